@@ -1,0 +1,190 @@
+//! The instrument options. Their order matters, which clap's derive cannot express: each belongs to the `-i` before it.
+
+use clap::builder::ValueHint;
+use clap::{Arg, ArgAction, ArgMatches, Command};
+use windchest::InstrumentOptions;
+
+type Apply = fn(&mut InstrumentOptions, &str) -> Result<(), String>;
+
+struct Spec {
+    name: &'static str,
+    /// `None` for a flag.
+    value: Option<&'static str>,
+    help: &'static str,
+    apply: Apply,
+}
+
+const INSTRUMENT: &str = "instrument";
+
+const OPTIONS: &[Spec] = &[
+    Spec {
+        name: INSTRUMENT,
+        value: Some("[CHANNELS=]SPEC"),
+        help: "'organ' (the default) or the path of an instrument. Repeat it with channels, as in \
+               -i 1-3=organ, for several at once; the options after each then belong to it",
+        apply: choose_instrument,
+    },
+    Spec {
+        name: "preset",
+        value: Some("N|NAME|FILE"),
+        help: "A stored preset, or a named registration such as plenum or flutes; 'info' lists them",
+        apply: |options, value| set(&mut options.preset, value),
+    },
+    Spec {
+        name: "stops",
+        value: Some("DIV:NAME,..."),
+        help: "Draw exactly these stops, couplers and tremulants. NAME is a label, #N or *; 'all' draws every stop",
+        apply: |options, value| append(&mut options.stops, value),
+    },
+    Spec {
+        name: "route",
+        value: Some("CHANNEL=DIV,..."),
+        help: "Send MIDI channels (1-16) or tracks (t1, t2, ...) to keyboards, and play the file exactly as it is \
+               [default: worked out from the file]",
+        apply: |options, value| append(&mut options.route, value),
+    },
+    Spec {
+        name: "fit",
+        value: None,
+        help: "With --route, still fold notes into the compass and ignore General MIDI set-up",
+        apply: |options, _| raise(&mut options.fit),
+    },
+    Spec {
+        name: "set",
+        value: Some("KEY=VALUE"),
+        help: "Set one parameter; 'info' lists them",
+        apply: |options, value| {
+            let (key, value) = value.split_once('=').ok_or("it is not KEY=VALUE")?;
+            options.settings.push((key.trim().to_owned(), value.trim().to_owned()));
+            Ok(())
+        },
+    },
+    Spec {
+        name: "config",
+        value: Some("FILE"),
+        help: "A setBfree .cfg file",
+        apply: |options, value| set(&mut options.config, value),
+    },
+    Spec {
+        name: "programs",
+        value: Some("FILE"),
+        help: "A setBfree .pgm file",
+        apply: |options, value| set(&mut options.programs, value),
+    },
+    Spec {
+        name: "pitch",
+        value: Some("HZ"),
+        help: "The pitch of a' [default: the instrument's own]",
+        apply: |options, value| set(&mut options.tuning.pitch_hz, value),
+    },
+    Spec {
+        name: "temperament",
+        value: Some("NAME|FILE.scl"),
+        help: "A temperament ('info temperaments' lists them) or a Scala scale [default: original]",
+        apply: |options, value| set(&mut options.tuning.temperament, value),
+    },
+    Spec {
+        name: "keymap",
+        value: Some("FILE.kbm"),
+        help: "A Scala keyboard mapping",
+        apply: |options, value| set(&mut options.tuning.keymap, value),
+    },
+    Spec {
+        name: "transpose",
+        value: Some("N"),
+        help: "Semitones to add to every note",
+        apply: |options, value| {
+            options.tuning.transpose =
+                value.parse().map_err(|_| "it is not a whole number from -128 to 127")?;
+            Ok(())
+        },
+    },
+    Spec {
+        name: "dry",
+        value: None,
+        help: "No room: no reverb and no early reflections",
+        apply: |options, _| raise(&mut options.dry),
+    },
+];
+
+fn set<T: std::str::FromStr<Err: ToString>>(field: &mut Option<T>, value: &str) -> Result<(), String> {
+    *field = Some(value.parse().map_err(|error: T::Err| error.to_string())?);
+    Ok(())
+}
+
+fn append(list: &mut Option<String>, value: &str) -> Result<(), String> {
+    *list = Some(list.take().map_or_else(|| value.to_owned(), |earlier| format!("{earlier},{value}")));
+    Ok(())
+}
+
+fn raise(flag: &mut bool) -> Result<(), String> {
+    *flag = true;
+    Ok(())
+}
+
+fn choose_instrument(options: &mut InstrumentOptions, value: &str) -> Result<(), String> {
+    let looks_like_channels = |text: &str| text.chars().all(|c| c.is_ascii_digit() || ",- ".contains(c));
+    options.spec = match value.split_once('=').filter(|(channels, _)| looks_like_channels(channels)) {
+        Some((channels, spec)) => {
+            options.channels = channels.parse().map_err(|error: windchest::Error| error.to_string())?;
+            spec.to_owned()
+        }
+        None => value.to_owned(),
+    };
+    Ok(())
+}
+
+/// One entry for each `-i`, and always at least one.
+pub struct InstrumentArgs(pub Vec<InstrumentOptions>);
+
+impl clap::Args for InstrumentArgs {
+    fn augment_args(command: Command) -> Command {
+        command.args(OPTIONS.iter().map(|spec| {
+            // Flags are appended too, since only appended values keep every position.
+            let arg = Arg::new(spec.name).long(spec.name).help(spec.help).action(ArgAction::Append);
+            let arg = arg.help_heading("Instrument options").short((spec.name == INSTRUMENT).then_some('i'));
+            let takes_path =
+                spec.name == INSTRUMENT || spec.value.is_some_and(|value| value.contains("FILE"));
+            match spec.value {
+                Some(value) => arg.value_name(value).allow_negative_numbers(true).value_hint(if takes_path {
+                    ValueHint::AnyPath
+                } else {
+                    ValueHint::Other
+                }),
+                None => arg.num_args(0).default_missing_value("on"),
+            }
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for InstrumentArgs {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut given: Vec<(usize, &Spec, &String)> = Vec::new();
+        for spec in OPTIONS {
+            let positions = matches.indices_of(spec.name).into_iter().flatten();
+            let values = matches.get_many::<String>(spec.name).into_iter().flatten();
+            given.extend(positions.zip(values).map(|(position, value)| (position, spec, value)));
+        }
+        given.sort_by_key(|(position, ..)| *position);
+        // Options before the first -i hold for every instrument.
+        let (mut shared, mut instruments) = (InstrumentOptions::default(), Vec::new());
+        for (_, spec, value) in given {
+            if spec.name == INSTRUMENT {
+                instruments.push(shared.clone());
+            }
+            (spec.apply)(instruments.last_mut().unwrap_or(&mut shared), value).map_err(|cause| {
+                let message = format!("invalid value '{value}' for '--{}': {cause}", spec.name);
+                clap::Error::raw(clap::error::ErrorKind::ValueValidation, message)
+            })?;
+        }
+        Ok(Self(if instruments.is_empty() { vec![shared] } else { instruments }))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|parsed| *self = parsed)
+    }
+}

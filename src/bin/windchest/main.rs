@@ -1,0 +1,100 @@
+//! The `windchest` command: parses arguments, calls the library and prints.
+
+mod bench;
+mod convert_stop;
+mod gen_wavetables;
+mod generate;
+mod info;
+mod instrument_args;
+mod render;
+mod terminal;
+
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use anyhow::Context;
+use clap::{Parser, Subcommand};
+use windchest::Error;
+
+const BAD_INPUT: u8 = 1;
+const WRONG_CALL: u8 = 2;
+/// What shells report for a program ended by Ctrl-C.
+const INTERRUPTED: u8 = 130;
+
+/// Plays MIDI on organs and vintage keyboards
+#[derive(Parser)]
+#[command(name = "windchest", version, max_term_width = 110, after_help = EXAMPLES)]
+struct Cli {
+    /// Threads to use [default: one for each core]
+    #[arg(short, long, global = true, value_name = "N", help_heading = "Global options")]
+    jobs: Option<NonZeroUsize>,
+
+    /// Print only errors, warnings and the data that was asked for
+    #[arg(short, long, global = true, help_heading = "Global options")]
+    quiet: bool,
+
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  windchest render toccata.mid
+  windchest info organ";
+
+#[derive(Subcommand)]
+enum Command {
+    Render(render::Args),
+    ConvertStop(convert_stop::Args),
+    GenWavetables(gen_wavetables::Args),
+    Info(info::Args),
+    Bench(bench::Args),
+    #[command(hide = true)]
+    Generate(generate::Args),
+}
+
+fn main() -> ExitCode {
+    run(Cli::parse()).unwrap_or_else(|error| {
+        if error.downcast_ref::<terminal::ClosedPipe>().is_some() {
+            return ExitCode::SUCCESS;
+        }
+        terminal::error(format_args!("{error:#}"));
+        ExitCode::from(error.downcast_ref().map_or(BAD_INPUT, exit_code))
+    })
+}
+
+fn run(cli: Cli) -> anyhow::Result<ExitCode> {
+    windchest::simd_level()?;
+    terminal::set_quiet(cli.quiet);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.jobs.map_or(0, |jobs| jobs.get().min(1024)));
+    pool.build_global().context("cannot start threads")?;
+    match cli.command {
+        Command::Render(args) => render::run(args),
+        Command::ConvertStop(args) => convert_stop::run(args),
+        Command::GenWavetables(args) => gen_wavetables::run(args),
+        Command::Info(args) => info::run(args),
+        Command::Bench(args) => bench::run(args),
+        Command::Generate(args) => generate::run(args),
+    }
+}
+
+fn exit_code(error: &Error) -> u8 {
+    match error {
+        Error::Usage(_) => WRONG_CALL,
+        Error::Interrupted => INTERRUPTED,
+        _ => BAD_INPUT,
+    }
+}
+
+/// Lets work that writes files end cleanly on Ctrl-C or SIGTERM.
+fn stop_on_signal() -> anyhow::Result<()> {
+    const GRACE: std::time::Duration = std::time::Duration::from_secs(3);
+    let handler = || {
+        windchest::interrupt();
+        // Work that waits on a pipe never sees the request.
+        std::thread::sleep(GRACE);
+        terminal::error(Error::Interrupted);
+        std::process::exit(INTERRUPTED.into());
+    };
+    ctrlc::set_handler(handler).context("cannot watch for Ctrl-C")
+}

@@ -1,0 +1,92 @@
+//! Delay lines that are read and written a tick at a time, and the all-pass filter made from one.
+
+use fearless_simd::prelude::*;
+
+use super::block::Channel;
+use super::mix::{load, vectors, vectors_mut};
+use super::{TICK, Tick};
+
+/// A ring whose first tick is repeated after its last, so that any tick of the past is contiguous.
+pub(crate) struct DelayLine {
+    ring: Channel,
+    length: usize,
+    next: usize,
+}
+
+impl DelayLine {
+    pub fn new(longest_delay: usize) -> Self {
+        let length = longest_delay.next_multiple_of(TICK) + TICK;
+        Self { ring: Channel::new(length + TICK), length, next: 0 }
+    }
+
+    /// The tick that began `delay` frames before the next one to be pushed; `delay` is at least a tick.
+    #[inline(always)]
+    pub fn read(&self, delay: usize) -> &Tick {
+        let start = if self.next >= delay { self.next - delay } else { self.next + self.length - delay };
+        self.ring[start..].first_chunk().expect("the ring has a spare tick")
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, tick: &Tick) {
+        let ticks = self.ring.ticks_mut();
+        ticks[self.next / TICK] = *tick;
+        if self.next == 0 {
+            ticks[self.length / TICK] = *tick;
+        }
+        self.next = if self.next + TICK == self.length { 0 } else { self.next + TICK };
+    }
+}
+
+/// `(c + z^-n) / (1 + c z^-n)`, for n of at least a tick.
+pub(crate) struct AllPass {
+    line: DelayLine,
+    delay: usize,
+    coefficient: f32,
+}
+
+impl AllPass {
+    pub fn new(delay: usize, coefficient: f32) -> Self {
+        let delay = delay.max(TICK);
+        Self { line: DelayLine::new(delay), delay, coefficient }
+    }
+
+    #[inline(always)]
+    pub fn process<S: Simd>(&mut self, simd: S, samples: &mut Tick) {
+        let mut entering = [0.0; TICK];
+        let delayed = vectors(self.line.read(self.delay));
+        for ((delayed, entering), samples) in
+            delayed.iter().zip(vectors_mut(&mut entering)).zip(vectors_mut(samples))
+        {
+            let delayed = load(simd, delayed);
+            let sum = delayed.mul_add(-self.coefficient, load(simd, samples));
+            sum.store_array(entering);
+            sum.mul_add(self.coefficient, delayed).store_array(samples);
+        }
+        self.line.push(&entering);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::simd::vectorized;
+
+    #[test]
+    fn a_delay_that_is_no_whole_number_of_ticks_survives_the_wrap() {
+        let mut line = DelayLine::new(100);
+        for tick in 0..10 {
+            if tick >= 2 {
+                assert_eq!(*line.read(100), std::array::from_fn(|i| (tick * TICK + i - 100) as f32));
+            }
+            line.push(&std::array::from_fn(|i| (tick * TICK + i) as f32));
+        }
+    }
+
+    #[test]
+    fn an_all_pass_keeps_the_energy_of_an_impulse() {
+        let (mut filter, mut signal) = (AllPass::new(77, 0.6), Channel::new(4096));
+        signal[0] = 1.0;
+        signal.ticks_mut().iter_mut().for_each(|tick| vectorized!(simd => filter.process(simd, tick)));
+        assert!((signal.iter().map(|x| x * x).sum::<f32>() - 1.0).abs() < 1e-5);
+    }
+}

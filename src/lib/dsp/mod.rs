@@ -1,0 +1,25 @@
+//! Signal-processing parts, one idea a file. None of them knows an instrument or a file format.
+
+pub(crate) mod biquad;
+pub(crate) mod block;
+pub(crate) mod delay;
+pub(crate) mod harmonics;
+pub(crate) mod limiter;
+pub(crate) mod mix;
+pub(crate) mod one_pole;
+pub(crate) mod random;
+pub(crate) mod reverb;
+pub(crate) mod simd;
+pub(crate) mod sine;
+pub(crate) mod threads;
+pub(crate) mod transpose;
+pub(crate) mod units;
+
+/// Frames in the shortest control period. Blocks are always a whole number of ticks.
+pub(crate) const TICK: usize = 64;
+
+/// One tick of one channel.
+pub(crate) type Tick = [f32; TICK];
+
+/// The sample rates that every part is built for.
+pub(crate) const RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;

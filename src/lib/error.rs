@@ -1,0 +1,103 @@
+//! The library's errors: each names the file, the place in it and the cause.
+
+use std::fmt;
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The result of any fallible call in this library.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the fields are spelled out by each message")]
+pub enum Error {
+    /// The system refused to read or write a file.
+    #[error("{}: cannot {action}: {cause}", path.display())]
+    #[non_exhaustive]
+    Io { path: PathBuf, action: &'static str, cause: io::Error },
+    /// A file breaks the rules of its format.
+    #[error("{}{place}: {cause}", path.display())]
+    #[non_exhaustive]
+    Malformed { path: PathBuf, place: Place, cause: String },
+    /// A file is of a kind that cannot be used here.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    Unsupported { path: PathBuf, cause: String },
+    /// A file is larger, longer or deeper than a stated limit.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    OverLimit { path: PathBuf, cause: String },
+    /// An option is wrong, whatever the input files hold.
+    #[error("{0}")]
+    Usage(String),
+    /// [`interrupt`](crate::interrupt) was called.
+    #[error("interrupted; nothing unfinished was kept")]
+    Interrupted,
+}
+
+impl Error {
+    /// For `map_err`: `File::open(path).map_err(Error::io(path, "read"))`.
+    pub(crate) fn io<'a>(path: &'a Path, action: &'static str) -> impl Fn(io::Error) -> Self + 'a {
+        move |cause| Self::Io { path: path.to_owned(), action, cause }
+    }
+
+    pub(crate) fn unsupported(path: &Path, cause: impl Into<String>) -> Self {
+        Self::Unsupported { path: path.to_owned(), cause: cause.into() }
+    }
+
+    pub(crate) fn over_limit(path: &Path, cause: impl Into<String>) -> Self {
+        Self::OverLimit { path: path.to_owned(), cause: cause.into() }
+    }
+
+    pub(crate) fn usage(message: impl Into<String>) -> Self {
+        Self::Usage(message.into())
+    }
+}
+
+/// Where in a file a fault lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Place {
+    /// The file as a whole.
+    Whole,
+    /// A line, counted from 1.
+    Line(usize),
+    /// A byte offset, counted from 0.
+    Byte(u64),
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Whole => Ok(()),
+            Self::Line(line) => write!(f, ":{line}"),
+            Self::Byte(offset) => write!(f, ": byte {offset}"),
+        }
+    }
+}
+
+/// What a parser reports. Parsers see bytes only, so their caller adds the path.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Fault {
+    pub place: Place,
+    pub cause: String,
+}
+
+impl Fault {
+    pub fn whole(cause: impl Into<String>) -> Self {
+        Self { place: Place::Whole, cause: cause.into() }
+    }
+
+    pub fn at_line(line: usize, cause: impl Into<String>) -> Self {
+        Self { place: Place::Line(line), cause: cause.into() }
+    }
+
+    pub fn at_byte(offset: usize, cause: impl Into<String>) -> Self {
+        Self { place: Place::Byte(offset as u64), cause: cause.into() }
+    }
+
+    pub fn in_file(self, path: &Path) -> Error {
+        Error::Malformed { path: path.to_owned(), place: self.place, cause: self.cause }
+    }
+}

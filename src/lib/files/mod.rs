@@ -1,0 +1,122 @@
+//! Reading files within limits, finding them whatever their letter case, and writing them whole or not at all.
+
+mod output;
+
+use std::fs::{self, File};
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+
+use crate::{Error, Result, text};
+pub(crate) use output::OutputFile;
+
+pub(crate) const MIB: u64 = 1 << 20;
+
+/// Reads a whole file, refusing one of more than `limit` bytes.
+pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let file = File::open(path).map_err(Error::io(path, "read"))?;
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    read_from(file, size, path, limit)
+}
+
+/// Like [`read`], for any source; `size` is what it claims to hold, or 0.
+pub(crate) fn read_from(source: impl Read, size: u64, name: &Path, limit: u64) -> Result<Vec<u8>> {
+    let too_large = || Error::over_limit(name, format!("larger than the limit of {} MiB", limit / MIB));
+    if size > limit {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::with_capacity(size as usize + 1);
+    source.take(limit + 1).read_to_end(&mut bytes).map_err(Error::io(name, "read"))?;
+    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Reads a text file in any common encoding; see [`text::decode`].
+pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String> {
+    Ok(text::decode(&read(path, limit)?).into_owned())
+}
+
+/// The first `count` bytes of a file, for telling its kind.
+pub(crate) fn read_head(path: &Path, count: u64) -> Result<Vec<u8>> {
+    let mut head = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(count).read_to_end(&mut head))
+        .map_err(Error::io(path, "read"))?;
+    Ok(head)
+}
+
+/// Replaces a file, whole or not at all.
+pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut output = OutputFile::create(path)?;
+    output.write_all(bytes).map_err(Error::io(path, "write"))?;
+    output.commit()
+}
+
+/// Finds `relative` under `directory` as Windows would: `\` separates too, and letter case does not matter.
+pub(crate) fn find(directory: &Path, relative: &str) -> Option<PathBuf> {
+    let relative = relative.replace('\\', "/");
+    let exact = directory.join(&relative);
+    if exact.exists() {
+        return Some(exact);
+    }
+    let start = if relative.starts_with('/') { Path::new("/") } else { directory };
+    relative.split('/').filter(|name| !name.is_empty()).try_fold(start.to_owned(), |parent, name| {
+        if parent.join(name).exists() {
+            return Some(parent.join(name));
+        }
+        let wanted = name.to_lowercase();
+        let names = names_in(&parent).into_iter();
+        names.filter(|entry| entry.to_lowercase() == wanted).min().map(|entry| parent.join(entry))
+    })
+}
+
+/// The sorted names in a directory; none if it cannot be read.
+pub(crate) fn names_in(directory: &Path) -> Vec<String> {
+    let directory = if directory.as_os_str().is_empty() { Path::new(".") } else { directory };
+    let entries = fs::read_dir(directory).into_iter().flatten().flatten();
+    let mut names: Vec<_> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    names.sort();
+    names
+}
+
+/// Whether the name ends in one of the lower-case `extensions`, in any letter case.
+pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))
+}
+
+/// The files under `directory` with one of the `extensions`, in the same order on every machine.
+///
+/// Hidden files are left out: archives made on macOS hold a `._` twin of every file.
+pub(crate) fn search(directory: &Path, extensions: &[&str]) -> Vec<Result<PathBuf>> {
+    let walk = walkdir::WalkDir::new(directory).follow_links(true).sort_by_file_name().into_iter();
+    walk.filter_entry(|entry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b"."))
+        .filter_map(|entry| match entry {
+            Ok(entry) => (entry.file_type().is_file() && has_extension(entry.path(), extensions))
+                .then(|| Ok(entry.into_path())),
+            Err(error) => {
+                let path = error.path().unwrap_or(directory).to_owned();
+                let matters = path.is_dir() || has_extension(&path, extensions);
+                // A link back to an ancestor has no I/O error, and its files are found anyway.
+                error.into_io_error().filter(|_| matters).map(|cause| Err(Error::io(&path, "read")(cause)))
+            }
+        })
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_windows_path_is_found_in_any_letter_case() {
+        let root = tempfile::tempdir().unwrap();
+        let path = root.path().join("Ranks/Flöte.ae0");
+        write(&path, b"rank").unwrap();
+        assert_eq!(fs::read(find(root.path(), "RANKS\\FLÖTE.AE0").unwrap()).unwrap(), b"rank");
+        assert_eq!(find(root.path(), "ranks/other.ae0"), None);
+    }
+
+    #[test]
+    fn a_source_over_the_limit_is_refused_whatever_size_it_claims() {
+        let error = read_from(std::io::repeat(0), 0, Path::new("x"), MIB).unwrap_err();
+        assert_eq!(error.to_string(), "x: larger than the limit of 1 MiB");
+    }
+}

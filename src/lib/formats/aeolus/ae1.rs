@@ -1,0 +1,128 @@
+//! `.ae1`: the wavetables of one rank, as Aeolus caches them.
+
+use std::io::{self, Read, Seek, SeekFrom};
+
+const MAGIC: &[u8; 4] = b"ae1\0";
+const VERSION: u8 = 2;
+const HEADER_BYTES: usize = 80;
+const PIPE_HEADER_BYTES: usize = 32;
+/// Aeolus ignores bytes 5 to 19. Ours hold this tag, whose last byte is its version, and a fingerprint.
+const TAG: &[u8; 4] = b"wch1";
+const TAG_AT: usize = 8;
+/// Samples after the loop that repeat it, for each step.
+pub(crate) const GUARD_SAMPLES: usize = 68;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Header {
+    pub first_key: u8,
+    pub last_key: u8,
+    pub rate: f32,
+    pub pitch_hz: f32,
+    pub ratios_to_c: [f32; 12],
+    /// Of the `.ae0` that the tables were made from; `None` in Aeolus's own files.
+    pub source_fingerprint: Option<u64>,
+}
+
+impl Header {
+    pub fn write(&self, bytes: &mut Vec<u8>) {
+        let mut head = [0; 24];
+        head[..4].copy_from_slice(MAGIC);
+        (head[4], head[20], head[21]) = (VERSION, self.first_key, self.last_key);
+        if let Some(fingerprint) = self.source_fingerprint {
+            head[TAG_AT..20].copy_from_slice(&[TAG.as_slice(), &fingerprint.to_le_bytes()].concat());
+        }
+        bytes.extend(head);
+        bytes.extend(
+            [self.rate, self.pitch_hz].iter().chain(&self.ratios_to_c).flat_map(|value| value.to_le_bytes()),
+        );
+    }
+
+    /// Reads the header and steps over every pipe. `None` if the file is no whole table of the current version.
+    pub fn read_whole(file: &mut (impl Read + Seek)) -> io::Result<Option<Self>> {
+        let length = file.seek(SeekFrom::End(0))?;
+        let mut read_at = |offset: u64, bytes: &mut [u8]| -> io::Result<bool> {
+            let fits = offset + bytes.len() as u64 <= length;
+            if fits {
+                file.seek(SeekFrom::Start(offset))?;
+                file.read_exact(bytes)?;
+            }
+            Ok(fits)
+        };
+        let mut head = [0; HEADER_BYTES];
+        if !read_at(0, &mut head)? || !head.starts_with(MAGIC) || head[4] != VERSION {
+            return Ok(None);
+        }
+        let mut offset = HEADER_BYTES as u64;
+        for _ in head[20]..=head[21] {
+            let mut pipe = [0; PIPE_HEADER_BYTES];
+            if !read_at(offset, &mut pipe)? {
+                return Ok(None);
+            }
+            let word = |index: usize| u64::from(u32::from_le_bytes(pipe.as_chunks().0[index]));
+            offset += PIPE_HEADER_BYTES as u64
+                + 4 * (word(0) + word(1) + GUARD_SAMPLES as u64 * (word(2) & 0xFFFF));
+        }
+        let float = |index: usize| f32::from_le_bytes(head.as_chunks().0[6 + index]);
+        let fingerprint = head[TAG_AT..].strip_prefix(TAG).and_then(|rest| rest.first_chunk());
+        Ok((offset <= length).then(|| Self {
+            first_key: head[20],
+            last_key: head[21],
+            rate: float(0),
+            pitch_hz: float(1),
+            ratios_to_c: std::array::from_fn(|note| float(2 + note)),
+            source_fingerprint: fingerprint.map(|bytes| u64::from_le_bytes(*bytes)),
+        }))
+    }
+
+    /// What Aeolus would refuse this file for, if it wanted `wanted`.
+    pub fn mismatch(&self, wanted: &Self) -> Option<String> {
+        let is_near = |a: f32, b: f32, tolerance: f32| (a - b).abs() <= tolerance;
+        if (self.first_key, self.last_key) != (wanted.first_key, wanted.last_key) {
+            Some(format!("made for notes {} to {}", self.first_key, self.last_key))
+        } else if !is_near(self.rate, wanted.rate, 0.1) {
+            Some(format!("made for a rate of {} Hz", self.rate))
+        } else if !is_near(self.pitch_hz, wanted.pitch_hz, 0.1) {
+            Some(format!("made for a' = {} Hz", self.pitch_hz))
+        } else if !self
+            .ratios_to_c
+            .iter()
+            .zip(wanted.ratios_to_c)
+            .all(|(own, other)| is_near(own / other, 1.0, 6e-5))
+        {
+            Some("made for another temperament".to_owned())
+        } else {
+            None
+        }
+    }
+}
+
+/// What precedes a pipe's samples: its attack, its loop, and [`GUARD_SAMPLES`] times `step` more of the loop.
+pub(crate) struct PipeHeader {
+    pub attack_samples: usize,
+    pub loop_samples: usize,
+    /// The loop's rate over the output's.
+    pub step: u16,
+    pub release_ticks: u16,
+    pub fall_per_release_tick: f32,
+    pub release_detune: f32,
+    pub instability_depth: f32,
+    pub instability_speed: f32,
+}
+
+impl PipeHeader {
+    pub fn write(&self, samples: &[f32], bytes: &mut Vec<u8>) {
+        bytes.extend(
+            [self.attack_samples, self.loop_samples].iter().flat_map(|&count| (count as u32).to_le_bytes()),
+        );
+        bytes.extend([self.step, self.release_ticks].iter().flat_map(|count| count.to_le_bytes()));
+        let rest = [
+            self.fall_per_release_tick,
+            self.release_detune,
+            self.instability_depth,
+            self.instability_speed,
+            0.0,
+        ];
+        bytes.extend(rest.iter().flat_map(|value| value.to_le_bytes()));
+        bytes.extend(samples.iter().flat_map(|value| value.to_le_bytes()));
+    }
+}

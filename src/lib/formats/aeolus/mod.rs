@@ -1,0 +1,84 @@
+//! Aeolus's files, and our own text form of its stops.
+
+pub(crate) mod ae0;
+pub(crate) mod ae1;
+pub(crate) mod definition;
+pub(crate) mod extras;
+mod flatten;
+pub(crate) mod presets;
+pub(crate) mod startup;
+pub(crate) mod stop;
+mod stop_text;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use crate::error::Fault;
+use crate::files::{self, MIB};
+use crate::{Error, Result, text};
+use stop::Stop;
+
+/// For every file of an instrument but its wavetables; real ones are under 100 kB.
+pub(crate) const LARGEST_FILE: u64 = 4 * MIB;
+
+pub(crate) fn is_stop(head: &[u8]) -> bool {
+    head.starts_with(ae0::MAGIC) || stop_text::is_stop(&text::decode(head))
+}
+
+/// Reads a stop in either form.
+pub(crate) fn parse_stop(bytes: &[u8], path: &Path) -> Result<Stop, Fault> {
+    if bytes.starts_with(ae0::MAGIC) || files::has_extension(path, &["ae0"]) && !is_stop(bytes) {
+        ae0::parse(bytes)
+    } else {
+        stop_text::parse(&text::decode(bytes))
+    }
+}
+
+/// Converts a stop to the form that `output` ends in: `.toml` or `.ae0`. The path `-` prints TOML.
+///
+/// An `.ae0` survives the way to TOML and back byte for byte. Returns a warning for each thing that
+/// a TOML stop has and an `.ae0` cannot hold.
+pub fn convert_stop(input: impl AsRef<Path>, output: impl AsRef<Path>) -> Result<Vec<String>> {
+    let (input, output) = (input.as_ref(), output.as_ref());
+    let to_stdout = output == Path::new("-");
+    if !to_stdout && !files::has_extension(output, &["toml", "ae0"]) {
+        return Err(Error::usage(format!("-o {}: the name must end in .toml or .ae0", output.display())));
+    }
+    let mut stop =
+        parse_stop(&files::read(input, LARGEST_FILE)?, input).map_err(|fault| fault.in_file(input))?;
+    if !files::has_extension(output, &["ae0"]) {
+        files::write(output, stop_text::write(&stop).as_bytes())?;
+        return Ok(Vec::new());
+    }
+    let warnings = flatten::flatten(&mut stop);
+    files::write(output, &ae0::write(&stop).map_err(|cause| Error::unsupported(input, cause))?)?;
+    Ok(warnings)
+}
+
+fn line_of(text: &str, offset: usize) -> usize {
+    text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
+}
+
+/// Reads a TOML file of ours, which states a `version` up to `newest`.
+fn parse_toml<T: serde::de::DeserializeOwned>(
+    text: &str,
+    newest: i64,
+    version: impl Fn(&T) -> i64,
+) -> Result<T, Fault> {
+    let parsed: Result<T, toml::de::Error> = toml::from_str(text);
+    // A later version's new keys should be reported as that, not as unknown.
+    let stated = match &parsed {
+        Ok(file) => Some(version(file)),
+        Err(_) => text.parse::<toml::Table>().ok().and_then(|table| table.get("version")?.as_integer()),
+    };
+    if let Some(version) = stated.filter(|version| !(1..=newest).contains(version)) {
+        return Err(Fault::whole(format!(
+            "its format is version {version}; this windchest reads up to {newest}"
+        )));
+    }
+    parsed.map_err(|error| match error.span() {
+        Some(span) => Fault::at_line(line_of(text, span.start), error.message()),
+        None => Fault::whole(error.message()),
+    })
+}

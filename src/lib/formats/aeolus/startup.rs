@@ -1,0 +1,77 @@
+//! Aeolus's start-up options, from `~/.aeolusrc` or else `/etc/aeolus.conf`.
+
+use std::path::{Path, PathBuf};
+
+use super::LARGEST_FILE;
+use crate::error::Fault;
+use crate::{Result, files};
+
+/// The options that bear on files and tables.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Startup {
+    pub stops: Option<PathBuf>,
+    pub instrument: Option<String>,
+    pub waves: Option<String>,
+    pub rate: Option<u32>,
+    /// Registrations are kept in [`user_presets`], not beside the definition.
+    pub presets_in_home: bool,
+}
+
+pub(crate) fn user_presets() -> Option<PathBuf> {
+    Some(std::env::home_dir()?.join(".aeolus-presets"))
+}
+
+impl Startup {
+    pub fn read() -> Result<Self> {
+        let candidates =
+            [std::env::home_dir().map(|home| home.join(".aeolusrc")), Some("/etc/aeolus.conf".into())];
+        match candidates.into_iter().flatten().find(|path| path.is_file()) {
+            Some(path) => {
+                Self::parse(&files::read_text(&path, LARGEST_FILE)?).map_err(|fault| fault.in_file(&path))
+            }
+            None => Ok(Self::default()),
+        }
+    }
+
+    pub fn stops_directory(&self) -> &Path {
+        self.stops.as_deref().unwrap_or(Path::new("stops"))
+    }
+
+    pub fn instrument_name(&self) -> &str {
+        self.instrument.as_deref().unwrap_or("Aeolus")
+    }
+
+    /// Only the first line that is no comment counts. It is read as `getopt` would.
+    pub fn parse(source: &str) -> Result<Self, Fault> {
+        const TAKING_A_VALUE: &str = "SIWNsdrpnM";
+        let mut startup = Self::default();
+        let is_options =
+            |(_, line): &(usize, &str)| !line.trim().is_empty() && !line.trim_start().starts_with('#');
+        let Some((index, line)) = source.lines().enumerate().find(is_options) else { return Ok(startup) };
+        let fault = |cause: String| Fault::at_line(index + 1, cause);
+        let mut words = line.split_whitespace();
+        while let Some(word) = words.next() {
+            let mut letters = word.strip_prefix('-').unwrap_or_default().chars();
+            while let Some(letter) = letters.next() {
+                startup.presets_in_home |= letter == 'u';
+                if !TAKING_A_VALUE.contains(letter) {
+                    continue;
+                }
+                let value = Some(letters.as_str()).filter(|rest| !rest.is_empty()).or_else(|| words.next());
+                let value = value.ok_or_else(|| fault(format!("-{letter} needs a value")))?;
+                match letter {
+                    'S' => startup.stops = Some(value.into()),
+                    'I' => startup.instrument = Some(value.into()),
+                    'W' => startup.waves = Some(value.into()),
+                    'r' => {
+                        startup.rate =
+                            Some(value.parse().map_err(|_| fault(format!("-r {value} is not a rate")))?)
+                    }
+                    _ => {}
+                }
+                break;
+            }
+        }
+        Ok(startup)
+    }
+}

@@ -1,0 +1,34 @@
+//! A stop as TOML: everything of an `.ae0`, and noise and breaks besides. `docs/stops.md` describes it.
+
+mod read;
+mod write;
+
+use super::stop::{Curve, POINTS, SILENT_DB};
+pub(super) use read::parse;
+pub(super) use write::write;
+
+const VERSION: i64 = 1;
+
+pub(super) fn is_stop(head: &str) -> bool {
+    let has_key =
+        |key: &str| head.lines().any(|line| line.split('=').next().is_some_and(|found| found.trim() == key));
+    has_key("version") && has_key("feet")
+}
+
+/// The curve through the points whose bits are set in `placed`: straight between them, level outside.
+fn through(placed: u32, value_at: impl Fn(usize) -> f32) -> Curve {
+    let is_placed = |point: &usize| placed >> point & 1 == 1;
+    let value = |point: usize| match ((0..=point).rfind(is_placed), (point..POINTS).find(is_placed)) {
+        (Some(below), Some(above)) if value_at(below) != value_at(above) => {
+            let (from, to) = (f64::from(value_at(below)), f64::from(value_at(above)));
+            (from + (to - from) * (point - below) as f64 / (above - below) as f64) as f32
+        }
+        (below, above) => below.or(above).map_or(0.0, &value_at),
+    };
+    Curve { placed, values: std::array::from_fn(value) }
+}
+
+/// What follows the end of a list of harmonics: silence for levels, the last value for the rest.
+fn beyond(list: &[f32], absent: f32) -> f32 {
+    if absent == SILENT_DB { absent } else { list.last().copied().unwrap_or(absent) }
+}

@@ -1,0 +1,3 @@
+//! Bytes to plain data and back, one folder for each family of files. Nothing here makes sound.
+
+pub(crate) mod aeolus;

@@ -1,0 +1,211 @@
+//! What an instrument or a MIDI file holds, as text and as JSON.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Write};
+use std::path::Path;
+
+use serde::Serialize;
+
+use crate::dsp::TICK;
+use crate::dsp::threads::Threads;
+use crate::instruments::settings::{Allowed, Value};
+use crate::instruments::{self, Description, InstrumentOptions, Pace, Setup};
+use crate::midi::{self, Message, Piece};
+use crate::rack::Lineup;
+use crate::text::{counted, shell_words};
+use crate::{Result, files, tuning};
+
+/// The lowest rate: nothing is played, so whatever has to be built is built cheaply.
+const SETUP: Setup = Setup { rate: 8_000, seed: 0, ambisonic: false };
+
+/// An answer of `windchest info`. Displays as text, and serializes to the documented JSON.
+#[derive(Debug, Serialize)]
+#[serde(transparent)]
+pub struct Info(Subject);
+
+#[derive(Debug, Serialize)]
+#[serde(untagged)]
+enum Subject {
+    Instrument(Description),
+    Midi(PieceSummary),
+    Temperaments { kind: &'static str, names: Vec<&'static str> },
+}
+
+#[derive(Debug, Serialize)]
+struct PieceSummary {
+    kind: &'static str,
+    name: String,
+    format: u16,
+    seconds: f64,
+    tracks: usize,
+    notes: usize,
+    channels: Vec<ChannelSummary>,
+    route: Option<serde_json::Map<String, serde_json::Value>>,
+    options: String,
+    warnings: Vec<String>,
+}
+
+#[derive(Debug, Default, Serialize)]
+struct ChannelSummary {
+    channel: u8,
+    notes: usize,
+    lowest_key: u8,
+    highest_key: u8,
+    track_names: Vec<String>,
+}
+
+impl Info {
+    /// Describes `subject`: a MIDI file, an instrument as `-i` names it, or the word `temperaments`.
+    ///
+    /// A MIDI file is routed for `instruments`. An instrument takes the options of the first of them.
+    pub fn about(subject: &str, instruments: &[InstrumentOptions]) -> Result<Self> {
+        let path = Path::new(subject);
+        let holds_midi =
+            || path.is_file() && files::read_head(path, 8192).is_ok_and(|head| midi::is_midi_file(&head));
+        Ok(Self(if subject == "temperaments" {
+            Subject::Temperaments {
+                kind: "temperaments",
+                names: tuning::temperament::temperament_names().collect(),
+            }
+        } else if subject == "-" || files::has_extension(path, midi::EXTENSIONS) || holds_midi() {
+            Subject::Midi(summarize(&Piece::read(path)?, instruments)?)
+        } else {
+            let options = InstrumentOptions {
+                spec: subject.to_owned(),
+                ..instruments.first().cloned().unwrap_or_default()
+            };
+            Subject::Instrument(instruments::load(&options, SETUP)?.describe())
+        }))
+    }
+}
+
+fn summarize(piece: &Piece, instruments: &[InstrumentOptions]) -> Result<PieceSummary> {
+    let mut channels: BTreeMap<u8, ChannelSummary> = BTreeMap::new();
+    for event in &piece.events {
+        let Message::NoteOn { channel, key, .. } = event.message else { continue };
+        let new = || ChannelSummary { channel: channel + 1, lowest_key: key, ..ChannelSummary::default() };
+        let summary = channels.entry(channel).or_insert_with(new);
+        summary.notes += 1;
+        (summary.lowest_key, summary.highest_key) =
+            (summary.lowest_key.min(key), summary.highest_key.max(key));
+        let track = &piece.tracks[usize::from(event.track)];
+        let name = if track.name.is_empty() { &track.instrument } else { &track.name };
+        if !name.is_empty() && !summary.track_names.contains(name) {
+            summary.track_names.push(name.clone());
+        }
+    }
+    let pace = Pace { block_frames: TICK, threads: Threads::available() };
+    let (_, account) = Lineup::load(instruments, SETUP)?.perform(piece, pace)?;
+    Ok(PieceSummary {
+        kind: "midi",
+        name: piece.name.to_string_lossy().into_owned(),
+        format: piece.format,
+        seconds: piece.seconds,
+        tracks: piece.tracks.len(),
+        notes: channels.values().map(|channel| channel.notes).sum(),
+        channels: channels.into_values().collect(),
+        route: account
+            .route
+            .map(|route| route.into_iter().map(|(source, keyboard)| (source, keyboard.into())).collect()),
+        options: shell_words(&account.options),
+        warnings: account.warnings,
+    })
+}
+
+impl fmt::Display for Info {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Subject::Instrument(description) => write_instrument(f, description),
+            Subject::Midi(summary) => write_piece(f, summary),
+            Subject::Temperaments { names, .. } => names.iter().try_for_each(|name| writeln!(f, "{name}")),
+        }
+    }
+}
+
+/// Key 60 is C4.
+fn key_range(first: u8, last: u8) -> String {
+    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+    let name = |key: u8| format!("{}{}", NAMES[usize::from(key % 12)], i32::from(key / 12) - 1);
+    format!("{first}-{last} ({}-{})", name(first), name(last))
+}
+
+/// A heading and aligned columns; nothing if there are no rows.
+fn write_table<const N: usize>(
+    out: &mut impl Write,
+    heading: &str,
+    rows: impl Iterator<Item = [String; N]>,
+) -> fmt::Result {
+    let rows: Vec<_> = rows.collect();
+    if rows.is_empty() {
+        return Ok(());
+    }
+    let widths: [usize; N] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(60)
+    });
+    writeln!(out, "\n{heading}")?;
+    for row in rows {
+        let cells = row.iter().zip(widths).filter(|(_, width)| *width > 0);
+        let line = cells.fold(String::new(), |line, (cell, width)| format!("{line}  {cell:width$}"));
+        writeln!(out, "{}", line.trim_end())?;
+    }
+    Ok(())
+}
+
+fn write_instrument(out: &mut impl Write, instrument: &Description) -> fmt::Result {
+    write!(out, "{}: {}", instrument.name, instrument.kind.replace('-', " "))?;
+    instrument.pitch_hz.iter().try_for_each(|pitch| write!(out, ", a' = {pitch} Hz"))?;
+    instrument.temperament.iter().try_for_each(|name| write!(out, ", temperament {name}"))?;
+    writeln!(out)?;
+    let keyboards = instrument.keyboards.iter();
+    write_table(
+        out,
+        "Keyboards (--route)",
+        keyboards.map(|k| [k.name.clone(), key_range(k.first_key, k.last_key)]),
+    )?;
+    for division in &instrument.divisions {
+        let rows = division.stops.iter().map(|button| {
+            let kind = if button.kind == "stop" { "" } else { button.kind };
+            [format!("#{}", button.number), button.name.clone(), kind.to_owned()]
+        });
+        write_table(out, &format!("Division {} (--stops)", division.name), rows)?;
+    }
+    let presets = instrument.presets.iter().map(|preset| {
+        [
+            preset.number.map(|number| number.to_string()).unwrap_or_default(),
+            preset.name.clone(),
+            preset.detail.clone(),
+        ]
+    });
+    write_table(out, "Presets (--preset)", presets)?;
+    let settings = instrument.settings.iter().map(|setting| {
+        let value = match &setting.value {
+            Value::Number(number) => number.to_string(),
+            Value::Word(word) => word.clone(),
+        };
+        let allowed = match &setting.allowed {
+            Allowed::Range { min, max } => format!("{min} to {max}"),
+            Allowed::Choices { choices } => choices.join("|"),
+        };
+        [format!("{}={value}", setting.key), allowed, setting.help.clone()]
+    });
+    write_table(out, "Settings (--set)", settings)
+}
+
+fn write_piece(out: &mut impl Write, piece: &PieceSummary) -> fmt::Result {
+    let tenths = (piece.seconds * 10.0).round() as u64;
+    let length = format!("{}:{:02}.{}", tenths / 600, tenths / 10 % 60, tenths % 10);
+    let (tracks, notes) = (counted(piece.tracks, "track"), counted(piece.notes, "note"));
+    writeln!(out, "{}: MIDI type {}, {length}, {tracks}, {notes}", piece.name, piece.format)?;
+    let rows = piece.channels.iter().map(|channel| {
+        let number = channel.channel.to_string();
+        let keyboard = piece.route.as_ref().and_then(|route| route.get(&number)?.as_str());
+        let keyboard = keyboard.map(|name| format!("on {name}")).unwrap_or_default();
+        let range = key_range(channel.lowest_key, channel.highest_key);
+        [number, counted(channel.notes, "note"), range, keyboard, channel.track_names.join(", ")]
+    });
+    write_table(out, "Channels", rows)?;
+    if !piece.options.is_empty() {
+        writeln!(out, "\nWould be played with: {}", piece.options)?;
+    }
+    write_table(out, "Warnings", piece.warnings.iter().map(|warning| [warning.clone()]))
+}

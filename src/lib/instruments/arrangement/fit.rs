@@ -1,0 +1,142 @@
+//! Automatic mode: making notes and controllers that were written for anything playable on an organ.
+
+use std::collections::BTreeMap;
+
+use super::{Arrangement, Role, Routing, Score, Target, nrpn_channels, unrouted_warning};
+use crate::midi::parts::{Note, Part};
+use crate::midi::{Message, PieceEvent, controller};
+use crate::text;
+
+/// A pipe must fall silent before a repeated note can be heard as one.
+const REPEAT_GAP_SECONDS: f64 = 0.045;
+/// Notes of no length are played this long.
+const SHORTEST_NOTE_SECONDS: f64 = 0.02;
+/// Closer than this, one note's end and another's start are the same moment.
+const SAME_MOMENT_SECONDS: f64 = 0.002;
+
+pub(crate) fn fit(score: &Score<'_>, routing: &Routing, targets: &[Target], transpose: i8) -> Arrangement {
+    let mut arrangement = Arrangement::default();
+    let mut by_key: BTreeMap<(u8, u8), Vec<Note>> = BTreeMap::new();
+    for part in &score.parts {
+        let keyboard = routing.keyboard(part.track, part.channel);
+        let Some((keyboard, channel)) =
+            keyboard.and_then(|index| Some((index, arrangement.channel_for(index)?)))
+        else {
+            arrangement.warnings.push(unrouted_warning(part.channel, part.notes.len()));
+            continue;
+        };
+        let target = &targets[keyboard];
+        let shift = i32::from(transpose) + written_an_octave_low(part, target);
+        for note in &part.notes {
+            let key = fold(i32::from(note.key) + shift, target.keys);
+            by_key.entry((channel, key)).or_default().push(*note);
+        }
+        arrangement.merged_notes += part.notes.len();
+    }
+    add_controllers(score, routing, &mut arrangement);
+    for ((channel, key), notes) in by_key {
+        for note in key_strokes(notes) {
+            arrangement.merged_notes -= 1;
+            let down = Message::NoteOn { channel, key, velocity: note.velocity };
+            let up = Message::NoteOff { channel, key, velocity: 0 };
+            let events = [(note.start, down), (note.end, up)];
+            arrangement.events.extend(events.map(|(seconds, message)| PieceEvent {
+                seconds,
+                track: 0,
+                message,
+            }));
+        }
+    }
+    arrangement.events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    if score.parts.is_empty() && score.drum_notes() > 0 {
+        let drums = text::counted(score.drum_notes(), "note");
+        arrangement
+            .warnings
+            .push(format!("its {drums} are drums (channel 10); to hear them, add --route 10=KEYBOARD"));
+    }
+    arrangement
+}
+
+fn has(keys: u128, key: i32) -> bool {
+    (0..128).contains(&key) && keys >> key & 1 == 1
+}
+
+/// The nearest octave of `key` that sounds.
+fn fold(key: i32, keys: u128) -> u8 {
+    let candidates = (0..22).flat_map(|octaves| [key + 12 * octaves, key - 12 * octaves]);
+    candidates.into_iter().find(|&key| has(keys, key)).unwrap_or(key.clamp(0, 127)) as u8
+}
+
+/// Files imitate a 16' stop by writing the pedal an octave down. Moving the whole part back keeps
+/// its contour, where folding note by note would break it. Returns semitones.
+fn written_an_octave_low(part: &Part, target: &Target) -> i32 {
+    const LONG_ENOUGH_TO_TELL: usize = 16;
+    let lowest_key = target.keys.trailing_zeros();
+    let is_low = target.role == Role::Pedal
+        && part.notes.len() >= LONG_ENOUGH_TO_TELL
+        && part.notes.iter().filter(|note| u32::from(note.key) < lowest_key).count() * 10 >= part.notes.len()
+        && part.notes.iter().all(|note| has(target.keys, i32::from(note.key) + 12));
+    if is_low { 12 } else { 0 }
+}
+
+/// The movements of one key: it stays down until the last of its overlapping notes ends,
+/// and rises a little early before a repeat.
+fn key_strokes(mut notes: Vec<Note>) -> Vec<Note> {
+    notes.sort_by(|a, b| a.start.total_cmp(&b.start));
+    let mut strokes: Vec<Note> = Vec::with_capacity(notes.len());
+    for mut note in notes {
+        note.end = note.end.max(note.start + SHORTEST_NOTE_SECONDS);
+        if let Some(last) = strokes.last_mut() {
+            if note.start < last.end - SAME_MOMENT_SECONDS {
+                last.end = last.end.max(note.end);
+                continue;
+            }
+            let gap = REPEAT_GAP_SECONDS.min((note.start - last.start) / 3.0);
+            last.end = last.end.min(note.start - gap);
+        }
+        strokes.push(note);
+    }
+    strokes
+}
+
+/// Keeps stop changes, and turns volume and expression into the swell pedal, as CC 7.
+///
+/// Each is taken relative to its largest value on the channel, so a level that is only set up leaves the box open.
+fn add_controllers(score: &Score<'_>, routing: &Routing, arrangement: &mut Arrangement) {
+    let slot =
+        |number: u8| [controller::VOLUME, controller::EXPRESSION].iter().position(|&known| known == number);
+    let mut first_notes = [f64::INFINITY; 16];
+    for part in &score.parts {
+        let first = &mut first_notes[usize::from(part.channel)];
+        *first = first.min(part.notes[0].start);
+    }
+    // Of the values before a channel's first note, only the last is ever heard.
+    let mut largest = [[0_u8; 2]; 16];
+    for event in &score.piece.events {
+        if let Message::Controller { channel, number, value } = event.message
+            && let Some(slot) = slot(number)
+        {
+            let largest = &mut largest[usize::from(channel)][slot];
+            let is_set_up = event.seconds <= first_notes[usize::from(channel)];
+            *largest = if is_set_up { value } else { value.max(*largest) };
+        }
+    }
+    let nrpn = nrpn_channels(score.piece);
+    let mut levels = [[1.0_f32; 2]; 16];
+    for event in &score.piece.events {
+        let Message::Controller { channel, number, value } = event.message else { continue };
+        let source = usize::from(channel);
+        let routed =
+            routing.keyboard(event.track, channel).and_then(|keyboard| arrangement.channel_for(keyboard));
+        let message = match (slot(number), routed) {
+            (Some(slot), Some(channel)) if largest[source][slot] > 0 => {
+                levels[source][slot] = (f32::from(value) / f32::from(largest[source][slot])).min(1.0);
+                let value = (127.0 * levels[source][0] * levels[source][1]).round() as u8;
+                Message::Controller { channel, number: controller::VOLUME, value }
+            }
+            _ if number == controller::NRPN_LOW && !nrpn[source] => event.message.on_channel(0),
+            _ => continue,
+        };
+        arrangement.events.push(PieceEvent { message, ..*event });
+    }
+}

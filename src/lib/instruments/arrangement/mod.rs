@@ -1,0 +1,150 @@
+//! Putting a piece on an instrument with several keyboards: which part goes where, and in which octave.
+//!
+//! Both modes give plain events on one channel for each keyboard in use, so the instrument itself
+//! knows only its own MIDI map.
+
+mod fit;
+mod guess;
+mod routing;
+
+use crate::midi::parts::{self, Part};
+use crate::midi::{DRUM_CHANNEL, Message, Piece, PieceEvent, controller};
+use crate::text;
+pub(crate) use fit::fit;
+pub(crate) use guess::{Character, character, guess};
+pub(crate) use routing::Routing;
+
+/// What a keyboard is for, in the order of preference for a manual part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Role {
+    Great,
+    Positive,
+    Swell,
+    OtherManual,
+    Pedal,
+}
+
+impl Role {
+    /// From a keyboard's or track's name in English, German, French, Dutch or Italian.
+    pub fn named(name: &str) -> Option<Self> {
+        const STEMS: [(Role, &[&str]); 4] = [
+            (Role::Pedal, &["p", "ped", "pedal", "pedaal"]),
+            (Role::Great, &["gt", "hw", "go", "great", "haupt", "hoofd", "grandorg"]),
+            (
+                Role::Positive,
+                &["ch", "pos", "rp", "choir", "positi", "ruckpos", "rugwerk", "rugpos", "chaire"],
+            ),
+            (Role::Swell, &["sw", "swell", "schwell", "recit", "zwel", "espress"]),
+        ];
+        let plain =
+            deunicode::deunicode(name).to_lowercase().replace("grand ", "grand").replace("grand-", "grand");
+        let words = || plain.split(|c: char| !c.is_ascii_alphabetic());
+        let fits =
+            |stem: &&str| words().any(|word| word == *stem || stem.len() > 3 && word.starts_with(stem));
+        STEMS.iter().find(|(_, stems)| stems.iter().any(fits)).map(|(role, _)| *role)
+    }
+}
+
+/// A keyboard as the arranger sees it.
+#[derive(Clone, Debug)]
+pub(crate) struct Target {
+    pub role: Role,
+    /// Bit n is set if key n sounds; 0 for a keyboard with nothing drawn.
+    pub keys: u128,
+}
+
+/// Events on one channel for each keyboard in use.
+#[derive(Debug, Default)]
+pub(crate) struct Arrangement {
+    pub events: Vec<PieceEvent>,
+    /// The keyboard that each channel plays.
+    pub keyboards: Vec<usize>,
+    /// Notes that sound within another's stroke of the same key.
+    pub merged_notes: usize,
+    pub warnings: Vec<String>,
+}
+
+impl Arrangement {
+    /// `None` past 16 keyboards in use.
+    fn channel_for(&mut self, keyboard: usize) -> Option<u8> {
+        if !self.keyboards.contains(&keyboard) && self.keyboards.len() < 16 {
+            self.keyboards.push(keyboard);
+        }
+        self.keyboards.iter().position(|&known| known == keyboard).map(|channel| channel as u8)
+    }
+}
+
+/// Exact mode: every message of a routed channel, unchanged but for the transposition.
+pub(crate) fn exact(piece: &Piece, routing: &Routing, transpose: i8) -> Arrangement {
+    let mut arrangement = Arrangement::default();
+    let mut unrouted = [0_usize; 16];
+    let nrpn = nrpn_channels(piece);
+    for event in &piece.events {
+        let Some(channel) = event.message.channel() else {
+            arrangement.events.push(*event);
+            continue;
+        };
+        let keyboard = routing.keyboard(event.track, channel);
+        let Some(new_channel) = keyboard.and_then(|keyboard| arrangement.channel_for(keyboard)) else {
+            unrouted[usize::from(channel)] += usize::from(event.message.is_note_on());
+            continue;
+        };
+        let mut message = event.message.on_channel(new_channel);
+        match &mut message {
+            // A key pushed off the end stays there: no instrument has pipes on 0 or 127, and it is counted.
+            Message::NoteOn { key, .. } | Message::NoteOff { key, .. } => {
+                *key = key.saturating_add_signed(transpose).min(127);
+            }
+            Message::Controller { number: controller::NRPN_LOW, .. } if nrpn[usize::from(channel)] => {
+                continue;
+            }
+            _ => {}
+        }
+        arrangement.events.push(PieceEvent { message, ..*event });
+    }
+    for (channel, &notes) in unrouted.iter().enumerate().filter(|(_, notes)| **notes > 0) {
+        arrangement.warnings.push(unrouted_warning(channel as u8, notes));
+    }
+    arrangement
+}
+
+fn unrouted_warning(channel: u8, notes: usize) -> String {
+    format!("channel {} is not in --route: {} left out", channel + 1, text::counted(notes, "note"))
+}
+
+/// CC 98 draws stops, but it is also half of a General MIDI NRPN: a channel that sends CC 99 means the latter.
+fn nrpn_channels(piece: &Piece) -> [bool; 16] {
+    let mut sends = [false; 16];
+    for event in &piece.events {
+        if let Message::Controller { channel, number: controller::NRPN_HIGH, .. } = event.message {
+            sends[usize::from(channel)] = true;
+        }
+    }
+    sends
+}
+
+/// A piece taken apart for automatic mode.
+pub(crate) struct Score<'a> {
+    piece: &'a Piece,
+    parts: Vec<Part>,
+    pedal: Vec<bool>,
+    /// See [`parts::lines`].
+    lines: Vec<usize>,
+}
+
+impl<'a> Score<'a> {
+    pub fn new(piece: &'a Piece) -> Self {
+        let parts = parts::split(piece);
+        Self { piece, pedal: parts::pedal_parts(&parts), lines: parts::lines(&parts), parts }
+    }
+
+    fn drum_notes(&self) -> usize {
+        let is_drum =
+            |event: &&PieceEvent| matches!(event.message, Message::NoteOn { channel: DRUM_CHANNEL, .. });
+        let kept = self.parts.iter().any(|part| part.channel == DRUM_CHANNEL);
+        if kept { 0 } else { self.piece.events.iter().filter(is_drum).count() }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,64 @@
+//! Which keyboard each channel or track plays: the value of `--route`.
+
+use std::collections::BTreeMap;
+
+use crate::midi::Channels;
+use crate::{Error, Result};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Routing {
+    pub channels: [Option<usize>; 16],
+    /// Tracks, from 0, that go elsewhere than their channel: notation programs put all staves on one.
+    pub tracks: BTreeMap<u16, usize>,
+}
+
+impl Routing {
+    /// Parses `1=I,2-3=II,t4=P`. `find` turns a name into a keyboard, or says why it cannot.
+    pub fn parse(text: &str, find: impl Fn(&str) -> Result<usize, String>) -> Result<Self> {
+        let wrong = |cause: String| Error::usage(format!("--route: {cause}"));
+        let mut routing = Self::default();
+        for item in text.split(',').map(str::trim).filter(|item| !item.is_empty()) {
+            let (source, name) = item
+                .split_once('=')
+                .ok_or_else(|| wrong(format!("'{item}' is not CHANNEL=KEYBOARD, such as 1=I")))?;
+            let keyboard = find(name.trim()).map_err(wrong)?;
+            if let Some(track) = source.strip_prefix(['t', 'T']) {
+                let index = track.trim().parse::<u16>().ok().and_then(|number| number.checked_sub(1));
+                let index = index.ok_or_else(|| wrong(format!("'{source}' is not a track from t1 up")))?;
+                routing.tracks.insert(index, keyboard);
+                continue;
+            }
+            for channel in source.parse::<Channels>().map_err(|error| wrong(error.to_string()))?.iter() {
+                if routing.channels[usize::from(channel)]
+                    .replace(keyboard)
+                    .is_some_and(|other| other != keyboard)
+                {
+                    let cause =
+                        format!("channel {} is given two keyboards; draw a coupler instead", channel + 1);
+                    return Err(wrong(cause));
+                }
+            }
+        }
+        if routing == Self::default() { Err(wrong("it is empty".to_owned())) } else { Ok(routing) }
+    }
+
+    pub fn keyboard(&self, track: u16, channel: u8) -> Option<usize> {
+        self.tracks.get(&track).copied().or(self.channels[usize::from(channel)])
+    }
+
+    /// Sources and keyboards as `--route` spells them.
+    pub fn pairs(&self, name: impl Fn(usize) -> String) -> Vec<(String, String)> {
+        let channels =
+            (1..).zip(self.channels).filter_map(|(number, keyboard)| Some((format!("{number}"), keyboard?)));
+        let tracks =
+            self.tracks.iter().map(|(track, &keyboard)| (format!("t{}", u32::from(*track) + 1), keyboard));
+        channels.chain(tracks).map(|(source, keyboard)| (source, name(keyboard))).collect()
+    }
+
+    /// The options that repeat a guessed routing.
+    pub fn as_options(&self, name: impl Fn(usize) -> String) -> Vec<String> {
+        let items: Vec<_> =
+            self.pairs(name).iter().map(|(source, keyboard)| format!("{source}={keyboard}")).collect();
+        if items.is_empty() { Vec::new() } else { vec!["--route".into(), items.join(","), "--fit".into()] }
+    }
+}

@@ -1,0 +1,52 @@
+//! What an instrument says about itself. The field names are those of `info --json`.
+
+use serde::Serialize;
+
+use super::settings::Setting;
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Description {
+    /// Such as `pipe-organ`.
+    pub kind: &'static str,
+    pub name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pitch_hz: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub temperament: Option<String>,
+    pub keyboards: Vec<KeyboardRange>,
+    pub divisions: Vec<Division>,
+    pub presets: Vec<PresetName>,
+    pub settings: Vec<Setting>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct KeyboardRange {
+    pub name: String,
+    pub first_key: u8,
+    pub last_key: u8,
+}
+
+/// A row of buttons: what `DIV` names in `--stops`.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Division {
+    pub name: String,
+    pub stops: Vec<Button>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Button {
+    /// The `#N` of `--stops`.
+    pub number: usize,
+    pub name: String,
+    /// Such as `stop`, `coupler` or `tremulant`.
+    pub kind: &'static str,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct PresetName {
+    /// What `--preset N` calls it.
+    pub number: Option<usize>,
+    pub name: String,
+    /// What it draws or plays, in a line.
+    pub detail: String,
+}

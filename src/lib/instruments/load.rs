@@ -1,0 +1,35 @@
+//! From the `SPEC` of `-i` to a loaded instrument. A path is recognised by its content.
+
+use std::path::Path;
+
+use super::organ::additive;
+use super::{InstrumentOptions, Model, Setup};
+use crate::{Error, Result, files, midi, text};
+
+const BUILT_IN: &[&str] = &["organ"];
+/// Enough of a file to tell its kind.
+const HEAD_BYTES: u64 = 8192;
+
+pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
+    if options.spec.eq_ignore_ascii_case("organ") {
+        return additive::built_in(options, setup);
+    }
+    let path = Path::new(&options.spec);
+    if path.is_dir() {
+        return additive::load(path, options, setup);
+    }
+    if !path.exists() && path.extension().is_none() && path.components().count() <= 1 {
+        let hint = text::suggestion(&options.spec, BUILT_IN);
+        return Err(Error::usage(format!("there is no instrument or file '{}'{hint}", options.spec)));
+    }
+    let head = files::read_head(path, HEAD_BYTES)?;
+    if additive::recognises(&head) {
+        return additive::load(path, options, setup);
+    }
+    let cause = if midi::is_midi_file(&head) {
+        "this is a MIDI file, not an instrument; give it without -i"
+    } else {
+        "not an instrument of any kind that windchest plays"
+    };
+    Err(Error::unsupported(path, cause))
+}

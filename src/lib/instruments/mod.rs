@@ -1,0 +1,109 @@
+//! Plain data to sound.
+//!
+//! A [`Model`] is an instrument as loaded: a batch shares one. For each piece it gives a [`Performance`],
+//! whose [`Instrument`] and [`Effect`]s hold all the state of playing.
+
+pub(crate) mod arrangement;
+mod description;
+mod load;
+mod options;
+pub(crate) mod organ;
+pub(crate) mod settings;
+
+use crate::Result;
+use crate::dsp::block::Block;
+use crate::dsp::threads::Threads;
+use crate::midi::{Event, Piece, Span};
+pub(crate) use description::{Button, Description, Division, KeyboardRange, PresetName};
+pub(crate) use load::load;
+pub use options::InstrumentOptions;
+
+/// What is fixed when an instrument is loaded.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Setup {
+    pub rate: u32,
+    pub seed: u64,
+    /// First-order B-format (W, X, Y, Z) in place of stereo.
+    pub ambisonic: bool,
+}
+
+impl Setup {
+    pub fn channels(&self) -> usize {
+        if self.ambisonic { 4 } else { 2 }
+    }
+}
+
+/// How the driver will call. Neither field may change a single sample.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pace {
+    /// The length of every block: a whole number of ticks.
+    pub block_frames: usize,
+    pub threads: Threads,
+}
+
+/// An instrument as loaded, with its options applied.
+pub(crate) trait Model: Send + Sync {
+    fn describe(&self) -> Description;
+
+    /// Fits the piece to the instrument, and builds or loads what it will sound.
+    fn perform(&self, piece: &Piece, pace: Pace) -> Result<Performance>;
+}
+
+/// Makes sound from events.
+pub(crate) trait Instrument: Send {
+    /// How many channels [`process`](Self::process) writes: the output's, or what its first effect reads.
+    fn channels(&self) -> usize;
+
+    /// Overwrites `output` with the next block. Never allocates, locks or touches a file.
+    ///
+    /// An event acts at its exact frame or at the start of the instrument's own control period.
+    fn process(&mut self, events: Span<'_>, output: &mut Block);
+
+    /// How many voices sound at the end of the last block.
+    fn voices(&self) -> usize;
+}
+
+/// Turns sound into other sound, under the same rules as [`Instrument::process`].
+///
+/// An instrument's room or cabinet is an effect, so that another thread can run it a block behind the voices.
+pub(crate) trait Effect: Send {
+    /// How many channels [`process`](Self::process) writes.
+    fn channels(&self) -> usize;
+
+    /// Overwrites `output`. `events` are those that the instrument had for the same block.
+    fn process(&mut self, events: Span<'_>, input: &Block, output: &mut Block);
+}
+
+/// One piece on one instrument, ready to play.
+pub(crate) struct Performance {
+    pub instrument: Box<dyn Instrument>,
+    /// In order; the last gives [`Setup::channels`] channels.
+    pub effects: Vec<Box<dyn Effect>>,
+    /// Sorted by frame. The rack adds [`Message::End`](crate::midi::Message::End).
+    pub events: Vec<Event>,
+    pub account: Account,
+}
+
+/// What became of a piece's notes, and what was chosen on the user's behalf.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Account {
+    pub notes: usize,
+    pub notes_unplayed: usize,
+    /// From a channel (`1`) or track (`t3`) to a keyboard; `None` for an instrument without keyboards.
+    pub route: Option<Vec<(String, String)>>,
+    /// The command-line words that would repeat the choices.
+    pub options: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Account {
+    pub fn add(&mut self, other: Self) {
+        self.notes += other.notes;
+        self.notes_unplayed += other.notes_unplayed;
+        if let Some(route) = other.route {
+            self.route.get_or_insert_default().extend(route);
+        }
+        self.options.extend(other.options);
+        self.warnings.extend(other.warnings);
+    }
+}

@@ -1,0 +1,77 @@
+//! The choice of an instrument and how it is set up.
+
+use std::path::PathBuf;
+
+use crate::midi::Channels;
+use crate::tuning::TuningOptions;
+use crate::{Error, Result};
+
+/// One `-i` of the command line with its options. The default is the built-in organ on every channel.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct InstrumentOptions {
+    /// A built-in instrument's name, or a path.
+    pub spec: String,
+    /// The channels that it plays.
+    pub channels: Channels,
+    /// A preset's number or name, or a file.
+    pub preset: Option<String>,
+    /// The stops to draw, as `DIV:NAME,...`.
+    pub stops: Option<String>,
+    /// Channels or tracks to keyboards, as `1=I,t3=P`.
+    pub route: Option<String>,
+    /// With `route`: still fit the notes and controllers to the organ, as without it.
+    pub fit: bool,
+    /// Parameters as keys and values, applied in order.
+    pub settings: Vec<(String, String)>,
+    /// A setBfree `.cfg` file.
+    pub config: Option<PathBuf>,
+    /// A setBfree `.pgm` file.
+    pub programs: Option<PathBuf>,
+    /// Pitch, temperament and transposition.
+    pub tuning: TuningOptions,
+    /// No reverb and no early reflections.
+    pub dry: bool,
+}
+
+impl InstrumentOptions {
+    /// The instrument that `spec` names, on every channel, as it comes.
+    pub fn new(spec: impl Into<String>) -> Self {
+        Self {
+            spec: spec.into(),
+            channels: Channels::ALL,
+            preset: None,
+            stops: None,
+            route: None,
+            fit: false,
+            settings: Vec::new(),
+            config: None,
+            programs: None,
+            tuning: TuningOptions::default(),
+            dry: false,
+        }
+    }
+
+    /// Refuses an option that only other instruments take, rather than ignore it. `taken` are this one's.
+    pub(crate) fn refuse_all_but(&self, taken: &[&str]) -> Result<()> {
+        let given = [
+            ("--stops", self.stops.is_some()),
+            ("--route", self.route.is_some()),
+            ("--fit", self.fit),
+            ("--config", self.config.is_some()),
+            ("--programs", self.programs.is_some()),
+        ];
+        match given.into_iter().find(|(option, given)| *given && !taken.contains(option)) {
+            Some((option, _)) => {
+                Err(Error::usage(format!("{option} does not apply to the instrument '{}'", self.spec)))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+impl Default for InstrumentOptions {
+    fn default() -> Self {
+        Self::new("organ")
+    }
+}

@@ -1,0 +1,116 @@
+//! Pipes made by adding harmonics, as in Aeolus. The built-in organ is one of these.
+//!
+//! [`source`] reads the files, [`wiring`] lays out the console, [`voicing`] and [`table`] turn a stop's
+//! curves into one pipe's samples, and [`pipework`] plays them into the [`room`].
+
+mod built_in;
+mod chest;
+mod noise;
+mod pipework;
+mod room;
+mod settings;
+mod source;
+mod table;
+mod voice;
+mod voicing;
+pub mod wavetables;
+mod wiring;
+
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+use super::model::OrganModel;
+use super::{PipeStore, Pipework};
+use crate::formats::aeolus::{self, definition};
+use crate::instruments::{Description, Effect, InstrumentOptions, Model, Pace, Setup};
+use crate::tuning::Tuning;
+use crate::{Result, interrupt, text};
+use settings::Sound;
+use source::Source;
+use table::Table;
+use wiring::PipeSite;
+
+/// Whether a file is a stop or a definition.
+pub(crate) fn recognises(head: &[u8]) -> bool {
+    aeolus::is_stop(head) || definition::is_definition(&text::decode(head))
+}
+
+pub(crate) fn built_in(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
+    build(built_in::source()?, options, setup)
+}
+
+/// From a stops directory, an instrument's directory or `definition`, or a single stop.
+pub(crate) fn load(path: &Path, options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
+    build(Source::read(path)?, options, setup)
+}
+
+fn build(source: Source, options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
+    let tuning = source.tuning(&options.tuning)?;
+    let settings = settings::resolve(&source, options)?;
+    let sound = Sound::new(&settings, options.dry);
+    let (layout, sites) = wiring::wire(&source, &tuning, &sound, setup.rate)?;
+    let description = Description {
+        kind: "pipe-organ",
+        name: source.name.clone(),
+        pitch_hz: Some(tuning.pitch_hz),
+        temperament: tuning
+            .temperament
+            .as_ref()
+            .map(|own| own.name.to_owned())
+            .or(options.tuning.temperament.clone()),
+        settings: settings.0,
+        ..Description::default()
+    };
+    let tables = sites.iter().map(|_| OnceLock::new()).collect();
+    let store =
+        Store { source, tuning, sound, setup, sites, tables, wind: noise::WindTables::new(setup.rate) };
+    Ok(Box::new(OrganModel::new(layout, Box::new(store), description, options, setup.rate)?))
+}
+
+/// Tables are always computed, when a piece first needs them: that is faster than reading an `.ae1`, and never stale.
+struct Store {
+    source: Source,
+    tuning: Tuning,
+    sound: Sound,
+    setup: Setup,
+    sites: Vec<PipeSite>,
+    tables: Vec<OnceLock<Arc<Table>>>,
+    wind: noise::WindTables,
+}
+
+impl Store {
+    fn table(&self, pipe: usize) -> Arc<Table> {
+        let build = || {
+            let site = &self.sites[pipe];
+            let rank = &self.source.ranks[site.division][site.rank];
+            let voicing = voicing::Voicing::new(
+                rank,
+                site.key,
+                site.pipe,
+                &self.tuning,
+                self.setup.rate,
+                self.setup.seed,
+            );
+            let has_tremulant = self.source.definition.divisions[site.division].tremulant.is_some();
+            let is_bent = has_tremulant && self.sound.tremulant_bend_cents > 0.0;
+            Arc::new(Table::new(&voicing, &self.sound, is_bent, &self.wind))
+        };
+        self.tables[pipe].get_or_init(build).clone()
+    }
+}
+
+impl PipeStore for Store {
+    fn pipework(&self, sounding: &[bool], pace: Pace) -> Result<Box<dyn Pipework>> {
+        let needed = sounding.par_iter().enumerate().filter(|(_, sounds)| **sounds);
+        let tables = needed.map(|(pipe, _)| interrupt::check().map(|()| (pipe, self.table(pipe))));
+        let tables: Vec<_> = tables.collect::<Result<_>>()?;
+        let divisions = &self.source.definition.divisions;
+        Ok(Box::new(pipework::Chests::new(divisions, &self.sites, tables, &self.sound, self.setup, pace)))
+    }
+
+    fn effects(&self) -> Vec<Box<dyn Effect>> {
+        vec![Box::new(room::Room::new(&self.sound, self.setup))]
+    }
+}

@@ -1,0 +1,239 @@
+//! From pan buses to speakers: direct sound, early reflections and one reverb.
+//!
+//! Each is placed in a first-order sound field. Since all is linear, the field is never formed: its weights
+//! are folded into those of the output channels.
+
+mod design;
+
+use fearless_simd::prelude::*;
+
+use super::settings::{Section, Sound};
+use super::wiring::BUSES;
+use crate::dsp::block::{Block, Channel};
+use crate::dsp::delay::{AllPass, DelayLine};
+use crate::dsp::mix::{add_scaled, add_weighted};
+use crate::dsp::one_pole::OnePole;
+use crate::dsp::reverb::Reverb;
+use crate::dsp::simd::vectorized;
+use crate::dsp::{TICK, Tick};
+use crate::instruments::{Effect, Setup};
+use crate::midi::Span;
+use design::{Design, EARLY_LINES};
+
+/// W, X, Y and Z.
+type Field = [f64; 4];
+/// For each output channel, the weights of four signals.
+type Weights = Vec<[f32; 4]>;
+const MOST_CHANNELS: usize = 4;
+
+/// `sources` are where four signals stand in the field.
+fn weights(microphones: &[Field], sources: [Field; 4], gain: f64) -> Weights {
+    let heard =
+        |microphone: &Field, source: Field| microphone.iter().zip(source).map(|(a, b)| a * b).sum::<f64>();
+    microphones
+        .iter()
+        .map(|microphone| sources.map(|source| (gain * heard(microphone, source)) as f32))
+        .collect()
+}
+
+/// The pipes of one audio section.
+struct Case {
+    direct: Weights,
+    early: Option<Reflections>,
+    send: [f32; BUSES],
+}
+
+struct Reflections {
+    buses: [DelayLine; BUSES],
+    taps: [[usize; BUSES]; EARLY_LINES],
+    all_passes: [AllPass; EARLY_LINES],
+    weights: Weights,
+}
+
+impl Case {
+    fn new(section: &Section, design: &Design, microphones: &[Field], volume: f64) -> Self {
+        let (sine, cosine) = (std::f64::consts::TAU * section.azimuth).sin_cos();
+        let turned = |x: f64, y: f64| [1.0, x * cosine + y * sine, y * cosine - x * sine, 0.0];
+        let bus = |side: f64| {
+            let spread = side.abs() * section.width;
+            turned(1.0 - spread * spread, (spread * (2.0 - spread)).copysign(side) * design.handedness)
+        };
+        let walls = [(0.4, 0.9), (0.6, -0.8), (0.6, 0.8), (0.4, -0.9)].map(|(x, y)| turned(x, y));
+        let longest_tap = design.taps.as_flattened().iter().max().map_or(0, |longest| longest + TICK);
+        Self {
+            direct: weights(microphones, [0.45, 0.25, -0.25, -0.45].map(bus), volume * section.direct),
+            early: (section.reflect > 0.0).then(|| Reflections {
+                buses: std::array::from_fn(|_| DelayLine::new(longest_tap)),
+                taps: design.taps,
+                all_passes: design.early_all_passes.map(|length| AllPass::new(length, 0.5)),
+                weights: weights(microphones, walls, volume * section.reflect),
+            }),
+            send: [0.5 * section.reverb as f32; BUSES],
+        }
+    }
+}
+
+impl Reflections {
+    #[inline(always)]
+    fn process<S: Simd>(&mut self, simd: S, buses: [&Tick; BUSES], output: &mut [Tick]) {
+        for (line, bus) in self.buses.iter_mut().zip(buses) {
+            line.push(bus);
+        }
+        let mut lines = [[0.0; TICK]; EARLY_LINES];
+        for ((line, taps), all_pass) in lines.iter_mut().zip(&self.taps).zip(&mut self.all_passes) {
+            let [a, b, c, d] = &self.buses;
+            let delayed = [
+                a.read(taps[0] + TICK),
+                b.read(taps[1] + TICK),
+                c.read(taps[2] + TICK),
+                d.read(taps[3] + TICK),
+            ];
+            add_weighted(simd, delayed, &[1.0; BUSES], line);
+            all_pass.process(simd, line);
+        }
+        for (weights, output) in self.weights.iter().zip(output) {
+            add_weighted(simd, lines.each_ref(), weights, output);
+        }
+    }
+}
+
+/// What the walls do to the sound that reaches them.
+#[derive(Clone)]
+struct Colour {
+    damping: OnePole,
+    low_cut: Option<OnePole>,
+}
+
+impl Colour {
+    fn new(damping: f64, design: &Design, rate: u32) -> Self {
+        let low_cut = design.low_cut_hz.map(|hz| OnePole::with_cutoff(hz, rate.into()));
+        Self { damping: OnePole::new(damping), low_cut }
+    }
+
+    #[inline(always)]
+    fn process<S: Simd>(&mut self, simd: S, samples: &mut Tick) {
+        self.damping.process(simd, samples);
+        if let Some(low_cut) = &mut self.low_cut {
+            let mut bass = *samples;
+            low_cut.process(simd, &mut bass);
+            add_scaled(simd, &bass, -1.0, samples);
+        }
+    }
+}
+
+struct Tail {
+    colour: Colour,
+    pre_delay: (DelayLine, usize),
+    diffusers: Vec<AllPass>,
+    reverb: Reverb,
+    /// Of the network's outputs 0, 1, 2 and 4.
+    weights: Weights,
+}
+
+impl Tail {
+    #[inline(always)]
+    fn process<S: Simd>(&mut self, simd: S, send: &mut Tick) -> ([&Tick; 4], &Weights) {
+        self.colour.process(simd, send);
+        for diffuser in &mut self.diffusers {
+            diffuser.process(simd, send);
+        }
+        let (line, delay) = &mut self.pre_delay;
+        line.push(send);
+        let [first, second, third, _, fifth, ..] = self.reverb.process(simd, line.read(*delay + TICK));
+        ([first, second, third, fifth], &self.weights)
+    }
+}
+
+pub(super) struct Room {
+    cases: Vec<Case>,
+    /// One for each output channel; none without reflections.
+    early_colours: Vec<Colour>,
+    tail: Option<Box<Tail>>,
+    channels: usize,
+    /// The early reflections of each channel, then the reverb's input.
+    scratch: Channel,
+}
+
+impl Room {
+    pub fn new(sound: &Sound, setup: Setup) -> Self {
+        let microphones: &[Field] = if setup.ambisonic {
+            &[[1.0, 0.0, 0.0, 0.0], [0.0, 1.41, 0.0, 0.0], [0.0, 0.0, 1.41, 0.0], [0.0, 0.0, 0.0, 1.41]]
+        } else {
+            &[[1.0, sound.position, 1.0, 0.0], [1.0, sound.position, -1.0, 0.0]]
+        };
+        let design = Design::new(sound, setup.rate);
+        let cases: Vec<Case> = sound
+            .sections
+            .iter()
+            .map(|section| Case::new(section, &design, microphones, sound.volume))
+            .collect();
+        let tail = || {
+            let directions =
+                [[1.25, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, -0.05, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
+            Box::new(Tail {
+                colour: Colour::new(design.send_damping, &design, setup.rate),
+                pre_delay: (DelayLine::new(design.pre_delay + TICK), design.pre_delay),
+                diffusers: design.diffusers.iter().map(|&length| AllPass::new(length, 0.6)).collect(),
+                reverb: Reverb::new(&design.reverb, setup.rate.into()),
+                weights: weights(microphones, directions, sound.volume / sound.reverb_seconds.sqrt()),
+            })
+        };
+        let reflecting = if cases.iter().any(|case| case.early.is_some()) { microphones.len() } else { 0 };
+        Self {
+            early_colours: vec![Colour::new(design.early_damping, &design, setup.rate); reflecting],
+            tail: sound.sections.iter().any(|section| section.reverb > 0.0).then(tail),
+            cases,
+            channels: microphones.len(),
+            scratch: Channel::new((MOST_CHANNELS + 1) * TICK),
+        }
+    }
+
+    #[inline(always)]
+    fn process_with<S: Simd>(&mut self, simd: S, input: &Block, output: &mut Block) {
+        for tick in 0..input.frames() / TICK {
+            let scratch = &mut self.scratch.ticks_mut()[..=self.channels];
+            for signal in scratch.iter_mut() {
+                *signal = [0.0; TICK];
+            }
+            let (mix, [send]) = scratch.split_at_mut(self.channels) else { return };
+            for (case, buses) in self.cases.iter_mut().zip(input.as_chunks::<BUSES>().0) {
+                if let Some(early) = &mut case.early {
+                    early.process(simd, ticks_of(buses, tick), mix);
+                }
+            }
+            for (colour, mix) in self.early_colours.iter_mut().zip(mix.iter_mut()) {
+                colour.process(simd, mix);
+            }
+            for (case, buses) in self.cases.iter().zip(input.as_chunks::<BUSES>().0) {
+                add_weighted(simd, ticks_of(buses, tick), &case.send, send);
+                for (weights, mix) in case.direct.iter().zip(mix.iter_mut()) {
+                    add_weighted(simd, ticks_of(buses, tick), weights, mix);
+                }
+            }
+            if let Some(tail) = &mut self.tail {
+                let (signals, weights) = tail.process(simd, send);
+                for (weights, mix) in weights.iter().zip(mix.iter_mut()) {
+                    add_weighted(simd, signals, weights, mix);
+                }
+            }
+            for (channel, mix) in output.iter_mut().zip(mix.iter()) {
+                channel.ticks_mut()[tick] = *mix;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn ticks_of([a, b, c, d]: &[Channel; BUSES], tick: usize) -> [&Tick; BUSES] {
+    [&a.ticks()[tick], &b.ticks()[tick], &c.ticks()[tick], &d.ticks()[tick]]
+}
+
+impl Effect for Room {
+    fn channels(&self) -> usize {
+        self.channels
+    }
+
+    fn process(&mut self, _: Span<'_>, input: &Block, output: &mut Block) {
+        vectorized!(simd => self.process_with(simd, input, output));
+    }
+}

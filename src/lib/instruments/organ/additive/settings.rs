@@ -1,0 +1,137 @@
+//! The `--set` keys of an additive organ. The defaults are Aeolus's; an instrument's `windchest.toml` may change them.
+
+use super::source::Source;
+use crate::error::Fault;
+use crate::formats::aeolus::definition::SECTIONS;
+use crate::formats::aeolus::extras;
+use crate::instruments::InstrumentOptions;
+use crate::instruments::settings::{Setting, Settings};
+use crate::{Error, Result};
+
+/// What each audio section has. The plain key sets all four; `section2.width` sets one.
+const SECTION_KEYS: [(&str, f64, [f64; 2], &str); 5] = [
+    ("azimuth", 0.0, [-0.5, 0.5], "direction of the pipes, in turns"),
+    ("width", 0.8, [0.0, 1.0], "spread of the pipes"),
+    ("direct", 0.56, [0.0, 1.0], "level of the direct sound"),
+    ("reflect", 0.25, [0.0, 1.0], "level of the early reflections"),
+    ("reverb", 0.32, [0.0, 1.0], "level of the reverb"),
+];
+
+fn section_key(section: usize, key: &str) -> String {
+    format!("section{}.{key}", section + 1)
+}
+
+fn defaults() -> Settings {
+    let mut settings = vec![
+        Setting::number("volume", 0.32, [0.0, 1.0], "master volume"),
+        Setting::choice("room", &["aeolus", "church"], "Aeolus's room, or a denser one of stone"),
+        Setting::number("reverb.time", 4.0, [0.5, 12.0], "seconds for the reverb to fall by 60 dB"),
+        Setting::number("reverb.delay", 0.075, [0.025, 0.15], "size of the room, in seconds"),
+        Setting::number("position", 0.5, [-1.0, 1.0], "where the stereo pair points: 1 is at the organ"),
+        Setting::number(
+            "swell.darken",
+            0.0,
+            [0.0, 30.0],
+            "dB that a closed box takes off the treble, beyond the bass",
+        ),
+        Setting::number(
+            "tremulant.bend",
+            0.0,
+            [0.0, 60.0],
+            "cents that a tremulant of depth 1 would bend the pitch",
+        ),
+        Setting::choice(
+            "release",
+            &["cut", "smooth"],
+            "whether a dying pipe is cut at -20 dB, or fades right out",
+        ),
+        Setting::number("noise", 1.0, [0.0, 4.0], "scales the chiff and wind of stops that have them"),
+    ];
+    settings
+        .extend(SECTION_KEYS.map(|(key, default, range, help)| Setting::number(key, default, range, help)));
+    for section in 0..SECTIONS {
+        let own = |(key, default, range, _)| {
+            Setting::number(section_key(section, key), default, range, "for one audio section")
+        };
+        settings.extend(SECTION_KEYS.map(own));
+    }
+    Settings(settings)
+}
+
+fn set(settings: &mut Settings, key: &str, value: &str) -> Result<(), String> {
+    settings.set(key, value)?;
+    match SECTION_KEYS.iter().find(|(known, ..)| known.eq_ignore_ascii_case(key)) {
+        Some((key, ..)) => {
+            (0..SECTIONS).try_for_each(|section| settings.set(&section_key(section, key), value))
+        }
+        None => Ok(()),
+    }
+}
+
+pub(super) fn resolve(source: &Source, options: &InstrumentOptions) -> Result<Settings> {
+    let mut settings = defaults();
+    for (key, value) in &source.extras.settings {
+        set(&mut settings, key, value)
+            .map_err(|cause| Fault::whole(cause).in_file(&source.directory.join(extras::FILE_NAME)))?;
+    }
+    for (key, value) in &options.settings {
+        set(&mut settings, key, value).map_err(|cause| Error::usage(format!("--set: {cause}")))?;
+    }
+    Ok(settings)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Section {
+    pub azimuth: f64,
+    pub width: f64,
+    pub direct: f64,
+    pub reflect: f64,
+    pub reverb: f64,
+}
+
+/// The settings, as the parts that make sound want them.
+#[derive(Clone, Debug)]
+pub(super) struct Sound {
+    pub volume: f64,
+    pub is_church: bool,
+    pub reverb_seconds: f64,
+    pub room_seconds: f64,
+    pub position: f64,
+    pub swell_darken_db: f64,
+    pub tremulant_bend_cents: f64,
+    pub smooth_release: bool,
+    pub noise_gain: f32,
+    /// Sections with equal settings are summed and processed once, so this holds only the different ones.
+    pub sections: Vec<Section>,
+    /// For each section of the definition, its place in `sections`.
+    pub section_of: [usize; SECTIONS],
+}
+
+impl Sound {
+    pub fn new(settings: &Settings, dry: bool) -> Self {
+        let mut sections: Vec<Section> = Vec::new();
+        let section_of = std::array::from_fn(|index| {
+            let [azimuth, width, direct, reflect, reverb] =
+                SECTION_KEYS.map(|(key, ..)| settings.number(&section_key(index, key)));
+            let wet = f64::from(u8::from(!dry));
+            let section = Section { azimuth, width, direct, reflect: reflect * wet, reverb: reverb * wet };
+            sections.iter().position(|known| *known == section).unwrap_or_else(|| {
+                sections.push(section);
+                sections.len() - 1
+            })
+        });
+        Self {
+            volume: settings.number("volume"),
+            is_church: settings.is("room", "church"),
+            reverb_seconds: settings.number("reverb.time"),
+            room_seconds: settings.number("reverb.delay"),
+            position: settings.number("position"),
+            swell_darken_db: settings.number("swell.darken"),
+            tremulant_bend_cents: settings.number("tremulant.bend"),
+            smooth_release: settings.is("release", "smooth"),
+            noise_gain: settings.number("noise") as f32,
+            sections,
+            section_of,
+        }
+    }
+}

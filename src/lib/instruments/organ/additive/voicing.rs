@@ -1,0 +1,205 @@
+//! One pipe's numbers, read off its stop's curves, and the wave that they describe.
+
+use super::source::Rank;
+use crate::dsp::TICK;
+use crate::dsp::harmonics::{self, SEGMENT, Sweep};
+use crate::dsp::random::Random;
+use crate::dsp::units::{cents_to_ratio, db_to_gain};
+use crate::formats::aeolus::stop::{HARMONICS, HarmonicCurve, PipeCurve, SILENT_DB};
+use crate::tuning::Tuning;
+
+/// The highest frequency that sounds, as a share of the rate.
+const HIGHEST: f64 = 0.45;
+const QUIETEST_HARMONIC_DB: f32 = -80.0;
+/// Bounds on what a file may ask, far outside the editor's ranges.
+const LOUDEST_DB: f32 = 40.0;
+const LONGEST_SECONDS: f32 = 2.0;
+const LOWEST_HZ: f64 = 4.0;
+const WIDEST_RELEASE_CENTS: f32 = 100.0;
+
+pub(super) struct Harmonic {
+    /// The fundamental is 1.
+    pub number: usize,
+    /// As the stop has it, without volume and random spread.
+    pub level_db: f32,
+    pub amplitude: f32,
+    attack_samples: f32,
+    attack_peak: f32,
+}
+
+/// Noise at the start of a pipe's speech.
+pub(super) struct Chiff {
+    pub rms: f32,
+    pub hz: f64,
+    pub samples: usize,
+}
+
+pub(super) struct Voicing {
+    pub rate: f64,
+    pub hz: f64,
+    /// Those that sound, rising.
+    pub harmonics: Vec<Harmonic>,
+    sweep: Sweep,
+    pub release_ticks: u16,
+    pub release_ratio: f64,
+    /// Each tick, the pitch's wander moves this share of the way to a random value within half the depth.
+    pub wander_speed: f32,
+    pub wander_depth: f32,
+    pub flutter_cents: f32,
+    pub chiff: Option<Chiff>,
+    pub wind_rms: f32,
+    pub random: Random,
+}
+
+impl Voicing {
+    /// `pipe` counts among the pipes of `key`. Where a rank has none, the result is silent.
+    pub fn new(rank: &Rank, key: u8, pipe: usize, tuning: &Tuning, rate: u32, seed: u64) -> Self {
+        let (stop, rate) = (&rank.stop, f64::from(rate));
+        let found = stop.pipes_at(key).get(pipe).copied().zip(tuning.frequency(key));
+        let (place, nominal_hz) =
+            found.map_or((0.0, rate), |(pipe, key_hz)| (pipe.place, key_hz * pipe.ratio));
+        let mut random = Random::new(seed, rank.stream ^ (pipe as u64) << 8 ^ u64::from(key));
+        let value = |curve| stop.value(curve, place);
+        let samples = |seconds: f32| seconds.clamp(0.0, LONGEST_SECONDS) * rate as f32;
+        let gain = |db: f32| db_to_gain(f64::from(db.clamp(-200.0, LOUDEST_DB))) as f32;
+
+        let error_hz =
+            f64::from(value(PipeCurve::OffsetHz)) + f64::from(value(PipeCurve::RandomHz) * random.bipolar());
+        let hz = (nominal_hz + error_hz).clamp(LOWEST_HZ, rate);
+        let volume_db = value(PipeCurve::VolumeDb);
+        let mut harmonics = Vec::new();
+        for index in 0..HARMONICS.min((HIGHEST * rate / hz) as usize) {
+            let of = |curve| stop.harmonic(curve, index, place);
+            let (level_db, chance) = (of(HarmonicCurve::LevelDb), random.bipolar());
+            if level_db >= QUIETEST_HARMONIC_DB {
+                harmonics.push(Harmonic {
+                    number: index + 1,
+                    level_db,
+                    amplitude: gain(
+                        volume_db + level_db + of(HarmonicCurve::SpreadDb).clamp(-100.0, 100.0) * chance,
+                    ),
+                    attack_samples: samples(of(HarmonicCurve::AttackSeconds)).max(1.0),
+                    attack_peak: of(HarmonicCurve::AttackPeak).clamp(-20.0, 40.0),
+                });
+            }
+        }
+        let noise_rms = |curve| {
+            if value(curve) > SILENT_DB && found.is_some() {
+                gain(volume_db + value(curve)) / 2_f32.sqrt()
+            } else {
+                0.0
+            }
+        };
+        let chiff = Chiff {
+            rms: noise_rms(PipeCurve::ChiffDb),
+            hz: hz * f64::from(value(PipeCurve::ChiffHarmonic)),
+            samples: samples(value(PipeCurve::ChiffSeconds)) as usize,
+        };
+        let ratio = |curve, widest: f32| cents_to_ratio(f64::from(value(curve).clamp(-widest, widest)));
+        let instability = f64::from(value(PipeCurve::Instability).clamp(0.0, 20.0));
+        Self {
+            rate,
+            hz,
+            harmonics,
+            sweep: Sweep {
+                start: 0.0,
+                step: hz / rate,
+                first_step: hz / rate * ratio(PipeCurve::GlideCents, 1200.0),
+                glide_samples: f64::from(samples(value(PipeCurve::GlideSeconds)).round().max(1.0)),
+            },
+            release_ticks: (samples(value(PipeCurve::ReleaseSeconds)) / TICK as f32).ceil() as u16 + 1,
+            release_ratio: ratio(PipeCurve::ReleaseCents, WIDEST_RELEASE_CENTS),
+            wander_speed: (24.0 * instability / rate) as f32,
+            wander_depth: (instability * rate / 960_000.0) as f32,
+            flutter_cents: value(PipeCurve::FlutterCents).clamp(0.0, 20.0),
+            chiff: Some(chiff).filter(|chiff| chiff.rms > 0.0),
+            wind_rms: noise_rms(PipeCurve::WindDb),
+            random,
+        }
+    }
+
+    /// The number of the highest harmonic whose level is at least `level_db`, else 1.
+    pub fn highest_above(&self, level_db: f32) -> usize {
+        self.harmonics
+            .iter()
+            .rfind(|harmonic| harmonic.level_db >= level_db)
+            .map_or(1, |harmonic| harmonic.number)
+    }
+
+    fn harmonic_count(&self) -> usize {
+        self.harmonics.last().map_or(0, |highest| highest.number)
+    }
+
+    /// Whole ticks, until the pitch and every harmonic have settled.
+    pub fn attack_samples(&self) -> usize {
+        let times = self.harmonics.iter().map(|harmonic| harmonic.attack_samples.round() as usize);
+        let chiff = self.chiff.as_ref().map_or(0, |chiff| chiff.samples);
+        times.fold(chiff.max(self.sweep.glide_samples as usize), usize::max).next_multiple_of(TICK)
+    }
+
+    /// Fills `output`, which is [`attack_samples`](Self::attack_samples) long.
+    pub fn write_attack(&self, output: &mut [f32]) {
+        let (count, rows) = (self.harmonic_count(), output.len() / SEGMENT + 1);
+        let mut amplitudes = self.steady_amplitudes().repeat(rows);
+        for harmonic in &self.harmonics {
+            let (shape, step) =
+                (AttackShape::new(harmonic.attack_peak), SEGMENT as f32 / harmonic.attack_samples);
+            let column = amplitudes[harmonic.number - 1..].iter_mut().step_by(count);
+            for (row, amplitude) in column.take((1.0 / step).ceil() as usize).enumerate() {
+                *amplitude *= shape.gain(row as f32 * step);
+            }
+        }
+        harmonics::synthesize(self.sweep, &amplitudes, count, output);
+    }
+
+    /// The steady wave, from `start` turns after the attack's end, at `step` turns a sample.
+    pub fn write_steady(&self, start: f64, step: f64, output: &mut [f32]) {
+        let sweep = Sweep::steady(self.sweep.phase_at(self.attack_samples() as f64) + start, step);
+        harmonics::synthesize(sweep, &self.steady_amplitudes(), self.harmonic_count(), output);
+    }
+
+    fn steady_amplitudes(&self) -> Vec<f32> {
+        let mut amplitudes = vec![0.0; self.harmonic_count()];
+        self.harmonics.iter().for_each(|harmonic| amplitudes[harmonic.number - 1] = harmonic.amplitude);
+        amplitudes
+    }
+}
+
+/// A ramp, plus the swing of a damped spring that gives the overshoot.
+struct AttackShape([f32; Self::PIECES + 1]);
+
+impl AttackShape {
+    const PIECES: usize = 24;
+
+    fn new(peak: f32) -> Self {
+        let (mut place, mut speed) = (0.0, 0.6 + 0.11 * peak.max(0.0));
+        Self(std::array::from_fn(|_| {
+            let knot = place;
+            speed += 0.05 * (1.0 - place - 1.5 * speed);
+            place += 0.05 * peak * speed;
+            knot
+        }))
+    }
+
+    /// `share` of the attack's time has passed, from 0 to 1.
+    fn gain(&self, share: f32) -> f32 {
+        let place = share * Self::PIECES as f32;
+        let piece = (place as i32).clamp(0, Self::PIECES as i32 - 1);
+        let (from, to) = (self.0[piece as usize], self.0[piece as usize + 1]);
+        share + (1.0 - share) * (from + (to - from) * (place - piece as f32))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_attack_overshoots_as_in_aeolus() {
+        for (peak, share, gain) in
+            [(0.0, 0.375, 0.375), (-3.0, 0.25, -0.182), (6.0, 0.375, 1.870), (12.0, 0.875, 0.888)]
+        {
+            assert!((AttackShape::new(peak).gain(share) - gain).abs() < 2e-3, "peak {peak}");
+        }
+    }
+}

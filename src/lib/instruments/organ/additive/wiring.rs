@@ -1,0 +1,173 @@
+//! From an Aeolus definition to a console's layout.
+//!
+//! Aeolus couples keyboards to divisions, so each division becomes a keyboard that only couplers reach.
+//! A division's swell box and tremulant have the division's index.
+
+use super::settings::Sound;
+use super::source::Source;
+use crate::Result;
+use crate::dsp::TICK;
+use crate::error::Fault;
+use crate::formats::aeolus::definition::{Button, Pan};
+use crate::formats::aeolus::extras;
+use crate::formats::aeolus::presets::{Registration, SLOTS};
+use crate::instruments::arrangement::Role;
+use crate::instruments::organ::layout::{
+    Coupler, Group, KEYS, Keyboard, Knob, KnobKind, Layout, Preset, Stop,
+};
+use crate::instruments::organ::registration::parse_stops;
+use crate::tuning::Tuning;
+
+/// Pan positions in an audio section.
+pub(super) const BUSES: usize = 4;
+const LONGEST_DELAY_TICKS: u64 = 31;
+/// Keys 36 to 96.
+const AEOLUS_COMPASS: u128 = (1 << 97) - (1 << 36);
+
+/// Where a pipe stands, and which it is.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct PipeSite {
+    pub division: usize,
+    pub rank: usize,
+    pub key: u8,
+    /// Among the pipes of that key, in a mixture.
+    pub pipe: usize,
+    /// The section's place in [`Sound::sections`] times [`BUSES`], plus the pan bus.
+    pub bus: usize,
+    pub delay_ticks: u8,
+}
+
+type KeyTable = [Option<u32>; KEYS];
+
+pub(super) fn wire(
+    source: &Source,
+    tuning: &Tuning,
+    sound: &Sound,
+    rate: u32,
+) -> Result<(Layout, Vec<PipeSite>)> {
+    let definition = &source.definition;
+    let (sites, key_tables) = place_pipes(source, tuning, sound, rate);
+    let keyboard_of = |division: usize| definition.keyboards.len() + division;
+    let mut layout = Layout {
+        pipes: sites.len(),
+        tremulants: vec![Vec::new(); definition.divisions.len()],
+        ..Layout::default()
+    };
+    for keyboard in &definition.keyboards {
+        let role = Some(if keyboard.is_pedal { Role::Pedal } else { Role::OtherManual });
+        layout.keyboards.push(Keyboard { name: keyboard.label.clone(), role, ..Keyboard::default() });
+    }
+    for (index, division) in definition.divisions.iter().enumerate() {
+        layout.keyboards.push(Keyboard { name: division.label.clone(), ..Keyboard::default() });
+        if let Some(own) = division.keyboard {
+            layout.couplers.push(Coupler { knob: None, from: own, to: keyboard_of(index) });
+            layout.keyboards[own].enclosures.extend(division.has_swell.then_some(index));
+            layout.keyboards[own].tremulants.push(index);
+        }
+    }
+    for group in &definition.groups {
+        let first_knob = layout.knobs.len();
+        for (knob, button) in (first_knob..).zip(&group.buttons) {
+            let (label, kind) = match button {
+                Button::Stop { keyboard, division, ranks } => {
+                    let voiced = &source.ranks[*division][ranks[0]].stop;
+                    layout.stops.push(Stop {
+                        knob,
+                        keyboard: keyboard.unwrap_or(keyboard_of(*division)),
+                        ranks: ranks.iter().flat_map(|&rank| key_tables[*division][rank].clone()).collect(),
+                        feet: 8.0 / voiced.ratio.value(),
+                    });
+                    (voiced.label(), KnobKind::Stop)
+                }
+                Button::Coupler { keyboard, division, label } => {
+                    layout.couplers.push(Coupler {
+                        knob: Some(knob),
+                        from: *keyboard,
+                        to: keyboard_of(*division),
+                    });
+                    (label.replace('$', " "), KnobKind::Coupler)
+                }
+                Button::Tremulant { division, label } => {
+                    layout.tremulants[*division].push(knob);
+                    (label.replace('$', " "), KnobKind::Tremulant)
+                }
+            };
+            layout.knobs.push(Knob { label, kind, drawn_at_start: source.is_single_stop });
+        }
+        layout
+            .groups
+            .push(Group { name: group.label.clone(), knobs: (first_knob..layout.knobs.len()).collect() });
+    }
+    for index in 0..definition.keyboards.len() {
+        let own_keys = layout.own_stops(index).fold(0, |keys, stop| keys | stop.keys());
+        let is_narrowed = own_keys != 0 && (definition.keyboards[index].is_pedal || source.is_single_stop);
+        layout.keyboards[index].compass = if is_narrowed { own_keys } else { AEOLUS_COMPASS };
+    }
+    layout.assign_manual_roles();
+    add_presets(&mut layout, source)?;
+    Ok((layout, sites))
+}
+
+/// Also returns, for each division and each of its ranks, one key table for each pipe of a key.
+fn place_pipes(
+    source: &Source,
+    tuning: &Tuning,
+    sound: &Sound,
+    rate: u32,
+) -> (Vec<PipeSite>, Vec<Vec<Vec<KeyTable>>>) {
+    let (mut sites, mut key_tables) = (Vec::new(), Vec::new());
+    let has_key = |key: u8| {
+        (source.is_single_stop || AEOLUS_COMPASS >> key & 1 == 1) && tuning.frequency(key).is_some()
+    };
+    for (index, division) in source.definition.divisions.iter().enumerate() {
+        let mut of_division = Vec::new();
+        for (rank, placed) in division.ranks.iter().enumerate() {
+            let stop = &source.ranks[index][rank].stop;
+            let delay_ticks = (u64::from(placed.delay_ms) * u64::from(rate) / (1000 * TICK as u64))
+                .min(LONGEST_DELAY_TICKS) as u8;
+            let mut tables: Vec<KeyTable> = Vec::new();
+            for key in (stop.first_key..=stop.last_key).filter(|&key| has_key(key)) {
+                // Neighbouring semitones stand apart, as on the C and C sharp sides of a real chest.
+                let side = usize::from(key);
+                let pan = match placed.pan {
+                    Pan::Left => side % 2,
+                    Pan::Centre => 1 + side % 2,
+                    Pan::Right => 2 + side % 2,
+                    Pan::Wide => side % BUSES,
+                };
+                let bus = sound.section_of[division.section] * BUSES + pan;
+                for pipe in 0..stop.pipes_at(key).len() {
+                    tables.resize(tables.len().max(pipe + 1), [None; KEYS]);
+                    tables[pipe][usize::from(key)] = Some(sites.len() as u32);
+                    sites.push(PipeSite { division: index, rank, key, pipe, bus, delay_ticks });
+                }
+            }
+            of_division.push(tables);
+        }
+        key_tables.push(of_division);
+    }
+    (sites, key_tables)
+}
+
+fn add_presets(layout: &mut Layout, source: &Source) -> Result<()> {
+    for Registration { bank, program, buttons } in &source.registrations {
+        let rows = layout.groups.iter().zip(buttons);
+        let drawn = rows.flat_map(|(group, bits)| {
+            group.knobs.iter().enumerate().filter(move |(bit, _)| bits >> bit & 1 == 1)
+        });
+        let name = if *bank == 0 { String::new() } else { format!("{}:{}", bank + 1, program + 1) };
+        let preset =
+            Preset { name, program: Some((*bank, *program)), drawn: drawn.map(|(_, &knob)| knob).collect() };
+        layout.presets.push(preset);
+    }
+    layout.programs_are_ours = source.registrations.is_empty();
+    for (index, (name, list)) in source.extras.registrations.iter().enumerate() {
+        let drawn = parse_stops(layout, list).map_err(|cause| {
+            Fault::whole(format!("registration '{name}': {cause}"))
+                .in_file(&source.directory.join(extras::FILE_NAME))
+        })?;
+        let program = (layout.programs_are_ours && index < usize::from(SLOTS)).then_some((0, index as u8));
+        layout.presets.push(Preset { name: name.clone(), program, drawn });
+    }
+    Ok(())
+}

@@ -1,0 +1,94 @@
+//! Pipe organs: one console over any kind of pipe.
+//!
+//! MIDI goes through the [`midi_map`] to the [`console`], which tells the [`Pipework`] what changes.
+
+pub(crate) mod additive;
+mod console;
+mod layout;
+mod midi_map;
+mod model;
+mod registration;
+
+use crate::Result;
+use crate::dsp::block::Block;
+use crate::instruments::{Effect, Instrument, Pace};
+use crate::midi::Span;
+use console::Console;
+use midi_map::MidiMap;
+
+/// What the console asks of the pipes and their wind. Indexes are those of the layout.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Change {
+    /// Velocity 0 stops it.
+    Pipe {
+        pipe: usize,
+        velocity: u8,
+    },
+    Tremulant {
+        tremulant: usize,
+        on: bool,
+    },
+    TremulantRate {
+        tremulant: usize,
+        hz: f32,
+    },
+    TremulantDepth {
+        tremulant: usize,
+        depth: f32,
+    },
+    /// From 0, closed, to 127.
+    Enclosure {
+        enclosure: usize,
+        position: u8,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Action {
+    /// Within the block.
+    frame: usize,
+    change: Change,
+}
+
+/// A kind of pipe, as loaded and shared by a batch.
+trait PipeStore: Send + Sync {
+    /// Builds or loads the pipes marked in `sounding`. The others will never be asked to speak.
+    fn pipework(&self, sounding: &[bool], pace: Pace) -> Result<Box<dyn Pipework>>;
+
+    /// The room, if the pipes need one.
+    fn effects(&self) -> Vec<Box<dyn Effect>>;
+}
+
+/// Pipes that play, under the rules of [`Instrument`].
+trait Pipework: Send {
+    fn channels(&self) -> usize;
+    fn process(&mut self, actions: &[Action], output: &mut Block);
+    fn voices(&self) -> usize;
+}
+
+struct Organ {
+    map: MidiMap,
+    console: Console,
+    pipework: Box<dyn Pipework>,
+    /// Has room for the busiest block, and begins with the changes of the first registration.
+    actions: Vec<Action>,
+}
+
+impl Instrument for Organ {
+    fn channels(&self) -> usize {
+        self.pipework.channels()
+    }
+
+    fn process(&mut self, events: Span<'_>, output: &mut Block) {
+        for (frame, message) in events.iter() {
+            self.map
+                .apply(message, &mut self.console, &mut |change| self.actions.push(Action { frame, change }));
+        }
+        self.pipework.process(&self.actions, output);
+        self.actions.clear();
+    }
+
+    fn voices(&self) -> usize {
+        self.pipework.voices()
+    }
+}

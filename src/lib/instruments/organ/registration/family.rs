@@ -1,0 +1,115 @@
+//! What kind of stop a label names, in English, German, French, Dutch and Italian.
+
+use crate::formats::aeolus::stop::Ratio;
+use crate::text;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Family {
+    Principal,
+    Flute,
+    /// Flues too coloured to blend, such as the Quintadena.
+    Colour,
+    String,
+    /// Tuned to beat against another rank.
+    Celeste,
+    ChorusReed,
+    SoloReed,
+    Mixture,
+    /// Tierces, and compound stops that hold one.
+    Tierce,
+    /// Bells, noises and the like.
+    Toy,
+}
+
+/// The first stem that a label contains decides, so the more telling ones come first.
+const STEMS: &[(Family, &str)] = &[
+    (
+        Family::Toy,
+        "noise blower motor gerausch bruit zimbelstern cymbelstern glock carillon chime harp nachtigall rossignol",
+    ),
+    (Family::Celeste, "celest coelest undamar schweb voceumana zweving"),
+    (Family::ChorusReed, "cornopean"),
+    (Family::Tierce, "cornet kornet sesqui sexqui terz tierce tertia terts seventeenth septim"),
+    (
+        Family::Mixture,
+        "mixt fourni furni cymb cimb zimb scharf scherp sharp pleinjeu ripieno rausch ruisp hintersatz acuta",
+    ),
+    (
+        Family::SoloReed,
+        "oboe hautb hobo crom krum krom crum cremona clarinet klarinet humana humaine regal schalm chalum dulzian",
+    ),
+    (Family::SoloReed, "dulciaan ranket sordun musette coranglais englishhorn bassethorn"),
+    (
+        Family::ChorusReed,
+        "trump tromp tromb posaun bazuin bombard clairon clarion clarin klaroen tuba fagot basso ophicl chamade",
+    ),
+    (Family::Colour, "quintad quintat kwintad none"),
+    (Family::String, "gamb viol salic aeolin eolin dulciana fugara cello kerauloph"),
+    (
+        Family::Flute,
+        "flut flot floet fluit flaut gedac gedec gedek gedak bourdon bordun bordon stopped stopd subbas soubas",
+    ),
+    (
+        Family::Flute,
+        "untersatz holp hohl roer rohr nachthorn nachthoorn cordenuit gemsho nasa naza larigot siff picc flageol",
+    ),
+    (Family::Flute, "tibia melodia suabile clarab copula koppelf baarpijp octavin ottavina"),
+    (
+        Family::Principal,
+        "princip prinzip prestant praestant montre diapason octa okta ottava doublette fifteenth twelfth",
+    ),
+    (Family::Principal, "quint kwint choral koraal openwood contrebasse"),
+];
+
+/// A label that says nothing is taken for a flute, which does least harm in any registration.
+pub(super) fn family(label: &str) -> Family {
+    let plain = text::fold(label).replace(['-', '.'], "");
+    let found = STEMS.iter().find(|(_, stems)| stems.split(' ').any(|stem| plain.contains(stem)));
+    found.map_or(Family::Flute, |(family, _)| *family)
+}
+
+/// The length in a label such as `Nazard 2 2/3'` or `8' Flute`. A count of ranks, as in `4f` or `3-4 rks`, is none.
+pub(super) fn feet(label: &str) -> Option<f64> {
+    let plain = deunicode::deunicode(&label.replace('⅔', " 2/3").replace('⅓', " 1/3").replace('⅗', " 3/5"));
+    let start = plain.find(|c: char| c.is_ascii_digit())?;
+    let length = plain[start..]
+        .find(|c: char| !c.is_ascii_digit() && !" /+".contains(c))
+        .unwrap_or(plain.len() - start);
+    let (number, unit) = plain[start..].split_at(length);
+    let unit = unit.to_lowercase();
+    let counts_ranks = unit == "f"
+        || ["-", "f.", "fach", "x", "rk", "rang", "rgs", "st."].iter().any(|end| unit.starts_with(end));
+    // `22/3` is how 2 2/3 looks once its space is lost.
+    let spaced = match number.trim().as_bytes() {
+        [whole, count, b'/', parts] => format!("{} {}/{}", *whole as char, *count as char, *parts as char),
+        _ => number.to_owned(),
+    };
+    Ratio::from_feet(&spaced)
+        .filter(|_| !counts_ranks)
+        .map(|ratio| 8.0 / ratio.value())
+        .filter(|feet| *feet <= 64.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn labels_in_four_languages_tell_family_and_length() {
+        for (label, expected, length) in [
+            ("Open Diapason 8'", Family::Principal, Some(8.0)),
+            ("Stopped Diapason 8 ft", Family::Flute, Some(8.0)),
+            ("Rohrflöte 4", Family::Flute, Some(4.0)),
+            ("Quinte 1 1/3", Family::Principal, Some(4.0 / 3.0)),
+            ("Nasard 22/3", Family::Flute, Some(8.0 / 3.0)),
+            ("Voix Céleste 8", Family::Celeste, Some(8.0)),
+            ("Voix humaine 8", Family::SoloReed, Some(8.0)),
+            ("16' Bazuin", Family::ChorusReed, Some(16.0)),
+            ("Plein-jeu III", Family::Mixture, None),
+            ("Mixtur 4fach", Family::Mixture, None),
+            ("Viola da Gamba 8", Family::String, Some(8.0)),
+        ] {
+            assert_eq!((family(label), feet(label)), (expected, length), "{label}");
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! Plays MIDI on organs and vintage keyboards.
+//!
+//! ```no_run
+//! use windchest::render::{OutputOptions, Renderer};
+//! use windchest::{InstrumentOptions, Piece};
+//!
+//! let mut organ = InstrumentOptions::new("organ");
+//! organ.preset = Some("plenum".into());
+//! let renderer = Renderer::new(&[organ], OutputOptions::default())?;
+//! let report = renderer.render(&Piece::read("toccata.mid")?, "toccata.wav")?;
+//! println!("{} notes in {:.1} s", report.notes, report.seconds);
+//! # Ok::<(), windchest::Error>(())
+//! ```
+
+mod audio;
+mod dsp;
+mod error;
+mod files;
+mod formats;
+mod info;
+mod instruments;
+mod interrupt;
+mod midi;
+mod rack;
+pub mod render;
+#[cfg(test)]
+mod testing;
+mod text;
+mod tuning;
+
+pub use audio::{Container, SampleFormat};
+pub use dsp::simd::simd_level;
+pub use error::{Error, Place, Result};
+pub use formats::aeolus::convert_stop;
+pub use info::Info;
+pub use instruments::InstrumentOptions;
+pub use instruments::organ::additive::wavetables;
+pub use interrupt::interrupt;
+pub use midi::{Channels, Piece};
+pub use tuning::TuningOptions;

@@ -1,0 +1,52 @@
+//! A set of MIDI channels, as written before the `=` of `-i 1-3=organ`.
+
+use std::str::FromStr;
+
+use crate::Error;
+
+/// Some of the 16 MIDI channels. Parses from text such as `1-3,5`, counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Channels(u16);
+
+impl Channels {
+    /// All 16 channels.
+    pub const ALL: Self = Self(u16::MAX);
+
+    /// `channel` counts from 0, as on the wire.
+    pub(crate) fn contains(self, channel: u8) -> bool {
+        self.0 >> channel & 1 == 1
+    }
+
+    pub(crate) fn iter(self) -> impl Iterator<Item = u8> {
+        (0..16).filter(move |&channel| self.contains(channel))
+    }
+}
+
+impl FromStr for Channels {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let number = |text: &str| text.trim().parse::<u8>().ok().filter(|number| (1..=16).contains(number));
+        let bits = text.split(',').try_fold(0, |bits, item| {
+            let (first, last) = item.split_once('-').unwrap_or((item, item));
+            let range = number(first)?..=number(last)?;
+            (!range.is_empty()).then(|| range.fold(bits, |bits, number| bits | 1 << (number - 1)))
+        });
+        bits.map(Self).ok_or_else(|| {
+            Error::usage(format!("'{text}' is not a list of MIDI channels from 1 to 16, such as 1-3,5"))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranges_and_lists_count_from_one() {
+        assert_eq!("1-3, 16".parse::<Channels>().unwrap().iter().collect::<Vec<_>>(), [0, 1, 2, 15]);
+        for wrong in ["0", "17", "3-1", "", "a"] {
+            assert!(wrong.parse::<Channels>().is_err(), "{wrong}");
+        }
+    }
+}

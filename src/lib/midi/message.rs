@@ -1,0 +1,156 @@
+//! The messages that instruments act on, and their place in time.
+
+/// Controller numbers with a fixed meaning.
+pub(crate) mod controller {
+    pub const VOLUME: u8 = 7;
+    pub const EXPRESSION: u8 = 11;
+    pub const BANK_LOW: u8 = 32;
+    pub const NRPN_LOW: u8 = 98;
+    pub const NRPN_HIGH: u8 = 99;
+    pub const ALL_SOUND_OFF: u8 = 120;
+    pub const ALL_NOTES_OFF: u8 = 123;
+}
+
+/// Channels count from 0, and all data is below 128.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Message {
+    /// The velocity is never 0: that is read as [`Message::NoteOff`].
+    NoteOn {
+        channel: u8,
+        key: u8,
+        velocity: u8,
+    },
+    NoteOff {
+        channel: u8,
+        key: u8,
+        velocity: u8,
+    },
+    KeyPressure {
+        channel: u8,
+        key: u8,
+        pressure: u8,
+    },
+    Controller {
+        channel: u8,
+        number: u8,
+        value: u8,
+    },
+    Program {
+        channel: u8,
+        number: u8,
+    },
+    ChannelPressure {
+        channel: u8,
+        pressure: u8,
+    },
+    /// From -8192 to 8191.
+    PitchBend {
+        channel: u8,
+        amount: i16,
+    },
+    SysEx(SysEx),
+    /// The piece is over: let go of every key and pedal, and of anything else that would sound for ever.
+    End,
+}
+
+impl Message {
+    /// How many data bytes follow a channel status byte.
+    pub fn data_length(status: u8) -> usize {
+        if matches!(status >> 4, 0xC | 0xD) { 1 } else { 2 }
+    }
+
+    /// Decodes a channel message: `status` is from 0x80 to 0xEF.
+    pub fn from_bytes(status: u8, first: u8, second: u8) -> Self {
+        let channel = status & 0x0F;
+        match status >> 4 {
+            0x9 if second > 0 => Self::NoteOn { channel, key: first, velocity: second },
+            0x8 | 0x9 => Self::NoteOff { channel, key: first, velocity: second },
+            0xA => Self::KeyPressure { channel, key: first, pressure: second },
+            0xB => Self::Controller { channel, number: first, value: second },
+            0xC => Self::Program { channel, number: first },
+            0xD => Self::ChannelPressure { channel, pressure: first },
+            _ => Self::PitchBend { channel, amount: (i16::from(second) << 7 | i16::from(first)) - 8192 },
+        }
+    }
+
+    pub fn channel(mut self) -> Option<u8> {
+        self.channel_mut().copied()
+    }
+
+    pub fn on_channel(mut self, channel: u8) -> Self {
+        if let Some(own) = self.channel_mut() {
+            *own = channel;
+        }
+        self
+    }
+
+    fn channel_mut(&mut self) -> Option<&mut u8> {
+        match self {
+            Self::NoteOn { channel, .. }
+            | Self::NoteOff { channel, .. }
+            | Self::KeyPressure { channel, .. }
+            | Self::Controller { channel, .. }
+            | Self::Program { channel, .. }
+            | Self::ChannelPressure { channel, .. }
+            | Self::PitchBend { channel, .. } => Some(channel),
+            Self::SysEx(_) | Self::End => None,
+        }
+    }
+
+    pub fn is_note_on(&self) -> bool {
+        matches!(self, Self::NoteOn { .. })
+    }
+}
+
+/// A short system-exclusive message without its F0 and F7, held inline so that events need no allocation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SysEx {
+    length: u8,
+    bytes: [u8; Self::CAPACITY],
+}
+
+impl SysEx {
+    /// Enough for resets, part settings and control bindings. Bulk dumps mean nothing to our instruments.
+    const CAPACITY: usize = 19;
+
+    pub fn new(data: &[u8]) -> Option<Self> {
+        let mut bytes = [0; Self::CAPACITY];
+        bytes.get_mut(..data.len())?.copy_from_slice(data);
+        Some(Self { length: data.len() as u8, bytes })
+    }
+}
+
+impl std::ops::Deref for SysEx {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.bytes[..usize::from(self.length)]
+    }
+}
+
+/// A message at a frame, counted from the start of playing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Event {
+    pub frame: u64,
+    pub message: Message,
+}
+
+/// The events that fall within one block, in order.
+#[derive(Clone, Copy)]
+pub(crate) struct Span<'a> {
+    start: u64,
+    events: &'a [Event],
+}
+
+impl<'a> Span<'a> {
+    /// The part of a sorted timeline from frame `start`, `frames` long.
+    pub fn of(timeline: &'a [Event], start: u64, frames: usize) -> Self {
+        let rest = &timeline[timeline.partition_point(|event| event.frame < start)..];
+        Self { start, events: &rest[..rest.partition_point(|event| event.frame < start + frames as u64)] }
+    }
+
+    /// Each message with its frame within the block.
+    pub fn iter(self) -> impl Iterator<Item = (usize, Message)> + 'a {
+        self.events.iter().map(move |event| ((event.frame - self.start) as usize, event.message))
+    }
+}

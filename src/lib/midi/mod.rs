@@ -1,0 +1,17 @@
+//! MIDI messages, and MIDI files read into one timeline.
+
+mod channels;
+mod message;
+pub(crate) mod parts;
+mod piece;
+mod smf;
+mod tempo;
+
+pub use channels::Channels;
+pub(crate) use message::{Event, Message, Span, SysEx, controller};
+pub use piece::Piece;
+pub(crate) use piece::{EXTENSIONS, PieceEvent};
+pub(crate) use smf::is_midi_file;
+
+/// General MIDI's percussion channel, counted from 0.
+pub(crate) const DRUM_CHANNEL: u8 = 9;

@@ -1,0 +1,250 @@
+//! The parts of a piece, and which of them an organist would play with the feet.
+
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+
+use super::{DRUM_CHANNEL, Message, Piece, controller};
+use crate::text;
+
+/// The top of the largest pedalboard.
+const HIGHEST_PEDAL_KEY: u8 = 67;
+/// Onsets this close are one chord, even in a file played by hand.
+const CHORD_SECONDS: f64 = 0.03;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Note {
+    pub start: f64,
+    pub end: f64,
+    pub key: u8,
+    pub velocity: u8,
+}
+
+/// The notes of one track on one channel.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub track: u16,
+    pub channel: u8,
+    /// The track's name in lower case, without accents.
+    pub name: String,
+    /// In order of their start; never empty.
+    pub notes: Vec<Note>,
+}
+
+impl Part {
+    pub fn mean_key(&self) -> f64 {
+        self.notes.iter().map(|note| f64::from(note.key)).sum::<f64>() / self.notes.len() as f64
+    }
+
+    /// How many keys are down on average, while any is.
+    pub fn polyphony(&self) -> f64 {
+        let (mut held, mut sounding, mut until) = (0.0, 0.0, 0.0_f64);
+        for note in &self.notes {
+            held += note.end - note.start;
+            sounding += (note.end - until.max(note.start)).max(0.0);
+            until = until.max(note.end);
+        }
+        if sounding > 0.0 { held / sounding } else { 1.0 }
+    }
+
+    /// Whether a word of the name begins with one of `stems`.
+    pub fn is_named(&self, stems: &[&str]) -> bool {
+        let mut words = self.name.split(|c: char| !c.is_ascii_alphabetic());
+        words.any(|word| stems.iter().any(|stem| word == *stem || stem.len() > 3 && word.starts_with(stem)))
+    }
+
+    fn is_named_pedal(&self) -> bool {
+        let spelled_out = ["pedal", "pedaal", "pedel"].iter().any(|word| self.name.contains(word));
+        (spelled_out || self.is_named(&["ped", "pd", "feet"])) && !self.is_named(&["steel", "harp"])
+    }
+
+    fn is_named_manual(&self) -> bool {
+        self.is_named(&[
+            "lh", "rh", "left", "right", "manual", "manuaal", "link", "recht", "gauche", "droite", "piano",
+        ])
+    }
+
+    fn share(&self, holds: impl Fn(&Note) -> bool) -> f64 {
+        self.notes.iter().filter(|note| holds(note)).count() as f64 / self.notes.len() as f64
+    }
+
+    /// Low, and one line; or two, in the range of a double pedal.
+    fn suits_feet(&self) -> bool {
+        let most_voices = if self.mean_key() < 49.0 { 2.05 } else { 1.3 };
+        self.mean_key() < 55.0
+            && self.share(|note| note.key > HIGHEST_PEDAL_KEY) < 0.02
+            && self.polyphony() < most_voices
+    }
+}
+
+/// Pairs note-ons with note-offs, first in, first out. A note that never ends lasts to the end of the piece.
+///
+/// General MIDI drums are left out, unless channel 10 is all that the instrument was given.
+pub(crate) fn split(piece: &Piece) -> Vec<Part> {
+    let plays_drum_channel = piece.channels.iter().eq([DRUM_CHANNEL]);
+    let mut notes: Vec<(u16, u8, Note)> = Vec::new();
+    let mut held: Vec<VecDeque<usize>> = vec![VecDeque::new(); 16 * 128];
+    let slot = |channel: u8, key: u8| usize::from(channel) * 128 + usize::from(key);
+    for event in &piece.events {
+        match event.message {
+            Message::NoteOn { channel, key, velocity } if channel != DRUM_CHANNEL || plays_drum_channel => {
+                held[slot(channel, key)].push_back(notes.len());
+                notes.push((
+                    event.track,
+                    channel,
+                    Note { start: event.seconds, end: piece.seconds, key, velocity },
+                ));
+            }
+            Message::NoteOff { channel, key, .. } => {
+                let queue = &mut held[slot(channel, key)];
+                let own_track = queue.iter().take(16).position(|&index| notes[index].0 == event.track);
+                if let Some(index) = queue.remove(own_track.unwrap_or(0)) {
+                    notes[index].2.end = event.seconds;
+                }
+            }
+            Message::Controller {
+                channel,
+                number: controller::ALL_SOUND_OFF | controller::ALL_NOTES_OFF,
+                ..
+            } => {
+                for queue in &mut held[slot(channel, 0)..=slot(channel, 127)] {
+                    queue.drain(..).for_each(|index| notes[index].2.end = event.seconds);
+                }
+            }
+            _ => {}
+        }
+    }
+    let mut parts: BTreeMap<(u8, u16), Vec<Note>> = BTreeMap::new();
+    for (track, channel, note) in notes {
+        parts.entry((channel, track)).or_default().push(note);
+    }
+    let part = |((channel, track), notes): ((u8, u16), _)| {
+        // The only track of a file is named for the piece, not for a part.
+        let name = if piece.tracks.len() > 1 { piece.tracks[usize::from(track)].name.as_str() } else { "" };
+        let words: Vec<String> = name.split_whitespace().map(text::fold).collect();
+        Part { track, channel, name: words.join(" "), notes }
+    };
+    parts.into_iter().map(part).collect()
+}
+
+/// For each part, the first part that plays the same line in any octave: itself, unless it is a doubling.
+///
+/// Files imitate stops by copying a line to another channel with another General MIDI program.
+pub(crate) fn lines(parts: &[Part]) -> Vec<usize> {
+    let fingerprint = |note: &Note| ((note.start / CHORD_SECONDS).round() as u64, note.key % 12);
+    let mut by_size: Vec<usize> = (0..parts.len()).collect();
+    by_size.sort_by_key(|&index| std::cmp::Reverse(parts[index].notes.len()));
+    let mut originals: Vec<(usize, HashSet<(u64, u8)>)> = Vec::new();
+    let mut lines: Vec<usize> = (0..parts.len()).collect();
+    // Beyond this many parts the file is no keyboard piece, and comparing all pairs would take long.
+    for index in by_size.into_iter().take(64) {
+        let part = &parts[index];
+        let copies = |(original, notes): &&(usize, HashSet<_>)| {
+            // A bass line also shares its pitch classes with the chords above it.
+            (part.polyphony() - parts[*original].polyphony()).abs() < 0.3
+                && part.share(|note| notes.contains(&fingerprint(note))) > 0.95
+        };
+        match originals.iter().find(copies) {
+            Some((original, _)) => lines[index] = *original,
+            None => originals.push((index, part.notes.iter().map(fingerprint).collect())),
+        }
+    }
+    lines
+}
+
+/// For each part, whether it belongs on the pedals: by its name, else by range and texture.
+pub(crate) fn pedal_parts(parts: &[Part]) -> Vec<bool> {
+    let lines = lines(parts);
+    let named = |part: &Part| part.is_named_pedal() && part.mean_key() < 62.0;
+    let mut pedal: Vec<bool> = parts.iter().map(named).collect();
+    if !pedal.contains(&true) && staves(parts) > 2 {
+        let lowest = lowest_shares(parts, &lines);
+        for (index, part) in parts.iter().enumerate() {
+            pedal[index] = lowest[lines[index]] > 0.7 && part.suits_feet() && !part.is_named_manual();
+        }
+        let hands: HashSet<usize> =
+            (0..parts.len()).filter(|&index| !pedal[index]).map(|index| lines[index]).collect();
+        if hands.len() < 2 {
+            pedal.fill(false);
+        }
+    }
+    let pedal_lines: HashSet<usize> =
+        (0..parts.len()).filter(|&index| pedal[index]).map(|index| lines[index]).collect();
+    for (index, part) in parts.iter().enumerate() {
+        pedal[index] |= pedal_lines.contains(&lines[index]) && part.suits_feet() && !part.is_named_manual();
+    }
+    pedal
+}
+
+/// LilyPond names a track `staff:voice`, so several parts may share a staff.
+fn staves(parts: &[Part]) -> usize {
+    let named =
+        parts.iter().map(|part| part.name.split_once(':').map(|(staff, _)| staff).filter(|s| !s.is_empty()));
+    let (named, unnamed): (Vec<_>, Vec<_>) = named.partition(Option::is_some);
+    named.into_iter().collect::<HashSet<_>>().len() + unnamed.len()
+}
+
+/// For each line, the share of its onsets at which no other line sounds a lower key.
+fn lowest_shares(parts: &[Part], lines: &[usize]) -> Vec<f64> {
+    let mut notes: Vec<(usize, &Note)> = Vec::new();
+    for (part, &line) in parts.iter().zip(lines) {
+        notes.extend(part.notes.iter().map(|note| (line, note)));
+    }
+    notes.sort_by(|a, b| a.1.start.total_cmp(&b.1.start));
+    let mut tallies: HashMap<usize, (f64, f64)> = HashMap::new();
+    // For each key, the line that holds it longest so far, and until when.
+    let mut holders = [(usize::MAX, 0.0); 128];
+    let mut entered = 0;
+    for &(line, note) in &notes {
+        let moment = note.start + CHORD_SECONDS;
+        while let Some(&(line, next)) = notes.get(entered).filter(|(_, next)| next.start <= moment) {
+            let holder = &mut holders[usize::from(next.key)];
+            if next.end > holder.1 {
+                *holder = (line, next.end);
+            }
+            entered += 1;
+        }
+        // A pedal line sounds an octave down, so it may be written a little above the left hand.
+        let below = &holders[..usize::from(note.key.saturating_sub(2))];
+        let is_lowest = below.iter().all(|&(other, until)| other == line || until <= moment);
+        let tally = tallies.entry(line).or_default();
+        *tally = (tally.0 + f64::from(u8::from(is_lowest)), tally.1 + 1.0);
+    }
+    (0..parts.len()).map(|line| tallies.get(&line).map_or(0.0, |(lowest, all)| lowest / all)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A line that wanders over a fifth above `lowest`; `turn` makes it unlike the others.
+    fn line(name: &str, lowest: u8, turn: u8) -> Part {
+        let note = |beat: u8| {
+            let start = f64::from(beat);
+            Note { start, end: start + 1.0, key: lowest + beat * turn % 7, velocity: 64 }
+        };
+        Part { track: 0, channel: 0, name: name.to_owned(), notes: (0..32).map(note).collect() }
+    }
+
+    #[test]
+    fn the_lowest_of_three_lines_is_the_pedal_and_so_is_its_doubling() {
+        let parts = [line("", 72, 1), line("", 55, 2), line("", 40, 3), line("", 28, 3)];
+        assert_eq!(pedal_parts(&parts), [false, false, true, true]);
+    }
+
+    #[test]
+    fn two_staves_have_no_pedal_however_many_voices_they_hold() {
+        assert_eq!(pedal_parts(&[line("", 72, 1), line("", 40, 3)]), [false; 2]);
+        let voices = [line("up:a", 72, 1), line("up:b", 64, 2), line("down:a", 55, 4), line("down:b", 40, 3)];
+        assert_eq!(pedal_parts(&voices), [false; 4]);
+        let doubled = [line("", 72, 1), line("", 84, 1), line("", 40, 3), line("", 52, 3)];
+        assert_eq!(pedal_parts(&doubled), [false; 4]);
+    }
+
+    #[test]
+    fn a_name_outweighs_the_range() {
+        assert_eq!(
+            pedal_parts(&[line("", 72, 1), line("", 40, 2), line("pedaal 4", 53, 3)]),
+            [false, false, true]
+        );
+        assert_eq!(pedal_parts(&[line("", 72, 1), line("", 60, 2), line("left hand", 40, 3)]), [false; 3]);
+    }
+}

@@ -1,0 +1,136 @@
+//! A piece: every track of a MIDI file merged into one timeline in seconds.
+
+use std::path::{Path, PathBuf};
+
+use super::smf::{self, Item, Smf};
+use super::tempo::Clock;
+use super::{Channels, Event, Message};
+use crate::Result;
+use crate::files::{self, MIB};
+
+const LARGEST_FILE: u64 = 256 * MIB;
+
+/// What a search of a directory takes for MIDI files.
+pub(crate) const EXTENSIONS: &[&str] = &["mid", "midi", "kar", "rmi", "rmid", "smf"];
+
+/// The music of one MIDI file.
+#[derive(Clone, Debug)]
+pub struct Piece {
+    pub(crate) name: PathBuf,
+    /// The file's type: 0, 1 or 2.
+    pub(crate) format: u16,
+    pub(crate) tracks: Vec<TrackNames>,
+    pub(crate) events: Vec<PieceEvent>,
+    pub(crate) seconds: f64,
+    /// The channels that `events` was narrowed to.
+    pub(crate) channels: Channels,
+    /// The defects that were mended.
+    pub(crate) warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TrackNames {
+    pub name: String,
+    pub instrument: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct PieceEvent {
+    pub seconds: f64,
+    /// Counted from 0.
+    pub track: u16,
+    pub message: Message,
+}
+
+impl PieceEvent {
+    pub fn at_rate(&self, rate: u32) -> Event {
+        Event { frame: (self.seconds * f64::from(rate)).round() as u64, message: self.message }
+    }
+}
+
+impl Piece {
+    /// Reads a MIDI file of type 0, 1 or 2, plain or in an RMID wrapper. The path `-` is standard input.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        if path == Path::new("-") {
+            let name = Path::new("standard input");
+            return Self::parse(&files::read_from(std::io::stdin().lock(), 0, name, LARGEST_FILE)?, name);
+        }
+        Self::parse(&files::read(path, LARGEST_FILE)?, path)
+    }
+
+    /// Like [`Piece::read`], from memory. `name` appears in errors.
+    pub fn parse(bytes: &[u8], name: impl AsRef<Path>) -> Result<Self> {
+        let name = name.as_ref();
+        smf::parse(bytes).map(|smf| Self::merge(smf, name)).map_err(|fault| fault.in_file(name))
+    }
+
+    /// The time of the last event, the end of the last track included.
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+
+    /// A piece of one track, from messages and their times in seconds.
+    pub(crate) fn from_messages(name: &str, messages: impl IntoIterator<Item = (f64, Message)>) -> Self {
+        let mut events: Vec<_> = messages
+            .into_iter()
+            .map(|(seconds, message)| PieceEvent { seconds, track: 0, message })
+            .collect();
+        events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        let seconds = events.last().map_or(0.0, |event| event.seconds);
+        Self { events, seconds, tracks: vec![TrackNames::default()], ..Self::empty(Path::new(name)) }
+    }
+
+    fn empty(name: &Path) -> Self {
+        Self {
+            name: name.to_owned(),
+            format: 0,
+            tracks: Vec::new(),
+            events: Vec::new(),
+            seconds: 0.0,
+            channels: Channels::ALL,
+            warnings: Vec::new(),
+        }
+    }
+
+    fn merge(smf: Smf, name: &Path) -> Self {
+        let mut piece = Self { format: smf.format, warnings: smf.warnings, ..Self::empty(name) };
+        piece.events.reserve(smf.tracks.iter().map(|track| track.items.len()).sum());
+        // The tracks of type 2 are separate pieces, played one after another.
+        let together = if smf.format == 2 { 1 } else { smf.tracks.len().max(1) };
+        for (group, tracks) in smf.tracks.chunks(together).enumerate() {
+            let mut items: Vec<(u64, u16, &Item)> = Vec::new();
+            for (index, track) in tracks.iter().enumerate() {
+                items.extend(track.items.iter().map(|(tick, item)| (*tick, (group + index) as u16, item)));
+            }
+            items.sort_by_key(|&(tick, ..)| tick);
+            let (mut clock, start) = (Clock::new(smf.division), piece.seconds);
+            for (tick, track, item) in items {
+                match *item {
+                    Item::Tempo { microseconds_per_beat } => clock.set_tempo(tick, microseconds_per_beat),
+                    Item::Message(message) => {
+                        piece.events.push(PieceEvent {
+                            seconds: start + clock.seconds_at(tick),
+                            track,
+                            message,
+                        });
+                    }
+                }
+            }
+            piece.seconds += clock.seconds_at(tracks.iter().map(|track| track.end_tick).max().unwrap_or(0));
+        }
+        let names = |track: smf::Track| TrackNames { name: track.name, instrument: track.instrument };
+        piece.tracks = smf.tracks.into_iter().map(names).collect();
+        piece
+    }
+
+    /// The same piece without the messages of other channels.
+    pub(crate) fn only(&self, channels: Channels) -> Self {
+        let mut piece = Self { channels, ..self.clone() };
+        piece.events.retain(|event| event.message.channel().is_none_or(|channel| channels.contains(channel)));
+        piece
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,109 @@
+//! Channels to instruments to effects to one mix.
+//!
+//! A [`Lineup`] is the loaded instruments. For each piece it gives a [`Rack`], in two halves that a
+//! driver may run on different threads, a block apart.
+
+mod lineup;
+
+use std::sync::Arc;
+
+use crate::dsp::block::Block;
+use crate::dsp::mix::add_scaled;
+use crate::dsp::simd::vectorized;
+use crate::instruments::{Effect, Instrument, Pace, Performance};
+use crate::midi::{Event, Span};
+pub(crate) use lineup::Lineup;
+
+pub(crate) struct Rack {
+    pub sources: Sources,
+    pub mixer: Mixer,
+}
+
+impl Rack {
+    fn new(performances: Vec<Performance>, channels: usize, pace: Pace) -> Self {
+        let (mut sources, mut chains) = (Vec::new(), Vec::new());
+        for Performance { instrument, effects, events, .. } in performances {
+            let events = Arc::new(events);
+            let stage = |effect: Box<dyn Effect>| (Block::new(effect.channels(), pace.block_frames), effect);
+            chains.push(Chain { stages: effects.into_iter().map(stage).collect(), events: events.clone() });
+            sources.push(Source { instrument, events });
+        }
+        Self { sources: Sources { sources, pace }, mixer: Mixer { chains, channels, pace } }
+    }
+}
+
+struct Source {
+    instrument: Box<dyn Instrument>,
+    events: Arc<Vec<Event>>,
+}
+
+/// The instruments.
+pub(crate) struct Sources {
+    sources: Vec<Source>,
+    pace: Pace,
+}
+
+impl Sources {
+    /// One block for each instrument.
+    pub fn new_outputs(&self) -> Vec<Block> {
+        self.sources
+            .iter()
+            .map(|source| Block::new(source.instrument.channels(), self.pace.block_frames))
+            .collect()
+    }
+
+    pub fn process(&mut self, start: u64, outputs: &mut [Block]) {
+        self.pace.threads.zip(&mut self.sources, outputs, |source, output| {
+            source.instrument.process(Span::of(&source.events, start, output.frames()), output);
+        });
+    }
+
+    pub fn voices(&self) -> usize {
+        self.sources.iter().map(|source| source.instrument.voices()).sum()
+    }
+}
+
+/// One instrument's effects, each with the block that it writes.
+struct Chain {
+    stages: Vec<(Block, Box<dyn Effect>)>,
+    events: Arc<Vec<Event>>,
+}
+
+impl Chain {
+    /// Returns the block that holds the result.
+    fn process<'a>(&'a mut self, start: u64, mut signal: &'a mut Block) -> &'a mut Block {
+        let events = Span::of(&self.events, start, signal.frames());
+        for (output, effect) in &mut self.stages {
+            effect.process(events, signal, output);
+            signal = output;
+        }
+        signal
+    }
+}
+
+/// The effects and the sum.
+pub(crate) struct Mixer {
+    chains: Vec<Chain>,
+    channels: usize,
+    pace: Pace,
+}
+
+impl Mixer {
+    pub fn new_output(&self) -> Block {
+        Block::new(self.channels, self.pace.block_frames)
+    }
+
+    /// `inputs` are what [`Sources::process`] wrote for the same `start`; they are used up.
+    pub fn process(&mut self, start: u64, inputs: &mut [Block], output: &mut Block) {
+        for (index, (chain, input)) in self.chains.iter_mut().zip(inputs).enumerate() {
+            let signal = chain.process(start, input);
+            if index == 0 {
+                std::mem::swap(signal, output);
+                continue;
+            }
+            for (signal, sum) in signal.iter().zip(output.iter_mut()) {
+                vectorized!(simd => add_scaled(simd, signal, 1.0, sum));
+            }
+        }
+    }
+}

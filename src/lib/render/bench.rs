@@ -1,0 +1,128 @@
+//! Built-in workloads, timed on one thread without touching the disk.
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use super::driver;
+use crate::Result;
+use crate::dsp::random::Random;
+use crate::dsp::threads::Threads;
+use crate::instruments::{InstrumentOptions, Pace, Setup};
+use crate::midi::{Message, Piece};
+use crate::rack::Lineup;
+use crate::{Error, text};
+
+const SETUP: Setup = Setup { rate: 48_000, seed: 0, ambisonic: false };
+const SECONDS: f64 = 60.0;
+const RUNS: usize = 3;
+
+/// The result of one workload: the best of three runs.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// The workload's name.
+    pub name: &'static str,
+    /// Loading the instrument and building what the piece sounds.
+    pub load_seconds: f64,
+    /// Seconds of audio for each second of playing, loading left out.
+    pub times_real_time: f64,
+    /// The mean number of voices sounding.
+    pub voices: f64,
+    /// How many such voices one core would keep up in real time.
+    pub voices_per_core: f64,
+}
+
+struct Workload {
+    name: &'static str,
+    instrument: fn() -> InstrumentOptions,
+    piece: fn() -> Piece,
+}
+
+const WORKLOADS: &[Workload] = &[
+    Workload { name: "organ-toccata", instrument: || organ("plenum", false), piece: toccata },
+    Workload { name: "organ-tutti-held", instrument: || organ("tutti", false), piece: held_chord },
+    Workload { name: "organ-pipes-only", instrument: || organ("tutti", true), piece: held_chord },
+    Workload { name: "organ-room-only", instrument: || organ("solo-flute", false), piece: one_note },
+];
+
+fn organ(preset: &str, dry: bool) -> InstrumentOptions {
+    InstrumentOptions {
+        preset: Some(preset.into()),
+        route: Some("1=I,2=P".into()),
+        dry,
+        ..Default::default()
+    }
+}
+
+fn note(channel: u8, key: u8, start: f64, end: f64) -> [(f64, Message); 2] {
+    [
+        (start, Message::NoteOn { channel, key, velocity: 80 }),
+        (end, Message::NoteOff { channel, key, velocity: 0 }),
+    ]
+}
+
+/// Four running parts on channel 1 and a walking bass on channel 2.
+fn toccata() -> Piece {
+    let (mut random, mut messages) = (Random::new(1, 1), Vec::new());
+    for (channel, lowest, span, step) in
+        [(0, 72, 16, 0.15), (0, 62, 10, 0.15), (0, 53, 9, 0.3), (0, 41, 12, 0.3), (1, 36, 24, 0.6)]
+    {
+        for index in 0..(SECONDS / step) as u32 {
+            let start = f64::from(index) * step;
+            messages.extend(note(channel, lowest + random.below(span) as u8, start, start + 0.93 * step));
+        }
+    }
+    Piece::from_messages("toccata", messages)
+}
+
+/// Ten keys: eight on channel 1 and two on channel 2.
+fn held_chord() -> Piece {
+    let keys = [48, 55, 60, 64, 67, 72, 76, 79].map(|key| (0, key)).into_iter().chain([(1, 36), (1, 43)]);
+    Piece::from_messages("chord", keys.flat_map(|(channel, key)| note(channel, key, 0.0, SECONDS)))
+}
+
+fn one_note() -> Piece {
+    Piece::from_messages("note", note(0, 60, 0.0, SECONDS))
+}
+
+/// Times the workloads whose names contain `filter`, handing over each result as it comes.
+pub fn bench(filter: &str, mut report: impl FnMut(Measurement)) -> Result<()> {
+    let chosen: Vec<_> = WORKLOADS.iter().filter(|workload| workload.name.contains(filter)).collect();
+    if chosen.is_empty() {
+        let hint = text::suggestion(filter, WORKLOADS.iter().map(|workload| workload.name));
+        return Err(Error::usage(format!("there is no workload '{filter}'{hint}")));
+    }
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build();
+    let one_thread = one_thread.map_err(|error| Error::usage(format!("cannot start a thread: {error}")))?;
+    for workload in chosen {
+        let runs: Vec<_> =
+            (0..RUNS).map(|_| one_thread.install(|| measure(workload))).collect::<Result<_>>()?;
+        runs.into_iter().max_by(|a, b| a.times_real_time.total_cmp(&b.times_real_time)).map(&mut report);
+    }
+    Ok(())
+}
+
+fn measure(workload: &Workload) -> Result<Measurement> {
+    let (piece, pace) = ((workload.piece)(), Pace { threads: Threads::One, ..driver::pace() });
+    let started = Instant::now();
+    let lineup = Lineup::load(&[(workload.instrument)()], SETUP)?;
+    let (rack, _) = lineup.perform(&piece, pace)?;
+    let load_seconds = started.elapsed().as_secs_f64();
+
+    let blocks = lineup.end_frame(&piece) / pace.block_frames as u64;
+    let (mut done, mut voice_blocks) = (0, 0);
+    let started = Instant::now();
+    driver::run(rack, pace, &mut |_, voices| {
+        (done, voice_blocks) = (done + 1, voice_blocks + voices);
+        Ok(if done < blocks { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+    })?;
+    let times_real_time = piece.seconds / started.elapsed().as_secs_f64();
+    let voices = voice_blocks as f64 / done as f64;
+    Ok(Measurement {
+        name: workload.name,
+        load_seconds,
+        times_real_time,
+        voices,
+        voices_per_core: voices * times_real_time,
+    })
+}

@@ -1,0 +1,134 @@
+//! From the inputs and `-o` of a call to jobs, no two of which share an output.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::OutputOptions;
+use crate::{Error, Result, files, midi};
+
+/// One MIDI file and the audio file that it becomes.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Job {
+    /// `-` is standard input.
+    pub input: PathBuf,
+    /// `-` is standard output.
+    pub output: PathBuf,
+    pub(super) hindrance: Option<Hindrance>,
+    /// The name that it would have had, but for an earlier job.
+    pub(super) displaced_from: Option<PathBuf>,
+}
+
+#[derive(Debug)]
+pub(super) enum Hindrance {
+    /// The same file was given before, for the same output.
+    Repeat,
+    /// The search that led here failed, for this reason.
+    Unusable(String),
+}
+
+impl Job {
+    /// A job with exactly these paths.
+    pub fn new(input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
+        Self { input: input.into(), output: output.into(), hindrance: None, displaced_from: None }
+    }
+
+    fn unusable(input: &Path, cause: String) -> Self {
+        Self { hindrance: Some(Hindrance::Unusable(cause)), ..Self::new(input, "") }
+    }
+}
+
+/// Searches the directories among `inputs`, and names an output for each MIDI file.
+///
+/// `output` is a file, a directory (it exists or ends in a slash), `-`, or `None` for the current directory.
+/// Where two inputs would share a name, the later gets `-2`, `-3` and so on before its extension.
+pub fn plan(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) -> Result<Vec<Job>> {
+    let is_standard = |path: &Path| path == Path::new("-");
+    if inputs.iter().filter(|input| is_standard(input)).count() > 1 {
+        return Err(Error::usage("standard input can be read only once"));
+    }
+    if let Some(file) = output.filter(|&output| is_standard(output) || !names_a_directory(output)) {
+        options.container_for(file)?;
+        return match inputs {
+            [input] if is_same_file(input, file) => {
+                Err(Error::usage(format!("-o {}: the output would overwrite the input", file.display())))
+            }
+            [input] if !input.is_dir() => Ok(vec![Job::new(input, file)]),
+            _ => Err(Error::usage(format!(
+                "-o {}: several pieces cannot share one output; name a directory, with a slash at its end",
+                file.display()
+            ))),
+        };
+    }
+    options.container_for(Path::new(""))?;
+    let output_for = |relative: &Path| {
+        let in_directory = output.unwrap_or(Path::new("")).join(relative);
+        in_directory.with_extension(options.container.extension())
+    };
+    let mut jobs = Vec::new();
+    for input in inputs {
+        if is_standard(input) {
+            jobs.push(Job::new(input, output_for(Path::new("stdin"))));
+        } else if input.is_dir() {
+            let found = files::search(input, midi::EXTENSIONS);
+            if found.is_empty() {
+                jobs.push(Job::unusable(
+                    input,
+                    format!("it holds no .{} file", midi::EXTENSIONS.join(", .")),
+                ));
+            }
+            jobs.extend(found.into_iter().map(|file| match file {
+                Ok(file) => Job::new(&file, output_for(file.strip_prefix(input).unwrap_or(&file))),
+                Err(Error::Io { path, cause, .. }) => Job::unusable(&path, format!("cannot read: {cause}")),
+                Err(other) => Job::unusable(input, other.to_string()),
+            }));
+        } else {
+            jobs.push(Job::new(input, output_for(Path::new(input.file_name().unwrap_or("output".as_ref())))));
+        }
+    }
+    separate_outputs(&mut jobs);
+    Ok(jobs)
+}
+
+fn names_a_directory(path: &Path) -> bool {
+    path.is_dir() || path.as_os_str().to_string_lossy().ends_with(std::path::is_separator)
+}
+
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| a.is_file() && b.canonicalize().is_ok_and(|b| a == b))
+}
+
+/// Names are compared without letter case, because the outputs may land on, or move to, such a file system.
+fn separate_outputs(jobs: &mut [Job]) {
+    let key = |path: &Path| path.to_string_lossy().to_lowercase();
+    let mut taken: HashSet<String> = jobs.iter().map(|job| key(&job.output)).collect();
+    let (mut given, mut done) = (HashSet::new(), HashSet::new());
+    for job in jobs.iter_mut().filter(|job| job.hindrance.is_none()) {
+        let input = job.input.canonicalize().unwrap_or_else(|_| job.input.clone());
+        if !done.insert((input, job.output.clone())) {
+            job.hindrance = Some(Hindrance::Repeat);
+        } else if !given.insert(key(&job.output)) || is_same_file(&job.input, &job.output) {
+            let numbered = |number: usize| {
+                let mut name = job.output.file_stem().unwrap_or_default().to_owned();
+                name.push(format!("-{number}."));
+                name.push(job.output.extension().unwrap_or_default());
+                job.output.with_file_name(name)
+            };
+            let free = (2..).map(numbered).find(|name| taken.insert(key(name))).unwrap_or_default();
+            job.displaced_from = Some(std::mem::replace(&mut job.output, free));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn inputs_that_would_share_an_output_are_numbered_around_names_in_use() {
+        let inputs = ["a/x.mid", "b/X.kar", "x-2.mid", "v1.2.mid"].map(PathBuf::from);
+        let jobs = plan(&inputs, Some(Path::new("o/")), &OutputOptions::default()).unwrap();
+        let outputs: Vec<_> = jobs.into_iter().map(|job| job.output).collect();
+        assert_eq!(outputs, ["o/x.wav", "o/X-3.wav", "o/x-2.wav", "o/v1.2.wav"].map(PathBuf::from));
+    }
+}
