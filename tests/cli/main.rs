@@ -1,0 +1,4 @@
+//! Runs the real binary in temporary folders. One test program, so that it is linked once.
+
+mod generated;
+mod support;
