@@ -26,14 +26,36 @@ impl DelayLine {
         self.ring[start..].first_chunk().expect("the ring has a spare tick")
     }
 
+    /// The next tick's place, to be filled before [`advance`](Self::advance).
     #[inline(always)]
-    pub fn push(&mut self, tick: &Tick) {
-        let ticks = self.ring.ticks_mut();
-        ticks[self.next / TICK] = *tick;
+    pub fn next_mut(&mut self) -> &mut Tick {
+        &mut self.ring.ticks_mut()[self.next / TICK]
+    }
+
+    /// [`read`](Self::read) and [`next_mut`](Self::next_mut) at once.
+    #[inline(always)]
+    pub fn read_and_next(&mut self, delay: usize) -> (&Tick, &mut Tick) {
+        let (before, rest) = self.ring.split_at_mut(self.next);
+        let (next, after) = rest.split_first_chunk_mut().expect("the ring is whole ticks");
+        let past = match self.next.checked_sub(delay) {
+            Some(start) => &before[start..],
+            None => &after[self.length - delay - TICK..],
+        };
+        (past.first_chunk().expect("the ring has a spare tick"), next)
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self) {
         if self.next == 0 {
-            ticks[self.length / TICK] = *tick;
+            self.ring.ticks_mut().copy_within(..1, self.length / TICK);
         }
         self.next = if self.next + TICK == self.length { 0 } else { self.next + TICK };
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, tick: &Tick) {
+        *self.next_mut() = *tick;
+        self.advance();
     }
 }
 
@@ -52,17 +74,16 @@ impl AllPass {
 
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, samples: &mut Tick) {
-        let mut entering = [0.0; TICK];
-        let delayed = vectors(self.line.read(self.delay));
+        let (delayed, entering) = self.line.read_and_next(self.delay);
         for ((delayed, entering), samples) in
-            delayed.iter().zip(vectors_mut(&mut entering)).zip(vectors_mut(samples))
+            vectors(delayed).iter().zip(vectors_mut(entering)).zip(vectors_mut(samples))
         {
             let delayed = load(simd, delayed);
             let sum = delayed.mul_add(-self.coefficient, load(simd, samples));
             sum.store_array(entering);
             sum.mul_add(self.coefficient, delayed).store_array(samples);
         }
-        self.line.push(&entering);
+        self.line.advance();
     }
 }
 

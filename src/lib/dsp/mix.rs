@@ -39,31 +39,55 @@ pub(crate) fn add_scaled<S: Simd>(simd: S, input: &[f32], gain: f32, output: &mu
     }
 }
 
-/// `output += ` the sum of `inputs`, each times its weight.
-#[inline(always)]
-pub(crate) fn add_weighted<S: Simd, const N: usize>(
-    simd: S,
-    inputs: [&Tick; N],
-    weights: &[f32; N],
-    output: &mut Tick,
-) {
-    for (index, output) in vectors_mut(output).iter_mut().enumerate() {
-        let mut sum = load(simd, output);
-        for (input, &weight) in inputs.into_iter().zip(weights) {
-            sum = load(simd, &vectors(input)[index]).mul_add(weight, sum);
-        }
-        sum.store_array(output);
-    }
-}
+/// A whole tick in registers, so that a long sum touches memory only for its terms.
+#[derive(Clone, Copy)]
+pub(crate) struct TickSum<S: Simd>(pub [f32x16<S>; TICK / LANES]);
 
-/// Like [`add_scaled`], with a gain that moves in a straight line over the tick.
-#[inline(always)]
-pub(crate) fn add_ramped<S: Simd>(simd: S, input: &Tick, from: f32, to: f32, output: &mut Tick) {
-    let slope = (to - from) / TICK as f32;
-    let mut gain = count_up(simd).mul_add(slope, from);
-    for (input, output) in vectors(input).iter().zip(vectors_mut(output)) {
-        load(simd, input).mul_add(gain, load(simd, output)).store_array(output);
-        gain += slope * LANES as f32;
+impl<S: Simd> TickSum<S> {
+    #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        Self([f32x16::splat(simd, 0.0); TICK / LANES])
+    }
+
+    #[inline(always)]
+    pub fn of(simd: S, tick: &Tick) -> Self {
+        let mut sum = Self::zero(simd);
+        for (sum, samples) in sum.0.iter_mut().zip(vectors(tick)) {
+            *sum = load(simd, samples);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, tick: &Tick, gain: f32) {
+        for (sum, samples) in self.0.iter_mut().zip(vectors(tick)) {
+            *sum = load(sum.token(), samples).mul_add(gain, *sum);
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_weighted<const N: usize>(&mut self, ticks: [&Tick; N], weights: &[f32; N]) {
+        for index in 0..N {
+            self.add(ticks[index], weights[index]);
+        }
+    }
+
+    /// Adds `tick` with a gain that starts at `from` and grows by `slope` each frame.
+    #[inline(always)]
+    pub fn add_ramped(&mut self, tick: &Tick, from: f32, slope: f32) {
+        let simd = self.0[0].token();
+        let mut gain = count_up(simd).mul_add(slope, from);
+        for (sum, samples) in self.0.iter_mut().zip(vectors(tick)) {
+            *sum = load(simd, samples).mul_add(gain, *sum);
+            gain += slope * LANES as f32;
+        }
+    }
+
+    #[inline(always)]
+    pub fn store(self, tick: &mut Tick) {
+        for (sum, samples) in self.0.into_iter().zip(vectors_mut(tick)) {
+            sum.store_array(samples);
+        }
     }
 }
 

@@ -30,10 +30,6 @@ impl OnePole {
         Self::new(1.0 - (-std::f64::consts::TAU * cutoff_hz / rate).exp())
     }
 
-    pub fn is_at_rest(&self) -> bool {
-        self.last == 0.0
-    }
-
     pub fn reset(&mut self) {
         self.last = 0.0;
     }
@@ -45,7 +41,7 @@ impl OnePole {
         let mut last = self.last;
         for step in samples.as_chunks_mut::<STEP>().0 {
             let mut forced = f32x8::load_array_ref(simd, &self.responses[0]) * step[0];
-            for (response, &sample) in self.responses.iter().zip(step.iter()).skip(1) {
+            for (response, &sample) in self.responses[1..].iter().zip(&step[1..]) {
                 forced = f32x8::load_array_ref(simd, response).mul_add(sample, forced);
             }
             decay.mul_add(last, forced).store_array(step);

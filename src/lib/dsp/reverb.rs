@@ -1,4 +1,4 @@
-//! A feedback delay network of eight lines, each a lossy all-pass, a Hadamard mix and a lossy delay.
+//! A feedback delay network of eight lines, each an all-pass, a Hadamard mix, a delay and a loss filter.
 //!
 //! Every delay is longer than a tick, so the network runs in vectors over time. Only the loss filters
 //! recurse from sample to sample; they run across the lines.
@@ -8,8 +8,9 @@ use std::f64::consts::TAU;
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
+use super::block::Channel;
 use super::delay::DelayLine;
-use super::transpose::transpose;
+use super::transpose::{to_frames, to_signals};
 use super::{TICK, Tick};
 
 pub(crate) const LINES: usize = 8;
@@ -36,126 +37,165 @@ pub(crate) struct Design {
     pub decay: Decay,
 }
 
-/// Eight delays, each losing what the decay asks over its length.
-struct LossyDelays {
-    lines: [DelayLine; LINES],
-    lengths: [usize; LINES],
-    input_gain: [f32; LINES],
+/// A one-pole low-pass and a bass shelf for each line, without their overall gain.
+struct LossFilters {
     treble_kept: [f32; LINES],
     bass_gain: [f32; LINES],
     bass_kept: f32,
-    treble_state: [f32; LINES],
-    bass_state: [f32; LINES],
+    treble: [f32; LINES],
+    bass: [f32; LINES],
 }
 
-impl LossyDelays {
-    fn new(lengths: [usize; LINES], decay: Decay, rate: f64) -> Self {
-        let lengths = lengths.map(|length| length.max(TICK));
-        let kept = |length: usize, seconds: f64| 0.001_f64.powf(length as f64 / (seconds * rate));
-        // The one-pole coefficient that gives the extra loss of the treble at `treble_hz`.
-        let damping = |length: usize| {
-            let power = (kept(length, decay.treble_seconds) / kept(length, decay.seconds)).powi(2);
-            let t = (1.0 - power) / (2.0 * power * (1.0 - (TAU * decay.treble_hz / rate).cos()));
-            if t > 1e-9 { ((1.0 + 4.0 * t).sqrt() - 1.0) / (2.0 * t) } else { 1.0 }
-        };
-        let bass = TAU * decay.bass_hz / rate;
-        let lift = |length: usize| kept(length, decay.bass_seconds) / kept(length, decay.seconds) - 1.0;
-        Self {
-            lines: lengths.map(DelayLine::new),
-            lengths,
-            input_gain: lengths.map(|length| (kept(length, decay.seconds) * damping(length)) as f32),
-            treble_kept: lengths.map(|length| (1.0 - damping(length)) as f32),
-            bass_gain: lengths.map(|length| (lift(length) * bass) as f32),
-            bass_kept: (1.0 - bass) as f32,
-            treble_state: [0.0; LINES],
-            bass_state: [0.0; LINES],
-        }
-    }
-
+impl LossFilters {
     #[inline(always)]
-    fn read<S: Simd>(&mut self, simd: S, output: &mut [Tick; LINES]) {
-        let load = |values: &[f32; LINES]| f32x8::load_array_ref(simd, values);
-        let delayed: [&Tick; LINES] = std::array::from_fn(|line| self.lines[line].read(self.lengths[line]));
-        let (mut treble, mut bass) = (load(&self.treble_state), load(&self.bass_state));
-        for step in 0..TICK / STEP {
-            let mut rows = [treble; LINES];
-            for (row, tick) in rows.iter_mut().zip(delayed) {
-                *row = load(&tick.as_chunks().0[step]);
+    fn process<S: Simd>(&mut self, simd: S, input: [&Tick; LINES], output: &mut [Tick; LINES]) {
+        let (treble_kept, bass_gain) =
+            (f32x8::load_array(simd, self.treble_kept), f32x8::load_array(simd, self.bass_gain));
+        let (mut treble, mut bass) =
+            (f32x8::load_array(simd, self.treble), f32x8::load_array(simd, self.bass));
+        for step in 0..TICK / 4 {
+            let mut signals = [&[0.0; 4]; LINES];
+            for line in 0..LINES {
+                signals[line] = &input[line].as_chunks().0[step];
             }
-            let mut frames = transpose(simd, rows);
+            let mut frames = to_frames(simd, signals);
             for frame in &mut frames {
-                treble = treble.mul_add(load(&self.treble_kept), *frame * load(&self.input_gain));
+                treble = treble.mul_add(treble_kept, *frame);
                 bass = bass.mul_add(self.bass_kept, treble);
-                *frame = bass.mul_add(load(&self.bass_gain), treble);
+                *frame = bass.mul_add(bass_gain, treble);
             }
-            for (row, tick) in transpose(simd, frames).into_iter().zip(output.iter_mut()) {
-                row.store_array(&mut tick.as_chunks_mut().0[step]);
+            for (signal, tick) in to_signals(frames).into_iter().zip(output.iter_mut()) {
+                signal.store_array(&mut tick.as_chunks_mut().0[step]);
             }
         }
-        (self.treble_state, self.bass_state) = (treble.to_array(), bass.to_array());
+        (self.treble, self.bass) = (treble.to_array(), bass.to_array());
     }
 }
 
-#[repr(align(64))]
-struct Scratch([Tick; LINES]);
+struct Line {
+    all_pass: DelayLine,
+    all_pass_length: usize,
+    coefficient: f32,
+    all_pass_gain: f32,
+    delay: DelayLine,
+    delay_length: usize,
+    delay_gain: f32,
+    input_gain: f32,
+}
 
 pub(crate) struct Reverb {
-    all_passes: LossyDelays,
-    delays: LossyDelays,
-    coefficients: [f32; LINES],
-    input_gains: [f32; LINES],
-    stored: Scratch,
-    mixed: Scratch,
+    lines: [Line; LINES],
+    filters: LossFilters,
+    scratch: Channel,
 }
 
 impl Reverb {
     pub fn new(design: &Design, rate: f64) -> Self {
-        Self {
-            all_passes: LossyDelays::new(design.all_passes, design.decay, rate),
-            delays: LossyDelays::new(design.delays, design.decay, rate),
-            coefficients: design.coefficients,
-            input_gains: design.input_gains,
-            stored: Scratch([[0.0; TICK]; LINES]),
-            mixed: Scratch([[0.0; TICK]; LINES]),
-        }
+        let decay = design.decay;
+        let (all_passes, delays) =
+            (design.all_passes.map(|n| n.max(TICK)), design.delays.map(|n| n.max(TICK)));
+        let kept = |length: usize, seconds: f64| 0.001_f64.powf(length as f64 / (seconds * rate));
+        // One filter colours the whole way round a line.
+        let relative = |line: usize, seconds: f64| {
+            kept(all_passes[line] + delays[line], seconds)
+                / kept(all_passes[line] + delays[line], decay.seconds)
+        };
+        // The one-pole coefficient that gives the extra loss of the treble at `treble_hz`.
+        let damping = |line: usize| {
+            let power = relative(line, decay.treble_seconds).powi(2);
+            let t = (1.0 - power) / (2.0 * power * (1.0 - (TAU * decay.treble_hz / rate).cos()));
+            if t > 1e-9 { ((1.0 + 4.0 * t).sqrt() - 1.0) / (2.0 * t) } else { 1.0 }
+        };
+        let bass = TAU * decay.bass_hz / rate;
+        let line = |line: usize| Line {
+            all_pass: DelayLine::new(all_passes[line]),
+            all_pass_length: all_passes[line],
+            coefficient: design.coefficients[line],
+            all_pass_gain: kept(all_passes[line], decay.seconds) as f32,
+            delay: DelayLine::new(delays[line]),
+            delay_length: delays[line],
+            delay_gain: (kept(delays[line], decay.seconds) * damping(line) / (LINES as f64).sqrt()) as f32,
+            input_gain: design.input_gains[line],
+        };
+        let filters = LossFilters {
+            treble_kept: std::array::from_fn(|line| (1.0 - damping(line)) as f32),
+            bass_gain: std::array::from_fn(|line| ((relative(line, decay.bass_seconds) - 1.0) * bass) as f32),
+            bass_kept: (1.0 - bass) as f32,
+            treble: [0.0; LINES],
+            bass: [0.0; LINES],
+        };
+        Self { lines: std::array::from_fn(line), filters, scratch: Channel::new(LINES * TICK) }
     }
 
-    /// Returns the eight outputs of the mix, which are all but uncorrelated.
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, input: &Tick) -> &[Tick; LINES] {
-        let (stored, mixed) = (&mut self.stored.0, &mut self.mixed.0);
-        self.all_passes.read(simd, stored);
-        self.delays.read(simd, mixed);
+    pub fn process<S: Simd>(&mut self, simd: S, input: &Tick) {
+        let signals: &mut [Tick; LINES] =
+            self.scratch.ticks_mut().first_chunk_mut().expect("one tick a line");
+        let mut returning = [input; LINES];
+        for (returning, line) in returning.iter_mut().zip(&self.lines) {
+            *returning = line.delay.read(line.delay_length);
+        }
+        self.filters.process(simd, returning, signals);
+        for (line, signal) in self.lines.iter_mut().zip(signals.iter_mut()) {
+            let (delayed, entering) = line.all_pass.read_and_next(line.all_pass_length);
+            for step in 0..TICK / STEP {
+                let delayed = load(simd, delayed, step) * line.all_pass_gain;
+                let arriving = load(simd, signal, step)
+                    .mul_add(line.delay_gain, load(simd, input, step) * line.input_gain);
+                let sum = delayed.mul_add(-line.coefficient, arriving);
+                store(sum, entering, step);
+                store(sum.mul_add(line.coefficient, delayed), signal, step);
+            }
+            line.all_pass.advance();
+        }
+        let [a, b, c, d, e, f, g, h] = &mut self.lines;
+        let mixed = [
+            a.delay.next_mut(),
+            b.delay.next_mut(),
+            c.delay.next_mut(),
+            d.delay.next_mut(),
+            e.delay.next_mut(),
+            f.delay.next_mut(),
+            g.delay.next_mut(),
+            h.delay.next_mut(),
+        ];
         for step in 0..TICK / STEP {
-            let load = |tick: &Tick| f32x8::load_array_ref(simd, &tick.as_chunks().0[step]);
-            let input = load(input);
-            let mut signals = [input; LINES];
+            let mut sums = [f32x8::splat(simd, 0.0); LINES];
             for line in 0..LINES {
-                let (delayed, coefficient) = (load(&stored[line]), self.coefficients[line]);
-                let arriving =
-                    load(&mixed[line]).mul_add((1.0 / LINES as f32).sqrt(), input * self.input_gains[line]);
-                let entering = delayed.mul_add(-coefficient, arriving);
-                entering.store_array(&mut stored[line].as_chunks_mut().0[step]);
-                signals[line] = entering.mul_add(coefficient, delayed);
+                sums[line] = load(simd, &signals[line], step);
             }
             for distance in [1, 2, 4] {
-                let before = signals;
+                let before = sums;
                 for line in 0..LINES {
                     let other = before[line ^ distance];
-                    signals[line] =
+                    sums[line] =
                         if line & distance == 0 { before[line] + other } else { other - before[line] };
                 }
             }
-            for (signal, tick) in signals.into_iter().zip(mixed.iter_mut()) {
-                signal.store_array(&mut tick.as_chunks_mut().0[step]);
+            for line in 0..LINES {
+                store(sums[line], mixed[line], step);
             }
         }
-        for line in 0..LINES {
-            self.all_passes.lines[line].push(&stored[line]);
-            self.delays.lines[line].push(&mixed[line]);
+        for line in &mut self.lines {
+            line.delay.advance();
         }
-        mixed
     }
+
+    /// The last tick of one of the mix's eight outputs, which are all but uncorrelated.
+    #[inline(always)]
+    pub fn output(&self, line: usize) -> &Tick {
+        self.lines[line].delay.read(TICK)
+    }
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, tick: &Tick, step: usize) -> f32x8<S> {
+    f32x8::load_array_ref(simd, &tick.as_chunks::<STEP>().0[step])
+}
+
+#[inline(always)]
+fn store<S: Simd>(samples: f32x8<S>, tick: &mut Tick, step: usize) {
+    samples.store_array(&mut tick.as_chunks_mut::<STEP>().0[step]);
 }
 
 #[cfg(test)]
@@ -178,7 +218,8 @@ mod tests {
         let tick = |index: usize| {
             let mut input = [0.0; TICK];
             input[0] = f32::from(index == 0);
-            vectorized!(simd => reverb.process(simd, &input)[2])
+            vectorized!(simd => reverb.process(simd, &input));
+            *reverb.output(2)
         };
         (0..250).flat_map(tick).collect()
     }

@@ -14,9 +14,27 @@ use crate::{Error, Result, text};
 const VARIABLE: &str = "WINDCHEST_SIMD";
 
 /// Runs `$body` with `$simd` bound to the token of the level in use.
+///
+/// Each level is another copy of every kernel, so SSE2 has none: the compiler vectorises the scalar one for it.
 macro_rules! vectorized {
     ($simd:ident => $body:expr) => {
-        fearless_simd::dispatch!($crate::dsp::simd::level(), $simd => $body)
+        match $crate::dsp::simd::level() {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            fearless_simd::Level::Avx512($simd) => vectorized!(@enter $simd, $body),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            fearless_simd::Level::Avx2($simd) => vectorized!(@enter $simd, $body),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            fearless_simd::Level::Sse4_2($simd) => vectorized!(@enter $simd, $body),
+            #[cfg(target_arch = "aarch64")]
+            fearless_simd::Level::Neon($simd) => vectorized!(@enter $simd, $body),
+            _ => {
+                let $simd = fearless_simd::Fallback::new();
+                vectorized!(@enter $simd, $body)
+            }
+        }
+    };
+    (@enter $simd:ident, $body:expr) => {
+        fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body)
     };
 }
 pub(crate) use vectorized;
@@ -27,8 +45,7 @@ pub(crate) fn available() -> Vec<(&'static str, Level)> {
     let mut levels = vec![("scalar", Level::fallback())];
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     {
-        levels.extend(best.as_sse2().map(|token| ("sse2", token.level())));
-        levels.extend(best.as_sse4_2().map(|token| ("sse4.2", token.level())));
+        levels.extend(best.as_sse4_2().map(|token| ("sse", token.level())));
         levels.extend(best.as_avx2().map(|token| ("avx2", token.level())));
         levels.extend(best.as_avx512().map(|token| ("avx512", token.level())));
     }
@@ -41,7 +58,7 @@ fn requested() -> Option<String> {
     let name = std::env::var(VARIABLE).ok()?.trim().to_lowercase();
     match name.as_str() {
         "" | "auto" => None,
-        "sse" => Some("sse2".to_owned()),
+        "sse4.2" => Some("sse".to_owned()),
         _ => Some(name),
     }
 }

@@ -1,76 +1,49 @@
-//! Turning eight signals by eight samples on their side, so that a recursion can run across signals.
+//! Turning signals on their side, so that a recursion can run across eight of them at once.
 
-use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, f32x8};
 
 #[inline(always)]
-pub(crate) fn transpose<S: Simd>(simd: S, rows: [f32x8<S>; 8]) -> [f32x8<S>; 8] {
-    // Portable zips cross the halves of an AVX register, which takes twice the instructions.
-    #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = simd.level().as_avx2() {
-        let [a, b, c, d, e, f, g, h] = rows;
-        let registers = [a.into(), b.into(), c.into(), d.into(), e.into(), f.into(), g.into(), h.into()];
-        let mut columns = rows;
-        for (column, register) in columns.iter_mut().zip(x86::transpose(avx2, registers)) {
-            *column = register.simd_into(simd);
-        }
-        return columns;
-    }
-    let _ = simd;
-    let mut rows = rows;
-    for _ in 0..3 {
-        let before = rows;
-        for index in 0..4 {
-            (rows[2 * index], rows[2 * index + 1]) = before[index].interleave(before[index + 4]);
-        }
-    }
-    rows
+fn transpose<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> [f32x4<S>; 4] {
+    let ((ac_early, ac_late), (bd_early, bd_late)) = (a.interleave(c), b.interleave(d));
+    let ((first, second), (third, fourth)) = (ac_early.interleave(bd_early), ac_late.interleave(bd_late));
+    [first, second, third, fourth]
 }
 
-#[cfg(target_arch = "x86_64")]
-mod x86 {
-    use std::arch::x86_64::*;
+/// Four samples from each of eight signals, as four frames of eight lanes.
+#[inline(always)]
+pub(crate) fn to_frames<S: Simd>(simd: S, signals: [&[f32; 4]; 8]) -> [f32x8<S>; 4] {
+    let mut rows = [f32x4::splat(simd, 0.0); 8];
+    for index in 0..8 {
+        rows[index] = f32x4::load_array_ref(simd, signals[index]);
+    }
+    let [a, b, c, d, e, f, g, h] = rows;
+    let (low, high) = (transpose([a, b, c, d]), transpose([e, f, g, h]));
+    [low[0].combine(high[0]), low[1].combine(high[1]), low[2].combine(high[2]), low[3].combine(high[3])]
+}
 
-    fearless_simd::kernel!(
-        #[inline(always)]
-        pub(super) fn transpose(avx2: Avx2, rows: [__m256; 8]) -> [__m256; 8] {
-            let mut rows = rows;
-            for _ in 0..2 {
-                let before = rows;
-                for half in [0, 4] {
-                    for index in 0..2 {
-                        let (a, b) = (before[half + index], before[half + index + 2]);
-                        rows[half + 2 * index] = _mm256_unpacklo_ps(a, b);
-                        rows[half + 2 * index + 1] = _mm256_unpackhi_ps(a, b);
-                    }
-                }
-            }
-            let before = rows;
-            for index in 0..4 {
-                rows[index] = _mm256_permute2f128_ps::<0x20>(before[index], before[index + 4]);
-                rows[index + 4] = _mm256_permute2f128_ps::<0x31>(before[index], before[index + 4]);
-            }
-            rows
-        }
-    );
+/// The reverse of [`to_frames`].
+#[inline(always)]
+pub(crate) fn to_signals<S: Simd>([first, second, third, fourth]: [f32x8<S>; 4]) -> [f32x4<S>; 8] {
+    let halves = [first.split(), second.split(), third.split(), fourth.split()];
+    let [a, b, c, d] = transpose([halves[0].0, halves[1].0, halves[2].0, halves[3].0]);
+    let [e, f, g, h] = transpose([halves[0].1, halves[1].1, halves[2].1, halves[3].1]);
+    [a, b, c, d, e, f, g, h]
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::simd::testing::assert_levels_agree;
     use crate::dsp::simd::vectorized;
 
     #[test]
-    fn rows_become_columns_at_every_simd_level() {
-        let turned = || {
-            let columns = vectorized!(simd => {
-                let rows = std::array::from_fn(|row| f32x8::from_fn(simd, |column| (10 * row + column) as f32));
-                transpose(simd, rows).map(|column| column.to_array())
-            });
-            columns.concat()
-        };
-        assert_eq!(turned()[8..16], [1.0, 11.0, 21.0, 31.0, 41.0, 51.0, 61.0, 71.0]);
-        assert_levels_agree(0.0, turned);
+    fn signals_become_lanes_and_come_back() {
+        let signals: [[f32; 4]; 8] =
+            std::array::from_fn(|signal| std::array::from_fn(|at| (10 * signal + at) as f32));
+        vectorized!(simd => {
+            let frames = to_frames(simd, signals.each_ref());
+            assert_eq!(frames[1].to_array(), [1.0, 11.0, 21.0, 31.0, 41.0, 51.0, 61.0, 71.0]);
+            assert_eq!(to_signals(frames).map(|signal| signal.to_array()), signals);
+        });
     }
 }

@@ -11,7 +11,7 @@ use crate::{Result, interrupt};
 /// Alone, blocks that stay in the cache are fastest; among threads, blocks that make hand-overs rare.
 pub(super) fn pace() -> Pace {
     let threads = Threads::available();
-    Pace { threads, block_frames: if threads == Threads::One { 2048 } else { 16_384 } }
+    Pace { threads, block_frames: if threads == Threads::One { 8192 } else { 16_384 } }
 }
 
 /// Takes each mixed block and the number of voices sounding about then, and says when to stop.

@@ -72,19 +72,19 @@ impl Console {
         knobs.iter().for_each(|&knob| self.drawn[knob] = true);
     }
 
-    /// The drawn stops that `keyboard` plays.
-    fn stops_of(&self, keyboard: usize) -> impl Iterator<Item = &super::layout::Stop> {
-        let is_coupled = move |to: usize| {
-            let mut couplers = self.layout.couplers.iter();
-            couplers.any(|c| (c.from, c.to) == (keyboard, to) && c.knob.is_none_or(|knob| self.drawn[knob]))
-        };
-        let stops = self.layout.stops.iter().filter(|stop| self.drawn[stop.knob]);
-        stops.filter(move |stop| stop.keyboard == keyboard || is_coupled(stop.keyboard))
-    }
-
     /// Whether the key would sound a pipe, as the knobs now are.
     pub fn sounds(&self, keyboard: usize, key: u8) -> bool {
-        self.stops_of(keyboard).any(|stop| stop.pipes_of(key.into()).next().is_some())
+        let has_pipe = |reached: usize| {
+            let mut stops =
+                self.layout.stops.iter().filter(|stop| stop.keyboard == reached && self.drawn[stop.knob]);
+            stops.any(|stop| stop.pipes_of(key.into()).next().is_some())
+        };
+        let mut couplers = self
+            .layout
+            .couplers
+            .iter()
+            .filter(|c| c.from == keyboard && c.knob.is_none_or(|knob| self.drawn[knob]));
+        couplers.any(|coupler| has_pipe(coupler.to)) || has_pipe(keyboard)
     }
 
     pub fn settle(&mut self, emit: &mut impl FnMut(Change)) {
@@ -92,10 +92,11 @@ impl Console {
         for stop in &self.layout.stops {
             let keys = match (self.settled_drawn[stop.knob], self.drawn[stop.knob]) {
                 (false, false) => continue,
+                (true, true) if self.moved_keys[stop.keyboard] == 0 => continue,
                 (true, true) => self.moved_keys[stop.keyboard],
                 _ => u128::MAX,
             };
-            for pipe in keys_in(keys).flat_map(|key| stop.pipes_of(key)) {
+            keys_in(keys).flat_map(|key| stop.pipes_of(key)).for_each(|pipe| {
                 let holding = self.sources[pipe].iter().map(|&(stop, key)| {
                     let stop = &self.layout.stops[stop as usize];
                     if self.drawn[stop.knob] { self.reached[stop.keyboard][usize::from(key)] } else { 0 }
@@ -104,7 +105,7 @@ impl Console {
                 if std::mem::replace(&mut self.velocities[pipe], velocity) != velocity {
                     emit(Change::Pipe { pipe, velocity });
                 }
-            }
+            });
         }
         for (tremulant, knobs) in self.layout.tremulants.iter().enumerate() {
             let on = knobs.iter().any(|&knob| self.drawn[knob]);
@@ -125,6 +126,9 @@ impl Console {
         }
         for ((moved, now), before) in self.moved_keys.iter_mut().zip(&self.reaching).zip(&self.reached) {
             *moved = 0;
+            if now == before {
+                continue;
+            }
             let eights = now.as_chunks::<8>().0.iter().zip(before.as_chunks::<8>().0).enumerate();
             for (eight, (now, before)) in eights.filter(|(_, (now, before))| now != before) {
                 *moved |= u128::from((0..8).fold(0_u8, |bits, i| bits | u8::from(now[i] != before[i]) << i))

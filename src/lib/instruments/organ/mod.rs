@@ -9,6 +9,8 @@ mod midi_map;
 mod model;
 mod registration;
 
+use std::collections::BTreeSet;
+
 use crate::Result;
 use crate::dsp::block::Block;
 use crate::instruments::{Effect, Instrument, Pace};
@@ -50,10 +52,28 @@ struct Action {
     change: Change,
 }
 
+/// What a performance will use, by its index in the layout. Nothing else will ever be asked to act.
+struct Needs {
+    pipes: Vec<bool>,
+    tremulants: BTreeSet<usize>,
+    enclosures: BTreeSet<usize>,
+}
+
+impl Needs {
+    fn note(&mut self, change: Change) {
+        match change {
+            Change::Pipe { pipe, .. } => self.pipes[pipe] = true,
+            Change::Tremulant { tremulant, .. } => drop(self.tremulants.insert(tremulant)),
+            Change::Enclosure { enclosure, position: ..127 } => drop(self.enclosures.insert(enclosure)),
+            _ => {}
+        }
+    }
+}
+
 /// A kind of pipe, as loaded and shared by a batch.
 trait PipeStore: Send + Sync {
-    /// Builds or loads the pipes marked in `sounding`. The others will never be asked to speak.
-    fn pipework(&self, sounding: &[bool], pace: Pace) -> Result<Box<dyn Pipework>>;
+    /// Builds or loads what is needed.
+    fn pipework(&self, needs: &Needs, pace: Pace) -> Result<Box<dyn Pipework>>;
 
     /// The room, if the pipes need one.
     fn effects(&self) -> Vec<Box<dyn Effect>>;

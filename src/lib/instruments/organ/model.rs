@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::console::Console;
 use super::layout::{Keyboard, Layout, Preset, keys_in};
 use super::midi_map::MidiMap;
-use super::{Action, Organ, PipeStore, registration};
+use super::{Action, Needs, Organ, PipeStore, registration};
 use crate::Result;
 use crate::instruments::arrangement::{self, Arrangement, Character, Role, Routing, Score, Target};
 use crate::instruments::{Account, Description, InstrumentOptions, Model, Pace, Performance};
@@ -27,7 +27,7 @@ pub(super) struct OrganModel {
 
 /// What a piece will ask of the organ.
 struct Rehearsal {
-    sounding: Vec<bool>,
+    needs: Needs,
     notes: usize,
     notes_unplayed: usize,
     most_actions_in_a_block: usize,
@@ -134,7 +134,8 @@ impl OrganModel {
     }
 
     fn rehearse(&self, mut map: MidiMap, mut console: Console, events: &[Event], pace: Pace) -> Rehearsal {
-        let mut sounding = vec![false; self.layout().pipes];
+        let mut needs =
+            Needs { pipes: vec![false; self.layout().pipes], tremulants: [].into(), enclosures: [].into() };
         let (mut notes, mut notes_unplayed) = (0, 0);
         let (mut block, mut actions, mut most_actions_in_a_block) = (0, 0, 0);
         for event in events {
@@ -148,13 +149,11 @@ impl OrganModel {
             }
             map.apply(event.message, &mut console, &mut |change| {
                 actions += 1;
-                if let super::Change::Pipe { pipe, .. } = change {
-                    sounding[pipe] = true;
-                }
+                needs.note(change);
             });
             most_actions_in_a_block = most_actions_in_a_block.max(actions);
         }
-        Rehearsal { sounding, notes, notes_unplayed, most_actions_in_a_block }
+        Rehearsal { needs, notes, notes_unplayed, most_actions_in_a_block }
     }
 }
 
@@ -177,7 +176,8 @@ impl Model for OrganModel {
         console.draw_only(registration.map_or(&[], |preset| &preset.drawn));
         let mut actions = Vec::new();
         console.settle(&mut |change| actions.push(Action { frame: 0, change }));
-        let rehearsal = self.rehearse(map.clone(), console.clone(), &events, pace);
+        let mut rehearsal = self.rehearse(map.clone(), console.clone(), &events, pace);
+        actions.iter().for_each(|action| rehearsal.needs.note(action.change));
         // The end of the piece may stop every pipe besides.
         actions.reserve(rehearsal.most_actions_in_a_block + self.layout().pipes);
 
@@ -193,7 +193,7 @@ impl Model for OrganModel {
             options,
             warnings: arrangement.warnings,
         };
-        let pipework = self.pipes.pipework(&rehearsal.sounding, pace)?;
+        let pipework = self.pipes.pipework(&rehearsal.needs, pace)?;
         let instrument = Box::new(Organ { map, console, pipework, actions });
         Ok(Performance { instrument, effects: self.pipes.effects(), events, account })
     }

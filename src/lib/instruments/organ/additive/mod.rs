@@ -10,8 +10,8 @@ mod pipework;
 mod room;
 mod settings;
 mod source;
+mod stand;
 mod table;
-mod voice;
 mod voicing;
 pub mod wavetables;
 mod wiring;
@@ -22,7 +22,7 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::model::OrganModel;
-use super::{PipeStore, Pipework};
+use super::{Needs, PipeStore, Pipework};
 use crate::formats::aeolus::{self, definition};
 use crate::instruments::{Description, Effect, InstrumentOptions, Model, Pace, Setup};
 use crate::tuning::Tuning;
@@ -102,12 +102,20 @@ impl Store {
 }
 
 impl PipeStore for Store {
-    fn pipework(&self, sounding: &[bool], pace: Pace) -> Result<Box<dyn Pipework>> {
-        let needed = sounding.par_iter().enumerate().filter(|(_, sounds)| **sounds);
+    fn pipework(&self, needs: &Needs, pace: Pace) -> Result<Box<dyn Pipework>> {
+        let needed = needs.pipes.par_iter().enumerate().filter(|(_, sounds)| **sounds);
         let tables = needed.map(|(pipe, _)| interrupt::check().map(|()| (pipe, self.table(pipe))));
         let tables: Vec<_> = tables.collect::<Result<_>>()?;
         let divisions = &self.source.definition.divisions;
-        Ok(Box::new(pipework::Chests::new(divisions, &self.sites, tables, &self.sound, self.setup, pace)))
+        Ok(Box::new(pipework::Chests::new(
+            divisions,
+            needs,
+            &self.sites,
+            tables,
+            &self.sound,
+            self.setup,
+            pace,
+        )))
     }
 
     fn effects(&self) -> Vec<Box<dyn Effect>> {

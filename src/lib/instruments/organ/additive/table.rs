@@ -89,6 +89,7 @@ fn shortest_loop(period: f64) -> (f64, usize) {
     (periods, (periods * period).round() as usize)
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Release {
     pub ticks: u32,
     /// The gain is multiplied by this each tick, and runs straight to 0 over the last `taper_ticks`.
@@ -98,7 +99,7 @@ pub(super) struct Release {
 }
 
 pub(super) struct Table {
-    pub attack: Packed,
+    pub attack: Arc<Packed>,
     pub steady: Loop,
     pub release: Release,
     pub wander_speed: f32,
@@ -120,7 +121,7 @@ impl Table {
             if sound.smooth_release { (to_minus_20_db * 7 / 4, to_minus_20_db) } else { (to_minus_20_db, 1) };
         let wind_rms = voicing.wind_rms * sound.noise_gain;
         Self {
-            attack: Packed::new(&attack),
+            attack: Arc::new(Packed::new(&attack)),
             steady: Loop::new(voicing, is_bent),
             release: Release {
                 ticks,

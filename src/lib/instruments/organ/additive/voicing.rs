@@ -141,12 +141,15 @@ impl Voicing {
     pub fn write_attack(&self, output: &mut [f32]) {
         let (count, rows) = (self.harmonic_count(), output.len() / SEGMENT + 1);
         let mut amplitudes = self.steady_amplitudes().repeat(rows);
+        let mut shape = AttackShape::new(0.0);
         for harmonic in &self.harmonics {
-            let (shape, step) =
-                (AttackShape::new(harmonic.attack_peak), SEGMENT as f32 / harmonic.attack_samples);
-            let column = amplitudes[harmonic.number - 1..].iter_mut().step_by(count);
-            for (row, amplitude) in column.take((1.0 / step).ceil() as usize).enumerate() {
-                *amplitude *= shape.gain(row as f32 * step);
+            if shape.peak != harmonic.attack_peak {
+                shape = AttackShape::new(harmonic.attack_peak);
+            }
+            let (step, mut share) = (SEGMENT as f32 / harmonic.attack_samples, 0.0);
+            for row in amplitudes.chunks_exact_mut(count).take((1.0 / step).ceil() as usize) {
+                row[harmonic.number - 1] = harmonic.amplitude * shape.gain(share);
+                share += step;
             }
         }
         harmonics::synthesize(self.sweep, &amplitudes, count, output);
@@ -166,26 +169,30 @@ impl Voicing {
 }
 
 /// A ramp, plus the swing of a damped spring that gives the overshoot.
-struct AttackShape([f32; Self::PIECES + 1]);
+struct AttackShape {
+    peak: f32,
+    knots: [f32; Self::PIECES + 1],
+}
 
 impl AttackShape {
     const PIECES: usize = 24;
 
     fn new(peak: f32) -> Self {
         let (mut place, mut speed) = (0.0, 0.6 + 0.11 * peak.max(0.0));
-        Self(std::array::from_fn(|_| {
+        let knots = std::array::from_fn(|_| {
             let knot = place;
             speed += 0.05 * (1.0 - place - 1.5 * speed);
             place += 0.05 * peak * speed;
             knot
-        }))
+        });
+        Self { peak, knots }
     }
 
     /// `share` of the attack's time has passed, from 0 to 1.
     fn gain(&self, share: f32) -> f32 {
         let place = share * Self::PIECES as f32;
         let piece = (place as i32).clamp(0, Self::PIECES as i32 - 1);
-        let (from, to) = (self.0[piece as usize], self.0[piece as usize + 1]);
+        let (from, to) = (self.knots[piece as usize], self.knots[piece as usize + 1]);
         share + (1.0 - share) * (from + (to - from) * (place - piece as f32))
     }
 }

@@ -11,7 +11,7 @@ use super::settings::{Section, Sound};
 use super::wiring::BUSES;
 use crate::dsp::block::{Block, Channel};
 use crate::dsp::delay::{AllPass, DelayLine};
-use crate::dsp::mix::{add_scaled, add_weighted};
+use crate::dsp::mix::{TickSum, add_scaled};
 use crate::dsp::one_pole::OnePole;
 use crate::dsp::reverb::Reverb;
 use crate::dsp::simd::vectorized;
@@ -24,7 +24,6 @@ use design::{Design, EARLY_LINES};
 type Field = [f64; 4];
 /// For each output channel, the weights of four signals.
 type Weights = Vec<[f32; 4]>;
-const MOST_CHANNELS: usize = 4;
 
 /// `sources` are where four signals stand in the field.
 fn weights(microphones: &[Field], sources: [Field; 4], gain: f64) -> Weights {
@@ -47,6 +46,8 @@ struct Reflections {
     buses: [DelayLine; BUSES],
     taps: [[usize; BUSES]; EARLY_LINES],
     all_passes: [AllPass; EARLY_LINES],
+    /// The last tick of each early line.
+    lines: Channel,
     weights: Weights,
 }
 
@@ -65,6 +66,7 @@ impl Case {
             early: (section.reflect > 0.0).then(|| Reflections {
                 buses: std::array::from_fn(|_| DelayLine::new(longest_tap)),
                 taps: design.taps,
+                lines: Channel::new(EARLY_LINES * TICK),
                 all_passes: design.early_all_passes.map(|length| AllPass::new(length, 0.5)),
                 weights: weights(microphones, walls, volume * section.reflect),
             }),
@@ -75,24 +77,19 @@ impl Case {
 
 impl Reflections {
     #[inline(always)]
-    fn process<S: Simd>(&mut self, simd: S, buses: [&Tick; BUSES], output: &mut [Tick]) {
+    fn process<S: Simd>(&mut self, simd: S, buses: [&Tick; BUSES]) {
         for (line, bus) in self.buses.iter_mut().zip(buses) {
             line.push(bus);
         }
-        let mut lines = [[0.0; TICK]; EARLY_LINES];
-        for ((line, taps), all_pass) in lines.iter_mut().zip(&self.taps).zip(&mut self.all_passes) {
-            let [a, b, c, d] = &self.buses;
-            let delayed = [
-                a.read(taps[0] + TICK),
-                b.read(taps[1] + TICK),
-                c.read(taps[2] + TICK),
-                d.read(taps[3] + TICK),
-            ];
-            add_weighted(simd, delayed, &[1.0; BUSES], line);
+        for ((line, taps), all_pass) in
+            self.lines.ticks_mut().iter_mut().zip(&self.taps).zip(&mut self.all_passes)
+        {
+            let mut sum = TickSum::of(simd, self.buses[0].read(taps[0] + TICK));
+            for (bus, tap) in self.buses[1..].iter().zip(&taps[1..]) {
+                sum.add(bus.read(tap + TICK), 1.0);
+            }
+            sum.store(line);
             all_pass.process(simd, line);
-        }
-        for (weights, output) in self.weights.iter().zip(output) {
-            add_weighted(simd, lines.each_ref(), weights, output);
         }
     }
 }
@@ -132,15 +129,14 @@ struct Tail {
 
 impl Tail {
     #[inline(always)]
-    fn process<S: Simd>(&mut self, simd: S, send: &mut Tick) -> ([&Tick; 4], &Weights) {
+    fn process<S: Simd>(&mut self, simd: S, send: &mut Tick) {
         self.colour.process(simd, send);
         for diffuser in &mut self.diffusers {
             diffuser.process(simd, send);
         }
         let (line, delay) = &mut self.pre_delay;
         line.push(send);
-        let [first, second, third, _, fifth, ..] = self.reverb.process(simd, line.read(*delay + TICK));
-        ([first, second, third, fifth], &self.weights)
+        self.reverb.process(simd, line.read(*delay + TICK));
     }
 }
 
@@ -150,7 +146,6 @@ pub(super) struct Room {
     early_colours: Vec<Colour>,
     tail: Option<Box<Tail>>,
     channels: usize,
-    /// The early reflections of each channel, then the reverb's input.
     scratch: Channel,
 }
 
@@ -184,40 +179,49 @@ impl Room {
             tail: sound.sections.iter().any(|section| section.reverb > 0.0).then(tail),
             cases,
             channels: microphones.len(),
-            scratch: Channel::new((MOST_CHANNELS + 1) * TICK),
+            scratch: Channel::new(TICK),
         }
     }
 
     #[inline(always)]
     fn process_with<S: Simd>(&mut self, simd: S, input: &Block, output: &mut Block) {
+        let (sections, scratch) = (input.as_chunks::<BUSES>().0, &mut self.scratch.ticks_mut()[0]);
         for tick in 0..input.frames() / TICK {
-            let scratch = &mut self.scratch.ticks_mut()[..=self.channels];
-            for signal in scratch.iter_mut() {
-                *signal = [0.0; TICK];
-            }
-            let (mix, [send]) = scratch.split_at_mut(self.channels) else { return };
-            for (case, buses) in self.cases.iter_mut().zip(input.as_chunks::<BUSES>().0) {
+            for (case, buses) in self.cases.iter_mut().zip(sections) {
                 if let Some(early) = &mut case.early {
-                    early.process(simd, ticks_of(buses, tick), mix);
-                }
-            }
-            for (colour, mix) in self.early_colours.iter_mut().zip(mix.iter_mut()) {
-                colour.process(simd, mix);
-            }
-            for (case, buses) in self.cases.iter().zip(input.as_chunks::<BUSES>().0) {
-                add_weighted(simd, ticks_of(buses, tick), &case.send, send);
-                for (weights, mix) in case.direct.iter().zip(mix.iter_mut()) {
-                    add_weighted(simd, ticks_of(buses, tick), weights, mix);
+                    early.process(simd, ticks_of(buses, tick));
                 }
             }
             if let Some(tail) = &mut self.tail {
-                let (signals, weights) = tail.process(simd, send);
-                for (weights, mix) in weights.iter().zip(mix.iter_mut()) {
-                    add_weighted(simd, signals, weights, mix);
+                let mut send = TickSum::zero(simd);
+                for (case, buses) in self.cases.iter().zip(sections) {
+                    send.add_weighted(ticks_of(buses, tick), &case.send);
                 }
+                send.store(scratch);
+                tail.process(simd, scratch);
             }
-            for (channel, mix) in output.iter_mut().zip(mix.iter()) {
-                channel.ticks_mut()[tick] = *mix;
+            for (channel, output) in output.iter_mut().enumerate() {
+                let mut sum = TickSum::zero(simd);
+                if let Some(colour) = self.early_colours.get_mut(channel) {
+                    for case in &self.cases {
+                        if let Some(early) = &case.early
+                            && let [a, b, c, d] = early.lines.ticks()
+                        {
+                            sum.add_weighted([a, b, c, d], &early.weights[channel]);
+                        }
+                    }
+                    sum.store(scratch);
+                    colour.process(simd, scratch);
+                    sum = TickSum::of(simd, scratch);
+                }
+                for (case, buses) in self.cases.iter().zip(sections) {
+                    sum.add_weighted(ticks_of(buses, tick), &case.direct[channel]);
+                }
+                if let Some(Tail { reverb, weights, .. }) = self.tail.as_deref() {
+                    let signals = [reverb.output(0), reverb.output(1), reverb.output(2), reverb.output(4)];
+                    sum.add_weighted(signals, &weights[channel]);
+                }
+                sum.store(&mut output.ticks_mut()[tick]);
             }
         }
     }

@@ -1,0 +1,183 @@
+//! Pipes that share a bus, a swell box and a tremulant, summed a tick at a time in registers.
+//!
+//! A stroke of a pipe begins among the [`streams`], which read its attack, and moves on to the [`loops`].
+//! Voices come and go at exact ticks, so the order of the sum never depends on the length of a block.
+
+mod loops;
+mod streams;
+
+use std::sync::Arc;
+
+use fearless_simd::prelude::*;
+
+use super::table::{Release, Table};
+use crate::dsp::Tick;
+use crate::dsp::mix::TickSum;
+use crate::dsp::random::Random;
+use loops::Loops;
+use streams::Streams;
+
+/// More than the longest rank delay.
+const FUTURE_TICKS: usize = 32;
+/// A pipe stops this much sooner after its key than it started.
+const QUICKER_RELEASE_TICKS: usize = 3;
+
+/// A voice's level: steady while the key is down, then falling.
+#[derive(Clone, Copy)]
+struct Fade {
+    gain: f32,
+    fall: f32,
+    /// Infinite while the key is down.
+    ticks_left: f32,
+    /// The level also runs straight to 0 over the last `1 / taper` ticks.
+    taper: f32,
+}
+
+impl Fade {
+    const HELD: Self = Self { gain: 1.0, fall: 1.0, ticks_left: f32::INFINITY, taper: 1.0 };
+
+    fn released(release: Release) -> Self {
+        Self {
+            gain: 1.0,
+            fall: release.fall,
+            ticks_left: release.ticks as f32,
+            taper: 1.0 / release.taper_ticks as f32,
+        }
+    }
+
+    fn is_held(&self) -> bool {
+        self.ticks_left == f32::INFINITY
+    }
+}
+
+/// A pipe has at most one held stroke and one that is dying.
+struct Pipe {
+    table: Arc<Table>,
+    delay_ticks: usize,
+    has_wind: bool,
+    is_held: bool,
+    is_dying: bool,
+    random: Random,
+}
+
+/// One bit for each pipe that gains its wind at a tick, and one for each that loses it.
+#[derive(Clone, Default)]
+struct Valves {
+    opening: Vec<u64>,
+    closing: Vec<u64>,
+    any: bool,
+}
+
+pub(super) struct Stand {
+    pipes: Vec<Pipe>,
+    /// A ring; `now` is the present tick's place in it.
+    future: Vec<Valves>,
+    now: usize,
+    streams: Streams,
+    loops: Loops,
+    /// Pipes whose dying stroke ended in this tick.
+    ended: Vec<usize>,
+}
+
+impl Stand {
+    /// Each pipe's table, delay in ticks and random numbers.
+    pub fn new(pipes: Vec<(Arc<Table>, u8, Random)>) -> Self {
+        let (count, words) = (pipes.len(), vec![0; pipes.len().div_ceil(64)]);
+        let pipe = |(table, delay, random): (_, u8, _)| Pipe {
+            table,
+            delay_ticks: delay.into(),
+            has_wind: false,
+            is_held: false,
+            is_dying: false,
+            random,
+        };
+        Self {
+            pipes: pipes.into_iter().map(pipe).collect(),
+            future: vec![Valves { opening: words.clone(), closing: words, any: false }; FUTURE_TICKS],
+            now: 0,
+            streams: Streams::new(count),
+            loops: Loops::new(count),
+            ended: Vec::with_capacity(count),
+        }
+    }
+
+    pub fn voices(&self) -> usize {
+        self.streams.attacks() + self.loops.len()
+    }
+
+    /// The pipe's key moves in the coming tick.
+    pub fn key(&mut self, pipe: usize, is_down: bool) {
+        let (word, bit) = (pipe / 64, 1 << (pipe % 64));
+        let opens = self.pipes[pipe].delay_ticks;
+        let acts = if is_down { opens } else { opens.saturating_sub(QUICKER_RELEASE_TICKS) };
+        for later in acts..=opens {
+            let valves = &mut self.future[(self.now + later) % FUTURE_TICKS];
+            valves.opening[word] &= !bit;
+            valves.closing[word] &= !bit;
+        }
+        let valves = &mut self.future[(self.now + acts) % FUTURE_TICKS];
+        (if is_down { &mut valves.opening } else { &mut valves.closing })[word] |= bit;
+        valves.any = true;
+    }
+
+    /// Adds the next tick to `sum`. `bend` is the tremulant's detuning.
+    #[inline(always)]
+    pub fn play<S: Simd>(&mut self, simd: S, bend: f32, sum: &mut Tick) {
+        if self.future[self.now].any {
+            self.work_valves();
+        }
+        self.now = (self.now + 1) % FUTURE_TICKS;
+        if self.loops.len() == 0 && self.streams.is_empty() {
+            return;
+        }
+        let some_loop_ended = self.loops.steer(simd, bend);
+        let mut registers = TickSum::of(simd, sum);
+        let some_stream_ended = self.streams.play(simd, &mut registers);
+        self.loops.play(simd, &mut registers);
+        registers.store(sum);
+        if some_loop_ended || some_stream_ended {
+            self.move_on();
+        }
+    }
+
+    fn work_valves(&mut self) {
+        self.future[self.now].any = false;
+        for word in 0..self.future[self.now].opening.len() {
+            let valves = &mut self.future[self.now];
+            let opening = std::mem::take(&mut valves.opening[word]);
+            let mut moving = opening | std::mem::take(&mut valves.closing[word]);
+            while moving != 0 {
+                let bit = moving.trailing_zeros() as usize;
+                moving &= moving - 1;
+                self.pipes[64 * word + bit].has_wind = opening >> bit & 1 == 1;
+                self.follow_wind(64 * word + bit);
+            }
+        }
+    }
+
+    /// A stroke that loses its wind is held until the one before it has died.
+    fn follow_wind(&mut self, index: usize) {
+        let pipe = &mut self.pipes[index];
+        if pipe.has_wind && !pipe.is_held {
+            pipe.is_held = true;
+            self.streams.start(index, &pipe.table, &mut pipe.random);
+        } else if !pipe.has_wind && pipe.is_held && !pipe.is_dying {
+            (pipe.is_held, pipe.is_dying) = (false, true);
+            self.streams.release(index, pipe.table.release);
+            self.loops.release(index);
+        }
+    }
+
+    /// Drops the voices that have died, and moves those whose attack is over to their loops.
+    fn move_on(&mut self) {
+        self.loops.remove_ended(&mut self.ended);
+        self.streams.remove_ended(&mut self.ended, |index, fade| {
+            let pipe = &mut self.pipes[index];
+            self.loops.start(index, pipe.table.clone(), fade, pipe.random.bits());
+        });
+        while let Some(index) = self.ended.pop() {
+            self.pipes[index].is_dying = false;
+            self.follow_wind(index);
+        }
+    }
+}
