@@ -1,0 +1,226 @@
+//! What a check finds.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::document::{Document, Span};
+
+/// How much a finding matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Severity {
+    /// Worth a look; never fails a check.
+    Note,
+    /// GrandOrgue loads the organ, but something is wrong.
+    Warning,
+    /// GrandOrgue refuses the organ or cannot load one of its samples.
+    Error,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        })
+    }
+}
+
+macro_rules! codes {
+    ($($severity:ident { $($code:ident $name:literal)* })*) => {
+        /// The kind of a finding. Its name never changes.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+        #[non_exhaustive]
+        pub enum Code {
+            $($(#[doc = concat!("`", $name, "`")] #[serde(rename = $name)] $code,)*)*
+        }
+
+        impl Code {
+            /// Every code, the errors first.
+            pub const ALL: &[Self] = &[$($(Self::$code,)*)*];
+
+            /// As it is printed, such as `unused-key`.
+            pub fn name(self) -> &'static str {
+                match self { $($(Self::$code => $name,)*)* }
+            }
+
+            /// The severity of every finding of this kind.
+            pub fn severity(self) -> Severity {
+                match self { $($(Self::$code => Severity::$severity,)*)* }
+            }
+        }
+    };
+}
+
+codes! {
+    Error {
+        Unreadable "unreadable" BadEncoding "bad-encoding" BadPackage "bad-package"
+        MissingSection "missing-section" MissingKey "missing-key" BadValue "bad-value"
+        OutOfRange "out-of-range" BadReference "bad-reference" ListedTwice "listed-twice"
+        MissingFile "missing-file" PathCase "path-case" BadImage "bad-image" ImageSize "image-size"
+        BadSample "bad-sample" BadLoop "bad-loop" BadRelease "bad-release" RefusedByTarget "refused-by-target"
+    }
+    Warning {
+        UnmarkedUtf8 "unmarked-utf8" BadLine "bad-line" DuplicateSection "duplicate-section"
+        DuplicateKey "duplicate-key" NameCase "name-case" SloppyValue "sloppy-value" UnusedKey "unused-key"
+        UnusedSection "unused-section" SavedSettings "saved-settings" SkippedEntry "skipped-entry"
+        ReadOnlyTarget "read-only-target" ReferenceCycle "reference-cycle" NoIndependentRelease "no-independent-release"
+        DroppedLoop "dropped-loop" PackageFlaw "package-flaw" IgnoredByTarget "ignored-by-target"
+    }
+    Note {
+        NeedsNewer "needs-newer" UntidyText "untidy-text" IgnoredKey "ignored-key" InfoFile "info-file"
+        SampleChoice "sample-choice" Retuning "retuning" AbsolutePath "absolute-path"
+        InDependency "in-dependency" SilentKeys "silent-keys" UnusedObject "unused-object"
+        OddReference "odd-reference" TooMany "too-many"
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// One finding in one file.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// How much it matters.
+    pub severity: Severity,
+    /// Its kind.
+    pub code: Code,
+    /// Counted from 1; none if it concerns the whole file.
+    pub line: Option<u32>,
+    /// In characters, counted from 1.
+    pub column: Option<u32>,
+    /// The section that it concerns, which may be a missing one.
+    pub section: Option<String>,
+    /// The key that it concerns, which may be a missing one.
+    pub key: Option<String>,
+    /// What is wrong.
+    pub message: String,
+    /// Why, or what to do about it.
+    pub help: Option<String>,
+    #[serde(skip)]
+    pub(super) excerpt: Option<Excerpt>,
+    /// The one right repair: a part of the text and what replaces it.
+    #[serde(skip)]
+    pub(super) repair: Option<(Span, String)>,
+}
+
+/// The line of a finding, cut into what stands before, at and after the fault.
+#[derive(Clone, Debug)]
+pub(super) struct Excerpt {
+    pub before: String,
+    pub marked: String,
+    pub after: String,
+}
+
+/// Keeps a hostile line from being copied into every message whole.
+pub(super) fn shortened(text: &str) -> String {
+    const CHARACTERS_AT_MOST: usize = 200;
+    match text.char_indices().nth(CHARACTERS_AT_MOST) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+impl Diagnostic {
+    /// About the file as a whole.
+    pub(super) fn new(code: Code, message: impl Into<String>) -> Self {
+        Self {
+            severity: code.severity(),
+            code,
+            line: None,
+            column: None,
+            section: None,
+            key: None,
+            message: message.into(),
+            help: None,
+            excerpt: None,
+            repair: None,
+        }
+    }
+
+    pub(super) fn at(mut self, document: &Document, line: u32, marked: Span) -> Self {
+        let whole = document.line(line);
+        let before = document.slice(Span { end: marked.start, ..whole });
+        self.line = Some(line);
+        self.column = Some(before.chars().count() as u32 + 1);
+        self.excerpt = Some(Excerpt {
+            before: shortened(before),
+            marked: shortened(document.slice(marked)),
+            after: shortened(document.slice(Span { start: marked.end, ..whole })),
+        });
+        self
+    }
+
+    pub(super) fn at_line(self, document: &Document, line: u32) -> Self {
+        self.at(document, line, document.content(line))
+    }
+
+    pub(super) fn at_header(self, document: &Document, header: &super::document::Header) -> Self {
+        self.at(document, header.line, header.name).about(document.slice(header.name), None)
+    }
+
+    pub(super) fn at_key(self, document: &Document, entry: usize) -> Self {
+        self.at_entry(document, entry, document.entries[entry].key)
+    }
+
+    pub(super) fn at_value(self, document: &Document, entry: usize) -> Self {
+        self.at_entry(document, entry, document.entries[entry].value)
+    }
+
+    fn at_entry(self, document: &Document, entry: usize, marked: Span) -> Self {
+        let section = document.slice(document.header_of(entry).name);
+        self.at(document, document.entries[entry].line, marked).about(section, Some(document.key(entry)))
+    }
+
+    pub(super) fn about(self, section: &str, key: Option<&str>) -> Self {
+        Self { section: Some(shortened(section)), key: key.map(shortened), ..self }
+    }
+
+    pub(super) fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    pub(super) fn repair(self, span: Span, text: impl Into<String>) -> Self {
+        Self { repair: Some((span, text.into())), ..self }
+    }
+
+    /// The message and the help on one line.
+    pub(super) fn sentence(&self) -> String {
+        match &self.help {
+            Some(help) => format!("{}; {help}", self.message),
+            None => self.message.clone(),
+        }
+    }
+}
+
+/// The findings of one file, within a bound on their memory.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub list: Vec<Diagnostic>,
+    kept: [usize; 3],
+    pub left_out: usize,
+}
+
+impl Findings {
+    pub const PER_SEVERITY_AT_MOST: usize = 200_000;
+
+    pub fn is_full(&self, code: Code) -> bool {
+        self.kept[code.severity() as usize] >= Self::PER_SEVERITY_AT_MOST
+    }
+
+    pub fn add(&mut self, diagnostic: Diagnostic) {
+        if self.is_full(diagnostic.code) {
+            self.left_out += 1;
+        } else {
+            self.kept[diagnostic.severity as usize] += 1;
+            self.list.push(diagnostic);
+        }
+    }
+}

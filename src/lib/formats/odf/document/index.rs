@@ -1,0 +1,144 @@
+//! Splits a text into lines, headers and entries.
+
+use std::hash::{BuildHasher, Hasher};
+
+use hashbrown::hash_table::Entry as Slot;
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use super::{Document, Encoding, Entry, Flaw, Header, SIZE_LIMIT, Section, Span};
+use crate::error::Fault;
+use crate::files::MIB;
+
+/// About thirty times the longest file known.
+const LINE_LIMIT: usize = 4_000_000;
+
+/// The same for names that differ only in letter case.
+pub(super) fn hash(hasher: &DefaultHashBuilder, name: &str) -> u64 {
+    const LOWER_CASE_BITS: u64 = u64::from_ne_bytes([0x20; 8]);
+    let mut state = hasher.build_hasher();
+    let bytes = name.as_bytes();
+    for word in bytes.as_chunks::<8>().0 {
+        state.write_u64(u64::from_le_bytes(*word) | LOWER_CASE_BITS);
+    }
+    let last = match bytes.last_chunk::<8>() {
+        Some(word) => u64::from_le_bytes(*word),
+        None => bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    };
+    state.write_u64(last | LOWER_CASE_BITS);
+    state.finish()
+}
+
+pub(super) fn build(text: String, encoding: Encoding) -> Result<Document, Fault> {
+    // Decoding at most doubles a file, and offsets must fit 32 bits.
+    if text.len() as u64 > 2 * SIZE_LIMIT {
+        return Err(Fault::whole(format!("larger than the limit of {} MiB", SIZE_LIMIT / MIB)));
+    }
+    let has_cr_lines = !text.trim_end().contains('\n') && text.trim_end().contains('\r');
+    let ends = memchr::memchr_iter(if has_cr_lines { b'\r' } else { b'\n' }, text.as_bytes());
+    let starts = std::iter::once(0).chain(ends.map(|end| end + 1)).filter(|&start| start < text.len());
+    let line_starts: Vec<u32> = starts.take(LINE_LIMIT + 1).map(|start| start as u32).collect();
+    if line_starts.len() > LINE_LIMIT {
+        return Err(Fault::whole(format!("longer than the limit of {LINE_LIMIT} lines")));
+    }
+    let mut document = Document {
+        text,
+        encoding,
+        is_gzip: false,
+        has_cr_lines,
+        entries: Vec::with_capacity(line_starts.len()),
+        line_starts,
+        headers: Vec::new(),
+        sections: Vec::new(),
+        flaws: Vec::new(),
+        by_name: HashTable::new(),
+        hasher: DefaultHashBuilder::default(),
+    };
+    document.read_lines();
+    (0..document.headers.len()).for_each(|header| document.index(header));
+    Ok(document)
+}
+
+impl Document {
+    /// A line without its comment and the white space before that.
+    pub fn content(&self, line: u32) -> Span {
+        let span = self.line(line);
+        let text = self.slice(span);
+        match memchr::memchr(b';', text.as_bytes()) {
+            Some(comment) => Span { end: span.start + text[..comment].trim_ascii_end().len() as u32, ..span },
+            None => span,
+        }
+    }
+
+    fn read_lines(&mut self) {
+        let mut is_stray = false;
+        for line in 1..=self.line_count() {
+            let Span { start, end } = self.content(line);
+            let text = &self.text[start as usize..end as usize];
+            let flaw = if text.is_empty() {
+                None
+            } else if text.starts_with('[') && text.len() > 1 {
+                let trimmed = text.trim_ascii_end();
+                is_stray = !trimmed.ends_with(']');
+                if is_stray {
+                    Some(Flaw::UnclosedHeader)
+                } else {
+                    let name = Span { start: start + 1, end: start + trimmed.len() as u32 - 1 };
+                    let entries = self.entries.len()..self.entries.len();
+                    self.headers.push(Header { line, name, section: 0, entries });
+                    (trimmed.len() < text.len()).then_some(Flaw::BlanksAfterHeader)
+                }
+            } else {
+                let header_count = self.headers.len() as u32;
+                match (memchr::memchr(b'=', text.as_bytes()), self.headers.last_mut()) {
+                    (None, _) if text.trim_ascii().is_empty() => Some(Flaw::OnlyBlanks),
+                    (None, _) if text.trim_ascii().starts_with('[') && text.trim_ascii().ends_with(']') => {
+                        is_stray = true;
+                        Some(Flaw::IndentedHeader)
+                    }
+                    (None, _) => Some(Flaw::NoEqualsSign),
+                    (Some(0), _) => Some(Flaw::NoKey),
+                    (Some(_), None) => (!is_stray).then_some(Flaw::NoSection),
+                    (Some(equals), Some(header)) => {
+                        let key = Span { start, end: start + equals as u32 };
+                        let value = Span { start: key.end + 1, end };
+                        header.entries.end += 1;
+                        let header = header_count - 1;
+                        self.entries.push(Entry { line, key, value, header, earlier: None, is_stray });
+                        None
+                    }
+                }
+            };
+            self.flaws.extend(flaw.map(|flaw| (line, flaw)));
+        }
+    }
+
+    fn index(&mut self, header: usize) {
+        let known = self.section(self.slice(self.headers[header].name));
+        let Self { text, entries, headers, sections, by_name, hasher, .. } = self;
+        let section = known.unwrap_or(sections.len());
+        if known.is_none() {
+            let by_key = HashTable::with_capacity(headers[header].entries.len());
+            sections.push(Section { headers: Vec::new(), by_key });
+        }
+        sections[section].headers.push(header);
+        headers[header].section = section;
+        if known.is_none() {
+            let hash_of = |&section: &u32| {
+                hash(hasher, &text[headers[sections[section as usize].headers[0]].name.range()])
+            };
+            by_name.insert_unique(hash_of(&(section as u32)), section as u32, hash_of);
+        }
+        for entry in headers[header].entries.clone() {
+            let key_of = |entry: u32| &text[entries[entry as usize].key.range()];
+            let key = key_of(entry as u32);
+            let is_same = |&other: &u32| key_of(other).eq_ignore_ascii_case(key);
+            let rehash = |&other: &u32| hash(hasher, key_of(other));
+            match sections[section].by_key.entry(hash(hasher, key), is_same, rehash) {
+                Slot::Occupied(mut slot) => {
+                    entries[entry].earlier = Some(std::mem::replace(slot.get_mut(), entry as u32));
+                }
+                Slot::Vacant(slot) => drop(slot.insert(entry as u32)),
+            }
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! An organ file as it was written: the whole text, with an index of its sections and entries.
+//!
+//! Writing a document gives back the bytes that it was read from (of a gzip file, the same content).
+
+mod builder;
+mod encoding;
+mod index;
+
+use std::ops::Range;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use crate::error::Fault;
+pub(crate) use builder::Builder;
+pub(crate) use encoding::{Encoding, SIZE_LIMIT};
+
+/// Byte offsets into a document's text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A `key=value` line.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub line: u32,
+    pub key: Span,
+    /// Without the comment after it.
+    pub value: Span,
+    /// Index of the header above it.
+    pub header: u32,
+    /// Index of the section's previous entry with this key, in any letter case.
+    pub earlier: Option<u32>,
+    /// It stands under a malformed header, and so in a section that it was not meant for.
+    pub is_stray: bool,
+}
+
+/// A `[name]` line.
+pub(crate) struct Header {
+    pub line: u32,
+    pub name: Span,
+    /// Index of the section that it opens or continues.
+    pub section: usize,
+    /// Indices of the entries under it.
+    pub entries: Range<usize>,
+}
+
+/// All that stands under one name, in any letter case.
+pub(crate) struct Section {
+    pub headers: Vec<usize>,
+    /// The last entry for each key.
+    by_key: HashTable<u32>,
+}
+
+/// What is wrong with a line, whatever the file means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flaw {
+    OnlyBlanks,
+    BlanksAfterHeader,
+    UnclosedHeader,
+    IndentedHeader,
+    NoEqualsSign,
+    NoKey,
+    NoSection,
+}
+
+pub(crate) struct Document {
+    text: String,
+    pub encoding: Encoding,
+    pub is_gzip: bool,
+    /// Lines end in CR alone, which GrandOrgue takes for no line end.
+    pub has_cr_lines: bool,
+    line_starts: Vec<u32>,
+    pub entries: Vec<Entry>,
+    pub headers: Vec<Header>,
+    pub sections: Vec<Section>,
+    /// Each with its line.
+    pub flaws: Vec<(u32, Flaw)>,
+    by_name: HashTable<u32>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Document {
+    /// Fails only on a broken gzip or UTF-16 stream, or past a limit.
+    pub fn parse(bytes: Vec<u8>) -> Result<Self, Fault> {
+        let is_gzip = encoding::is_gzip(&bytes);
+        let (text, encoding) = encoding::decode(if is_gzip { encoding::inflate(&bytes)? } else { bytes })?;
+        Ok(Self { is_gzip, ..Self::from_text(text, encoding)? })
+    }
+
+    pub fn from_text(text: String, encoding: Encoding) -> Result<Self, Fault> {
+        index::build(text, encoding)
+    }
+
+    /// Another text, to be saved in the same way.
+    pub fn with_text(&self, text: String) -> Result<Self, Fault> {
+        Ok(Self { is_gzip: self.is_gzip, ..Self::from_text(text, self.encoding)? })
+    }
+
+    /// Fails on a character that the encoding lacks.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, Fault> {
+        let bytes = encoding::encode(&self.text, self.encoding)?;
+        if self.is_gzip { encoding::deflate(&bytes) } else { Ok(bytes) }
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        &self.text[span.range()]
+    }
+
+    pub fn line_count(&self) -> u32 {
+        self.line_starts.len() as u32
+    }
+
+    /// A line, counted from 1, with its line end.
+    pub fn whole_line(&self, line: u32) -> Span {
+        let start =
+            |index: u32| self.line_starts.get(index as usize).map_or(self.text.len() as u32, |at| *at);
+        Span { start: start(line.saturating_sub(1)), end: start(line) }
+    }
+
+    /// A line without its line end.
+    pub fn line(&self, line: u32) -> Span {
+        let whole = self.whole_line(line);
+        let text = self.slice(whole);
+        let text = text.strip_suffix('\n').unwrap_or(text);
+        Span { end: whole.start + text.strip_suffix('\r').unwrap_or(text).len() as u32, ..whole }
+    }
+
+    pub fn key(&self, entry: usize) -> &str {
+        self.slice(self.entries[entry].key)
+    }
+
+    pub fn value(&self, entry: usize) -> &str {
+        self.slice(self.entries[entry].value)
+    }
+
+    pub fn header_of(&self, entry: usize) -> &Header {
+        &self.headers[self.entries[entry].header as usize]
+    }
+
+    pub fn first_header(&self, section: usize) -> &Header {
+        &self.headers[self.sections[section].headers[0]]
+    }
+
+    pub fn section_name(&self, section: usize) -> &str {
+        self.slice(self.first_header(section).name)
+    }
+
+    pub fn entries_of(&self, section: usize) -> impl Iterator<Item = usize> {
+        self.sections[section].headers.iter().flat_map(|&header| self.headers[header].entries.clone())
+    }
+
+    pub fn entry_on_line(&self, line: u32) -> Option<usize> {
+        self.entries.binary_search_by_key(&line, |entry| entry.line).ok()
+    }
+
+    /// The section of this name, in any letter case.
+    pub fn section(&self, name: &str) -> Option<usize> {
+        let is_it = |&section: &u32| self.section_name(section as usize).eq_ignore_ascii_case(name);
+        self.by_name.find(index::hash(&self.hasher, name), is_it).map(|&section| section as usize)
+    }
+
+    /// The entry that counts for a key: the last in this spelling, else the last in any letter case.
+    pub fn find(&self, section: usize, key: &str) -> Option<usize> {
+        let is_it = |&entry: &u32| self.key(entry as usize).eq_ignore_ascii_case(key);
+        let last = *self.sections[section].by_key.find(index::hash(&self.hasher, key), is_it)? as usize;
+        if self.entries[last].earlier.is_none() {
+            return Some(last);
+        }
+        self.with_earlier(last).find(|&entry| self.key(entry) == key).or(Some(last))
+    }
+
+    /// An entry, then those before it that have its key.
+    pub fn with_earlier(&self, entry: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(entry), |&entry| self.entries[entry].earlier.map(|entry| entry as usize))
+    }
+
+    /// The value of a key, both names in any letter case.
+    pub fn get(&self, section: &str, key: &str) -> Option<&str> {
+        Some(self.value(self.find(self.section(section)?, key)?))
+    }
+}

@@ -1,0 +1,23 @@
+//! GrandOrgue's organ definition files (`.organ`) and packages (`.orgue`).
+//!
+//! Bytes become a [`Document`], which loses nothing, and a document becomes a [`model::Organ`] by the rules
+//! in [`keys`]. The checker, the editor, the converter and the player all stand on these two.
+//!
+//! - To play: [`is_organ`] tells the kind by content, and [`load`] gives a [`SampleSet`]. Its `organ` has
+//!   every default and inherited value worked out. `set.locate(attack.file())` gives the [`Location`] of a
+//!   sample (a file, an offset and a length, ready to be mapped), or an error with the line that names it.
+//! - To write a new organ: [`document::Builder`], then [`Document::to_bytes`].
+//! - To play an organ that exists only in memory: [`SampleSet::from_document`].
+#![allow(dead_code, unused_imports, reason = "the checker and the player are not here yet")]
+
+mod diagnostic;
+pub(crate) mod document;
+pub(crate) mod keys;
+pub(crate) mod model;
+mod read;
+mod sample_set;
+mod storage;
+
+pub(crate) use document::Document;
+pub(crate) use sample_set::{SampleSet, is_organ, load};
+pub(crate) use storage::{Location, Storage};

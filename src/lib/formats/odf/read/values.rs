@@ -1,0 +1,307 @@
+//! Turns the text of an entry into a value of its key's type.
+//!
+//! Every getter gives `None` for a value that is faulty, and has then reported it.
+
+use super::reader::{Found, Reader};
+use crate::formats::odf::diagnostic::{Code, Diagnostic, shortened};
+use crate::formats::odf::keys::{Ask, Key, Type};
+use crate::text;
+
+const SIZES: [&str; 4] = ["SMALL", "MEDIUM", "MEDIUM LARGE", "LARGE"];
+const FONT_SIZES: [&str; 3] = ["SMALL", "NORMAL", "LARGE"];
+const COLOURS: [&str; 17] = [
+    "BLACK",
+    "WHITE",
+    "BROWN",
+    "LIGHT GREY",
+    "DARK GREY",
+    "BLUE",
+    "GREEN",
+    "CYAN",
+    "RED",
+    "MAGENTA",
+    "YELLOW",
+    "DARK BLUE",
+    "DARK GREEN",
+    "DARK CYAN",
+    "DARK RED",
+    "DARK MAGENTA",
+    "DARK YELLOW",
+];
+/// The release that began to forgive blanks and odd forms in numbers.
+const LENIENT_NUMBERS: &str = "3.17.0";
+
+/// The whole number that a text starts with, and the rest.
+pub(crate) fn leading_integer(text: &str) -> Option<(i32, &str)> {
+    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let digits = unsigned.bytes().take_while(u8::is_ascii_digit).count();
+    let add = |sum: i32, digit: u8| sum.saturating_mul(10).saturating_add(i32::from(digit - b'0'));
+    let size = unsigned.bytes().take(digits).fold(0, add);
+    (digits > 0).then(|| (if text.starts_with('-') { -size } else { size }, &unsigned[digits..]))
+}
+
+/// The number that a text starts with, else 0, and whether that is all of it. A comma stands for the point.
+pub(crate) fn leading_float(text: &str) -> (f64, bool) {
+    const LENGTH_AT_MOST: usize = 64;
+    let pointed = text.contains(',').then(|| text.replacen(',', ".", 1));
+    let text = pointed.as_deref().unwrap_or(text);
+    let length =
+        text.bytes().take(LENGTH_AT_MOST).take_while(|byte| b"0123456789+-.eE".contains(byte)).count();
+    let parsed = (1..=length).rev().find_map(|end| Some((text[..end].parse().ok()?, end == text.len())));
+    parsed.unwrap_or((0.0, false))
+}
+
+impl<'a> Reader<'a> {
+    /// A whole number, a flag as 0 or 1, or the index of a choice. Absent, it is the table's default.
+    pub fn int(&mut self, ask: impl Into<Ask>) -> Option<i32> {
+        let ask = ask.into();
+        let default = ask.key.default.and_then(|default| self.bound(default));
+        self.int_or(ask, default)
+    }
+
+    pub fn int_or(&mut self, ask: impl Into<Ask>, default: Option<i32>) -> Option<i32> {
+        let ask = ask.into();
+        let value = match self.look_up(ask, true) {
+            Found::Entry(entry) => self.parse(entry, ask.key),
+            Found::Absent => default,
+            Found::Unknown => None,
+        };
+        if let Some(limit) = ask.key.sets {
+            self.set_limit(limit, value);
+        }
+        value
+    }
+
+    /// For the model, where a faulty value no longer matters: 0 stands in for it.
+    pub fn unsigned(&mut self, ask: impl Into<Ask>) -> u32 {
+        self.int(ask).map_or(0, |value| value.max(0) as u32)
+    }
+
+    /// A number that counts from 1, as an index.
+    pub fn index(&mut self, ask: impl Into<Ask>) -> Option<usize> {
+        usize::try_from(self.int(ask)? - 1).ok()
+    }
+
+    /// A number for which -1 means none.
+    pub fn optional(&mut self, ask: impl Into<Ask>) -> Option<u32> {
+        u32::try_from(self.int(ask)?).ok()
+    }
+
+    pub fn flag(&mut self, ask: impl Into<Ask>) -> Option<bool> {
+        self.int(ask).map(|value| value == 1)
+    }
+
+    pub fn is_yes(&mut self, ask: impl Into<Ask>) -> bool {
+        self.flag(ask) == Some(true)
+    }
+
+    pub fn flag_or(&mut self, key: &'static Key, default: bool) -> bool {
+        self.int_or(key, Some(default.into())).map_or(default, |value| value == 1)
+    }
+
+    /// Absent or faulty, it is the table's default.
+    pub fn float(&mut self, key: &'static Key) -> Option<f64> {
+        let default = key.default.map(|default| f64::from(default.constant));
+        let Found::Entry(entry) = self.look_up(key.into(), true) else { return default };
+        let text = self.document.value(entry).trim_ascii();
+        let (value, is_whole) = leading_float(text);
+        if !self.is_in_range(entry, key, value) {
+            return default;
+        }
+        if !is_whole {
+            self.sloppy(entry, format!("is read as {value}"), None);
+            self.refused_before(entry, "text in a number");
+        } else if text.contains(',') {
+            self.sloppy(entry, "has a comma for the decimal point".into(), Some(text.replace(',', ".")));
+        } else if text.contains(['e', 'E']) || text.trim_start_matches(['-', '+']).starts_with('.') {
+            self.refused_before(entry, "this form of a number");
+        }
+        Some(value)
+    }
+
+    /// A text with its entry, if it is there.
+    pub fn text_entry(&mut self, ask: impl Into<Ask>) -> Option<(&'a str, usize)> {
+        let ask = ask.into();
+        let Found::Entry(entry) = self.look_up(ask, false) else { return None };
+        let (document, text) = (self.document, self.document.value(entry));
+        let trimmed = text.trim_ascii_end();
+        let text = match ask.key.kind {
+            Type::Name if trimmed.is_empty() => {
+                self.report(entry, Code::UntidyText, "the name is empty");
+                trimmed
+            }
+            Type::Name => trimmed,
+            Type::Trimmed if text.ends_with(' ') => {
+                let finding = Diagnostic::new(Code::UntidyText, "the value ends with a space");
+                self.findings
+                    .add(finding.at_value(document, entry).repair(document.entries[entry].value, trimmed));
+                trimmed
+            }
+            _ => text,
+        };
+        Some((text, entry))
+    }
+
+    pub fn text(&mut self, key: &'static Key) -> String {
+        self.text_entry(key).map_or_else(String::new, |(text, _)| text.to_owned())
+    }
+
+    /// Checks keys whose values nothing needs.
+    pub fn check(&mut self, keys: &[&'static Key]) {
+        for &key in keys {
+            match key.kind {
+                Type::Text | Type::Name | Type::Trimmed => _ = self.text_entry(key),
+                Type::Float => _ = self.float(key),
+                _ => _ = self.int(key),
+            }
+        }
+    }
+
+    fn parse(&mut self, entry: usize, key: &'static Key) -> Option<i32> {
+        let text = self.document.value(entry).trim_ascii();
+        let word = |words: &[&str]| words.iter().position(|word| word.eq_ignore_ascii_case(text));
+        match key.kind {
+            Type::Flag => self.parse_flag(entry, text),
+            Type::Choice(words) => match words.iter().position(|word| *word == text) {
+                Some(index) => Some(index as i32),
+                None => self.bad_word(entry, "one of its choices", words),
+            },
+            Type::Colour => {
+                let is_hex =
+                    |digits: &str| digits.len() == 6 && digits.bytes().all(|c| c.is_ascii_hexdigit());
+                let is_colour = word(&COLOURS).is_some() || text.strip_prefix('#').is_some_and(is_hex);
+                if is_colour { Some(0) } else { self.bad_word(entry, "a known colour or #RRGGBB", &COLOURS) }
+            }
+            Type::Size(pixels) => match word(&SIZES) {
+                Some(index) => Some(pixels[index]),
+                None => self.parse_size(entry, text, &SIZES, [100, 32_000, 4000]),
+            },
+            Type::FontSize if word(&FONT_SIZES).is_some() => Some(0),
+            Type::FontSize => self.parse_size(entry, text, &FONT_SIZES, [1, 50, 50]),
+            _ => self.parse_integer(entry, key, text),
+        }
+    }
+
+    fn parse_flag(&mut self, entry: usize, text: &str) -> Option<i32> {
+        let letter = text.chars().next()?.to_ascii_uppercase();
+        if !matches!(letter, 'Y' | 'N') {
+            return self.bad_word(entry, "Y or N", &[]);
+        }
+        if text.len() > 1 {
+            let is_plain = ["yes", "no"].iter().any(|word| word.eq_ignore_ascii_case(text));
+            self.sloppy(entry, format!("is read as {letter}"), is_plain.then(|| letter.into()));
+        }
+        Some((letter == 'Y').into())
+    }
+
+    fn parse_integer(&mut self, entry: usize, key: &'static Key, text: &str) -> Option<i32> {
+        let Some((value, rest)) = leading_integer(text) else {
+            return self.bad_word(entry, "a whole number", &[]);
+        };
+        if !self.is_in_range(entry, key, value.into()) {
+            return None;
+        }
+        if !rest.is_empty() {
+            let is_zeros =
+                rest.strip_prefix('.').is_some_and(|zeros| zeros.bytes().all(|digit| digit == b'0'));
+            self.sloppy(entry, format!("is read as {value}"), is_zeros.then(|| value.to_string()));
+        }
+        Some(value)
+    }
+
+    fn parse_size(
+        &mut self,
+        entry: usize,
+        text: &str,
+        words: &[&str],
+        [min, max, old_max]: [i32; 3],
+    ) -> Option<i32> {
+        let Some((value, "")) =
+            leading_integer(text).filter(|_| text.starts_with(|c: char| c.is_ascii_digit()))
+        else {
+            return self.bad_word(entry, "a number or a named size", words);
+        };
+        if !(min..=max).contains(&value) {
+            self.sloppy(entry, format!("is outside the intended range of {min} to {max}"), None);
+        }
+        if !(min..=old_max).contains(&value) {
+            self.refused_before(entry, &format!("a size outside {min} to {old_max}"));
+        }
+        Some(value)
+    }
+
+    fn is_in_range(&mut self, entry: usize, key: &'static Key, value: f64) -> bool {
+        let (min, max) = (self.bound(key.min), self.bound(key.max));
+        // With its limit unknown, a number still may not lead a list or a loop astray.
+        let floor = min.unwrap_or(if key.min.subtract.is_some() { -999 } else { 0 });
+        let ceiling =
+            max.unwrap_or(if key.max.add.is_some_and(|limit| limit.is_count()) { 999 } else { i32::MAX });
+        if value < floor.into() || value > ceiling.into() {
+            self.report_range(entry, key, value < floor.into(), min, max);
+            return false;
+        }
+        if let Some((release, min, max)) =
+            key.before.filter(|old| value < old.1.into() || value > old.2.into())
+        {
+            let feature = format!("{} outside {min} to {max}", key.name.replace('#', "###"));
+            self.newer(entry, feature, release, Code::RefusedByTarget);
+        }
+        if self.document.value(entry).starts_with([' ', '\t']) {
+            self.refused_before(entry, "a blank before a number");
+        }
+        true
+    }
+
+    #[cold]
+    fn report_range(&mut self, entry: usize, key: &Key, is_low: bool, min: Option<i32>, max: Option<i32>) {
+        let allowed = match (min, max) {
+            (Some(min), Some(max)) if min > max => "no value is possible here".into(),
+            (Some(min), Some(max)) if min == max => format!("it must be {min}"),
+            (Some(min), Some(max)) => format!("it must be {min} to {max}"),
+            (Some(min), None) if is_low => format!("it must be at least {min}"),
+            _ => format!("it is far too {}", if is_low { "low" } else { "high" }),
+        };
+        let mut finding =
+            Diagnostic::new(Code::OutOfRange, format!("{} is out of range: {allowed}", self.quoted(entry)));
+        let bound = if is_low { key.min } else { key.max };
+        let origins = [bound.add, bound.subtract].into_iter().flatten();
+        let origins: Vec<_> = origins
+            .filter_map(|limit| Some(format!("{} is {}", limit.origin(), self.limit(limit)?)))
+            .collect();
+        if !origins.is_empty() {
+            finding = finding.help(origins.join(", and "));
+        }
+        self.findings.add(finding.at_value(self.document, entry));
+    }
+
+    #[cold]
+    pub fn bad_word(&mut self, entry: usize, wanted: &str, words: &[&str]) -> Option<i32> {
+        let (document, text) = (self.document, self.document.value(entry).trim_ascii());
+        let mut finding = Diagnostic::new(Code::BadValue, format!("{} is not {wanted}", self.quoted(entry)));
+        if let Some(help) = text::suggestion(&shortened(text), words).strip_prefix("; ") {
+            finding = finding.help(help);
+        }
+        if let Some(word) = words.iter().find(|word| word.eq_ignore_ascii_case(text)) {
+            finding = finding.repair(document.entries[entry].value, *word);
+        }
+        self.findings.add(finding.at_value(document, entry));
+        None
+    }
+
+    fn sloppy(&mut self, entry: usize, reading: String, repair: Option<String>) {
+        let mut finding = Diagnostic::new(Code::SloppyValue, format!("{} {reading}", self.quoted(entry)));
+        if let Some(text) = repair {
+            finding = finding.help(format!("write {text}")).repair(self.document.entries[entry].value, text);
+        }
+        self.findings.add(finding.at_value(self.document, entry));
+    }
+
+    fn refused_before(&mut self, entry: usize, feature: &str) {
+        self.newer(entry, feature.into(), LENIENT_NUMBERS, Code::RefusedByTarget);
+    }
+
+    /// `Key=value`, for a message.
+    pub fn quoted(&self, entry: usize) -> String {
+        format!("{}={}", self.document.key(entry), shortened(self.document.value(entry).trim_ascii()))
+    }
+}

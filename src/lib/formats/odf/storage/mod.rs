@@ -1,0 +1,58 @@
+//! Where an organ's files lie: in its folder, or inside its package.
+
+mod package;
+
+use std::fs::{self, File};
+use std::io::{Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use crate::{Error, Result, files};
+pub(crate) use package::{INDEX, Package};
+
+/// The bytes of one file: all of a file on disk, or a stored member of a package.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Location {
+    /// The file to open or map.
+    pub path: PathBuf,
+    pub offset: u64,
+    pub length: u64,
+    /// For messages; that of a member is `package.orgue/member`.
+    pub name: PathBuf,
+}
+
+impl Location {
+    pub fn of_file(path: PathBuf) -> Option<Self> {
+        let metadata = fs::metadata(&path).ok().filter(fs::Metadata::is_file)?;
+        Some(Self { name: path.clone(), path, offset: 0, length: metadata.len() })
+    }
+
+    pub fn open(&self) -> Result<std::io::Take<File>> {
+        let mut file = File::open(&self.path).map_err(Error::io(&self.name, "read"))?;
+        file.seek(SeekFrom::Start(self.offset)).map_err(Error::io(&self.name, "read"))?;
+        Ok(file.take(self.length))
+    }
+
+    /// Reads it all, unless it holds more than `limit` bytes.
+    pub fn read(&self, limit: u64) -> Result<Vec<u8>> {
+        files::read_from(self.open()?, self.length, &self.name, limit)
+    }
+}
+
+pub(crate) enum Storage {
+    Folder(PathBuf),
+    Package(Package),
+}
+
+impl Storage {
+    pub fn beside(organ_file: &Path) -> Self {
+        Self::Folder(organ_file.parent().unwrap_or(Path::new("")).to_owned())
+    }
+
+    /// Finds a path as an organ file writes it, with either separator and in any letter case.
+    pub fn locate(&self, path: &str) -> Option<Location> {
+        match self {
+            Self::Folder(folder) => Location::of_file(files::find(folder, path)?),
+            Self::Package(package) => package.locate(package.find_loosely(path)?),
+        }
+    }
+}
