@@ -2,6 +2,7 @@
 
 mod flac_writer;
 mod quantize;
+pub(crate) mod read;
 mod wav_writer;
 
 use std::io;

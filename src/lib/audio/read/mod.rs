@@ -1,0 +1,139 @@
+//! Reading recordings: WAV, WavPack and FLAC, told by their content.
+//!
+//! [`probe`] looks at headers only, so on a mapped file it touches a few pages. [`decode`] reads the audio.
+
+mod flac;
+mod pcm;
+mod riff;
+#[cfg(test)]
+pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
+mod wavpack;
+
+use std::ops::Range;
+
+use crate::error::Fault;
+pub(crate) use pcm::{Encoding, Samples};
+
+/// Three hours at 48 kHz. Frame numbers, and sums of a few of them, fit 32 bits.
+pub(crate) const MOST_FRAMES: u64 = 1 << 29;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Codec {
+    Wav,
+    WavPack,
+    Flac,
+}
+
+/// A loop as a file states it, unchecked. The `end` frame is played.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Loop {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Loop {
+    pub fn fits(self, frames: u32) -> bool {
+        self.start < self.end && self.end < frames
+    }
+}
+
+/// What the `smpl` and `cue ` chunks say.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Markers {
+    pub loops: Vec<Loop>,
+    /// Frames, in the file's order.
+    pub cues: Vec<u32>,
+    /// The recorded pitch as a MIDI note; 0 if unknown.
+    pub unity_note: u32,
+    /// How far the recorded pitch lies above the unity note.
+    pub fraction_cents: f64,
+}
+
+impl Markers {
+    /// Where the release starts in a pipe's recording.
+    pub fn last_cue(&self) -> Option<u32> {
+        self.cues.iter().copied().max()
+    }
+}
+
+/// All that is known of a recording short of its audio.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct SampleInfo {
+    pub codec: Codec,
+    pub encoding: Encoding,
+    /// Whether the WAV header, or the one kept in a compressed file, has the format tag `FFFE`.
+    pub is_extensible: bool,
+    /// At least 1.
+    pub channels: usize,
+    pub rate: u32,
+    /// At least 1.
+    pub frames: u32,
+    pub markers: Markers,
+    /// The first breach of the RIFF rules that loses nothing here, but that a strict reader refuses: chunks out
+    /// of order or not adding up, or a WavPack file without its WAV header.
+    pub irregularity: Option<Fault>,
+    /// The bytes that hold the audio: plain interleaved samples if the codec is WAV.
+    pub audio: Range<usize>,
+}
+
+impl Codec {
+    pub fn of(bytes: &[u8]) -> Option<Self> {
+        match bytes {
+            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'A', b'V', b'E', ..] => Some(Self::Wav),
+            [b'w', b'v', b'p', b'k', ..] => Some(Self::WavPack),
+            [b'f', b'L', b'a', b'C', ..] => Some(Self::Flac),
+            _ => None,
+        }
+    }
+}
+
+/// Reads a recording's format, length and markers.
+pub(crate) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
+    match Codec::of(bytes) {
+        Some(Codec::Wav) => riff::probe(bytes),
+        Some(Codec::WavPack) => wavpack::probe(bytes),
+        Some(Codec::Flac) => flac::probe(bytes),
+        None => Err(Fault::whole(format!("not a WAV, WavPack or FLAC file{}", what_else(bytes)))),
+    }
+}
+
+/// Decodes all `info.frames` frames of the bytes that gave `info`.
+pub(crate) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, Fault> {
+    let samples = match info.codec {
+        Codec::Wav => info.encoding.decode(bytes.get(info.audio.clone()).unwrap_or_default()),
+        Codec::WavPack => wavpack::decode(bytes, info)?,
+        Codec::Flac => flac::decode(bytes, info)?,
+    };
+    let frames = samples.len() / info.channels;
+    if frames != info.frames as usize {
+        return Err(Fault::whole(format!("holds {frames} frames, but its header says {}", info.frames)));
+    }
+    match &samples {
+        Samples::Float(values) if !values.iter().fold(true, |all, value| all & value.is_finite()) => {
+            Err(Fault::whole("holds samples that are not numbers"))
+        }
+        _ => Ok(samples),
+    }
+}
+
+fn what_else(bytes: &[u8]) -> &'static str {
+    match bytes {
+        [] => ": it is empty",
+        [b'O', b'g', b'g', b'S', ..] => ": it is Ogg",
+        [b'F', b'O', b'R', b'M', ..] => ": it is AIFF",
+        [b'I', b'D', b'3', ..] | [0xff, 0xfb, ..] => ": it looks like MP3",
+        [b'R', b'F', b'6', b'4', ..] => ": it is RF64",
+        _ if bytes.starts_with(b"version https://git-lfs") => ": it is a Git LFS pointer; run 'git lfs pull'",
+        _ => "",
+    }
+}
+
+fn checked_frames(frames: u64) -> Result<u32, Fault> {
+    match frames {
+        0 => Err(Fault::whole("holds no audio")),
+        1..=MOST_FRAMES => Ok(frames as u32),
+        _ => Err(Fault::whole(format!("has {frames} frames; the limit is {MOST_FRAMES}"))),
+    }
+}

@@ -1,0 +1,99 @@
+//! Plain samples: as files store them, and as they are kept in memory.
+
+use crate::error::Fault;
+
+/// How one sample is stored, little-endian.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Encoding {
+    /// Unsigned in a WAV file.
+    Int8,
+    Int16,
+    Int24,
+    Int32,
+    Float32,
+    Float64,
+}
+
+pub(crate) const INT16_STEP: f32 = 1.0 / 32_768.0;
+const INT32_STEP: f32 = 1.0 / 2_147_483_648.0;
+
+impl Encoding {
+    /// The narrowest that holds integers of so many bits.
+    pub(super) fn integer(bits: u32) -> Result<Self, Fault> {
+        match bits {
+            1..=8 => Ok(Self::Int8),
+            9..=16 => Ok(Self::Int16),
+            17..=24 => Ok(Self::Int24),
+            25..=32 => Ok(Self::Int32),
+            _ => Err(Fault::whole(format!("has {bits} bits a sample; 8 to 32 can be read"))),
+        }
+    }
+
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::Int8 => 1,
+            Self::Int16 => 2,
+            Self::Int24 => 3,
+            Self::Int32 | Self::Float32 => 4,
+            Self::Float64 => 8,
+        }
+    }
+
+    /// Converts the samples of a WAV file.
+    pub fn decode(self, bytes: &[u8]) -> Samples {
+        fn each<const N: usize, T>(bytes: &[u8], convert: impl Fn([u8; N]) -> T) -> Vec<T> {
+            bytes.as_chunks().0.iter().map(|&sample| convert(sample)).collect()
+        }
+        let scaled = |word| i32::from_le_bytes(word) as f32 * INT32_STEP;
+        match self {
+            Self::Int8 => Samples::Int16(each(bytes, |[byte]| (i16::from(byte) - 128) << 8)),
+            Self::Int16 => Samples::Int16(each(bytes, i16::from_le_bytes)),
+            Self::Int24 => Samples::Float(each(bytes, |[low, middle, high]| scaled([0, low, middle, high]))),
+            Self::Int32 => Samples::Float(each(bytes, scaled)),
+            Self::Float32 => Samples::Float(each(bytes, f32::from_le_bytes)),
+            Self::Float64 => Samples::Float(each(bytes, |word| f64::from_le_bytes(word) as f32)),
+        }
+    }
+}
+
+/// Interleaved audio, in the smaller of two types that holds it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Samples {
+    Int16(Vec<i16>),
+    /// Full scale is 1.
+    Float(Vec<f32>),
+}
+
+impl Samples {
+    /// Room for `count` samples, as far as a compressed file's word can be taken for it.
+    pub(super) fn with_capacity(encoding: Encoding, count: usize) -> Self {
+        let count = count.min(1 << 24);
+        match encoding {
+            Encoding::Int8 | Encoding::Int16 => Self::Int16(Vec::with_capacity(count)),
+            _ => Self::Float(Vec::with_capacity(count)),
+        }
+    }
+
+    /// Appends signed integers of so many `bits`.
+    pub(super) fn extend(&mut self, integers: &[i32], bits: u32) {
+        let shift = 32 - bits;
+        match self {
+            Self::Int16(all) => all.extend(integers.iter().map(|value| (value << shift >> 16) as i16)),
+            Self::Float(all) => all.extend(integers.iter().map(|value| (value << shift) as f32 * INT32_STEP)),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Int16(values) => values.len(),
+            Self::Float(values) => values.len(),
+        }
+    }
+
+    pub fn into_floats(self) -> Vec<f32> {
+        match self {
+            Self::Int16(values) => values.into_iter().map(|value| f32::from(value) * INT16_STEP).collect(),
+            Self::Float(values) => values,
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! The chunks of a WAV file. WavPack and FLAC files keep the same chunks, less the audio.
+
+use std::ops::Range;
+
+use super::{Codec, Encoding, Loop, Markers, SampleInfo, checked_frames};
+use crate::error::Fault;
+
+const FILE_HEADER: usize = 12;
+const CHUNK_HEADER: usize = 8;
+const ENTRY: usize = 24;
+const EXTENSIBLE: u16 = 0xfffe;
+
+#[derive(Clone, Copy)]
+pub(super) struct Format {
+    encoding: Encoding,
+    pub is_extensible: bool,
+    channels: usize,
+    rate: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Chunks {
+    pub format: Option<Format>,
+    pub data: Option<Range<usize>>,
+    pub markers: Markers,
+    pub irregularity: Option<Fault>,
+}
+
+pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
+    let chunks = Chunks::read(bytes, true)?;
+    let format = chunks.format.ok_or_else(|| Fault::whole("has no 'fmt ' chunk"))?;
+    let data = chunks.data.ok_or_else(|| Fault::whole("has no 'data' chunk"))?;
+    let frame_bytes = format.channels * format.encoding.bytes();
+    let frames = data.len() / frame_bytes;
+    Ok(SampleInfo {
+        codec: Codec::Wav,
+        encoding: format.encoding,
+        is_extensible: format.is_extensible,
+        channels: format.channels,
+        rate: format.rate,
+        frames: checked_frames(frames as u64)?,
+        markers: chunks.markers,
+        irregularity: chunks.irregularity,
+        audio: data.start..data.start + frames * frame_bytes,
+    })
+}
+
+impl Chunks {
+    /// The chunks that a compressed file kept of its original, if that was a WAV file.
+    pub fn of_wrapper(wrapper: &[u8]) -> Result<Option<Self>, Fault> {
+        if Codec::of(wrapper) != Some(Codec::Wav) {
+            return Ok(None);
+        }
+        // Offsets in the wrapper are not offsets in the file.
+        let placeless = |fault: Fault| Fault::whole(format!("in its WAV header, {}", fault.cause));
+        let chunks = Self::read(wrapper, false).map_err(placeless)?;
+        Ok(Some(Self { irregularity: chunks.irregularity.map(placeless), ..chunks }))
+    }
+
+    fn read(bytes: &[u8], has_audio: bool) -> Result<Self, Fault> {
+        let stated_end = (word(bytes, 4) as usize).saturating_add(CHUNK_HEADER);
+        let end = stated_end.min(bytes.len());
+        let (mut chunks, mut at) = (Self::default(), FILE_HEADER);
+        // Some writers leave the size in the file's header too small.
+        while at < end || (chunks.data.is_none() && at < bytes.len()) {
+            let Some(header) = bytes.get(at..at + CHUNK_HEADER) else {
+                chunks.note(at, "stray bytes follow the last chunk");
+                break;
+            };
+            let (id, start, mut size) = (&header[..4], at + CHUNK_HEADER, word(header, 4) as usize);
+            let (name, left, mut padding) = (id.escape_ascii(), bytes.len() - start, size % 2);
+            if id == b"data" && !has_audio {
+                // The audio's pad byte is kept in the wrapper by some encoders only.
+                (size, padding) = (0, padding * usize::from(bytes.get(start) == Some(&0)));
+            } else if id == b"data" && size > left && size >= 0x7fff_0000 {
+                chunks.note(at, "the 'data' chunk has no size, as if written to a pipe");
+                size = left;
+            }
+            if size > left {
+                let cause = format!("the '{name}' chunk is cut short: {left} of its {size} bytes are there");
+                if matches!(id, b"fmt " | b"data" | b"smpl" | b"cue ") {
+                    return Err(Fault::at_byte(at, cause));
+                }
+                chunks.note(at, &cause);
+                break;
+            }
+            if start + size > end {
+                chunks.note(at, &format!("the '{name}' chunk runs past the size in the RIFF header"));
+            }
+            chunks.take(id, bytes, start..start + size).map_err(|cause| Fault::at_byte(at, cause))?;
+            at = start + size + padding;
+        }
+        Ok(chunks)
+    }
+
+    fn note(&mut self, at: usize, cause: &str) {
+        self.irregularity.get_or_insert_with(|| Fault::at_byte(at, cause));
+    }
+
+    fn take(&mut self, id: &[u8], bytes: &[u8], place: Range<usize>) -> Result<(), String> {
+        let body = &bytes[place.clone()];
+        match id {
+            b"fmt " => self.format = Some(format(body)?),
+            b"data" if self.data.is_none() => {
+                if self.format.is_none() {
+                    self.note(place.start - CHUNK_HEADER, "the 'data' chunk comes before 'fmt '");
+                }
+                self.data = Some(place);
+            }
+            b"smpl" => {
+                let loops = entries("smpl", body, 28, 36)?.iter();
+                self.markers.loops = loops.map(|it| Loop { start: word(it, 8), end: word(it, 12) }).collect();
+                self.markers.unity_note = word(body, 12);
+                self.markers.fraction_cents = f64::from(word(body, 16)) * 100.0 / 4_294_967_296.0;
+            }
+            b"cue " => {
+                self.markers.cues = entries("cue ", body, 0, 4)?.iter().map(|it| word(it, 20)).collect()
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// The table at `start`, whose length stands at `count_at`.
+fn entries<'a>(
+    name: &str,
+    body: &'a [u8],
+    count_at: usize,
+    start: usize,
+) -> Result<&'a [[u8; ENTRY]], String> {
+    let table = body.get(start..).ok_or_else(|| format!("the '{name}' chunk is too short"))?;
+    let count = word(body, count_at) as usize;
+    let found = table.as_chunks().0.get(..count);
+    found.ok_or_else(|| format!("the '{name}' chunk is too short for its {count} entries"))
+}
+
+fn format(body: &[u8]) -> Result<Format, String> {
+    let half = |at: usize| match body.get(at..at + 2) {
+        Some(&[low, high]) => Ok(u16::from_le_bytes([low, high])),
+        _ => Err("the 'fmt ' chunk is too short".to_owned()),
+    };
+    let (is_extensible, channels, bits) = (half(0)? == EXTENSIBLE, usize::from(half(2)?), half(14)?);
+    let encoding = match (half(if is_extensible { 24 } else { 0 })?, bits) {
+        (1, _) => Encoding::integer(bits.into()).map_err(|fault| fault.cause)?,
+        (3, 32) => Encoding::Float32,
+        (3, 64) => Encoding::Float64,
+        (tag, _) => return Err(format!("has format tag {tag} with {bits} bits, which is not plain PCM")),
+    };
+    if channels == 0 {
+        return Err("has no channels".to_owned());
+    }
+    Ok(Format { encoding, is_extensible, channels, rate: word(body, 4) })
+}
+
+/// The caller has checked that the four bytes are there.
+fn word(bytes: &[u8], at: usize) -> u32 {
+    u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]])
+}
