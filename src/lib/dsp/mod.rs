@@ -2,6 +2,7 @@
 
 pub(crate) mod biquad;
 pub(crate) mod block;
+pub(crate) mod convolver;
 pub(crate) mod delay;
 pub(crate) mod harmonics;
 pub(crate) mod limiter;

@@ -1,0 +1,235 @@
+//! Convolution with an impulse response of any length, without delay.
+//!
+//! The response is cut into partitions that grow with their distance from its start, and each size is one
+//! overlap-save stage. Stages keep their own time, so the result does not depend on the caller's blocks.
+
+use std::sync::Arc;
+
+use fearless_simd::prelude::*;
+use realfft::num_complex::Complex;
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+
+use super::TICK;
+use super::mix::{LANES, load};
+use super::simd::vectorized;
+
+/// The first stage starts at frame 0. Each later one starts at its own size, which hides its delay.
+const PARTITION_FRAMES: [usize; 3] = [TICK, 1024, 16_384];
+
+/// Neighbouring bins of a spectrum, as real and imaginary parts.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Bins([f32; LANES], [f32; LANES]);
+
+/// The partitions of one size.
+struct Section {
+    frames: usize,
+    /// One after another, each of [`Self::width`].
+    spectra: Vec<Bins>,
+    forward: Arc<dyn RealToComplex<f32>>,
+    inverse: Arc<dyn ComplexToReal<f32>>,
+}
+
+impl Section {
+    fn width(&self) -> usize {
+        self.frames / LANES + 1
+    }
+}
+
+/// An impulse response of one channel, prepared once. Clones share it.
+#[derive(Clone)]
+pub(crate) struct Response(Vec<Arc<Section>>);
+
+impl Response {
+    pub fn new(taps: &[f32]) -> Self {
+        let mut planner = RealFftPlanner::new();
+        let mut sections = Vec::new();
+        for (index, &frames) in PARTITION_FRAMES.iter().enumerate() {
+            let start = if index == 0 { 0 } else { frames };
+            let end = taps.len().min(PARTITION_FRAMES.get(index + 1).copied().unwrap_or(usize::MAX));
+            if start >= end {
+                break;
+            }
+            let (forward, inverse) =
+                (planner.plan_fft_forward(2 * frames), planner.plan_fft_inverse(2 * frames));
+            let mut section = Section { frames, spectra: Vec::new(), forward, inverse };
+            let mut work = Workspace::new(&section);
+            for partition in taps[start..end].chunks(frames) {
+                work.signal.fill(0.0);
+                // Neither transform scales its result.
+                work.signal.iter_mut().zip(partition).for_each(|(to, tap)| *to = tap / (2 * frames) as f32);
+                let mut spectrum = vec![Bins::default(); section.width()];
+                work.analyse(&section, &mut spectrum);
+                section.spectra.extend(spectrum);
+            }
+            sections.push(Arc::new(section));
+        }
+        Self(sections)
+    }
+}
+
+struct Workspace {
+    signal: Vec<f32>,
+    /// Padded to whole [`Bins`].
+    spectrum: Vec<Complex<f32>>,
+    scratch: Vec<Complex<f32>>,
+}
+
+impl Workspace {
+    fn new(section: &Section) -> Self {
+        let scratch = section.forward.get_scratch_len().max(section.inverse.get_scratch_len());
+        Self {
+            signal: vec![0.0; 2 * section.frames],
+            spectrum: vec![Complex::default(); section.width() * LANES],
+            scratch: vec![Complex::default(); scratch],
+        }
+    }
+
+    fn analyse(&mut self, section: &Section, output: &mut [Bins]) {
+        let spectrum = &mut self.spectrum[..=section.frames];
+        let done = section.forward.process_with_scratch(&mut self.signal, spectrum, &mut self.scratch);
+        debug_assert!(done.is_ok());
+        for (Bins(real, imaginary), bins) in output.iter_mut().zip(self.spectrum.as_chunks::<LANES>().0) {
+            for lane in 0..LANES {
+                (real[lane], imaginary[lane]) = (bins[lane].re, bins[lane].im);
+            }
+        }
+    }
+
+    fn synthesise(&mut self, section: &Section, input: &[Bins]) {
+        for (Bins(real, imaginary), bins) in input.iter().zip(self.spectrum.as_chunks_mut::<LANES>().0) {
+            for lane in 0..LANES {
+                bins[lane] = Complex::new(real[lane], imaginary[lane]);
+            }
+        }
+        (self.spectrum[0].im, self.spectrum[section.frames].im) = (0.0, 0.0);
+        let spectrum = &mut self.spectrum[..=section.frames];
+        let done = section.inverse.process_with_scratch(spectrum, &mut self.signal, &mut self.scratch);
+        debug_assert!(done.is_ok());
+    }
+}
+
+struct Stage {
+    section: Arc<Section>,
+    /// The last whole partition of input, then the one being filled.
+    input: Vec<f32>,
+    filled: usize,
+    /// A ring of the input's spectra, growing older from `newest` on.
+    history: Vec<Bins>,
+    newest: usize,
+    sum: Vec<Bins>,
+    /// The second half of its signal is the latest output.
+    work: Workspace,
+}
+
+impl Stage {
+    fn take(&mut self, tick: &[f32]) {
+        let (frames, width) = (self.section.frames, self.section.width());
+        self.input[frames + self.filled..][..TICK].copy_from_slice(tick);
+        self.filled = (self.filled + TICK) % frames;
+        if self.filled > 0 {
+            return;
+        }
+        self.work.signal.copy_from_slice(&self.input);
+        self.input.copy_within(frames.., 0);
+        self.newest = (self.newest + self.history.len() - width) % self.history.len();
+        self.work.analyse(&self.section, &mut self.history[self.newest..][..width]);
+        self.sum.fill(Bins::default());
+        let (older, newer) = self.history.split_at(self.newest);
+        let (early, late) = self.section.spectra.split_at(newer.len());
+        vectorized!(simd => {
+            add_products(simd, newer, early, &mut self.sum);
+            add_products(simd, older, late, &mut self.sum);
+        });
+        self.work.synthesise(&self.section, &self.sum);
+    }
+
+    fn output(&self) -> &[f32] {
+        &self.work.signal[self.section.frames + self.filled..][..TICK]
+    }
+}
+
+#[inline(always)]
+fn add_products<S: Simd>(simd: S, inputs: &[Bins], responses: &[Bins], sum: &mut [Bins]) {
+    let width = sum.len();
+    for start in 0..inputs.len() / width {
+        let (inputs, responses) = (&inputs[start * width..][..width], &responses[start * width..][..width]);
+        for index in 0..width {
+            let (a, b) = (load(simd, &inputs[index].0), load(simd, &inputs[index].1));
+            let (c, d) = (load(simd, &responses[index].0), load(simd, &responses[index].1));
+            let Bins(real, imaginary) = &mut sum[index];
+            (a.mul_add(c, load(simd, real)) - b * d).store_array(real);
+            a.mul_add(d, b.mul_add(c, load(simd, imaginary))).store_array(imaginary);
+        }
+    }
+}
+
+/// One channel through one [`Response`].
+pub(crate) struct Convolver {
+    stages: Vec<Stage>,
+}
+
+impl Convolver {
+    pub fn new(response: &Response) -> Self {
+        let stage = |section: &Arc<Section>| Stage {
+            input: vec![0.0; 2 * section.frames],
+            filled: 0,
+            history: vec![Bins::default(); section.spectra.len()],
+            newest: 0,
+            sum: vec![Bins::default(); section.width()],
+            work: Workspace::new(section),
+            section: section.clone(),
+        };
+        Self { stages: response.0.iter().map(stage).collect() }
+    }
+
+    /// Adds the convolved `input` to `output`. Both are the same whole number of ticks. Never allocates.
+    pub fn add(&mut self, input: &[f32], output: &mut [f32]) {
+        let Some((first, later)) = self.stages.split_first_mut() else { return };
+        for (input, output) in input.as_chunks::<TICK>().0.iter().zip(output.as_chunks_mut::<TICK>().0) {
+            let mut add = |tick: &[f32]| output.iter_mut().zip(tick).for_each(|(sum, sample)| *sum += sample);
+            first.take(input);
+            add(first.output());
+            for stage in later.iter_mut() {
+                add(stage.output());
+                stage.take(input);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::random::Random;
+    use crate::dsp::simd::testing::assert_levels_agree;
+
+    fn noise(frames: usize) -> Vec<f32> {
+        let mut random = Random::new(1, frames as u64);
+        (0..frames).map(|_| random.bipolar()).collect()
+    }
+
+    fn convolved(input: &[f32], taps: &[f32], block: usize) -> Vec<f32> {
+        let (mut convolver, mut output) = (Convolver::new(&Response::new(taps)), vec![0.0; input.len()]);
+        input.chunks(block).zip(output.chunks_mut(block)).for_each(|(from, to)| convolver.add(from, to));
+        output
+    }
+
+    #[test]
+    fn each_tap_gives_one_echo_at_its_own_delay_whatever_the_blocks() {
+        let delays = [0, 63, 64, 1023, 1024, 3000, 16_383, 16_384, 40_000];
+        let (input, mut taps) = (noise(1000 * TICK), vec![0.0; 40_001]);
+        delays.iter().for_each(|&delay| taps[delay] = 0.5);
+        let output = convolved(&input, &taps, TICK);
+        for (frame, sample) in output.iter().enumerate() {
+            let echoes = delays.iter().filter_map(|&delay| Some(0.5 * input[frame.checked_sub(delay)?]));
+            assert!((sample - echoes.sum::<f32>()).abs() < 1e-4, "frame {frame}");
+        }
+        assert_eq!(output, convolved(&input, &taps, 37 * TICK));
+    }
+
+    #[test]
+    fn every_level_convolves_alike() {
+        assert_levels_agree(1e-3, || convolved(&noise(64 * TICK), &noise(2000), TICK));
+    }
+}
