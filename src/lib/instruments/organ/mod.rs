@@ -8,6 +8,7 @@ mod layout;
 mod midi_map;
 mod model;
 mod registration;
+mod strikes;
 
 use std::collections::BTreeSet;
 
@@ -57,10 +58,14 @@ struct Needs {
     pipes: Vec<bool>,
     tremulants: BTreeSet<usize>,
     enclosures: BTreeSet<usize>,
+    strikes: strikes::Strikes,
 }
 
 impl Needs {
     fn note(&mut self, change: Change) {
+        if let Change::Pipe { pipe, velocity, .. } = change {
+            self.strikes.note(pipe, velocity > 0);
+        }
         match change {
             Change::Pipe { pipe, .. } => self.pipes[pipe] = true,
             Change::Tremulant { tremulant, .. } => drop(self.tremulants.insert(tremulant)),

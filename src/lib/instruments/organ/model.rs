@@ -134,8 +134,12 @@ impl OrganModel {
     }
 
     fn rehearse(&self, mut map: MidiMap, mut console: Console, events: &[Event], pace: Pace) -> Rehearsal {
-        let mut needs =
-            Needs { pipes: vec![false; self.layout().pipes], tremulants: [].into(), enclosures: [].into() };
+        let mut needs = Needs {
+            pipes: vec![false; self.layout().pipes],
+            tremulants: [].into(),
+            enclosures: [].into(),
+            strikes: Default::default(),
+        };
         let (mut notes, mut notes_unplayed) = (0, 0);
         let (mut block, mut actions, mut most_actions_in_a_block) = (0, 0, 0);
         for event in events {
@@ -151,6 +155,7 @@ impl OrganModel {
                 actions += 1;
                 needs.note(change);
             });
+            needs.strikes.end_message(event.frame);
             most_actions_in_a_block = most_actions_in_a_block.max(actions);
         }
         Rehearsal { needs, notes, notes_unplayed, most_actions_in_a_block }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use fearless_simd::prelude::*;
+use rayon::prelude::*;
 
 use super::chest::{BASS_HZ, Chest};
 use super::settings::Sound;
@@ -16,10 +17,15 @@ use crate::dsp::mix::TickSum;
 use crate::dsp::one_pole::OnePole;
 use crate::dsp::random::Random;
 use crate::dsp::simd::vectorized;
-use crate::dsp::threads::Threads;
+use crate::dsp::threads::{Threads, flushing_denormals};
 use crate::formats::aeolus::definition::Division;
+use crate::instruments::organ::strikes::Strike;
 use crate::instruments::organ::{Action, Change, Needs, Pipework};
 use crate::instruments::{Pace, Setup};
+
+/// Longer notes are few, and each then drifts in its own way.
+const LONGEST_PREMIX_SECONDS: f64 = 0.7;
+const MOST_PREMIX_BYTES: usize = 20 << 20;
 
 /// A stand whose swell box or tremulant is used. All other pipes of a bus share one stand.
 struct Modulation {
@@ -35,6 +41,28 @@ struct Address {
     pipe: u32,
 }
 
+/// A strike that has premixes.
+struct Shortcut {
+    pipes: Vec<usize>,
+    /// The addresses that it keys; for a premix, `pipe` is its index in the stand.
+    premixes: Vec<Address>,
+    single_pipes: Vec<Address>,
+}
+
+/// Both lists are by the layout's pipes.
+struct Directory {
+    addresses: Vec<Option<Address>>,
+    /// Those that begin with the pipe.
+    shortcuts: Vec<Vec<Shortcut>>,
+}
+
+impl Shortcut {
+    fn begins(&self, actions: &[Action]) -> bool {
+        let starts = |(action, &own): (&Action, &usize)| matches!(action.change, Change::Pipe { pipe, velocity: 1.. } if pipe == own);
+        actions.len() >= self.pipes.len() && actions.iter().zip(&self.pipes).all(starts)
+    }
+}
+
 struct Bus {
     index: u8,
     stands: Vec<(Stand, Option<Modulation>)>,
@@ -42,21 +70,37 @@ struct Bus {
 }
 
 impl Bus {
+    fn stand_at(&mut self, address: Address) -> Option<&mut Stand> {
+        (address.bus == self.index).then(|| &mut self.stands[usize::from(address.stand)].0)
+    }
+
+    fn key(&mut self, address: Address, is_down: bool) {
+        if let Some(stand) = self.stand_at(address) {
+            stand.key(address.pipe as usize, is_down);
+        }
+    }
+
     /// Passes on the actions that fall in `tick` or before, and returns the rest.
-    fn take_keys<'a>(
-        &mut self,
-        addresses: &[Option<Address>],
-        actions: &'a [Action],
-        tick: usize,
-    ) -> &'a [Action] {
-        let (due, later) =
+    fn take_keys<'a>(&mut self, directory: &Directory, actions: &'a [Action], tick: usize) -> &'a [Action] {
+        let (mut due, later) =
             actions.split_at(actions.iter().take_while(|action| action.frame / TICK <= tick).count());
-        for action in due {
-            if let Change::Pipe { pipe, velocity } = action.change
-                && let Some(address) = addresses[pipe].filter(|address| address.bus == self.index)
-            {
-                self.stands[usize::from(address.stand)].0.key(address.pipe as usize, velocity > 0);
+        while let Some(action) = due.first() {
+            let mut taken = 1;
+            if let Change::Pipe { pipe, velocity } = action.change {
+                if let Some(shortcut) = directory.shortcuts[pipe].iter().find(|shortcut| shortcut.begins(due))
+                {
+                    for &address in &shortcut.premixes {
+                        self.stand_at(address)
+                            .into_iter()
+                            .for_each(|stand| stand.strike(address.pipe as usize));
+                    }
+                    shortcut.single_pipes.iter().for_each(|&address| self.key(address, true));
+                    taken = shortcut.pipes.len();
+                } else if let Some(address) = directory.addresses[pipe] {
+                    self.key(address, velocity > 0);
+                }
             }
+            due = &due[taken..];
         }
         later
     }
@@ -66,13 +110,13 @@ impl Bus {
         &mut self,
         simd: S,
         chests: &[Chest],
-        addresses: &[Option<Address>],
+        directory: &Directory,
         mut actions: &[Action],
         output: &mut Channel,
     ) {
         for (tick, output) in output.ticks_mut().iter_mut().enumerate() {
             if actions.first().is_some_and(|action| action.frame / TICK <= tick) {
-                actions = self.take_keys(addresses, actions, tick);
+                actions = self.take_keys(directory, actions, tick);
             }
             TickSum::zero(simd).store(output);
             let scratch = &mut self.scratch.ticks_mut()[0];
@@ -104,7 +148,7 @@ impl Bus {
 pub(super) struct Chests {
     chests: Vec<Chest>,
     buses: Vec<Bus>,
-    addresses: Vec<Option<Address>>,
+    directory: Directory,
     threads: Threads,
 }
 
@@ -134,14 +178,65 @@ impl Chests {
                 addresses[*index] = Some(Address { bus: *bus, stand: stands.len() as u8, pipe: pipe as u32 });
             }
             let pipe = |(index, table): (usize, _)| {
-                (table, sites[index].delay_ticks, Random::new(setup.seed, index as u64))
+                (table, sites[index].delay_ticks.into(), Random::new(setup.seed, index as u64))
             };
             let modulation =
                 |chest| Modulation { chest, bass_filter: OnePole::with_cutoff(BASS_HZ, setup.rate.into()) };
             stands.push((Stand::new(pipes.into_iter().map(pipe).collect()), chest.map(modulation)));
         }
         let chest = |division| Chest::new(division, sound, setup.rate, pace.block_frames / TICK);
-        Self { chests: divisions.iter().map(chest).collect(), buses, addresses, threads: pace.threads }
+        let directory = Directory { shortcuts: addresses.iter().map(|_| Vec::new()).collect(), addresses };
+        let mut chests =
+            Self { chests: divisions.iter().map(chest).collect(), buses, directory, threads: pace.threads };
+        let is_bent = |pipe: usize| {
+            sound.tremulant_bend_cents > 0.0 && needs.tremulants.contains(&sites[pipe].division)
+        };
+        chests.premix(&needs.strikes.all, is_bent, setup.rate);
+        chests
+    }
+
+    /// Premixes the most frequent strikes, for as long as each is held at least twice.
+    fn premix(&mut self, strikes: &[Strike], is_bent: impl Fn(usize) -> bool, rate: u32) {
+        let mut repeated: Vec<&Strike> = strikes.iter().filter(|strike| strike.count > 2).collect();
+        repeated.sort_by_key(|strike| std::cmp::Reverse(strike.count));
+        let (mut shortcuts, mut wanted, mut bytes) = (Vec::new(), Vec::new(), 0);
+        for strike in repeated {
+            let ticks = (strike.longest[1] as usize).min((LONGEST_PREMIX_SECONDS * f64::from(rate)) as usize)
+                / TICK
+                + 1;
+            let mut by_stand: BTreeMap<(u8, u8, bool), Vec<Address>> = BTreeMap::new();
+            for (&pipe, address) in
+                strike.pipes.iter().filter_map(|pipe| Some((pipe, self.directory.addresses[*pipe]?)))
+            {
+                by_stand.entry((address.bus, address.stand, is_bent(pipe))).or_default().push(address);
+            }
+            let mut single_pipes = Vec::new();
+            for ((.., is_bent), addresses) in by_stand {
+                let size = ticks * (TICK * size_of::<i16>() + addresses.len() * size_of::<f32>());
+                if is_bent || addresses.len() == 1 || bytes + size > MOST_PREMIX_BYTES {
+                    single_pipes.extend(addresses);
+                } else {
+                    bytes += size;
+                    wanted.push((shortcuts.len(), addresses, ticks));
+                }
+            }
+            shortcuts.push(Shortcut { pipes: strike.pipes.clone(), premixes: Vec::new(), single_pipes });
+        }
+        let stands =
+            |address: Address| &self.buses[usize::from(address.bus)].stands[usize::from(address.stand)].0;
+        let record = |(_, addresses, ticks): &(usize, Vec<Address>, usize)| {
+            let pipes: Vec<usize> = addresses.iter().map(|address| address.pipe as usize).collect();
+            flushing_denormals(|| stands(addresses[0]).record(&pipes, *ticks))
+        };
+        let premixes: Vec<_> = wanted.par_iter().map(record).collect();
+        for ((shortcut, addresses, _), premix) in wanted.into_iter().zip(premixes) {
+            let Address { bus, stand, .. } = addresses[0];
+            let index = self.buses[usize::from(bus)].stands[usize::from(stand)].0.add_premix(premix);
+            shortcuts[shortcut].premixes.push(Address { bus, stand, pipe: index as u32 });
+        }
+        for shortcut in shortcuts.into_iter().filter(|shortcut| !shortcut.premixes.is_empty()) {
+            self.directory.shortcuts[shortcut.pipes[0]].push(shortcut);
+        }
     }
 }
 
@@ -152,9 +247,9 @@ impl Pipework for Chests {
 
     fn process(&mut self, actions: &[Action], output: &mut Block) {
         self.chests.iter_mut().enumerate().for_each(|(index, chest)| chest.advance(index, actions));
-        let (chests, addresses) = (&self.chests, &self.addresses);
+        let (chests, directory) = (&self.chests, &self.directory);
         self.threads.zip(&mut self.buses, output, |bus, output| {
-            vectorized!(simd => bus.play(simd, chests, addresses, actions, output));
+            vectorized!(simd => bus.play(simd, chests, directory, actions, output));
         });
     }
 

@@ -22,6 +22,8 @@ pub(super) struct Design {
     /// All-passes that thicken the reverb's first moments.
     pub diffusers: Vec<usize>,
     pub reverb: reverb::Design,
+    /// The reverb's weight from side to side. The less alike the speakers, the less often both cancel a note.
+    pub reverb_width: f64,
     /// 1 if bus 0 is on the left, -1 if on the right.
     pub handedness: f64,
 }
@@ -31,6 +33,7 @@ impl Design {
         if sound.is_church { Self::church(sound, rate.into()) } else { Self::aeolus(sound, rate.into()) }
     }
 
+    /// Aeolus filters each line twice and we once, so the treble's figures are fitted to its measured decay.
     fn aeolus(sound: &Sound, rate: f64) -> Self {
         const TAPS: [[f32; BUSES]; EARLY_LINES] = [
             [0.44, 0.37, 0.92, 0.96],
@@ -48,7 +51,7 @@ impl Design {
             taps: TAPS.map(|line| line.map(|share| (reach * share) as usize % 64 * TICK)),
             early_all_passes: [0.017, 0.029, 0.023, 0.013].map(|seconds| (seconds * rate) as usize),
             early_damping: 0.5,
-            send_damping: 0.6,
+            send_damping: 0.5,
             low_cut_hz: None,
             pre_delay: (pre_delay * rate) as usize,
             diffusers: Vec::new(),
@@ -61,10 +64,11 @@ impl Design {
                     seconds,
                     bass_seconds: 1.5 * seconds,
                     bass_hz: 250.0,
-                    treble_seconds: seconds / 2.0,
-                    treble_hz: 3000.0,
+                    treble_seconds: 0.285 * seconds,
+                    treble_hz: 6000.0,
                 },
             },
+            reverb_width: 1.0,
             handedness: -1.0,
         }
     }
@@ -86,7 +90,7 @@ impl Design {
             early_all_passes: [7.9, 11.3, 9.7, 6.1].map(frames),
             early_damping: one_pole(6500.0),
             send_damping: one_pole(8000.0),
-            low_cut_hz: Some(170.0),
+            low_cut_hz: Some(200.0),
             pre_delay: frames(0.25 * size_ms),
             diffusers: [3.1, 5.3, 8.9, 14.3].map(frames).into(),
             reverb: reverb::Design {
@@ -103,6 +107,7 @@ impl Design {
                     treble_hz: 4000.0,
                 },
             },
+            reverb_width: 1.3,
             handedness: 1.0,
         }
     }

@@ -163,8 +163,12 @@ impl Room {
             .map(|section| Case::new(section, &design, microphones, sound.volume))
             .collect();
         let tail = || {
-            let directions =
-                [[1.25, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, -0.05, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
+            let directions = [
+                [1.25, 0.0, 0.0, 0.0],
+                [0.0, 1.0, 0.0, 0.0],
+                [0.0, -0.05, design.reverb_width, 0.0],
+                [0.0, 0.0, 0.0, 1.0],
+            ];
             Box::new(Tail {
                 colour: Colour::new(design.send_damping, &design, setup.rate),
                 pre_delay: (DelayLine::new(design.pre_delay + TICK), design.pre_delay),

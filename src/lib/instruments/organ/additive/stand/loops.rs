@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, u32x8};
 
 use super::super::table::{MARGIN, Table};
-use super::Fade;
+use super::{Ending, Fade};
 use crate::dsp::mix::{LANES, TickSum, count_up, load};
 use crate::dsp::{TICK, Tick};
 
@@ -177,7 +177,15 @@ impl Loops {
         values.iter().for_each(|&(field, value)| group[field][voice % GROUP] = value);
     }
 
-    pub fn start(&mut self, pipe: usize, table: Arc<Table>, fade: Fade, seed: u32) {
+    /// Each voice's pipe, and its position in rows.
+    pub fn positions(&self) -> impl Iterator<Item = (usize, f32)> {
+        self.voices.iter().enumerate().map(|(voice, (pipe, _))| {
+            let group = &self.groups[voice / GROUP];
+            (*pipe, group[Position][voice % GROUP] + group[Fraction][voice % GROUP])
+        })
+    }
+
+    pub fn start(&mut self, pipe: usize, table: Arc<Table>, fade: Fade, seed: u32, position: f32) {
         let (voice, steady) = (self.voices.len(), &table.steady);
         let rows = (1 << steady.row_bits) as f32;
         self.set(
@@ -187,8 +195,8 @@ impl Loops {
                 (SamplesInARow, 1.0 / rows),
                 (RowLength, steady.row_length as f32),
                 (LoopLength, steady.length as f32 * rows),
-                (Position, MARGIN as f32 * rows),
-                (Fraction, 0.0),
+                (Position, position.floor()),
+                (Fraction, position.fract()),
                 (Tuning, steady.tuning),
                 (Wander, 0.0),
                 (WanderKept, 1.0 - table.wander_speed),
@@ -263,13 +271,12 @@ impl Loops {
         }
     }
 
-    /// Adds the pipes whose stroke has died to `ended`.
-    pub fn remove_ended(&mut self, ended: &mut Vec<usize>) {
+    pub fn remove_ended(&mut self, ended: &mut Vec<Ending>) {
         for voice in (0..self.voices.len()).rev() {
             if self.groups[voice / GROUP][TicksLeft][voice % GROUP] != 0.0 {
                 continue;
             }
-            ended.push(self.voices.swap_remove(voice).0);
+            ended.push(Ending::Stroke { pipe: self.voices.swap_remove(voice).0 });
             let last = self.voices.len();
             for field in 0..FIELDS {
                 self.groups[voice / GROUP].fields[field][voice % GROUP] =

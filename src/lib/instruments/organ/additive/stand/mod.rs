@@ -4,18 +4,20 @@
 //! Voices come and go at exact ticks, so the order of the sum never depends on the length of a block.
 
 mod loops;
+mod premix;
 mod streams;
 
 use std::sync::Arc;
 
 use fearless_simd::prelude::*;
 
-use super::table::{Release, Table};
+use super::table::{MARGIN, Release, Table};
 use crate::dsp::Tick;
 use crate::dsp::mix::TickSum;
 use crate::dsp::random::Random;
 use loops::Loops;
-use streams::Streams;
+use premix::Premix;
+use streams::{Ending, Streams};
 
 /// More than the longest rank delay.
 const FUTURE_TICKS: usize = 32;
@@ -57,6 +59,9 @@ struct Pipe {
     has_wind: bool,
     is_held: bool,
     is_dying: bool,
+    /// The premix that it sounds within; it has no voice of its own meanwhile.
+    premix: Option<usize>,
+    valves_move_until: usize,
     random: Random,
 }
 
@@ -70,63 +75,79 @@ struct Valves {
 
 pub(super) struct Stand {
     pipes: Vec<Pipe>,
-    /// A ring; `now` is the present tick's place in it.
+    premixes: Vec<Premix>,
+    /// A ring, indexed by tick.
     future: Vec<Valves>,
-    now: usize,
+    tick: usize,
     streams: Streams,
     loops: Loops,
-    /// Pipes whose dying stroke ended in this tick.
-    ended: Vec<usize>,
+    /// The voices that came to an end in this tick.
+    ended: Vec<Ending>,
 }
 
 impl Stand {
     /// Each pipe's table, delay in ticks and random numbers.
-    pub fn new(pipes: Vec<(Arc<Table>, u8, Random)>) -> Self {
+    pub fn new(pipes: Vec<(Arc<Table>, usize, Random)>) -> Self {
         let (count, words) = (pipes.len(), vec![0; pipes.len().div_ceil(64)]);
-        let pipe = |(table, delay, random): (_, u8, _)| Pipe {
+        let pipe = |(table, delay_ticks, random)| Pipe {
             table,
-            delay_ticks: delay.into(),
+            delay_ticks,
             has_wind: false,
             is_held: false,
             is_dying: false,
+            premix: None,
+            valves_move_until: 0,
             random,
         };
         Self {
             pipes: pipes.into_iter().map(pipe).collect(),
             future: vec![Valves { opening: words.clone(), closing: words, any: false }; FUTURE_TICKS],
-            now: 0,
+            premixes: Vec::new(),
+            tick: 0,
             streams: Streams::new(count),
             loops: Loops::new(count),
-            ended: Vec::with_capacity(count),
+            ended: Vec::with_capacity(2 * count),
         }
     }
 
     pub fn voices(&self) -> usize {
-        self.streams.attacks() + self.loops.len()
+        self.streams.voices(|premix| self.premixes[premix].pipes()) + self.loops.len()
     }
 
     /// The pipe's key moves in the coming tick.
     pub fn key(&mut self, pipe: usize, is_down: bool) {
-        let (word, bit) = (pipe / 64, 1 << (pipe % 64));
-        let opens = self.pipes[pipe].delay_ticks;
-        let acts = if is_down { opens } else { opens.saturating_sub(QUICKER_RELEASE_TICKS) };
-        for later in acts..=opens {
-            let valves = &mut self.future[(self.now + later) % FUTURE_TICKS];
+        if let Some(premix) = self.pipes[pipe].premix {
+            let played = self.streams.stop_premix(premix);
+            self.dissolve(premix, played);
+        }
+        let delay = self.pipes[pipe].delay_ticks;
+        self.move_valve(
+            pipe,
+            if is_down { delay } else { delay.saturating_sub(QUICKER_RELEASE_TICKS) },
+            is_down,
+        );
+    }
+
+    /// Overrules what was planned for that tick and later.
+    fn move_valve(&mut self, pipe: usize, ticks_from_now: usize, opens: bool) {
+        let (word, bit, tick) = (pipe / 64, 1 << (pipe % 64), self.tick + ticks_from_now);
+        for later in tick..std::mem::replace(&mut self.pipes[pipe].valves_move_until, tick + 1) {
+            let valves = &mut self.future[later % FUTURE_TICKS];
             valves.opening[word] &= !bit;
             valves.closing[word] &= !bit;
         }
-        let valves = &mut self.future[(self.now + acts) % FUTURE_TICKS];
-        (if is_down { &mut valves.opening } else { &mut valves.closing })[word] |= bit;
+        let valves = &mut self.future[tick % FUTURE_TICKS];
+        (if opens { &mut valves.opening } else { &mut valves.closing })[word] |= bit;
         valves.any = true;
     }
 
     /// Adds the next tick to `sum`. `bend` is the tremulant's detuning.
     #[inline(always)]
     pub fn play<S: Simd>(&mut self, simd: S, bend: f32, sum: &mut Tick) {
-        if self.future[self.now].any {
-            self.work_valves();
+        if self.future[self.tick % FUTURE_TICKS].any {
+            self.work_valves(self.tick % FUTURE_TICKS);
         }
-        self.now = (self.now + 1) % FUTURE_TICKS;
+        self.tick += 1;
         if self.loops.len() == 0 && self.streams.is_empty() {
             return;
         }
@@ -135,15 +156,21 @@ impl Stand {
         let some_stream_ended = self.streams.play(simd, &mut registers);
         self.loops.play(simd, &mut registers);
         registers.store(sum);
-        if some_loop_ended || some_stream_ended {
+        if some_loop_ended {
+            self.loops.remove_ended(&mut self.ended);
+        }
+        if some_stream_ended {
+            self.streams.remove_ended(&mut self.ended);
+        }
+        if !self.ended.is_empty() {
             self.move_on();
         }
     }
 
-    fn work_valves(&mut self) {
-        self.future[self.now].any = false;
-        for word in 0..self.future[self.now].opening.len() {
-            let valves = &mut self.future[self.now];
+    fn work_valves(&mut self, now: usize) {
+        self.future[now].any = false;
+        for word in 0..self.future[now].opening.len() {
+            let valves = &mut self.future[now];
             let opening = std::mem::take(&mut valves.opening[word]);
             let mut moving = opening | std::mem::take(&mut valves.closing[word]);
             while moving != 0 {
@@ -160,7 +187,8 @@ impl Stand {
         let pipe = &mut self.pipes[index];
         if pipe.has_wind && !pipe.is_held {
             pipe.is_held = true;
-            self.streams.start(index, &pipe.table, &mut pipe.random);
+            self.streams.start(index, &pipe.table, pipe.random, 0);
+            pipe.random.bits();
         } else if !pipe.has_wind && pipe.is_held && !pipe.is_dying {
             (pipe.is_held, pipe.is_dying) = (false, true);
             self.streams.release(index, pipe.table.release);
@@ -168,16 +196,24 @@ impl Stand {
         }
     }
 
-    /// Drops the voices that have died, and moves those whose attack is over to their loops.
     fn move_on(&mut self) {
-        self.loops.remove_ended(&mut self.ended);
-        self.streams.remove_ended(&mut self.ended, |index, fade| {
-            let pipe = &mut self.pipes[index];
-            self.loops.start(index, pipe.table.clone(), fade, pipe.random.bits());
-        });
-        while let Some(index) = self.ended.pop() {
-            self.pipes[index].is_dying = false;
-            self.follow_wind(index);
+        for ending in (0..self.ended.len()).rev() {
+            match self.ended[ending] {
+                Ending::Attack { pipe: index, fade } => {
+                    let pipe = &mut self.pipes[index];
+                    let start = (MARGIN << pipe.table.steady.row_bits) as f32;
+                    self.loops.start(index, pipe.table.clone(), fade, pipe.random.bits(), start);
+                }
+                Ending::Premix { index, played } => self.dissolve(index, played),
+                Ending::Stroke { .. } => {}
+            }
+        }
+        // Last, since it may release a stroke that was between its attack and its loop just now.
+        while let Some(ending) = self.ended.pop() {
+            if let Ending::Stroke { pipe } = ending {
+                self.pipes[pipe].is_dying = false;
+                self.follow_wind(pipe);
+            }
         }
     }
 }

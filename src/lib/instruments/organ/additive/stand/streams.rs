@@ -1,4 +1,4 @@
-//! Voices that read samples straight through: attacks, and the wind's noise.
+//! Voices that read samples straight through: attacks, the wind's noise, and premixes.
 
 use std::sync::Arc;
 
@@ -11,11 +11,34 @@ use crate::dsp::TICK;
 use crate::dsp::mix::{LANES, TickSum, count_up, vectors};
 use crate::dsp::random::Random;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Attack { pipe: usize },
+    Wind { pipe: usize },
+    Premix { index: usize },
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Ending {
+    /// A released stroke has died away.
+    Stroke {
+        pipe: usize,
+    },
+    /// The stroke goes on in its loop.
+    Attack {
+        pipe: usize,
+        fade: Fade,
+    },
+    Premix {
+        index: usize,
+        played: usize,
+    },
+}
+
 struct Stream {
     samples: Arc<Packed>,
     tick: usize,
-    pipe: usize,
-    is_wind: bool,
+    kind: Kind,
     /// The gain at the start of the coming tick.
     level: f32,
     /// `scale` grows by `rise` each tick until it is `full_scale`.
@@ -23,6 +46,22 @@ struct Stream {
     rise: f32,
     full_scale: f32,
     fade: Fade,
+}
+
+impl Stream {
+    fn new(kind: Kind, samples: &Arc<Packed>, tick: usize) -> Self {
+        let scale = samples.scale;
+        Self {
+            samples: samples.clone(),
+            tick,
+            kind,
+            level: scale,
+            scale,
+            rise: 0.0,
+            full_scale: scale,
+            fade: Fade::HELD,
+        }
+    }
 }
 
 pub(super) struct Streams(Vec<Stream>);
@@ -37,33 +76,51 @@ impl Streams {
         self.0.is_empty()
     }
 
-    pub fn attacks(&self) -> usize {
-        self.0.iter().filter(|stream| !stream.is_wind).count()
+    /// How many pipes sound here; `pipes_in` tells it of a premix.
+    pub fn voices(&self, pipes_in: impl Fn(usize) -> usize) -> usize {
+        let pipes = |stream: &Stream| match stream.kind {
+            Kind::Attack { .. } => 1,
+            Kind::Wind { .. } => 0,
+            Kind::Premix { index } => pipes_in(index),
+        };
+        self.0.iter().map(pipes).sum()
     }
 
-    pub fn start(&mut self, pipe: usize, table: &Table, random: &mut Random) {
-        let stream = |samples: &Arc<Packed>, scale: f32| Stream {
-            samples: samples.clone(),
-            tick: 0,
-            pipe,
-            is_wind: false,
-            level: scale,
-            scale,
-            rise: 0.0,
-            full_scale: scale,
-            fade: Fade::HELD,
-        };
-        self.0.push(stream(&table.attack, table.attack.scale));
+    /// Starts what there is to stream of a stroke that is already `age` ticks old. The wind rises over the attack.
+    pub fn start(&mut self, pipe: usize, table: &Table, mut random: Random, age: usize) {
+        let attack_ticks = table.attack.ticks.len();
+        if age < attack_ticks {
+            self.0.push(Stream::new(Kind::Attack { pipe }, &table.attack, age));
+        }
         if let Some((noise, full_scale)) = &table.wind {
-            let (tick, rise) =
-                (random.below(noise.ticks.len()), full_scale / table.attack.ticks.len() as f32);
-            self.0.push(Stream { tick, is_wind: true, rise, full_scale: *full_scale, ..stream(noise, 0.0) });
+            let stream = Stream::new(
+                Kind::Wind { pipe },
+                noise,
+                (random.below(noise.ticks.len()) + age) % noise.ticks.len(),
+            );
+            let rise = full_scale / attack_ticks as f32;
+            let scale = lesser(rise * age as f32, *full_scale);
+            self.0.push(Stream { level: scale, scale, rise, full_scale: *full_scale, ..stream });
         }
     }
 
-    pub fn release(&mut self, pipe: usize, release: Release) {
-        for stream in self.0.iter_mut().filter(|stream| stream.pipe == pipe && stream.fade.is_held()) {
-            stream.fade = Fade::released(release);
+    pub fn start_premix(&mut self, index: usize, samples: &Arc<Packed>) {
+        self.0.push(Stream::new(Kind::Premix { index }, samples, 0));
+    }
+
+    /// Returns how many of its ticks were played.
+    pub fn stop_premix(&mut self, index: usize) -> usize {
+        let found = self.0.iter().position(|stream| stream.kind == Kind::Premix { index });
+        found.map_or(0, |place| self.0.swap_remove(place).tick)
+    }
+
+    pub fn release(&mut self, own: usize, release: Release) {
+        for stream in &mut self.0 {
+            if matches!(stream.kind, Kind::Attack { pipe } | Kind::Wind { pipe } if pipe == own)
+                && stream.fade.is_held()
+            {
+                stream.fade = Fade::released(release);
+            }
         }
     }
 
@@ -96,19 +153,21 @@ impl Streams {
         some_ended
     }
 
-    /// Adds the pipes whose stroke has died to `ended`, and hands attacks that are over to `enter_loop`.
-    pub fn remove_ended(&mut self, ended: &mut Vec<usize>, mut enter_loop: impl FnMut(usize, Fade)) {
+    pub fn remove_ended(&mut self, ended: &mut Vec<Ending>) {
         for index in (0..self.0.len()).rev() {
             let stream = &mut self.0[index];
-            match (stream.fade.ticks_left == 0.0, stream.tick == stream.samples.ticks.len(), stream.is_wind) {
-                (false, false, _) => continue,
-                (false, true, true) => {
+            match (stream.kind, stream.fade.ticks_left == 0.0, stream.tick == stream.samples.ticks.len()) {
+                (_, false, false) => continue,
+                (Kind::Wind { .. }, false, true) => {
                     stream.tick = 0;
                     continue;
                 }
-                (false, true, false) => enter_loop(stream.pipe, stream.fade),
-                (true, _, false) => ended.push(stream.pipe),
-                (true, _, true) => {}
+                (Kind::Wind { .. }, true, _) => {}
+                (Kind::Attack { pipe }, true, _) => ended.push(Ending::Stroke { pipe }),
+                (Kind::Attack { pipe }, false, true) => {
+                    ended.push(Ending::Attack { pipe, fade: stream.fade })
+                }
+                (Kind::Premix { index }, ..) => ended.push(Ending::Premix { index, played: stream.tick }),
             }
             self.0.swap_remove(index);
         }
