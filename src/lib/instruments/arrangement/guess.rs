@@ -18,7 +18,8 @@ pub(crate) enum Character {
 
 pub(crate) fn character(score: &Score<'_>) -> Character {
     const SOFT_VELOCITY: f64 = 50.0;
-    const BRISK_ONSETS_A_SECOND: f64 = 3.0;
+    const BRISK_ONSETS_A_SECOND: f64 = 3.5;
+    const QUICK_NOTE_SECONDS: f64 = 0.2;
     if is_trio(score) {
         return Character::Trio;
     }
@@ -31,10 +32,12 @@ pub(crate) fn character(score: &Score<'_>) -> Character {
     let mut onsets: Vec<u64> = notes.iter().map(|note| (note.start * 20.0).round() as u64).collect();
     onsets.sort_unstable();
     onsets.dedup();
+    let has_runs =
+        notes.iter().filter(|note| note.end - note.start < QUICK_NOTE_SECONDS).count() * 5 > notes.len();
     let has_pedal = score.pedal.contains(&true);
     if velocity < SOFT_VELOCITY || voices < 1.9 && !has_pedal {
         Character::Gentle
-    } else if (onsets.len() as f64) < BRISK_ONSETS_A_SECOND * seconds && voices < 4.5 {
+    } else if (onsets.len() as f64) < BRISK_ONSETS_A_SECOND * seconds && voices < 4.5 && !has_runs {
         Character::Hymn
     } else {
         Character::Grand
