@@ -1,4 +1,10 @@
 //! Runs the real binary in temporary folders. One test program, so that it is linked once.
 
+mod aeolus;
+mod batches;
+mod built_in_organ;
 mod generated;
+mod info;
+mod output;
 mod support;
+mod wavetables;
