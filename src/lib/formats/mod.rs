@@ -2,3 +2,4 @@
 
 pub(crate) mod aeolus;
 pub(crate) mod odf;
+pub(crate) mod setbfree;

@@ -1,0 +1,210 @@
+//! `.cfg` files: one property a line. A bad line is skipped with a warning, as setBfree skips it.
+
+use std::path::{Path, PathBuf};
+
+use super::indexed::index;
+use super::values::parse_registration;
+use super::{ControllerMap, Kind, Overrides, Programme, Programmes, Property, Values, keyboard_named};
+use crate::error::Fault;
+use crate::files::{self, MIB};
+use crate::{Error, Result, text};
+
+const LARGEST_FILE: u64 = 4 * MIB;
+const MOST_FILES: usize = 64;
+/// A file that is no configuration at all would otherwise give a warning a line.
+const MOST_WARNINGS: usize = 50;
+
+/// The properties beyond the table of numbers: key, form of the value, help.
+pub(crate) const TEXT_PROPERTIES: &[[&str; 3]] = &[
+    ["config.read", "FILE", "reads a .cfg file at this point"],
+    ["program.read", "FILE", "reads a .pgm file at this point"],
+    ["convolution.ir.file", "FILE", "the cabinet's impulse response; %04d stands for the sample rate"],
+    ["midi.controller.reset", "1", "forgets every controller mapped so far"],
+    ["midi.controller.upper.N", "FUNCTION[-]|unmap", "moves a function to controller N; '-' inverts it"],
+    ["midi.controller.lower.N", "FUNCTION[-]|unmap", "the same on the lower channel"],
+    ["midi.controller.pedals.N", "FUNCTION[-]|unmap", "the same on the pedal channel"],
+    ["osc.eqv.N", "LEVEL", "the level of wheel N, in place of the curve"],
+    ["osc.harmonic.N", "LEVEL", "adds to harmonic N (1 to 12) of every wheel"],
+    ["osc.harmonic.wN.fN", "LEVEL", "adds to one harmonic of one wheel"],
+    ["osc.terminal.tN.wN", "LEVEL", "a wheel at a terminal, in place of the compartment's mixture"],
+    ["osc.taper.kN.bN.tN", "LEVEL", "a contact from key to bus and terminal, in place of the key's own"],
+    ["osc.crosstalk.kN", "BUS:TERMINAL:LEVEL,...", "in place of the key's wiring crosstalk"],
+];
+
+/// Accepted so that files load, though they have no bearing on the sound.
+const IGNORED: &[&str] = &[
+    "midi.driver",
+    "midi.port",
+    "jack.connect",
+    "jack.out.left",
+    "jack.out.right",
+    "osc.x-precision",
+    "whirl.horn.comb.a.feedback",
+    "whirl.horn.comb.a.delay",
+    "whirl.horn.comb.b.feedback",
+    "whirl.horn.comb.b.delay",
+];
+
+/// All that files and settings have said so far.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Config {
+    pub values: Values,
+    /// What was said of the console's own controls, so that it can be said again over a preset.
+    pub console: Programme,
+    pub overrides: Overrides,
+    pub controllers: ControllerMap,
+    pub programmes: Programmes,
+    pub names_a_channel: bool,
+    /// The directory of the file that named it, and the name.
+    pub impulse_response: Option<(PathBuf, String)>,
+    pub warnings: Vec<String>,
+    open_files: Vec<PathBuf>,
+    files_read: usize,
+}
+
+impl Config {
+    pub fn read(&mut self, path: &Path) -> Result<()> {
+        let source = files::read_text(path, LARGEST_FILE)?;
+        if source.contains('\0') {
+            return Err(Error::unsupported(path, "not a setBfree .cfg file, which is text"));
+        }
+        self.open_files.push(path.canonicalize().map_err(Error::io(path, "read"))?);
+        for (number, line) in (1..).zip(source.lines()) {
+            let mut fields = line.split('#').next().unwrap_or_default().split('=').map(str::trim);
+            let (name, value) = (fields.next().unwrap_or_default(), fields.next());
+            if (!name.is_empty() || value.is_some())
+                && let Some(cause) = self.line(name, value.unwrap_or_default(), Some((path, number)))?
+            {
+                self.warn(format!("{}:{number}: {cause}", path.display()));
+            }
+        }
+        self.open_files.pop();
+        Ok(())
+    }
+
+    /// One more line, from no file. Returns what was wrong with it.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<Option<String>> {
+        self.line(name, value, None)
+    }
+
+    pub fn read_programmes(&mut self, path: &Path) -> Result<()> {
+        self.programmes.read(&files::read_text(path, LARGEST_FILE)?).map_err(|fault| fault.in_file(path))
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        match self.warnings.len() {
+            ..MOST_WARNINGS => self.warnings.push(warning),
+            MOST_WARNINGS => self.warnings.push("further faults in the configuration are not listed".into()),
+            _ => {}
+        }
+    }
+
+    /// A file that another names lies beside it, or else in the working directory.
+    pub fn locate(directory: &Path, name: &str) -> Option<PathBuf> {
+        [directory, Path::new("")].into_iter().find_map(|directory| files::find(directory, name))
+    }
+
+    fn line(&mut self, name: &str, value: &str, origin: Option<(&Path, usize)>) -> Result<Option<String>> {
+        let key = name.to_lowercase();
+        let directory = origin.and_then(|(path, _)| path.parent()).unwrap_or(Path::new(""));
+        match key.as_str() {
+            "config.read" | "program.read" | "convolution.ir.file" if value.is_empty() => {
+                return Ok(Some(format!("{name} needs the name of a file")));
+            }
+            "config.read" | "program.read" => self.include(&key, directory, value, origin)?,
+            "convolution.ir.file" => self.impulse_response = Some((directory.to_owned(), value.to_owned())),
+            "xov.ctl_biased" => {
+                return Ok(Some(format!(
+                    "{name} has no effect, as in setBfree; overdrive.bias sets the bias"
+                )));
+            }
+            _ => {
+                return Ok(match self.assign(&key, value) {
+                    Ok(true) => None,
+                    Ok(false) => Some(format!("there is no property '{name}'{}", hint(&key))),
+                    Err(cause) => Some(format!("{name} {cause}")),
+                });
+            }
+        }
+        Ok(None)
+    }
+
+    fn include(
+        &mut self,
+        key: &str,
+        directory: &Path,
+        name: &str,
+        origin: Option<(&Path, usize)>,
+    ) -> Result<()> {
+        let fail = |cause: String| match origin {
+            Some((path, line)) => Fault::at_line(line, format!("{key}={name}: {cause}")).in_file(path),
+            None => Error::unsupported(Path::new(name), cause),
+        };
+        let path = Self::locate(directory, name).ok_or_else(|| fail("there is no such file".into()))?;
+        self.files_read += 1;
+        if self.files_read > MOST_FILES {
+            return Err(fail(format!("over the limit of {MOST_FILES} included files")));
+        }
+        if path.canonicalize().is_ok_and(|path| self.open_files.contains(&path)) {
+            return Err(fail("the file includes itself".into()));
+        }
+        if key == "config.read" { self.read(&path) } else { self.read_programmes(&path) }
+    }
+
+    /// Returns whether there is such a property. The error follows its name.
+    fn assign(&mut self, key: &str, value: &str) -> Result<bool, String> {
+        if let Some(property) = Property::named(key) {
+            return self.assign_number(property, value).map(|()| true);
+        }
+        if let Some(keyboard) = keyboard_named(key) {
+            self.values.drawbars[keyboard] = parse_registration(value)?;
+            self.console.drawbars[keyboard] = Some(self.values.drawbars[keyboard]);
+            return Ok(true);
+        }
+        match key.split('.').collect::<Vec<_>>()[..] {
+            ["midi", "controller", "reset"] => {
+                if Kind::Switch.parse(value)? != 0.0 {
+                    self.controllers = ControllerMap::EMPTY;
+                }
+            }
+            ["midi", "controller", keyboard, number] => {
+                let Some(keyboard) = keyboard_named(keyboard) else { return Ok(false) };
+                let number = index(number, "", "controller", [0, 127])?;
+                self.controllers.assign(keyboard, number, value)?;
+                if ControllerMap::is_reserved(number) && !value.eq_ignore_ascii_case("unmap") {
+                    return Err("will do nothing: controllers 0, 32 and 120 to 127 are reserved".into());
+                }
+            }
+            ref parts => {
+                let ceiling = self.values[Property::EqCeiling];
+                return Ok(IGNORED.contains(&key) || self.overrides.set(parts, value, ceiling)?);
+            }
+        }
+        Ok(true)
+    }
+
+    fn assign_number(&mut self, property: Property, written: &str) -> Result<(), String> {
+        use Property::{LowerChannel, PedalsChannel, UpperChannel};
+        let kind = property.entry().kind;
+        let value = kind.parse(written)?;
+        self.values.set(property, value);
+        self.names_a_channel |= matches!(property, UpperChannel | LowerChannel | PedalsChannel);
+        if property.is_on_console() {
+            self.console.put(property, value);
+        }
+        let taken = kind.clamp(value);
+        if taken == value { Ok(()) } else { Err(format!("cannot be {written}; {taken} is used instead")) }
+    }
+}
+
+fn hint(key: &str) -> String {
+    let numbers = Property::ALL.iter().map(|property| property.entry().key);
+    let others =
+        TEXT_PROPERTIES.iter().map(|[key, ..]| *key).chain(super::KEYBOARDS).chain(IGNORED.iter().copied());
+    // A very long name is near nothing, and would be slow to compare.
+    let nearest = if key.len() < 100 { text::nearest(key, numbers.chain(others)) } else { Vec::new() };
+    match nearest.first() {
+        Some(nearest) => format!("; did you mean '{nearest}'?"),
+        None => "; 'windchest info tonewheel' lists them".into(),
+    }
+}
