@@ -2,14 +2,22 @@
 
 pub(crate) mod biquad;
 pub(crate) mod block;
+pub(crate) mod cascade;
 pub(crate) mod convolver;
 pub(crate) mod delay;
+pub(crate) mod fader;
 pub(crate) mod harmonics;
+pub(crate) mod idle;
 pub(crate) mod limiter;
 pub(crate) mod mix;
+pub(crate) mod moving_delay;
 pub(crate) mod one_pole;
+pub(crate) mod overdrive;
 pub(crate) mod random;
+pub(crate) mod rate_bridge;
 pub(crate) mod reverb;
+pub(crate) mod rotary;
+pub(crate) mod schroeder;
 pub(crate) mod simd;
 pub(crate) mod sine;
 pub(crate) mod threads;

@@ -1,0 +1,46 @@
+//! A gain that takes one tick to reach each new value.
+
+use fearless_simd::prelude::*;
+
+use super::mix::TickSum;
+use super::{TICK, Tick};
+
+/// The first value takes effect at once.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Fader(Option<f32>);
+
+impl Fader {
+    #[inline(always)]
+    pub fn move_to(&mut self, gain: f32) -> Fade {
+        Fade { from: self.0.replace(gain).unwrap_or(gain), to: gain }
+    }
+}
+
+/// A gain over one tick.
+#[derive(Clone, Copy)]
+pub(crate) struct Fade {
+    pub from: f32,
+    pub to: f32,
+}
+
+impl Fade {
+    #[inline(always)]
+    pub fn stays_at(self, gain: f32) -> bool {
+        self.from == gain && self.to == gain
+    }
+
+    /// The other half of a cross-fade.
+    #[inline(always)]
+    pub fn rest(self) -> Self {
+        Self { from: 1.0 - self.from, to: 1.0 - self.to }
+    }
+
+    #[inline(always)]
+    pub fn add<S: Simd>(self, tick: &Tick, sum: &mut TickSum<S>) {
+        if self.from != self.to {
+            sum.add_ramped(tick, self.from, (self.to - self.from) / TICK as f32);
+        } else if self.to != 0.0 {
+            sum.add(tick, self.to);
+        }
+    }
+}
