@@ -185,10 +185,19 @@ fn write_instrument(out: &mut impl Write, instrument: &Description) -> fmt::Resu
         let allowed = match &setting.allowed {
             Allowed::Range { min, max } => format!("{min} to {max}"),
             Allowed::Choices { choices } => choices.join("|"),
+            Allowed::Text { form } => form.clone(),
         };
         [format!("{}={value}", setting.key), allowed, setting.help.clone()]
     });
-    write_table(out, "Settings (--set)", settings)
+    write_table(out, "Settings (--set)", settings)?;
+    let controllers = instrument.controllers.iter().map(|controller| {
+        let numbers = controller.numbers.iter().map(|mapped| {
+            format!("{} {}{}", mapped.keyboard, mapped.number, if mapped.inverted { " inverted" } else { "" })
+        });
+        [controller.function.to_owned(), numbers.collect::<Vec<_>>().join(", ")]
+    });
+    write_table(out, "Controllers", controllers)?;
+    write_table(out, "Warnings", instrument.warnings.iter().map(|warning| [warning.clone()]))
 }
 
 fn write_piece(out: &mut impl Write, piece: &PieceSummary) -> fmt::Result {

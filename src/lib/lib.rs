@@ -35,6 +35,7 @@ pub use formats::aeolus::convert_stop;
 pub use info::Info;
 pub use instruments::InstrumentOptions;
 pub use instruments::organ::additive::wavetables;
+pub use instruments::tonewheel::midnam;
 pub use interrupt::interrupt;
 pub use midi::{Channels, Piece};
 pub use tuning::TuningOptions;

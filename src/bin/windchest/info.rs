@@ -19,6 +19,10 @@ pub struct Args {
     #[arg(long)]
     json: bool,
 
+    /// Print the tonewheel organ's programmes and controllers as a MIDI name document, for a sequencer
+    #[arg(long, conflicts_with = "json")]
+    midnam: bool,
+
     #[command(flatten)]
     instruments: InstrumentArgs,
 }
@@ -27,9 +31,18 @@ const EXAMPLES: &str = "\
 Examples:
   windchest info organ
   windchest info /usr/share/aeolus/stops --json
+  windchest info tonewheel --midnam > tonewheel.midnam
   windchest info toccata.mid";
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    if args.midnam {
+        let mut options = args.instruments.0.into_iter().next().unwrap_or_default();
+        options.spec = args.subject;
+        let (document, warnings) = windchest::midnam(&options)?;
+        warnings.iter().for_each(terminal::warning);
+        terminal::print(document)?;
+        return Ok(ExitCode::SUCCESS);
+    }
     let info = Info::about(&args.subject, &args.instruments.0)?;
     if args.json { terminal::print_json(&info) } else { terminal::print(info) }?;
     Ok(ExitCode::SUCCESS)

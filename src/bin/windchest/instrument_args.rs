@@ -20,7 +20,7 @@ const OPTIONS: &[Spec] = &[
     Spec {
         name: INSTRUMENT,
         value: Some("[CHANNELS=]SPEC"),
-        help: "'organ' (the default) or the path of an instrument. Repeat it with channels, as in \
+        help: "'organ' (the default), 'tonewheel' or the path of an instrument. Repeat it with channels, as in \
                -i 1-3=organ, for several at once; the options after each then belong to it",
         apply: choose_instrument,
     },
@@ -70,6 +70,21 @@ const OPTIONS: &[Spec] = &[
         value: Some("FILE"),
         help: "A setBfree .pgm file",
         apply: |options, value| set(&mut options.programs, value),
+    },
+    Spec {
+        name: "setbfree-defaults",
+        value: None,
+        help: "First read default.cfg and default.pgm from $XDG_CONFIG_HOME/setBfree, as setBfree does",
+        apply: |options, _| raise(&mut options.setbfree_defaults),
+    },
+    Spec {
+        name: "effect",
+        value: Some("NAME[:KEY=VALUE,...]"),
+        help: "Add rotary, overdrive or reverb after the instrument, as in rotary:speed=fast. Repeat it for a chain",
+        apply: |options, value| {
+            options.effects.push(value.to_owned());
+            Ok(())
+        },
     },
     Spec {
         name: "pitch",

@@ -17,6 +17,26 @@ pub(crate) struct Description {
     pub divisions: Vec<Division>,
     pub presets: Vec<PresetName>,
     pub settings: Vec<Setting>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub controllers: Vec<ControllerFunction>,
+    /// Faults in its files that did not stop it from loading.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+}
+
+/// Something that a MIDI controller can move, and the controllers that now do.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct ControllerFunction {
+    pub function: &'static str,
+    pub numbers: Vec<ControllerNumber>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct ControllerNumber {
+    /// The keyboard on whose channel it is heard.
+    pub keyboard: &'static str,
+    pub number: u8,
+    pub inverted: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]

@@ -3,16 +3,19 @@
 use std::path::Path;
 
 use super::organ::additive;
-use super::{InstrumentOptions, Model, Setup};
+use super::{InstrumentOptions, Model, Setup, tonewheel};
 use crate::{Error, Result, files, midi, text};
 
-const BUILT_IN: &[&str] = &["organ"];
+const BUILT_IN: &[&str] = &["organ", "tonewheel"];
 /// Enough of a file to tell its kind.
 const HEAD_BYTES: u64 = 8192;
 
 pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
     if options.spec.eq_ignore_ascii_case("organ") {
         return additive::built_in(options, setup);
+    }
+    if options.spec.eq_ignore_ascii_case(tonewheel::NAME) {
+        return tonewheel::load(options, setup);
     }
     let path = Path::new(&options.spec);
     if path.is_dir() {

@@ -9,12 +9,15 @@ mod load;
 mod options;
 pub(crate) mod organ;
 pub(crate) mod settings;
+pub(crate) mod tonewheel;
 
 use crate::Result;
 use crate::dsp::block::Block;
 use crate::dsp::threads::Threads;
 use crate::midi::{Event, Piece, Span};
-pub(crate) use description::{Button, Description, Division, KeyboardRange, PresetName};
+pub(crate) use description::{
+    Button, ControllerFunction, ControllerNumber, Description, Division, KeyboardRange, PresetName,
+};
 pub(crate) use load::load;
 pub use options::InstrumentOptions;
 

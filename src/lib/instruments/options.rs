@@ -28,6 +28,10 @@ pub struct InstrumentOptions {
     pub config: Option<PathBuf>,
     /// A setBfree `.pgm` file.
     pub programs: Option<PathBuf>,
+    /// Read setBfree's `default.cfg` and `default.pgm` from the user's configuration directory first.
+    pub setbfree_defaults: bool,
+    /// Effects after the instrument, in order, each as `NAME` or `NAME:KEY=VALUE,...`.
+    pub effects: Vec<String>,
     /// Pitch, temperament and transposition.
     pub tuning: TuningOptions,
     /// No reverb and no early reflections.
@@ -47,6 +51,8 @@ impl InstrumentOptions {
             settings: Vec::new(),
             config: None,
             programs: None,
+            setbfree_defaults: false,
+            effects: Vec::new(),
             tuning: TuningOptions::default(),
             dry: false,
         }
@@ -60,6 +66,7 @@ impl InstrumentOptions {
             ("--fit", self.fit),
             ("--config", self.config.is_some()),
             ("--programs", self.programs.is_some()),
+            ("--setbfree-defaults", self.setbfree_defaults),
         ];
         match given.into_iter().find(|(option, given)| *given && !taken.contains(option)) {
             Some((option, _)) => {

@@ -26,6 +26,7 @@ pub(crate) enum Value {
 pub(crate) enum Allowed {
     Range { min: f64, max: f64 },
     Choices { choices: Vec<String> },
+    Text { form: String },
 }
 
 impl Setting {
@@ -47,6 +48,7 @@ impl Setting {
 
     fn parse(&self, text: &str) -> Result<Value, String> {
         match &self.allowed {
+            Allowed::Text { .. } => Ok(Value::Word(text.to_owned())),
             Allowed::Range { min, max } => match text.trim().parse() {
                 Ok(number) if (*min..=*max).contains(&number) => Ok(Value::Number(number)),
                 _ => Err(format!("{} must be a number from {min} to {max}, not '{text}'", self.key)),

@@ -1,12 +1,13 @@
 //! The loaded instruments, each with its channels.
 
 use super::Rack;
+use super::inserts::Insert;
 use crate::instruments::{self, Account, InstrumentOptions, Model, Pace, Setup};
 use crate::midi::{Channels, Event, Message, Piece};
 use crate::{Error, Result, text};
 
 pub(crate) struct Lineup {
-    members: Vec<(Channels, Box<dyn Model>)>,
+    members: Vec<(Channels, Box<dyn Model>, Vec<Insert>)>,
     setup: Setup,
 }
 
@@ -15,7 +16,11 @@ impl Lineup {
     pub fn load(options: &[InstrumentOptions], setup: Setup) -> Result<Self> {
         let default = [InstrumentOptions::default()];
         let options = if options.is_empty() { &default } else { options };
-        let load = |options: &InstrumentOptions| Ok((options.channels, instruments::load(options, setup)?));
+        let load = |options: &InstrumentOptions| {
+            let inserts =
+                options.effects.iter().map(|spec| Insert::load(spec, setup)).collect::<Result<_>>()?;
+            Ok((options.channels, instruments::load(options, setup)?, inserts))
+        };
         Ok(Self { members: options.iter().map(load).collect::<Result<_>>()?, setup })
     }
 
@@ -28,11 +33,12 @@ impl Lineup {
         let mut account = Account { warnings: piece.warnings.clone(), ..Account::default() };
         account.warnings.extend(self.unheard_channels(piece));
         let mut performances = Vec::new();
-        for (channels, model) in &self.members {
+        for (channels, model, inserts) in &self.members {
             let mut performance = match *channels {
                 Channels::ALL => model.perform(piece, pace)?,
                 some => model.perform(&piece.only(some), pace)?,
             };
+            inserts.iter().for_each(|insert| insert.append_to(&mut performance));
             let written =
                 performance.effects.last().map_or(performance.instrument.channels(), |last| last.channels());
             if written != self.setup.channels() {
@@ -63,7 +69,7 @@ impl Lineup {
             }
         }
         let is_unheard = |&(channel, notes): &(u8, usize)| {
-            notes > 0 && !self.members.iter().any(|(channels, _)| channels.contains(channel))
+            notes > 0 && !self.members.iter().any(|(channels, ..)| channels.contains(channel))
         };
         let warn = |(channel, notes)| {
             format!("no instrument plays channel {}: {} left out", channel + 1, text::counted(notes, "note"))

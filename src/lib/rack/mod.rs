@@ -3,6 +3,7 @@
 //! A [`Lineup`] is the loaded instruments. For each piece it gives a [`Rack`], in two halves that a
 //! driver may run on different threads, a block apart.
 
+mod inserts;
 mod lineup;
 
 use std::sync::Arc;

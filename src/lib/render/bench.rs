@@ -43,6 +43,8 @@ const WORKLOADS: &[Workload] = &[
     Workload { name: "organ-tutti-held", instrument: || organ("tutti", false), piece: held_chord },
     Workload { name: "organ-pipes-only", instrument: || organ("tutti", true), piece: held_chord },
     Workload { name: "organ-room-only", instrument: || organ("solo-flute", false), piece: one_note },
+    Workload { name: "tonewheel-default", instrument: || tonewheel(""), piece: toccata },
+    Workload { name: "tonewheel-full", instrument: || tonewheel(FULL_TONEWHEEL), piece: toccata },
 ];
 
 fn organ(preset: &str, dry: bool) -> InstrumentOptions {
@@ -51,6 +53,18 @@ fn organ(preset: &str, dry: bool) -> InstrumentOptions {
         route: Some("1=I,2=P".into()),
         dry,
         ..Default::default()
+    }
+}
+
+const FULL_TONEWHEEL: &str =
+    "upper=888888888 lower=888888888 percussion=on vibrato=c3 vibrato.upper=on overdrive=on rotary=fast";
+
+fn tonewheel(settings: &str) -> InstrumentOptions {
+    let settings = settings.split(' ').filter_map(|setting| setting.split_once('='));
+    InstrumentOptions {
+        route: Some("1=upper,2=lower".into()),
+        settings: settings.map(|(key, value)| (key.into(), value.into())).collect(),
+        ..InstrumentOptions::new("tonewheel")
     }
 }
 

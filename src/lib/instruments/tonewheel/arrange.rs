@@ -1,0 +1,147 @@
+//! Putting a piece on the two manuals and pedals: exactly as it says, or fitted to them.
+
+use super::keyboards::Keyboards;
+use super::panel::{ChannelMap, Panel};
+use crate::formats::setbfree::{ControllerMap, KEY_STRIDE, KEYBOARDS, PEDALS, Property, UPPER};
+use crate::instruments::arrangement::{self, Character, Role, Routing, Score, Target};
+use crate::midi::{Message, Piece, PieceEvent, controller};
+use crate::text;
+
+/// For events whose channel is the number of their keyboard.
+const BY_KEYBOARD: ChannelMap = {
+    let mut channels = [None; 16];
+    (channels[0], channels[1], channels[2]) = (Some(0), Some(1), Some(2));
+    channels
+};
+const NO_KEYBOARD: u8 = 15;
+/// The pedals' 8' drawbar sounds an octave above the note that presses their key.
+const PEDAL_OCTAVE: u8 = 12;
+
+pub(super) struct Arranged {
+    pub events: Vec<PieceEvent>,
+    pub routing: Routing,
+    /// Notes that sound within another's stroke of the same key.
+    pub merged_notes: usize,
+    pub warnings: Vec<String>,
+}
+
+pub(super) fn name(keyboard: usize) -> String {
+    KEYBOARDS[keyboard].to_owned()
+}
+
+/// General MIDI uses some of the drawbars' controllers, but only a file meant for this organ sets all nine.
+pub(super) fn is_written_for(panel: &Panel, piece: &Piece) -> bool {
+    let mut sent = [0_u128; 3];
+    for event in &piece.events {
+        if let Message::Controller { channel, number, .. } = event.message
+            && let Some(keyboard) = panel.channels[usize::from(channel)]
+        {
+            sent[keyboard] |= 1 << number;
+        }
+    }
+    (0..3).any(|keyboard| panel.controllers.moves_a_whole_registration(keyboard, sent[keyboard]))
+}
+
+/// Every message is kept, since programs and "all notes off" act from any channel.
+pub(super) fn exact(piece: &Piece, routing: Routing, panel: &mut Panel) -> Arranged {
+    let (mut events, mut unrouted) = (piece.events.clone(), [0; 16]);
+    panel.channels = if routing.tracks.is_empty() { routing.channels } else { BY_KEYBOARD };
+    for event in &mut events {
+        let Some(channel) = event.message.channel() else { continue };
+        let keyboard = routing.keyboard(event.track, channel);
+        unrouted[usize::from(channel)] += usize::from(keyboard.is_none() && event.message.is_note_on());
+        if !routing.tracks.is_empty() {
+            event.message = event.message.on_channel(keyboard.map_or(NO_KEYBOARD, |keyboard| keyboard as u8));
+        }
+    }
+    let warn = |(channel, notes)| {
+        format!("channel {channel} plays no keyboard: {} left out", text::counted(notes, "note"))
+    };
+    let warnings = (1..).zip(unrouted).filter(|(_, notes)| *notes > 0).map(warn).collect();
+    Arranged { events, routing, merged_notes: 0, warnings }
+}
+
+/// Automatic mode, with the routing guessed unless one is given.
+pub(super) fn fitted(piece: &Piece, routing: Option<Routing>, panel: &mut Panel, transpose: i8) -> Arranged {
+    let (score, keyboards) = (Score::new(piece), Keyboards::new(transpose));
+    let written_above = |keyboard: usize| if keyboard == PEDALS { PEDAL_OCTAVE } else { 0 };
+    let values = &panel.values;
+    let target = |keyboard: usize| {
+        let is_drawn = |key: usize| {
+            values.drawbars[key / KEY_STRIDE] != [0; 9]
+                || key / KEY_STRIDE == UPPER && values.is_on(Property::Percussion)
+        };
+        let sounds = |note: &u8| {
+            keyboards.key_for(values, keyboard, note - written_above(keyboard)).is_some_and(is_drawn)
+        };
+        let keys = (written_above(keyboard)..128).filter(sounds).fold(0, |keys, note| keys | 1 << note);
+        Target { role: [Role::Great, Role::Positive, Role::Pedal][keyboard], keys }
+    };
+    let targets = [0, 1, 2].map(target);
+    let routing = routing.unwrap_or_else(|| guess(&score, &targets));
+    let fitted = arrangement::fit(&score, &routing, &targets, 0);
+    let on_keyboard = |event: &PieceEvent| {
+        let mut message = event.message;
+        let (Message::NoteOn { channel, key, .. } | Message::NoteOff { channel, key, .. }) = &mut message
+        else {
+            return None;
+        };
+        let keyboard = fitted.keyboards[usize::from(*channel)];
+        (*channel, *key) = (keyboard as u8, key.saturating_sub(written_above(keyboard)));
+        Some(PieceEvent { message, ..*event })
+    };
+    let mut events = swell(piece, &score, &routing, values[Property::Swell]);
+    events.extend(fitted.events.iter().filter_map(on_keyboard));
+    events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    panel.channels = BY_KEYBOARD;
+    // The only controller left is our own swell pedal, whatever the configuration has done with its number.
+    panel.controllers = ControllerMap::default();
+    Arranged { events, routing, merged_notes: fitted.merged_notes, warnings: fitted.warnings }
+}
+
+/// The hands share the upper manual, whose sound the options choose. Only a trio's second line leaves it.
+fn guess(score: &Score<'_>, targets: &[Target; 3]) -> Routing {
+    let mut targets = targets.clone();
+    let is_trio = arrangement::character(score) == Character::Trio;
+    if is_trio {
+        // The melody is given the second manual, which here must be the upper one.
+        (targets[0].role, targets[1].role) = (Role::Swell, Role::Great);
+    }
+    arrangement::guess(score, &targets, is_trio)
+}
+
+/// There is one pedal for the whole organ. It follows the channel that is turned down least, so that one
+/// part's fade does not silence the others.
+fn swell(piece: &Piece, score: &Score<'_>, routing: &Routing, open: f64) -> Vec<PieceEvent> {
+    let is_level = |event: &PieceEvent| {
+        matches!(
+            event.message,
+            Message::Controller { number: controller::VOLUME | controller::EXPRESSION, .. }
+        )
+    };
+    if !piece.events.iter().any(is_level) {
+        return Vec::new();
+    }
+    // With a keyboard to each channel, the arranger keeps their levels apart.
+    let is_played = |channel: usize| routing.channels[channel].is_some() || !routing.tracks.is_empty();
+    let apart = Routing {
+        channels: std::array::from_fn(|channel| is_played(channel).then_some(channel)),
+        ..Routing::default()
+    };
+    let events =
+        arrangement::fit(score, &apart, &vec![Target { role: Role::Great, keys: u128::MAX }; 16], 0).events;
+    let mut levels = [None; 16];
+    for event in events.iter().filter(|event| event.message.is_note_on()) {
+        levels[usize::from(event.message.channel().unwrap_or(0))] = Some(127);
+    }
+    let follow = |event: PieceEvent| {
+        let Message::Controller { channel, number: number @ controller::VOLUME, value } = event.message
+        else {
+            return None;
+        };
+        *levels[usize::from(channel)].as_mut()? = value;
+        let value = (f64::from(levels.into_iter().max()??) * open).round() as u8;
+        Some(PieceEvent { message: Message::Controller { channel: 0, number, value }, ..event })
+    };
+    events.into_iter().filter_map(follow).collect()
+}

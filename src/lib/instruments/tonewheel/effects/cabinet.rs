@@ -1,0 +1,146 @@
+//! The rotating speaker, its bypass, and the convolution of its horn.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+
+use super::Stage;
+use crate::dsp::block::Block;
+use crate::dsp::cascade::{Section, Shape};
+use crate::dsp::convolver::{Convolver, Response};
+use crate::dsp::fader::Fader;
+use crate::dsp::idle::Idle;
+use crate::dsp::mix::TickSum;
+use crate::dsp::rotary::{self, Build, Geometry, Throttle};
+use crate::dsp::simd::vectorized;
+use crate::dsp::{TICK, Tick};
+use crate::formats::setbfree::Property::{self, *};
+use crate::formats::setbfree::Values;
+
+const SILENCE: [Tick; 2] = [[0.0; TICK]; 2];
+
+pub(super) struct Cabinet {
+    rotors: rotary::Rotary,
+    convolvers: Option<[Convolver; 2]>,
+    convolvers_idle: Idle,
+    convolved_share: f32,
+    convolution: Fader,
+    is_bypassed: bool,
+    bypass: Fader,
+    /// As last given to the rotors: type, Hz, Q and dB of the horn's two filters and the drum's.
+    filters: [f64; 12],
+    rate: f64,
+}
+
+impl Cabinet {
+    pub fn new(values: &Values, responses: Option<&[Response; 2]>, rate: u32) -> Self {
+        let drum = Geometry {
+            radius: values[DrumRadius],
+            microphone_distance: values[MicDistance],
+            degrees_between_microphones: 180.0,
+            offset_x: 0.0,
+            offset_z: 0.0,
+        };
+        let horn = Geometry {
+            radius: values[HornRadius],
+            degrees_between_microphones: values[MicAngle],
+            offset_x: values[HornOffsetX],
+            offset_z: values[HornOffsetZ],
+            ..drum
+        };
+        let [horn_width, drum_width, horn_level, horn_leak] = values.run(HornWidth).map(|value| value as f32);
+        Self {
+            rotors: rotary::Rotary::new(
+                Build { horn, drum, horn_level, horn_leak, horn_width, drum_width },
+                rate,
+            ),
+            convolvers: responses.map(|responses| responses.each_ref().map(Convolver::new)),
+            convolvers_idle: Idle::new(super::impulse::longest_frames(rate)),
+            convolved_share: 0.0,
+            convolution: Fader::default(),
+            is_bypassed: false,
+            bypass: Fader::default(),
+            filters: [0.0; 12],
+            rate: rate.into(),
+        }
+    }
+
+    fn section(&self, values: &Values, first: Property) -> Section {
+        use Shape::*;
+        const BY_TYPE: [Shape; 9] =
+            [LowPass, HighPass, Resonance, BandPass, Notch, AllPass, Peak, LowShelf, HighShelf];
+        let [shape, hz, q, gain_db] = values.run(first);
+        Section::new(BY_TYPE[shape as usize], hz / self.rate, q, gain_db)
+    }
+
+    #[inline(always)]
+    fn process<S: Simd>(&mut self, simd: S, input: &Block, output: &mut Block, tick: usize) {
+        let (direct, convolved) =
+            (self.bypass.move_to(self.is_bypassed.into()), self.convolution.move_to(self.convolved_share));
+        let (mut mean, mut faded) = ([0.0; TICK], [0.0; TICK]);
+        let mut fed = super::mean(simd, input, tick, &mut mean);
+        // A bypassed cabinet gets silence: it rings out, keeps turning, and then costs nothing.
+        if !direct.stays_at(0.0) {
+            let mut sum = TickSum::zero(simd);
+            direct.rest().add(fed, &mut sum);
+            sum.store(&mut faded);
+            fed = &faded;
+        }
+        let heard = self.rotors.process(simd, fed);
+        self.convolvers_idle.observe(heard.is_none());
+        for side in 0..2 {
+            let mut wet = [0.0; TICK];
+            let convolvers = self.convolvers.as_mut().filter(|_| !self.convolvers_idle.is_drained());
+            let mut sum = if let Some(convolvers) = convolvers {
+                convolvers[side].add(&heard.map_or(&SILENCE, |heard| &heard.horn)[side], &mut wet);
+                let mut sum = TickSum::zero(simd);
+                convolved.add(&wet, &mut sum);
+                sum
+            } else {
+                TickSum::zero(simd)
+            };
+            if let Some(heard) = heard {
+                convolved.rest().add(&heard.horn[side], &mut sum);
+                sum.add(&heard.drum[side], 1.0);
+            }
+            direct.add(&input[side % input.len()].ticks()[tick], &mut sum);
+            sum.store(&mut output[side].ticks_mut()[tick]);
+        }
+    }
+}
+
+/// `first` is the rotor's slow speed; `parking_angle` turns its brake's setting into an angle.
+fn throttle(values: &Values, switch: Property, first: Property, parking_angle: fn(f64) -> f64) -> Throttle {
+    let [slow_rpm, fast_rpm, up_seconds, down_seconds, brake] = values.run(first);
+    Throttle {
+        speed: [slow_rpm, 0.0, fast_rpm][values[switch] as usize] / 60.0,
+        up_seconds,
+        down_seconds,
+        parking_angle: (brake > 0.0).then(|| parking_angle(brake).fract()),
+    }
+}
+
+impl Stage for Cabinet {
+    fn channels(&self) -> usize {
+        2
+    }
+
+    fn adjust(&mut self, values: &Values) {
+        if std::mem::replace(&mut self.filters, values.run(HornAType)) != self.filters {
+            let [a, b, drum] = [HornAType, HornBType, DrumType].map(|first| self.section(values, first));
+            self.rotors.set_filters([a, b], drum);
+        }
+        self.rotors.set_motors(
+            throttle(values, HornSpeed, HornSlowRpm, |brake| 1.25 - brake),
+            throttle(values, DrumSpeed, DrumSlowRpm, |brake| 0.75 + brake),
+        );
+        self.is_bypassed = values.is_on(Bypass);
+        self.convolved_share = if self.convolvers.is_some() { values[ConvolutionMix] as f32 } else { 0.0 };
+    }
+
+    fn run(&mut self, input: &Block, output: &mut Block, ticks: Range<usize>) {
+        vectorized!(simd => for tick in ticks {
+            self.process(simd, input, output, tick);
+        });
+    }
+}

@@ -1,0 +1,112 @@
+//! The overdrive, reverb and rotating cabinet, behind the tonewheel organ or any other instrument.
+
+mod cabinet;
+mod drive;
+mod impulse;
+mod reverb;
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+
+use super::panel::{Panel, Step, steps};
+use crate::Result;
+use crate::dsp::Tick;
+use crate::dsp::block::Block;
+use crate::dsp::convolver::Response;
+use crate::dsp::mix::TickSum;
+use crate::dsp::random::Random;
+use crate::formats::setbfree::{Config, Programmes, UPPER, Values};
+use crate::instruments::Effect;
+use crate::midi::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unit {
+    Overdrive,
+    Reverb,
+    Rotary,
+}
+
+/// The effects as loaded: each performance builds its own from this.
+#[derive(Clone)]
+pub(crate) struct Amplifier {
+    pub(super) panel: Panel,
+    responses: Option<[Response; 2]>,
+    rate: u32,
+}
+
+impl Amplifier {
+    pub(super) fn new(config: &mut Config, random: Random, rate: u32) -> Result<Self> {
+        let panel =
+            Panel::new(config.values.clone(), config.controllers.clone(), config.programmes.clone(), random);
+        Ok(Self { panel, responses: impulse::load(config, rate)?, rate })
+    }
+
+    /// For another instrument: the upper manual's controllers act on every channel, and programs on none.
+    pub fn standing_alone(config: &mut Config, rate: u32) -> Result<Self> {
+        config.programmes = Programmes::NONE;
+        let mut amplifier = Self::new(config, Random::new(0, 0), rate)?;
+        amplifier.panel.channels = [Some(UPPER); 16];
+        Ok(amplifier)
+    }
+
+    /// `channels` is 1 or 2. The cabinet gives two, and the others as many as they take.
+    pub fn build(&self, unit: Unit, channels: usize) -> Box<dyn Effect> {
+        let (panel, values, rate) = (self.panel.clone(), &self.panel.values, self.rate);
+        match unit {
+            Unit::Overdrive => {
+                Box::new(Steered { panel, stage: drive::Preamplifier::new(values, channels, rate) })
+            }
+            Unit::Reverb => Box::new(Steered { panel, stage: reverb::Reverb::new(channels, rate) }),
+            Unit::Rotary => Box::new(Steered {
+                panel,
+                stage: cabinet::Cabinet::new(values, self.responses.as_ref(), rate),
+            }),
+        }
+    }
+}
+
+/// An effect that knows properties, but no MIDI.
+trait Stage: Send {
+    fn channels(&self) -> usize;
+
+    /// Called before the first run, and whenever a value may have changed.
+    fn adjust(&mut self, values: &Values);
+
+    fn run(&mut self, input: &Block, output: &mut Block, ticks: Range<usize>);
+}
+
+struct Steered<T> {
+    panel: Panel,
+    stage: T,
+}
+
+impl<T: Stage> Effect for Steered<T> {
+    fn channels(&self) -> usize {
+        self.stage.channels()
+    }
+
+    fn process(&mut self, events: Span<'_>, input: &Block, output: &mut Block) {
+        for step in steps(events, output.frames()) {
+            match step {
+                Step::Message(message) => self.panel.apply(message),
+                Step::Run(ticks) => {
+                    if self.panel.take_movement() {
+                        self.stage.adjust(&self.panel.values);
+                    }
+                    self.stage.run(input, output, ticks);
+                }
+            }
+        }
+    }
+}
+
+/// One tick of one or two channels as one; `room` holds it if it has to be made.
+#[inline(always)]
+fn mean<'a, S: Simd>(simd: S, input: &'a Block, tick: usize, room: &'a mut Tick) -> &'a Tick {
+    let [left, right] = &input[..] else { return &input[0].ticks()[tick] };
+    let mut sum = TickSum::zero(simd);
+    sum.add_weighted([&left.ticks()[tick], &right.ticks()[tick]], &[0.5; 2]);
+    sum.store(room);
+    room
+}

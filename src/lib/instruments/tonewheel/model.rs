@@ -1,0 +1,194 @@
+//! The organ as loaded: its files and options, and how a piece is put on it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::arrange::{self, Arranged};
+use super::click::Curves;
+use super::effects::{Amplifier, Unit};
+use super::generator::Machinery;
+use super::keyboards::Keyboards;
+use super::organ::Organ;
+use super::panel::Panel;
+use super::wheels::{self, Pitches};
+use super::{describe, wiring};
+use crate::dsp::random::{Random, fingerprint};
+use crate::formats::setbfree::{self, Config, KEYBOARDS, Programme, Programmes, Property};
+use crate::instruments::arrangement::Routing;
+use crate::instruments::{Account, Description, InstrumentOptions, Model, Pace, Performance, Setup};
+use crate::midi::{Message, Piece, PieceEvent};
+use crate::{Error, Result, text};
+
+pub(super) struct TonewheelModel {
+    config: Config,
+    pitches: Pitches,
+    machinery: Arc<Machinery>,
+    amplifier: Amplifier,
+    routing: Option<Routing>,
+    must_fit: bool,
+    is_dry: bool,
+    transpose: i8,
+    rate: u32,
+}
+
+impl TonewheelModel {
+    pub fn new(options: &InstrumentOptions, setup: Setup) -> Result<Self> {
+        options.refuse_all_but(&["--route", "--fit", "--config", "--programs", "--setbfree-defaults"])?;
+        let stream = |purpose: &str| Random::new(setup.seed, fingerprint(purpose.as_bytes()));
+        let mut programme_random = stream("programmes");
+        let mut config = configure(options, &mut programme_random)?;
+        let pitches = Pitches::new(&config, &options.tuning)?;
+        let machinery = Machinery {
+            layers: wheels::layers(&config, &pitches, setup.rate, stream("wheels")),
+            wiring: wiring::wire(&config),
+            curves: Curves::new(&config.values, setup.rate, stream("contacts")),
+        };
+        let find = |name: &str| {
+            let wrong = || format!("there is no keyboard '{name}'{}", text::suggestion(name, KEYBOARDS));
+            setbfree::keyboard_named(&text::fold(name)).ok_or_else(wrong)
+        };
+        Ok(Self {
+            amplifier: Amplifier::new(&mut config, programme_random, setup.rate)?,
+            routing: options.route.as_deref().map(|route| Routing::parse(route, find)).transpose()?,
+            machinery: Arc::new(machinery),
+            config,
+            pitches,
+            must_fit: options.fit,
+            is_dry: options.dry,
+            transpose: options.tuning.transpose,
+            rate: setup.rate,
+        })
+    }
+
+    pub fn midnam(self) -> (String, Vec<String>) {
+        (setbfree::midnam(&self.config, &self.routing().channels), self.config.warnings)
+    }
+
+    /// As the options and files give it.
+    fn routing(&self) -> Routing {
+        self.routing
+            .clone()
+            .unwrap_or(Routing { channels: self.amplifier.panel.channels, ..Routing::default() })
+    }
+
+    /// Also returns the options that would repeat what was chosen.
+    fn arrange(&self, piece: &Piece, panel: &mut Panel) -> (Arranged, Vec<String>) {
+        let is_routed = self.routing.is_some() || self.config.names_a_channel;
+        // With no events there is nothing to guess from, and the organ keeps its own channels.
+        let is_its_own = || piece.events.is_empty() || arrange::is_written_for(panel, piece);
+        let is_exact = !self.must_fit && (is_routed || is_its_own());
+        let arranged = match is_exact {
+            true => arrange::exact(piece, self.routing(), panel),
+            false => arrange::fitted(piece, is_routed.then(|| self.routing()), panel, self.transpose),
+        };
+        let mut options = if is_routed { Vec::new() } else { arranged.routing.as_options(arrange::name) };
+        options.retain(|word| !is_exact || word != "--fit");
+        (arranged, options)
+    }
+
+    /// The notes that reach a keyboard, and those of them that find no key.
+    fn count_notes(&self, events: &[PieceEvent], mut panel: Panel) -> (usize, usize) {
+        let (keyboards, mut notes, mut unplayed) = (Keyboards::new(self.transpose), 0, 0);
+        for event in events {
+            panel.apply(event.message);
+            if let Message::NoteOn { channel, key, .. } = event.message
+                && let Some(keyboard) = panel.channels[usize::from(channel)]
+            {
+                notes += 1;
+                unplayed += usize::from(keyboards.key_for(&panel.values, keyboard, key).is_none());
+            }
+        }
+        (notes, unplayed)
+    }
+}
+
+impl Model for TonewheelModel {
+    fn describe(&self) -> Description {
+        describe::describe(&self.config, &self.pitches)
+    }
+
+    fn perform(&self, piece: &Piece, _: Pace) -> Result<Performance> {
+        let mut amplifier = self.amplifier.clone();
+        let (arranged, options) = self.arrange(piece, &mut amplifier.panel);
+        let (notes, notes_unplayed) = self.count_notes(&arranged.events, amplifier.panel.clone());
+        let units = [Unit::Overdrive, Unit::Reverb, Unit::Rotary];
+        let units = units.into_iter().filter(|unit| !self.is_dry || *unit != Unit::Reverb);
+        Ok(Performance {
+            instrument: Box::new(Organ::new(
+                self.machinery.clone(),
+                amplifier.panel.clone(),
+                self.transpose,
+                self.rate,
+            )),
+            effects: units.map(|unit| amplifier.build(unit, 1)).collect(),
+            events: arranged.events.iter().map(|event| event.at_rate(self.rate)).collect(),
+            account: Account {
+                notes: notes + arranged.merged_notes,
+                notes_unplayed,
+                route: Some(arranged.routing.pairs(arrange::name)),
+                options,
+                warnings: [self.config.warnings.clone(), arranged.warnings].concat(),
+            },
+        })
+    }
+}
+
+/// Applies the files and options in their order.
+fn configure(options: &InstrumentOptions, random: &mut Random) -> Result<Config> {
+    let mut config = Config::default();
+    if options.setbfree_defaults {
+        read_defaults(&mut config)?;
+    }
+    if let Some(path) = &options.config {
+        config.read(path)?;
+    }
+    config.console = Programme::default();
+    for (key, value) in &options.settings {
+        if let Some(cause) = config.set(key, value)? {
+            config.warn(format!("--set: {cause}"));
+        }
+    }
+    if let Some(path) = &options.programs {
+        config.read_programmes(path)?;
+    }
+    if let Some(wanted) = &options.preset {
+        find_programme(&config.programmes, wanted)?.recall(&mut config.values, random);
+        // Whoever types a drawbar or a switch beside a preset means to alter the preset.
+        config.console.recall(&mut config.values, random);
+    }
+    if options.dry {
+        config.values.set(Property::ReverbMix, 0.0);
+    }
+    Ok(config)
+}
+
+fn read_defaults(config: &mut Config) -> Result<()> {
+    let variable = std::env::var_os("XDG_CONFIG_HOME").filter(|path| !path.is_empty()).map(PathBuf::from);
+    let base = variable.or_else(|| Some(std::env::home_dir()?.join(".config"))).unwrap_or_default();
+    let directory = base.join("setBfree");
+    let [cfg, pgm] =
+        ["default.cfg", "default.pgm"].map(|name| Some(directory.join(name)).filter(|path| path.exists()));
+    if cfg.is_none() && pgm.is_none() {
+        config
+            .warn(format!("--setbfree-defaults: {} has no default.cfg or default.pgm", directory.display()));
+    }
+    cfg.map_or(Ok(()), |path| config.read(&path))?;
+    pgm.map_or(Ok(()), |path| config.read_programmes(&path))
+}
+
+fn find_programme<'a>(programmes: &'a Programmes, wanted: &str) -> Result<&'a Programme> {
+    let mut all = programmes.iter().map(|(_, programme)| programme);
+    let found = match wanted.trim().parse() {
+        Ok(number) => programmes.get(number),
+        Err(_) => all.find(|programme| text::fold(&programme.name) == text::fold(wanted)),
+    };
+    found.ok_or_else(|| {
+        let hint = text::suggestion(wanted, programmes.iter().map(|(_, programme)| &programme.name));
+        let hint = match hint.as_str() {
+            _ if wanted.to_lowercase().ends_with(".pgm") => "; give the file with --programs",
+            "" => "; 'windchest info tonewheel' lists them",
+            hint => hint,
+        };
+        Error::usage(format!("--preset: there is no programme '{wanted}'{hint}"))
+    })
+}

@@ -1,0 +1,74 @@
+//! The drawbars and switches as controllers and program changes leave them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::dsp::TICK;
+use crate::dsp::random::Random;
+use crate::formats::setbfree::{ControllerMap, Programmes, Property, Values};
+use crate::midi::{Message, Span};
+
+/// The keyboard that each MIDI channel plays.
+pub(super) type ChannelMap = [Option<usize>; 16];
+
+#[derive(Clone)]
+pub(super) struct Panel {
+    pub values: Values,
+    pub channels: ChannelMap,
+    pub controllers: ControllerMap,
+    programmes: Arc<Programmes>,
+    random: Random,
+    has_moved: bool,
+}
+
+impl Panel {
+    pub fn new(values: Values, controllers: ControllerMap, programmes: Programmes, random: Random) -> Self {
+        let mut channels = [None; 16];
+        // Of two keyboards on one channel, the upper gets it.
+        for (keyboard, channel) in values.run::<3>(Property::UpperChannel).into_iter().enumerate().rev() {
+            channels[channel as usize - 1] = Some(keyboard);
+        }
+        Self { values, channels, controllers, programmes: Arc::new(programmes), random, has_moved: true }
+    }
+
+    pub fn apply(&mut self, message: Message) {
+        match message {
+            Message::Controller { channel, number, value } => {
+                if let Some(keyboard) = self.channels[usize::from(channel)] {
+                    self.has_moved |= self.controllers.apply(keyboard, number, value, &mut self.values);
+                }
+            }
+            Message::Program { number, .. } => {
+                let number = usize::from(number) + self.values[Property::ProgrammeOffset] as usize;
+                if let Some(programme) = self.programmes.get(number).filter(|_| number > 0) {
+                    programme.recall(&mut self.values, &mut self.random);
+                    self.has_moved = true;
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether anything has been set since the last call.
+    pub fn take_movement(&mut self) -> bool {
+        std::mem::take(&mut self.has_moved)
+    }
+}
+
+pub(super) enum Step {
+    Message(Message),
+    /// Ticks of the block during which nothing happens.
+    Run(Range<usize>),
+}
+
+/// A block as messages and the runs between them. A message acts at the start of its tick.
+pub(super) fn steps(events: Span<'_>, frames: usize) -> impl Iterator<Item = Step> {
+    let (mut events, mut done) = (events.iter().peekable(), 0);
+    std::iter::from_fn(move || {
+        let next = events.peek().map_or(frames, |(frame, _)| *frame) / TICK;
+        if next > done {
+            return Some(Step::Run(std::mem::replace(&mut done, next)..next));
+        }
+        events.next().map(|(_, message)| Step::Message(message))
+    })
+}

@@ -1,0 +1,79 @@
+//! The vibrato scanner: a delay swept by a sine, heard alone or, as chorus, beside the direct signal.
+
+use std::f32::consts::FRAC_1_SQRT_2;
+use std::f64::consts::TAU;
+
+use fearless_simd::prelude::*;
+
+use super::DESIGN_RATE;
+use crate::dsp::delay::DelayLine;
+use crate::dsp::idle::Idle;
+use crate::dsp::mix::TickSum;
+use crate::dsp::moving_delay::{SEGMENT, line_for, read_moving};
+use crate::dsp::{TICK, Tick};
+use crate::formats::setbfree::{Property, Values};
+
+pub(super) struct Scanner {
+    line: DelayLine,
+    idle: Idle,
+    frames_a_design_frame: f64,
+    /// The sweep's sine and cosine, and those of its turn in one segment.
+    phase: (f64, f64),
+    turn: (f64, f64),
+    depth: f64,
+    is_chorus: bool,
+    delay: f32,
+}
+
+impl Scanner {
+    pub fn new(values: &Values, rate: u32) -> Self {
+        let frames_a_design_frame = f64::from(rate) / DESIGN_RATE;
+        let longest = (2.0 + 2.0 * Property::ScannerDepth3.entry().kind.range().1) * frames_a_design_frame;
+        Self {
+            line: line_for(longest),
+            idle: Idle::new(longest as usize),
+            frames_a_design_frame,
+            phase: (0.0, 1.0),
+            turn: (TAU * values[Property::ScannerHz] * SEGMENT as f64 / f64::from(rate)).sin_cos(),
+            depth: 0.0,
+            is_chorus: false,
+            delay: 0.0,
+        }
+    }
+
+    pub fn adjust(&mut self, values: &Values) {
+        let knob = values[Property::Vibrato] as usize;
+        (self.depth, self.is_chorus) = (values.run::<3>(Property::ScannerDepth1)[knob / 2], knob % 2 == 1);
+    }
+
+    #[inline(always)]
+    fn sweep(&mut self) -> f32 {
+        let ((sine, cosine), (turn_sine, turn_cosine)) = (self.phase, self.turn);
+        self.phase = (sine * turn_cosine + cosine * turn_sine, cosine * turn_cosine - sine * turn_sine);
+        ((1.0 + self.depth * (1.0 + self.phase.0)) * self.frames_a_design_frame) as f32
+    }
+
+    /// Returns whether it added anything.
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, simd: S, input: Option<&Tick>, sum: &mut TickSum<S>) -> bool {
+        let delays = [self.delay, self.sweep(), self.sweep()];
+        self.delay = delays[2];
+        self.idle.observe(input.is_none());
+        if self.idle.is_drained() {
+            return false;
+        }
+        let input = input.unwrap_or(&[0.0; TICK]);
+        self.line.push(input);
+        let gain = if self.is_chorus { FRAC_1_SQRT_2 } else { 1.0 };
+        for half in 0..2 {
+            let delayed = read_moving(simd, &self.line, half, delays[half], delays[half + 1]);
+            for part in 0..2 {
+                sum.0[2 * half + part] = delayed[part].mul_add(gain, sum.0[2 * half + part]);
+            }
+        }
+        if self.is_chorus {
+            sum.add(input, gain);
+        }
+        true
+    }
+}
