@@ -28,6 +28,13 @@ mod testing;
 mod text;
 mod tuning;
 
+/// Checking and editing GrandOrgue's organ definition files.
+pub mod odf {
+    pub use crate::formats::odf::{
+        CheckOptions, Code, Diagnostic, Edit, FileReport, Format, Report, Severity, Target, check, edit, tree,
+    };
+}
+
 pub use audio::{Container, SampleFormat};
 pub use dsp::simd::simd_level;
 pub use error::{Error, Place, Result};

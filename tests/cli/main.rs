@@ -5,6 +5,7 @@ mod batches;
 mod built_in_organ;
 mod generated;
 mod info;
+mod odf;
 mod output;
 mod support;
 mod wavetables;

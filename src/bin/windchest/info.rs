@@ -23,6 +23,10 @@ pub struct Args {
     #[arg(long, conflicts_with = "json")]
     midnam: bool,
 
+    /// Print the sections of a GrandOrgue organ as a tree
+    #[arg(long, conflicts_with_all = ["json", "midnam"])]
+    tree: bool,
+
     #[command(flatten)]
     instruments: InstrumentArgs,
 }
@@ -32,6 +36,7 @@ Examples:
   windchest info organ
   windchest info /usr/share/aeolus/stops --json
   windchest info tonewheel --midnam > tonewheel.midnam
+  windchest info chapel.organ --tree
   windchest info toccata.mid";
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
@@ -41,6 +46,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         let (document, warnings) = windchest::midnam(&options)?;
         warnings.iter().for_each(terminal::warning);
         terminal::print(document)?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    if args.tree {
+        terminal::print(windchest::odf::tree(args.subject.as_ref())?)?;
         return Ok(ExitCode::SUCCESS);
     }
     let info = Info::about(&args.subject, &args.instruments.0)?;

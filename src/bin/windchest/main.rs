@@ -1,7 +1,9 @@
 //! The `windchest` command: parses arguments, calls the library and prints.
 
 mod bench;
+mod check_odf;
 mod convert_stop;
+mod edit_odf;
 mod gen_wavetables;
 mod generate;
 mod info;
@@ -45,6 +47,8 @@ Examples:
 #[derive(Subcommand)]
 enum Command {
     Render(render::Args),
+    CheckOdf(check_odf::Args),
+    EditOdf(edit_odf::Args),
     ConvertStop(convert_stop::Args),
     GenWavetables(gen_wavetables::Args),
     Info(info::Args),
@@ -70,6 +74,8 @@ fn run(cli: Cli) -> anyhow::Result<ExitCode> {
     pool.build_global().context("cannot start threads")?;
     match cli.command {
         Command::Render(args) => render::run(args),
+        Command::CheckOdf(args) => check_odf::run(args),
+        Command::EditOdf(args) => edit_odf::run(args),
         Command::ConvertStop(args) => convert_stop::run(args),
         Command::GenWavetables(args) => gen_wavetables::run(args),
         Command::Info(args) => info::run(args),

@@ -78,6 +78,27 @@ codes! {
     }
 }
 
+impl Code {
+    /// What it means and what to do, as Markdown; the first sentence stands alone.
+    pub fn explanation(self) -> &'static str {
+        let page = include_str!("../../../../docs/odf-codes.md");
+        let mut chapters = page.split("\n### ").filter_map(|chapter| chapter.split_once('\n'));
+        let body = chapters.find(|(title, _)| title.trim_end() == self.name()).map_or("", |(_, body)| body);
+        body.split("\n## ").next().unwrap_or(body).trim()
+    }
+}
+
+impl std::str::FromStr for Code {
+    type Err = crate::Error;
+
+    fn from_str(name: &str) -> crate::Result<Self> {
+        Self::ALL.iter().copied().find(|code| code.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let hint = crate::text::suggestion(name, Self::ALL.iter().map(|code| code.name()));
+            crate::Error::usage(format!("there is no code '{name}'{hint}"))
+        })
+    }
+}
+
 impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())
@@ -104,6 +125,12 @@ pub struct Diagnostic {
     pub message: String,
     /// Why, or what to do about it.
     pub help: Option<String>,
+    /// In a package, the file that the line is in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub member: Option<String>,
+    /// The same in findings that have one cause, of which a person needs to see only one.
+    #[serde(skip)]
+    pub(super) cause: Option<String>,
     #[serde(skip)]
     pub(super) excerpt: Option<Excerpt>,
     /// The one right repair: a part of the text and what replaces it.
@@ -140,6 +167,8 @@ impl Diagnostic {
             key: None,
             message: message.into(),
             help: None,
+            member: None,
+            cause: None,
             excerpt: None,
             repair: None,
         }
@@ -187,6 +216,10 @@ impl Diagnostic {
         Self { help: Some(help.into()), ..self }
     }
 
+    pub(super) fn caused_by(self, cause: impl Into<String>) -> Self {
+        Self { cause: Some(cause.into()), ..self }
+    }
+
     pub(super) fn repair(self, span: Span, text: impl Into<String>) -> Self {
         Self { repair: Some((span, text.into())), ..self }
     }
@@ -213,6 +246,15 @@ impl Findings {
 
     pub fn is_full(&self, code: Code) -> bool {
         self.kept[code.severity() as usize] >= Self::PER_SEVERITY_AT_MOST
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.kept[Severity::Error as usize] > 0
+    }
+
+    /// Builds the finding only if there is room for it.
+    pub fn add_with(&mut self, code: Code, build: impl FnOnce() -> Diagnostic) {
+        if self.is_full(code) { self.left_out += 1 } else { self.add(build()) }
     }
 
     pub fn add(&mut self, diagnostic: Diagnostic) {

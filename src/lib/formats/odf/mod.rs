@@ -8,16 +8,22 @@
 //!   sample (a file, an offset and a length, ready to be mapped), or an error with the line that names it.
 //! - To write a new organ: [`document::Builder`], then [`Document::to_bytes`].
 //! - To play an organ that exists only in memory: [`SampleSet::from_document`].
-#![allow(dead_code, unused_imports, reason = "the checker and the player are not here yet")]
 
+mod check;
 mod diagnostic;
 pub(crate) mod document;
+mod edit;
 pub(crate) mod keys;
 pub(crate) mod model;
 mod read;
+mod report;
 mod sample_set;
 mod storage;
 
+pub use check::{CheckOptions, Target, check};
+pub use diagnostic::{Code, Diagnostic, Severity};
 pub(crate) use document::Document;
+pub use edit::{Edit, edit, tree};
+pub use report::{FileReport, Format, Report};
 pub(crate) use sample_set::{SampleSet, is_organ, load};
 pub(crate) use storage::{Location, Storage};

@@ -68,7 +68,8 @@ pub(super) fn open(path: &Path) -> Result<(Document, Storage, PathBuf)> {
 impl SampleSet {
     /// Fails with the first error in what makes sound.
     pub fn from_document(document: &Document, storage: Storage, name: PathBuf) -> Result<Self> {
-        let walk = Walk::through(Reader::new(document));
+        let mut walk = Walk::through(Reader::new(document));
+        walk.reader.close_gaps();
         let mut errors = walk.reader.findings.list.iter().filter(|found| found.severity == Severity::Error);
         let Some(first) = errors.next() else { return Ok(Self { organ: walk.organ, storage, name }) };
         let cause = match errors.count() {

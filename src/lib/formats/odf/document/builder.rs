@@ -1,4 +1,5 @@
 //! Writes a new organ file, section by section.
+#![allow(dead_code, reason = "for writers of whole organs")]
 
 use std::fmt::Display;
 

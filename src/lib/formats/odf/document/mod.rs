@@ -5,14 +5,17 @@
 mod builder;
 mod encoding;
 mod index;
+mod patch;
 
 use std::ops::Range;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use crate::error::Fault;
+#[allow(unused_imports, reason = "for writers of whole organs")]
 pub(crate) use builder::Builder;
 pub(crate) use encoding::{Encoding, SIZE_LIMIT};
+pub(crate) use patch::Patch;
 
 /// Byte offsets into a document's text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -173,12 +176,17 @@ impl Document {
 
     /// The entry that counts for a key: the last in this spelling, else the last in any letter case.
     pub fn find(&self, section: usize, key: &str) -> Option<usize> {
-        let is_it = |&entry: &u32| self.key(entry as usize).eq_ignore_ascii_case(key);
-        let last = *self.sections[section].by_key.find(index::hash(&self.hasher, key), is_it)? as usize;
+        let last = self.find_last(section, key)?;
         if self.entries[last].earlier.is_none() {
             return Some(last);
         }
         self.with_earlier(last).find(|&entry| self.key(entry) == key).or(Some(last))
+    }
+
+    /// The last entry for a key in any letter case.
+    pub fn find_last(&self, section: usize, key: &str) -> Option<usize> {
+        let is_it = |&entry: &u32| self.key(entry as usize).eq_ignore_ascii_case(key);
+        self.sections[section].by_key.find(index::hash(&self.hasher, key), is_it).map(|&entry| entry as usize)
     }
 
     /// An entry, then those before it that have its key.

@@ -8,13 +8,18 @@ macro_rules! groups {
         pub(crate) mod $group {
             use super::*;
             $(pub static $row: Key = $rule;)*
+            #[allow(dead_code, reason = "some groups are only ever read row by row")]
             pub static ALL: &[&Key] = &[$(&$row),*];
         }
     )*};
 }
 
+mod look;
 mod rule;
+mod sections;
 mod sound;
 
+pub(crate) use look::*;
 pub(crate) use rule::{Ask, Bound, COUPLING_MANUALS, Key, Limit, Type};
+pub(crate) use sections::{Groups, OWN_PIPE_KEYS, PIPE_KEYS, Pattern, SECTION_KINDS, SectionKind};
 pub(crate) use sound::*;

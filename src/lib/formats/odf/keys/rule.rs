@@ -296,3 +296,10 @@ impl From<&'static Key> for Ask {
         key.at(0)
     }
 }
+
+/// Rows that read alike are still different rows.
+impl PartialEq for Key {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}

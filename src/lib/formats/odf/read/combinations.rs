@@ -111,7 +111,11 @@ impl Walk<'_> {
                 self.reader.report_at(ask, Code::SkippedEntry, "this control is in the combination already")
             }
             None => {
-                let code = if self.reader.targets_old { Code::RefusedByTarget } else { Code::SkippedEntry };
+                let code = if self.reader.targets_old && value != 0 {
+                    Code::RefusedByTarget
+                } else {
+                    Code::SkippedEntry
+                };
                 self.reader.report_at(ask, code, format!("there is no control at place {}", value.abs()));
             }
         }

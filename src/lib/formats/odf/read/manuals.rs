@@ -31,8 +31,8 @@ impl Walk<'_> {
         let facts = number.and_then(|number| self.facts(number));
         let is_coupling =
             number.zip(self.reader.limit(Limit::LastManual)).is_some_and(|(it, last)| it > last);
-        // A coupling manual has no stops, but couplers of GrandOrgue's own making.
-        let coupling = [Some(0), None, Some(0), Some(0), Some(0), None];
+        // A coupling manual lists nothing.
+        let coupling = [Some(0), Some(0), Some(0), Some(0), Some(0), None];
         let limits = facts.map_or(if is_coupling { coupling } else { [None; 6] }, |facts| facts.limits);
         MANUAL_LIMITS.into_iter().zip(limits).for_each(|(limit, value)| self.reader.set_limit(limit, value));
     }

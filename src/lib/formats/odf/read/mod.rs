@@ -4,6 +4,7 @@
 mod combinations;
 mod controls;
 mod manuals;
+mod ranges;
 mod ranks;
 mod reader;
 mod values;
@@ -21,7 +22,7 @@ pub(super) use values::{leading_float, leading_integer};
 
 /// How a section with `Displayed=Y` is drawn on the main panel.
 #[derive(Clone, Copy)]
-pub(super) enum Look {
+pub(crate) enum Look {
     Drawstop,
     Piston,
     Enclosure,
@@ -101,7 +102,6 @@ impl<'a> Walk<'a> {
         self.resolve_loans();
         self.organ.generals = self.each("General", generals, |walk, _| walk.general());
         self.read_divisionals();
-        self.reader.close_gaps();
     }
 
     fn read_particulars(&mut self) {

@@ -42,13 +42,15 @@ pub(crate) struct Reader<'a> {
     pub key_type: String,
     /// In GrandOrgue's own sections no key is required.
     pub is_lenient: bool,
+    /// In a package's index, a name in another letter case is not found.
+    pub is_case_exact: bool,
     /// Whether what GrandOrgue 3.9 cannot read is a fault, and not just noted.
     pub targets_old: bool,
     limits: [Option<i32>; Limit::COUNT],
     name: String,
     /// The finding for the first gap in each list, and how many gaps followed.
     gaps: HashMap<(usize, String), (usize, usize)>,
-    noted_features: HashSet<String>,
+    mentioned: HashSet<String>,
 }
 
 impl<'a> Reader<'a> {
@@ -63,18 +65,20 @@ impl<'a> Reader<'a> {
             prefix: String::new(),
             key_type: String::new(),
             is_lenient: false,
+            is_case_exact: false,
             targets_old: false,
             limits: [None; Limit::COUNT],
             name: String::new(),
             gaps: HashMap::new(),
-            noted_features: HashSet::new(),
+            mentioned: HashSet::new(),
         }
     }
 
     /// Moves to a section that need not exist, unless a required key is asked of it.
     pub fn enter_optional(&mut self, name: String, asked_by: Option<usize>) {
         let document = self.document;
-        let section = document.section(&name);
+        let section =
+            document.section(&name).filter(|&it| !self.is_case_exact || document.section_name(it) == name);
         if let Some(section) = section.filter(|&section| !self.entered[section]) {
             self.entered[section] = true;
             for header in document.sections[section].headers.iter().map(|&header| &document.headers[header]) {
@@ -166,7 +170,8 @@ impl<'a> Reader<'a> {
     /// The entry for a key, without reading it.
     pub fn entry(&mut self, ask: impl Into<Ask>) -> Option<usize> {
         self.spell(ask.into());
-        self.document.find(self.scope.section?, &self.name)
+        let entry = self.document.find(self.scope.section?, &self.name)?;
+        (!self.is_case_exact || self.document.key(entry) == self.name).then_some(entry)
     }
 
     /// With `empty_is_absent`, a value of only white space counts as no entry.
@@ -236,10 +241,15 @@ impl<'a> Reader<'a> {
     pub fn newer(&mut self, entry: usize, feature: String, release: &str, code: Code) {
         let message = format!("{feature} needs GrandOrgue {release} or later");
         if self.targets_old {
-            self.report(entry, code, message);
-        } else if self.noted_features.insert(feature) {
+            self.findings
+                .add(Diagnostic::new(code, message).at_value(self.document, entry).caused_by(feature));
+        } else if self.is_first_mention(feature) {
             self.report(entry, Code::NeedsNewer, message);
         }
+    }
+
+    pub(super) fn is_first_mention(&mut self, subject: String) -> bool {
+        self.mentioned.insert(subject)
     }
 
     /// Keeps the section's other keys from being called unused because of an error in one that governs them.

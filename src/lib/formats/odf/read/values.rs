@@ -230,50 +230,6 @@ impl<'a> Reader<'a> {
         Some(value)
     }
 
-    fn is_in_range(&mut self, entry: usize, key: &'static Key, value: f64) -> bool {
-        let (min, max) = (self.bound(key.min), self.bound(key.max));
-        // With its limit unknown, a number still may not lead a list or a loop astray.
-        let floor = min.unwrap_or(if key.min.subtract.is_some() { -999 } else { 0 });
-        let ceiling =
-            max.unwrap_or(if key.max.add.is_some_and(|limit| limit.is_count()) { 999 } else { i32::MAX });
-        if value < floor.into() || value > ceiling.into() {
-            self.report_range(entry, key, value < floor.into(), min, max);
-            return false;
-        }
-        if let Some((release, min, max)) =
-            key.before.filter(|old| value < old.1.into() || value > old.2.into())
-        {
-            let feature = format!("{} outside {min} to {max}", key.name.replace('#', "###"));
-            self.newer(entry, feature, release, Code::RefusedByTarget);
-        }
-        if self.document.value(entry).starts_with([' ', '\t']) {
-            self.refused_before(entry, "a blank before a number");
-        }
-        true
-    }
-
-    #[cold]
-    fn report_range(&mut self, entry: usize, key: &Key, is_low: bool, min: Option<i32>, max: Option<i32>) {
-        let allowed = match (min, max) {
-            (Some(min), Some(max)) if min > max => "no value is possible here".into(),
-            (Some(min), Some(max)) if min == max => format!("it must be {min}"),
-            (Some(min), Some(max)) => format!("it must be {min} to {max}"),
-            (Some(min), None) if is_low => format!("it must be at least {min}"),
-            _ => format!("it is far too {}", if is_low { "low" } else { "high" }),
-        };
-        let mut finding =
-            Diagnostic::new(Code::OutOfRange, format!("{} is out of range: {allowed}", self.quoted(entry)));
-        let bound = if is_low { key.min } else { key.max };
-        let origins = [bound.add, bound.subtract].into_iter().flatten();
-        let origins: Vec<_> = origins
-            .filter_map(|limit| Some(format!("{} is {}", limit.origin(), self.limit(limit)?)))
-            .collect();
-        if !origins.is_empty() {
-            finding = finding.help(origins.join(", and "));
-        }
-        self.findings.add(finding.at_value(self.document, entry));
-    }
-
     #[cold]
     pub fn bad_word(&mut self, entry: usize, wanted: &str, words: &[&str]) -> Option<i32> {
         let (document, text) = (self.document, self.document.value(entry).trim_ascii());
@@ -296,7 +252,7 @@ impl<'a> Reader<'a> {
         self.findings.add(finding.at_value(self.document, entry));
     }
 
-    fn refused_before(&mut self, entry: usize, feature: &str) {
+    pub(super) fn refused_before(&mut self, entry: usize, feature: &str) {
         self.newer(entry, feature.into(), LENIENT_NUMBERS, Code::RefusedByTarget);
     }
 

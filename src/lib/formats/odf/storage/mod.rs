@@ -6,8 +6,10 @@ use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
+use memmap2::{Mmap, MmapOptions};
+
 use crate::{Error, Result, files};
-pub(crate) use package::{INDEX, Package};
+pub(crate) use package::{INDEX, Member, Package};
 
 /// The bytes of one file: all of a file on disk, or a stored member of a package.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -30,6 +32,16 @@ impl Location {
         let mut file = File::open(&self.path).map_err(Error::io(&self.name, "read"))?;
         file.seek(SeekFrom::Start(self.offset)).map_err(Error::io(&self.name, "read"))?;
         Ok(file.take(self.length))
+    }
+
+    /// For a look at a few places in a large file.
+    #[allow(unsafe_code)]
+    pub fn map(&self) -> Result<Mmap> {
+        let file = File::open(&self.path).map_err(Error::io(&self.name, "read"))?;
+        // SAFETY: the range was measured within the file, and is only read, briefly and as plain bytes. No
+        // mapping can guard against another program cutting the file short meanwhile.
+        let map = unsafe { MmapOptions::new().offset(self.offset).len(self.length as usize).map(&file) };
+        map.map_err(Error::io(&self.name, "read"))
     }
 
     /// Reads it all, unless it holds more than `limit` bytes.

@@ -1,0 +1,95 @@
+//! Whether loops, crossfades and releases fit their sample.
+
+use crate::audio::read::SampleInfo;
+use crate::formats::odf::diagnostic::Code;
+use crate::formats::odf::keys::attack;
+use crate::formats::odf::model::{Attack, Release};
+
+/// What a crossfaded loop needs beyond the length of its crossfade.
+const CROSSFADE_MARGIN: u64 = 256;
+
+pub(super) struct Fault {
+    pub code: Code,
+    /// What follows the name of the file's key in the name of the key to blame, if that is there.
+    pub key: String,
+    pub message: String,
+}
+
+fn fault(code: Code, key: &str, message: String) -> Fault {
+    Fault { code, key: key.into(), message }
+}
+
+/// Loops and a cue given in the organ file do not stand in for the sample's own.
+pub(super) fn holds_release(attack: &Attack, is_percussive: bool, info: &SampleInfo) -> bool {
+    let has_loop = info.markers.loops.iter().any(|it| it.fits(info.frames));
+    attack.loads_release && !is_percussive && has_loop && info.markers.last_cue().is_some()
+}
+
+pub(super) fn attack_faults(attack: &Attack, is_percussive: bool, info: &SampleInfo) -> Vec<Fault> {
+    let frames = info.frames;
+    let (fitting, misfits): (Vec<_>, Vec<_>) =
+        info.markers.loops.iter().copied().partition(|it| it.fits(frames));
+    let dropped = misfits.first().map(|it| {
+        let message =
+            format!("the sample's loop from {} to {} does not fit its {frames} frames", it.start, it.end);
+        fault(Code::DroppedLoop, "", message)
+    });
+    let mut faults: Vec<_> = dropped.into_iter().collect();
+    if let Some(index) = attack.loops.iter().position(|&(_, end)| end >= frames) {
+        let message = format!("the loop ends past the sample's last frame, {}", frames - 1);
+        faults.push(fault(Code::BadLoop, &attack::LOOP_END.spelled(index + 1), message));
+    } else if attack.loops.is_empty() {
+        let loops: Vec<_> = fitting.iter().map(|it| (it.start, it.end)).collect();
+        faults.extend(loop_fault(attack, &loops, is_percussive, info.rate));
+    } else {
+        faults.extend(loop_fault(attack, &attack.loops, is_percussive, info.rate));
+    }
+    if holds_release(attack, is_percussive, info) {
+        faults.extend(release_fault(&attack.release, info));
+    }
+    faults
+}
+
+fn loop_fault(attack: &Attack, loops: &[(u32, u32)], is_percussive: bool, rate: u32) -> Option<Fault> {
+    let (fade_ms, fade_key) = (u64::from(attack.loop_crossfade_ms), attack::LOOP_CROSSFADE.name);
+    // GrandOrgue does add milliseconds to frames here.
+    let is_short =
+        |&&(start, end): &&(u32, u32)| fade_ms > 0 && u64::from(end - start) <= CROSSFADE_MARGIN + fade_ms;
+    if let Some((start, end)) = loops.iter().find(is_short) {
+        return Some(fault(
+            Code::BadLoop,
+            fade_key,
+            format!("the loop from {start} to {end} is too short for this crossfade"),
+        ));
+    }
+    if is_percussive || loops.is_empty() {
+        return None;
+    }
+    let mut played = loops.iter().filter(|(start, _)| *start >= attack.start).peekable();
+    if played.peek().is_none() {
+        return Some(fault(Code::BadLoop, attack::START.name, "every loop starts before this frame".into()));
+    }
+    let fade = fade_ms * u64::from(rate) / 1000;
+    played.enumerate().find_map(|(index, &(start, end))| {
+        let room = (start - attack.start).min(end - start);
+        (fade > room.into()).then(|| {
+            let message = format!(
+                "the crossfade takes {fade} frames, but the loop from {start} to {end} has room for {room}"
+            );
+            fault(if index == 0 { Code::BadLoop } else { Code::DroppedLoop }, fade_key, message)
+        })
+    })
+}
+
+pub(super) fn release_fault(release: &Release, info: &SampleInfo) -> Option<Fault> {
+    let (from, to) =
+        (release.cue.or(info.markers.last_cue()).unwrap_or(0), release.end.unwrap_or(info.frames));
+    if to > info.frames {
+        let message = format!("the release ends past the sample's {} frames", info.frames);
+        return Some(fault(Code::BadRelease, attack::RELEASE_END.name, message));
+    }
+    let key = if release.cue.is_some() { attack::CUE.name } else { attack::RELEASE_END.name };
+    (from >= to).then(|| {
+        fault(Code::BadRelease, key, format!("the release starts at frame {from}, but ends at {to}"))
+    })
+}

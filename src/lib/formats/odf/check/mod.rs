@@ -1,0 +1,165 @@
+//! GrandOrgue's verdict on organ files and packages, with every fault in one run.
+
+mod built_in;
+mod loops;
+mod package;
+mod panels;
+mod paths;
+mod remarks;
+mod repair;
+mod samples;
+mod spelling;
+mod syntax;
+mod unused;
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::diagnostic::{Code, Diagnostic, Findings, Severity};
+use super::document::{Document, SIZE_LIMIT};
+use super::read::{Reader, Walk};
+use super::report::{FileReport, Report};
+use super::storage::{Package, Storage};
+use crate::{Error, Place, Result, files};
+pub(super) use panels::{OBJECT_TYPES, OLD_LISTS};
+use paths::Finder;
+
+/// The release of GrandOrgue that must load the organ.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Target {
+    /// 3.18.
+    #[default]
+    V3_18,
+    /// 3.9.5, as in Debian 12, and 3.18 as well.
+    V3_9,
+}
+
+/// How to [`check`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CheckOptions {
+    /// Look at no sample and no image.
+    pub no_files: bool,
+    /// The release whose verdict is given.
+    pub target: Target,
+    /// Findings of these kinds are left out.
+    pub allow: Vec<Code>,
+    /// First rewrite each `.organ` file with the repairs that have one right answer.
+    pub fix: bool,
+}
+
+/// Checks organ files, packages, and all of both under directories, in parallel.
+///
+/// A path that cannot be read is a finding like any other.
+pub fn check(paths: &[impl AsRef<Path>], options: &CheckOptions) -> Report {
+    let inputs: Vec<_> = paths.iter().flat_map(|path| expand(path.as_ref())).collect();
+    let check_one = |(path, error): (PathBuf, Option<Error>)| {
+        let checked = error.map_or_else(|| check_file(&path, options), Err);
+        let (mut diagnostics, repairs) =
+            checked.unwrap_or_else(|error| (vec![failure(Code::Unreadable, error)], 0));
+        diagnostics.retain(|diagnostic| !options.allow.contains(&diagnostic.code));
+        FileReport { path, diagnostics, repairs }
+    };
+    Report { files: inputs.into_par_iter().map(check_one).collect() }
+}
+
+fn expand(path: &Path) -> Vec<(PathBuf, Option<Error>)> {
+    if !path.is_dir() {
+        return vec![(path.to_owned(), None)];
+    }
+    let mut found = files::search(path, &["organ", "orgue"]);
+    if found.is_empty() {
+        found.push(Err(Error::unsupported(path, "holds no .organ or .orgue file")));
+    }
+    let with_path = |error: Error| match &error {
+        Error::Io { path, .. } => (path.clone(), Some(error)),
+        _ => (path.to_owned(), Some(error)),
+    };
+    found.into_iter().map(|found| found.map_or_else(with_path, |path| (path, None))).collect()
+}
+
+/// An error as a finding, without the path that the report has anyway.
+fn failure(code: Code, error: Error) -> Diagnostic {
+    match error {
+        Error::Io { action, cause, .. } => Diagnostic::new(code, format!("cannot {action}: {cause}")),
+        Error::Malformed { place: Place::Line(line), cause, .. } => {
+            Diagnostic { line: u32::try_from(line).ok(), ..Diagnostic::new(code, cause) }
+        }
+        Error::Malformed { cause, .. }
+        | Error::Unsupported { cause, .. }
+        | Error::OverLimit { cause, .. } => Diagnostic::new(code, cause),
+        other => Diagnostic::new(code, other.to_string()),
+    }
+}
+
+/// Gives the findings and the number of repairs made.
+fn check_file(path: &Path, options: &CheckOptions) -> Result<(Vec<Diagnostic>, usize)> {
+    let is_package = path.is_file() && Package::is_zip(&files::read_head(path, 4)?);
+    if is_package || (path.is_file() && files::has_extension(path, &["orgue"])) {
+        return Ok((package::check(path, options), 0));
+    }
+    let document = Document::parse(files::read(path, SIZE_LIMIT)?).map_err(|fault| fault.in_file(path))?;
+    let storage = Storage::beside(path);
+    let diagnose = |document: &Document| diagnose(document, Finder::new(&storage, document, false), options);
+    if options.fix {
+        repair::fix(path, &document, &options.allow, diagnose)
+    } else {
+        Ok((diagnose(&document), 0))
+    }
+}
+
+/// All that decides whether GrandOrgue opens an organ; samples only mute their pipes.
+pub(super) fn walk_with_pictures<'a>(document: &'a Document, storage: &Storage) -> Walk<'a> {
+    walk(document, Some(&mut Finder::new(storage, document, false)), Target::default())
+}
+
+/// Walks all of a document as GrandOrgue does, panels included.
+fn walk<'a>(document: &'a Document, finder: Option<&mut Finder<'_>>, target: Target) -> Walk<'a> {
+    let mut reader = Reader::new(document);
+    reader.targets_old = target == Target::V3_9;
+    let mut walk = Walk::through(reader);
+    if document.section("Organ").is_some() {
+        panels::read(&mut walk, finder);
+        built_in::read(&mut walk);
+    }
+    walk.reader.close_gaps();
+    walk
+}
+
+fn diagnose(document: &Document, mut finder: Finder<'_>, options: &CheckOptions) -> Vec<Diagnostic> {
+    if document.section("Organ").is_none() && document.sections.is_empty() {
+        return vec![syntax::no_sections(document)];
+    }
+    let mut finder = (!options.no_files).then_some(&mut finder);
+    let mut walk = walk(document, finder.as_deref_mut(), options.target);
+    if document.section("Organ").is_some() {
+        remarks::info_file(&mut walk.reader, finder.as_deref_mut());
+        remarks::unused_objects(&mut walk);
+    }
+    unused::report(&mut walk.reader);
+    syntax::report(&mut walk.reader);
+    if let Some(finder) = finder {
+        samples::check(&mut walk, finder);
+    }
+    in_order(walk.reader.findings)
+}
+
+fn in_order(findings: Findings) -> Vec<Diagnostic> {
+    let mut list = findings.list;
+    list.sort_by_key(|found| (found.line, found.severity != Severity::Error));
+    // A few keys are read on several accounts, such as a picture that many keys share.
+    let mut seen = HashSet::new();
+    let mut is_first =
+        list.iter().map(|found| seen.insert((found.line, &found.message))).collect::<Vec<_>>().into_iter();
+    list.retain(|_| is_first.next() == Some(true));
+    if findings.left_out > 0 {
+        list.push(Diagnostic::new(
+            Code::TooMany,
+            format!("{} more findings are left out", findings.left_out),
+        ));
+    }
+    list
+}

@@ -1,0 +1,112 @@
+//! A package: its ZIP directory, its index, and every organ that the index lists.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use super::paths::Finder;
+use super::{CheckOptions, diagnose, failure, in_order, syntax};
+use crate::files::MIB;
+use crate::formats::odf::diagnostic::{Code, Diagnostic};
+use crate::formats::odf::document::{Document, SIZE_LIMIT};
+use crate::formats::odf::keys::index;
+use crate::formats::odf::read::Reader;
+use crate::formats::odf::storage::{INDEX, Member, Package, Storage};
+
+/// For the text of all of a package's organs together.
+const TEXT_LIMIT: u64 = 2 * SIZE_LIMIT;
+
+pub(super) fn check(path: &Path, options: &CheckOptions) -> Vec<Diagnostic> {
+    let storage = match Package::open(path) {
+        Ok(package) => Storage::Package(package),
+        Err(error) => return vec![failure(Code::BadPackage, error)],
+    };
+    let Storage::Package(package) = &storage else { return Vec::new() };
+    let refusals = package.refusals.iter().map(|cause| Diagnostic::new(Code::BadPackage, cause));
+    let mut found: Vec<_> =
+        refusals.chain(package.flaws.iter().map(|cause| Diagnostic::new(Code::PackageFlaw, cause))).collect();
+    if let Err(fatal) = check_organs(&storage, package, options, &mut found) {
+        found.push(*fatal);
+    }
+    found
+}
+
+fn check_organs(
+    storage: &Storage,
+    package: &Package,
+    options: &CheckOptions,
+    found: &mut Vec<Diagnostic>,
+) -> Result<(), Box<Diagnostic>> {
+    let index_file = package.find_exactly(INDEX).ok_or_else(|| no_index(package))?;
+    let index = read(package, index_file)?;
+    let mut reader = Reader::new(&index);
+    let (organs, has_dependencies) = read_index(&mut reader, package);
+    syntax::report(&mut reader);
+    found.extend(in_order(reader.findings).into_iter().map(|finding| within(index_file, finding)));
+    let mut unpacked = 0;
+    for member in organs {
+        let document = read(package, member)?;
+        unpacked += document.text().len() as u64;
+        if unpacked > TEXT_LIMIT {
+            let message =
+                format!("the organ files unpack to more than the limit of {} MiB", TEXT_LIMIT / MIB);
+            return Err(Diagnostic::new(Code::BadPackage, message).into());
+        }
+        let findings = diagnose(&document, Finder::new(storage, &document, has_dependencies), options);
+        found.extend(findings.into_iter().map(|finding| within(member, finding)));
+    }
+    Ok(())
+}
+
+fn within(member: &Member, finding: Diagnostic) -> Diagnostic {
+    Diagnostic { member: Some(member.name.clone()), repair: None, ..finding }
+}
+
+fn no_index(package: &Package) -> Diagnostic {
+    let finding = Diagnostic::new(Code::BadPackage, format!("there is no {INDEX} at the top of the package"));
+    match package.members.iter().find(|member| member.name.to_lowercase().ends_with(INDEX)) {
+        Some(member) => {
+            finding.help(format!("it has '{}'; pack the folder's contents, in this letter case", member.name))
+        }
+        None => finding,
+    }
+}
+
+fn read(package: &Package, member: &Member) -> Result<Document, Box<Diagnostic>> {
+    let damaged = || within(member, Diagnostic::new(Code::BadPackage, "the member's ZIP header is damaged"));
+    let location = package.locate(member).ok_or_else(damaged)?;
+    let parse = |bytes| Document::parse(bytes).map_err(|fault| fault.in_file(&location.name));
+    location
+        .read(SIZE_LIMIT)
+        .and_then(parse)
+        .map_err(|error| within(member, failure(Code::Unreadable, error)).into())
+}
+
+/// Gives each organ file once, and whether other packages are searched too.
+fn read_index<'p>(reader: &mut Reader<'_>, package: &'p Package) -> (Vec<&'p Member>, bool) {
+    reader.is_case_exact = true;
+    reader.enter("General".into(), None);
+    reader.check(&[&index::TITLE]);
+    let (organs, dependencies) =
+        (reader.section_count(&index::ORGANS), reader.section_count(&index::DEPENDENCIES));
+    let (mut members, mut seen) = (Vec::new(), HashSet::new());
+    for number in 1..=organs.last(reader.document, "Organ") {
+        reader.enter(format!("Organ{number:03}"), organs.entry);
+        reader.check(&[&index::CHURCH_NAME]);
+        let Some((name, entry)) = reader.text_entry(&index::FILE) else { continue };
+        let member = package.find_loosely(name);
+        if package.find_exactly(name).is_none() {
+            let hint = member
+                .map(|member| format!("; write {}", member.name.replace('/', "\\")))
+                .unwrap_or_default();
+            reader.report(entry, Code::MissingFile, format!("the package holds no such file{hint}"));
+        }
+        members.extend(member.filter(|member| seen.insert(&member.name)));
+    }
+    let last_dependency = dependencies.last(reader.document, "Dependency");
+    for number in 1..=last_dependency {
+        reader.enter(format!("Dependency{number:03}"), dependencies.entry);
+        reader.check(&[&index::PACKAGE_ID, &index::TITLE]);
+    }
+    reader.close_gaps();
+    (members, last_dependency > 0)
+}

@@ -1,0 +1,166 @@
+//! The sizes of pictures: built in, or from the headers of their files.
+
+use std::io::Cursor;
+
+use super::Panels;
+use crate::files::MIB;
+use crate::formats::odf::check::failure;
+use crate::formats::odf::check::paths::{Miss, is_absolute};
+use crate::formats::odf::diagnostic::{Code, Diagnostic, shortened};
+use crate::formats::odf::keys::{Ask, Limit, Pattern};
+use crate::formats::odf::storage::Location;
+
+/// Width and height.
+pub(super) type Size = (i32, i32);
+/// A size is unknown if files are not looked at.
+pub(super) type Measured = Result<Option<Size>, Box<Miss>>;
+/// A path and the entry that holds it.
+pub(super) type Named<'a> = Option<(&'a str, usize)>;
+
+pub(super) const DRAWSTOP: Size = (65, 65);
+pub(super) const PISTON: Size = (32, 32);
+pub(super) const ENCLOSURE: Size = (46, 61);
+
+pub(super) fn label_size(style: usize) -> Option<Size> {
+    match style {
+        1 | 3 | 7 | 10 => Some((80, 25)),
+        2 | 6 => Some((80, 50)),
+        4 | 8 | 11 => Some((160, 25)),
+        5 | 12 => Some((200, 50)),
+        13..=15 => Some((400, 50)),
+        _ => None,
+    }
+}
+
+pub(super) fn key_size(is_pedal: bool, is_sharp: bool, style: usize) -> Option<Size> {
+    match (is_pedal, is_sharp) {
+        (false, false) => Some((12, 32)),
+        (false, true) => Some((6, 19)),
+        (true, false) => Some((7, 40)),
+        (true, true) => (style == 1).then_some((7, 18)),
+    }
+}
+
+/// `None` if GrandOrgue has no picture of this name.
+fn built_in(name: &str) -> Option<Option<Size>> {
+    let pattern = Pattern::of(name);
+    let [number] = pattern.numbers[..] else { return None };
+    if pattern.shape.replace('#', &format!("{number:02}")) != name {
+        return None;
+    }
+    Some(Some(match (pattern.shape.as_str(), number) {
+        ("drawstop#_on" | "drawstop#_off", 1..=7) => DRAWSTOP,
+        ("piston#_on" | "piston#_off", 1..=5) => PISTON,
+        ("enclosureA#" | "enclosureB#" | "enclosureC#" | "enclosureD#", 0..=15) => ENCLOSURE,
+        ("label#", _) => label_size(number)?,
+        ("wood#", 1..=64) => (256, 256),
+        (key, 1..=2) if key.starts_with("Manual") || key.starts_with("Pedal") => {
+            return Some(key_size(key.starts_with("Pedal"), key.ends_with("Sharp"), number));
+        }
+        _ => return None,
+    }))
+}
+
+fn measure_file(location: &Location) -> Result<Size, String> {
+    const FILE_LIMIT: u64 = 256 * MIB;
+    const HEAD: u64 = 1024;
+    let read = |location: &Location| {
+        location.read(FILE_LIMIT).map_err(|error| failure(Code::BadImage, error).message)
+    };
+    let size_in = |bytes| {
+        imagesize::reader_type(Cursor::new(&bytes))
+            .and_then(|kind| kind.reader_size(&mut Cursor::new(&bytes)))
+    };
+    let head = read(&Location { length: location.length.min(HEAD), ..location.clone() })?;
+    // Only a JPEG file can keep its size further in.
+    let size = size_in(if head.starts_with(b"\xff\xd8") { read(location)? } else { head });
+    let size = size.map_err(|_| "is not a PNG, BMP, JPEG, GIF or ICO image")?;
+    // A BMP file that is stored top down has a negative height.
+    Ok(((size.width as i32).saturating_abs(), (size.height as i32).saturating_abs()))
+}
+
+impl<'a> Panels<'_, 'a, '_> {
+    pub(super) fn named(&mut self, ask: impl Into<Ask>) -> Named<'a> {
+        self.walk.reader.text_entry(ask)
+    }
+
+    fn measure(&mut self, path: &'a str, entry: usize) -> Option<Size> {
+        let finder = &mut self.finder;
+        let measured = self.measured.entry(path).or_insert_with(|| {
+            let bad = |cause: String| {
+                Miss::new(Code::BadImage, path, format!("'{}' {cause}", shortened(path))).into()
+            };
+            match (path.strip_prefix("../GO:").or_else(|| path.strip_prefix("..\\GO:")), finder) {
+                (Some(name), _) => {
+                    built_in(name).ok_or_else(|| bad("is none of GrandOrgue's own pictures".into()))
+                }
+                (None, Some(finder)) => measure_file(&finder.find(path)?).map(Some).map_err(bad),
+                (None, None) => Ok(None),
+            }
+        });
+        let reader = &mut self.walk.reader;
+        match measured {
+            Ok(_) if is_absolute(path) => {
+                reader.report(entry, Code::AbsolutePath, "this path holds on one computer only")
+            }
+            Ok(_) => {}
+            Err(miss) => reader.findings.add(miss.at(reader.document, entry)),
+        }
+        *measured.as_ref().ok()?
+    }
+
+    /// The size of a picture, which its mask must share. Without an `image` it is a built-in one.
+    pub(super) fn picture(
+        &mut self,
+        image: Named<'a>,
+        mask: Named<'a>,
+        built_in: Option<Size>,
+    ) -> Option<Size> {
+        let size = image.map_or(built_in, |(path, entry)| self.measure(path, entry));
+        if let Some((path, entry)) = mask.filter(|(path, _)| !path.is_empty()) {
+            let mask_size = self.measure(path, entry);
+            self.require_same(entry, mask_size, "its picture", size, None);
+        }
+        size
+    }
+
+    /// The size of a control with an on and an off picture, given with their masks in that order.
+    pub(super) fn picture_pair(
+        &mut self,
+        [on, off, on_mask, off_mask]: [Named<'a>; 4],
+        built_in: Option<Size>,
+    ) {
+        let (on_size, off_size) =
+            (self.picture(on, on_mask, built_in), self.picture(off, off_mask, built_in));
+        let help = Some("give both the on and the off picture").filter(|_| on.is_none() || off.is_none());
+        let other = if help.is_some() { "the built-in one that it is paired with" } else { "the on picture" };
+        match (on, off) {
+            (_, Some((_, entry))) => self.require_same(entry, off_size, other, on_size, help),
+            (Some((_, entry)), None) => self.require_same(entry, on_size, other, off_size, help),
+            (None, None) => {}
+        }
+        self.set_picture(on_size.filter(|_| off_size.is_none() || off_size == on_size));
+    }
+
+    pub(super) fn require_same(
+        &mut self,
+        entry: usize,
+        size: Option<Size>,
+        other: &str,
+        wanted: Option<Size>,
+        help: Option<&str>,
+    ) {
+        if let Some((size, wanted)) = size.zip(wanted).filter(|(size, wanted)| size != wanted) {
+            let message =
+                format!("this is {} x {} pixels, but {other} is {} x {}", size.0, size.1, wanted.0, wanted.1);
+            let finding =
+                Diagnostic::new(Code::ImageSize, message).at_value(self.walk.reader.document, entry);
+            self.walk.reader.findings.add(Diagnostic { help: help.map(str::to_owned), ..finding });
+        }
+    }
+
+    pub(super) fn set_picture(&mut self, size: Option<Size>) {
+        self.walk.reader.set_limit(Limit::PictureWidth, size.map(|size| size.0));
+        self.walk.reader.set_limit(Limit::PictureHeight, size.map(|size| size.1));
+    }
+}

@@ -1,0 +1,59 @@
+//! `--fix`: the repairs that have one right answer.
+
+use std::path::Path;
+
+use crate::error::Fault;
+use crate::formats::odf::diagnostic::{Code, Diagnostic, Severity};
+use crate::formats::odf::document::{Document, Encoding, Patch};
+use crate::{Result, files};
+
+/// One repair can bring the next fault to light, as a mended header does those of its keys.
+const PASSES_AT_MOST: usize = 6;
+
+/// Rewrites the file if anything can be repaired. Gives the findings that remain and the number of repairs.
+pub(super) fn fix(
+    path: &Path,
+    original: &Document,
+    allowed: &[Code],
+    diagnose: impl Fn(&Document) -> Vec<Diagnostic>,
+) -> Result<(Vec<Diagnostic>, usize)> {
+    let in_file = |fault: Fault| fault.in_file(path);
+    let first_findings = diagnose(original);
+    let (mut mended, mut findings, mut total) = (None, first_findings.clone(), 0);
+    for _ in 0..PASSES_AT_MOST {
+        findings.retain(|finding| !allowed.contains(&finding.code));
+        let Some((next, count)) = pass(mended.as_ref().unwrap_or(original), &findings).map_err(in_file)?
+        else {
+            break;
+        };
+        (findings, total) = (diagnose(&next), total + count);
+        mended = Some(next);
+    }
+    // Waking a key that was never read can wake a bad value with it.
+    let loads = |findings: &[Diagnostic]| findings.iter().all(|finding| finding.severity != Severity::Error);
+    match mended.filter(|_| loads(&findings) || !loads(&first_findings)) {
+        Some(document) => {
+            files::write(path, &document.to_bytes().map_err(in_file)?)?;
+            Ok((findings, total))
+        }
+        None => Ok((first_findings, 0)),
+    }
+}
+
+fn pass(document: &Document, findings: &[Diagnostic]) -> Result<Option<(Document, usize)>, Fault> {
+    let has = |code| findings.iter().any(|finding| finding.code == code);
+    if document.has_cr_lines && has(Code::BadEncoding) {
+        return Ok(Some((document.with_text(document.text().replace("\r\n", "\n").replace('\r', "\n"))?, 1)));
+    }
+    if has(Code::UnmarkedUtf8)
+        || (matches!(document.encoding, Encoding::Utf16 { .. }) && has(Code::BadEncoding))
+    {
+        let mut marked = document.with_text(document.text().to_owned())?;
+        marked.encoding = Encoding::Utf8;
+        return Ok(Some((marked, 1)));
+    }
+    let repairs: Vec<_> = findings.iter().filter_map(|finding| finding.repair.as_ref()).collect();
+    let mut patch = Patch::new(document);
+    repairs.iter().for_each(|(span, text)| patch.replace(*span, text));
+    if patch.is_empty() { Ok(None) } else { Ok(Some((patch.apply()?, repairs.len()))) }
+}

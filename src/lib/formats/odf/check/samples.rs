@@ -1,0 +1,148 @@
+//! Every pipe's samples, from their headers. Each file is read once, and all in parallel.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::failure;
+use super::loops::{Fault, attack_faults, release_fault};
+use super::paths::{Finder, Miss, is_absolute};
+use crate::audio::read::{self, Codec, Encoding, SampleInfo};
+use crate::formats::odf::diagnostic::{Code, Diagnostic, shortened};
+use crate::formats::odf::model::{FileName, Pipe, Release, SampledPipe};
+use crate::formats::odf::read::{Reader, Walk};
+use crate::formats::odf::storage::Location;
+
+type Probed<'a> = HashMap<&'a str, Result<SampleInfo, Box<Miss>>>;
+
+pub(super) fn check(walk: &mut Walk<'_>, finder: &mut Finder<'_>) {
+    let ranks = walk.organ.ranks.iter();
+    let pipes: Vec<(i32, &SampledPipe)> = ranks
+        .flat_map(|rank| (rank.first_note..).zip(&rank.pipes))
+        .filter_map(|(note, pipe)| if let Pipe::Sampled(pipe) = pipe { Some((note, &**pipe)) } else { None })
+        .collect();
+    let mut located = HashMap::new();
+    for file in pipes.iter().flat_map(|(_, pipe)| files_of(pipe)) {
+        located.entry(file.path.as_str()).or_insert_with(|| finder.find(&file.path));
+    }
+    let probe_one = |(path, location): (_, Result<Location, _>)| {
+        let bad = |cause| Miss::new(Code::BadSample, path, format!("'{}': {cause}", shortened(path))).into();
+        (path, location.and_then(|location| probe(&location).map_err(bad)))
+    };
+    let probed: Probed<'_> = located.into_par_iter().map(probe_one).collect();
+    // After an error, notes and inherited values are not to be trusted.
+    let advises = !walk.reader.findings.has_errors();
+    for (note, pipe) in pipes {
+        if loads(&mut walk.reader, pipe, &probed) && advises {
+            advise(&mut walk.reader, note, pipe, &probed);
+        }
+    }
+}
+
+fn files_of(pipe: &SampledPipe) -> impl Iterator<Item = &FileName> {
+    pipe.attacks.iter().map(|attack| attack.file()).chain(pipe.releases.iter().map(|release| &release.file))
+}
+
+/// The player reads more kinds of file than GrandOrgue does.
+fn probe(location: &Location) -> Result<SampleInfo, String> {
+    let bytes = location.map().map_err(|error| failure(Code::BadSample, error).message)?;
+    let info = read::probe(&bytes).map_err(|fault| fault.cause)?;
+    let refused = match info.encoding {
+        _ if info.codec == Codec::Flac => "FLAC",
+        _ if info.is_extensible => "the extensible WAV header (format tag FFFE)",
+        _ if info.channels > 2 => "more than two channels",
+        Encoding::Int32 => "32-bit integers",
+        Encoding::Float64 => "64-bit floats",
+        _ => return info.irregularity.clone().map_or(Ok(info), |fault| Err(fault.cause)),
+    };
+    Err(format!("GrandOrgue does not read {refused}"))
+}
+
+fn loads(reader: &mut Reader<'_>, pipe: &SampledPipe, probed: &Probed<'_>) -> bool {
+    let document = reader.document;
+    let mut all_load = true;
+    let attacks = pipe.attacks.iter().map(|attack| (Some(attack), &attack.release));
+    for (attack, release) in attacks.chain(pipe.releases.iter().map(|release| (None, release))) {
+        let Some(entry) = document.entry_on_line(release.file.line) else { continue };
+        let faults = match (&probed[release.file.path.as_str()], attack) {
+            (Ok(info), Some(attack)) => attack_faults(attack, pipe.voicing.is_percussive, info),
+            (Ok(info), None) => release_fault(release, info).into_iter().collect(),
+            (Err(miss), _) => {
+                reader.findings.add(miss.at(document, entry));
+                all_load = false;
+                continue;
+            }
+        };
+        if is_absolute(&release.file.path) {
+            let finding = Diagnostic::new(Code::AbsolutePath, "this path holds on one computer only");
+            reader.findings.add(finding.at_value(document, entry).caused_by(""));
+        }
+        for Fault { code, key, message } in faults {
+            all_load &= code == Code::DroppedLoop;
+            let own_entry =
+                document.find(document.header_of(entry).section, &format!("{}{key}", document.key(entry)));
+            reader.report(own_entry.unwrap_or(entry), code, message);
+        }
+    }
+    all_load
+}
+
+fn advise(reader: &mut Reader<'_>, note: i32, pipe: &SampledPipe, probed: &Probed<'_>) {
+    let info = |file: &FileName| probed[file.path.as_str()].as_ref().ok();
+    let (document, own_file) = (reader.document, pipe.attacks[0].file());
+    let Some(entry) = document.entry_on_line(own_file.line) else { return };
+    let retuning =
+        info(own_file).filter(|_| pipe.accepts_retuning).and_then(|info| retuning(note, pipe, info));
+    let remarks =
+        [(Code::SampleChoice, open_choice(pipe, info).map(str::to_owned)), (Code::Retuning, retuning)];
+    for (code, message) in remarks.into_iter().filter_map(|(code, message)| Some((code, message?))) {
+        let cause = document.entries[entry].header.to_string();
+        reader.findings.add(Diagnostic::new(code, message).at_value(document, entry).caused_by(cause));
+    }
+}
+
+/// A situation for which the pipe has no sample.
+fn open_choice<'i>(
+    pipe: &SampledPipe,
+    info: impl Fn(&FileName) -> Option<&'i SampleInfo>,
+) -> Option<&'static str> {
+    let attacks = || pipe.attacks.iter().filter_map(|attack| Some((attack, info(attack.file())?)));
+    let is_percussive = pipe.voicing.is_percussive;
+    let is_looped =
+        !is_percussive && attacks().any(|(attack, info)| attack.loops.len() + info.markers.loops.len() > 0);
+    let own = attacks().filter(|(attack, info)| super::loops::holds_release(attack, is_percussive, info));
+    let releases: Vec<&Release> = own.map(|(attack, _)| &attack.release).chain(&pipe.releases).collect();
+    if !is_looped && !releases.is_empty() && !pipe.voicing.has_independent_release {
+        return Some("this pipe has a release but no loop, so the release is never played");
+    }
+    [None, Some(false), Some(true)].into_iter().find_map(|state| {
+        let mut attacks =
+            pipe.attacks.iter().filter(|attack| attack.release.is_tremulant == state).peekable();
+        let mut releases = releases.iter().filter(|release| release.is_tremulant == state).peekable();
+        let (has_attacks, has_releases) = (attacks.peek().is_some(), releases.peek().is_some());
+        if has_attacks && attacks.all(|attack| attack.max_ms_since_release.is_some()) {
+            Some("every attack has a MaxTimeSinceLastRelease, so after a long rest the pipe is silent")
+        } else if has_releases && releases.all(|release| release.max_key_press_ms.is_some()) {
+            Some("every release has a MaxKeyPressTime, so a long note has none")
+        } else {
+            (is_looped && has_attacks && !has_releases)
+                .then_some("this pipe has loops but no release (no cue, and no release file)")
+        }
+    })
+}
+
+fn retuning(note: i32, pipe: &SampledPipe, info: &SampleInfo) -> Option<String> {
+    const SUSPECT_CENTS: f64 = 600.0;
+    let (key, fraction) =
+        pipe.midi_key.map_or((info.markers.unity_note, info.markers.fraction_cents), |key| (key.into(), 0.0));
+    let fraction = pipe.pitch_fraction_cents.unwrap_or(fraction);
+    if key == 0 && fraction == 0.0 {
+        return Some("the recorded pitch is unknown, so temperaments cannot retune this pipe".into());
+    }
+    let cents = 1200.0 * (f64::from(pipe.harmonic_number) / 8.0).log2()
+        + 100.0 * (f64::from(note) - f64::from(key))
+        - fraction
+        + pipe.voicing.correction_cents
+        - pipe.voicing.tuning_cents;
+    (cents.abs() > SUSPECT_CENTS).then(|| format!("a temperament would retune this pipe by {cents:.0} cents"))
+}

@@ -1,0 +1,121 @@
+//! Changes to an organ file. References and counts follow, and every other line keeps its bytes.
+
+mod actions;
+mod extend;
+mod id;
+mod links;
+mod lists;
+mod pipes;
+mod plan;
+mod tree;
+mod writer;
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::check;
+use super::diagnostic::{Code, Diagnostic, Severity};
+use super::document::{Document, Encoding, SIZE_LIMIT};
+use super::read::Walk;
+use super::storage::{Package, Storage};
+use crate::error::Fault;
+use crate::text::counted;
+use crate::{Error, Result, files};
+use links::Links;
+pub use tree::tree;
+
+/// One change. A section is named as in its header, in any letter case.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Edit {
+    /// Saves the file as UTF-8 with a byte-order mark.
+    EncodeUtf8,
+    /// Saves the file as Latin-1.
+    EncodeLatin1,
+    /// Orders the lists of references in these sections, or in all if none is named.
+    SortReferences(Vec<String>),
+    /// Extends a rank, stop or manual to a MIDI note.
+    Extend(String, u8),
+    /// Gives a section another number.
+    Renumber(String, u16),
+    /// Moves the first section to the second: a manual, a panel or a windchest.
+    Move(String, String),
+    /// Removes a section and what refers to it.
+    Delete(String),
+}
+
+/// Edits `input` and writes the result to `output`, which may be the same file, or `-` for standard output.
+///
+/// An edit that would add an error is refused, and nothing is written. Gives remarks on what else changed.
+pub fn edit(input: &Path, edit: &Edit, output: &Path) -> Result<Vec<String>> {
+    let bytes = files::read(input, SIZE_LIMIT)?;
+    if Package::is_zip(&bytes) {
+        return Err(Error::unsupported(
+            input,
+            "a package cannot be edited; unzip it and edit the .organ file",
+        ));
+    }
+    let in_file = |fault: Fault| fault.in_file(input);
+    let document = Document::parse(bytes).map_err(in_file)?;
+    let (edited, remarks) = apply(&document, edit, &Storage::beside(input)).map_err(in_file)?;
+    files::write(output, &edited.to_bytes().map_err(in_file)?)?;
+    Ok(remarks)
+}
+
+fn apply(document: &Document, edit: &Edit, storage: &Storage) -> Result<(Document, Vec<String>), Fault> {
+    if document.section("Organ").is_none() {
+        return Err(Fault::whole("this is no organ file: it has no [Organ] section"));
+    }
+    let walk = check::walk_with_pictures(document, storage);
+    let links = Links::of(&walk);
+    let (edited, mut remarks) = match edit {
+        Edit::EncodeUtf8 => return Ok((encoded(document, Encoding::Utf8)?, Vec::new())),
+        Edit::EncodeLatin1 => return Ok((encoded(document, Encoding::Latin1)?, Vec::new())),
+        Edit::SortReferences(sections) => actions::sort(&links, sections)?.carry_out(),
+        Edit::Extend(section, note) => extend::extend(&links, links.named(section)?, (*note).into()),
+        Edit::Renumber(section, number) => {
+            actions::renumber(&links, links.named(section)?, (*number).into())?.carry_out()
+        }
+        Edit::Move(section, parent) => {
+            actions::move_to(&links, links.named(section)?, links.named(parent)?)?.carry_out()
+        }
+        Edit::Delete(section) => actions::delete(&links, links.named(section)?)?.carry_out(),
+    }?;
+    refuse_new_errors(&walk, &check::walk_with_pictures(&edited, storage))?;
+    let is_about_files =
+        |code| matches!(code, Code::MissingFile | Code::PathCase | Code::BadImage | Code::ImageSize);
+    if let count @ 1.. = errors(&walk).filter(|error| !is_about_files(error.code)).count() {
+        remarks.push(format!(
+            "the file had {}, and references that they hide did not follow",
+            counted(count, "error")
+        ));
+    }
+    Ok((edited, remarks))
+}
+
+fn encoded(document: &Document, encoding: Encoding) -> Result<Document, Fault> {
+    let mut copy = document.with_text(document.text().to_owned())?;
+    copy.encoding = encoding;
+    Ok(copy)
+}
+
+fn errors<'w>(walk: &'w Walk<'_>) -> impl Iterator<Item = &'w Diagnostic> {
+    walk.reader.findings.list.iter().filter(|found| found.severity == Severity::Error)
+}
+
+/// Lines and numbers shift in an edit, so an error is known again by its kind and its key.
+fn refuse_new_errors(before: &Walk<'_>, after: &Walk<'_>) -> Result<(), Fault> {
+    let kind =
+        |error: &Diagnostic| (error.code, error.key.as_ref().map(|key| key.replace(char::is_numeric, "")));
+    let mut known: HashMap<_, i64> = HashMap::new();
+    errors(before).for_each(|error| *known.entry(kind(error)).or_default() += 1);
+    let is_new =
+        |error: &&Diagnostic| *known.entry(kind(error)).and_modify(|left| *left -= 1).or_insert(-1) < 0;
+    errors(after).find(is_new).map_or(Ok(()), |error| {
+        let section = error.section.as_deref().unwrap_or("Organ");
+        Err(Fault::whole(format!(
+            "refused, because GrandOrgue would not load the result: in [{section}], {}",
+            error.sentence()
+        )))
+    })
+}

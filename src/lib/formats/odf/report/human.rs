@@ -1,0 +1,66 @@
+//! Findings for a person: the line, a caret and help.
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use super::{FileReport, safe};
+use crate::formats::odf::diagnostic::{Diagnostic, Severity};
+use crate::text::counted;
+
+pub(super) fn write(file: &FileReport, is_coloured: bool, out: &mut impl Write) -> io::Result<()> {
+    let renderer = if is_coloured { Renderer::styled() } else { Renderer::plain() };
+    let (mut shown, mut by_cause) = (Vec::<(&Diagnostic, Vec<u32>)>::new(), HashMap::new());
+    for finding in &file.diagnostics {
+        let cause = finding.cause.as_ref().map(|cause| (finding.code, &finding.member, cause));
+        match cause
+            .map(|cause| *by_cause.entry(cause).or_insert(shown.len()))
+            .and_then(|first| shown.get_mut(first))
+        {
+            Some((_, echoes)) => echoes.extend(finding.line),
+            None => shown.push((finding, Vec::new())),
+        }
+    }
+    shown.iter().try_for_each(|(finding, echoes)| {
+        writeln!(out, "{}\n", renderer.render(&[group(file, finding, echoes)]))
+    })
+}
+
+fn group(file: &FileReport, finding: &Diagnostic, echoes: &[u32]) -> Group<'static> {
+    const LINES_LISTED: usize = 6;
+    let level = match finding.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+        Severity::Note => Level::NOTE,
+    };
+    let path = safe::path(&file.path, finding);
+    let title = level.primary_title(safe::text(&finding.message)).id(finding.code.name());
+    let mut group = match finding.excerpt.as_ref().zip(finding.line) {
+        Some((excerpt, line)) => {
+            // Replacing characters keeps their number, so the marked part is found again by counting.
+            let source = safe::text(&[&excerpt.before[..], &excerpt.marked, &excerpt.after].concat());
+            let offset = |count| source.char_indices().nth(count).map_or(source.len(), |(offset, _)| offset);
+            let start = excerpt.before.chars().count();
+            let mark =
+                AnnotationKind::Primary.span(offset(start)..offset(start + excerpt.marked.chars().count()));
+            let label = finding
+                .section
+                .as_ref()
+                .filter(|_| !excerpt.before.starts_with('[') && finding.key.is_some());
+            let mark = mark.label(label.map(|section| safe::text(&format!("in [{section}]"))));
+            title.element(Snippet::source(source).line_start(line as usize).path(path).annotation(mark))
+        }
+        None => title.element(Origin::path(format!("{path}{}", super::position(finding)))),
+    };
+    if let Some(help) = &finding.help {
+        group = group.element(Level::HELP.message(safe::text(help)));
+    }
+    if !echoes.is_empty() {
+        let listed: Vec<_> = echoes.iter().take(LINES_LISTED).map(u32::to_string).collect();
+        let more = if echoes.len() > LINES_LISTED { ", ..." } else { "" };
+        let note = format!("likewise on {}: {}{more}", counted(echoes.len(), "more line"), listed.join(", "));
+        group = group.element(Level::NOTE.message(note));
+    }
+    group
+}

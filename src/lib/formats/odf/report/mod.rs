@@ -1,0 +1,135 @@
+//! The findings of a check, and the forms in which they are printed.
+
+mod human;
+pub(super) mod safe;
+mod sarif;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Serialize, Serializer};
+
+use super::diagnostic::{Diagnostic, Severity};
+use crate::text::counted;
+
+/// What [`check`](super::check) found. It serializes to the documented JSON.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// In the order in which they were named or found.
+    pub files: Vec<FileReport>,
+}
+
+/// The findings in one organ file or package.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct FileReport {
+    /// As it was named.
+    #[serde(serialize_with = "lossy")]
+    pub path: PathBuf,
+    /// By line.
+    pub diagnostics: Vec<Diagnostic>,
+    /// How many repairs were written to it.
+    pub repairs: usize,
+}
+
+fn lossy<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&path.to_string_lossy())
+}
+
+/// A form of a [`Report`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Each line with a caret. Findings that have one cause are shown once.
+    Human,
+    /// The same in a terminal's colours.
+    Coloured,
+    /// One line a finding.
+    Short,
+    /// One JSON object.
+    Json,
+    /// SARIF 2.1.0.
+    Sarif,
+    /// Annotations for GitHub Actions.
+    Github,
+}
+
+impl Report {
+    /// How many findings have this severity.
+    pub fn count(&self, severity: Severity) -> usize {
+        self.findings().filter(|(_, finding)| finding.severity == severity).count()
+    }
+
+    /// One line of totals.
+    pub fn summary(&self) -> String {
+        let totals = [Severity::Error, Severity::Warning, Severity::Note]
+            .map(|it| counted(self.count(it), &it.to_string()));
+        let mut summary = format!("{}: {}", counted(self.files.len(), "file"), totals.join(", "));
+        let repairs: usize = self.files.iter().map(|file| file.repairs).sum();
+        let repairable = self.findings().filter(|(_, finding)| finding.repair.is_some()).count();
+        if repairs > 0 {
+            summary += &format!(", after {}", counted(repairs, "repair"));
+        } else if repairable > 0 {
+            summary += &format!("; --fix can repair {repairable}");
+        }
+        summary
+    }
+
+    /// Prints it. In no form can text from a file act on a terminal or pass for a command to GitHub.
+    pub fn write(&self, format: Format, out: &mut impl Write) -> io::Result<()> {
+        match format {
+            Format::Human | Format::Coloured => {
+                self.files.iter().try_for_each(|file| human::write(file, format == Format::Coloured, out))
+            }
+            Format::Short => self.findings().try_for_each(|(path, finding)| {
+                let Diagnostic { severity, code, .. } = finding;
+                let message = safe::text(&finding.sentence());
+                writeln!(
+                    out,
+                    "{}{}: {severity}[{code}]: {message}",
+                    safe::path(path, finding),
+                    position(finding)
+                )
+            }),
+            Format::Json => writeln!(out, "{}", safe::json(self)?),
+            Format::Sarif => writeln!(out, "{}", safe::json(&sarif::log(self))?),
+            Format::Github => self.findings().try_for_each(|(path, finding)| annotate(path, finding, out)),
+        }
+    }
+
+    fn findings(&self) -> impl Iterator<Item = (&Path, &Diagnostic)> {
+        self.files
+            .iter()
+            .flat_map(|file| file.diagnostics.iter().map(|finding| (file.path.as_path(), finding)))
+    }
+}
+
+fn position(finding: &Diagnostic) -> String {
+    [finding.line, finding.column].into_iter().flatten().map(|number| format!(":{number}")).collect()
+}
+
+/// For tools that can point into a file but not into a package: the line, if they can use it, and the message.
+fn line_and_message(finding: &Diagnostic) -> (Option<u32>, String) {
+    match &finding.member {
+        Some(member) => (None, format!("{member}{}: {}", position(finding), finding.sentence())),
+        None => (finding.line, finding.sentence()),
+    }
+}
+
+fn annotate(path: &Path, finding: &Diagnostic, out: &mut impl Write) -> io::Result<()> {
+    let data = |text: &str| safe::text(text).replace('%', "%25");
+    let file = data(&path.to_string_lossy()).replace(':', "%3A").replace(',', "%2C");
+    let (line, message) = line_and_message(finding);
+    let place =
+        line.map(|line| format!(",line={line},col={}", finding.column.unwrap_or(1))).unwrap_or_default();
+    let level =
+        if finding.severity == Severity::Note { "notice".into() } else { finding.severity.to_string() };
+    writeln!(
+        out,
+        "::{level} file={}{place},title={}::{}",
+        file.trim_start_matches("./"),
+        finding.code,
+        data(&message)
+    )
+}
