@@ -120,6 +120,24 @@ const OPTIONS: &[Spec] = &[
         help: "No room: no reverb and no early reflections",
         apply: |options, _| raise(&mut options.dry),
     },
+    Spec {
+        name: "room",
+        value: Some("FILE"),
+        help: "Play in the room of this impulse response (WAV, FLAC or WavPack) instead of the instrument's own",
+        apply: |options, value| set(&mut options.room, value),
+    },
+    Spec {
+        name: "room-mix",
+        value: Some("SHARE"),
+        help: "How much of the sound goes through --room, from 0 to 1 [default: 1]",
+        apply: |options, value| set(&mut options.room_mix, value),
+    },
+    Spec {
+        name: "skip-missing",
+        value: None,
+        help: "Play on, with a warning, when a sample is missing or damaged",
+        apply: |options, _| raise(&mut options.skip_missing),
+    },
 ];
 
 fn set<T: std::str::FromStr<Err: ToString>>(field: &mut Option<T>, value: &str) -> Result<(), String> {

@@ -197,6 +197,16 @@ impl Observer for Printer {
         }
     }
 
+    fn loading(&self, _index: usize, done: usize, total: usize) {
+        if !self.bar.is_hidden() {
+            self.bar.set_message(if done < total {
+                format!("loading samples: {done} of {total}")
+            } else {
+                String::new()
+            });
+        }
+    }
+
     fn finished(&self, index: usize, job: &Job, outcome: Outcome) {
         self.progress(index, 1.0);
         let finished = self.finished.fetch_add(1, Ordering::Relaxed) + 1;

@@ -3,6 +3,7 @@
 mod flac_writer;
 mod quantize;
 pub(crate) mod read;
+pub(crate) mod recording;
 mod wav_writer;
 
 use std::io;

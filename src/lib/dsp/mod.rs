@@ -15,6 +15,7 @@ pub(crate) mod one_pole;
 pub(crate) mod overdrive;
 pub(crate) mod random;
 pub(crate) mod rate_bridge;
+pub(crate) mod resampler;
 pub(crate) mod reverb;
 pub(crate) mod rotary;
 pub(crate) mod schroeder;

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use super::organ::additive;
+use super::organ::{additive, sampled};
 use super::{InstrumentOptions, Model, Setup, tonewheel};
+use crate::formats::odf;
 use crate::{Error, Result, files, midi, text};
 
 const BUILT_IN: &[&str] = &["organ", "tonewheel"];
@@ -28,6 +29,9 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
     let head = files::read_head(path, HEAD_BYTES)?;
     if additive::recognises(&head) {
         return additive::load(path, options, setup);
+    }
+    if odf::is_organ(path) {
+        return sampled::load(path, options, setup);
     }
     let cause = if midi::is_midi_file(&head) {
         "this is a MIDI file, not an instrument; give it without -i"

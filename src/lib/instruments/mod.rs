@@ -50,7 +50,15 @@ pub(crate) trait Model: Send + Sync {
 
     /// Fits the piece to the instrument, and builds or loads what it will sound.
     fn perform(&self, piece: &Piece, pace: Pace) -> Result<Performance>;
+
+    /// Like [`perform`](Self::perform), for a model that can be slow to load.
+    fn perform_observed(&self, piece: &Piece, pace: Pace, _loading: Loading<'_>) -> Result<Performance> {
+        self.perform(piece, pace)
+    }
 }
+
+/// Is told, from any thread, how many of how many things are loaded.
+pub(crate) type Loading<'a> = &'a (dyn Fn(usize, usize) + Sync);
 
 /// Makes sound from events.
 pub(crate) trait Instrument: Send {

@@ -36,6 +36,12 @@ pub struct InstrumentOptions {
     pub tuning: TuningOptions,
     /// No reverb and no early reflections.
     pub dry: bool,
+    /// An impulse response, in place of the instrument's own room.
+    pub room: Option<PathBuf>,
+    /// The share of the sound that goes through `room`, from 0 to 1; all of it by default.
+    pub room_mix: Option<f64>,
+    /// A sample that cannot be loaded is a warning and a silent pipe, not an error.
+    pub skip_missing: bool,
 }
 
 impl InstrumentOptions {
@@ -55,6 +61,9 @@ impl InstrumentOptions {
             effects: Vec::new(),
             tuning: TuningOptions::default(),
             dry: false,
+            room: None,
+            room_mix: None,
+            skip_missing: false,
         }
     }
 

@@ -2,12 +2,13 @@
 
 use super::Rack;
 use super::inserts::Insert;
-use crate::instruments::{self, Account, InstrumentOptions, Model, Pace, Setup};
+use super::room::Room;
+use crate::instruments::{self, Account, InstrumentOptions, Loading, Model, Pace, Setup};
 use crate::midi::{Channels, Event, Message, Piece};
 use crate::{Error, Result, text};
 
 pub(crate) struct Lineup {
-    members: Vec<(Channels, Box<dyn Model>, Vec<Insert>)>,
+    members: Vec<(Channels, Box<dyn Model>, Vec<Insert>, Option<Room>)>,
     setup: Setup,
 }
 
@@ -19,7 +20,10 @@ impl Lineup {
         let load = |options: &InstrumentOptions| {
             let inserts =
                 options.effects.iter().map(|spec| Insert::load(spec, setup)).collect::<Result<_>>()?;
-            Ok((options.channels, instruments::load(options, setup)?, inserts))
+            let room = Room::load(options, setup)?;
+            // It takes the place of the instrument's own.
+            let options = InstrumentOptions { dry: options.dry || room.is_some(), ..options.clone() };
+            Ok((options.channels, instruments::load(&options, setup)?, inserts, room))
         };
         Ok(Self { members: options.iter().map(load).collect::<Result<_>>()?, setup })
     }
@@ -30,15 +34,25 @@ impl Lineup {
     }
 
     pub fn perform(&self, piece: &Piece, pace: Pace) -> Result<(Rack, Account)> {
+        self.perform_observed(piece, pace, &|_, _| {})
+    }
+
+    pub fn perform_observed(
+        &self,
+        piece: &Piece,
+        pace: Pace,
+        loading: Loading<'_>,
+    ) -> Result<(Rack, Account)> {
         let mut account = Account { warnings: piece.warnings.clone(), ..Account::default() };
         account.warnings.extend(self.unheard_channels(piece));
         let mut performances = Vec::new();
-        for (channels, model, inserts) in &self.members {
+        for (channels, model, inserts, room) in &self.members {
             let mut performance = match *channels {
-                Channels::ALL => model.perform(piece, pace)?,
-                some => model.perform(&piece.only(some), pace)?,
+                Channels::ALL => model.perform_observed(piece, pace, loading)?,
+                some => model.perform_observed(&piece.only(some), pace, loading)?,
             };
             inserts.iter().for_each(|insert| insert.append_to(&mut performance));
+            performance.effects.extend(room.as_ref().map(Room::effect));
             let written =
                 performance.effects.last().map_or(performance.instrument.channels(), |last| last.channels());
             if written != self.setup.channels() {

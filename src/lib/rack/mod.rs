@@ -5,6 +5,7 @@
 
 mod inserts;
 mod lineup;
+mod room;
 
 use std::sync::Arc;
 

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::plan::Hindrance;
 use super::{Job, Renderer, Report};
+use crate::instruments::Loading;
 use crate::midi::Piece;
 use crate::{Error, interrupt};
 
@@ -26,6 +27,11 @@ pub trait Observer: Sync {
         let _ = (index, share);
     }
 
+    /// Before the job at `index` plays: `done` of the `total` pipes or samples that it needs are loaded.
+    fn loading(&self, index: usize, done: usize, total: usize) {
+        let _ = (index, done, total);
+    }
+
     /// Called once for each job that was begun. After an interruption no more are begun.
     fn finished(&self, index: usize, job: &Job, outcome: Outcome);
 }
@@ -40,18 +46,22 @@ impl Renderer {
             while interrupt::check().is_ok() {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 let Some(job) = jobs.get(index) else { break };
-                observer.finished(index, job, self.run(job, &|share| observer.progress(index, share)));
+                let loading = |done, total| observer.loading(index, done, total);
+                observer.finished(
+                    index,
+                    job,
+                    self.run(job, &loading, &|share| observer.progress(index, share)),
+                );
             }
         });
     }
 
-    fn run(&self, job: &Job, progress: &(dyn Fn(f64) + Sync)) -> Outcome {
+    fn run(&self, job: &Job, loading: Loading<'_>, progress: &(dyn Fn(f64) + Sync)) -> Outcome {
         let rendered = match &job.hindrance {
             Some(Hindrance::Repeat) => return Outcome::Skipped,
             Some(Hindrance::Unusable(cause)) => Err(Error::unsupported(&job.input, cause)),
-            None => {
-                Piece::read(&job.input).and_then(|piece| self.render_observed(&piece, &job.output, progress))
-            }
+            None => Piece::read(&job.input)
+                .and_then(|piece| self.render_observed(&piece, &job.output, loading, progress)),
         };
         rendered.map_or_else(Outcome::Failed, |mut report| {
             if let Some(taken) = &job.displaced_from {

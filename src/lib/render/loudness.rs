@@ -5,6 +5,7 @@ use ebur128::{Channel, EbuR128, Mode};
 use super::Renderer;
 use crate::dsp::limiter::CEILING;
 use crate::dsp::units::gain_to_db;
+use crate::instruments::Loading;
 use crate::midi::Piece;
 use crate::{Error, Result};
 
@@ -18,9 +19,10 @@ pub(super) fn gain_for(
     renderer: &Renderer,
     piece: &Piece,
     target: f64,
+    loading: Loading<'_>,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<(f64, Option<String>)> {
-    let (loudness, peak_db) = measure(renderer, piece, 0.0, false, progress)?;
+    let (loudness, peak_db) = measure(renderer, piece, 0.0, false, loading, progress)?;
     if !loudness.is_finite() {
         return Ok((
             0.0,
@@ -37,7 +39,7 @@ pub(super) fn gain_for(
     let mut corrections = 0;
     loop {
         gain_db = gain_db.min(most_db);
-        let reached = measure(renderer, piece, gain_db, true, &|_| {})?.0;
+        let reached = measure(renderer, piece, gain_db, true, loading, &|_| {})?.0;
         if (target - reached).abs() <= CLOSE_ENOUGH_LU {
             return Ok((gain_db, None));
         }
@@ -55,6 +57,7 @@ fn measure(
     piece: &Piece,
     gain_db: f64,
     limit: bool,
+    loading: Loading<'_>,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<(f64, f64)> {
     let failed =
@@ -68,7 +71,7 @@ fn measure(
             .set_channel_map(&[Channel::Left, Channel::Unused, Channel::Unused, Channel::Unused])
             .map_err(failed)?;
     }
-    let (totals, _) = renderer.pass(piece, gain_db, limit, progress, &mut |samples| {
+    let (totals, _) = renderer.pass(piece, gain_db, limit, loading, progress, &mut |samples| {
         meter.add_frames_f32(samples).map_err(failed)
     })?;
     let second_speaker_db = if setup.ambisonic { gain_to_db(2_f64.sqrt()) } else { 0.0 };

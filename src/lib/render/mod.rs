@@ -14,7 +14,7 @@ use std::path::Path;
 use crate::audio::{AudioWriter, StreamFormat};
 use crate::dsp::units::{db_to_gain, gain_to_db};
 use crate::files::OutputFile;
-use crate::instruments::{Account, InstrumentOptions, Setup};
+use crate::instruments::{Account, InstrumentOptions, Loading, Setup};
 use crate::midi::Piece;
 use crate::rack::Lineup;
 use crate::{Error, Result, text};
@@ -66,7 +66,7 @@ impl Renderer {
 
     /// Renders to a file, which appears whole or not at all. The path `-` is standard output.
     pub fn render(&self, piece: &Piece, output: impl AsRef<Path>) -> Result<Report> {
-        self.render_observed(piece, output.as_ref(), &|_| {})
+        self.render_observed(piece, output.as_ref(), &|_, _| {}, &|_| {})
     }
 
     /// `progress` is told the share done, from 0 to 1.
@@ -74,6 +74,7 @@ impl Renderer {
         &self,
         piece: &Piece,
         output: &Path,
+        loading: Loading<'_>,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Report> {
         self.refuse_endless(piece)?;
@@ -88,13 +89,15 @@ impl Renderer {
         };
         let mut writer = AudioWriter::new(file, container, format)?;
         let (gain_db, shortfall) = match self.options.normalize_lufs {
-            Some(target) => loudness::gain_for(self, piece, target, &|share| progress(share / 2.0))?,
+            Some(target) => loudness::gain_for(self, piece, target, loading, &|share| progress(share / 2.0))?,
             None => (self.options.gain_db, None),
         };
         let done_before = if self.options.normalize_lufs.is_some() { 0.5 } else { 0.0 };
         let progress = |share: f64| progress(done_before + (1.0 - done_before) * share);
         let (totals, mut account) =
-            self.pass(piece, gain_db, self.options.limiter, &progress, &mut |samples| writer.write(samples))?;
+            self.pass(piece, gain_db, self.options.limiter, loading, &progress, &mut |samples| {
+                writer.write(samples)
+            })?;
         writer.finish()?;
         account.warnings.extend(shortfall);
         Ok(self.report(totals, account))
@@ -106,11 +109,12 @@ impl Renderer {
         piece: &Piece,
         gain_db: f64,
         limit: bool,
+        loading: Loading<'_>,
         progress: &(dyn Fn(f64) + Sync),
         sink: &mut (dyn FnMut(&[f32]) -> Result<()> + Send),
     ) -> Result<(Totals, Account)> {
         let pace = driver::pace();
-        let (rack, account) = self.lineup.perform(piece, pace)?;
+        let (rack, account) = self.lineup.perform_observed(piece, pace, loading)?;
         let mut master =
             Master::new(&piece.name, self.setup, self.ending(piece), db_to_gain(gain_db) as f32, limit);
         let end_frame = self.lineup.end_frame(piece).max(1) as f64;

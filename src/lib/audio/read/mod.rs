@@ -14,7 +14,7 @@ mod wavpack;
 use std::ops::Range;
 
 use crate::error::Fault;
-pub(crate) use pcm::{Encoding, Samples};
+pub(crate) use pcm::{Encoding, INT32_STEP, Samples};
 
 /// Three hours at 48 kHz. Frame numbers, and sums of a few of them, fit 32 bits.
 pub(crate) const MOST_FRAMES: u64 = 1 << 29;
@@ -99,16 +99,41 @@ pub(crate) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
     }
 }
 
-/// Decodes all `info.frames` frames of the bytes that gave `info`.
+/// A stretch of a recording that can be decoded by itself.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub frames: Range<u32>,
+    pub bytes: Range<usize>,
+}
+
+/// The parts of the file that gave `info`, in order.
+pub(crate) fn parts(bytes: &[u8], info: &SampleInfo) -> Result<Vec<Part>, Fault> {
+    match info.codec {
+        Codec::Wav => Ok(vec![Part { frames: 0..info.frames, bytes: info.audio.clone() }]),
+        Codec::WavPack => wavpack::parts(bytes),
+        Codec::Flac => Ok(vec![Part { frames: 0..info.frames, bytes: 0..bytes.len() }]),
+    }
+}
+
+/// All the frames of the file that gave `info`.
 pub(crate) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, Fault> {
+    let mut all = Vec::new();
+    for part in parts(bytes, info)? {
+        all.extend(decode_part(&bytes[part.bytes.clone()], &part, info)?.into_floats());
+    }
+    Ok(Samples::Float(all))
+}
+
+/// `bytes` are the part's own.
+pub(crate) fn decode_part(bytes: &[u8], part: &Part, info: &SampleInfo) -> Result<Samples, Fault> {
     let samples = match info.codec {
-        Codec::Wav => info.encoding.decode(bytes.get(info.audio.clone()).unwrap_or_default()),
-        Codec::WavPack => wavpack::decode(bytes, info)?,
+        Codec::Wav => info.encoding.decode(bytes),
+        Codec::WavPack => wavpack::decode(bytes, part.bytes.start, info)?,
         Codec::Flac => flac::decode(bytes, info)?,
     };
-    let frames = samples.len() / info.channels;
-    if frames != info.frames as usize {
-        return Err(Fault::whole(format!("holds {frames} frames, but its header says {}", info.frames)));
+    let (frames, stated) = (samples.len() / info.channels, part.frames.len());
+    if frames != stated {
+        return Err(Fault::whole(format!("holds {frames} frames, but its header says {stated}")));
     }
     match &samples {
         Samples::Float(values) if !values.iter().fold(true, |all, value| all & value.is_finite()) => {

@@ -14,8 +14,8 @@ pub(crate) enum Encoding {
     Float64,
 }
 
-pub(crate) const INT16_STEP: f32 = 1.0 / 32_768.0;
-const INT32_STEP: f32 = 1.0 / 2_147_483_648.0;
+const INT16_STEP: f32 = 1.0 / 32_768.0;
+pub(crate) const INT32_STEP: f32 = 1.0 / 2_147_483_648.0;
 
 impl Encoding {
     /// The narrowest that holds integers of so many bits.

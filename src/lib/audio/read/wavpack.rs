@@ -4,11 +4,11 @@ use wavicle::format::{MAGIC, MAX_BLOCK_SIZE, meta};
 use wavicle::{Block, Blocks};
 
 use super::riff::Chunks;
-use super::{Codec, Encoding, SampleInfo, Samples, checked_frames};
+use super::{Codec, Encoding, Part, SampleInfo, Samples, checked_frames};
 use crate::error::Fault;
 
-/// Where in a block's header the lowest byte of its flags lies; the two lowest bits give the sample's width.
-const WIDTH_FLAGS: usize = 24;
+/// Where a block's header has its flags. Bits 0 and 1 give the sample's width, and 23 to 26 the rate.
+const FLAGS: usize = 24;
 
 /// The blocks with their offsets. A tag may follow the last.
 fn blocks(bytes: &[u8]) -> Result<Vec<(usize, Block<'_>)>, Fault> {
@@ -81,23 +81,28 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
     })
 }
 
-pub(super) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, Fault> {
-    let mut samples = Samples::with_capacity(info.encoding, info.frames as usize * info.channels);
-    for (at, block) in blocks(bytes)?.into_iter().filter(|(_, block)| block.header.block_samples > 0) {
-        let mut stored = bytes[at..at + block.header.block_len()].to_vec();
-        if info.encoding == Encoding::Int8 {
-            // The decoder refuses 8 bits, although they are coded just as 16 are.
-            stored[WIDTH_FLAGS] |= 1;
-        }
+pub(super) fn parts(bytes: &[u8]) -> Result<Vec<Part>, Fault> {
+    let part = |(at, block): (usize, Block<'_>)| {
+        let first = block.header.block_index as u32;
+        Part { frames: first..first + block.header.block_samples, bytes: at..at + block.header.block_len() }
+    };
+    Ok(blocks(bytes)?.into_iter().filter(|(_, block)| block.header.block_samples > 0).map(part).collect())
+}
+
+/// Decodes the block that stands at `at` in its file.
+pub(super) fn decode(block: &[u8], at: usize, info: &SampleInfo) -> Result<Samples, Fault> {
+    let mut block = block.to_vec();
+    if let Some([lowest, _, _, highest]) = block.get_mut(FLAGS..FLAGS + 4) {
+        // The decoder refuses 8 bits, although they are coded just as 16 are.
+        *lowest |= u8::from(info.encoding == Encoding::Int8);
         // Only the first block need state an unusual rate, yet the decoder asks each for it: claim a usual one.
-        stored[WIDTH_FLAGS + 3] &= !1;
-        let words = wavicle::decode_stream(&stored).map_err(damaged(at))?.samples;
-        match &mut samples {
-            Samples::Float(all) if info.encoding == Encoding::Float32 => {
-                all.extend(words.iter().map(|word| f32::from_bits(word.cast_unsigned())));
-            }
-            _ => samples.extend(&words, 8 * info.encoding.bytes() as u32),
-        }
+        *highest &= !1;
     }
+    let words = wavicle::decode_stream(&block).map_err(damaged(at))?.samples;
+    if info.encoding == Encoding::Float32 {
+        return Ok(Samples::Float(words.iter().map(|word| f32::from_bits(word.cast_unsigned())).collect()));
+    }
+    let mut samples = Samples::with_capacity(info.encoding, words.len());
+    samples.extend(&words, 8 * info.encoding.bytes() as u32);
     Ok(samples)
 }

@@ -10,6 +10,7 @@
 //! - To play an organ that exists only in memory: [`SampleSet::from_document`].
 
 mod check;
+pub(crate) mod combination_file;
 mod diagnostic;
 pub(crate) mod document;
 mod edit;

@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use super::Change;
-use super::layout::{KEYS, Layout, keys_in};
-
-/// The velocity of each key; 0 is up.
-type Keys = [u8; KEYS];
+use super::couplers::{Coupling, Keys};
+use super::layout::{KEYS, KnobKind, Layout, keys_in};
+use super::pistons::Piston;
 
 /// Changes to keys and knobs are collected, and reach the pipes at [`settle`](Self::settle).
 #[derive(Clone)]
@@ -15,12 +14,14 @@ pub(super) struct Console {
     /// For each pipe, the stops and keys that sound it.
     sources: Arc<Vec<Vec<(u32, u8)>>>,
     pressed: Vec<Keys>,
+    coupling: Coupling,
     /// With what couplers add; as of the last settling, and the one being worked out.
     reached: Vec<Keys>,
     reaching: Vec<Keys>,
     moved_keys: Vec<u128>,
     drawn: Vec<bool>,
     settled_drawn: Vec<bool>,
+    knobs_moved: bool,
     velocities: Vec<u8>,
 }
 
@@ -34,9 +35,15 @@ impl Console {
             }
         }
         let (keys, knobs) = (vec![[0; KEYS]; layout.keyboards.len()], vec![false; layout.knobs.len()]);
+        let mut pressed = keys.clone();
+        if let Some(drones) = layout.drones {
+            pressed[drones][0] = 127;
+        }
         Self {
             sources: Arc::new(sources),
-            pressed: keys.clone(),
+            pressed,
+            coupling: Coupling::new(&layout),
+            knobs_moved: true,
             reached: keys.clone(),
             moved_keys: vec![0; keys.len()],
             reaching: keys,
@@ -59,35 +66,61 @@ impl Console {
         self.pressed[keyboard] = [0; KEYS];
     }
 
+    pub fn lift_every_key(&mut self) {
+        let drones = self.layout.drones;
+        (0..self.pressed.len())
+            .filter(|&keyboard| Some(keyboard) != drones)
+            .for_each(|keyboard| self.lift_all(keyboard));
+    }
+
     pub fn is_drawn(&self, knob: usize) -> bool {
         self.drawn[knob]
     }
 
+    /// A knob that follows others goes back at the next settling.
     pub fn set(&mut self, knob: usize, drawn: bool) {
         self.drawn[knob] = drawn;
+        self.knobs_moved = true;
     }
 
     pub fn draw_only(&mut self, knobs: &[usize]) {
         self.drawn.fill(false);
         knobs.iter().for_each(|&knob| self.drawn[knob] = true);
+        self.knobs_moved = true;
+        self.follow_knobs();
     }
 
-    /// Whether the key would sound a pipe, as the knobs now are.
-    pub fn sounds(&self, keyboard: usize, key: u8) -> bool {
-        let has_pipe = |reached: usize| {
+    pub fn push(&mut self, piston: Piston) {
+        self.layout.push(piston, &mut self.drawn);
+        self.knobs_moved = true;
+    }
+
+    /// Whether the key would sound a pipe other than the `mute` ones, as the knobs were last settled or drawn.
+    pub fn sounds(&self, keyboard: usize, key: u8, mute: &[usize]) -> bool {
+        self.coupling.reaches(&self.layout.couplers, keyboard, key.into(), |keyboard, key| {
+            let speaks = |knob: usize| self.drawn[knob] && self.layout.knobs[knob].kind == KnobKind::Stop;
             let mut stops =
-                self.layout.stops.iter().filter(|stop| stop.keyboard == reached && self.drawn[stop.knob]);
-            stops.any(|stop| stop.pipes_of(key.into()).next().is_some())
-        };
-        let mut couplers = self
-            .layout
-            .couplers
-            .iter()
-            .filter(|c| c.from == keyboard && c.knob.is_none_or(|knob| self.drawn[knob]));
-        couplers.any(|coupler| has_pipe(coupler.to)) || has_pipe(keyboard)
+                self.layout.stops.iter().filter(|stop| stop.keyboard == keyboard && speaks(stop.knob));
+            stops.any(|stop| stop.pipes_of(key).any(|pipe| mute.binary_search(&pipe).is_err()))
+        })
+    }
+
+    fn follow_knobs(&mut self) {
+        self.layout.drive(&mut self.drawn);
+        self.coupling.engage(&self.layout.couplers, &self.drawn);
     }
 
     pub fn settle(&mut self, emit: &mut impl FnMut(Change)) {
+        if self.knobs_moved {
+            self.follow_knobs();
+            // Before the pipes, whose choice of sample may depend on them.
+            for (tremulant, knobs) in self.layout.tremulants.iter().enumerate() {
+                let on = knobs.iter().any(|&knob| self.drawn[knob]);
+                if on != knobs.iter().any(|&knob| self.settled_drawn[knob]) {
+                    emit(Change::Tremulant { tremulant, on });
+                }
+            }
+        }
         self.couple();
         for stop in &self.layout.stops {
             let keys = match (self.settled_drawn[stop.knob], self.drawn[stop.knob]) {
@@ -107,23 +140,14 @@ impl Console {
                 }
             });
         }
-        for (tremulant, knobs) in self.layout.tremulants.iter().enumerate() {
-            let on = knobs.iter().any(|&knob| self.drawn[knob]);
-            if on != knobs.iter().any(|&knob| self.settled_drawn[knob]) {
-                emit(Change::Tremulant { tremulant, on });
-            }
+        if std::mem::take(&mut self.knobs_moved) {
+            self.settled_drawn.copy_from_slice(&self.drawn);
         }
-        self.settled_drawn.copy_from_slice(&self.drawn);
     }
 
     /// Works out which keys reach each keyboard's stops, and which of them moved.
     fn couple(&mut self) {
-        self.reaching.copy_from_slice(&self.pressed);
-        for coupler in self.layout.couplers.iter().filter(|c| c.knob.is_none_or(|knob| self.drawn[knob])) {
-            for (to, from) in self.reaching[coupler.to].iter_mut().zip(&self.pressed[coupler.from]) {
-                *to = (*to).max(*from);
-            }
-        }
+        self.coupling.spread(&self.layout.couplers, &self.pressed, &mut self.reaching);
         for ((moved, now), before) in self.moved_keys.iter_mut().zip(&self.reaching).zip(&self.reached) {
             *moved = 0;
             if now == before {

@@ -1,5 +1,9 @@
 //! What is connected to what in an organ. Everything is an index into a list of the [`Layout`].
 
+use super::couplers::Coupler;
+use super::logic::Gate;
+use super::midi_map::Dialect;
+use super::pistons::Pistons;
 use crate::instruments::arrangement::Role;
 use crate::instruments::{Button, Description, Division, KeyboardRange, PresetName};
 use crate::text;
@@ -19,6 +23,12 @@ pub(super) struct Layout {
     pub presets: Vec<Preset>,
     /// The presets got their programs from us, so no file was written with them in mind.
     pub programs_are_ours: bool,
+    /// The knobs that follow others. Each reads only free knobs and those before it.
+    pub gates: Vec<Gate>,
+    pub pistons: Pistons,
+    /// The keyboard of the stops that sound for as long as they are drawn: its key 0 is always down.
+    pub drones: Option<usize>,
+    pub dialect: Dialect,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -28,9 +38,17 @@ pub(super) struct Keyboard {
     pub role: Option<Role>,
     /// Bit n is set if the player has key n.
     pub compass: u128,
+    /// The key that each MIDI note presses; empty if that is the note itself.
+    pub note_map: Vec<u8>,
     /// What the controllers of its channel move.
     pub enclosures: Vec<usize>,
     pub tremulants: Vec<usize>,
+}
+
+impl Keyboard {
+    pub fn key_of(&self, note: u8) -> u8 {
+        self.note_map.get(usize::from(note)).copied().unwrap_or(note)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -45,6 +63,12 @@ pub(super) enum KnobKind {
     Stop,
     Coupler,
     Tremulant,
+    /// A stop that is a noise or a toy, and no part of `all`.
+    Effect,
+    /// Does nothing but drive other knobs.
+    Switch,
+    /// In no group: only recordings and combinations reach it.
+    Hidden,
 }
 
 /// A row of knobs.
@@ -75,14 +99,6 @@ impl Stop {
     }
 }
 
-#[derive(Clone, Debug)]
-pub(super) struct Coupler {
-    /// `None` for one that is always on.
-    pub knob: Option<usize>,
-    pub from: usize,
-    pub to: usize,
-}
-
 /// A stored registration: it draws these knobs and retires all others.
 #[derive(Clone, Debug)]
 pub(super) struct Preset {
@@ -90,6 +106,11 @@ pub(super) struct Preset {
     /// The bank and program that recall it. `--preset N` is program N - 1 of bank 0.
     pub program: Option<(u8, u8)>,
     pub drawn: Vec<usize>,
+}
+
+/// The indexes of the knobs that are on.
+pub(super) fn knobs_in(drawn: &[bool]) -> Vec<usize> {
+    (0..drawn.len()).filter(|&knob| drawn[knob]).collect()
 }
 
 pub(super) fn keys_in(mask: u128) -> impl Iterator<Item = usize> {
@@ -106,7 +127,19 @@ impl Layout {
 
     /// The stops that `keyboard` plays with no coupler drawn.
     pub fn own_stops(&self, keyboard: usize) -> impl Iterator<Item = &Stop> {
-        self.stops.iter().filter(move |stop| self.is_own(keyboard, stop.keyboard))
+        let speaks = |stop: &&Stop| self.knobs[stop.knob].kind == KnobKind::Stop;
+        self.stops.iter().filter(speaks).filter(move |stop| self.is_own(keyboard, stop.keyboard))
+    }
+
+    /// Whether the knob is a speaking stop, a coupler or a tremulant.
+    pub fn shapes_music(&self, knob: usize) -> bool {
+        matches!(self.knobs[knob].kind, KnobKind::Stop | KnobKind::Coupler | KnobKind::Tremulant)
+    }
+
+    pub fn drawn_at_start(&self) -> Vec<bool> {
+        let mut drawn: Vec<bool> = self.knobs.iter().map(|knob| knob.drawn_at_start).collect();
+        self.drive(&mut drawn);
+        drawn
     }
 
     /// Whether `keyboard` is `other`, or always plays it.
@@ -177,6 +210,8 @@ impl Layout {
                 KnobKind::Stop => "stop",
                 KnobKind::Coupler => "coupler",
                 KnobKind::Tremulant => "tremulant",
+                KnobKind::Effect => "effect",
+                KnobKind::Switch | KnobKind::Hidden => "switch",
             };
             Button { number: index + 1, name: self.knobs[knob].label.clone(), kind }
         };
@@ -201,7 +236,8 @@ impl Layout {
     /// Knobs as `--stops` takes them, by number.
     fn spell(&self, drawn: &[usize]) -> String {
         let rows = self.groups.iter().filter_map(|group| {
-            let numbers = (1..).zip(&group.knobs).filter(|(_, knob)| drawn.contains(knob));
+            let numbers =
+                (1..).zip(&group.knobs).filter(|(_, knob)| drawn.contains(knob) && self.shapes_music(**knob));
             let numbers: Vec<_> = numbers.map(|(number, _)| format!("#{number}")).collect();
             (!numbers.is_empty()).then(|| format!("{}:{}", group.name, numbers.join(",")))
         });

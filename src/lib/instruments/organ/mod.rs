@@ -4,18 +4,23 @@
 
 pub(crate) mod additive;
 mod console;
+mod couplers;
 mod layout;
+mod logic;
 mod midi_map;
 mod model;
+mod pistons;
 mod registration;
+mod rehearsal;
+pub(crate) mod sampled;
 mod strikes;
 
 use std::collections::BTreeSet;
 
 use crate::Result;
 use crate::dsp::block::Block;
-use crate::instruments::{Effect, Instrument, Pace};
-use crate::midi::Span;
+use crate::instruments::{Effect, Instrument, Loading, Pace};
+use crate::midi::{Message, Span};
 use console::Console;
 use midi_map::MidiMap;
 
@@ -56,6 +61,8 @@ struct Action {
 /// What a performance will use, by its index in the layout. Nothing else will ever be asked to act.
 struct Needs {
     pipes: Vec<bool>,
+    /// For each pipe, the most frames that it speaks at a stretch.
+    longest_holds: Vec<u64>,
     tremulants: BTreeSet<usize>,
     enclosures: BTreeSet<usize>,
     strikes: strikes::Strikes,
@@ -75,9 +82,22 @@ impl Needs {
     }
 }
 
+/// What went wrong while loading, short of an error.
+#[derive(Default)]
+struct Shortfall {
+    /// In rising order.
+    mute_pipes: Vec<usize>,
+    warnings: Vec<String>,
+}
+
 /// A kind of pipe, as loaded and shared by a batch.
 trait PipeStore: Send + Sync {
-    /// Builds or loads what is needed.
+    /// Does the part of the preparation that reads files, and so may be slow or leave pipes out.
+    fn load(&self, _needs: &Needs, _loading: Loading<'_>) -> Result<Shortfall> {
+        Ok(Shortfall::default())
+    }
+
+    /// Builds what is needed, after [`load`](Self::load).
     fn pipework(&self, needs: &Needs, pace: Pace) -> Result<Box<dyn Pipework>>;
 
     /// The room, if the pipes need one.
@@ -89,6 +109,9 @@ trait Pipework: Send {
     fn channels(&self) -> usize;
     fn process(&mut self, actions: &[Action], output: &mut Block);
     fn voices(&self) -> usize;
+
+    /// The piece ends at this frame of the next block: what sounds without a key must die away.
+    fn end_at(&mut self, _frame: usize) {}
 }
 
 struct Organ {
@@ -106,6 +129,9 @@ impl Instrument for Organ {
 
     fn process(&mut self, events: Span<'_>, output: &mut Block) {
         for (frame, message) in events.iter() {
+            if message == Message::End {
+                self.pipework.end_at(frame);
+            }
             self.map
                 .apply(message, &mut self.console, &mut |change| self.actions.push(Action { frame, change }));
         }

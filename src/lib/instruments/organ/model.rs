@@ -1,15 +1,16 @@
-//! A loaded organ, and how a piece is put on it: routing, registration, and a silent rehearsal.
+//! A loaded organ, and how a piece is put on it: routing and registration.
 
 use std::cell::LazyCell;
 use std::sync::Arc;
 
 use super::console::Console;
-use super::layout::{Keyboard, Layout, Preset, keys_in};
-use super::midi_map::MidiMap;
-use super::{Action, Needs, Organ, PipeStore, registration};
+use super::layout::{Keyboard, KnobKind, Layout, Preset, knobs_in};
+use super::midi_map::{Dialect, MidiMap, Recording};
+use super::rehearsal::Rehearsal;
+use super::{Action, Organ, PipeStore, registration};
 use crate::Result;
 use crate::instruments::arrangement::{self, Arrangement, Character, Role, Routing, Score, Target};
-use crate::instruments::{Account, Description, InstrumentOptions, Model, Pace, Performance};
+use crate::instruments::{Account, Description, InstrumentOptions, Loading, Model, Pace, Performance};
 use crate::midi::{Event, Message, Piece, PieceEvent, controller};
 
 pub(super) struct OrganModel {
@@ -23,14 +24,18 @@ pub(super) struct OrganModel {
     transpose: i8,
     /// What the options or the organ's own defaults draw.
     registration: Option<Preset>,
+    is_registered_by_user: bool,
+    /// From loading; told with each piece.
+    pub warnings: Vec<String>,
 }
 
-/// What a piece will ask of the organ.
-struct Rehearsal {
-    needs: Needs,
-    notes: usize,
-    notes_unplayed: usize,
-    most_actions_in_a_block: usize,
+/// How a piece is to be played.
+struct Plan<'a> {
+    routing: Routing,
+    arrangement: Arrangement,
+    map: MidiMap,
+    /// To start from; `None` for the organ as loaded.
+    registration: Option<&'a Preset>,
 }
 
 impl OrganModel {
@@ -52,6 +57,8 @@ impl OrganModel {
             is_exact: options.route.is_some() && !options.fit,
             transpose: options.tuning.transpose,
             registration: registration::chosen(&layout, options)?,
+            is_registered_by_user: options.stops.is_some() || options.preset.is_some(),
+            warnings: Vec::new(),
             console: Console::new(Arc::new(layout)),
             pipes,
             description,
@@ -64,15 +71,14 @@ impl OrganModel {
     }
 
     /// Whether the file draws a stop by itself.
-    fn draws_stops(&self, arrangement: &Arrangement) -> bool {
-        let (mut map, mut console) = (MidiMap::new(arrangement.keyboards.clone()), self.console.clone());
-        let mut controls = arrangement
-            .events
-            .iter()
-            .filter(|event| matches!(event.message, Message::Program { .. } | Message::Controller { .. }));
-        controls.any(|event| {
+    fn draws_stops(&self, mut map: MidiMap, events: &[PieceEvent]) -> bool {
+        let mut console = self.console.clone();
+        console.draw_only(&knobs_in(&self.layout().drawn_at_start()));
+        let is_note = |message| matches!(message, Message::NoteOn { .. } | Message::NoteOff { .. });
+        events.iter().filter(|event| !is_note(event.message)).any(|event| {
             map.apply(event.message, &mut console, &mut |_| {});
-            self.layout().stops.iter().any(|stop| console.is_drawn(stop.knob))
+            let mut knobs = self.layout().knobs.iter().enumerate();
+            knobs.any(|(index, knob)| knob.kind == KnobKind::Stop && console.is_drawn(index))
         })
     }
 
@@ -93,8 +99,12 @@ impl OrganModel {
         let mut console = self.console.clone();
         console.draw_only(registration.map_or(&[], |preset| &preset.drawn));
         let target = |(index, keyboard): (usize, &Keyboard)| {
-            let sounds = |key: &usize| registration.is_none() || console.sounds(index, *key as u8);
-            let keys = keys_in(keyboard.compass).filter(sounds).fold(0, |keys, key| keys | 1 << key);
+            let sounds = |key: u8| {
+                keyboard.compass >> key & 1 == 1
+                    && (registration.is_none() || console.sounds(index, key, &[]))
+            };
+            let notes = (0..128).filter(|&note| sounds(keyboard.key_of(note)));
+            let keys = notes.fold(0, |keys, note| keys | 1 << note);
             Target { role: keyboard.role.unwrap_or(Role::OtherManual), keys }
         };
         let targets: Vec<Target> = self.layout().keyboards.iter().enumerate().map(target).collect();
@@ -105,60 +115,55 @@ impl OrganModel {
         (routing, arrangement)
     }
 
-    /// The routing, the events, and the registration to start from.
-    fn arrange(&self, piece: &Piece) -> (Routing, Arrangement, Option<&Preset>) {
+    fn plan(&self, piece: &Piece) -> Plan<'_> {
         let score = LazyCell::new(|| Score::new(piece));
         let given = self.registration.as_ref();
+        let map_of = |arrangement: &Arrangement| MidiMap::new(self.layout(), arrangement.keyboards.clone());
+        let routed = |(routing, arrangement), registration| Plan {
+            map: map_of(&arrangement),
+            routing,
+            arrangement,
+            registration,
+        };
+        if let Some(mut recording) =
+            Recording::of(piece, self.layout(), self.routing.as_ref(), self.transpose)
+        {
+            let obeyed = recording.map(self.layout(), true);
+            let is_obeyed =
+                !self.is_registered_by_user && self.draws_stops(obeyed, &recording.arrangement.events);
+            let registration =
+                given.or_else(|| if is_obeyed { None } else { self.fitting_registration(&score) });
+            recording.start_at_once();
+            let map = recording.map(self.layout(), is_obeyed);
+            return Plan {
+                routing: recording.routing,
+                arrangement: recording.arrangement,
+                map,
+                registration,
+            };
+        }
+        let draws_stops =
+            |arrangement: &Arrangement| self.draws_stops(map_of(arrangement), &arrangement.events);
         if let Some(routing) = self.routing.clone().filter(|_| self.is_exact) {
             let mut arrangement = arrangement::exact(piece, &routing, self.transpose);
             if self.registration.is_some() && self.layout().programs_are_ours {
                 drop_set_up_programs(&mut arrangement.events);
             }
-            let fitting =
-                || if self.draws_stops(&arrangement) { None } else { self.fitting_registration(&score) };
+            let fitting = || if draws_stops(&arrangement) { None } else { self.fitting_registration(&score) };
             let registration = given.or_else(fitting);
-            return (routing, arrangement, registration);
+            return routed((routing, arrangement), registration);
         }
         let may_draw = |event: &PieceEvent| {
             matches!(event.message, Message::Controller { number: controller::NRPN_LOW, .. })
         };
-        if piece.events.iter().any(may_draw) {
-            let (routing, arrangement) = self.fit(&score, None);
-            if self.draws_stops(&arrangement) {
-                return (routing, arrangement, given);
+        if matches!(self.layout().dialect, Dialect::Aeolus) && piece.events.iter().any(may_draw) {
+            let fitted = self.fit(&score, None);
+            if draws_stops(&fitted.1) {
+                return routed(fitted, given);
             }
         }
         let registration = given.or_else(|| self.fitting_registration(&score));
-        let (routing, arrangement) = self.fit(&score, registration);
-        (routing, arrangement, registration)
-    }
-
-    fn rehearse(&self, mut map: MidiMap, mut console: Console, events: &[Event], pace: Pace) -> Rehearsal {
-        let mut needs = Needs {
-            pipes: vec![false; self.layout().pipes],
-            tremulants: [].into(),
-            enclosures: [].into(),
-            strikes: Default::default(),
-        };
-        let (mut notes, mut notes_unplayed) = (0, 0);
-        let (mut block, mut actions, mut most_actions_in_a_block) = (0, 0, 0);
-        for event in events {
-            if let Message::NoteOn { channel, key, .. } = event.message {
-                notes += 1;
-                notes_unplayed +=
-                    usize::from(!map.keyboard(channel).is_some_and(|own| console.sounds(own, key)));
-            }
-            if std::mem::replace(&mut block, event.frame / pace.block_frames as u64) != block {
-                actions = 0;
-            }
-            map.apply(event.message, &mut console, &mut |change| {
-                actions += 1;
-                needs.note(change);
-            });
-            needs.strikes.end_message(event.frame);
-            most_actions_in_a_block = most_actions_in_a_block.max(actions);
-        }
-        Rehearsal { needs, notes, notes_unplayed, most_actions_in_a_block }
+        routed(self.fit(&score, registration), registration)
     }
 }
 
@@ -175,19 +180,30 @@ impl Model for OrganModel {
     }
 
     fn perform(&self, piece: &Piece, pace: Pace) -> Result<Performance> {
-        let (routing, arrangement, registration) = self.arrange(piece);
+        self.perform_observed(piece, pace, &|_, _| {})
+    }
+
+    fn perform_observed(&self, piece: &Piece, pace: Pace, loading: Loading<'_>) -> Result<Performance> {
+        let Plan { routing, arrangement, map, registration } = self.plan(piece);
         let events: Vec<Event> = arrangement.events.iter().map(|event| event.at_rate(self.rate)).collect();
-        let (map, mut console) = (MidiMap::new(arrangement.keyboards), self.console.clone());
-        console.draw_only(registration.map_or(&[], |preset| &preset.drawn));
+        let mut console = self.console.clone();
+        let as_loaded = || knobs_in(&self.layout().drawn_at_start());
+        console.draw_only(&registration.map_or_else(as_loaded, |preset| preset.drawn.clone()));
         let mut actions = Vec::new();
         console.settle(&mut |change| actions.push(Action { frame: 0, change }));
-        let mut rehearsal = self.rehearse(map.clone(), console.clone(), &events, pace);
-        actions.iter().for_each(|action| rehearsal.needs.note(action.change));
+        let rehearse =
+            |mute: &[usize]| Rehearsal::of(map.clone(), console.clone(), &actions, &events, pace, mute);
+        let mut rehearsal = rehearse(&[]);
+        let shortfall = self.pipes.load(&rehearsal.needs, loading)?;
+        if !shortfall.mute_pipes.is_empty() {
+            rehearsal = rehearse(&shortfall.mute_pipes);
+        }
         // The end of the piece may stop every pipe besides.
         actions.reserve(rehearsal.most_actions_in_a_block + self.layout().pipes);
 
         let name = |keyboard: usize| self.layout().keyboards[keyboard].name.clone();
-        let mut options = if self.routing.is_none() { routing.as_options(name) } else { Vec::new() };
+        let is_guessed = self.routing.is_none() && !map.follows_recording();
+        let mut options = if is_guessed { routing.as_options(name) } else { Vec::new() };
         if let Some(preset) = registration.filter(|_| self.registration.is_none()) {
             options.extend(["--preset".to_owned(), preset.name.clone()]);
         }
@@ -196,7 +212,7 @@ impl Model for OrganModel {
             notes_unplayed: rehearsal.notes_unplayed,
             route: Some(routing.pairs(name)),
             options,
-            warnings: arrangement.warnings,
+            warnings: [self.warnings.clone(), arrangement.warnings, shortfall.warnings].concat(),
         };
         let pipework = self.pipes.pipework(&rehearsal.needs, pace)?;
         let instrument = Box::new(Organ { map, console, pipework, actions });

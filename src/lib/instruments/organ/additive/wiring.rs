@@ -12,9 +12,8 @@ use crate::formats::aeolus::definition::{Button, Pan};
 use crate::formats::aeolus::extras;
 use crate::formats::aeolus::presets::{Registration, SLOTS};
 use crate::instruments::arrangement::Role;
-use crate::instruments::organ::layout::{
-    Coupler, Group, KEYS, Keyboard, Knob, KnobKind, Layout, Preset, Stop,
-};
+use crate::instruments::organ::couplers::Coupler;
+use crate::instruments::organ::layout::{Group, KEYS, Keyboard, Knob, KnobKind, Layout, Preset, Stop};
 use crate::instruments::organ::registration::parse_stops;
 use crate::tuning::Tuning;
 
@@ -60,7 +59,7 @@ pub(super) fn wire(
     for (index, division) in definition.divisions.iter().enumerate() {
         layout.keyboards.push(Keyboard { name: division.label.clone(), ..Keyboard::default() });
         if let Some(own) = division.keyboard {
-            layout.couplers.push(Coupler { knob: None, from: own, to: keyboard_of(index) });
+            layout.couplers.push(Coupler::unison(None, own, keyboard_of(index)));
             layout.keyboards[own].enclosures.extend(division.has_swell.then_some(index));
             layout.keyboards[own].tremulants.push(index);
         }
@@ -80,11 +79,7 @@ pub(super) fn wire(
                     (voiced.label(), KnobKind::Stop)
                 }
                 Button::Coupler { keyboard, division, label } => {
-                    layout.couplers.push(Coupler {
-                        knob: Some(knob),
-                        from: *keyboard,
-                        to: keyboard_of(*division),
-                    });
+                    layout.couplers.push(Coupler::unison(Some(knob), *keyboard, keyboard_of(*division)));
                     (label.replace('$', " "), KnobKind::Coupler)
                 }
                 Button::Tremulant { division, label } => {

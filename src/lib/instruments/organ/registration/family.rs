@@ -21,12 +21,12 @@ pub(super) enum Family {
     Toy,
 }
 
+const NOISES: &str = "noise blower motor gerausch geblase bruit soufflerie geluid traktur tractuur keyaction";
+
 /// The first stem that a label contains decides, so the more telling ones come first.
 const STEMS: &[(Family, &str)] = &[
-    (
-        Family::Toy,
-        "noise blower motor gerausch bruit zimbelstern cymbelstern glock carillon chime harp nachtigall rossignol",
-    ),
+    (Family::Toy, NOISES),
+    (Family::Toy, "zimbelstern cymbelstern glock carillon chime harp nachtigall rossignol"),
     (Family::Celeste, "celest coelest undamar schweb voceumana zweving"),
     (Family::ChorusReed, "cornopean"),
     (Family::Tierce, "cornet kornet sesqui sexqui terz tierce tertia terts seventeenth septim"),
@@ -47,7 +47,7 @@ const STEMS: &[(Family, &str)] = &[
     (Family::String, "gamb viol salic aeolin eolin dulciana fugara cello kerauloph"),
     (
         Family::Flute,
-        "flut flot floet fluit flaut gedac gedec gedek gedak bourdon bordun bordon stopped stopd subbas soubas",
+        "flut flot floet fluit flaut gedac gedec gedek gedak bourdon bordun bordon stopped stopd subbas soubas sousbas",
     ),
     (
         Family::Flute,
@@ -61,15 +61,45 @@ const STEMS: &[(Family, &str)] = &[
     (Family::Principal, "quint kwint choral koraal openwood contrebasse"),
 ];
 
-/// A label that says nothing is taken for a flute, which does least harm in any registration.
-pub(super) fn family(label: &str) -> Family {
-    let plain = text::fold(label).replace(['-', '.'], "");
+fn plain(label: &str) -> String {
+    text::fold(label).replace(['-', '.'], "")
+}
+
+/// Whether the label is that of the organ's own machinery.
+pub(in crate::instruments::organ) fn is_noise(label: &str) -> bool {
+    let plain = plain(label);
+    NOISES.split(' ').any(|stem| plain.contains(stem))
+}
+
+pub(super) fn family(label: &str) -> Option<Family> {
+    let plain = plain(label);
     let found = STEMS.iter().find(|(_, stems)| stems.split(' ').any(|stem| plain.contains(stem)));
-    found.map_or(Family::Flute, |(family, _)| *family)
+    found.map(|(family, _)| *family)
+}
+
+/// For a stop whose label says nothing. In doubt it is a flute, which does least harm in any registration.
+pub(super) fn family_by_pitch(feet: f64, ranks: usize) -> Family {
+    let octaves_from_tierce = (feet / 1.6).log2();
+    if ranks > 1 && feet < 4.0 {
+        Family::Mixture
+    } else if (octaves_from_tierce - octaves_from_tierce.round()).abs() < 0.02 {
+        Family::Tierce
+    } else {
+        Family::Flute
+    }
+}
+
+/// Without the stop's own number, as in `12. Bourdon 16`.
+fn unnumbered(label: &str) -> &str {
+    let rest = label.trim_start().trim_start_matches(|c: char| c.is_ascii_digit());
+    let name = rest.trim_start_matches(['.', ' ']);
+    let has_length = name.starts_with(char::is_alphabetic) && name.contains(|c: char| c.is_ascii_digit());
+    if has_length || rest.starts_with(". ") { name } else { label }
 }
 
 /// The length in a label such as `Nazard 2 2/3'` or `8' Flute`. A count of ranks, as in `4f` or `3-4 rks`, is none.
 pub(super) fn feet(label: &str) -> Option<f64> {
+    let label = unnumbered(label);
     let plain = deunicode::deunicode(&label.replace('⅔', " 2/3").replace('⅓', " 1/3").replace('⅗', " 3/5"));
     let start = plain.find(|c: char| c.is_ascii_digit())?;
     let length = plain[start..]
@@ -105,11 +135,12 @@ mod tests {
             ("Voix Céleste 8", Family::Celeste, Some(8.0)),
             ("Voix humaine 8", Family::SoloReed, Some(8.0)),
             ("16' Bazuin", Family::ChorusReed, Some(16.0)),
+            ("12. Sous- basse 16'", Family::Flute, Some(16.0)),
             ("Plein-jeu III", Family::Mixture, None),
             ("Mixtur 4fach", Family::Mixture, None),
             ("Viola da Gamba 8", Family::String, Some(8.0)),
         ] {
-            assert_eq!((family(label), feet(label)), (expected, length), "{label}");
+            assert_eq!((family(label), feet(label)), (Some(expected), length), "{label}");
         }
     }
 }

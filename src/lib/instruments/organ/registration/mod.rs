@@ -3,13 +3,14 @@
 mod family;
 mod recipes;
 
-use super::layout::{Group, KnobKind, Layout, Preset};
+use super::layout::{Group, KnobKind, Layout, Preset, knobs_in};
 use crate::instruments::InstrumentOptions;
 use crate::instruments::arrangement::Role;
 use crate::{Error, Result, text};
+pub(super) use family::is_noise;
 pub(super) use recipes::add_named;
 
-/// What the options draw, else what the organ has drawn at start; `None` if that is nothing.
+/// What the options draw, else what the organ has drawn at start; `None` if no stop speaks.
 pub(super) fn chosen(layout: &Layout, options: &InstrumentOptions) -> Result<Option<Preset>> {
     let unnamed = |drawn| Preset { name: String::new(), program: None, drawn };
     match (&options.stops, &options.preset) {
@@ -17,13 +18,12 @@ pub(super) fn chosen(layout: &Layout, options: &InstrumentOptions) -> Result<Opt
             Err(Error::usage("--stops and --preset both say what to draw; give one of them"))
         }
         (Some(list), None) => parse_stops(layout, list)
-            .map(|drawn| Some(unnamed(drawn)))
+            .map(|drawn| Some(unnamed(layout.state_that_draws(&drawn))))
             .map_err(|cause| Error::usage(format!("--stops: {cause}"))),
         (None, Some(name)) => find_preset(layout, name).cloned().map(Some),
         (None, None) => {
-            let drawn: Vec<usize> =
-                (0..layout.knobs.len()).filter(|&knob| layout.knobs[knob].drawn_at_start).collect();
-            Ok((!drawn.is_empty()).then(|| unnamed(drawn)))
+            let drawn = knobs_in(&layout.drawn_at_start());
+            Ok(drawn.iter().any(|&knob| layout.knobs[knob].kind == KnobKind::Stop).then(|| unnamed(drawn)))
         }
     }
 }
@@ -87,7 +87,11 @@ fn find_group<'a>(layout: &'a Layout, name: &str) -> Result<&'a Group, String> {
 }
 
 fn knob_named(layout: &Layout, group: &Group, name: &str) -> Option<usize> {
-    group.knobs.iter().copied().find(|&knob| text::fold(&layout.knobs[knob].label) == text::fold(name))
+    let find = |plain: fn(&str) -> String| {
+        group.knobs.iter().copied().find(|&knob| plain(&layout.knobs[knob].label) == plain(name))
+    };
+    // A label that had to fit a round knob may be hyphenated.
+    find(text::fold).or_else(|| find(|label| text::fold(label).replace('-', "")))
 }
 
 fn qualified_names(layout: &Layout) -> impl Iterator<Item = (String, &str)> {

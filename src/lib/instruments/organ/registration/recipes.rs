@@ -1,7 +1,7 @@
 //! The named registrations, as wishes that any organ fills as well as it can.
 
 use super::family::Family::{self, *};
-use super::family::{family, feet};
+use super::family::{family, family_by_pitch, feet};
 use super::keyboard_with;
 use crate::instruments::arrangement::Role;
 use crate::instruments::organ::layout::{Layout, Preset};
@@ -146,7 +146,7 @@ pub(in crate::instruments::organ) fn add_named(layout: &mut Layout) {
             layout.presets.push(Preset {
                 name: recipe.name.to_owned(),
                 program: None,
-                drawn: follow(recipe, layout),
+                drawn: layout.state_that_draws(&follow(recipe, layout)),
             });
         }
     }
@@ -156,7 +156,9 @@ fn follow(recipe: &Recipe, layout: &Layout) -> Vec<usize> {
     let great = keyboard_with(layout, Role::Great);
     let coupler = |from: Option<usize>, to: Option<usize>| {
         let (from, to) = from.zip(to)?;
-        layout.couplers.iter().filter(|c| c.from == from && layout.is_own(to, c.to)).find_map(|c| c.knob)
+        let links =
+            layout.couplers.iter().filter(|c| c.is_unison() && c.from == from && layout.is_own(to, c.to));
+        links.filter_map(|c| c.knob).find(|&knob| layout.shapes_music(knob))
     };
     let mut drawn = Vec::new();
     for (index, keyboard) in layout.playable() {
@@ -179,7 +181,9 @@ fn follow(recipe: &Recipe, layout: &Layout) -> Vec<usize> {
 fn grant(wishes: &[Wish], layout: &Layout, keyboard: usize) -> Vec<usize> {
     let classify = |stop: &crate::instruments::organ::layout::Stop| {
         let label = &layout.knobs[stop.knob].label;
-        (stop.knob, family(label), feet(label).unwrap_or(stop.feet), stop.keys().count_ones())
+        let length = feet(label).unwrap_or(stop.feet);
+        let kind = family(label).unwrap_or_else(|| family_by_pitch(length, stop.ranks.len()));
+        (stop.knob, kind, length, stop.keys().count_ones())
     };
     let mut stops: Vec<_> = layout.own_stops(keyboard).map(classify).filter(|stop| stop.1 != Toy).collect();
     // Half-compass stops come last.

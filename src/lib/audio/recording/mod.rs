@@ -1,0 +1,162 @@
+//! A sample file as a player holds it: at its own bit depth, and only as much of it as is wanted.
+//!
+//! Plain WAV is mapped, so its memory is the system's file cache. Compressed files are decoded part by part.
+
+mod storage;
+mod unpack;
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use super::read::{self, Codec, Encoding, Part, SampleInfo, Samples};
+use crate::error::Fault;
+use crate::{Error, Result};
+use storage::Bytes;
+use unpack::Packing;
+
+const RATES: std::ops::RangeInclusive<u32> = 1000..=768_000;
+
+/// Where a recording's bytes lie: a whole file, or a member of an archive.
+#[derive(Clone, Debug)]
+pub(crate) struct Extent {
+    pub path: PathBuf,
+    pub offset: u64,
+    pub length: u64,
+    /// For messages.
+    pub name: PathBuf,
+}
+
+/// Mono or stereo.
+pub(crate) struct Recording {
+    pub info: SampleInfo,
+    extent: Extent,
+    packing: Packing,
+    parts: Vec<(Part, OnceLock<Result<Bytes, Fault>>)>,
+}
+
+impl Recording {
+    /// Reads the headers.
+    pub fn open(extent: Extent) -> Result<Self> {
+        let bytes =
+            Bytes::map(&extent, 0..extent.length as usize).map_err(Error::io(&extent.name, "read"))?;
+        let in_file = |fault: Fault| fault.in_file(&extent.name);
+        let info = read::probe(&bytes).map_err(in_file)?;
+        if info.channels > 2 {
+            return Err(in_file(Fault::whole(format!("has {} channels, not 1 or 2", info.channels))));
+        }
+        if !RATES.contains(&info.rate) {
+            return Err(in_file(Fault::whole(format!("has a sample rate of {} Hz", info.rate))));
+        }
+        let parts = read::parts(&bytes, &info).map_err(in_file)?;
+        let parts = parts.into_iter().map(|part| (part, OnceLock::new())).collect();
+        let packing = match info.encoding {
+            Encoding::Int8 | Encoding::Int16 => Packing::Int16,
+            Encoding::Int24 => Packing::Int24,
+            Encoding::Int32 if info.codec == Codec::Wav => Packing::Int32,
+            _ => Packing::Float32,
+        };
+        Ok(Self { info, extent, packing, parts })
+    }
+
+    pub fn is_stereo(&self) -> bool {
+        self.info.channels == 2
+    }
+
+    fn frame_bytes(&self) -> usize {
+        self.packing.bytes() * self.info.channels
+    }
+
+    /// Makes these frames ready to [`read`](Self::read). What is ready stays so.
+    pub fn load(&self, frames: Range<u32>) -> Result<()> {
+        let overlaps = |part: &Part| part.frames.start < frames.end && frames.start < part.frames.end;
+        for (part, audio) in self.parts.iter().filter(|(part, _)| overlaps(part)) {
+            let audio = audio.get_or_init(|| self.fetch(part));
+            let audio = audio.as_ref().map_err(|fault| fault.clone().in_file(&self.extent.name))?;
+            let byte = |frame: u32| frame.saturating_sub(part.frames.start) as usize * self.frame_bytes();
+            audio.prefetch(byte(frames.start)..byte(frames.end.min(part.frames.end)));
+        }
+        Ok(())
+    }
+
+    fn fetch(&self, part: &Part) -> Result<Bytes, Fault> {
+        let unreadable = |cause| Fault::whole(format!("cannot read: {cause}"));
+        let decode = || {
+            let stored = Bytes::read(&self.extent, part.bytes.clone()).map_err(unreadable)?;
+            read::decode_part(&stored, part, &self.info)
+        };
+        if self.info.codec == Codec::Wav && self.info.encoding.bytes() == self.packing.bytes() {
+            if self.packing == Packing::Float32 {
+                // Only floats can hold what is no sound at all.
+                decode()?;
+            }
+            return Bytes::map(&self.extent, part.bytes.clone()).map_err(unreadable);
+        }
+        Ok(Bytes::Owned(match decode()? {
+            Samples::Int16(values) => unpack::pack_int16(&values),
+            Samples::Float(values) if self.packing == Packing::Int24 => unpack::pack_int24(&values),
+            Samples::Float(values) => unpack::pack_float32(&values),
+        }))
+    }
+
+    /// Overwrites `left` with loaded frames from `frame` on, and `right`, which is as long, if stereo.
+    pub fn read(&self, frame: u32, left: &mut [f32], right: &mut [f32]) {
+        let first_part = self.parts.partition_point(|(part, _)| part.frames.end <= frame);
+        let mut done = 0;
+        for (part, audio) in &self.parts[first_part..] {
+            let (Some(Ok(audio)), true) = (audio.get(), done < left.len()) else { break };
+            let skipped = frame as usize + done - part.frames.start as usize;
+            let to = done..left.len().min(done + part.frames.len() - skipped);
+            let bytes = &audio[skipped * self.frame_bytes()..];
+            if self.is_stereo() {
+                self.packing.unpack_stereo(bytes, &mut left[to.clone()], &mut right[to.clone()]);
+            } else {
+                self.packing.unpack_mono(bytes, &mut left[to.clone()]);
+            }
+            done = to.end;
+        }
+        if done < left.len() {
+            debug_assert!(false, "{}: frame {frame} was not loaded", self.extent.name.display());
+            left[done..].fill(0.0);
+            right[done..].fill(0.0);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::audio::read::testing::{chunk, format_chunk, wav};
+    use crate::dsp::random::Random;
+    use crate::dsp::simd::testing::assert_levels_agree;
+
+    #[test]
+    fn any_stretch_of_any_encoding_reads_as_it_decodes() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut random = Random::new(1, 1);
+        // As floats too, these bytes are all numbers.
+        let data: Vec<u8> = (0..96_000).map(|_| random.bits() as u8 & 0xbf).collect();
+        for (tag, bits) in [(1, 8), (1, 16), (1, 24), (1, 32), (3, 32), (3, 64)] {
+            for channels in [1, 2] {
+                let file = wav(&[format_chunk(tag, channels, 8000, bits), chunk(b"data", &data)]);
+                let path = folder.path().join(format!("{tag}-{bits}-{channels}"));
+                std::fs::write(&path, [b"odd", &file[..]].concat()).unwrap();
+                let extent = Extent { name: path.clone(), path, offset: 3, length: file.len() as u64 };
+                let recording = Recording::open(extent).unwrap();
+                let (frames, all) =
+                    (recording.info.frames, read::decode(&file, &recording.info).unwrap().into_floats());
+                recording.load(frames - 101..frames).unwrap();
+                let tail = || {
+                    let (mut left, mut right) = ([0.0; 101], [0.0; 101]);
+                    recording.read(frames - 101, &mut left, &mut right);
+                    let frames = left.into_iter().zip(right);
+                    frames
+                        .flat_map(|(left, right)| [left, right].into_iter().take(channels.into()))
+                        .collect::<Vec<_>>()
+                };
+                assert_eq!(tail(), all[all.len() - 101 * usize::from(channels)..], "{bits} bits");
+                assert_levels_agree(0.0, tail);
+            }
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! Playing a recording at another speed, through an 8-tap interpolator.
+//!
+//! The resampler pulls its frames in order from a [`Source`], so a loop is no seam to it. Positions are exact
+//! fixed-point numbers: the output does not depend on how it is cut into calls. Like the samplers that it stands
+//! in for, it does not narrow its passband when it transposes upwards; [`convert_rate`] does.
+
+mod kernel;
+mod offline;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, f32x8};
+
+use super::TICK;
+use kernel::{KERNELS, Kernels, PHASE_BITS, PHASES, TAPS};
+pub(crate) use offline::convert_rate;
+
+const FRACTION_BITS: u32 = 22;
+const ONE: u32 = 1 << FRACTION_BITS;
+/// The whole part of a 32-bit position is always an index into the window.
+const WINDOW: usize = (1 << (32 - FRACTION_BITS)) + TAPS;
+/// Frames worked out together.
+const GROUP: usize = 4;
+/// The tap that an output frame lies on, or just after.
+const CENTRE: usize = TAPS / 2 - 1;
+
+/// An endless run of frames.
+pub(crate) trait Source {
+    fn is_stereo(&self) -> bool;
+
+    /// Overwrites `left` with the next frames, and `right`, which is as long, if stereo.
+    fn pull(&mut self, left: &mut [f32], right: &mut [f32]);
+}
+
+/// Frames of the source for each frame of output, to within a thousandth of a cent near 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Step(u32);
+
+impl Step {
+    /// Seven octaves up.
+    const LARGEST: f64 = 128.0;
+
+    pub fn new(ratio: f64) -> Self {
+        Self(((ratio.min(Self::LARGEST) * f64::from(ONE) + 0.5) as u32).max(1))
+    }
+}
+
+/// Working memory, which any number of resamplers may take turns with.
+pub(crate) struct Window {
+    planes: Box<[[f32; WINDOW]; 2]>,
+    kernels: &'static Kernels,
+}
+
+impl Default for Window {
+    fn default() -> Self {
+        Self { planes: Box::new([[0.0; WINDOW]; 2]), kernels: &KERNELS }
+    }
+}
+
+/// The state of one voice.
+#[derive(Clone, Copy)]
+pub(crate) struct Resampler {
+    history: [[f32; TAPS]; 2],
+    fraction: u32,
+}
+
+impl Resampler {
+    /// How many frames the source is ahead of the output.
+    pub const LEAD: usize = TAPS - CENTRE;
+
+    /// The first frame of output will be the source's first.
+    pub fn new(source: &mut impl Source) -> Self {
+        let [mut left, mut right] = [[0.0; TAPS]; 2];
+        source.pull(&mut left[CENTRE..], &mut right[CENTRE..]);
+        Self { history: [left, right], fraction: 0 }
+    }
+
+    /// Overwrites `left`, a whole number of ticks, and `right` if the source is stereo.
+    #[inline(always)]
+    pub fn process<S: Simd>(
+        &mut self,
+        simd: S,
+        source: &mut impl Source,
+        step: Step,
+        window: &mut Window,
+        left: &mut [f32],
+        right: &mut [f32],
+    ) {
+        debug_assert!(left.len().is_multiple_of(TICK));
+        let most = ((u32::MAX - ONE) / step.0) as usize / GROUP * GROUP;
+        let [window_left, window_right] = &mut *window.planes;
+        let mut done = 0;
+        while done < left.len() {
+            let count = most.min(left.len() - done);
+            let (left, right) = (&mut left[done..][..count], &mut right[done..][..count]);
+            let end = self.fraction + count as u32 * step.0;
+            let advance = (end >> FRACTION_BITS) as usize;
+            window_left[..TAPS].copy_from_slice(&self.history[0]);
+            window_right[..TAPS].copy_from_slice(&self.history[1]);
+            source.pull(&mut window_left[TAPS..][..advance], &mut window_right[TAPS..][..advance]);
+            if (step.0, self.fraction) == (ONE, 0) {
+                left.copy_from_slice(&window_left[CENTRE..][..count]);
+                right.copy_from_slice(&window_right[CENTRE..][..count]);
+            } else if source.is_stereo() {
+                interpolate(
+                    simd,
+                    window.kernels,
+                    [window_left, window_right],
+                    self.fraction,
+                    step,
+                    [left, right],
+                );
+            } else {
+                interpolate(simd, window.kernels, [window_left], self.fraction, step, [left]);
+            }
+            self.history[0].copy_from_slice(&window_left[advance..][..TAPS]);
+            self.history[1].copy_from_slice(&window_right[advance..][..TAPS]);
+            (self.fraction, done) = (end % ONE, done + count);
+        }
+    }
+}
+
+#[inline(always)]
+fn interpolate<S: Simd, const N: usize>(
+    simd: S,
+    kernels: &Kernels,
+    planes: [&[f32; WINDOW]; N],
+    mut position: u32,
+    step: Step,
+    outputs: [&mut [f32]; N],
+) {
+    for group in 0..outputs[0].len() / GROUP {
+        let mut products = [[f32x4::splat(simd, 0.0); GROUP]; N];
+        for frame in 0..GROUP {
+            let first = (position >> FRACTION_BITS) as usize;
+            let phase = (position >> (FRACTION_BITS - PHASE_BITS)) as usize % PHASES;
+            let (early, late) = f32x8::load_array_ref(simd, &kernels.0[phase]).split();
+            for channel in 0..N {
+                let taps = &planes[channel][first..first + TAPS];
+                products[channel][frame] = f32x4::from_slice(simd, &taps[..4])
+                    .mul_add(early, f32x4::from_slice(simd, &taps[4..]) * late);
+            }
+            position = position.wrapping_add(step.0);
+        }
+        for channel in 0..N {
+            sum_each(products[channel]).store_slice(&mut outputs[channel][group * GROUP..][..GROUP]);
+        }
+    }
+}
+
+/// Lane n of the result is the sum of vector n.
+#[inline(always)]
+fn sum_each<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> f32x4<S> {
+    let ((ac_low, ac_high), (bd_low, bd_high)) = (a.interleave(c), b.interleave(d));
+    let (low, high) = (ac_low + ac_high).interleave(bd_low + bd_high);
+    low + high
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+    use crate::dsp::simd::testing::assert_levels_agree;
+    use crate::dsp::simd::vectorized;
+
+    struct Sine {
+        cycles_per_frame: f64,
+        frame: f64,
+    }
+
+    impl Source for Sine {
+        fn is_stereo(&self) -> bool {
+            true
+        }
+
+        fn pull(&mut self, left: &mut [f32], right: &mut [f32]) {
+            for (left, right) in left.iter_mut().zip(right) {
+                let (sine, cosine) = (TAU * self.cycles_per_frame * self.frame).sin_cos();
+                (*left, *right, self.frame) = (sine as f32, cosine as f32, self.frame + 1.0);
+            }
+        }
+    }
+
+    fn played(cycles_per_frame: f64, ratio: f64, block: usize) -> Vec<f32> {
+        let mut source = Sine { cycles_per_frame, frame: 0.0 };
+        let (mut resampler, mut window) = (Resampler::new(&mut source), Window::default());
+        let (mut left, mut right) = (vec![0.0; 32 * TICK], vec![0.0; 32 * TICK]);
+        for (left, right) in left.chunks_mut(block).zip(right.chunks_mut(block)) {
+            vectorized!(simd => resampler.process(simd, &mut source, Step::new(ratio), &mut window, left, right));
+        }
+        left
+    }
+
+    #[test]
+    fn a_sine_comes_out_at_the_new_pitch_with_little_else() {
+        for (cycles_per_frame, tolerance) in [(0.02, 3e-4), (0.1, 6e-4), (0.2, 2e-3), (0.3, 2e-2)] {
+            for ratio in [0.37, 0.918_75, 1.0, 1.5003, 40.1] {
+                let step = f64::from(Step::new(ratio).0) / f64::from(ONE);
+                for (frame, sample) in played(cycles_per_frame, ratio, TICK).into_iter().enumerate().skip(16)
+                {
+                    let error = f64::from(sample) - (TAU * cycles_per_frame * step * frame as f64).sin();
+                    assert!(error.abs() < tolerance, "{cycles_per_frame} x {ratio}: {error}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn neither_the_blocks_nor_the_level_change_the_output() {
+        assert_eq!(played(0.1, 1.23, TICK), played(0.1, 1.23, 32 * TICK));
+        assert_levels_agree(1e-6, || played(0.1, 1.23, TICK));
+    }
+}

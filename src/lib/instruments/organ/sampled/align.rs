@@ -1,0 +1,125 @@
+//! Finding where a second take best continues the waveform of a first, so that they do not cancel as they cross.
+
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
+
+use super::take::{Cursor, Take};
+use crate::dsp::mix::LANES;
+use crate::dsp::random::Random;
+use crate::dsp::resampler::{Resampler, Source};
+use crate::dsp::simd::vectorized;
+
+const SEARCH_SECONDS: f64 = 0.05;
+const MOST_OFFSETS: usize = 9600;
+/// Nearly a period of a 16' C.
+const LONGEST_SPAN_SECONDS: f64 = 0.025;
+const LONGEST_SPAN: usize = 2048;
+/// The most frames of the sounding take that are read beyond what has been played.
+pub(super) const LOOK_AHEAD: usize = LONGEST_SPAN + 2 * Resampler::LEAD;
+/// The waveforms are compared at so many frames of the span, spread so that no period falls in step with them.
+const POINTS: usize = 32;
+const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
+/// A correlation at which the search stops, and how much worse than the best an earlier match may be.
+const GOOD_MATCH: f32 = 0.97;
+const TOLERANCE: f32 = 0.02;
+/// The mean square of four steps of 16 bits.
+const SILENCE: f32 = 1.5e-8;
+
+/// Working memory.
+pub(super) struct Aligner {
+    sounding: [Vec<f32>; 2],
+    entering: [Vec<f32>; 2],
+    scores: Vec<f32>,
+}
+
+impl Default for Aligner {
+    fn default() -> Self {
+        let planes = |frames| [vec![0.0; frames], vec![0.0; frames]];
+        Self {
+            sounding: planes(LONGEST_SPAN),
+            entering: planes(MOST_OFFSETS + LOOK_AHEAD),
+            scores: vec![0.0; MOST_OFFSETS],
+        }
+    }
+}
+
+/// A frame of the entering take, and the sounding take's samples at the same moment.
+type Point = (usize, [f32; 2]);
+
+fn peek(take: &Take, mut cursor: Cursor, frames: usize, [left, right]: &mut [Vec<f32>; 2]) {
+    cursor.on(take).pull(&mut left[..frames], &mut right[..frames]);
+    if !take.recording.is_stereo() {
+        right[..frames].copy_from_slice(&left[..frames]);
+    }
+}
+
+impl Aligner {
+    /// The frame of `next`, within 50 ms from `first`, at which to cross over from `take`, played up to `cursor`.
+    pub fn entry(&mut self, take: &Take, cursor: Cursor, next: &Take, first: u32, crossfade_ms: f32) -> u32 {
+        let end = next.loops.first().map_or(next.frames.end, |looped| looped.end);
+        let offsets = ((SEARCH_SECONDS * next.rate()) as usize).min(MOST_OFFSETS);
+        let seconds = (f64::from(crossfade_ms) / 1000.0).min(LONGEST_SPAN_SECONDS);
+        let seconds = seconds.min((LONGEST_SPAN - 1) as f64 / take.rate().max(next.rate()));
+        let available = end.saturating_sub(first) as usize;
+        if next.loops.is_empty() && available < offsets {
+            return first;
+        }
+        let offsets = offsets.min(available) / LANES * LANES;
+        peek(take, cursor, (seconds * take.rate()) as usize + 1, &mut self.sounding);
+        // The cursor is ahead of what is heard, and so will the new one be.
+        let points: [Point; POINTS] = std::array::from_fn(|index| {
+            let frame = ((index as f64 * GOLDEN_RATIO).fract() * seconds * take.rate()) as usize;
+            let there = ((Resampler::LEAD + frame) as f64 * next.rate() / take.rate()).round() as usize;
+            (there.min(LOOK_AHEAD), [self.sounding[0][frame], self.sounding[1][frame]])
+        });
+        let energy: f32 = points.iter().map(|(_, [left, right])| left * left + right * right).sum();
+        if offsets == 0 || energy < SILENCE * (2 * POINTS) as f32 {
+            return first;
+        }
+        let reach = offsets + points.iter().map(|point| point.0).max().unwrap_or(0);
+        peek(next, Cursor::new(next, first, Random::new(0, 0)), reach, &mut self.entering);
+        let scores = &mut self.scores[..offsets];
+        let count = vectorized!(simd => correlate(simd, &points, energy, &self.entering, scores));
+        first + earliest_good_peak(&scores[..count]) as u32
+    }
+}
+
+/// Scores offsets until a good match lies behind, and returns how many it has scored.
+#[inline(always)]
+fn correlate<S: Simd>(
+    simd: S,
+    points: &[Point; POINTS],
+    energy: f32,
+    entering: &[Vec<f32>; 2],
+    scores: &mut [f32],
+) -> usize {
+    let mut best = f32::MIN;
+    for start in (0..scores.len()).step_by(LANES) {
+        let (mut product, mut power) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1e-20));
+        for (frame, samples) in points {
+            let left = f32x16::from_slice(simd, &entering[0][start + frame..][..LANES]);
+            let right = f32x16::from_slice(simd, &entering[1][start + frame..][..LANES]);
+            product += left.mul_add(samples[0], right * samples[1]);
+            power += left.mul_add(left, right * right);
+        }
+        let score = product / (power * energy).sqrt();
+        score.store_slice(&mut scores[start..][..LANES]);
+        if best >= GOOD_MATCH && score.reduce_max() < best {
+            return start + LANES;
+        }
+        best = best.max(score.reduce_max());
+    }
+    scores.len()
+}
+
+fn earliest_good_peak(scores: &[f32]) -> usize {
+    let best = scores.iter().copied().fold(f32::MIN, f32::max);
+    let is_good_peak = |at: usize| {
+        // At the edge a good score may be the flank of a peak that lies before it.
+        let least = if at == 0 { best } else { best - TOLERANCE };
+        scores[at] >= least
+            && scores[at] >= scores[at.saturating_sub(1)]
+            && scores.get(at + 1).is_none_or(|&next| next <= scores[at])
+    };
+    (0..scores.len()).find(|&at| is_good_peak(at)).unwrap_or(0)
+}

@@ -1,0 +1,300 @@
+//! A share of the pipes and their voices: one thread's work. It turns keys into attacks and releases.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use super::align::Aligner;
+use super::pipe::Pipe;
+use super::voice::{Bench, Part, RUN_TICKS, Voice};
+use super::wind::{Chest, Supply};
+use super::wiring::Purpose;
+use crate::dsp::TICK;
+use crate::dsp::block::Block;
+use crate::dsp::random::Random;
+use crate::dsp::simd::vectorized;
+use crate::dsp::units::cents_to_ratio;
+use crate::instruments::organ::{Action, Change};
+
+/// Lane n has every pipe whose number leaves the remainder n. Fixed, so that sums do not depend on the threads.
+pub(super) const LANES: usize = 13;
+/// Beyond this, a new voice takes the place of the oldest that no key holds.
+const MOST_VOICES: usize = 4096;
+/// Beyond this, keys on their way down a tracker arrive early.
+const MOST_DELAYED: usize = 16_384;
+/// An attack that a wave tremulant calls for is chosen as after this rest.
+const TREMULANT_REST_MS: u32 = 1000;
+const DRONE_FADE_MS: f32 = 1500.0;
+
+/// What all lanes read.
+pub(super) struct Scene<'a> {
+    /// `None` for a pipe that will not sound.
+    pub pipes: &'a [Option<Arc<Pipe>>],
+    pub chests: &'a [Chest],
+    /// The time at which the block starts, in ticks.
+    pub start: u64,
+    /// The tick of the block at which the piece ends, if it does.
+    pub last_tick: Option<usize>,
+    pub ticks_per_ms: f32,
+    pub detune_cents: f32,
+}
+
+#[derive(Clone, Copy)]
+struct PipeState {
+    velocity: u8,
+    /// When it last began or ceased to speak.
+    since: Option<u64>,
+    detuning: f64,
+    random: Random,
+}
+
+pub(super) struct Lane {
+    number: usize,
+    states: Vec<PipeState>,
+    tremulants: Vec<bool>,
+    /// Due time, order of arrival, pipe and velocity.
+    delayed: BinaryHeap<Reverse<(u64, u64, usize, u8)>>,
+    arrivals: u64,
+    now: u64,
+    pub voices: Vec<Voice>,
+    /// Whether the last block was written at all.
+    pub has_sounded: bool,
+    aligner: Aligner,
+    bench: Bench,
+}
+
+impl Lane {
+    pub fn new(number: usize, pipes: usize, tremulants: usize, seed: u64) -> Self {
+        let at_rest = |pipe| PipeState {
+            velocity: 0,
+            since: None,
+            detuning: 1.0,
+            random: Random::new(seed, pipe as u64),
+        };
+        Self {
+            number,
+            states: (number..pipes).step_by(LANES).map(at_rest).collect(),
+            tremulants: vec![false; tremulants],
+            delayed: BinaryHeap::with_capacity(MOST_DELAYED),
+            arrivals: 0,
+            now: 0,
+            voices: Vec::with_capacity(MOST_VOICES),
+            has_sounded: false,
+            aligner: Aligner::default(),
+            bench: Bench::default(),
+        }
+    }
+
+    pub fn process(&mut self, scene: &Scene<'_>, actions: &[Action], output: &mut Block) {
+        let number = self.number;
+        let is_own = |action: &&Action| match action.change {
+            Change::Pipe { pipe, .. } => pipe % LANES == number,
+            change => matches!(change, Change::Tremulant { .. }),
+        };
+        let mut actions = actions.iter().filter(is_own).peekable();
+        let (mut tick, ticks) = (0, output.frames() / TICK);
+        self.has_sounded = false;
+        while tick < ticks {
+            self.now = scene.start + tick as u64;
+            while self.delayed.peek().is_some_and(|next| next.0.0 <= self.now) {
+                self.take_delayed(scene);
+            }
+            while let Some(action) = actions.next_if(|action| action.frame / TICK <= tick) {
+                self.apply(scene, action.change);
+            }
+            if scene.last_tick == Some(tick) {
+                self.fade_drones(scene);
+            }
+            let last = scene.last_tick.filter(|&last| last > tick).unwrap_or(ticks);
+            let next_action = actions.peek().map_or(ticks, |action| action.frame / TICK);
+            let next_delayed = self.delayed.peek().map_or(ticks, |next| (next.0.0 - scene.start) as usize);
+            let end = next_action.min(next_delayed).min(last).min(tick + RUN_TICKS);
+            if !self.voices.is_empty() {
+                self.play(scene, tick..end, output);
+            }
+            tick = end;
+        }
+    }
+
+    fn play(&mut self, scene: &Scene<'_>, ticks: std::ops::Range<usize>, output: &mut Block) {
+        if !std::mem::replace(&mut self.has_sounded, true) {
+            output.iter_mut().for_each(|channel| channel.fill(0.0));
+        }
+        vectorized!(simd => {
+            for voice in &mut self.voices {
+                if let Some(pipe) = scene.pipes[voice.pipe].as_deref() {
+                    let home = (pipe, &scene.chests[pipe.voicing.windchest]);
+                    voice.play(simd, home, self.now, ticks.clone(), &mut self.bench, output);
+                }
+            }
+        });
+        let end = scene.start + ticks.end as u64;
+        self.voices
+            .retain(|voice| scene.pipes[voice.pipe].as_deref().is_some_and(|pipe| !voice.is_over(pipe, end)));
+    }
+
+    fn apply(&mut self, scene: &Scene<'_>, change: Change) {
+        match change {
+            Change::Pipe { pipe, velocity } => {
+                match scene.pipes[pipe].as_deref().map(|it| it.voicing.delay_ticks) {
+                    None | Some(0) => self.key(scene, pipe, velocity),
+                    Some(delay) => {
+                        if self.delayed.len() == MOST_DELAYED {
+                            self.take_delayed(scene);
+                        }
+                        self.arrivals += 1;
+                        self.delayed.push(Reverse((self.now + delay, self.arrivals, pipe, velocity)));
+                    }
+                }
+            }
+            Change::Tremulant { tremulant, on } => {
+                self.tremulants[tremulant] = on;
+                let pipes = (self.number..scene.pipes.len()).step_by(LANES);
+                pipes.for_each(|pipe| _ = self.follow_tremulant(scene, pipe));
+            }
+            _ => {}
+        }
+    }
+
+    fn fade_drones(&mut self, scene: &Scene<'_>) {
+        let is_drone =
+            |pipe: usize| scene.pipes[pipe].as_ref().is_some_and(|it| it.voicing.purpose != Purpose::Keyed);
+        self.delayed.retain(|next| !is_drone(next.0.2));
+        let drones = self.voices.iter_mut().filter(|voice| voice.is_held && is_drone(voice.pipe));
+        drones.for_each(|voice| voice.fade_out(self.now, DRONE_FADE_MS * scene.ticks_per_ms));
+    }
+
+    fn take_delayed(&mut self, scene: &Scene<'_>) {
+        if let Some(Reverse((_, _, pipe, velocity))) = self.delayed.pop() {
+            self.key(scene, pipe, velocity);
+        }
+    }
+
+    fn key(&mut self, scene: &Scene<'_>, index: usize, velocity: u8) {
+        let Some(pipe) = scene.pipes[index].as_deref() else { return };
+        let before = self.states[index / LANES];
+        let ms =
+            before.since.map_or(u32::MAX, |since| ((self.now - since) as f32 / scene.ticks_per_ms) as u32);
+        let state = &mut self.states[index / LANES];
+        state.velocity = velocity;
+        if (before.velocity == 0) != (velocity == 0) {
+            state.since = Some(self.now);
+        }
+        match (before.velocity, velocity) {
+            (0, 0) => {}
+            (0, _) => _ = self.strike(scene, index, pipe, ms),
+            // What the first registration undoes has never sounded.
+            (_, 0) if self.is_opening(pipe) && pipe.voicing.purpose != Purpose::Keyed => {
+                self.voices.retain(|voice| voice.pipe != index);
+            }
+            (_, 0) if pipe.is_sustained => _ = self.release(scene, index, pipe),
+            (_, 0) if pipe.has_independent_release => {
+                if let Some(release) = pipe.choose_release(ms, None, &mut self.states[index / LANES].random) {
+                    let first = pipe.releases[release].take.frames.start;
+                    self.start(index, pipe, Part::Release(release), first).gain = pipe.gain(before.velocity);
+                }
+            }
+            (_, 0) => {}
+            _ => self.held(index).into_iter().for_each(|held| self.voices[held].gain = pipe.gain(velocity)),
+        }
+    }
+
+    fn is_opening(&self, pipe: &Pipe) -> bool {
+        self.now == pipe.voicing.delay_ticks
+    }
+
+    fn held(&self, pipe: usize) -> Option<usize> {
+        self.voices.iter().position(|voice| voice.is_held && voice.pipe == pipe)
+    }
+
+    fn is_shaken(&self, scene: &Scene<'_>, pipe: &Pipe) -> bool {
+        scene.chests[pipe.voicing.windchest]
+            .wave_tremulants
+            .iter()
+            .any(|&tremulant| self.tremulants[tremulant])
+    }
+
+    fn start(&mut self, index: usize, pipe: &Pipe, part: Part, frame: u32) -> &mut Voice {
+        if self.voices.len() == MOST_VOICES {
+            self.voices.remove(self.voices.iter().position(|voice| !voice.is_held).unwrap_or(0));
+        }
+        let state = &mut self.states[index / LANES];
+        let random = Random::new(state.random.bits().into(), 0);
+        self.voices.push_mut(Voice::new(index, pipe, part, frame, self.now, state.detuning, random))
+    }
+
+    fn strike(&mut self, scene: &Scene<'_>, index: usize, pipe: &Pipe, rest_ms: u32) -> Option<()> {
+        let is_shaken = self.is_shaken(scene, pipe);
+        let state = &mut self.states[index / LANES];
+        state.detuning = cents_to_ratio(f64::from(scene.detune_cents * state.random.bipolar()));
+        let gain = pipe.gain(state.velocity);
+        let attack = pipe.choose_attack(state.velocity, rest_ms, is_shaken, &mut state.random)?;
+        let take = &pipe.attacks[attack].take;
+        // The knobs of the first registration were drawn before the piece began.
+        let is_past = self.is_opening(pipe) && pipe.voicing.purpose == Purpose::KnobNoise;
+        let first = if is_past { take.loops.first()?.start } else { take.frames.start };
+        let voice = self.start(index, pipe, Part::Attack(attack), first);
+        (voice.gain, voice.is_held, voice.rise) =
+            (gain, pipe.is_sustained, if is_past { RUN_TICKS as f32 } else { 0.0 });
+        Some(())
+    }
+
+    /// Fades the `held` voice into `part`, entering near `first` where their waveforms agree.
+    fn cross(
+        &mut self,
+        scene: &Scene<'_>,
+        held: usize,
+        pipe: &Pipe,
+        (part, first): (Part, u32),
+        ms: f32,
+    ) -> &mut Voice {
+        let (old, ticks) = (&mut self.voices[held], (ms * scene.ticks_per_ms).round().max(1.0));
+        let entry = self.aligner.entry(old.part.of(pipe), old.cursor, part.of(pipe), first, ms);
+        old.fade_out(self.now, ticks);
+        let (index, gain) = (old.pipe, old.gain);
+        let voice = self.start(index, pipe, part, entry);
+        (voice.gain, voice.rise) = (gain, ticks);
+        voice
+    }
+
+    fn release(&mut self, scene: &Scene<'_>, index: usize, pipe: &Pipe) -> Option<()> {
+        let (held, now) = (self.held(index)?, self.now);
+        let attack = &mut self.voices[held];
+        let (held_ms, is_tremulant) =
+            ((now - attack.born) as f32 / scene.ticks_per_ms, attack.part.of(pipe).is_tremulant);
+        let Some(chosen) =
+            pipe.choose_release(held_ms as u32, is_tremulant, &mut self.states[index / LANES].random)
+        else {
+            attack.fade_out(now, pipe.crossfade_ms * scene.ticks_per_ms);
+            return None;
+        };
+        let release = &pipe.releases[chosen];
+        let (gain, decay_ms) = pipe.scale_release(release, held_ms);
+        let supply = scene.chests[pipe.voicing.windchest].supply[(now - scene.start) as usize];
+        let voice = self.cross(
+            scene,
+            held,
+            pipe,
+            (Part::Release(chosen), release.take.frames.start),
+            release.crossfade_ms,
+        );
+        voice.gain *= gain;
+        voice.frozen = Some(Supply { tremolo: 1.0, ..supply });
+        if let Some(decay_ms) = decay_ms {
+            voice.fade_out(now, decay_ms * scene.ticks_per_ms);
+        }
+        Some(())
+    }
+
+    /// Crosses into another attack's loop if the wave tremulant no longer suits the one that sounds.
+    fn follow_tremulant(&mut self, scene: &Scene<'_>, index: usize) -> Option<()> {
+        let pipe = scene.pipes[index].as_deref().filter(|_| self.states[index / LANES].velocity > 0)?;
+        let (held, is_shaken) = (self.held(index)?, self.is_shaken(scene, pipe));
+        self.voices[held].part.of(pipe).is_tremulant.filter(|&state| state != is_shaken)?;
+        let state = &mut self.states[index / LANES];
+        let attack = pipe.choose_attack(state.velocity, TREMULANT_REST_MS, is_shaken, &mut state.random)?;
+        let first = pipe.attacks[attack].take.loops.first()?.start;
+        self.cross(scene, held, pipe, (Part::Attack(attack), first), pipe.crossfade_ms).is_held = true;
+        Some(())
+    }
+}

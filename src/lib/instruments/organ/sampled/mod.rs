@@ -1,0 +1,123 @@
+//! Pipes that are recordings: GrandOrgue's sample sets.
+//!
+//! [`wiring`] lays out the console and [`presets`] stores its combinations. The [`store`] loads each [`pipe`]
+//! that a piece needs. To play, [`pipework`] deals the pipes out to [`lane`]s, where a key starts a [`voice`]
+//! on one [`take`], under the swell boxes and tremulants of its [`wind`]chest.
+
+mod align;
+mod knobs;
+mod lane;
+mod pipe;
+mod pipework;
+mod pitch;
+mod presets;
+mod saved;
+mod store;
+mod take;
+mod voice;
+mod wind;
+mod wiring;
+
+use std::path::Path;
+
+use super::midi_map::Programs;
+use super::model::OrganModel;
+use crate::dsp::units::db_to_gain;
+use crate::formats::odf::{self, SampleSet};
+use crate::instruments::settings::{Setting, Settings};
+use crate::instruments::{Description, InstrumentOptions, Model, Setup};
+use crate::{Error, Result};
+use pitch::Pitch;
+use store::Store;
+
+/// GrandOrgue's default, which the levels of sample sets are made for.
+const VOLUME_DB: f64 = -15.0;
+
+/// What `--set` says about the sound.
+#[derive(Clone, Copy)]
+struct Sound {
+    volume: f64,
+    detune_cents: f32,
+    swell_darken_db: f32,
+    tremulant_bend_cents: f32,
+    tremulant_depth: f32,
+    tremulant_speed: f32,
+}
+
+fn settings(volume_db: f64, options: &InstrumentOptions) -> Result<Settings> {
+    let mut settings = Settings(vec![
+        Setting::number("volume.db", volume_db, [-120.0, 20.0], "master volume"),
+        Setting::number("detune", 0.0, [0.0, 10.0], "most cents by which each note is detuned at random"),
+        Setting::number(
+            "swell.darken",
+            0.0,
+            [0.0, 30.0],
+            "dB that a closed box takes off the treble, beyond the bass",
+        ),
+        Setting::number(
+            "tremulant.bend",
+            0.0,
+            [0.0, 60.0],
+            "cents that a synthesized tremulant bends the pitch",
+        ),
+        Setting::number("tremulant.depth", 1.0, [0.0, 4.0], "scales the depth of synthesized tremulants"),
+        Setting::number("tremulant.speed", 1.0, [0.25, 4.0], "scales their speed"),
+        Setting::choice(
+            "programs",
+            &["off", "generals", "divisionals"],
+            "the pistons that program changes push",
+        ),
+    ]);
+    for (key, value) in &options.settings {
+        settings.set(key, value).map_err(|cause| Error::usage(format!("--set: {cause}")))?;
+    }
+    Ok(settings)
+}
+
+/// From an `.organ` file or an `.orgue` package.
+pub(crate) fn load(path: &Path, options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
+    let mut set = odf::load(path)?;
+    let saved = saved::apply(path, &mut set.organ)?;
+    build_with(set, saved, options, setup)
+}
+
+fn build_with(
+    set: SampleSet,
+    saved: saved::Saved,
+    options: &InstrumentOptions,
+    setup: Setup,
+) -> Result<Box<dyn Model>> {
+    let mut options = options.clone();
+    options.tuning.temperament = options.tuning.temperament.or(saved.temperament);
+    let settings = settings(saved.volume_db.unwrap_or(VOLUME_DB), &options)?;
+    let sound = Sound {
+        volume: db_to_gain(settings.number("volume.db")),
+        detune_cents: settings.number("detune") as f32,
+        swell_darken_db: settings.number("swell.darken") as f32,
+        tremulant_bend_cents: settings.number("tremulant.bend") as f32,
+        tremulant_depth: settings.number("tremulant.depth") as f32,
+        tremulant_speed: settings.number("tremulant.speed") as f32,
+    };
+    let choices = [("generals", Programs::Generals), ("divisionals", Programs::Divisionals)];
+    let programs = choices.into_iter().find(|(name, _)| settings.is("programs", name));
+    let pitch = Pitch::new(&options.tuning)?;
+    let (mut layout, knobs, sites) =
+        wiring::wire(&set.organ, &pitch, programs.map_or(Programs::Nothing, |it| it.1));
+    presets::add_own(&mut layout, &set.organ, &knobs);
+    let mut warnings = saved.warnings;
+    if let Some(preset) = &options.preset {
+        warnings.extend(presets::add_from_file(&mut layout, &set.organ, &knobs, preset)?);
+    }
+    let description = Description {
+        kind: "pipe-organ",
+        name: set.organ.church_name.clone(),
+        pitch_hz: options.tuning.pitch_hz,
+        temperament: Some(options.tuning.temperament.clone().unwrap_or_else(|| "original".to_owned())),
+        settings: settings.0,
+        ..Description::default()
+    };
+    let store = Store::new(set, sites, pitch, sound, setup, options.skip_missing);
+    let mut model = OrganModel::new(layout, Box::new(store), description, &options, setup.rate)?;
+    model.warnings = warnings;
+    Ok(Box::new(model))
+}

@@ -1,0 +1,238 @@
+//! One pipe with its samples opened: its attacks and releases, and how one of each is chosen.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::take::Take;
+use super::wiring::Purpose;
+use crate::audio::read::Loop;
+use crate::audio::recording::Recording;
+use crate::dsp::random::Random;
+use crate::error::Fault;
+use crate::formats::odf::model::{self, FileName, SampledPipe};
+
+/// A crossfade needs this much of a loop besides itself.
+const LOOP_SLACK_FRAMES: u32 = 256;
+
+pub(super) struct Attack {
+    pub take: Take,
+    min_velocity: u8,
+    max_rest_ms: u32,
+}
+
+pub(super) struct Release {
+    pub take: Take,
+    pub max_hold_ms: u32,
+    pub crossfade_ms: f32,
+}
+
+/// What a pipe has from its place in the organ.
+#[derive(Clone, Copy)]
+pub(super) struct Voicing {
+    pub purpose: Purpose,
+    pub windchest: usize,
+    /// At velocities 0 and 127.
+    pub gains: [f32; 2],
+    /// Times a file's rate, this is its frames for each frame of output.
+    pub speed: f64,
+    pub delay_ticks: u64,
+}
+
+pub(super) struct Pipe {
+    pub voicing: Voicing,
+    pub attacks: Vec<Attack>,
+    pub releases: Vec<Release>,
+    /// Otherwise an attack plays to its end, whatever the key does.
+    pub is_sustained: bool,
+    pub has_independent_release: bool,
+    /// For leaving an attack with no release to go to.
+    pub crossfade_ms: f32,
+    /// How long it takes to reach full speech.
+    speech_ms: f32,
+    /// Loops that were left out.
+    pub flaws: Vec<Fault>,
+}
+
+/// Opens a sample, or says why not.
+pub(super) type Open<'a> = &'a dyn Fn(&FileName) -> Result<Arc<Recording>, Fault>;
+
+fn fault(file: &FileName, cause: impl std::fmt::Display) -> Fault {
+    Fault::at_line(file.line as usize, format!("'{}': {cause}", file.path))
+}
+
+impl Pipe {
+    /// `first` is the recording of its first attack.
+    pub fn new(
+        pipe: &SampledPipe,
+        voicing: Voicing,
+        first: &Recording,
+        open: Open<'_>,
+    ) -> Result<Self, Fault> {
+        let note = first.info.markers.unity_note;
+        let crossfade_ms = |release: &model::Release| match (release.crossfade_ms, note) {
+            (0, 1..=41) => 184,
+            (0, 42..=86) => 184 - 178 * (note - 42) / 44,
+            (0, 87..=132) => 6,
+            (0, _) => 46,
+            (stated, _) => stated,
+        } as f32;
+        let release = |release: &model::Release, recording: Arc<Recording>| {
+            let (start, length) = (release.cue.or(recording.info.markers.last_cue()), recording.info.frames);
+            let frames = start.unwrap_or(0)..release.end.unwrap_or(length);
+            if frames.is_empty() || frames.end > length {
+                let Range { start, end } = frames;
+                return Err(fault(
+                    &release.file,
+                    format!("a release from frame {start} to {end} does not fit its {length} frames"),
+                ));
+            }
+            Ok(Release {
+                take: Take {
+                    recording,
+                    frames,
+                    loops: Vec::new(),
+                    loop_crossfade: 0,
+                    is_tremulant: release.is_tremulant,
+                },
+                max_hold_ms: release.max_key_press_ms.unwrap_or(u32::MAX),
+                crossfade_ms: crossfade_ms(release),
+            })
+        };
+        let (mut attacks, mut releases, mut flaws) = (Vec::<Attack>::new(), Vec::new(), Vec::new());
+        for attack in &pipe.attacks {
+            let take = attack_take(attack, open(attack.file())?, pipe.voicing.is_percussive, &mut flaws)?;
+            if attacks.first().is_some_and(|first| first.take.loops.is_empty() != take.loops.is_empty()) {
+                return Err(fault(attack.file(), "one pipe cannot have attacks with loops and without"));
+            }
+            let has_cue = attack.release.cue.or(take.recording.info.markers.last_cue()).is_some();
+            if attack.loads_release && has_cue && !take.loops.is_empty() {
+                releases.push(release(&attack.release, take.recording.clone())?);
+            }
+            let max_rest_ms = attack.max_ms_since_release.unwrap_or(u32::MAX);
+            attacks.push(Attack { take, min_velocity: attack.min_velocity, max_rest_ms });
+        }
+        for separate in &pipe.releases {
+            releases.push(release(separate, open(&separate.file)?)?);
+        }
+        let speech_note = if (1..=133).contains(&note) { note } else { 60 };
+        Ok(Self {
+            voicing,
+            is_sustained: !attacks[0].take.loops.is_empty(),
+            has_independent_release: pipe.voicing.has_independent_release,
+            crossfade_ms: crossfade_ms(&pipe.attacks[0].release),
+            speech_ms: (500.0 - 6.25 * (speech_note as f32 - 24.0)).clamp(50.0, 500.0),
+            attacks,
+            releases,
+            flaws,
+        })
+    }
+
+    pub fn gain(&self, velocity: u8) -> f32 {
+        let [softest, loudest] = self.voicing.gains;
+        softest + (loudest - softest) * f32::from(velocity) / 127.0
+    }
+
+    /// The attack with the highest velocity bound, then the shortest rest, that suits.
+    pub fn choose_attack(
+        &self,
+        velocity: u8,
+        rest_ms: u32,
+        is_shaken: bool,
+        random: &mut Random,
+    ) -> Option<usize> {
+        choose(&self.attacks, random, |attack| {
+            let suits = attack.min_velocity <= velocity
+                && attack.max_rest_ms >= rest_ms
+                && attack.take.is_tremulant.is_none_or(|state| state == is_shaken);
+            suits.then_some((u8::MAX - attack.min_velocity, attack.max_rest_ms))
+        })
+    }
+
+    /// The release for the shortest notes that include this one.
+    pub fn choose_release(
+        &self,
+        held_ms: u32,
+        is_tremulant: Option<bool>,
+        random: &mut Random,
+    ) -> Option<usize> {
+        choose(&self.releases, random, |release| {
+            (release.take.is_tremulant == is_tremulant && release.max_hold_ms >= held_ms)
+                .then_some(release.max_hold_ms)
+        })
+    }
+
+    /// A pipe that is let go early has neither reached full speech nor filled the room. Returns the release's
+    /// gain, and the time in which it must fade out, if it must.
+    pub fn scale_release(&self, release: &Release, held_ms: f32) -> (f32, Option<f32>) {
+        let speech = (held_ms / self.speech_ms).min(1.0);
+        let seconds = (release.take.frames.len() as f64 / release.take.rate()) as f32;
+        let room_ms = (40.0 + 60.0 * seconds).clamp(100.0, 350.0);
+        (
+            0.2 + 0.8 * speech * (2.0 - speech),
+            (held_ms < room_ms).then(|| room_ms + 6000.0 * held_ms / room_ms),
+        )
+    }
+}
+
+/// The index of an item of the lowest rank; ties are drawn at random.
+fn choose<T, R: Ord + Copy>(
+    items: &[T],
+    random: &mut Random,
+    rank: impl Fn(&T) -> Option<R>,
+) -> Option<usize> {
+    let best = items.iter().filter_map(&rank).min()?;
+    let tied = || (0..items.len()).filter(|&index| rank(&items[index]) == Some(best));
+    tied().nth(random.below(tied().count()))
+}
+
+fn attack_take(
+    attack: &model::Attack,
+    recording: Arc<Recording>,
+    is_percussive: bool,
+    flaws: &mut Vec<Fault>,
+) -> Result<Take, Fault> {
+    let (file, length, start) = (attack.file(), recording.info.frames, attack.start);
+    if start >= length {
+        return Err(fault(file, format!("AttackStart is {start}, but it has only {length} frames")));
+    }
+    let loop_crossfade = (u64::from(attack.loop_crossfade_ms) * u64::from(recording.info.rate) / 1000) as u32;
+    let stated: Vec<Loop> = attack.loops.iter().map(|&(start, end)| Loop { start, end }).collect();
+    let candidates = match (is_percussive, stated.is_empty()) {
+        (true, _) => &[][..],
+        (false, true) => &recording.info.markers.loops,
+        (false, false) => &stated,
+    };
+    let (mut loops, mut has_sound_loop) = (Vec::new(), false);
+    for looped in candidates {
+        let flaw = |cause: &str| {
+            fault(file, format!("the loop from frame {} to {} {cause}", looped.start, looped.end))
+        };
+        if !looped.fits(length) {
+            let flaw = flaw(&format!("does not fit its {length} frames"));
+            if !stated.is_empty() {
+                return Err(flaw);
+            }
+            flaws.push(flaw);
+            continue;
+        }
+        has_sound_loop = true;
+        if loop_crossfade > 0 && looped.end - looped.start <= loop_crossfade + LOOP_SLACK_FRAMES {
+            return Err(flaw("is too short for its crossfade"));
+        }
+        match looped.start.checked_sub(start) {
+            Some(lead_in) if lead_in >= loop_crossfade => loops.push(looped.start..looped.end + 1),
+            Some(_) => flaws.push(flaw("starts too early for its crossfade")),
+            None => {}
+        }
+    }
+    if has_sound_loop && loops.is_empty() {
+        return Err(fault(file, "no loop starts late enough for AttackStart and LoopCrossfadeLength"));
+    }
+    Ok(Take {
+        recording,
+        frames: start..length,
+        loops,
+        loop_crossfade,
+        is_tremulant: attack.release.is_tremulant,
+    })
+}

@@ -1,0 +1,107 @@
+//! All the pipes of a piece: the wind, the lanes, and their sum.
+
+use std::sync::Arc;
+
+use super::Sound;
+use super::lane::{LANES, Lane, Scene};
+use super::pipe::Pipe;
+use super::wind::Wind;
+use crate::dsp::TICK;
+use crate::dsp::block::Block;
+use crate::dsp::mix::add_scaled;
+use crate::dsp::one_pole::OnePole;
+use crate::dsp::simd::vectorized;
+use crate::dsp::threads::Threads;
+use crate::formats::odf::model::Organ;
+use crate::instruments::organ::{Action, Pipework};
+use crate::instruments::{Pace, Setup};
+
+/// What lies below this passes the shutters of a darkening box unhindered.
+const BASS_HZ: f64 = 400.0;
+
+pub(super) struct Chests {
+    pipes: Vec<Option<Arc<Pipe>>>,
+    wind: Wind,
+    lanes: Vec<Lane>,
+    lane_outputs: Vec<Block>,
+    /// With darkening: what the boxes muffle, and a filter for each side.
+    muffled: Option<(Block, [OnePole; 2])>,
+    threads: Threads,
+    now: u64,
+    last_tick: Option<usize>,
+    ticks_per_ms: f32,
+    detune_cents: f32,
+}
+
+impl Chests {
+    pub fn new(organ: &Organ, pipes: Vec<Option<Arc<Pipe>>>, sound: Sound, setup: Setup, pace: Pace) -> Self {
+        let is_used = |chest: usize| pipes.iter().flatten().any(|pipe| pipe.voicing.windchest == chest);
+        let darkens = sound.swell_darken_db > 0.0;
+        let filter = || OnePole::with_cutoff(BASS_HZ, setup.rate.into());
+        Self {
+            wind: Wind::new(organ, is_used, sound, setup.rate, pace.block_frames / TICK),
+            lanes: (0..LANES)
+                .map(|number| Lane::new(number, pipes.len(), organ.tremulants.len(), setup.seed))
+                .collect(),
+            lane_outputs: vec![Block::new(if darkens { 4 } else { 2 }, pace.block_frames); LANES],
+            muffled: darkens.then(|| (Block::new(2, pace.block_frames), [filter(), filter()])),
+            threads: pace.threads,
+            now: 0,
+            last_tick: None,
+            ticks_per_ms: setup.rate as f32 / (1000 * TICK) as f32,
+            detune_cents: sound.detune_cents,
+            pipes,
+        }
+    }
+}
+
+/// Overwrites `sum` with the lanes' channels from `first` on.
+fn sum_lanes(lanes: &[Lane], outputs: &[Block], first: usize, sum: &mut Block) {
+    for (side, sum) in sum.iter_mut().enumerate() {
+        sum.fill(0.0);
+        for (_, output) in lanes.iter().zip(outputs).filter(|(lane, _)| lane.has_sounded) {
+            vectorized!(simd => add_scaled(simd, &output[first + side], 1.0, sum));
+        }
+    }
+}
+
+impl Pipework for Chests {
+    fn channels(&self) -> usize {
+        2
+    }
+
+    fn process(&mut self, actions: &[Action], output: &mut Block) {
+        let ticks = output.frames() / TICK;
+        self.wind.advance(actions, ticks);
+        let scene = Scene {
+            pipes: &self.pipes,
+            chests: &self.wind.chests,
+            start: self.now,
+            last_tick: self.last_tick.take(),
+            ticks_per_ms: self.ticks_per_ms,
+            detune_cents: self.detune_cents,
+        };
+        self.threads.zip(&mut self.lanes, &mut self.lane_outputs, |lane, output| {
+            lane.process(&scene, actions, output)
+        });
+        sum_lanes(&self.lanes, &self.lane_outputs, 0, output);
+        if let Some((muffled, filters)) = &mut self.muffled {
+            sum_lanes(&self.lanes, &self.lane_outputs, 2, muffled);
+            for ((muffled, filter), output) in muffled.iter_mut().zip(filters).zip(output.iter_mut()) {
+                vectorized!(simd => {
+                    filter.process(simd, muffled);
+                    add_scaled(simd, muffled, 1.0, output);
+                });
+            }
+        }
+        self.now += ticks as u64;
+    }
+
+    fn end_at(&mut self, frame: usize) {
+        self.last_tick = Some(frame / TICK);
+    }
+
+    fn voices(&self) -> usize {
+        self.lanes.iter().map(|lane| lane.voices.len()).sum()
+    }
+}

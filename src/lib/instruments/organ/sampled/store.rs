@@ -1,0 +1,189 @@
+//! The samples of a set, loaded as pieces come to need them and shared from then on.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use rayon::prelude::*;
+
+use super::pipe::{Pipe, Release, Voicing};
+use super::pipework::Chests;
+use super::pitch::Pitch;
+use super::take::Take;
+use super::wiring::Site;
+use super::{Sound, align, wind};
+use crate::audio::recording::{Extent, Recording};
+use crate::dsp::TICK;
+use crate::dsp::units::cents_to_ratio;
+use crate::error::Fault;
+use crate::formats::odf::model::FileName;
+use crate::formats::odf::{Location, SampleSet};
+use crate::instruments::organ::{Needs, PipeStore, Pipework, Shortfall};
+use crate::instruments::{Effect, Loading, Pace, Setup};
+use crate::{Result, interrupt, text};
+
+/// More warnings of one kind are only counted.
+const LISTED_AT_MOST: usize = 5;
+/// Covers the most that bending and detuning can speed a voice up.
+const SPEED_MARGIN: f64 = 1.25;
+
+type Opened = Result<Arc<Recording>, String>;
+
+pub(super) struct Store {
+    set: SampleSet,
+    sites: Vec<Site>,
+    pitch: Pitch,
+    sound: Sound,
+    setup: Setup,
+    skips_missing: bool,
+    recordings: Mutex<HashMap<Location, Arc<OnceLock<Opened>>>>,
+    pipes: Vec<OnceLock<Result<Arc<Pipe>, Fault>>>,
+}
+
+impl Store {
+    pub fn new(
+        set: SampleSet,
+        sites: Vec<Site>,
+        pitch: Pitch,
+        sound: Sound,
+        setup: Setup,
+        skips_missing: bool,
+    ) -> Self {
+        let pipes = sites.iter().map(|_| OnceLock::new()).collect();
+        Self { set, sites, pitch, sound, setup, skips_missing, recordings: Mutex::default(), pipes }
+    }
+
+    fn open(&self, file: &FileName) -> Result<Arc<Recording>, Fault> {
+        let at_line = |cause: String| Fault::at_line(file.line as usize, cause);
+        let location = self
+            .set
+            .storage
+            .locate(&file.path)
+            .ok_or_else(|| at_line(format!("cannot find '{}'", file.path)))?;
+        let slot = self
+            .recordings
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(location.clone())
+            .or_default()
+            .clone();
+        let Location { path, offset, length, name } = location;
+        let open = || {
+            Recording::open(Extent { path, offset, length, name })
+                .map(Arc::new)
+                .map_err(|error| error.to_string())
+        };
+        slot.get_or_init(open).clone().map_err(at_line)
+    }
+
+    fn open_pipe(&self, site: Site) -> Result<Pipe, Fault> {
+        let (organ, rate) = (&self.set.organ, f64::from(self.setup.rate));
+        let (pipe, rank) = (site.pipe(organ), &organ.ranks[site.rank]);
+        let first = self.open(pipe.attacks[0].file())?;
+        let gain = (pipe.voicing.gain * self.sound.volume) as f32;
+        let voicing = Voicing {
+            purpose: site.purpose,
+            windchest: pipe.windchest,
+            gains: [gain * rank.min_velocity_gain, gain * rank.max_velocity_gain],
+            speed: cents_to_ratio(self.pitch.cents(pipe, site.note(organ), &first.info.markers)) / rate,
+            delay_ticks: (f64::from(pipe.voicing.delay_ms) * rate / (1000 * TICK) as f64).round() as u64,
+        };
+        Pipe::new(pipe, voicing, &first, &|file| self.open(file))
+    }
+
+    /// Opens a pipe, and loads as much of its samples as the piece can reach.
+    fn prepare(&self, index: usize, needs: &Needs) -> Result<Arc<Pipe>, Fault> {
+        let (organ, site, rate) = (&self.set.organ, self.sites[index], f64::from(self.setup.rate));
+        let pipe = self.pipes[index].get_or_init(|| self.open_pipe(site).map(Arc::new)).clone()?;
+        let is_shaken =
+            wind::wave_tremulants(organ, pipe.voicing.windchest).any(|it| needs.tremulants.contains(&it));
+        let load = |take: &Take, frames: f64| {
+            if take.is_tremulant == Some(true) && !is_shaken {
+                return Ok(());
+            }
+            let line = site.pipe(organ).attacks[0].file().line as usize;
+            take.recording.load(take.reach(frames)).map_err(|error| Fault::at_line(line, error.to_string()))
+        };
+        // Keys act at whole ticks.
+        let held_ms = 1000.0 * (needs.longest_holds[index] as f64 + (4 * TICK) as f64) / rate;
+        let fade_ms =
+            pipe.releases.iter().map(|release| release.crossfade_ms).fold(pipe.crossfade_ms, f32::max);
+        let output_frames = (held_ms + f64::from(fade_ms)) * rate / 1000.0;
+        for take in pipe.attacks.iter().map(|attack| &attack.take) {
+            let frames =
+                output_frames * pipe.voicing.speed * take.rate() * SPEED_MARGIN + align::LOOK_AHEAD as f64;
+            load(take, if pipe.is_sustained && !is_shaken { frames } else { f64::INFINITY })?;
+        }
+        for release in &pipe.releases {
+            let always_wins = |other: &Release| {
+                other.take.is_tremulant == release.take.is_tremulant
+                    && (held_ms..f64::from(release.max_hold_ms)).contains(&other.max_hold_ms.into())
+            };
+            if !pipe.releases.iter().any(always_wins) {
+                load(&release.take, f64::INFINITY)?;
+            }
+        }
+        Ok(pipe)
+    }
+
+    /// Adds the name of the pipe.
+    fn blame(&self, index: usize, fault: Fault) -> Fault {
+        let site = self.sites[index];
+        let (number, rank) = (site.index + 1, self.set.organ.ranks[site.rank].name.trim());
+        Fault { cause: format!("pipe {number} of '{rank}': {}", fault.cause), ..fault }
+    }
+
+    fn warnings(&self, faults: Vec<Fault>, consequence: &str, noun: &str) -> Vec<String> {
+        let more = faults.len().saturating_sub(LISTED_AT_MOST);
+        let listed = faults.into_iter().take(LISTED_AT_MOST);
+        let listed = listed.map(|fault| format!("{}; {consequence}", fault.in_file(&self.set.name)));
+        listed.chain((more > 0).then(|| format!("and so with {}", text::counted(more, noun)))).collect()
+    }
+}
+
+fn needed(needs: &Needs) -> Vec<usize> {
+    (0..needs.pipes.len()).filter(|&pipe| needs.pipes[pipe]).collect()
+}
+
+impl PipeStore for Store {
+    fn load(&self, needs: &Needs, loading: Loading<'_>) -> Result<Shortfall> {
+        let (wanted, done) = (needed(needs), AtomicUsize::new(0));
+        let outcomes = wanted.par_iter().map(|&index| {
+            interrupt::check()?;
+            let outcome = self.prepare(index, needs);
+            loading(done.fetch_add(1, Ordering::Relaxed) + 1, wanted.len());
+            Ok((index, outcome))
+        });
+        let (mut mute_pipes, mut faults, mut flaws) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, outcome) in outcomes.collect::<Result<Vec<_>>>()? {
+            match outcome {
+                Ok(pipe) => flaws.extend(pipe.flaws.iter().map(|flaw| self.blame(index, flaw.clone()))),
+                Err(fault) => {
+                    mute_pipes.push(index);
+                    faults.push(self.blame(index, fault));
+                }
+            }
+        }
+        if let Some(first) = faults.first().filter(|_| !self.skips_missing) {
+            let others = match faults.len() - 1 {
+                0 => String::new(),
+                more => format!(" ({} cannot be loaded either)", text::counted(more, "more pipe")),
+            };
+            let cause = format!("{}{others}; --skip-missing plays on without such pipes", first.cause);
+            return Err(Fault { cause, place: first.place }.in_file(&self.set.name));
+        }
+        let mut warnings = self.warnings(faults, "the pipe stays silent", "more pipe");
+        warnings.extend(self.warnings(flaws, "it was left out", "more loop"));
+        Ok(Shortfall { mute_pipes, warnings })
+    }
+
+    fn pipework(&self, needs: &Needs, pace: Pace) -> Result<Box<dyn Pipework>> {
+        let ready = |index: usize| needs.pipes[index].then(|| self.prepare(index, needs).ok()).flatten();
+        let pipes = (0..self.sites.len()).map(ready).collect();
+        Ok(Box::new(Chests::new(&self.set.organ, pipes, self.sound, self.setup, pace)))
+    }
+
+    fn effects(&self) -> Vec<Box<dyn Effect>> {
+        Vec::new()
+    }
+}

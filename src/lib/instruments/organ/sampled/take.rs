@@ -1,0 +1,132 @@
+//! A stretch of a recording with its loops, and a way through it.
+
+use std::f32::consts::PI;
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::audio::recording::Recording;
+use crate::dsp::random::Random;
+use crate::dsp::resampler::Source;
+
+/// An attack or a release.
+pub(super) struct Take {
+    pub recording: Arc<Recording>,
+    pub frames: Range<u32>,
+    /// Each lies within `frames`, crossfade included.
+    pub loops: Vec<Range<u32>>,
+    /// Over so many frames the end of a loop fades into what comes before its start.
+    pub loop_crossfade: u32,
+    /// The state of the wave tremulant that it is for; `None` for either.
+    pub is_tremulant: Option<bool>,
+}
+
+impl Take {
+    pub fn rate(&self) -> f64 {
+        self.recording.info.rate.into()
+    }
+
+    /// What is read in playing so many frames from the start.
+    pub fn reach(&self, frames: f64) -> Range<u32> {
+        let straight = self.frames.start.saturating_add(frames as u32);
+        let loop_ends = || self.loops.iter().map(|looped| looped.end);
+        let is_short = loop_ends().all(|end| straight < end - self.loop_crossfade);
+        self.frames.start..if is_short {
+            straight.min(self.frames.end)
+        } else {
+            loop_ends().max().unwrap_or(0)
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Cursor {
+    frame: u32,
+    /// The loop at whose end it will jump next.
+    heading: Option<usize>,
+    random: Random,
+}
+
+impl Cursor {
+    pub fn new(take: &Take, frame: u32, random: Random) -> Self {
+        let mut cursor = Self { frame, heading: None, random };
+        cursor.draw_loop(take);
+        cursor
+    }
+
+    fn draw_loop(&mut self, take: &Take) {
+        let frame = self.frame;
+        let mut ahead = (0..take.loops.len()).filter(|&index| take.loops[index].end > frame);
+        self.heading = ahead.nth(self.random.below(ahead.clone().count()));
+    }
+
+    /// How many frames of silence it has given after the take's end.
+    pub fn overrun(&self, take: &Take) -> u32 {
+        self.frame.saturating_sub(take.frames.end)
+    }
+
+    pub fn on<'a>(&'a mut self, take: &'a Take) -> Playing<'a> {
+        Playing { cursor: self, take }
+    }
+}
+
+pub(super) struct Playing<'a> {
+    cursor: &'a mut Cursor,
+    take: &'a Take,
+}
+
+impl Source for Playing<'_> {
+    fn is_stereo(&self) -> bool {
+        self.take.recording.is_stereo()
+    }
+
+    fn pull(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let Self { cursor, take } = self;
+        let mut done = 0;
+        while done < left.len() {
+            let heading = cursor.heading.map(|index| &take.loops[index]);
+            let end = heading.map_or(take.frames.end, |looped| looped.end);
+            if cursor.frame >= end {
+                left[done..].fill(0.0);
+                right[done..].fill(0.0);
+                cursor.frame += (left.len() - done) as u32;
+                return;
+            }
+            let fade_start = end - heading.map_or(0, |_| take.loop_crossfade);
+            let is_fading = cursor.frame >= fade_start;
+            let most = if is_fading {
+                FADE_CHUNK.min((end - cursor.frame) as usize)
+            } else {
+                (fade_start - cursor.frame) as usize
+            };
+            let count = most.min(left.len() - done);
+            let (left, right) = (&mut left[done..][..count], &mut right[done..][..count]);
+            take.recording.read(cursor.frame, left, right);
+            if let Some(looped) = heading.filter(|_| is_fading) {
+                crossfade(take, looped, cursor.frame, [left, right]);
+            }
+            (cursor.frame, done) = (cursor.frame + count as u32, done + count);
+            if let Some(looped) = heading.filter(|_| cursor.frame == end) {
+                cursor.frame = looped.start;
+                cursor.draw_loop(take);
+            }
+        }
+    }
+}
+
+const FADE_CHUNK: usize = 128;
+
+/// Blends the `samples` from `frame` on with those a loop's length earlier, along a raised cosine.
+fn crossfade(take: &Take, looped: &Range<u32>, frame: u32, samples: [&mut [f32]; 2]) {
+    let (count, [mut left, mut right]) = (samples[0].len(), [[0.0; FADE_CHUNK]; 2]);
+    take.recording.read(frame - (looped.end - looped.start), &mut left[..count], &mut right[..count]);
+    let (first, scale) = ((frame + take.loop_crossfade - looped.end) as i32, PI / take.loop_crossfade as f32);
+    for (samples, earlier) in samples.into_iter().zip([&left, &right]) {
+        for (index, (sample, earlier)) in samples.iter_mut().zip(earlier).enumerate() {
+            let x = ((first + index as i32) as f32 + 0.5) * scale - PI / 2.0;
+            // An odd polynomial that is within 1e-6 of the sine over this half turn.
+            let sine =
+                x * (0.999_996_6 + x * x * (-0.166_648_3 + x * x * (0.008_306_3 - x * x * 0.000_183_6)));
+            *sample += (earlier - *sample) * (0.5 + 0.5 * sine);
+        }
+    }
+}
