@@ -1,4 +1,4 @@
-//! Built-in workloads, timed on one thread without touching the disk.
+//! Built-in workloads, timed on one thread; their audio is not written.
 
 use std::ops::ControlFlow;
 use std::time::Instant;
@@ -7,6 +7,7 @@ use super::driver;
 use crate::Result;
 use crate::dsp::random::Random;
 use crate::dsp::threads::Threads;
+use crate::instruments::organ::sampled;
 use crate::instruments::{InstrumentOptions, Pace, Setup};
 use crate::midi::{Message, Piece};
 use crate::rack::Lineup;
@@ -43,6 +44,7 @@ const WORKLOADS: &[Workload] = &[
     Workload { name: "organ-tutti-held", instrument: || organ("tutti", false), piece: held_chord },
     Workload { name: "organ-pipes-only", instrument: || organ("tutti", true), piece: held_chord },
     Workload { name: "organ-room-only", instrument: || organ("solo-flute", false), piece: one_note },
+    Workload { name: "sample-set-toccata", instrument: example_set, piece: toccata },
     Workload { name: "tonewheel-default", instrument: || tonewheel(""), piece: toccata },
     Workload { name: "tonewheel-full", instrument: || tonewheel(FULL_TONEWHEEL), piece: toccata },
 ];
@@ -54,6 +56,13 @@ fn organ(preset: &str, dry: bool) -> InstrumentOptions {
         dry,
         ..Default::default()
     }
+}
+
+/// Stands for the sample set that is written before the clock starts.
+const EXAMPLE_SET: &str = "example set";
+
+fn example_set() -> InstrumentOptions {
+    InstrumentOptions { route: Some("1-2=I".into()), ..InstrumentOptions::new(EXAMPLE_SET) }
 }
 
 const FULL_TONEWHEEL: &str =
@@ -118,8 +127,14 @@ pub fn bench(filter: &str, mut report: impl FnMut(Measurement)) -> Result<()> {
 
 fn measure(workload: &Workload) -> Result<Measurement> {
     let (piece, pace) = ((workload.piece)(), Pace { threads: Threads::One, ..driver::pace() });
+    let mut instrument = (workload.instrument)();
+    let folder;
+    if instrument.spec == EXAMPLE_SET {
+        folder = tempfile::tempdir().map_err(Error::io(&std::env::temp_dir(), "write"))?;
+        instrument.spec = sampled::example::write(folder.path())?.to_string_lossy().into_owned();
+    }
     let started = Instant::now();
-    let lineup = Lineup::load(&[(workload.instrument)()], SETUP)?;
+    let lineup = Lineup::load(&[instrument], SETUP)?;
     let (rack, _) = lineup.perform(&piece, pace)?;
     let load_seconds = started.elapsed().as_secs_f64();
 

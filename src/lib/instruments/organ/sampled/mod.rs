@@ -5,6 +5,7 @@
 //! on one [`take`], under the swell boxes and tremulants of its [`wind`]chest.
 
 mod align;
+pub(crate) mod example;
 mod knobs;
 mod lane;
 mod pipe;
@@ -78,10 +79,10 @@ fn settings(volume_db: f64, options: &InstrumentOptions) -> Result<Settings> {
 pub(crate) fn load(path: &Path, options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
     let mut set = odf::load(path)?;
     let saved = saved::apply(path, &mut set.organ)?;
-    build_with(set, saved, options, setup)
+    build(set, saved, options, setup)
 }
 
-fn build_with(
+fn build(
     set: SampleSet,
     saved: saved::Saved,
     options: &InstrumentOptions,
