@@ -7,5 +7,6 @@ mod generated;
 mod info;
 mod odf;
 mod output;
+mod sample_sets;
 mod support;
 mod wavetables;

@@ -1,0 +1,7 @@
+//! GrandOrgue's sample sets.
+
+mod console;
+mod packaged;
+mod room;
+mod set;
+mod sound;
