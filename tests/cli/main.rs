@@ -3,10 +3,13 @@
 mod aeolus;
 mod batches;
 mod built_in_organ;
+mod effects;
 mod generated;
 mod info;
 mod odf;
 mod output;
 mod sample_sets;
 mod support;
+mod tonewheel;
+mod tonewheel_files;
 mod wavetables;
