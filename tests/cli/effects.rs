@@ -36,12 +36,12 @@ fn a_bypassed_rotary_keeps_both_sides_as_they_were() {
 }
 
 #[test]
-fn the_overdrive_adds_a_third_harmonic() {
-    let third = |options: &str| {
+fn the_overdrive_adds_high_odd_harmonics() {
+    let seventh = |options: &str| {
         let audio = flute(&held(), options);
-        audio.partial_db(1.0..1.9, 2640.0) - audio.partial_db(1.0..1.9, 880.0)
+        audio.partial_db(1.0..1.9, 6160.0) - audio.partial_db(1.0..1.9, 880.0)
     };
-    assert!(third("--effect overdrive:inputgain=100") > third("") + 6.0);
+    assert!(seventh("--effect overdrive:inputgain=100") > seventh("") + 20.0);
 }
 
 #[test]

@@ -8,6 +8,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8};
 
 use super::Tick;
+use super::simd::vectorized;
 
 const STEP: usize = 8;
 
@@ -92,8 +93,13 @@ impl<const SECTIONS: usize> Cascade<SECTIONS> {
         }
     }
 
+    #[inline(never)]
+    pub fn process(&mut self, input: &Tick, output: &mut Tick) {
+        vectorized!(simd => self.process_with(simd, input, output))
+    }
+
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, input: &Tick, output: &mut Tick) {
+    fn process_with<S: Simd>(&mut self, simd: S, input: &Tick, output: &mut Tick) {
         let mut state = f32x4::load_array_ref(simd, &self.state);
         for (input, output) in input.as_chunks::<STEP>().0.iter().zip(output.as_chunks_mut::<STEP>().0) {
             // Even and odd rows are summed apart, to halve the wait for each sum.
@@ -116,7 +122,6 @@ impl<const SECTIONS: usize> Cascade<SECTIONS> {
 mod tests {
     use super::*;
     use crate::dsp::TICK;
-    use crate::dsp::simd::vectorized;
 
     fn gain_db<const N: usize>(sections: [Section; N], frequency: f64) -> f64 {
         let (mut filter, mut output, mut power) = (Cascade::default(), [0.0; TICK], 0.0);
@@ -124,7 +129,7 @@ mod tests {
         for tick in 0..200 {
             let phase = |index: usize| std::f64::consts::TAU * frequency * (tick * TICK + index) as f64;
             let input = std::array::from_fn(|index| phase(index).sin() as f32);
-            vectorized!(simd => filter.process(simd, &input, &mut output));
+            filter.process(&input, &mut output);
             power += if tick < 100 { 0.0 } else { output.iter().map(|x| x * x).sum() };
         }
         10.0 * (f64::from(power) / (50 * TICK) as f64).log10()

@@ -1,8 +1,7 @@
 //! A gain that takes one tick to reach each new value.
 
-use fearless_simd::prelude::*;
-
 use super::mix::TickSum;
+use super::simd::vectorized;
 use super::{TICK, Tick};
 
 /// The first value takes effect at once.
@@ -36,11 +35,23 @@ impl Fade {
     }
 
     #[inline(always)]
-    pub fn add<S: Simd>(self, tick: &Tick, sum: &mut TickSum<S>) {
-        if self.from != self.to {
-            sum.add_ramped(tick, self.from, (self.to - self.from) / TICK as f32);
-        } else if self.to != 0.0 {
-            sum.add(tick, self.to);
+    pub fn add(self, tick: &Tick, sum: &mut Tick) {
+        if !self.stays_at(0.0) {
+            self.mix(tick, sum, true);
         }
+    }
+
+    #[inline(always)]
+    pub fn write(self, tick: &Tick, output: &mut Tick) {
+        self.mix(tick, output, false);
+    }
+
+    #[inline(never)]
+    fn mix(self, tick: &Tick, output: &mut Tick, keeps_output: bool) {
+        vectorized!(simd => {
+            let mut sum = if keeps_output { TickSum::of(simd, output) } else { TickSum::zero(simd) };
+            sum.add_ramped(tick, self.from, (self.to - self.from) / TICK as f32);
+            sum.store(output);
+        });
     }
 }

@@ -1,17 +1,15 @@
 //! Telling when an effect has nothing left to say, so that silence costs next to nothing.
 
-use fearless_simd::prelude::*;
-
-use super::mix::peak_with;
+use super::mix::peak;
 use super::{TICK, Tick};
 
 /// -126 dBFS.
 const QUIET: f32 = 5e-7;
 
 #[inline(always)]
-pub(crate) fn is_quiet<S: Simd>(simd: S, tick: &Tick) -> bool {
+pub(crate) fn is_quiet(tick: &Tick) -> bool {
     // Nearly every tick that sounds is told by its first sample.
-    tick[0].abs() <= QUIET && peak_with(simd, tick) <= QUIET
+    tick[0].abs() <= QUIET && peak(tick) <= QUIET
 }
 
 /// Counts quiet ticks. Starts drained.

@@ -60,9 +60,8 @@ impl Overdrive {
         self.bridge.iter_mut().for_each(RateBridge::clear);
     }
 
-    #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, samples: &mut Tick) {
-        let was_quiet = is_quiet(simd, samples);
+    pub fn process(&mut self, samples: &mut Tick) {
+        let was_quiet = is_quiet(samples);
         if was_quiet && self.idle.is_drained() {
             return samples.fill(0.0);
         }
@@ -70,7 +69,7 @@ impl Overdrive {
             Some(bridge) => bridge.process(samples, |inner| self.valve.process(inner)),
             None => self.valve.process(samples),
         }
-        self.idle.observe(was_quiet && is_quiet(simd, samples));
+        self.idle.observe(was_quiet && is_quiet(samples));
     }
 }
 
@@ -79,11 +78,12 @@ struct Signal {
     driven: [f32; PAST + TICK],
     shaped: [f32; PAST + TICK],
     /// The loop's state; see [`Valve::run_loop`].
-    carried: [f32; 4],
+    carried: [[f32; 4]; 4],
 }
 
 impl Signal {
-    const SILENT: Self = Self { driven: [0.0; PAST + TICK], shaped: [0.0; PAST + TICK], carried: [0.0; 4] };
+    const SILENT: Self =
+        Self { driven: [0.0; PAST + TICK], shaped: [0.0; PAST + TICK], carried: [[0.0; 4]; 4] };
 }
 
 struct Valve {
@@ -118,7 +118,10 @@ impl Valve {
     fn set(&mut self, drive: Drive) {
         // The loop carries its signals times the feedback, which therefore cannot be quite 0.
         let feedback = drive.feedback.max(1e-5);
-        self.signal.carried[2..].iter_mut().for_each(|signal| *signal *= feedback / self.drive.feedback);
+        self.signal.carried[2..]
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|signal| *signal *= feedback / self.drive.feedback);
         self.drive = Drive { feedback, ..drive };
         self.input_taps.fill(0.0);
         for (index, four) in self.half_band.as_chunks::<4>().0.iter().enumerate() {
@@ -176,8 +179,10 @@ impl Valve {
     fn run_loop<S: Simd>(&mut self, simd: S, input: &Tick, bias: &Tick, level: &Tick) {
         let Drive { shelf_before, shelf_after, feedback, .. } = self.drive;
         let carried = self.signal.carried;
-        let (mut early, mut quotient) = (f32x4::splat(simd, carried[0]), f32x4::splat(simd, carried[1]));
-        let (mut shelf, mut output) = (f32x4::splat(simd, carried[2]), f32x4::splat(simd, carried[3]));
+        let (mut early, mut quotient) =
+            (f32x4::load_array(simd, carried[0]), f32x4::load_array(simd, carried[1]));
+        let (mut shelf, mut output) =
+            (f32x4::load_array(simd, carried[2]), f32x4::load_array(simd, carried[3]));
         let unscale = 1.0 / feedback;
         for frame in 0..TICK {
             let q = (early + input[frame]) - quotient;
@@ -188,9 +193,9 @@ impl Valve {
             let curved = signed_level - quotient;
             output = curved + shelf;
             shelf = output.mul_sub(shelf_after, curved);
-            self.signal.shaped[PAST + frame] = output[0] * unscale;
+            self.signal.shaped[PAST + frame] = (output * unscale).to_array()[0];
         }
-        self.signal.carried = [early[0], quotient[0], shelf[0], output[0]];
+        self.signal.carried = [early.to_array(), quotient.to_array(), shelf.to_array(), output.to_array()];
     }
 }
 

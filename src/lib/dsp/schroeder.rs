@@ -10,6 +10,7 @@ use super::delay::DelayLine;
 use super::idle::{Idle, is_quiet};
 use super::mix::TickSum;
 use super::one_pole::OnePole;
+use super::simd::vectorized;
 use super::{TICK, Tick};
 
 /// Lengths in frames at 22.05 kHz.
@@ -47,9 +48,14 @@ impl Schroeder {
     }
 
     /// Writes the reverberation alone.
+    #[inline(never)]
+    pub fn process(&mut self, input: &Tick, input_gain: f32, output: &mut Tick) {
+        vectorized!(simd => self.process_with(simd, input, input_gain, output))
+    }
+
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, input: &Tick, input_gain: f32, output: &mut Tick) {
-        let was_quiet = is_quiet(simd, input);
+    fn process_with<S: Simd>(&mut self, simd: S, input: &Tick, input_gain: f32, output: &mut Tick) {
+        let was_quiet = is_quiet(input);
         if was_quiet && self.idle.is_drained() {
             return output.fill(0.0);
         }
@@ -83,6 +89,6 @@ impl Schroeder {
             sum.store(entering);
             line.advance();
         }
-        self.idle.observe(was_quiet && is_quiet(simd, output));
+        self.idle.observe(was_quiet && is_quiet(output));
     }
 }

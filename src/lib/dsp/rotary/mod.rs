@@ -10,8 +10,9 @@ use fearless_simd::{f32x8, f32x16};
 
 use super::cascade::{Cascade, Section};
 use super::idle::{Idle, is_quiet};
-use super::mix::{LANES, TickSum, count_up, vectors_mut};
-use super::moving_delay::{SEGMENT, load_at};
+use super::mix::{LANES, count_up, vectors_mut};
+use super::moving_delay::{SEGMENT, Segment, load_at};
+use super::simd::vectorized;
 use super::{TICK, Tick};
 use motor::Motor;
 pub(crate) use motor::Throttle;
@@ -96,56 +97,52 @@ impl Rotary {
     }
 
     /// `None` is silence, during which only the motors run.
-    #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, input: &Tick) -> Option<&Microphones> {
-        let was_quiet = is_quiet(simd, input);
+    pub fn process(&mut self, input: &Tick) -> Option<&Microphones> {
+        let was_quiet = is_quiet(input);
         if self.idle.is_drained() {
             if was_quiet {
                 self.horn.motor.step();
                 self.drum.motor.step();
                 return None;
             }
-            self.horn.wake(simd, self.rate);
-            self.drum.wake(simd, self.rate);
+            self.horn.wake(self.rate);
+            self.drum.wake(self.rate);
         }
-        self.horn_filter.process(simd, input, &mut self.filtered[0]);
-        self.drum_filter.process(simd, input, &mut self.filtered[1]);
-        self.horn.push(simd, &self.filtered[0]);
-        self.drum.push(simd, &self.filtered[1]);
-        self.delay_horn(simd);
-        self.hear_drum(simd);
-        self.hear_horn(simd);
-        narrow(simd, &mut self.heard.horn, self.build.horn_width);
-        narrow(simd, &mut self.heard.drum, self.build.drum_width);
-        self.idle
-            .observe(was_quiet && is_quiet(simd, &self.filtered[0]) && is_quiet(simd, &self.filtered[1]));
+        self.horn_filter.process(input, &mut self.filtered[0]);
+        self.drum_filter.process(input, &mut self.filtered[1]);
+        self.horn.push(&self.filtered[0]);
+        self.drum.push(&self.filtered[1]);
+        self.delay_horn();
+        self.hear_drum();
+        self.hear_horn();
+        narrow(&mut self.heard.horn, self.build.horn_width);
+        narrow(&mut self.heard.drum, self.build.drum_width);
+        self.idle.observe(was_quiet && is_quiet(&self.filtered[0]) && is_quiet(&self.filtered[1]));
         Some(&self.heard)
     }
 
-    #[inline(always)]
-    fn delay_horn<S: Simd>(&mut self, simd: S) {
-        for path in 0..PATHS {
+    #[inline(never)]
+    fn delay_horn(&mut self) {
+        vectorized!(simd => for path in 0..PATHS {
             self.horn_paths[path].copy_within(TICK.., 0);
-            let outputs = vectors_mut(&mut self.horn_paths[path][PAST..]);
-            let ([a, b], [c, d]) = (self.horn.arriving(simd, path, 0), self.horn.arriving(simd, path, 1));
-            a.store_array(&mut outputs[0]);
-            b.store_array(&mut outputs[1]);
-            c.store_array(&mut outputs[2]);
-            d.store_array(&mut outputs[3]);
-        }
+            for half in 0..2 {
+                store(self.horn.arriving(simd, path, half), &mut self.horn_paths[path][PAST..], half);
+            }
+        });
     }
 
-    #[inline(always)]
-    fn hear_drum<S: Simd>(&mut self, simd: S) {
-        for side in 0..2 {
-            let mut sum = TickSum::zero(simd);
-            for reflections in 0..PATHS / 2 {
-                let path = 2 * reflections + side;
-                let ([a, b], [c, d]) = (self.drum.arriving(simd, path, 0), self.drum.arriving(simd, path, 1));
-                sum.0 = [sum.0[0] + a, sum.0[1] + b, sum.0[2] + c, sum.0[3] + d];
+    #[inline(never)]
+    fn hear_drum(&mut self) {
+        vectorized!(simd => for side in 0..2 {
+            for half in 0..2 {
+                let mut sum = [f32x16::splat(simd, 0.0); 2];
+                for reflections in 0..PATHS / 2 {
+                    let [early, late] = self.drum.arriving(simd, 2 * reflections + side, half);
+                    sum = [sum[0] + early, sum[1] + late];
+                }
+                store(sum, &mut self.heard.drum[side], half);
             }
-            sum.store(&mut self.heard.drum[side]);
-        }
+        });
     }
 
     #[inline(always)]
@@ -157,8 +154,13 @@ impl Rotary {
         (f32x8::load_array_ref(simd, &rows[1]) - before).mul_add(place - row as f32, before)
     }
 
+    #[inline(never)]
+    fn hear_horn(&mut self) {
+        vectorized!(simd => self.hear_horn_with(simd))
+    }
+
     #[inline(always)]
-    fn hear_horn<S: Simd>(&mut self, simd: S) {
+    fn hear_horn_with<S: Simd>(&mut self, simd: S) {
         // For each half and path: the taps at its start, and their growth each frame.
         let mut ramps = [[[[0.0; 8]; 2]; PATHS]; 2];
         for path in 0..PATHS {
@@ -203,14 +205,18 @@ impl Rotary {
     }
 }
 
-/// Mixes one microphone into the other's side, at constant power.
 #[inline(always)]
-fn narrow<S: Simd>(simd: S, pair: &mut [Tick; 2], width: f32) {
+fn store<S: Simd>([early, late]: Segment<S>, tick: &mut [f32], half: usize) {
+    let outputs = &mut vectors_mut(tick)[2 * half..];
+    early.store_array(&mut outputs[0]);
+    late.store_array(&mut outputs[1]);
+}
+
+/// Mixes one microphone into the other's side, at constant power.
+fn narrow([left, right]: &mut [Tick; 2], width: f32) {
     if width != 0.0 {
-        let changed = usize::from(width < 0.0);
-        let mut sum = TickSum::zero(simd);
-        sum.add(&pair[changed], (1.0 - width.abs()).sqrt());
-        sum.add(&pair[1 - changed], width.abs().sqrt());
-        sum.store(&mut pair[changed]);
+        let (changed, kept) = if width < 0.0 { (right, left) } else { (left, right) };
+        let (own, other) = ((1.0 - width.abs()).sqrt(), width.abs().sqrt());
+        changed.iter_mut().zip(kept).for_each(|(changed, kept)| *changed = own * *changed + other * *kept);
     }
 }

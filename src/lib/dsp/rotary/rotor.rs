@@ -8,6 +8,7 @@ use super::taps;
 use crate::dsp::delay::DelayLine;
 use crate::dsp::mix::TickSum;
 use crate::dsp::moving_delay::{Segment, line_for, read_moving};
+use crate::dsp::simd::vectorized;
 use crate::dsp::sine::sin_cos_pi;
 use crate::dsp::{TICK, Tick};
 
@@ -101,22 +102,30 @@ impl Rotor {
         Aim { delays: delays.max(f32x8::splat(simd, 0.0)).to_array(), angles: angles.to_array() }
     }
 
+    /// Aims at the middle and the end of a tick in which it turns from `start`.
+    #[inline(never)]
+    fn follow(&mut self, start: f64, turned: f64, turns_a_frame: f64) {
+        self.aims[0] = self.aims[2];
+        vectorized!(simd => for half in 1..3 {
+            self.aims[half] = self.aim(simd, start + turned * half as f64 / 2.0, turns_a_frame, &self.aims[half - 1]);
+        });
+    }
+
     /// Finds the delays anew after the motor alone has run.
-    #[inline(always)]
-    pub fn wake<S: Simd>(&mut self, simd: S, rate: f64) {
-        for _ in 0..2 {
-            self.aims[2] = self.aim(simd, self.motor.angle, self.motor.speed / rate, &self.aims[2]);
-        }
+    pub fn wake(&mut self, rate: f64) {
+        self.follow(self.motor.angle, 0.0, self.motor.speed / rate);
     }
 
     /// Takes the next tick, and turns by as much.
-    #[inline(always)]
-    pub fn push<S: Simd>(&mut self, simd: S, input: &Tick) {
-        self.lines[0].push(input);
+    pub fn push(&mut self, input: &Tick) {
         let (start, turned) = (self.motor.angle, self.motor.step());
-        self.aims[0] = self.aims[2];
-        self.aims[1] = self.aim(simd, start + turned / 2.0, turned / TICK as f64, &self.aims[0]);
-        self.aims[2] = self.aim(simd, start + turned, turned / TICK as f64, &self.aims[1]);
+        self.follow(start, turned, turned / TICK as f64);
+        vectorized!(simd => self.reflect(simd, input));
+    }
+
+    #[inline(always)]
+    fn reflect<S: Simd>(&mut self, simd: S, input: &Tick) {
+        self.lines[0].push(input);
         for reflections in 1..3 {
             let mut sum = TickSum::zero(simd);
             for tap in 0..3 {

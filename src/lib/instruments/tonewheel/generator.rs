@@ -15,6 +15,7 @@ use super::keyboards::{KeySet, members};
 use super::wheels::{Layer, PerWheel, Phasors, SLOTS, WheelSet};
 use super::wiring::KeyWiring;
 use crate::dsp::mix::{LANES, TickSum, load, vectors, vectors_mut};
+use crate::dsp::simd::vectorized;
 use crate::dsp::{TICK, Tick};
 use crate::formats::setbfree::Values;
 
@@ -79,8 +80,13 @@ impl Generator {
     }
 
     /// At most once between ticks.
+    #[inline(never)]
+    pub fn press(&mut self, keys: KeySet) {
+        vectorized!(simd => self.press_with(simd, keys))
+    }
+
     #[inline(always)]
-    pub fn press<S: Simd>(&mut self, simd: S, keys: KeySet) {
+    fn press_with<S: Simd>(&mut self, simd: S, keys: KeySet) {
         if !std::mem::take(&mut self.buses_have_moved) && keys == self.keys {
             return;
         }
@@ -118,33 +124,42 @@ impl Generator {
     }
 
     /// Makes the next tick of the `wanted` paths.
-    #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, wanted: [bool; PATHS]) {
+    pub fn process(&mut self, wanted: [bool; PATHS]) {
         for path in 0..PATHS {
             self.is_sounding[path] = wanted[path] && self.audible[path] != [0; 2];
             if self.is_sounding[path] {
-                self.sum_steady(simd, path);
+                self.sum_steady(path);
             }
         }
         if !self.transitions.is_empty() {
-            self.add_transitions(simd, wanted);
+            self.add_transitions(wanted);
         }
+        // No one can tell whether the wheels turn in silence.
+        if self.is_sounding != [false; PATHS] {
+            vectorized!(simd => self.unfold_and_turn(simd));
+        }
+    }
+
+    #[inline(always)]
+    fn unfold_and_turn<S: Simd>(&mut self, simd: S) {
         for path in 0..PATHS {
             if self.is_sounding[path] {
                 let [a, b, c, d] = TickSum::of(simd, &self.outputs[path]).0;
                 TickSum([d.reverse(), c.reverse(), a, b]).store(&mut self.outputs[path]);
             }
         }
-        // No one can tell whether the wheels turn in silence.
-        if self.is_sounding != [false; PATHS] {
-            for (phasors, layer) in self.phasors.iter_mut().zip(&self.machinery.layers) {
-                turn(simd, phasors, &layer.turn);
-            }
+        for (phasors, layer) in self.phasors.iter_mut().zip(&self.machinery.layers) {
+            turn(simd, phasors, &layer.turn);
         }
     }
 
+    #[inline(never)]
+    fn sum_steady(&mut self, path: usize) {
+        vectorized!(simd => self.sum_steady_with(simd, path))
+    }
+
     #[inline(always)]
-    fn sum_steady<S: Simd>(&mut self, simd: S, path: usize) {
+    fn sum_steady_with<S: Simd>(&mut self, simd: S, path: usize) {
         let mut parts = TickSum::zero(simd);
         let mut weights = Phasors { cosines: [0.0; SLOTS], sines: [0.0; SLOTS] };
         for (phasors, layer) in self.phasors.iter().zip(&self.machinery.layers) {
@@ -174,8 +189,13 @@ impl Generator {
         folded(parts).store(&mut self.outputs[path]);
     }
 
+    #[inline(never)]
+    fn add_transitions(&mut self, wanted: [bool; PATHS]) {
+        vectorized!(simd => self.add_transitions_with(simd, wanted))
+    }
+
     #[inline(always)]
-    fn add_transitions<S: Simd>(&mut self, simd: S, wanted: [bool; PATHS]) {
+    fn add_transitions_with<S: Simd>(&mut self, simd: S, wanted: [bool; PATHS]) {
         for transition in &mut self.transitions {
             let (wheel, mut parts) = (transition.wheel, TickSum::zero(simd));
             for (phasors, layer) in self.phasors.iter().zip(&self.machinery.layers) {

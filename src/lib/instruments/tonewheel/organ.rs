@@ -2,9 +2,6 @@
 
 use std::sync::Arc;
 
-use fearless_simd::prelude::*;
-
-use super::contacts::{PERCUSSIVE, SCANNED, STRAIGHT};
 use super::generator::{Generator, Machinery};
 use super::keyboards::Keyboards;
 use super::panel::{Panel, Step, steps};
@@ -13,8 +10,6 @@ use super::scanner::Scanner;
 use super::swell::Swell;
 use crate::dsp::Tick;
 use crate::dsp::block::Block;
-use crate::dsp::mix::TickSum;
-use crate::dsp::simd::vectorized;
 use crate::formats::setbfree::UPPER;
 use crate::instruments::Instrument;
 use crate::midi::Span;
@@ -50,25 +45,17 @@ impl Organ {
         let down = self.keyboards.down;
         self.percussion.press(down[UPPER] != 0);
         self.swell.press(down.iter().map(|keys| keys.count_ones() as usize).sum());
-        vectorized!(simd => self.run_with(simd, output));
-    }
-
-    #[inline(always)]
-    fn run_with<S: Simd>(&mut self, simd: S, output: &mut [Tick]) {
-        self.generator.press(simd, self.keyboards.down);
+        self.generator.press(down);
         for output in output {
-            self.generator.process(simd, [true, true, self.percussion.is_audible()]);
-            let Generator { outputs, is_sounding, .. } = &self.generator;
-            let mut sum = if is_sounding[STRAIGHT] {
-                TickSum::of(simd, &outputs[STRAIGHT])
-            } else {
-                TickSum::zero(simd)
-            };
-            let is_scanning =
-                self.scanner.add(simd, is_sounding[SCANNED].then_some(&outputs[SCANNED]), &mut sum);
-            self.percussion.add(simd, is_sounding[PERCUSSIVE].then_some(&outputs[PERCUSSIVE]), &mut sum);
-            sum.store(output);
-            self.swell.process(simd, output, is_scanning || is_sounding[STRAIGHT] || is_sounding[PERCUSSIVE]);
+            self.generator.process([true, true, self.percussion.is_audible()]);
+            let [has_straight, has_scanned, has_percussive] = self.generator.is_sounding;
+            let [sum, scanned, percussive] = &mut self.generator.outputs;
+            if !has_straight {
+                sum.fill(0.0);
+            }
+            let is_scanning = self.scanner.add(has_scanned.then_some(scanned), sum);
+            self.percussion.add(has_percussive.then_some(percussive), sum);
+            self.swell.process(sum, has_straight || is_scanning || has_percussive, output);
         }
     }
 }

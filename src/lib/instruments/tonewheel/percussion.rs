@@ -1,10 +1,6 @@
 //! Percussion: one bus, tilted towards the treble, under one envelope that all upper keys share.
 
-use fearless_simd::prelude::*;
-
 use super::DESIGN_RATE;
-use crate::dsp::mix::{LANES, TickSum, load, vectors};
-use crate::dsp::moving_delay::load_at;
 use crate::dsp::{TICK, Tick};
 use crate::formats::setbfree::{Property, Values};
 
@@ -72,15 +68,11 @@ impl Percussion {
         self.envelope > INAUDIBLE
     }
 
-    #[inline(always)]
-    pub fn add<S: Simd>(&mut self, simd: S, input: Option<&Tick>, sum: &mut TickSum<S>) {
+    pub fn add(&mut self, input: Option<&Tick>, sum: &mut Tick) {
         if let Some(input) = input {
-            let mut earlier = [self.last_input; TICK];
-            earlier[1..].copy_from_slice(&input[..TICK - 1]);
-            for index in 0..TICK / LANES {
-                let tilted = load(simd, &vectors(&earlier)[index]) - load(simd, &vectors(input)[index]);
-                sum.0[index] =
-                    tilted.mul_add(load_at(simd, &self.decay, index * LANES) * self.envelope, sum.0[index]);
+            sum[0] += (self.last_input - input[0]) * self.envelope;
+            for frame in 1..TICK {
+                sum[frame] += (input[frame - 1] - input[frame]) * self.decay[frame] * self.envelope;
             }
         }
         self.last_input = input.map_or(0.0, |input| input[TICK - 1]);

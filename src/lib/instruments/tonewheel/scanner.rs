@@ -8,8 +8,9 @@ use fearless_simd::prelude::*;
 use super::DESIGN_RATE;
 use crate::dsp::delay::DelayLine;
 use crate::dsp::idle::Idle;
-use crate::dsp::mix::TickSum;
+use crate::dsp::mix::{load, vectors, vectors_mut};
 use crate::dsp::moving_delay::{SEGMENT, line_for, read_moving};
+use crate::dsp::simd::vectorized;
 use crate::dsp::{TICK, Tick};
 use crate::formats::setbfree::{Property, Values};
 
@@ -54,8 +55,7 @@ impl Scanner {
     }
 
     /// Returns whether it added anything.
-    #[inline(always)]
-    pub fn add<S: Simd>(&mut self, simd: S, input: Option<&Tick>, sum: &mut TickSum<S>) -> bool {
+    pub fn add(&mut self, input: Option<&Tick>, sum: &mut Tick) -> bool {
         let delays = [self.delay, self.sweep(), self.sweep()];
         self.delay = delays[2];
         self.idle.observe(input.is_none());
@@ -64,16 +64,15 @@ impl Scanner {
         }
         let input = input.unwrap_or(&[0.0; TICK]);
         self.line.push(input);
-        let gain = if self.is_chorus { FRAC_1_SQRT_2 } else { 1.0 };
-        for half in 0..2 {
+        let (direct, gain) = if self.is_chorus { (FRAC_1_SQRT_2, FRAC_1_SQRT_2) } else { (0.0, 1.0) };
+        vectorized!(simd => for half in 0..2 {
             let delayed = read_moving(simd, &self.line, half, delays[half], delays[half + 1]);
-            for part in 0..2 {
-                sum.0[2 * half + part] = delayed[part].mul_add(gain, sum.0[2 * half + part]);
+            for (index, delayed) in (2 * half..).zip(delayed) {
+                let sum = &mut vectors_mut(sum)[index];
+                let beside = load(simd, &vectors(input)[index]).mul_add(direct, load(simd, sum));
+                delayed.mul_add(gain, beside).store_array(sum);
             }
-        }
-        if self.is_chorus {
-            sum.add(input, gain);
-        }
+        });
         true
     }
 }

@@ -2,12 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use fearless_simd::prelude::*;
-
 use super::percussion::Percussion;
 use crate::dsp::fader::Fader;
-use crate::dsp::mix::TickSum;
 use crate::dsp::one_pole::OnePole;
+use crate::dsp::simd::vectorized;
 use crate::dsp::units::db_to_gain;
 use crate::dsp::{TICK, Tick};
 use crate::formats::setbfree::{Property, Values};
@@ -72,9 +70,8 @@ impl Swell {
         }
     }
 
-    /// In place. Samples that are not `is_sounding` are all 0.
-    #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, samples: &mut Tick, is_sounding: bool) {
+    /// Uses up `input`, which is all 0 unless it `is_sounding`.
+    pub fn process(&mut self, input: &mut Tick, is_sounding: bool, output: &mut Tick) {
         if self.robbing_ticks_left > 0 {
             self.robbing += self.robbing_step;
             self.robbing_ticks_left -= 1;
@@ -88,14 +85,14 @@ impl Swell {
             };
         }
         let whole = self.faders[0].move_to(smoothed[0] * self.robbing);
-        let mut sum = TickSum::zero(simd);
         if is_sounding {
-            whole.add(samples, &mut sum);
+            whole.write(input, output)
+        } else {
+            output.fill(0.0)
         }
         if let Some(bass) = &mut self.bass {
-            bass.process(simd, samples);
-            self.faders[1].move_to(smoothed[1] * self.robbing).add(samples, &mut sum);
+            vectorized!(simd => bass.process(simd, input));
+            self.faders[1].move_to(smoothed[1] * self.robbing).add(input, output);
         }
-        sum.store(samples);
     }
 }

@@ -1,23 +1,15 @@
 //! The rotating speaker, its bypass, and the convolution of its horn.
 
-use std::ops::Range;
-
-use fearless_simd::prelude::*;
-
 use super::Stage;
 use crate::dsp::block::Block;
 use crate::dsp::cascade::{Section, Shape};
 use crate::dsp::convolver::{Convolver, Response};
 use crate::dsp::fader::Fader;
 use crate::dsp::idle::Idle;
-use crate::dsp::mix::TickSum;
 use crate::dsp::rotary::{self, Build, Geometry, Throttle};
-use crate::dsp::simd::vectorized;
 use crate::dsp::{TICK, Tick};
 use crate::formats::setbfree::Property::{self, *};
 use crate::formats::setbfree::Values;
-
-const SILENCE: [Tick; 2] = [[0.0; TICK]; 2];
 
 pub(super) struct Cabinet {
     rotors: rotary::Rotary,
@@ -30,6 +22,7 @@ pub(super) struct Cabinet {
     /// As last given to the rotors: type, Hz, Q and dB of the horn's two filters and the drum's.
     filters: [f64; 12],
     rate: f64,
+    scratch: [Tick; 3],
 }
 
 impl Cabinet {
@@ -62,6 +55,7 @@ impl Cabinet {
             bypass: Fader::default(),
             filters: [0.0; 12],
             rate: rate.into(),
+            scratch: [[0.0; TICK]; 3],
         }
     }
 
@@ -71,41 +65,6 @@ impl Cabinet {
             [LowPass, HighPass, Resonance, BandPass, Notch, AllPass, Peak, LowShelf, HighShelf];
         let [shape, hz, q, gain_db] = values.run(first);
         Section::new(BY_TYPE[shape as usize], hz / self.rate, q, gain_db)
-    }
-
-    #[inline(always)]
-    fn process<S: Simd>(&mut self, simd: S, input: &Block, output: &mut Block, tick: usize) {
-        let (direct, convolved) =
-            (self.bypass.move_to(self.is_bypassed.into()), self.convolution.move_to(self.convolved_share));
-        let (mut mean, mut faded) = ([0.0; TICK], [0.0; TICK]);
-        let mut fed = super::mean(simd, input, tick, &mut mean);
-        // A bypassed cabinet gets silence: it rings out, keeps turning, and then costs nothing.
-        if !direct.stays_at(0.0) {
-            let mut sum = TickSum::zero(simd);
-            direct.rest().add(fed, &mut sum);
-            sum.store(&mut faded);
-            fed = &faded;
-        }
-        let heard = self.rotors.process(simd, fed);
-        self.convolvers_idle.observe(heard.is_none());
-        for side in 0..2 {
-            let mut wet = [0.0; TICK];
-            let convolvers = self.convolvers.as_mut().filter(|_| !self.convolvers_idle.is_drained());
-            let mut sum = if let Some(convolvers) = convolvers {
-                convolvers[side].add(&heard.map_or(&SILENCE, |heard| &heard.horn)[side], &mut wet);
-                let mut sum = TickSum::zero(simd);
-                convolved.add(&wet, &mut sum);
-                sum
-            } else {
-                TickSum::zero(simd)
-            };
-            if let Some(heard) = heard {
-                convolved.rest().add(&heard.horn[side], &mut sum);
-                sum.add(&heard.drum[side], 1.0);
-            }
-            direct.add(&input[side % input.len()].ticks()[tick], &mut sum);
-            sum.store(&mut output[side].ticks_mut()[tick]);
-        }
     }
 }
 
@@ -138,9 +97,33 @@ impl Stage for Cabinet {
         self.convolved_share = if self.convolvers.is_some() { values[ConvolutionMix] as f32 } else { 0.0 };
     }
 
-    fn run(&mut self, input: &Block, output: &mut Block, ticks: Range<usize>) {
-        vectorized!(simd => for tick in ticks {
-            self.process(simd, input, output, tick);
-        });
+    fn process(&mut self, input: &Block, output: &mut Block, tick: usize) {
+        let direct = self.bypass.move_to(self.is_bypassed.into());
+        let convolved = self.convolution.move_to(self.convolved_share);
+        let [mean, faded, wet] = &mut self.scratch;
+        let mut fed = super::mean(input, tick, mean);
+        // A bypassed cabinet gets silence: it rings out, keeps turning, and then costs nothing.
+        if !direct.stays_at(0.0) {
+            direct.rest().write(fed, faded);
+            fed = faded;
+        }
+        let heard = self.rotors.process(fed);
+        self.convolvers_idle.observe(heard.is_none());
+        for side in 0..2 {
+            let output = &mut output[side].ticks_mut()[tick];
+            if let Some(heard) = heard {
+                *output = heard.drum[side];
+                convolved.rest().add(&heard.horn[side], output);
+            } else {
+                output.fill(0.0);
+            }
+            if let Some(convolvers) = self.convolvers.as_mut().filter(|_| !self.convolvers_idle.is_drained())
+            {
+                wet.fill(0.0);
+                convolvers[side].add(heard.map_or(&[0.0; TICK], |heard| &heard.horn[side]), wet);
+                convolved.add(wet, output);
+            }
+            direct.add(&input[side.min(input.len() - 1)].ticks()[tick], output);
+        }
     }
 }

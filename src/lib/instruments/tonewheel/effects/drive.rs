@@ -1,15 +1,9 @@
 //! The overdrive, on each channel by itself.
 
-use std::ops::Range;
-
-use fearless_simd::prelude::*;
-
 use super::Stage;
 use crate::dsp::block::Block;
 use crate::dsp::fader::Fader;
-use crate::dsp::mix::TickSum;
 use crate::dsp::overdrive::{Drive, Overdrive};
-use crate::dsp::simd::vectorized;
 use crate::formats::setbfree::{Property, Values};
 
 pub(super) struct Preamplifier {
@@ -22,28 +16,6 @@ impl Preamplifier {
     pub fn new(values: &Values, channels: usize, rate: u32) -> Self {
         let valves = (0..channels).map(|_| Overdrive::new(values[Property::DriveSagMemory], rate)).collect();
         Self { valves, is_on: false, switch: Fader::default() }
-    }
-
-    #[inline(always)]
-    fn process<S: Simd>(&mut self, simd: S, input: &Block, output: &mut Block, tick: usize) {
-        let driven = self.switch.move_to(self.is_on.into());
-        for channel in 0..self.valves.len() {
-            let (input, output) = (&input[channel].ticks()[tick], &mut output[channel].ticks_mut()[tick]);
-            TickSum::of(simd, input).store(output);
-            if driven.stays_at(0.0) {
-                continue;
-            }
-            if driven.from == 0.0 {
-                self.valves[channel].clear();
-            }
-            self.valves[channel].process(simd, output);
-            if !driven.stays_at(1.0) {
-                let mut sum = TickSum::zero(simd);
-                driven.add(output, &mut sum);
-                driven.rest().add(input, &mut sum);
-                sum.store(output);
-            }
-        }
     }
 }
 
@@ -66,9 +38,22 @@ impl Stage for Preamplifier {
         self.valves.iter_mut().for_each(|valve| valve.set(drive));
     }
 
-    fn run(&mut self, input: &Block, output: &mut Block, ticks: Range<usize>) {
-        vectorized!(simd => for tick in ticks {
-            self.process(simd, input, output, tick);
-        });
+    fn process(&mut self, input: &Block, output: &mut Block, tick: usize) {
+        let driven = self.switch.move_to(self.is_on.into());
+        for (channel, valve) in self.valves.iter_mut().enumerate() {
+            let (input, output) = (&input[channel].ticks()[tick], &mut output[channel].ticks_mut()[tick]);
+            *output = *input;
+            if driven.stays_at(0.0) {
+                continue;
+            }
+            if driven.from == 0.0 {
+                valve.clear();
+            }
+            valve.process(output);
+            if !driven.stays_at(1.0) {
+                driven.write(&{ *output }, output);
+                driven.rest().add(input, output);
+            }
+        }
     }
 }

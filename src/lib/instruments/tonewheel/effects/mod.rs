@@ -5,16 +5,11 @@ mod drive;
 mod impulse;
 mod reverb;
 
-use std::ops::Range;
-
-use fearless_simd::prelude::*;
-
 use super::panel::{Panel, Step, steps};
 use crate::Result;
 use crate::dsp::Tick;
 use crate::dsp::block::Block;
 use crate::dsp::convolver::Response;
-use crate::dsp::mix::TickSum;
 use crate::dsp::random::Random;
 use crate::formats::setbfree::{Config, Programmes, UPPER, Values};
 use crate::instruments::Effect;
@@ -70,10 +65,11 @@ impl Amplifier {
 trait Stage: Send {
     fn channels(&self) -> usize;
 
-    /// Called before the first run, and whenever a value may have changed.
+    /// Called before the first tick, and whenever a value may have changed.
     fn adjust(&mut self, values: &Values);
 
-    fn run(&mut self, input: &Block, output: &mut Block, ticks: Range<usize>);
+    /// Writes one tick of `output`.
+    fn process(&mut self, input: &Block, output: &mut Block, tick: usize);
 }
 
 struct Steered<T> {
@@ -94,7 +90,7 @@ impl<T: Stage> Effect for Steered<T> {
                     if self.panel.take_movement() {
                         self.stage.adjust(&self.panel.values);
                     }
-                    self.stage.run(input, output, ticks);
+                    ticks.for_each(|tick| self.stage.process(input, output, tick));
                 }
             }
         }
@@ -102,11 +98,9 @@ impl<T: Stage> Effect for Steered<T> {
 }
 
 /// One tick of one or two channels as one; `room` holds it if it has to be made.
-#[inline(always)]
-fn mean<'a, S: Simd>(simd: S, input: &'a Block, tick: usize, room: &'a mut Tick) -> &'a Tick {
+fn mean<'a>(input: &'a Block, tick: usize, room: &'a mut Tick) -> &'a Tick {
     let [left, right] = &input[..] else { return &input[0].ticks()[tick] };
-    let mut sum = TickSum::zero(simd);
-    sum.add_weighted([&left.ticks()[tick], &right.ticks()[tick]], &[0.5; 2]);
-    sum.store(room);
+    let (left, right) = (&left.ticks()[tick], &right.ticks()[tick]);
+    *room = std::array::from_fn(|frame| 0.5 * (left[frame] + right[frame]));
     room
 }

@@ -1,19 +1,16 @@
 //! The mono reverb, fed with the mean of the channels and added to each.
 
-use std::ops::Range;
-
-use fearless_simd::prelude::*;
-
 use super::Stage;
-use crate::dsp::TICK;
 use crate::dsp::block::Block;
 use crate::dsp::fader::Fader;
-use crate::dsp::mix::TickSum;
 use crate::dsp::schroeder::Schroeder;
-use crate::dsp::simd::vectorized;
+use crate::dsp::{TICK, Tick};
 use crate::formats::setbfree::{Property, Values};
 
+#[repr(C, align(64))]
 pub(super) struct Reverb {
+    mean: Tick,
+    reverberation: Tick,
     network: Schroeder,
     channels: usize,
     /// Wet, dry and input.
@@ -23,20 +20,13 @@ pub(super) struct Reverb {
 
 impl Reverb {
     pub fn new(channels: usize, rate: u32) -> Self {
-        Self { network: Schroeder::new(rate), channels, gains: [0.0; 3], faders: Default::default() }
-    }
-
-    #[inline(always)]
-    fn process<S: Simd>(&mut self, simd: S, input: &Block, output: &mut Block, tick: usize) {
-        let (mut mean, mut reverberation) = ([0.0; TICK], [0.0; TICK]);
-        let mean = super::mean(simd, input, tick, &mut mean);
-        self.network.process(simd, mean, self.gains[2], &mut reverberation);
-        let (wet, dry) = (self.faders[0].move_to(self.gains[0]), self.faders[1].move_to(self.gains[1]));
-        for channel in 0..self.channels {
-            let mut sum = TickSum::zero(simd);
-            wet.add(&reverberation, &mut sum);
-            dry.add(&input[channel].ticks()[tick], &mut sum);
-            sum.store(&mut output[channel].ticks_mut()[tick]);
+        Self {
+            mean: [0.0; TICK],
+            reverberation: [0.0; TICK],
+            network: Schroeder::new(rate),
+            channels,
+            gains: [0.0; 3],
+            faders: Default::default(),
         }
     }
 }
@@ -50,9 +40,14 @@ impl Stage for Reverb {
         self.gains = values.run(Property::ReverbWet).map(|gain| gain as f32);
     }
 
-    fn run(&mut self, input: &Block, output: &mut Block, ticks: Range<usize>) {
-        vectorized!(simd => for tick in ticks {
-            self.process(simd, input, output, tick);
-        });
+    fn process(&mut self, input: &Block, output: &mut Block, tick: usize) {
+        let mean = super::mean(input, tick, &mut self.mean);
+        self.network.process(mean, self.gains[2], &mut self.reverberation);
+        let (wet, dry) = (self.faders[0].move_to(self.gains[0]), self.faders[1].move_to(self.gains[1]));
+        for channel in 0..self.channels {
+            let output = &mut output[channel].ticks_mut()[tick];
+            dry.write(&input[channel].ticks()[tick], output);
+            wet.add(&self.reverberation, output);
+        }
     }
 }
