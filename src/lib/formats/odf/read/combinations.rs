@@ -101,7 +101,13 @@ impl Walk<'_> {
         let value = self.reader.int(ask)?;
         let manual = usize::try_from(manual?).ok();
         if manual.is_some_and(|manual| self.organ.manual(manual).is_some()) {
-            self.reader.limit(Limit::ManualStops)?;
+            // In a list whose count is faulty, no place is known to be empty.
+            self.reader.limit(match among {
+                Among::Couplers => Limit::ManualCouplers,
+                Among::Tremulants => Limit::ManualTremulants,
+                Among::Switches => Limit::ManualSwitches,
+                _ => Limit::ManualStops,
+            })?;
         }
         let place = (value.unsigned_abs() as usize).checked_sub(1);
         let control = place.and_then(|place| self.control(among, manual, place));
