@@ -7,8 +7,11 @@ use crate::instruments::{self, Account, InstrumentOptions, Loading, Model, Pace,
 use crate::midi::{Channels, Event, Message, Piece};
 use crate::{Error, Result, text};
 
+/// An instrument with its channels, and what its sound then goes through.
+type Member = (Channels, Box<dyn Model>, Vec<Insert>, Option<Room>);
+
 pub(crate) struct Lineup {
-    members: Vec<(Channels, Box<dyn Model>, Vec<Insert>, Option<Room>)>,
+    members: Vec<Member>,
     setup: Setup,
 }
 

@@ -27,4 +27,4 @@ pub(crate) use document::Document;
 pub use edit::{Edit, edit, tree};
 pub use report::{FileReport, Format, Report};
 pub(crate) use sample_set::{SampleSet, is_organ, load};
-pub(crate) use storage::{Location, Storage};
+pub(crate) use storage::Location;

@@ -55,11 +55,7 @@ impl Store {
 
     fn open(&self, file: &FileName) -> Result<Arc<Recording>, Fault> {
         let at_line = |cause: String| Fault::at_line(file.line as usize, cause);
-        let location = self
-            .set
-            .storage
-            .locate(&file.path)
-            .ok_or_else(|| at_line(format!("cannot find '{}'", file.path)))?;
+        let location = self.set.locate(file).map_err(|_| at_line(format!("cannot find '{}'", file.path)))?;
         let slot = self
             .recordings
             .lock()

@@ -3,6 +3,8 @@
 //! The keyboards are the manuals, GrandOrgue's four coupling manuals, and one for the effect stops. A key is
 //! the note that it stands for. The enclosures are the organ's, the master volume, and each windchest's volume.
 
+mod couplers;
+
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use std::sync::Arc;
@@ -11,20 +13,11 @@ use super::knobs::Knobs;
 use super::pitch::Pitch;
 use crate::formats::odf::model::{self, Control, Drawstop, Manual, Organ, Pipe, SampledPipe};
 use crate::instruments::arrangement::Role;
-use crate::instruments::organ::couplers::{Coupler, CouplerKind};
 use crate::instruments::organ::layout::{Group, KEYS, Keyboard, KnobKind, Layout, Stop};
 use crate::instruments::organ::midi_map::{self, Dialect, Names, Programs};
 use crate::instruments::organ::registration::is_noise;
 
 const COUPLING_MANUALS: usize = 4;
-/// The couplers from any manual to any other that every organ is given, by the end of their recorded names.
-const ADDED_COUPLERS: [(&str, CouplerKind, isize); 5] = [
-    ("16", CouplerKind::Normal, -12),
-    ("8", CouplerKind::Normal, 0),
-    ("4", CouplerKind::Normal, 12),
-    ("B", CouplerKind::Bass, 0),
-    ("M", CouplerKind::Melody, 0),
-];
 
 /// Which pipe of the organ file a pipe of the layout is.
 #[derive(Clone, Copy)]
@@ -236,72 +229,6 @@ impl Wiring<'_> {
         let keyboard = self.layout.drones.filter(|_| is_drone).unwrap_or(keyboard);
         self.layout.stops.push(Stop { knob, keyboard, ranks, feet });
         knob
-    }
-
-    fn add_coupler(&mut self, knob: usize, from: usize, coupler: &model::Coupler) {
-        let kind = match coupler.kind {
-            model::CouplerKind::Normal => CouplerKind::Normal,
-            model::CouplerKind::Bass => CouplerKind::Bass,
-            model::CouplerKind::Melody => CouplerKind::Melody,
-            model::CouplerKind::UnisonOff => CouplerKind::UnisonOff,
-        };
-        let to = coupler.destination.saturating_sub(self.manual_number(0));
-        let first = self.organ.manuals[from].first_logical_note().max(coupler.first_note.into());
-        let mut wired = self.coupler(
-            knob,
-            kind,
-            [from, to],
-            coupler.shift as isize,
-            notes(first as isize, coupler.key_count),
-        );
-        if kind == CouplerKind::Normal {
-            let it = coupler.feeds;
-            wired.feeds = [
-                it.unison,
-                it.upward_intermanual,
-                it.downward_intermanual,
-                it.upward_intramanual,
-                it.downward_intramanual,
-            ];
-        }
-        self.layout.couplers.push(wired);
-    }
-
-    fn coupler(
-        &self,
-        knob: usize,
-        kind: CouplerKind,
-        [from, to]: [usize; 2],
-        shift: isize,
-        taken: Range<isize>,
-    ) -> Coupler {
-        let targets = self.logical_keys(to);
-        let keys =
-            overlap(overlap(taken, self.logical_keys(from)), targets.start - shift..targets.end - shift);
-        let keys = if keys.is_empty() { 0..0 } else { keys.start as usize..keys.end as usize };
-        Coupler { kind, shift, keys, ..Coupler::unison(Some(knob), from, to) }
-    }
-
-    fn add_standard_couplers(&mut self) {
-        let manuals = &self.organ.manuals;
-        for from in 0..manuals.len() + COUPLING_MANUALS {
-            let manual = self.manual_number(from);
-            let added = (0..manuals.len()).flat_map(|to| ADDED_COUPLERS.map(|coupler| (to, coupler)));
-            for (place, (to, (suffix, kind, shift))) in
-                (manuals.get(from).map_or(0, |own| own.couplers.len())..).zip(added)
-            {
-                let name = format!("S{manual}M{}C{suffix}", self.manual_number(to));
-                let knob = self.add_knob(
-                    name,
-                    Control::Coupler { manual, place },
-                    &Drawstop::default(),
-                    KnobKind::Hidden,
-                );
-                let kind = if from == to && suffix == "8" { CouplerKind::UnisonOff } else { kind };
-                let coupler = self.coupler(knob, kind, [from, to], shift, notes(0, KEYS));
-                self.layout.couplers.push(coupler);
-            }
-        }
     }
 
     /// Lets `--stops` reach the tremulants and the switches that no manual lists.
