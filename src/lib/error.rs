@@ -28,6 +28,9 @@ pub enum Error {
     #[error("{}: {cause}", path.display())]
     #[non_exhaustive]
     OverLimit { path: PathBuf, cause: String },
+    /// A sound device, sound server or MIDI port is missing, busy or gone.
+    #[error("{0}")]
+    Device(String),
     /// An option is wrong, whatever the input files hold.
     #[error("{0}")]
     Usage(String),
@@ -52,6 +55,14 @@ impl Error {
 
     pub(crate) fn usage(message: impl Into<String>) -> Self {
         Self::Usage(message.into())
+    }
+}
+
+/// Refuses an option's value outside `min..=max`.
+pub(crate) fn check_option(option: &str, value: Option<f64>, min: f64, max: f64) -> Result<()> {
+    match value.filter(|value| !(min..=max).contains(value)) {
+        Some(value) => Err(Error::usage(format!("{option} must be from {min} to {max}, not {value}"))),
+        None => Ok(()),
     }
 }
 

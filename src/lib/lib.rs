@@ -20,6 +20,7 @@ mod formats;
 mod info;
 mod instruments;
 mod interrupt;
+pub mod live;
 mod midi;
 mod rack;
 pub mod render;

@@ -9,6 +9,7 @@ mod info;
 mod odf;
 mod output;
 mod sample_sets;
+mod play;
 mod support;
 mod tonewheel;
 mod tonewheel_files;

@@ -2,6 +2,7 @@
 
 use std::process::ExitCode;
 
+use windchest::live;
 use windchest::render::{self, Measurement};
 
 use crate::terminal;
@@ -10,7 +11,7 @@ use crate::terminal;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Run only the workloads whose name contains this
+    /// Run only the workloads whose name contains this, or 'callback'
     #[arg(long, value_name = "NAME")]
     only: Option<String>,
 
@@ -19,6 +20,8 @@ pub struct Args {
     json: bool,
 }
 
+const CALLBACK: &str = "callback";
+const HEADING: &str = "workload                  load ms  x real time   voices  voices per core";
 const EXAMPLES: &str = "\
 Examples:
   windchest bench
@@ -26,27 +29,35 @@ Examples:
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let simd = windchest::simd_level()?;
-    let bar = terminal::progress_bar(0).with_style(indicatif::ProgressStyle::default_spinner());
+    let filter = args.only.unwrap_or_default();
     let mut workloads = Vec::new();
-    render::bench(&args.only.unwrap_or_default(), |measurement| {
-        bar.set_message(measurement.name);
-        workloads.push(measurement);
-    })?;
-    bar.finish_and_clear();
-    if args.json {
-        terminal::print_json(&serde_json::json!({ "simd": simd, "workloads": workloads }))?;
-        return Ok(ExitCode::SUCCESS);
+    if !args.json {
+        terminal::print(format_args!("SIMD level: {simd}; one thread, 48 kHz"))?;
     }
-    terminal::print(format_args!("SIMD level: {simd}; one thread, 48 kHz"))?;
-    terminal::print(format_args!(
-        "{:24}{:>9}{:>13}{:>9}{:>17}",
-        "workload", "load ms", "x real time", "voices", "voices per core"
-    ))?;
-    for Measurement { name, load_seconds, times_real_time, voices, voices_per_core, .. } in workloads {
-        let load_ms = load_seconds * 1e3;
+    if filter != CALLBACK {
+        let mut printed = if args.json { Ok(()) } else { terminal::print(HEADING) };
+        render::bench(&filter, |measurement| {
+            if !args.json && printed.is_ok() {
+                printed = terminal::print(row(&measurement));
+            }
+            workloads.push(measurement);
+        })?;
+        printed?;
+    }
+    let callback = ["", CALLBACK].contains(&filter.as_str()).then(live::bench).transpose()?;
+    if args.json {
+        terminal::print_json(&serde_json::json!({ "simd": simd, "workloads": workloads, CALLBACK: callback }))?;
+    } else if let Some(times) = callback {
+        let [median, high, worst] = [times.median, times.percentile_999, times.worst].map(|share| 100.0 * share);
         terminal::print(format_args!(
-            "{name:24}{load_ms:9.0}{times_real_time:13.0}{voices:9.0}{voices_per_core:17.0}"
+            "{CALLBACK}: the organ's tutti with ten keys, loaded in {:.0} ms, takes of a 64-frame period\n  \
+             {median:.1} % at the median, {high:.1} % at the 99.9th percentile, {worst:.1} % at worst",
+            1e3 * times.load_seconds
         ))?;
     }
     Ok(ExitCode::SUCCESS)
+}
+
+fn row(Measurement { name, load_seconds, times_real_time, voices, voices_per_core, .. }: &Measurement) -> String {
+    format!("{name:24}{:9.0}{times_real_time:13.0}{voices:9.0}{voices_per_core:17.0}", 1e3 * load_seconds)
 }

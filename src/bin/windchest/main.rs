@@ -8,6 +8,7 @@ mod gen_wavetables;
 mod generate;
 mod info;
 mod instrument_args;
+mod play;
 mod render;
 mod terminal;
 
@@ -49,6 +50,7 @@ enum Command {
     Render(render::Args),
     CheckOdf(check_odf::Args),
     EditOdf(edit_odf::Args),
+    Play(play::Args),
     ConvertStop(convert_stop::Args),
     GenWavetables(gen_wavetables::Args),
     Info(info::Args),
@@ -76,6 +78,7 @@ fn run(cli: Cli) -> anyhow::Result<ExitCode> {
         Command::Render(args) => render::run(args),
         Command::CheckOdf(args) => check_odf::run(args),
         Command::EditOdf(args) => edit_odf::run(args),
+        Command::Play(args) => play::run(args),
         Command::ConvertStop(args) => convert_stop::run(args),
         Command::GenWavetables(args) => gen_wavetables::run(args),
         Command::Info(args) => info::run(args),

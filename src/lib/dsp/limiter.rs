@@ -10,8 +10,8 @@ use super::simd::vectorized;
 pub(crate) const CEILING: f32 = 0.966;
 const LOOK_AHEAD_SECONDS: f32 = 0.01;
 /// Longer than a period of a 32' pipe, so that the gain does not ride on its waveform.
-const HOLD_SECONDS: f32 = 0.07;
-const RELEASE_SECONDS: f32 = 0.25;
+pub(super) const HOLD_SECONDS: f32 = 0.07;
+pub(super) const RELEASE_SECONDS: f32 = 0.25;
 
 /// The gain moves in a straight line over each tick, and is never above what either neighbour allows.
 pub(crate) struct Limiter {

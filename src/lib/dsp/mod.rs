@@ -8,6 +8,7 @@ pub(crate) mod delay;
 pub(crate) mod fader;
 pub(crate) mod harmonics;
 pub(crate) mod idle;
+pub(crate) mod instant_limiter;
 pub(crate) mod limiter;
 pub(crate) mod mix;
 pub(crate) mod moving_delay;

@@ -68,6 +68,10 @@ pub(crate) fn find(directory: &Path, relative: &str) -> Option<PathBuf> {
     })
 }
 
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| a.is_file() && b.canonicalize().is_ok_and(|b| a == b))
+}
+
 /// The sorted names in a directory; none if it cannot be read.
 pub(crate) fn names_in(directory: &Path) -> Vec<String> {
     let directory = if directory.as_os_str().is_empty() { Path::new(".") } else { directory };

@@ -3,3 +3,4 @@
 pub(crate) mod aeolus;
 pub(crate) mod odf;
 pub(crate) mod setbfree;
+pub(crate) mod versioned;

@@ -4,6 +4,7 @@
 //! whose [`Instrument`] and [`Effect`]s hold all the state of playing.
 
 pub(crate) mod arrangement;
+mod controls;
 mod description;
 mod load;
 mod options;
@@ -18,6 +19,8 @@ use crate::midi::{Event, Piece, Span};
 pub(crate) use description::{
     Button, ControllerFunction, ControllerNumber, Description, Division, KeyboardRange, PresetName,
 };
+pub(crate) use controls::{Control, ControlKind, Hookup, MOST_LIVE_EVENTS};
+pub(crate) use description::{Button, Description, Division, KeyboardRange, PresetName};
 pub(crate) use load::load;
 pub use options::InstrumentOptions;
 
@@ -55,6 +58,11 @@ pub(crate) trait Model: Send + Sync {
     fn perform_observed(&self, piece: &Piece, pace: Pace, _loading: Loading<'_>) -> Result<Performance> {
         self.perform(piece, pace)
     }
+    /// Like [`perform`](Self::perform), but ready for whatever a player adds. The piece may be empty.
+    fn perform_live(&self, piece: &Piece, pace: Pace) -> Result<(Performance, Hookup)>;
+
+    /// What a console offers. [`Message::Control`](crate::midi::Message::Control) sets one by its index here.
+    fn controls(&self) -> Vec<Control>;
 }
 
 /// Is told, from any thread, how many of how many things are loaded.
@@ -72,6 +80,9 @@ pub(crate) trait Instrument: Send {
 
     /// How many voices sound at the end of the last block.
     fn voices(&self) -> usize;
+
+    /// Writes the present value of each control that it holds, by index.
+    fn read_controls(&self, values: &mut [u8]);
 }
 
 /// Turns sound into other sound, under the same rules as [`Instrument::process`].
@@ -83,6 +94,9 @@ pub(crate) trait Effect: Send {
 
     /// Overwrites `output`. `events` are those that the instrument had for the same block.
     fn process(&mut self, events: Span<'_>, input: &Block, output: &mut Block);
+
+    /// Like [`Instrument::read_controls`].
+    fn read_controls(&self, _values: &mut [u8]) {}
 }
 
 /// One piece on one instrument, ready to play.

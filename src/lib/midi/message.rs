@@ -11,6 +11,9 @@ pub(crate) mod controller {
     pub const ALL_NOTES_OFF: u8 = 123;
 }
 
+/// Begins our own system-exclusive messages: the non-commercial ID, "WC", and the format's version.
+const OWN_SYSEX: [u8; 4] = [0x7D, b'W', b'C', 1];
+
 /// Channels count from 0, and all data is below 128.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Message {
@@ -49,6 +52,10 @@ pub(crate) enum Message {
         amount: i16,
     },
     SysEx(SysEx),
+    /// Ours: sets one of the controls of the channel's instrument.
+    Control { channel: u8, index: u16, value: u8 },
+    /// Ours, at the start of a recording: the channel played this keyboard of its instrument.
+    Route { channel: u8, keyboard: u16 },
     /// The piece is over: let go of every key and pedal, and of anything else that would sound for ever.
     End,
 }
@@ -73,6 +80,46 @@ impl Message {
         }
     }
 
+    /// Decodes what stands between F0 and F7.
+    pub fn from_sysex(data: &[u8]) -> Option<Self> {
+        let wide = |high: u8, low: u8| u16::from(high) << 7 | u16::from(low);
+        match data.strip_prefix(&OWN_SYSEX) {
+            Some(&[b'C', channel @ ..16, high, low, value @ ..128]) => Some(Self::Control { channel, index: wide(high, low), value }),
+            Some(&[b'R', channel @ ..16, high, low]) => Some(Self::Route { channel, keyboard: wide(high, low) }),
+            _ => SysEx::new(data).map(Self::SysEx),
+        }
+    }
+
+    /// As on the wire; `End` has no bytes.
+    pub fn to_bytes(self) -> Vec<u8> {
+        let sysex = |parts: &[&[u8]]| [&[0xF0], &parts.concat()[..], &[0xF7]].concat();
+        let split = |wide: u16| [(wide >> 7) as u8 & 0x7F, wide as u8 & 0x7F];
+        match self {
+            Self::NoteOff { channel, key, velocity } => vec![0x80 | channel, key, velocity],
+            Self::NoteOn { channel, key, velocity } => vec![0x90 | channel, key, velocity],
+            Self::KeyPressure { channel, key, pressure } => vec![0xA0 | channel, key, pressure],
+            Self::Controller { channel, number, value } => vec![0xB0 | channel, number, value],
+            Self::Program { channel, number } => vec![0xC0 | channel, number],
+            Self::ChannelPressure { channel, pressure } => vec![0xD0 | channel, pressure],
+            Self::PitchBend { channel, amount } => {
+                let [high, low] = split((amount + 8192).cast_unsigned());
+                vec![0xE0 | channel, low, high]
+            }
+            Self::SysEx(data) => sysex(&[&data]),
+            Self::Control { channel, index, value } => sysex(&[&OWN_SYSEX, &[b'C', channel], &split(index), &[value]]),
+            Self::Route { channel, keyboard } => sysex(&[&OWN_SYSEX, &[b'R', channel], &split(keyboard)]),
+            Self::End => Vec::new(),
+        }
+    }
+
+    /// A key pushed off either end stays there: no instrument sounds 0 or 127, and it is counted as unplayed.
+    pub fn transposed(mut self, semitones: i8) -> Self {
+        if let Self::NoteOn { key, .. } | Self::NoteOff { key, .. } = &mut self {
+            *key = key.saturating_add_signed(semitones).min(127);
+        }
+        self
+    }
+
     pub fn channel(mut self) -> Option<u8> {
         self.channel_mut().copied()
     }
@@ -92,6 +139,8 @@ impl Message {
             | Self::Controller { channel, .. }
             | Self::Program { channel, .. }
             | Self::ChannelPressure { channel, .. }
+            | Self::Control { channel, .. }
+            | Self::Route { channel, .. }
             | Self::PitchBend { channel, .. } => Some(channel),
             Self::SysEx(_) | Self::End => None,
         }
@@ -147,6 +196,10 @@ impl<'a> Span<'a> {
     pub fn of(timeline: &'a [Event], start: u64, frames: usize) -> Self {
         let rest = &timeline[timeline.partition_point(|event| event.frame < start)..];
         Self { start, events: &rest[..rest.partition_point(|event| event.frame < start + frames as u64)] }
+    }
+
+    pub fn events(self) -> &'a [Event] {
+        self.events
     }
 
     /// Each message with its frame within the block.

@@ -5,13 +5,17 @@ mod message;
 pub(crate) mod parts;
 mod piece;
 mod smf;
+mod stream;
 mod tempo;
+mod write;
 
 pub use channels::Channels;
-pub(crate) use message::{Event, Message, Span, SysEx, controller};
+pub(crate) use message::{Event, Message, Span, controller};
 pub use piece::Piece;
 pub(crate) use piece::{EXTENSIONS, PieceEvent};
 pub(crate) use smf::is_midi_file;
+pub(crate) use stream::StreamParser;
+pub(crate) use write::write_recording;
 
 /// General MIDI's percussion channel, counted from 0.
 pub(crate) const DRUM_CHANNEL: u8 = 9;

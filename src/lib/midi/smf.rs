@@ -3,7 +3,7 @@
 //! The `midly` crate either refuses such defects or drops the rest of the track in silence, and tells no offset.
 
 use super::tempo::Division;
-use super::{Message, SysEx};
+use super::Message;
 use crate::error::Fault;
 use crate::text;
 
@@ -234,8 +234,8 @@ impl<'a> TrackReader<'a> {
             0xFF => self.read_meta()?,
             0xF0 => {
                 let data = self.counted_bytes()?;
-                if let Some(sysex) = SysEx::new(data.strip_suffix(&[0xF7]).unwrap_or(data)) {
-                    self.push(Item::Message(Message::SysEx(sysex)));
+                if let Some(message) = Message::from_sysex(data.strip_suffix(&[0xF7]).unwrap_or(data)) {
+                    self.push(Item::Message(message));
                 }
             }
             0xF7 => drop(self.counted_bytes()?),

@@ -4,8 +4,10 @@
 //! driver may run on different threads, a block apart.
 
 mod inserts;
+mod ending;
 mod lineup;
 mod room;
+mod live;
 
 use std::sync::Arc;
 
@@ -14,7 +16,9 @@ use crate::dsp::mix::add_scaled;
 use crate::dsp::simd::vectorized;
 use crate::instruments::{Effect, Instrument, Pace, Performance};
 use crate::midi::{Event, Span};
+pub(crate) use ending::Ending;
 pub(crate) use lineup::Lineup;
+pub(crate) use live::LiveRack;
 
 pub(crate) struct Rack {
     pub sources: Sources,

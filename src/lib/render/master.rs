@@ -3,11 +3,11 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::ending::Ending;
 use crate::dsp::block::Block;
 use crate::dsp::limiter::Limiter;
 use crate::dsp::mix::{LANES, interleave, peak};
 use crate::instruments::Setup;
+use crate::rack::Ending;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, Default)]

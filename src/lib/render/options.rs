@@ -4,7 +4,8 @@ use std::path::Path;
 
 use crate::audio::{Container, SampleFormat};
 use crate::dsp::RATES;
-use crate::{Error, Result, files};
+use crate::error::check_option as check;
+use crate::{Error, Result};
 
 /// What kind of audio to write. The default is 24-bit stereo at 48 kHz, limited, until silence.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,12 +52,6 @@ impl Default for OutputOptions {
 
 impl OutputOptions {
     pub(super) fn validate(&self) -> Result<()> {
-        let check = |option: &str, value: Option<f64>, min: f64, max: f64| match value {
-            Some(value) if !(min..=max).contains(&value) => {
-                Err(Error::usage(format!("{option} must be from {min} to {max}, not {value}")))
-            }
-            _ => Ok(()),
-        };
         check("--rate", Some(self.rate.into()), f64::from(*RATES.start()), f64::from(*RATES.end()))?;
         check("--gain", Some(self.gain_db), -120.0, 120.0)?;
         check("--normalize", self.normalize_lufs, -60.0, 0.0)?;
@@ -68,14 +63,6 @@ impl OutputOptions {
     }
 
     pub(super) fn container_for(&self, output: &Path) -> Result<Container> {
-        let by_name = [Container::Wav, Container::Flac]
-            .into_iter()
-            .find(|kind| files::has_extension(output, &[kind.extension()]));
-        match by_name.unwrap_or(self.container) {
-            Container::Flac if self.bits == SampleFormat::Float32 => {
-                Err(Error::usage("FLAC holds integers only; use --bits 16 or 24, or write WAV"))
-            }
-            container => Ok(container),
-        }
+        self.container.unless_named(output, self.bits)
     }
 }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::OutputOptions;
+use crate::files::is_same_file;
 use crate::{Error, Result, files, midi};
 
 /// One MIDI file and the audio file that it becomes.
@@ -92,10 +93,6 @@ pub fn plan(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) 
 
 fn names_a_directory(path: &Path) -> bool {
     path.is_dir() || path.as_os_str().to_string_lossy().ends_with(std::path::is_separator)
-}
-
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| a.is_file() && b.canonicalize().is_ok_and(|b| a == b))
 }
 
 /// Names are compared without letter case, because the outputs may land on, or move to, such a file system.

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::parse_toml;
+use crate::formats::versioned::parse_toml;
 use crate::error::Fault;
 
 pub(crate) const FILE_NAME: &str = "windchest.toml";

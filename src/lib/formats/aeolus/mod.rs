@@ -55,30 +55,3 @@ pub fn convert_stop(input: impl AsRef<Path>, output: impl AsRef<Path>) -> Result
     files::write(output, &ae0::write(&stop).map_err(|cause| Error::unsupported(input, cause))?)?;
     Ok(warnings)
 }
-
-fn line_of(text: &str, offset: usize) -> usize {
-    text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
-}
-
-/// Reads a TOML file of ours, which states a `version` up to `newest`.
-fn parse_toml<T: serde::de::DeserializeOwned>(
-    text: &str,
-    newest: i64,
-    version: impl Fn(&T) -> i64,
-) -> Result<T, Fault> {
-    let parsed: Result<T, toml::de::Error> = toml::from_str(text);
-    // A later version's new keys should be reported as that, not as unknown.
-    let stated = match &parsed {
-        Ok(file) => Some(version(file)),
-        Err(_) => text.parse::<toml::Table>().ok().and_then(|table| table.get("version")?.as_integer()),
-    };
-    if let Some(version) = stated.filter(|version| !(1..=newest).contains(version)) {
-        return Err(Fault::whole(format!(
-            "its format is version {version}; this windchest reads up to {newest}"
-        )));
-    }
-    parsed.map_err(|error| match error.span() {
-        Some(span) => Fault::at_line(line_of(text, span.start), error.message()),
-        None => Fault::whole(error.message()),
-    })
-}

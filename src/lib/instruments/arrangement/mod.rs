@@ -7,6 +7,7 @@ mod fit;
 mod guess;
 mod routing;
 
+use super::Hookup;
 use crate::midi::parts::{self, Part};
 use crate::midi::{DRUM_CHANNEL, Message, Piece, PieceEvent, controller};
 use crate::text;
@@ -65,6 +66,16 @@ pub(crate) struct Arrangement {
 }
 
 impl Arrangement {
+    /// Gives a channel to each keyboard that live input may play besides.
+    pub fn hook_up(&mut self, routing: &Routing, transpose: i8, name: impl Fn(usize) -> String) -> Hookup {
+        let mut hookup = Hookup { channels: [None; 16], transpose, keyboards: Vec::new() };
+        for (channel, keyboard) in (0..).zip(routing.channels).filter_map(|(channel, keyboard)| Some((channel, keyboard?))) {
+            hookup.channels[usize::from(channel)] = self.channel_for(keyboard);
+            hookup.keyboards.push((channel, keyboard, name(keyboard)));
+        }
+        hookup
+    }
+
     /// `None` past 16 keyboards in use.
     fn channel_for(&mut self, keyboard: usize) -> Option<u8> {
         if !self.keyboards.contains(&keyboard) && self.keyboards.len() < 16 {
@@ -89,16 +100,9 @@ pub(crate) fn exact(piece: &Piece, routing: &Routing, transpose: i8) -> Arrangem
             unrouted[usize::from(channel)] += usize::from(event.message.is_note_on());
             continue;
         };
-        let mut message = event.message.on_channel(new_channel);
-        match &mut message {
-            // A key pushed off the end stays there: no instrument has pipes on 0 or 127, and it is counted.
-            Message::NoteOn { key, .. } | Message::NoteOff { key, .. } => {
-                *key = key.saturating_add_signed(transpose).min(127);
-            }
-            Message::Controller { number: controller::NRPN_LOW, .. } if nrpn[usize::from(channel)] => {
-                continue;
-            }
-            _ => {}
+        let message = event.message.on_channel(new_channel).transposed(transpose);
+        if matches!(message, Message::Controller { number: controller::NRPN_LOW, .. }) && nrpn[usize::from(channel)] {
+            continue;
         }
         arrangement.events.push(PieceEvent { message, ..*event });
     }

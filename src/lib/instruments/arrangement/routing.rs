@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::midi::Channels;
+use super::Role;
+use crate::midi::{Channels, Message, Piece};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -40,6 +41,30 @@ impl Routing {
             }
         }
         if routing == Self::default() { Err(wrong("it is empty".to_owned())) } else { Ok(routing) }
+    }
+
+    /// For live input: the first channels play the keyboards in order of role, and the rest the great.
+    ///
+    /// `roles` has `None` for a keyboard that no player can reach.
+    pub fn by_role(roles: impl Iterator<Item = Option<Role>>, channels: Channels) -> Self {
+        let mut keyboards: Vec<(Role, usize)> = roles.zip(0..).filter_map(|(role, index)| Some((role?, index))).collect();
+        keyboards.sort_unstable();
+        let mut routing = Self::default();
+        for (place, channel) in channels.iter().enumerate() {
+            routing.channels[usize::from(channel)] = keyboards.get(place).or(keyboards.first()).map(|found| found.1);
+        }
+        routing
+    }
+
+    /// The routing that a file from `play --record-midi` carries.
+    pub fn recorded(piece: &Piece, is_keyboard: impl Fn(usize) -> bool) -> Option<Self> {
+        let mut routing = Self::default();
+        for event in piece.events.iter().take_while(|event| event.seconds == 0.0) {
+            if let Message::Route { channel, keyboard } = event.message {
+                routing.channels[usize::from(channel)] = Some(keyboard.into()).filter(|&index| is_keyboard(index));
+            }
+        }
+        Some(routing).filter(|routing| *routing != Self::default())
     }
 
     pub fn keyboard(&self, track: u16, channel: u8) -> Option<usize> {

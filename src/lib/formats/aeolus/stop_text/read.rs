@@ -11,7 +11,7 @@ use crate::formats::aeolus::ae0::HEADER_BYTES;
 use crate::formats::aeolus::stop::{
     Break, Curve, HARMONICS, HarmonicCurve, POINT_SPACING, POINTS, Parameter, PipeCurve, Ratio, Stop,
 };
-use crate::formats::aeolus::{line_of, parse_toml};
+use crate::formats::versioned::{line_of, parse_toml};
 use crate::text;
 
 const MOST_RANKS: usize = 16;

@@ -1,4 +1,4 @@
-//! Where a render ends: after a given tail, or once the sound has died away.
+//! Where a piece's sound ends: after a given tail, or once the sound has died away.
 
 use crate::dsp::TICK;
 use crate::dsp::block::Block;
@@ -12,7 +12,7 @@ const SILENT_SECONDS: f64 = 0.25;
 const LONGEST_TAIL_SECONDS: f64 = 30.0;
 const FADE_SECONDS: f64 = 0.2;
 
-pub(super) struct Ending {
+pub(crate) struct Ending {
     last_event: u64,
     silent_frames: u64,
     /// 0 with a fixed tail, which is cut where it was asked to be.
@@ -35,6 +35,11 @@ impl Ending {
             seen: 0,
             loud_until: last_event,
         }
+    }
+
+    /// For playing that is ended at frame `now`, with no look at the blocks before.
+    pub fn from_now(now: u64, tail_seconds: Option<f64>, rate: u32) -> Self {
+        Self { seen: now, ..Self::new(now, tail_seconds, rate) }
     }
 
     /// The whole length, once it is known.

@@ -1,0 +1,62 @@
+//! How long the audio callback takes at its worst.
+
+use std::time::Instant;
+
+use super::engine::Engine;
+use super::link::{self, Command};
+use super::stage::Stage;
+use super::Options;
+use crate::Result;
+use crate::dsp::TICK;
+use crate::instruments::{InstrumentOptions, Setup};
+use crate::midi::Message;
+use crate::rack::Lineup;
+
+const SETUP: Setup = Setup { rate: 48_000, seed: 0, ambisonic: false };
+const CALLBACKS: usize = 22_500;
+/// The chord is let go and struck again, so that attacks and releases are timed too.
+const CALLBACKS_A_STRIKE: usize = 750;
+const CHORD: [(u8, u8); 10] = [(0, 48), (0, 55), (0, 60), (0, 64), (0, 67), (0, 72), (0, 76), (0, 79), (3, 36), (3, 43)];
+
+/// The callback's times for the built-in organ's tutti with ten keys down, as shares of a 64-frame period at 48 kHz.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct CallbackTimes {
+    /// From nothing to an organ with every pipe ready.
+    pub load_seconds: f64,
+    /// The median.
+    pub median: f64,
+    /// The 99.9th percentile.
+    pub percentile_999: f64,
+    /// The longest of all, which includes whatever the system did meanwhile.
+    pub worst: f64,
+}
+
+/// Times 30 seconds' worth of callbacks, run back to back.
+pub fn bench() -> Result<CallbackTimes> {
+    let started = Instant::now();
+    let organ = InstrumentOptions { preset: Some("tutti".into()), ..InstrumentOptions::default() };
+    let (stage, _) = Stage::new(&Lineup::load(&[organ], SETUP)?, None, true, None)?;
+    let load_seconds = started.elapsed().as_secs_f64();
+    let (engine_end, session_end) = link::link(SETUP.rate, false);
+    let mut engine = Engine::new(engine_end, &Options::default(), SETUP.rate);
+    session_end.sender.send(Command::Begin { stage, at_once: true });
+    let mut time = |callback: usize| {
+        for (channel, key) in CHORD {
+            match callback % CALLBACKS_A_STRIKE {
+                0 => engine.receive(0, Message::NoteOn { channel, key, velocity: 80 }),
+                730 => engine.receive(0, Message::NoteOff { channel, key, velocity: 0 }),
+                _ => {}
+            }
+        }
+        let started = Instant::now();
+        engine.fill(TICK, |_, frames| {
+            std::hint::black_box(frames);
+        });
+        started.elapsed().as_secs_f64() * f64::from(SETUP.rate) / TICK as f64
+    };
+    let mut shares: Vec<f64> = (0..CALLBACKS).map(&mut time).collect();
+    shares.sort_by(f64::total_cmp);
+    let at = |share: f64| shares[((CALLBACKS - 1) as f64 * share) as usize];
+    Ok(CallbackTimes { load_seconds, median: at(0.5), percentile_999: at(0.999), worst: at(1.0) })
+}

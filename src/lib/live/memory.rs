@@ -1,0 +1,111 @@
+//! The presets that a player stores and the controllers that were learned, kept between runs in one TOML file.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::panel::{Panel, Source, Target};
+use crate::files::{self, MIB};
+use crate::midi::Message;
+use crate::formats::versioned;
+use crate::{Error, Result};
+
+const VERSION: i64 = 1;
+const STORED: &str = "stored ";
+
+#[derive(Default, Deserialize, Serialize)]
+struct File {
+    version: i64,
+    #[serde(default)]
+    instruments: BTreeMap<String, Entry>,
+}
+
+#[derive(Clone, Default, Deserialize, Serialize)]
+#[serde(default)]
+struct Entry {
+    /// By number; controls that are not listed are 0.
+    presets: BTreeMap<String, BTreeMap<String, u8>>,
+    /// From a source to a control's key, or to `stored N`.
+    learned: BTreeMap<String, String>,
+}
+
+/// One instrument's part of the file.
+pub(super) struct Memory {
+    path: Option<PathBuf>,
+    title: String,
+    entry: Entry,
+}
+
+fn default_path() -> Option<PathBuf> {
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let base = variable("XDG_CONFIG_HOME").or_else(|| variable("APPDATA")).or_else(|| Some(std::env::home_dir()?.join(".config")));
+    Some(base?.join("windchest/console.toml"))
+}
+
+fn read(path: &Path) -> Result<File> {
+    if !path.exists() {
+        return Ok(File::default());
+    }
+    versioned::parse_toml(&files::read_text(path, 16 * MIB)?, VERSION, |file: &File| file.version).map_err(|fault| fault.in_file(path))
+}
+
+impl Memory {
+    /// Binds the panel's learned controllers. If the file cannot be read, the memory is empty and the error comes with it.
+    pub fn open(path: Option<&Path>, panel: &Panel) -> (Self, Option<Error>) {
+        let path = path.map(Path::to_owned).or_else(default_path);
+        let (entry, error) = match path.as_deref().map_or(Ok(File::default()), read) {
+            Ok(mut file) => (file.instruments.remove(&panel.title).unwrap_or_default(), None),
+            Err(error) => (Entry::default(), Some(error)),
+        };
+        for (source, name) in &entry.learned {
+            if let Some(source) = Source::parse(source) {
+                panel.bind(source, target_named(panel, name));
+            }
+        }
+        (Self { path, title: panel.title.clone(), entry }, error)
+    }
+
+    pub fn has(&self, number: u8) -> bool {
+        self.entry.presets.contains_key(&number.to_string())
+    }
+
+    /// The messages that bring a stored preset back.
+    pub fn recall(&self, number: u8, panel: &Panel) -> Option<Vec<Message>> {
+        let values = self.entry.presets.get(&number.to_string())?;
+        let stored = panel.with_values().map(|knob| (knob, values.get(&knob.key()).map_or(0, |&value| value.min(knob.control.top()))));
+        Some(stored.map(|(knob, value)| knob.set_to(value)).collect())
+    }
+
+    pub fn store(&mut self, number: u8, panel: &Panel) -> Result<()> {
+        let values: BTreeMap<_, _> = panel.with_values().filter(|knob| knob.value() > 0).map(|knob| (knob.key(), knob.value())).collect();
+        self.change(|entry| drop(entry.presets.insert(number.to_string(), values.clone())))
+    }
+
+    pub fn keep_bindings(&mut self, panel: &Panel) -> Result<()> {
+        let name = |target| match target {
+            Target::Knob(index) => panel.knobs[index].key(),
+            Target::Stored(number) => format!("{STORED}{number}"),
+        };
+        self.change(|entry| {
+            // What names a control that this instrument lacks today is left for another day.
+            entry.learned.retain(|_, name| target_named(panel, name).is_none());
+            entry.learned.extend(panel.bindings().map(|(source, target)| (source.to_string(), name(target))));
+        })
+    }
+
+    /// The file is read again first, so that another run's changes survive, and one that cannot be read is never replaced.
+    fn change(&mut self, apply: impl Fn(&mut Entry)) -> Result<()> {
+        apply(&mut self.entry);
+        let path = self.path.as_deref().ok_or_else(|| Error::usage("there is no home directory to keep presets in; give --memory"))?;
+        let mut file = File { version: VERSION, ..read(path)? };
+        apply(file.instruments.entry(self.title.clone()).or_default());
+        let text = toml::to_string(&file).map_err(|error| Error::unsupported(path, error.to_string()))?;
+        files::write(path, text.as_bytes())
+    }
+}
+
+fn target_named(panel: &Panel, name: &str) -> Option<Target> {
+    let stored = name.strip_prefix(STORED).and_then(|number| number.parse().ok()).map(Target::Stored);
+    stored.or_else(|| panel.knobs.iter().position(|knob| knob.key() == name).map(Target::Knob))
+}

@@ -1,0 +1,177 @@
+//! The controls of a stage's instruments, with their values and learned controllers, shared without a lock.
+
+use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
+
+use crate::instruments::{Control, ControlKind};
+use crate::midi::Message;
+
+pub(super) struct Knob {
+    pub control: Control,
+    /// A channel of its instrument, and its index there.
+    pub channel: u8,
+    pub index: u16,
+    value: AtomicU8,
+}
+
+impl Knob {
+    pub fn new(control: Control, channel: u8, index: u16) -> Self {
+        Self { control, channel, index, value: AtomicU8::new(0) }
+    }
+
+    pub fn value(&self) -> u8 {
+        self.value.load(Relaxed)
+    }
+
+    pub fn set_to(&self, value: u8) -> Message {
+        Message::Control { channel: self.channel, index: self.index, value }
+    }
+
+    /// How a file of stored presets calls it.
+    pub fn key(&self) -> String {
+        format!("{}:{}", self.control.group, self.control.name)
+    }
+}
+
+/// Something on a MIDI device that can be learned: a kind, a channel and a number, in one index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Source(usize);
+
+impl Source {
+    const KINDS: [&str; 3] = ["controller", "note", "program"];
+    const COUNT: usize = Self::KINDS.len() * 16 * 128;
+
+    fn new(kind: usize, channel: u8, number: u8) -> Self {
+        Self((kind * 16 + usize::from(channel)) * 128 + usize::from(number))
+    }
+
+    /// With the message's value; a button's press is 127, its release 0.
+    fn of(message: Message) -> Option<(Self, u8)> {
+        match message {
+            Message::Controller { channel, number: number @ ..120, value } => Some((Self::new(0, channel, number), value)),
+            Message::NoteOn { channel, key, .. } => Some((Self::new(1, channel, key), 127)),
+            Message::NoteOff { channel, key, .. } => Some((Self::new(1, channel, key), 0)),
+            Message::Program { channel, number } => Some((Self::new(2, channel, number), 127)),
+            _ => None,
+        }
+    }
+
+    fn is_controller(self) -> bool {
+        self.0 < 16 * 128
+    }
+
+    /// From `controller 20 on channel 1`.
+    pub fn parse(text: &str) -> Option<Self> {
+        let [kind, number, "on", "channel", channel] = text.split_whitespace().collect::<Vec<_>>()[..] else { return None };
+        let channel = channel.parse::<u8>().ok().filter(|channel| (1..=16).contains(channel))?;
+        let number = number.parse::<u8>().ok().filter(|number| *number < 128)?;
+        Some(Self::new(Self::KINDS.iter().position(|known| *known == kind)?, channel - 1, number))
+    }
+}
+
+impl std::fmt::Display for Source {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} {} on channel {}", Self::KINDS[self.0 / 128 / 16], self.0 % 128, self.0 / 128 % 16 + 1)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Target {
+    Knob(usize),
+    /// A preset that the player stored, by its number.
+    Stored(u8),
+}
+
+impl Target {
+    fn pack(target: Option<Self>) -> u32 {
+        match target {
+            None => 0,
+            Some(Self::Stored(number)) => 1 + u32::from(number),
+            Some(Self::Knob(index)) => 257 + index as u32,
+        }
+    }
+
+    fn unpack(bits: u32) -> Option<Self> {
+        match bits {
+            0 => None,
+            1..=256 => Some(Self::Stored((bits - 1) as u8)),
+            _ => Some(Self::Knob(bits as usize - 257)),
+        }
+    }
+}
+
+/// What becomes of an incoming message.
+pub(super) enum Meaning {
+    Play(Message),
+    Recall(u8),
+    Learned,
+    Nothing,
+}
+
+pub(super) struct Panel {
+    /// The instruments' names; stored presets are kept under this.
+    pub title: String,
+    pub knobs: Vec<Knob>,
+    /// A channel for each keyboard, with its name. Empty if no player can join in.
+    pub keyboards: Vec<(u8, String)>,
+    /// What a recording begins with, so that a render knows the routing.
+    pub routes: Vec<Message>,
+    bindings: Vec<AtomicU32>,
+    learning: AtomicU32,
+}
+
+impl Panel {
+    pub fn new(title: String, knobs: Vec<Knob>, keyboards: Vec<(u8, String)>, routes: Vec<Message>) -> Self {
+        let bindings = (0..Source::COUNT).map(|_| AtomicU32::new(0)).collect();
+        Self { title, knobs, keyboards, routes, bindings, learning: AtomicU32::new(0) }
+    }
+
+    pub fn publish(&self, values: &[u8]) {
+        self.knobs.iter().zip(values).for_each(|(knob, &value)| knob.value.store(value, Relaxed));
+    }
+
+    /// The knobs that a preset or a recording keeps.
+    pub fn with_values(&self) -> impl Iterator<Item = &Knob> {
+        self.knobs.iter().filter(|knob| knob.control.kind != ControlKind::Trigger)
+    }
+
+    /// The next source to move is bound to `target`.
+    pub fn learn(&self, target: Option<Target>) {
+        self.learning.store(Target::pack(target), Relaxed);
+    }
+
+    pub fn is_learning(&self) -> bool {
+        self.learning.load(Relaxed) != 0
+    }
+
+    pub fn bind(&self, source: Source, target: Option<Target>) {
+        self.bindings[source.0].store(Target::pack(target), Relaxed);
+    }
+
+    pub fn bindings(&self) -> impl Iterator<Item = (Source, Target)> {
+        let bound = self.bindings.iter().enumerate();
+        bound.filter_map(|(source, bits)| Some((Source(source), Target::unpack(bits.load(Relaxed))?)))
+    }
+
+    /// Runs in the audio callback. A controller sets its knob; a note or program steps it round.
+    pub fn interpret(&self, message: Message) -> Meaning {
+        let Some((source, value)) = Source::of(message) else { return Meaning::Play(message) };
+        if self.is_learning() && (value > 0 || source.is_controller()) {
+            self.bind(source, Target::unpack(self.learning.swap(0, Relaxed)));
+            return Meaning::Learned;
+        }
+        let is_pressed = value >= 64;
+        let knob = match Target::unpack(self.bindings[source.0].load(Relaxed)) {
+            None => return Meaning::Play(message),
+            Some(Target::Stored(number)) => return if is_pressed { Meaning::Recall(number) } else { Meaning::Nothing },
+            Some(Target::Knob(index)) => &self.knobs[index],
+        };
+        let steps = u16::from(knob.control.top()) + 1;
+        let new = match (&knob.control.kind, source.is_controller(), is_pressed) {
+            (ControlKind::Trigger, _, true) => 1,
+            (ControlKind::Trigger, _, false) | (_, false, false) => return Meaning::Nothing,
+            (_, true, _) => u16::from(value) * steps / 128,
+            (_, false, true) => (u16::from(knob.value()) + 1) % steps,
+        };
+        Meaning::Play(knob.set_to(new as u8))
+    }
+}

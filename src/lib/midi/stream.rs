@@ -1,0 +1,67 @@
+//! MIDI as it arrives on a wire: byte by byte, with running status and real-time bytes anywhere.
+
+use super::Message;
+
+#[derive(Default)]
+pub(crate) struct StreamParser {
+    /// 0 while data bytes mean nothing.
+    status: u8,
+    data: [u8; 32],
+    length: usize,
+}
+
+impl StreamParser {
+    pub fn push(&mut self, byte: u8) -> Option<Message> {
+        if byte >= 0xF8 {
+            return None;
+        }
+        if byte >= 0x80 {
+            let (ended, length) = (std::mem::replace(&mut self.status, byte), std::mem::take(&mut self.length));
+            return if ended == 0xF0 && byte == 0xF7 { Message::from_sysex(self.data.get(..length)?) } else { None };
+        }
+        if let Some(place) = self.data.get_mut(self.length) {
+            *place = byte;
+        }
+        self.length = self.length.saturating_add(1);
+        if !(0x80..0xF0).contains(&self.status) || self.length < Message::data_length(self.status) {
+            return None;
+        }
+        self.length = 0;
+        Some(Message::from_bytes(self.status, self.data[0], self.data[1]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parsed(bytes: &[u8]) -> Vec<Message> {
+        let mut parser = StreamParser::default();
+        bytes.iter().filter_map(|&byte| parser.push(byte)).collect()
+    }
+
+    #[test]
+    fn running_status_survives_a_clock_byte_but_not_a_song_position() {
+        let on = |key| Message::NoteOn { channel: 1, key, velocity: 9 };
+        assert_eq!(parsed(&[5, 0x91, 60, 0xF8, 9, 62, 9, 0xF2, 1, 2, 64, 9]), [on(60), on(62)]);
+    }
+
+    #[test]
+    fn every_message_comes_back_from_its_bytes_and_a_bulk_dump_is_passed_over() {
+        let messages = [
+            Message::PitchBend { channel: 15, amount: -8192 },
+            Message::Program { channel: 0, number: 5 },
+            Message::Control { channel: 3, index: 300, value: 127 },
+            Message::Route { channel: 2, keyboard: 1 },
+        ];
+        let dump = [&[0xF0], &[1; 500][..], &[0xF7]].concat();
+        assert_eq!(parsed(&[dump, messages.map(Message::to_bytes).concat()].concat()), messages);
+    }
+
+    #[test]
+    fn our_own_messages_keep_the_bytes_of_their_first_version() {
+        let stored = [0xF0, 0x7D, 0x57, 0x43, 1, 0x43, 2, 1, 0, 99, 0xF7, 0xF0, 0x7D, 0x57, 0x43, 1, 0x52, 3, 0, 2, 0xF7];
+        let expected = [Message::Control { channel: 2, index: 128, value: 99 }, Message::Route { channel: 3, keyboard: 2 }];
+        assert_eq!(parsed(&stored), expected);
+    }
+}
