@@ -33,7 +33,7 @@ impl Role {
             (Role::Great, &["gt", "hw", "go", "great", "haupt", "hoofd", "grandorg"]),
             (
                 Role::Positive,
-                &["ch", "pos", "rp", "choir", "positi", "ruckpos", "rugwerk", "rugpos", "chaire"],
+                &["pos", "rp", "choir", "positi", "ruckpos", "rugwerk", "rugpos", "chaire"],
             ),
             (Role::Swell, &["sw", "swell", "schwell", "recit", "zwel", "espress"]),
         ];
