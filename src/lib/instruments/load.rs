@@ -7,7 +7,7 @@ use super::{InstrumentOptions, Model, Setup, tonewheel};
 use crate::formats::odf;
 use crate::{Error, Result, files, midi, text};
 
-const BUILT_IN: &[&str] = &["organ", "tonewheel"];
+pub(crate) const BUILT_IN: &[&str] = &["organ", "tonewheel"];
 /// Enough of a file to tell its kind.
 const HEAD_BYTES: u64 = 8192;
 

@@ -20,7 +20,8 @@ pub(crate) use description::{
     Button, ControllerFunction, ControllerNumber, Description, Division, KeyboardRange, PresetName,
 };
 pub(crate) use controls::{Control, ControlKind, Hookup, MOST_LIVE_EVENTS};
-pub(crate) use description::{Button, Description, Division, KeyboardRange, PresetName};
+#[cfg(test)]
+pub(crate) use load::BUILT_IN;
 pub(crate) use load::load;
 pub use options::InstrumentOptions;
 
@@ -94,9 +95,6 @@ pub(crate) trait Effect: Send {
 
     /// Overwrites `output`. `events` are those that the instrument had for the same block.
     fn process(&mut self, events: Span<'_>, input: &Block, output: &mut Block);
-
-    /// Like [`Instrument::read_controls`].
-    fn read_controls(&self, _values: &mut [u8]) {}
 }
 
 /// One piece on one instrument, ready to play.

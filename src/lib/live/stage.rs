@@ -1,5 +1,6 @@
 //! What the engine plays: a rack for one piece or for a player, built away from the audio callback.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::panel::{Knob, Panel};
@@ -21,6 +22,7 @@ pub(super) struct Stage {
 impl Stage {
     pub fn new(lineup: &Lineup, piece: Option<&Piece>, has_player: bool, tail_seconds: Option<f64>) -> Result<(Box<Self>, Account)> {
         let (rack, account) = lineup.perform_live(piece, has_player)?;
+        let mut seen = HashMap::new();
         let models: Vec<_> = lineup.models().collect();
         let (mut names, mut knobs, mut keyboards, mut routes) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (number, (model, hookup)) in (1..).zip(models.iter().zip(rack.hookups())) {
@@ -31,6 +33,12 @@ impl Stage {
             let channel = channels().find(is_private).or(channels().next()).unwrap_or(0);
             for (index, mut control) in (0..1 << 14).zip(model.controls()) {
                 control.group = own(&control.group);
+                // Stored presets know a control by its name, so no two may share one.
+                let twins = seen.entry((control.group.clone(), control.name.clone())).or_insert(0);
+                *twins += 1;
+                if *twins > 1 {
+                    control.name = format!("{} ({twins})", control.name);
+                }
                 knobs.push(Knob::new(control, channel, index));
             }
             let name = model.describe().name;

@@ -65,10 +65,8 @@ impl LiveRack {
 
     /// The controls of all instruments, one after another.
     pub fn read_controls(&self, values: &mut [u8]) {
-        for ((source, chain), slot) in self.rack.sources.sources.iter().zip(&self.rack.mixer.chains).zip(&self.slots) {
-            let values = &mut values[slot.controls.clone()];
-            source.instrument.read_controls(values);
-            chain.stages.iter().for_each(|(_, effect)| effect.read_controls(values));
+        for (source, slot) in self.rack.sources.sources.iter().zip(&self.slots) {
+            source.instrument.read_controls(&mut values[slot.controls.clone()]);
         }
     }
 }

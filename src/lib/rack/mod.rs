@@ -75,15 +75,22 @@ struct Chain {
     events: Arc<Vec<Event>>,
 }
 
-impl Chain {
-    /// Returns the block that holds the result.
-    fn process<'a>(&'a mut self, start: u64, mut signal: &'a mut Block) -> &'a mut Block {
-        let events = Span::of(&self.events, start, signal.frames());
-        for (output, effect) in &mut self.stages {
-            effect.process(events, signal, output);
-            signal = output;
-        }
-        signal
+/// Returns the block that holds the result.
+fn run_effects<'a>(stages: &'a mut [(Block, Box<dyn Effect>)], events: Span<'_>, mut signal: &'a mut Block) -> &'a mut Block {
+    for (output, effect) in stages {
+        effect.process(events, signal, output);
+        signal = output;
+    }
+    signal
+}
+
+/// Adds the signal of the instrument at `index`. The first one's block is taken in place of a copy.
+fn mix_in(signal: &mut Block, index: usize, sum: &mut Block) {
+    if index == 0 {
+        return std::mem::swap(signal, sum);
+    }
+    for (signal, sum) in signal.iter().zip(sum.iter_mut()) {
+        vectorized!(simd => add_scaled(simd, signal, 1.0, sum));
     }
 }
 
@@ -102,14 +109,8 @@ impl Mixer {
     /// `inputs` are what [`Sources::process`] wrote for the same `start`; they are used up.
     pub fn process(&mut self, start: u64, inputs: &mut [Block], output: &mut Block) {
         for (index, (chain, input)) in self.chains.iter_mut().zip(inputs).enumerate() {
-            let signal = chain.process(start, input);
-            if index == 0 {
-                std::mem::swap(signal, output);
-                continue;
-            }
-            for (signal, sum) in signal.iter().zip(output.iter_mut()) {
-                vectorized!(simd => add_scaled(simd, signal, 1.0, sum));
-            }
+            let events = Span::of(&chain.events, start, input.frames());
+            mix_in(run_effects(&mut chain.stages, events, input), index, output);
         }
     }
 }

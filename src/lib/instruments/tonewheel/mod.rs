@@ -6,6 +6,7 @@
 mod arrange;
 mod click;
 mod contacts;
+mod controls;
 mod describe;
 pub(crate) mod effects;
 mod generator;

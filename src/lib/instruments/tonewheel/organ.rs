@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::controls;
 use super::generator::{Generator, Machinery};
 use super::keyboards::Keyboards;
 use super::panel::{Panel, Step, steps};
@@ -74,6 +75,12 @@ impl Instrument for Organ {
                 }
                 Step::Run(ticks) => self.run(&mut output[0].ticks_mut()[ticks]),
             }
+        }
+    }
+
+    fn read_controls(&self, values: &mut [u8]) {
+        for (index, value) in values.iter_mut().enumerate().take(controls::FIRST_PROGRAMME) {
+            *value = controls::read(&self.panel.values, index);
         }
     }
 

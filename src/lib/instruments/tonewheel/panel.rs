@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::controls;
 use crate::dsp::TICK;
 use crate::dsp::random::Random;
 use crate::formats::setbfree::{ControllerMap, Programmes, Property, Values};
@@ -44,6 +45,17 @@ impl Panel {
                     programme.recall(&mut self.values, &mut self.random);
                     self.has_moved = true;
                 }
+            }
+            Message::Control { index, value, .. } => {
+                match usize::from(index).checked_sub(controls::FIRST_PROGRAMME) {
+                    None => controls::write(&mut self.values, index.into(), value),
+                    Some(place) => {
+                        if let Some((_, programme)) = self.programmes.iter().nth(place) {
+                            programme.recall(&mut self.values, &mut self.random);
+                        }
+                    }
+                }
+                self.has_moved = true;
             }
             _ => {}
         }
