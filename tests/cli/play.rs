@@ -17,14 +17,18 @@ fn start(mut command: Command) -> Child {
 
 #[cfg(unix)]
 fn signal(child: &Child, name: &str) {
-    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success()
+    );
 }
 
 #[test]
 fn a_file_played_live_has_the_bytes_of_its_render() {
     let folder = Folder::new();
     folder.write("a.mid", Midi::chorale(1).bytes());
-    for options in ["--tail 0.1 --preset plenum", "--dry -i 1=organ -i 2-3=organ --pitch 415", "--tail 0.1 -i tonewheel"] {
+    for options in
+        ["--tail 0.1 --preset plenum", "--dry -i 1=organ -i 2-3=organ --pitch 415", "--tail 0.1 -i tonewheel"]
+    {
         folder.ok(&format!("render a.mid --bits 32f --no-limiter {options}"));
         folder.ok(&format!("play a.mid --audio null --buffer 100 --record live.wav --no-limiter {options}"));
         assert!(folder.read("live.wav") == folder.read("a.wav"), "{options}");
@@ -48,9 +52,16 @@ fn render_reproduces_a_performance_from_its_midi_recording() {
     for instrument in ["organ", "tonewheel"] {
         let folder = Folder::new();
         let options = format!("--no-limiter --tail 0.2 --transpose 2 -i {instrument}");
-        let mut child = start(folder.command(&format!("play --audio null --midi - --record live.wav --record-midi take.mid {options}")));
+        let mut child = start(folder.command(&format!(
+            "play --audio null --midi - --record live.wav --record-midi take.mid {options}"
+        )));
         let third_control = [0xF0, 0x7D, b'W', b'C', 1, b'C', 0, 0, 3, 1, 0xF7];
-        for bytes in [&[0x90, 60, 90, 64, 90, 0x93, 40, 90][..], &third_control, &[0xC0, 2], &[0xB2, 7, 30, 0x92, 70, 90]] {
+        for bytes in [
+            &[0x90, 60, 90, 64, 90, 0x93, 40, 90][..],
+            &third_control,
+            &[0xC0, 2],
+            &[0xB2, 7, 30, 0x92, 70, 90],
+        ] {
             child.stdin.as_mut().unwrap().write_all(bytes).unwrap();
             std::thread::sleep(std::time::Duration::from_millis(60));
         }
@@ -66,7 +77,8 @@ fn render_reproduces_a_performance_from_its_midi_recording() {
 fn as_a_service_it_reads_a_fifo_and_stops_on_sigterm_with_a_whole_recording() {
     let folder = Folder::new();
     assert!(Command::new("mkfifo").arg(folder.path("keys")).status().unwrap().success());
-    let child = start(folder.command("play --audio null --midi keys --preset solo-flute --dry --record live.wav"));
+    let child =
+        start(folder.command("play --audio null --midi keys --preset solo-flute --dry --record live.wav"));
     for bytes in [[0xB0, 7, 127], [0x90, 69, 90]] {
         std::fs::write(folder.path("keys"), bytes).unwrap();
     }
@@ -108,13 +120,18 @@ mod packaged {
     impl Jack {
         fn start(test: &str) -> Self {
             let mut jack = Self { name: format!("windchest-{test}-{}", std::process::id()), server: None };
-            jack.server = Some(Started(jack.tool("jackd --no-realtime --sync -d dummy -r 48000 -p 1024").spawn().unwrap()));
+            jack.server = Some(Started(
+                jack.tool("jackd --no-realtime --sync -d dummy -r 48000 -p 1024").spawn().unwrap(),
+            ));
             assert!(jack.tool("jack_wait -w -t 10").status().unwrap().success());
             jack
         }
 
         fn client(&self, mut command: Command) -> Command {
-            command.env("JACK_DEFAULT_SERVER", &self.name).env("JACK_NO_START_SERVER", "1").env("JACK_NO_AUDIO_RESERVATION", "1");
+            command
+                .env("JACK_DEFAULT_SERVER", &self.name)
+                .env("JACK_NO_START_SERVER", "1")
+                .env("JACK_NO_AUDIO_RESERVATION", "1");
             command
         }
 
@@ -137,7 +154,10 @@ mod packaged {
             jack.tool("jack_connect seq:out windchest:midi_in").status().unwrap().success()
         });
         assert!(connected);
-        let record = format!("jack_rec -f {} -d 2 -b 24 windchest:out_1 windchest:out_2", folder.path("jack.wav").display());
+        let record = format!(
+            "jack_rec -f {} -d 2 -b 24 windchest:out_1 windchest:out_2",
+            folder.path("jack.wav").display()
+        );
         assert!(jack.tool(&record).status().unwrap().success());
         assert_near(Audio::read(&folder.path("jack.wav")).pitch_hz(0.5..2.0), 440.0, 2.0);
     }
@@ -161,10 +181,14 @@ mod packaged {
     fn alsa_gets_the_samples_of_the_render() {
         let folder = Folder::new();
         folder.write("a.mid", Midi::chorale(1).bytes());
-        folder.write(".asoundrc", "pcm.tap { type file; slave.pcm null; file 'tap.raw'; format raw; hint.description 'A tap' }");
+        folder.write(
+            ".asoundrc",
+            "pcm.tap { type file; slave.pcm null; file 'tap.raw'; format raw; hint.description 'A tap' }",
+        );
         folder.ok("render a.mid --bits 32f --no-limiter --tail 0");
         folder.ok("play a.mid --audio alsa --device tap --no-limiter --tail 0");
-        let played: Vec<f32> = folder.read("tap.raw").as_chunks().0.iter().map(|bytes| f32::from_ne_bytes(*bytes)).collect();
+        let played: Vec<f32> =
+            folder.read("tap.raw").as_chunks().0.iter().map(|bytes| f32::from_ne_bytes(*bytes)).collect();
         let rendered = Audio::read(&folder.path("a.wav")).samples;
         let silence = |samples: &[f32]| samples.iter().position(|&sample| sample != 0.0).unwrap();
         assert!(played[silence(&played)..].starts_with(&rendered[silence(&rendered)..]));

@@ -46,9 +46,12 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     }
     let callback = ["", CALLBACK].contains(&filter.as_str()).then(live::bench).transpose()?;
     if args.json {
-        terminal::print_json(&serde_json::json!({ "simd": simd, "workloads": workloads, CALLBACK: callback }))?;
+        terminal::print_json(
+            &serde_json::json!({ "simd": simd, "workloads": workloads, CALLBACK: callback }),
+        )?;
     } else if let Some(times) = callback {
-        let [median, high, worst] = [times.median, times.percentile_999, times.worst].map(|share| 100.0 * share);
+        let [median, high, worst] =
+            [times.median, times.percentile_999, times.worst].map(|share| 100.0 * share);
         terminal::print(format_args!(
             "{CALLBACK}: the organ's tutti with ten keys, loaded in {:.0} ms, takes of a 64-frame period\n  \
              {median:.1} % at the median, {high:.1} % at the 99.9th percentile, {worst:.1} % at worst",
@@ -58,6 +61,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn row(Measurement { name, load_seconds, times_real_time, voices, voices_per_core, .. }: &Measurement) -> String {
+fn row(
+    Measurement { name, load_seconds, times_real_time, voices, voices_per_core, .. }: &Measurement,
+) -> String {
     format!("{name:24}{:9.0}{times_real_time:13.0}{voices:9.0}{voices_per_core:17.0}", 1e3 * load_seconds)
 }

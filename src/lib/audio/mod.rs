@@ -63,7 +63,9 @@ pub enum Container {
 impl Container {
     /// The kind that `path` ends in, else this one.
     pub(crate) fn unless_named(self, path: &std::path::Path, sample: SampleFormat) -> Result<Self> {
-        let named = [Self::Wav, Self::Flac].into_iter().find(|kind| crate::files::has_extension(path, &[kind.extension()]));
+        let named = [Self::Wav, Self::Flac]
+            .into_iter()
+            .find(|kind| crate::files::has_extension(path, &[kind.extension()]));
         match named.unwrap_or(self) {
             Self::Flac if sample == SampleFormat::Float32 => {
                 Err(Error::usage("FLAC holds integers only; use --bits 16 or 24, or write WAV"))

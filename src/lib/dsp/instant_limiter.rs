@@ -13,7 +13,12 @@ pub(crate) struct InstantLimiter {
 impl InstantLimiter {
     pub fn new(rate: u32) -> Self {
         let rate = rate as f32;
-        Self { gain: 1.0, hold_frames: (HOLD_SECONDS * rate) as u32, held_for: 0, release: 1.0 / (RELEASE_SECONDS * rate) }
+        Self {
+            gain: 1.0,
+            hold_frames: (HOLD_SECONDS * rate) as u32,
+            held_for: 0,
+            release: 1.0 / (RELEASE_SECONDS * rate),
+        }
     }
 
     /// Whole ticks of interleaved stereo. Sound under the ceiling passes bit for bit.
@@ -23,7 +28,8 @@ impl InstantLimiter {
         }
         for [left, right] in samples.as_chunks_mut().0 {
             let allowed = CEILING / left.abs().max(right.abs()).max(CEILING);
-            self.held_for = if allowed < self.gain * 1.02 && allowed < 1.0 { 0 } else { self.held_for.saturating_add(1) };
+            self.held_for =
+                if allowed < self.gain * 1.02 && allowed < 1.0 { 0 } else { self.held_for.saturating_add(1) };
             if self.held_for > self.hold_frames {
                 // Aiming a little high lets the gain arrive at exactly 1.
                 self.gain += (1.05 - self.gain) * self.release;

@@ -16,10 +16,10 @@ use crate::Result;
 use crate::dsp::block::Block;
 use crate::dsp::threads::Threads;
 use crate::midi::{Event, Piece, Span};
+pub(crate) use controls::{Control, ControlKind, Hookup, MOST_LIVE_EVENTS};
 pub(crate) use description::{
     Button, ControllerFunction, ControllerNumber, Description, Division, KeyboardRange, PresetName,
 };
-pub(crate) use controls::{Control, ControlKind, Hookup, MOST_LIVE_EVENTS};
 #[cfg(test)]
 pub(crate) use load::BUILT_IN;
 pub(crate) use load::load;

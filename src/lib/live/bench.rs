@@ -2,10 +2,10 @@
 
 use std::time::Instant;
 
+use super::Options;
 use super::engine::Engine;
 use super::link::{self, Command};
 use super::stage::Stage;
-use super::Options;
 use crate::Result;
 use crate::dsp::TICK;
 use crate::instruments::{InstrumentOptions, Setup};
@@ -16,7 +16,8 @@ const SETUP: Setup = Setup { rate: 48_000, seed: 0, ambisonic: false };
 const CALLBACKS: usize = 22_500;
 /// The chord is let go and struck again, so that attacks and releases are timed too.
 const CALLBACKS_A_STRIKE: usize = 750;
-const CHORD: [(u8, u8); 10] = [(0, 48), (0, 55), (0, 60), (0, 64), (0, 67), (0, 72), (0, 76), (0, 79), (3, 36), (3, 43)];
+const CHORD: [(u8, u8); 10] =
+    [(0, 48), (0, 55), (0, 60), (0, 64), (0, 67), (0, 72), (0, 76), (0, 79), (3, 36), (3, 43)];
 
 /// The callback's times for the built-in organ's tutti with ten keys down, as shares of a 64-frame period at 48 kHz.
 #[derive(Clone, Debug, serde::Serialize)]

@@ -58,7 +58,10 @@ impl Engine {
     pub fn receive(&mut self, offset: usize, message: Message) {
         let frame = self.clock + offset as u64 - (TICK - self.handed_out) as u64;
         if self.waiting.len() < WAITING_MESSAGES {
-            self.waiting.insert(self.waiting.partition_point(|earlier| earlier.frame <= frame), Event { frame, message });
+            self.waiting.insert(
+                self.waiting.partition_point(|earlier| earlier.frame <= frame),
+                Event { frame, message },
+            );
         }
     }
 
@@ -82,13 +85,17 @@ impl Engine {
             meters.voices.store(stage.rack.voices(), Relaxed);
         }
         meters.callbacks.fetch_add(1, Relaxed);
-        Meters::raise(&meters.load, started.elapsed().as_secs_f32() * self.rate as f32 / frames.max(1) as f32);
+        Meters::raise(
+            &meters.load,
+            started.elapsed().as_secs_f32() * self.rate as f32 / frames.max(1) as f32,
+        );
     }
 
     /// Whether a tick's reports would fit. If not, the session has stalled, and the engine stands still
     /// rather than lose a part of a recording.
     fn has_room(&self) -> bool {
-        self.link.reports.slots() > MOST_LIVE_EVENTS + 2 && self.link.sound.as_ref().is_none_or(|ring| ring.slots() >= 2 * TICK)
+        self.link.reports.slots() > MOST_LIVE_EVENTS + 2
+            && self.link.sound.as_ref().is_none_or(|ring| ring.slots() >= 2 * TICK)
     }
 
     fn report(&mut self, report: Report) {
@@ -103,7 +110,8 @@ impl Engine {
                 Command::Play(message) => self.receive(0, message),
                 Command::Finish => self.receive(0, Message::End),
                 Command::Begin { stage, at_once } => {
-                    let place = if at_once || self.stage.is_none() { &mut self.stage } else { &mut self.next_stage };
+                    let place =
+                        if at_once || self.stage.is_none() { &mut self.stage } else { &mut self.next_stage };
                     if let Some(old) = place.replace(stage) {
                         self.report(Report::Retired(old));
                     }
@@ -125,7 +133,8 @@ impl Engine {
         if let Some(ending) = &mut stage.ending {
             ending.observe(block, self.gain);
             ending.fade(stage.frame, samples, 2);
-            frames = ending.frames().map_or(TICK, |end| end.saturating_sub(stage.frame).min(TICK as u64) as usize);
+            frames =
+                ending.frames().map_or(TICK, |end| end.saturating_sub(stage.frame).min(TICK as u64) as usize);
         }
         samples[2 * frames..].fill(0.0);
         if let Some(limiter) = &mut self.limiter {
@@ -150,7 +159,10 @@ impl Engine {
     /// Moves the messages that are due into `played`, at frames of the stage.
     fn gather_played(&mut self, stage: &mut Stage) {
         self.played.clear();
-        let due = self.waiting.partition_point(|event| event.frame < self.clock + TICK as u64).min(MOST_LIVE_EVENTS);
+        let due = self
+            .waiting
+            .partition_point(|event| event.frame < self.clock + TICK as u64)
+            .min(MOST_LIVE_EVENTS);
         for index in 0..due {
             let Event { frame, message } = self.waiting[index];
             let offset = frame.saturating_sub(self.clock);

@@ -16,7 +16,10 @@ const BUFFERED_SECONDS: usize = 8;
 pub(super) enum Command {
     Play(Message),
     /// Replaces the stage at once, or follows it when it has ended.
-    Begin { stage: Box<Stage>, at_once: bool },
+    Begin {
+        stage: Box<Stage>,
+        at_once: bool,
+    },
     /// Lets go of every key, and ends the stage once it is silent.
     Finish,
 }
@@ -112,7 +115,8 @@ pub(super) struct SessionEnd {
 pub(super) fn link(rate: u32, records_sound: bool) -> (EngineEnd, SessionEnd) {
     let (command_writer, commands) = RingBuffer::new(QUEUED_MESSAGES);
     let (report_writer, reports) = RingBuffer::new(4 * QUEUED_MESSAGES);
-    let (sound_writer, sound) = records_sound.then(|| RingBuffer::new(2 * BUFFERED_SECONDS * rate as usize)).unzip();
+    let (sound_writer, sound) =
+        records_sound.then(|| RingBuffer::new(2 * BUFFERED_SECONDS * rate as usize)).unzip();
     let meters = Arc::new(Meters::default());
     let engine = EngineEnd { commands, reports: report_writer, sound: sound_writer, meters: meters.clone() };
     (engine, SessionEnd { sender: Sender(Arc::new(Mutex::new(command_writer))), reports, sound, meters })

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::panel::{Panel, Source, Target};
 use crate::files::{self, MIB};
-use crate::midi::Message;
 use crate::formats::versioned;
+use crate::midi::Message;
 use crate::{Error, Result};
 
 const VERSION: i64 = 1;
@@ -39,7 +39,9 @@ pub(super) struct Memory {
 
 fn default_path() -> Option<PathBuf> {
     let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let base = variable("XDG_CONFIG_HOME").or_else(|| variable("APPDATA")).or_else(|| Some(std::env::home_dir()?.join(".config")));
+    let base = variable("XDG_CONFIG_HOME")
+        .or_else(|| variable("APPDATA"))
+        .or_else(|| Some(std::env::home_dir()?.join(".config")));
     Some(base?.join("windchest/console.toml"))
 }
 
@@ -47,7 +49,8 @@ fn read(path: &Path) -> Result<File> {
     if !path.exists() {
         return Ok(File::default());
     }
-    versioned::parse_toml(&files::read_text(path, 16 * MIB)?, VERSION, |file: &File| file.version).map_err(|fault| fault.in_file(path))
+    versioned::parse_toml(&files::read_text(path, 16 * MIB)?, VERSION, |file: &File| file.version)
+        .map_err(|fault| fault.in_file(path))
 }
 
 impl Memory {
@@ -73,12 +76,18 @@ impl Memory {
     /// The messages that bring a stored preset back.
     pub fn recall(&self, number: u8, panel: &Panel) -> Option<Vec<Message>> {
         let values = self.entry.presets.get(&number.to_string())?;
-        let stored = panel.with_values().map(|knob| (knob, values.get(&knob.key()).map_or(0, |&value| value.min(knob.control.top()))));
+        let stored = panel
+            .with_values()
+            .map(|knob| (knob, values.get(&knob.key()).map_or(0, |&value| value.min(knob.control.top()))));
         Some(stored.map(|(knob, value)| knob.set_to(value)).collect())
     }
 
     pub fn store(&mut self, number: u8, panel: &Panel) -> Result<()> {
-        let values: BTreeMap<_, _> = panel.with_values().filter(|knob| knob.value() > 0).map(|knob| (knob.key(), knob.value())).collect();
+        let values: BTreeMap<_, _> = panel
+            .with_values()
+            .filter(|knob| knob.value() > 0)
+            .map(|knob| (knob.key(), knob.value()))
+            .collect();
         self.change(|entry| drop(entry.presets.insert(number.to_string(), values.clone())))
     }
 
@@ -97,7 +106,10 @@ impl Memory {
     /// The file is read again first, so that another run's changes survive, and one that cannot be read is never replaced.
     fn change(&mut self, apply: impl Fn(&mut Entry)) -> Result<()> {
         apply(&mut self.entry);
-        let path = self.path.as_deref().ok_or_else(|| Error::usage("there is no home directory to keep presets in; give --memory"))?;
+        let path = self
+            .path
+            .as_deref()
+            .ok_or_else(|| Error::usage("there is no home directory to keep presets in; give --memory"))?;
         let mut file = File { version: VERSION, ..read(path)? };
         apply(file.instruments.entry(self.title.clone()).or_default());
         let text = toml::to_string(&file).map_err(|error| Error::unsupported(path, error.to_string()))?;

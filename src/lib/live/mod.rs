@@ -94,7 +94,9 @@ impl Options {
             return Err(Error::usage("standard input can be read only once"));
         }
         if self.record_midi.is_some() && !self.has_player() {
-            return Err(Error::usage("--record-midi keeps what a player does; with a file, add --midi or --interactive"));
+            return Err(Error::usage(
+                "--record-midi keeps what a player does; with a file, add --midi or --interactive",
+            ));
         }
         Ok(())
     }

@@ -47,7 +47,9 @@ impl Source {
     /// With the message's value; a button's press is 127, its release 0.
     fn of(message: Message) -> Option<(Self, u8)> {
         match message {
-            Message::Controller { channel, number: number @ ..120, value } => Some((Self::new(0, channel, number), value)),
+            Message::Controller { channel, number: number @ ..120, value } => {
+                Some((Self::new(0, channel, number), value))
+            }
             Message::NoteOn { channel, key, .. } => Some((Self::new(1, channel, key), 127)),
             Message::NoteOff { channel, key, .. } => Some((Self::new(1, channel, key), 0)),
             Message::Program { channel, number } => Some((Self::new(2, channel, number), 127)),
@@ -61,7 +63,9 @@ impl Source {
 
     /// From `controller 20 on channel 1`.
     pub fn parse(text: &str) -> Option<Self> {
-        let [kind, number, "on", "channel", channel] = text.split_whitespace().collect::<Vec<_>>()[..] else { return None };
+        let [kind, number, "on", "channel", channel] = text.split_whitespace().collect::<Vec<_>>()[..] else {
+            return None;
+        };
         let channel = channel.parse::<u8>().ok().filter(|channel| (1..=16).contains(channel))?;
         let number = number.parse::<u8>().ok().filter(|number| *number < 128)?;
         Some(Self::new(Self::KINDS.iter().position(|known| *known == kind)?, channel - 1, number))
@@ -162,7 +166,9 @@ impl Panel {
         let is_pressed = value >= 64;
         let knob = match Target::unpack(self.bindings[source.0].load(Relaxed)) {
             None => return Meaning::Play(message),
-            Some(Target::Stored(number)) => return if is_pressed { Meaning::Recall(number) } else { Meaning::Nothing },
+            Some(Target::Stored(number)) => {
+                return if is_pressed { Meaning::Recall(number) } else { Meaning::Nothing };
+            }
             Some(Target::Knob(index)) => &self.knobs[index],
         };
         let steps = u16::from(knob.control.top()) + 1;

@@ -24,15 +24,26 @@ impl Recorder {
     /// Opens the files now, so that a wrong path is told before the playing and not after it.
     pub fn new(options: &Options, rate: u32, ring: Option<Consumer<f32>>) -> Result<Self> {
         let outputs = [&options.record, &options.record_midi];
-        for (index, output) in outputs.into_iter().enumerate().filter_map(|(index, path)| Some((index, path.as_ref()?))) {
-            let is_taken = |other: &std::path::PathBuf| other == output && index == 1 || files::is_same_file(other, output);
+        for (index, output) in
+            outputs.into_iter().enumerate().filter_map(|(index, path)| Some((index, path.as_ref()?)))
+        {
+            let is_taken = |other: &std::path::PathBuf| {
+                other == output && index == 1 || files::is_same_file(other, output)
+            };
             if options.pieces.iter().chain(options.record.iter().take(index)).any(is_taken) {
-                return Err(Error::usage(format!("{}: a recording would overwrite another file of this call", output.display())));
+                return Err(Error::usage(format!(
+                    "{}: a recording would overwrite another file of this call",
+                    output.display()
+                )));
             }
         }
         let open_sound = |path: &std::path::PathBuf| {
             let is_flac = files::has_extension(path, &["flac"]);
-            let sample = options.record_bits.unwrap_or(if is_flac { SampleFormat::Int24 } else { SampleFormat::Float32 });
+            let sample = options.record_bits.unwrap_or(if is_flac {
+                SampleFormat::Int24
+            } else {
+                SampleFormat::Float32
+            });
             let format = StreamFormat { rate, channels: 2, sample, frames: None, dither_seed: options.seed };
             AudioWriter::new(OutputFile::create(path)?, Container::Wav.unless_named(path, sample)?, format)
         };
@@ -52,7 +63,12 @@ impl Recorder {
     /// The routing and the controls as they stand before the first note.
     pub fn begin(&mut self, panel: &Panel) {
         let controls = panel.with_values().map(|knob| knob.set_to(knob.value()));
-        panel.routes.iter().copied().chain(controls).for_each(|message| self.note(Event { frame: 0, message }));
+        panel
+            .routes
+            .iter()
+            .copied()
+            .chain(controls)
+            .for_each(|message| self.note(Event { frame: 0, message }));
     }
 
     pub fn note(&mut self, event: Event) {
@@ -76,9 +92,15 @@ impl Recorder {
     /// Completes both files, each whatever becomes of the other.
     pub fn finish(mut self, frames: u64) -> Result<()> {
         let drained = self.drain();
-        let sound = self.sound.map_or(drained, |(mut writer, _)| writer.write(&self.samples).and_then(|()| writer.finish()));
+        let sound = self
+            .sound
+            .map_or(drained, |(mut writer, _)| writer.write(&self.samples).and_then(|()| writer.finish()));
         let Some(mut file) = self.midi else { return sound };
-        let end = self.events.iter().find(|event| event.message == Message::End).map_or(frames, |event| event.frame);
+        let end = self
+            .events
+            .iter()
+            .find(|event| event.message == Message::End)
+            .map_or(frames, |event| event.frame);
         let written = file.write_all(&write_recording(&self.events, end, self.rate));
         written.map_err(Error::io(file.name(), "write"))?;
         file.commit().and(sound)

@@ -73,7 +73,19 @@ pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &d
 
     let (memory, _) = Memory::open(options.memory.as_deref(), &first.stage.panel);
     let (sent, notices) = (VecDeque::new(), Vec::new());
-    let mut session = Session { options, setup, lineup, link, recorder, pieces, loading: None, sent, memory, notices, failure: None };
+    let mut session = Session {
+        options,
+        setup,
+        lineup,
+        link,
+        recorder,
+        pieces,
+        loading: None,
+        sent,
+        memory,
+        notices,
+        failure: None,
+    };
     session.send(first);
     let inputs = Inputs::open(options, &*device, session.link.sender.clone(), &mut session.notices)?;
     let stream = device.start(Engine::new(engine_end, options, setup.rate), session.link.meters.clone())?;
@@ -84,7 +96,10 @@ pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &d
     session.notices.drain(..).for_each(tell);
     let dropouts = session.link.meters.dropouts.load(Relaxed);
     if dropouts > 0 {
-        tell(Notice::Warning(format!("{}; a larger --buffer may help", text::counted(dropouts as usize, "dropout"))));
+        tell(Notice::Warning(format!(
+            "{}; a larger --buffer may help",
+            text::counted(dropouts as usize, "dropout")
+        )));
     }
     let recorded = session.recorder.finish(session.link.meters.frames.load(Relaxed));
     recorded.and(session.failure.map_or(played, Err))
@@ -101,7 +116,8 @@ impl Session<'_> {
             if std::mem::replace(&mut callbacks, meters.callbacks.load(Relaxed)) != callbacks {
                 last_callback = Instant::now();
             }
-            let stalled = (last_callback.elapsed() > SILENT_DEVICE).then_some("it has stopped asking for sound");
+            let stalled =
+                (last_callback.elapsed() > SILENT_DEVICE).then_some("it has stopped asking for sound");
             if let Some(cause) = meters.failure.get().map(String::as_str).or(stalled) {
                 let error = Error::Device(format!("{}: {cause}", stream.description()));
                 // Closing a device that has gone can wait for ever.
@@ -158,12 +174,26 @@ impl Session<'_> {
         let mut chosen = account.options.clone();
         if piece_name.is_none() {
             let keyboards = panel.keyboards.iter().map(|(channel, name)| format!("{}={name}", channel + 1));
-            chosen.splice(..0, ["--route".to_owned(), keyboards.collect::<Vec<_>>().join(",")].into_iter().filter(|_| !panel.routes.is_empty()));
+            chosen.splice(
+                ..0,
+                ["--route".to_owned(), keyboards.collect::<Vec<_>>().join(",")]
+                    .into_iter()
+                    .filter(|_| !panel.routes.is_empty()),
+            );
         }
-        let with = if chosen.is_empty() { String::new() } else { format!(", played with {}", text::shell_words(&chosen)) };
+        let with = if chosen.is_empty() {
+            String::new()
+        } else {
+            format!(", played with {}", text::shell_words(&chosen))
+        };
         self.notices.push(Notice::Status(format!("{name}{with}")));
-        self.notices.extend(account.warnings.iter().map(|warning| Notice::Warning(format!("{name}: {warning}"))));
-        self.notices.extend(error.map(|error| Notice::Warning(format!("{error}; stored presets are not used, and not changed"))));
+        self.notices
+            .extend(account.warnings.iter().map(|warning| Notice::Warning(format!("{name}: {warning}"))));
+        self.notices.extend(
+            error.map(|error| {
+                Notice::Warning(format!("{error}; stored presets are not used, and not changed"))
+            }),
+        );
     }
 
     fn take_reports(&mut self) {
@@ -176,7 +206,11 @@ impl Session<'_> {
                     self.announce();
                 }
                 (Report::Recall(number), Some(panel)) => {
-                    self.memory.recall(number, panel).into_iter().flatten().for_each(|message| self.link.sender.play(message));
+                    self.memory
+                        .recall(number, panel)
+                        .into_iter()
+                        .flatten()
+                        .for_each(|message| self.link.sender.play(message));
                 }
                 (Report::Learned, Some(panel)) => self.notices.push(match self.memory.keep_bindings(panel) {
                     Ok(()) => Notice::Status("learned".to_owned()),
@@ -200,7 +234,10 @@ impl Session<'_> {
                 }
             }
         }
-        if self.loading.is_none() && self.sent.len() < 2 && let Some(piece) = self.pieces.pop_front() {
+        if self.loading.is_none()
+            && self.sent.len() < 2
+            && let Some(piece) = self.pieces.pop_front()
+        {
             let (lineup, options) = (self.lineup.clone(), self.options.clone());
             self.loading = Some(thread::spawn(move || load(lineup, Some(piece), &options)));
         }

@@ -20,16 +20,26 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub fn new(lineup: &Lineup, piece: Option<&Piece>, has_player: bool, tail_seconds: Option<f64>) -> Result<(Box<Self>, Account)> {
+    pub fn new(
+        lineup: &Lineup,
+        piece: Option<&Piece>,
+        has_player: bool,
+        tail_seconds: Option<f64>,
+    ) -> Result<(Box<Self>, Account)> {
         let (rack, account) = lineup.perform_live(piece, has_player)?;
         let mut seen = HashMap::new();
         let models: Vec<_> = lineup.models().collect();
-        let (mut names, mut knobs, mut keyboards, mut routes) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut names, mut knobs, mut keyboards, mut routes) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (number, (model, hookup)) in (1..).zip(models.iter().zip(rack.hookups())) {
-            let own = |name: &str| if models.len() > 1 { format!("{number} {name}") } else { name.to_owned() };
-            let channels = || (0..).zip(hookup.channels).filter(|(_, own)| own.is_some()).map(|(channel, _)| channel);
+            let own =
+                |name: &str| if models.len() > 1 { format!("{number} {name}") } else { name.to_owned() };
+            let channels =
+                || (0..).zip(hookup.channels).filter(|(_, own)| own.is_some()).map(|(channel, _)| channel);
             // Controls travel on a channel, so they need one that no other instrument hears.
-            let is_private = |channel: &u8| rack.hookups().filter(|other| other.channels[usize::from(*channel)].is_some()).count() == 1;
+            let is_private = |channel: &u8| {
+                rack.hookups().filter(|other| other.channels[usize::from(*channel)].is_some()).count() == 1
+            };
             let channel = channels().find(is_private).or(channels().next()).unwrap_or(0);
             for (index, mut control) in (0..1 << 14).zip(model.controls()) {
                 control.group = own(&control.group);

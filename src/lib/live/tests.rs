@@ -41,7 +41,9 @@ fn the_callback_neither_allocates_nor_frees_while_stops_presets_and_instruments_
         let mut loudest = 0.0_f32;
         let mut play = |engine: &mut Engine| {
             let counts = allocation_counter::measure(|| {
-                engine.fill(100, |_, frames| loudest = frames.iter().fold(loudest, |peak, frame| peak.max(frame[0])));
+                engine.fill(100, |_, frames| {
+                    loudest = frames.iter().fold(loudest, |peak, frame| peak.max(frame[0]))
+                });
             });
             assert_eq!((counts.count_total, counts.count_current), (0, 0), "{}", panel.title);
         };

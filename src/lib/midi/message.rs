@@ -53,9 +53,16 @@ pub(crate) enum Message {
     },
     SysEx(SysEx),
     /// Ours: sets one of the controls of the channel's instrument.
-    Control { channel: u8, index: u16, value: u8 },
+    Control {
+        channel: u8,
+        index: u16,
+        value: u8,
+    },
     /// Ours, at the start of a recording: the channel played this keyboard of its instrument.
-    Route { channel: u8, keyboard: u16 },
+    Route {
+        channel: u8,
+        keyboard: u16,
+    },
     /// The piece is over: let go of every key and pedal, and of anything else that would sound for ever.
     End,
 }
@@ -84,8 +91,12 @@ impl Message {
     pub fn from_sysex(data: &[u8]) -> Option<Self> {
         let wide = |high: u8, low: u8| u16::from(high) << 7 | u16::from(low);
         match data.strip_prefix(&OWN_SYSEX) {
-            Some(&[b'C', channel @ ..16, high, low, value @ ..128]) => Some(Self::Control { channel, index: wide(high, low), value }),
-            Some(&[b'R', channel @ ..16, high, low]) => Some(Self::Route { channel, keyboard: wide(high, low) }),
+            Some(&[b'C', channel @ ..16, high, low, value @ ..128]) => {
+                Some(Self::Control { channel, index: wide(high, low), value })
+            }
+            Some(&[b'R', channel @ ..16, high, low]) => {
+                Some(Self::Route { channel, keyboard: wide(high, low) })
+            }
             _ => SysEx::new(data).map(Self::SysEx),
         }
     }
@@ -106,7 +117,9 @@ impl Message {
                 vec![0xE0 | channel, low, high]
             }
             Self::SysEx(data) => sysex(&[&data]),
-            Self::Control { channel, index, value } => sysex(&[&OWN_SYSEX, &[b'C', channel], &split(index), &[value]]),
+            Self::Control { channel, index, value } => {
+                sysex(&[&OWN_SYSEX, &[b'C', channel], &split(index), &[value]])
+            }
             Self::Route { channel, keyboard } => sysex(&[&OWN_SYSEX, &[b'R', channel], &split(keyboard)]),
             Self::End => Vec::new(),
         }

@@ -2,8 +2,8 @@
 //!
 //! The `midly` crate either refuses such defects or drops the rest of the track in silence, and tells no offset.
 
-use super::tempo::Division;
 use super::Message;
+use super::tempo::Division;
 use crate::error::Fault;
 use crate::text;
 

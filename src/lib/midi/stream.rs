@@ -16,8 +16,13 @@ impl StreamParser {
             return None;
         }
         if byte >= 0x80 {
-            let (ended, length) = (std::mem::replace(&mut self.status, byte), std::mem::take(&mut self.length));
-            return if ended == 0xF0 && byte == 0xF7 { Message::from_sysex(self.data.get(..length)?) } else { None };
+            let (ended, length) =
+                (std::mem::replace(&mut self.status, byte), std::mem::take(&mut self.length));
+            return if ended == 0xF0 && byte == 0xF7 {
+                Message::from_sysex(self.data.get(..length)?)
+            } else {
+                None
+            };
         }
         if let Some(place) = self.data.get_mut(self.length) {
             *place = byte;
@@ -60,8 +65,14 @@ mod tests {
 
     #[test]
     fn our_own_messages_keep_the_bytes_of_their_first_version() {
-        let stored = [0xF0, 0x7D, 0x57, 0x43, 1, 0x43, 2, 1, 0, 99, 0xF7, 0xF0, 0x7D, 0x57, 0x43, 1, 0x52, 3, 0, 2, 0xF7];
-        let expected = [Message::Control { channel: 2, index: 128, value: 99 }, Message::Route { channel: 3, keyboard: 2 }];
+        let stored = [
+            0xF0, 0x7D, 0x57, 0x43, 1, 0x43, 2, 1, 0, 99, 0xF7, 0xF0, 0x7D, 0x57, 0x43, 1, 0x52, 3, 0, 2,
+            0xF7,
+        ];
+        let expected = [
+            Message::Control { channel: 2, index: 128, value: 99 },
+            Message::Route { channel: 3, keyboard: 2 },
+        ];
         assert_eq!(parsed(&stored), expected);
     }
 }

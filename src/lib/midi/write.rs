@@ -5,18 +5,27 @@ use super::Event;
 const LONGEST_DELTA: u64 = 0x0FFF_FFFF;
 
 fn push_number(bytes: &mut Vec<u8>, number: u64) {
-    bytes.extend([21, 14, 7].into_iter().filter(|shift| number >> shift > 0).map(|shift| (number >> shift) as u8 | 0x80));
+    bytes.extend(
+        [21, 14, 7]
+            .into_iter()
+            .filter(|shift| number >> shift > 0)
+            .map(|shift| (number >> shift) as u8 | 0x80),
+    );
     bytes.push(number as u8 & 0x7F);
 }
 
 /// Type 0, lasting `frames`. At the usual rates a tick is a frame, so a render finds every event where it was played.
 pub(crate) fn write_recording(events: &[Event], frames: u64, rate: u32) -> Vec<u8> {
     let rate = u64::from(rate);
-    let beats_a_second = [2, 4, 5, 8, 10, 16].into_iter().find(|beats| rate % beats == 0 && rate / beats < 0x8000);
+    let beats_a_second =
+        [2, 4, 5, 8, 10, 16].into_iter().find(|beats| rate % beats == 0 && rate / beats < 0x8000);
     let (beats_a_second, division) = beats_a_second.map_or((2, 24_000), |beats| (beats, rate / beats));
     let tempo = (1_000_000 / beats_a_second as u32).to_be_bytes();
     let mut track = [[0, 0xFF, 0x51, 3].as_slice(), &tempo[1..]].concat();
-    let timed = events.iter().map(|event| (event.frame, event.message.to_bytes())).filter(|(_, bytes)| !bytes.is_empty());
+    let timed = events
+        .iter()
+        .map(|event| (event.frame, event.message.to_bytes()))
+        .filter(|(_, bytes)| !bytes.is_empty());
     let mut now = 0;
     for (frame, bytes) in timed.chain([(frames, vec![0xFF, 0x2F, 0])]) {
         let tick = (frame * division * beats_a_second / rate).max(now);

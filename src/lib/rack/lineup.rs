@@ -1,14 +1,22 @@
 //! The loaded instruments, each with its channels.
 
-use super::Rack;
 use super::inserts::Insert;
 use super::room::Room;
-use crate::instruments::{self, Account, InstrumentOptions, Loading, Model, Pace, Setup};
+use super::{LiveRack, Rack};
+use crate::dsp::TICK;
+use crate::dsp::threads::Threads;
+use crate::instruments::{
+    self, Account, Hookup, InstrumentOptions, Loading, Model, Pace, Performance, Setup,
+};
 use crate::midi::{Channels, Event, Message, Piece};
 use crate::{Error, Result, text};
 
-/// An instrument with its channels, and what its sound then goes through.
-type Member = (Channels, Box<dyn Model>, Vec<Insert>, Option<Room>);
+struct Member {
+    channels: Channels,
+    model: Box<dyn Model>,
+    inserts: Vec<Insert>,
+    room: Option<Room>,
+}
 
 pub(crate) struct Lineup {
     members: Vec<Member>,
@@ -26,9 +34,22 @@ impl Lineup {
             let room = Room::load(options, setup)?;
             // It takes the place of the instrument's own.
             let options = InstrumentOptions { dry: options.dry || room.is_some(), ..options.clone() };
-            Ok((options.channels, instruments::load(&options, setup)?, inserts, room))
+            Ok(Member {
+                channels: options.channels,
+                model: instruments::load(&options, setup)?,
+                inserts,
+                room,
+            })
         };
         Ok(Self { members: options.iter().map(load).collect::<Result<_>>()?, setup })
+    }
+
+    pub fn models(&self) -> impl Iterator<Item = &dyn Model> {
+        self.members.iter().map(|member| &*member.model)
+    }
+
+    pub fn rate(&self) -> u32 {
+        self.setup.rate
     }
 
     /// The frame of the piece's last event.
@@ -46,13 +67,43 @@ impl Lineup {
         pace: Pace,
         loading: Loading<'_>,
     ) -> Result<(Rack, Account)> {
+        self.build(piece, Some(self.end_frame(piece)), pace, |model, piece| {
+            model.perform_observed(piece, pace, loading)
+        })
+    }
+
+    /// Without a player, the piece is performed exactly as for a render. Without a piece, playing never ends.
+    pub fn perform_live(&self, piece: Option<&Piece>, has_player: bool) -> Result<(LiveRack, Account)> {
+        let (pace, silence) =
+            (Pace { block_frames: TICK, threads: Threads::One }, Piece::from_messages("", []));
+        let mut hookups = Vec::new();
+        let end_frame = piece.map(|piece| self.end_frame(piece));
+        let (rack, account) = self.build(piece.unwrap_or(&silence), end_frame, pace, |model, piece| {
+            let (performance, hookup) = if has_player {
+                model.perform_live(piece, pace)?
+            } else {
+                (model.perform(piece, pace)?, Hookup::CLOSED)
+            };
+            hookups.push((hookup, model.controls().len()));
+            Ok(performance)
+        })?;
+        Ok((LiveRack::new(rack, hookups), account))
+    }
+
+    fn build(
+        &self,
+        piece: &Piece,
+        end_frame: Option<u64>,
+        pace: Pace,
+        mut perform: impl FnMut(&dyn Model, &Piece) -> Result<Performance>,
+    ) -> Result<(Rack, Account)> {
         let mut account = Account { warnings: piece.warnings.clone(), ..Account::default() };
         account.warnings.extend(self.unheard_channels(piece));
         let mut performances = Vec::new();
-        for (channels, model, inserts, room) in &self.members {
+        for Member { channels, model, inserts, room } in &self.members {
             let mut performance = match *channels {
-                Channels::ALL => model.perform_observed(piece, pace, loading)?,
-                some => model.perform_observed(&piece.only(some), pace, loading)?,
+                Channels::ALL => perform(&**model, piece)?,
+                some => perform(&**model, &piece.only(some))?,
             };
             inserts.iter().for_each(|insert| insert.append_to(&mut performance));
             performance.effects.extend(room.as_ref().map(Room::effect));
@@ -67,7 +118,7 @@ impl Lineup {
             let last_event = performance.events.last().map_or(0, |event| event.frame);
             performance
                 .events
-                .push(Event { frame: self.end_frame(piece).max(last_event), message: Message::End });
+                .extend(end_frame.map(|end| Event { frame: end.max(last_event), message: Message::End }));
             account.add(std::mem::take(&mut performance.account));
             performances.push(performance);
         }
@@ -86,7 +137,7 @@ impl Lineup {
             }
         }
         let is_unheard = |&(channel, notes): &(u8, usize)| {
-            notes > 0 && !self.members.iter().any(|(channels, ..)| channels.contains(channel))
+            notes > 0 && !self.members.iter().any(|member| member.channels.contains(channel))
         };
         let warn = |(channel, notes)| {
             format!("no instrument plays channel {}: {} left out", channel + 1, text::counted(notes, "note"))

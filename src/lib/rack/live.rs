@@ -26,7 +26,9 @@ impl LiveRack {
     /// `rack` was made for blocks of one tick. Each instrument has a hookup and a number of controls.
     pub(super) fn new(rack: Rack, members: Vec<(Hookup, usize)>) -> Self {
         let (mut slots, mut controls) = (Vec::new(), 0);
-        for ((source, sounded), (hookup, count)) in rack.sources.sources.iter().zip(rack.sources.new_outputs()).zip(members) {
+        for ((source, sounded), (hookup, count)) in
+            rack.sources.sources.iter().zip(rack.sources.new_outputs()).zip(members)
+        {
             let ticks = source.events.chunk_by(|a, b| a.frame / TICK as u64 == b.frame / TICK as u64);
             let busiest = ticks.map(<[Event]>::len).max().unwrap_or(0);
             let merged = Vec::with_capacity(busiest + MOST_LIVE_EVENTS);
@@ -42,7 +44,8 @@ impl LiveRack {
 
     /// Plays the tick at `start`. `played` is in order, lies within it, and has at most [`MOST_LIVE_EVENTS`].
     pub fn process(&mut self, start: u64, played: &[Event]) -> &Block {
-        let members = self.rack.sources.sources.iter_mut().zip(&mut self.rack.mixer.chains).zip(&mut self.slots);
+        let members =
+            self.rack.sources.sources.iter_mut().zip(&mut self.rack.mixer.chains).zip(&mut self.slots);
         for (index, ((source, chain), slot)) in members.enumerate() {
             slot.merged.clear();
             slot.merged.extend(Span::of(&source.events, start, TICK).events());
@@ -54,7 +57,11 @@ impl LiveRack {
             }
             let events = Span::of(&slot.merged, start, TICK);
             source.instrument.process(events, &mut slot.sounded);
-            super::mix_in(super::run_effects(&mut chain.stages, events, &mut slot.sounded), index, &mut self.output);
+            super::mix_in(
+                super::run_effects(&mut chain.stages, events, &mut slot.sounded),
+                index,
+                &mut self.output,
+            );
         }
         &self.output
     }
@@ -76,6 +83,8 @@ impl Slot {
         let Some(channel) = message.channel() else {
             return self.hookup.channels.iter().any(Option::is_some).then_some(message);
         };
-        Some(message.on_channel(self.hookup.channels[usize::from(channel)]?).transposed(self.hookup.transpose))
+        Some(
+            message.on_channel(self.hookup.channels[usize::from(channel)]?).transposed(self.hookup.transpose),
+        )
     }
 }

@@ -3,11 +3,11 @@
 //! A [`Lineup`] is the loaded instruments. For each piece it gives a [`Rack`], in two halves that a
 //! driver may run on different threads, a block apart.
 
-mod inserts;
 mod ending;
+mod inserts;
 mod lineup;
-mod room;
 mod live;
+mod room;
 
 use std::sync::Arc;
 
@@ -76,7 +76,11 @@ struct Chain {
 }
 
 /// Returns the block that holds the result.
-fn run_effects<'a>(stages: &'a mut [(Block, Box<dyn Effect>)], events: Span<'_>, mut signal: &'a mut Block) -> &'a mut Block {
+fn run_effects<'a>(
+    stages: &'a mut [(Block, Box<dyn Effect>)],
+    events: Span<'_>,
+    mut signal: &'a mut Block,
+) -> &'a mut Block {
     for (output, effect) in stages {
         effect.process(events, signal, output);
         signal = output;

@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 
-use crate::formats::versioned::parse_toml;
 use crate::error::Fault;
+use crate::formats::versioned::parse_toml;
 
 pub(crate) const FILE_NAME: &str = "windchest.toml";
 const VERSION: i64 = 1;

@@ -7,7 +7,6 @@ mod fit;
 mod guess;
 mod routing;
 
-use super::Hookup;
 use crate::midi::parts::{self, Part};
 use crate::midi::{DRUM_CHANNEL, Message, Piece, PieceEvent, controller};
 use crate::text;
@@ -31,10 +30,7 @@ impl Role {
         const STEMS: [(Role, &[&str]); 4] = [
             (Role::Pedal, &["p", "ped", "pedal", "pedaal"]),
             (Role::Great, &["gt", "hw", "go", "great", "haupt", "hoofd", "grandorg"]),
-            (
-                Role::Positive,
-                &["pos", "rp", "choir", "positi", "ruckpos", "rugwerk", "rugpos", "chaire"],
-            ),
+            (Role::Positive, &["pos", "rp", "choir", "positi", "ruckpos", "rugwerk", "rugpos", "chaire"]),
             (Role::Swell, &["sw", "swell", "schwell", "recit", "zwel", "espress"]),
         ];
         let plain =
@@ -66,18 +62,8 @@ pub(crate) struct Arrangement {
 }
 
 impl Arrangement {
-    /// Gives a channel to each keyboard that live input may play besides.
-    pub fn hook_up(&mut self, routing: &Routing, transpose: i8, name: impl Fn(usize) -> String) -> Hookup {
-        let mut hookup = Hookup { channels: [None; 16], transpose, keyboards: Vec::new() };
-        for (channel, keyboard) in (0..).zip(routing.channels).filter_map(|(channel, keyboard)| Some((channel, keyboard?))) {
-            hookup.channels[usize::from(channel)] = self.channel_for(keyboard);
-            hookup.keyboards.push((channel, keyboard, name(keyboard)));
-        }
-        hookup
-    }
-
     /// `None` past 16 keyboards in use.
-    fn channel_for(&mut self, keyboard: usize) -> Option<u8> {
+    pub fn channel_for(&mut self, keyboard: usize) -> Option<u8> {
         if !self.keyboards.contains(&keyboard) && self.keyboards.len() < 16 {
             self.keyboards.push(keyboard);
         }
@@ -101,7 +87,9 @@ pub(crate) fn exact(piece: &Piece, routing: &Routing, transpose: i8) -> Arrangem
             continue;
         };
         let message = event.message.on_channel(new_channel).transposed(transpose);
-        if matches!(message, Message::Controller { number: controller::NRPN_LOW, .. }) && nrpn[usize::from(channel)] {
+        if matches!(message, Message::Controller { number: controller::NRPN_LOW, .. })
+            && nrpn[usize::from(channel)]
+        {
             continue;
         }
         arrangement.events.push(PieceEvent { message, ..*event });

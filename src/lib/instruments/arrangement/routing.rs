@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Role;
+use crate::instruments::Hookup;
 use crate::midi::{Channels, Message, Piece};
 use crate::{Error, Result};
 
@@ -47,11 +48,13 @@ impl Routing {
     ///
     /// `roles` has `None` for a keyboard that no player can reach.
     pub fn by_role(roles: impl Iterator<Item = Option<Role>>, channels: Channels) -> Self {
-        let mut keyboards: Vec<(Role, usize)> = roles.zip(0..).filter_map(|(role, index)| Some((role?, index))).collect();
+        let mut keyboards: Vec<(Role, usize)> =
+            roles.zip(0..).filter_map(|(role, index)| Some((role?, index))).collect();
         keyboards.sort_unstable();
         let mut routing = Self::default();
         for (place, channel) in channels.iter().enumerate() {
-            routing.channels[usize::from(channel)] = keyboards.get(place).or(keyboards.first()).map(|found| found.1);
+            routing.channels[usize::from(channel)] =
+                keyboards.get(place).or(keyboards.first()).map(|found| found.1);
         }
         routing
     }
@@ -61,10 +64,28 @@ impl Routing {
         let mut routing = Self::default();
         for event in piece.events.iter().take_while(|event| event.seconds == 0.0) {
             if let Message::Route { channel, keyboard } = event.message {
-                routing.channels[usize::from(channel)] = Some(keyboard.into()).filter(|&index| is_keyboard(index));
+                routing.channels[usize::from(channel)] =
+                    Some(keyboard.into()).filter(|&index| is_keyboard(index));
             }
         }
         Some(routing).filter(|routing| *routing != Self::default())
+    }
+
+    /// For live input. `own_channel` gives the instrument's channel for an incoming one and its keyboard.
+    pub fn hook_up(
+        &self,
+        transpose: i8,
+        name: impl Fn(usize) -> String,
+        mut own_channel: impl FnMut(u8, usize) -> Option<u8>,
+    ) -> Hookup {
+        let mut hookup = Hookup { transpose, ..Hookup::CLOSED };
+        for (channel, keyboard) in
+            (0..).zip(self.channels).filter_map(|(channel, keyboard)| Some((channel, keyboard?)))
+        {
+            hookup.channels[usize::from(channel)] = own_channel(channel, keyboard);
+            hookup.keyboards.push((channel, keyboard, name(keyboard)));
+        }
+        hookup
     }
 
     pub fn keyboard(&self, track: u16, channel: u8) -> Option<usize> {

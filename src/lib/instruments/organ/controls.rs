@@ -10,7 +10,11 @@ const OPEN: u8 = 127;
 #[derive(Clone, Debug)]
 enum Part {
     /// A knob that follows switches is worked through them: all of `draws` draw it, and `retires` retires it.
-    Knob { knob: usize, draws: Vec<usize>, retires: Vec<usize> },
+    Knob {
+        knob: usize,
+        draws: Vec<usize>,
+        retires: Vec<usize>,
+    },
     Enclosure(usize),
     Preset(usize),
 }
@@ -25,18 +29,24 @@ impl Controls {
         let (mut controls, mut enclosures) = (Vec::new(), Vec::new());
         for group in &layout.groups {
             // A switch that only works another knob would show that knob twice.
-            let is_shown = |knob: &&usize| layout.knobs[**knob].kind != KnobKind::Switch || users(**knob) != 2;
+            let is_shown =
+                |knob: &&usize| layout.knobs[**knob].kind != KnobKind::Switch || users(**knob) != 2;
             for &knob in group.knobs.iter().filter(is_shown).filter(|&&knob| !levers[knob].is_empty()) {
-                let retires = levers[knob].iter().copied().min_by_key(|&lever| users(lever)).into_iter().collect();
+                let retires =
+                    levers[knob].iter().copied().min_by_key(|&lever| users(lever)).into_iter().collect();
                 let control = Control::new(&group.name, &layout.knobs[knob].label, ControlKind::Switch);
                 controls.push((control, Part::Knob { knob, draws: levers[knob].clone(), retires }));
             }
-            let is_played_here = |keyboard: usize| layout.own_stops(keyboard).any(|stop| group.knobs.contains(&stop.knob));
+            let is_played_here =
+                |keyboard: usize| layout.own_stops(keyboard).any(|stop| group.knobs.contains(&stop.knob));
             let keyboards = (0..layout.keyboards.len()).filter(|&keyboard| is_played_here(keyboard));
             for &enclosure in keyboards.flat_map(|keyboard| &layout.keyboards[keyboard].enclosures) {
                 if !enclosures.contains(&enclosure) {
                     enclosures.push(enclosure);
-                    controls.push((Control::new(&group.name, "Swell", ControlKind::Slider { top: OPEN }), Part::Enclosure(enclosure)));
+                    controls.push((
+                        Control::new(&group.name, "Swell", ControlKind::Slider { top: OPEN }),
+                        Part::Enclosure(enclosure),
+                    ));
                 }
             }
         }
@@ -57,7 +67,9 @@ impl Controls {
         let layout = console.layout().clone();
         match layout.controls.0.get(usize::from(index)).map(|(_, part)| part) {
             Some(Part::Knob { knob, .. }) if console.is_drawn(*knob) == (value > 0) => {}
-            Some(Part::Knob { draws, .. }) if value > 0 => draws.iter().for_each(|&lever| console.set(lever, true)),
+            Some(Part::Knob { draws, .. }) if value > 0 => {
+                draws.iter().for_each(|&lever| console.set(lever, true))
+            }
             Some(Part::Knob { retires, .. }) => retires.iter().for_each(|&lever| console.set(lever, false)),
             Some(&Part::Enclosure(enclosure)) => emit(Change::Enclosure { enclosure, position: value }),
             Some(&Part::Preset(preset)) => console.draw_only(&layout.presets[preset].drawn),
@@ -91,7 +103,11 @@ fn levers(layout: &Layout) -> Vec<Vec<usize>> {
     let at_rest = layout.state_that_draws(&[]);
     for gate in &layout.gates {
         let shown = layout.shapes_music(gate.knob).then(|| layout.state_that_draws(&[gate.knob]));
-        levers[gate.knob] = shown.unwrap_or_default().into_iter().filter(|knob| is_free[*knob] && !at_rest.contains(knob)).collect();
+        levers[gate.knob] = shown
+            .unwrap_or_default()
+            .into_iter()
+            .filter(|knob| is_free[*knob] && !at_rest.contains(knob))
+            .collect();
     }
     levers
 }

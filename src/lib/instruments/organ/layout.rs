@@ -1,5 +1,6 @@
 //! What is connected to what in an organ. Everything is an index into a list of the [`Layout`].
 
+use super::controls::Controls;
 use super::couplers::Coupler;
 use super::logic::Gate;
 use super::midi_map::Dialect;
@@ -29,6 +30,7 @@ pub(super) struct Layout {
     /// The keyboard of the stops that sound for as long as they are drawn: its key 0 is always down.
     pub drones: Option<usize>,
     pub dialect: Dialect,
+    pub controls: Controls,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -4,6 +4,7 @@
 
 pub(crate) mod additive;
 mod console;
+mod controls;
 mod couplers;
 mod layout;
 mod logic;
@@ -69,6 +70,17 @@ struct Needs {
 }
 
 impl Needs {
+    /// A player may move any swell or tremulant at any time.
+    fn add_all_wind(&mut self, layout: &layout::Layout) {
+        self.tremulants.extend(0..layout.tremulants.len());
+        self.enclosures.extend(layout.keyboards.iter().flat_map(|keyboard| &keyboard.enclosures));
+    }
+
+    fn add_all_pipes(&mut self) {
+        self.pipes.fill(true);
+        self.longest_holds.fill(u64::MAX);
+    }
+
     fn note(&mut self, change: Change) {
         if let Change::Pipe { pipe, velocity, .. } = change {
             self.strikes.note(pipe, velocity > 0);
@@ -120,6 +132,8 @@ struct Organ {
     pipework: Box<dyn Pipework>,
     /// Has room for the busiest block, and begins with the changes of the first registration.
     actions: Vec<Action>,
+    /// Of the enclosures, for a console to show.
+    positions: Vec<u8>,
 }
 
 impl Instrument for Organ {
@@ -136,7 +150,17 @@ impl Instrument for Organ {
                 .apply(message, &mut self.console, &mut |change| self.actions.push(Action { frame, change }));
         }
         self.pipework.process(&self.actions, output);
-        self.actions.clear();
+        for action in self.actions.drain(..) {
+            if let Change::Enclosure { enclosure, position } = action.change
+                && let Some(shown) = self.positions.get_mut(enclosure)
+            {
+                *shown = position;
+            }
+        }
+    }
+
+    fn read_controls(&self, values: &mut [u8]) {
+        controls::Controls::read(&self.console, &self.positions, values);
     }
 
     fn voices(&self) -> usize {

@@ -4,13 +4,17 @@ use std::cell::LazyCell;
 use std::sync::Arc;
 
 use super::console::Console;
+use super::controls::Controls;
 use super::layout::{Keyboard, KnobKind, Layout, Preset, knobs_in};
 use super::midi_map::{Dialect, MidiMap, Recording};
 use super::rehearsal::Rehearsal;
 use super::{Action, Organ, PipeStore, registration};
 use crate::Result;
 use crate::instruments::arrangement::{self, Arrangement, Character, Role, Routing, Score, Target};
-use crate::instruments::{Account, Description, InstrumentOptions, Loading, Model, Pace, Performance};
+use crate::instruments::{
+    Account, Control, Description, Hookup, InstrumentOptions, Loading, MOST_LIVE_EVENTS, Model, Pace,
+    Performance,
+};
 use crate::midi::{Event, Message, Piece, PieceEvent, controller};
 
 pub(super) struct OrganModel {
@@ -50,6 +54,7 @@ impl OrganModel {
         options.refuse_all_but(&["--stops", "--route", "--fit"])?;
         registration::add_named(&mut layout);
         layout.describe(&mut description);
+        layout.controls = Controls::of(&layout);
         let routing =
             options.route.as_deref().map(|text| Routing::parse(text, |name| layout.find_keyboard(name)));
         Ok(Self {
@@ -115,6 +120,11 @@ impl OrganModel {
         (routing, arrangement)
     }
 
+    /// What a file from `play --record-midi` says.
+    fn recorded_routing(&self, piece: &Piece) -> Option<Routing> {
+        Routing::recorded(piece, |keyboard| self.layout().playable().any(|(index, _)| index == keyboard))
+    }
+
     fn plan(&self, piece: &Piece) -> Plan<'_> {
         let score = LazyCell::new(|| Score::new(piece));
         let given = self.registration.as_ref();
@@ -144,8 +154,15 @@ impl OrganModel {
         }
         let draws_stops =
             |arrangement: &Arrangement| self.draws_stops(map_of(arrangement), &arrangement.events);
-        if let Some(routing) = self.routing.clone().filter(|_| self.is_exact) {
+        let exact = self.routing.clone().filter(|_| self.is_exact);
+        if let Some(routing) = exact.or_else(|| self.recorded_routing(piece)) {
             let mut arrangement = arrangement::exact(piece, &routing, self.transpose);
+            if self.is_registered_by_user {
+                let is_opening = |event: &PieceEvent| {
+                    event.seconds == 0.0 && matches!(event.message, Message::Control { .. })
+                };
+                arrangement.events.retain(|event| !is_opening(event));
+            }
             if self.registration.is_some() && self.layout().programs_are_ours {
                 drop_set_up_programs(&mut arrangement.events);
             }
@@ -184,15 +201,63 @@ impl Model for OrganModel {
     }
 
     fn perform_observed(&self, piece: &Piece, pace: Pace, loading: Loading<'_>) -> Result<Performance> {
-        let Plan { routing, arrangement, map, registration } = self.plan(piece);
+        let is_recorded = self.recorded_routing(piece).is_some();
+        self.stage(self.plan(piece), if is_recorded { Player::Recorded } else { Player::None }, pace, loading)
+    }
+
+    fn perform_live(&self, piece: &Piece, pace: Pace) -> Result<(Performance, Hookup)> {
+        let mut plan = self.plan(piece);
+        if piece.events.is_empty() && self.registration.is_none() {
+            plan.registration = self.layout().presets.iter().find(|preset| preset.name == "principals");
+        }
+        let roles = self.layout().keyboards.iter().map(|keyboard| keyboard.role);
+        let routing = self.routing.clone().unwrap_or_else(|| Routing::by_role(roles, piece.channels));
+        let name = |keyboard: usize| self.layout().keyboards[keyboard].name.clone();
+        let hookup =
+            routing.hook_up(self.transpose, name, |_, keyboard| plan.arrangement.channel_for(keyboard));
+        if !plan.map.follows_recording() {
+            plan.map = MidiMap::new(self.layout(), plan.arrangement.keyboards.clone());
+        }
+        Ok((self.stage(plan, Player::Live, pace, &|_, _| {})?, hookup))
+    }
+
+    fn controls(&self) -> Vec<Control> {
+        self.layout().controls.list()
+    }
+}
+
+/// Who plays besides the piece's composer.
+#[derive(Clone, Copy, PartialEq)]
+enum Player {
+    None,
+    Live,
+    /// The piece is a live player's recording. The pipes are mixed as they were then, so the samples are the same.
+    Recorded,
+}
+
+impl OrganModel {
+    fn stage(&self, plan: Plan<'_>, player: Player, pace: Pace, loading: Loading<'_>) -> Result<Performance> {
+        let Plan { routing, arrangement, map, registration } = plan;
         let events: Vec<Event> = arrangement.events.iter().map(|event| event.at_rate(self.rate)).collect();
         let mut console = self.console.clone();
         let as_loaded = || knobs_in(&self.layout().drawn_at_start());
         console.draw_only(&registration.map_or_else(as_loaded, |preset| preset.drawn.clone()));
         let mut actions = Vec::new();
         console.settle(&mut |change| actions.push(Action { frame: 0, change }));
-        let rehearse =
-            |mute: &[usize]| Rehearsal::of(map.clone(), console.clone(), &actions, &events, pace, mute);
+        let rehearse = |mute: &[usize]| {
+            let mut rehearsal = Rehearsal::of(map.clone(), console.clone(), &actions, &events, pace, mute);
+            match player {
+                Player::None => return rehearsal,
+                Player::Recorded => rehearsal.needs.strikes = Default::default(),
+                Player::Live => {
+                    rehearsal.needs.add_all_pipes();
+                    rehearsal.most_actions_in_a_block +=
+                        MOST_LIVE_EVENTS * (self.layout().pipes + self.layout().knobs.len());
+                }
+            }
+            rehearsal.needs.add_all_wind(self.layout());
+            rehearsal
+        };
         let mut rehearsal = rehearse(&[]);
         let shortfall = self.pipes.load(&rehearsal.needs, loading)?;
         if !shortfall.mute_pipes.is_empty() {
@@ -202,7 +267,7 @@ impl Model for OrganModel {
         actions.reserve(rehearsal.most_actions_in_a_block + self.layout().pipes);
 
         let name = |keyboard: usize| self.layout().keyboards[keyboard].name.clone();
-        let is_guessed = self.routing.is_none() && !map.follows_recording();
+        let is_guessed = self.routing.is_none() && !map.follows_recording() && player != Player::Recorded;
         let mut options = if is_guessed { routing.as_options(name) } else { Vec::new() };
         if let Some(preset) = registration.filter(|_| self.registration.is_none()) {
             options.extend(["--preset".to_owned(), preset.name.clone()]);
@@ -215,7 +280,13 @@ impl Model for OrganModel {
             warnings: [self.warnings.clone(), arrangement.warnings, shortfall.warnings].concat(),
         };
         let pipework = self.pipes.pipework(&rehearsal.needs, pace)?;
-        let instrument = Box::new(Organ { map, console, pipework, actions });
+        let instrument = Box::new(Organ {
+            map,
+            console,
+            pipework,
+            actions,
+            positions: Controls::positions(self.layout()),
+        });
         Ok(Performance { instrument, effects: self.pipes.effects(), events, account })
     }
 }

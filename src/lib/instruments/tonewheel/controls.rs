@@ -39,7 +39,9 @@ fn steps(form: Form) -> f64 {
 }
 
 pub(super) fn list(programmes: &Programmes) -> Vec<Control> {
-    let drawbars = KEYBOARDS.iter().flat_map(|keyboard| FEET.map(|feet| Control::new(*keyboard, feet, ControlKind::Slider { top: 8 })));
+    let drawbars = KEYBOARDS
+        .iter()
+        .flat_map(|keyboard| FEET.map(|feet| Control::new(*keyboard, feet, ControlKind::Slider { top: 8 })));
     let switches = SWITCHES.iter().map(|&(group, name, _, form)| {
         let kind = match form {
             Form::Switch => ControlKind::Switch,
@@ -48,7 +50,9 @@ pub(super) fn list(programmes: &Programmes) -> Vec<Control> {
         };
         Control::new(group, name, kind)
     });
-    let presets = programmes.iter().map(|(number, own)| Control::new("programmes", format!("{number} {}", own.name), ControlKind::Trigger));
+    let presets = programmes.iter().map(|(number, own)| {
+        Control::new("programmes", format!("{number} {}", own.name), ControlKind::Trigger)
+    });
     drawbars.chain(switches).chain(presets).collect()
 }
 

@@ -11,11 +11,13 @@ use super::keyboards::Keyboards;
 use super::organ::Organ;
 use super::panel::Panel;
 use super::wheels::{self, Pitches};
-use super::{describe, wiring};
+use super::{controls, describe, wiring};
 use crate::dsp::random::{Random, fingerprint};
 use crate::formats::setbfree::{self, Config, KEYBOARDS, Programme, Programmes, Property};
-use crate::instruments::arrangement::Routing;
-use crate::instruments::{Account, Description, InstrumentOptions, Model, Pace, Performance, Setup};
+use crate::instruments::arrangement::{Role, Routing};
+use crate::instruments::{
+    Account, Control, Description, Hookup, InstrumentOptions, Model, Pace, Performance, Setup,
+};
 use crate::midi::{Message, Piece, PieceEvent};
 use crate::{Error, Result, text};
 
@@ -73,6 +75,11 @@ impl TonewheelModel {
 
     /// Also returns the options that would repeat what was chosen.
     fn arrange(&self, piece: &Piece, panel: &mut Panel) -> (Arranged, Vec<String>) {
+        if let Some(recorded) =
+            Routing::recorded(piece, |keyboard| keyboard < KEYBOARDS.len()).filter(|_| self.routing.is_none())
+        {
+            return (arrange::exact(piece, recorded, panel), Vec::new());
+        }
         let is_routed = self.routing.is_some() || self.config.names_a_channel;
         // With no events there is nothing to guess from, and the organ keeps its own channels.
         let is_its_own = || piece.events.is_empty() || arrange::is_written_for(panel, piece);
@@ -110,10 +117,37 @@ impl Model for TonewheelModel {
     fn perform(&self, piece: &Piece, _: Pace) -> Result<Performance> {
         let mut amplifier = self.amplifier.clone();
         let (arranged, options) = self.arrange(piece, &mut amplifier.panel);
+        Ok(self.stage(&amplifier, arranged, options))
+    }
+
+    fn perform_live(&self, piece: &Piece, _: Pace) -> Result<(Performance, Hookup)> {
+        let mut amplifier = self.amplifier.clone();
+        let (arranged, mut options) = self.arrange(piece, &mut amplifier.panel);
+        let is_routed = self.routing.is_some() || self.config.names_a_channel;
+        let roles = [Role::Great, Role::Positive, Role::Pedal].map(Some).into_iter();
+        let routing = if is_routed { self.routing() } else { Routing::by_role(roles, piece.channels) };
+        if piece.events.is_empty() {
+            (amplifier.panel.channels, options) = (routing.channels, Vec::new());
+        }
+        // A file may have put the keyboards on other channels than the player's.
+        let own = amplifier.panel.channels;
+        let hookup = routing.hook_up(0, arrange::name, |channel, keyboard| {
+            [channel].into_iter().chain(0..16).find(|&other| own[usize::from(other)] == Some(keyboard))
+        });
+        Ok((self.stage(&amplifier, arranged, options), hookup))
+    }
+
+    fn controls(&self) -> Vec<Control> {
+        controls::list(&self.config.programmes)
+    }
+}
+
+impl TonewheelModel {
+    fn stage(&self, amplifier: &Amplifier, arranged: Arranged, options: Vec<String>) -> Performance {
         let (notes, notes_unplayed) = self.count_notes(&arranged.events, amplifier.panel.clone());
         let units = [Unit::Overdrive, Unit::Reverb, Unit::Rotary];
         let units = units.into_iter().filter(|unit| !self.is_dry || *unit != Unit::Reverb);
-        Ok(Performance {
+        Performance {
             instrument: Box::new(Organ::new(
                 self.machinery.clone(),
                 amplifier.panel.clone(),
@@ -129,7 +163,7 @@ impl Model for TonewheelModel {
                 options,
                 warnings: [self.config.warnings.clone(), arranged.warnings].concat(),
             },
-        })
+        }
     }
 }
 

@@ -14,7 +14,8 @@ use crate::live::link::Meters;
 use crate::{Error, Result, text};
 
 /// The best first.
-const FORMATS: [SampleFormat; 4] = [SampleFormat::F32, SampleFormat::I32, SampleFormat::I24, SampleFormat::I16];
+const FORMATS: [SampleFormat; 4] =
+    [SampleFormat::F32, SampleFormat::I32, SampleFormat::I24, SampleFormat::I16];
 
 struct Card {
     device: cpal::Device,
@@ -37,22 +38,31 @@ fn failed(name: &str, error: &cpal::Error) -> Error {
 
 fn find_device(host: &cpal::Host, wanted: Option<&str>) -> Result<cpal::Device> {
     let Some(wanted) = wanted.filter(|wanted| *wanted != "default") else {
-        return host.default_output_device().ok_or_else(|| Error::Device("there is no sound device".to_owned()));
+        return host
+            .default_output_device()
+            .ok_or_else(|| Error::Device("there is no sound device".to_owned()));
     };
     let devices: Vec<_> = host.output_devices().map_err(|error| failed(host.id().name(), &error))?.collect();
-    let by_name = || devices.iter().find(|device| text::fold(&device.to_string()).contains(&text::fold(wanted)));
+    let by_name =
+        || devices.iter().find(|device| text::fold(&device.to_string()).contains(&text::fold(wanted)));
     devices.iter().find(|device| id_of(device) == wanted).or_else(by_name).cloned().ok_or_else(|| {
-        Error::Device(format!("there is no sound device '{wanted}'{}", text::suggestion(wanted, devices.iter().map(id_of))))
+        Error::Device(format!(
+            "there is no sound device '{wanted}'{}",
+            text::suggestion(wanted, devices.iter().map(id_of))
+        ))
     })
 }
 
 pub(super) fn open(system: Option<&str>, options: &Options) -> Result<Box<dyn Device>> {
     let systems = cpal::available_hosts();
-    let host = match system.map(|wanted| (wanted, systems.iter().find(|id| id.name().eq_ignore_ascii_case(wanted)))) {
+    let host = match system
+        .map(|wanted| (wanted, systems.iter().find(|id| id.name().eq_ignore_ascii_case(wanted))))
+    {
         None => cpal::default_host(),
         Some((wanted, Some(id))) => cpal::host_from_id(*id).map_err(|error| failed(wanted, &error))?,
         Some((wanted, None)) => {
-            let others = cfg!(target_os = "linux").then_some("jack").into_iter().chain(["null"]).map(String::from);
+            let others =
+                cfg!(target_os = "linux").then_some("jack").into_iter().chain(["null"]).map(String::from);
             let hint = text::suggestion("", systems.iter().map(|id| id.name().to_lowercase()).chain(others));
             return Err(Error::usage(format!("--audio: there is no '{wanted}' on this system{hint}")));
         }
@@ -63,17 +73,26 @@ pub(super) fn open(system: Option<&str>, options: &Options) -> Result<Box<dyn De
     let own_rate = || device.default_output_config().ok().map(|config| config.sample_rate());
     let rates = options.rate.map_or_else(|| [Some(DEFAULT_RATE), own_rate()], |rate| [Some(rate), None]);
     let choice = rates.into_iter().flatten().find_map(|rate| {
-        let fitting = ranges.iter().filter(|range| (range.min_sample_rate()..=range.max_sample_rate()).contains(&rate));
-        let ranked = fitting.filter_map(|range| Some((FORMATS.iter().position(|known| *known == range.sample_format())?, range)));
-        let (_, range) = ranked.min_by_key(|(rank, range)| (range.channels() < 2, range.channels(), *rank))?;
+        let fitting =
+            ranges.iter().filter(|range| (range.min_sample_rate()..=range.max_sample_rate()).contains(&rate));
+        let ranked = fitting.filter_map(|range| {
+            Some((FORMATS.iter().position(|known| *known == range.sample_format())?, range))
+        });
+        let (_, range) =
+            ranked.min_by_key(|(rank, range)| (range.channels() < 2, range.channels(), *rank))?;
         Some((rate, range))
     });
     let Some((sample_rate, range)) = choice else {
-        return Err(Error::Device(format!("{name}: it cannot play at {} Hz", options.rate.unwrap_or(DEFAULT_RATE))));
+        return Err(Error::Device(format!(
+            "{name}: it cannot play at {} Hz",
+            options.rate.unwrap_or(DEFAULT_RATE)
+        )));
     };
     let buffer_size = match (options.buffer, range.buffer_size()) {
         (Some(frames), _) => BufferSize::Fixed(frames),
-        (None, SupportedBufferSize::Range { min, max }) => BufferSize::Fixed(DEFAULT_BUFFER.max(*min).min(*max)),
+        (None, SupportedBufferSize::Range { min, max }) => {
+            BufferSize::Fixed(DEFAULT_BUFFER.max(*min).min(*max))
+        }
         (None, SupportedBufferSize::Unknown) => BufferSize::Default,
     };
     let config = StreamConfig { channels: range.channels(), sample_rate, buffer_size };
@@ -81,16 +100,26 @@ pub(super) fn open(system: Option<&str>, options: &Options) -> Result<Box<dyn De
 }
 
 impl Card {
-    fn build<T: SizedSample + FromSample<f32>>(&self, mut engine: Engine, meters: Arc<Meters>) -> Result<cpal::Stream, cpal::Error> {
+    fn build<T: SizedSample + FromSample<f32>>(
+        &self,
+        mut engine: Engine,
+        meters: Arc<Meters>,
+    ) -> Result<cpal::Stream, cpal::Error> {
         let channels = usize::from(self.config.channels);
         let play = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
             output.fill(T::EQUILIBRIUM);
             engine.fill(output.len() / channels, |offset, frames| {
-                for (output, &[left, right]) in output[offset * channels..].chunks_exact_mut(channels).zip(frames) {
+                for (output, &[left, right]) in
+                    output[offset * channels..].chunks_exact_mut(channels).zip(frames)
+                {
                     let samples = if channels == 1 { [(left + right) / 2.0; 2] } else { [left, right] };
                     for (output, sample) in output.iter_mut().zip(samples) {
                         // Full scale itself would wrap round in a 24-bit format.
-                        *output = T::from_sample(if T::FORMAT.is_float() { sample } else { sample.clamp(-1.0, 0.999_999) });
+                        *output = T::from_sample(if T::FORMAT.is_float() {
+                            sample
+                        } else {
+                            sample.clamp(-1.0, 0.999_999)
+                        });
                     }
                 }
             });
@@ -116,10 +145,16 @@ impl Device for Card {
             SampleFormat::I32 => self.build::<i32>(engine, meters),
             _ => self.build::<f32>(engine, meters),
         };
-        let stream = stream.and_then(|stream| stream.play().map(|()| stream)).map_err(|error| failed(&self.name, &error))?;
+        let stream = stream
+            .and_then(|stream| stream.play().map(|()| stream))
+            .map_err(|error| failed(&self.name, &error))?;
         let (rate, frames) = (self.config.sample_rate, stream.buffer_size().unwrap_or(DEFAULT_BUFFER));
         let latency = Duration::from_secs_f64(3.0 * f64::from(frames) / f64::from(rate));
-        Ok(Box::new(Playing { _stream: stream, description: format!("{}, {rate} Hz, {frames} frames", self.name), latency }))
+        Ok(Box::new(Playing {
+            _stream: stream,
+            description: format!("{}, {rate} Hz, {frames} frames", self.name),
+            latency,
+        }))
     }
 }
 
@@ -142,7 +177,8 @@ impl Stream for Playing {
 pub(super) fn list() -> Vec<(String, Result<Vec<String>, String>)> {
     let section = |id: cpal::HostId| {
         let devices = cpal::host_from_id(id).and_then(|host| host.output_devices());
-        let line = |device: cpal::Device| format!("{:24} {}", id_of(&device), device.to_string().replace('\n', " "));
+        let line =
+            |device: cpal::Device| format!("{:24} {}", id_of(&device), device.to_string().replace('\n', " "));
         let heading = format!("--audio {} --device", id.name().to_lowercase());
         (heading, devices.map(|devices| devices.map(line).collect()).map_err(|error| error.to_string()))
     };

@@ -39,17 +39,25 @@ fn failed(cause: impl std::fmt::Display) -> Error {
 
 /// The ports of a kind and direction whose name or alias contains `wanted`; `None` is the hardware's.
 fn ports(client: &Client, kind: &str, direction: PortFlags, wanted: Option<&str>) -> Vec<String> {
-    let mut names = client.ports(None, Some(kind), if wanted.is_some() { direction } else { direction | PortFlags::IS_PHYSICAL });
+    let mut names = client.ports(
+        None,
+        Some(kind),
+        if wanted.is_some() { direction } else { direction | PortFlags::IS_PHYSICAL },
+    );
     if let Some(wanted) = wanted.filter(|wanted| *wanted != "all").map(text::fold) {
-        let aliases = |name: &str| client.port_by_name(name).and_then(|port| port.aliases().ok()).unwrap_or_default();
-        names.retain(|name| aliases(name).iter().chain([name]).any(|name| text::fold(name).contains(&wanted)));
+        let aliases =
+            |name: &str| client.port_by_name(name).and_then(|port| port.aliases().ok()).unwrap_or_default();
+        names
+            .retain(|name| aliases(name).iter().chain([name]).any(|name| text::fold(name).contains(&wanted)));
     }
     names
 }
 
 pub(super) fn open(options: &Options) -> Result<Box<dyn Device>> {
     let client = connect(options.client_name()).map_err(failed)?;
-    for (option, asked, given) in [("--rate", options.rate, client.sample_rate()), ("--buffer", options.buffer, client.buffer_size())] {
+    for (option, asked, given) in
+        [("--rate", options.rate, client.sample_rate()), ("--buffer", options.buffer, client.buffer_size())]
+    {
         if asked.is_some_and(|asked| asked != given) {
             return Err(failed(format!("the server sets {option}, and it runs at {given}")));
         }
@@ -86,7 +94,10 @@ impl Device for Jack {
         let mut keyboards: Vec<Option<String>> = options.midi.iter().cloned().map(Some).collect();
         if !options.no_connect {
             for (number, speaker) in (1..=2).zip(speakers.iter().cycle()) {
-                client.as_client().connect_ports_by_name(&format!("{name}:out_{number}"), speaker).map_err(failed)?;
+                client
+                    .as_client()
+                    .connect_ports_by_name(&format!("{name}:out_{number}"), speaker)
+                    .map_err(failed)?;
             }
             keyboards.extend((keyboards.is_empty() && options.has_player()).then_some(None));
         }

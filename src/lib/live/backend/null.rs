@@ -35,7 +35,8 @@ impl Device for Null {
         let stop = Arc::new(AtomicBool::new(false));
         let stopped = stop.clone();
         let thread = thread::spawn(move || {
-            let (period, mut due) = (Duration::from_secs_f64(f64::from(buffer) / f64::from(rate)), Instant::now());
+            let (period, mut due) =
+                (Duration::from_secs_f64(f64::from(buffer) / f64::from(rate)), Instant::now());
             while !stopped.load(Relaxed) {
                 engine.fill(buffer as usize, |_, _| {});
                 due += period;
@@ -46,7 +47,11 @@ impl Device for Null {
                 thread::sleep(due.saturating_duration_since(Instant::now()));
             }
         });
-        Ok(Box::new(Clock { description: format!("no device, {rate} Hz, {buffer} frames"), stop, thread: Some(thread) }))
+        Ok(Box::new(Clock {
+            description: format!("no device, {rate} Hz, {buffer} frames"),
+            stop,
+            thread: Some(thread),
+        }))
     }
 }
 

@@ -54,7 +54,11 @@ impl Desk {
     pub fn follow(&mut self, panel: &Panel, sender: &Sender, meters: &Meters) {
         self.columns.clear();
         for (index, knob) in panel.knobs.iter().enumerate() {
-            match self.columns.iter_mut().find(|column| panel.knobs[column[0]].control.group == knob.control.group) {
+            match self
+                .columns
+                .iter_mut()
+                .find(|column| panel.knobs[column[0]].control.group == knob.control.group)
+            {
                 Some(column) => column.push(index),
                 None => self.columns.push(vec![index]),
             }
@@ -66,7 +70,8 @@ impl Desk {
             self.prompt = Prompt::None;
         }
         self.manual.expire(sender);
-        self.peaks = [0, 1].map(|channel| Meters::take(&meters.peaks[channel]).max(self.peaks[channel] * METER_FALL));
+        self.peaks =
+            [0, 1].map(|channel| Meters::take(&meters.peaks[channel]).max(self.peaks[channel] * METER_FALL));
         self.load = Meters::take(&meters.load).max(self.load * METER_FALL);
     }
 
@@ -85,18 +90,26 @@ impl Desk {
             return None;
         }
         let code = match key.code {
-            KeyCode::Char('c') if key.modifiers.contains(KeyModifiers::CONTROL) => return Some(Request::Quit),
-            KeyCode::Char(letter) if key.modifiers.contains(KeyModifiers::SHIFT) => KeyCode::Char(letter.to_ascii_uppercase()),
+            KeyCode::Char('c') if key.modifiers.contains(KeyModifiers::CONTROL) => {
+                return Some(Request::Quit);
+            }
+            KeyCode::Char(letter) if key.modifiers.contains(KeyModifiers::SHIFT) => {
+                KeyCode::Char(letter.to_ascii_uppercase())
+            }
             code => code,
         };
         let number = code.as_char().and_then(|digit| digit.to_digit(10)).map(|number| number as u8);
         match (std::mem::take(&mut self.prompt), code, number) {
             (Prompt::None, KeyCode::Char('Q' | 'q'), _) => return Some(Request::Quit),
             (Prompt::None, ..) => self.command(code, number, parts),
-            (Prompt::Store, _, Some(number)) => self.tell(parts.memory.store(number, parts.panel), format!("stored as {number}")),
+            (Prompt::Store, _, Some(number)) => {
+                self.tell(parts.memory.store(number, parts.panel), format!("stored as {number}"))
+            }
             (Prompt::Learn, _, Some(number)) => self.learn(Target::Stored(number), parts.panel),
             (Prompt::Learn, ..) => parts.panel.learn(None),
-            (Prompt::Instrument(spec), KeyCode::Enter, _) if !spec.is_empty() => return Some(Request::Instrument(spec)),
+            (Prompt::Instrument(spec), KeyCode::Enter, _) if !spec.is_empty() => {
+                return Some(Request::Instrument(spec));
+            }
             (Prompt::Store, ..) | (Prompt::Instrument(_), KeyCode::Esc, _) => {}
             (Prompt::Instrument(mut spec), ..) => {
                 if code == KeyCode::Backspace {
@@ -118,17 +131,27 @@ impl Desk {
             KeyCode::Down => self.move_to(self.column, self.row + 1),
             KeyCode::Char('S') => self.prompt = Prompt::Store,
             _ if panel.keyboards.is_empty() => {
-                self.notice = Some(Notice::Warning("the file plays as it renders; to join in, start with --interactive".into()));
+                self.notice = Some(Notice::Warning(
+                    "the file plays as it renders; to join in, start with --interactive".into(),
+                ));
             }
             KeyCode::Char(' ') | KeyCode::Enter => self.turn(parts, |value, knob| match knob.control.kind {
                 ControlKind::Trigger => 1,
-                ControlKind::Slider { top } => if value > 0 { 0 } else { top },
+                ControlKind::Slider { top } => {
+                    if value > 0 {
+                        0
+                    } else {
+                        top
+                    }
+                }
                 _ => (value + 1) % (knob.control.top() + 1),
             }),
             KeyCode::Char('+' | '=') => self.turn(parts, |value, _| value + 1),
             KeyCode::Char('-') => self.turn(parts, |value, _| value.saturating_sub(1)),
             KeyCode::PageUp => self.turn(parts, |value, knob| value + knob.control.top().div_ceil(8)),
-            KeyCode::PageDown => self.turn(parts, |value, knob| value.saturating_sub(knob.control.top().div_ceil(8))),
+            KeyCode::PageDown => {
+                self.turn(parts, |value, knob| value.saturating_sub(knob.control.top().div_ceil(8)))
+            }
             KeyCode::Tab => self.keyboard = (self.keyboard + 1) % panel.keyboards.len(),
             KeyCode::Char('z') => self.manual.shift(-1),
             KeyCode::Char('x') => self.manual.shift(1),
@@ -137,20 +160,28 @@ impl Desk {
                 self.notice = Some(Notice::Status("all keys lifted".into()));
             }
             KeyCode::Char('I') => self.prompt = Prompt::Instrument(String::new()),
-            KeyCode::Char('L') => self.chosen().into_iter().for_each(|knob| self.learn(Target::Knob(knob), panel)),
+            KeyCode::Char('L') => {
+                self.chosen().into_iter().for_each(|knob| self.learn(Target::Knob(knob), panel))
+            }
             KeyCode::Char('U') => {
-                let bound = panel.bindings().filter(|(_, target)| Some(*target) == self.chosen().map(Target::Knob));
+                let bound =
+                    panel.bindings().filter(|(_, target)| Some(*target) == self.chosen().map(Target::Knob));
                 bound.for_each(|(source, _)| panel.bind(source, None));
                 self.tell(parts.memory.keep_bindings(panel), "unlearned".into());
             }
-            KeyCode::Char(letter) => match number.map(|number| (number, parts.memory.recall(number, panel))) {
-                Some((number, Some(messages))) => {
-                    messages.into_iter().for_each(|message| sender.play(message));
-                    self.notice = Some(Notice::Status(format!("recalled {number}")));
+            KeyCode::Char(letter) => {
+                match number.map(|number| (number, parts.memory.recall(number, panel))) {
+                    Some((number, Some(messages))) => {
+                        messages.into_iter().for_each(|message| sender.play(message));
+                        self.notice = Some(Notice::Status(format!("recalled {number}")));
+                    }
+                    Some((number, None)) => {
+                        self.notice =
+                            Some(Notice::Warning(format!("nothing is stored as {number}; S stores")))
+                    }
+                    None => self.manual.press(letter, panel.keyboards[self.keyboard].0, sender),
                 }
-                Some((number, None)) => self.notice = Some(Notice::Warning(format!("nothing is stored as {number}; S stores"))),
-                None => self.manual.press(letter, panel.keyboards[self.keyboard].0, sender),
-            },
+            }
             _ => {}
         }
     }
@@ -170,6 +201,8 @@ impl Desk {
     }
 
     fn tell(&mut self, result: Result<()>, success: String) {
-        self.notice = Some(result.map_or_else(|error| Notice::Warning(error.to_string()), |()| Notice::Status(success)));
+        self.notice = Some(
+            result.map_or_else(|error| Notice::Warning(error.to_string()), |()| Notice::Status(success)),
+        );
     }
 }

@@ -9,7 +9,9 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use ratatui::DefaultTerminal;
-use ratatui::crossterm::event::{self, Event, KeyboardEnhancementFlags, PopKeyboardEnhancementFlags, PushKeyboardEnhancementFlags};
+use ratatui::crossterm::event::{
+    self, Event, KeyboardEnhancementFlags, PopKeyboardEnhancementFlags, PushKeyboardEnhancementFlags,
+};
 use ratatui::crossterm::execute;
 
 use super::Notice;
@@ -46,7 +48,8 @@ impl Console {
     pub fn open() -> Result<Self> {
         let terminal = ratatui::try_init().map_err(failed)?;
         // Terminals that know this report when a key rises; the others ignore it.
-        let releases = KeyboardEnhancementFlags::DISAMBIGUATE_ESCAPE_CODES | KeyboardEnhancementFlags::REPORT_EVENT_TYPES;
+        let releases = KeyboardEnhancementFlags::DISAMBIGUATE_ESCAPE_CODES
+            | KeyboardEnhancementFlags::REPORT_EVENT_TYPES;
         let _ = execute!(stdout(), PushKeyboardEnhancementFlags(releases));
         Ok(Self { terminal, desk: Desk::default() })
     }
@@ -56,11 +59,22 @@ impl Console {
     }
 
     /// Draws once, and then takes keys for `duration`.
-    pub fn step(&mut self, duration: Duration, panel: &Panel, memory: &mut Memory, sender: &Sender, status: &Status<'_>) -> Result<Option<Request>> {
+    pub fn step(
+        &mut self,
+        duration: Duration,
+        panel: &Panel,
+        memory: &mut Memory,
+        sender: &Sender,
+        status: &Status<'_>,
+    ) -> Result<Option<Request>> {
         let until = Instant::now() + duration;
         self.desk.follow(panel, sender, status.meters);
-        self.terminal.draw(|frame| view::draw(frame, &mut self.desk, panel, memory, status)).map_err(failed)?;
-        while Instant::now() < until && event::poll(until.saturating_duration_since(Instant::now())).map_err(failed)? {
+        self.terminal
+            .draw(|frame| view::draw(frame, &mut self.desk, panel, memory, status))
+            .map_err(failed)?;
+        while Instant::now() < until
+            && event::poll(until.saturating_duration_since(Instant::now())).map_err(failed)?
+        {
             if let Event::Key(key) = event::read().map_err(failed)?
                 && let Some(request) = self.desk.key(key, &mut Parts { panel, memory, sender })
             {

@@ -42,10 +42,15 @@ fn label(knob: &Knob, name_width: usize) -> String {
     match &knob.control.kind {
         ControlKind::Switch => format!("{}{name}", if knob.value() > 0 { '●' } else { '○' }),
         ControlKind::Trigger => format!(" {name}"),
-        ControlKind::Slider { top } => format!(" {name:name_width$} {}", bar(f64::from(knob.value()) / f64::from(*top), SLIDER_CELLS)),
+        ControlKind::Slider { top } => {
+            format!(" {name:name_width$} {}", bar(f64::from(knob.value()) / f64::from(*top), SLIDER_CELLS))
+        }
         ControlKind::Choice(names) => {
             let widest = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
-            format!(" {name} {:widest$}", plain(names.get(usize::from(knob.value())).map_or("", String::as_str)))
+            format!(
+                " {name} {:widest$}",
+                plain(names.get(usize::from(knob.value())).map_or("", String::as_str))
+            )
         }
     }
 }
@@ -53,10 +58,15 @@ fn label(knob: &Knob, name_width: usize) -> String {
 fn column<'a>(desk: &Desk, panel: &Panel, index: usize, height: usize) -> (Vec<Line<'a>>, u16) {
     let knobs: Vec<&Knob> = desk.columns[index].iter().map(|&knob| &panel.knobs[knob]).collect();
     let sliders = knobs.iter().filter(|knob| matches!(knob.control.kind, ControlKind::Slider { .. }));
-    let name_width = sliders.map(|knob| knob.control.name.chars().count().min(WIDEST_NAME)).max().unwrap_or(0);
+    let name_width =
+        sliders.map(|knob| knob.control.name.chars().count().min(WIDEST_NAME)).max().unwrap_or(0);
     let row = |(row, knob): (usize, &&Knob)| {
         let line = Line::from(label(knob, name_width));
-        let line = if knob.control.kind == ControlKind::Switch && knob.value() > 0 { line.yellow().bold() } else { line };
+        let line = if knob.control.kind == ControlKind::Switch && knob.value() > 0 {
+            line.yellow().bold()
+        } else {
+            line
+        };
         if (index, row) == (desk.column, desk.row) { line.reversed() } else { line }
     };
     let mut lines: Vec<Line<'a>> = knobs.iter().enumerate().map(row).collect();
@@ -70,9 +80,13 @@ fn column<'a>(desk: &Desk, panel: &Panel, index: usize, height: usize) -> (Vec<L
 }
 
 fn draw_columns(frame: &mut Frame<'_>, area: Rect, desk: &mut Desk, panel: &Panel) {
-    let columns: Vec<_> = (0..desk.columns.len()).map(|index| column(desk, panel, index, area.height.into())).collect();
-    let width_from = |first: usize| columns.iter().take(desk.column + 1).skip(first).map(|column| usize::from(column.1)).sum::<usize>();
-    let first = (desk.first_column..desk.column).find(|&first| width_from(first) <= usize::from(area.width) + 1);
+    let columns: Vec<_> =
+        (0..desk.columns.len()).map(|index| column(desk, panel, index, area.height.into())).collect();
+    let width_from = |first: usize| {
+        columns.iter().take(desk.column + 1).skip(first).map(|column| usize::from(column.1)).sum::<usize>()
+    };
+    let first =
+        (desk.first_column..desk.column).find(|&first| width_from(first) <= usize::from(area.width) + 1);
     desk.first_column = first.unwrap_or(desk.column);
     let mut rest = area;
     for (lines, width) in columns.into_iter().skip(desk.first_column) {
@@ -101,7 +115,15 @@ fn player<'a>(desk: &Desk, panel: &Panel, memory: &Memory) -> Line<'a> {
         spans.push(if memory.has(number) { number.to_string().yellow() } else { "·".into() });
     }
     if let Some((channel, name)) = panel.keyboards.get(desk.keyboard) {
-        spans.push(format!("   keys play {} (channel {}) from C{}", plain(name), channel + 1, desk.manual.octave + 4).into());
+        spans.push(
+            format!(
+                "   keys play {} (channel {}) from C{}",
+                plain(name),
+                channel + 1,
+                desk.manual.octave + 4
+            )
+            .into(),
+        );
     }
     Line::from(spans)
 }
@@ -109,24 +131,46 @@ fn player<'a>(desk: &Desk, panel: &Panel, memory: &Memory) -> Line<'a> {
 fn message<'a>(desk: &Desk, panel: &Panel) -> Line<'a> {
     match (&desk.prompt, &desk.notice, desk.chosen()) {
         (Prompt::Store, ..) => Line::from("Store as which number, 0 to 9?").bold(),
-        (Prompt::Learn, ..) => Line::from("Move a controller or press a button. A digit first: learn that stored preset.").bold(),
+        (Prompt::Learn, ..) => {
+            Line::from("Move a controller or press a button. A digit first: learn that stored preset.").bold()
+        }
         (Prompt::Instrument(spec), ..) => Line::from(format!("Instrument: {}▏", plain(spec))).bold(),
         (_, Some(Notice::Warning(text)), _) => Line::from(plain(text)).red(),
         (_, Some(Notice::Status(text)), _) => Line::from(plain(text)),
         (_, None, Some(index)) => {
-            let (knob, sources) = (&panel.knobs[index], panel.bindings().filter(|bound| bound.1 == Target::Knob(index)));
-            let value = if matches!(knob.control.kind, ControlKind::Slider { .. }) { format!(" = {}", knob.value()) } else { String::new() };
-            Line::from(sources.fold(plain(&knob.key()) + &value, |line, (source, _)| format!("{line}, {source}")))
+            let (knob, sources) =
+                (&panel.knobs[index], panel.bindings().filter(|bound| bound.1 == Target::Knob(index)));
+            let value = if matches!(knob.control.kind, ControlKind::Slider { .. }) {
+                format!(" = {}", knob.value())
+            } else {
+                String::new()
+            };
+            Line::from(
+                sources.fold(plain(&knob.key()) + &value, |line, (source, _)| format!("{line}, {source}")),
+            )
         }
         (_, None, None) => Line::default(),
     }
 }
 
-pub(super) fn draw(frame: &mut Frame<'_>, desk: &mut Desk, panel: &Panel, memory: &Memory, status: &Status<'_>) {
-    let [top, middle, bottom] = Layout::vertical([Constraint::Length(2), Constraint::Fill(1), Constraint::Length(5)]).areas(frame.area());
-    let title = plain(&status.piece.map_or(panel.title.clone(), |piece| format!("{piece} on {}", panel.title)));
+pub(super) fn draw(
+    frame: &mut Frame<'_>,
+    desk: &mut Desk,
+    panel: &Panel,
+    memory: &Memory,
+    status: &Status<'_>,
+) {
+    let [top, middle, bottom] =
+        Layout::vertical([Constraint::Length(2), Constraint::Fill(1), Constraint::Length(5)])
+            .areas(frame.area());
+    let title =
+        plain(&status.piece.map_or(panel.title.clone(), |piece| format!("{piece} on {}", panel.title)));
     let clock = format!("  {}:{:02}", status.seconds / 60, status.seconds % 60);
-    let heading = Line::from(vec![title.bold(), clock.into(), if status.is_recording { "  recording".red() } else { "".into() }]);
+    let heading = Line::from(vec![
+        title.bold(),
+        clock.into(),
+        if status.is_recording { "  recording".red() } else { "".into() },
+    ]);
     frame.render_widget(Paragraph::new(vec![heading, Line::from(plain(status.device)).dim()]), top);
     draw_columns(frame, middle, desk, panel);
     let mut lines = vec![meters(desk, status), player(desk, panel, memory), message(desk, panel)];

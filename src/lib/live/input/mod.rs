@@ -20,8 +20,14 @@ pub(super) struct Inputs {
 }
 
 impl Inputs {
-    pub fn open(options: &Options, device: &dyn Device, sender: Sender, notices: &mut Vec<Notice>) -> Result<Self> {
-        let is_path = |name: &&String| *name == "-" || Path::new(name).exists() || name.starts_with(['/', '.']);
+    pub fn open(
+        options: &Options,
+        device: &dyn Device,
+        sender: Sender,
+        notices: &mut Vec<Notice>,
+    ) -> Result<Self> {
+        let is_path =
+            |name: &&String| *name == "-" || Path::new(name).exists() || name.starts_with(['/', '.']);
         let (paths, mut names): (Vec<&String>, Vec<&String>) = options.midi.iter().partition(is_path);
         names.retain(|name| !device.carries_midi(Some(name)));
         let (tell, told) = mpsc::channel();
@@ -33,20 +39,27 @@ impl Inputs {
         {
             let _ = notices;
             match names.first() {
-                Some(name) => Err(crate::Error::Device(format!("--midi {name}: no such file, and {}", super::NOT_BUILT))),
+                Some(name) => Err(crate::Error::Device(format!(
+                    "--midi {name}: no such file, and {}",
+                    super::NOT_BUILT
+                ))),
                 None => Ok(Self { notices: told }),
             }
         }
         #[cfg(any(feature = "live", not(target_os = "linux")))]
         {
             let is_null = options.audio.as_deref().is_some_and(|name| name.eq_ignore_ascii_case("null"));
-            let wants_default = options.midi.is_empty() && options.has_player() && !is_null && !device.carries_midi(None);
+            let wants_default =
+                options.midi.is_empty() && options.has_player() && !is_null && !device.carries_midi(None);
             let ports = if wants_default {
-                let everything = ports::Ports::open(options.client_name(), &["all", "virtual"], sender, notices);
+                let everything =
+                    ports::Ports::open(options.client_name(), &["all", "virtual"], sender, notices);
                 everything.inspect_err(|error| notices.push(Notice::Warning(error.to_string()))).ok()
             } else {
                 let names: Vec<&str> = names.into_iter().map(String::as_str).collect();
-                (!names.is_empty()).then(|| ports::Ports::open(options.client_name(), &names, sender, notices)).transpose()?
+                (!names.is_empty())
+                    .then(|| ports::Ports::open(options.client_name(), &names, sender, notices))
+                    .transpose()?
             };
             Ok(Self { notices: told, ports })
         }

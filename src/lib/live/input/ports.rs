@@ -12,7 +12,8 @@ use crate::{Error, Result, text};
 const LOOK_EVERY: Duration = Duration::from_secs(1);
 
 fn client(name: &str) -> Result<MidiInput, String> {
-    let mut client = MidiInput::new(name).map_err(|error| format!("the system's MIDI service is not available ({error})"))?;
+    let mut client = MidiInput::new(name)
+        .map_err(|error| format!("the system's MIDI service is not available ({error})"))?;
     client.ignore(Ignore::TimeAndActiveSense);
     Ok(client)
 }
@@ -27,12 +28,18 @@ pub(super) fn list() -> Result<Vec<String>, String> {
 
 fn forward(sender: Sender) -> impl FnMut(u64, &[u8], &mut ()) + Send + 'static {
     let mut parser = StreamParser::default();
-    move |_, bytes, ()| bytes.iter().filter_map(|&byte| parser.push(byte)).for_each(|message| sender.play(message))
+    move |_, bytes, ()| {
+        bytes.iter().filter_map(|&byte| parser.push(byte)).for_each(|message| sender.play(message))
+    }
 }
 
 /// `all` leaves out ALSA's loop-back port, through which a note could arrive twice.
 fn matches(port: &str, wanted: &str) -> bool {
-    if wanted == "all" { !port.contains("Midi Through") } else { text::fold(port).contains(&text::fold(wanted)) }
+    if wanted == "all" {
+        !port.contains("Midi Through")
+    } else {
+        text::fold(port).contains(&text::fold(wanted))
+    }
 }
 
 pub(super) struct Ports {
@@ -51,9 +58,14 @@ impl Ports {
         let failed = |cause: String| Error::Device(format!("MIDI input: {cause}"));
         let watcher = client(name).map_err(failed)?;
         let present = names(&watcher);
-        let is_absent = |wanted: &&&str| !["all", "virtual"].contains(wanted) && !present.iter().any(|port| matches(port, wanted));
+        let is_absent = |wanted: &&&str| {
+            !["all", "virtual"].contains(wanted) && !present.iter().any(|port| matches(port, wanted))
+        };
         if let Some(absent) = wanted.iter().find(is_absent) {
-            return Err(failed(format!("no port has '{absent}' in its name{}", text::suggestion(absent, &present))));
+            return Err(failed(format!(
+                "no port has '{absent}' in its name{}",
+                text::suggestion(absent, &present)
+            )));
         }
         let mut virtual_port = None;
         if wanted.contains(&"virtual") {
@@ -87,11 +99,16 @@ impl Ports {
         }
         for port in self.watcher.ports() {
             let Ok(name) = self.watcher.port_name(&port) else { continue };
-            if self.connections.iter().any(|(known, _)| *known == name) || !self.wanted.iter().any(|wanted| matches(&name, wanted)) {
+            if self.connections.iter().any(|(known, _)| *known == name)
+                || !self.wanted.iter().any(|wanted| matches(&name, wanted))
+            {
                 continue;
             }
-            let connection = client(&self.name)
-                .and_then(|client| client.connect(&port, "in", forward(self.sender.clone()), ()).map_err(|error| error.to_string()));
+            let connection = client(&self.name).and_then(|client| {
+                client
+                    .connect(&port, "in", forward(self.sender.clone()), ())
+                    .map_err(|error| error.to_string())
+            });
             notices.push(match &connection {
                 Ok(_) => Notice::Status(format!("MIDI from {name}")),
                 Err(cause) => Notice::Warning(format!("{name}: {cause}")),
@@ -104,7 +121,9 @@ impl Ports {
 #[cfg(unix)]
 fn open_virtual(name: &str, sender: Sender) -> Result<MidiInputConnection<()>, String> {
     use midir::os::unix::VirtualInput;
-    client(name)?.create_virtual("midi_in", forward(sender), ()).map_err(|error| format!("cannot make a virtual port: {error}"))
+    client(name)?
+        .create_virtual("midi_in", forward(sender), ())
+        .map_err(|error| format!("cannot make a virtual port: {error}"))
 }
 
 #[cfg(not(unix))]

@@ -19,7 +19,10 @@ fn forward(mut source: impl Read, sender: &Sender) -> io::Result<()> {
     loop {
         match source.read(&mut bytes) {
             Ok(0) => return Ok(()),
-            Ok(count) => bytes[..count].iter().filter_map(|&byte| parser.push(byte)).for_each(|message| sender.play(message)),
+            Ok(count) => bytes[..count]
+                .iter()
+                .filter_map(|&byte| parser.push(byte))
+                .for_each(|message| sender.play(message)),
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => return Err(error),
         }
@@ -37,7 +40,12 @@ fn is_fifo(_: &std::fs::Metadata) -> bool {
 }
 
 /// Starts a thread, which is left to end with the process: a read cannot be called off.
-pub(super) fn listen(path: &Path, sender: Sender, tell: mpsc::Sender<Notice>, ends_the_playing: bool) -> Result<()> {
+pub(super) fn listen(
+    path: &Path,
+    sender: Sender,
+    tell: mpsc::Sender<Notice>,
+    ends_the_playing: bool,
+) -> Result<()> {
     let read_once = |source: Box<dyn Read + Send>, sender: Sender| {
         thread::spawn(move || {
             let _ = forward(source, &sender);
@@ -66,7 +74,8 @@ pub(super) fn listen(path: &Path, sender: Sender, tell: mpsc::Sender<Notice>, en
         // A device that merely has no bytes, such as /dev/null, is done with.
         while let Err(error) = forward(file, &sender) {
             sender.panic();
-            let _ = tell.send(Notice::Warning(format!("{}: {error}; waiting for it to come back", path.display())));
+            let _ = tell
+                .send(Notice::Warning(format!("{}: {error}; waiting for it to come back", path.display())));
             file = loop {
                 thread::sleep(RETRY_EVERY);
                 if let Ok(file) = open(&path) {

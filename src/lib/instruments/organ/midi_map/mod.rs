@@ -84,6 +84,9 @@ impl MidiMap {
                 let velocity = if let Message::NoteOn { velocity, .. } = message { velocity } else { 0 };
                 console.press(keyboard, key, velocity);
             }
+            (Message::Control { index, value, .. }, _) => {
+                super::controls::Controls::set(console, index, value, emit)
+            }
             (Message::End, _) => console.lift_every_key(),
             (Message::Controller { number: controller::ALL_SOUND_OFF, .. }, Some(_)) if is_aeolus => {
                 console.lift_every_key();
