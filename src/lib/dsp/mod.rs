@@ -20,6 +20,7 @@ pub(crate) mod resampler;
 pub(crate) mod reverb;
 pub(crate) mod rotary;
 pub(crate) mod schroeder;
+pub(crate) mod sections;
 pub(crate) mod simd;
 pub(crate) mod sine;
 pub(crate) mod threads;

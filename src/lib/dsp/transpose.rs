@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8};
 
 #[inline(always)]
-fn transpose<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> [f32x4<S>; 4] {
+pub(crate) fn transpose<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> [f32x4<S>; 4] {
     let ((ac_early, ac_late), (bd_early, bd_late)) = (a.interleave(c), b.interleave(d));
     let ((first, second), (third, fourth)) = (ac_early.interleave(bd_early), ac_late.interleave(bd_late));
     [first, second, third, fourth]

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::organ::{additive, sampled};
-use super::{InstrumentOptions, Model, Setup, tonewheel};
+use super::{InstrumentOptions, Model, Setup, sampler, tonewheel};
 use crate::formats::odf;
 use crate::{Error, Result, files, midi, text};
 
@@ -27,6 +27,9 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
         return Err(Error::usage(format!("there is no instrument or file '{}'{hint}", options.spec)));
     }
     let head = files::read_head(path, HEAD_BYTES)?;
+    if let Some(family) = sampler::Family::of(path, &head) {
+        return sampler::load(family, path, options, setup);
+    }
     if additive::recognises(&head) {
         return additive::load(path, options, setup);
     }

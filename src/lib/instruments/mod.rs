@@ -9,6 +9,7 @@ mod description;
 mod load;
 mod options;
 pub(crate) mod organ;
+pub(crate) mod sampler;
 pub(crate) mod settings;
 pub(crate) mod tonewheel;
 
@@ -84,6 +85,12 @@ pub(crate) trait Instrument: Send {
 
     /// Writes the present value of each control that it holds, by index.
     fn read_controls(&self, values: &mut [u8]);
+
+    /// How many disk streams are active. Writes how full the buffer of each is, as far as `percent` has room.
+    #[allow(dead_code)]
+    fn stream_fill(&self, _percent: &mut [u8]) -> usize {
+        0
+    }
 }
 
 /// Turns sound into other sound, under the same rules as [`Instrument::process`].

@@ -42,6 +42,8 @@ pub struct InstrumentOptions {
     pub room_mix: Option<f64>,
     /// A sample that cannot be loaded is a warning and a silent pipe, not an error.
     pub skip_missing: bool,
+    /// A canonical folder, outside which an SFZ file may name nothing.
+    pub(crate) root: Option<PathBuf>,
 }
 
 impl InstrumentOptions {
@@ -64,6 +66,7 @@ impl InstrumentOptions {
             room: None,
             room_mix: None,
             skip_missing: false,
+            root: None,
         }
     }
 

@@ -211,6 +211,10 @@ impl<'a> Span<'a> {
         Self { start, events: &rest[..rest.partition_point(|event| event.frame < start + frames as u64)] }
     }
 
+    pub fn start(self) -> u64 {
+        self.start
+    }
+
     pub fn events(self) -> &'a [Event] {
         self.events
     }

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::dsp::random::Random;
 use crate::dsp::threads::Threads;
 use crate::instruments::organ::sampled;
-use crate::instruments::{InstrumentOptions, Pace, Setup};
+use crate::instruments::{InstrumentOptions, Pace, Setup, sampler};
 use crate::midi::{Message, Piece};
 use crate::rack::Lineup;
 use crate::{Error, text};
@@ -45,6 +45,7 @@ const WORKLOADS: &[Workload] = &[
     Workload { name: "organ-pipes-only", instrument: || organ("tutti", true), piece: held_chord },
     Workload { name: "organ-room-only", instrument: || organ("solo-flute", false), piece: one_note },
     Workload { name: "sample-set-toccata", instrument: example_set, piece: toccata },
+    Workload { name: "sampler-toccata", instrument: || InstrumentOptions::new(EXAMPLE_SFZ), piece: toccata },
     Workload { name: "tonewheel-default", instrument: || tonewheel(""), piece: toccata },
     Workload { name: "tonewheel-full", instrument: || tonewheel(FULL_TONEWHEEL), piece: toccata },
 ];
@@ -60,6 +61,7 @@ fn organ(preset: &str, dry: bool) -> InstrumentOptions {
 
 /// Stands for the sample set that is written before the clock starts.
 const EXAMPLE_SET: &str = "example set";
+const EXAMPLE_SFZ: &str = "example SFZ";
 
 fn example_set() -> InstrumentOptions {
     InstrumentOptions { route: Some("1-2=I".into()), ..InstrumentOptions::new(EXAMPLE_SET) }
@@ -129,9 +131,11 @@ fn measure(workload: &Workload) -> Result<Measurement> {
     let (piece, pace) = ((workload.piece)(), Pace { threads: Threads::One, ..driver::pace() });
     let mut instrument = (workload.instrument)();
     let folder;
-    if instrument.spec == EXAMPLE_SET {
+    if [EXAMPLE_SET, EXAMPLE_SFZ].contains(&instrument.spec.as_str()) {
+        let write =
+            if instrument.spec == EXAMPLE_SET { sampled::example::write } else { sampler::example::write };
         folder = tempfile::tempdir().map_err(Error::io(&std::env::temp_dir(), "write"))?;
-        instrument.spec = sampled::example::write(folder.path())?.to_string_lossy().into_owned();
+        instrument.spec = write(folder.path())?.to_string_lossy().into_owned();
     }
     let started = Instant::now();
     let lineup = Lineup::load(&[instrument], SETUP)?;

@@ -1,12 +1,13 @@
 //! FLAC, with the markers that `flac --keep-foreign-metadata` keeps, or those of its loop tags.
 
 use std::io::Cursor;
+use std::ops::Range;
 
 use claxon::FlacReader;
 use claxon::frame::FrameReader;
 
 use super::riff::Chunks;
-use super::{Codec, Encoding, Loop, SampleInfo, Samples, checked_frames};
+use super::{Codec, Encoding, SampleInfo, Samples, checked_frames};
 use crate::error::Fault;
 
 const APPLICATION: u8 = 2;
@@ -45,12 +46,7 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
     let reader = FlacReader::new(bytes).map_err(damaged)?;
     let stream = reader.streaminfo();
     let mut markers = Chunks::of_wrapper(&wrapper)?.unwrap_or_default().markers;
-    let tag = |name| reader.get_tag(name).next().and_then(|value| value.trim().parse::<u32>().ok());
-    if let (true, Some(start), Some(length @ 1..)) =
-        (markers.loops.is_empty(), tag("LOOPSTART"), tag("LOOPLENGTH"))
-    {
-        markers.loops.push(Loop { start, end: start.saturating_add(length - 1) });
-    }
+    markers.add_tagged_loop(|name| reader.get_tag(name).next());
     // An encoder that wrote to a pipe could not go back to state the length.
     let frames = stream.samples.map_or_else(|| each_block(&bytes[audio_start..], |_| Ok(())), Ok)?;
     Ok(SampleInfo {
@@ -89,19 +85,55 @@ pub(super) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, Fault> 
     let mut samples = Samples::with_capacity(info.encoding, info.frames as usize * info.channels);
     let mut interleaved = Vec::new();
     each_block(bytes.get(info.audio.clone()).unwrap_or_default(), |block| {
-        if block.channels() as usize != info.channels {
-            return Err(Fault::whole("damaged FLAC file (the number of channels changes)"));
-        }
-        interleaved.resize(block.len() as usize, 0);
-        for channel in 0..info.channels {
-            for (frame, &value) in
-                interleaved.chunks_exact_mut(info.channels).zip(block.channel(channel as u32))
-            {
-                frame[channel] = value;
-            }
-        }
+        interleave(block, info.channels, &mut interleaved)?;
         samples.extend(&interleaved, bits);
         Ok(())
     })?;
     Ok(samples)
+}
+
+fn interleave(block: &claxon::Block, channels: usize, output: &mut Vec<i32>) -> Result<(), Fault> {
+    if block.channels() as usize != channels {
+        return Err(Fault::whole("damaged FLAC file (the number of channels changes)"));
+    }
+    output.resize(block.len() as usize, 0);
+    for channel in 0..channels {
+        for (frame, &value) in output.chunks_exact_mut(channels).zip(block.channel(channel as u32)) {
+            frame[channel] = value;
+        }
+    }
+    Ok(())
+}
+
+/// The first frame and byte of each block that was met so far, so that decoding can go on from any of them.
+pub(crate) struct FlacIndex(Vec<(u32, usize)>);
+
+impl FlacIndex {
+    pub fn new(info: &SampleInfo) -> Self {
+        Self(vec![(0, info.audio.start)])
+    }
+
+    /// Exactly these frames of the file that gave `info`.
+    pub fn decode(&mut self, bytes: &[u8], info: &SampleInfo, frames: Range<u32>) -> Result<Samples, Fault> {
+        let bits = FlacReader::new(bytes).map_err(damaged)?.streaminfo().bits_per_sample;
+        let (mut frame, mut at) = self.0[self.0.partition_point(|&(first, _)| first <= frames.start) - 1];
+        let mut samples = Samples::with_capacity(info.encoding, frames.len() * info.channels);
+        let (mut buffer, mut interleaved) = (Vec::new(), Vec::new());
+        while frame < frames.end {
+            let placed = |fault: Fault| Fault::at_byte(at, fault.cause);
+            let mut reader = FrameReader::new(Cursor::new(bytes.get(at..).unwrap_or_default()));
+            let block = reader.read_next_or_eof(buffer).map_err(damaged).map_err(placed)?;
+            let block = block.ok_or_else(|| Fault::at_byte(at, "this FLAC file is cut short"))?;
+            interleave(&block, info.channels, &mut interleaved).map_err(placed)?;
+            let within =
+                |edge: u32| edge.saturating_sub(frame).min(block.duration()) as usize * info.channels;
+            samples.extend(&interleaved[within(frames.start)..within(frames.end)], bits);
+            (frame, at) = (frame + block.duration(), at + reader.into_inner().position() as usize);
+            if self.0.last().is_some_and(|&(last, _)| last < frame) {
+                self.0.push((frame, at));
+            }
+            buffer = block.into_buffer();
+        }
+        Ok(samples)
+    }
 }

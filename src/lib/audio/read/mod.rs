@@ -1,8 +1,10 @@
-//! Reading recordings: WAV, WavPack and FLAC, told by their content.
+//! Reading recordings: WAV, AIFF, WavPack, FLAC and Ogg Vorbis, told by their content.
 //!
 //! [`probe`] looks at headers only, so on a mapped file it touches a few pages. [`decode`] reads the audio.
 
+mod aiff;
 mod flac;
+mod ogg;
 mod pcm;
 mod riff;
 #[cfg(test)]
@@ -14,6 +16,7 @@ mod wavpack;
 use std::ops::Range;
 
 use crate::error::Fault;
+pub(crate) use flac::FlacIndex;
 pub(crate) use pcm::{Encoding, INT32_STEP, Samples};
 
 /// Three hours at 48 kHz. Frame numbers, and sums of a few of them, fit 32 bits.
@@ -24,6 +27,11 @@ pub(crate) enum Codec {
     Wav,
     WavPack,
     Flac,
+    Vorbis,
+    /// Big-endian, unless `is_little_endian`.
+    Aiff {
+        is_little_endian: bool,
+    },
 }
 
 /// A loop as a file states it, unchecked. The `end` frame is played.
@@ -52,6 +60,16 @@ pub(crate) struct Markers {
 }
 
 impl Markers {
+    /// Takes a loop from the comments of a FLAC or Ogg file, unless there is one already.
+    fn add_tagged_loop<'a>(&mut self, tag: impl Fn(&'static str) -> Option<&'a str>) {
+        let number = |name| tag(name).and_then(|value| value.trim().parse::<u32>().ok());
+        if let (true, Some(start), Some(length @ 1..)) =
+            (self.loops.is_empty(), number("LOOPSTART"), number("LOOPLENGTH"))
+        {
+            self.loops.push(Loop { start, end: start.saturating_add(length - 1) });
+        }
+    }
+
     /// Where the release starts in a pipe's recording.
     pub fn last_cue(&self) -> Option<u32> {
         self.cues.iter().copied().max()
@@ -84,6 +102,10 @@ impl Codec {
             [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'A', b'V', b'E', ..] => Some(Self::Wav),
             [b'w', b'v', b'p', b'k', ..] => Some(Self::WavPack),
             [b'f', b'L', b'a', b'C', ..] => Some(Self::Flac),
+            [b'O', b'g', b'g', b'S', ..] => Some(Self::Vorbis),
+            [b'F', b'O', b'R', b'M', _, _, _, _, b'A', b'I', b'F', ..] => {
+                Some(Self::Aiff { is_little_endian: false })
+            }
             _ => None,
         }
     }
@@ -95,7 +117,9 @@ pub(crate) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
         Some(Codec::Wav) => riff::probe(bytes),
         Some(Codec::WavPack) => wavpack::probe(bytes),
         Some(Codec::Flac) => flac::probe(bytes),
-        None => Err(Fault::whole(format!("not a WAV, WavPack or FLAC file{}", what_else(bytes)))),
+        Some(Codec::Vorbis) => ogg::probe(bytes),
+        Some(Codec::Aiff { .. }) => aiff::probe(bytes),
+        None => Err(Fault::whole(format!("not a WAV, AIFF, WavPack, FLAC or Ogg file{}", what_else(bytes)))),
     }
 }
 
@@ -109,9 +133,11 @@ pub(crate) struct Part {
 /// The parts of the file that gave `info`, in order.
 pub(crate) fn parts(bytes: &[u8], info: &SampleInfo) -> Result<Vec<Part>, Fault> {
     match info.codec {
-        Codec::Wav => Ok(vec![Part { frames: 0..info.frames, bytes: info.audio.clone() }]),
+        Codec::Wav | Codec::Aiff { .. } => {
+            Ok(vec![Part { frames: 0..info.frames, bytes: info.audio.clone() }])
+        }
         Codec::WavPack => wavpack::parts(bytes),
-        Codec::Flac => Ok(vec![Part { frames: 0..info.frames, bytes: 0..bytes.len() }]),
+        Codec::Flac | Codec::Vorbis => Ok(vec![Part { frames: 0..info.frames, bytes: 0..bytes.len() }]),
     }
 }
 
@@ -130,6 +156,8 @@ pub(crate) fn decode_part(bytes: &[u8], part: &Part, info: &SampleInfo) -> Resul
         Codec::Wav => info.encoding.decode(bytes),
         Codec::WavPack => wavpack::decode(bytes, part.bytes.start, info)?,
         Codec::Flac => flac::decode(bytes, info)?,
+        Codec::Vorbis => ogg::decode(bytes, info)?,
+        Codec::Aiff { is_little_endian } => aiff::decode(bytes, info.encoding, is_little_endian),
     };
     let (frames, stated) = (samples.len() / info.channels, part.frames.len());
     if frames != stated {
@@ -146,8 +174,6 @@ pub(crate) fn decode_part(bytes: &[u8], part: &Part, info: &SampleInfo) -> Resul
 fn what_else(bytes: &[u8]) -> &'static str {
     match bytes {
         [] => ": it is empty",
-        [b'O', b'g', b'g', b'S', ..] => ": it is Ogg",
-        [b'F', b'O', b'R', b'M', ..] => ": it is AIFF",
         [b'I', b'D', b'3', ..] | [0xff, 0xfb, ..] => ": it looks like MP3",
         [b'R', b'F', b'6', b'4', ..] => ": it is RF64",
         _ if bytes.starts_with(b"version https://git-lfs") => ": it is a Git LFS pointer; run 'git lfs pull'",

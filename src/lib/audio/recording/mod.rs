@@ -6,14 +6,14 @@ mod storage;
 mod unpack;
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::read::{self, Codec, Encoding, Part, SampleInfo, Samples};
+use super::read::{self, Codec, Part, SampleInfo};
 use crate::error::Fault;
 use crate::{Error, Result};
-use storage::Bytes;
-use unpack::Packing;
+pub(crate) use storage::Bytes;
+pub(crate) use unpack::Packing;
 
 const RATES: std::ops::RangeInclusive<u32> = 1000..=768_000;
 
@@ -27,6 +27,28 @@ pub(crate) struct Extent {
     pub name: PathBuf,
 }
 
+impl Extent {
+    pub fn of_file(path: &Path) -> Result<Self> {
+        let length = path.metadata().map_err(Error::io(path, "read"))?.len();
+        Ok(Self { path: path.to_owned(), offset: 0, length, name: path.to_owned() })
+    }
+
+    /// The headers of the mono or stereo recording that lies here, and its parts.
+    pub fn probe(&self) -> Result<(SampleInfo, Vec<Part>)> {
+        let bytes = Bytes::map(self, 0..self.length as usize).map_err(Error::io(&self.name, "read"))?;
+        let in_file = |fault: Fault| fault.in_file(&self.name);
+        let info = read::probe(&bytes).map_err(in_file)?;
+        if info.channels > 2 {
+            return Err(in_file(Fault::whole(format!("has {} channels, not 1 or 2", info.channels))));
+        }
+        if !RATES.contains(&info.rate) {
+            return Err(in_file(Fault::whole(format!("has a sample rate of {} Hz", info.rate))));
+        }
+        let parts = read::parts(&bytes, &info).map_err(in_file)?;
+        Ok((info, parts))
+    }
+}
+
 /// Mono or stereo.
 pub(crate) struct Recording {
     pub info: SampleInfo,
@@ -38,24 +60,9 @@ pub(crate) struct Recording {
 impl Recording {
     /// Reads the headers.
     pub fn open(extent: Extent) -> Result<Self> {
-        let bytes =
-            Bytes::map(&extent, 0..extent.length as usize).map_err(Error::io(&extent.name, "read"))?;
-        let in_file = |fault: Fault| fault.in_file(&extent.name);
-        let info = read::probe(&bytes).map_err(in_file)?;
-        if info.channels > 2 {
-            return Err(in_file(Fault::whole(format!("has {} channels, not 1 or 2", info.channels))));
-        }
-        if !RATES.contains(&info.rate) {
-            return Err(in_file(Fault::whole(format!("has a sample rate of {} Hz", info.rate))));
-        }
-        let parts = read::parts(&bytes, &info).map_err(in_file)?;
+        let (info, parts) = extent.probe()?;
         let parts = parts.into_iter().map(|part| (part, OnceLock::new())).collect();
-        let packing = match info.encoding {
-            Encoding::Int8 | Encoding::Int16 => Packing::Int16,
-            Encoding::Int24 => Packing::Int24,
-            Encoding::Int32 if info.codec == Codec::Wav => Packing::Int32,
-            _ => Packing::Float32,
-        };
+        let packing = Packing::of(&info);
         Ok(Self { info, extent, packing, parts })
     }
 
@@ -92,11 +99,7 @@ impl Recording {
             }
             return Bytes::map(&self.extent, part.bytes.clone()).map_err(unreadable);
         }
-        Ok(Bytes::Owned(match decode()? {
-            Samples::Int16(values) => unpack::pack_int16(&values),
-            Samples::Float(values) if self.packing == Packing::Int24 => unpack::pack_int24(&values),
-            Samples::Float(values) => unpack::pack_float32(&values),
-        }))
+        Ok(Bytes::Owned(self.packing.pack(&decode()?)))
     }
 
     /// Overwrites `left` with loaded frames from `frame` on, and `right`, which is as long, if stereo.

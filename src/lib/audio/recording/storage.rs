@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::{Deref, Range};
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use memmap2::{Mmap, MmapOptions};
@@ -14,12 +15,17 @@ const SMALLEST_MAP: usize = 1 << 16;
 const MOST_MAPS: usize = 50_000;
 static MAPS: AtomicUsize = AtomicUsize::new(0);
 
-pub(super) enum Bytes {
+pub(crate) enum Bytes {
     Mapped(Mmap),
     Owned(Vec<u8>),
 }
 
 impl Bytes {
+    pub fn of_file(path: &Path) -> crate::Result<Self> {
+        let extent = Extent::of_file(path)?;
+        Self::map(&extent, 0..extent.length as usize).map_err(crate::Error::io(path, "read"))
+    }
+
     pub fn read(extent: &Extent, range: Range<usize>) -> io::Result<Self> {
         let (mut file, mut bytes) = (open(extent)?, Vec::new());
         bytes.try_reserve_exact(range.len())?;

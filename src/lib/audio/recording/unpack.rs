@@ -3,11 +3,11 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8, i32x4, i32x8, u8x16, u8x32};
 
-use crate::audio::read::INT32_STEP;
+use crate::audio::read::{Codec, Encoding, INT32_STEP, SampleInfo, Samples};
 use crate::dsp::simd::vectorized;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Packing {
+pub(crate) enum Packing {
     Int16,
     Int24,
     Int32,
@@ -15,6 +15,24 @@ pub(super) enum Packing {
 }
 
 impl Packing {
+    pub fn of(info: &SampleInfo) -> Self {
+        match info.encoding {
+            Encoding::Int8 | Encoding::Int16 => Self::Int16,
+            Encoding::Int24 => Self::Int24,
+            Encoding::Int32 if info.codec == Codec::Wav => Self::Int32,
+            _ => Self::Float32,
+        }
+    }
+
+    /// For samples that were decoded; plain 32-bit integers never are.
+    pub fn pack(self, samples: &Samples) -> Vec<u8> {
+        match samples {
+            Samples::Int16(values) => pack(values, i16::to_le_bytes),
+            Samples::Float(values) if self == Self::Int24 => pack_int24(values),
+            Samples::Float(values) => pack(values, f32::to_le_bytes),
+        }
+    }
+
     pub fn bytes(self) -> usize {
         match self {
             Self::Int16 => 2,
@@ -142,18 +160,10 @@ fn pack<T: Copy, const N: usize>(values: &[T], convert: impl Fn(T) -> [u8; N]) -
     values.iter().map(|&value| convert(value)).collect::<Vec<_>>().into_flattened()
 }
 
-pub(super) fn pack_int16(values: &[i16]) -> Vec<u8> {
-    pack(values, i16::to_le_bytes)
-}
-
 /// Exact for values that came from 24 bits.
-pub(super) fn pack_int24(values: &[f32]) -> Vec<u8> {
+fn pack_int24(values: &[f32]) -> Vec<u8> {
     pack(values, |value| {
         let [_, low, middle, high] = ((value / INT32_STEP) as i32).to_le_bytes();
         [low, middle, high]
     })
-}
-
-pub(super) fn pack_float32(values: &[f32]) -> Vec<u8> {
-    pack(values, f32::to_le_bytes)
 }

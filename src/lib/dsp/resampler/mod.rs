@@ -6,6 +6,9 @@
 
 mod kernel;
 mod offline;
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+mod permute;
+pub(crate) mod polynomial;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8};

@@ -49,6 +49,8 @@ fn probe(location: &Location) -> Result<SampleInfo, String> {
     let info = read::probe(&bytes).map_err(|fault| fault.cause)?;
     let refused = match info.encoding {
         _ if info.codec == Codec::Flac => "FLAC",
+        _ if info.codec == Codec::Vorbis => "Ogg",
+        _ if matches!(info.codec, Codec::Aiff { .. }) => "AIFF",
         _ if info.is_extensible => "the extensible WAV header (format tag FFFE)",
         _ if info.channels > 2 => "more than two channels",
         Encoding::Int32 => "32-bit integers",

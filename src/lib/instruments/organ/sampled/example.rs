@@ -46,7 +46,7 @@ pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
 }
 
 /// Steady for two seconds, then dying away over two more.
-fn write_tone(path: &Path, hz: f64) -> Result<()> {
+pub(crate) fn write_tone(path: &Path, hz: f64) -> Result<()> {
     let frame = |index: u32| {
         let time = f64::from(index) / f64::from(RATE);
         let (level, (left, right)) = (0.2 * (4.0 * (2.0 - time)).exp().min(1.0), (TAU * hz * time).sin_cos());

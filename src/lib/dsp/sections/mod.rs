@@ -1,0 +1,170 @@
+//! Filter sections that may be retuned every tick, run across up to sixteen signals at once.
+
+mod bank;
+
+use std::f32::consts::{LN_2, PI};
+
+pub(crate) use bank::{Bank, ROWS};
+
+/// What a section remembers.
+pub(crate) type State = [f32; 6];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// A state-variable filter with trapezoidal integrators.
+    StateVariable,
+    /// Three poles and three zeros, in direct form.
+    Cubic,
+}
+
+/// Frequencies are shares of the sample rate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Section {
+    pub form: Form,
+    coefficients: [f32; 6],
+}
+
+/// The tangent of `pi * frequency`, by a continued fraction.
+#[inline]
+fn prewarp(frequency: f32) -> f32 {
+    let x = PI * frequency.clamp(1e-5, 0.49);
+    let square = x * x;
+    x * (945.0 + square * (square - 105.0)) / (945.0 + square * (15.0 * square - 420.0))
+}
+
+impl Section {
+    pub const fn neutral(form: Form) -> Self {
+        match form {
+            Form::StateVariable => Self { form, coefficients: [0.0, 0.0, 0.0, 1.0, 0.0, 0.0] },
+            Form::Cubic => Self { form, coefficients: [0.0, 1.0, 1.0, 0.0, 0.0, 0.0] },
+        }
+    }
+
+    /// A sum of the input, the band-pass and the low-pass.
+    #[inline]
+    fn state_variable(tangent: f32, damping: f32, [input, band, low]: [f32; 3]) -> Self {
+        let first = 1.0 / (1.0 + tangent * (tangent + damping));
+        let (second, third) = (tangent * first, tangent * tangent * first);
+        let direct = band * second + low * third;
+        let feedback = [2.0 * first - 1.0, 2.0 * second, 2.0 * third];
+        let [a, b, c] = feedback;
+        let coefficients = [a, b, c, input + direct, band * first + low * second, low - direct];
+        Self { form: Form::StateVariable, coefficients }
+    }
+
+    /// `damping` is 1/Q.
+    #[inline]
+    pub fn low_pass(frequency: f32, damping: f32) -> Self {
+        Self::state_variable(prewarp(frequency), damping, [0.0, 0.0, 1.0])
+    }
+
+    pub fn high_pass(frequency: f32, damping: f32) -> Self {
+        Self::state_variable(prewarp(frequency), damping, [1.0, -damping, -1.0])
+    }
+
+    /// With a gain of 1 at its centre.
+    pub fn band_pass(frequency: f32, damping: f32) -> Self {
+        Self::state_variable(prewarp(frequency), damping, [0.0, damping, 0.0])
+    }
+
+    pub fn notch(frequency: f32, damping: f32) -> Self {
+        Self::state_variable(prewarp(frequency), damping, [1.0, -damping, 0.0])
+    }
+
+    /// `input` times the signal, plus `low` times its one-pole low-pass. A zero cancels one of two equal poles.
+    pub fn one_pole(frequency: f32, input: f32, low: f32) -> Self {
+        Self::state_variable(prewarp(frequency), 2.0, [input, low, low])
+    }
+
+    pub fn peak(frequency: f32, damping: f32, gain: f32) -> Self {
+        let damping = damping / gain.sqrt();
+        Self::state_variable(prewarp(frequency), damping, [1.0, damping * (gain - 1.0), 0.0])
+    }
+
+    pub fn low_shelf(frequency: f32, damping: f32, gain: f32) -> Self {
+        let root = gain.sqrt();
+        Self::state_variable(
+            prewarp(frequency) / root.sqrt(),
+            damping,
+            [1.0, damping * (root - 1.0), gain - 1.0],
+        )
+    }
+
+    pub fn high_shelf(frequency: f32, damping: f32, gain: f32) -> Self {
+        let root = gain.sqrt();
+        let mix = [gain, damping * (root - gain), 1.0 - gain];
+        Self::state_variable(prewarp(frequency) * root.sqrt(), damping, mix)
+    }
+
+    /// `zeros` over `1 + g/z + (square - 1)/z² - g/z³`.
+    pub fn cubic(g: f32, square: f32, [a, b, c, d]: [f32; 4]) -> Self {
+        Self { form: Form::Cubic, coefficients: [g, square, a, b, c, d] }
+    }
+
+    /// The state of a low-pass that has long been fed `sample`.
+    pub fn settled_on(sample: f32) -> State {
+        [0.0, sample, 0.0, 0.0, 0.0, 0.0]
+    }
+}
+
+/// 1/Q of a band of so many octaves.
+pub(crate) fn damping_of_width(octaves: f32) -> f32 {
+    2.0 * (0.5 * LN_2 * octaves).sinh()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f32::consts::{SQRT_2, TAU};
+
+    use super::*;
+    use crate::dsp::TICK;
+    use crate::dsp::simd::testing::assert_levels_agree;
+    use crate::dsp::simd::vectorized;
+
+    /// A sine through each section, all in one bank; the last 20 ticks of each.
+    fn filtered(sections: &[Section], frequency: f32) -> Vec<Vec<f32>> {
+        let (mut bank, mut states) = (Bank::new(), vec![State::default(); sections.len()]);
+        let mut outputs = vec![Vec::new(); sections.len()];
+        for tick in 0..40 {
+            let sine = std::array::from_fn(|frame| (TAU * frequency * (tick * TICK + frame) as f32).sin());
+            bank.rows.fill(sine);
+            for form in [Form::StateVariable, Form::Cubic] {
+                let members = || sections.iter().enumerate().filter(|(_, section)| section.form == form);
+                bank.clear(form);
+                members().for_each(|(row, section)| bank.set(row, section, &states[row]));
+                vectorized!(simd => bank.process(simd, form, sections.len()));
+                members().for_each(|(row, _)| bank.save(row, form, &mut states[row]));
+            }
+            outputs.iter_mut().zip(&bank.rows).filter(|_| tick >= 20).for_each(|(all, row)| all.extend(row));
+        }
+        outputs
+    }
+
+    fn examples() -> [(Section, f32); 10] {
+        [
+            (Section::low_pass(0.05, SQRT_2), -3.01),
+            (Section::high_pass(0.05, 0.5), 6.02),
+            (Section::band_pass(0.05, 0.2), 0.0),
+            (Section::cubic(0.0, 1.0, [0.0, 0.0, 0.0, 0.5]), -6.02),
+            (Section::one_pole(0.05, 0.0, 1.0), -3.01),
+            (Section::one_pole(0.05, -1.0, 2.0), 0.0),
+            (Section::peak(0.05, 1.0, 4.0), 12.04),
+            (Section::low_shelf(0.05, SQRT_2, 4.0), 6.02),
+            (Section::high_shelf(0.05, SQRT_2, 0.25), -6.02),
+            (Section::notch(0.4, 0.1), 0.0),
+        ]
+    }
+
+    #[test]
+    fn each_section_has_its_gain_whatever_its_neighbours_are() {
+        for (output, (_, db)) in filtered(&examples().map(|it| it.0), 0.05).iter().zip(examples()) {
+            let power = 2.0 * output.iter().map(|x| x * x).sum::<f32>() / output.len() as f32;
+            assert!((10.0 * power.log10() - db).abs() < 0.05, "{db}: {power}");
+        }
+    }
+
+    #[test]
+    fn every_simd_level_filters_alike() {
+        assert_levels_agree(1e-4, || filtered(&examples().map(|it| it.0), 0.03).concat());
+    }
+}

@@ -1,0 +1,159 @@
+//! The nested chunks of SoundFont and GigaStudio files.
+
+use std::ops::Range;
+
+use crate::error::Fault;
+use crate::text;
+
+/// A chunk, or a list of them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Chunk<'a> {
+    /// For a list, its type.
+    pub id: [u8; 4],
+    /// Where its header lies in the file.
+    pub at: usize,
+    /// Without a list's type.
+    pub body: &'a [u8],
+    start: usize,
+    size_bytes: usize,
+}
+
+impl<'a> Chunk<'a> {
+    /// The whole file. `size_bytes` is 4, or 8 where every size has 64 bits.
+    pub fn root(bytes: &'a [u8], size_bytes: usize) -> Result<Self, Fault> {
+        let start = 8 + size_bytes;
+        let (true, Some(form)) = (bytes.starts_with(b"RIFF"), bytes.get(start - 4..start)) else {
+            return Err(Fault::at_byte(0, "no RIFF header"));
+        };
+        // Bytes may follow the stated end. A file that is too short is found out by the chunk that it cuts.
+        let end = little_endian(&bytes[4..start - 4]).saturating_add(start as u64 - 4);
+        let body = &bytes[start..end.clamp(start as u64, bytes.len() as u64) as usize];
+        Ok(Self { id: [form[0], form[1], form[2], form[3]], at: 0, body, start, size_bytes })
+    }
+
+    /// The chunk whose header lies `offset` bytes into this list.
+    pub fn child_at(&self, offset: usize) -> Result<Self, Fault> {
+        let (at, header) = (self.start.saturating_add(offset), 4 + self.size_bytes);
+        let Some((head, rest)) = self.body.get(offset..).and_then(|rest| rest.split_at_checked(header))
+        else {
+            return Err(Fault::at_byte(at, format!("a chunk would lie outside the '{}' list", self.name())));
+        };
+        let (id, size) = ([head[0], head[1], head[2], head[3]], little_endian(&head[4..]));
+        let mut chunk = Self { id, at, body: rest, start: at + header, size_bytes: self.size_bytes };
+        let kind = rest.first_chunk::<4>().filter(|_| &id == b"LIST" && size >= 4);
+        chunk.id = kind.copied().unwrap_or(id);
+        if size > rest.len() as u64 {
+            return Err(chunk.fault(format!("is cut short: {} of its {size} bytes are there", rest.len())));
+        }
+        let skipped = kind.map_or(0, |kind| kind.len());
+        Ok(Self { body: &rest[skipped..size as usize], start: chunk.start + skipped, ..chunk })
+    }
+
+    pub fn children(&self) -> Result<List<'a>, Fault> {
+        let (mut chunks, mut offset) = (Vec::new(), 0);
+        while offset + 4 + self.size_bytes <= self.body.len() {
+            let chunk = self.child_at(offset)?;
+            if chunk.id == [0; 4] {
+                break;
+            }
+            offset = chunk.range().end - self.start;
+            // Writers of SF3 leave out the byte that pads a chunk to an even length.
+            offset += usize::from(chunk.body.len() % 2 == 1 && !self.body[offset..].starts_with(b"LIST"));
+            chunks.push(chunk);
+        }
+        Ok(List { parent: *self, chunks })
+    }
+
+    /// Where the body lies in the file.
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.start + self.body.len()
+    }
+
+    fn name(&self) -> String {
+        self.id.escape_ascii().to_string()
+    }
+
+    /// `cause` goes on from "the 'name' chunk".
+    pub fn fault(&self, cause: impl std::fmt::Display) -> Fault {
+        Fault::at_byte(self.at, format!("the '{}' chunk {cause}", self.name()))
+    }
+
+    /// The body, which must have at least so many bytes.
+    pub fn fields(&self, least: usize) -> Result<Fields<'a>, Fault> {
+        match self.body.len() {
+            length if length < least => Err(self.fault(format!("has {length} bytes, but needs {least}"))),
+            _ => Ok(Fields(self.body)),
+        }
+    }
+}
+
+fn little_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
+}
+
+pub(crate) struct List<'a> {
+    parent: Chunk<'a>,
+    chunks: Vec<Chunk<'a>>,
+}
+
+impl<'a> List<'a> {
+    pub fn all(&self, id: &'static [u8; 4]) -> impl Iterator<Item = Chunk<'a>> {
+        self.chunks.iter().filter(move |chunk| &chunk.id == id).copied()
+    }
+
+    pub fn find(&self, id: &'static [u8; 4]) -> Option<Chunk<'a>> {
+        self.all(id).next()
+    }
+
+    pub fn require(&self, id: &'static [u8; 4]) -> Result<Chunk<'a>, Fault> {
+        self.find(id).ok_or_else(|| self.parent.fault(format!("holds no '{}'", id.escape_ascii())))
+    }
+
+    /// The chunks of an inner list; none if it is absent.
+    pub fn list(&self, id: &'static [u8; 4]) -> Result<Self, Fault> {
+        self.find(id).map_or(Ok(Self { parent: self.parent, chunks: Vec::new() }), |list| list.children())
+    }
+
+    /// Empty if the chunk is absent.
+    pub fn text(&self, id: &'static [u8; 4]) -> String {
+        self.find(id).map(|chunk| Fields(chunk.body).text(0..chunk.body.len())).unwrap_or_default()
+    }
+}
+
+/// Little-endian numbers by their offset. What lies past the end is 0.
+#[derive(Clone, Copy)]
+pub(crate) struct Fields<'a>(pub &'a [u8]);
+
+impl Fields<'_> {
+    fn bytes<const N: usize>(&self, at: usize) -> [u8; N] {
+        self.0.get(at..).and_then(<[u8]>::first_chunk).copied().unwrap_or([0; N])
+    }
+
+    pub fn u8(&self, at: usize) -> u8 {
+        self.bytes::<1>(at)[0]
+    }
+
+    pub fn u16(&self, at: usize) -> u16 {
+        u16::from_le_bytes(self.bytes(at))
+    }
+
+    pub fn i16(&self, at: usize) -> i16 {
+        i16::from_le_bytes(self.bytes(at))
+    }
+
+    pub fn u32(&self, at: usize) -> u32 {
+        u32::from_le_bytes(self.bytes(at))
+    }
+
+    pub fn i32(&self, at: usize) -> i32 {
+        i32::from_le_bytes(self.bytes(at))
+    }
+
+    pub fn bit(&self, at: usize, bit: u32) -> bool {
+        self.u8(at) >> bit & 1 == 1
+    }
+
+    pub fn text(&self, place: Range<usize>) -> String {
+        text::decode_field(self.0.get(place).unwrap_or_default()).trim().to_owned()
+    }
+}

@@ -1,0 +1,89 @@
+//! SoundFont 2.04, and SF3, whose samples are Ogg Vorbis.
+
+pub(crate) mod generator;
+mod modulator;
+mod read;
+mod samples;
+mod zones;
+
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
+
+use super::repairs::Repairs;
+pub(crate) use modulator::{Curve, DEFAULT_MODULATORS, Input, Modulator, Source};
+pub(crate) use read::read;
+
+pub(crate) fn recognises(head: &[u8]) -> bool {
+    head.starts_with(b"RIFF") && head.get(8..12) == Some(b"sfbk")
+}
+
+#[derive(Debug)]
+pub(crate) struct Font {
+    pub version: u32,
+    pub name: String,
+    pub product: String,
+    pub engineers: String,
+    pub comment: String,
+    /// In the file's order.
+    pub presets: Vec<Preset>,
+    pub instruments: Vec<Vec<Zone>>,
+    /// `None` for one that cannot be played. No zone names such a sample.
+    pub samples: Vec<Option<SampleHeader>>,
+    pub repairs: Repairs,
+}
+
+/// The bank of the drum kits.
+pub(crate) const DRUM_BANK: u16 = 128;
+
+#[derive(Debug)]
+pub(crate) struct Preset {
+    pub name: String,
+    pub bank: u16,
+    pub program: u16,
+    pub zones: Vec<Zone>,
+}
+
+/// With its global zone merged in.
+#[derive(Clone, Debug)]
+pub(crate) struct Zone {
+    pub keys: RangeInclusive<u8>,
+    pub velocities: RangeInclusive<u8>,
+    /// A preset's zone names an instrument, and an instrument's a sample.
+    pub target: usize,
+    /// In a preset these are added to the instrument's.
+    pub generators: [i16; generator::COUNT],
+    pub modulators: Arc<[Modulator]>,
+    /// A bit for each of the [`DEFAULT_MODULATORS`] that one of its own replaces.
+    pub replaced_defaults: u16,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct SampleHeader {
+    pub name: String,
+    pub data: SampleData,
+    /// In frames from the sample's start; empty if it has none.
+    pub looped: Range<u32>,
+    pub rate: u32,
+    pub root_key: u8,
+    pub correction_cents: i8,
+}
+
+/// Bytes of the file.
+#[derive(Clone, Debug)]
+pub(crate) enum SampleData {
+    Words(Range<usize>),
+    /// 24 bits: the words, and where the low bytes start.
+    WordsAndBytes(Range<usize>, usize),
+    Vorbis(Range<usize>),
+}
+
+impl Font {
+    /// The keys on which a preset sounds.
+    pub fn keys(&self, preset: &Preset) -> Vec<u8> {
+        let sounds = |key: &u8| {
+            let mut outer = preset.zones.iter().filter(|zone| zone.keys.contains(key));
+            outer.any(|zone| self.instruments[zone.target].iter().any(|inner| inner.keys.contains(key)))
+        };
+        (0..128).filter(sounds).collect()
+    }
+}

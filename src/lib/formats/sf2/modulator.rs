@@ -1,0 +1,133 @@
+//! Modulators: from controllers, through curves, to generators or to each other.
+
+use super::generator::{self, *};
+use crate::formats::riff::Fields;
+
+const IS_LINK: u16 = 0x8000;
+const DEEPEST_CHAIN: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Input {
+    /// Always 1.
+    None,
+    Velocity,
+    Key,
+    KeyPressure,
+    ChannelPressure,
+    Bend,
+    BendRange,
+    Controller(u8),
+    /// The sum of the modulator's feeders.
+    Link,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Curve {
+    Linear,
+    Concave,
+    Convex,
+    Switch,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Source {
+    pub input: Input,
+    pub curve: Curve,
+    pub is_falling: bool,
+    pub is_bipolar: bool,
+}
+
+impl Source {
+    const NONE: Self = Self::rising(Input::None);
+
+    const fn rising(input: Input) -> Self {
+        Self { input, curve: Curve::Linear, is_falling: false, is_bipolar: false }
+    }
+
+    const fn loudness(input: Input) -> Self {
+        Self { curve: Curve::Concave, is_falling: true, ..Self::rising(input) }
+    }
+
+    const fn centred(input: Input) -> Self {
+        Self { is_bipolar: true, ..Self::rising(input) }
+    }
+
+    /// `None` for a source that the format forbids or does not know.
+    fn decode(code: u16) -> Option<Self> {
+        let input = match (code & 0x80 != 0, code as u8 & 0x7f) {
+            (true, 0 | 6 | 32 | 38 | 98..=101 | 120..) => return None,
+            (true, number) => Input::Controller(number),
+            (_, 0) => Input::None,
+            (_, 2) => Input::Velocity,
+            (_, 3) => Input::Key,
+            (_, 10) => Input::KeyPressure,
+            (_, 13) => Input::ChannelPressure,
+            (_, 14) => Input::Bend,
+            (_, 16) => Input::BendRange,
+            (_, 127) => Input::Link,
+            _ => return None,
+        };
+        let curves = [Curve::Linear, Curve::Concave, Curve::Convex, Curve::Switch];
+        let curve = *curves.get(usize::from(code >> 10))?;
+        Some(Self { input, curve, is_falling: code & 0x100 != 0, is_bipolar: code & 0x200 != 0 })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Modulator {
+    pub source: Source,
+    pub amount_source: Source,
+    pub amount: f32,
+    pub is_absolute: bool,
+    /// Below [`generator::COUNT`], except in a feeder.
+    pub generator: usize,
+    pub feeders: Vec<Modulator>,
+}
+
+/// Without the one from velocity to cutoff, which fonts are not voiced for.
+pub(crate) static DEFAULT_MODULATORS: [Modulator; 9] = [
+    Modulator::plain(Source::loudness(Input::Velocity), Source::NONE, ATTENUATION, 960.0),
+    Modulator::plain(Source::rising(Input::ChannelPressure), Source::NONE, VIBRATO_TO_PITCH, 50.0),
+    Modulator::plain(Source::rising(Input::Controller(1)), Source::NONE, VIBRATO_TO_PITCH, 50.0),
+    Modulator::plain(Source::loudness(Input::Controller(7)), Source::NONE, ATTENUATION, 960.0),
+    Modulator::plain(Source::centred(Input::Controller(10)), Source::NONE, PAN, 500.0),
+    Modulator::plain(Source::loudness(Input::Controller(11)), Source::NONE, ATTENUATION, 960.0),
+    Modulator::plain(Source::rising(Input::Controller(91)), Source::NONE, REVERB_SEND, 200.0),
+    Modulator::plain(Source::rising(Input::Controller(93)), Source::NONE, CHORUS_SEND, 200.0),
+    Modulator::plain(Source::centred(Input::Bend), Source::rising(Input::BendRange), FINE_TUNE, 12_700.0),
+];
+
+impl Modulator {
+    const fn plain(source: Source, amount_source: Source, generator: usize, amount: f32) -> Self {
+        Self { source, amount_source, amount, is_absolute: false, generator, feeders: Vec::new() }
+    }
+
+    pub(super) fn replaces(&self, other: &Self) -> bool {
+        (self.source, self.amount_source, self.generator)
+            == (other.source, other.amount_source, other.generator)
+    }
+
+    /// The modulators of a zone that reach a generator. A circle of links reaches none.
+    pub(super) fn of_zone(records: &[[u8; 10]]) -> Vec<Self> {
+        let reaches = |index: &usize| usize::from(Fields(&records[*index]).u16(2)) < generator::COUNT;
+        (0..records.len()).filter(reaches).filter_map(|index| Self::decode(records, index, 0)).collect()
+    }
+
+    fn decode(records: &[[u8; 10]], index: usize, depth: usize) -> Option<Self> {
+        let record = Fields(&records[index]);
+        let source = Source::decode(record.u16(0))?;
+        let amount_source = Source::decode(record.u16(6)).filter(|source| source.input != Input::Link)?;
+        let mut feeders = Vec::new();
+        if source.input == Input::Link && depth < DEEPEST_CHAIN {
+            let feeds = |other: &usize| Fields(&records[*other]).u16(2) == IS_LINK | index as u16;
+            let others = (0..records.len()).filter(feeds);
+            feeders.extend(others.filter_map(|other| Self::decode(records, other, depth + 1)));
+        }
+        let has_input = source.input != Input::Link || !feeders.is_empty();
+        has_input.then(|| Self {
+            is_absolute: record.u16(8) == 2,
+            feeders,
+            ..Self::plain(source, amount_source, record.u16(2).into(), record.i16(4).into())
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! From the file's chunks to a [`Font`].
+
+use std::ops::Range;
+use std::path::Path;
+
+use super::zones::Level;
+use super::{Font, Preset, generator, samples};
+use crate::error::Fault;
+use crate::formats::repairs::Repairs;
+use crate::formats::riff::{Chunk, Fields, List};
+
+/// A chunk of equal records, the last of which only ends the one before.
+pub(super) struct Table<'a, const N: usize> {
+    chunk: Chunk<'a>,
+    pub records: &'a [[u8; N]],
+}
+
+impl<'a, const N: usize> Table<'a, N> {
+    /// Indices have 16 bits.
+    const MOST_RECORDS: usize = 1 << 17;
+
+    pub fn new(list: &List<'a>, id: &'static [u8; 4]) -> Result<Self, Fault> {
+        let chunk = list.require(id)?;
+        match chunk.body.as_chunks() {
+            (records, []) if records.len() <= Self::MOST_RECORDS => Ok(Self { chunk, records }),
+            (_, []) => Err(chunk.fault(format!("has more than {} records", Self::MOST_RECORDS))),
+            _ => Err(chunk.fault(format!("has {} bytes, not a multiple of {N}", chunk.body.len()))),
+        }
+    }
+
+    /// Without the last record.
+    pub fn count(&self) -> usize {
+        self.records.len().saturating_sub(1)
+    }
+
+    pub fn fields(&self, index: usize) -> Fields<'a> {
+        Fields(&self.records[index])
+    }
+
+    pub fn fault(&self, index: usize, cause: String) -> Fault {
+        Fault::at_byte(self.chunk.range().start + index * N, cause)
+    }
+
+    /// The records of another table that this one owns, by the index at `field` here and in the next record.
+    pub fn span(&self, index: usize, field: usize, available: usize) -> Result<Range<usize>, Fault> {
+        let [first, end] = [index, index + 1].map(|index| usize::from(self.fields(index).u16(field)));
+        if first <= end && end <= available {
+            return Ok(first..end);
+        }
+        let name = self.chunk.id.escape_ascii();
+        let cause = format!("record {index} of '{name}' owns entries {first} to {end} of {available}");
+        Err(self.fault(index, cause))
+    }
+}
+
+/// Touches no sample data. `path` is for the warnings.
+pub(crate) fn read(bytes: &[u8], path: &Path) -> Result<Font, Fault> {
+    let top = Chunk::root(bytes, 4)?.children()?;
+    let (info, tables) = (top.list(b"INFO")?, top.require(b"pdta")?.children()?);
+    let version = info.find(b"ifil").map_or(2, |chunk| Fields(chunk.body).u16(0));
+    if !(2..=3).contains(&version) {
+        return Err(Fault::whole(format!("this is SoundFont version {version}; 2 and 3 can be read")));
+    }
+    let mut repairs = Repairs::default();
+    let mut note = |kind, fault| repairs.note_fault(kind, path, fault);
+    let (samples, mut bad_loops) = samples::read(&top.list(b"sdta")?, &tables, &mut note)?;
+
+    let (headers, level) = (Table::<22>::new(&tables, b"inst")?, Level::instruments(&tables)?);
+    let mut instruments = Vec::new();
+    for index in 0..headers.count() {
+        let mut zones = level.zones(headers.span(index, 20, level.count())?, samples.len(), &mut note)?;
+        zones.retain(|zone| samples[zone.target].is_some());
+        // Many samples that never loop have nonsense for loop points.
+        let looping = zones.iter().filter(|zone| zone.generators[generator::SAMPLE_MODES] & 1 == 1);
+        looping.filter_map(|zone| bad_loops[zone.target].take()).for_each(|fault| note("loop", fault));
+        instruments.push(zones);
+    }
+
+    let (headers, level) = (Table::<38>::new(&tables, b"phdr")?, Level::presets(&tables)?);
+    let (mut presets, mut taken) = (Vec::new(), std::collections::HashSet::new());
+    for index in 0..headers.count() {
+        let header = headers.fields(index);
+        let (name, program, bank) = (header.text(0..20), header.u16(20), header.u16(22));
+        if !taken.insert((bank, program)) {
+            let cause =
+                format!("bank {bank}, program {program} is taken; only --preset {index} plays '{name}'");
+            note("duplicate", headers.fault(index, cause));
+        }
+        let zones = level.zones(headers.span(index, 24, level.count())?, instruments.len(), &mut note)?;
+        presets.push(Preset { name, bank, program, zones });
+    }
+    Ok(Font {
+        version: version.into(),
+        name: info.text(b"INAM"),
+        product: info.text(b"IPRD"),
+        engineers: info.text(b"IENG"),
+        comment: info.text(b"ICMT"),
+        presets,
+        instruments,
+        samples,
+        repairs,
+    })
+}

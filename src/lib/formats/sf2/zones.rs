@@ -1,0 +1,119 @@
+//! The zones of presets and of instruments, which are stored alike.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::generator::{self, COUNT, KEY_RANGE, VELOCITY_RANGE};
+use super::read::Table;
+use super::{DEFAULT_MODULATORS, Modulator, Zone};
+use crate::error::Fault;
+use crate::formats::riff::List;
+
+const MOST_MODULATORS: usize = 128;
+
+pub(super) struct Level<'a> {
+    bags: Table<'a, 4>,
+    generators: Table<'a, 4>,
+    modulators: Table<'a, 10>,
+    is_preset: bool,
+}
+
+impl<'a> Level<'a> {
+    pub fn presets(tables: &List<'a>) -> Result<Self, Fault> {
+        Self::new(tables, [b"pbag", b"pgen", b"pmod"], true)
+    }
+
+    pub fn instruments(tables: &List<'a>) -> Result<Self, Fault> {
+        Self::new(tables, [b"ibag", b"igen", b"imod"], false)
+    }
+
+    fn new(tables: &List<'a>, ids: [&'static [u8; 4]; 3], is_preset: bool) -> Result<Self, Fault> {
+        Ok(Self {
+            bags: Table::new(tables, ids[0])?,
+            generators: Table::new(tables, ids[1])?,
+            modulators: Table::new(tables, ids[2])?,
+            is_preset,
+        })
+    }
+
+    pub fn count(&self) -> usize {
+        self.bags.count()
+    }
+
+    /// `targets` is how many instruments or samples there are to name.
+    pub fn zones(
+        &self,
+        bags: Range<usize>,
+        targets: usize,
+        note: &mut impl FnMut(&'static str, Fault),
+    ) -> Result<Vec<Zone>, Fault> {
+        let mut global = Zone {
+            keys: 0..=127,
+            velocities: 0..=127,
+            target: 0,
+            generators: if self.is_preset { [0; COUNT] } else { generator::instrument_defaults() },
+            modulators: Arc::default(),
+            replaced_defaults: 0,
+        };
+        let mut zones = Vec::new();
+        for bag in bags.clone() {
+            let mut zone = global.clone();
+            self.add_modulators(bag, &mut zone, note)?;
+            match self.add_generators(bag, &mut zone)? {
+                None if bag == bags.start => global = zone,
+                None => {}
+                Some(target) if target < targets => zones.push(Zone { target, ..zone }),
+                Some(target) => {
+                    let what = if self.is_preset { "instrument" } else { "sample" };
+                    let cause = format!("a zone names {what} {target} of {targets}, and is left out");
+                    note("target", self.bags.fault(bag, cause));
+                }
+            }
+        }
+        Ok(zones)
+    }
+
+    /// Returns what the zone names, which ends its list.
+    fn add_generators(&self, bag: usize, zone: &mut Zone) -> Result<Option<usize>, Fault> {
+        let last = if self.is_preset { generator::INSTRUMENT } else { generator::SAMPLE };
+        for index in self.bags.span(bag, 0, self.generators.records.len())? {
+            let record = self.generators.fields(index);
+            match usize::from(record.u16(0)) {
+                number if number == last => return Ok(Some(record.u16(2).into())),
+                KEY_RANGE => zone.keys = record.u8(2)..=record.u8(3),
+                VELOCITY_RANGE => zone.velocities = record.u8(2)..=record.u8(3),
+                number if number >= COUNT || self.is_preset && generator::is_for_instruments_only(number) => {
+                }
+                number => zone.generators[number] = record.i16(2),
+            }
+        }
+        Ok(None)
+    }
+
+    fn add_modulators(
+        &self,
+        bag: usize,
+        zone: &mut Zone,
+        note: &mut impl FnMut(&'static str, Fault),
+    ) -> Result<(), Fault> {
+        let records = &self.modulators.records[self.bags.span(bag, 2, self.modulators.records.len())?];
+        if records.is_empty() {
+            return Ok(());
+        }
+        if records.len() > MOST_MODULATORS {
+            let cause = format!("a zone has {} modulators; the first {MOST_MODULATORS} count", records.len());
+            note("modulators", self.bags.fault(bag, cause));
+        }
+        let mut all = zone.modulators.to_vec();
+        for modulator in Modulator::of_zone(&records[..records.len().min(MOST_MODULATORS)]) {
+            if let Some(index) = DEFAULT_MODULATORS.iter().position(|default| modulator.replaces(default)) {
+                zone.replaced_defaults |= 1 << index;
+            }
+            all.retain(|earlier| !modulator.replaces(earlier));
+            all.push(modulator);
+        }
+        all.retain(|modulator| modulator.amount != 0.0);
+        zone.modulators = all.into();
+        Ok(())
+    }
+}

@@ -1,0 +1,90 @@
+//! SFZ: a text that maps sample files to keys.
+
+mod lexer;
+mod modulation;
+mod opcodes;
+mod params;
+mod read;
+mod region;
+mod values;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::repairs::Repairs;
+use crate::files;
+pub(crate) use modulation::*;
+pub(crate) use read::read;
+pub(crate) use region::*;
+
+pub(crate) fn recognises(path: &Path, head: &[u8]) -> bool {
+    let has_header = || {
+        let text = crate::text::decode(head);
+        !text.trim_start().starts_with("<?")
+            && ["<region>", "<group>", "<global>", "<control>"].iter().any(|header| text.contains(header))
+    };
+    files::has_extension(path, &["sfz"]) || has_header()
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Sfz {
+    pub regions: Vec<Region>,
+    /// By index: a value for each of 128 steps.
+    pub curves: BTreeMap<u8, [f32; 128]>,
+    /// From 0 to 127.
+    pub initial_controllers: BTreeMap<u16, f32>,
+    pub controller_labels: BTreeMap<u16, String>,
+    pub repairs: Repairs,
+    /// One warning that lists the opcodes and headers that have no effect.
+    pub ignored: Option<String>,
+}
+
+/// A place in the main file or in an included one.
+#[derive(Clone, Debug)]
+pub(crate) struct Line {
+    pub file: Arc<Path>,
+    pub number: usize,
+}
+
+impl fmt::Display for Line {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.file.display(), self.number)
+    }
+}
+
+/// Finds the includes and samples of one instrument.
+#[derive(Clone, Copy)]
+pub(crate) struct Folder<'a> {
+    pub main_file: &'a Path,
+    /// Canonical. Nothing outside it may be read.
+    pub root: Option<&'a Path>,
+}
+
+impl Folder<'_> {
+    /// The error is a cause.
+    pub fn find(&self, name: &str) -> Result<PathBuf, String> {
+        let found = files::find(self.main_file.parent().unwrap_or(Path::new("")), name);
+        let found = found.filter(|path| path.is_file());
+        let Some(root) = self.root else { return found.ok_or_else(|| format!("there is no file '{name}'")) };
+        // One answer for both, so that it tells nothing of what lies outside.
+        let inside = found.and_then(|path| path.canonicalize().ok()).filter(|path| path.starts_with(root));
+        inside.ok_or_else(|| format!("there is no file '{name}' within {}", root.display()))
+    }
+}
+
+impl Sfz {
+    /// The keys on which something sounds.
+    pub fn keys(&self) -> Vec<u8> {
+        (0..128).filter(|&key| self.regions.iter().any(|region| region.when.keys.holds(key))).collect()
+    }
+
+    pub fn keyswitches(&self) -> Vec<u8> {
+        let switches = |key: u8, when: &Conditions| {
+            when.last_switch.is_some_and(|keys| keys.holds(key))
+                || [when.switch_down, when.switch_up].contains(&Some(key.into()))
+        };
+        (0..128).filter(|&key| self.regions.iter().any(|region| switches(key, &region.when))).collect()
+    }
+}

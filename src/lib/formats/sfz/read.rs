@@ -1,0 +1,181 @@
+//! From headers and opcodes to regions: inheritance, `<control>` and `<curve>`.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::lexer::{Lexer, Token};
+use super::opcodes::{self, controller};
+use super::values::{Name, Parsed, Refusal, Value, curve_through};
+use super::{Bounds, Folder, Line, Region, Sfz};
+use crate::error::Fault;
+use crate::{Error, Result};
+
+const MOST_REGIONS: usize = 500_000;
+const MOST_LISTED: usize = 40;
+const LEVELS: [&str; 4] = ["global", "master", "group", "region"];
+const REGION: usize = 3;
+
+enum Section {
+    /// One of the [`LEVELS`].
+    Level(usize),
+    Control,
+    Curve {
+        index: Option<u8>,
+        points: Vec<(u8, f32)>,
+    },
+    Ignored,
+}
+
+struct Reader {
+    sfz: Sfz,
+    section: Section,
+    /// What each level holds so far; `None` until its header comes.
+    levels: [Option<Region>; LEVELS.len()],
+    default_path: String,
+    note_offset: i16,
+    octave_offset: i16,
+    ignored: BTreeSet<String>,
+    first_ignored: Option<Line>,
+}
+
+/// Opens no sample.
+pub(crate) fn read(folder: Folder<'_>) -> Result<Sfz> {
+    let mut reader = Reader {
+        sfz: Sfz::default(),
+        section: Section::Control,
+        levels: Default::default(),
+        default_path: String::new(),
+        note_offset: 0,
+        octave_offset: 0,
+        ignored: BTreeSet::new(),
+        first_ignored: None,
+    };
+    Lexer::run(folder, &mut |token, line| {
+        reader.take(token, line);
+        match reader.sfz.regions.len() {
+            ..=MOST_REGIONS => Ok(()),
+            _ => Err(Error::over_limit(folder.main_file, format!("has more than {MOST_REGIONS} regions"))),
+        }
+    })?;
+    reader.close_section();
+    if reader.sfz.regions.is_empty() {
+        return Err(Fault::whole("holds no <region> with a sample").in_file(folder.main_file));
+    }
+    let mut names: Vec<_> = reader.ignored.into_iter().collect();
+    if names.len() > MOST_LISTED {
+        let more = format!("and {} more", names.len() - MOST_LISTED);
+        names.splice(MOST_LISTED.., [more]);
+    }
+    let ignored =
+        reader.first_ignored.map(|line| format!("{line}: ignored from here on: {}", names.join(", ")));
+    Ok(Sfz { ignored, ..reader.sfz })
+}
+
+/// Opcodes for editors and for other players' memory, which change no sound.
+fn is_cosmetic(pattern: &str) -> bool {
+    ["label_", "hint_", "image"].iter().any(|start| pattern.starts_with(start)) || pattern.ends_with("_label")
+}
+
+impl Reader {
+    fn take(&mut self, token: Token<'_>, line: &Line) {
+        match token {
+            Token::Header(name) => self.open_section(&name.to_ascii_lowercase(), line),
+            Token::Stray(word) => self.sfz.repairs.note("stray", || {
+                let word: String = word.chars().take(40).collect();
+                format!("{line}: '{}' is neither a header nor an opcode", word.escape_debug())
+            }),
+            Token::Opcode(written, text) => {
+                let name = Name::new(written);
+                let value = Value { text, key_offset: self.note_offset + 12 * self.octave_offset };
+                match self.apply(&name, value) {
+                    Err(Refusal::Unknown) if !is_cosmetic(&name.pattern) => self.ignore(written, line),
+                    Err(Refusal::BadValue) => {
+                        self.sfz.repairs.note("value", || format!("{line}: {written} cannot be '{text}'"));
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn ignore(&mut self, name: &str, line: &Line) {
+        self.first_ignored.get_or_insert_with(|| line.clone());
+        self.ignored.insert(name.to_owned());
+    }
+
+    fn open_section(&mut self, name: &str, line: &Line) {
+        self.close_section();
+        self.section = match (name, LEVELS.iter().position(|level| *level == name)) {
+            (_, Some(level)) => {
+                self.levels[level..].fill(None);
+                let inherited = self.levels.iter().rev().flatten().next().cloned();
+                let inherited = inherited.unwrap_or_else(|| Region::new(line.clone()));
+                self.levels[level] = Some(Region { line: line.clone(), ..inherited });
+                Section::Level(level)
+            }
+            ("control", _) => Section::Control,
+            ("curve", _) => Section::Curve { index: None, points: Vec::new() },
+            _ => {
+                self.ignore(&format!("<{name}>"), line);
+                Section::Ignored
+            }
+        };
+    }
+
+    fn close_section(&mut self) {
+        if let Section::Curve { index, points } = &self.section {
+            // Without an index, curves follow the seven that are built in.
+            let next = self.sfz.curves.keys().last().map_or(7, |last| last.saturating_add(1));
+            self.sfz.curves.insert(index.unwrap_or(next), curve_through(points));
+        }
+        if let Some(mut region) = self.levels[REGION].take().filter(|region| region.sample.is_some()) {
+            if !region.when.has_keys && !region.when.starting_controllers.is_empty() {
+                region.when.keys = Bounds::new(-1.0, -1.0);
+            }
+            self.sfz.regions.push(region);
+        }
+    }
+
+    fn apply(&mut self, name: &Name, value: Value<'_>) -> Parsed<()> {
+        // Files put these under any header.
+        match self.control(name, value) {
+            Err(Refusal::Unknown) => {}
+            result => return result,
+        }
+        match (&mut self.section, name.pattern.as_str()) {
+            (Section::Level(level), pattern) => {
+                let region = self.levels[*level].as_mut().ok_or(Refusal::Unknown)?;
+                if pattern != "sample" {
+                    return opcodes::apply(region, name, value);
+                }
+                let file = value.text.trim_matches('"');
+                let folder = if file.starts_with('*') { "" } else { &self.default_path };
+                region.sample = Some(Arc::from(format!("{folder}{file}")));
+            }
+            (Section::Curve { index, .. }, "curve_index") => *index = Some(value.count()?.min(255) as u8),
+            (Section::Curve { points, .. }, "v#") if name.number(0) < 128 => {
+                points.push((name.number(0) as u8, value.number()?));
+            }
+            (Section::Ignored, _) => {}
+            _ => return Err(Refusal::Unknown),
+        }
+        Ok(())
+    }
+
+    fn control(&mut self, name: &Name, value: Value<'_>) -> Parsed<()> {
+        let sfz = &mut self.sfz;
+        match name.pattern.as_str() {
+            "default_path" => self.default_path = value.text.trim_matches('"').to_owned(),
+            "note_offset" => self.note_offset = value.number()?.clamp(-127.0, 127.0) as i16,
+            "octave_offset" => self.octave_offset = value.number()?.clamp(-10.0, 10.0) as i16,
+            "set_cc#" | "set_hdcc#" | "set_realcc#" => {
+                let scale = if name.pattern == "set_cc#" { 1.0 } else { 127.0 };
+                sfz.initial_controllers
+                    .insert(controller(name)?, (scale * value.number()?).clamp(0.0, 127.0));
+            }
+            "label_cc#" => drop(sfz.controller_labels.insert(controller(name)?, value.text.to_owned())),
+            _ => return Err(Refusal::Unknown),
+        }
+        Ok(())
+    }
+}

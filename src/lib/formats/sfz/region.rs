@@ -1,0 +1,252 @@
+//! A region, with all that it inherits.
+
+use std::sync::Arc;
+
+use super::Line;
+use super::modulation::{Adsr, Envelope, Lfo, Param, Route, Target};
+
+/// Both ends included.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bounds {
+    pub low: f32,
+    pub high: f32,
+}
+
+impl Bounds {
+    pub const MIDI: Self = Self::new(0.0, 127.0);
+
+    pub const fn new(low: f32, high: f32) -> Self {
+        Self { low, high }
+    }
+
+    pub fn holds(self, value: impl Into<f32>) -> bool {
+        (self.low..=self.high).contains(&value.into())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Trigger {
+    Attack,
+    /// Waits for the sustain pedal.
+    Release,
+    ReleaseKey,
+    First,
+    Legato,
+}
+
+/// When a region sounds.
+#[derive(Clone, Debug)]
+pub(crate) struct Conditions {
+    pub trigger: Trigger,
+    pub keys: Bounds,
+    /// Whether the file gave it keys. One that a controller starts has none otherwise.
+    pub has_keys: bool,
+    pub velocities: Bounds,
+    /// From 1.
+    pub channels: Bounds,
+    /// The upper end is left out.
+    pub random: Bounds,
+    pub bend: Bounds,
+    pub programs: Bounds,
+    /// By source, in MIDI's steps.
+    pub controllers: Vec<(u16, Bounds)>,
+    pub starting_controllers: Vec<(u16, Bounds)>,
+    pub sequence_length: u32,
+    /// From 1.
+    pub sequence_position: u32,
+    pub switch_range: Option<Bounds>,
+    pub last_switch: Option<Bounds>,
+    pub default_switch: Option<i16>,
+    pub switch_down: Option<i16>,
+    pub switch_up: Option<i16>,
+    pub previous_key: Option<i16>,
+    pub takes_previous_velocity: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LoopMode {
+    None,
+    OneShot,
+    Continuous,
+    Sustain,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum OffMode {
+    Fast,
+    Normal,
+    Time,
+}
+
+/// Which frames are played. Ends are included.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Playback {
+    pub offset: Param,
+    pub delay: Param,
+    /// Negative for a region that only silences others.
+    pub end: Option<i64>,
+    pub count: u32,
+    pub loop_mode: Option<LoopMode>,
+    pub loop_start: Option<u32>,
+    pub loop_end: Option<u32>,
+    pub loop_count: u32,
+    pub loop_alternates: bool,
+    pub is_reversed: bool,
+    /// The sample is one cycle of a wave.
+    pub is_oscillator: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FilterKind {
+    LowPass,
+    HighPass,
+    BandPass,
+    Notch,
+    AllPass,
+    Peak,
+    LowShelf,
+    HighShelf,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Filter {
+    pub kind: FilterKind,
+    pub poles: u8,
+    /// `None` is no filter.
+    pub cutoff_hz: Option<f32>,
+    pub cents_per_key: f32,
+    pub centre_key: i16,
+}
+
+/// A rise and a fall of level, over keys, velocities or a controller.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Crossfade {
+    pub source: u16,
+    pub rise: Bounds,
+    pub fall: Bounds,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Region {
+    pub line: Line,
+    /// With the default path, or a generator such as `*sine`.
+    pub sample: Option<Arc<str>>,
+    pub when: Conditions,
+    pub playback: Playback,
+    pub group: i64,
+    pub off_by: Option<i64>,
+    pub off_mode: OffMode,
+    pub off_seconds: f32,
+    pub polyphony: Option<u32>,
+    pub note_polyphony: Option<u32>,
+    /// `None` if the pedal does not hold it.
+    pub sustain_controller: Option<u8>,
+    /// `None` takes the sample's.
+    pub centre_key: Option<i16>,
+    pub cents_per_key: f32,
+    pub transpose: f32,
+    /// In cents: up, and down.
+    pub bend: [f32; 2],
+    pub bend_step: f32,
+    /// Of the global, master and group headers: these add up, where all else is replaced.
+    pub outer_volumes: [f32; 3],
+    pub outer_amplitudes: [f32; 3],
+    pub outer_tunings: [f32; 3],
+    pub velocity_tracking: Param,
+    pub velocity_points: Arc<Vec<(u8, f32)>>,
+    pub db_per_key: f32,
+    pub volume_centre_key: i16,
+    pub pan_per_key: f32,
+    pub pan_centre_key: i16,
+    pub is_inverted: bool,
+    pub release_db_per_second: f32,
+    pub crossfades: Vec<Crossfade>,
+    /// For keys, velocities and controllers: linear in gain, not in power.
+    pub fades_by_gain: [bool; 3],
+    pub filters: [Filter; 2],
+    pub equalisers: [FilterKind; 3],
+    /// By [`Target`].
+    pub params: [Param; Target::COUNT],
+    /// For amplitude, pitch and cutoff.
+    pub adsrs: [Arc<Adsr>; 3],
+    pub envelopes: Arc<Vec<Envelope>>,
+    pub lfos: Arc<Vec<Lfo>>,
+    pub routes: Arc<Vec<Route>>,
+}
+
+impl Region {
+    pub(super) fn new(line: Line) -> Self {
+        let filter = Filter {
+            kind: FilterKind::LowPass,
+            poles: 2,
+            cutoff_hz: None,
+            cents_per_key: 0.0,
+            centre_key: 60,
+        };
+        let when = Conditions {
+            trigger: Trigger::Attack,
+            keys: Bounds::MIDI,
+            has_keys: false,
+            velocities: Bounds::MIDI,
+            channels: Bounds::new(1.0, 16.0),
+            random: Bounds::new(0.0, 1.0),
+            bend: Bounds::new(-8192.0, 8192.0),
+            programs: Bounds::MIDI,
+            controllers: Vec::new(),
+            starting_controllers: Vec::new(),
+            sequence_length: 1,
+            sequence_position: 1,
+            switch_range: None,
+            last_switch: None,
+            default_switch: None,
+            switch_down: None,
+            switch_up: None,
+            previous_key: None,
+            takes_previous_velocity: false,
+        };
+        Self {
+            line,
+            sample: None,
+            when,
+            playback: Playback::default(),
+            group: 0,
+            off_by: None,
+            off_mode: OffMode::Fast,
+            off_seconds: 0.006,
+            polyphony: None,
+            note_polyphony: None,
+            sustain_controller: Some(64),
+            centre_key: Some(60),
+            cents_per_key: 100.0,
+            transpose: 0.0,
+            bend: [200.0, -200.0],
+            bend_step: 1.0,
+            outer_volumes: [0.0; 3],
+            outer_amplitudes: [100.0; 3],
+            outer_tunings: [0.0; 3],
+            velocity_tracking: Param::new(100.0),
+            velocity_points: Arc::default(),
+            db_per_key: 0.0,
+            volume_centre_key: 60,
+            pan_per_key: 0.0,
+            pan_centre_key: 60,
+            is_inverted: false,
+            release_db_per_second: 0.0,
+            crossfades: Vec::new(),
+            fades_by_gain: [false; 3],
+            filters: [filter; 2],
+            equalisers: [FilterKind::Peak; 3],
+            params: Target::DEFAULTS.map(Param::new),
+            adsrs: [100.0, 0.0, 0.0].map(|sustain| Arc::new(Adsr::sustaining(sustain))),
+            envelopes: Arc::default(),
+            lfos: Arc::default(),
+            routes: Arc::default(),
+        }
+    }
+
+    /// Whether the file gives this controller a meaning here.
+    pub fn uses_controller(&self, number: u16) -> bool {
+        let mut links = self.params.iter().flat_map(Param::links);
+        links.any(|link| link.source == number) || self.crossfades.iter().any(|fade| fade.source == number)
+    }
+}

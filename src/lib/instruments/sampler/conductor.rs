@@ -1,0 +1,290 @@
+//! From MIDI messages to the starts and ends of notes: keys, pedals, programs and resets.
+
+use std::sync::Arc;
+
+use super::channel::{Channel, cc};
+use super::format::{Cue, Format, Note, Standard};
+use super::keymap::Keymap;
+use super::knobs::Knob;
+use super::system::SystemMessage;
+use crate::dsp::random::Random;
+use crate::instruments::Setup;
+use crate::midi::Message;
+
+/// Where notes go: the voices, or a rehearsal.
+pub(super) trait Stage<F: Format> {
+    fn start(&mut self, format: &F, zone: F::Zone, sample: u32, channel: &Channel, note: &Note);
+
+    fn act(&mut self, _number: u8, _channel: &Channel, _action: Action) {}
+}
+
+/// On the voices of one channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Action {
+    /// Comes before the key's new voices.
+    KeyDown(u8),
+    KeyUp(u8),
+    /// One that may be a pedal has fallen.
+    PedalUp,
+    Cut,
+    /// Release whatever would otherwise sound for ever.
+    End,
+}
+
+pub(super) struct Conductor<F: Format> {
+    pub format: Arc<F>,
+    pub channels: Box<[Channel; 16]>,
+    pub master_gain: f32,
+    pub notes: usize,
+    pub notes_unplayed: usize,
+    keymap: Arc<Keymap>,
+    knobs: Vec<Knob>,
+    memory: F::Memory,
+    standard: Standard,
+    random: Random,
+    serial: u32,
+    rate: f32,
+    now: u64,
+    /// Whose controllers the knobs for all channels show.
+    latest_channel: u8,
+}
+
+impl<F: Format> Conductor<F> {
+    pub fn new(format: Arc<F>, keymap: Arc<Keymap>, setup: Setup) -> Self {
+        Self {
+            channels: Box::new(std::array::from_fn(|number| format.new_channel(number as u8))),
+            master_gain: 1.0,
+            notes: 0,
+            notes_unplayed: 0,
+            keymap,
+            knobs: format.knobs(),
+            memory: format.new_memory(),
+            standard: Standard::Gs,
+            random: Random::new(setup.seed, 0),
+            serial: 0,
+            rate: setup.rate as f32,
+            now: 0,
+            latest_channel: 0,
+            format,
+        }
+    }
+
+    fn channel(&mut self, number: u8) -> &mut Channel {
+        &mut self.channels[usize::from(number & 15)]
+    }
+
+    /// For what the voices follow.
+    fn changed(&mut self, number: u8) -> &mut Channel {
+        let channel = self.channel(number);
+        channel.touch();
+        channel
+    }
+
+    fn act(&mut self, number: u8, action: Action, stage: &mut impl Stage<F>) {
+        stage.act(number, self.channel(number), action);
+    }
+
+    pub fn handle(&mut self, frame: u64, message: Message, stage: &mut impl Stage<F>) {
+        self.now = frame;
+        match message {
+            Message::NoteOn { channel, key, velocity } => {
+                let has_sounded = self.key_down(channel, key, velocity, stage);
+                self.notes += 1;
+                self.notes_unplayed += usize::from(!has_sounded && !self.format.is_keyswitch(key));
+            }
+            Message::NoteOff { channel, key, velocity } => self.key_up(channel, key, velocity, stage),
+            Message::Controller { channel, number, value } => self.control(channel, number, value, stage),
+            Message::Program { channel, number } => self.change_program(channel, number),
+            Message::KeyPressure { channel, key, pressure } => {
+                self.changed(channel).keys[usize::from(key)].pressure = pressure;
+            }
+            Message::ChannelPressure { channel, pressure } => self.changed(channel).pressure = pressure,
+            Message::PitchBend { channel, amount } => self.changed(channel).bend = f32::from(amount) / 8192.0,
+            Message::SysEx(data) => {
+                if let Some(message) = SystemMessage::parse(&data).filter(|_| F::HABITS.is_general_midi) {
+                    self.obey(message, stage);
+                }
+            }
+            Message::Control { index, value, .. } => self.turn_knob(index.into(), value.min(127), stage),
+            Message::Route { .. } => {}
+            Message::End => (0..16).for_each(|number| self.end(number, stage)),
+        }
+    }
+
+    /// Returns whether any zone was started.
+    fn cue(&mut self, cue: Cue, note: Note, stage: &mut impl Stage<F>) -> bool {
+        self.serial = self.serial.wrapping_add(1);
+        let note =
+            Note { chance: (self.random.bits() >> 8) as f32 / (1 << 24) as f32, serial: self.serial, ..note };
+        let (format, channel, mut has_started) =
+            (&*self.format, &self.channels[usize::from(note.channel)], false);
+        format.choose(&mut self.memory, cue, channel, &note, |zone, sample, note| {
+            stage.start(format, zone, sample, channel, note);
+            has_started = true;
+        });
+        has_started
+    }
+
+    /// `None` for a key that the tuning leaves out.
+    fn note(&self, number: u8, played_key: u8) -> Option<Note> {
+        let channel = &self.channels[usize::from(number)];
+        let is_fixed = channel.is_drum || self.format.is_keyswitch(played_key);
+        let (key, cents) = if is_fixed { (played_key, 0.0) } else { self.keymap.sounding(played_key)? };
+        let state = channel.key(played_key);
+        let held_seconds = self.now.saturating_sub(state.struck_at) as f32 / self.rate;
+        Some(Note {
+            channel: number,
+            played_key,
+            key,
+            cents,
+            velocity: state.velocity,
+            held_seconds,
+            ..Note::default()
+        })
+    }
+
+    fn key_down(&mut self, number: u8, key: u8, velocity: u8, stage: &mut impl Stage<F>) -> bool {
+        let is_mono = F::HABITS.glides && self.channel(number).is_mono;
+        self.act(number, if is_mono { Action::Cut } else { Action::KeyDown(key) }, stage);
+        let now = self.now;
+        let state = &mut self.channel(number).keys[usize::from(key)];
+        (state.velocity, state.is_down, state.awaits_pedal, state.struck_at) = (velocity, true, false, now);
+        let Some(note) = self.note(number, key) else { return false };
+        let has_sounded = self.cue(Cue::KeyDown, note, stage);
+        let channel = self.channel(number);
+        (channel.previous, channel.glide_from) = (Some((note.key, velocity)), None);
+        channel.notes_struck = channel.notes_struck.wrapping_add(u32::from(has_sounded));
+        has_sounded
+    }
+
+    fn key_up(&mut self, number: u8, key: u8, release_velocity: u8, stage: &mut impl Stage<F>) {
+        let channel = self.channel(number);
+        let is_held = channel.is_down(cc::SUSTAIN) || channel.key(key).is_latched;
+        let state = &mut channel.keys[usize::from(key)];
+        if !std::mem::take(&mut state.is_down) {
+            return;
+        }
+        state.awaits_pedal = is_held;
+        self.act(number, Action::KeyUp(key), stage);
+        if let Some(note) = self.note(number, key) {
+            self.cue(Cue::KeyUp { is_held }, Note { release_velocity, ..note }, stage);
+        }
+    }
+
+    fn all_keys_up(&mut self, number: u8, stage: &mut impl Stage<F>) {
+        (0..128).for_each(|key| self.key_up(number, key, 0, stage));
+    }
+
+    fn lift_pedals(&mut self, number: u8, stage: &mut impl Stage<F>) {
+        self.act(number, Action::PedalUp, stage);
+        if self.channel(number).is_down(cc::SUSTAIN) {
+            return;
+        }
+        for key in 0..128 {
+            let state = &mut self.channel(number).keys[usize::from(key)];
+            if !state.is_latched
+                && std::mem::take(&mut state.awaits_pedal)
+                && let Some(note) = self.note(number, key)
+            {
+                self.cue(Cue::PedalUp, note, stage);
+            }
+        }
+    }
+
+    fn silence(&mut self, number: u8, stage: &mut impl Stage<F>) {
+        self.channel(number).keys.fill(Default::default());
+        self.act(number, Action::Cut, stage);
+    }
+
+    fn end(&mut self, number: u8, stage: &mut impl Stage<F>) {
+        self.all_keys_up(number, stage);
+        [cc::SUSTAIN, cc::SOSTENUTO].into_iter().for_each(|pedal| self.channel(number).set(pedal, 0));
+        self.lift_pedals(number, stage);
+        self.act(number, Action::End, stage);
+    }
+
+    fn control(&mut self, number: u8, controller: u8, value: u8, stage: &mut impl Stage<F>) {
+        match controller {
+            cc::ALL_SOUND_OFF => self.silence(number, stage),
+            cc::RESET => {
+                let initial = self.format.new_channel(number);
+                self.changed(number).reset_controllers(&initial);
+                self.lift_pedals(number, stage);
+            }
+            cc::ALL_NOTES_OFF.. => {
+                self.all_keys_up(number, stage);
+                let channel = self.channel(number);
+                channel.is_mono = controller == cc::MONO || channel.is_mono && controller != cc::POLY;
+            }
+            _ => self.move_controller(number, controller, value, stage),
+        }
+    }
+
+    fn move_controller(&mut self, number: u8, controller: u8, value: u8, stage: &mut impl Stage<F>) {
+        let before = self.channel(number).step(controller);
+        self.changed(number).set(controller, value);
+        self.latest_channel = number;
+        if before >= 64 && value < 64 {
+            self.lift_pedals(number, stage);
+        }
+        if before != value {
+            let note = Note { channel: number, velocity: value, ..Note::default() };
+            self.cue(Cue::Controller(controller), note, stage);
+        }
+        for (key, velocity) in Arc::clone(&self.format).notes_of_controller(controller, before, value) {
+            match velocity {
+                0 => self.key_up(number, key, 0, stage),
+                _ => drop(self.key_down(number, key, velocity, stage)),
+            }
+        }
+    }
+
+    fn change_program(&mut self, number: u8, program: u8) {
+        let channel = &mut self.channels[usize::from(number)];
+        channel.program = program;
+        self.format.select(channel, self.standard);
+    }
+
+    fn obey(&mut self, message: SystemMessage, stage: &mut impl Stage<F>) {
+        match message {
+            SystemMessage::Reset(standard) => {
+                (self.standard, self.master_gain) = (standard, 1.0);
+                for number in 0..16 {
+                    self.silence(number, stage);
+                    *self.channel(number) = self.format.new_channel(number);
+                }
+            }
+            SystemMessage::Volume(share) => self.master_gain = share * share,
+            SystemMessage::Tuning { cents } => {
+                (0..16).for_each(|number| self.changed(number).master_cents = cents)
+            }
+            SystemMessage::Part { channel, is_drum } => {
+                if std::mem::replace(&mut self.channel(channel).is_drum, is_drum) != is_drum {
+                    self.change_program(channel, 0);
+                }
+            }
+        }
+    }
+
+    fn turn_knob(&mut self, index: usize, value: u8, stage: &mut impl Stage<F>) {
+        let Some(&Knob { channel, controller, .. }) = self.knobs.get(index) else { return };
+        for number in channel.map_or(0..16, |own| own..own + 1) {
+            match controller {
+                // One note for a controller that starts notes, not sixteen.
+                Some(controller) if channel.is_none() && number != self.latest_channel => {
+                    self.changed(number).set(controller, value);
+                    self.lift_pedals(number, stage);
+                }
+                Some(controller) => self.move_controller(number, controller, value, stage),
+                None => self.change_program(number, value),
+            }
+        }
+    }
+
+    pub fn read_knobs(&self, values: &mut [u8]) {
+        for (knob, value) in self.knobs.iter().zip(values) {
+            let channel = &self.channels[usize::from(knob.channel.unwrap_or(self.latest_channel))];
+            *value = knob.controller.map_or(channel.program, |controller| channel.step(controller));
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! The instrument. Each tick the conductor takes the events, the voices leave jobs, and mixers make the sound.
+
+use std::ops::Range;
+
+use super::conductor::Conductor;
+use super::format::Format;
+use super::mixer::{Jobs, Mixer, SUM_LANES};
+use super::sample::Streams;
+use super::voices::{Voices, slots_for};
+use crate::dsp::TICK;
+use crate::dsp::block::{Block, Channel};
+use crate::dsp::mix::add_scaled;
+use crate::dsp::simd::vectorized;
+use crate::dsp::threads::Threads;
+use crate::instruments::{Instrument, Pace, Setup};
+use crate::midi::{Event, Span};
+
+/// Among threads, about so many jobs' worth of ticks are handed over at once.
+const JOBS_AT_ONCE: usize = 1 << 14;
+
+/// All that decides what is played.
+pub(super) struct Player<F: Format> {
+    conductor: Conductor<F>,
+    pub voices: Voices<F>,
+    pub tick: u64,
+}
+
+impl<F: Format> Player<F> {
+    pub fn new(conductor: Conductor<F>, voice_limit: usize, setup: Setup) -> Self {
+        Self { conductor, voices: Voices::new(voice_limit, setup), tick: 0 }
+    }
+
+    /// Plays the tick that ends at frame `tick_end`, taking its events from the front of `events`.
+    pub fn play(&mut self, events: &mut &[Event], tick_end: u64, jobs: &mut Jobs) {
+        while let [event, rest @ ..] = *events
+            && event.frame < tick_end
+        {
+            self.voices.onset = (event.frame + TICK as u64).saturating_sub(tick_end) as u32;
+            self.conductor.handle(event.frame, event.message, &mut self.voices);
+            *events = rest;
+        }
+        self.voices.play(&self.conductor.format, &self.conductor.channels, self.conductor.master_gain, jobs);
+        self.tick += 1;
+    }
+}
+
+pub(super) struct Sampler<F: Format> {
+    player: Player<F>,
+    channels: usize,
+    streams: Option<Streams>,
+    /// The voices fill one while the mixers empty the other.
+    jobs: [Jobs; 2],
+    ticks_at_once: usize,
+    mixers: Vec<Mixer>,
+    /// One for each mixer, if there are several.
+    parts: Vec<Block>,
+}
+
+impl<F: Format> Sampler<F> {
+    pub fn new(
+        player: Player<F>,
+        voice_limit: usize,
+        has_sends: bool,
+        streams: Option<Streams>,
+        pace: Pace,
+    ) -> Self {
+        let (slots, channels) = (slots_for(voice_limit), if has_sends { 4 } else { 2 });
+        let is_threaded = pace.threads == Threads::Pool && streams.is_none();
+        // The voices keep a thread busy too.
+        let count = match rayon::current_num_threads() {
+            _ if !is_threaded => 1,
+            ..=3 => 1,
+            4..=7 => 2,
+            _ => SUM_LANES,
+        };
+        let lanes = |index: usize| index * SUM_LANES / count..(index + 1) * SUM_LANES / count;
+        let mixer =
+            |index| Mixer::new(player.conductor.format.samples().clone(), lanes(index), slots, has_sends);
+        let ticks_at_once = if is_threaded { (JOBS_AT_ONCE / slots).max(2) } else { 1 };
+        Self {
+            mixers: (0..count).map(mixer).collect(),
+            parts: vec![Block::new(channels, pace.block_frames); if is_threaded { count } else { 0 }],
+            jobs: [ticks_at_once, if is_threaded { ticks_at_once } else { 0 }]
+                .map(|ticks| Jobs::new(slots, ticks)),
+            player,
+            channels,
+            streams,
+            ticks_at_once,
+        }
+    }
+
+    fn process_alone(&mut self, mut events: &[Event], start: u64, output: &mut [Channel], ticks: usize) {
+        let jobs = &mut self.jobs[0];
+        for tick in 0..ticks {
+            jobs.clear();
+            self.player.play(&mut events, start + ((tick + 1) * TICK) as u64, jobs);
+            if let Some(streams) = &mut self.streams {
+                streams.tend(self.player.tick);
+                self.player.voices.order_pages(&self.player.conductor.format, streams);
+            }
+            self.mixers[0].mix(jobs, self.streams.as_ref(), output, tick);
+        }
+    }
+
+    fn process_together(&mut self, mut events: &[Event], start: u64, output: &mut Block, ticks: usize) {
+        let mut played: Range<usize> = 0..0;
+        while played.start < ticks {
+            let next = played.end..ticks.min(played.end + self.ticks_at_once);
+            let [filling, filled] = &mut self.jobs;
+            filling.clear();
+            Threads::Pool.join(
+                || {
+                    for tick in next.clone() {
+                        self.player.play(&mut events, start + ((tick + 1) * TICK) as u64, filling);
+                    }
+                },
+                || {
+                    let mix =
+                        |mixer: &mut Mixer, part: &mut Block| mixer.mix(filled, None, part, played.start);
+                    Threads::Pool.zip(&mut self.mixers, &mut self.parts, mix);
+                },
+            );
+            self.jobs.swap(0, 1);
+            played = next;
+        }
+        for distance in [1, 2] {
+            for pair in self.parts.chunks_mut(2 * distance).filter(|pair| pair.len() > distance) {
+                let (first, second) = pair.split_at_mut(distance);
+                for (sum, other) in first[0].iter_mut().zip(second[0].iter()) {
+                    vectorized!(simd => add_scaled(simd, other, 1.0, sum));
+                }
+            }
+        }
+        std::mem::swap(&mut self.parts[0], output);
+    }
+}
+
+impl<F: Format> Instrument for Sampler<F> {
+    fn channels(&self) -> usize {
+        self.channels
+    }
+
+    fn process(&mut self, events: Span<'_>, output: &mut Block) {
+        let (start, ticks) = (events.start(), output.frames() / TICK);
+        if self.parts.is_empty() {
+            self.process_alone(events.events(), start, output, ticks);
+        } else {
+            self.process_together(events.events(), start, output, ticks);
+        }
+    }
+
+    fn voices(&self) -> usize {
+        self.player.voices.count()
+    }
+
+    fn read_controls(&self, values: &mut [u8]) {
+        self.player.conductor.read_knobs(values);
+    }
+
+    fn stream_fill(&self, percent: &mut [u8]) -> usize {
+        let fills = || self.player.voices.iter().filter_map(|voice| voice.fill_percent);
+        percent.iter_mut().zip(fills()).for_each(|(percent, fill)| *percent = fill);
+        fills().count()
+    }
+}

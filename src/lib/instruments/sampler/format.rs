@@ -1,0 +1,247 @@
+//! What the engine asks of a format: which zones a note starts, and how each sounds from tick to tick.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::channel::Channel;
+use super::cursor::{Course, Cursor};
+use super::knobs::Knob;
+use super::sample::Sample;
+use crate::dsp::random::Random;
+use crate::dsp::sections::{Form, Section};
+
+/// Two six-pole filters and three bands of equaliser.
+pub(super) const MOST_SECTIONS: usize = 9;
+
+/// One file's instrument, or instruments, at one sample rate.
+pub(super) trait Format: Send + Sync + 'static {
+    /// What a choice of zones remembers: round robins, keyswitches.
+    type Memory: Send;
+    type Zone: Copy;
+    /// A voice's envelopes and LFOs.
+    type Shape: Send;
+
+    const HABITS: Habits;
+
+    fn samples(&self) -> &Arc<[Arc<Sample>]>;
+
+    /// Every place at which a voice may start, for live playing to keep in memory.
+    fn entrances(&self) -> Vec<Entrance>;
+
+    fn knobs(&self) -> Vec<Knob>;
+
+    fn new_memory(&self) -> Self::Memory;
+
+    /// Channels count from 0.
+    fn new_channel(&self, number: u8) -> Channel;
+
+    /// Follows a program change.
+    fn select(&self, _channel: &mut Channel, _standard: Standard) {}
+
+    /// Such a key is not transposed, and is not missed if it makes no sound.
+    fn is_keyswitch(&self, _key: u8) -> bool {
+        false
+    }
+
+    /// The notes, as keys and velocities, that a controller's move plays. Velocity 0 ends one.
+    fn notes_of_controller(&self, _number: u8, _from: u8, _to: u8) -> impl Iterator<Item = (u8, u8)> {
+        std::iter::empty()
+    }
+
+    /// Calls `start` with each zone that is to sound, its sample's index, and the note that it plays.
+    /// It cannot know of voices, so a piece can be rehearsed without them.
+    fn choose(
+        &self,
+        memory: &mut Self::Memory,
+        cue: Cue,
+        channel: &Channel,
+        note: &Note,
+        start: impl FnMut(Self::Zone, u32, &Note),
+    );
+
+    /// The sample has been opened.
+    fn begin(&self, zone: Self::Zone, channel: &Channel, note: &Note, random: Random) -> (Plan, Self::Shape);
+
+    /// Brings `sound` up to the end of the next tick. Returns whether there is more to come after it.
+    fn step(&self, shape: &mut Self::Shape, moment: &Moment<'_>, sound: &mut Sound) -> bool;
+}
+
+pub(super) struct Habits {
+    /// Resets, drum parts, master volume and tuning, and a reverb and chorus.
+    pub is_general_midi: bool,
+    /// Portamento and mono mode.
+    pub glides: bool,
+    pub restrike: Restrike,
+    pub shortest_note_seconds: f32,
+}
+
+/// What a key that is struck again does to its earlier voices.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Restrike {
+    Nothing,
+    LetsGo,
+    /// Those in their release are held again.
+    Revives,
+}
+
+/// Which of the extensions of General MIDI the last reset named: each numbers its banks in its own way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Standard {
+    Gs,
+    Xg,
+    Gm2,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Cue {
+    KeyDown,
+    KeyUp {
+        is_held: bool,
+    },
+    /// The pedal that held a key's note has let it go.
+    PedalUp,
+    Controller(u8),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Note {
+    pub channel: u8,
+    /// As played.
+    pub played_key: u8,
+    /// After transposition and tuning, which leave `cents` over.
+    pub key: u8,
+    pub cents: f32,
+    pub velocity: u8,
+    pub release_velocity: u8,
+    pub held_seconds: f32,
+    /// From 0 to 1, the same for all its zones.
+    pub chance: f32,
+    /// Tells apart the events that start voices.
+    pub serial: u32,
+}
+
+/// Frames of a sample from which a voice may set out.
+pub(super) struct Entrance {
+    pub sample: u32,
+    pub frames: Range<u32>,
+    pub is_reversed: bool,
+}
+
+/// What is settled when a voice starts.
+pub(super) struct Plan {
+    pub course: Course,
+    pub delay_seconds: f32,
+    /// It does not rise from silence in its first tick.
+    pub is_abrupt: bool,
+    /// The end of its note does not release it.
+    pub is_one_shot: bool,
+    pub sustain_controller: Option<u8>,
+    pub group: Group,
+}
+
+/// How voices of one channel end each other.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Group {
+    pub number: i64,
+    /// A later note of this group ends the voice.
+    pub ended_by: Option<i64>,
+    pub spares_own_key: bool,
+    pub ending: Ending,
+    pub most_voices: Option<u32>,
+    pub most_notes_on_a_key: Option<u32>,
+}
+
+impl Group {
+    /// One whose notes cut each other off; 0 is none.
+    pub fn exclusive(number: i64) -> Self {
+        Self { number, ended_by: (number != 0).then_some(number), ..Self::default() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) enum Ending {
+    #[default]
+    Cut,
+    Fade {
+        seconds: f32,
+    },
+    Release,
+}
+
+pub(super) struct Moment<'a> {
+    pub channel: &'a Channel,
+    pub note: &'a Note,
+    pub cursor: &'a Cursor,
+    /// In the first tick, and when a controller of the channel has moved.
+    pub has_changed: bool,
+    pub is_released: bool,
+}
+
+/// Indices into [`Sound::gains`].
+pub(super) mod gain {
+    pub const LEFT: usize = 0;
+    pub const RIGHT: usize = 1;
+    /// The next two are for stereo samples only.
+    pub const RIGHT_TO_LEFT: usize = 2;
+    pub const LEFT_TO_RIGHT: usize = 3;
+    /// The sends are for mono samples only.
+    pub const REVERB: usize = 4;
+    pub const CHORUS: usize = 5;
+    pub const COUNT: usize = 6;
+}
+
+/// It lasts from tick to tick, so a format writes only what changes.
+#[derive(Clone, Debug)]
+pub(super) struct Sound {
+    /// Frames of the sample for each frame of output.
+    pub ratio: f32,
+    pub gains: [f32; gain::COUNT],
+    /// Both multiply the gains. Only the envelope tells that a voice has died away.
+    pub envelope: f32,
+    pub tremolo: f32,
+    /// The sample has not started yet.
+    pub is_waiting: bool,
+    pub section_count: usize,
+    pub sections: [Section; MOST_SECTIONS],
+}
+
+impl Sound {
+    pub const SILENT: Self = Self {
+        ratio: 1.0,
+        gains: [0.0; gain::COUNT],
+        envelope: 0.0,
+        tremolo: 1.0,
+        is_waiting: false,
+        section_count: 0,
+        sections: [Section::neutral(Form::StateVariable); MOST_SECTIONS],
+    };
+
+    pub fn add_section(&mut self, section: Section) {
+        self.sections[self.section_count] = section;
+        self.section_count += 1;
+    }
+}
+
+#[inline]
+pub(super) fn ratio_of_cents(cents: f32) -> f32 {
+    (cents * (1.0 / 1200.0)).exp2()
+}
+
+#[inline]
+pub(super) fn gain_of_db(db: f32) -> f32 {
+    (db * (std::f32::consts::LOG2_10 / 20.0)).exp2()
+}
+
+/// From 0 up to 1, down to -1 and back, over one turn.
+#[inline]
+pub(super) fn triangle(turns: f32) -> f32 {
+    let shifted = if turns < 0.75 { turns } else { turns - 1.0 };
+    1.0 - (4.0 * shifted - 1.0).abs()
+}
+
+/// Into 0..1, without the library call that `fract` is on plain x86-64.
+#[inline]
+pub(super) fn wrapped(turns: f32) -> f32 {
+    let rest = turns - turns as i32 as f32;
+    if rest < 0.0 { rest + 1.0 } else { rest }.min(1.0)
+}

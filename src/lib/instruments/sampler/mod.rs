@@ -1,0 +1,70 @@
+//! The sampler: one engine for SoundFont, SFZ and GigaStudio instruments.
+//!
+//! A [`Format`](format::Format) chooses zones and shapes voices. The conductor follows MIDI, the voices turn each
+//! tick into jobs, and the mixer, which alone touches audio, carries them out in SIMD.
+
+mod catalog;
+mod channel;
+mod conductor;
+mod cursor;
+mod effects;
+mod engine;
+pub(crate) mod example;
+mod format;
+mod gig;
+mod keymap;
+mod knobs;
+mod mixer;
+mod model;
+mod preparation;
+mod sample;
+mod sf2;
+mod sfz;
+mod shared;
+mod system;
+mod voice;
+mod voices;
+mod window;
+
+use std::path::Path;
+
+use super::{InstrumentOptions, Model, Setup};
+use crate::{Result, formats};
+#[allow(unused_imports)]
+pub(crate) use catalog::{Catalog, CatalogEntry, catalog};
+use model::Choices;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Family {
+    Gig,
+    Sf2,
+    Sfz,
+}
+
+impl Family {
+    /// `head` is the start of the file.
+    pub fn of(path: &Path, head: &[u8]) -> Option<Self> {
+        match () {
+            () if formats::sf2::recognises(head) => Some(Self::Sf2),
+            () if formats::gig::recognises(head) => Some(Self::Gig),
+            () => formats::sfz::recognises(path, head).then_some(Self::Sfz),
+        }
+    }
+}
+
+pub(super) fn load(
+    family: Family,
+    path: &Path,
+    options: &InstrumentOptions,
+    setup: Setup,
+) -> Result<Box<dyn Model>> {
+    let choices = Choices::new(family, options, setup)?;
+    Ok(match family {
+        Family::Gig => choices.model(gig::load(path, options, setup)?),
+        Family::Sf2 => {
+            let loaded = sf2::load(path, options, choices.follows_programs(options), setup)?;
+            choices.model(loaded)
+        }
+        Family::Sfz => choices.model(sfz::load(path, options, setup)?),
+    })
+}

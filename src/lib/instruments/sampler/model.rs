@@ -1,0 +1,150 @@
+//! A sampled instrument as loaded, with its options applied.
+
+use std::sync::Arc;
+
+use super::Family;
+use super::conductor::Conductor;
+use super::effects::{Levels, SendEffects};
+use super::engine::{Player, Sampler};
+use super::format::Format;
+use super::keymap::Keymap;
+use super::preparation::{self, Rehearsal};
+use super::sample::Streams;
+use crate::instruments::settings::{Setting, Settings};
+use crate::instruments::{
+    Account, Control, Description, Effect, Hookup, InstrumentOptions, Loading, Model, Pace, Performance,
+    Setup,
+};
+use crate::midi::{Event, Message, Piece};
+use crate::{Error, Result};
+
+/// What a format's loader gives.
+pub(super) struct Loaded<F> {
+    pub format: F,
+    pub warnings: Vec<String>,
+    /// Put off, as only `info` wants it.
+    pub describe: Box<dyn Fn(&F) -> Description + Send + Sync>,
+}
+
+/// The options that all formats take.
+pub(super) struct Choices {
+    settings: Settings,
+    keymap: Arc<Keymap>,
+    effects: Option<Levels>,
+    setup: Setup,
+}
+
+impl Choices {
+    pub fn new(family: Family, options: &InstrumentOptions, setup: Setup) -> Result<Self> {
+        options.refuse_all_but(&[])?;
+        let mut settings =
+            Settings(vec![Setting::number("voices", 256.0, [1.0, 4096.0], "the most that sound at once")]);
+        if family == Family::Sf2 {
+            let help = "whether program changes count; auto: unless --preset is given";
+            settings.0.push(Setting::choice("programs", &["auto", "follow", "ignore"], help));
+            settings.0.extend(Levels::settings());
+        }
+        for (key, value) in &options.settings {
+            settings.set(key, value).map_err(|cause| Error::usage(format!("--set: {cause}")))?;
+        }
+        let effects = (family == Family::Sf2 && !options.dry).then(|| Levels::of(&settings));
+        Ok(Self { settings, keymap: Arc::new(Keymap::new(&options.tuning)?), effects, setup })
+    }
+
+    /// For a SoundFont.
+    pub fn follows_programs(&self, options: &InstrumentOptions) -> bool {
+        self.settings.is("programs", "follow")
+            || self.settings.is("programs", "auto") && options.preset.is_none()
+    }
+
+    pub fn model<F: Format>(self, Loaded { format, warnings, describe }: Loaded<F>) -> Box<dyn Model> {
+        let voice_limit = self.settings.number("voices") as usize;
+        Box::new(SamplerModel { format: Arc::new(format), warnings, describe, voice_limit, choices: self })
+    }
+}
+
+struct SamplerModel<F> {
+    format: Arc<F>,
+    warnings: Vec<String>,
+    describe: Box<dyn Fn(&F) -> Description + Send + Sync>,
+    voice_limit: usize,
+    choices: Choices,
+}
+
+impl<F: Format> SamplerModel<F> {
+    fn conductor(&self) -> Conductor<F> {
+        Conductor::new(self.format.clone(), self.choices.keymap.clone(), self.choices.setup)
+    }
+
+    fn player(&self) -> Player<F> {
+        Player::new(self.conductor(), self.voice_limit, self.choices.setup)
+    }
+
+    /// Its events, with the end that the rack will add.
+    fn timeline(&self, piece: &Piece) -> Vec<Event> {
+        let rate = self.choices.setup.rate;
+        let end = Event { frame: (piece.seconds * f64::from(rate)).round() as u64, message: Message::End };
+        piece.events.iter().map(|event| event.at_rate(rate)).chain([end]).collect()
+    }
+
+    fn stage(
+        &self,
+        mut events: Vec<Event>,
+        mut account: Account,
+        streams: Option<Streams>,
+        pace: Pace,
+    ) -> Performance {
+        let Choices { effects, setup, .. } = self.choices;
+        events.pop();
+        account.warnings.splice(..0, self.warnings.clone());
+        Performance {
+            instrument: Box::new(Sampler::new(
+                self.player(),
+                self.voice_limit,
+                effects.is_some(),
+                streams,
+                pace,
+            )),
+            effects: effects
+                .iter()
+                .map(|&it| Box::new(SendEffects::new(it, setup.rate)) as Box<dyn Effect>)
+                .collect(),
+            events,
+            account,
+        }
+    }
+}
+
+impl<F: Format> Model for SamplerModel<F> {
+    fn describe(&self) -> Description {
+        let (settings, warnings) = (self.choices.settings.0.clone(), self.warnings.clone());
+        Description { settings, warnings, ..(self.describe)(&self.format) }
+    }
+
+    fn perform(&self, piece: &Piece, pace: Pace) -> Result<Performance> {
+        self.perform_observed(piece, pace, &|_, _| {})
+    }
+
+    fn perform_observed(&self, piece: &Piece, pace: Pace, loading: Loading<'_>) -> Result<Performance> {
+        let events = self.timeline(piece);
+        let (rehearsal, mut account) = Rehearsal::of(self.conductor(), &events);
+        let reaches =
+            || preparation::reaches(self.player(), self.format.samples(), &events, self.choices.setup.rate);
+        account.warnings = preparation::load(self.format.samples(), &rehearsal, reaches, loading)?;
+        Ok(self.stage(events, account, None, pace))
+    }
+
+    fn perform_live(&self, piece: &Piece, pace: Pace) -> Result<(Performance, Hookup)> {
+        let events = self.timeline(piece);
+        let (_, mut account) = Rehearsal::of(self.conductor(), &events);
+        let streams;
+        (streams, account.warnings) = preparation::get_ready_to_stream(&*self.format, self.voice_limit)?;
+        let channels =
+            std::array::from_fn(|channel| Some(channel as u8).filter(|&it| piece.channels.contains(it)));
+        Ok((self.stage(events, account, Some(streams), pace), Hookup { channels, ..Hookup::CLOSED }))
+    }
+
+    fn controls(&self) -> Vec<Control> {
+        self.format.knobs().into_iter().map(|knob| knob.control).collect()
+    }
+}

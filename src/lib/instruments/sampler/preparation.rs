@@ -1,0 +1,132 @@
+//! Getting samples ready: all that a piece plays, or for live playing the start of each.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::channel::Channel;
+use super::conductor::{Conductor, Stage};
+use super::engine::Player;
+use super::format::{Entrance, Format, Note};
+use super::mixer::Jobs;
+use super::sample::{PAGE_FRAMES, Sample, Streams};
+use crate::dsp::TICK;
+use crate::formats::repairs::Repairs;
+use crate::instruments::{Account, Loading};
+use crate::midi::Event;
+use crate::{Result, interrupt};
+
+/// Kept in memory from where a voice starts: the time that the disk has to answer.
+const HEAD_FRAMES: u32 = 2 * PAGE_FRAMES;
+/// Voices that last longer than this after a piece are taken to play all of their samples.
+const FOLLOWED_TAIL_SECONDS: u64 = 20;
+
+/// The samples that a piece starts.
+#[derive(Default)]
+pub(super) struct Rehearsal(BTreeSet<u32>);
+
+impl<F: Format> Stage<F> for Rehearsal {
+    fn start(&mut self, _: &F, _: F::Zone, sample: u32, _: &Channel, _: &Note) {
+        self.0.insert(sample);
+    }
+}
+
+impl Rehearsal {
+    pub fn of<F: Format>(mut conductor: Conductor<F>, events: &[Event]) -> (Self, Account) {
+        let mut rehearsal = Self::default();
+        events.iter().for_each(|event| conductor.handle(event.frame, event.message, &mut rehearsal));
+        (
+            rehearsal,
+            Account {
+                notes: conductor.notes,
+                notes_unplayed: conductor.notes_unplayed,
+                ..Account::default()
+            },
+        )
+    }
+}
+
+/// Plays the piece without sound, to learn which frames of each sample are heard.
+pub(super) fn reaches<F: Format>(
+    mut player: Player<F>,
+    samples: &[Arc<Sample>],
+    mut events: &[Event],
+    rate: u32,
+) -> Vec<Option<Range<u32>>> {
+    let mut reaches: Vec<Option<Range<u32>>> = vec![None; samples.len()];
+    let last_frame = events.last().map_or(0, |event| event.frame) + FOLLOWED_TAIL_SECONDS * u64::from(rate);
+    let (mut jobs, mut frame) = (Jobs::new(0, 0), 0);
+    while frame < last_frame && (!events.is_empty() || player.voices.iter().next().is_some()) {
+        frame += TICK as u64;
+        jobs.clear();
+        player.play(&mut events, frame, &mut jobs);
+        for job in jobs.iter() {
+            for page in job.cursor.pages(job.stride.window_frames() as u32) {
+                let (start, end) = (page * PAGE_FRAMES, (page + 1) * PAGE_FRAMES);
+                let reach = reaches[job.sample as usize].get_or_insert(start..end);
+                *reach = reach.start.min(start)..reach.end.max(end);
+            }
+        }
+    }
+    player.voices.iter().for_each(|voice| reaches[voice.sample as usize] = Some(0..u32::MAX));
+    reaches
+}
+
+/// A sample that cannot be loaded is silent, and a warning.
+fn warnings(results: Vec<Result<(), String>>) -> Result<Vec<String>> {
+    interrupt::check()?;
+    let mut repairs = Repairs::default();
+    for cause in results.into_iter().filter_map(Result::err) {
+        repairs.note("sample", || format!("{cause}; the sample is silent"));
+    }
+    Ok(repairs.warnings())
+}
+
+/// Returns the warnings. `reaches` is asked only if some sample would otherwise be decoded further than it is heard.
+pub(super) fn load(
+    samples: &[Arc<Sample>],
+    rehearsal: &Rehearsal,
+    reaches: impl FnOnce() -> Vec<Option<Range<u32>>>,
+    loading: Loading<'_>,
+) -> Result<Vec<String>> {
+    let wanted: Vec<_> = rehearsal.0.iter().map(|&index| index as usize).collect();
+    let is_long_and_coded = |&index: &usize| {
+        samples[index].open().is_ok_and(|audio| audio.is_decoded_in_parts() && audio.frames > 4 * PAGE_FRAMES)
+    };
+    let reaches = (wanted.par_iter().copied().filter(is_long_and_coded).count() > 0).then(reaches);
+    let done = AtomicUsize::new(0);
+    let load = |&index: &usize| {
+        let reach = reaches.as_ref().map_or(0..u32::MAX, |all| all[index].clone().unwrap_or_default());
+        let result = if interrupt::check().is_ok() { samples[index].open()?.load(reach) } else { Ok(()) };
+        loading(done.fetch_add(1, Ordering::Relaxed) + 1, wanted.len());
+        result
+    };
+    warnings(wanted.par_iter().map(load).collect())
+}
+
+/// Also returns the warnings.
+pub(super) fn get_ready_to_stream(
+    format: &impl Format,
+    voice_limit: usize,
+) -> Result<(Streams, Vec<String>)> {
+    let (samples, mut by_sample) = (format.samples(), BTreeMap::<_, Vec<_>>::new());
+    for entrance in format.entrances() {
+        by_sample.entry(entrance.sample as usize).or_default().push(entrance);
+    }
+    let keep_heads = |(&index, entrances): (&usize, &Vec<Entrance>)| {
+        let audio = samples[index].open()?;
+        entrances.iter().take_while(|_| interrupt::check().is_ok()).try_for_each(|entrance| {
+            let Range { start, end } = entrance.frames;
+            audio.keep(match entrance.is_reversed {
+                true => start.min(audio.frames).saturating_sub(HEAD_FRAMES)..end.saturating_add(TICK as u32),
+                false => start.saturating_sub(TICK as u32)..end.saturating_add(HEAD_FRAMES),
+            })
+        })
+    };
+    let warnings = warnings(by_sample.par_iter().map(keep_heads).collect())?;
+    let fits = by_sample.keys().all(|&index| samples[index].audio().is_none_or(|audio| audio.is_all_kept()));
+    Ok((if fits { Streams::unneeded() } else { Streams::start(samples.clone(), voice_limit)? }, warnings))
+}

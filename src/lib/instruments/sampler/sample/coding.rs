@@ -1,0 +1,179 @@
+//! The ways in which samples are stored, each read as interleaved little-endian frames.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::audio::read::{self, Codec, Encoding, FlacIndex, Part, SampleInfo};
+use crate::audio::recording::{Bytes, Extent, Packing};
+use crate::error::Fault;
+use crate::formats::gig::{Wave, compressed::Blocks};
+use crate::{Error, Result};
+
+/// Where a sample lies.
+pub(in crate::instruments::sampler) enum Origin {
+    Plain {
+        extent: Extent,
+        packing: Packing,
+        channels: usize,
+    },
+    /// A SoundFont's 24 bits: the words, and the low bytes.
+    Split(Extent, Extent),
+    /// With headers of its own.
+    File(Extent),
+    CompressedGig(Extent, Wave),
+    /// Mono.
+    Generated(fn(usize) -> Vec<f32>, usize),
+}
+
+pub(super) struct Layout {
+    pub frames: u64,
+    pub channels: usize,
+    pub packing: Packing,
+}
+
+pub(super) enum Coding {
+    Plain(Extent, Option<SampleInfo>),
+    Split(Extent, Extent),
+    /// Any frame's place is known, but its form is not one that voices read.
+    Converted(Extent, SampleInfo),
+    Flac(Extent, SampleInfo, Mutex<FlacIndex>),
+    Parts(Extent, SampleInfo, Vec<Part>),
+    Gig(Extent, Blocks),
+    Generated(Arc<[f32]>),
+}
+
+fn read_range(extent: &Extent, range: Range<usize>) -> Result<Bytes> {
+    Bytes::read(extent, range).map_err(Error::io(&extent.name, "read"))
+}
+
+fn map(extent: &Extent) -> Result<Bytes> {
+    Bytes::map(extent, 0..extent.length as usize).map_err(Error::io(&extent.name, "read"))
+}
+
+impl Origin {
+    pub(super) fn open(&self) -> Result<(Coding, Layout)> {
+        let layout = |frames, channels, packing| Layout { frames, channels, packing };
+        Ok(match self {
+            &Self::Plain { ref extent, packing, channels } => {
+                let frames = extent.length / (channels * packing.bytes()) as u64;
+                (Coding::Plain(extent.clone(), None), layout(frames, channels, packing))
+            }
+            Self::Split(words, low) => {
+                (Coding::Split(words.clone(), low.clone()), layout(words.length / 2, 1, Packing::Int24))
+            }
+            Self::File(extent) => {
+                let (info, parts) = extent.probe()?;
+                let layout = layout(info.frames.into(), info.channels, Packing::of(&info));
+                (Coding::of_file(extent.clone(), info, parts), layout)
+            }
+            Self::CompressedGig(extent, wave) => {
+                let blocks = Blocks::find(&map(extent)?, wave).map_err(|fault| fault.in_file(&wave.file))?;
+                let packing = if wave.is_24_bit { Packing::Int24 } else { Packing::Int16 };
+                let layout = layout(blocks.frames, wave.channels, packing);
+                (Coding::Gig(extent.clone(), blocks), layout)
+            }
+            Self::Generated(generate, argument) => {
+                let samples = generate(*argument);
+                let layout = layout(samples.len() as u64, 1, Packing::Float32);
+                (Coding::Generated(samples.into()), layout)
+            }
+        })
+    }
+}
+
+impl Coding {
+    fn of_file(extent: Extent, info: SampleInfo, parts: Vec<Part>) -> Self {
+        match (info.codec, info.encoding) {
+            (Codec::Wav, Encoding::Int16 | Encoding::Int24 | Encoding::Int32) => {
+                let (offset, length) = (extent.offset + info.audio.start as u64, info.audio.len() as u64);
+                Self::Plain(Extent { offset, length, ..extent }, Some(info))
+            }
+            (Codec::Wav | Codec::Aiff { .. }, _) => Self::Converted(extent, info),
+            (Codec::Flac, _) => {
+                let index = Mutex::new(FlacIndex::new(&info));
+                Self::Flac(extent, info, index)
+            }
+            (Codec::WavPack | Codec::Vorbis, _) => Self::Parts(extent, info, parts),
+        }
+    }
+
+    pub fn info(&self) -> Option<&SampleInfo> {
+        match self {
+            Self::Plain(_, info) => info.as_ref(),
+            Self::Converted(_, info) | Self::Flac(_, info, _) | Self::Parts(_, info, _) => Some(info),
+            Self::Split(..) | Self::Gig(..) | Self::Generated(_) => None,
+        }
+    }
+
+    pub fn is_plain(&self) -> bool {
+        matches!(self, Self::Plain(..))
+    }
+
+    /// Whether a part of it costs less than the whole.
+    pub fn is_seekable(&self) -> bool {
+        match self {
+            Self::Parts(_, _, parts) => parts.len() > 1,
+            Self::Generated(_) => false,
+            _ => true,
+        }
+    }
+
+    pub fn whole(&self, frames: u32, frame_bytes: usize) -> Result<Bytes> {
+        match self {
+            Self::Plain(extent, _) => map(extent),
+            _ => self.fetch(0..frames, frame_bytes).map(Bytes::Owned),
+        }
+    }
+
+    /// `frames` lie within the sample.
+    pub fn fetch(&self, frames: Range<u32>, frame_bytes: usize) -> Result<Vec<u8>> {
+        let scaled = |first: usize, size: usize| {
+            first + frames.start as usize * size..first + frames.end as usize * size
+        };
+        // From bytes that begin at the frame `first`.
+        let trimmed = |mut bytes: Vec<u8>, first: u32| {
+            bytes.drain(..bytes.len().min((frames.start - first) as usize * frame_bytes));
+            bytes.resize(frames.len() * frame_bytes, 0);
+            bytes
+        };
+        match self {
+            Self::Plain(extent, _) => Ok(read_range(extent, scaled(0, frame_bytes))?.to_vec()),
+            Self::Split(words, low) => {
+                let (words, low) = (read_range(words, scaled(0, 2))?, read_range(low, scaled(0, 1))?);
+                let pairs = words.as_chunks().0.iter().zip(low.iter());
+                Ok(pairs
+                    .map(|(&[middle, high], &low)| [low, middle, high])
+                    .collect::<Vec<_>>()
+                    .into_flattened())
+            }
+            Self::Converted(extent, info) => {
+                let bytes = scaled(info.audio.start, info.channels * info.encoding.bytes());
+                decode(extent, info, &Part { frames, bytes })
+            }
+            Self::Flac(extent, info, index) => {
+                let mut index = index.lock().unwrap_or_else(PoisonError::into_inner);
+                let samples = index.decode(&map(extent)?, info, frames);
+                Ok(Packing::of(info).pack(&samples.map_err(|fault| fault.in_file(&extent.name))?))
+            }
+            Self::Parts(extent, info, parts) => {
+                let parts = &parts[parts.partition_point(|part| part.frames.end <= frames.start)..];
+                let wanted = parts.iter().take_while(|part| part.frames.start < frames.end);
+                let decoded = wanted.map(|part| decode(extent, info, part)).collect::<Result<Vec<_>>>()?;
+                Ok(trimmed(decoded.concat(), parts.first().map_or(0, |part| part.frames.start)))
+            }
+            Self::Gig(extent, blocks) => {
+                let (first, bytes) = blocks.span(frames.clone());
+                let decoded = blocks.decode(&read_range(extent, bytes)?);
+                Ok(trimmed(decoded.map_err(|fault| fault.in_file(&extent.name))?, first))
+            }
+            Self::Generated(samples) => {
+                Ok(samples[scaled(0, 1)].iter().flat_map(|it| it.to_le_bytes()).collect())
+            }
+        }
+    }
+}
+
+fn decode(extent: &Extent, info: &SampleInfo, part: &Part) -> Result<Vec<u8>> {
+    let samples = read::decode_part(&read_range(extent, part.bytes.clone())?, part, info);
+    Ok(Packing::of(info).pack(&samples.map_err(|fault: Fault| fault.in_file(&extent.name))?))
+}

@@ -1,0 +1,143 @@
+//! A sample's frames: mapped or decoded for a render, or kept in part and streamed for live playing.
+
+mod coding;
+mod stream;
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use crate::audio::read::{MOST_FRAMES, SampleInfo};
+use crate::audio::recording::{Bytes, Packing};
+use coding::Coding;
+pub(super) use coding::Origin;
+pub(super) use stream::Streams;
+
+/// The unit of loading and streaming.
+pub(super) const PAGE_FRAMES: u32 = 8192;
+
+/// Nothing is read until it is [opened](Self::open). Errors are whole messages.
+pub(super) struct Sample {
+    /// With the file and the place.
+    pub name: String,
+    origin: Origin,
+    audio: OnceLock<Result<Audio, String>>,
+}
+
+impl Sample {
+    pub fn new(name: String, origin: Origin) -> Self {
+        Self { name, origin, audio: OnceLock::new() }
+    }
+
+    /// Finds its length and form.
+    pub fn open(&self) -> Result<&Audio, String> {
+        let open = || {
+            let (coding, layout) = self.origin.open().map_err(|error| error.to_string())?;
+            if !(1..=MOST_FRAMES).contains(&layout.frames) {
+                return Err(format!("{} has {} frames, not 1 to {MOST_FRAMES}", self.name, layout.frames));
+            }
+            let frames = layout.frames as u32;
+            Ok(Audio {
+                frames,
+                is_stereo: layout.channels == 2,
+                packing: layout.packing,
+                frame_bytes: layout.channels * layout.packing.bytes(),
+                whole: OnceLock::new(),
+                pages: (0..frames.div_ceil(PAGE_FRAMES)).map(|_| OnceLock::new()).collect(),
+                coding,
+            })
+        };
+        self.audio.get_or_init(open).as_ref().map_err(String::clone)
+    }
+
+    /// If it has been opened.
+    #[inline(always)]
+    pub fn audio(&self) -> Option<&Audio> {
+        self.audio.get()?.as_ref().ok()
+    }
+}
+
+pub(super) struct Audio {
+    pub frames: u32,
+    pub is_stereo: bool,
+    pub packing: Packing,
+    pub frame_bytes: usize,
+    whole: OnceLock<Result<Bytes, String>>,
+    pages: Box<[OnceLock<Vec<u8>>]>,
+    coding: Coding,
+}
+
+impl Audio {
+    /// The headers, if it is a file of its own.
+    pub fn info(&self) -> Option<&SampleInfo> {
+        self.coding.info()
+    }
+
+    /// Whether it pays to know how much of it a piece plays.
+    pub fn is_decoded_in_parts(&self) -> bool {
+        !self.coding.is_plain() && self.coding.is_seekable()
+    }
+
+    /// For a render: maps all of it if it is stored plainly, else decodes these frames.
+    pub fn load(&self, frames: Range<u32>) -> Result<(), String> {
+        if self.is_decoded_in_parts() { self.keep(frames) } else { self.load_whole() }
+    }
+
+    fn load_whole(&self) -> Result<(), String> {
+        let load = || self.coding.whole(self.frames, self.frame_bytes).map_err(|error| error.to_string());
+        self.whole.get_or_init(load).as_ref().map(drop).map_err(String::clone)
+    }
+
+    /// Reads these frames into memory, for good.
+    pub fn keep(&self, frames: Range<u32>) -> Result<(), String> {
+        /// So that a long sample is not held twice while it is split.
+        const PAGES_AT_ONCE: u32 = 32;
+        if !self.coding.is_seekable() {
+            return self.load_whole();
+        }
+        let (mut page, end) = (frames.start / PAGE_FRAMES, frames.end.min(self.frames).div_ceil(PAGE_FRAMES));
+        while page < end {
+            let missing =
+                (page..end.min(page + PAGES_AT_ONCE)).take_while(|&it| !self.is_kept(it)).count() as u32;
+            if missing > 0 {
+                let bytes = self.fetch(page..page + missing)?;
+                let pages = bytes.chunks(PAGE_FRAMES as usize * self.frame_bytes);
+                self.pages[page as usize..]
+                    .iter()
+                    .zip(pages)
+                    .for_each(|(kept, new)| drop(kept.set(new.to_vec())));
+            }
+            page += missing.max(1);
+        }
+        Ok(())
+    }
+
+    fn fetch(&self, pages: Range<u32>) -> Result<Vec<u8>, String> {
+        let frames = pages.start * PAGE_FRAMES..self.frames.min(pages.end * PAGE_FRAMES);
+        self.coding.fetch(frames, self.frame_bytes).map_err(|error| error.to_string())
+    }
+
+    fn is_kept(&self, page: u32) -> bool {
+        matches!(self.whole.get(), Some(Ok(Bytes::Owned(_))))
+            || self.pages.get(page as usize).is_none_or(|page| page.get().is_some())
+    }
+
+    pub fn is_all_kept(&self) -> bool {
+        (0..self.pages.len() as u32).all(|page| self.is_kept(page))
+    }
+
+    /// Whole frames from `frame` on; none if they have not been loaded. `index` is its own, in `streams`.
+    #[inline(always)]
+    pub fn stretch<'a>(&'a self, frame: u32, index: u32, streams: Option<&'a Streams>) -> &'a [u8] {
+        let (bytes, skipped) = match self.whole.get() {
+            // A mapped page may still be on the disk, which live playing cannot wait for.
+            Some(Ok(whole)) if streams.is_none() || matches!(whole, Bytes::Owned(_)) => (&**whole, frame),
+            _ => (self.page(frame / PAGE_FRAMES, index, streams).unwrap_or_default(), frame % PAGE_FRAMES),
+        };
+        bytes.get(skipped as usize * self.frame_bytes..).unwrap_or_default()
+    }
+
+    #[inline]
+    fn page<'a>(&'a self, page: u32, index: u32, streams: Option<&'a Streams>) -> Option<&'a [u8]> {
+        self.pages.get(page as usize)?.get().map(Vec::as_slice).or_else(|| streams?.page(index, page))
+    }
+}

@@ -1,0 +1,96 @@
+//! From the names in regions to samples whose headers have been read.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::oscillators::Oscillator;
+use super::plan;
+use crate::audio::recording::Extent;
+use crate::error::Fault;
+use crate::formats::sfz::{Folder, Sfz};
+use crate::instruments::sampler::sample::{Origin, Sample};
+use crate::instruments::sampler::shared::shared;
+use crate::{Result, interrupt};
+
+#[derive(Clone, Copy)]
+pub(super) struct Binding {
+    pub first_sample: u32,
+    pub oscillator: Option<Oscillator>,
+}
+
+impl Binding {
+    pub fn samples(self) -> Range<u32> {
+        self.first_sample..self.first_sample + self.oscillator.map_or(1, Oscillator::levels) as u32
+    }
+}
+
+/// The error is a cause.
+fn open(name: &str, folder: Folder<'_>) -> Result<Vec<Arc<Sample>>, String> {
+    if let Some(oscillator) = Oscillator::named(name) {
+        return Ok((0..oscillator.levels()).map(|level| Arc::new(oscillator.sample(level))).collect());
+    }
+    interrupt::check().map_err(|error| error.to_string())?;
+    let path = folder.find(name)?;
+    let new = || Ok(Sample::new(path.display().to_string(), Origin::File(Extent::of_file(&path)?)));
+    let sample = shared(&path, new).map_err(|error| error.to_string())?;
+    sample.open()?;
+    Ok(vec![sample])
+}
+
+type Bound = (Arc<[Arc<Sample>]>, Vec<Option<Binding>>);
+
+/// A sample that is missing or damaged costs a warning, unless all are.
+pub(super) fn bind(sfz: &mut Sfz, folder: Folder<'_>) -> Result<Bound> {
+    let names: BTreeMap<_, _> =
+        sfz.regions.iter().rev().filter_map(|it| Some((it.sample.as_deref()?, it))).collect();
+    let opened: Vec<_> =
+        names.par_iter().map(|(&name, region)| (name, &region.line, open(name, folder))).collect();
+    interrupt::check()?;
+    let (mut samples, mut bindings, mut failures) = (Vec::new(), BTreeMap::new(), Vec::new());
+    for (name, line, result) in opened {
+        match result {
+            Ok(own) => {
+                bindings.insert(
+                    name,
+                    Binding { first_sample: samples.len() as u32, oscillator: Oscillator::named(name) },
+                );
+                samples.extend(own);
+            }
+            Err(cause) => failures.push((line, cause)),
+        }
+    }
+    if let (true, Some((line, cause))) = (samples.is_empty(), failures.first()) {
+        return Err(
+            Fault::at_line(line.number, format!("{cause}; no sample can be read")).in_file(&line.file)
+        );
+    }
+    for (line, cause) in failures {
+        sfz.repairs.note("sample", || format!("{line}: {cause}; its regions are silent"));
+    }
+    let bindings: Vec<_> =
+        sfz.regions.iter().map(|region| bindings.get(region.sample.as_deref()?).copied()).collect();
+    for (region, binding) in sfz.regions.iter().zip(&bindings) {
+        let audio = binding.and_then(|binding| samples[binding.first_sample as usize].audio());
+        let Some((audio, Range { start, end })) =
+            audio.and_then(|it| Some((it, plan::stated_loop(region, it)?)))
+        else {
+            continue;
+        };
+        // Many editors count the loop's end as one past its last frame.
+        if start >= end.min(audio.frames) || end > audio.frames + 1 {
+            sfz.repairs.note("loop", || {
+                let (name, frames) = (region.sample.as_deref().unwrap_or_default(), audio.frames);
+                let remedy = if start < end.min(frames) { "it is cut to fit" } else { "it is left out" };
+                format!(
+                    "{}: the loop from {start} to {} is not within the {frames} frames of '{name}'; {remedy}",
+                    region.line,
+                    end - 1
+                )
+            });
+        }
+    }
+    Ok((samples.into(), bindings))
+}

@@ -1,0 +1,121 @@
+//! What is settled as a region starts: its way through the sample, its pitch, and its group.
+
+use std::ops::Range;
+
+use super::inputs::Inputs;
+use super::oscillators::{Oscillator, cycle_frames};
+use super::{SfzInstrument, Zone};
+use crate::formats::sfz::{LoopMode, OffMode, Region};
+use crate::instruments::sampler::cursor::{Course, Loop, Turn};
+use crate::instruments::sampler::format::{Ending, Entrance, Group, Plan, ratio_of_cents};
+use crate::instruments::sampler::sample::Audio;
+
+const OFFSET_DRAW: u64 = 100;
+const DELAY_DRAW: u64 = 101;
+const NOISE_DRAW: u64 = 102;
+
+pub(super) fn key_hz(key: f32) -> f32 {
+    440.0 * ratio_of_cents(100.0 * (key - 69.0))
+}
+
+/// The loop that a region plays, unchecked. A file's own loop is played unless the region says otherwise.
+pub(super) fn stated_loop(region: &Region, audio: &Audio) -> Option<Range<u32>> {
+    let (playback, own) = (&region.playback, audio.info()?.markers.loops.first());
+    let loops = match playback.loop_mode {
+        None => own.is_some(),
+        Some(mode) => matches!(mode, LoopMode::Continuous | LoopMode::Sustain),
+    };
+    let start = playback.loop_start.or(own.map(|own| own.start)).unwrap_or(0);
+    let last = playback.loop_end.or(own.map(|own| own.end)).unwrap_or(audio.frames - 1);
+    (loops && playback.count == 0).then_some(start..last.saturating_add(1))
+}
+
+fn end_frame(region: &Region) -> u32 {
+    region.playback.end.map_or(u32::MAX, |last| (last + 1).clamp(0, u32::MAX.into()) as u32)
+}
+
+pub(super) fn entrance(region: &Region, sample: u32) -> Entrance {
+    let (offset, is_reversed) = (&region.playback.offset, region.playback.is_reversed);
+    let moved = |pick: fn(f32, f32) -> f32| {
+        (offset.base + offset.links().iter().map(|it| pick(it.depth, 0.0)).sum::<f32>()) as u32
+    };
+    let frames =
+        if is_reversed { end_frame(region)..end_frame(region) } else { moved(f32::min)..moved(f32::max) };
+    Entrance { sample, frames, is_reversed }
+}
+
+fn course(region: &Region, zone: Zone, audio: &Audio, inputs: &Inputs<'_>) -> Course {
+    let playback = &region.playback;
+    if zone.binding.oscillator.is_some() || playback.is_oscillator {
+        let is_noise = zone.binding.oscillator == Some(Oscillator::Noise);
+        let start = if is_noise { (inputs.draw(NOISE_DRAW) * (audio.frames - 1) as f32) as u32 } else { 0 };
+        // With no end, silence that waits for no key would hold its voice for ever.
+        let is_mute = zone.binding.oscillator == Some(Oscillator::Silence) && is_one_shot(region, zone);
+        let end = if is_mute || end_frame(region) == 0 { 0 } else { audio.frames };
+        return Course {
+            frames: start..end,
+            looped: Some(Loop::endless(0..audio.frames)),
+            is_reversed: false,
+        };
+    }
+    let frames = inputs.value(&playback.offset, OFFSET_DRAW) as u32..end_frame(region);
+    // No release would end such a loop, so it must be asked for outright.
+    let is_endless = zone.is_keyless && playback.loop_mode != Some(LoopMode::Continuous);
+    let looped = stated_loop(region, audio).filter(|_| !is_endless).map(|frames| Loop {
+        frames,
+        turn: if playback.loop_alternates { Turn::Alternate } else { Turn::Wrap },
+        passes: if playback.loop_count == 0 { 0 } else { playback.loop_count.saturating_add(1) },
+        ends_at_release: playback.loop_mode == Some(LoopMode::Sustain),
+    });
+    let repeated =
+        (playback.count > 1).then(|| Loop { passes: playback.count, ..Loop::endless(frames.clone()) });
+    Course { frames, looped: looped.or(repeated), is_reversed: playback.is_reversed }
+}
+
+fn is_one_shot(region: &Region, zone: Zone) -> bool {
+    zone.is_keyless || region.playback.count > 0 || region.playback.loop_mode == Some(LoopMode::OneShot)
+}
+
+/// Also returns the ratio at which the key plays the sample.
+pub(super) fn plan(
+    instrument: &SfzInstrument,
+    zone: Zone,
+    inputs: &Inputs<'_>,
+    is_abrupt: bool,
+) -> (Plan, f32) {
+    let region = &instrument.sfz.regions[zone.region];
+    let audio =
+        instrument.samples[zone.sample as usize].audio().expect("a voice starts only on an open sample");
+    let recorded_key = audio.info().map(|info| &info.markers).filter(|markers| markers.unity_note > 0);
+    let recorded_key =
+        recorded_key.map(|markers| markers.unity_note as f32 + markers.fraction_cents as f32 / 100.0);
+    let centre = region.centre_key.map(f32::from).or(recorded_key).unwrap_or(60.0);
+    let frames_per_second = match zone.binding.oscillator {
+        Some(_) => key_hz(centre) * cycle_frames((zone.sample - zone.binding.first_sample) as usize) as f32,
+        None if region.playback.is_oscillator => key_hz(centre) * audio.frames as f32,
+        None => audio.info().map_or(instrument.rate, |info| info.rate as f32),
+    };
+    let tuning = 100.0 * region.transpose + region.outer_tunings.iter().sum::<f32>();
+    let note = inputs.note;
+    let cents = region.cents_per_key * (f32::from(note.key) + note.cents / 100.0 - centre) + tuning;
+    let plan = Plan {
+        course: course(region, zone, audio, inputs),
+        delay_seconds: inputs.value(&region.playback.delay, DELAY_DRAW).clamp(0.0, 100.0),
+        is_abrupt,
+        is_one_shot: is_one_shot(region, zone),
+        sustain_controller: region.sustain_controller,
+        group: Group {
+            number: region.group,
+            ended_by: region.off_by,
+            spares_own_key: false,
+            ending: match region.off_mode {
+                OffMode::Fast => Ending::Cut,
+                OffMode::Normal => Ending::Release,
+                OffMode::Time => Ending::Fade { seconds: region.off_seconds },
+            },
+            most_voices: region.polyphony,
+            most_notes_on_a_key: region.note_polyphony,
+        },
+    };
+    (plan, frames_per_second / instrument.rate * ratio_of_cents(cents))
+}

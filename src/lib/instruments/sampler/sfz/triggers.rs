@@ -1,0 +1,159 @@
+//! Which regions a key, a release or a controller starts.
+
+use super::files::Binding;
+use super::inputs::Inputs;
+use super::plan::key_hz;
+use super::{SfzInstrument, Zone};
+use crate::formats::sfz::{Conditions, Region, Sfz, Target, Trigger};
+use crate::instruments::sampler::channel::Channel;
+use crate::instruments::sampler::format::{Cue, Note};
+
+/// The regions that each key and each controller may start.
+pub(super) struct Index {
+    by_key: Vec<Vec<u32>>,
+    by_controller: Vec<Vec<u32>>,
+    /// Keys that become the last switch.
+    latches: [bool; 128],
+    /// Those and the keys that switch while they are down.
+    switches: [bool; 128],
+}
+
+impl Index {
+    pub fn new(sfz: &Sfz, bindings: &[Option<Binding>]) -> Self {
+        let (mut by_key, mut by_controller) = (vec![Vec::new(); 128], vec![Vec::new(); 128]);
+        let (mut latches, mut switches) = ([false; 128], [false; 128]);
+        for (index, when) in sfz.regions.iter().map(|region| &region.when).enumerate() {
+            let keys = (0..128_u8).filter(|&key| when.keys.holds(key) && bindings[index].is_some());
+            keys.for_each(|key| by_key[usize::from(key)].push(index as u32));
+            for &(number, _) in when.starting_controllers.iter().filter(|_| bindings[index].is_some()) {
+                by_controller
+                    .get_mut(usize::from(number))
+                    .into_iter()
+                    .for_each(|list| list.push(index as u32));
+            }
+            if let Some(keys) = when.last_switch {
+                (0..128_u8).filter(|&key| keys.holds(key)).for_each(|key| latches[usize::from(key)] = true);
+            }
+        }
+        // A key of the switch range that no region names does nothing, but is not missed either.
+        let ranges = sfz
+            .regions
+            .iter()
+            .filter(|it| it.when.last_switch.is_some())
+            .filter_map(|it| it.when.switch_range);
+        let mut ranges: Vec<_> = ranges.collect();
+        ranges.dedup();
+        for key in (0..128_u8).filter(|&key| ranges.iter().any(|range| range.holds(key))) {
+            switches[usize::from(key)] = true;
+        }
+        sfz.keyswitches().into_iter().for_each(|key| switches[usize::from(key)] = true);
+        Self { by_key, by_controller, latches, switches }
+    }
+
+    pub fn is_silent_switch(&self, key: u8) -> bool {
+        self.switches[usize::from(key)] && self.by_key[usize::from(key)].is_empty()
+    }
+}
+
+pub(in crate::instruments::sampler) struct Memory {
+    /// For each channel.
+    last_switches: [Option<i16>; 16],
+    /// For each region, how often its key or controller has come.
+    turns: Vec<u32>,
+}
+
+impl Memory {
+    pub(super) fn new(sfz: &Sfz) -> Self {
+        let default = sfz.regions.iter().rev().find_map(|region| region.when.default_switch);
+        Self { last_switches: [default; 16], turns: vec![0; sfz.regions.len()] }
+    }
+}
+
+pub(super) fn choose(
+    instrument: &SfzInstrument,
+    memory: &mut Memory,
+    cue: Cue,
+    channel: &Channel,
+    note: &Note,
+    mut start: impl FnMut(Zone, u32, &Note),
+) {
+    let (index, last_switch) = (&instrument.index, &mut memory.last_switches[usize::from(note.channel)]);
+    if cue == Cue::KeyDown && index.latches[usize::from(note.key)] {
+        *last_switch = Some(note.key.into());
+    }
+    let candidates = match cue {
+        Cue::Controller(number) => &index.by_controller[usize::from(number)],
+        _ => &index.by_key[usize::from(note.key)],
+    };
+    let is_legato = || {
+        let mut keys = (0..128).zip(&channel.keys);
+        keys.any(|(key, state)| state.is_down && key != note.played_key && !index.is_silent_switch(key))
+    };
+    for &candidate in candidates {
+        let (at, region) = (candidate as usize, &instrument.sfz.regions[candidate as usize]);
+        let when = &region.when;
+        let is_cued = match (cue, when.trigger) {
+            (Cue::Controller(number), _) => when
+                .starting_controllers
+                .iter()
+                .any(|(own, range)| *own == u16::from(number) && range.holds(note.velocity)),
+            (Cue::KeyDown, Trigger::Attack) | (Cue::KeyUp { .. }, Trigger::ReleaseKey) => true,
+            (Cue::KeyDown, Trigger::First | Trigger::Legato) => {
+                is_legato() == (when.trigger == Trigger::Legato)
+            }
+            (Cue::KeyUp { is_held }, Trigger::Release) => !is_held || region.sustain_controller.is_none(),
+            (Cue::PedalUp, Trigger::Release) => region.sustain_controller.is_some(),
+            _ => false,
+        };
+        if cue == Cue::KeyDown || is_cued && matches!(cue, Cue::Controller(_)) {
+            memory.turns[at] = memory.turns[at] % when.sequence_length + 1;
+        }
+        let note = note_for(region, cue, channel, note);
+        let is_its_turn = memory.turns[at].max(1) == when.sequence_position;
+        let in_velocity = matches!(cue, Cue::Controller(_)) || when.velocities.holds(note.velocity);
+        if is_cued
+            && is_its_turn
+            && in_velocity
+            && holds(when, &Inputs::new(&instrument.sfz, channel, &note), *last_switch)
+            && let Some(binding) = instrument.bindings[at]
+        {
+            let semitones =
+                f32::from(note.key) + region.transpose + region.params[Target::PITCH].base / 100.0;
+            let level = binding.oscillator.map_or(0, |it| it.level_for(key_hz(semitones) / instrument.rate));
+            let sample = binding.first_sample + level as u32;
+            start(Zone { region: at, binding, sample, is_keyless: cue != Cue::KeyDown }, sample, &note);
+        }
+    }
+}
+
+fn note_for(region: &Region, cue: Cue, channel: &Channel, note: &Note) -> Note {
+    match (cue, channel.previous) {
+        (Cue::Controller(_), _) => {
+            // A pedal's noise comes as the pedal reaches 0, and is no quieter for that.
+            Note { key: region.centre_key.unwrap_or(60).clamp(0, 127) as u8, velocity: 127, ..*note }
+        }
+        (Cue::KeyDown, Some((_, velocity))) if region.when.takes_previous_velocity => {
+            Note { velocity, ..*note }
+        }
+        _ => *note,
+    }
+}
+
+fn holds(when: &Conditions, inputs: &Inputs<'_>, last_switch: Option<i16>) -> bool {
+    let (channel, note) = (inputs.channel, inputs.note);
+    let is_down = |key: i16| {
+        usize::try_from(key).ok().and_then(|key| channel.keys.get(key)).is_some_and(|it| it.is_down)
+    };
+    when.last_switch.is_none_or(|keys| last_switch.is_some_and(|key| keys.holds(key)))
+        && when.random.low <= note.chance
+        && note.chance < when.random.high
+        && when.channels.holds(note.channel + 1)
+        && when.bend.holds(8192.0 * channel.bend)
+        && when.programs.holds(channel.program)
+        && when.switch_down.is_none_or(is_down)
+        && !when.switch_up.is_some_and(is_down)
+        && when
+            .previous_key
+            .is_none_or(|key| channel.previous.is_some_and(|(previous, _)| key == i16::from(previous)))
+        && when.controllers.iter().all(|&(source, range)| range.holds(inputs.steps(source)))
+}
