@@ -1,0 +1,126 @@
+//! An envelope of up to four stages and a release, stepped once a tick.
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Motion {
+    /// By this much a tick.
+    Linear(f32),
+    /// By this factor a tick, which is at least 1, up or down. The level must stay above 0.
+    Geometric(f32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Stage {
+    pub target: f32,
+    pub motion: Motion,
+}
+
+impl Stage {
+    fn step(self, level: f32, pace: f32) -> f32 {
+        match self.motion {
+            Motion::Linear(step) if level < self.target => (level + step * pace).min(self.target),
+            Motion::Linear(step) => (level - step * pace).max(self.target),
+            Motion::Geometric(factor) if level < self.target => (level * factor).min(self.target),
+            Motion::Geometric(factor) => (level / factor).max(self.target),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Contour {
+    /// While the gate is open, in order. The last is held.
+    pub stages: [Option<Stage>; 4],
+    /// Its target is also the level at rest.
+    pub release: Stage,
+    /// A new note starts from rest, not from the present level.
+    pub starts_from_rest: bool,
+    /// The first stage runs to its end even if the gate closes.
+    pub finishes_attack: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Progress {
+    #[default]
+    AtRest,
+    Stage(u8),
+    Releasing,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Envelope {
+    level: f32,
+    progress: Progress,
+    was_open: bool,
+}
+
+impl Envelope {
+    pub fn is_at_rest(&self) -> bool {
+        self.progress == Progress::AtRest
+    }
+
+    pub fn level(&self, contour: &Contour) -> f32 {
+        if self.is_at_rest() { contour.release.target } else { self.level }
+    }
+
+    /// It starts when the gate opens or it is struck. `attack_pace` speeds up a linear first stage.
+    #[inline]
+    pub fn advance(&mut self, contour: &Contour, is_open: bool, is_struck: bool, attack_pace: f32) {
+        if is_struck || (is_open && !self.was_open) {
+            self.level = if contour.starts_from_rest { contour.release.target } else { self.level(contour) };
+            self.progress = Progress::Stage(0);
+        } else if let Progress::Stage(index) = self.progress
+            && !is_open
+            && !(index == 0 && contour.finishes_attack)
+        {
+            self.progress = Progress::Releasing;
+        }
+        self.was_open = is_open;
+        match self.progress {
+            Progress::AtRest => {}
+            Progress::Stage(index) => {
+                let at = |index: u8| contour.stages.get(usize::from(index)).copied().flatten();
+                // A control that is moved can take stages away.
+                let Some(stage) = at(index) else {
+                    return self.progress = Progress::Stage(index.saturating_sub(1));
+                };
+                self.level = stage.step(self.level, if index == 0 { attack_pace } else { 1.0 });
+                if self.level == stage.target && at(index + 1).is_some() {
+                    self.progress = Progress::Stage(index + 1);
+                }
+            }
+            Progress::Releasing => {
+                self.level = contour.release.step(self.level, 1.0);
+                if self.level == contour.release.target {
+                    self.progress = Progress::AtRest;
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_rises_falls_holds_and_comes_to_rest() {
+        let stage = |target, motion| Stage { target, motion };
+        let contour = Contour {
+            stages: [
+                Some(stage(8.0, Motion::Linear(4.0))),
+                Some(stage(3.0, Motion::Geometric(2.0))),
+                None,
+                None,
+            ],
+            release: stage(1.0, Motion::Linear(1.0)),
+            starts_from_rest: false,
+            finishes_attack: false,
+        };
+        let mut envelope = Envelope::default();
+        let levels = [1, 1, 1, 1, 1, 0, 0].map(|gate| {
+            envelope.advance(&contour, gate == 1, false, 1.0);
+            envelope.level(&contour)
+        });
+        assert_eq!(levels, [5.0, 8.0, 4.0, 3.0, 3.0, 2.0, 1.0]);
+        assert!(envelope.is_at_rest());
+    }
+}

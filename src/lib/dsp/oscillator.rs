@@ -1,0 +1,209 @@
+//! A band-limited oscillator, vectorised over time, whose frequency and pulse width may move at the audio rate.
+//!
+//! Every edge and corner is smoothed by a cubic B-spline four frames wide (polyBLEP and polyBLAMP). The
+//! correction depends only on the distance in phase to the nearest edge, so it needs no memory.
+
+use std::f32::consts::PI;
+
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
+
+use super::mix::{LANES, count_up};
+use super::scan::running_sum;
+use super::tap::{PARTS, Tap, store_part};
+use super::{TICK, Tick};
+
+/// The peak of a triangle whose fundamental is 1.
+pub(super) const TRIANGLE_PEAK: f32 = PI * PI / 8.0;
+/// An odd polynomial for the sine of a turn from -0.5 to 0.5, good to 1e-5; the highest term first.
+pub(super) const SINE: [f32; 5] = [32.781_39, -70.995_93, 81.366_82, -41.331_23, 6.283_056];
+/// In cycles a frame. Above the first, two edges fall under one spline, so a steady tone fades out.
+const FADE: [f32; 2] = [0.3, 0.42];
+
+/// A mixture of waves, each by the amplitude of its fundamental.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Waves {
+    /// Falling.
+    pub saw: f32,
+    /// The difference of two such saws, a pulse width apart.
+    pub pulse: f32,
+    pub triangle: f32,
+    pub sine: f32,
+    /// A sine that rises in a twentieth of its period: a saw with round corners. By its peak.
+    pub reed: f32,
+}
+
+#[inline(always)]
+pub(super) fn fade(step: f32) -> f32 {
+    ((FADE[1] - step.abs()) * (1.0 / (FADE[1] - FADE[0]))).clamp(0.0, 1.0)
+}
+
+/// To the range from -0.5 to 0.5.
+#[inline(always)]
+fn centred<S: Simd>(phase: f32x16<S>) -> f32x16<S> {
+    phase - phase.round_ties_even()
+}
+
+#[inline(always)]
+fn sine<S: Simd>(turn: f32x16<S>) -> f32x16<S> {
+    let square = turn * turn;
+    let sum = square.mul_add(SINE[0], SINE[1]).mul_add(square, SINE[2]);
+    sum.mul_add(square, SINE[3]).mul_add(square, SINE[4]) * turn
+}
+
+/// The two truncated terms of the spline, `frames` away from its middle.
+#[inline(always)]
+fn reaches<S: Simd>(frames: f32x16<S>) -> (f32x16<S>, f32x16<S>) {
+    let outer = (f32x16::splat(frames.token(), 2.0) - frames).max(0.0);
+    (outer, (outer - 1.0).max(0.0))
+}
+
+/// A saw that jumps by 1. `period` is in frames.
+#[inline(always)]
+fn saw<S: Simd>(turn: f32x16<S>, period: f32x16<S>) -> f32x16<S> {
+    let (outer, inner) = reaches(turn.abs() * period);
+    let (outer, inner) = (outer * outer, inner * inner);
+    let edge = (outer * outer).mul_add(-1.0 / 24.0, (inner * inner).mul_add(1.0 / 6.0, 0.5));
+    edge.copysign(turn) - turn
+}
+
+#[inline(always)]
+fn corner<S: Simd>(frames: f32x16<S>) -> f32x16<S> {
+    let (outer, inner) = reaches(frames);
+    let (outer_2, inner_2) = (outer * outer, inner * inner);
+    (inner_2 * inner_2 * inner).mul_add(-4.0, outer_2 * outer_2 * outer)
+}
+
+#[inline(always)]
+fn triangle<S: Simd>(turn: f32x16<S>, step: f32x16<S>, period: f32x16<S>) -> f32x16<S> {
+    let from_top = centred(turn - 0.25).abs();
+    let rounding = corner(from_top.mul_add(-1.0, 0.5) * period) - corner(from_top * period);
+    (rounding * step).mul_add(8.0 / 120.0, from_top.mul_add(-4.0, 1.0))
+}
+
+#[inline(always)]
+fn reed<S: Simd>(turn: f32x16<S>, step: f32) -> f32x16<S> {
+    // A high note rises over six frames instead, which keeps it inside the band.
+    let rise = (3.0 * step.abs()).clamp(0.025, 0.25);
+    let falling = (turn.abs() - rise).mul_add(0.25 / (0.5 - rise), 0.25);
+    sine((turn.abs() * (0.25 / rise)).min(falling).copysign(turn))
+}
+
+/// `phase` is in cycles, `step` in cycles a frame (it may be negative), `width` a share of the cycle.
+#[inline(always)]
+pub(crate) fn render<S: Simd>(
+    simd: S,
+    phase: &mut f32,
+    step: Tap,
+    width: Tap,
+    waves: &Waves,
+    output: &mut Tick,
+) {
+    let (is_steady, steady_step) = (step.is_ramp(), step.last());
+    let gain = if is_steady { fade(steady_step) } else { 1.0 };
+    let has_edges = waves.saw != 0.0 || waves.pulse != 0.0;
+    let mut speed = f32x16::splat(simd, steady_step.abs().clamp(1e-7, FADE[1]));
+    let mut period = f32x16::splat(simd, 1.0 / steady_step.abs().clamp(1e-7, FADE[1]));
+    let mut start = *phase;
+    for part in 0..PARTS {
+        let turn = centred(if is_steady {
+            (count_up(simd) + (part * LANES + 1) as f32).mul_add(steady_step, start)
+        } else {
+            let steps = step.part(simd, part);
+            if has_edges || waves.triangle != 0.0 {
+                speed = steps.abs().max(1e-7).min(FADE[0]);
+                period = f32x16::splat(simd, 1.0) / speed;
+            }
+            let travelled = running_sum(steps);
+            let phases = travelled + start;
+            start += travelled[LANES - 1];
+            phases
+        });
+        let mut sum = f32x16::splat(simd, 0.0);
+        if has_edges {
+            sum = saw(turn, period) * (PI * (waves.saw + waves.pulse));
+        }
+        if waves.pulse != 0.0 {
+            let width = width.part(simd, part).max(0.049).min(0.952);
+            sum = saw(centred(turn + width), period).mul_add(-PI * waves.pulse, sum);
+        }
+        if waves.triangle != 0.0 {
+            sum = triangle(turn, speed, period).mul_add(TRIANGLE_PEAK * waves.triangle, sum);
+        }
+        if waves.sine != 0.0 {
+            sum = sine(turn).mul_add(waves.sine, sum);
+        }
+        if waves.reed != 0.0 {
+            sum = reed(turn, steady_step).mul_add(waves.reed, sum);
+        }
+        store_part(sum * gain, part, output);
+    }
+    let end = if is_steady { start + steady_step * TICK as f32 } else { start };
+    *phase = end - end.floor();
+}
+
+#[cfg(test)]
+pub(super) mod tests {
+    use super::*;
+    use crate::dsp::simd::vectorized;
+
+    pub const FRAMES: usize = 4096;
+
+    /// The amplitude in each bin of a signal that repeats every [`FRAMES`].
+    pub fn spectrum(signal: &[f32]) -> Vec<f32> {
+        let fft = realfft::RealFftPlanner::new().plan_fft_forward(FRAMES);
+        let mut bins = fft.make_output_vec();
+        fft.process(&mut signal[signal.len() - FRAMES..].to_vec(), &mut bins).unwrap();
+        bins.iter().map(|bin| bin.norm() * 2.0 / FRAMES as f32).collect()
+    }
+
+    /// The energy off the harmonics of `cycles`, below a third of the rate, against the whole.
+    pub fn aliasing_db(signal: &[f32], cycles: usize) -> f32 {
+        let bins = spectrum(signal);
+        let stray: f32 = (1..FRAMES / 3).filter(|bin| bin % cycles != 0).map(|bin| bins[bin].powi(2)).sum();
+        10.0 * (stray / bins[1..].iter().map(|bin| bin * bin).sum::<f32>()).log10()
+    }
+
+    fn tone(waves: Waves, cycles: usize, is_modulated: bool) -> Vec<f32> {
+        let (mut phase, mut ticks) = (0.0, vec![[0.0; TICK]; FRAMES / TICK]);
+        let (steady, ones) = (cycles as f32 / FRAMES as f32, [1.0; TICK]);
+        let step = if is_modulated {
+            Tap { samples: &ones, scale: steady, offset: 0.0 }
+        } else {
+            Tap::steady(steady)
+        };
+        for tick in &mut ticks {
+            vectorized!(simd => render(simd, &mut phase, step, Tap::steady(0.25), &waves, tick));
+        }
+        ticks.concat()
+    }
+
+    fn each_wave() -> [(Waves, [f32; 3]); 4] {
+        let none = Waves::default();
+        [
+            (Waves { saw: 1.0, ..none }, [1.0, 0.5, 0.333]),
+            (Waves { pulse: 1.0, ..none }, [1.414, 1.0, 0.471]),
+            (Waves { triangle: 1.0, ..none }, [1.0, 0.0, 0.111]),
+            (Waves { sine: 1.0, ..none }, [1.0, 0.0, 0.0]),
+        ]
+    }
+
+    #[test]
+    fn each_wave_has_its_harmonics() {
+        for (waves, expected) in each_wave() {
+            let bins = spectrum(&tone(waves, 7, false));
+            assert!((0..3).all(|n| (bins[7 * (n + 1)] - expected[n]).abs() < 0.002), "{waves:?}");
+        }
+    }
+
+    #[test]
+    fn a_high_note_hardly_aliases_whether_steady_or_modulated() {
+        let reed = Waves { reed: 1.0, ..Waves::default() };
+        for waves in each_wave().map(|(waves, _)| waves).into_iter().chain([reed]) {
+            for is_modulated in [false, true] {
+                let found = aliasing_db(&tone(waves, 227, is_modulated), 227);
+                assert!(found < -55.0, "{waves:?}: {found} dB");
+            }
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! First-order recursions along a vector, in four doubling steps.
+
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
+
+use super::Tick;
+use super::mix::LANES;
+use super::tap::{PARTS, Tap, store_part};
+
+/// Each lane becomes the sum of the lanes up to it.
+#[inline(always)]
+pub(crate) fn running_sum<S: Simd>(mut x: f32x16<S>) -> f32x16<S> {
+    x += x.shift_elements_right::<1>(0.0);
+    x += x.shift_elements_right::<2>(0.0);
+    x += x.shift_elements_right::<4>(0.0);
+    x + x.shift_elements_right::<8>(0.0)
+}
+
+/// `y = kept * y + (1 - kept) * x`. It has no tables, so `kept` may change at any tick.
+#[inline(always)]
+pub(crate) fn low_pass<S: Simd>(simd: S, last: &mut f32, kept: f32, input: Tap, output: &mut Tick) {
+    let kept_2 = kept * kept;
+    let kept_4 = kept_2 * kept_2;
+    let first_lane = f32x16::splat(simd, 0.0).shift_elements_right::<1>(kept);
+    for part in 0..PARTS {
+        let mut y = first_lane.mul_add(*last, input.part(simd, part) * (1.0 - kept));
+        y = y.shift_elements_right::<1>(0.0).mul_add(kept, y);
+        y = y.shift_elements_right::<2>(0.0).mul_add(kept_2, y);
+        y = y.shift_elements_right::<4>(0.0).mul_add(kept_4, y);
+        y = y.shift_elements_right::<8>(0.0).mul_add(kept_4 * kept_4, y);
+        *last = y[LANES - 1];
+        store_part(y, part, output);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::TICK;
+    use crate::dsp::simd::vectorized;
+
+    #[test]
+    fn the_low_pass_equals_its_recursion() {
+        let (input, mut output, mut expected) = (Tap::ramp(1.0, -2.0), [0.0; TICK], 0.5);
+        vectorized!(simd => low_pass(simd, &mut 0.5, 0.9, input, &mut output));
+        for (frame, found) in output.into_iter().enumerate() {
+            expected += 0.1 * (input.at(frame) - expected);
+            assert!((found - expected).abs() < 1e-5);
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! Zero-delay-feedback filters for up to eight voices at once, one in each lane.
+//!
+//! Both are trapezoidal (Zavalishin's ladder, Simper's state-variable filter), so they stay in tune and stable
+//! however fast the cutoff moves.
+
+use std::f32::consts::PI;
+
+use fearless_simd::f32x8;
+use fearless_simd::prelude::*;
+
+use super::tap::Tap;
+use super::transpose::{to_frames, to_signals};
+use super::{TICK, Tick};
+
+pub(crate) const VOICES: usize = 8;
+/// Frames that are turned into lanes at a time.
+const RUN: usize = 4;
+/// Where the ladder's input curve levels off.
+const KNEE: f32 = 1.7;
+
+/// One voice's integrators.
+pub(crate) type FilterState = [f32; 4];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Filter {
+    /// Four poles behind a saturating input. It rings for ever at a `feedback` of 4. The output is a mixture of
+    /// the first and the last pole.
+    Ladder { feedback: f32, first: f32, last: f32 },
+    /// Two poles; `damping` is 1/Q.
+    Multimode { damping: f32, low: f32, band: f32, high: f32 },
+}
+
+/// Eight taps on their side.
+struct Lanes<'a, S: Simd> {
+    samples: [&'a [[f32; RUN]]; VOICES],
+    scale: f32x8<S>,
+    offset: f32x8<S>,
+}
+
+impl<'a, S: Simd> Lanes<'a, S> {
+    #[inline(always)]
+    fn new(simd: S, taps: &[Tap<'a>; VOICES]) -> Self {
+        let (mut samples, mut scale, mut offset) = ([&[][..]; VOICES], [0.0; VOICES], [0.0; VOICES]);
+        for voice in 0..VOICES {
+            samples[voice] = taps[voice].samples.as_chunks().0;
+            (scale[voice], offset[voice]) = (taps[voice].scale, taps[voice].offset);
+        }
+        Self { samples, scale: f32x8::load_array(simd, scale), offset: f32x8::load_array(simd, offset) }
+    }
+
+    #[inline(always)]
+    fn write(&self, frames: &mut [f32x8<S>; TICK]) {
+        let [a, b, c, d, e, f, g, h] = self.samples;
+        for run in 0..TICK / RUN {
+            let signals = [&a[run], &b[run], &c[run], &d[run], &e[run], &f[run], &g[run], &h[run]];
+            let turned = to_frames(self.scale.token(), signals);
+            for frame in 0..RUN {
+                frames[run * RUN + frame] = turned[frame].mul_add(self.scale, self.offset);
+            }
+        }
+    }
+}
+
+/// g / (1 + g), with g a rational tangent of the cutoff, which is in cycles a frame.
+#[inline(always)]
+fn pole_gain<S: Simd>(cutoff: f32x8<S>) -> f32x8<S> {
+    let angle = cutoff.max(0.0).min(0.46) * PI;
+    let square = angle * angle;
+    let above = square.mul_add(-1.0, 15.0) * angle;
+    above / (square.mul_add(-6.0, 15.0) + above)
+}
+
+/// Twice a curve that has slope 1 at 0 and is flat from the knee on. A polynomial: the next frame waits for it.
+#[inline(always)]
+fn saturate_doubled<S: Simd>(x: f32x8<S>) -> f32x8<S> {
+    const CUBIC: f32 = -4.0 / (3.0 * KNEE * KNEE);
+    const QUINTIC: f32 = 0.4 / (KNEE * KNEE * KNEE * KNEE);
+    let (held, square) = (x.max(-KNEE).min(KNEE), (x * x).min(KNEE * KNEE));
+    (held * square).mul_add(square.mul_add(QUINTIC, CUBIC), held + held)
+}
+
+#[inline(always)]
+fn ladder<S: Simd>(
+    state: &mut [f32x8<S>; 4],
+    gains: &[f32x8<S>; TICK],
+    [feedback, first, last]: [f32; 3],
+    frames: &mut [f32x8<S>; TICK],
+) {
+    let [mut s1, mut s2, mut s3, mut s4] = *state;
+    let one = f32x8::splat(s1.token(), 1.0);
+    for frame in 0..TICK {
+        let g = gains[frame];
+        let (rest, g2) = (one - g, g * g);
+        let (g3, g4) = (g2 * g, g2 * g2);
+        // The loop is solved as if it were linear, straight from the states, to keep the chain of waits short.
+        let solved = one / g4.mul_add(feedback, 1.0);
+        let back = rest * solved * -feedback;
+        let early = s2.mul_add(back * g2, s1.mul_add(back * g3, frames[frame] * solved));
+        let driven = saturate_doubled(early + s4.mul_add(back, s3 * (back * g)));
+        // Twice what each pole would give with no input.
+        let rest = rest + rest;
+        let p1 = rest * s1;
+        let p2 = p1.mul_add(g, rest * s2);
+        let p3 = p2.mul_add(g, rest * s3);
+        let p4 = p3.mul_add(g, rest * s4);
+        frames[frame] = driven.mul_add(g, p1).mul_add(0.5 * first, driven.mul_add(g4, p4) * (0.5 * last));
+        (s1, s2) = (driven.mul_add(g, p1 - s1), driven.mul_add(g2, p2 - s2));
+        (s3, s4) = (driven.mul_add(g3, p3 - s3), driven.mul_add(g4, p4 - s4));
+    }
+    *state = [s1, s2, s3, s4];
+}
+
+#[inline(always)]
+fn multimode<S: Simd>(
+    [s1, s2, ..]: &mut [f32x8<S>; 4],
+    gains: &[f32x8<S>; TICK],
+    [damping, low_level, band_level, high_level]: [f32; 4],
+    frames: &mut [f32x8<S>; TICK],
+) {
+    let one = f32x8::splat(s1.token(), 1.0);
+    for frame in 0..TICK {
+        let g = gains[frame] / (one - gains[frame]);
+        let high = (frames[frame] - s1.mul_add(g + damping, *s2)) * (one / g.mul_add(g + damping, 1.0));
+        let band = high.mul_add(g, *s1);
+        let low = band.mul_add(g, *s2);
+        (*s1, *s2) = (high.mul_add(g, band), band.mul_add(g, low));
+        frames[frame] = low.mul_add(low_level, band.mul_add(band_level, high * high_level));
+    }
+}
+
+impl Filter {
+    /// Writes as many voices as there are `outputs`. Cutoffs are in cycles a frame, and all of one kind.
+    #[inline(always)]
+    pub fn process<S: Simd>(
+        self,
+        simd: S,
+        states: &mut [FilterState; VOICES],
+        inputs: &[Tap; VOICES],
+        cutoffs: &[Tap; VOICES],
+        outputs: &mut [Tick],
+    ) {
+        let (mut frames, mut gains) = ([f32x8::splat(simd, 0.0); TICK], [f32x8::splat(simd, 0.0); TICK]);
+        Lanes::new(simd, inputs).write(&mut frames);
+        let cutoff = Lanes::new(simd, cutoffs);
+        if cutoffs[0].is_ramp() {
+            let from = pole_gain(cutoff.offset);
+            let change = pole_gain(cutoff.offset + cutoff.scale) - from;
+            for (gain, &share) in gains.iter_mut().zip(cutoffs[0].samples) {
+                *gain = change.mul_add(share, from);
+            }
+        } else {
+            cutoff.write(&mut gains);
+            for gain in &mut gains {
+                *gain = pole_gain(*gain);
+            }
+        }
+        let mut state = to_frames(simd, states.each_ref());
+        match self {
+            Self::Ladder { feedback, first, last } => {
+                ladder(&mut state, &gains, [feedback, first, last], &mut frames)
+            }
+            Self::Multimode { damping, low, band, high } => {
+                multimode(&mut state, &gains, [damping, low, band, high], &mut frames);
+            }
+        }
+        for (kept, state) in states.iter_mut().zip(to_signals(state)) {
+            state.store_array(kept);
+        }
+        for (run, frames) in frames.as_chunks::<RUN>().0.iter().enumerate() {
+            let signals = to_signals(*frames);
+            for voice in 0..VOICES {
+                if let Some(output) = outputs.get_mut(voice) {
+                    signals[voice].store_array(&mut output.as_chunks_mut().0[run]);
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::simd::vectorized;
+
+    /// The gain for a quiet sine at a 32nd of the rate, in the last lane.
+    fn gain_db(filter: Filter, cutoff: f32) -> f32 {
+        let samples: Tick = std::array::from_fn(|frame| (PI * frame as f32 / 16.0).sin());
+        let mut inputs = [Tap::steady(0.0); VOICES];
+        inputs[VOICES - 1] = Tap { samples: &samples, scale: 0.01, offset: 0.0 };
+        let (mut states, mut outputs) = ([[0.0; 4]; VOICES], [[0.0; TICK]; VOICES]);
+        for _ in 0..50 {
+            let cutoffs = [Tap::steady(cutoff); VOICES];
+            vectorized!(simd => filter.process(simd, &mut states, &inputs, &cutoffs, &mut outputs));
+        }
+        assert_eq!(outputs[0], [0.0; TICK]);
+        10.0 * (outputs[VOICES - 1].iter().map(|x| x * x).sum::<f32>() / 32e-4).log10()
+    }
+
+    #[test]
+    fn the_ladder_is_12_db_down_at_its_cutoff_until_feedback_lifts_it() {
+        let ladder = |feedback| Filter::Ladder { feedback, first: 0.0, last: 1.0 };
+        assert!((gain_db(ladder(0.0), 1.0 / 32.0) + 12.04).abs() < 0.05);
+        assert!(gain_db(ladder(3.0), 1.0 / 32.0).abs() < 0.05);
+    }
+
+    #[test]
+    fn each_output_of_the_multimode_filter_has_the_gain_q_at_its_cutoff() {
+        for [low, band, high] in [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]] {
+            let found = gain_db(Filter::Multimode { damping: 0.5, low, band, high }, 1.0 / 32.0);
+            assert!((found - 6.02).abs() < 0.05);
+        }
+    }
+}
