@@ -1,6 +1,7 @@
 //! Bytes to plain data and back, one folder for each family of files. Nothing here makes sound.
 
 pub(crate) mod aeolus;
+pub(crate) mod bristol;
 pub(crate) mod gig;
 pub(crate) mod odf;
 pub(crate) mod repairs;

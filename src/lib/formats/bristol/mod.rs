@@ -1,0 +1,11 @@
+//! Bristol's files: memories, sequences and controller profiles, and where it keeps them.
+
+mod library;
+mod memory;
+mod models;
+mod profile;
+
+pub(crate) use library::Library;
+pub(crate) use memory::{Memory, Sequence};
+pub(crate) use models::{FORMATS, Format, UNFINISHED};
+pub(crate) use profile::{Profile, Source};
