@@ -190,6 +190,11 @@ fn write_instrument(out: &mut impl Write, instrument: &Description) -> fmt::Resu
         [format!("{}={value}", setting.key), allowed, setting.help.clone()]
     });
     write_table(out, "Settings (--set)", settings)?;
+    write_table(
+        out,
+        "Read and saved, but not acted on",
+        instrument.unused.chunks(5).map(|names| [names.join(", ")]),
+    )?;
     let controllers = instrument.controllers.iter().map(|controller| {
         let numbers = controller.numbers.iter().map(|mapped| {
             format!("{} {}{}", mapped.keyboard, mapped.number, if mapped.inverted { " inverted" } else { "" })

@@ -20,7 +20,7 @@ const OPTIONS: &[Spec] = &[
     Spec {
         name: INSTRUMENT,
         value: Some("[CHANNELS=]SPEC"),
-        help: "'organ' (the default), 'tonewheel' or the path of an instrument. Repeat it with channels, as in \
+        help: "'organ' (the default), 'tonewheel', 'synth:MODEL' or the path of an instrument. Repeat it with channels, as in \
                -i 1-3=organ, for several at once; the options after each then belong to it",
         apply: choose_instrument,
     },
@@ -29,6 +29,12 @@ const OPTIONS: &[Spec] = &[
         value: Some("N|NAME|FILE"),
         help: "A stored preset, or a named registration such as plenum or flutes; 'info' lists them",
         apply: |options, value| set(&mut options.preset, value),
+    },
+    Spec {
+        name: "save-preset",
+        value: Some("FILE.mem"),
+        help: "Write a synthesiser's controls, after --preset and --set, as a Bristol memory",
+        apply: |options, value| set(&mut options.save_preset, value),
     },
     Spec {
         name: "stops",

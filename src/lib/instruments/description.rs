@@ -17,6 +17,9 @@ pub(crate) struct Description {
     pub divisions: Vec<Division>,
     pub presets: Vec<PresetName>,
     pub settings: Vec<Setting>,
+    /// Values that its files hold, and that have no bearing on the sound.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unused: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub controllers: Vec<ControllerFunction>,
     /// Faults in its files that did not stop it from loading.

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::organ::{additive, sampled};
-use super::{InstrumentOptions, Model, Setup, sampler, tonewheel};
+use super::{InstrumentOptions, Model, Setup, sampler, synth, tonewheel};
+use crate::formats::bristol::Format;
 use crate::formats::odf;
 use crate::{Error, Result, files, midi, text};
 
@@ -18,12 +19,18 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
     if options.spec.eq_ignore_ascii_case(tonewheel::NAME) {
         return tonewheel::load(options, setup);
     }
+    if let Some(model) = synth::model_in(&options.spec) {
+        return synth::load(model, options, setup);
+    }
     let path = Path::new(&options.spec);
     if path.is_dir() {
         return additive::load(path, options, setup);
     }
     if !path.exists() && path.extension().is_none() && path.components().count() <= 1 {
-        let hint = text::suggestion(&options.spec, BUILT_IN);
+        let hint = match Format::named(&options.spec) {
+            Some(model) => format!("; did you mean 'synth:{}'?", model.name),
+            None => text::suggestion(&options.spec, BUILT_IN),
+        };
         return Err(Error::usage(format!("there is no instrument or file '{}'{hint}", options.spec)));
     }
     let head = files::read_head(path, HEAD_BYTES)?;
@@ -38,6 +45,8 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
     }
     let cause = if midi::is_midi_file(&head) {
         "this is a MIDI file, not an instrument; give it without -i"
+    } else if files::has_extension(path, &["mem"]) {
+        "a Bristol memory is a preset; give it as -i synth:MODEL --preset FILE"
     } else {
         "not an instrument of any kind that windchest plays"
     };

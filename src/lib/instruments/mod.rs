@@ -11,6 +11,7 @@ mod options;
 pub(crate) mod organ;
 pub(crate) mod sampler;
 pub(crate) mod settings;
+pub(crate) mod synth;
 pub(crate) mod tonewheel;
 
 use crate::Result;

@@ -16,6 +16,8 @@ pub struct InstrumentOptions {
     pub channels: Channels,
     /// A preset's number or name, or a file.
     pub preset: Option<String>,
+    /// Where to write a synthesiser's controls as a Bristol memory, once `preset` and `settings` are applied.
+    pub save_preset: Option<PathBuf>,
     /// The stops to draw, as `DIV:NAME,...`.
     pub stops: Option<String>,
     /// Channels or tracks to keyboards, as `1=I,t3=P`.
@@ -53,6 +55,7 @@ impl InstrumentOptions {
             spec: spec.into(),
             channels: Channels::ALL,
             preset: None,
+            save_preset: None,
             stops: None,
             route: None,
             fit: false,
@@ -73,6 +76,7 @@ impl InstrumentOptions {
     /// Refuses an option that only other instruments take, rather than ignore it. `taken` are this one's.
     pub(crate) fn refuse_all_but(&self, taken: &[&str]) -> Result<()> {
         let given = [
+            ("--save-preset", self.save_preset.is_some()),
             ("--stops", self.stops.is_some()),
             ("--route", self.route.is_some()),
             ("--fit", self.fit),

@@ -1,0 +1,255 @@
+//! A model's presets, ours and Bristol's, and the values that the options leave on its dials.
+
+use std::path::{Path, PathBuf};
+
+use super::controllers::Controllers;
+use super::layout::{Knobs, Layout, SECOND_LAYER};
+use super::recipes::{self, Recipe, SecondLayer};
+use crate::formats::bristol::{Format, Library, Memory};
+use crate::{Error, Result, files, text};
+
+/// The `--set` key that chooses the second layer's preset.
+pub(super) const SECOND_PRESET: &str = "layer2_preset";
+
+#[derive(Clone, Default)]
+pub(super) struct Preset {
+    pub number: Option<u32>,
+    pub name: String,
+    pub detail: String,
+    /// For the layout's `preset_dials`.
+    pub values: Vec<f32>,
+    pub path: Option<PathBuf>,
+    /// As in its file, so that slots without a name survive saving.
+    slots: Vec<f32>,
+}
+
+pub(super) struct Bank {
+    pub format: &'static Format,
+    pub recipe: &'static Recipe,
+    pub layout: Layout,
+    /// Ours, then Bristol's by number.
+    pub presets: Vec<Preset>,
+    pub chosen: Preset,
+    pub values: Vec<f32>,
+    pub controllers: Controllers,
+    pub warnings: Vec<String>,
+}
+
+impl Bank {
+    pub fn load(
+        format: &'static Format,
+        preset: Option<&str>,
+        settings: &[(String, String)],
+    ) -> Result<Self> {
+        let (recipe, library) = (recipes::find(format.name), Library::installed());
+        let layout = Layout::new(format, recipe);
+        let mut warnings = Vec::new();
+        let mut bank = Self {
+            controllers: Controllers::new(format, recipe, &layout, &library, &mut warnings),
+            presets: own_presets(recipe, &layout),
+            values: layout.initial.clone(),
+            chosen: Preset::default(),
+            format,
+            recipe,
+            layout,
+            warnings,
+        };
+        bank.read_memories(&library);
+        bank.chosen =
+            preset.map_or_else(|| Ok(bank.presets[0].clone()), |wanted| bank.find(wanted, &library))?;
+        let is_layered = recipe.second_layer.is_some();
+        let (second, settings): (Vec<_>, Vec<_>) =
+            settings.iter().partition(|(key, _)| is_layered && key == SECOND_PRESET);
+        if let Some((_, wanted)) = second.last() {
+            let other = bank.find(wanted, &library)?;
+            copy_to_second_layer(&bank.layout, &other.values, &mut bank.chosen.values);
+        }
+        bank.values[..bank.chosen.values.len()].copy_from_slice(&bank.chosen.values);
+        for (key, value) in settings {
+            let (index, value) =
+                bank.layout.parse(key, value).map_err(|cause| Error::usage(format!("--set: {cause}")))?;
+            bank.values[index] = value;
+            if !bank.layout.dials[index].is_offered {
+                bank.warnings.push(format!("--set: {key} does not change the sound of {}", format.name));
+            }
+        }
+        Ok(bank)
+    }
+
+    pub fn knobs(&self) -> Knobs<'_> {
+        Knobs::new(&self.layout, &self.values, false)
+    }
+
+    fn memory_paths(&self, library: &Library) -> std::collections::BTreeMap<u32, PathBuf> {
+        let mut paths = library.memories(self.format.folder);
+        if self.format.name == "hammond" {
+            paths.extend(library.memories("hammond"));
+        }
+        paths
+    }
+
+    /// All are read now, since a programme change may not touch a file. A bad one is an error only when asked for.
+    fn read_memories(&mut self, library: &Library) {
+        let paths = self.memory_paths(library);
+        let mut directories: Vec<_> = paths.values().filter_map(|path| path.parent()).collect();
+        directories.sort();
+        directories.dedup();
+        let names: Vec<_> =
+            directories.into_iter().map(|directory| (directory, Library::names(directory))).collect();
+        for (&number, path) in &paths {
+            let Ok(mut preset) = self.read(path) else { continue };
+            let listed = names.iter().find(|(directory, _)| path.starts_with(directory));
+            if let Some(name) =
+                listed.and_then(|(_, names)| names.get(&number)).filter(|_| preset.name.is_empty())
+            {
+                preset.name.clone_from(name);
+            }
+            self.presets.push(Preset { number: Some(number), ..preset });
+        }
+        for index in 0..self.presets.len() {
+            self.presets[index] = self.linked(self.presets[index].clone());
+        }
+    }
+
+    /// With what it takes from other memories: its second layer, or the options that all share.
+    fn linked(&self, mut preset: Preset) -> Preset {
+        let number = match self.recipe.second_layer {
+            Some(SecondLayer::NextMemory) => preset.number.and_then(|number| number.checked_add(1)),
+            Some(SecondLayer::Linked { link_slot, .. }) => {
+                preset.slots.get(link_slot).map(|&number| number as u32)
+            }
+            _ => None,
+        };
+        if let Some(other) = number.and_then(|number| self.numbered(number)) {
+            copy_to_second_layer(&self.layout, &other.values, &mut preset.values);
+        }
+        if let (Some(first), Some(global), Some(_)) =
+            (self.recipe.first_global_slot, self.numbered(0), preset.number)
+        {
+            let dials = self.layout.dials.iter().enumerate().filter(|(_, dial)| dial.slot >= Some(first));
+            dials.for_each(|(index, _)| preset.values[index] = global.values[index]);
+        }
+        preset
+    }
+
+    pub fn numbered(&self, number: u32) -> Option<&Preset> {
+        self.presets.iter().find(|preset| preset.number == Some(number))
+    }
+
+    fn read(&self, path: &Path) -> Result<Preset> {
+        let mut memory = Memory::read(path)?;
+        if let Some(cause) = self.format.objection(&memory.tag) {
+            return Err(Error::unsupported(path, cause));
+        }
+        if memory.tag == "hammond" {
+            memory.slots = super::organ::from_module(&self.layout, &memory.slots);
+        }
+        let offset = match self.recipe.second_layer {
+            Some(SecondLayer::InFile { slots, start }) if memory.slots.len() >= start + slots => start,
+            _ => 0,
+        };
+        let mut values = self.layout.initial[..self.layout.preset_dials].to_vec();
+        for (dial, value) in self.layout.dials.iter().zip(&mut values) {
+            match dial.slot.map(|slot| memory.slots.get(slot + if dial.is_second_layer { offset } else { 0 }))
+            {
+                Some(Some(&stored)) => *value = dial.travel.admit(stored).unwrap_or(0.0),
+                Some(None) if dial.name.ends_with("pan") => *value = 0.5,
+                _ => {}
+            }
+        }
+        self.recipe.after_load.inspect(|adapt| adapt(&self.layout, &mut values));
+        let (name, detail) = (memory.name, path.display().to_string());
+        Ok(Preset { number: None, name, detail, values, path: Some(path.to_owned()), slots: memory.slots })
+    }
+
+    fn find(&self, wanted: &str, library: &Library) -> Result<Preset> {
+        let (model, path) = (self.format.name, Path::new(wanted));
+        let listing = format!("'windchest info synth:{model}' lists the presets");
+        if let Ok(number) = wanted.trim().parse() {
+            return match (self.numbered(number), self.memory_paths(library).get(&number)) {
+                (Some(preset), _) => Ok(preset.clone()),
+                (None, Some(faulty)) => self.read(faulty),
+                (None, None) => {
+                    let places = library.places(self.format.folder);
+                    Err(Error::usage(format!(
+                        "--preset: {model} has no memory {number} in {places}; {listing}"
+                    )))
+                }
+            };
+        }
+        let named = || self.presets.iter().filter(|preset| !preset.name.is_empty());
+        if let Some(preset) = named().find(|preset| text::fold(&preset.name) == text::fold(wanted)) {
+            return Ok(preset.clone());
+        }
+        if path.exists() || files::has_extension(path, &["mem"]) || path.components().count() > 1 {
+            return self.read(path).map(|preset| self.linked(preset));
+        }
+        let hint = Some(text::suggestion(wanted, named().map(|preset| &preset.name)))
+            .filter(|hint| !hint.is_empty());
+        Err(Error::usage(format!(
+            "--preset: {model} has no '{wanted}'{}",
+            hint.unwrap_or(format!("; {listing}"))
+        )))
+    }
+
+    /// Writes the dials as a memory, and warns of the settings that it has no slot for.
+    pub fn save(&mut self, path: &Path) -> Result<()> {
+        if path.is_file() && !files::has_extension(path, &["mem"]) && Memory::read(path).is_err() {
+            return Err(Error::unsupported(
+                path,
+                "--save-preset would overwrite a file that is not a Bristol memory",
+            ));
+        }
+        let (mut slots, mut lost) = (self.chosen.slots.clone(), Vec::new());
+        slots.resize(self.format.slot_count, 0.0);
+        let mut values = self.values.clone();
+        self.recipe.before_save.inspect(|adapt| adapt(&self.layout, &mut values));
+        for (index, (dial, value)) in self.layout.dials.iter().zip(values).enumerate() {
+            match (dial.slot, self.recipe.second_layer) {
+                (Some(slot), _) if !dial.is_second_layer => slots[slot] = value,
+                (Some(slot), Some(SecondLayer::InFile { start, .. })) => slots[start + slot] = value,
+                (Some(_), _) if value != self.chosen.values[index] => lost.push(dial.name.as_str()),
+                (None, _) if value != self.layout.initial[index] => lost.push(dial.name.as_str()),
+                _ => {}
+            }
+        }
+        if !lost.is_empty() {
+            self.warnings.push(format!("--save-preset: a memory has no place for {}", lost.join(", ")));
+        }
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        files::write(path, &Memory { tag: self.format.tags[0].into(), name, slots }.to_bytes())
+    }
+}
+
+fn copy_to_second_layer(layout: &Layout, from: &[f32], to: &mut [f32]) {
+    for (index, dial) in layout.dials.iter().enumerate().filter(|(_, dial)| dial.is_second_layer) {
+        to[index] = layout.index(&dial.name[SECOND_LAYER.len()..]).map_or(0.0, |first| from[first]);
+    }
+}
+
+/// A file of patches has `[name] what it is`, then `control=value` words. Each patch after the first alters the first.
+fn own_presets(recipe: &Recipe, layout: &Layout) -> Vec<Preset> {
+    let mut presets: Vec<Preset> = Vec::new();
+    for patch in recipe.patches.split('[').skip(1) {
+        let (heading, words) = patch.split_once('\n').expect("a patch has a heading");
+        let (name, detail) = heading.split_once("] ").expect("a patch has a name");
+        let mut values =
+            presets.first().map_or(&layout.initial[..layout.preset_dials], |first| &first.values).to_vec();
+        // The second layer is a copy of the first, but for what the patch says of it.
+        for is_second_layer in [false, true] {
+            for word in
+                words.split_whitespace().filter(|word| word.starts_with(SECOND_LAYER) == is_second_layer)
+            {
+                let (key, value) = word.split_once('=').unwrap_or((word, "1"));
+                let (index, value) =
+                    layout.parse(key, value).unwrap_or_else(|cause| unreachable!("{name}: {cause}"));
+                values[index] = value;
+            }
+            if !is_second_layer {
+                copy_to_second_layer(layout, &values.clone(), &mut values);
+            }
+        }
+        presets.push(Preset { name: name.into(), detail: detail.trim().into(), values, ..Preset::default() });
+    }
+    presets
+}

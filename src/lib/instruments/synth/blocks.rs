@@ -1,0 +1,283 @@
+//! The laws and building blocks that Bristol's models share, in its units.
+//!
+//! A plain oscillator's fundamental has the amplitude 12 and an envelope runs from 0 to 12. Modulation of pitch and
+//! cutoff is linear in Hz. `x` is a knob, from 0 to 1.
+
+// A recipe imports all of this file, and with it the words of the bench and the keys.
+pub(super) use super::circuit::{Bench, Gate, Key, Lfo, LfoWaves, Oscillator, Signal, Sound, Source};
+pub(super) use super::ensemble::Effects;
+pub(super) use super::keys::{Arpeggio, Assignment, Keying, Manual, Order, Priority};
+pub(super) use super::layout::{Knobs, Travel};
+use crate::dsp::chorus::Sweep;
+use crate::dsp::echo_chamber::Chamber;
+use crate::dsp::envelope::{Contour, Motion, Stage};
+pub(super) use crate::dsp::oscillator::Waves;
+use crate::dsp::voice_filter::Filter;
+
+/// Bristol defines much for each sample. We give it the sound that it has at this rate.
+pub(super) const DESIGN_RATE: f32 = 48_000.0;
+/// Hz for each unit of pitch modulation.
+pub(super) const U: f32 = DESIGN_RATE / 1024.0;
+/// Pulse width for each unit of its modulation.
+pub(super) const W: f32 = 1.0 / 1024.0;
+pub(super) const NOISE_PEAK: f32 = 53.7;
+/// The gain of the noise on models that have no control for it.
+pub(super) const FAINT: f32 = 0.004;
+
+const NONE: Waves = Waves { saw: 0.0, pulse: 0.0, triangle: 0.0, sine: 0.0, reed: 0.0 };
+pub(super) const SAW: Waves = Waves { saw: 12.0, ..NONE };
+pub(super) const PULSE: Waves = Waves { pulse: 12.0, ..NONE };
+pub(super) const SQUARE: Waves = Waves { pulse: 6.0, ..NONE };
+pub(super) const TRIANGLE: Waves = Waves { triangle: 12.0, ..NONE };
+pub(super) const SINE: Waves = Waves { sine: 12.0, ..NONE };
+
+pub(super) mod lfo {
+    use super::{LfoWaves, NOISE_PEAK};
+
+    pub const NONE: LfoWaves =
+        LfoWaves { sine: 0.0, triangle: 0.0, saw: 0.0, square: 0.0, random: 0.0, clock: 0.0 };
+    pub const SINE: LfoWaves = LfoWaves { sine: 1.0, ..NONE };
+    pub const TRIANGLE: LfoWaves = LfoWaves { triangle: 1.0, ..NONE };
+    pub const RISING: LfoWaves = LfoWaves { saw: 1.0, ..NONE };
+    pub const FALLING: LfoWaves = LfoWaves { saw: -1.0, ..NONE };
+    pub const SQUARE: LfoWaves = LfoWaves { square: 2.0 / 3.0, ..NONE };
+    pub const RANDOM: LfoWaves = LfoWaves { random: 1.0, ..NONE };
+    pub const CLOCK: LfoWaves = LfoWaves { clock: 1.0, ..NONE };
+
+    pub fn sampled_noise(gain: f32) -> LfoWaves {
+        LfoWaves { random: NOISE_PEAK * gain, ..NONE }
+    }
+}
+
+/// A tuning knob's ratio: 1 in the middle, and `semitones` either way at its ends.
+pub(super) fn tuning(x: f32, semitones: f32) -> f32 {
+    let turn = 2.0 * x - 1.0;
+    1.0 + turn.abs() * ((semitones.copysign(turn) / 12.0).exp2() - 1.0)
+}
+
+/// Half a semitone either way.
+pub(super) fn fine_tuning(x: f32) -> f32 {
+    tuning(0.25 + 0.5 * x, 1.0)
+}
+
+pub(super) fn semitones(count: f32) -> f32 {
+    (count / 12.0).exp2()
+}
+
+/// An octave switch whose third step is the key's own pitch.
+pub(super) fn octave(step: f32) -> f32 {
+    (step - 2.0).exp2()
+}
+
+/// Exponential, over 84 dB.
+pub(super) fn taper(x: f32) -> f32 {
+    (16_384_f32.powf(x) - 1.0) / 16_383.0
+}
+
+pub(super) fn lfo_hz(x: f32) -> f32 {
+    0.1 + 20.0 * x.powi(3)
+}
+
+pub(super) fn lfo_at(b: &Bench, x: f32) -> Lfo<'_> {
+    Lfo::new(b.constant(lfo_hz(x)))
+}
+
+/// A gate that an LFO opens for half of each cycle, while `during` is open.
+pub(super) fn repeating<'a>(clock: Lfo<'a>, during: Signal<'a>) -> Gate<'a> {
+    Gate { open: clock.out(lfo::SQUARE) * during, strike: during.bench.zero() }
+}
+
+pub(super) fn arpeggio(order: Order, octaves: usize, rate: f32) -> Option<Arpeggio> {
+    Some(Arpeggio { order, octaves, seconds: 1.042 - rate })
+}
+
+/// How much of the key's velocity a signal follows.
+pub(super) fn touch(key: Key<'_>, depth: f32) -> Signal<'_> {
+    key.velocity * depth + (1.0 - depth)
+}
+
+/// Four knobs. The level rises in a line, and falls exponentially towards a point below 0, so that it ends.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Adsr {
+    pub attack: f32,
+    pub decay: f32,
+    pub sustain: f32,
+    pub release: f32,
+    pub starts_from_rest: bool,
+    pub finishes_attack: bool,
+}
+
+impl Adsr {
+    /// On and off with the key, as fast as does not click.
+    pub const GATE: Self = Self::new(0.05, 0.0, 1.0, 0.07);
+
+    pub const fn new(attack: f32, decay: f32, sustain: f32, release: f32) -> Self {
+        Self { attack, decay, sustain, release, starts_from_rest: false, finishes_attack: false }
+    }
+
+    pub fn read(p: Knobs) -> Self {
+        Self::new(p["attack"], p["decay"], p["sustain"], p["release"])
+    }
+
+    pub fn releasing(self, factor: f32) -> Self {
+        Self { release: self.release * factor, ..self }
+    }
+
+    pub fn contour(self, b: &Bench) -> Contour {
+        let fall = |x: f32, target: f32| {
+            let ticks = 10.0 * x.powi(3) / b.tick_seconds();
+            Stage { target, motion: Motion::Geometric(13_f32.powf(1.0 / ticks.max(1.0))) }
+        };
+        let rise = Motion::Linear(12.0 * b.tick_seconds() / (0.0005 + 10.0 * self.attack.powi(3)));
+        let held = 1.0 + 12.0 * self.sustain;
+        let decay = fall(if held > 12.0 { 0.0 } else { self.decay }, held);
+        Contour {
+            stages: [Some(Stage { target: 12.0, motion: rise }), Some(decay), None, None],
+            release: fall(self.release, 1.0),
+            starts_from_rest: self.starts_from_rest,
+            finishes_attack: self.finishes_attack,
+        }
+    }
+
+    pub fn paced<'a>(self, gate: Gate<'a>, attack_pace: Signal<'a>, holds_voice: bool) -> Signal<'a> {
+        let b = gate.open.bench;
+        b.envelope(self.contour(b), gate, attack_pace, holds_voice) - 1.0
+    }
+
+    pub fn modulator(self, gate: Gate<'_>) -> Signal<'_> {
+        self.paced(gate, gate.open.bench.constant(1.0), false)
+    }
+
+    /// The voice sounds for as long as this does.
+    pub fn amplifier(self, gate: Gate<'_>) -> Signal<'_> {
+        self.paced(gate, gate.open.bench.constant(1.0), true)
+    }
+}
+
+/// 12 from the first note until the piece ends, for what sounds past the envelopes.
+pub(super) fn powered(b: &Bench) -> Signal<'_> {
+    Adsr::GATE.amplifier(Gate { open: b.source(Source::Power), strike: b.zero() })
+}
+
+/// Rises to 12 after each key, in an attack's time, and stays.
+pub(super) fn fade_in(key: Key<'_>, x: f32) -> Signal<'_> {
+    let gate = Gate { open: key.hz.bench.constant(1.0), ..key.gate };
+    Adsr { starts_from_rest: true, ..Adsr::new(x, 0.0, 1.0, 0.0) }.modulator(gate)
+}
+
+/// Rises from 0 to 1 after each key: it waits, and then climbs in a line.
+pub(super) fn delayed_ramp(key: Key<'_>, wait_seconds: f32, rise_seconds: f32) -> Signal<'_> {
+    let b = key.hz.bench;
+    let stage =
+        |target, seconds: f32| Stage { target, motion: Motion::Linear(b.tick_seconds() / seconds.max(1e-4)) };
+    let contour = Contour {
+        stages: [Some(stage(0.0, wait_seconds)), Some(stage(1.0, rise_seconds)), None, None],
+        release: stage(-1.0, 0.0),
+        starts_from_rest: true,
+        finishes_attack: false,
+    };
+    b.envelope(contour, Gate { open: b.constant(1.0), ..key.gate }, b.constant(1.0), false).clamp(0.0, 1.0)
+}
+
+/// An amplifier's envelope with tremolo added to it, which fades out with the envelope's last steps.
+pub(super) fn with_tremolo<'a>(envelope: Signal<'a>, tremolo: Signal<'a>) -> Signal<'a> {
+    envelope + tremolo * envelope.clamp(0.0, 1.0)
+}
+
+/// A saw or else a triangle, and a pulse, by the part's switches. `width` is a knob; `pwm` is in its units.
+pub(super) fn switched<'a>(p: Knobs, hz: Signal<'a>, pwm: Signal<'a>) -> Oscillator<'a> {
+    let triangle = p.or("triangle", 0.0);
+    let waves = Waves {
+        saw: 12.0 * p["saw"] * (1.0 - triangle),
+        pulse: 12.0 * p["pulse"],
+        triangle: 12.0 * triangle,
+        ..NONE
+    };
+    Oscillator::new(hz, waves).width(pwm * W + 0.5 * p["width"])
+}
+
+pub(super) fn wave(hz: Signal<'_>, waves: Waves) -> Signal<'_> {
+    Oscillator::new(hz, waves).out()
+}
+
+/// The cutoff of a one-pole filter that moves by this share of the way in each of Bristol's samples.
+pub(super) fn pole_hz(coefficient: f32) -> f32 {
+    -DESIGN_RATE / std::f32::consts::TAU * (1.0 - coefficient.min(0.9999)).ln()
+}
+
+pub(super) fn high_pass(input: Signal<'_>, x: f32) -> Signal<'_> {
+    input.bench.high_pass(input, pole_hz(0.5 * x))
+}
+
+pub(super) fn white_noise(b: &Bench) -> Signal<'_> {
+    b.clocked_noise(b.constant(b.rate)) * (NOISE_PEAK * (b.rate / DESIGN_RATE).sqrt())
+}
+
+/// `colour` is a one-pole coefficient, for when it is pink.
+pub(super) fn tinted_noise(b: &Bench, is_pink: bool, colour: f32) -> Signal<'_> {
+    let white = white_noise(b);
+    let pink = b.low_pass(white, pole_hz(colour.max(0.01)));
+    if is_pink { pink } else { white }
+}
+
+pub(super) fn noise(b: &Bench, is_pink: bool) -> Signal<'_> {
+    tinted_noise(b, is_pink, 0.25)
+}
+
+/// The four-pole low-pass, by its knobs.
+#[derive(Clone, Copy)]
+pub(super) struct Ladder {
+    pub cutoff: f32,
+    pub resonance: f32,
+    pub tracking: f32,
+    /// How much of the modulation bus it takes.
+    pub amount: f32,
+}
+
+impl Ladder {
+    pub fn read(p: Knobs, tracking: f32) -> Self {
+        Self { cutoff: p["cutoff"], resonance: p["resonance"], tracking, amount: 1.0 }
+    }
+
+    pub fn amount(self, amount: f32) -> Self {
+        Self { amount, ..self }
+    }
+
+    fn run<'a>(self, input: Signal<'a>, hz: Signal<'a>, skirt: f32) -> Signal<'a> {
+        // A hair over 4 at the very top, where it should sing by itself.
+        let feedback = 4.0 * self.resonance + 8.0 * (self.resonance - 0.999).max(0.0);
+        let filter = Filter::Ladder { feedback, first: -0.5 * skirt, last: 1.0 - 0.5 * skirt };
+        input.bench.filter(filter, input * (1.0 / 40_000.0), hz) * 20_000.0
+    }
+
+    /// With tracking, the cutoff knob spans the key's first four harmonics.
+    pub fn filter<'a>(self, input: Signal<'a>, key: Key<'a>, bus: Signal<'a>) -> Signal<'a> {
+        let resting = match self.tracking {
+            0.0 => input.bench.constant(20_000.0 * self.cutoff.powi(2)),
+            tracking => key.hz * (4.0 * tracking * self.cutoff),
+        };
+        self.run(input, resting + bus * (960.0 * self.amount.powi(2)), 0.0)
+    }
+
+    /// Tracking takes the knob's place, and some of the first pole leaks past the others.
+    pub fn oberheim<'a>(self, input: Signal<'a>, key: Key<'a>, bus: Signal<'a>, skirt: f32) -> Signal<'a> {
+        let resting = key.hz * (4.0 * self.tracking) + 20_000.0 * self.cutoff.powi(2) * (1.0 - self.tracking);
+        self.run(input, (resting + bus * (960.0 * self.amount.powi(2))).clamp(0.0, 10_000.0), skirt)
+    }
+}
+
+pub(super) const NO_CHORUS: Sweep =
+    Sweep { rate_hz: 0.0, depth_seconds: 0.0, feedback: 0.0, dry: 1.0, wet: 0.0, pan_hz: 0.0 };
+
+/// Even with no `mix` it has a gain of 1.5.
+pub(super) fn chorus(rate_hz: f32, depth: f32, pan: f32, mix: f32) -> Sweep {
+    let wet = 1.5 * mix;
+    Sweep { rate_hz, depth_seconds: depth / U, feedback: 0.5 * wet, dry: 1.5 - wet, wet, pan_hz: 12.0 * pan }
+}
+
+/// Bristol's halves the direct sound, which a recipe does itself, so that `--dry` leaves the level as it is.
+pub(super) fn reverb(p: Knobs, send: f32) -> Chamber {
+    let feedback = 0.5 * p.or("reverb_feedback", 0.8);
+    let wet = [p.or("reverb_left", 1.0), p.or("reverb_right", 1.0)].map(|side| side * send);
+    Chamber { size: p["reverb_size"], feedback, cross: 0.5 * p["reverb_cross"], wet }
+}

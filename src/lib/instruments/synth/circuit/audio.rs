@@ -1,0 +1,221 @@
+//! The nodes that run at the audio rate, for eight voices at a time.
+//!
+//! Filters take those voices as lanes. Everything else is vectorised over time, so that a lone voice wastes no
+//! lanes and a silent one costs nothing. Each kernel has one entry of its own, which all models share.
+
+use fearless_simd::prelude::*;
+
+use super::control::ControlRate;
+use super::node::{
+    AudioOp, Circuit, MOST_AUDIO_NODES, MOST_FILTERS, MOST_KEPT, MOST_NOISES, MOST_OSCILLATORS, MOST_POLES,
+    Node, Wire,
+};
+use crate::dsp::block::Channel;
+use crate::dsp::hard_sync::HardSync;
+use crate::dsp::mix::TickSum;
+use crate::dsp::noise::Noise;
+use crate::dsp::oscillator::{self, Waves};
+use crate::dsp::random::Random;
+use crate::dsp::simd::vectorized;
+use crate::dsp::tap::{self, Tap};
+use crate::dsp::voice_filter::{Filter, FilterState, VOICES as BATCH};
+use crate::dsp::{TICK, Tick, scan};
+use crate::instruments::synth::keys::MOST_VOICES;
+
+/// A kept signal is held within this, far above any in use, so that no loop can run away.
+const LOUDEST_KEPT: f32 = 1e4;
+
+pub(super) struct AudioRate {
+    /// For each node, a tick for each voice of the batch.
+    outputs: Channel,
+    kept: Channel,
+    phases: Vec<[f32; MOST_VOICES]>,
+    syncs: Vec<[HardSync; MOST_VOICES]>,
+    noises: Vec<[Noise; MOST_VOICES]>,
+    poles: Vec<[f32; MOST_VOICES]>,
+    filters: Vec<[FilterState; MOST_VOICES]>,
+}
+
+/// What the nodes of one batch read.
+#[derive(Clone, Copy)]
+struct Batch<'a> {
+    voices: &'a [usize],
+    control: &'a ControlRate,
+    earlier: &'a [Tick],
+}
+
+impl<'a> Batch<'a> {
+    #[inline(always)]
+    fn tap(&self, wire: Wire, place: usize) -> Tap<'a> {
+        if wire.is_audio {
+            let samples = &self.earlier[usize::from(wire.node) * BATCH + place];
+            Tap { samples, scale: wire.scale, offset: wire.offset }
+        } else {
+            self.control.ramp(wire, self.voices[place])
+        }
+    }
+
+    #[inline(never)]
+    fn calculate(&self, node: &Node<AudioOp>, outputs: &mut [Tick]) {
+        vectorized!(simd => for (place, output) in outputs.iter_mut().enumerate() {
+            let (a, b) = (self.tap(node.inputs[0], place), self.tap(node.inputs[1], place));
+            match node.op {
+                AudioOp::Sum => tap::sum(simd, a, b, output),
+                AudioOp::Clamp(range) => tap::clamp(simd, a, range, output),
+                _ => tap::product(simd, a, b, output),
+            }
+        });
+    }
+
+    #[inline(never)]
+    fn oscillate(&self, inputs: &[Wire; 3], waves: &Waves, phases: &mut [f32], outputs: &mut [Tick]) {
+        vectorized!(simd => for (place, output) in outputs.iter_mut().enumerate() {
+            let (step, width) = (self.tap(inputs[0], place), self.tap(inputs[1], place));
+            oscillator::render(simd, &mut phases[self.voices[place]], step, width, waves, output);
+        });
+    }
+
+    #[inline(never)]
+    fn hiss(&self, step: Wire, noises: &mut [Noise], outputs: &mut [Tick]) {
+        vectorized!(simd => for (place, output) in outputs.iter_mut().enumerate() {
+            noises[self.voices[place]].render(simd, self.tap(step, place).last(), output);
+        });
+    }
+
+    #[inline(never)]
+    fn low_pass(&self, input: Wire, kept: f32, poles: &mut [f32], outputs: &mut [Tick]) {
+        vectorized!(simd => for (place, output) in outputs.iter_mut().enumerate() {
+            scan::low_pass(simd, &mut poles[self.voices[place]], kept, self.tap(input, place), output);
+        });
+    }
+
+    #[inline(never)]
+    fn filter(&self, wires: &[Wire; 3], filter: Filter, kept: &mut [FilterState], outputs: &mut [Tick]) {
+        let (mut inputs, mut cutoffs) = ([Tap::steady(0.0); BATCH], [Tap::steady(0.0); BATCH]);
+        let mut states = [FilterState::default(); BATCH];
+        for (place, &voice) in self.voices.iter().enumerate() {
+            (inputs[place], cutoffs[place]) = (self.tap(wires[0], place), self.tap(wires[1], place));
+            states[place] = kept[voice];
+        }
+        vectorized!(simd => filter.process(simd, &mut states, &inputs, &cutoffs, outputs));
+        for (&voice, state) in self.voices.iter().zip(states) {
+            kept[voice] = state;
+        }
+    }
+
+    #[inline(never)]
+    fn keep(&self, wire: Wire, kept: &mut [Tick]) {
+        vectorized!(simd => for (place, &voice) in self.voices.iter().enumerate() {
+            tap::clamp(simd, self.tap(wire, place), [-LOUDEST_KEPT, LOUDEST_KEPT], &mut kept[voice]);
+        });
+    }
+
+    #[inline(never)]
+    fn add_up(&self, wires: &[Wire; 2], volumes: &[f32; MOST_VOICES], sides: &mut [&mut Tick]) {
+        vectorized!(simd => for (side, total) in sides.iter_mut().enumerate() {
+            let mut sum = TickSum::of(simd, total);
+            for (place, &voice) in self.voices.iter().enumerate() {
+                let tap = self.tap(wires[side], place);
+                for part in 0..tap::PARTS {
+                    sum.0[part] = tap.part(simd, part).mul_add(volumes[voice], sum.0[part]);
+                }
+            }
+            sum.store(total);
+        });
+    }
+}
+
+impl AudioRate {
+    pub fn new(random: &mut Random) -> Self {
+        Self {
+            outputs: Channel::new(MOST_AUDIO_NODES * BATCH * TICK),
+            kept: Channel::new(MOST_KEPT * MOST_VOICES * TICK),
+            phases: vec![[0.0; MOST_VOICES]; MOST_OSCILLATORS],
+            syncs: vec![[HardSync::default(); MOST_VOICES]; MOST_OSCILLATORS],
+            noises: (0..MOST_NOISES).map(|_| std::array::from_fn(|_| Noise::new(random.bits()))).collect(),
+            poles: vec![[0.0; MOST_VOICES]; MOST_POLES],
+            filters: vec![[FilterState::default(); MOST_VOICES]; MOST_FILTERS],
+        }
+    }
+
+    /// For a voice that was silent.
+    pub fn reset(&mut self, voice: usize) {
+        self.poles.iter_mut().for_each(|poles| poles[voice] = 0.0);
+        // Not quite at rest, so that a filter at full resonance has something to ring with.
+        self.filters.iter_mut().for_each(|filters| filters[voice] = [1e-4, 0.0, 0.0, 0.0]);
+    }
+
+    pub fn restart(&mut self, circuit: &Circuit, voice: usize) {
+        for node in &circuit.audio {
+            if let AudioOp::Oscillator { state, restarts: true, .. } = node.op {
+                self.phases[state][voice] = 0.0;
+            }
+        }
+    }
+
+    pub fn last_kept(&self, kept: usize, voice: usize) -> f32 {
+        self.kept.ticks()[kept * MOST_VOICES + voice][TICK - 1]
+    }
+
+    pub fn run(
+        &mut self,
+        circuit: &Circuit,
+        control: &ControlRate,
+        (voices, volumes): (&[usize], &[f32; MOST_VOICES]),
+        input: Option<&Tick>,
+        sides: &mut [&mut Tick],
+    ) {
+        for voices in voices.chunks(BATCH) {
+            for &index in &circuit.audio_order {
+                self.run_node(&circuit.audio[index], index, control, voices, input);
+            }
+            let batch = Batch { voices, control, earlier: self.outputs.ticks() };
+            for (&(wire, is_needed), kept) in
+                circuit.kept.iter().zip(self.kept.ticks_mut().chunks_mut(MOST_VOICES))
+            {
+                if is_needed {
+                    batch.keep(wire, kept);
+                }
+            }
+            batch.add_up(&circuit.sound.sides, volumes, sides);
+        }
+    }
+
+    #[inline(always)]
+    fn run_node(
+        &mut self,
+        node: &Node<AudioOp>,
+        index: usize,
+        control: &ControlRate,
+        voices: &[usize],
+        input: Option<&Tick>,
+    ) {
+        let (earlier, rest) = self.outputs.ticks_mut().split_at_mut(index * BATCH);
+        let (batch, outputs) = (Batch { voices, control, earlier }, &mut rest[..voices.len()]);
+        match &node.op {
+            AudioOp::Input => outputs.fill(*input.unwrap_or(&[0.0; TICK])),
+            AudioOp::Sum | AudioOp::Product | AudioOp::Clamp(_) => batch.calculate(node, outputs),
+            AudioOp::Oscillator { state, waves, .. } => {
+                batch.oscillate(&node.inputs, waves, &mut self.phases[*state], outputs)
+            }
+            AudioOp::Synced { state, waves, flips } => {
+                for (place, output) in outputs.iter_mut().enumerate() {
+                    let taps = node.inputs.map(|wire| batch.tap(wire, place));
+                    self.syncs[*state][voices[place]].render(taps, waves, *flips, output);
+                }
+            }
+            &AudioOp::Noise(state) => batch.hiss(node.inputs[0], &mut self.noises[state], outputs),
+            &AudioOp::LowPass { state, kept } => {
+                batch.low_pass(node.inputs[0], kept, &mut self.poles[state], outputs)
+            }
+            &AudioOp::Filter(state, filter) => {
+                batch.filter(&node.inputs, filter, &mut self.filters[state], outputs)
+            }
+            &AudioOp::Return(kept) => {
+                for (&voice, output) in voices.iter().zip(outputs) {
+                    *output = self.kept.ticks()[kept * MOST_VOICES + voice];
+                }
+            }
+        }
+    }
+}

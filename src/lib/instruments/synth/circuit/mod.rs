@@ -1,0 +1,110 @@
+//! The engine under every model: a circuit of modules, wired by a recipe and run for each sounding voice.
+//!
+//! A recipe does arithmetic on [`Signal`]s, which adds nodes to a [`Bench`]. Constants are folded as it goes, and
+//! whatever does not reach the output is dropped, so a patch pays only for what it uses. Nodes that depend only on
+//! keys, envelopes and LFOs run once a tick with the voices in lanes; the rest run at the audio rate. When a control
+//! moves, the recipe is simply run again, in memory that is already there.
+
+mod audio;
+mod bench;
+mod control;
+mod node;
+mod signal;
+
+pub(super) use bench::{Bench, Gate, Key, Lfo, Oscillator, Sound};
+pub(super) use node::{LfoWaves, Source};
+pub(super) use signal::Signal;
+
+use super::keys::{Keyboard, MOST_VOICES};
+use super::panel::Gestures;
+use crate::dsp::Tick;
+use crate::dsp::random::Random;
+use audio::AudioRate;
+use control::{ControlRate, Pass};
+
+/// A circuit with the state of all its voices.
+pub(super) struct Engine {
+    pub bench: Bench,
+    control: ControlRate,
+    audio: AudioRate,
+    is_rewired: bool,
+    /// Which voices sounded in the last tick, a bit each.
+    sounding: u32,
+}
+
+impl Engine {
+    pub fn new(rate: u32, mut random: Random) -> Self {
+        Self {
+            bench: Bench::new(rate),
+            audio: AudioRate::new(&mut random),
+            control: ControlRate::new(random),
+            is_rewired: true,
+            sounding: 0,
+        }
+    }
+
+    pub fn rewire(&mut self, recipe: impl FnOnce(&Bench) -> Sound) {
+        self.bench.circuit.get_mut().clear();
+        let sound = recipe(&self.bench);
+        self.bench.circuit.get_mut().finish(sound);
+        self.is_rewired = true;
+    }
+
+    /// Whether its output is for the next section and not for the listener.
+    pub fn is_feeder(&mut self) -> bool {
+        self.bench.circuit.get_mut().sound.is_feed
+    }
+
+    pub fn voices(&self) -> usize {
+        self.sounding.count_ones() as usize
+    }
+
+    pub fn silence(&mut self) {
+        self.sounding = 0;
+    }
+
+    /// Adds a tick to `sides`. `input` is what the section before feeds in, while that sounds.
+    pub fn run(
+        &mut self,
+        keyboard: &mut Keyboard,
+        gestures: &Gestures,
+        input: Option<&Tick>,
+        sides: &mut [&mut Tick],
+    ) {
+        let circuit = &*self.bench.circuit.get_mut();
+        let (open, struck) = keyboard.open_and_struck();
+        let wanted = self.sounding | open | struck | u32::from(input.is_some());
+        if wanted == 0 {
+            return keyboard.set_sounding(0);
+        }
+        let (mut list, mut count) = ([0; MOST_VOICES], 0);
+        for voice in
+            (0..(u32::BITS - wanted.leading_zeros()) as usize).filter(|voice| wanted >> voice & 1 == 1)
+        {
+            (list[count], count) = (voice, count + 1);
+            if self.sounding >> voice & 1 == 0 {
+                self.control.reset(voice);
+                self.audio.reset(voice);
+            }
+            if struck >> voice & 1 == 1 {
+                self.audio.restart(circuit, voice);
+            }
+        }
+        let voices = &list[..count];
+        let pass = Pass { circuit, keyboard, gestures, audio: &self.audio, voices, advances: true };
+        if struck != 0 || wanted != self.sounding || std::mem::take(&mut self.is_rewired) {
+            // A new note's ramps start from its own pitch, and not from the last note's.
+            self.control.run(&Pass { advances: false, ..pass });
+        }
+        self.control.run(&pass);
+        let mut volumes = [1.0; MOST_VOICES];
+        if !circuit.sound.is_feed {
+            keyboard.read(Source::Volume, gestures, voices, &mut volumes);
+        }
+        self.audio.run(circuit, &self.control, (voices, &volumes), input, sides);
+        let lasts = |voice: usize| u32::from(self.control.is_held(circuit, voice)) << voice;
+        self.sounding =
+            voices.iter().fold(open | u32::from(input.is_some()), |bits, &voice| bits | lasts(voice));
+        keyboard.set_sounding(self.sounding);
+    }
+}

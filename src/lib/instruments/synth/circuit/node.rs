@@ -1,0 +1,224 @@
+//! A wired circuit as plain data.
+
+use super::bench::Sound;
+use crate::dsp::envelope::Contour;
+use crate::dsp::oscillator::Waves;
+use crate::dsp::voice_filter::Filter;
+
+pub(super) const MOST_CONTROL_NODES: usize = 256;
+pub(super) const MOST_AUDIO_NODES: usize = 96;
+pub(super) const MOST_ENVELOPES: usize = 8;
+/// LFOs, lags and the like: one number or two of state for each voice.
+pub(super) const MOST_CELLS: usize = 48;
+pub(super) const MOST_OSCILLATORS: usize = 32;
+pub(super) const MOST_NOISES: usize = 4;
+pub(super) const MOST_POLES: usize = 12;
+pub(super) const MOST_FILTERS: usize = 4;
+/// Signals that are kept for the next tick.
+pub(super) const MOST_KEPT: usize = 12;
+
+/// A node's output times `scale`, plus `offset`. Constant gains and biases therefore cost nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Wire {
+    /// Control node 0 is always zero.
+    pub node: u16,
+    pub is_audio: bool,
+    pub scale: f32,
+    pub offset: f32,
+}
+
+/// What comes from the player. A key is named by its place in a voice that has several, or else by `None`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Source {
+    Hz(Option<u8>),
+    UnglidedHz,
+    Gate(Option<u8>),
+    /// 1 for the tick in which a note starts.
+    Strike(Option<u8>),
+    Velocity(Option<u8>),
+    /// 1 if no other key was down when the note started.
+    StartsPhrase,
+    /// 0 and 1 by turns, from note to note and from phrase to phrase.
+    OddNote,
+    OddPhrase,
+    /// From the first note until the piece ends.
+    Power,
+    /// From -1 to 1.
+    Bend,
+    /// The gain that the note's channel has.
+    Volume,
+    /// From 0 to 1.
+    Controller(u8),
+}
+
+/// An LFO's mixture. Each swings from -1 to 1, except `clock`, which is 1 for one tick in each cycle.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct LfoWaves {
+    pub sine: f32,
+    pub triangle: f32,
+    /// Rising.
+    pub saw: f32,
+    pub square: f32,
+    /// A new value in each cycle.
+    pub random: f32,
+    pub clock: f32,
+}
+
+/// A `usize` is the place of the module's state among those of its kind. Inputs are named in order.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum ControlOp {
+    Zero,
+    Source(Source),
+    Sum,
+    Product,
+    Clamp([f32; 2]),
+    Exp2,
+    /// Gate, strike, attack pace.
+    Envelope {
+        state: usize,
+        holds_voice: bool,
+    },
+    /// Cycles a tick, restart.
+    Lfo {
+        state: usize,
+        waves: LfoWaves,
+        is_shared: bool,
+    },
+    /// Input, trigger.
+    Hold(usize),
+    /// The last frame of a kept signal.
+    Sampled(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum AudioOp {
+    Input,
+    Sum,
+    Product,
+    Clamp([f32; 2]),
+    /// Cycles a frame, width.
+    Oscillator {
+        state: usize,
+        waves: Waves,
+        restarts: bool,
+    },
+    /// The same, and the master's cycles a frame.
+    Synced {
+        state: usize,
+        waves: Waves,
+        flips: bool,
+    },
+    /// New values a frame.
+    Noise(usize),
+    LowPass {
+        state: usize,
+        kept: f32,
+    },
+    /// Input, cutoff in cycles a frame.
+    Filter(usize, Filter),
+    /// A kept signal, a tick late.
+    Return(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Node<Op> {
+    pub op: Op,
+    pub inputs: [Wire; 3],
+    is_needed: bool,
+}
+
+/// How many modules of each kind there are. A recipe makes them in the same order each time, so they keep their state.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Counts {
+    pub cells: usize,
+    pub oscillators: usize,
+    pub noises: usize,
+    pub poles: usize,
+    pub filters: usize,
+}
+
+/// Every node comes after its inputs.
+pub(super) struct Circuit {
+    pub control: Vec<Node<ControlOp>>,
+    pub audio: Vec<Node<AudioOp>>,
+    pub contours: Vec<Contour>,
+    /// Each with whether it is needed.
+    pub kept: Vec<(Wire, bool)>,
+    pub counts: Counts,
+    pub sound: Sound,
+    /// The nodes that reach the output.
+    pub control_order: Vec<usize>,
+    pub audio_order: Vec<usize>,
+    /// The envelopes that keep a voice sounding.
+    pub holders: Vec<usize>,
+}
+
+impl Circuit {
+    pub fn new() -> Self {
+        Self {
+            control: Vec::with_capacity(MOST_CONTROL_NODES),
+            audio: Vec::with_capacity(MOST_AUDIO_NODES),
+            contours: Vec::with_capacity(MOST_ENVELOPES),
+            kept: Vec::with_capacity(MOST_KEPT),
+            counts: Counts::default(),
+            sound: Sound::default(),
+            control_order: Vec::with_capacity(MOST_CONTROL_NODES),
+            audio_order: Vec::with_capacity(MOST_AUDIO_NODES),
+            holders: Vec::with_capacity(MOST_ENVELOPES),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.control.clear();
+        self.audio.clear();
+        self.contours.clear();
+        self.kept.clear();
+        self.counts = Counts::default();
+        self.add_control(ControlOp::Zero, [Wire::default(); 3]);
+    }
+
+    pub fn add_control(&mut self, op: ControlOp, inputs: [Wire; 3]) -> Wire {
+        self.control.push(Node { op, inputs, is_needed: false });
+        Wire { node: self.control.len() as u16 - 1, is_audio: false, scale: 1.0, offset: 0.0 }
+    }
+
+    pub fn add_audio(&mut self, op: AudioOp, inputs: [Wire; 3]) -> Wire {
+        self.audio.push(Node { op, inputs, is_needed: false });
+        Wire { node: self.audio.len() as u16 - 1, is_audio: true, scale: 1.0, offset: 0.0 }
+    }
+
+    fn need(&mut self, wire: Wire) {
+        let index = usize::from(wire.node);
+        let (was_needed, inputs, kept) = if wire.is_audio {
+            let node = &mut self.audio[index];
+            let kept = if let AudioOp::Return(kept) = node.op { Some(kept) } else { None };
+            (std::mem::replace(&mut node.is_needed, true), node.inputs, kept)
+        } else {
+            let node = &mut self.control[index];
+            let kept = if let ControlOp::Sampled(kept) = node.op { Some(kept) } else { None };
+            (std::mem::replace(&mut node.is_needed, true), node.inputs, kept)
+        };
+        if !was_needed {
+            inputs.into_iter().for_each(|input| self.need(input));
+            if let Some(kept) = kept {
+                self.kept[kept].1 = true;
+                self.need(self.kept[kept].0);
+            }
+        }
+    }
+
+    pub fn finish(&mut self, sound: Sound) {
+        self.sound = sound;
+        sound.sides.into_iter().for_each(|side| self.need(side));
+        self.control_order.clear();
+        self.control_order.extend((1..self.control.len()).filter(|&index| self.control[index].is_needed));
+        self.audio_order.clear();
+        self.audio_order.extend((0..self.audio.len()).filter(|&index| self.audio[index].is_needed));
+        self.holders.clear();
+        for &index in &self.control_order {
+            if let ControlOp::Envelope { state, holds_voice: true } = self.control[index].op {
+                self.holders.push(state);
+            }
+        }
+    }
+}

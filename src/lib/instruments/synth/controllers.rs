@@ -1,0 +1,90 @@
+//! Which MIDI controller moves which dial: as Bristol's profile says, or else as General MIDI does.
+
+use super::layout::Layout;
+use super::recipes::Recipe;
+use crate::formats::bristol::{Format, Library, Profile, Source};
+
+/// For a model without a profile: each controller moves the first of these that the model has.
+const GENERAL_MIDI: [(u8, &[&str]); 6] = [
+    (5, &["glide"]),
+    (71, &["resonance"]),
+    (72, &["amp_release", "release", "env2_release"]),
+    (73, &["amp_attack", "attack", "env2_attack"]),
+    (74, &["cutoff"]),
+    (75, &["amp_decay", "decay", "env2_decay"]),
+];
+/// The panel and index of the wheel that Bristol draws beside its keyboards.
+const DRAWN_WHEEL: (usize, usize) = (2, 1);
+
+#[derive(Clone, Copy)]
+pub(super) struct Binding {
+    pub source: Source,
+    pub dial: usize,
+    pub share: f32,
+}
+
+#[derive(Default)]
+pub(super) struct Controllers {
+    pub bindings: Vec<Binding>,
+    renumbered: Vec<(u8, u8)>,
+}
+
+/// Two factory profiles tune the instrument with 100 or 101, which every file that sets a bend range sends.
+fn is_reserved(source: Source) -> bool {
+    matches!(source, Source::Controller(0 | 6 | 32 | 38 | 64 | 96..=101 | 120..))
+}
+
+impl Controllers {
+    pub fn new(
+        format: &Format,
+        recipe: &Recipe,
+        layout: &Layout,
+        library: &Library,
+        warnings: &mut Vec<String>,
+    ) -> Self {
+        let Some(wheel) = layout.index("wheel") else { return Self::default() };
+        let mut profile =
+            library.profile(format.folder).map_or(Ok(Profile::default()), |path| Profile::read(&path));
+        let Profile { links, renumbered, .. } = match &mut profile {
+            Ok(profile) => {
+                warnings.append(&mut profile.warnings);
+                std::mem::take(profile)
+            }
+            Err(error) => {
+                warnings.push(error.to_string());
+                Profile::default()
+            }
+        };
+        let bind = |number, dial| Binding { source: Source::Controller(number), dial, share: 1.0 };
+        let mut bindings = Vec::new();
+        for link in links.iter().filter(|link| !is_reserved(link.source)) {
+            let dial = match recipe.panel_starts.get(link.panel) {
+                Some(start) => {
+                    layout.dials.iter().position(|dial| dial.slot == start.checked_add(link.index))
+                }
+                None if link.source == Source::Controller(1) => None,
+                None => ((link.panel, link.index) == DRAWN_WHEEL).then_some(wheel),
+            };
+            let dial = dial.filter(|&dial| layout.dials[dial].is_offered);
+            bindings.extend(dial.map(|dial| Binding { source: link.source, dial, share: link.share }));
+        }
+        if links.is_empty() {
+            for (number, names) in GENERAL_MIDI {
+                let dial = names.iter().find_map(|name| layout.index(name));
+                bindings.extend(
+                    dial.filter(|&dial| layout.dials[dial].is_offered).map(|dial| bind(number, dial)),
+                );
+            }
+        }
+        bindings.push(bind(1, wheel));
+        Self { bindings, renumbered }
+    }
+
+    pub fn renumber(&self, number: u8) -> u8 {
+        self.renumbered.iter().rfind(|(from, _)| *from == number).map_or(number, |(_, to)| *to)
+    }
+
+    pub fn of(&self, source: Source) -> impl Iterator<Item = &Binding> {
+        self.bindings.iter().filter(move |binding| binding.source == source)
+    }
+}

@@ -1,0 +1,67 @@
+//! A model's own reverb and chorus. They are an effect with a panel of its own, so that another thread can run them.
+
+use super::panel::Panel;
+use super::player::Ticking;
+use super::recipes::Finish;
+use crate::dsp::Tick;
+use crate::dsp::block::Block;
+use crate::dsp::chorus::{Chorus, Sweep};
+use crate::dsp::echo_chamber::{Chamber, EchoChamber};
+use crate::instruments::Effect;
+use crate::midi::{Message, Span};
+
+/// In this order.
+#[derive(Clone, Copy)]
+pub(super) struct Effects {
+    pub reverb: Option<Chamber>,
+    pub chorus: Sweep,
+}
+
+impl Effects {
+    pub fn chorus(chorus: Sweep) -> Self {
+        Self { reverb: None, chorus }
+    }
+}
+
+pub(super) struct Ensemble {
+    panel: Panel,
+    finish: Finish,
+    effects: Effects,
+    reverb: Option<EchoChamber>,
+    chorus: Chorus,
+}
+
+impl Ensemble {
+    pub fn new(panel: Panel, finish: Finish, is_dry: bool, rate: u32) -> Self {
+        let effects = finish(panel.knobs(false));
+        let reverb = (effects.reverb.is_some() && !is_dry).then(|| EchoChamber::new(rate));
+        Self { panel, finish, effects, reverb, chorus: Chorus::new(rate) }
+    }
+}
+
+impl Ticking for Ensemble {
+    fn apply(&mut self, message: Message) {
+        self.panel.apply(message);
+    }
+
+    fn tick(&mut self, [left, right]: [&mut Tick; 2]) {
+        if self.panel.advance() {
+            self.effects = (self.finish)(self.panel.knobs(false));
+        }
+        if let (Some(reverb), Some(chamber)) = (&mut self.reverb, &self.effects.reverb) {
+            reverb.process(chamber, [left, right]);
+        }
+        self.chorus.process(&self.effects.chorus, [left, right]);
+    }
+}
+
+impl Effect for Ensemble {
+    fn channels(&self) -> usize {
+        2
+    }
+
+    fn process(&mut self, events: Span<'_>, input: &Block, output: &mut Block) {
+        input.iter().zip(output.iter_mut()).for_each(|(input, output)| output.copy_from_slice(input));
+        self.run(events, output);
+    }
+}

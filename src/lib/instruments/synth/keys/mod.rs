@@ -1,0 +1,309 @@
+//! From keys to voices: polyphony, note precedence, pedal and hold, glide, and the arpeggiator.
+
+mod arpeggio;
+mod keying;
+mod velocity;
+mod voice;
+
+use std::sync::Arc;
+
+pub(super) use arpeggio::{Arpeggio, Order};
+pub(super) use keying::{Assignment, Keying, Manual, Priority};
+
+use super::circuit::Source;
+use super::panel::Gestures;
+use crate::dsp::TICK;
+use crate::dsp::random::Random;
+use crate::formats::bristol::Sequence;
+use crate::midi::Message;
+use crate::tuning::Tuning;
+use arpeggio::Stepper;
+use voice::{Note, Voice};
+
+pub(super) const MOST_VOICES: usize = 32;
+/// A further key pushes out the oldest.
+const MOST_HELD: usize = 128;
+
+/// What all the keyboards of an instrument share.
+pub(super) struct Compass {
+    pub tuning: Tuning,
+    pub transpose: i8,
+    pub second_channel: Option<u8>,
+    pub sequence: Sequence,
+}
+
+pub(super) struct Keyboard {
+    keying: Keying,
+    compass: Arc<Compass>,
+    /// In the order played, each with whether a finger and not the pedal holds it.
+    held: Vec<(Note, bool)>,
+    /// The channels whose sustain pedal is down, a bit each.
+    pedals: u16,
+    voices: [Voice; MOST_VOICES],
+    /// The voice that was given a note last.
+    latest: usize,
+    sounding: u32,
+    notes: u64,
+    phrases: u64,
+    /// Counts starts and ends of notes.
+    clock: u64,
+    is_powered: bool,
+    stepper: Stepper,
+    random: Random,
+    tick_seconds: f32,
+}
+
+impl Keyboard {
+    pub fn new(compass: Arc<Compass>, rate: u32, random: Random) -> Self {
+        Self {
+            keying: Keying::default(),
+            compass,
+            held: Vec::with_capacity(MOST_HELD),
+            pedals: 0,
+            voices: [Voice::default(); MOST_VOICES],
+            latest: 0,
+            sounding: 0,
+            notes: 0,
+            phrases: 0,
+            clock: 0,
+            is_powered: false,
+            stepper: Stepper::default(),
+            random,
+            tick_seconds: TICK as f32 / rate as f32,
+        }
+    }
+
+    pub fn configure(&mut self, keying: Keying) {
+        let old = std::mem::replace(&mut self.keying, keying);
+        if (old.voices, old.assignment(), old.is_fused)
+            != (keying.voices, keying.assignment(), keying.is_fused)
+        {
+            (0..MOST_VOICES).for_each(|voice| self.end(voice));
+            self.reassign();
+        }
+        self.drop_released();
+    }
+
+    /// Whether a key would sound.
+    pub fn takes(&self, channel: u8, key: u8) -> bool {
+        let is_second = Some(channel) == self.compass.second_channel;
+        self.keying.takes(key, is_second) && self.frequency(key, 0).is_some()
+    }
+
+    fn frequency(&self, key: u8, interval: i8) -> Option<f64> {
+        let shifted = [self.compass.transpose, self.keying.transpose, interval].map(i32::from);
+        self.compass.tuning.frequency(u8::try_from(i32::from(key) + shifted.iter().sum::<i32>()).ok()?)
+    }
+
+    pub fn apply(&mut self, message: Message) {
+        match message {
+            Message::NoteOn { channel, key, velocity } if self.takes(channel, key) => {
+                self.press(channel, key, velocity)
+            }
+            Message::NoteOff { channel, key, .. } => {
+                let pressed =
+                    self.held.iter_mut().find(|(note, is_down)| *is_down && note.is_on(channel, key));
+                pressed.into_iter().for_each(|(_, is_down)| *is_down = false);
+            }
+            Message::Controller { channel, number: 64, value } => {
+                self.pedals = self.pedals & !(1 << channel) | u16::from(value >= 64) << channel;
+            }
+            Message::Controller { channel, number: 121, .. } => self.pedals &= !(1 << channel),
+            Message::Controller { channel, number: 120 | 123.., .. } => {
+                self.let_go(|note| note.channel == channel)
+            }
+            Message::End => self.let_go(|_| true),
+            Message::KeyPressure { channel, key, pressure } => {
+                self.lean(pressure, |note| note.is_on(channel, key))
+            }
+            Message::ChannelPressure { channel, pressure } => {
+                self.lean(pressure, |note| note.channel == channel)
+            }
+            _ => return,
+        }
+        self.drop_released();
+    }
+
+    fn lean(&mut self, pressure: u8, is_meant: impl Fn(&Note) -> bool) {
+        for voice in self.voices.iter_mut().filter(|voice| voice.is_open && is_meant(&voice.note)) {
+            voice.pressure = f32::from(pressure) / 127.0;
+        }
+    }
+
+    fn press(&mut self, channel: u8, key: u8, velocity: u8) {
+        let starts_phrase = !self.held.iter().any(|(_, is_down)| *is_down);
+        let is_poly = self.keying.assignment() == Assignment::Poly;
+        if starts_phrase && !is_poly {
+            // What only the pedal or the hold switch keeps gives way to a new phrase.
+            self.held.clear();
+            self.stepper = Stepper::default();
+        }
+        self.held.retain(|(note, is_down)| *is_down || !note.is_on(channel, key));
+        if self.held.len() == MOST_HELD {
+            self.held.remove(0);
+        }
+        (self.notes, self.phrases) = (self.notes + 1, self.phrases + u64::from(starts_phrase));
+        let velocity = velocity::curve(self.keying.velocity_curve, velocity);
+        let note = Note { channel, key, interval: 0, velocity, starts_phrase, serial: self.notes };
+        self.held.push((note, true));
+        self.is_powered = true;
+        if !is_poly {
+            return self.reassign();
+        }
+        let compass = self.compass.clone();
+        let chord = if self.keying.plays_chords { &compass.sequence.chord[..] } else { &[0] };
+        for &interval in chord {
+            let note = Note { interval, ..note };
+            self.start(self.choose_voice(&note), note);
+        }
+    }
+
+    /// A silent voice, else the one on the same key, else the longest released, else the oldest.
+    fn choose_voice(&self, note: &Note) -> usize {
+        let rank = |&index: &usize| {
+            let voice = &self.voices[index];
+            let is_silent = !voice.is_open && !voice.is_struck && self.sounding >> index & 1 == 0;
+            let is_same = voice.note.is_on(note.channel, note.key) && voice.note.interval == note.interval;
+            match (self.keying.is_fused, is_silent) {
+                (false, true) => (false, false, false, 0),
+                _ => (true, !is_same, voice.is_open, voice.changed_at),
+            }
+        };
+        (0..self.keying.voices).min_by_key(rank).unwrap_or(0)
+    }
+
+    fn drop_released(&mut self) {
+        let (pedals, holds, before) = (self.pedals, self.keying.holds, self.held.len());
+        self.held.retain(|(note, is_down)| *is_down || holds || pedals >> note.channel & 1 == 1);
+        if self.held.len() != before {
+            self.reassign();
+        }
+    }
+
+    fn let_go(&mut self, is_meant: impl Fn(&Note) -> bool) {
+        self.held.retain(|(note, _)| !is_meant(note));
+        self.is_powered &= !self.held.is_empty();
+        self.reassign();
+    }
+
+    /// Gives each voice the note that the held keys call for.
+    fn reassign(&mut self) {
+        let assignment = self.keying.assignment();
+        for index in 0..self.keying.voices {
+            let voice = self.voices[index];
+            let wanted = match assignment {
+                Assignment::Poly => {
+                    let is_held = |(note, _): &(Note, bool)| note.is_on(voice.note.channel, voice.note.key);
+                    (voice.is_open && self.held.iter().any(is_held)).then_some(voice.note)
+                }
+                Assignment::Arpeggio if index > 0 && !self.keying.is_unison && !self.keying.is_fused => None,
+                _ => assignment.note_for(index, &self.held, self.stepper.note()),
+            };
+            match wanted {
+                None => self.end(index),
+                Some(note) if !voice.is_open || note != voice.note => self.start(index, note),
+                Some(_) => {}
+            }
+        }
+    }
+
+    fn start(&mut self, index: usize, note: Note) {
+        let Some(hz) = self.frequency(note.key, note.interval) else { return self.end(index) };
+        let keying = &self.keying;
+        let is_poly = keying.assignment() == Assignment::Poly;
+        let from = self.voices[if is_poly && !keying.is_fused { self.latest } else { index }];
+        // A fused voice has one set of envelopes, so it is legato while any of its keys is down.
+        let is_legato = match keying.is_fused && keying.shares_envelopes {
+            true => self.voices[..keying.voices].iter().any(|voice| voice.is_open && !voice.is_struck),
+            false => !is_poly && from.is_open && !from.is_struck,
+        };
+        let drifts = keying.voices > 1 && !keying.is_fused;
+        let spread = if drifts { 0.5 * (self.random.bipolar() + self.random.bipolar()) } else { 0.0 };
+        let glides = from.changed_at > 0 && (!keying.glides_only_legato || !note.starts_phrase);
+        let glide_ticks = if glides { keying.glide_seconds[index % 4] / self.tick_seconds } else { 0.0 };
+        let is_stepped = matches!(keying.assignment(), Assignment::Arpeggio);
+        let keeps_velocity =
+            is_legato && keying.keeps_velocity && !is_poly && !is_stepped && !note.starts_phrase;
+        self.clock += 1;
+        let voice = &mut self.voices[index];
+        voice.tune(hz as f32 * (spread * keying.drift_cents / 1200.0).exp2(), from.hz, glide_ticks);
+        voice.velocity = if keeps_velocity && from.is_open { from.velocity } else { note.velocity };
+        voice.is_struck |= !is_legato || keying.retriggers || is_stepped;
+        (voice.note, voice.is_open, voice.pressure, voice.changed_at) = (note, true, 0.0, self.clock);
+        voice.is_odd_phrase = self.phrases % 2 == 0;
+        self.latest = index;
+    }
+
+    fn end(&mut self, index: usize) {
+        if self.voices[index].is_open {
+            self.clock += 1;
+            (self.voices[index].is_open, self.voices[index].changed_at) = (false, self.clock);
+        }
+    }
+
+    /// Before each tick.
+    pub fn step(&mut self) {
+        if matches!(self.keying.assignment(), Assignment::Arpeggio | Assignment::Cycle { .. }) {
+            let pattern = &self.compass.sequence.steps;
+            if self.stepper.advance(&self.keying, &self.held, pattern, self.tick_seconds, &mut self.random) {
+                self.reassign();
+            }
+        }
+    }
+
+    /// The voices whose gate is open, and those that start a note in this tick, a bit each.
+    pub fn open_and_struck(&self) -> (u32, u32) {
+        let (mut open, mut struck) = (0, 0);
+        for (index, voice) in self.voices[..self.keying.voices].iter().enumerate() {
+            let lane = if self.keying.is_fused { 0 } else { index };
+            open |= u32::from(voice.is_open) << lane;
+            struck |= u32::from(voice.is_struck) << lane;
+        }
+        (open, struck)
+    }
+
+    /// After each tick.
+    pub fn set_sounding(&mut self, sounding: u32) {
+        self.sounding = sounding;
+        self.voices[..self.keying.voices].iter_mut().for_each(Voice::advance);
+    }
+
+    /// Writes a source's value for each of `lanes`.
+    pub fn read(
+        &self,
+        source: Source,
+        gestures: &Gestures,
+        lanes: &[usize],
+        values: &mut [f32; MOST_VOICES],
+    ) {
+        let is_fused = self.keying.is_fused;
+        let index = |lane: usize, place: Option<u8>| {
+            place.map_or(if is_fused { self.latest } else { lane }, usize::from)
+        };
+        let mut fill = |place: Option<u8>, value: &dyn Fn(&Voice) -> f32| {
+            lanes.iter().for_each(|&lane| values[lane] = value(&self.voices[index(lane, place)]));
+        };
+        let bend = |voice: &Voice| gestures.bends[usize::from(voice.note.channel)];
+        let octaves = gestures.bend_range.unwrap_or(self.keying.bend_semitones) / 12.0;
+        let bent = |voice: &Voice| {
+            gestures.fine_tuning * if bend(voice) == 0.0 { 1.0 } else { (bend(voice) * octaves).exp2() }
+        };
+        let flag = |is_on: bool| f32::from(u8::from(is_on));
+        match source {
+            Source::Hz(place) => fill(place, &|voice| voice.hz * bent(voice)),
+            Source::UnglidedHz => fill(None, &|voice| voice.target_hz * bent(voice)),
+            Source::Gate(None) if is_fused => values[0] = flag(self.open_and_struck().0 != 0),
+            Source::Strike(None) if is_fused => values[0] = flag(self.open_and_struck().1 != 0),
+            Source::Gate(place) => fill(place, &|voice| flag(voice.is_open)),
+            Source::Strike(place) => fill(place, &|voice| flag(voice.is_struck)),
+            Source::Velocity(place) => fill(place, &|voice| (voice.velocity + voice.pressure).min(1.0)),
+            Source::StartsPhrase => fill(None, &|voice| flag(voice.note.starts_phrase)),
+            Source::OddNote => fill(None, &|voice| flag(voice.note.serial % 2 == 0)),
+            Source::OddPhrase => fill(None, &|voice| flag(voice.is_odd_phrase)),
+            Source::Bend => fill(None, &bend),
+            Source::Volume => fill(None, &|voice| gestures.volumes[usize::from(voice.note.channel)]),
+            Source::Power => values.fill(flag(self.is_powered)),
+            Source::Controller(number) => values.fill(gestures.controllers[usize::from(number)]),
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! A synthesiser as loaded, and how a piece is put on it.
+
+use std::sync::Arc;
+
+use super::bank::Bank;
+use super::describe;
+use super::ensemble::Ensemble;
+use super::keys::Compass;
+use super::panel::{self, Panel};
+use super::player::Player;
+use crate::formats::bristol::{Format, Sequence};
+use crate::instruments::settings::{Setting, Settings, Value};
+use crate::instruments::{
+    Account, Control, Description, Effect, Hookup, Instrument, InstrumentOptions, Model, Pace, Performance,
+    Setup,
+};
+use crate::midi::{Channels, Message, Piece, controller};
+use crate::tuning::temperament::Temperament;
+use crate::tuning::{CONCERT_PITCH_HZ, Tuning};
+use crate::{Error, Result, text};
+
+pub(super) struct Synth {
+    bank: Arc<Bank>,
+    compass: Arc<Compass>,
+    /// The keys of `--set` that are no dials.
+    fixed: Settings,
+    channels: Channels,
+    is_dry: bool,
+    setup: Setup,
+}
+
+fn fixed_settings() -> Settings {
+    let intervals = |key, help| describe::text_setting(key, "", "semitones, as 0,4,7", help);
+    Settings(vec![
+        intervals(
+            "sequence",
+            "the steps of arpeggiator=sequence; by default those of the memory's .seq file",
+        ),
+        intervals("chord", "the notes of arpeggiator=chord; by default those of the memory's .seq file"),
+        Setting::choice(
+            "midi_setup",
+            &["skip", "obey"],
+            "a file's General MIDI set-up, such as its first programme",
+        ),
+    ])
+}
+
+/// What `key` was set to, else what the memory has, else `otherwise`. The setting then shows it.
+fn intervals(setting: &mut Setting, stored: Vec<i8>, otherwise: &[i8], most: usize) -> Result<Vec<i8>> {
+    let found = match &setting.value {
+        Value::Word(list) if !list.is_empty() => {
+            let parsed: Option<Vec<i8>> = list.split(',').map(|item| item.trim().parse().ok()).collect();
+            parsed.filter(|parsed| parsed.len() <= most).ok_or_else(|| {
+                Error::usage(format!(
+                    "--set: {} must be up to {most} intervals, as 0,4,7, not '{list}'",
+                    setting.key
+                ))
+            })?
+        }
+        _ if stored.is_empty() => otherwise.to_vec(),
+        _ => stored,
+    };
+    setting.value = Value::Word(found.iter().map(i8::to_string).collect::<Vec<_>>().join(","));
+    Ok(found)
+}
+
+impl Synth {
+    pub fn new(format: &'static Format, options: &InstrumentOptions, setup: Setup) -> Result<Self> {
+        options.refuse_all_but(&["--save-preset"])?;
+        let (mut fixed, mut dials) = (fixed_settings(), Vec::new());
+        for (key, value) in &options.settings {
+            if fixed.0.iter().any(|setting| setting.key == text::fold(key)) {
+                fixed.set(key, value).map_err(|cause| Error::usage(format!("--set: {cause}")))?;
+            } else {
+                dials.push((key.clone(), value.clone()));
+            }
+        }
+        let mut bank = Bank::load(format, options.preset.as_deref(), &dials)?;
+        let tuning = Tuning::resolve(&options.tuning, CONCERT_PITCH_HZ, Temperament::equal())?;
+        let beside =
+            bank.chosen.path.as_ref().map(|path| path.with_extension("seq")).filter(|path| path.is_file());
+        let stored =
+            beside.map_or(Ok(Sequence::default()), |path| Sequence::read(&path)).unwrap_or_else(|error| {
+                bank.warnings.push(error.to_string());
+                Sequence::default()
+            });
+        let sequence = Sequence {
+            steps: intervals(&mut fixed.0[0], stored.steps, &[0, 12, 7, 10], Sequence::MOST_STEPS)?,
+            chord: intervals(&mut fixed.0[1], stored.chord, &[0, 4, 7], Sequence::LARGEST_CHORD)?,
+        };
+        if let Some(path) = &options.save_preset {
+            bank.save(path)?;
+        }
+        // The voices' drift is wider than the differences between temperaments.
+        if let Some(index) = bank.layout.index("voice_detune")
+            && options.tuning.temperament.is_some()
+            && bank.values[index] == bank.layout.initial[index]
+        {
+            bank.values[index] = 0.0;
+        }
+        let second_channel = options.channels.iter().nth(1);
+        Ok(Self {
+            bank: Arc::new(bank),
+            compass: Arc::new(Compass {
+                tuning,
+                transpose: options.tuning.transpose,
+                second_channel,
+                sequence,
+            }),
+            fixed,
+            channels: options.channels,
+            is_dry: options.dry,
+            setup,
+        })
+    }
+
+    /// `mount` makes the instrument from the bare synthesiser.
+    pub fn stage(&self, piece: &Piece, mount: impl FnOnce(Player) -> Box<dyn Instrument>) -> Performance {
+        let (recipe, rate) = (self.bank.recipe, self.setup.rate);
+        let panel = Panel::new(self.bank.clone(), 0, rate);
+        let ensemble = recipe.finish.map(|finish| Ensemble::new(panel.clone(), finish, self.is_dry, rate));
+        let player = Player::new(recipe, panel, &self.compass, self.setup);
+        let mut account = Account { warnings: self.bank.warnings.clone(), ..Account::default() };
+        let mut first_notes = [f64::INFINITY; 16];
+        // A note outside the key range is another instrument's, in a split.
+        let range = self.bank.knobs()["low_key"] as u8..=self.bank.knobs()["high_key"] as u8;
+        for event in piece.events.iter().rev() {
+            if let Message::NoteOn { channel, key, .. } = event.message {
+                first_notes[usize::from(channel)] = event.seconds;
+                account.notes += usize::from(range.contains(&key));
+                account.notes_unplayed += usize::from(range.contains(&key) && !player.takes(channel, key));
+            }
+        }
+        let skips_setup = self.fixed.is("midi_setup", "skip");
+        let is_setup = |message: Message, seconds: f64| {
+            let first_note = message.channel().map_or(0.0, |channel| first_notes[usize::from(channel)]);
+            seconds <= first_note
+                && match message {
+                    Message::Program { .. } | Message::Controller { number: 71..=79, value: 64, .. } => true,
+                    Message::Controller { number: controller::VOLUME, .. } => first_note.is_infinite(),
+                    _ => false,
+                }
+        };
+        let events =
+            piece.events.iter().filter(|event| !(skips_setup && is_setup(event.message, event.seconds)));
+        Performance {
+            instrument: mount(player),
+            effects: ensemble.into_iter().map(|ensemble| Box::new(ensemble) as Box<dyn Effect>).collect(),
+            events: events.map(|event| event.at_rate(rate)).collect(),
+            account,
+        }
+    }
+
+    pub fn hookup(&self) -> Hookup {
+        let own = |channel: usize| Some(channel as u8).filter(|&channel| self.channels.contains(channel));
+        Hookup { channels: std::array::from_fn(own), ..Hookup::CLOSED }
+    }
+}
+
+impl Model for Synth {
+    fn describe(&self) -> Description {
+        let mut description = describe::describe(&self.bank);
+        let tuning = &self.compass.tuning;
+        description.pitch_hz = Some(tuning.pitch_hz);
+        description.temperament = tuning.temperament.as_ref().map(|temperament| temperament.name.to_string());
+        description.settings.extend(self.fixed.0.iter().cloned());
+        description
+    }
+
+    fn perform(&self, piece: &Piece, _: Pace) -> Result<Performance> {
+        Ok(self.stage(piece, |player| Box::new(player)))
+    }
+
+    fn perform_live(&self, piece: &Piece, pace: Pace) -> Result<(Performance, Hookup)> {
+        Ok((self.perform(piece, pace)?, self.hookup()))
+    }
+
+    fn controls(&self) -> Vec<Control> {
+        panel::controls(&self.bank)
+    }
+}
