@@ -29,6 +29,11 @@ mod testing;
 mod text;
 mod tuning;
 
+/// Converting Hauptwerk's sample sets for GrandOrgue.
+pub mod hauptwerk {
+    pub use crate::formats::hauptwerk::{ConvertOptions, Counts, Omission, Summary, convert};
+}
+
 /// Checking and editing GrandOrgue's organ definition files.
 pub mod odf {
     pub use crate::formats::odf::{

@@ -5,6 +5,7 @@ mod batches;
 mod built_in_organ;
 mod effects;
 mod generated;
+mod hauptwerk;
 mod info;
 mod odf;
 mod output;

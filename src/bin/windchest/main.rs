@@ -2,6 +2,7 @@
 
 mod bench;
 mod check_odf;
+mod convert_odf;
 mod convert_stop;
 mod edit_odf;
 mod gen_wavetables;
@@ -49,6 +50,7 @@ Examples:
 enum Command {
     Render(render::Args),
     CheckOdf(check_odf::Args),
+    ConvertOdf(convert_odf::Args),
     EditOdf(edit_odf::Args),
     Play(play::Args),
     ConvertStop(convert_stop::Args),
@@ -77,6 +79,7 @@ fn run(cli: Cli) -> anyhow::Result<ExitCode> {
     match cli.command {
         Command::Render(args) => render::run(args),
         Command::CheckOdf(args) => check_odf::run(args),
+        Command::ConvertOdf(args) => convert_odf::run(args),
         Command::EditOdf(args) => edit_odf::run(args),
         Command::Play(args) => play::run(args),
         Command::ConvertStop(args) => convert_stop::run(args),

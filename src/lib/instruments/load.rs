@@ -5,7 +5,7 @@ use std::path::Path;
 use super::organ::{additive, sampled};
 use super::{InstrumentOptions, Model, Setup, sampler, synth, tonewheel};
 use crate::formats::bristol::Format;
-use crate::formats::odf;
+use crate::formats::{hauptwerk, odf};
 use crate::{Error, Result, files, midi, text};
 
 pub(crate) const BUILT_IN: &[&str] = &["organ", "tonewheel"];
@@ -39,6 +39,9 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
     }
     if additive::recognises(&head) {
         return additive::load(path, options, setup);
+    }
+    if hauptwerk::recognises(path, &head) {
+        return sampled::load_hauptwerk(path, options, setup);
     }
     if odf::is_organ(path) {
         return sampled::load(path, options, setup);

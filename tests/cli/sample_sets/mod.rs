@@ -3,5 +3,5 @@
 mod console;
 mod packaged;
 mod room;
-mod set;
+pub mod set;
 mod sound;

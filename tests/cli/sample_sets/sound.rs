@@ -19,6 +19,13 @@ fn a_held_pipe_keeps_its_level_through_loops_and_into_its_release() {
 }
 
 #[test]
+fn a_crossfade_that_fits_no_loop_is_shortened_with_a_warning() {
+    let folder = organ("[Stop001]|Pipe001LoopCrossfadeLength=900");
+    assert_near(folder.render(&held(2.0), GREAT).partial_db(0.2..1.9, 1000.0), FULL_DB, 0.2);
+    assert!(folder.ok(&format!("render in.mid {GREAT}")).stderr.contains("that was shortened"));
+}
+
+#[test]
 fn tuning_is_inherited_until_a_temperament_replaces_it() {
     let folder = organ("[Organ]|PitchTuning=30|[Stop001]|PitchTuning=20|PitchCorrection=5");
     let shift = |options: &str| {

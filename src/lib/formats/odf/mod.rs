@@ -7,7 +7,7 @@
 //!   every default and inherited value worked out. `set.locate(attack.file())` gives the [`Location`] of a
 //!   sample (a file, an offset and a length, ready to be mapped), or an error with the line that names it.
 //! - To write a new organ: [`document::Builder`], then [`Document::to_bytes`].
-//! - To play an organ that exists only in memory: [`SampleSet::from_document`].
+//! - To play an organ that exists only in memory: [`SampleSet::converted`].
 
 mod check;
 pub(crate) mod combination_file;

@@ -80,6 +80,14 @@ pub(crate) struct Drawstop {
     pub is_stored_in_generals: bool,
 }
 
+impl Drawstop {
+    /// Whether it is on from the start, and no combination or cancel touches it.
+    pub fn is_fixture(&self) -> bool {
+        let is_stored = self.is_stored_in_generals || self.is_stored_in_divisionals;
+        self.is_engaged_by_default && self.after_cancel != Some(false) && !is_stored
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Function {
     #[default]

@@ -9,7 +9,7 @@ use super::model::{FileName, Organ};
 use super::read::{Reader, Walk};
 use super::storage::{INDEX, Location, Package, Storage};
 use crate::error::Fault;
-use crate::{Result, files, text};
+use crate::{Error, Result, files, text};
 
 /// An organ and the place of its samples.
 pub(crate) struct SampleSet {
@@ -17,6 +17,8 @@ pub(crate) struct SampleSet {
     pub storage: Storage,
     /// The organ file, for messages; in a package it is `package.orgue/member`.
     pub name: PathBuf,
+    /// It was made from another format, so its line numbers are not those of any file.
+    is_converted: bool,
 }
 
 /// Whether a file is an organ file or a package, by its content or else its name.
@@ -66,12 +68,20 @@ pub(super) fn open(path: &Path) -> Result<(Document, Storage, PathBuf)> {
 }
 
 impl SampleSet {
+    /// An organ that was made in memory from the file `source`. Its paths start at `folder`.
+    pub fn converted(document: &Document, folder: PathBuf, source: &Path) -> Result<Self> {
+        let set = Self::from_document(document, Storage::Folder(folder), source.to_owned())?;
+        Ok(Self { is_converted: true, ..set })
+    }
+
     /// Fails with the first error in what makes sound.
-    pub fn from_document(document: &Document, storage: Storage, name: PathBuf) -> Result<Self> {
+    fn from_document(document: &Document, storage: Storage, name: PathBuf) -> Result<Self> {
         let mut walk = Walk::through(Reader::new(document));
         walk.reader.close_gaps();
         let mut errors = walk.reader.findings.list.iter().filter(|found| found.severity == Severity::Error);
-        let Some(first) = errors.next() else { return Ok(Self { organ: walk.organ, storage, name }) };
+        let Some(first) = errors.next() else {
+            return Ok(Self { organ: walk.organ, storage, name, is_converted: false });
+        };
         let cause = match errors.count() {
             0 => first.sentence(),
             more => format!("{} (check-odf lists {})", first.sentence(), text::counted(more, "more error")),
@@ -86,6 +96,11 @@ impl SampleSet {
     /// Finds a sample, in any letter case.
     pub fn locate(&self, file: &FileName) -> Result<Location> {
         let missing = || Fault::at_line(file.line as usize, format!("cannot find '{}'", file.path));
-        self.storage.locate(&file.path).ok_or_else(|| missing().in_file(&self.name))
+        self.storage.locate(&file.path).ok_or_else(|| self.error(missing()))
+    }
+
+    /// Adds the organ's file to a fault at one of its lines.
+    pub fn error(&self, fault: Fault) -> Error {
+        if self.is_converted { Fault::whole(fault.cause) } else { fault }.in_file(&self.name)
     }
 }

@@ -1,7 +1,6 @@
 //! Writes a new organ file, section by section.
-#![allow(dead_code, reason = "for writers of whole organs")]
 
-use std::fmt::Display;
+use std::fmt::{Display, Write};
 
 use super::{Document, Encoding};
 use crate::error::Fault;
@@ -11,28 +10,81 @@ use crate::error::Fault;
 #[derive(Default)]
 pub(crate) struct Builder {
     text: String,
+    prefix: String,
+}
+
+fn add(text: &mut String, item: impl Display) {
+    // Writing to a string cannot fail.
+    let _ = write!(text, "{item}");
 }
 
 impl Builder {
     pub fn comment(&mut self, text: &str) -> &mut Self {
-        text.lines().for_each(|line| self.text.extend(["; ", line, "\n"]));
+        self.text.extend(["; ", &text.replace(char::is_control, " "), "\n"]);
         self
     }
 
+    /// A comment that stands out, above a group of sections.
+    pub fn heading(&mut self, title: &str) -> &mut Self {
+        self.text.push('\n');
+        self.comment(&format!("==== {title} ===="))
+    }
+
     pub fn section(&mut self, name: impl Display) -> &mut Self {
-        let gap = if self.text.is_empty() { "" } else { "\n" };
-        self.text += &format!("{gap}[{name}]\n");
+        add(&mut self.text, format_args!("\n[{name}]\n"));
+        self.within("")
+    }
+
+    /// Puts this before each key, until the next section: `Pipe001` makes `Gain` into `Pipe001Gain`.
+    pub fn within(&mut self, prefix: impl Display) -> &mut Self {
+        self.prefix.clear();
+        add(&mut self.prefix, prefix);
         self
     }
 
     pub fn entry(&mut self, key: impl Display, value: impl Display) -> &mut Self {
-        let value = value.to_string().replace(';', ",").replace(char::is_control, " ");
-        self.text += &format!("{key}={value}\n");
+        self.text += &self.prefix;
+        add(&mut self.text, key);
+        self.text.push('=');
+        let start = self.text.len();
+        add(&mut self.text, value);
+        // Without an early exit, this loop is vectorized.
+        let bytes = self.text[start..].bytes();
+        if bytes.fold(false, |any, byte| any | (byte == b';') | !(b' '..=b'~').contains(&byte)) {
+            let value = self.text.split_off(start);
+            self.text += &value.replace(';', ",").replace(char::is_control, " ");
+        }
+        self.text.push('\n');
         self
+    }
+
+    /// An entry that is left out if it has its default value.
+    pub fn unless<T: Display + PartialEq>(&mut self, key: &str, value: T, default: T) -> &mut Self {
+        if value == default { self } else { self.entry(key, value) }
     }
 
     pub fn flag(&mut self, key: impl Display, value: bool) -> &mut Self {
         self.entry(key, if value { 'Y' } else { 'N' })
+    }
+
+    /// A count, then `stem001` and on.
+    pub fn list(
+        &mut self,
+        count: &str,
+        stem: &str,
+        items: impl ExactSizeIterator<Item: Display>,
+    ) -> &mut Self {
+        self.entry(count, items.len());
+        for (place, item) in (1..).zip(items) {
+            self.entry(format_args!("{stem}{place:03}"), item);
+        }
+        self
+    }
+
+    /// Adds sections that were written apart.
+    pub fn append(&mut self, other: Self) -> &mut Self {
+        self.text += &other.text;
+        self
     }
 
     pub fn finish(self, encoding: Encoding) -> Result<Document, Fault> {

@@ -12,7 +12,6 @@ use std::ops::Range;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use crate::error::Fault;
-#[allow(unused_imports, reason = "for writers of whole organs")]
 pub(crate) use builder::Builder;
 pub(crate) use encoding::{Encoding, SIZE_LIMIT};
 pub(crate) use patch::Patch;

@@ -1,5 +1,6 @@
 //! Where an organ's files lie: in its folder, or inside its package.
 
+mod image;
 mod package;
 
 use std::fs::{self, File};

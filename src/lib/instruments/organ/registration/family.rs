@@ -38,7 +38,7 @@ const STEMS: &[(Family, &str)] = &[
         Family::SoloReed,
         "oboe hautb hobo crom krum krom crum cremona clarinet klarinet humana humaine regal schalm chalum dulzian",
     ),
-    (Family::SoloReed, "dulciaan ranket sordun musette coranglais englishhorn bassethorn"),
+    (Family::SoloReed, "dulciaan ranket sordun musette touz coranglais englishhorn frenchhorn bassethorn"),
     (
         Family::ChorusReed,
         "trump tromp tromb posaun bazuin bombard clairon clarion clarin klaroen tuba fagot basso ophicl chamade",

@@ -90,8 +90,10 @@ fn knob_named(layout: &Layout, group: &Group, name: &str) -> Option<usize> {
     let find = |plain: fn(&str) -> String| {
         group.knobs.iter().copied().find(|&knob| plain(&layout.knobs[knob].label) == plain(name))
     };
-    // A label that had to fit a round knob may be hyphenated.
-    find(text::fold).or_else(|| find(|label| text::fold(label).replace('-', "")))
+    // A label that had to fit a round knob may be hyphenated, and Hauptwerk's read `009 Stop: Gt: Dulciana 8`.
+    find(text::fold)
+        .or_else(|| find(|label| text::fold(label).replace('-', "")))
+        .or_else(|| find(|label| text::fold(label.rsplit(':').next().unwrap_or(label))))
 }
 
 fn qualified_names(layout: &Layout) -> impl Iterator<Item = (String, &str)> {

@@ -24,6 +24,7 @@ use std::path::Path;
 use super::midi_map::Programs;
 use super::model::OrganModel;
 use crate::dsp::units::db_to_gain;
+use crate::formats::hauptwerk;
 use crate::formats::odf::{self, SampleSet};
 use crate::instruments::settings::{Setting, Settings};
 use crate::instruments::{Description, InstrumentOptions, Model, Setup};
@@ -80,6 +81,16 @@ pub(crate) fn load(path: &Path, options: &InstrumentOptions, setup: Setup) -> Re
     let mut set = odf::load(path)?;
     let saved = saved::apply(path, &mut set.organ)?;
     build(set, saved, options, setup)
+}
+
+/// From a Hauptwerk definition, which is converted in memory.
+pub(crate) fn load_hauptwerk(
+    path: &Path,
+    options: &InstrumentOptions,
+    setup: Setup,
+) -> Result<Box<dyn Model>> {
+    let (set, warnings) = hauptwerk::load(path)?;
+    build(set, saved::Saved { warnings, ..saved::Saved::default() }, options, setup)
 }
 
 fn build(

@@ -49,7 +49,7 @@ pub(super) struct Pipe {
     pub crossfade_ms: f32,
     /// How long it takes to reach full speech.
     speech_ms: f32,
-    /// Loops that were left out.
+    /// Faulty loops, and what was done about them.
     pub flaws: Vec<Fault>,
 }
 
@@ -195,43 +195,41 @@ fn attack_take(
     if start >= length {
         return Err(fault(file, format!("AttackStart is {start}, but it has only {length} frames")));
     }
-    let loop_crossfade = (u64::from(attack.loop_crossfade_ms) * u64::from(recording.info.rate) / 1000) as u32;
     let stated: Vec<Loop> = attack.loops.iter().map(|&(start, end)| Loop { start, end }).collect();
     let candidates = match (is_percussive, stated.is_empty()) {
         (true, _) => &[][..],
         (false, true) => &recording.info.markers.loops,
         (false, false) => &stated,
     };
-    let (mut loops, mut has_sound_loop) = (Vec::new(), false);
-    for looped in candidates {
-        let flaw = |cause: &str| {
-            fault(file, format!("the loop from frame {} to {} {cause}", looped.start, looped.end))
-        };
-        if !looped.fits(length) {
-            let flaw = flaw(&format!("does not fit its {length} frames"));
-            if !stated.is_empty() {
-                return Err(flaw);
-            }
-            flaws.push(flaw);
-            continue;
+    let flaw = |looped: &Loop, cause: &str| {
+        fault(file, format!("the loop from frame {} to {} {cause}", looped.start, looped.end))
+    };
+    let (mut loops, broken): (Vec<&Loop>, Vec<&Loop>) = candidates.iter().partition(|it| it.fits(length));
+    for looped in broken {
+        if !stated.is_empty() {
+            return Err(flaw(looped, &format!("does not fit its {length} frames")));
         }
-        has_sound_loop = true;
-        if loop_crossfade > 0 && looped.end - looped.start <= loop_crossfade + LOOP_SLACK_FRAMES {
-            return Err(flaw("is too short for its crossfade"));
-        }
-        match looped.start.checked_sub(start) {
-            Some(lead_in) if lead_in >= loop_crossfade => loops.push(looped.start..looped.end + 1),
-            Some(_) => flaws.push(flaw("starts too early for its crossfade")),
-            None => {}
-        }
+        flaws.push(flaw(looped, &format!("does not fit its {length} frames; it was left out")));
     }
-    if has_sound_loop && loops.is_empty() {
-        return Err(fault(file, "no loop starts late enough for AttackStart and LoopCrossfadeLength"));
+    if !loops.is_empty() && loops.iter().all(|looped| looped.start < start) {
+        return Err(fault(file, "every loop starts before AttackStart"));
     }
+    loops.retain(|looped| looped.start >= start);
+    let room = |looped: &Loop| {
+        (looped.start - start).min((looped.end - looped.start).saturating_sub(LOOP_SLACK_FRAMES + 1))
+    };
+    let asked = (u64::from(attack.loop_crossfade_ms) * u64::from(recording.info.rate) / 1000) as u32;
+    // GrandOrgue gives up a pipe whose crossfade fits no loop.
+    let loop_crossfade = loops.iter().map(|looped| room(looped).min(asked)).max().unwrap_or(0);
+    for &looped in loops.iter().filter(|looped| room(looped) < asked) {
+        let remedy = if room(looped) < loop_crossfade { "it was left out" } else { "that was shortened" };
+        flaws.push(flaw(looped, &format!("has no room for its crossfade; {remedy}")));
+    }
+    let loops = loops.into_iter().filter(|looped| room(looped) >= loop_crossfade);
     Ok(Take {
+        loops: loops.map(|looped| looped.start..looped.end + 1).collect(),
         recording,
         frames: start..length,
-        loops,
         loop_crossfade,
         is_tremulant: attack.release.is_tremulant,
     })

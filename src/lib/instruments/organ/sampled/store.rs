@@ -132,7 +132,7 @@ impl Store {
     fn warnings(&self, faults: Vec<Fault>, consequence: &str, noun: &str) -> Vec<String> {
         let more = faults.len().saturating_sub(LISTED_AT_MOST);
         let listed = faults.into_iter().take(LISTED_AT_MOST);
-        let listed = listed.map(|fault| format!("{}; {consequence}", fault.in_file(&self.set.name)));
+        let listed = listed.map(|fault| format!("{}{consequence}", self.set.error(fault)));
         listed.chain((more > 0).then(|| format!("and so with {}", text::counted(more, noun)))).collect()
     }
 }
@@ -166,10 +166,10 @@ impl PipeStore for Store {
                 more => format!(" ({} cannot be loaded either)", text::counted(more, "more pipe")),
             };
             let cause = format!("{}{others}; --skip-missing plays on without such pipes", first.cause);
-            return Err(Fault { cause, place: first.place }.in_file(&self.set.name));
+            return Err(self.set.error(Fault { cause, place: first.place }));
         }
-        let mut warnings = self.warnings(faults, "the pipe stays silent", "more pipe");
-        warnings.extend(self.warnings(flaws, "it was left out", "more loop"));
+        let mut warnings = self.warnings(faults, "; the pipe stays silent", "more pipe");
+        warnings.extend(self.warnings(flaws, "", "more loop"));
         Ok(Shortfall { mute_pipes, warnings })
     }
 

@@ -1,14 +1,10 @@
 //! The sizes of pictures: built in, or from the headers of their files.
 
-use std::io::Cursor;
-
 use super::Panels;
-use crate::files::MIB;
 use crate::formats::odf::check::failure;
 use crate::formats::odf::check::paths::{Miss, is_absolute};
 use crate::formats::odf::diagnostic::{Code, Diagnostic, shortened};
 use crate::formats::odf::keys::{Ask, Limit, Pattern};
-use crate::formats::odf::storage::Location;
 
 /// Width and height.
 pub(super) type Size = (i32, i32);
@@ -61,24 +57,6 @@ fn built_in(name: &str) -> Option<Option<Size>> {
     }))
 }
 
-fn measure_file(location: &Location) -> Result<Size, String> {
-    const FILE_LIMIT: u64 = 256 * MIB;
-    const HEAD: u64 = 1024;
-    let read = |location: &Location| {
-        location.read(FILE_LIMIT).map_err(|error| failure(Code::BadImage, error).message)
-    };
-    let size_in = |bytes| {
-        imagesize::reader_type(Cursor::new(&bytes))
-            .and_then(|kind| kind.reader_size(&mut Cursor::new(&bytes)))
-    };
-    let head = read(&Location { length: location.length.min(HEAD), ..location.clone() })?;
-    // Only a JPEG file can keep its size further in.
-    let size = size_in(if head.starts_with(b"\xff\xd8") { read(location)? } else { head });
-    let size = size.map_err(|_| "is not a PNG, BMP, JPEG, GIF or ICO image")?;
-    // A BMP file that is stored top down has a negative height.
-    Ok(((size.width as i32).saturating_abs(), (size.height as i32).saturating_abs()))
-}
-
 impl<'a> Panels<'_, 'a, '_> {
     pub(super) fn named(&mut self, ask: impl Into<Ask>) -> Named<'a> {
         self.walk.reader.text_entry(ask)
@@ -94,7 +72,10 @@ impl<'a> Panels<'_, 'a, '_> {
                 (Some(name), _) => {
                     built_in(name).ok_or_else(|| bad("is none of GrandOrgue's own pictures".into()))
                 }
-                (None, Some(finder)) => measure_file(&finder.find(path)?).map(Some).map_err(bad),
+                (None, Some(finder)) => {
+                    let size = finder.find(path)?.image_size();
+                    size.map(Some).map_err(|error| bad(failure(Code::BadImage, error).message))
+                }
                 (None, None) => Ok(None),
             }
         });

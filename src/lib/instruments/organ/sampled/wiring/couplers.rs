@@ -43,6 +43,11 @@ impl Wiring<'_> {
                 it.downward_intramanual,
             ];
         }
+        let is_floating = self.organ.manual(coupler.destination).is_some_and(|it| it.accessible_keys == 0);
+        if is_floating && wired.is_unison() && coupler.drawstop.is_fixture() {
+            // Without a knob, the division counts as the keyboard's own.
+            wired.knob = None;
+        }
         self.layout.couplers.push(wired);
     }
 

@@ -68,6 +68,7 @@ pub(super) fn wire(organ: &Organ, pitch: &Pitch, programs: Programs) -> (Layout,
     for (keyboard, manual) in organ.manuals.iter().enumerate() {
         wiring.add_division(keyboard, manual);
     }
+    (0..organ.manuals.len()).for_each(|keyboard| wiring.find_swell_boxes(keyboard));
     wiring.add_standard_couplers();
     wiring.group_the_rest();
     wiring.mark_drones();
@@ -184,7 +185,8 @@ impl Wiring<'_> {
         for (place, coupler) in manual.couplers.iter().enumerate() {
             let (name, control) =
                 (format!("M{}C{place}", manual.number), Control::Coupler { manual: manual.number, place });
-            let knob = self.add_knob(name, control, &coupler.drawstop, KnobKind::Coupler);
+            let kind = if coupler.drawstop.is_fixture() { KnobKind::Hidden } else { KnobKind::Coupler };
+            let knob = self.add_knob(name, control, &coupler.drawstop, kind);
             self.add_coupler(knob, keyboard, coupler);
             knobs.push(knob);
         }
@@ -192,12 +194,21 @@ impl Wiring<'_> {
         let switches = manual.switches.iter().map(|&index| Control::Switch(index));
         knobs.extend(tremulants.chain(switches).filter_map(|control| self.knobs.of(control)));
         self.layout.groups.push(Group { name: manual.name.trim().to_owned(), knobs });
+    }
 
+    /// Gives a keyboard the boxes that its stops stand in, but not the faders of a mixer.
+    fn find_swell_boxes(&mut self, keyboard: usize) {
+        let all = &self.organ.enclosures;
+        let are_numbered = all.iter().any(|it| it.midi_input.is_some_and(|input| input > 0));
+        let is_fader = |&index: &usize| {
+            all[index].minimum_gain == 0.0 && all[index].midi_input.map_or(are_numbered, |input| input == 0)
+        };
         let pipes = self.layout.own_stops(keyboard).flat_map(|stop| stop.ranks.iter().flatten().flatten());
         let chests =
             pipes.map(|&pipe| &self.organ.windchests[self.sites[pipe as usize].pipe(self.organ).windchest]);
         let enclosures: BTreeSet<usize> = chests.flat_map(|chest| chest.enclosures.iter().copied()).collect();
-        self.layout.keyboards[keyboard].enclosures = enclosures.into_iter().collect();
+        self.layout.keyboards[keyboard].enclosures =
+            enclosures.into_iter().filter(|it| !is_fader(it)).collect();
     }
 
     fn add_stop(&mut self, keyboard: usize, manual: &Manual, place: usize) -> usize {

@@ -1,0 +1,137 @@
+//! Ranks. One of Hauptwerk's is one of GrandOrgue's, and more if it has further layers or tremmed twins.
+
+use hashbrown::HashMap;
+
+use super::{Converter, named};
+use crate::formats::hauptwerk::definition::Id;
+use crate::formats::hauptwerk::definition::schema::{self, Layer};
+use crate::formats::hauptwerk::organ::{Pipe, Rank};
+use crate::formats::hauptwerk::summary::Reason;
+
+/// Hauptwerk has eight.
+const MOST_LAYERS: usize = 8;
+
+/// How a stop uses a rank.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct Recipe {
+    pub rank: Id,
+    /// Its pipes ring out, whatever the key does.
+    pub is_struck: bool,
+    /// The rank that was recorded with the tremulant, and the switch that brings it in.
+    pub twin: Option<(Id, Id)>,
+}
+
+/// What each recipe has made.
+#[derive(Default)]
+pub(super) struct Ranks(HashMap<Recipe, Vec<usize>>);
+
+/// A pipe's recording with the tremulant running.
+struct Twin<'a> {
+    pipe: &'a schema::Pipe,
+    layer: &'a Layer,
+    switch: Id,
+}
+
+#[derive(Default)]
+struct Parts {
+    layers: [Vec<(i32, Pipe)>; MOST_LAYERS],
+    tremmed: Vec<(i32, Pipe)>,
+}
+
+impl<'a> Converter<'a> {
+    fn wants_tremmed(&self) -> bool {
+        self.options.tremmed_samples || self.options.separate_tremmed_ranks
+    }
+
+    /// None if it has no pipe that can sound.
+    pub(super) fn ranks_of(&mut self, mut recipe: Recipe, suffix: &str) -> Vec<usize> {
+        let index = self.index;
+        if let Some((twin, _)) = recipe.twin {
+            let twins = index.pipes_of_rank.all(twin);
+            self.taken_pipes.extend(twins.iter().map(|pipe| pipe.id));
+            if !self.wants_tremmed() {
+                twins
+                    .iter()
+                    .take(1)
+                    .for_each(|pipe| self.notes.omit(Reason::TremmedSamples, self.rank_name(pipe)));
+                recipe.twin = None;
+            }
+        }
+        if let Some(known) = self.ranks.0.get(&recipe) {
+            return known.clone();
+        }
+        let mut parts = Parts::default();
+        for pipe in index.pipes_of_rank.all(recipe.rank) {
+            self.taken_pipes.insert(pipe.id);
+            self.add_pipe(pipe, recipe, &mut parts);
+        }
+        let name = named(index.ranks.get(recipe.rank).map_or("", |rank| &rank.name.0), "Rank");
+        let layers = (1..).zip(parts.layers).map(|(number, pipes)| match number {
+            1 => (format!("{name}{suffix}"), pipes),
+            _ => (format!("{name} layer {number}{suffix}"), pipes),
+        });
+        let all = layers.chain([(format!("{name} tremmed{suffix}"), parts.tremmed)]);
+        let first = self.organ.ranks.len();
+        self.organ.ranks.extend(all.filter_map(|(name, pipes)| Rank::new(name, pipes, false)));
+        self.ranks.0.entry(recipe).or_insert((first..self.organ.ranks.len()).collect()).clone()
+    }
+
+    fn add_pipe(&mut self, pipe: &'a schema::Pipe, recipe: Recipe, parts: &mut Parts) {
+        let Some((&main, further)) = self.index.layers_of_pipe.all(pipe.id).split_first() else { return };
+        let mut twin = recipe.twin.and_then(|(rank, switch)| {
+            let pipe = *self.index.pipes_of_rank.all(rank).iter().find(|it| it.note == pipe.note)?;
+            Some(Twin { pipe, layer: self.index.layers_of_pipe.get(pipe.id)?, switch })
+        });
+        let has_second = self.index.ranks.get(pipe.rank).is_some_and(|rank| !rank.second_layer.0.is_empty());
+        for (place, &layer) in (1..MOST_LAYERS).zip(further) {
+            let gate = self.gating_switch(layer.volume_control);
+            match gate.filter(|_| layer.volume_control != main.volume_control) {
+                Some(switch) if place == 1 && has_second && twin.is_none() => {
+                    if self.wants_tremmed() {
+                        twin = Some(Twin { pipe, layer, switch });
+                    } else {
+                        self.notes.omit(Reason::TremmedSamples, self.rank_name(pipe));
+                    }
+                }
+                None if !self.is_muted(layer.volume_control) => {
+                    let made = self.speaking_pipe(pipe, layer, recipe.is_struck, None);
+                    parts.layers[place].extend(made.map(|it| (pipe.note, it)));
+                }
+                _ => self.notes.omit(Reason::SwitchedLayer, self.rank_name(pipe)),
+            }
+        }
+        let tremulant = twin.as_ref().map(|twin| self.wave_tremulant(twin.switch));
+        let Some(mut plain) = self.speaking_pipe(pipe, main, recipe.is_struck, tremulant) else { return };
+        if let Some(tremmed) = twin.and_then(|twin| self.tremmed_pipe(&twin, &plain)) {
+            plain = plain.marked(false);
+            if self.options.separate_tremmed_ranks {
+                parts.tremmed.push((pipe.note, tremmed));
+            } else {
+                plain.attacks.extend(tremmed.attacks);
+                plain.releases.extend(tremmed.releases);
+            }
+        }
+        parts.layers[0].push((pipe.note, plain));
+    }
+
+    /// It stands where the plain pipe does.
+    fn tremmed_pipe(&mut self, twin: &Twin<'_>, plain: &Pipe) -> Option<Pipe> {
+        let voiced = self.voiced(twin.pipe, twin.layer, plain.is_percussive)?;
+        Some(Pipe { chest: plain.chest, is_percussive: plain.is_percussive, ..voiced }.marked(true))
+    }
+
+    /// Writes or lists the ranks that nothing has taken.
+    pub(super) fn account_for_ranks(&mut self) {
+        for rank in &self.tables.ranks {
+            let pipes = self.index.pipes_of_rank.all(rank.id);
+            if pipes.is_empty() || pipes.iter().any(|pipe| self.taken_pipes.contains(&pipe.id)) {
+                continue;
+            }
+            if self.options.unused_ranks {
+                self.ranks_of(Recipe { rank: rank.id, ..Recipe::default() }, " UNUSED");
+            } else {
+                self.notes.omit(Reason::UnusedRank, &rank.name.0);
+            }
+        }
+    }
+}
