@@ -23,6 +23,8 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
         return synth::load(model, options, setup);
     }
     let path = Path::new(&options.spec);
+    let sample_set = if path.is_dir() { sampled::find_in(path)? } else { None };
+    let path = sample_set.as_deref().unwrap_or(path);
     if path.is_dir() {
         return additive::load(path, options, setup);
     }

@@ -13,7 +13,10 @@ fn the_bytes_depend_on_neither_the_threads_the_order_of_rows_nor_the_encoding() 
     set.convert("-j 1");
     let first = set.text();
     assert!(first.starts_with('\u{feff}') && first.contains("|ChurchName=Sainte-Anne, Église|"));
-    set.rows.reverse();
+    // The order of pictures says which lies on top.
+    let (pictures, others): (Vec<_>, Vec<_>) =
+        set.rows.drain(..).partition(|row| row.starts_with("ImageSetInstance"));
+    set.rows = others.into_iter().rev().chain(pictures).collect();
     let xml = set.xml().replace('\n', "\r\n");
     let wide = format!("\u{feff}{xml}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let latin = xml.chars().map(|letter| letter as u8).collect();
@@ -32,6 +35,16 @@ fn paths_start_at_the_folder_of_the_output() {
     set.folder.ok(&convert_call("-o here.organ"));
     let text = String::from_utf8(set.folder.read("here.organ")).unwrap();
     assert!(text.contains(r"Pipe001=OrganInstallationPackages\000900\rank1\060.wav"));
+}
+
+#[test]
+fn the_folder_of_a_set_stands_for_its_one_organ() {
+    let set = Set::new();
+    set.convert("");
+    assert!(set.folder.ok("info .").text().contains("Gedackt 8"));
+    set.folder.ok(&convert_call("-o one.organ"));
+    set.folder.ok(&convert_call("-o two.organ"));
+    set.folder.fails("info .", 1, "holds several organs; name one of one.organ, two.organ");
 }
 
 #[test]

@@ -70,6 +70,19 @@ fn a_second_division_on_one_keyboard_sounds_with_any_registration() {
     assert_eq!(set.hear(&[62], "Gedackt 8"), [2100]);
 }
 
+#[test]
+fn a_stop_is_drawn_by_its_own_knob_rather_than_by_the_tutti() {
+    let mut set = Set::new();
+    set.button(3, "Tutti").button(4, "P8").change("Stop StopID=2", "DivisionID=1");
+    for (stop, knob, slider) in [(1, 4, 11), (2, 2, 12)] {
+        set.add(format!("Switch SwitchID={slider}"));
+        set.change(&format!("Stop StopID={stop}"), &format!("ControllingSwitchID={slider}"));
+        set.add(format!("SwitchLinkage SourceSwitchID={knob}|DestSwitchID={slider}"));
+        set.add(format!("SwitchLinkage SourceSwitchID=3|DestSwitchID={slider}"));
+    }
+    assert_eq!((set.hear(&[60], "Principal 8"), set.hear(&[60], "Tutti")), (vec![1000], vec![1000, 2000]));
+}
+
 /// Great's keys and inputs become switches 100 + note and 200 + note.
 fn wire_keys(set: &mut Set, plays: impl Fn(u8) -> u8) {
     set.remove("KeyAction Name=Great unison");

@@ -1,6 +1,6 @@
 //! Knobs that follow other knobs, and how to set the free ones so that chosen stops come on.
 
-use super::layout::{Layout, knobs_in};
+use super::layout::{Knob, Layout, knobs_in};
 
 /// How many inputs must be on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,7 +58,8 @@ impl Layout {
             .map(|(knob, musical)| knob.drawn_at_start && !musical);
         let mut gates = vec![None; self.knobs.len()];
         self.gates.iter().for_each(|gate| gates[gate.knob] = Some(gate));
-        let mut search = Search { gates, drawn: idle.collect(), fixed: Vec::new(), steps_left: 0 };
+        let mut search =
+            Search { knobs: &self.knobs, gates, drawn: idle.collect(), fixed: Vec::new(), steps_left: 0 };
         self.drive(&mut search.drawn);
         for &knob in wanted {
             search.attempt(self, knob, true);
@@ -81,6 +82,7 @@ impl Layout {
 
 #[derive(Clone)]
 struct Search<'a> {
+    knobs: &'a [Knob],
     /// By knob.
     gates: Vec<Option<&'a Gate>>,
     drawn: Vec<bool>,
@@ -122,7 +124,8 @@ impl Search<'_> {
                 inputs.into_iter().all(|input| self.require(input, holds))
             }
             (Rule::All, false) | (Rule::Any, true) => {
-                inputs.sort_by_key(|&input| self.drawn[input] != holds);
+                let is_namesake = |input: usize| self.knobs[input].label == self.knobs[gate.knob].label;
+                inputs.sort_by_key(|&input| (self.drawn[input] != holds, !is_namesake(input)));
                 inputs.into_iter().any(|input| self.require(input, holds))
             }
             (Rule::Odd, _) => {

@@ -99,13 +99,15 @@ impl<'a> Converter<'a> {
         wires
     }
 
-    /// The division that the file names, else the one that the keys always reach.
+    /// The division that the file names, else the one that the keys reach with no coupler drawn.
     fn home(&self, keyboard: &Keyboard, edges: &[Edge], wires: &[Wire]) -> Option<Id> {
-        let by_actions =
-            edges.iter().filter(|it| it.conditions.is_empty() && it.shift == 0).map(|it| it.target);
+        // Behind a unison-off knob, the way is open until that is drawn.
+        let is_open = |it: &&Edge| it.shift == 0 && it.conditions.iter().all(|(_, if_engaged)| !if_engaged);
+        let mut open: Vec<&Edge> = edges.iter().filter(is_open).collect();
+        open.sort_by_key(|edge| edge.conditions.len());
         let by_wires =
             wires.iter().filter(|it| it.conditions.is_empty() && it.key == it.note).map(|it| it.target);
-        let reached = by_actions.chain(by_wires).find_map(|target| match target {
+        let reached = by_wires.chain(open.iter().map(|edge| edge.target)).find_map(|target| match target {
             Target::Division(division) => Some(division),
             Target::Keyboard(_) => None,
         });

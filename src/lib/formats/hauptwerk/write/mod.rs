@@ -26,10 +26,14 @@ struct Writer<'a> {
     out: Builder,
     /// The gates that are needed, with their section numbers.
     switches: BTreeMap<usize, usize>,
+    /// For each gate, how many others read it.
+    readers: Vec<usize>,
 }
 
 pub(super) fn document(organ: &Organ) -> Result<Document, Fault> {
-    let mut writer = Writer { organ, out: Builder::default(), switches: needed_gates(organ) };
+    let mut readers = vec![0; organ.logic.gates.len()];
+    organ.logic.gates.iter().flat_map(Gate::inputs).for_each(|&input| readers[input] += 1);
+    let mut writer = Writer { organ, out: Builder::default(), switches: needed_gates(organ), readers };
     writer.check_limits()?;
     writer.header();
     writer.manuals();
@@ -197,6 +201,9 @@ impl Writer<'_> {
                 return;
             }
         };
+        // To draw a stop that has two ways, a player takes the first: its own knob, and not a tutti.
+        let mut inputs = inputs.to_vec();
+        inputs.sort_by_key(|&input| self.readers[input]);
         let numbers = inputs.iter().map(|input| self.switches[input]);
         self.out.entry("Function", function).list("SwitchCount", "Switch", numbers);
     }

@@ -19,7 +19,7 @@ mod voice;
 mod wind;
 mod wiring;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::midi_map::Programs;
 use super::model::OrganModel;
@@ -28,7 +28,7 @@ use crate::formats::hauptwerk;
 use crate::formats::odf::{self, SampleSet};
 use crate::instruments::settings::{Setting, Settings};
 use crate::instruments::{Description, InstrumentOptions, Model, Setup};
-use crate::{Error, Result};
+use crate::{Error, Result, files};
 use pitch::Pitch;
 use store::Store;
 
@@ -74,6 +74,25 @@ fn settings(volume_db: f64, options: &InstrumentOptions) -> Result<Settings> {
         settings.set(key, value).map_err(|cause| Error::usage(format!("--set: {cause}")))?;
     }
     Ok(settings)
+}
+
+/// The organ file, package or Hauptwerk definition of the set in a folder, if it holds a set.
+pub(crate) fn find_in(folder: &Path) -> Result<Option<PathBuf>> {
+    let definitions = files::find(folder, "OrganDefinitions").unwrap_or_else(|| folder.to_owned());
+    let hauptwerk = ["organ_hauptwerk_xml", "organ_hauptwerk_hbx"];
+    for (place, extensions) in [(folder, ["organ", "orgue"]), (&definitions, hauptwerk)] {
+        let mut names = files::names_in(place);
+        names.retain(|name| !name.starts_with('.') && files::has_extension(Path::new(name), &extensions));
+        match &names[..] {
+            [] => {}
+            [only] => return Ok(Some(place.join(only))),
+            _ => {
+                let cause = format!("holds several organs; name one of {}", names.join(", "));
+                return Err(Error::unsupported(place, cause));
+            }
+        }
+    }
+    Ok(None)
 }
 
 /// From an `.organ` file or an `.orgue` package.
