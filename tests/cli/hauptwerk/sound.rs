@@ -80,7 +80,7 @@ fn a_stop_is_drawn_by_its_own_knob_rather_than_by_the_tutti() {
         set.add(format!("SwitchLinkage SourceSwitchID={knob}|DestSwitchID={slider}"));
         set.add(format!("SwitchLinkage SourceSwitchID=3|DestSwitchID={slider}"));
     }
-    assert_eq!((set.hear(&[60], "Principal 8"), set.hear(&[60], "Tutti")), (vec![1000], vec![1000, 2000]));
+    assert_eq!((set.hear(&[60], "Great:#1"), set.hear(&[60], "Tutti")), (vec![1000], vec![1000, 2000]));
 }
 
 /// Great's keys and inputs become switches 100 + note and 200 + note.
