@@ -11,6 +11,7 @@ mod odf;
 mod output;
 mod play;
 mod sample_sets;
+mod sampler;
 mod support;
 mod tonewheel;
 mod tonewheel_files;

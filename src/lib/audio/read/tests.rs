@@ -103,3 +103,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn any_stretch_of_a_flac_file_decodes_alone_and_in_any_order() {
+    let (file, all) = (flac(), floats(&plain()).unwrap());
+    let info = probe(&file).unwrap();
+    let mut index = FlacIndex::new(&info);
+    for frames in [150..260, 0..1, 99..101, 200..300] {
+        let expected = &all[2 * frames.start as usize..2 * frames.end as usize];
+        assert_eq!(index.decode(&file, &info, frames).unwrap().into_floats(), expected);
+    }
+}

@@ -141,20 +141,7 @@ fn weigh<S: Simd, const N: usize>(
     for vector in 0..TICK / lanes {
         let (done, here) = (vector * lanes, stride.after(vector * lanes));
         let positions = spread + here.fraction;
-        let x = (positions & (ONE - 1)).to_float::<S::f32s>() * (1.0 / ONE as f32);
-        // Each pair of points, from the innermost out, shares a factor.
-        let u = x.mul_sub(x, x);
-        let (far, near) = (u - 6.0, u - 2.0);
-        let (inner, middle, outer) =
-            (far * near * (1.0 / 12.0), u * far * (1.0 / 24.0), u * near * (1.0 / 120.0));
-        let weights = [
-            outer * (-x + 3.0),
-            middle * (x - 2.0),
-            inner * (-x + 1.0),
-            inner * x,
-            middle * (-x - 1.0),
-            outer * (x + 2.0),
-        ];
+        let weights = weights::<S>((positions & (ONE - 1)).to_float::<S::f32s>() * (1.0 / ONE as f32));
         for channel in 0..N {
             let frames = &planes[channel].0[stride.frames_for(done)..];
             let points = picker.pick(simd, frames, here, positions >> FRACTION_BITS);
@@ -165,6 +152,18 @@ fn weigh<S: Simd, const N: usize>(
             sum.store_slice(&mut outputs[channel][done..][..lanes]);
         }
     }
+}
+
+/// For outputs that lie `x` of the way from the third point to the fourth.
+#[inline(always)]
+fn weights<S: Simd>(x: S::f32s) -> [S::f32s; POINTS] {
+    // Each pair of points, from the innermost out, shares a factor that is a polynomial in x² - x.
+    let u = x.mul_sub(x, x);
+    let inner = u.mul_add(1.0 / 12.0, -8.0 / 12.0).mul_add(u, 1.0);
+    let middle = u.mul_add(-1.0 / 24.0, 6.0 / 24.0) * u;
+    let outer = u.mul_add(1.0 / 120.0, -2.0 / 120.0) * u;
+    let (fourth, fifth, sixth) = (inner * x, middle.mul_add(x, middle), outer * (x + 2.0));
+    [outer.mul_sub(5.0, sixth), middle.mul_sub(3.0, fifth), inner - fourth, fourth, fifth, sixth]
 }
 
 #[cfg(test)]

@@ -17,13 +17,7 @@ pub(crate) struct Bank {
     states: [[f32; ROWS]; 6],
 }
 
-const fn state_size(form: Form) -> usize {
-    match form {
-        Form::StateVariable => 2,
-        Form::Cubic => 6,
-    }
-}
-
+#[allow(clippy::needless_range_loop, reason = "indexed loops unroll, and keep the vectors in registers")]
 impl Bank {
     pub fn new() -> Box<Self> {
         Box::new(Self::zeroed())
@@ -43,15 +37,21 @@ impl Bank {
         for index in 0..6 {
             self.coefficients[index][row] = section.coefficients[index];
         }
-        for index in 0..state_size(section.form) {
-            self.states[index][row] = state[index];
+        (self.states[0][row], self.states[1][row]) = (state[0], state[1]);
+        if section.form == Form::Cubic {
+            for index in 2..6 {
+                self.states[index][row] = state[index];
+            }
         }
     }
 
     #[inline(always)]
     pub fn save(&self, row: usize, form: Form, state: &mut State) {
-        for index in 0..state_size(form) {
-            state[index] = self.states[index][row];
+        (state[0], state[1]) = (self.states[0][row], self.states[1][row]);
+        if form == Form::Cubic {
+            for index in 2..6 {
+                state[index] = self.states[index][row];
+            }
         }
     }
 
@@ -67,7 +67,6 @@ impl Bank {
     }
 
     #[inline(always)]
-    #[allow(clippy::needless_range_loop, reason = "indexed loops unroll, and keep the vectors in registers")]
     fn run<S: Simd, const IS_CUBIC: bool>(&mut self, simd: S, first_row: usize) {
         let (lanes, zero) = (S::f32s::LEN, S::f32s::splat(simd, 0.0));
         let (mut coefficients, mut state) = ([zero; 6], [zero; 6]);

@@ -106,12 +106,6 @@ pub(crate) struct Adsr {
     pub release: Param,
 }
 
-impl Adsr {
-    pub(super) fn sustaining(percent: f32) -> Self {
-        Self { sustain: Param::new(percent), ..Self::default() }
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Point {
     pub seconds: Param,

@@ -138,7 +138,12 @@ fn voices(region: &mut Region, name: &Name, value: Value<'_>) -> Parsed<()> {
             region.off_mode = value.choice(&modes)?;
         }
         "off_time" => (region.off_seconds, region.off_mode) = (value.number()?, OffMode::Time),
-        "polyphony" => region.polyphony = Some(value.count()?).filter(|&voices| voices > 0),
+        "polyphony" => {
+            region.polyphony = Some(value.count()?).filter(|&voices| voices > 0);
+            region.polyphony_header = region.header;
+        }
+        "note_selfmask" => region.masks_itself = value.switch()?,
+        "rt_dead" => region.releases_dead_notes = value.switch()?,
         "note_polyphony" => region.note_polyphony = Some(value.count()?).filter(|&voices| voices > 0),
         "sustain_cc" => region.sustain_controller = Some(value.count()?.min(127) as u8),
         "sustain_sw" => {

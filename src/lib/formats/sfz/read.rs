@@ -31,6 +31,7 @@ struct Reader {
     section: Section,
     /// What each level holds so far; `None` until its header comes.
     levels: [Option<Region>; LEVELS.len()],
+    headers: u32,
     default_path: String,
     note_offset: i16,
     octave_offset: i16,
@@ -44,6 +45,7 @@ pub(crate) fn read(folder: Folder<'_>) -> Result<Sfz> {
         sfz: Sfz::default(),
         section: Section::Control,
         levels: Default::default(),
+        headers: 0,
         default_path: String::new(),
         note_offset: 0,
         octave_offset: 0,
@@ -105,12 +107,13 @@ impl Reader {
 
     fn open_section(&mut self, name: &str, line: &Line) {
         self.close_section();
+        self.headers += 1;
         self.section = match (name, LEVELS.iter().position(|level| *level == name)) {
             (_, Some(level)) => {
                 self.levels[level..].fill(None);
                 let inherited = self.levels.iter().rev().flatten().next().cloned();
                 let inherited = inherited.unwrap_or_else(|| Region::new(line.clone()));
-                self.levels[level] = Some(Region { line: line.clone(), ..inherited });
+                self.levels[level] = Some(Region { line: line.clone(), header: self.headers, ..inherited });
                 Section::Level(level)
             }
             ("control", _) => Section::Control,
@@ -165,7 +168,7 @@ impl Reader {
     fn control(&mut self, name: &Name, value: Value<'_>) -> Parsed<()> {
         let sfz = &mut self.sfz;
         match name.pattern.as_str() {
-            "default_path" => self.default_path = value.text.trim_matches('"').to_owned(),
+            "default_path" | "prefix_sfz_path" => self.default_path = value.text.trim_matches('"').to_owned(),
             "note_offset" => self.note_offset = value.number()?.clamp(-127.0, 127.0) as i16,
             "octave_offset" => self.octave_offset = value.number()?.clamp(-10.0, 10.0) as i16,
             "set_cc#" | "set_hdcc#" | "set_realcc#" => {

@@ -129,6 +129,8 @@ pub(crate) struct Crossfade {
 #[derive(Clone, Debug)]
 pub(crate) struct Region {
     pub line: Line,
+    /// Counts the file's headers.
+    pub(super) header: u32,
     /// With the default path, or a generator such as `*sine`.
     pub sample: Option<Arc<str>>,
     pub when: Conditions,
@@ -138,7 +140,13 @@ pub(crate) struct Region {
     pub off_mode: OffMode,
     pub off_seconds: f32,
     pub polyphony: Option<u32>,
+    /// The header that stated it. Without a group, it limits the regions under that header.
+    pub polyphony_header: u32,
     pub note_polyphony: Option<u32>,
+    /// Under `note_polyphony`, a softer note spares a louder one.
+    pub masks_itself: bool,
+    /// A release sounds even if its note has died away.
+    pub releases_dead_notes: bool,
     /// `None` if the pedal does not hold it.
     pub sustain_controller: Option<u8>,
     /// `None` takes the sample's.
@@ -183,6 +191,7 @@ impl Region {
             cents_per_key: 0.0,
             centre_key: 60,
         };
+        let adsr = Arc::new(Adsr { sustain: Param::new(100.0), ..Adsr::default() });
         let when = Conditions {
             trigger: Trigger::Attack,
             keys: Bounds::MIDI,
@@ -206,6 +215,7 @@ impl Region {
         };
         Self {
             line,
+            header: 0,
             sample: None,
             when,
             playback: Playback::default(),
@@ -214,7 +224,10 @@ impl Region {
             off_mode: OffMode::Fast,
             off_seconds: 0.006,
             polyphony: None,
+            polyphony_header: 0,
             note_polyphony: None,
+            masks_itself: true,
+            releases_dead_notes: false,
             sustain_controller: Some(64),
             centre_key: Some(60),
             cents_per_key: 100.0,
@@ -237,7 +250,7 @@ impl Region {
             filters: [filter; 2],
             equalisers: [FilterKind::Peak; 3],
             params: Target::DEFAULTS.map(Param::new),
-            adsrs: [100.0, 0.0, 0.0].map(|sustain| Arc::new(Adsr::sustaining(sustain))),
+            adsrs: std::array::from_fn(|_| adsr.clone()),
             envelopes: Arc::default(),
             lfos: Arc::default(),
             routes: Arc::default(),

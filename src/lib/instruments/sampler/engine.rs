@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::conductor::Conductor;
 use super::format::Format;
-use super::mixer::{Jobs, Mixer, SUM_LANES};
+use super::jobs::Jobs;
+use super::mixer::{Mixer, SUM_LANES};
 use super::sample::Streams;
 use super::voices::{Voices, slots_for};
 use crate::dsp::TICK;

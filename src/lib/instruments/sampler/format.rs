@@ -59,6 +59,11 @@ pub(super) trait Format: Send + Sync + 'static {
         start: impl FnMut(Self::Zone, u32, &Note),
     );
 
+    /// A second mono sample that the zone's voice plays in step with the first, as its right channel.
+    fn twin(&self, _zone: Self::Zone) -> Option<u32> {
+        None
+    }
+
     /// The sample has been opened.
     fn begin(&self, zone: Self::Zone, channel: &Channel, note: &Note, random: Random) -> (Plan, Self::Shape);
 
@@ -148,7 +153,13 @@ pub(super) struct Group {
     pub spares_own_key: bool,
     pub ending: Ending,
     pub most_voices: Option<u32>,
+    /// Within group 0, the voices that share that limit.
+    pub pool: u32,
     pub most_notes_on_a_key: Option<u32>,
+    /// That limit ends no note that was struck harder.
+    pub spares_louder_notes: bool,
+    /// It starts only while its key has a voice.
+    pub needs_living_note: bool,
 }
 
 impl Group {
@@ -184,7 +195,6 @@ pub(super) mod gain {
     /// The next two are for stereo samples only.
     pub const RIGHT_TO_LEFT: usize = 2;
     pub const LEFT_TO_RIGHT: usize = 3;
-    /// The sends are for mono samples only.
     pub const REVERB: usize = 4;
     pub const CHORUS: usize = 5;
     pub const COUNT: usize = 6;
@@ -192,6 +202,7 @@ pub(super) mod gain {
 
 /// It lasts from tick to tick, so a format writes only what changes.
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub(super) struct Sound {
     /// Frames of the sample for each frame of output.
     pub ratio: f32,

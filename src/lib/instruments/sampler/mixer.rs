@@ -1,19 +1,21 @@
 //! From the voices' jobs to sound: interpolation along time, filters across voices, and the sum.
 //!
-//! Voices are summed in four lanes, by slot, and the lanes in pairs. So one, two or four mixers give the same bits.
+//! Jobs go through in batches of up to sixteen signals, a step at a time, so that no step waits for the stores of
+//! the one before. Voices are summed in four lanes, by slot, and the lanes in pairs; so one, two or four mixers
+//! give the same bits.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::prelude::*;
 
-use super::cursor::Cursor;
 use super::format::{MOST_SECTIONS, gain};
-use super::sample::{Audio, Sample, Streams};
-use super::window::Window;
+use super::jobs::{FilterStart, Job, Jobs};
+use super::sample::{Sample, Streams};
+use super::window::Source;
 use crate::dsp::block::Channel;
 use crate::dsp::mix::{LANES, count_up, load, vectors, vectors_mut};
-use crate::dsp::resampler::polynomial::Stride;
+use crate::dsp::resampler::polynomial::{Plane, interpolate};
 use crate::dsp::sections::{Bank, Form, ROWS, Section, State};
 use crate::dsp::simd::vectorized;
 use crate::dsp::{TICK, Tick};
@@ -22,78 +24,10 @@ pub(super) const SUM_LANES: usize = 4;
 /// Left, right, reverb, chorus.
 const MOST_CHANNELS: usize = 4;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum FilterStart {
-    AsLeft,
-    Empty,
-    /// A low-pass joins a voice that already sounds.
-    Settled,
-}
-
-/// One tick of one voice.
+/// A job in a batch, with its one or two rows.
 #[derive(Clone, Copy)]
-pub(super) struct Job {
-    pub cursor: Cursor,
-    pub stride: Stride,
-    pub from: [f32; gain::COUNT],
-    pub to: [f32; gain::COUNT],
-    pub sample: u32,
-    pub slot: u16,
-    /// So many frames of silence come first.
-    pub onset: u8,
-    pub filter_start: FilterStart,
-}
-
-/// The jobs of a run of ticks.
-pub(super) struct Jobs {
-    plain: Vec<Job>,
-    /// Each with its part of `sections`.
-    filtered: Vec<(Job, Range<u32>)>,
-    sections: Vec<Section>,
-    /// Where each tick's part of `plain` and `filtered` ends.
-    ticks: Vec<(usize, usize)>,
-}
-
-impl Jobs {
-    pub fn new(slots: usize, ticks: usize) -> Self {
-        Self {
-            plain: Vec::with_capacity(slots * ticks),
-            filtered: Vec::with_capacity(slots * ticks),
-            sections: Vec::with_capacity(slots * ticks * MOST_SECTIONS),
-            ticks: Vec::with_capacity(ticks),
-        }
-    }
-
-    #[inline]
-    pub fn add(&mut self, job: Job, sections: &[Section]) {
-        if sections.is_empty() {
-            return self.plain.push(job);
-        }
-        let first = self.sections.len() as u32;
-        sections.iter().for_each(|&section| self.sections.push(section));
-        self.filtered.push((job, first..self.sections.len() as u32));
-    }
-
-    pub fn end_tick(&mut self) {
-        self.ticks.push((self.plain.len(), self.filtered.len()));
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &Job> {
-        self.plain.iter().chain(self.filtered.iter().map(|(job, _)| job))
-    }
-
-    pub fn clear(&mut self) {
-        self.plain.clear();
-        self.filtered.clear();
-        self.sections.clear();
-        self.ticks.clear();
-    }
-}
-
-/// A filtered job that waits in the bank.
-#[derive(Clone, Copy, Default)]
-struct Seat {
-    job: usize,
+struct Seat<'a> {
+    job: &'a Job,
     row: usize,
     channels: usize,
 }
@@ -102,191 +36,190 @@ pub(super) struct Mixer {
     samples: Arc<[Arc<Sample>]>,
     lanes: Range<usize>,
     has_sends: bool,
-    window: Window,
+    /// One for each row.
+    planes: Vec<Plane>,
     bank: Box<Bank>,
-    /// By slot and channel.
-    states: Vec<[[State; MOST_SECTIONS]; 2]>,
+    /// By slot, section and channel.
+    states: Vec<[[State; 2]; MOST_SECTIONS]>,
     /// [`MOST_CHANNELS`] ticks for each lane.
     sums: Channel,
 }
 
+#[allow(clippy::needless_range_loop, reason = "indexed loops are inlined into the kernels")]
 impl Mixer {
     pub fn new(samples: Arc<[Arc<Sample>]>, lanes: Range<usize>, slots: usize, has_sends: bool) -> Self {
         let (states, sums) =
             (vec![Default::default(); slots], Channel::new(SUM_LANES * MOST_CHANNELS * TICK));
-        Self { samples, lanes, has_sends, window: Window::new(), bank: Bank::new(), states, sums }
+        let planes = vec![bytemuck::Zeroable::zeroed(); ROWS];
+        Self { samples, lanes, has_sends, planes, bank: Bank::new(), states, sums }
     }
 
     /// Overwrites a tick of `output` for each of the jobs' ticks, from `first_tick` on.
     pub fn mix(&mut self, jobs: &Jobs, streams: Option<&Streams>, output: &mut [Channel], first_tick: usize) {
-        let mut done = (0, 0);
-        for (tick, &ends) in (first_tick..).zip(&jobs.ticks) {
-            let (plain, filtered) = (&jobs.plain[done.0..ends.0], &jobs.filtered[done.1..ends.1]);
-            done = ends;
-            if plain.is_empty() && filtered.is_empty() {
-                output.iter_mut().for_each(|channel| channel.ticks_mut()[tick] = [0.0; TICK]);
-                continue;
-            }
-            vectorized!(simd => self.mix_plain(simd, plain, streams));
-            let mut rest = filtered;
-            while !rest.is_empty() {
-                let mut seats = [Seat::default(); ROWS];
-                let (count, taken) = vectorized!(simd => self.fill_bank(simd, rest, streams, &mut seats));
-                vectorized!(simd => self.drain_bank(simd, rest, &jobs.sections, &seats[..count]));
-                rest = &rest[taken..];
+        for (tick, lists) in (first_tick..).zip(jobs.ticks()) {
+            for mut rest in lists {
+                while let [job, ..] = rest {
+                    let mut seats = [Seat { job, row: 0, channels: 0 }; ROWS];
+                    let count = vectorized!(simd => self.fetch(simd, &mut rest, streams, &mut seats));
+                    let seats = &seats[..count];
+                    vectorized!(simd => self.resample(simd, seats));
+                    if job.section_count > 0 {
+                        self.filter(seats, &jobs.sections);
+                    }
+                    vectorized!(simd => self.add(simd, seats));
+                }
             }
             vectorized!(simd => self.hand_over(simd, output, tick));
         }
     }
 
+    /// Takes a batch from the front of `jobs`, and returns its size.
     #[inline(always)]
-    fn is_mine(&self, job: &Job) -> bool {
-        self.lanes.contains(&(usize::from(job.slot) % SUM_LANES))
-    }
-
-    #[inline(always)]
-    fn mix_plain<S: Simd>(&mut self, simd: S, jobs: &[Job], streams: Option<&Streams>) {
-        for job in jobs {
-            if self.is_mine(job)
-                && let Some(audio) = self.samples[job.sample as usize].audio()
-            {
-                let signals = &mut self.bank.rows[..channels_of(audio)];
-                self.window.resample(simd, audio, streams, job, signals);
-                add_voice(simd, job, signals, self.has_sends, &mut self.sums);
-            }
-        }
-    }
-
-    /// Returns how many seats were taken, and how many jobs were looked at.
-    #[inline(always)]
-    fn fill_bank<S: Simd>(
+    fn fetch<'a, S: Simd>(
         &mut self,
         simd: S,
-        jobs: &[(Job, Range<u32>)],
+        jobs: &mut &'a [Job],
         streams: Option<&Streams>,
-        seats: &mut [Seat; ROWS],
-    ) -> (usize, usize) {
+        seats: &mut [Seat<'a>; ROWS],
+    ) -> usize {
+        let source =
+            |index: u32| Some(Source { audio: self.samples[index as usize].audio()?, index, streams });
         let (mut count, mut row) = (0, 0);
-        for (index, (job, _)) in jobs.iter().enumerate() {
-            if self.is_mine(job)
-                && let Some(audio) = self.samples[job.sample as usize].audio()
+        while let [job, rest @ ..] = *jobs {
+            if self.lanes.contains(&(usize::from(job.slot) % SUM_LANES))
+                && let Some(first) = source(job.sample)
             {
-                let channels = channels_of(audio);
-                let Some(signals) = self.bank.rows.get_mut(row..row + channels) else {
-                    return (count, index);
-                };
-                self.window.resample(simd, audio, streams, job, signals);
-                if job.filter_start != FilterStart::AsLeft {
-                    start_filters(job.filter_start, signals, &mut self.states[usize::from(job.slot)]);
+                let (twin, frames) = (job.twin.and_then(source), job.stride.window_frames());
+                let channels = 1 + usize::from(first.audio.is_stereo || twin.is_some());
+                let Some(planes) = self.planes.get_mut(row..row + channels) else { break };
+                let (own, other) = planes.split_at_mut(1 + usize::from(first.audio.is_stereo));
+                first.fill(simd, &job.cursor, frames, own);
+                if let Some(twin) = twin {
+                    twin.fill(simd, &job.cursor, frames, other);
                 }
-                seats[count] = Seat { job: index, row, channels };
+                seats[count] = Seat { job, row, channels };
                 (count, row) = (count + 1, row + channels);
             }
+            *jobs = rest;
         }
-        (count, jobs.len())
+        count
     }
 
     #[inline(always)]
-    fn drain_bank<S: Simd>(
-        &mut self,
-        simd: S,
-        jobs: &[(Job, Range<u32>)],
-        sections: &[Section],
-        seats: &[Seat],
-    ) {
-        let mut stages = 0;
-        for seat in seats {
-            stages = stages.max(jobs[seat.job].1.len());
+    fn resample<S: Simd>(&mut self, simd: S, seats: &[Seat<'_>]) {
+        for &Seat { job, row, channels } in seats {
+            let (planes, signals) = (&self.planes[row..][..channels], &mut self.bank.rows[row..][..channels]);
+            match (planes.first_chunk::<2>(), signals.first_chunk_mut::<2>()) {
+                (Some(planes), Some(signals)) => interpolate(simd, planes, job.stride, signals),
+                _ => interpolate(
+                    simd,
+                    std::array::from_ref(&planes[0]),
+                    job.stride,
+                    std::array::from_mut(&mut signals[0]),
+                ),
+            }
+            if job.onset > 0 || job.filter_start != FilterStart::AsLeft {
+                begin(job, signals, &mut self.states[usize::from(job.slot)]);
+            }
         }
-        for stage in 0..stages {
+    }
+
+    fn filter(&mut self, seats: &[Seat<'_>], sections: &[Section]) {
+        let stages = seats.iter().map(|seat| seat.job.section_count).max().unwrap_or(0);
+        for stage in 0..usize::from(stages) {
             for form in [Form::StateVariable, Form::Cubic] {
-                // Each row that has such a section, with the place of its state.
-                let (mut members, mut count) = ([(0, 0, 0); ROWS], 0);
+                let section = |Seat { job, .. }: &Seat<'_>| {
+                    let own = &sections[job.first_section as usize..][..job.section_count.into()];
+                    own.get(stage).filter(|section| section.form == form)
+                };
+                let mut rows = 0;
                 for seat in seats {
-                    let (job, own) = &jobs[seat.job];
-                    if stage >= own.len() || sections[own.start as usize + stage].form != form {
-                        continue;
-                    }
-                    if count == 0 {
+                    let Some(section) = section(seat) else { continue };
+                    if rows == 0 {
                         self.bank.clear(form);
                     }
-                    for channel in 0..seat.channels {
-                        let (row, slot) = (seat.row + channel, usize::from(job.slot));
-                        self.bank.set(
-                            row,
-                            &sections[own.start as usize + stage],
-                            &self.states[slot][channel][stage],
-                        );
-                        (members[count], count) = ((row, slot, channel), count + 1);
+                    rows = seat.row + seat.channels;
+                    let states = &self.states[usize::from(seat.job.slot)][stage];
+                    self.bank.set(seat.row, section, &states[0]);
+                    if seat.channels == 2 {
+                        self.bank.set(seat.row + 1, section, &states[1]);
                     }
                 }
-                if count > 0 {
-                    self.bank.process(simd, form, members[count - 1].0 + 1);
+                if rows == 0 {
+                    continue;
                 }
-                for &(row, slot, channel) in &members[..count] {
-                    self.bank.save(row, form, &mut self.states[slot][channel][stage]);
+                vectorized!(simd => self.bank.process(simd, form, rows));
+                for seat in seats.iter().filter(|seat| section(seat).is_some()) {
+                    let states = &mut self.states[usize::from(seat.job.slot)][stage];
+                    self.bank.save(seat.row, form, &mut states[0]);
+                    if seat.channels == 2 {
+                        self.bank.save(seat.row + 1, form, &mut states[1]);
+                    }
                 }
             }
         }
-        for seat in seats {
-            let signals = &self.bank.rows[seat.row..][..seat.channels];
-            add_voice(simd, &jobs[seat.job].0, signals, self.has_sends, &mut self.sums);
+    }
+
+    #[inline(always)]
+    fn add<S: Simd>(&mut self, simd: S, seats: &[Seat<'_>]) {
+        let lanes = lanes_of(&mut self.sums);
+        for &Seat { job, row, channels } in seats {
+            let [left_sum, right_sum, reverb, chorus] = &mut lanes[usize::from(job.slot) % SUM_LANES];
+            let (left, right) = (&self.bank.rows[row], &self.bank.rows[row + channels - 1]);
+            add_ramped(simd, left, job, gain::LEFT, left_sum);
+            add_ramped(simd, right, job, gain::RIGHT, right_sum);
+            if channels == 2 {
+                add_ramped(simd, right, job, gain::RIGHT_TO_LEFT, left_sum);
+                add_ramped(simd, left, job, gain::LEFT_TO_RIGHT, right_sum);
+            }
+            for row in row..row + if self.has_sends { channels } else { 0 } {
+                add_ramped(simd, &self.bank.rows[row], job, gain::REVERB, reverb);
+                add_ramped(simd, &self.bank.rows[row], job, gain::CHORUS, chorus);
+            }
         }
     }
 
     /// Also clears the sums.
     #[inline(always)]
     fn hand_over<S: Simd>(&mut self, simd: S, output: &mut [Channel], tick: usize) {
-        let sums: &mut [[Tick; MOST_CHANNELS]; SUM_LANES] =
-            self.sums.ticks_mut().as_chunks_mut().0.first_chunk_mut().expect("there is room for each lane");
-        for (channel, output) in output.iter_mut().enumerate().take(MOST_CHANNELS) {
-            for (index, output) in vectors_mut(&mut output.ticks_mut()[tick]).iter_mut().enumerate() {
+        let sums = lanes_of(&mut self.sums);
+        for channel in 0..output.len().min(MOST_CHANNELS) {
+            let output = vectors_mut(&mut output[channel].ticks_mut()[tick]);
+            for index in 0..TICK / LANES {
                 let mut lanes = [count_up(simd); SUM_LANES];
                 for lane in 0..SUM_LANES {
-                    lanes[lane] =
-                        load(simd, &std::mem::take(&mut vectors_mut(&mut sums[lane][channel])[index]));
+                    let sum = &mut vectors_mut(&mut sums[lane][channel])[index];
+                    lanes[lane] = load(simd, &std::mem::replace(sum, [0.0; LANES]));
                 }
-                ((lanes[0] + lanes[1]) + (lanes[2] + lanes[3])).store_array(output);
+                ((lanes[0] + lanes[1]) + (lanes[2] + lanes[3])).store_array(&mut output[index]);
             }
         }
     }
 }
 
 #[inline(always)]
-fn channels_of(audio: &Audio) -> usize {
-    1 + usize::from(audio.is_stereo)
+fn lanes_of(sums: &mut Channel) -> &mut [[Tick; MOST_CHANNELS]; SUM_LANES] {
+    sums.ticks_mut().as_chunks_mut().0.first_chunk_mut().expect("there is room for each lane")
 }
 
+/// For the first tick of a voice, or of its filters.
 #[cold]
-fn start_filters(start: FilterStart, signals: &[Tick], states: &mut [[State; MOST_SECTIONS]; 2]) {
-    for (signal, states) in signals.iter().zip(states) {
-        states.fill(if start == FilterStart::Settled {
-            Section::settled_on(signal[0])
-        } else {
-            State::default()
-        });
-    }
-}
-
-#[inline(always)]
-fn add_voice<S: Simd>(simd: S, job: &Job, signals: &[Tick], has_sends: bool, sums: &mut Channel) {
-    let sums = &mut sums.ticks_mut()[usize::from(job.slot) % SUM_LANES * MOST_CHANNELS..][..MOST_CHANNELS];
-    let (left, right) = (&signals[0], &signals[signals.len() - 1]);
-    add_ramped(simd, left, job, gain::LEFT, &mut sums[0]);
-    add_ramped(simd, right, job, gain::RIGHT, &mut sums[1]);
-    if signals.len() == 2 {
-        add_ramped(simd, right, job, gain::RIGHT_TO_LEFT, &mut sums[0]);
-        add_ramped(simd, left, job, gain::LEFT_TO_RIGHT, &mut sums[1]);
-    } else if has_sends {
-        add_ramped(simd, left, job, gain::REVERB, &mut sums[2]);
-        add_ramped(simd, left, job, gain::CHORUS, &mut sums[3]);
+fn begin(job: &Job, signals: &mut [Tick], states: &mut [[State; 2]; MOST_SECTIONS]) {
+    let onset = usize::from(job.onset);
+    for (channel, signal) in signals.iter_mut().enumerate() {
+        signal.copy_within(..TICK - onset, onset);
+        signal[..onset].fill(0.0);
+        let settled =
+            Section::settled_on(if job.filter_start == FilterStart::Settled { signal[0] } else { 0.0 });
+        states[..job.section_count.into()].iter_mut().for_each(|pair| pair[channel] = settled);
     }
 }
 
 #[inline(always)]
 fn add_ramped<S: Simd>(simd: S, signal: &Tick, job: &Job, which: usize, sum: &mut Tick) {
     let (from, to) = (job.from[which], job.to[which]);
-    if (from.to_bits() | to.to_bits()) << 1 == 0 {
+    let are_both_zero = (from.to_bits() | to.to_bits()) << 1 == 0;
+    if are_both_zero {
         return;
     }
     let slope = (to - from) * (1.0 / TICK as f32);

@@ -12,6 +12,7 @@ mod engine;
 pub(crate) mod example;
 mod format;
 mod gig;
+mod jobs;
 mod keymap;
 mod knobs;
 mod mixer;
@@ -22,6 +23,8 @@ mod sf2;
 mod sfz;
 mod shared;
 mod system;
+#[cfg(test)]
+mod tests;
 mod voice;
 mod voices;
 mod window;

@@ -11,7 +11,7 @@ use super::channel::Channel;
 use super::conductor::{Conductor, Stage};
 use super::engine::Player;
 use super::format::{Entrance, Format, Note};
-use super::mixer::Jobs;
+use super::jobs::Jobs;
 use super::sample::{PAGE_FRAMES, Sample, Streams};
 use crate::dsp::TICK;
 use crate::formats::repairs::Repairs;
@@ -29,8 +29,8 @@ const FOLLOWED_TAIL_SECONDS: u64 = 20;
 pub(super) struct Rehearsal(BTreeSet<u32>);
 
 impl<F: Format> Stage<F> for Rehearsal {
-    fn start(&mut self, _: &F, _: F::Zone, sample: u32, _: &Channel, _: &Note) {
-        self.0.insert(sample);
+    fn start(&mut self, format: &F, zone: F::Zone, sample: u32, _: &Channel, _: &Note) {
+        self.0.extend(std::iter::once(sample).chain(format.twin(zone)));
     }
 }
 
@@ -66,12 +66,18 @@ pub(super) fn reaches<F: Format>(
         for job in jobs.iter() {
             for page in job.cursor.pages(job.stride.window_frames() as u32) {
                 let (start, end) = (page * PAGE_FRAMES, (page + 1) * PAGE_FRAMES);
-                let reach = reaches[job.sample as usize].get_or_insert(start..end);
-                *reach = reach.start.min(start)..reach.end.max(end);
+                for sample in std::iter::once(job.sample).chain(job.twin) {
+                    let reach = reaches[sample as usize].get_or_insert(start..end);
+                    *reach = reach.start.min(start)..reach.end.max(end);
+                }
             }
         }
     }
-    player.voices.iter().for_each(|voice| reaches[voice.sample as usize] = Some(0..u32::MAX));
+    player
+        .voices
+        .iter()
+        .flat_map(|voice| voice.samples())
+        .for_each(|it| reaches[it as usize] = Some(0..u32::MAX));
     reaches
 }
 

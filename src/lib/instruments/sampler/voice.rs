@@ -3,14 +3,14 @@
 use super::channel::Channel;
 use super::cursor::Cursor;
 use super::format::{Ending, Format, Group, Moment, Note, Plan, Sound, gain, ratio_of_cents};
-use super::mixer::{FilterStart, Job, Jobs};
+use super::jobs::{FilterStart, Job, Jobs};
 use crate::dsp::TICK;
 use crate::dsp::resampler::Step;
 use crate::dsp::resampler::polynomial::Stride;
 
 const CUT_SECONDS: f32 = 0.006;
-/// A released voice ends when a full-scale sample would come out at -110 dB.
-const INAUDIBLE: f32 = 3e-6;
+/// A released voice ends when a full-scale sample would come out at -100 dB.
+const INAUDIBLE: f32 = 1e-5;
 /// +60 dB, whatever a file asks for.
 const LOUDEST: f32 = 1000.0;
 
@@ -21,11 +21,13 @@ pub(super) struct Glide {
     pub cents_per_tick: f32,
 }
 
+/// In this order in memory, so that a plain tick touches few cache lines.
+#[repr(C)]
 pub(super) struct Voice<F: Format> {
     pub note: Note,
     pub sample: u32,
+    pub twin: Option<u32>,
     pub cursor: Cursor,
-    pub group: Group,
     pub glide: Glide,
     pub sustain_controller: Option<u8>,
     pub is_key_down: bool,
@@ -33,9 +35,9 @@ pub(super) struct Voice<F: Format> {
     pub is_released: bool,
     /// Another note has ended it, so it no longer counts against its group.
     pub is_ended: bool,
-    pub ticks_played: u32,
     /// How full its disk stream is, if it has one.
     pub fill_percent: Option<u8>,
+    pub ticks_played: u32,
     shortest_ticks: u32,
     delay_frames: u32,
     is_abrupt: bool,
@@ -44,10 +46,12 @@ pub(super) struct Voice<F: Format> {
     fade_per_tick: f32,
     seen_version: Option<u32>,
     stride: Stride,
+    stepped_ratio: f32,
     gains: [f32; gain::COUNT],
     sections_run: Option<usize>,
-    shape: F::Shape,
     sound: Sound,
+    shape: F::Shape,
+    pub group: Group,
 }
 
 impl<F: Format> Voice<F> {
@@ -63,6 +67,7 @@ impl<F: Format> Voice<F> {
         Self {
             note,
             sample,
+            twin: None,
             cursor: Cursor::new(&plan.course, frames),
             group: plan.group,
             glide: Glide::default(),
@@ -80,6 +85,7 @@ impl<F: Format> Voice<F> {
             fade_per_tick: 0.0,
             seen_version: None,
             stride: Stride::START,
+            stepped_ratio: 1.0,
             gains: [0.0; gain::COUNT],
             sections_run: None,
             shape,
@@ -91,9 +97,13 @@ impl<F: Format> Voice<F> {
         self.fade_per_tick > 0.0
     }
 
-    /// The larger of its present gains.
+    /// The largest of its present gains.
     pub fn loudness(&self) -> f32 {
-        self.gains[gain::LEFT].abs().max(self.gains[gain::RIGHT].abs())
+        self.gains[..gain::REVERB].iter().fold(0.0, |largest, gain| largest.max(gain.abs()))
+    }
+
+    pub fn samples(&self) -> impl Iterator<Item = u32> + use<F> {
+        std::iter::once(self.sample).chain(self.twin)
     }
 
     pub fn ratio(&self) -> f32 {
@@ -147,7 +157,10 @@ impl<F: Format> Voice<F> {
         let is_inaudible = || stereo.iter().all(|gain| (gain * self.sound.envelope).abs() < INAUDIBLE);
         goes_on &= self.fade > 0.0 && !(is_released && is_inaudible());
         let level = self.sound.envelope * self.sound.tremolo * self.fade * self.fade * master_gain;
-        self.stride.step = Step::new(self.next_ratio().into());
+        let ratio = self.next_ratio();
+        if ratio != self.stepped_ratio {
+            (self.stride.step, self.stepped_ratio) = (Step::new(ratio.into()), ratio);
+        }
         let onset = std::mem::take(&mut self.delay_frames) as usize;
         self.leave_job(if goes_on { level } else { 0.0 }, onset, slot, jobs);
         self.cursor.advance(self.stride.frames_for(TICK - onset) as u32);
@@ -178,7 +191,7 @@ impl<F: Format> Voice<F> {
             (from, to) = (to.map(|gain| -silent_share * gain), to.map(|gain| (1.0 - silent_share) * gain));
         }
         self.gains = to;
-        if from == [0.0; gain::COUNT] && to == from {
+        if to[gain::LEFT] == 0.0 && [from, to] == [[0.0; gain::COUNT]; 2] {
             return;
         }
         let sections = &self.sound.sections[..self.sound.section_count];
@@ -187,7 +200,19 @@ impl<F: Format> Voice<F> {
             Some(count) if count < sections.len() => FilterStart::Settled,
             Some(_) => FilterStart::AsLeft,
         };
-        let (cursor, stride, sample, onset) = (self.cursor, self.stride, self.sample, onset as u8);
-        jobs.add(Job { cursor, stride, from, to, sample, slot, onset, filter_start }, sections);
+        let job = Job {
+            cursor: self.cursor,
+            stride: self.stride,
+            from,
+            to,
+            sample: self.sample,
+            twin: self.twin,
+            first_section: jobs.sections.len() as u32,
+            section_count: sections.len() as u8,
+            slot,
+            onset: onset as u8,
+            filter_start,
+        };
+        jobs.add(job, sections);
     }
 }

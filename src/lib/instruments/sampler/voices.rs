@@ -3,7 +3,7 @@
 use super::channel::{Channel, cc};
 use super::conductor::{Action, Stage};
 use super::format::{Ending, Format, Note, Restrike};
-use super::mixer::Jobs;
+use super::jobs::Jobs;
 use super::sample::Streams;
 use super::voice::{Glide, Voice};
 use crate::dsp::TICK;
@@ -14,11 +14,13 @@ use crate::instruments::Setup;
 const WANT_TICKS: u32 = 16;
 const WANT_SECONDS: f32 = 0.5;
 
+/// The slot of a voice's filter state, and room for the voice. Voices are large, so only their boxes move.
+type Place<F> = (u16, Box<Option<Voice<F>>>);
+
 pub(super) struct Voices<F: Format> {
-    /// The oldest first, each with the slot of its filters' state.
-    sounding: Vec<(u16, Box<Option<Voice<F>>>)>,
-    #[allow(clippy::vec_box, reason = "voices are large, and only their boxes move")]
-    spare: Vec<(u16, Box<Option<Voice<F>>>)>,
+    /// The oldest first.
+    sounding: Vec<Place<F>>,
+    spare: Vec<Place<F>>,
     limit: usize,
     /// The present event's frame within its tick.
     pub onset: u32,
@@ -60,7 +62,7 @@ impl<F: Format> Voices<F> {
     }
 
     pub fn play(&mut self, format: &F, channels: &[Channel; 16], master_gain: f32, jobs: &mut Jobs) {
-        let is_over = |(slot, voice): &mut (u16, Box<Option<Voice<F>>>)| {
+        let is_over = |(slot, voice): &mut Place<F>| {
             (**voice).as_mut().is_none_or(|voice| {
                 !voice.play(format, &channels[usize::from(voice.note.channel & 15)], master_gain, *slot, jobs)
             })
@@ -72,10 +74,11 @@ impl<F: Format> Voices<F> {
     pub fn order_pages(&mut self, format: &F, streams: &mut Streams) {
         let frames = WANT_SECONDS * self.rate;
         for voice in self.iter_mut().filter(|voice| voice.ticks_played % WANT_TICKS == 1) {
-            if let Some(audio) = format.samples()[voice.sample as usize].audio() {
-                let frames = (frames * voice.ratio().max(1.0)) as u32;
-                voice.fill_percent = streams.want(voice.sample, audio, voice.cursor, frames);
-            }
+            let (cursor, frames) = (voice.cursor, (frames * voice.ratio().max(1.0)) as u32);
+            let want = |sample: u32| {
+                streams.want(sample, format.samples()[sample as usize].audio()?, cursor, frames)
+            };
+            voice.fill_percent = voice.samples().filter_map(want).min();
         }
     }
 
@@ -92,19 +95,31 @@ impl<F: Format> Voices<F> {
                 voice.end(voice.group.ending, rate);
             }
         }
-        for (most, is_per_key) in [(group.most_voices, false), (group.most_notes_on_a_key, true)] {
-            let Some(most) = most else { continue };
-            let is_rival = |voice: &Voice<F>| {
-                is_earlier(voice)
-                    && voice.group.number == group.number
-                    && (!is_per_key
-                        || voice.note.key == note.key && voice.group.most_notes_on_a_key.is_some())
-            };
-            let excess =
-                (self.iter().filter(|voice| is_rival(voice)).count() + 1).saturating_sub(most as usize);
-            let rivals = self.iter_mut().filter(|voice| is_rival(voice));
-            rivals.take(excess).for_each(|voice| voice.end(voice.group.ending, rate));
+        let is_in_group = |voice: &Voice<F>| is_earlier(voice) && voice.group.number == group.number;
+        if let Some(most) = group.most_voices {
+            self.end_oldest(most, |voice| is_in_group(voice) && voice.group.pool == group.pool, |_| true);
         }
+        if let Some(most) = group.most_notes_on_a_key {
+            let is_rival = |voice: &Voice<F>| {
+                is_in_group(voice) && voice.note.key == note.key && voice.group.most_notes_on_a_key.is_some()
+            };
+            self.end_oldest(most, is_rival, |voice| {
+                !group.spares_louder_notes || voice.note.velocity <= note.velocity
+            });
+        }
+    }
+
+    /// So that with one more there are at `most` so many rivals.
+    fn end_oldest(
+        &mut self,
+        most: u32,
+        is_rival: impl Fn(&Voice<F>) -> bool,
+        may_end: impl Fn(&Voice<F>) -> bool,
+    ) {
+        let excess = (self.iter().filter(|voice| is_rival(voice)).count() + 1).saturating_sub(most as usize);
+        let rate = self.rate;
+        let victims = self.iter_mut().filter(|voice| is_rival(voice) && may_end(voice));
+        victims.take(excess).for_each(|voice| voice.end(voice.group.ending, rate));
     }
 
     /// Fades out the voice that will be missed least. Returns whether there is room now.
@@ -154,8 +169,14 @@ impl<F: Format> Stage<F> for Voices<F> {
         self.started += 1;
         let Some(audio) = format.samples()[sample as usize].audio() else { return };
         let begun = format.begin(zone, channel, note, Random::new(self.seed, self.started));
+        let is_on_key =
+            |voice: &Voice<F>| (voice.note.channel, voice.note.played_key) == (note.channel, note.played_key);
+        if begun.0.group.needs_living_note && !self.iter().any(is_on_key) {
+            return;
+        }
         let is_silent = begun.0.course.frames.is_empty();
         let mut voice = Voice::new(begun, *note, sample, audio.frames, self.onset, self.rate);
+        voice.twin = format.twin(zone);
         voice.glide = self.glide(channel, note).unwrap_or_default();
         self.make_way_in_group(&voice);
         if !is_silent

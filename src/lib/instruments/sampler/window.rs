@@ -1,157 +1,127 @@
-//! Laying out the frames of one tick in the order in which they are played, and resampling them.
+//! Laying out the frames of one tick in the order in which they are played.
 
-use bytemuck::Zeroable;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u8x64};
 
 use super::cursor::Cursor;
-use super::mixer::Job;
 use super::sample::{Audio, PAGE_FRAMES, Streams};
 use crate::audio::read::INT32_STEP;
 use crate::audio::recording::Packing;
 use crate::dsp::mix::{LANES, vectors_mut};
-use crate::dsp::resampler::polynomial::{Plane, interpolate};
-use crate::dsp::{TICK, Tick};
+use crate::dsp::resampler::polynomial::Plane;
 
-pub(super) struct Window(Box<[Plane; 2]>);
+/// A sample as a voice reads it.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub audio: &'a Audio,
+    pub index: u32,
+    pub streams: Option<&'a Streams>,
+}
 
-impl Window {
-    pub fn new() -> Self {
-        Self(Box::new([Plane::zeroed(); 2]))
+impl Source<'_> {
+    #[inline(always)]
+    fn stretch(&self, frame: i32) -> &[u8] {
+        self.audio.stretch(frame as u32, self.index, self.streams)
     }
 
-    /// Overwrites `signals`: one for each of the sample's channels.
+    /// `planes` are one for each channel.
     #[inline(always)]
-    pub fn resample<S: Simd>(
-        &mut self,
-        simd: S,
-        audio: &Audio,
-        streams: Option<&Streams>,
-        job: &Job,
-        signals: &mut [Tick],
-    ) {
-        let frames = job.stride.window_frames();
-        if !self.fill_straight(simd, audio, streams, job, frames) {
-            self.fill(audio, streams, job.sample, job.cursor, frames);
-        }
-        if let Some(pair) = signals.first_chunk_mut::<2>() {
-            interpolate(simd, &self.0, job.stride, pair);
-        } else {
-            interpolate(
-                simd,
-                std::array::from_ref(&self.0[0]),
-                job.stride,
-                std::array::from_mut(&mut signals[0]),
-            );
-        }
-        if job.onset > 0 {
-            delay(signals, job.onset.into());
-        }
-    }
-
-    /// The usual case: 16 bits, forwards, and no edge in sight.
-    #[inline(always)]
-    fn fill_straight<S: Simd>(
-        &mut self,
-        simd: S,
-        audio: &Audio,
-        streams: Option<&Streams>,
-        job: &Job,
-        frames: usize,
-    ) -> bool {
-        let cursor = &job.cursor;
+    pub fn fill<S: Simd>(self, simd: S, cursor: &Cursor, frames: usize, planes: &mut [Plane]) {
         let is_inside = cursor.frame >= 0 && cursor.frame + frames as i32 <= cursor.end;
-        if audio.packing != Packing::Int16
-            || cursor.is_backward
-            || !is_inside
-            || frames > cursor.run() as usize
-        {
-            return false;
-        }
-        let bytes = audio.stretch(cursor.frame as u32, job.sample, streams);
-        let (count, [left, right]) = (frames.div_ceil(LANES), &mut *self.0);
-        let (left, right) = (&mut vectors_mut(&mut left.0)[..count], &mut vectors_mut(&mut right.0)[..count]);
-        if audio.is_stereo {
-            let Some(bytes) = bytes.as_chunks().0.get(..count) else { return false };
-            for index in 0..count {
-                let pairs: i32x16<S> = u8x64::load_array_ref(simd, &bytes[index]).bitcast();
-                (f32x16::float_from(pairs << 16) * INT32_STEP).store_array(&mut left[index]);
-                (f32x16::float_from(pairs & !0xffff) * INT32_STEP).store_array(&mut right[index]);
-            }
-        } else {
-            let Some(bytes) = bytes.as_chunks::<2>().0.as_chunks::<LANES>().0.get(..count) else {
-                return false;
-            };
-            for index in 0..count {
-                let mut words = [0; LANES];
-                for lane in 0..LANES {
-                    words[lane] = i32::from(i16::from_le_bytes(bytes[index][lane]));
-                }
-                let samples = f32x16::float_from(i32x16::load_array(simd, words));
-                (samples * (65_536.0 * INT32_STEP)).store_array(&mut left[index]);
+        if is_inside && !cursor.is_backward && frames <= cursor.run() as usize {
+            let (bytes, count) = (self.stretch(cursor.frame), frames.div_ceil(LANES));
+            prefetch(bytes, frames * self.audio.frame_bytes);
+            if self.audio.packing == Packing::Int16 && bytes.len() >= count * LANES * self.audio.frame_bytes {
+                return unpack_words(simd, bytes, count, planes);
             }
         }
-        true
+        self.fill_any(*cursor, frames, planes);
     }
 
+    /// Across the edges of loops, pages and the sample, and in any form.
     #[inline(never)]
-    fn fill(
-        &mut self,
-        audio: &Audio,
-        streams: Option<&Streams>,
-        sample: u32,
-        mut cursor: Cursor,
-        frames: usize,
-    ) {
-        let ([left, right], mut done) = (&mut *self.0, 0);
+    fn fill_any(self, mut cursor: Cursor, frames: usize, planes: &mut [Plane]) {
+        let mut done = 0;
         while done < frames {
             let count = (frames - done).min(cursor.run() as usize);
-            let (left, right) = (&mut left.0[done..][..count], &mut right.0[done..][..count]);
             let lowest = if cursor.is_backward { cursor.frame + 1 - count as i32 } else { cursor.frame };
             let mut at = 0;
             while at < count {
-                let frame = lowest + at as i32;
-                // A stretch of frames that are there, or one of silence.
-                let (bytes, most) = match frame {
-                    _ if frame < cursor.first => (&[][..], (cursor.first - frame) as usize),
-                    _ if frame >= cursor.end => (&[][..], count),
-                    _ => match audio.stretch(frame as u32, sample, streams) {
-                        [] => (&[][..], (PAGE_FRAMES - frame as u32 % PAGE_FRAMES) as usize),
-                        bytes => (
+                let (bytes, most) = self.piece(&cursor, lowest + at as i32);
+                let part = done + at..done + count.min(at + most);
+                at += part.len();
+                match (bytes, &mut *planes) {
+                    (Some(bytes), [mono]) => self.audio.packing.unpack_mono(bytes, &mut mono.0[part]),
+                    (Some(bytes), [left, right]) => {
+                        self.audio.packing.unpack_stereo(
                             bytes,
-                            ((cursor.end - frame) as usize).min(bytes.len() / audio.frame_bytes).max(1),
-                        ),
-                    },
-                };
-                let part = at..count.min(at + most);
-                at = part.end;
-                unpack(audio, bytes, &mut left[part.clone()], &mut right[part]);
+                            &mut left.0[part.clone()],
+                            &mut right.0[part],
+                        );
+                    }
+                    _ => planes.iter_mut().for_each(|plane| plane.0[part.clone()].fill(0.0)),
+                }
             }
             if cursor.is_backward {
-                left.reverse();
-                right.reverse();
+                planes.iter_mut().for_each(|plane| plane.0[done..][..count].reverse());
             }
             cursor.advance(count as u32);
             done += count;
         }
     }
-}
 
-fn unpack(audio: &Audio, bytes: &[u8], left: &mut [f32], right: &mut [f32]) {
-    if bytes.len() < audio.frame_bytes {
-        left.fill(0.0);
-        right.fill(0.0);
-    } else if audio.is_stereo {
-        audio.packing.unpack_stereo(bytes, left, right);
-    } else {
-        audio.packing.unpack_mono(bytes, left);
+    /// The frames from `frame` on, or silence, and how many there are of it.
+    fn piece(&self, cursor: &Cursor, frame: i32) -> (Option<&[u8]>, usize) {
+        if frame < cursor.first {
+            return (None, (cursor.first - frame) as usize);
+        } else if frame >= cursor.end {
+            return (None, PAGE_FRAMES as usize);
+        }
+        let bytes = self.stretch(frame);
+        match bytes.len() / self.audio.frame_bytes {
+            0 => (None, (PAGE_FRAMES - frame as u32 % PAGE_FRAMES) as usize),
+            frames => (Some(bytes), frames.min((cursor.end - frame) as usize)),
+        }
     }
 }
 
-#[cold]
-fn delay(signals: &mut [Tick], frames: usize) {
-    for signal in signals {
-        signal.copy_within(..TICK - frames, frames);
-        signal[..frames].fill(0.0);
+/// `count` vectors of 16-bit frames, which is the usual case.
+#[inline(always)]
+#[allow(clippy::needless_range_loop, reason = "indexed loops unroll")]
+fn unpack_words<S: Simd>(simd: S, bytes: &[u8], count: usize, planes: &mut [Plane]) {
+    if let [left, right] = planes {
+        let (left, right) = (&mut vectors_mut(&mut left.0)[..count], &mut vectors_mut(&mut right.0)[..count]);
+        let bytes = &bytes.as_chunks().0[..count];
+        for index in 0..count {
+            let pairs: i32x16<S> = u8x64::load_array_ref(simd, &bytes[index]).bitcast();
+            (f32x16::float_from(pairs << 16) * INT32_STEP).store_array(&mut left[index]);
+            (f32x16::float_from(pairs & !0xffff) * INT32_STEP).store_array(&mut right[index]);
+        }
+    } else if let [mono] = planes {
+        let mono = &mut vectors_mut(&mut mono.0)[..count];
+        let bytes = &bytes.as_chunks::<2>().0.as_chunks::<LANES>().0[..count];
+        for index in 0..count {
+            let mut words = [0; LANES];
+            for lane in 0..LANES {
+                words[lane] = i32::from(i16::from_le_bytes(bytes[index][lane]));
+            }
+            let samples = f32x16::float_from(i32x16::load_array(simd, words));
+            (samples * (65_536.0 * INT32_STEP)).store_array(&mut mono[index]);
+        }
     }
+}
+
+/// A voice reads too little at a time, among too many others, for the processor to foresee it. So this asks for
+/// what follows the `used` bytes.
+#[inline(always)]
+#[allow(unsafe_code)]
+fn prefetch(bytes: &[u8], used: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..used / 64 + 1 {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: every x86-64 processor has the instruction, and it reads nothing, whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(used + 64 * (line + 1)).cast()) }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (bytes, used);
 }

@@ -233,8 +233,8 @@ impl Format for GigInstrument {
         if matches!(cue, Cue::Controller(_) | Cue::KeyUp { is_held: true }) {
             return;
         }
-        if !is_release && self.is_keyswitch(note.key) {
-            memory.keyswitches[number] = note.key;
+        if !is_release && self.is_keyswitch(note.played_key) {
+            memory.keyswitches[number] = note.played_key;
         }
         let Some(index) = instrument.region_of(note.key) else { return };
         let (region, strikes) = (&instrument.regions[index], &mut memory.strikes[index][number]);

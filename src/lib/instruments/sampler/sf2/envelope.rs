@@ -1,7 +1,7 @@
 //! SoundFont's envelopes and LFOs, a tick at a time.
 
 use super::modulation::{Values, convex};
-use crate::instruments::sampler::format::{gain_of_db, ratio_of_cents, triangle, wrapped};
+use crate::instruments::sampler::format::{gain_of_db, ratio_of_cents};
 
 /// What a volume envelope falls by in its stated time.
 const RANGE_DB: f32 = 96.0;
@@ -128,24 +128,26 @@ impl<const IS_VOLUME: bool> Envelope<IS_VOLUME> {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Lfo {
     delay_ticks: u32,
-    turns_per_tick: f32,
-    phase: f32,
+    /// A whole turn is 2³².
+    step: u32,
+    phase: u32,
 }
 
 impl Lfo {
     /// `first` is the number of its first generator.
     pub fn tune(&mut self, values: &Values, first: usize, tick_hz: f32) {
         self.delay_ticks = ticks(values[first], 5000.0, tick_hz) as u32;
-        self.turns_per_tick =
-            LOWEST_KEY_HZ * ratio_of_cents(values[first + 1].clamp(-16_000.0, 4500.0)) / tick_hz;
+        let hz = LOWEST_KEY_HZ * ratio_of_cents(values[first + 1].clamp(-16_000.0, 4500.0));
+        self.step = (hz / tick_hz * 4_294_967_296.0) as u32;
     }
 
     /// `age` is the voice's, in ticks.
     #[inline]
     pub fn next(&mut self, age: u32) -> f32 {
+        const QUARTER: u32 = 1 << 30;
         if age >= self.delay_ticks {
-            self.phase = wrapped(self.phase + self.turns_per_tick);
+            self.phase = self.phase.wrapping_add(self.step);
         }
-        triangle(self.phase)
+        1.0 - (self.phase.wrapping_sub(QUARTER).cast_signed() as f32).abs() * (1.0 / QUARTER as f32)
     }
 }

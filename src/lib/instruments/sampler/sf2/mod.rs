@@ -3,6 +3,7 @@
 mod envelope;
 mod modulation;
 mod shape;
+mod twins;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -24,6 +25,7 @@ use crate::formats::sf2::{self, DRUM_BANK, Font, SampleData, SampleHeader, Zone,
 use crate::instruments::{Control, ControlKind, Description, InstrumentOptions, Setup};
 use crate::midi::DRUM_CHANNEL;
 use shape::Shape;
+use twins::Role;
 
 /// General MIDI's default.
 const REVERB_SEND: f32 = 40.0;
@@ -31,6 +33,8 @@ const REVERB_SEND: f32 = 40.0;
 struct File {
     font: Font,
     samples: Arc<[Arc<Sample>]>,
+    /// By instrument and zone.
+    roles: Vec<Vec<Role>>,
     /// By bank and program.
     presets: BTreeMap<(u16, u16), usize>,
 }
@@ -45,7 +49,8 @@ impl File {
         // Reversed, so that the first of two with the same number stays.
         let presets =
             font.presets.iter().enumerate().rev().map(|(index, it)| ((it.bank, it.program), index)).collect();
-        Ok(Self { font, samples, presets })
+        let roles = font.instruments.iter().map(|zones| twins::roles(&font, zones)).collect();
+        Ok(Self { font, samples, roles, presets })
     }
 }
 
@@ -113,6 +118,14 @@ impl SoundFont {
     fn zones(&self, Layer([preset, outer, inner]): Layer) -> (&Zone, &Zone) {
         let outer = &self.file.font.presets[preset].zones[outer];
         (outer, &self.file.font.instruments[outer.target][inner])
+    }
+
+    fn twin_zone(&self, Layer([preset, outer, inner]): Layer) -> Option<&Zone> {
+        let instrument = self.file.font.presets[preset].zones[outer].target;
+        match self.file.roles[instrument][inner] {
+            Role::Leads(twin) => Some(&self.file.font.instruments[instrument][twin]),
+            Role::Alone | Role::Follows => None,
+        }
     }
 
     /// A missing bank falls back to the first, and a missing kit or program to number 0.
@@ -234,10 +247,16 @@ impl Format for SoundFont {
             zone.keys.contains(&note.key) && zone.velocities.contains(&note.velocity)
         };
         for (outer, zone) in font.presets[preset].zones.iter().enumerate().filter(holds) {
-            for (inner, zone) in font.instruments[zone.target].iter().enumerate().filter(holds) {
+            let (roles, zones) =
+                (&self.file.roles[zone.target], font.instruments[zone.target].iter().enumerate());
+            for (inner, zone) in zones.filter(holds).filter(|(inner, _)| roles[*inner] != Role::Follows) {
                 start(Layer([preset, outer, inner]), zone.target as u32, note);
             }
         }
+    }
+
+    fn twin(&self, layer: Layer) -> Option<u32> {
+        self.twin_zone(layer).map(|zone| zone.target as u32)
     }
 
     fn begin(&self, layer: Layer, channel: &Channel, note: &Note, _: Random) -> (Plan, Shape) {

@@ -41,6 +41,8 @@ pub(in crate::instruments::sampler) struct Shape {
     /// The generators as they last stood.
     values: Values,
     key: f32,
+    /// How far to the right of its own zone its twin lies.
+    twin_pan: Option<f32>,
     /// At the sample's own pitch.
     rate_ratio: f32,
     root_key: f32,
@@ -90,6 +92,9 @@ impl Shape {
             damping: 1.0,
             values,
             key: inputs.key,
+            twin_pan: font
+                .twin_zone(layer)
+                .map(|twin| f32::from(twin.generators[PAN]) - f32::from(inner.generators[PAN])),
             rate_ratio: header.rate as f32 / font.rate,
             root_key: root_key.unwrap_or(header.root_key.into()).into(),
             correction_cents: f32::from(header.correction_cents) + note.cents,
@@ -134,7 +139,7 @@ impl Shape {
         }
         // The pass band is lowered by half the resonance.
         let db = MASTER_DB - values[ATTENUATION].clamp(0.0, 1440.0) / 10.0 - (peak_db - 3.01) / 2.0;
-        set_gains(gain_of_db(db), values, channel, &mut sound.gains);
+        sound.gains = gains(gain_of_db(db), values, self.twin_pan, channel);
     }
 
     #[inline]
@@ -179,16 +184,22 @@ impl Shape {
     }
 }
 
-fn set_gains(level: f32, values: &Values, channel: &Channel, gains: &mut [f32; gain::COUNT]) {
+fn gains(level: f32, values: &Values, twin_pan: Option<f32>, channel: &Channel) -> [f32; gain::COUNT] {
     let share = |number: usize, offset: f32| ((values[number] + offset) / 1000.0).clamp(0.0, 1.0);
-    let (right, left) = (FRAC_PI_2 * share(PAN, 500.0)).sin_cos();
-    // A voice at one side costs only one channel's mixing.
-    (gains[gain::LEFT], gains[gain::RIGHT]) = (level * left.max(0.0), level * right);
+    let balance = channel.controller(cc::BALANCE) / 64.0 - 1.0;
+    let kept = |away: f32| if away > 0.0 { level * gain_of_db(-96.0 * concave(away)) } else { level };
+    let sides = |offset: f32| {
+        let (right, left) = (FRAC_PI_2 * share(PAN, 500.0 + offset)).sin_cos();
+        // Exactly 0 at the far side, which then costs no mixing.
+        (kept(balance) * left.max(0.0), kept(-balance) * right)
+    };
+    let mut gains = [0.0; gain::COUNT];
+    (gains[gain::LEFT], gains[gain::RIGHT]) = sides(0.0);
+    if let Some(offset) = twin_pan {
+        gains[gain::LEFT_TO_RIGHT] = gains[gain::RIGHT];
+        (gains[gain::RIGHT_TO_LEFT], gains[gain::RIGHT]) = sides(offset);
+    }
     (gains[gain::REVERB], gains[gain::CHORUS]) =
         (level * share(REVERB_SEND, 0.0), level * share(CHORUS_SEND, 0.0));
-    let balance = channel.controller(cc::BALANCE) / 64.0 - 1.0;
-    if balance != 0.0 {
-        gains[if balance < 0.0 { gain::RIGHT } else { gain::LEFT }] *=
-            gain_of_db(-96.0 * concave(balance.abs()));
-    }
+    gains
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::inputs::Inputs;
 use super::oscillators::{Oscillator, cycle_frames};
 use super::{SfzInstrument, Zone};
-use crate::formats::sfz::{LoopMode, OffMode, Region};
+use crate::formats::sfz::{LoopMode, OffMode, Region, Trigger};
 use crate::instruments::sampler::cursor::{Course, Loop, Turn};
 use crate::instruments::sampler::format::{Ending, Entrance, Group, Plan, ratio_of_cents};
 use crate::instruments::sampler::sample::Audio;
@@ -114,7 +114,12 @@ pub(super) fn plan(
                 OffMode::Time => Ending::Fade { seconds: region.off_seconds },
             },
             most_voices: region.polyphony,
+            pool: if region.group == 0 { region.polyphony_header } else { 0 },
             most_notes_on_a_key: region.note_polyphony,
+            spares_louder_notes: region.masks_itself,
+            needs_living_note: region.when.trigger == Trigger::Release
+                && region.when.starting_controllers.is_empty()
+                && !region.releases_dead_notes,
         },
     };
     (plan, frames_per_second / instrument.rate * ratio_of_cents(cents))

@@ -78,7 +78,9 @@ pub(super) fn choose(
     mut start: impl FnMut(Zone, u32, &Note),
 ) {
     let (index, last_switch) = (&instrument.index, &mut memory.last_switches[usize::from(note.channel)]);
-    if cue == Cue::KeyDown && index.latches[usize::from(note.key)] {
+    // A note that was transposed onto a keyswitch is not meant as one.
+    let is_stray = note.key != note.played_key && index.is_silent_switch(note.key);
+    if cue == Cue::KeyDown && index.latches[usize::from(note.key)] && !is_stray {
         *last_switch = Some(note.key.into());
     }
     let candidates = match cue {

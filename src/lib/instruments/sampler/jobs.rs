@@ -1,0 +1,81 @@
+//! What the voices leave for the mixer.
+
+use std::ops::Range;
+
+use super::cursor::Cursor;
+use super::format::{MOST_SECTIONS, gain};
+use crate::dsp::resampler::polynomial::Stride;
+use crate::dsp::sections::Section;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum FilterStart {
+    AsLeft,
+    Empty,
+    /// A low-pass joins a voice that already sounds.
+    Settled,
+}
+
+/// One tick of one voice.
+#[derive(Clone, Copy)]
+pub(super) struct Job {
+    pub cursor: Cursor,
+    pub stride: Stride,
+    pub from: [f32; gain::COUNT],
+    pub to: [f32; gain::COUNT],
+    pub sample: u32,
+    /// A mono sample that is the second channel of a mono `sample`.
+    pub twin: Option<u32>,
+    /// Its part of [`Jobs::sections`].
+    pub first_section: u32,
+    pub section_count: u8,
+    pub slot: u16,
+    /// So many frames of silence come first.
+    pub onset: u8,
+    pub filter_start: FilterStart,
+}
+
+/// The jobs of a run of ticks.
+pub(super) struct Jobs {
+    /// Those without filters and those with, so that the filters' vectors are full.
+    lists: [Vec<Job>; 2],
+    pub sections: Vec<Section>,
+    /// Where each tick's part of the lists ends.
+    ends: Vec<[usize; 2]>,
+}
+
+impl Jobs {
+    pub fn new(slots: usize, ticks: usize) -> Self {
+        Self {
+            lists: std::array::from_fn(|_| Vec::with_capacity(slots * ticks)),
+            sections: Vec::with_capacity(slots * ticks * MOST_SECTIONS),
+            ends: Vec::with_capacity(ticks),
+        }
+    }
+
+    #[inline]
+    pub fn add(&mut self, job: Job, sections: &[Section]) {
+        self.lists[usize::from(!sections.is_empty())].push(job);
+        sections.iter().for_each(|&section| self.sections.push(section));
+    }
+
+    pub fn end_tick(&mut self) {
+        self.ends.push(self.lists.each_ref().map(Vec::len));
+    }
+
+    pub fn ticks(&self) -> impl Iterator<Item = [&[Job]; 2]> {
+        let part = |tick: usize, list: usize| -> Range<usize> {
+            tick.checked_sub(1).map_or(0, |before| self.ends[before][list])..self.ends[tick][list]
+        };
+        (0..self.ends.len()).map(move |tick| [0, 1].map(|list| &self.lists[list][part(tick, list)]))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Job> {
+        self.lists.iter().flatten()
+    }
+
+    pub fn clear(&mut self) {
+        self.lists.iter_mut().for_each(Vec::clear);
+        self.sections.clear();
+        self.ends.clear();
+    }
+}
