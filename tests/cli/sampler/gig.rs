@@ -53,12 +53,12 @@ fn a_key_group_cuts_other_keys() {
 
 #[test]
 fn the_velocity_curve_and_the_filter_set_the_level() {
-    // At cutoff 8 the low-pass passes 423 Hz, where its poles lie, with a gain of about 1.
+    // At cutoff 8 the low-pass is close to a Butterworth filter at 300 Hz.
     let filtered = |key, hz| region([key, key], &[], &[cell(hz, &[(108, 1), (132, 0x88)])]);
-    let regions = [region([60, 60], &[], &[cell(400.0, &[])]), filtered(61, 425.0), filtered(62, 1700.0)];
+    let regions = [region([60, 60], &[], &[cell(400.0, &[])]), filtered(61, 300.0), filtered(62, 1200.0)];
     assert_levels(
         &played(&regions, &strikes(&[(60, 127), (60, 64), (61, 127), (62, 127)])),
-        &[-5.95, 0.3, -23.3],
+        &[-5.95, -2.9, -24.0],
     );
 }
 

@@ -67,8 +67,14 @@ fn sequences_keyswitches_and_controllers_choose_regions() {
 #[test]
 fn a_release_waits_for_the_pedal_and_is_softer_the_longer_the_note() {
     let text = "<region> <region> trigger=release tune=1200 rt_decay=10 ampeg_hold=0.3 ampeg_sustain=0";
-    let audio =
-        played(text, &Midi::new().control(1, 64, 127, 0.0).note(1, 60, 0.0, 0.3).control(1, 64, 0, 1.0));
+    let audio = played(
+        text,
+        &Midi::new()
+            .control(1, 64, 127, 0.0)
+            .note(1, 60, 0.0, 0.3)
+            .control(1, 64, 0, 1.0)
+            .control(1, 1, 0, 1.5),
+    );
     assert!(audio.partial_db(0.35..0.55, 880.0) < -90.0);
     assert_near(audio.partial_db(1.05..1.25, 880.0) - audio.partial_db(0.35..0.55, 440.0), -10.0, 0.2);
 }

@@ -78,12 +78,16 @@ pub(crate) enum SampleData {
 }
 
 impl Font {
-    /// The keys on which a preset sounds.
-    pub fn keys(&self, preset: &Preset) -> Vec<u8> {
-        let sounds = |key: &u8| {
-            let mut outer = preset.zones.iter().filter(|zone| zone.keys.contains(key));
-            outer.any(|zone| self.instruments[zone.target].iter().any(|inner| inner.keys.contains(key)))
+    /// For each preset, the keys on which it sounds.
+    pub fn keys(&self) -> Vec<Vec<u8>> {
+        let mask =
+            |zone: &Zone| zone.keys.clone().filter(|&key| key < 128).fold(0_u128, |all, key| all | 1 << key);
+        let union = |zones: &Vec<Zone>| zones.iter().fold(0, |all, zone| all | mask(zone));
+        let inner: Vec<_> = self.instruments.iter().map(union).collect();
+        let keys = |preset: &Preset| {
+            let all = preset.zones.iter().fold(0, |all, zone| all | mask(zone) & inner[zone.target]);
+            (0..128).filter(|key| all >> key & 1 == 1).collect()
         };
-        (0..128).filter(sounds).collect()
+        self.presets.iter().map(keys).collect()
     }
 }

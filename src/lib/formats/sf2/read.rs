@@ -9,6 +9,9 @@ use crate::error::Fault;
 use crate::formats::repairs::Repairs;
 use crate::formats::riff::{Chunk, Fields, List};
 
+/// Of one preset, through all its instruments: each note looks at them.
+const MOST_LAYERS: usize = 200_000;
+
 /// A chunk of equal records, the last of which only ends the one before.
 pub(super) struct Table<'a, const N: usize> {
     chunk: Chunk<'a>,
@@ -87,6 +90,11 @@ pub(crate) fn read(bytes: &[u8], path: &Path) -> Result<Font, Fault> {
             note("duplicate", headers.fault(index, cause));
         }
         let zones = level.zones(headers.span(index, 24, level.count())?, instruments.len(), &mut note)?;
+        if zones.iter().map(|zone| instruments[zone.target].len()).sum::<usize>() > MOST_LAYERS {
+            return Err(
+                headers.fault(index, format!("preset '{name}' is over the limit of {MOST_LAYERS} zones"))
+            );
+        }
         presets.push(Preset { name, bank, program, zones });
     }
     Ok(Font {

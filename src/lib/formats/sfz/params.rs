@@ -23,8 +23,8 @@ enum Field {
 /// Splits a name into the stem and what its ending sets.
 fn split(name: &Name) -> Parsed<(String, Field)> {
     let pattern = name.pattern.as_str();
-    let by_controller: [(&str, fn(u16) -> Field); 6] = [
-        ("_oncc#", Field::Depth),
+    let by_controller = [
+        ("_oncc#", Field::Depth as fn(u16) -> Field),
         ("_curvecc#", Field::Curve),
         ("_smoothcc#", Field::Smooth),
         ("_stepcc#", Field::Step),

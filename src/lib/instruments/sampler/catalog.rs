@@ -66,25 +66,26 @@ impl Catalog {
             keywords: instrument.info.keywords.clone(),
             is_drum: instrument.is_drum,
             keys: (0..128).filter(|&key| instrument.region_of(key).is_some()).collect(),
-            keyswitches: instrument
-                .has_keyswitches()
-                .then(|| instrument.keyswitches.clone().collect())
-                .unwrap_or_default(),
+            keyswitches: instrument.keyswitches.clone().filter(|_| instrument.has_keyswitches()).collect(),
         };
         Self { family: "GIG", version: gig.version, instruments: gig.instruments.iter().map(entry).collect() }
     }
 
     pub(super) fn of_font(font: &sf2::Font, path: &Path) -> Self {
-        let entry = |preset: &sf2::Preset| CatalogEntry {
+        let entry = |(preset, keys): (&sf2::Preset, _)| CatalogEntry {
             name: name_or_stem(&preset.name, path),
             product: font.product.clone(),
             artists: font.engineers.clone(),
             description: font.comment.clone(),
             is_drum: preset.bank == sf2::DRUM_BANK,
-            keys: font.keys(preset),
+            keys,
             ..CatalogEntry::default()
         };
-        Self { family: "SF2", version: font.version, instruments: font.presets.iter().map(entry).collect() }
+        Self {
+            family: "SF2",
+            version: font.version,
+            instruments: font.presets.iter().zip(font.keys()).map(entry).collect(),
+        }
     }
 
     pub(super) fn of_sfz(sfz: &sfz::Sfz, path: &Path) -> Self {

@@ -111,7 +111,7 @@ impl Cursor {
         };
         match self.passes {
             0 => {}
-            ..=2 => self.leave_loop(),
+            1 | 2 => self.leave_loop(),
             _ => self.passes -= 1,
         }
     }

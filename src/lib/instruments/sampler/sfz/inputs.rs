@@ -91,12 +91,10 @@ impl<'a> Inputs<'a> {
         self.value(param, 0)
     }
 
-    /// For percentages that multiply.
+    /// For percentages that multiply. A link that has only inherited a curve or smoothing does not count.
     pub fn product(&self, param: &Param) -> f32 {
-        param
-            .links()
-            .iter()
-            .fold(param.base, |product, link| (product * self.amount(link, 0) / 100.0).clamp(-1e6, 1e6))
+        let links = param.links().iter().filter(|link| link.depth != 0.0);
+        links.fold(param.base, |product, link| (product * self.amount(link, 0) / 100.0).clamp(-1e6, 1e6))
     }
 
     pub fn crossfades(&self, region: &Region) -> f32 {

@@ -22,7 +22,7 @@ pub(super) enum Oscillator {
 }
 
 pub(super) fn cycle_frames(level: usize) -> usize {
-    (4 << level).max(32)
+    (8 << level).max(128)
 }
 
 fn harmonics(level: usize, amplitude: fn(usize) -> f64) -> Vec<f32> {
