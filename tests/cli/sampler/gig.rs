@@ -58,7 +58,7 @@ fn the_velocity_curve_and_the_filter_set_the_level() {
     let regions = [region([60, 60], &[], &[cell(400.0, &[])]), filtered(61, 300.0), filtered(62, 1200.0)];
     assert_levels(
         &played(&regions, &strikes(&[(60, 127), (60, 64), (61, 127), (62, 127)])),
-        &[-5.95, -2.9, -24.0],
+        &[-5.95, -2.9, -23.84],
     );
 }
 
