@@ -56,6 +56,16 @@ impl Error {
     pub(crate) fn usage(message: impl Into<String>) -> Self {
         Self::Usage(message.into())
     }
+
+    /// For LSCP, whose client library shows an error only up to its first colon.
+    pub(crate) fn cause_first(&self) -> String {
+        match self {
+            Self::Io { path, action, cause } => format!("cannot {action} {} ({cause})", path.display()),
+            Self::Malformed { path, place, cause } => format!("{cause}, in {}{place}", path.display()),
+            Self::Unsupported { path, cause } | Self::OverLimit { path, cause } => format!("{cause}, in {}", path.display()),
+            other => other.to_string(),
+        }
+    }
 }
 
 /// Refuses an option's value outside `min..=max`.

@@ -21,6 +21,7 @@ mod info;
 mod instruments;
 mod interrupt;
 pub mod live;
+pub mod lscp;
 mod midi;
 mod rack;
 pub mod render;

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use windchest::live;
+use windchest::{live, lscp};
 use windchest::render::{self, Measurement};
 
 use crate::terminal;
@@ -11,7 +11,7 @@ use crate::terminal;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Run only the workloads whose name contains this, or 'callback'
+    /// Run only the workloads whose name contains this, or 'callback' or 'lscp'
     #[arg(long, value_name = "NAME")]
     only: Option<String>,
 
@@ -21,6 +21,7 @@ pub struct Args {
 }
 
 const CALLBACK: &str = "callback";
+const LSCP: &str = "lscp";
 const HEADING: &str = "workload                  load ms  x real time   voices  voices per core";
 const EXAMPLES: &str = "\
 Examples:
@@ -34,7 +35,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if !args.json {
         terminal::print(format_args!("SIMD level: {simd}; one thread, 48 kHz"))?;
     }
-    if filter != CALLBACK {
+    if ![CALLBACK, LSCP].contains(&filter.as_str()) {
         let mut printed = if args.json { Ok(()) } else { terminal::print(HEADING) };
         render::bench(&filter, |measurement| {
             if !args.json && printed.is_ok() {
@@ -45,17 +46,26 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         printed?;
     }
     let callback = ["", CALLBACK].contains(&filter.as_str()).then(live::bench).transpose()?;
+    let queries = ["", LSCP].contains(&filter.as_str()).then(lscp::bench).transpose()?;
     if args.json {
-        terminal::print_json(
-            &serde_json::json!({ "simd": simd, "workloads": workloads, CALLBACK: callback }),
-        )?;
-    } else if let Some(times) = callback {
+        let all = serde_json::json!({ "simd": simd, "workloads": workloads, CALLBACK: callback, LSCP: queries });
+        return terminal::print_json(&all).map(|()| ExitCode::SUCCESS);
+    }
+    if let Some(times) = callback {
         let [median, high, worst] =
             [times.median, times.percentile_999, times.worst].map(|share| 100.0 * share);
         terminal::print(format_args!(
             "{CALLBACK}: the organ's tutti with ten keys, loaded in {:.0} ms, takes of a 64-frame period\n  \
              {median:.1} % at the median, {high:.1} % at the 99.9th percentile, {worst:.1} % at worst",
             1e3 * times.load_seconds
+        ))?;
+    }
+    if let Some(times) = queries {
+        terminal::print(format_args!(
+            "{LSCP}: with {} clients, a query takes {:.3} ms at the median, {:.3} ms at the 99th percentile",
+            times.clients,
+            1e3 * times.median_seconds,
+            1e3 * times.percentile_99_seconds
         ))?;
     }
     Ok(ExitCode::SUCCESS)

@@ -173,7 +173,7 @@ fn choose_instrument(options: &mut InstrumentOptions, value: &str) -> Result<(),
     Ok(())
 }
 
-/// One entry for each `-i`, and always at least one.
+/// One entry for each `-i`. With none, one for the default instrument if any option was given.
 pub struct InstrumentArgs(pub Vec<InstrumentOptions>);
 
 impl clap::Args for InstrumentArgs {
@@ -220,7 +220,8 @@ impl clap::FromArgMatches for InstrumentArgs {
                 clap::Error::raw(clap::error::ErrorKind::ValueValidation, message)
             })?;
         }
-        Ok(Self(if instruments.is_empty() { vec![shared] } else { instruments }))
+        let has_only_options = instruments.is_empty() && shared != InstrumentOptions::default();
+        Ok(Self(if has_only_options { vec![shared] } else { instruments }))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -9,6 +9,7 @@ mod gen_wavetables;
 mod generate;
 mod info;
 mod instrument_args;
+mod lscp_shell;
 mod play;
 mod render;
 mod terminal;
@@ -55,6 +56,7 @@ enum Command {
     Play(play::Args),
     ConvertStop(convert_stop::Args),
     GenWavetables(gen_wavetables::Args),
+    LscpShell(lscp_shell::Args),
     Info(info::Args),
     Bench(bench::Args),
     #[command(hide = true)]
@@ -84,6 +86,7 @@ fn run(cli: Cli) -> anyhow::Result<ExitCode> {
         Command::Play(args) => play::run(args),
         Command::ConvertStop(args) => convert_stop::run(args),
         Command::GenWavetables(args) => gen_wavetables::run(args),
+        Command::LscpShell(args) => lscp_shell::run(args),
         Command::Info(args) => info::run(args),
         Command::Bench(args) => bench::run(args),
         Command::Generate(args) => generate::run(args),

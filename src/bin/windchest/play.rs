@@ -6,6 +6,7 @@ use std::process::ExitCode;
 
 use windchest::SampleFormat;
 use windchest::live::{self, Notice, Options};
+use windchest::lscp::{self, ServerOptions};
 
 use crate::instrument_args::InstrumentArgs;
 use crate::terminal;
@@ -46,6 +47,25 @@ pub struct Args {
 
     #[command(flatten)]
     sound: SoundArgs,
+
+    #[command(flatten)]
+    server: ServerArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Server options")]
+struct ServerArgs {
+    /// Be an LSCP server for Qsampler, JSampler or lscp-shell, whose commands open the devices
+    #[arg(long, value_name = "ADDR:PORT", num_args = 0..=1, default_missing_value = "127.0.0.1:8888")]
+    lscp: Option<String>,
+
+    /// Let clients name only files within this directory
+    #[arg(long, value_name = "DIR", requires = "lscp")]
+    lscp_root: Option<PathBuf>,
+
+    /// The instruments database [default: ~/.local/share/windchest/instruments.db]
+    #[arg(long, value_name = "FILE", requires = "lscp")]
+    lscp_db: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]
@@ -109,7 +129,8 @@ Examples:
   windchest play
   windchest play --midi keystation --preset plenum --record-midi take.mid
   windchest play toccata.mid --audio jack
-  windchest play --audio null --midi /dev/midi1 --record take.wav";
+  windchest play --audio null --midi /dev/midi1 --record take.wav
+  windchest play --lscp -i session.lscp";
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if args.list {
@@ -136,10 +157,19 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     options.record_bits = sound.bits;
     options.record_midi = sound.record_midi;
     crate::stop_on_signal()?;
-    live::play(&args.instruments.0, &options, |notice| match notice {
+    let tell = |notice| match notice {
         Notice::Status(text) => terminal::note(text),
         Notice::Warning(text) => terminal::warning(text),
         _ => {}
-    })?;
+    };
+    if args.server.lscp.is_none() {
+        live::play(&args.instruments.0, &options, tell)?;
+    } else {
+        let mut server = ServerOptions::default();
+        server.address = args.server.lscp;
+        server.root = args.server.lscp_root;
+        server.database = args.server.lscp_db;
+        lscp::serve(&server, &args.instruments.0, &options, tell)?;
+    }
     Ok(ExitCode::SUCCESS)
 }

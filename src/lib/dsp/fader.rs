@@ -23,6 +23,8 @@ pub(crate) struct Fade {
 }
 
 impl Fade {
+    pub const UNITY: Self = Self { from: 1.0, to: 1.0 };
+
     #[inline(always)]
     pub fn stays_at(self, gain: f32) -> bool {
         self.from == gain && self.to == gain

@@ -82,6 +82,12 @@ pub(crate) fn names_in(directory: &Path) -> Vec<String> {
 }
 
 /// Whether the name ends in one of the lower-case `extensions`, in any letter case.
+/// What an XDG variable names, else Windows's place for such things, else `under_home`.
+pub(crate) fn user_directory(variable: &str, under_home: &str) -> Option<PathBuf> {
+    let named = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    named(variable).or_else(|| named("APPDATA")).or_else(|| Some(std::env::home_dir()?.join(under_home)))
+}
+
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|found| extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))
 }

@@ -8,6 +8,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::stage::Stage;
 use crate::midi::{Event, Message};
+use crate::rack::station::Inlet;
 
 const QUEUED_MESSAGES: usize = 8192;
 /// How long a stalled disk is ridden out.
@@ -64,13 +65,27 @@ impl Meters {
 
 /// Any thread but the audio callback may hold one. Only the senders share a lock.
 #[derive(Clone)]
-pub(super) struct Sender(Arc<Mutex<Producer<Command>>>);
+pub(super) struct Sender(Arc<Mutex<Receiver>>);
+
+enum Receiver {
+    Engine(Producer<Command>),
+    Station(Inlet),
+}
 
 impl Sender {
+    pub fn to_station(inlet: Inlet) -> Self {
+        Self(Arc::new(Mutex::new(Receiver::Station(inlet))))
+    }
+
     /// Waits for room, for as long as the engine shows any sign of life.
     pub fn send(&self, mut command: Command) {
         const PATIENCE: Duration = Duration::from_secs(1);
-        let mut ring = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut receiver = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let ring = match (&mut *receiver, &command) {
+            (Receiver::Engine(ring), _) => ring,
+            (Receiver::Station(inlet), Command::Play(message)) => return inlet.send(None, *message),
+            (Receiver::Station(inlet), _) => return inlet.send(None, Message::End),
+        };
         let started = Instant::now();
         while let Err(rtrb::PushError::Full(refused)) = ring.push(command) {
             if ring.is_abandoned() || started.elapsed() > PATIENCE {
@@ -119,5 +134,5 @@ pub(super) fn link(rate: u32, records_sound: bool) -> (EngineEnd, SessionEnd) {
         records_sound.then(|| RingBuffer::new(2 * BUFFERED_SECONDS * rate as usize)).unzip();
     let meters = Arc::new(Meters::default());
     let engine = EngineEnd { commands, reports: report_writer, sound: sound_writer, meters: meters.clone() };
-    (engine, SessionEnd { sender: Sender(Arc::new(Mutex::new(command_writer))), reports, sound, meters })
+    (engine, SessionEnd { sender: Sender(Arc::new(Mutex::new(Receiver::Engine(command_writer)))), reports, sound, meters })
 }

@@ -38,11 +38,7 @@ pub(super) struct Memory {
 }
 
 fn default_path() -> Option<PathBuf> {
-    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let base = variable("XDG_CONFIG_HOME")
-        .or_else(|| variable("APPDATA"))
-        .or_else(|| Some(std::env::home_dir()?.join(".config")));
-    Some(base?.join("windchest/console.toml"))
+    Some(files::user_directory("XDG_CONFIG_HOME", ".config")?.join("windchest/console.toml"))
 }
 
 fn read(path: &Path) -> Result<File> {

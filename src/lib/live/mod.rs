@@ -12,6 +12,7 @@ mod link;
 mod memory;
 mod panel;
 mod recorder;
+mod rig;
 mod session;
 mod stage;
 #[cfg(test)]
@@ -23,6 +24,7 @@ use crate::audio::SampleFormat;
 use crate::instruments::InstrumentOptions;
 use crate::{Error, Result};
 pub use bench::{CallbackTimes, bench};
+pub(crate) use rig::Rig;
 
 /// Said by a Linux build without the `live` feature, of anything that needs it.
 #[cfg(all(target_os = "linux", not(feature = "live")))]

@@ -8,6 +8,7 @@ pub(crate) mod controller {
     pub const NRPN_LOW: u8 = 98;
     pub const NRPN_HIGH: u8 = 99;
     pub const ALL_SOUND_OFF: u8 = 120;
+    pub const RESET_ALL: u8 = 121;
     pub const ALL_NOTES_OFF: u8 = 123;
 }
 

@@ -2,7 +2,7 @@
 
 use crate::formats::setbfree::{Config, ControllerMap, Property, UPPER};
 use crate::instruments::tonewheel::effects::{Amplifier, Unit};
-use crate::instruments::{Performance, Setup};
+use crate::instruments::{Effect, Performance, Setup};
 use crate::{Error, Result, text};
 
 /// Each effect's name, and the families of properties that are its own. A key may leave the family out.
@@ -53,10 +53,15 @@ impl Insert {
         })
     }
 
+    /// For `channels` channels in.
+    pub fn build(&self, channels: usize) -> Box<dyn Effect> {
+        self.amplifier.build(self.unit, channels)
+    }
+
     pub fn append_to(&self, performance: &mut Performance) {
         let channels =
             performance.effects.last().map_or(performance.instrument.channels(), |last| last.channels());
-        performance.effects.push(self.amplifier.build(self.unit, channels));
+        performance.effects.push(self.build(channels));
         performance.account.warnings.extend_from_slice(&self.warnings);
     }
 }

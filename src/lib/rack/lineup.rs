@@ -2,7 +2,7 @@
 
 use super::inserts::Insert;
 use super::room::Room;
-use super::{LiveRack, Rack};
+use super::{LiveRack, Rack, session};
 use crate::dsp::TICK;
 use crate::dsp::threads::Threads;
 use crate::instruments::{
@@ -18,6 +18,26 @@ struct Member {
     room: Option<Room>,
 }
 
+type Loader = fn(&InstrumentOptions, Setup) -> Result<Box<dyn Model>>;
+
+impl Member {
+    fn load(options: &InstrumentOptions, setup: Setup, load: Loader) -> Result<Self> {
+        let inserts = options.effects.iter().map(|spec| Insert::load(spec, setup)).collect::<Result<_>>()?;
+        let room = Room::load(options, setup)?;
+        // It takes the place of the instrument's own.
+        let options = InstrumentOptions { dry: options.dry || room.is_some(), ..options.clone() };
+        Ok(Self { channels: options.channels, model: load(&options, setup)?, inserts, room })
+    }
+}
+
+fn with_unplayed_told((rack, mut account): (Rack, Account)) -> (Rack, Account) {
+    if account.notes_unplayed > 0 {
+        let (unplayed, notes) = (account.notes_unplayed, text::counted(account.notes, "note"));
+        account.warnings.push(format!("{unplayed} of {notes} found no pipe or sample"));
+    }
+    (rack, account)
+}
+
 pub(crate) struct Lineup {
     members: Vec<Member>,
     setup: Setup,
@@ -29,19 +49,14 @@ impl Lineup {
         let default = [InstrumentOptions::default()];
         let options = if options.is_empty() { &default } else { options };
         let load = |options: &InstrumentOptions| {
-            let inserts =
-                options.effects.iter().map(|spec| Insert::load(spec, setup)).collect::<Result<_>>()?;
-            let room = Room::load(options, setup)?;
-            // It takes the place of the instrument's own.
-            let options = InstrumentOptions { dry: options.dry || room.is_some(), ..options.clone() };
-            Ok(Member {
-                channels: options.channels,
-                model: instruments::load(&options, setup)?,
-                inserts,
-                room,
-            })
+            Member::load(options, setup, if session::is_session(&options.spec) { session::load } else { instruments::load })
         };
         Ok(Self { members: options.iter().map(load).collect::<Result<_>>()?, setup })
+    }
+
+    /// For a channel of a session, which cannot be a session again.
+    pub(super) fn of_instrument(options: &InstrumentOptions, setup: Setup) -> Result<Self> {
+        Ok(Self { members: vec![Member::load(options, setup, instruments::load)?], setup })
     }
 
     pub fn models(&self) -> impl Iterator<Item = &dyn Model> {
@@ -69,7 +84,12 @@ impl Lineup {
     ) -> Result<(Rack, Account)> {
         self.build(piece, Some(self.end_frame(piece)), pace, |model, piece| {
             model.perform_observed(piece, pace, loading)
-        })
+        }).map(with_unplayed_told)
+    }
+
+    /// For a channel of a session, which tells of unplayed notes itself.
+    pub(super) fn perform_part(&self, piece: &Piece, pace: Pace) -> Result<(Rack, Account)> {
+        self.build(piece, Some(self.end_frame(piece)), pace, |model, piece| model.perform(piece, pace))
     }
 
     /// Without a player, the piece is performed exactly as for a render. Without a piece, playing never ends.
@@ -86,7 +106,7 @@ impl Lineup {
             };
             hookups.push((hookup, model.controls().len()));
             Ok(performance)
-        })?;
+        }).map(with_unplayed_told)?;
         Ok((LiveRack::new(rack, hookups), account))
     }
 
@@ -121,10 +141,6 @@ impl Lineup {
                 .extend(end_frame.map(|end| Event { frame: end.max(last_event), message: Message::End }));
             account.add(std::mem::take(&mut performance.account));
             performances.push(performance);
-        }
-        if account.notes_unplayed > 0 {
-            let (unplayed, notes) = (account.notes_unplayed, text::counted(account.notes, "note"));
-            account.warnings.push(format!("{unplayed} of {notes} found no pipe or sample"));
         }
         Ok((Rack::new(performances, self.setup.channels(), pace), account))
     }

@@ -70,6 +70,11 @@ impl LiveRack {
         self.rack.sources.voices()
     }
 
+    /// As [`Instrument::stream_fill`](crate::instruments::Instrument::stream_fill), of its first instrument.
+    pub fn stream_fill(&self, percent: &mut [u8]) -> usize {
+        self.rack.sources.sources.first().map_or(0, |source| source.instrument.stream_fill(percent))
+    }
+
     /// The controls of all instruments, one after another.
     pub fn read_controls(&self, values: &mut [u8]) {
         for (source, slot) in self.rack.sources.sources.iter().zip(&self.slots) {

@@ -7,7 +7,11 @@ mod ending;
 mod inserts;
 mod lineup;
 mod live;
+mod plugins;
 mod room;
+pub(crate) mod session;
+pub(crate) mod station;
+pub(crate) mod studio;
 
 use std::sync::Arc;
 

@@ -1,6 +1,5 @@
 //! The organ as loaded: its files and options, and how a piece is put on it.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::arrange::{self, Arranged};
@@ -197,9 +196,7 @@ fn configure(options: &InstrumentOptions, random: &mut Random) -> Result<Config>
 }
 
 fn read_defaults(config: &mut Config) -> Result<()> {
-    let variable = std::env::var_os("XDG_CONFIG_HOME").filter(|path| !path.is_empty()).map(PathBuf::from);
-    let base = variable.or_else(|| Some(std::env::home_dir()?.join(".config"))).unwrap_or_default();
-    let directory = base.join("setBfree");
+    let directory = crate::files::user_directory("XDG_CONFIG_HOME", ".config").unwrap_or_default().join("setBfree");
     let [cfg, pgm] =
         ["default.cfg", "default.pgm"].map(|name| Some(directory.join(name)).filter(|path| path.exists()));
     if cfg.is_none() && pgm.is_none() {

@@ -17,7 +17,14 @@ use crate::{Error, Result, text};
 const FORMATS: [SampleFormat; 4] =
     [SampleFormat::F32, SampleFormat::I32, SampleFormat::I24, SampleFormat::I16];
 
-struct Card {
+/// Frames made at a time, however many the card asks for.
+const LONGEST_STRETCH: usize = 4096;
+
+/// Adds sound to interleaved silence that has this many channels.
+pub(in crate::live) type Fill = Box<dyn FnMut(&mut [f32], usize) + Send>;
+
+pub(in crate::live) struct Card {
+    channels_wanted: usize,
     device: cpal::Device,
     name: String,
     config: StreamConfig,
@@ -53,7 +60,8 @@ fn find_device(host: &cpal::Host, wanted: Option<&str>) -> Result<cpal::Device> 
     })
 }
 
-pub(super) fn open(system: Option<&str>, options: &Options) -> Result<Box<dyn Device>> {
+impl Card {
+pub fn open(system: Option<&str>, options: &Options, channels_wanted: usize) -> Result<Self> {
     let systems = cpal::available_hosts();
     let host = match system
         .map(|wanted| (wanted, systems.iter().find(|id| id.name().eq_ignore_ascii_case(wanted))))
@@ -79,7 +87,7 @@ pub(super) fn open(system: Option<&str>, options: &Options) -> Result<Box<dyn De
             Some((FORMATS.iter().position(|known| *known == range.sample_format())?, range))
         });
         let (_, range) =
-            ranked.min_by_key(|(rank, range)| (range.channels() < 2, range.channels(), *rank))?;
+            ranked.min_by_key(|(rank, range)| (channels_wanted.saturating_sub(range.channels().into()), range.channels(), *rank))?;
         Some((rate, range))
     });
     let Some((sample_rate, range)) = choice else {
@@ -96,33 +104,26 @@ pub(super) fn open(system: Option<&str>, options: &Options) -> Result<Box<dyn De
         (None, SupportedBufferSize::Unknown) => BufferSize::Default,
     };
     let config = StreamConfig { channels: range.channels(), sample_rate, buffer_size };
-    Ok(Box::new(Card { device, name, config, format: range.sample_format() }))
+    Ok(Self { channels_wanted, device, name, config, format: range.sample_format() })
 }
 
-impl Card {
     fn build<T: SizedSample + FromSample<f32>>(
         &self,
-        mut engine: Engine,
+        mut fill: Fill,
         meters: Arc<Meters>,
     ) -> Result<cpal::Stream, cpal::Error> {
         let channels = usize::from(self.config.channels);
+        let mut samples = vec![0.0; LONGEST_STRETCH * channels];
         let play = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
-            output.fill(T::EQUILIBRIUM);
-            engine.fill(output.len() / channels, |offset, frames| {
-                for (output, &[left, right]) in
-                    output[offset * channels..].chunks_exact_mut(channels).zip(frames)
-                {
-                    let samples = if channels == 1 { [(left + right) / 2.0; 2] } else { [left, right] };
-                    for (output, sample) in output.iter_mut().zip(samples) {
-                        // Full scale itself would wrap round in a 24-bit format.
-                        *output = T::from_sample(if T::FORMAT.is_float() {
-                            sample
-                        } else {
-                            sample.clamp(-1.0, 0.999_999)
-                        });
-                    }
+            for output in output.chunks_mut(LONGEST_STRETCH * channels) {
+                let samples = &mut samples[..output.len()];
+                samples.fill(0.0);
+                fill(samples, channels);
+                for (output, sample) in output.iter_mut().zip(samples) {
+                    // Full scale itself would wrap round in a 24-bit format.
+                    *output = T::from_sample(if T::FORMAT.is_float() { *sample } else { sample.clamp(-1.0, 0.999_999) });
                 }
-            });
+            }
         };
         let fail = move |error: cpal::Error| match error.kind() {
             ErrorKind::Xrun => drop(meters.dropouts.fetch_add(1, Relaxed)),
@@ -131,6 +132,25 @@ impl Card {
         };
         self.device.build_output_stream(self.config, play, fail, Some(Duration::from_secs(2)))
     }
+
+    pub fn play(self, fill: Fill, meters: Arc<Meters>) -> Result<Playing> {
+        let stream = match self.format {
+            SampleFormat::I16 => self.build::<i16>(fill, meters),
+            SampleFormat::I24 => self.build::<cpal::I24>(fill, meters),
+            SampleFormat::I32 => self.build::<i32>(fill, meters),
+            _ => self.build::<f32>(fill, meters),
+        };
+        let stream = stream
+            .and_then(|stream| stream.play().map(|()| stream))
+            .map_err(|error| failed(&self.name, &error))?;
+        let (rate, frames) = (self.config.sample_rate, stream.buffer_size().unwrap_or(DEFAULT_BUFFER));
+        Ok(Playing {
+            _stream: stream,
+            channels_wanted: self.channels_wanted,
+            description: format!("{}, {rate} Hz, {frames} frames", self.name),
+            latency: Duration::from_secs_f64(3.0 * f64::from(frames) / f64::from(rate)),
+        })
+    }
 }
 
 impl Device for Card {
@@ -138,28 +158,24 @@ impl Device for Card {
         self.config.sample_rate
     }
 
-    fn start(self: Box<Self>, engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn Stream>> {
-        let stream = match self.format {
-            SampleFormat::I16 => self.build::<i16>(engine, meters),
-            SampleFormat::I24 => self.build::<cpal::I24>(engine, meters),
-            SampleFormat::I32 => self.build::<i32>(engine, meters),
-            _ => self.build::<f32>(engine, meters),
+    fn start(self: Box<Self>, mut engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn Stream>> {
+        let fill = move |samples: &mut [f32], channels: usize| {
+            engine.fill(samples.len() / channels, |offset, frames| {
+                for (output, &[left, right]) in samples[offset * channels..].chunks_exact_mut(channels).zip(frames) {
+                    match output {
+                        [only] => *only = (left + right) / 2.0,
+                        _ => output[..2].copy_from_slice(&[left, right]),
+                    }
+                }
+            });
         };
-        let stream = stream
-            .and_then(|stream| stream.play().map(|()| stream))
-            .map_err(|error| failed(&self.name, &error))?;
-        let (rate, frames) = (self.config.sample_rate, stream.buffer_size().unwrap_or(DEFAULT_BUFFER));
-        let latency = Duration::from_secs_f64(3.0 * f64::from(frames) / f64::from(rate));
-        Ok(Box::new(Playing {
-            _stream: stream,
-            description: format!("{}, {rate} Hz, {frames} frames", self.name),
-            latency,
-        }))
+        Ok(Box::new(self.play(Box::new(fill), meters)?))
     }
 }
 
-struct Playing {
+pub(in crate::live) struct Playing {
     _stream: cpal::Stream,
+    pub channels_wanted: usize,
     description: String,
     latency: Duration,
 }
@@ -172,6 +188,11 @@ impl Stream for Playing {
     fn latency(&self) -> Duration {
         self.latency
     }
+}
+
+/// What `--device` can name on the system's own host.
+pub(in crate::live) fn ids() -> Vec<String> {
+    cpal::default_host().output_devices().into_iter().flatten().map(|device| id_of(&device)).collect()
 }
 
 pub(super) fn list() -> Vec<(String, Result<Vec<String>, String>)> {

@@ -10,16 +10,20 @@ use super::{Device, Stream};
 use crate::live::engine::Engine;
 use crate::live::link::Meters;
 use crate::live::{Notice, Options};
-use crate::midi::StreamParser;
+use crate::midi::{Message, StreamParser};
 use crate::{Error, Result, text};
 
-const AUDIO: &str = "audio";
-const MIDI: &str = "midi";
+pub(in crate::live) const AUDIO: &str = "audio";
+pub(in crate::live) const MIDI: &str = "midi";
+const LONGEST_NAME: usize = 60;
 const RECONNECT_EVERY: Duration = Duration::from_secs(1);
 
-fn connect(name: &str) -> Result<Client, String> {
+pub(in crate::live) fn connect(name: &str) -> Result<Client, String> {
     jack::jack_sys::library().map_err(|_| "its library is not installed".to_owned())?;
     jack::set_logger(jack::LoggerType::None);
+    if name.is_empty() || name.len() > LONGEST_NAME {
+        return Err(format!("a client's name has 1 to {LONGEST_NAME} bytes"));
+    }
     match Client::new(name, ClientOptions::NO_START_SERVER) {
         Ok((client, _)) => Ok(client),
         Err(jack::Error::ClientError(status)) if status.contains(jack::ClientStatus::SERVER_FAILED) => {
@@ -29,7 +33,7 @@ fn connect(name: &str) -> Result<Client, String> {
     }
 }
 
-pub(super) fn is_running() -> bool {
+pub(in crate::live) fn is_running() -> bool {
     connect("windchest-probe").is_ok()
 }
 
@@ -38,7 +42,7 @@ fn failed(cause: impl std::fmt::Display) -> Error {
 }
 
 /// The ports of a kind and direction whose name or alias contains `wanted`; `None` is the hardware's.
-fn ports(client: &Client, kind: &str, direction: PortFlags, wanted: Option<&str>) -> Vec<String> {
+pub(in crate::live) fn ports(client: &Client, kind: &str, direction: PortFlags, wanted: Option<&str>) -> Vec<String> {
     let mut names = client.ports(
         None,
         Some(kind),
@@ -112,6 +116,14 @@ impl Device for Jack {
     }
 }
 
+/// Each with its frame in the period.
+pub(in crate::live) fn messages<'a>(port: &'a Port<MidiIn>, scope: &'a ProcessScope) -> impl Iterator<Item = (usize, Message)> + 'a {
+    port.iter(scope).filter_map(|event| {
+        let mut parser = StreamParser::default();
+        Some((event.time as usize, event.bytes.iter().find_map(|&byte| parser.push(byte))?))
+    })
+}
+
 struct Process {
     engine: Engine,
     left: Port<AudioOut>,
@@ -121,12 +133,7 @@ struct Process {
 
 impl jack::ProcessHandler for Process {
     fn process(&mut self, _: &Client, scope: &ProcessScope) -> Control {
-        for event in self.midi.iter(scope) {
-            let mut parser = StreamParser::default();
-            if let Some(message) = event.bytes.iter().find_map(|&byte| parser.push(byte)) {
-                self.engine.receive(event.time as usize, message);
-            }
-        }
+        messages(&self.midi, scope).for_each(|(offset, message)| self.engine.receive(offset, message));
         let (left, right) = (self.left.as_mut_slice(scope), self.right.as_mut_slice(scope));
         self.engine.fill(left.len(), |offset, frames| {
             for ((left, right), frame) in left[offset..].iter_mut().zip(&mut right[offset..]).zip(frames) {

@@ -1,10 +1,10 @@
 //! Where the sound goes.
 
 #[cfg(any(feature = "live", not(target_os = "linux")))]
-mod card;
+pub(super) mod card;
 #[cfg(all(feature = "live", target_os = "linux"))]
-mod jack;
-mod null;
+pub(super) mod jack;
+pub(super) mod null;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -14,8 +14,8 @@ use super::link::Meters;
 use super::{Notice, Options};
 use crate::Result;
 
-const DEFAULT_RATE: u32 = 48_000;
-const DEFAULT_BUFFER: u32 = 256;
+pub(super) const DEFAULT_RATE: u32 = 48_000;
+pub(super) const DEFAULT_BUFFER: u32 = 256;
 
 /// Open, so that its rate is known, but not yet playing.
 pub(super) trait Device {
@@ -53,7 +53,7 @@ pub(super) fn open(options: &Options) -> Result<Box<dyn Device>> {
         _ => {}
     }
     #[cfg(any(feature = "live", not(target_os = "linux")))]
-    return card::open(name.as_deref(), options);
+    return Ok(Box::new(card::Card::open(name.as_deref(), options, 2)?));
     #[cfg(all(target_os = "linux", not(feature = "live")))]
     Err(crate::Error::Device(super::NOT_BUILT.to_owned()))
 }

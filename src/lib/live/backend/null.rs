@@ -31,14 +31,26 @@ impl Device for Null {
     }
 
     fn start(self: Box<Self>, mut engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn Stream>> {
-        let Self { rate, buffer } = *self;
+        Ok(Box::new(Clock::start(self.rate, self.buffer, meters, move |frames| engine.fill(frames, |_, _| {}))))
+    }
+}
+
+pub(in crate::live) struct Clock {
+    description: String,
+    stop: Arc<AtomicBool>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Clock {
+    /// Asks `fill` for a period of `buffer` frames whenever one is due.
+    pub fn start(rate: u32, buffer: u32, meters: Arc<Meters>, mut fill: impl FnMut(usize) + Send + 'static) -> Self {
         let stop = Arc::new(AtomicBool::new(false));
         let stopped = stop.clone();
         let thread = thread::spawn(move || {
             let (period, mut due) =
                 (Duration::from_secs_f64(f64::from(buffer) / f64::from(rate)), Instant::now());
             while !stopped.load(Relaxed) {
-                engine.fill(buffer as usize, |_, _| {});
+                fill(buffer as usize);
                 due += period;
                 if due.elapsed() > SLACK {
                     meters.dropouts.fetch_add(1, Relaxed);
@@ -47,18 +59,8 @@ impl Device for Null {
                 thread::sleep(due.saturating_duration_since(Instant::now()));
             }
         });
-        Ok(Box::new(Clock {
-            description: format!("no device, {rate} Hz, {buffer} frames"),
-            stop,
-            thread: Some(thread),
-        }))
+        Self { description: format!("no device, {rate} Hz, {buffer} frames"), stop, thread: Some(thread) }
     }
-}
-
-struct Clock {
-    description: String,
-    stop: Arc<AtomicBool>,
-    thread: Option<JoinHandle<()>>,
 }
 
 impl Stream for Clock {

@@ -1,13 +1,12 @@
 //! Where a player's MIDI comes from, besides JACK and the console.
 
 #[cfg(any(feature = "live", not(target_os = "linux")))]
-mod ports;
+pub(super) mod ports;
 mod raw;
 
 use std::path::Path;
 use std::sync::mpsc;
 
-use super::backend::Device;
 use super::link::Sender;
 use super::{Notice, Options};
 use crate::Result;
@@ -20,16 +19,17 @@ pub(super) struct Inputs {
 }
 
 impl Inputs {
+    /// `is_carried` says which inputs the sound device brings itself.
     pub fn open(
         options: &Options,
-        device: &dyn Device,
+        is_carried: impl Fn(Option<&str>) -> bool,
         sender: Sender,
         notices: &mut Vec<Notice>,
     ) -> Result<Self> {
         let is_path =
             |name: &&String| *name == "-" || Path::new(name).exists() || name.starts_with(['/', '.']);
         let (paths, mut names): (Vec<&String>, Vec<&String>) = options.midi.iter().partition(is_path);
-        names.retain(|name| !device.carries_midi(Some(name)));
+        names.retain(|name| !is_carried(Some(name)));
         let (tell, told) = mpsc::channel();
         let ends_the_playing = options.midi.len() == 1 && options.pieces.is_empty() && !options.console;
         for path in paths {
@@ -50,7 +50,7 @@ impl Inputs {
         {
             let is_null = options.audio.as_deref().is_some_and(|name| name.eq_ignore_ascii_case("null"));
             let wants_default =
-                options.midi.is_empty() && options.has_player() && !is_null && !device.carries_midi(None);
+                options.midi.is_empty() && options.has_player() && !is_null && !is_carried(None);
             let ports = if wants_default {
                 let everything =
                     ports::Ports::open(options.client_name(), &["all", "virtual"], sender, notices);

@@ -6,12 +6,12 @@ use midir::{Ignore, MidiInput, MidiInputConnection};
 
 use crate::live::Notice;
 use crate::live::link::Sender;
-use crate::midi::StreamParser;
+use crate::midi::{Message, StreamParser};
 use crate::{Error, Result, text};
 
 const LOOK_EVERY: Duration = Duration::from_secs(1);
 
-fn client(name: &str) -> Result<MidiInput, String> {
+pub(in crate::live) fn client(name: &str) -> Result<MidiInput, String> {
     let mut client = MidiInput::new(name)
         .map_err(|error| format!("the system's MIDI service is not available ({error})"))?;
     client.ignore(Ignore::TimeAndActiveSense);
@@ -26,11 +26,15 @@ pub(super) fn list() -> Result<Vec<String>, String> {
     client("windchest").map(|client| names(&client))
 }
 
-fn forward(sender: Sender) -> impl FnMut(u64, &[u8], &mut ()) + Send + 'static {
+type Callback = Box<dyn FnMut(u64, &[u8], &mut ()) + Send>;
+
+pub(in crate::live) fn forward(mut take: impl FnMut(Message) + Send + 'static) -> Callback {
     let mut parser = StreamParser::default();
-    move |_, bytes, ()| {
-        bytes.iter().filter_map(|&byte| parser.push(byte)).for_each(|message| sender.play(message))
-    }
+    Box::new(move |_, bytes, ()| bytes.iter().filter_map(|&byte| parser.push(byte)).for_each(&mut take))
+}
+
+fn forward_to(sender: Sender) -> Callback {
+    forward(move |message| sender.play(message))
 }
 
 /// `all` leaves out ALSA's loop-back port, through which a note could arrive twice.
@@ -69,7 +73,7 @@ impl Ports {
         }
         let mut virtual_port = None;
         if wanted.contains(&"virtual") {
-            match open_virtual(name, sender.clone()) {
+            match open_virtual(name, "midi_in", forward_to(sender.clone())) {
                 Ok(port) => virtual_port = Some(port),
                 Err(cause) if wanted.len() == 1 => return Err(failed(cause)),
                 Err(cause) => notices.push(Notice::Warning(cause)),
@@ -106,7 +110,7 @@ impl Ports {
             }
             let connection = client(&self.name).and_then(|client| {
                 client
-                    .connect(&port, "in", forward(self.sender.clone()), ())
+                    .connect(&port, "in", forward_to(self.sender.clone()), ())
                     .map_err(|error| error.to_string())
             });
             notices.push(match &connection {
@@ -119,14 +123,14 @@ impl Ports {
 }
 
 #[cfg(unix)]
-fn open_virtual(name: &str, sender: Sender) -> Result<MidiInputConnection<()>, String> {
+pub(in crate::live) fn open_virtual(name: &str, port: &str, callback: Callback) -> Result<MidiInputConnection<()>, String> {
     use midir::os::unix::VirtualInput;
     client(name)?
-        .create_virtual("midi_in", forward(sender), ())
+        .create_virtual(port, callback, ())
         .map_err(|error| format!("cannot make a virtual port: {error}"))
 }
 
 #[cfg(not(unix))]
-fn open_virtual(_: &str, _: Sender) -> Result<MidiInputConnection<()>, String> {
+pub(in crate::live) fn open_virtual(_: &str, _: &str, _: Callback) -> Result<MidiInputConnection<()>, String> {
     Err("this system has no virtual MIDI ports".to_owned())
 }

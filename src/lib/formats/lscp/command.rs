@@ -1,0 +1,184 @@
+//! A parsed command. Its arguments are asked for by the names that its pattern gives them.
+
+use std::path::PathBuf;
+
+use super::commands::Op;
+use super::grammar::{Element, Token};
+use super::notice::Topic;
+use super::quoting;
+
+#[derive(Clone, Debug)]
+pub(super) enum Value {
+    Whole(u32),
+    Real(f32),
+    Word(String),
+    Event(Topic),
+    Quoted(Vec<u8>),
+    Parameters(Vec<Parameter>),
+}
+
+/// `KEY=value` or `KEY='a','b'`.
+#[derive(Clone, Debug)]
+pub(crate) struct Parameter {
+    /// In capitals.
+    pub key: String,
+    /// Empty for a bare `NONE`.
+    pub values: Vec<String>,
+}
+
+impl Parameter {
+    pub(super) fn new(key: String, raw: &[&[u8]], is_none: bool) -> Self {
+        Self { key, values: raw.iter().filter(|_| !is_none).map(|raw| quoting::read_text(raw)).collect() }
+    }
+
+    pub fn text(&self) -> String {
+        self.values.join(",")
+    }
+}
+
+/// Devices of both kinds share their commands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Side {
+    Audio,
+    Midi,
+}
+
+impl std::fmt::Display for Side {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(if *self == Self::Audio { "audio output" } else { "MIDI input" })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Command {
+    pub op: Op,
+    /// The line with its keywords as the protocol spells them, and single spaces.
+    pub corrected: Vec<u8>,
+    keywords: Vec<&'static str>,
+    arguments: Vec<(&'static str, Value)>,
+}
+
+impl Token {
+    pub(super) fn corrected<'a>(&self, line: &'a [u8]) -> &'a [u8] {
+        match (self.element, &self.value) {
+            (Element::Keyword(word), _) => word.as_bytes(),
+            (_, Some(Value::Event(topic))) => topic.name().as_bytes(),
+            _ => &line[self.place.clone()],
+        }
+    }
+}
+
+impl Command {
+    pub(super) fn new(op: Op, mut tokens: Vec<Token>, line: &[u8]) -> Self {
+        tokens.retain(|token| token.element != Element::End);
+        let corrected = tokens.iter().map(|token| token.corrected(line)).collect::<Vec<_>>().join(&b' ');
+        let mut command = Self { op, corrected, keywords: Vec::new(), arguments: Vec::new() };
+        for token in tokens {
+            match (token.element, token.value) {
+                (Element::Argument(name, _), Some(value)) => command.arguments.push((name, value)),
+                (Element::Keyword(word), _) => command.keywords.push(word),
+                _ => {}
+            }
+        }
+        command
+    }
+
+    pub fn has(&self, keyword: &str) -> bool {
+        self.keywords.contains(&keyword)
+    }
+
+    /// Whether one of its keywords has this in it.
+    pub fn mentions(&self, part: &str) -> bool {
+        self.keywords.iter().any(|keyword| keyword.contains(part))
+    }
+
+    pub fn side(&self) -> Side {
+        if self.mentions("MIDI_INPUT") { Side::Midi } else { Side::Audio }
+    }
+
+    /// Whether it changes nothing.
+    pub fn is_query(&self) -> bool {
+        ["GET", "LIST", "FIND"].contains(&self.keywords[0])
+    }
+
+    /// Whether its reply, unless an error, has several lines and ends with a dot.
+    pub fn answers_with_fields(&self) -> bool {
+        self.is_query() && self.has("INFO")
+    }
+
+    fn value(&self, name: &str) -> Option<&Value> {
+        self.arguments.iter().find(|(known, _)| *known == name).map(|(_, value)| value)
+    }
+
+    pub fn is_given(&self, name: &str) -> bool {
+        self.value(name).is_some()
+    }
+
+    pub fn optional(&self, name: &str) -> Option<u32> {
+        if let Some(Value::Whole(number)) = self.value(name) { Some(*number) } else { None }
+    }
+
+    /// Like all of these, it gives 0 or nothing for an optional argument that was left out.
+    pub fn whole(&self, name: &str) -> u32 {
+        self.optional(name).unwrap_or(0)
+    }
+
+    pub fn at_most(&self, name: &str, highest: u32) -> Result<u32, String> {
+        let number = self.whole(name);
+        if number <= highest { Ok(number) } else { Err(format!("the {name} is at most {highest}, not {number}")) }
+    }
+
+    /// A MIDI data byte.
+    pub fn byte(&self, name: &str) -> Result<u8, String> {
+        Ok(self.at_most(name, 127)? as u8)
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.whole("on") == 1
+    }
+
+    pub fn real(&self, name: &str) -> f32 {
+        if let Some(Value::Real(number)) = self.value(name) { *number } else { 0.0 }
+    }
+
+    /// A volume or a level.
+    pub fn factor(&self, name: &str) -> Result<f32, String> {
+        const HIGHEST: f32 = 1000.0;
+        let factor = self.real(name);
+        if (0.0..=HIGHEST).contains(&factor) {
+            Ok(factor.abs())
+        } else {
+            Err(format!("the {name} is a factor from 0 to {HIGHEST}, not {factor}"))
+        }
+    }
+
+    /// In capitals.
+    pub fn word(&self, name: &str) -> &str {
+        if let Some(Value::Word(word)) = self.value(name) { word } else { "" }
+    }
+
+    pub fn topic(&self) -> Option<Topic> {
+        if let Some(Value::Event(topic)) = self.value("event") { Some(*topic) } else { None }
+    }
+
+    fn raw(&self, name: &str) -> &[u8] {
+        if let Some(Value::Quoted(raw)) = self.value(name) { raw } else { &[] }
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        quoting::read_text(self.raw(name))
+    }
+
+    pub fn file(&self, name: &str) -> PathBuf {
+        quoting::read_path(self.raw(name))
+    }
+
+    /// The names in a path of the instruments database.
+    pub fn names(&self, name: &str) -> Vec<String> {
+        quoting::read_names(self.raw(name))
+    }
+
+    pub fn parameters(&self) -> &[Parameter] {
+        if let Some(Value::Parameters(parameters)) = self.value("key=value") { parameters } else { &[] }
+    }
+}

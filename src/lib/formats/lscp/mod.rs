@@ -1,0 +1,33 @@
+//! The language of LSCP 1.7, the LinuxSampler Control Protocol: commands, replies and events.
+
+mod command;
+mod commands;
+mod completion;
+mod grammar;
+mod notice;
+pub(crate) mod orchestras;
+pub(crate) mod quoting;
+mod reply;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use command::{Command, Parameter, Side};
+pub(crate) use commands::{
+    ChannelOp, ConnectionOp, DatabaseOp, DeviceOp, EffectOp, FileOp, GlobalOp, MapOp, Op, SendOp, ShellOp,
+};
+pub(crate) use completion::{help, progress};
+pub(crate) use grammar::{Dialect, parse};
+pub(crate) use notice::{Notification, Topic};
+pub(crate) use reply::{Answer, Fields, Reply, joined};
+
+/// Whether a line is blank or a comment, and so gets no reply.
+pub(crate) fn is_silent(line: &[u8]) -> bool {
+    line.trim_ascii_start().first().is_none_or(|&first| first == b'#')
+}
+
+/// Whether a file that begins so is a session: its first line that counts is a command.
+pub(crate) fn is_session(head: &[u8]) -> bool {
+    let text = crate::text::decode(head);
+    let first = text.lines().map(str::as_bytes).find(|line| !is_silent(line));
+    first.is_some_and(|line| parse(line, Dialect::Protocol).is_ok())
+}

@@ -1,0 +1,149 @@
+//! `lscp-shell`: a prompt on a terminal, and a filter for scripts elsewhere.
+
+mod client;
+mod export;
+mod prompt;
+
+use std::io::{self, BufRead, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use crate::files::{self, MIB};
+use crate::formats::lscp::{self, Command, ConnectionOp, Dialect, Op, ShellOp, orchestras, quoting};
+use crate::{Error, Result, text};
+use client::Client;
+
+/// Which server to talk to, and how. The default is `127.0.0.1:8888`, with commands from standard input.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ShellOptions {
+    /// The server's name or address.
+    pub host: Option<String>,
+    /// Its port.
+    pub port: Option<u16>,
+    /// Talks to a server within this process, which touches no hardware.
+    pub embedded: bool,
+    /// A file of commands.
+    pub script: Option<PathBuf>,
+    /// Sends each line exactly as it was typed.
+    pub no_auto_correct: bool,
+    /// Shows no help while a command is typed.
+    pub no_doc: bool,
+}
+
+/// Runs a script, or takes commands until the input ends. Returns the line numbers of those that failed;
+/// at a prompt, none.
+pub fn shell(options: &ShellOptions) -> Result<Vec<usize>> {
+    let script = options.script.as_deref().filter(|path| *path != Path::new("-"));
+    if script.is_none() && io::stdin().is_terminal() && io::stdout().is_terminal() {
+        return prompt::run(options).map(|()| Vec::new());
+    }
+    let lines: Box<dyn Iterator<Item = io::Result<Vec<u8>>>> = match script {
+        Some(path) => Box::new(io::Cursor::new(files::read_text(path, 64 * MIB)?).split(b'\n')),
+        None => Box::new(io::stdin().lock().split(b'\n')),
+    };
+    // A reader that has gone is noticed at the next reply.
+    let mut shell = Shell::open(options, |event| drop(print(&event)))?;
+    let mut failed = Vec::new();
+    for (number, line) in (1..).zip(lines) {
+        let line = line.map_err(Error::io(Path::new("standard input"), "read"))?;
+        let reply = shell.run(line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line))?;
+        failed.extend(is_error(&reply).then_some(number));
+        if reply.iter().try_for_each(|line| print(line)).is_err() || shell.has_quit {
+            break;
+        }
+    }
+    Ok(failed)
+}
+
+/// A server's control characters do not reach the terminal.
+fn printable(line: &str) -> String {
+    line.replace(|c: char| c.is_control() && c != '\t', "\u{fffd}")
+}
+
+fn print(line: &str) -> io::Result<()> {
+    writeln!(io::stdout().lock(), "{}", printable(line))
+}
+
+fn is_error(reply: &[String]) -> bool {
+    reply.last().is_some_and(|line| line.starts_with("ERR:"))
+}
+
+struct Shell {
+    client: Client,
+    corrects: bool,
+    has_quit: bool,
+}
+
+impl Shell {
+    fn open(options: &ShellOptions, show_event: impl Fn(String) + Send + Sync + 'static) -> Result<Self> {
+        let client = match options.embedded {
+            true => Client::embedded(show_event)?,
+            false => {
+                let (host, port) = (options.host.as_deref().unwrap_or(super::HOST), options.port.unwrap_or(super::PORT));
+                Client::connect(host, port, show_event)?
+            }
+        };
+        Ok(Self { client, corrects: !options.no_auto_correct, has_quit: false })
+    }
+
+    /// The lines to show. An error is the loss of the server.
+    fn run(&mut self, line: &[u8]) -> Result<Vec<String>> {
+        if lscp::is_silent(line) {
+            return Ok(Vec::new());
+        }
+        // What our grammar does not know is the server's to judge.
+        let Ok(command) = lscp::parse(line, Dialect::Shell) else { return self.client.ask(line.trim_ascii()) };
+        self.has_quit = command.op == Op::Connection(ConnectionOp::Quit);
+        match command.op {
+            Op::Shell(op) => match self.run_own(op, &command) {
+                Ok(text) => Ok(text.lines().map(String::from).collect()),
+                Err(error) => Ok(vec![format!("ERR:0:{error}")]),
+            },
+            Op::Connection(ConnectionOp::Interact) if command.is_on() => {
+                Ok(vec!["ERR:0:this shell edits its lines itself".to_owned()])
+            }
+            _ => self.client.ask(if self.corrects { &command.corrected } else { line.trim_ascii() }),
+        }
+    }
+
+    fn run_own(&mut self, op: ShellOp, command: &Command) -> Result<String> {
+        let file = command.is_given("file").then(|| command.file("file"));
+        let bookmarks = |file: Option<PathBuf>| {
+            orchestras::read(&file.unwrap_or_else(|| std::env::home_dir().unwrap_or_default().join(".jsampler/orchestras.xml")))
+        };
+        match op {
+            ShellOp::Help => Ok(lscp::help(command.word("words"))),
+            ShellOp::Export => {
+                let session = export::session(&mut self.client)?;
+                file.map_or(Ok(session.clone()), |file| files::write(&file, session.as_bytes()).map(|()| "OK".to_owned()))
+            }
+            ShellOp::Orchestras => {
+                let line = |mark: orchestras::Bookmark| {
+                    format!("'{}' '{}': instrument {} of {}\n", mark.orchestra, mark.name, mark.index, mark.file.display())
+                };
+                Ok(bookmarks(file)?.into_iter().map(line).collect())
+            }
+            ShellOp::UseOrchestra => self.load_bookmark(&bookmarks(file)?, command),
+        }
+    }
+
+    fn load_bookmark(&mut self, bookmarks: &[orchestras::Bookmark], command: &Command) -> Result<String> {
+        let (orchestra, name, channel) = (command.text("orchestra"), command.text("name"), command.whole("channel"));
+        let within: Vec<_> = bookmarks.iter().filter(|mark| text::fold(&mark.orchestra) == text::fold(&orchestra)).collect();
+        let Some(mark) = within.iter().find(|mark| text::fold(&mark.name) == text::fold(&name)) else {
+            let hint = match within.is_empty() {
+                true => text::suggestion(&orchestra, bookmarks.iter().map(|mark| &mark.orchestra)),
+                false => text::suggestion(&name, within.iter().map(|mark| &mark.name)),
+            };
+            return Err(Error::usage(format!("there is no instrument '{name}' in an orchestra '{orchestra}'{hint}")));
+        };
+        let by_extension = ["sf2", "sfz"].into_iter().find(|extension| files::has_extension(&mark.file, &[extension]));
+        let engine = mark.engine.as_deref().or(by_extension).unwrap_or("gig");
+        let mut reply = self.client.ask(format!("LOAD ENGINE {} {channel}", quoting::text(engine)).as_bytes())?;
+        if !is_error(&reply) {
+            let load = format!("LOAD INSTRUMENT {} {} {channel}", quoting::quoted_path(&mark.file), mark.index);
+            reply = self.client.ask(load.as_bytes())?;
+        }
+        Ok(reply.join("\n"))
+    }
+}

@@ -1,0 +1,80 @@
+//! Which files commands may name.
+
+use std::path::{Component, Path, PathBuf};
+
+use crate::{Error, Result, files};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Access {
+    /// Where relative paths begin.
+    base: PathBuf,
+    /// Canonical. With it, no file elsewhere is opened or even said to exist.
+    root: Option<PathBuf>,
+}
+
+impl Access {
+    pub fn new(root: Option<&Path>) -> Result<Self> {
+        let canonical = |root: &Path| root.join(".").canonicalize().map_err(Error::io(root, "use as the root"));
+        let root = root.map(canonical).transpose()?;
+        Ok(Self { base: root.clone().or_else(|| std::env::current_dir().ok()).unwrap_or_default(), root })
+    }
+
+    /// For the lines of a session file.
+    pub fn beside(&self, file: &Path) -> Self {
+        let file = std::path::absolute(file).unwrap_or_else(|_| file.to_owned());
+        Self { base: file.parent().unwrap_or(&file).to_owned(), root: self.root.clone() }
+    }
+
+    pub fn root(&self) -> Option<&Path> {
+        self.root.as_deref()
+    }
+
+    /// The file need not exist. If it does, but in another letter case, that is the one.
+    pub fn resolve(&self, named: &Path) -> Result<PathBuf, String> {
+        let mut path = self.base.join(named);
+        if !path.exists() && named.is_relative() {
+            path = files::find(&self.base, &named.to_string_lossy()).unwrap_or(path);
+        }
+        if self.root.as_ref().is_some_and(|root| !lies_within(&path, root)) {
+            return Err(format!("{} is outside the folder of --lscp-root", named.display()));
+        }
+        Ok(path)
+    }
+
+    /// Also refuses what is neither a file nor a folder: reading a pipe or a device could last for ever.
+    pub fn open(&self, named: &Path) -> Result<PathBuf, String> {
+        let path = self.resolve(named)?;
+        match path.metadata() {
+            Ok(metadata) if metadata.is_file() || metadata.is_dir() => Ok(path),
+            Ok(_) => Err(format!("{} is not a regular file", path.display())),
+            Err(cause) => Err(format!("cannot read {} ({cause})", path.display())),
+        }
+    }
+}
+
+/// Links are followed as far as the path exists; the rest may only go down.
+fn lies_within(path: &Path, root: &Path) -> bool {
+    let existing = path.ancestors().find_map(|head| Some((head.canonicalize().ok()?, path.strip_prefix(head).ok()?)));
+    existing.is_some_and(|(head, rest)| {
+        head.starts_with(root) && rest.components().all(|part| matches!(part, Component::Normal(_)))
+    })
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn neither_dots_nor_links_lead_out_of_the_root() {
+        let folder = tempfile::tempdir().unwrap();
+        let (root, secret) = (folder.path().join("root"), folder.path().join("secret"));
+        std::fs::create_dir(&root).unwrap();
+        std::fs::write(&secret, "").unwrap();
+        std::os::unix::fs::symlink(&secret, root.join("link")).unwrap();
+        let access = Access::new(Some(&root)).unwrap();
+        for outside in ["../secret", "../missing", "link", "missing/../../secret", secret.to_str().unwrap()] {
+            assert!(access.resolve(Path::new(outside)).unwrap_err().contains("outside"), "{outside}");
+        }
+        assert!(access.resolve(Path::new("not/yet.sfz")).is_ok());
+    }
+}
