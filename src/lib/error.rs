@@ -31,6 +31,9 @@ pub enum Error {
     /// A sound device, sound server or MIDI port is missing, busy or gone.
     #[error("{0}")]
     Device(String),
+    /// An instrument that several jobs share failed to load for an earlier one, with this message.
+    #[error("{0}")]
+    Instrument(String),
     /// An option is wrong, whatever the input files hold.
     #[error("{0}")]
     Usage(String),

@@ -1,25 +1,14 @@
 //! `play`, without a device; and under `packaged`, with JACK's dummy driver and ALSA's plug-ins.
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command, Stdio};
-
-use crate::support::{Audio, Folder, Midi, Run, assert_near, key_hz};
-
-/// Starts `play`, and returns once it says that it is playing.
-fn start(mut command: Command) -> Child {
-    let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let (mut line, mut lines) = (String::new(), BufReader::with_capacity(1, child.stderr.as_mut().unwrap()));
-    while !line.contains("playing on") {
-        assert_ne!(lines.read_line(&mut line).unwrap(), 0, "{line}");
-    }
-    child
-}
+use std::io::Write;
+use std::process::{Child, Command};
 
 #[cfg(unix)]
-fn signal(child: &Child, name: &str) {
-    assert!(
-        Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success()
-    );
+use crate::support::signal;
+use crate::support::{Audio, Folder, Midi, Run, assert_near, key_hz, start_until};
+
+fn start(command: Command) -> Child {
+    start_until(command, "playing on").0
 }
 
 #[test]
@@ -100,66 +89,16 @@ fn a_build_without_live_says_so() {
 #[cfg(all(target_os = "linux", feature = "live"))]
 mod packaged {
     use super::*;
-
-    /// A program that this test started; it is ended with the test.
-    struct Started(Child);
-
-    impl Drop for Started {
-        fn drop(&mut self) {
-            signal(&self.0, "TERM");
-            self.0.wait().unwrap();
-        }
-    }
-
-    /// A private server with no hardware, whose name is in the environment of all its clients.
-    struct Jack {
-        name: String,
-        server: Option<Started>,
-    }
-
-    impl Jack {
-        fn start(test: &str) -> Self {
-            let mut jack = Self { name: format!("windchest-{test}-{}", std::process::id()), server: None };
-            jack.server = Some(Started(
-                jack.tool("jackd --no-realtime --sync -d dummy -r 48000 -p 1024").spawn().unwrap(),
-            ));
-            assert!(jack.tool("jack_wait -w -t 10").status().unwrap().success());
-            jack
-        }
-
-        fn client(&self, mut command: Command) -> Command {
-            command
-                .env("JACK_DEFAULT_SERVER", &self.name)
-                .env("JACK_NO_START_SERVER", "1")
-                .env("JACK_NO_AUDIO_RESERVATION", "1");
-            command
-        }
-
-        fn tool(&self, line: &str) -> Command {
-            let words: Vec<&str> = line.split(' ').collect();
-            let mut command = Command::new(words[0]);
-            command.args(&words[1..]).stdout(Stdio::null()).stderr(Stdio::null());
-            self.client(command)
-        }
-    }
+    use crate::support::{Jack, Started, eventually};
 
     #[test]
     #[ignore = "needs Debian's packages"]
     fn a_note_from_a_jack_sequencer_comes_out_at_its_pitch() {
         let (folder, jack) = (Folder::new(), Jack::start("pitch"));
         let _player = Started(start(jack.client(folder.command("play --preset solo-flute --dry"))));
-        let _sequencer = Started(jack.tool("jack_midiseq seq 24000 0 69 20000").spawn().unwrap());
-        let connected = (0..100).any(|_| {
-            std::thread::sleep(std::time::Duration::from_millis(50));
-            jack.tool("jack_connect seq:out windchest:midi_in").status().unwrap().success()
-        });
-        assert!(connected);
-        let record = format!(
-            "jack_rec -f {} -d 2 -b 24 windchest:out_1 windchest:out_2",
-            folder.path("jack.wav").display()
-        );
-        assert!(jack.tool(&record).status().unwrap().success());
-        assert_near(Audio::read(&folder.path("jack.wav")).pitch_hz(0.5..2.0), 440.0, 2.0);
+        let _sequencer = jack.spawn("jack_midiseq seq 24000 0 69 20000");
+        eventually(|| jack.run("jack_connect seq:out windchest:midi_in"));
+        assert_near(jack.record(&folder, "windchest:out_1 windchest:out_2").pitch_hz(0.5..2.0), 440.0, 2.0);
     }
 
     #[test]

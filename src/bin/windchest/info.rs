@@ -41,7 +41,7 @@ Examples:
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if args.midnam {
-        let mut options = args.instruments.0.into_iter().next().unwrap_or_default();
+        let mut options = args.instruments.list.into_iter().next().unwrap_or_default();
         options.spec = args.subject;
         let (document, warnings) = windchest::midnam(&options)?;
         warnings.iter().for_each(terminal::warning);
@@ -52,7 +52,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         terminal::print(windchest::odf::tree(args.subject.as_ref())?)?;
         return Ok(ExitCode::SUCCESS);
     }
-    let info = Info::about(&args.subject, &args.instruments.0)?;
+    let info = Info::about(&args.subject, &args.instruments.list)?;
     if args.json { terminal::print_json(&info) } else { terminal::print(info) }?;
     Ok(ExitCode::SUCCESS)
 }

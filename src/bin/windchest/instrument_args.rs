@@ -173,8 +173,24 @@ fn choose_instrument(options: &mut InstrumentOptions, value: &str) -> Result<(),
     Ok(())
 }
 
-/// One entry for each `-i`. With none, one for the default instrument if any option was given.
-pub struct InstrumentArgs(pub Vec<InstrumentOptions>);
+pub struct InstrumentArgs {
+    /// One for each `-i`. With none, one for the default instrument if any option was given.
+    pub list: Vec<InstrumentOptions>,
+    given: Vec<(&'static Spec, String)>,
+}
+
+impl InstrumentArgs {
+    /// Its own instruments if it has an `-i`, else `others` with its options.
+    pub fn over(&self, others: &[InstrumentOptions]) -> Result<Vec<InstrumentOptions>, String> {
+        if others.is_empty() || self.given.iter().any(|(spec, _)| spec.name == INSTRUMENT) {
+            return Ok(self.list.clone());
+        }
+        let changed = |mut options: InstrumentOptions| {
+            self.given.iter().try_for_each(|(spec, value)| (spec.apply)(&mut options, value)).map(|()| options)
+        };
+        others.iter().cloned().map(changed).collect()
+    }
+}
 
 impl clap::Args for InstrumentArgs {
     fn augment_args(command: Command) -> Command {
@@ -202,7 +218,7 @@ impl clap::Args for InstrumentArgs {
 
 impl clap::FromArgMatches for InstrumentArgs {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let mut given: Vec<(usize, &Spec, &String)> = Vec::new();
+        let mut given: Vec<(usize, &'static Spec, &String)> = Vec::new();
         for spec in OPTIONS {
             let positions = matches.indices_of(spec.name).into_iter().flatten();
             let values = matches.get_many::<String>(spec.name).into_iter().flatten();
@@ -211,7 +227,7 @@ impl clap::FromArgMatches for InstrumentArgs {
         given.sort_by_key(|(position, ..)| *position);
         // Options before the first -i hold for every instrument.
         let (mut shared, mut instruments) = (InstrumentOptions::default(), Vec::new());
-        for (_, spec, value) in given {
+        for &(_, spec, value) in &given {
             if spec.name == INSTRUMENT {
                 instruments.push(shared.clone());
             }
@@ -221,7 +237,8 @@ impl clap::FromArgMatches for InstrumentArgs {
             })?;
         }
         let has_only_options = instruments.is_empty() && shared != InstrumentOptions::default();
-        Ok(Self(if has_only_options { vec![shared] } else { instruments }))
+        let given = given.into_iter().map(|(_, spec, value)| (spec, value.clone())).collect();
+        Ok(Self { list: if has_only_options { vec![shared] } else { instruments }, given })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -10,6 +10,8 @@ mod generate;
 mod info;
 mod instrument_args;
 mod lscp_shell;
+mod manifest;
+mod output_args;
 mod play;
 mod render;
 mod terminal;

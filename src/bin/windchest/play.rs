@@ -163,13 +163,13 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         _ => {}
     };
     if args.server.lscp.is_none() {
-        live::play(&args.instruments.0, &options, tell)?;
+        live::play(&args.instruments.list, &options, tell)?;
     } else {
         let mut server = ServerOptions::default();
         server.address = args.server.lscp;
         server.root = args.server.lscp_root;
         server.database = args.server.lscp_db;
-        lscp::serve(&server, &args.instruments.0, &options, tell)?;
+        lscp::serve(&server, &args.instruments.list, &options, tell)?;
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -6,10 +6,12 @@ use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize, Ordering};
 
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
-use windchest::render::{self, Job, Observer, Outcome, OutputOptions, Renderer, Report};
-use windchest::{Container, Error, SampleFormat};
+use windchest::Error;
+use windchest::render::{self, Batch, Job, Observer, Outcome, OutputOptions, Report};
 
 use crate::instrument_args::InstrumentArgs;
+use crate::manifest::{self, Defaults};
+use crate::output_args::OutputArgs;
 use crate::terminal;
 
 /// Render MIDI files to WAV or FLAC
@@ -17,7 +19,7 @@ use crate::terminal;
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// MIDI files, directories to search for them, or - for standard input
-    #[arg(required = true, value_name = "MIDI")]
+    #[arg(required_unless_present = "manifest", conflicts_with = "manifest", value_name = "MIDI")]
     inputs: Vec<PathBuf>,
 
     /// A file, a directory (with a slash at its end), or - for standard output [default: NAME.wav, here]
@@ -33,6 +35,9 @@ pub struct Args {
 
     #[command(flatten)]
     audio: OutputArgs,
+
+    #[command(flatten)]
+    batch: BatchArgs,
 }
 
 const EXAMPLES: &str = "\
@@ -40,67 +45,47 @@ Examples:
   windchest render toccata.mid
   windchest render hymns/ -o audio/ --format flac --preset principals --normalize -18
   windchest render trio.mid --route 1=II,2=I,3=P --stops 'I:Principal 8,II:Gedackt 8,P:Subbass 16'
-  windchest render fugue.mid -i /usr/share/aeolus/stops --temperament werckmeister3";
+  windchest render fugue.mid -i /usr/share/aeolus/stops --temperament werckmeister3
+  windchest render toccata.mid --start 1:30 --duration 20 --stems --picture toccata.png
+  windchest render --manifest jobs.jsonl --shard 2/8 --skip-existing";
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Output options")]
-struct OutputArgs {
-    /// Sample rate
-    #[arg(long, value_name = "HZ", default_value_t = OutputOptions::default().rate)]
-    rate: u32,
+#[command(next_help_heading = "Batch options")]
+struct BatchArgs {
+    /// Take the jobs from a file, or - for standard input: a JSON object a line, with "input", "output" and any
+    /// option. The command line's options are the defaults
+    #[arg(long, value_name = "JOBS.jsonl")]
+    manifest: Option<PathBuf>,
 
-    /// Sample format; 16 bits are dithered
-    #[arg(long, value_name = "16|24|32f", default_value = "24")]
-    bits: SampleFormat,
-
-    /// The kind of file, where no name given with -o says so
-    #[arg(long, value_name = "wav|flac", default_value = "wav")]
-    format: Container,
-
-    /// Gain before the limiter
-    #[arg(long, value_name = "DB", default_value_t = 0.0, allow_negative_numbers = true)]
-    gain: f64,
-
-    /// Leave out the limiter, which keeps peaks at or under -0.3 dBFS
+    /// Skip outputs that were made from the same input, instrument and options
     #[arg(long)]
-    no_limiter: bool,
+    skip_existing: bool,
 
-    /// Reach this integrated loudness, such as -18
-    #[arg(long, value_name = "LUFS", allow_negative_numbers = true)]
-    normalize: Option<f64>,
-
-    /// Time to go on after the last event [default: until silent]
-    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
-    tail: Option<f64>,
-
-    /// Seed for every random choice
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
-
-    /// Write four channels of first-order B-format (W, X, Y, Z) in place of stereo
-    #[arg(long)]
-    ambisonic: bool,
-
-    /// Allow pieces of more than 24 hours
-    #[arg(long)]
-    allow_long: bool,
+    /// Do only the Kth of N equal shares of the jobs, counted from 1
+    #[arg(long, value_name = "K/N", value_parser = shard)]
+    shard: Option<(usize, usize)>,
 }
 
-impl OutputArgs {
-    fn options(&self) -> OutputOptions {
-        let mut options = OutputOptions::default();
-        options.rate = self.rate;
-        options.bits = self.bits;
-        options.container = self.format;
-        options.gain_db = self.gain;
-        options.limiter = !self.no_limiter;
-        options.normalize_lufs = self.normalize;
-        options.tail_seconds = self.tail;
-        options.seed = self.seed;
-        options.ambisonic = self.ambisonic;
-        options.allow_long = self.allow_long;
-        options
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let numbers = text.split_once('/').and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
+    numbers.ok_or("it is not K/N, as in 2/8")
+}
+
+fn gather(args: &Args) -> windchest::Result<Batch> {
+    let (mut batch, options) = (Batch::default(), args.audio.over(OutputOptions::default()));
+    if let Some(path) = &args.batch.manifest {
+        let defaults = Defaults { directory: args.output.as_deref(), instruments: &args.instruments.list, options: &options };
+        manifest::read(path, &defaults, &mut batch)?;
+    } else {
+        batch.add(render::plan(&args.inputs, args.output.as_deref(), &options)?, &args.instruments.list, options)?;
     }
+    if let Some((number, count)) = args.batch.shard {
+        batch.shard(number, count)?;
+    }
+    if args.batch.skip_existing {
+        batch.skip_existing();
+    }
+    Ok(batch)
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
@@ -114,20 +99,18 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             );
         }
     }
-    let options = args.audio.options();
-    let jobs = render::plan(&args.inputs, args.output.as_deref(), &options)?;
-    let renderer = Renderer::new(&args.instruments.0, options)?;
+    let batch = gather(&args)?;
+    let (jobs, printer) = (batch.count(), Printer::new(batch.count(), args.json));
     crate::stop_on_signal()?;
-    let printer = Printer::new(jobs.len(), args.json);
-    renderer.render_all(&jobs, &printer);
+    batch.run(&printer)?;
     printer.bar.finish_and_clear();
     let (finished, failed) = (printer.finished.into_inner(), printer.failed.into_inner());
     let exit_code = printer.exit_code.into_inner();
-    if finished < jobs.len() || exit_code == crate::INTERRUPTED {
+    if finished < jobs || exit_code == crate::INTERRUPTED {
         return Err(Error::Interrupted.into());
     }
-    if failed > 0 && jobs.len() > 1 {
-        terminal::error(format_args!("{failed} of {} files failed", jobs.len()));
+    if failed > 0 && jobs > 1 {
+        terminal::error(format_args!("{failed} of {jobs} files failed"));
     }
     Ok(ExitCode::from(exit_code))
 }
@@ -215,7 +198,7 @@ impl Observer for Printer {
     }
 }
 
-/// Every line has every field, null where it has no value; only `route` is for organs alone.
+/// Every line has every field, null where it has no value; only `route` and `stems` may be missing.
 fn json_line(job: &Job, outcome: &Outcome) -> Value {
     let (status, error, report): (_, _, Option<&Report>) = match outcome {
         Outcome::Rendered(report) => ("ok", None, Some(report)),
@@ -234,6 +217,9 @@ fn json_line(job: &Job, outcome: &Outcome) -> Value {
         "options": report.map(|report| &report.options),
         "warnings": report.map_or(&[][..], |report| &report.warnings),
     });
+    if let Some(report) = report.filter(|report| !report.stems.is_empty()) {
+        line["stems"] = report.stems.iter().map(|stem| stem.to_string_lossy()).collect();
+    }
     if let Some(route) = report.and_then(|report| report.route.clone()) {
         line["route"] = route.into_iter().collect();
     }

@@ -15,7 +15,7 @@ use flac_writer::FlacWriter;
 use wav_writer::WavWriter;
 
 /// How each sample is stored. Parses from `16`, `24` and `32f`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub enum SampleFormat {
     /// 16-bit integers, with triangular dither.
@@ -51,7 +51,7 @@ impl FromStr for SampleFormat {
 }
 
 /// The kind of audio file. Parses from `wav` and `flac`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub enum Container {
     /// WAV, or RF64 past 4 GiB.

@@ -29,6 +29,15 @@ pub(crate) fn read_from(source: impl Read, size: u64, name: &Path, limit: u64) -
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
+/// Like [`read`], but the path `-` is standard input. Also gives its name for messages.
+pub(crate) fn read_or_stdin(path: &Path, limit: u64) -> Result<(Vec<u8>, &Path)> {
+    if path != Path::new("-") {
+        return Ok((read(path, limit)?, path));
+    }
+    let name = Path::new("standard input");
+    Ok((read_from(std::io::stdin().lock(), 0, name, limit)?, name))
+}
+
 /// Reads a text file in any common encoding; see [`text::decode`].
 pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String> {
     Ok(text::decode(&read(path, limit)?).into_owned())

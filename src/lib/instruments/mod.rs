@@ -64,8 +64,31 @@ pub(crate) trait Model: Send + Sync {
     /// Like [`perform`](Self::perform), but ready for whatever a player adds. The piece may be empty.
     fn perform_live(&self, piece: &Piece, pace: Pace) -> Result<(Performance, Hookup)>;
 
+    /// What `--stems` parts it into.
+    fn parts(&self) -> Parts {
+        Parts::One
+    }
+
+    /// Like [`perform_observed`](Self::perform_observed), with all but one of its [`Parts::Divisions`] silent.
+    fn perform_division(&self, piece: &Piece, pace: Pace, loading: Loading<'_>, _division: usize) -> Result<Performance> {
+        self.perform_observed(piece, pace, loading)
+    }
+
+    /// The files that its sound depends on, besides those that its options name. In a fixed order.
+    fn files(&self) -> Vec<std::path::PathBuf> {
+        Vec::new()
+    }
+
     /// What a console offers. [`Message::Control`](crate::midi::Message::Control) sets one by its index here.
     fn controls(&self) -> Vec<Control>;
+}
+
+pub(crate) enum Parts {
+    One,
+    /// Each with its name.
+    Divisions(Vec<(usize, String)>),
+    /// The MIDI channels.
+    Channels,
 }
 
 /// Is told, from any thread, how many of how many things are loaded.

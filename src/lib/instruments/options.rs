@@ -7,7 +7,7 @@ use crate::tuning::TuningOptions;
 use crate::{Error, Result};
 
 /// One `-i` of the command line with its options. The default is the built-in organ on every channel.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct InstrumentOptions {
     /// A built-in instrument's name, or a path.
@@ -71,6 +71,16 @@ impl InstrumentOptions {
             skip_missing: false,
             root: None,
         }
+    }
+
+    /// Those of its values that are files.
+    pub(crate) fn named_files(&self) -> Vec<PathBuf> {
+        let preset_file = self.preset.iter().flat_map(|preset| [preset.as_str(), preset.rsplit_once(':').map_or("", |(file, _)| file)]);
+        let effect_values = self.effects.iter().flat_map(|effect| effect.split([',', '=']));
+        let values = self.settings.iter().map(|(_, value)| value).chain([&self.spec]).chain(&self.tuning.temperament);
+        let texts = values.map(String::as_str).chain(preset_file).chain(effect_values).map(PathBuf::from);
+        let paths = [&self.config, &self.programs, &self.room, &self.tuning.keymap].into_iter().flatten().cloned();
+        texts.chain(paths).filter(|path| path.is_file()).collect()
     }
 
     /// Refuses an option that only other instruments take, rather than ignore it. `taken` are this one's.

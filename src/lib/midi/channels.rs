@@ -5,7 +5,7 @@ use std::str::FromStr;
 use crate::Error;
 
 /// Some of the 16 MIDI channels. Parses from text such as `1-3,5`, counted from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub struct Channels(u16);
 
 impl Channels {

@@ -51,12 +51,13 @@ impl PieceEvent {
 impl Piece {
     /// Reads a MIDI file of type 0, 1 or 2, plain or in an RMID wrapper. The path `-` is standard input.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        if path == Path::new("-") {
-            let name = Path::new("standard input");
-            return Self::parse(&files::read_from(std::io::stdin().lock(), 0, name, LARGEST_FILE)?, name);
-        }
-        Self::parse(&files::read(path, LARGEST_FILE)?, path)
+        let (bytes, name) = Self::read_bytes(path.as_ref())?;
+        Self::parse(&bytes, name)
+    }
+
+    /// With the file's name for messages.
+    pub(crate) fn read_bytes(path: &Path) -> Result<(Vec<u8>, &Path)> {
+        files::read_or_stdin(path, LARGEST_FILE)
     }
 
     /// Like [`Piece::read`], from memory. `name` appears in errors.

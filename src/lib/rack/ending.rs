@@ -37,6 +37,11 @@ impl Ending {
         }
     }
 
+    /// Exactly at `frame`.
+    pub fn at(frame: u64) -> Self {
+        Self::new(frame, Some(0.0), 0)
+    }
+
     /// For playing that is ended at frame `now`, with no look at the blocks before.
     pub fn from_now(now: u64, tail_seconds: Option<f64>, rate: u32) -> Self {
         Self { seen: now, ..Self::new(now, tail_seconds, rate) }

@@ -63,6 +63,11 @@ impl Lineup {
         self.members.iter().map(|member| &*member.model)
     }
 
+    /// Of each of its [`models`](Self::models).
+    pub(super) fn channels(&self) -> impl Iterator<Item = Channels> {
+        self.members.iter().map(|member| member.channels)
+    }
+
     pub fn rate(&self) -> u32 {
         self.setup.rate
     }
@@ -82,14 +87,14 @@ impl Lineup {
         pace: Pace,
         loading: Loading<'_>,
     ) -> Result<(Rack, Account)> {
-        self.build(piece, Some(self.end_frame(piece)), pace, |model, piece| {
+        self.build(piece, Some(self.end_frame(piece)), pace, None, |model, piece| {
             model.perform_observed(piece, pace, loading)
         }).map(with_unplayed_told)
     }
 
     /// For a channel of a session, which tells of unplayed notes itself.
     pub(super) fn perform_part(&self, piece: &Piece, pace: Pace) -> Result<(Rack, Account)> {
-        self.build(piece, Some(self.end_frame(piece)), pace, |model, piece| model.perform(piece, pace))
+        self.build(piece, Some(self.end_frame(piece)), pace, None, |model, piece| model.perform(piece, pace))
     }
 
     /// Without a player, the piece is performed exactly as for a render. Without a piece, playing never ends.
@@ -98,7 +103,7 @@ impl Lineup {
             (Pace { block_frames: TICK, threads: Threads::One }, Piece::from_messages("", []));
         let mut hookups = Vec::new();
         let end_frame = piece.map(|piece| self.end_frame(piece));
-        let (rack, account) = self.build(piece.unwrap_or(&silence), end_frame, pace, |model, piece| {
+        let (rack, account) = self.build(piece.unwrap_or(&silence), end_frame, pace, None, |model, piece| {
             let (performance, hookup) = if has_player {
                 model.perform_live(piece, pace)?
             } else {
@@ -110,17 +115,20 @@ impl Lineup {
         Ok((LiveRack::new(rack, hookups), account))
     }
 
-    fn build(
+    /// With `only`, of that member alone.
+    pub(super) fn build(
         &self,
         piece: &Piece,
         end_frame: Option<u64>,
         pace: Pace,
+        only: Option<usize>,
         mut perform: impl FnMut(&dyn Model, &Piece) -> Result<Performance>,
     ) -> Result<(Rack, Account)> {
         let mut account = Account { warnings: piece.warnings.clone(), ..Account::default() };
         account.warnings.extend(self.unheard_channels(piece));
         let mut performances = Vec::new();
-        for Member { channels, model, inserts, room } in &self.members {
+        let members = self.members.iter().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index));
+        for (_, Member { channels, model, inserts, room }) in members {
             let mut performance = match *channels {
                 Channels::ALL => perform(&**model, piece)?,
                 some => perform(&**model, &piece.only(some))?,

@@ -11,6 +11,7 @@ mod plugins;
 mod room;
 pub(crate) mod session;
 pub(crate) mod station;
+mod stems;
 pub(crate) mod studio;
 
 use std::sync::Arc;
@@ -23,6 +24,7 @@ use crate::midi::{Event, Span};
 pub(crate) use ending::Ending;
 pub(crate) use lineup::Lineup;
 pub(crate) use live::LiveRack;
+pub(crate) use stems::Stem;
 
 pub(crate) struct Rack {
     pub sources: Sources,

@@ -1,12 +1,17 @@
-//! Many jobs at once. Each fails alone.
+//! Many jobs at once. Each fails alone, and those with the same instruments share them.
 
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::plan::Hindrance;
-use super::{Job, Renderer, Report};
-use crate::instruments::Loading;
+use super::plan::{Hindrance, name_key};
+use super::stamp::{self, Digest};
+use super::{Job, OutputOptions, Renderer, Report, Watch};
+use crate::instruments::{InstrumentOptions, Setup};
 use crate::midi::Piece;
-use crate::{Error, interrupt};
+use crate::rack::Lineup;
+use crate::{Error, Result, interrupt};
 
 /// How a job ended.
 #[derive(Debug)]
@@ -36,42 +41,153 @@ pub trait Observer: Sync {
     fn finished(&self, index: usize, job: &Job, outcome: Outcome);
 }
 
-impl Renderer {
-    /// Runs the jobs on rayon's current pool.
-    pub fn render_all(&self, jobs: &[Job], observer: &dyn Observer) {
+/// Loaded instruments, and the digest of their options and files.
+type Loaded = (Arc<Lineup>, Digest);
+
+/// Instruments that are loaded for the first job that needs them, and freed after the last.
+struct Group {
+    instruments: Vec<InstrumentOptions>,
+    setup: Setup,
+    loaded: Mutex<Option<Result<Loaded, String>>>,
+    jobs_left: AtomicUsize,
+}
+
+impl Group {
+    fn load(&self) -> Result<Loaded> {
+        let mut slot = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = &*slot {
+            return known.clone().map_err(Error::Instrument);
+        }
+        let loaded = Lineup::load(&self.instruments, self.setup).map(|lineup| {
+            let digest = stamp::of_instruments(&self.instruments, &lineup);
+            (Arc::new(lineup), digest)
+        });
+        *slot = Some(loaded.as_ref().cloned().map_err(ToString::to_string));
+        loaded
+    }
+
+    fn leave(&self) {
+        if self.jobs_left.fetch_sub(1, Ordering::AcqRel) == 1 {
+            self.loaded.lock().unwrap_or_else(PoisonError::into_inner).take();
+        }
+    }
+}
+
+struct Entry {
+    job: Job,
+    /// Its group and options; `None` for one that is known to fail.
+    work: Option<(usize, Arc<OutputOptions>)>,
+}
+
+/// Jobs, each with its instruments and options.
+#[derive(Default)]
+pub struct Batch {
+    entries: Vec<Entry>,
+    groups: Vec<Group>,
+    group_indexes: HashMap<String, usize>,
+    outputs: HashSet<String>,
+    skips_existing: bool,
+}
+
+impl Batch {
+    /// Adds jobs from [`plan`](super::plan). One whose output an earlier job has will fail.
+    pub fn add(&mut self, jobs: Vec<Job>, instruments: &[InstrumentOptions], options: OutputOptions) -> Result<()> {
+        options.validate()?;
+        let (setup, options) = (options.setup(), Arc::new(options));
+        let group = *self.group_indexes.entry(format!("{instruments:?} {setup:?}")).or_insert_with(|| {
+            let (loaded, jobs_left) = Default::default();
+            self.groups.push(Group { instruments: instruments.to_vec(), setup, loaded, jobs_left });
+            self.groups.len() - 1
+        });
+        for mut job in jobs {
+            let is_taken = |output: &&PathBuf| job.hindrance.is_none() && !self.outputs.insert(name_key(output));
+            let taken = [&job.output].into_iter().chain(&job.picture).find(is_taken).cloned();
+            if let Some(taken) = taken {
+                job.hindrance = Some(Hindrance::Unusable(format!("an earlier job writes {}", taken.display())));
+            }
+            self.entries.push(Entry { job, work: Some((group, options.clone())) });
+        }
+        Ok(())
+    }
+
+    /// Adds a job that fails for `cause`, such as a wrong line of a list of jobs; `name` says where it stands.
+    pub fn add_failure(&mut self, name: impl AsRef<Path>, cause: String) {
+        self.entries.push(Entry { job: Job::unusable(name.as_ref(), cause), work: None });
+    }
+
+    /// Keeps every `count`th job by the name of its output, from the `number`th, counted from 1.
+    pub fn shard(&mut self, number: usize, count: usize) -> Result<()> {
+        if !(1..=count).contains(&number) {
+            return Err(Error::usage(format!("--shard K/N needs a K from 1 to N, not {number}/{count}")));
+        }
+        // By bytes, since shells sort the same files differently in each locale.
+        let name = |path: &Path| path.to_string_lossy().replace('\\', "/");
+        self.entries.sort_by_cached_key(|entry| (name(&entry.job.output), name(&entry.job.input)));
+        self.entries = std::mem::take(&mut self.entries).into_iter().skip(number - 1).step_by(count).collect();
+        Ok(())
+    }
+
+    /// Skips each job whose output was made from the same input, instruments and options.
+    pub fn skip_existing(&mut self) {
+        self.skips_existing = true;
+    }
+
+    /// The number of jobs.
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Runs the jobs on rayon's current pool. If all have the same instruments and those fail to load, that is
+    /// the error, and no job is begun.
+    pub fn run(mut self, observer: &dyn Observer) -> Result<()> {
+        if let [only] = &self.groups[..] {
+            only.load()?;
+        }
+        // Together, so that few instruments are in memory at a time.
+        self.entries.sort_by_key(|entry| entry.work.as_ref().map(|work| work.0));
+        for (group, _) in self.entries.iter().filter_map(|entry| entry.work.as_ref()) {
+            *self.groups[*group].jobs_left.get_mut() += 1;
+        }
         // One loop for each thread, not one task for each job: a thread that waits inside a render would
         // otherwise begin another, and memory would grow with the batch. Idle threads help with the last pieces.
         let next = AtomicUsize::new(0);
         rayon::broadcast(|_| {
             while interrupt::check().is_ok() {
                 let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(job) = jobs.get(index) else { break };
-                let loading = |done, total| observer.loading(index, done, total);
-                observer.finished(
-                    index,
-                    job,
-                    self.run(job, &loading, &|share| observer.progress(index, share)),
-                );
+                let Some(entry) = self.entries.get(index) else { break };
+                let watch = Watch {
+                    loading: &|done, total| observer.loading(index, done, total),
+                    progress: &|share| observer.progress(index, share),
+                };
+                observer.finished(index, &entry.job, self.run_one(entry, watch).unwrap_or_else(Outcome::Failed));
+                entry.work.iter().for_each(|(group, _)| self.groups[*group].leave());
             }
         });
+        Ok(())
     }
 
-    fn run(&self, job: &Job, loading: Loading<'_>, progress: &(dyn Fn(f64) + Sync)) -> Outcome {
-        let rendered = match &job.hindrance {
-            Some(Hindrance::Repeat) => return Outcome::Skipped,
-            Some(Hindrance::Unusable(cause)) => Err(Error::unsupported(&job.input, cause)),
-            None => Piece::read(&job.input)
-                .and_then(|piece| self.render_observed(&piece, &job.output, loading, progress)),
+    fn run_one(&self, Entry { job, work }: &Entry, watch: Watch<'_>) -> Result<Outcome> {
+        let (group, options) = match (&job.hindrance, work) {
+            (Some(Hindrance::Unusable(cause)), _) => return Err(Error::unsupported(&job.input, cause)),
+            (None, Some(work)) => work,
+            _ => return Ok(Outcome::Skipped),
         };
-        rendered.map_or_else(Outcome::Failed, |mut report| {
-            if let Some(taken) = &job.displaced_from {
-                report.warnings.push(format!(
-                    "{} is taken, so it became {}",
-                    taken.display(),
-                    job.output.display()
-                ));
-            }
-            Outcome::Rendered(report)
-        })
+        let ((lineup, instruments), (bytes, name)) = (self.groups[*group].load()?, Piece::read_bytes(&job.input)?);
+        let digest = stamp::of_job(&bytes, options, &instruments);
+        if self.skips_existing && stamp::is_current(&job.output, &digest) {
+            return Ok(Outcome::Skipped);
+        }
+        let (piece, renderer) = (Piece::parse(&bytes, name)?, Renderer { lineup, options: options.clone() });
+        drop(bytes);
+        stamp::forget(&job.output);
+        let mut report = renderer.render_watched(&piece, &job.output, job.picture.as_deref(), watch)?;
+        let companions = report.stems.iter().chain(&job.picture);
+        if let Err(error) = stamp::write(&job.output, &digest, companions, self.skips_existing) {
+            report.warnings.push(format!("{error}; --skip-existing will render it again"));
+        }
+        if let Some(taken) = &job.displaced_from {
+            report.warnings.push(format!("{} is taken, so it became {}", taken.display(), job.output.display()));
+        }
+        Ok(Outcome::Rendered(report))
     }
 }

@@ -2,11 +2,9 @@
 
 use ebur128::{Channel, EbuR128, Mode};
 
-use super::Renderer;
+use super::{Pass, Renderer, Watch};
 use crate::dsp::limiter::CEILING;
 use crate::dsp::units::gain_to_db;
-use crate::instruments::Loading;
-use crate::midi::Piece;
 use crate::{Error, Result};
 
 const CLOSE_ENOUGH_LU: f64 = 0.2;
@@ -15,14 +13,8 @@ const MOST_CORRECTIONS: usize = 4;
 const MOST_LIMITING_DB: f64 = 12.0;
 
 /// The gain in dB, and a warning if it misses the target.
-pub(super) fn gain_for(
-    renderer: &Renderer,
-    piece: &Piece,
-    target: f64,
-    loading: Loading<'_>,
-    progress: &(dyn Fn(f64) + Sync),
-) -> Result<(f64, Option<String>)> {
-    let (loudness, peak_db) = measure(renderer, piece, 0.0, false, loading, progress)?;
+pub(super) fn gain_for(renderer: &Renderer, pass: Pass<'_>, target: f64) -> Result<(f64, Option<String>)> {
+    let (loudness, peak_db) = measure(renderer, Pass { gain_db: 0.0, limits: false, ..pass })?;
     if !loudness.is_finite() {
         return Ok((
             0.0,
@@ -39,7 +31,7 @@ pub(super) fn gain_for(
     let mut corrections = 0;
     loop {
         gain_db = gain_db.min(most_db);
-        let reached = measure(renderer, piece, gain_db, true, loading, &|_| {})?.0;
+        let reached = measure(renderer, Pass { gain_db, watch: Watch { progress: &|_| {}, ..pass.watch }, ..pass })?.0;
         if (target - reached).abs() <= CLOSE_ENOUGH_LU {
             return Ok((gain_db, None));
         }
@@ -52,17 +44,10 @@ pub(super) fn gain_for(
 }
 
 /// The integrated loudness in LUFS and the peak in dBFS.
-fn measure(
-    renderer: &Renderer,
-    piece: &Piece,
-    gain_db: f64,
-    limit: bool,
-    loading: Loading<'_>,
-    progress: &(dyn Fn(f64) + Sync),
-) -> Result<(f64, f64)> {
+fn measure(renderer: &Renderer, pass: Pass<'_>) -> Result<(f64, f64)> {
     let failed =
-        |error: ebur128::Error| Error::unsupported(&piece.name, format!("cannot measure loudness: {error}"));
-    let setup = renderer.setup;
+        |error: ebur128::Error| Error::unsupported(&pass.piece.name, format!("cannot measure loudness: {error}"));
+    let setup = renderer.options.setup();
     let mut meter =
         EbuR128::new(setup.channels() as u32, setup.rate, Mode::I | Mode::HISTOGRAM).map_err(failed)?;
     if setup.ambisonic {
@@ -71,7 +56,7 @@ fn measure(
             .set_channel_map(&[Channel::Left, Channel::Unused, Channel::Unused, Channel::Unused])
             .map_err(failed)?;
     }
-    let (totals, _) = renderer.pass(piece, gain_db, limit, loading, progress, &mut |samples| {
+    let (totals, _) = renderer.play(pass, &mut |samples| {
         meter.add_frames_f32(samples).map_err(failed)
     })?;
     let second_speaker_db = if setup.ambisonic { gain_to_db(2_f64.sqrt()) } else { 0.0 };

@@ -1,8 +1,9 @@
 //! From the rack's mix to finished frames: gain, limiter and ending.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
+use crate::dsp::TICK;
 use crate::dsp::block::Block;
 use crate::dsp::limiter::Limiter;
 use crate::dsp::mix::{LANES, interleave, peak};
@@ -12,7 +13,9 @@ use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Totals {
+    /// Those that were written, and the one of the piece after the last of them.
     pub frames: u64,
+    pub end_frame: u64,
     pub peak: f32,
 }
 
@@ -20,23 +23,27 @@ pub(super) struct Master<'a> {
     piece_name: &'a Path,
     setup: Setup,
     ending: Ending,
+    excerpt: Range<u64>,
     gain: f32,
     limiter: Option<Limiter>,
     interleaved: Vec<f32>,
+    unaligned: Vec<f32>,
     frames_taken: u64,
     totals: Totals,
 }
 
 impl<'a> Master<'a> {
-    pub fn new(piece_name: &'a Path, setup: Setup, ending: Ending, gain: f32, limit: bool) -> Self {
+    pub fn new(piece_name: &'a Path, setup: Setup, (ending, excerpt): (Ending, Range<u64>), gain: f32, limit: bool) -> Self {
         let limiter = limit.then(|| Limiter::new(setup.channels(), setup.rate));
         Self {
             piece_name,
             setup,
             ending,
+            excerpt,
             gain,
             limiter,
             interleaved: Vec::new(),
+            unaligned: Vec::new(),
             frames_taken: 0,
             totals: Totals::default(),
         }
@@ -62,21 +69,30 @@ impl<'a> Master<'a> {
             Some(limiter) => limiter.process(&self.interleaved),
             None => &self.interleaved,
         };
-        let wanted = self.ending.frames().map_or(u64::MAX, |frames| frames - self.totals.frames);
+        let wanted = self.ending.frames().unwrap_or(u64::MAX).min(self.excerpt.end) - self.totals.end_frame;
         let frames = wanted.min((ready.len() / channels) as u64);
-        let ready = &ready[..frames as usize * channels];
+        let skipped = self.excerpt.start.saturating_sub(self.totals.end_frame).min(frames);
+        let ready = &ready[skipped as usize * channels..frames as usize * channels];
         let odd_samples = ready.as_chunks::<LANES>().1;
         let loudest = peak(ready);
         if !loudest.is_finite() {
-            let seconds = self.totals.frames as f64 / f64::from(self.setup.rate);
+            let seconds = self.totals.end_frame as f64 / f64::from(self.setup.rate);
             let cause =
                 format!("near {seconds:.1} s the instrument's level is beyond all bounds; check its files");
             return Err(Error::unsupported(self.piece_name, cause));
         }
         self.totals.peak =
             odd_samples.iter().fold(self.totals.peak.max(loudest), |peak, sample| peak.max(sample.abs()));
-        self.totals.frames += frames;
-        sink(ready)?;
+        self.totals.frames += frames - skipped;
+        self.totals.end_frame += frames;
+        if self.excerpt.start.is_multiple_of(TICK as u64) {
+            sink(ready)?;
+        } else {
+            // Dither goes by whole ticks of the output, wherever blocks end.
+            self.unaligned.extend(ready);
+            let kept = if frames == wanted { 0 } else { self.unaligned.len() % (TICK * channels) };
+            sink(self.unaligned.drain(..self.unaligned.len() - kept).as_slice())?;
+        }
         Ok(if frames == wanted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     }
 }

@@ -1,14 +1,16 @@
 //! The output options of a render.
 
-use std::path::Path;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use crate::audio::{Container, SampleFormat};
 use crate::dsp::RATES;
 use crate::error::check_option as check;
+use crate::instruments::Setup;
 use crate::{Error, Result};
 
 /// What kind of audio to write. The default is 24-bit stereo at 48 kHz, limited, until silence.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct OutputOptions {
     /// Frames a second, from 8,000 to 384,000.
@@ -25,6 +27,14 @@ pub struct OutputOptions {
     pub normalize_lufs: Option<f64>,
     /// How long to go on after the last event; `None` is until silence.
     pub tail_seconds: Option<f64>,
+    /// What sounds before this time is played, but not written.
+    pub start_seconds: f64,
+    /// The most to write from `start_seconds` on.
+    pub duration_seconds: Option<f64>,
+    /// Also writes each division, instrument or sampler channel by itself: for `x.wav`, into `x.stems/`.
+    pub stems: bool,
+    /// Also draws the waveform and spectrogram, into this PNG file or this directory.
+    pub picture: Option<PathBuf>,
     /// Seeds every random choice.
     pub seed: u64,
     /// Four channels of first-order B-format (W, X, Y, Z, Furse-Malham) in place of stereo.
@@ -43,6 +53,10 @@ impl Default for OutputOptions {
             limiter: true,
             normalize_lufs: None,
             tail_seconds: None,
+            start_seconds: 0.0,
+            duration_seconds: None,
+            stems: false,
+            picture: None,
             seed: 0,
             ambisonic: false,
             allow_long: false,
@@ -56,10 +70,29 @@ impl OutputOptions {
         check("--gain", Some(self.gain_db), -120.0, 120.0)?;
         check("--normalize", self.normalize_lufs, -60.0, 0.0)?;
         check("--tail", self.tail_seconds, 0.0, 1e6)?;
+        check("--start", Some(self.start_seconds), 0.0, 1e9)?;
+        check("--duration", self.duration_seconds, 0.001, 1e9)?;
         if self.normalize_lufs.is_some() && self.gain_db != 0.0 {
             return Err(Error::usage("--gain and --normalize both set the level; give one of them"));
         }
         Ok(())
+    }
+
+    pub(super) fn setup(&self) -> Setup {
+        Setup { rate: self.rate, seed: self.seed, ambisonic: self.ambisonic }
+    }
+
+    /// The frames to write, if the piece lasts so long.
+    pub(super) fn excerpt(&self) -> Range<u64> {
+        let frames = |seconds: f64| (seconds * f64::from(self.rate)).round() as u64;
+        let start = frames(self.start_seconds);
+        start..self.duration_seconds.map_or(u64::MAX, |seconds| start + frames(seconds))
+    }
+
+    /// `output` is relative to the batch's directory.
+    pub(super) fn picture_for(&self, output: &Path) -> Option<PathBuf> {
+        let named = self.picture.as_ref()?;
+        Some(if super::plan::names_a_directory(named) { named.join(output).with_extension("png") } else { named.clone() })
     }
 
     pub(super) fn container_for(&self, output: &Path) -> Result<Container> {

@@ -15,6 +15,7 @@ pub struct Job {
     pub input: PathBuf,
     /// `-` is standard output.
     pub output: PathBuf,
+    pub(super) picture: Option<PathBuf>,
     pub(super) hindrance: Option<Hindrance>,
     /// The name that it would have had, but for an earlier job.
     pub(super) displaced_from: Option<PathBuf>,
@@ -29,12 +30,11 @@ pub(super) enum Hindrance {
 }
 
 impl Job {
-    /// A job with exactly these paths.
-    pub fn new(input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
-        Self { input: input.into(), output: output.into(), hindrance: None, displaced_from: None }
+    fn new(input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
+        Self { input: input.into(), output: output.into(), picture: None, hindrance: None, displaced_from: None }
     }
 
-    fn unusable(input: &Path, cause: String) -> Self {
+    pub(super) fn unusable(input: &Path, cause: String) -> Self {
         Self { hindrance: Some(Hindrance::Unusable(cause)), ..Self::new(input, "") }
     }
 }
@@ -44,6 +44,32 @@ impl Job {
 /// `output` is a file, a directory (it exists or ends in a slash), `-`, or `None` for the current directory.
 /// Where two inputs would share a name, the later gets `-2`, `-3` and so on before its extension.
 pub fn plan(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) -> Result<Vec<Job>> {
+    if options.stems && output == Some(Path::new("-")) {
+        return Err(Error::usage("--stems are named after the output, so it cannot be -"));
+    }
+    let mut jobs = name_outputs(inputs, output, options)?;
+    if let Some(file) = options.picture.as_ref().filter(|picture| !names_a_directory(picture)) {
+        if !files::has_extension(file, &["png"]) || jobs.len() > 1 {
+            let advice = "name a .png file, or for several pieces a directory, with a slash at its end";
+            return Err(Error::usage(format!("--picture {}: {advice}", file.display())));
+        }
+    }
+    for job in &mut jobs {
+        let within = output.filter(|output| names_a_directory(output)).and_then(|directory| job.output.strip_prefix(directory).ok());
+        let named_after = if job.output == Path::new("-") { &job.input } else { &job.output };
+        let whole = if output.is_none() { named_after } else { Path::new(named_after.file_name().unwrap_or_default()) };
+        job.picture = options.picture_for(within.unwrap_or(whole));
+    }
+    Ok(jobs)
+}
+
+/// The text of a list of jobs, in any common encoding. The path `-` is standard input.
+pub fn read_manifest(path: &Path) -> Result<String> {
+    const LARGEST: u64 = 1024 * files::MIB;
+    Ok(crate::text::decode(&files::read_or_stdin(path, LARGEST)?.0).into_owned())
+}
+
+fn name_outputs(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) -> Result<Vec<Job>> {
     let is_standard = |path: &Path| path == Path::new("-");
     if inputs.iter().filter(|input| is_standard(input)).count() > 1 {
         return Err(Error::usage("standard input can be read only once"));
@@ -91,13 +117,17 @@ pub fn plan(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) 
     Ok(jobs)
 }
 
-fn names_a_directory(path: &Path) -> bool {
+pub(super) fn names_a_directory(path: &Path) -> bool {
     path.is_dir() || path.as_os_str().to_string_lossy().ends_with(std::path::is_separator)
 }
 
 /// Names are compared without letter case, because the outputs may land on, or move to, such a file system.
+pub(super) fn name_key(path: &Path) -> String {
+    std::path::absolute(path).as_deref().unwrap_or(path).to_string_lossy().to_lowercase()
+}
+
 fn separate_outputs(jobs: &mut [Job]) {
-    let key = |path: &Path| path.to_string_lossy().to_lowercase();
+    let key = name_key;
     let mut taken: HashSet<String> = jobs.iter().map(|job| key(&job.output)).collect();
     let (mut given, mut done) = (HashSet::new(), HashSet::new());
     for job in jobs.iter_mut().filter(|job| job.hindrance.is_none()) {

@@ -15,7 +15,7 @@ pub(crate) const CONCERT_PITCH_HZ: f64 = 440.0;
 pub(crate) const PITCH_RANGE_HZ: std::ops::RangeInclusive<f64> = 100.0..=1000.0;
 
 /// How an instrument is to be tuned. The default leaves it as it is.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct TuningOptions {
     /// The pitch of a' (key 69), from 100 to 1000.

@@ -1,14 +1,20 @@
 //! What the tests share: a folder to run in, MIDI files to play, and measurements of sound.
 
 mod audio;
+#[cfg(all(target_os = "linux", feature = "live"))]
+mod jack;
 mod midi;
+mod process;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 pub use audio::Audio;
+#[cfg(all(target_os = "linux", feature = "live"))]
+pub use jack::{Jack, Started};
 pub use midi::Midi;
+pub use process::*;
 
 /// A temporary folder that is also the working and the home directory of the program.
 pub struct Folder(tempfile::TempDir);

@@ -114,6 +114,9 @@ trait PipeStore: Send + Sync {
 
     /// The room, if the pipes need one.
     fn effects(&self) -> Vec<Box<dyn Effect>>;
+
+    /// As [`Model::files`](crate::instruments::Model::files).
+    fn files(&self) -> Vec<std::path::PathBuf>;
 }
 
 /// Pipes that play, under the rules of [`Instrument`].

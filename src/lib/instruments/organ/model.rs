@@ -12,7 +12,7 @@ use super::{Action, Organ, PipeStore, registration};
 use crate::Result;
 use crate::instruments::arrangement::{self, Arrangement, Character, Role, Routing, Score, Target};
 use crate::instruments::{
-    Account, Control, Description, Hookup, InstrumentOptions, Loading, MOST_LIVE_EVENTS, Model, Pace,
+    Account, Control, Description, Hookup, InstrumentOptions, Loading, MOST_LIVE_EVENTS, Model, Pace, Parts,
     Performance,
 };
 use crate::midi::{Event, Message, Piece, PieceEvent, controller};
@@ -201,8 +201,7 @@ impl Model for OrganModel {
     }
 
     fn perform_observed(&self, piece: &Piece, pace: Pace, loading: Loading<'_>) -> Result<Performance> {
-        let is_recorded = self.recorded_routing(piece).is_some();
-        self.stage(self.plan(piece), if is_recorded { Player::Recorded } else { Player::None }, pace, loading)
+        self.stage(self.plan(piece), self.console.clone(), self.player_of(piece), pace, loading)
     }
 
     fn perform_live(&self, piece: &Piece, pace: Pace) -> Result<(Performance, Hookup)> {
@@ -218,7 +217,23 @@ impl Model for OrganModel {
         if !plan.map.follows_recording() {
             plan.map = MidiMap::new(self.layout(), plan.arrangement.keyboards.clone());
         }
-        Ok((self.stage(plan, Player::Live, pace, &|_, _| {})?, hookup))
+        Ok((self.stage(plan, self.console.clone(), Player::Live, pace, &|_, _| {})?, hookup))
+    }
+
+    fn parts(&self) -> Parts {
+        let divisions = self.layout().keyboards.iter().enumerate();
+        let with_stops = divisions.filter(|(index, _)| self.layout().stops.iter().any(|stop| stop.keyboard == *index));
+        Parts::Divisions(with_stops.map(|(index, keyboard)| (index, keyboard.name.clone())).collect())
+    }
+
+    fn perform_division(&self, piece: &Piece, pace: Pace, loading: Loading<'_>, division: usize) -> Result<Performance> {
+        let mut console = self.console.clone();
+        console.keep_only(division);
+        self.stage(self.plan(piece), console, self.player_of(piece), pace, loading)
+    }
+
+    fn files(&self) -> Vec<std::path::PathBuf> {
+        self.pipes.files()
     }
 
     fn controls(&self) -> Vec<Control> {
@@ -236,10 +251,13 @@ enum Player {
 }
 
 impl OrganModel {
-    fn stage(&self, plan: Plan<'_>, player: Player, pace: Pace, loading: Loading<'_>) -> Result<Performance> {
+    fn player_of(&self, piece: &Piece) -> Player {
+        if self.recorded_routing(piece).is_some() { Player::Recorded } else { Player::None }
+    }
+
+    fn stage(&self, plan: Plan<'_>, mut console: Console, player: Player, pace: Pace, loading: Loading<'_>) -> Result<Performance> {
         let Plan { routing, arrangement, map, registration } = plan;
         let events: Vec<Event> = arrangement.events.iter().map(|event| event.at_rate(self.rate)).collect();
-        let mut console = self.console.clone();
         let as_loaded = || knobs_in(&self.layout().drawn_at_start());
         console.draw_only(&registration.map_or_else(as_loaded, |preset| preset.drawn.clone()));
         let mut actions = Vec::new();

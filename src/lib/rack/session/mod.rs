@@ -14,7 +14,7 @@ use crate::dsp::fader::Fade;
 use crate::error::Fault;
 use crate::files::{self, MIB};
 use crate::formats::lscp::{self, ChannelOp, Command, Dialect, MapOp, Op, Side};
-use crate::instruments::{Control, Description, Hookup, InstrumentOptions, Model, Pace, Performance, PresetName, Setup};
+use crate::instruments::{Control, Description, Hookup, InstrumentOptions, Model, Pace, Parts, Performance, PresetName, Setup};
 use crate::midi::Piece;
 use crate::{Error, Result};
 
@@ -176,6 +176,18 @@ impl Model for Session {
 
     fn perform_live(&self, piece: &Piece, _: Pace) -> Result<(Performance, Hookup)> {
         live::perform(self, piece)
+    }
+
+    fn parts(&self) -> Parts {
+        Parts::Channels
+    }
+
+    fn files(&self) -> Vec<PathBuf> {
+        let loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        let of_loaded = |(recipe, loaded): &(Recipe, Loaded)| {
+            loaded.lineup.models().flat_map(Model::files).chain([recipe.source.file.clone()]).collect::<Vec<_>>()
+        };
+        loaded.iter().flat_map(of_loaded).chain(self.mapped.iter().map(|(_, source)| source.file.clone())).collect()
     }
 
     fn controls(&self) -> Vec<Control> {

@@ -3,6 +3,7 @@
 mod image;
 mod package;
 
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -59,6 +60,22 @@ pub(crate) enum Storage {
 impl Storage {
     pub fn beside(organ_file: &Path) -> Self {
         Self::Folder(organ_file.parent().unwrap_or(Path::new("")).to_owned())
+    }
+
+    /// Those of `paths` that are files of their own, sorted. Each folder is read once, however many it holds.
+    pub fn loose_files<'a>(&self, paths: impl Iterator<Item = &'a str>) -> Vec<PathBuf> {
+        let Self::Folder(root) = self else { return Vec::new() };
+        let mut by_folder: HashMap<&str, HashSet<String>> = HashMap::new();
+        for (folder, name) in paths.map(|path| path.rsplit_once(['/', '\\']).unwrap_or((".", path))) {
+            by_folder.entry(folder).or_default().insert(name.to_lowercase());
+        }
+        let mut found = Vec::new();
+        for (folder, wanted) in by_folder.iter().filter_map(|(folder, wanted)| Some((files::find(root, folder)?, wanted))) {
+            let names = files::names_in(&folder).into_iter().filter(|name| wanted.contains(&name.to_lowercase()));
+            found.extend(names.map(|name| folder.join(name)));
+        }
+        found.sort();
+        found
     }
 
     /// Finds a path as an organ file writes it, with either separator and in any letter case.

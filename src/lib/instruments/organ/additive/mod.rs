@@ -118,6 +118,10 @@ impl PipeStore for Store {
         )))
     }
 
+    fn files(&self) -> Vec<std::path::PathBuf> {
+        self.source.files.clone()
+    }
+
     fn effects(&self) -> Vec<Box<dyn Effect>> {
         vec![Box::new(room::Room::new(&self.sound, self.setup))]
     }

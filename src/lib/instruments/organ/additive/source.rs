@@ -48,6 +48,8 @@ pub(super) struct Source {
     pub ranks: Vec<Vec<Arc<Rank>>>,
     pub registrations: Vec<Registration>,
     pub extras: Extras,
+    /// Those that an instrument's directory was read from.
+    pub files: Vec<PathBuf>,
     /// One stop, always drawn, on a keyboard as wide as it is.
     pub is_single_stop: bool,
 }
@@ -68,11 +70,14 @@ impl Source {
         let directory =
             definition_path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
         let mut source = Self::read_definition(definition_path, &[&parent_of(directory), directory])?;
+        source.files = source.ranks.iter().flatten().map(|rank| rank.path.clone()).chain([definition_path.into()]).collect();
         if let Some(path) = files::find(directory, extras::FILE_NAME) {
+            source.files.push(path.clone());
             source.extras = extras::parse(&files::read_text(&path, LARGEST_FILE)?)
                 .map_err(|fault| fault.in_file(&path))?;
         }
         if let Some(path) = user_presets_for(directory).or_else(|| files::find(directory, "presets")) {
+            source.files.push(path.clone());
             let presets =
                 presets::parse(&files::read(&path, LARGEST_FILE)?).map_err(|fault| fault.in_file(&path))?;
             // With another number of groups they are another organ's, and Aeolus drops them too.

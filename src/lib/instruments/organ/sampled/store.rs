@@ -179,6 +179,12 @@ impl PipeStore for Store {
         Ok(Box::new(Chests::new(&self.set.organ, pipes, self.sound, self.setup, pace)))
     }
 
+    fn files(&self) -> Vec<std::path::PathBuf> {
+        let pipes = self.sites.iter().map(|site| site.pipe(&self.set.organ));
+        let samples = pipes.flat_map(|pipe| pipe.attacks.iter().map(|attack| &attack.release).chain(&pipe.releases));
+        self.set.storage.loose_files(samples.map(|sample| &*sample.file.path))
+    }
+
     fn effects(&self) -> Vec<Box<dyn Effect>> {
         Vec::new()
     }
