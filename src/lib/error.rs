@@ -65,7 +65,9 @@ impl Error {
         match self {
             Self::Io { path, action, cause } => format!("cannot {action} {} ({cause})", path.display()),
             Self::Malformed { path, place, cause } => format!("{cause}, in {}{place}", path.display()),
-            Self::Unsupported { path, cause } | Self::OverLimit { path, cause } => format!("{cause}, in {}", path.display()),
+            Self::Unsupported { path, cause } | Self::OverLimit { path, cause } => {
+                format!("{cause}, in {}", path.display())
+            }
             other => other.to_string(),
         }
     }

@@ -6,9 +6,13 @@ use crate::support::{Audio, Folder, Midi, assert_near};
 fn an_excerpt_has_the_samples_of_the_whole() {
     let (folder, midi) = (Folder::new(), Midi::chorale(2));
     let whole = folder.render(&midi, "");
-    assert!(folder.render(&midi, "--start 0:00.501 --duration 0.25").samples == whole.samples[2 * 24_048..][..2 * 12_000]);
+    assert!(
+        folder.render(&midi, "--start 0:00.501 --duration 0.25").samples
+            == whole.samples[2 * 24_048..][..2 * 12_000]
+    );
     assert!(folder.render(&midi, "--start 1 --duration 1000").samples == whole.samples[2 * 48_000..]);
-    let dithered = |jobs| folder.ok(&format!("render in.mid -o - --bits 16 --start 0.2001 --tail 0 -j {jobs}")).stdout;
+    let dithered =
+        |jobs| folder.ok(&format!("render in.mid -o - --bits 16 --start 0.2001 --tail 0 -j {jobs}")).stdout;
     assert!(dithered(1) == dithered(2));
     folder.fails("render in.mid -o late.wav --start 100", 1, "before --start");
     assert!(!folder.path("late.wav").exists());
@@ -35,7 +39,9 @@ fn a_picture_is_bright_where_the_note_is() {
     let mut reader = png::Decoder::new(std::io::Cursor::new(folder.read("p.png"))).read_info().unwrap();
     let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
     let width = reader.next_frame(&mut pixels).unwrap().width as usize;
-    let light = |x: usize, y: usize| pixels[3 * (y * width + x)..][..3].iter().map(|&part| u32::from(part)).sum::<u32>();
+    let light = |x: usize, y: usize| {
+        pixels[3 * (y * width + x)..][..3].iter().map(|&part| u32::from(part)).sum::<u32>()
+    };
     // The spectrogram's 500 rows, from row 236, span three decades down from 20 kHz.
     let brightest = (236..736).max_by_key(|&y| light(1100, y)).unwrap();
     assert_near(20_000.0 / 1000_f64.powf((brightest - 236) as f64 / 500.0), 440.0, 15.0);

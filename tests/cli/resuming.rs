@@ -6,13 +6,16 @@ const QUICK: &str = "-i tonewheel --tail 0 --rate 16000";
 
 fn folder_with_pieces(count: u8) -> Folder {
     let folder = Folder::new();
-    (0..count).for_each(|number| folder.write(&format!("in/{number}.mid"), Midi::new().note(1, 40 + number, 0.0, 0.3).bytes()));
+    (0..count).for_each(|number| {
+        folder.write(&format!("in/{number}.mid"), Midi::new().note(1, 40 + number, 0.0, 0.3).bytes())
+    });
     folder
 }
 
 /// The inputs that a call rendered, sorted.
 fn rendered(folder: &Folder, call: &str) -> Vec<String> {
-    let lines = folder.ok(&format!("render --json {call}")).json().into_iter().filter(|line| line["status"] == "ok");
+    let lines =
+        folder.ok(&format!("render --json {call}")).json().into_iter().filter(|line| line["status"] == "ok");
     let mut inputs: Vec<String> = lines.map(|line| line["input"].as_str().unwrap().to_owned()).collect();
     inputs.sort();
     inputs
@@ -32,7 +35,12 @@ fn a_manifest_gives_each_job_its_options_and_a_wrong_line_fails_alone() {
     ];
     folder.write("jobs.jsonl", format!("\u{feff}{}", lines.join("\r\n")));
     let run = folder.fails(&format!("render --manifest jobs.jsonl -o out {QUICK}"), 1, "4 of 6 files failed");
-    for message in ["jobs.jsonl:4: unexpected argument '--presett'", "an earlier job writes", "'tonewheel'?", "jobs.jsonl:7: not a JSON"] {
+    for message in [
+        "jobs.jsonl:4: unexpected argument '--presett'",
+        "an earlier job writes",
+        "'tonewheel'?",
+        "jobs.jsonl:7: not a JSON",
+    ] {
         assert!(run.stderr.contains(message), "{}", run.stderr);
     }
     assert_eq!(folder.list("out"), ["0.wav", "b.wav"]);
@@ -62,7 +70,11 @@ fn only_outputs_whose_input_instrument_or_options_changed_are_made_again() {
 #[test]
 fn an_edited_stop_is_a_changed_instrument() {
     let folder = folder_with_pieces(1);
-    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/stops")).unwrap().flatten().filter(|entry| entry.path().is_file()) {
+    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/stops"))
+        .unwrap()
+        .flatten()
+        .filter(|entry| entry.path().is_file())
+    {
         folder.write(&format!("stops/{}", entry.file_name().display()), std::fs::read(entry.path()).unwrap());
     }
     let stop = folder.list("stops").into_iter().find(|name| name.contains("principal")).unwrap();
@@ -76,7 +88,8 @@ fn an_edited_stop_is_a_changed_instrument() {
 #[test]
 fn shards_part_a_batch_evenly_in_whatever_order_it_is_given() {
     let folder = folder_with_pieces(5);
-    let shard = |inputs: &str, number| rendered(&folder, &format!("{inputs} -o out/ {QUICK} --shard {number}/2"));
+    let shard =
+        |inputs: &str, number| rendered(&folder, &format!("{inputs} -o out/ {QUICK} --shard {number}/2"));
     assert_eq!(shard("in", 1), ["in/0.mid", "in/2.mid", "in/4.mid"]);
     assert_eq!(shard("in/4.mid in/0.mid in/3.mid in/2.mid in/1.mid", 2), ["in/1.mid", "in/3.mid"]);
     folder.fails("render in --shard 0/2", 2, "K from 1 to N");
@@ -92,6 +105,9 @@ fn a_killed_batch_resumes_to_the_same_bytes() {
     batch.kill().and_then(|()| batch.wait()).unwrap();
     assert!(rendered(&folder, &call).len() < 60);
     for name in folder.list("whole") {
-        assert!(Audio::read(&folder.path(&format!("out/{name}"))) == Audio::read(&folder.path(&format!("whole/{name}"))));
+        assert!(
+            Audio::read(&folder.path(&format!("out/{name}")))
+                == Audio::read(&folder.path(&format!("whole/{name}")))
+        );
     }
 }

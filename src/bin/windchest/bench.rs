@@ -2,8 +2,8 @@
 
 use std::process::ExitCode;
 
-use windchest::{live, lscp};
 use windchest::render::{self, Measurement};
+use windchest::{live, lscp};
 
 use crate::terminal;
 
@@ -48,7 +48,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let callback = ["", CALLBACK].contains(&filter.as_str()).then(live::bench).transpose()?;
     let queries = ["", LSCP].contains(&filter.as_str()).then(lscp::bench).transpose()?;
     if args.json {
-        let all = serde_json::json!({ "simd": simd, "workloads": workloads, CALLBACK: callback, LSCP: queries });
+        let all =
+            serde_json::json!({ "simd": simd, "workloads": workloads, CALLBACK: callback, LSCP: queries });
         return terminal::print_json(&all).map(|()| ExitCode::SUCCESS);
     }
     if let Some(times) = callback {

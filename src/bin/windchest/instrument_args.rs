@@ -186,7 +186,10 @@ impl InstrumentArgs {
             return Ok(self.list.clone());
         }
         let changed = |mut options: InstrumentOptions| {
-            self.given.iter().try_for_each(|(spec, value)| (spec.apply)(&mut options, value)).map(|()| options)
+            self.given
+                .iter()
+                .try_for_each(|(spec, value)| (spec.apply)(&mut options, value))
+                .map(|()| options)
         };
         others.iter().cloned().map(changed).collect()
     }

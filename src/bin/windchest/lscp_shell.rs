@@ -55,6 +55,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     options.no_doc = args.no_doc;
     let failed = lscp::shell(&options)?;
     let name = options.script.unwrap_or_else(|| "standard input".into());
-    failed.iter().for_each(|line| terminal::error(format_args!("{}:{line}: this command failed", name.display())));
+    failed
+        .iter()
+        .for_each(|line| terminal::error(format_args!("{}:{line}: this command failed", name.display())));
     Ok(if failed.is_empty() { ExitCode::SUCCESS } else { ExitCode::from(crate::BAD_INPUT) })
 }

@@ -53,18 +53,23 @@ fn add(text: &str, defaults: &Defaults<'_>, batch: &mut Batch) -> Result<(), Str
     }
     let line = Line::try_parse_from(words(&object)?).map_err(|error| {
         let message = error.to_string();
-        let told = message.lines().map(str::trim).take_while(|line| !line.starts_with("Usage") && !line.starts_with("For more"));
+        let told = message
+            .lines()
+            .map(str::trim)
+            .take_while(|line| !line.starts_with("Usage") && !line.starts_with("For more"));
         told.filter(|line| !line.is_empty()).collect::<Vec<_>>().join("; ").replacen("error: ", "", 1)
     })?;
     if [Some(&line.input), line.output.as_ref()].into_iter().flatten().any(|path| path == Path::new("-")) {
         return Err("a job of a manifest cannot use standard input or output".to_owned());
     }
-    let (instruments, options) = (line.instruments.over(defaults.instruments)?, line.audio.over(defaults.options.clone()));
+    let (instruments, options) =
+        (line.instruments.over(defaults.instruments)?, line.audio.over(defaults.options.clone()));
     let output = match (defaults.directory, line.output) {
         (Some(directory), named) => Some(directory.join(named.unwrap_or_default())),
         (None, named) => named,
     };
-    let added = render::plan(&[line.input], output.as_deref(), &options).and_then(|jobs| batch.add(jobs, &instruments, options));
+    let added = render::plan(&[line.input], output.as_deref(), &options)
+        .and_then(|jobs| batch.add(jobs, &instruments, options));
     added.map_err(|error| error.to_string())
 }
 
@@ -80,7 +85,9 @@ fn words(object: &Map<String, Value>) -> Result<Vec<String>, String> {
         let option = format!("--{}", key.trim_start_matches('-').replace('_', "-").to_lowercase());
         match (key.as_str(), value) {
             ("options", Value::Object(inner)) => all.extend(words(inner)?),
-            ("options", Value::String(line)) => all.extend(shlex::split(line).ok_or("\"options\" has an open quote")?),
+            ("options", Value::String(line)) => {
+                all.extend(shlex::split(line).ok_or("\"options\" has an open quote")?)
+            }
             ("options", Value::Array(items)) => {
                 for item in items {
                     all.push(plain(key, item)?);

@@ -66,8 +66,11 @@ pub struct OutputArgs {
 }
 
 fn seconds(text: &str) -> Result<f64, String> {
-    let mut parts = text.split(':').map(|part| part.trim().parse::<f64>().ok().filter(|part| part.is_sign_positive()));
-    parts.try_fold(0.0, |sum, part| Some(60.0 * sum + part?)).ok_or_else(|| "it is neither seconds nor M:SS".to_owned())
+    let mut parts =
+        text.split(':').map(|part| part.trim().parse::<f64>().ok().filter(|part| part.is_sign_positive()));
+    parts
+        .try_fold(0.0, |sum, part| Some(60.0 * sum + part?))
+        .ok_or_else(|| "it is neither seconds nor M:SS".to_owned())
 }
 
 impl OutputArgs {

@@ -67,17 +67,26 @@ struct BatchArgs {
 }
 
 fn shard(text: &str) -> Result<(usize, usize), &'static str> {
-    let numbers = text.split_once('/').and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
+    let numbers =
+        text.split_once('/').and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
     numbers.ok_or("it is not K/N, as in 2/8")
 }
 
 fn gather(args: &Args) -> windchest::Result<Batch> {
     let (mut batch, options) = (Batch::default(), args.audio.over(OutputOptions::default()));
     if let Some(path) = &args.batch.manifest {
-        let defaults = Defaults { directory: args.output.as_deref(), instruments: &args.instruments.list, options: &options };
+        let defaults = Defaults {
+            directory: args.output.as_deref(),
+            instruments: &args.instruments.list,
+            options: &options,
+        };
         manifest::read(path, &defaults, &mut batch)?;
     } else {
-        batch.add(render::plan(&args.inputs, args.output.as_deref(), &options)?, &args.instruments.list, options)?;
+        batch.add(
+            render::plan(&args.inputs, args.output.as_deref(), &options)?,
+            &args.instruments.list,
+            options,
+        )?;
     }
     if let Some((number, count)) = args.batch.shard {
         batch.shard(number, count)?;

@@ -70,7 +70,13 @@ pub(crate) trait Model: Send + Sync {
     }
 
     /// Like [`perform_observed`](Self::perform_observed), with all but one of its [`Parts::Divisions`] silent.
-    fn perform_division(&self, piece: &Piece, pace: Pace, loading: Loading<'_>, _division: usize) -> Result<Performance> {
+    fn perform_division(
+        &self,
+        piece: &Piece,
+        pace: Pace,
+        loading: Loading<'_>,
+        _division: usize,
+    ) -> Result<Performance> {
         self.perform_observed(piece, pace, loading)
     }
 

@@ -75,11 +75,16 @@ impl InstrumentOptions {
 
     /// Those of its values that are files.
     pub(crate) fn named_files(&self) -> Vec<PathBuf> {
-        let preset_file = self.preset.iter().flat_map(|preset| [preset.as_str(), preset.rsplit_once(':').map_or("", |(file, _)| file)]);
+        let preset_file = self
+            .preset
+            .iter()
+            .flat_map(|preset| [preset.as_str(), preset.rsplit_once(':').map_or("", |(file, _)| file)]);
         let effect_values = self.effects.iter().flat_map(|effect| effect.split([',', '=']));
-        let values = self.settings.iter().map(|(_, value)| value).chain([&self.spec]).chain(&self.tuning.temperament);
+        let values =
+            self.settings.iter().map(|(_, value)| value).chain([&self.spec]).chain(&self.tuning.temperament);
         let texts = values.map(String::as_str).chain(preset_file).chain(effect_values).map(PathBuf::from);
-        let paths = [&self.config, &self.programs, &self.room, &self.tuning.keymap].into_iter().flatten().cloned();
+        let paths =
+            [&self.config, &self.programs, &self.room, &self.tuning.keymap].into_iter().flatten().cloned();
         texts.chain(paths).filter(|path| path.is_file()).collect()
     }
 

@@ -134,5 +134,13 @@ pub(super) fn link(rate: u32, records_sound: bool) -> (EngineEnd, SessionEnd) {
         records_sound.then(|| RingBuffer::new(2 * BUFFERED_SECONDS * rate as usize)).unzip();
     let meters = Arc::new(Meters::default());
     let engine = EngineEnd { commands, reports: report_writer, sound: sound_writer, meters: meters.clone() };
-    (engine, SessionEnd { sender: Sender(Arc::new(Mutex::new(Receiver::Engine(command_writer)))), reports, sound, meters })
+    (
+        engine,
+        SessionEnd {
+            sender: Sender(Arc::new(Mutex::new(Receiver::Engine(command_writer)))),
+            reports,
+            sound,
+            meters,
+        },
+    )
 }

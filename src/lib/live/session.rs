@@ -87,7 +87,12 @@ pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &d
         failure: None,
     };
     session.send(first);
-    let inputs = Inputs::open(options, |name| device.carries_midi(name), session.link.sender.clone(), &mut session.notices)?;
+    let inputs = Inputs::open(
+        options,
+        |name| device.carries_midi(name),
+        session.link.sender.clone(),
+        &mut session.notices,
+    )?;
     let stream = device.start(Engine::new(engine_end, options, setup.rate), session.link.meters.clone())?;
     session.notices.insert(0, Notice::Status(format!("playing on {}", stream.description())));
 

@@ -27,7 +27,8 @@ pub struct QueryTimes {
 
 /// Starts a server without devices on a free port, and times it.
 pub fn bench() -> Result<QueryTimes> {
-    let ((service, _rig), socket, is_done) = (Service::without_devices()?, bind(&format!("{HOST}:0"))?, AtomicBool::new(false));
+    let ((service, _rig), socket, is_done) =
+        (Service::without_devices()?, bind(&format!("{HOST}:0"))?, AtomicBool::new(false));
     let address = socket.local_addr();
     let times = thread::scope(|scope| {
         scope.spawn(|| listener::run(socket, &service, || !is_done.load(Relaxed)));
@@ -37,11 +38,16 @@ pub fn bench() -> Result<QueryTimes> {
     });
     let mut times = times.map_err(|cause| Error::Device(format!("loopback: {cause}")))?;
     times.sort_by(f64::total_cmp);
-    Ok(QueryTimes { clients: CLIENTS, median_seconds: times[times.len() / 2], percentile_99_seconds: times[times.len() * 99 / 100] })
+    Ok(QueryTimes {
+        clients: CLIENTS,
+        median_seconds: times[times.len() / 2],
+        percentile_99_seconds: times[times.len() * 99 / 100],
+    })
 }
 
 fn time_queries(address: SocketAddr) -> io::Result<Vec<f64>> {
-    let mut clients: Vec<_> = (0..CLIENTS).map(|_| TcpStream::connect(address).map(BufReader::new)).collect::<io::Result<_>>()?;
+    let mut clients: Vec<_> =
+        (0..CLIENTS).map(|_| TcpStream::connect(address).map(BufReader::new)).collect::<io::Result<_>>()?;
     let ask = |turn: usize| {
         let (client, started) = (&mut clients[turn % CLIENTS], Instant::now());
         client.get_mut().write_all(b"GET CHANNELS\r\n")?;

@@ -46,17 +46,27 @@ impl Connection {
     }
 
     /// Each reply is one call of `write`, since liblscp takes the end of a read for the end of a reply.
-    pub fn receive(&mut self, bytes: &[u8], mut write: impl FnMut(&[u8]) -> Result<(), Closed>) -> Result<(), Closed> {
+    pub fn receive(
+        &mut self,
+        bytes: &[u8],
+        mut write: impl FnMut(&[u8]) -> Result<(), Closed>,
+    ) -> Result<(), Closed> {
         for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
             let typed = piece.strip_suffix(b"\n").unwrap_or(piece);
-            if self.is_interactive { self.editor.edit(typed) } else { self.editor.append(typed) }
+            if self.is_interactive {
+                self.editor.edit(typed)
+            } else {
+                self.editor.append(typed)
+            }
             if self.editor.length() > LONGEST_LINE {
                 write(Reply::encode(Err(format!("a line is at most {LONGEST_LINE} bytes long"))).as_bytes())?;
                 return Err(Closed);
             }
             if typed.len() < piece.len() {
                 let line = self.editor.take_line();
-                Some(self.respond(&line)?).filter(|reply| !reply.is_empty()).map_or(Ok(()), |reply| write(&reply))?;
+                Some(self.respond(&line)?)
+                    .filter(|reply| !reply.is_empty())
+                    .map_or(Ok(()), |reply| write(&reply))?;
             } else if self.is_interactive {
                 write(&self.editor.state())?;
             }
@@ -93,7 +103,10 @@ impl Connection {
                 if !ends_in_return {
                     std::thread::sleep(SUBSCRIPTION_DELAY);
                 }
-                command.topic().into_iter().for_each(|topic| self.subscriber.set(topic, op == ConnectionOp::Subscribe));
+                command
+                    .topic()
+                    .into_iter()
+                    .for_each(|topic| self.subscriber.set(topic, op == ConnectionOp::Subscribe));
             }
             ConnectionOp::Echo => self.echoes = command.is_on(),
             ConnectionOp::Interact => self.is_interactive = command.is_on(),

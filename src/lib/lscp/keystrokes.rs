@@ -49,7 +49,13 @@ impl LineEditor {
             self.line.clone_from(&progress.corrected);
         }
         let length = self.line.len();
-        let state = if progress.is_complete { 0 } else if progress.valid < length { 1 } else { 2 };
+        let state = if progress.is_complete {
+            0
+        } else if progress.valid < length {
+            1
+        } else {
+            2
+        };
         let mut marks = [(length - self.after_cursor, "{{CU}}"), (progress.valid, "{{GF}}")];
         marks.sort_by_key(|mark| mark.0);
         let (mut text, mut copied) = (format!("SHU:{state}:").into_bytes(), 0);
@@ -57,14 +63,21 @@ impl LineEditor {
             text.extend([&self.line[std::mem::replace(&mut copied, place)..place], mark.as_bytes()].concat());
         }
         text.extend(&self.line[copied..]);
-        let next: Vec<&str> = progress.words.iter().copied().chain(progress.arguments.iter().map(String::as_str)).collect();
-        text.extend(format!("{{{{SB}}}}{}{{{{PB}}}}{}\n", progress.suggestion(length), next.join(" | ")).bytes());
+        let next: Vec<&str> =
+            progress.words.iter().copied().chain(progress.arguments.iter().map(String::as_str)).collect();
+        text.extend(
+            format!("{{{{SB}}}}{}{{{{PB}}}}{}\n", progress.suggestion(length), next.join(" | ")).bytes(),
+        );
         if self.documents && self.reference != progress.reference {
             self.reference = progress.reference.take();
-            text.extend(match self.reference.as_ref().map(|reference| reference.lines().collect::<Vec<_>>()) {
-                Some(lines) => format!("SHD:1:{}\r\n{}\r\n.\r\n", lines[0], lines.join("\r\n")).into_bytes(),
-                None => b"SHD:0\r\n".to_vec(),
-            });
+            text.extend(
+                match self.reference.as_ref().map(|reference| reference.lines().collect::<Vec<_>>()) {
+                    Some(lines) => {
+                        format!("SHD:1:{}\r\n{}\r\n.\r\n", lines[0], lines.join("\r\n")).into_bytes()
+                    }
+                    None => b"SHD:0\r\n".to_vec(),
+                },
+            );
         }
         text
     }

@@ -38,7 +38,11 @@ impl Peer {
 }
 
 /// Accepts clients for as long as `goes_on`, which is asked often, says so.
-pub(super) fn run(socket: TcpListener, service: &Arc<Service>, mut goes_on: impl FnMut() -> bool) -> Result<()> {
+pub(super) fn run(
+    socket: TcpListener,
+    service: &Arc<Service>,
+    mut goes_on: impl FnMut() -> bool,
+) -> Result<()> {
     socket.set_nonblocking(true).map_err(|cause| Error::Device(format!("cannot listen: {cause}")))?;
     let mut peers: Vec<Weak<Peer>> = Vec::new();
     while goes_on() {
@@ -46,11 +50,15 @@ pub(super) fn run(socket: TcpListener, service: &Arc<Service>, mut goes_on: impl
             thread::sleep(LOOK_EVERY);
             continue;
         };
-        let is_ready = stream.set_nonblocking(false).and(stream.set_nodelay(true)).and(stream.set_write_timeout(Some(WRITE_PATIENCE)));
+        let is_ready = stream
+            .set_nonblocking(false)
+            .and(stream.set_nodelay(true))
+            .and(stream.set_write_timeout(Some(WRITE_PATIENCE)));
         let (peer, service) = (Arc::new(Peer { stream, writing: Mutex::new(()) }), service.clone());
         peers.retain(|peer| peer.strong_count() > 0);
         if peers.len() >= MOST_CLIENTS {
-            let _ = peer.write(Reply::encode(Err(format!("there are {MOST_CLIENTS} clients already"))).as_bytes());
+            let _ = peer
+                .write(Reply::encode(Err(format!("there are {MOST_CLIENTS} clients already"))).as_bytes());
         } else if is_ready.is_ok() {
             peers.push(Arc::downgrade(&peer));
             // Without a thread, this client is dropped and the others go on.
@@ -84,6 +92,7 @@ fn talk(peer: &Arc<Peer>, service: Arc<Service>) {
 fn send_events(peer: Arc<Peer>) -> mpsc::SyncSender<String> {
     let (queue, events) = mpsc::sync_channel::<String>(QUEUED_EVENTS);
     // Without a thread the queue is closed, and with it the connection.
-    let _ = thread::Builder::new().spawn(move || events.iter().try_for_each(|event| peer.write(event.as_bytes())).is_ok());
+    let _ = thread::Builder::new()
+        .spawn(move || events.iter().try_for_each(|event| peer.write(event.as_bytes())).is_ok());
     queue
 }

@@ -39,7 +39,9 @@ pub struct ServerOptions {
 fn bind(address: &str) -> Result<TcpListener> {
     let found = match address.trim_start_matches(':').parse::<u16>() {
         Ok(port) if !address.starts_with("::") => (HOST, port).to_socket_addrs(),
-        _ => address.to_socket_addrs().or_else(|_| (address.trim_matches(['[', ']']), PORT).to_socket_addrs()),
+        _ => {
+            address.to_socket_addrs().or_else(|_| (address.trim_matches(['[', ']']), PORT).to_socket_addrs())
+        }
     };
     let found = found.map_err(|_| Error::usage(format!("--lscp: '{address}' is not ADDRESS:PORT")))?;
     let mut addresses: Vec<SocketAddr> = found.collect();

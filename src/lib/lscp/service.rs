@@ -1,6 +1,5 @@
 //! What all connections share: each command goes to the station, the database or a file.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use super::ServerOptions;
@@ -22,7 +21,11 @@ pub(super) struct Service {
 
 impl Service {
     /// The devices close when the rig is dropped.
-    pub fn start(server: &ServerOptions, options: &Options, base: InstrumentOptions) -> Result<(Arc<Self>, Rig)> {
+    pub fn start(
+        server: &ServerOptions,
+        options: &Options,
+        base: InstrumentOptions,
+    ) -> Result<(Arc<Self>, Rig)> {
         let (hub, access) = (Arc::new(Hub::default()), Access::new(server.root.as_deref())?);
         let subscribers = hub.clone();
         let listener = Arc::new(move |notification| subscribers.publish(&notification));
@@ -40,7 +43,7 @@ impl Service {
     /// With `waits`, even a `NON_MODAL` load has ended when this returns.
     pub fn execute(&self, command: &Command, waits: bool) -> Answer {
         match command.op {
-            Op::File(op) => describe_file(op, command, &self.access.open(&command.file("file"))?),
+            Op::File(op) => describe_file(op, command, &self.access),
             Op::Database(op) => self.database.execute(op, command),
             // Only in a session, which has no connection.
             Op::Connection(_) => Ok(Reply::Done),
@@ -49,14 +52,16 @@ impl Service {
     }
 }
 
-fn describe_file(op: FileOp, command: &Command, file: &Path) -> Answer {
-    let catalog = sampler::catalog(file).map_err(|error| error.cause_first())?;
+fn describe_file(op: FileOp, command: &Command, access: &Access) -> Answer {
+    let file = access.open(&command.file("file"))?;
+    let catalog = sampler::catalog_within(&file, access.root()).map_err(|error| error.cause_first())?;
     let (index, count) = (command.whole("index"), catalog.instruments.len());
     if op == FileOp::Instruments {
         return Reply::count_or_list(command, 0..count);
     }
     let entry = catalog.instruments.get(index as usize);
-    let entry = entry.ok_or_else(|| format!("there is no instrument {index} in {}, which has {count}", file.display()))?;
+    let entry = entry
+        .ok_or_else(|| format!("there is no instrument {index} in {}, which has {count}", file.display()))?;
     Fields::default()
         .text("NAME", &entry.name)
         .with("FORMAT_FAMILY", catalog.family)

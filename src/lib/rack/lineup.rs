@@ -49,7 +49,11 @@ impl Lineup {
         let default = [InstrumentOptions::default()];
         let options = if options.is_empty() { &default } else { options };
         let load = |options: &InstrumentOptions| {
-            Member::load(options, setup, if session::is_session(&options.spec) { session::load } else { instruments::load })
+            Member::load(
+                options,
+                setup,
+                if session::is_session(&options.spec) { session::load } else { instruments::load },
+            )
         };
         Ok(Self { members: options.iter().map(load).collect::<Result<_>>()?, setup })
     }
@@ -89,7 +93,8 @@ impl Lineup {
     ) -> Result<(Rack, Account)> {
         self.build(piece, Some(self.end_frame(piece)), pace, None, |model, piece| {
             model.perform_observed(piece, pace, loading)
-        }).map(with_unplayed_told)
+        })
+        .map(with_unplayed_told)
     }
 
     /// For a channel of a session, which tells of unplayed notes itself.
@@ -103,15 +108,17 @@ impl Lineup {
             (Pace { block_frames: TICK, threads: Threads::One }, Piece::from_messages("", []));
         let mut hookups = Vec::new();
         let end_frame = piece.map(|piece| self.end_frame(piece));
-        let (rack, account) = self.build(piece.unwrap_or(&silence), end_frame, pace, None, |model, piece| {
-            let (performance, hookup) = if has_player {
-                model.perform_live(piece, pace)?
-            } else {
-                (model.perform(piece, pace)?, Hookup::CLOSED)
-            };
-            hookups.push((hookup, model.controls().len()));
-            Ok(performance)
-        }).map(with_unplayed_told)?;
+        let (rack, account) = self
+            .build(piece.unwrap_or(&silence), end_frame, pace, None, |model, piece| {
+                let (performance, hookup) = if has_player {
+                    model.perform_live(piece, pace)?
+                } else {
+                    (model.perform(piece, pace)?, Hookup::CLOSED)
+                };
+                hookups.push((hookup, model.controls().len()));
+                Ok(performance)
+            })
+            .map(with_unplayed_told)?;
         Ok((LiveRack::new(rack, hookups), account))
     }
 
@@ -127,7 +134,8 @@ impl Lineup {
         let mut account = Account { warnings: piece.warnings.clone(), ..Account::default() };
         account.warnings.extend(self.unheard_channels(piece));
         let mut performances = Vec::new();
-        let members = self.members.iter().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index));
+        let members =
+            self.members.iter().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index));
         for (_, Member { channels, model, inserts, room }) in members {
             let mut performance = match *channels {
                 Channels::ALL => perform(&**model, piece)?,

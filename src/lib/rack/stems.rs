@@ -22,22 +22,31 @@ enum Part {
 impl Lineup {
     pub fn stems(&self, piece: &Piece) -> Vec<Stem> {
         let has_notes = |wanted: u8| {
-            piece.events.iter().any(|event| matches!(event.message, Message::NoteOn { channel, .. } if channel == wanted))
+            piece
+                .events
+                .iter()
+                .any(|event| matches!(event.message, Message::NoteOn { channel, .. } if channel == wanted))
         };
         let (mut stems, is_alone) = (Vec::<Stem>::new(), self.models().count() == 1);
         for (member, (model, channels)) in self.models().zip(self.channels()).enumerate() {
             let own = model.describe().name;
             let parts: Vec<(String, Part)> = match model.parts() {
                 Parts::One => vec![(own, Part::Whole)],
-                Parts::Divisions(divisions) => divisions.into_iter().map(|(index, name)| (name, Part::Division(index))).collect(),
+                Parts::Divisions(divisions) => {
+                    divisions.into_iter().map(|(index, name)| (name, Part::Division(index))).collect()
+                }
                 Parts::Channels => {
                     let played = channels.iter().filter(|&channel| has_notes(channel));
-                    played.map(|channel| (format!("channel-{:02}", channel + 1), Part::Channel(channel))).collect()
+                    played
+                        .map(|channel| (format!("channel-{:02}", channel + 1), Part::Channel(channel)))
+                        .collect()
                 }
             };
             for (name, part) in parts {
-                let plain: String = name.chars().take(50).map(|c| if c.is_alphanumeric() { c } else { '-' }).collect();
-                let mut name = if is_alone && !plain.is_empty() { plain } else { format!("{}-{plain}", member + 1) };
+                let plain: String =
+                    name.chars().take(50).map(|c| if c.is_alphanumeric() { c } else { '-' }).collect();
+                let mut name =
+                    if is_alone && !plain.is_empty() { plain } else { format!("{}-{plain}", member + 1) };
                 while stems.iter().any(|stem| stem.name.to_lowercase() == name.to_lowercase()) {
                     name.push('+');
                 }
@@ -48,14 +57,24 @@ impl Lineup {
     }
 
     /// All events but other parts' notes still act, so that it sounds as it does in the mix.
-    pub fn perform_stem(&self, piece: &Piece, pace: Pace, loading: Loading<'_>, stem: &Stem) -> Result<(Rack, Account)> {
-        self.build(piece, Some(self.end_frame(piece)), pace, Some(stem.member), |model, piece| match stem.part {
-            Part::Whole => model.perform_observed(piece, pace, loading),
-            Part::Division(division) => model.perform_division(piece, pace, loading, division),
-            Part::Channel(own) => {
-                let mut piece = piece.clone();
-                piece.events.retain(|event| !event.message.is_note_on() || event.message.channel() == Some(own));
-                model.perform_observed(&piece, pace, loading)
+    pub fn perform_stem(
+        &self,
+        piece: &Piece,
+        pace: Pace,
+        loading: Loading<'_>,
+        stem: &Stem,
+    ) -> Result<(Rack, Account)> {
+        self.build(piece, Some(self.end_frame(piece)), pace, Some(stem.member), |model, piece| {
+            match stem.part {
+                Part::Whole => model.perform_observed(piece, pace, loading),
+                Part::Division(division) => model.perform_division(piece, pace, loading, division),
+                Part::Channel(own) => {
+                    let mut piece = piece.clone();
+                    piece
+                        .events
+                        .retain(|event| !event.message.is_note_on() || event.message.channel() == Some(own));
+                    model.perform_observed(&piece, pace, loading)
+                }
             }
         })
     }

@@ -91,7 +91,12 @@ pub struct Batch {
 
 impl Batch {
     /// Adds jobs from [`plan`](super::plan). One whose output an earlier job has will fail.
-    pub fn add(&mut self, jobs: Vec<Job>, instruments: &[InstrumentOptions], options: OutputOptions) -> Result<()> {
+    pub fn add(
+        &mut self,
+        jobs: Vec<Job>,
+        instruments: &[InstrumentOptions],
+        options: OutputOptions,
+    ) -> Result<()> {
         options.validate()?;
         let (setup, options) = (options.setup(), Arc::new(options));
         let group = *self.group_indexes.entry(format!("{instruments:?} {setup:?}")).or_insert_with(|| {
@@ -100,10 +105,12 @@ impl Batch {
             self.groups.len() - 1
         });
         for mut job in jobs {
-            let is_taken = |output: &&PathBuf| job.hindrance.is_none() && !self.outputs.insert(name_key(output));
+            let is_taken =
+                |output: &&PathBuf| job.hindrance.is_none() && !self.outputs.insert(name_key(output));
             let taken = [&job.output].into_iter().chain(&job.picture).find(is_taken).cloned();
             if let Some(taken) = taken {
-                job.hindrance = Some(Hindrance::Unusable(format!("an earlier job writes {}", taken.display())));
+                job.hindrance =
+                    Some(Hindrance::Unusable(format!("an earlier job writes {}", taken.display())));
             }
             self.entries.push(Entry { job, work: Some((group, options.clone())) });
         }
@@ -123,7 +130,8 @@ impl Batch {
         // By bytes, since shells sort the same files differently in each locale.
         let name = |path: &Path| path.to_string_lossy().replace('\\', "/");
         self.entries.sort_by_cached_key(|entry| (name(&entry.job.output), name(&entry.job.input)));
-        self.entries = std::mem::take(&mut self.entries).into_iter().skip(number - 1).step_by(count).collect();
+        self.entries =
+            std::mem::take(&mut self.entries).into_iter().skip(number - 1).step_by(count).collect();
         Ok(())
     }
 
@@ -159,7 +167,11 @@ impl Batch {
                     loading: &|done, total| observer.loading(index, done, total),
                     progress: &|share| observer.progress(index, share),
                 };
-                observer.finished(index, &entry.job, self.run_one(entry, watch).unwrap_or_else(Outcome::Failed));
+                observer.finished(
+                    index,
+                    &entry.job,
+                    self.run_one(entry, watch).unwrap_or_else(Outcome::Failed),
+                );
                 entry.work.iter().for_each(|(group, _)| self.groups[*group].leave());
             }
         });
@@ -172,7 +184,8 @@ impl Batch {
             (None, Some(work)) => work,
             _ => return Ok(Outcome::Skipped),
         };
-        let ((lineup, instruments), (bytes, name)) = (self.groups[*group].load()?, Piece::read_bytes(&job.input)?);
+        let ((lineup, instruments), (bytes, name)) =
+            (self.groups[*group].load()?, Piece::read_bytes(&job.input)?);
         let digest = stamp::of_job(&bytes, options, &instruments);
         if self.skips_existing && stamp::is_current(&job.output, &digest) {
             return Ok(Outcome::Skipped);
@@ -186,7 +199,11 @@ impl Batch {
             report.warnings.push(format!("{error}; --skip-existing will render it again"));
         }
         if let Some(taken) = &job.displaced_from {
-            report.warnings.push(format!("{} is taken, so it became {}", taken.display(), job.output.display()));
+            report.warnings.push(format!(
+                "{} is taken, so it became {}",
+                taken.display(),
+                job.output.display()
+            ));
         }
         Ok(Outcome::Rendered(report))
     }

@@ -31,7 +31,8 @@ pub(super) fn gain_for(renderer: &Renderer, pass: Pass<'_>, target: f64) -> Resu
     let mut corrections = 0;
     loop {
         gain_db = gain_db.min(most_db);
-        let reached = measure(renderer, Pass { gain_db, watch: Watch { progress: &|_| {}, ..pass.watch }, ..pass })?.0;
+        let reached =
+            measure(renderer, Pass { gain_db, watch: Watch { progress: &|_| {}, ..pass.watch }, ..pass })?.0;
         if (target - reached).abs() <= CLOSE_ENOUGH_LU {
             return Ok((gain_db, None));
         }
@@ -45,8 +46,9 @@ pub(super) fn gain_for(renderer: &Renderer, pass: Pass<'_>, target: f64) -> Resu
 
 /// The integrated loudness in LUFS and the peak in dBFS.
 fn measure(renderer: &Renderer, pass: Pass<'_>) -> Result<(f64, f64)> {
-    let failed =
-        |error: ebur128::Error| Error::unsupported(&pass.piece.name, format!("cannot measure loudness: {error}"));
+    let failed = |error: ebur128::Error| {
+        Error::unsupported(&pass.piece.name, format!("cannot measure loudness: {error}"))
+    };
     let setup = renderer.options.setup();
     let mut meter =
         EbuR128::new(setup.channels() as u32, setup.rate, Mode::I | Mode::HISTOGRAM).map_err(failed)?;
@@ -56,9 +58,7 @@ fn measure(renderer: &Renderer, pass: Pass<'_>) -> Result<(f64, f64)> {
             .set_channel_map(&[Channel::Left, Channel::Unused, Channel::Unused, Channel::Unused])
             .map_err(failed)?;
     }
-    let (totals, _) = renderer.play(pass, &mut |samples| {
-        meter.add_frames_f32(samples).map_err(failed)
-    })?;
+    let (totals, _) = renderer.play(pass, &mut |samples| meter.add_frames_f32(samples).map_err(failed))?;
     let second_speaker_db = if setup.ambisonic { gain_to_db(2_f64.sqrt()) } else { 0.0 };
     Ok((meter.loudness_global().map_err(failed)? + second_speaker_db, gain_to_db(f64::from(totals.peak))))
 }

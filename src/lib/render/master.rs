@@ -33,7 +33,13 @@ pub(super) struct Master<'a> {
 }
 
 impl<'a> Master<'a> {
-    pub fn new(piece_name: &'a Path, setup: Setup, (ending, excerpt): (Ending, Range<u64>), gain: f32, limit: bool) -> Self {
+    pub fn new(
+        piece_name: &'a Path,
+        setup: Setup,
+        (ending, excerpt): (Ending, Range<u64>),
+        gain: f32,
+        limit: bool,
+    ) -> Self {
         let limiter = limit.then(|| Limiter::new(setup.channels(), setup.rate));
         Self {
             piece_name,

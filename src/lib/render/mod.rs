@@ -90,36 +90,61 @@ impl Renderer {
     pub fn render(&self, piece: &Piece, output: impl AsRef<Path>) -> Result<Report> {
         let output = output.as_ref();
         let picture = self.options.picture_for(Path::new(output.file_name().unwrap_or_default()));
-        self.render_watched(piece, output, picture.as_deref(), Watch { loading: &|_, _| {}, progress: &|_| {} })
+        self.render_watched(
+            piece,
+            output,
+            picture.as_deref(),
+            Watch { loading: &|_, _| {}, progress: &|_| {} },
+        )
     }
 
-    fn render_watched(&self, piece: &Piece, output: &Path, picture: Option<&Path>, watch: Watch<'_>) -> Result<Report> {
+    fn render_watched(
+        &self,
+        piece: &Piece,
+        output: &Path,
+        picture: Option<&Path>,
+        watch: Watch<'_>,
+    ) -> Result<Report> {
         self.refuse_endless(piece)?;
         let stems = if self.options.stems { self.lineup.stems(piece) } else { Vec::new() };
         let measures = usize::from(self.options.normalize_lufs.is_some());
         let passes = (measures + 1 + stems.len()) as f64;
         let step = |done: usize| move |share: f64| (watch.progress)((done as f64 + share) / passes);
         let mut writer = self.writer(output, &self.ending(piece))?;
-        let mut picture = picture.map(OutputFile::create).transpose()?.map(|file| (file, Picture::new(self.options.rate, self.options.setup().channels())));
+        let mut picture = picture
+            .map(OutputFile::create)
+            .transpose()?
+            .map(|file| (file, Picture::new(self.options.rate, self.options.setup().channels())));
 
-        let mut pass = Pass { piece, gain_db: self.options.gain_db, limits: self.options.limiter, stem: None, watch };
+        let mut pass =
+            Pass { piece, gain_db: self.options.gain_db, limits: self.options.limiter, stem: None, watch };
         let mut shortfall = None;
         if let Some(target) = self.options.normalize_lufs {
             let measuring = Pass { watch: Watch { progress: &step(0), ..watch }, ..pass };
             (pass.gain_db, shortfall) = loudness::gain_for(self, measuring, target)?;
         }
-        let (totals, mut account) = self.play(Pass { watch: Watch { progress: &step(measures), ..watch }, ..pass }, &mut |samples| {
-            picture.iter_mut().for_each(|(_, picture)| picture.add(samples));
-            writer.write(samples)
-        })?;
+        let (totals, mut account) = self.play(
+            Pass { watch: Watch { progress: &step(measures), ..watch }, ..pass },
+            &mut |samples| {
+                picture.iter_mut().for_each(|(_, picture)| picture.add(samples));
+                writer.write(samples)
+            },
+        )?;
         if totals.frames == 0 && self.options.start_seconds > 0.0 {
             let seconds = totals.end_frame as f64 / f64::from(self.options.rate);
-            return Err(Error::unsupported(&piece.name, format!("it ends at {seconds:.1} s, before --start")));
+            return Err(Error::unsupported(
+                &piece.name,
+                format!("it ends at {seconds:.1} s, before --start"),
+            ));
         }
         account.warnings.extend(shortfall);
         let mut report = self.report(totals, account);
         for (stem, done) in stems.iter().zip(measures + 1..) {
-            let pass = Pass { stem: Some((stem, totals.end_frame)), watch: Watch { progress: &step(done), ..watch }, ..pass };
+            let pass = Pass {
+                stem: Some((stem, totals.end_frame)),
+                watch: Watch { progress: &step(done), ..watch },
+                ..pass
+            };
             report.stems.extend(self.write_stem(pass, stem, totals.end_frame, output)?);
         }
         if let Some((mut file, picture)) = picture {
@@ -147,7 +172,8 @@ impl Renderer {
     }
 
     fn writer(&self, output: &Path, ending: &Ending) -> Result<AudioWriter> {
-        let (setup, container, excerpt) = (self.options.setup(), self.options.container_for(output)?, self.options.excerpt());
+        let (setup, container, excerpt) =
+            (self.options.setup(), self.options.container_for(output)?, self.options.excerpt());
         let format = StreamFormat {
             rate: setup.rate,
             channels: setup.channels(),
@@ -159,11 +185,17 @@ impl Renderer {
     }
 
     /// Hands finished, interleaved frames to `sink`.
-    fn play(&self, pass: Pass<'_>, sink: &mut (dyn FnMut(&[f32]) -> Result<()> + Send)) -> Result<(Totals, Account)> {
+    fn play(
+        &self,
+        pass: Pass<'_>,
+        sink: &mut (dyn FnMut(&[f32]) -> Result<()> + Send),
+    ) -> Result<(Totals, Account)> {
         let (Pass { piece, watch, .. }, pace, excerpt) = (pass, driver::pace(), self.options.excerpt());
         let ((rack, account), ending) = match pass.stem {
             None => (self.lineup.perform_observed(piece, pace, watch.loading)?, self.ending(piece)),
-            Some((stem, end)) => (self.lineup.perform_stem(piece, pace, watch.loading, stem)?, Ending::at(end)),
+            Some((stem, end)) => {
+                (self.lineup.perform_stem(piece, pace, watch.loading, stem)?, Ending::at(end))
+            }
         };
         let last_frame = self.lineup.end_frame(piece).min(excerpt.end).max(1) as f64;
         let gain = db_to_gain(pass.gain_db) as f32;
@@ -182,7 +214,8 @@ impl Renderer {
 
     fn refuse_endless(&self, piece: &Piece) -> Result<()> {
         let OutputOptions { tail_seconds, start_seconds, duration_seconds, allow_long, .. } = *self.options;
-        let seconds = (piece.seconds + tail_seconds.unwrap_or(0.0)).min(start_seconds + duration_seconds.unwrap_or(f64::MAX));
+        let seconds = (piece.seconds + tail_seconds.unwrap_or(0.0))
+            .min(start_seconds + duration_seconds.unwrap_or(f64::MAX));
         if seconds <= LONGEST_PIECE_SECONDS || allow_long {
             return Ok(());
         }

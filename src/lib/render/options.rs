@@ -92,7 +92,11 @@ impl OutputOptions {
     /// `output` is relative to the batch's directory.
     pub(super) fn picture_for(&self, output: &Path) -> Option<PathBuf> {
         let named = self.picture.as_ref()?;
-        Some(if super::plan::names_a_directory(named) { named.join(output).with_extension("png") } else { named.clone() })
+        Some(if super::plan::names_a_directory(named) {
+            named.join(output).with_extension("png")
+        } else {
+            named.clone()
+        })
     }
 
     pub(super) fn container_for(&self, output: &Path) -> Result<Container> {

@@ -31,7 +31,13 @@ pub(super) enum Hindrance {
 
 impl Job {
     fn new(input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
-        Self { input: input.into(), output: output.into(), picture: None, hindrance: None, displaced_from: None }
+        Self {
+            input: input.into(),
+            output: output.into(),
+            picture: None,
+            hindrance: None,
+            displaced_from: None,
+        }
     }
 
     pub(super) fn unusable(input: &Path, cause: String) -> Self {
@@ -55,9 +61,15 @@ pub fn plan(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) 
         }
     }
     for job in &mut jobs {
-        let within = output.filter(|output| names_a_directory(output)).and_then(|directory| job.output.strip_prefix(directory).ok());
+        let within = output
+            .filter(|output| names_a_directory(output))
+            .and_then(|directory| job.output.strip_prefix(directory).ok());
         let named_after = if job.output == Path::new("-") { &job.input } else { &job.output };
-        let whole = if output.is_none() { named_after } else { Path::new(named_after.file_name().unwrap_or_default()) };
+        let whole = if output.is_none() {
+            named_after
+        } else {
+            Path::new(named_after.file_name().unwrap_or_default())
+        };
         job.picture = options.picture_for(within.unwrap_or(whole));
     }
     Ok(jobs)

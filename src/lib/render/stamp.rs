@@ -35,7 +35,8 @@ struct Stamp {
 /// Only what differs from the default, by name: an option added in a later release leaves old digests valid.
 fn changes(value: Value, default: &Value) -> String {
     let Value::Object(fields) = value else { return value.to_string() };
-    let mut changed: Vec<(String, Value)> = fields.into_iter().filter(|(key, value)| *value != default[key]).collect();
+    let mut changed: Vec<(String, Value)> =
+        fields.into_iter().filter(|(key, value)| *value != default[key]).collect();
     changed.sort_by(|a, b| a.0.cmp(&b.0));
     changed.into_iter().map(|(key, value)| format!("{key}={};", changes(value, &default[&key]))).collect()
 }
@@ -46,11 +47,14 @@ fn chosen<T: Serialize + Default>(options: &T) -> String {
 }
 
 fn add_file(hash: &mut Sha1, path: &Path, by_content: bool) {
-    let Some(metadata) = path.metadata().ok().filter(fs::Metadata::is_file) else { return hash.update(b"none;") };
+    let Some(metadata) = path.metadata().ok().filter(fs::Metadata::is_file) else {
+        return hash.update(b"none;");
+    };
     let modified = || metadata.modified().ok()?.duration_since(std::time::UNIX_EPOCH).ok();
     match by_content.then(|| files::read(path, HASHED_UP_TO).ok()).flatten() {
         Some(content) => hash.update(&content),
-        None => hash.update(format!("{} {};", metadata.len(), modified().unwrap_or_default().as_nanos()).as_bytes()),
+        None => hash
+            .update(format!("{} {};", metadata.len(), modified().unwrap_or_default().as_nanos()).as_bytes()),
     }
 }
 
@@ -78,15 +82,22 @@ fn hidden_twin(output: &Path) -> PathBuf {
 
 /// `None` for anything but a regular file.
 fn length(path: &Path) -> Option<u64> {
-    path.metadata().ok().filter(|metadata| metadata.is_file() && path != Path::new("-")).map(|metadata| metadata.len())
+    path.metadata()
+        .ok()
+        .filter(|metadata| metadata.is_file() && path != Path::new("-"))
+        .map(|metadata| metadata.len())
 }
 
 /// A stamp that is damaged, or of a later version, only means that the output is made again.
 pub(super) fn is_current(output: &Path, digest: &Digest) -> bool {
-    let text = xattr::get_deref(output, ATTRIBUTE).ok().flatten().or_else(|| files::read(&hidden_twin(output), MIB).ok());
+    let text = xattr::get_deref(output, ATTRIBUTE)
+        .ok()
+        .flatten()
+        .or_else(|| files::read(&hidden_twin(output), MIB).ok());
     text.and_then(|text| serde_json::from_slice::<Stamp>(&text).ok()).is_some_and(|stamp| {
         let is_whole = |(path, bytes): &(PathBuf, u64)| length(&output.with_file_name(path)) == Some(*bytes);
-        (stamp.version, &stamp.digest, Some(stamp.bytes)) == (VERSION, digest, length(output)) && stamp.companions.iter().all(is_whole)
+        (stamp.version, &stamp.digest, Some(stamp.bytes)) == (VERSION, digest, length(output))
+            && stamp.companions.iter().all(is_whole)
     })
 }
 
@@ -96,14 +107,33 @@ pub(super) fn forget(output: &Path) {
 }
 
 /// Only if `is_needed` does it make a hidden file.
-pub(super) fn write<'a>(output: &Path, digest: &Digest, companions: impl Iterator<Item = &'a PathBuf>, is_needed: bool) -> Result<()> {
+pub(super) fn write<'a>(
+    output: &Path,
+    digest: &Digest,
+    companions: impl Iterator<Item = &'a PathBuf>,
+    is_needed: bool,
+) -> Result<()> {
     let Some(bytes) = length(output) else { return Ok(()) };
     let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let folder = absolute(output).with_file_name("");
-    let measured = |path: &PathBuf| Some((absolute(path).strip_prefix(&folder).map_or_else(|_| absolute(path), Path::to_owned), length(path)?));
-    let stamp = Stamp { version: VERSION, digest: digest.clone(), bytes, companions: companions.filter_map(measured).collect() };
+    let measured = |path: &PathBuf| {
+        Some((
+            absolute(path).strip_prefix(&folder).map_or_else(|_| absolute(path), Path::to_owned),
+            length(path)?,
+        ))
+    };
+    let stamp = Stamp {
+        version: VERSION,
+        digest: digest.clone(),
+        bytes,
+        companions: companions.filter_map(measured).collect(),
+    };
     let text = serde_json::to_vec(&stamp).unwrap_or_default();
-    if xattr::set_deref(output, ATTRIBUTE, &text).is_ok() || !is_needed { Ok(()) } else { files::write(&hidden_twin(output), &text) }
+    if xattr::set_deref(output, ATTRIBUTE, &text).is_ok() || !is_needed {
+        Ok(())
+    } else {
+        files::write(&hidden_twin(output), &text)
+    }
 }
 
 #[cfg(test)]
@@ -115,7 +145,8 @@ mod tests {
         let mut organ = InstrumentOptions { preset: Some("plenum".into()), ..InstrumentOptions::default() };
         organ.tuning.pitch_hz = Some(415.0);
         assert_eq!(chosen(&organ), r#"preset="plenum";tuning=pitch_hz=415.0;;"#);
-        let digest = of_job(b"MThd", &OutputOptions { rate: 44_100, ..OutputOptions::default() }, &"x".to_owned());
+        let digest =
+            of_job(b"MThd", &OutputOptions { rate: 44_100, ..OutputOptions::default() }, &"x".to_owned());
         assert_eq!(digest, Sha1::from("x rate=44100; MThd").digest().to_string());
 
         let folder = tempfile::tempdir().unwrap();

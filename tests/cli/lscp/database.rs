@@ -12,15 +12,23 @@ fn names_stay_text_and_survive_a_restart() {
     ));
     let server = Server::start(&folder, "");
     let mut client = server.client();
-    assert_eq!(client.ask("FIND DB_INSTRUMENTS '/' DESCRIPTION='FLÖ*' SIZE='10..'"), format!("'/{name}/low'"));
-    client.says(&format!("GET DB_INSTRUMENT INFO '/{name}/low'"), r"DESCRIPTION: Fl\xc3\xb6te\x0d\x0a.\x0d\x0a");
+    assert_eq!(
+        client.ask("FIND DB_INSTRUMENTS '/' DESCRIPTION='FLÖ*' SIZE='10..'"),
+        format!("'/{name}/low'")
+    );
+    client.says(
+        &format!("GET DB_INSTRUMENT INFO '/{name}/low'"),
+        r"DESCRIPTION: Fl\xc3\xb6te\x0d\x0a.\x0d\x0a",
+    );
     assert_eq!(client.ask("FIND DB_INSTRUMENTS '/' NAME='%'"), "");
 }
 
 #[test]
 fn a_scan_that_is_killed_leaves_a_whole_database_and_can_be_finished() {
     let folder = folder_with_instruments();
-    (0..300).for_each(|number| folder.write(&format!("many/{}/{number}.SFZ", number % 7), "<region> sample=../../low.wav"));
+    (0..300).for_each(|number| {
+        folder.write(&format!("many/{}/{number}.SFZ", number % 7), "<region> sample=../../low.wav")
+    });
     folder.write("many/broken.gig", "RIFF");
     let server = Server::start(&folder, "");
     let mut client = server.client();
@@ -32,7 +40,10 @@ fn a_scan_that_is_killed_leaves_a_whole_database_and_can_be_finished() {
     let mut client = server.client();
     assert_eq!(client.ask("ADD DB_INSTRUMENTS NON_MODAL RECURSIVE '/' 'many'"), "OK[1]");
     eventually(|| client.ask("GET DB_INSTRUMENTS_JOB INFO 1").contains("STATUS: 100"));
-    assert_eq!([client.ask("GET DB_INSTRUMENTS RECURSIVE '/'"), client.ask("GET DB_INSTRUMENT_DIRECTORIES '/'")], ["300", "7"]);
+    assert_eq!(
+        [client.ask("GET DB_INSTRUMENTS RECURSIVE '/'"), client.ask("GET DB_INSTRUMENT_DIRECTORIES '/'")],
+        ["300", "7"]
+    );
 }
 
 #[test]
@@ -54,5 +65,8 @@ fn entries_are_copied_moved_found_lost_and_backed_up() {
     assert_eq!(client.ask("FIND LOST DB_INSTRUMENT_FILES"), "");
     client.ok("FORMAT INSTRUMENTS_DB");
     assert_eq!(client.ask("GET DB_INSTRUMENTS RECURSIVE '/'"), "0");
-    assert_eq!(Server::start(&folder, "--lscp-db here.db.bkp").client().ask("GET DB_INSTRUMENTS RECURSIVE '/'"), "3");
+    assert_eq!(
+        Server::start(&folder, "--lscp-db here.db.bkp").client().ask("GET DB_INSTRUMENTS RECURSIVE '/'"),
+        "3"
+    );
 }

@@ -15,11 +15,20 @@ use crate::support::{Folder, start_until};
 fn folder_with_instruments() -> Folder {
     let folder = Folder::new();
     for (name, hz) in [("low", 400.0), ("high", 600.0)] {
-        let spec = hound::WavSpec { channels: 1, sample_rate: 48_000, bits_per_sample: 32, sample_format: hound::SampleFormat::Float };
+        let spec = hound::WavSpec {
+            channels: 1,
+            sample_rate: 48_000,
+            bits_per_sample: 32,
+            sample_format: hound::SampleFormat::Float,
+        };
         let mut file = hound::WavWriter::create(folder.path(&format!("{name}.wav")), spec).unwrap();
-        (0..4800).for_each(|frame| file.write_sample(0.5 * (std::f32::consts::TAU * hz * frame as f32 / 48_000.0).sin()).unwrap());
+        (0..4800).for_each(|frame| {
+            file.write_sample(0.5 * (std::f32::consts::TAU * hz * frame as f32 / 48_000.0).sin()).unwrap()
+        });
         file.finalize().unwrap();
-        let region = format!("<region> sample={name}.wav pitch_keycenter=69 loop_mode=loop_continuous loop_start=0 loop_end=4799");
+        let region = format!(
+            "<region> sample={name}.wav pitch_keycenter=69 loop_mode=loop_continuous loop_start=0 loop_end=4799"
+        );
         folder.write(&format!("{name}.sfz"), region);
     }
     folder
@@ -80,7 +89,11 @@ impl Client {
     fn ask(&mut self, command: &str) -> String {
         assert!(self.send(format!("{command}\r\n")));
         let mut reply = self.line();
-        while command.starts_with("GET") && command.contains(" INFO") && !reply.starts_with("ERR") && !reply.ends_with("\n.\r\n") {
+        while command.starts_with("GET")
+            && command.contains(" INFO")
+            && !reply.starts_with("ERR")
+            && !reply.ends_with("\n.\r\n")
+        {
             reply += &self.line();
         }
         reply.trim_end().to_owned()

@@ -8,8 +8,12 @@ fn every_engine_sounds_a_note_and_subscribers_hear_of_it() {
     let (mut client, mut listener) = (server.client(), server.client());
     listener.ok("SUBSCRIBE CHANNEL_MIDI");
     client.ok(ONE_CHANNEL);
-    for (engine, file) in [("SFZ", "high.sfz"), ("ORGAN", "organ"), ("TONEWHEEL", "tonewheel"), ("SYNTH", "synth:juno")] {
-        client.ok(&format!("LOAD ENGINE {engine} 0\nLOAD INSTRUMENT '{file}' 0 0\nSEND CHANNEL MIDI_DATA NOTE_ON 0 60 90"));
+    for (engine, file) in
+        [("SFZ", "high.sfz"), ("ORGAN", "organ"), ("TONEWHEEL", "tonewheel"), ("SYNTH", "synth:juno")]
+    {
+        client.ok(&format!(
+            "LOAD ENGINE {engine} 0\nLOAD INSTRUMENT '{file}' 0 0\nSEND CHANNEL MIDI_DATA NOTE_ON 0 60 90"
+        ));
         assert_eq!(listener.line(), "NOTIFY:CHANNEL_MIDI:0 NOTE_ON 60 90\r\n");
         eventually(|| client.ask("GET TOTAL_VOICE_COUNT") != "0");
         client.ok("RESET CHANNEL 0");
@@ -25,7 +29,10 @@ fn a_load_that_fails_keeps_the_instrument_unless_no_one_waits_for_it() {
     client.ok(ONE_CHANNEL);
     client.says("LOAD INSTRUMENT 'absent.sfz' 0 0", "ERR:0:cannot read");
     client.says("LOAD INSTRUMENT 'high.sfz' 1 0", "ERR:0:there is no instrument 1");
-    client.says("GET CHANNEL INFO 0", "low.sfz\r\nINSTRUMENT_NR: 0\r\nINSTRUMENT_NAME: low\r\nINSTRUMENT_STATUS: 100");
+    client.says(
+        "GET CHANNEL INFO 0",
+        "low.sfz\r\nINSTRUMENT_NR: 0\r\nINSTRUMENT_NAME: low\r\nINSTRUMENT_STATUS: 100",
+    );
     client.ok("LOAD INSTRUMENT NON_MODAL 'absent.sfz' 0 0");
     eventually(|| client.ask("GET CHANNEL INFO 0").contains("INSTRUMENT_STATUS: -2"));
 }
@@ -45,7 +52,11 @@ fn what_is_in_use_cannot_be_taken_away() {
         SET FX_SEND EFFECT 0 0 0 0
         INSERT SEND_EFFECT_CHAIN EFFECT 0 0 0 1");
     client.says("GET FX_SEND INFO 0 0", "EFFECT: 0,1");
-    for command in ["DESTROY AUDIO_OUTPUT_DEVICE 0", "DESTROY EFFECT_INSTANCE 0", "REMOVE SEND_EFFECT_CHAIN EFFECT 0 0 1"] {
+    for command in [
+        "DESTROY AUDIO_OUTPUT_DEVICE 0",
+        "DESTROY EFFECT_INSTANCE 0",
+        "REMOVE SEND_EFFECT_CHAIN EFFECT 0 0 1",
+    ] {
         client.says(command, "ERR:0:");
     }
 }

@@ -125,7 +125,11 @@ impl Command {
 
     pub fn at_most(&self, name: &str, highest: u32) -> Result<u32, String> {
         let number = self.whole(name);
-        if number <= highest { Ok(number) } else { Err(format!("the {name} is at most {highest}, not {number}")) }
+        if number <= highest {
+            Ok(number)
+        } else {
+            Err(format!("the {name} is at most {highest}, not {number}"))
+        }
     }
 
     /// A MIDI data byte.

@@ -53,7 +53,8 @@ impl Element {
 }
 
 fn begins(word: &str, typed: &[u8]) -> bool {
-    let same = |(letter, typed): (u8, &u8)| letter.eq_ignore_ascii_case(typed) || (letter, *typed) == (b'_', b' ');
+    let same =
+        |(letter, typed): (u8, &u8)| letter.eq_ignore_ascii_case(typed) || (letter, *typed) == (b'_', b' ');
     typed.len() <= word.len() && word.bytes().zip(typed).all(same)
 }
 
@@ -133,7 +134,9 @@ pub(super) fn explain(line: &[u8], dialect: Dialect) -> String {
     };
     let fault = match found.chars().next() {
         None => "the command ends too soon".to_owned(),
-        Some('\'' | '"') if names.iter().any(|name| name.starts_with('\'')) => "a quote is not closed".to_owned(),
+        Some('\'' | '"') if names.iter().any(|name| name.starts_with('\'')) => {
+            "a quote is not closed".to_owned()
+        }
         Some(_) => format!("{found} cannot stand here"),
     };
     format!("syntax error at column {}, {fault}; {advice}", stop + 1)
@@ -145,7 +148,8 @@ fn reference(entry: &Entry) -> String {
 
 /// The commands that have all of `words` in them. With no word, the words that begin a command.
 pub(crate) fn help(words: &str) -> String {
-    let wanted: Vec<String> = words.split([' ', '_']).filter(|word| !word.is_empty()).map(str::to_uppercase).collect();
+    let wanted: Vec<String> =
+        words.split([' ', '_']).filter(|word| !word.is_empty()).map(str::to_uppercase).collect();
     let has_all = |entry: &&Entry| {
         entry.patterns.iter().any(|pattern| wanted.iter().all(|word| pattern.contains(word.as_str())))
     };

@@ -50,7 +50,8 @@ pub(super) struct Form {
 
 static FORMS: LazyLock<Vec<Form>> = LazyLock::new(|| {
     let forms_of = |entry: &'static Entry| {
-        let spelled_out = entry.patterns.iter().flat_map(|pattern| pattern_forms(pattern).expect("our own pattern").1);
+        let spelled_out =
+            entry.patterns.iter().flat_map(|pattern| pattern_forms(pattern).expect("our own pattern").1);
         spelled_out.map(move |elements| Form { entry, elements: [elements, vec![Element::End]].concat() })
     };
     ENTRIES.iter().flat_map(forms_of).collect()
@@ -75,8 +76,10 @@ fn element(word: &'static str) -> Element {
 }
 
 fn pattern_forms(pattern: &'static str) -> IResult<&'static str, Vec<Vec<Element>>> {
-    let optional = delimited(char('['), pattern_forms, char(']')).map(|forms| [vec![Vec::new()], forms].concat());
-    let choice = separated_list1(char('|'), take_till1(|c| " |]".contains(c)).map(|word| vec![element(word)]));
+    let optional =
+        delimited(char('['), pattern_forms, char(']')).map(|forms| [vec![Vec::new()], forms].concat());
+    let choice =
+        separated_list1(char('|'), take_till1(|c| " |]".contains(c)).map(|word| vec![element(word)]));
     let (after, parts) = separated_list1(space1, alt((optional, choice))).parse(pattern)?;
     let extend = |heads: Vec<Vec<Element>>, tails: Vec<Vec<Element>>| {
         heads.iter().flat_map(|head| tails.iter().map(move |tail| [&head[..], tail].concat())).collect()
@@ -106,7 +109,8 @@ fn word(input: &[u8]) -> Parsed<'_, String> {
 fn quoted(input: &[u8]) -> Parsed<'_, &[u8]> {
     let (inside, quote) = one_of("'\"").parse(input)?;
     let plain = take_till1(|byte| byte == quote as u8 || byte == b'\\');
-    terminated(recognize(many0_count(alt((plain, preceded(char('\\'), take(1_usize)))))), char(quote)).parse(inside)
+    terminated(recognize(many0_count(alt((plain, preceded(char('\\'), take(1_usize)))))), char(quote))
+        .parse(inside)
 }
 
 fn parameter(input: &[u8]) -> Parsed<'_, Parameter> {
@@ -157,7 +161,9 @@ impl Attempt {
         for &element in &form.elements {
             let read = |input| match element {
                 Element::Keyword(word) => keyword(word, input).map(|(after, ())| (after, None)),
-                Element::Argument(_, kind) => argument(kind, input).map(|(after, value)| (after, Some(value))),
+                Element::Argument(_, kind) => {
+                    argument(kind, input).map(|(after, value)| (after, Some(value)))
+                }
                 Element::End => eof.map(|_| None).parse(input),
             };
             let Ok((after, value)) = terminated(read, peek(alt((space1, eof)))).parse(input) else { break };

@@ -58,7 +58,11 @@ fn bookmarks(reader: &mut Reader<&[u8]>, text: &str) -> Result<Vec<Bookmark>, St
             _ if !is_inside => return Err("this is no list of orchestras: it lacks <orchestras>".to_owned()),
             ("orchestra", _) => orchestra = name_of(&tag)?,
             ("instrument", _) => {
-                found.push(Bookmark { orchestra: orchestra.clone(), name: name_of(&tag)?, ..Bookmark::default() });
+                found.push(Bookmark {
+                    orchestra: orchestra.clone(),
+                    name: name_of(&tag)?,
+                    ..Bookmark::default()
+                });
             }
             ("path", Some(last)) => last.file = content()?.into(),
             ("engine", Some(last)) => last.engine = Some(content()?).filter(|engine| !engine.is_empty()),

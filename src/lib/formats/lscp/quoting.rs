@@ -92,7 +92,9 @@ pub(crate) fn quoted(words: &str) -> String {
 /// A name in the instruments database, where clients expect the short escapes.
 pub(crate) fn name(name: &str) -> String {
     let mut escaped = escape(name.as_bytes(), b"/");
-    for (long, short) in [(r"\x27", r"\'"), (r"\x22", "\\\""), (r"\x0a", r"\n"), (r"\x0d", r"\r"), (r"\x5c", r"\\")] {
+    for (long, short) in
+        [(r"\x27", r"\'"), (r"\x22", "\\\""), (r"\x0a", r"\n"), (r"\x0d", r"\r"), (r"\x5c", r"\\")]
+    {
         escaped = escaped.replace(long, short);
     }
     escaped

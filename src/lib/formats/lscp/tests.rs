@@ -41,14 +41,20 @@ fn loose_and_older_spellings_are_corrected() {
 
 #[test]
 fn escapes_are_bytes_and_only_a_plain_slash_parts_names() {
-    assert_eq!(parsed(r#"GET FILE INSTRUMENTS "it\047s\x20a \303\251 \"x\"""#).text("file"), "it's a é \"x\"");
+    assert_eq!(
+        parsed(r#"GET FILE INSTRUMENTS "it\047s\x20a \303\251 \"x\"""#).text("file"),
+        "it's a é \"x\""
+    );
     assert_eq!(parsed(r"GET DB_INSTRUMENTS '/Keys/AC\x2fDC/'").names("path"), ["Keys", "AC/DC"]);
 }
 
 #[test]
 fn an_error_says_where_and_what_was_expected() {
     let error = |line: &str| parse(line.as_bytes(), Dialect::Protocol).unwrap_err();
-    assert_eq!(error("GET CHANNEL INFO"), "syntax error at column 17, the command ends too soon; expected <channel>");
+    assert_eq!(
+        error("GET CHANNEL INFO"),
+        "syntax error at column 17, the command ends too soon; expected <channel>"
+    );
     assert!(error("ADD CHANEL").ends_with("column 5, CHANEL cannot stand here; did you mean CHANNEL?"));
     assert!(error("GET FILE INSTRUMENTS 'x").contains("a quote is not closed"));
     assert!(error("SET VOLUME 1e99").contains("column 12") && error("HELP").contains("column 1"));
@@ -72,7 +78,10 @@ fn orchestras_give_their_instruments() {
                 <instrument name='Grand'><path>/a &amp; b.gig</path><instrument-index>2</instrument-index>\
                 </instrument></orchestra></orchestras>";
     let [bookmark] = &orchestras::parse(text).unwrap()[..] else { panic!("not one bookmark") };
-    assert_eq!((&*bookmark.orchestra, bookmark.file.to_str(), bookmark.index), ("B & W", Some("/a & b.gig"), 2));
+    assert_eq!(
+        (&*bookmark.orchestra, bookmark.file.to_str(), bookmark.index),
+        ("B & W", Some("/a & b.gig"), 2)
+    );
     assert_eq!(orchestras::parse(&text.replace(">2<", ">x<")).unwrap_err().place, crate::Place::Line(2));
 }
 

@@ -57,7 +57,8 @@ impl Console {
     /// Silences the pipes of all other keyboards' stops. A borrowed pipe belongs to the first stop that has it.
     pub fn keep_only(&mut self, keyboard: usize) {
         for sources in Arc::make_mut(&mut self.sources) {
-            if sources.first().is_some_and(|&(stop, _)| self.layout.stops[stop as usize].keyboard != keyboard) {
+            if sources.first().is_some_and(|&(stop, _)| self.layout.stops[stop as usize].keyboard != keyboard)
+            {
                 sources.clear();
             }
         }

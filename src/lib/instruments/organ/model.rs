@@ -222,11 +222,18 @@ impl Model for OrganModel {
 
     fn parts(&self) -> Parts {
         let divisions = self.layout().keyboards.iter().enumerate();
-        let with_stops = divisions.filter(|(index, _)| self.layout().stops.iter().any(|stop| stop.keyboard == *index));
+        let with_stops =
+            divisions.filter(|(index, _)| self.layout().stops.iter().any(|stop| stop.keyboard == *index));
         Parts::Divisions(with_stops.map(|(index, keyboard)| (index, keyboard.name.clone())).collect())
     }
 
-    fn perform_division(&self, piece: &Piece, pace: Pace, loading: Loading<'_>, division: usize) -> Result<Performance> {
+    fn perform_division(
+        &self,
+        piece: &Piece,
+        pace: Pace,
+        loading: Loading<'_>,
+        division: usize,
+    ) -> Result<Performance> {
         let mut console = self.console.clone();
         console.keep_only(division);
         self.stage(self.plan(piece), console, self.player_of(piece), pace, loading)
@@ -255,7 +262,14 @@ impl OrganModel {
         if self.recorded_routing(piece).is_some() { Player::Recorded } else { Player::None }
     }
 
-    fn stage(&self, plan: Plan<'_>, mut console: Console, player: Player, pace: Pace, loading: Loading<'_>) -> Result<Performance> {
+    fn stage(
+        &self,
+        plan: Plan<'_>,
+        mut console: Console,
+        player: Player,
+        pace: Pace,
+        loading: Loading<'_>,
+    ) -> Result<Performance> {
         let Plan { routing, arrangement, map, registration } = plan;
         let events: Vec<Event> = arrangement.events.iter().map(|event| event.at_rate(self.rate)).collect();
         let as_loaded = || knobs_in(&self.layout().drawn_at_start());

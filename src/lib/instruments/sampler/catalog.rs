@@ -9,7 +9,6 @@ use crate::instruments::PresetName;
 use crate::{Error, Result, files, text};
 
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub(crate) struct Catalog {
     /// `GIG`, `SF2` or `SFZ`.
     pub family: &'static str,
@@ -20,7 +19,6 @@ pub(crate) struct Catalog {
 }
 
 #[derive(Clone, Debug, Default)]
-#[allow(dead_code)]
 pub(crate) struct CatalogEntry {
     /// The file's stem if it has none of its own.
     pub name: String,
@@ -33,17 +31,19 @@ pub(crate) struct CatalogEntry {
     pub keyswitches: Vec<u8>,
 }
 
-#[allow(dead_code)]
 pub(crate) fn catalog(path: &Path) -> Result<Catalog> {
+    catalog_within(path, None)
+}
+
+/// With `root`, an SFZ can include nothing outside it.
+pub(crate) fn catalog_within(path: &Path, root: Option<&Path>) -> Result<Catalog> {
     let in_file = |fault: crate::error::Fault| fault.in_file(path);
     match Family::of(path, &files::read_head(path, 8192)?) {
         Some(Family::Gig) => Ok(Catalog::of_gig(&gig::read(&Bytes::of_file(path)?).map_err(in_file)?, path)),
         Some(Family::Sf2) => {
             Ok(Catalog::of_font(&sf2::read(&Bytes::of_file(path)?, path).map_err(in_file)?, path))
         }
-        Some(Family::Sfz) => {
-            Ok(Catalog::of_sfz(&sfz::read(sfz::Folder { main_file: path, root: None })?, path))
-        }
+        Some(Family::Sfz) => Ok(Catalog::of_sfz(&sfz::read(sfz::Folder { main_file: path, root })?, path)),
         None => Err(Error::unsupported(path, "not a gig, SoundFont or SFZ file")),
     }
 }

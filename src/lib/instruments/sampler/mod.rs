@@ -33,9 +33,9 @@ use std::path::Path;
 
 use super::{InstrumentOptions, Model, Setup};
 use crate::{Result, formats};
-#[allow(unused_imports)]
-pub(crate) use catalog::{Catalog, CatalogEntry, catalog};
+pub(crate) use catalog::{Catalog, catalog, catalog_within};
 use model::Choices;
+pub(crate) use sample::STREAM_BUFFER_BYTES;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Family {

@@ -39,6 +39,8 @@ impl Choices {
         options.refuse_all_but(&[])?;
         let mut settings =
             Settings(vec![Setting::number("voices", 256.0, [1.0, 4096.0], "the most that sound at once")]);
+        let help = "live: for how many voices there is room to read ahead from the disk";
+        settings.0.push(Setting::number("streams", 4096.0, [0.0, 4096.0], help));
         if family == Family::Sf2 {
             let help = "whether program changes count; auto: unless --preset is given";
             settings.0.push(Setting::choice("programs", &["auto", "follow", "ignore"], help));
@@ -138,10 +140,15 @@ impl<F: Format> Model for SamplerModel<F> {
         let events = self.timeline(piece);
         let (_, mut account) = Rehearsal::of(self.conductor(), &events);
         let streams;
-        (streams, account.warnings) = preparation::get_ready_to_stream(&*self.format, self.voice_limit)?;
+        let most_streams = self.voice_limit.min(self.choices.settings.number("streams") as usize);
+        (streams, account.warnings) = preparation::get_ready_to_stream(&*self.format, most_streams)?;
         let channels =
             std::array::from_fn(|channel| Some(channel as u8).filter(|&it| piece.channels.contains(it)));
         Ok((self.stage(events, account, Some(streams), pace), Hookup { channels, ..Hookup::CLOSED }))
+    }
+
+    fn parts(&self) -> crate::instruments::Parts {
+        crate::instruments::Parts::Channels
     }
 
     fn controls(&self) -> Vec<Control> {

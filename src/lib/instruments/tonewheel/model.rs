@@ -196,7 +196,8 @@ fn configure(options: &InstrumentOptions, random: &mut Random) -> Result<Config>
 }
 
 fn read_defaults(config: &mut Config) -> Result<()> {
-    let directory = crate::files::user_directory("XDG_CONFIG_HOME", ".config").unwrap_or_default().join("setBfree");
+    let directory =
+        crate::files::user_directory("XDG_CONFIG_HOME", ".config").unwrap_or_default().join("setBfree");
     let [cfg, pgm] =
         ["default.cfg", "default.pgm"].map(|name| Some(directory.join(name)).filter(|path| path.exists()));
     if cfg.is_none() && pgm.is_none() {

@@ -61,51 +61,55 @@ fn find_device(host: &cpal::Host, wanted: Option<&str>) -> Result<cpal::Device> 
 }
 
 impl Card {
-pub fn open(system: Option<&str>, options: &Options, channels_wanted: usize) -> Result<Self> {
-    let systems = cpal::available_hosts();
-    let host = match system
-        .map(|wanted| (wanted, systems.iter().find(|id| id.name().eq_ignore_ascii_case(wanted))))
-    {
-        None => cpal::default_host(),
-        Some((wanted, Some(id))) => cpal::host_from_id(*id).map_err(|error| failed(wanted, &error))?,
-        Some((wanted, None)) => {
-            let others =
-                cfg!(target_os = "linux").then_some("jack").into_iter().chain(["null"]).map(String::from);
-            let hint = text::suggestion("", systems.iter().map(|id| id.name().to_lowercase()).chain(others));
-            return Err(Error::usage(format!("--audio: there is no '{wanted}' on this system{hint}")));
-        }
-    };
-    let device = find_device(&host, options.device.as_deref())?;
-    let name = format!("{} device '{}'", host.id().name(), id_of(&device));
-    let ranges: Vec<_> = device.supported_output_configs().map_err(|error| failed(&name, &error))?.collect();
-    let own_rate = || device.default_output_config().ok().map(|config| config.sample_rate());
-    let rates = options.rate.map_or_else(|| [Some(DEFAULT_RATE), own_rate()], |rate| [Some(rate), None]);
-    let choice = rates.into_iter().flatten().find_map(|rate| {
-        let fitting =
-            ranges.iter().filter(|range| (range.min_sample_rate()..=range.max_sample_rate()).contains(&rate));
-        let ranked = fitting.filter_map(|range| {
-            Some((FORMATS.iter().position(|known| *known == range.sample_format())?, range))
+    pub fn open(system: Option<&str>, options: &Options, channels_wanted: usize) -> Result<Self> {
+        let systems = cpal::available_hosts();
+        let host = match system
+            .map(|wanted| (wanted, systems.iter().find(|id| id.name().eq_ignore_ascii_case(wanted))))
+        {
+            None => cpal::default_host(),
+            Some((wanted, Some(id))) => cpal::host_from_id(*id).map_err(|error| failed(wanted, &error))?,
+            Some((wanted, None)) => {
+                let others =
+                    cfg!(target_os = "linux").then_some("jack").into_iter().chain(["null"]).map(String::from);
+                let hint =
+                    text::suggestion("", systems.iter().map(|id| id.name().to_lowercase()).chain(others));
+                return Err(Error::usage(format!("--audio: there is no '{wanted}' on this system{hint}")));
+            }
+        };
+        let device = find_device(&host, options.device.as_deref())?;
+        let name = format!("{} device '{}'", host.id().name(), id_of(&device));
+        let ranges: Vec<_> =
+            device.supported_output_configs().map_err(|error| failed(&name, &error))?.collect();
+        let own_rate = || device.default_output_config().ok().map(|config| config.sample_rate());
+        let rates = options.rate.map_or_else(|| [Some(DEFAULT_RATE), own_rate()], |rate| [Some(rate), None]);
+        let choice = rates.into_iter().flatten().find_map(|rate| {
+            let fitting = ranges
+                .iter()
+                .filter(|range| (range.min_sample_rate()..=range.max_sample_rate()).contains(&rate));
+            let ranked = fitting.filter_map(|range| {
+                Some((FORMATS.iter().position(|known| *known == range.sample_format())?, range))
+            });
+            let (_, range) = ranked.min_by_key(|(rank, range)| {
+                (channels_wanted.saturating_sub(range.channels().into()), range.channels(), *rank)
+            })?;
+            Some((rate, range))
         });
-        let (_, range) =
-            ranked.min_by_key(|(rank, range)| (channels_wanted.saturating_sub(range.channels().into()), range.channels(), *rank))?;
-        Some((rate, range))
-    });
-    let Some((sample_rate, range)) = choice else {
-        return Err(Error::Device(format!(
-            "{name}: it cannot play at {} Hz",
-            options.rate.unwrap_or(DEFAULT_RATE)
-        )));
-    };
-    let buffer_size = match (options.buffer, range.buffer_size()) {
-        (Some(frames), _) => BufferSize::Fixed(frames),
-        (None, SupportedBufferSize::Range { min, max }) => {
-            BufferSize::Fixed(DEFAULT_BUFFER.max(*min).min(*max))
-        }
-        (None, SupportedBufferSize::Unknown) => BufferSize::Default,
-    };
-    let config = StreamConfig { channels: range.channels(), sample_rate, buffer_size };
-    Ok(Self { channels_wanted, device, name, config, format: range.sample_format() })
-}
+        let Some((sample_rate, range)) = choice else {
+            return Err(Error::Device(format!(
+                "{name}: it cannot play at {} Hz",
+                options.rate.unwrap_or(DEFAULT_RATE)
+            )));
+        };
+        let buffer_size = match (options.buffer, range.buffer_size()) {
+            (Some(frames), _) => BufferSize::Fixed(frames),
+            (None, SupportedBufferSize::Range { min, max }) => {
+                BufferSize::Fixed(DEFAULT_BUFFER.max(*min).min(*max))
+            }
+            (None, SupportedBufferSize::Unknown) => BufferSize::Default,
+        };
+        let config = StreamConfig { channels: range.channels(), sample_rate, buffer_size };
+        Ok(Self { channels_wanted, device, name, config, format: range.sample_format() })
+    }
 
     fn build<T: SizedSample + FromSample<f32>>(
         &self,
@@ -121,7 +125,11 @@ pub fn open(system: Option<&str>, options: &Options, channels_wanted: usize) -> 
                 fill(samples, channels);
                 for (output, sample) in output.iter_mut().zip(samples) {
                     // Full scale itself would wrap round in a 24-bit format.
-                    *output = T::from_sample(if T::FORMAT.is_float() { *sample } else { sample.clamp(-1.0, 0.999_999) });
+                    *output = T::from_sample(if T::FORMAT.is_float() {
+                        *sample
+                    } else {
+                        sample.clamp(-1.0, 0.999_999)
+                    });
                 }
             }
         };
@@ -161,7 +169,9 @@ impl Device for Card {
     fn start(self: Box<Self>, mut engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn Stream>> {
         let fill = move |samples: &mut [f32], channels: usize| {
             engine.fill(samples.len() / channels, |offset, frames| {
-                for (output, &[left, right]) in samples[offset * channels..].chunks_exact_mut(channels).zip(frames) {
+                for (output, &[left, right]) in
+                    samples[offset * channels..].chunks_exact_mut(channels).zip(frames)
+                {
                     match output {
                         [only] => *only = (left + right) / 2.0,
                         _ => output[..2].copy_from_slice(&[left, right]),

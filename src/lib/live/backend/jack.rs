@@ -42,7 +42,12 @@ fn failed(cause: impl std::fmt::Display) -> Error {
 }
 
 /// The ports of a kind and direction whose name or alias contains `wanted`; `None` is the hardware's.
-pub(in crate::live) fn ports(client: &Client, kind: &str, direction: PortFlags, wanted: Option<&str>) -> Vec<String> {
+pub(in crate::live) fn ports(
+    client: &Client,
+    kind: &str,
+    direction: PortFlags,
+    wanted: Option<&str>,
+) -> Vec<String> {
     let mut names = client.ports(
         None,
         Some(kind),
@@ -117,7 +122,10 @@ impl Device for Jack {
 }
 
 /// Each with its frame in the period.
-pub(in crate::live) fn messages<'a>(port: &'a Port<MidiIn>, scope: &'a ProcessScope) -> impl Iterator<Item = (usize, Message)> + 'a {
+pub(in crate::live) fn messages<'a>(
+    port: &'a Port<MidiIn>,
+    scope: &'a ProcessScope,
+) -> impl Iterator<Item = (usize, Message)> + 'a {
     port.iter(scope).filter_map(|event| {
         let mut parser = StreamParser::default();
         Some((event.time as usize, event.bytes.iter().find_map(|&byte| parser.push(byte))?))

@@ -31,7 +31,9 @@ impl Device for Null {
     }
 
     fn start(self: Box<Self>, mut engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn Stream>> {
-        Ok(Box::new(Clock::start(self.rate, self.buffer, meters, move |frames| engine.fill(frames, |_, _| {}))))
+        Ok(Box::new(Clock::start(self.rate, self.buffer, meters, move |frames| {
+            engine.fill(frames, |_, _| {})
+        })))
     }
 }
 
@@ -43,7 +45,12 @@ pub(in crate::live) struct Clock {
 
 impl Clock {
     /// Asks `fill` for a period of `buffer` frames whenever one is due.
-    pub fn start(rate: u32, buffer: u32, meters: Arc<Meters>, mut fill: impl FnMut(usize) + Send + 'static) -> Self {
+    pub fn start(
+        rate: u32,
+        buffer: u32,
+        meters: Arc<Meters>,
+        mut fill: impl FnMut(usize) + Send + 'static,
+    ) -> Self {
         let stop = Arc::new(AtomicBool::new(false));
         let stopped = stop.clone();
         let thread = thread::spawn(move || {

@@ -123,7 +123,11 @@ impl Ports {
 }
 
 #[cfg(unix)]
-pub(in crate::live) fn open_virtual(name: &str, port: &str, callback: Callback) -> Result<MidiInputConnection<()>, String> {
+pub(in crate::live) fn open_virtual(
+    name: &str,
+    port: &str,
+    callback: Callback,
+) -> Result<MidiInputConnection<()>, String> {
     use midir::os::unix::VirtualInput;
     client(name)?
         .create_virtual(port, callback, ())
@@ -131,6 +135,10 @@ pub(in crate::live) fn open_virtual(name: &str, port: &str, callback: Callback) 
 }
 
 #[cfg(not(unix))]
-pub(in crate::live) fn open_virtual(_: &str, _: &str, _: Callback) -> Result<MidiInputConnection<()>, String> {
+pub(in crate::live) fn open_virtual(
+    _: &str,
+    _: &str,
+    _: Callback,
+) -> Result<MidiInputConnection<()>, String> {
     Err("this system has no virtual MIDI ports".to_owned())
 }

@@ -30,9 +30,13 @@ pub(super) fn open(device: &mut Device, wires: &mut Wires<'_>) -> Result<Box<dyn
 
 fn open_card(device: &Device, wires: &mut Wires<'_>) -> crate::Result<Box<dyn Open>> {
     let (settings, name) = (&device.settings, device.settings.text("CARD"));
-    let numbers = name.split_once(',').filter(|_| name.bytes().all(|byte| byte.is_ascii_digit() || byte == b','));
+    let numbers =
+        name.split_once(',').filter(|_| name.bytes().all(|byte| byte.is_ascii_digit() || byte == b','));
     let options = Options {
-        device: Some(numbers.map_or_else(|| name.to_owned(), |(card, number)| format!("plughw:CARD={card},DEV={number}"))),
+        device: Some(
+            numbers
+                .map_or_else(|| name.to_owned(), |(card, number)| format!("plughw:CARD={card},DEV={number}")),
+        ),
         rate: Some(device.rate()),
         // cpal always asks for two periods, so the whole buffer is halved.
         buffer: Some(settings.whole("FRAGMENTS") * settings.whole("FRAGMENTSIZE") / 2),
@@ -64,8 +68,13 @@ fn open_ports(device: &Device, wires: &Wires<'_>) -> Result<Box<dyn Open>, Strin
         }
         for address in port.bindings() {
             let client = ports::client(name)?;
-            let source = client.find_port_by_id(address).ok_or_else(|| format!("there is no MIDI port {address}"))?;
-            connections.push(client.connect(&source, port.text("NAME"), forward(), ()).map_err(|error| error.to_string())?);
+            let source =
+                client.find_port_by_id(address).ok_or_else(|| format!("there is no MIDI port {address}"))?;
+            connections.push(
+                client
+                    .connect(&source, port.text("NAME"), forward(), ())
+                    .map_err(|error| error.to_string())?,
+            );
         }
     }
     Ok(Box::new(connections))
@@ -74,6 +83,7 @@ fn open_ports(device: &Device, wires: &Wires<'_>) -> Result<Box<dyn Open>, Strin
 pub(super) fn choices(side: Side) -> Vec<String> {
     match side {
         Side::Audio => card::ids(),
-        Side::Midi => ports::client("windchest").map_or(Vec::new(), |client| client.ports().iter().map(|port| port.id()).collect()),
+        Side::Midi => ports::client("windchest")
+            .map_or(Vec::new(), |client| client.ports().iter().map(|port| port.id()).collect()),
     }
 }

@@ -26,13 +26,15 @@ impl jack::ProcessHandler for Process {
                 ports.iter_mut().for_each(|port| port.as_mut_slice(scope).fill(0.0));
                 output.fill(scope.n_frames() as usize, |offset, channels, range| {
                     for (port, tick) in ports.iter_mut().zip(channels) {
-                        port.as_mut_slice(scope)[offset..][..range.len()].copy_from_slice(&tick[range.clone()]);
+                        port.as_mut_slice(scope)[offset..][..range.len()]
+                            .copy_from_slice(&tick[range.clone()]);
                     }
                 });
             }
             Work::Listen(inlet, device, ports) => {
                 for (number, port) in (0..).zip(ports) {
-                    messages(port, scope).for_each(|(_, message)| inlet.send(Some((*device, number)), message));
+                    messages(port, scope)
+                        .for_each(|(_, message)| inlet.send(Some((*device, number)), message));
                 }
             }
         }
@@ -51,7 +53,11 @@ fn failed(cause: impl std::fmt::Display) -> String {
 }
 
 fn register<S: jack::PortSpec + Default>(client: &Client, device: &Device) -> Result<Vec<Port<S>>, String> {
-    device.ports.iter().map(|port| client.register_port(port.text("NAME"), S::default()).map_err(failed)).collect()
+    device
+        .ports
+        .iter()
+        .map(|port| client.register_port(port.text("NAME"), S::default()).map_err(failed))
+        .collect()
 }
 
 pub(super) fn open(device: &mut Device, wires: &mut Wires<'_>) -> Result<Box<dyn Open>, String> {
@@ -82,10 +88,18 @@ impl Open for JackDevice {
                 port.set_name(wanted.text("NAME")).map_err(failed)?;
             }
             let (own, present) = (port.name().map_err(failed)?, port.get_connections());
-            let ends = |other: &String| if device.side == Side::Audio { [own.clone(), other.clone()] } else { [other.clone(), own.clone()] };
+            let ends = |other: &String| {
+                if device.side == Side::Audio {
+                    [own.clone(), other.clone()]
+                } else {
+                    [other.clone(), own.clone()]
+                }
+            };
             for other in wanted.bindings().iter().filter(|other| !present.contains(other)) {
                 let [from, to] = ends(other);
-                client.connect_ports_by_name(&from, &to).map_err(|_| failed(format!("it cannot connect to {other}")))?;
+                client
+                    .connect_ports_by_name(&from, &to)
+                    .map_err(|_| failed(format!("it cannot connect to {other}")))?;
             }
             for [from, to] in present.iter().filter(|other| !wanted.bindings().contains(other)).map(ends) {
                 client.disconnect_ports_by_name(&from, &to).map_err(failed)?;
@@ -101,10 +115,14 @@ impl Open for JackDevice {
 
 /// The hardware's ports come first.
 pub(super) fn choices(side: Side) -> Vec<String> {
-    let (kind, direction) = if side == Side::Audio { (AUDIO, PortFlags::IS_INPUT) } else { (MIDI, PortFlags::IS_OUTPUT) };
+    let (kind, direction) =
+        if side == Side::Audio { (AUDIO, PortFlags::IS_INPUT) } else { (MIDI, PortFlags::IS_OUTPUT) };
     let Ok(client) = connect("windchest-probe") else { return Vec::new() };
     let mut names = ports(&client, kind, direction, None);
-    let others: Vec<String> = ports(&client, kind, direction, Some("all")).into_iter().filter(|name| !names.contains(name)).collect();
+    let others: Vec<String> = ports(&client, kind, direction, Some("all"))
+        .into_iter()
+        .filter(|name| !names.contains(name))
+        .collect();
     names.extend(others);
     names
 }

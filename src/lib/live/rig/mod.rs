@@ -36,17 +36,25 @@ pub(crate) struct Rig {
 
 impl Rig {
     /// With no device and no channel yet. Its instruments will have the tuning and room of `base`.
-    pub fn start(options: &Options, base: InstrumentOptions, access: Access, listener: Listener) -> Result<Self> {
+    pub fn start(
+        options: &Options,
+        base: InstrumentOptions,
+        access: Access,
+        listener: Listener,
+    ) -> Result<Self> {
         options.validate()?;
         if options.record.is_some() || options.record_midi.is_some() {
-            return Err(Error::usage("a server has no single output to record; leave out --record, or --lscp"));
+            return Err(Error::usage(
+                "a server has no single output to record; leave out --record, or --lscp",
+            ));
         }
         let inlets = Inlets::default();
         let (devices, driver) = Devices::new(options, inlets.clone())?;
         let connects = driver == Driver::Jack && !options.no_connect;
         let speakers = if connects { devices.choices(Side::Audio, driver) } else { Vec::new() };
         let studio = Studio::new(options.rate.unwrap_or(super::backend::DEFAULT_RATE), access);
-        let station = Station::start(studio, Box::new(devices), inlets.clone(), (base, options.seed), listener);
+        let station =
+            Station::start(studio, Box::new(devices), inlets.clone(), (base, options.seed), listener);
         Ok(Self { station, options: options.clone(), inlets, driver, speakers, inputs: None })
     }
 
@@ -55,15 +63,22 @@ impl Rig {
         if !session::is_session(&instrument.spec) {
             self.station.add_instrument(instrument, self.driver).map_err(Error::Device)?;
             for (port, speaker) in self.speakers.iter().take(2).enumerate() {
-                let line = format!("SET AUDIO_OUTPUT_CHANNEL_PARAMETER 0 {port} JACK_BINDINGS={}", quoting::quoted(speaker));
-                lscp::parse(line.as_bytes(), Dialect::Protocol).and_then(|command| execute(&command)).map_err(Error::Device)?;
+                let line = format!(
+                    "SET AUDIO_OUTPUT_CHANNEL_PARAMETER 0 {port} JACK_BINDINGS={}",
+                    quoting::quoted(speaker)
+                );
+                lscp::parse(line.as_bytes(), Dialect::Protocol)
+                    .and_then(|command| execute(&command))
+                    .map_err(Error::Device)?;
             }
             return Ok(());
         }
         // The user's own session may name any file; only clients are confined.
         let (path, access) = (Path::new(&instrument.spec), self.station.access());
         self.station.set_access(Access::default().beside(path));
-        let run = |(line, command): (usize, Command)| execute(&command).map(drop).map_err(|cause| Fault::at_line(line, cause));
+        let run = |(line, command): (usize, Command)| {
+            execute(&command).map(drop).map_err(|cause| Fault::at_line(line, cause))
+        };
         session::read(path)?.into_iter().try_for_each(run).map_err(|fault| fault.in_file(path))?;
         self.station.settle().map_err(|cause| Fault::whole(cause).in_file(path))?;
         self.station.set_access(access);
@@ -74,7 +89,12 @@ impl Rig {
     pub fn listen(&mut self, notices: &mut Vec<Notice>) -> Result<()> {
         let pieces: Vec<Piece> = self.options.pieces.iter().map(Piece::read).collect::<Result<_>>()?;
         if !self.options.midi.is_empty() {
-            self.inputs = Some(Inputs::open(&self.options, |_| false, Sender::to_station(self.inlets.open()), notices)?);
+            self.inputs = Some(Inputs::open(
+                &self.options,
+                |_| false,
+                Sender::to_station(self.inlets.open()),
+                notices,
+            )?);
         }
         let mut inlet = self.inlets.open();
         thread::spawn(move || pieces.iter().for_each(|piece| play(piece, &mut inlet)));
@@ -98,7 +118,9 @@ fn play(piece: &Piece, inlet: &mut Inlet) {
     let started = Instant::now();
     let events = piece.events.iter().map(|event| (event.seconds, event.message));
     for (seconds, message) in events.chain([(piece.seconds, Message::End)]) {
-        thread::sleep(Duration::try_from_secs_f64(seconds).unwrap_or_default().saturating_sub(started.elapsed()));
+        thread::sleep(
+            Duration::try_from_secs_f64(seconds).unwrap_or_default().saturating_sub(started.elapsed()),
+        );
         inlet.send(None, message);
     }
 }

@@ -35,7 +35,10 @@ impl Open for null::Clock {
 impl Open for () {}
 
 /// What a driver needs to open a device.
-#[cfg_attr(all(target_os = "linux", not(feature = "live")), allow(dead_code, reason = "only real drivers ask"))]
+#[cfg_attr(
+    all(target_os = "linux", not(feature = "live")),
+    allow(dead_code, reason = "only real drivers ask")
+)]
 pub(super) struct Wires<'a> {
     pub id: u32,
     pub inlets: &'a Inlets,
@@ -77,7 +80,10 @@ impl Devices {
             _ => preferred(name.as_deref())?,
         };
         let master = Master { gain: db_to_gain(options.gain_db) as f32, limits: !options.no_limiter };
-        Ok((Self { running: BTreeMap::new(), inlets, master, is_null: name.as_deref() == Some("null") }, driver))
+        Ok((
+            Self { running: BTreeMap::new(), inlets, master, is_null: name.as_deref() == Some("null") },
+            driver,
+        ))
     }
 }
 
@@ -93,7 +99,9 @@ fn preferred(name: Option<&str>) -> Result<Driver> {
         #[cfg(target_os = "linux")]
         None if crate::live::backend::jack::is_running() => Ok(Driver::Jack),
         None | Some("alsa" | "coreaudio" | "wasapi") => Ok(Driver::Alsa),
-        Some(other) => Err(crate::Error::usage(format!("--audio: there is no '{other}'; the choices are alsa, jack, null"))),
+        Some(other) => Err(crate::Error::usage(format!(
+            "--audio: there is no '{other}'; the choices are alsa, jack, null"
+        ))),
     }
 }
 
@@ -127,9 +135,11 @@ impl Hardware for Devices {
         }
         self.running.remove(&key);
         if device.is_active() {
-            let mut wires = Wires { id, inlets: &self.inlets, meters: Arc::default(), master: self.master, feed: None };
+            let mut wires =
+                Wires { id, inlets: &self.inlets, meters: Arc::default(), master: self.master, feed: None };
             let open = open(self.is_null, device, &mut wires)?;
-            self.running.insert(key, Running { open, feed: wires.feed, meters: wires.meters, callbacks: None });
+            self.running
+                .insert(key, Running { open, feed: wires.feed, meters: wires.meters, callbacks: None });
         }
         Ok(())
     }
@@ -160,11 +170,14 @@ impl Outlets for Devices {
 
     fn troubles(&mut self) -> Vec<String> {
         let has_stopped = |_: &(Side, u32), running: &mut Running| {
-            let now = Some(running.meters.callbacks.load(Relaxed)).filter(|&count| count > 0 && !self.is_null);
-            running.meters.failure.get().is_some() || now.is_some() && std::mem::replace(&mut running.callbacks, now) == now
+            let now =
+                Some(running.meters.callbacks.load(Relaxed)).filter(|&count| count > 0 && !self.is_null);
+            running.meters.failure.get().is_some()
+                || now.is_some() && std::mem::replace(&mut running.callbacks, now) == now
         };
         let tell = |((side, id), running): ((Side, u32), Running)| {
-            let cause = running.meters.failure.get().map_or("its callbacks have ended", String::as_str).to_owned();
+            let cause =
+                running.meters.failure.get().map_or("its callbacks have ended", String::as_str).to_owned();
             // Closing a device that has gone can wait for ever.
             std::thread::spawn(move || drop(running));
             format!("{side} device {id} has stopped ({cause}); setting its ACTIVE to true opens it again")

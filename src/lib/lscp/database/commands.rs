@@ -8,13 +8,17 @@ use crate::formats::lscp::{Command, DatabaseOp, Fields, Reply, Topic, joined, qu
 use crate::rack::studio::Access;
 
 fn listed(entries: &[Entry], with_paths: bool) -> Reply {
-    let shown = |entry: &Entry| if with_paths { quoting::names(&entry.path) } else { quoting::name(entry.name()) };
+    let shown =
+        |entry: &Entry| if with_paths { quoting::names(&entry.path) } else { quoting::name(entry.name()) };
     Reply::Line(joined(entries.iter().map(|entry| format!("'{}'", shown(entry)))))
 }
 
 fn describe(entry: &Entry) -> Reply {
     let common = |fields: Fields| {
-        fields.text("CREATED", &entry.created).text("MODIFIED", &entry.modified).text("DESCRIPTION", &entry.description)
+        fields
+            .text("CREATED", &entry.created)
+            .text("MODIFIED", &entry.modified)
+            .text("DESCRIPTION", &entry.description)
     };
     let Some(file) = &entry.file else { return Reply::Fields(common(Fields::default())) };
     let fields = Fields::default()
@@ -35,10 +39,13 @@ pub(super) fn run(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, access
             tree.add(&tree.find(above, true)?, name, &Entry::default())?;
         }
         DatabaseOp::Content | DatabaseOp::Find => {
-            let is_recursive = command.has("RECURSIVE") || op == DatabaseOp::Find && !command.has("NON_RECURSIVE");
+            let is_recursive =
+                command.has("RECURSIVE") || op == DatabaseOp::Find && !command.has("NON_RECURSIVE");
             let criteria = search::criteria(command.parameters(), of_directories)?;
             let mut entries = tree.content(&tree.find(&path, true)?, is_recursive)?;
-            entries.retain(|entry| entry.is_directory() == of_directories && criteria.iter().all(|holds| holds(entry)));
+            entries.retain(|entry| {
+                entry.is_directory() == of_directories && criteria.iter().all(|holds| holds(entry))
+            });
             return Ok(match command.has("GET") {
                 true => Reply::Line(entries.len().to_string()),
                 false => listed(&entries, is_recursive || op == DatabaseOp::Find),
@@ -46,13 +53,18 @@ pub(super) fn run(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, access
         }
         DatabaseOp::Info => return Ok(describe(&tree.find(&path, of_directories)?)),
         DatabaseOp::Repoint => {
-            let (old, new) = (access.resolve(&command.file("file"))?, access.resolve(&command.file("new-file"))?);
-            let changed = tree.entries_of(&old)?.into_iter().map(|(path, _)| Topic::InstrumentInfo.with(quoting::names(&path)));
+            let (old, new) =
+                (access.resolve(&command.file("file"))?, access.resolve(&command.file("new-file"))?);
+            let changed = tree
+                .entries_of(&old)?
+                .into_iter()
+                .map(|(path, _)| Topic::InstrumentInfo.with(quoting::names(&path)));
             tree.notifications.extend(changed);
             tree.sql.execute("UPDATE entries SET file = ?2 WHERE file = ?1", [bytes(&old), bytes(&new)])?;
         }
         DatabaseOp::Format => {
-            tree.sql.execute_batch("DELETE FROM entries WHERE id != 0; UPDATE entries SET description = ''")?;
+            tree.sql
+                .execute_batch("DELETE FROM entries WHERE id != 0; UPDATE entries SET description = ''")?;
             tree.notifications.extend([Topic::DirectoryCount.with("/"), Topic::InstrumentCount.with("/")]);
         }
         _ => change(tree, op, command, &tree.find(&path, of_directories)?)?,
@@ -61,7 +73,10 @@ pub(super) fn run(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, access
 }
 
 fn change(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, entry: &Entry) -> Outcome<()> {
-    let (topic, path) = (if entry.is_directory() { Topic::DirectoryInfo } else { Topic::InstrumentInfo }, quoting::names(&entry.path));
+    let (topic, path) = (
+        if entry.is_directory() { Topic::DirectoryInfo } else { Topic::InstrumentInfo },
+        quoting::names(&entry.path),
+    );
     match op {
         DatabaseOp::Describe => {
             let statement = "UPDATE entries SET description = ?2, modified = CURRENT_TIMESTAMP WHERE id = ?1";
@@ -93,7 +108,11 @@ fn change(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, entry: &Entry)
                 return copy(tree, entry, &target);
             }
             let deepest = tree.content(entry, true)?.iter().map(|below| below.path.len()).max();
-            tree.check_room(&target, entry.name(), deepest.map_or(1, |deepest| deepest - entry.directory().len()))?;
+            tree.check_room(
+                &target,
+                entry.name(),
+                deepest.map_or(1, |deepest| deepest - entry.directory().len()),
+            )?;
             tree.sql.execute("UPDATE entries SET parent = ?2 WHERE id = ?1", [entry.id, target.id])?;
             tree.tell_count(entry, entry.directory());
             tree.tell_count(entry, &target.path);

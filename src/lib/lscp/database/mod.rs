@@ -47,8 +47,19 @@ pub(super) struct Database {
 impl Database {
     /// `file` is `None` for the user's own.
     pub fn new(file: Option<PathBuf>, access: Access, listener: Listener) -> Self {
-        let own = || Some(crate::files::user_directory("XDG_DATA_HOME", ".local/share")?.join("windchest/instruments.db"));
-        Self { file: file.or_else(own), connection: Mutex::new(None), jobs: Mutex::default(), access, listener }
+        let own = || {
+            Some(
+                crate::files::user_directory("XDG_DATA_HOME", ".local/share")?
+                    .join("windchest/instruments.db"),
+            )
+        };
+        Self {
+            file: file.or_else(own),
+            connection: Mutex::new(None),
+            jobs: Mutex::default(),
+            access,
+            listener,
+        }
     }
 
     pub fn execute(self: &Arc<Self>, op: DatabaseOp, command: &Command) -> Answer {
@@ -69,12 +80,20 @@ impl Database {
         }
     }
 
-    fn with_connection<T>(&self, work: impl FnOnce(&mut Connection, &std::path::Path) -> Outcome<T>) -> Result<T, String> {
-        let file = self.file.as_deref().ok_or("there is no home directory for the database; --lscp-db names a file")?;
+    fn with_connection<T>(
+        &self,
+        work: impl FnOnce(&mut Connection, &std::path::Path) -> Outcome<T>,
+    ) -> Result<T, String> {
+        let file = self
+            .file
+            .as_deref()
+            .ok_or("there is no home directory for the database; --lscp-db names a file")?;
         let mut slot = self.connection.lock().unwrap_or_else(PoisonError::into_inner);
         let connection = match &mut *slot {
             Some(open) => open,
-            None => slot.insert(store::open(file).map_err(|Refusal(cause)| format!("{cause}, in {}", file.display()))?),
+            None => slot.insert(
+                store::open(file).map_err(|Refusal(cause)| format!("{cause}, in {}", file.display()))?,
+            ),
         };
         work(connection, file).map_err(|Refusal(cause)| cause)
     }
@@ -82,7 +101,8 @@ impl Database {
     /// One transaction. Its events are told once it has been committed.
     fn within<T>(&self, writes: bool, work: impl FnOnce(&mut Tree<'_>) -> Outcome<T>) -> Result<T, String> {
         self.with_connection(|connection, _| {
-            let behavior = if writes { TransactionBehavior::Immediate } else { TransactionBehavior::Deferred };
+            let behavior =
+                if writes { TransactionBehavior::Immediate } else { TransactionBehavior::Deferred };
             let transaction = connection.transaction_with_behavior(behavior)?;
             let mut tree = Tree { sql: &transaction, notifications: Vec::new() };
             let (result, notifications) = (work(&mut tree)?, tree.notifications);

@@ -46,7 +46,8 @@ impl Database {
         let of_folder = command.is_given("folder");
         let place = self.access.open(&command.file(if of_folder { "folder" } else { "file" }))?;
         if place.is_dir() != of_folder {
-            let advice = if of_folder { "is no folder" } else { "is a folder; say RECURSIVE, FLAT or NON_RECURSIVE" };
+            let advice =
+                if of_folder { "is no folder" } else { "is a folder; say RECURSIVE, FLAT or NON_RECURSIVE" };
             return Err(format!("{} {advice}", place.display()));
         }
         if !command.has("NON_MODAL") {
@@ -84,10 +85,14 @@ impl Database {
         let outcome = finds.iter().try_for_each(|find| {
             job.file.clone_from(&find.0);
             tell(&job);
-            match self.access.open(&find.0).and_then(|file| sampler::catalog(&file).map_err(|error| error.cause_first())) {
+            match self.access.open(&find.0).and_then(|file| {
+                sampler::catalog_within(&file, self.access.root()).map_err(|error| error.cause_first())
+            }) {
                 Ok(catalog) => self.within(true, |tree| add(tree, command, find, &catalog))?,
                 Err(cause) if !of_folder => return Err(cause),
-                Err(cause) => (self.listener)(Topic::Miscellaneous.with(quoting::text(&format!("left out: {cause}")))),
+                Err(cause) => {
+                    (self.listener)(Topic::Miscellaneous.with(quoting::text(&format!("left out: {cause}"))))
+                }
             }
             job.scanned += 1;
             Ok(())
@@ -107,9 +112,14 @@ fn files_in(folder: &Path, command: &Command) -> Vec<Find> {
         files::search(folder, EXTENSIONS).into_iter().flatten().collect()
     };
     let with_directories = |file: PathBuf| {
-        let mirrored = file.parent().and_then(|parent| parent.strip_prefix(folder).ok()).filter(|_| command.has("RECURSIVE"));
-        let names = mirrored.into_iter().flatten().chain(file.file_stem().filter(|_| command.has("FILE_AS_DIR")));
-        let names = names.map(|name| crate::text::decode_name(name.as_encoded_bytes()).into_owned()).collect();
+        let mirrored = file
+            .parent()
+            .and_then(|parent| parent.strip_prefix(folder).ok())
+            .filter(|_| command.has("RECURSIVE"));
+        let names =
+            mirrored.into_iter().flatten().chain(file.file_stem().filter(|_| command.has("FILE_AS_DIR")));
+        let names =
+            names.map(|name| crate::text::decode_name(name.as_encoded_bytes()).into_owned()).collect();
         (file, names)
     };
     files.into_iter().map(with_directories).collect()
@@ -120,7 +130,8 @@ fn add(tree: &mut Tree<'_>, command: &Command, (file, below): &Find, catalog: &C
     if let Some(index) = only.filter(|&index| index as usize >= catalog.instruments.len()) {
         return Err(format!("there is no instrument {index} in {}", file.display()).into());
     }
-    let is_new = |number: u32| only.is_none_or(|only| only == number) && known.iter().all(|entry| entry.1 != number);
+    let is_new =
+        |number: u32| only.is_none_or(|only| only == number) && known.iter().all(|entry| entry.1 != number);
     let new: Vec<_> = (0..).zip(&catalog.instruments).filter(|(number, _)| is_new(*number)).collect();
     let mut directory = tree.find(&command.names("directory"), true)?;
     for name in below.iter().filter(|_| !new.is_empty()) {
@@ -129,7 +140,10 @@ fn add(tree: &mut Tree<'_>, command: &Command, (file, below): &Find, catalog: &C
             (name, None) => tree.add(&directory, &name, &Entry::default())?,
         };
     }
-    let (stem, size) = (file.file_stem().unwrap_or_default().to_string_lossy(), file.metadata().map_or(0, |file| file.len()));
+    let (stem, size) = (
+        file.file_stem().unwrap_or_default().to_string_lossy(),
+        file.metadata().map_or(0, |file| file.len()),
+    );
     for (number, instrument) in new {
         let entry = Entry {
             file: Some(file.clone()),
@@ -151,7 +165,12 @@ fn add(tree: &mut Tree<'_>, command: &Command, (file, below): &Find, catalog: &C
 }
 
 /// The first of `Name`, `Name[2]`, `Name[3]` ... that is free, or whose entry will do.
-fn free_name(tree: &Tree<'_>, directory: &Entry, name: &str, will_do: fn(&Entry) -> bool) -> Outcome<(String, Option<Entry>)> {
+fn free_name(
+    tree: &Tree<'_>,
+    directory: &Entry,
+    name: &str,
+    will_do: fn(&Entry) -> bool,
+) -> Outcome<(String, Option<Entry>)> {
     let (mut candidate, mut number) = (name.to_owned(), 1);
     loop {
         let holder = tree.child(directory, &candidate)?;

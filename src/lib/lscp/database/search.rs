@@ -20,7 +20,8 @@ pub(super) fn criteria(parameters: &[Parameter], of_directories: bool) -> Result
             ("KEYWORDS", false) => words(&wanted, |entry| &entry.keywords),
             ("SIZE", false) => between(&wanted, |entry| &entry.size)?,
             ("FORMAT_FAMILIES", false) => Box::new(move |entry: &Entry| {
-                wanted.is_empty() || wanted.split(',').any(|family| family.trim().eq_ignore_ascii_case(&entry.family))
+                wanted.is_empty()
+                    || wanted.split(',').any(|family| family.trim().eq_ignore_ascii_case(&entry.family))
             }),
             ("IS_DRUM", false) => {
                 let is_drum: bool = wanted.to_lowercase().parse().map_err(|_| "IS_DRUM is true or false")?;
@@ -41,15 +42,26 @@ fn words(wanted: &str, field: fn(&Entry) -> &str) -> Criterion {
     }
     Box::new(move |entry| {
         let text = field(entry).to_lowercase();
-        wanted.trim().is_empty() || wanted.split_whitespace().any(|all| all.split('+').all(|part| text.contains(part)))
+        wanted.trim().is_empty()
+            || wanted.split_whitespace().any(|all| all.split('+').all(|part| text.contains(part)))
     })
 }
 
 /// `MIN..MAX`, with neither included and either left out.
-fn between<T: std::str::FromStr + Ord + 'static>(range: &str, field: fn(&Entry) -> &T) -> Result<Criterion, String> {
+fn between<T: std::str::FromStr + Ord + 'static>(
+    range: &str,
+    field: fn(&Entry) -> &T,
+) -> Result<Criterion, String> {
     let wrong = || format!("a range is MIN..MAX, not {range}");
-    let bound = |text: &str| Some(text.trim()).filter(|text| !text.is_empty()).map(|text| text.parse::<T>().map_err(|_| wrong())).transpose();
+    let bound = |text: &str| {
+        Some(text.trim())
+            .filter(|text| !text.is_empty())
+            .map(|text| text.parse::<T>().map_err(|_| wrong()))
+            .transpose()
+    };
     let (min, max) = range.split_once("..").ok_or_else(wrong)?;
     let (min, max) = (bound(min)?, bound(max)?);
-    Ok(Box::new(move |entry| min.as_ref().is_none_or(|min| field(entry) > min) && max.as_ref().is_none_or(|max| field(entry) < max)))
+    Ok(Box::new(move |entry| {
+        min.as_ref().is_none_or(|min| field(entry) > min) && max.as_ref().is_none_or(|max| field(entry) < max)
+    }))
 }

@@ -37,7 +37,9 @@ const SCHEMA: &str = "
 
 /// A file that is not ours, or is newer than this program, is refused and left as it is.
 pub(super) fn open(file: &Path) -> Outcome<Connection> {
-    file.parent().map_or(Ok(()), fs::create_dir_all).map_err(|cause| format!("cannot make the folder ({cause})"))?;
+    file.parent()
+        .map_or(Ok(()), fs::create_dir_all)
+        .map_err(|cause| format!("cannot make the folder ({cause})"))?;
     let mut connection = Connection::open(file)?;
     let setup = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
     let number = |query| setup.query_row(query, [], |row| row.get::<_, i32>(0));
@@ -49,10 +51,13 @@ pub(super) fn open(file: &Path) -> Outcome<Connection> {
         _ if number("SELECT count(*) FROM sqlite_master")? > 0 => {
             return Err("the database is another program's".to_owned().into());
         }
-        _ => setup.execute_batch(&format!("{SCHEMA} PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {VERSION};"))?,
+        _ => setup.execute_batch(&format!(
+            "{SCHEMA} PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {VERSION};"
+        ))?,
     }
     setup.commit()?;
-    connection.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON;")?;
+    connection
+        .execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON;")?;
     Ok(connection)
 }
 

@@ -8,8 +8,7 @@ use super::Outcome;
 use crate::formats::lscp::{Notification, Topic, quoting};
 
 const DEEPEST: usize = 100;
-const COLUMNS: &str =
-    "id, name, description, created, modified, file, number, family, version, size, is_drum, product, artists, keywords";
+const COLUMNS: &str = "id, name, description, created, modified, file, number, family, version, size, is_drum, product, artists, keywords";
 
 #[derive(Clone, Default)]
 pub(super) struct Entry {
@@ -76,13 +75,20 @@ pub(super) struct Tree<'a> {
 
 impl Tree<'_> {
     pub fn child(&self, directory: &Entry, name: &str) -> Outcome<Option<Entry>> {
-        let mut query = self.sql.prepare_cached(&format!("SELECT {COLUMNS} FROM entries WHERE parent = ?1 AND name = ?2"))?;
-        Ok(query.query_row(params![directory.id, name], |row| Entry::read(row, &directory.path)).optional()?)
+        let mut query = self
+            .sql
+            .prepare_cached(&format!("SELECT {COLUMNS} FROM entries WHERE parent = ?1 AND name = ?2"))?;
+        Ok(query
+            .query_row(params![directory.id, name], |row| Entry::read(row, &directory.path))
+            .optional()?)
     }
 
     pub fn find(&self, path: &[String], is_directory: bool) -> Outcome<Entry> {
-        let root = self.sql.query_row(&format!("SELECT {COLUMNS} FROM entries WHERE id = 0"), [], |row| Entry::read(row, &[]))?;
-        let found = path.iter().try_fold(Some(root), |at, name| at.map_or(Ok(None), |at| self.child(&at, name)))?;
+        let root = self.sql.query_row(&format!("SELECT {COLUMNS} FROM entries WHERE id = 0"), [], |row| {
+            Entry::read(row, &[])
+        })?;
+        let found =
+            path.iter().try_fold(Some(root), |at, name| at.map_or(Ok(None), |at| self.child(&at, name)))?;
         let noun = if is_directory { "directory" } else { "instrument" };
         let missing = || format!("the database has no {noun} {}", quoting::names(path)).into();
         found.filter(|entry| entry.is_directory() == is_directory).ok_or_else(missing)
@@ -90,12 +96,17 @@ impl Tree<'_> {
 
     /// By name; if `is_recursive`, each directory is followed by all that it holds.
     pub fn content(&self, directory: &Entry, is_recursive: bool) -> Outcome<Vec<Entry>> {
-        let mut query = self.sql.prepare_cached(&format!("SELECT {COLUMNS} FROM entries WHERE parent = ?1 ORDER BY name"))?;
-        let own: Vec<Entry> = query.query_map([directory.id], |row| Entry::read(row, &directory.path))?.collect::<Result<_, _>>()?;
+        let mut query = self
+            .sql
+            .prepare_cached(&format!("SELECT {COLUMNS} FROM entries WHERE parent = ?1 ORDER BY name"))?;
+        let own: Vec<Entry> = query
+            .query_map([directory.id], |row| Entry::read(row, &directory.path))?
+            .collect::<Result<_, _>>()?;
         drop(query);
         let mut all = Vec::new();
         for entry in own {
-            let below = if is_recursive && entry.is_directory() { self.content(&entry, true)? } else { Vec::new() };
+            let below =
+                if is_recursive && entry.is_directory() { self.content(&entry, true)? } else { Vec::new() };
             all.push(entry);
             all.extend(below);
         }
@@ -103,7 +114,8 @@ impl Tree<'_> {
     }
 
     pub fn files(&self) -> Outcome<Vec<PathBuf>> {
-        let mut query = self.sql.prepare("SELECT DISTINCT file FROM entries WHERE file NOT NULL ORDER BY file")?;
+        let mut query =
+            self.sql.prepare("SELECT DISTINCT file FROM entries WHERE file NOT NULL ORDER BY file")?;
         Ok(query.query_map([], |row| row.get(0).map(quoting::path_from_bytes))?.collect::<Result<_, _>>()?)
     }
 
@@ -129,7 +141,9 @@ impl Tree<'_> {
         let cause = match self.child(directory, name)? {
             Some(taken) => format!("the database already has {}", quoting::names(&taken.path)),
             None if name.is_empty() => "a name cannot be empty".to_owned(),
-            None if directory.path.len() + depth > DEEPEST => format!("the database is at most {DEEPEST} levels deep"),
+            None if directory.path.len() + depth > DEEPEST => {
+                format!("the database is at most {DEEPEST} levels deep")
+            }
             None => return Ok(()),
         };
         Err(cause.into())
@@ -138,11 +152,25 @@ impl Tree<'_> {
     /// Adds a new entry with the content of `like`.
     pub fn add(&mut self, directory: &Entry, name: &str, like: &Entry) -> Outcome<Entry> {
         self.check_room(directory, name, 1)?;
-        let Entry { description, number, family, version, size, is_drum, product, artists, keywords, .. } = like;
+        let Entry { description, number, family, version, size, is_drum, product, artists, keywords, .. } =
+            like;
         let file = like.file.as_deref().map(bytes);
         let statement = "INSERT INTO entries (parent, name, description, file, number, family, version, size, is_drum, \
                          product, artists, keywords) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
-        let values = params![directory.id, name, description, file, number, family, version, size, is_drum, product, artists, keywords];
+        let values = params![
+            directory.id,
+            name,
+            description,
+            file,
+            number,
+            family,
+            version,
+            size,
+            is_drum,
+            product,
+            artists,
+            keywords
+        ];
         let id = self.sql.prepare_cached(statement)?.insert(values)?;
         let added = Entry { id, path: [&directory.path[..], &[name.to_owned()]].concat(), ..like.clone() };
         self.tell_count(&added, &directory.path);

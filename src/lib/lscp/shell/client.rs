@@ -33,7 +33,9 @@ fn without_end(line: &[u8]) -> String {
 impl Client {
     pub fn connect(host: &str, port: u16, show_event: impl Fn(String) + Send + 'static) -> Result<Self> {
         let name = format!("{host}:{port}");
-        let failed = |cause| Error::Device(format!("no LSCP server at {name}: {cause}; 'windchest play --lscp' starts one"));
+        let failed = |cause| {
+            Error::Device(format!("no LSCP server at {name}: {cause}; 'windchest play --lscp' starts one"))
+        };
         let stream = TcpStream::connect((host, port)).map_err(failed)?;
         let mut reader = BufReader::new(stream.set_nodelay(true).and(stream.try_clone()).map_err(failed)?);
         let (replies, lines) = mpsc::channel();
@@ -52,9 +54,11 @@ impl Client {
     }
 
     pub fn embedded(show_event: impl Fn(String) + Send + Sync + 'static) -> Result<Self> {
-        let ((service, rig), (replies, lines), (queue, events)) = (Service::without_devices()?, mpsc::channel(), mpsc::channel());
+        let ((service, rig), (replies, lines), (queue, events)) =
+            (Service::without_devices()?, mpsc::channel(), mpsc::channel());
         std::thread::spawn(move || events.iter().for_each(show_event));
-        let connection = Connection::new(service, move |event| drop(queue.send(without_end(event.as_bytes()))));
+        let connection =
+            Connection::new(service, move |event| drop(queue.send(without_end(event.as_bytes()))));
         let link = Link::Embedded { connection, replies, _rig: Box::new(rig) };
         Ok(Self { link, lines, name: "the embedded server".to_owned(), is_echoed: false })
     }
@@ -67,7 +71,9 @@ impl Client {
             Link::Socket(stream) => (drop(stream.write_all(&sent)), false).1,
             Link::Embedded { connection, replies, .. } => {
                 let _ = connection.receive(&sent, |reply| {
-                    reply.split_inclusive(|&byte| byte == b'\n').for_each(|line| drop(replies.send(without_end(line))));
+                    reply
+                        .split_inclusive(|&byte| byte == b'\n')
+                        .for_each(|line| drop(replies.send(without_end(line))));
                     Ok(())
                 });
                 true
@@ -80,13 +86,21 @@ impl Client {
         let mut reply = if self.is_echoed { vec![next()?, next()?] } else { vec![next()?] };
         let first = &reply[reply.len() - 1];
         // Of a command that only the server knows, the first line tells.
-        let looks_like_a_field = || first.split_once(": ").is_some_and(|(key, _)| key.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_'));
-        if !super::is_error(&reply) && command.as_ref().map_or_else(looks_like_a_field, |command| command.answers_with_fields()) {
+        let looks_like_a_field = || {
+            first
+                .split_once(": ")
+                .is_some_and(|(key, _)| key.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_'))
+        };
+        if !super::is_error(&reply)
+            && command.as_ref().map_or_else(looks_like_a_field, |command| command.answers_with_fields())
+        {
             while reply[reply.len() - 1] != "." {
                 reply.push(next()?);
             }
         }
-        if let Some(command) = command.filter(|command| command.op == Op::Connection(ConnectionOp::Echo) && !super::is_error(&reply)) {
+        if let Some(command) = command
+            .filter(|command| command.op == Op::Connection(ConnectionOp::Echo) && !super::is_error(&reply))
+        {
             self.is_echoed = command.is_on();
         }
         Ok(reply)
@@ -95,7 +109,11 @@ impl Client {
     /// The reply without an echo. An `ERR` is an error.
     pub fn query(&mut self, line: &str) -> Result<Vec<String>> {
         let reply = self.ask(line.as_bytes())?.split_off(usize::from(self.is_echoed));
-        if super::is_error(&reply) { Err(Error::Device(format!("{line} gave {}", reply[0]))) } else { Ok(reply) }
+        if super::is_error(&reply) {
+            Err(Error::Device(format!("{line} gave {}", reply[0])))
+        } else {
+            Ok(reply)
+        }
     }
 }
 

@@ -34,7 +34,8 @@ struct Export<'a> {
 
 pub(super) fn session(client: &mut Client) -> Result<String> {
     let lines = vec!["# An LSCP 1.7 session, exported by windchest".to_owned(), "RESET".to_owned()];
-    let mut export = Export { client, lines, audio: Vec::new(), midi: Vec::new(), maps: Vec::new(), chains: Vec::new() };
+    let mut export =
+        Export { client, lines, audio: Vec::new(), midi: Vec::new(), maps: Vec::new(), chains: Vec::new() };
     for setting in ["VOLUME", "VOICES", "STREAMS"] {
         let value = export.value(&format!("GET {setting}"))?;
         export.lines.push(format!("SET {setting} {value}"));
@@ -56,26 +57,45 @@ impl Export<'_> {
 
     /// The numbers in a reply, without braces.
     fn list(&mut self, query: &str) -> Result<Vec<String>> {
-        Ok(self.value(query)?.split([',', '{', '}']).filter(|item| !item.is_empty()).map(String::from).collect())
+        Ok(self
+            .value(query)?
+            .split([',', '{', '}'])
+            .filter(|item| !item.is_empty())
+            .map(String::from)
+            .collect())
     }
 
     fn info(&mut self, query: &str) -> Result<Info> {
-        let field = |line: &String| line.split_once(':').map(|(key, value)| (key.to_owned(), value.strip_prefix(' ').unwrap_or(value).to_owned()));
+        let field = |line: &String| {
+            line.split_once(':')
+                .map(|(key, value)| (key.to_owned(), value.strip_prefix(' ').unwrap_or(value).to_owned()))
+        };
         Ok(Info(self.client.query(query)?.iter().filter_map(field).collect()))
     }
 
     fn devices(&mut self, side: &str, part: &str) -> Result<Vec<String>> {
         let ids = self.list(&format!("LIST {side}_DEVICES"))?;
         let settable = |info: &Info| -> Vec<String> {
-            let fields = info.0.iter().filter(|(key, value)| key != "DRIVER" && !key.contains("MIX_CHANNEL") && !value.is_empty());
+            let fields = info
+                .0
+                .iter()
+                .filter(|(key, value)| key != "DRIVER" && !key.contains("MIX_CHANNEL") && !value.is_empty());
             fields.map(|(key, value)| format!("{key}={value}")).collect()
         };
         for (number, id) in ids.iter().enumerate() {
             let device = self.info(&format!("GET {side}_DEVICE INFO {id}"))?;
-            self.lines.push(format!("\nCREATE {side}_DEVICE {} {}", device.get("DRIVER"), settable(&device).join(" ")));
+            self.lines.push(format!(
+                "\nCREATE {side}_DEVICE {} {}",
+                device.get("DRIVER"),
+                settable(&device).join(" ")
+            ));
             for port in 0..device.get(&format!("{part}S")).parse().unwrap_or(0) {
                 let settings = settable(&self.info(&format!("GET {side}_{part} INFO {id} {port}"))?);
-                self.lines.extend(settings.iter().map(|setting| format!("SET {side}_{part}_PARAMETER {number} {port} {setting}")));
+                self.lines.extend(
+                    settings
+                        .iter()
+                        .map(|setting| format!("SET {side}_{part}_PARAMETER {number} {port} {setting}")),
+                );
             }
         }
         Ok(ids)
@@ -85,10 +105,18 @@ impl Export<'_> {
         let instances = self.list("LIST EFFECT_INSTANCES")?;
         for (number, id) in instances.iter().enumerate() {
             let effect = self.info(&format!("GET EFFECT_INSTANCE INFO {id}"))?;
-            self.lines.push(format!("\nCREATE EFFECT_INSTANCE {} {} {}", effect.get("SYSTEM"), effect.quoted("MODULE"), effect.quoted("NAME")));
+            self.lines.push(format!(
+                "\nCREATE EFFECT_INSTANCE {} {} {}",
+                effect.get("SYSTEM"),
+                effect.quoted("MODULE"),
+                effect.quoted("NAME")
+            ));
             for control in 0..effect.get("INPUT_CONTROLS").parse().unwrap_or(0) {
                 let info = self.info(&format!("GET EFFECT_INSTANCE_INPUT_CONTROL INFO {id} {control}"))?;
-                self.lines.push(format!("SET EFFECT_INSTANCE_INPUT_CONTROL VALUE {number} {control} {}", info.get("VALUE")));
+                self.lines.push(format!(
+                    "SET EFFECT_INSTANCE_INPUT_CONTROL VALUE {number} {control} {}",
+                    info.get("VALUE")
+                ));
             }
         }
         for (device, device_id) in self.audio.clone().iter().enumerate() {
@@ -97,7 +125,11 @@ impl Export<'_> {
                 self.lines.push(format!("\nADD SEND_EFFECT_CHAIN {device}"));
                 let info = self.info(&format!("GET SEND_EFFECT_CHAIN INFO {device_id} {id}"))?;
                 let members = info.get("EFFECT_SEQUENCE").split(',').filter_map(|id| place(&instances, id));
-                self.lines.extend(members.map(|instance| format!("APPEND SEND_EFFECT_CHAIN EFFECT {device} {chain} {instance}")));
+                self.lines.extend(
+                    members.map(|instance| {
+                        format!("APPEND SEND_EFFECT_CHAIN EFFECT {device} {chain} {instance}")
+                    }),
+                );
             }
             self.chains.push(chains);
         }
@@ -111,7 +143,8 @@ impl Export<'_> {
             self.lines.push(format!("\nADD MIDI_INSTRUMENT_MAP{}", optional_name(&map)));
             for [_, bank, program] in self.list(&format!("LIST MIDI_INSTRUMENTS {id}"))?.as_chunks().0 {
                 let entry = self.info(&format!("GET MIDI_INSTRUMENT INFO {id} {bank} {program}"))?;
-                let [engine, index, volume, mode] = ["ENGINE_NAME", "INSTRUMENT_NR", "VOLUME", "LOAD_MODE"].map(|key| entry.get(key));
+                let [engine, index, volume, mode] =
+                    ["ENGINE_NAME", "INSTRUMENT_NR", "VOLUME", "LOAD_MODE"].map(|key| entry.get(key));
                 let (file, name) = (entry.quoted("INSTRUMENT_FILE"), optional_name(&entry));
                 self.lines.push(format!("MAP MIDI_INSTRUMENT {number} {bank} {program} {engine} {file} {index} {volume} {mode}{name}"));
             }
@@ -126,22 +159,36 @@ impl Export<'_> {
         self.lines.push("\nADD CHANNEL".to_owned());
         self.lines.extend(device.map(|device| set("AUDIO_OUTPUT_DEVICE", &device)));
         for [device, port] in self.list(&format!("LIST CHANNEL MIDI_INPUTS {id}"))?.as_chunks().0 {
-            self.lines.extend(place(&self.midi, device).map(|device| format!("ADD CHANNEL MIDI_INPUT {number} {device} {port}")));
+            self.lines.extend(
+                place(&self.midi, device)
+                    .map(|device| format!("ADD CHANNEL MIDI_INPUT {number} {device} {port}")),
+            );
         }
         self.lines.push(set("MIDI_INPUT_CHANNEL", &info.get("MIDI_INPUT_CHANNEL")));
         if info.get("ENGINE_NAME") == "NONE" {
             return Ok(());
         }
         self.lines.push(format!("LOAD ENGINE {} {number}", info.get("ENGINE_NAME")));
-        for (output, port) in info.get("AUDIO_OUTPUT_ROUTING").split(',').enumerate().filter(|_| device.is_some()) {
+        for (output, port) in
+            info.get("AUDIO_OUTPUT_ROUTING").split(',').enumerate().filter(|_| device.is_some())
+        {
             self.lines.push(set("AUDIO_OUTPUT_CHANNEL", &format!("{output} {port}")));
         }
         self.lines.push(set("VOLUME", &info.get("VOLUME")));
-        self.lines.extend(["MUTE", "SOLO"].into_iter().filter(|key| info.get(key) == "true").map(|key| set(key, &1)));
+        self.lines.extend(
+            ["MUTE", "SOLO"].into_iter().filter(|key| info.get(key) == "true").map(|key| set(key, &1)),
+        );
         let map = info.get("MIDI_INSTRUMENT_MAP");
-        self.lines.push(set("MIDI_INSTRUMENT_MAP", &place(&self.maps, map).map_or(map.to_owned(), |map| map.to_string())));
+        self.lines.push(set(
+            "MIDI_INSTRUMENT_MAP",
+            &place(&self.maps, map).map_or(map.to_owned(), |map| map.to_string()),
+        ));
         if info.get("INSTRUMENT_FILE") != "NONE" {
-            self.lines.push(format!("LOAD INSTRUMENT NON_MODAL {} {} {number}", info.quoted("INSTRUMENT_FILE"), info.get("INSTRUMENT_NR")));
+            self.lines.push(format!(
+                "LOAD INSTRUMENT NON_MODAL {} {} {number}",
+                info.quoted("INSTRUMENT_FILE"),
+                info.get("INSTRUMENT_NR")
+            ));
         }
         self.sends(number, id, device)
     }
@@ -149,14 +196,24 @@ impl Export<'_> {
     fn sends(&mut self, channel: usize, channel_id: &str, device: Option<usize>) -> Result<()> {
         for (number, id) in self.list(&format!("LIST FX_SENDS {channel_id}"))?.iter().enumerate() {
             let send = self.info(&format!("GET FX_SEND INFO {channel_id} {id}"))?;
-            self.lines.push(format!("CREATE FX_SEND {channel} {}{}", send.get("MIDI_CONTROLLER"), optional_name(&send)));
+            self.lines.push(format!(
+                "CREATE FX_SEND {channel} {}{}",
+                send.get("MIDI_CONTROLLER"),
+                optional_name(&send)
+            ));
             self.lines.push(format!("SET FX_SEND LEVEL {channel} {number} {}", send.get("LEVEL")));
             let Some(device) = device else { continue };
             for (output, port) in send.get("AUDIO_OUTPUT_ROUTING").split(',').enumerate() {
-                self.lines.push(format!("SET FX_SEND AUDIO_OUTPUT_CHANNEL {channel} {number} {output} {port}"));
+                self.lines
+                    .push(format!("SET FX_SEND AUDIO_OUTPUT_CHANNEL {channel} {number} {output} {port}"));
             }
-            let effect = send.get("EFFECT").split_once(',').and_then(|(chain, at)| Some((place(&self.chains[device], chain)?, at)));
-            self.lines.extend(effect.map(|(chain, position)| format!("SET FX_SEND EFFECT {channel} {number} {chain} {position}")));
+            let effect = send
+                .get("EFFECT")
+                .split_once(',')
+                .and_then(|(chain, at)| Some((place(&self.chains[device], chain)?, at)));
+            self.lines.extend(effect.map(|(chain, position)| {
+                format!("SET FX_SEND EFFECT {channel} {number} {chain} {position}")
+            }));
         }
         Ok(())
     }

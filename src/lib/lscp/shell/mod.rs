@@ -79,7 +79,8 @@ impl Shell {
         let client = match options.embedded {
             true => Client::embedded(show_event)?,
             false => {
-                let (host, port) = (options.host.as_deref().unwrap_or(super::HOST), options.port.unwrap_or(super::PORT));
+                let (host, port) =
+                    (options.host.as_deref().unwrap_or(super::HOST), options.port.unwrap_or(super::PORT));
                 Client::connect(host, port, show_event)?
             }
         };
@@ -92,7 +93,9 @@ impl Shell {
             return Ok(Vec::new());
         }
         // What our grammar does not know is the server's to judge.
-        let Ok(command) = lscp::parse(line, Dialect::Shell) else { return self.client.ask(line.trim_ascii()) };
+        let Ok(command) = lscp::parse(line, Dialect::Shell) else {
+            return self.client.ask(line.trim_ascii());
+        };
         self.has_quit = command.op == Op::Connection(ConnectionOp::Quit);
         match command.op {
             Op::Shell(op) => match self.run_own(op, &command) {
@@ -108,18 +111,29 @@ impl Shell {
 
     fn run_own(&mut self, op: ShellOp, command: &Command) -> Result<String> {
         let file = command.is_given("file").then(|| command.file("file"));
-        let bookmarks = |file: Option<PathBuf>| {
-            orchestras::read(&file.unwrap_or_else(|| std::env::home_dir().unwrap_or_default().join(".jsampler/orchestras.xml")))
-        };
+        let bookmarks =
+            |file: Option<PathBuf>| {
+                orchestras::read(&file.unwrap_or_else(|| {
+                    std::env::home_dir().unwrap_or_default().join(".jsampler/orchestras.xml")
+                }))
+            };
         match op {
             ShellOp::Help => Ok(lscp::help(command.word("words"))),
             ShellOp::Export => {
                 let session = export::session(&mut self.client)?;
-                file.map_or(Ok(session.clone()), |file| files::write(&file, session.as_bytes()).map(|()| "OK".to_owned()))
+                file.map_or(Ok(session.clone()), |file| {
+                    files::write(&file, session.as_bytes()).map(|()| "OK".to_owned())
+                })
             }
             ShellOp::Orchestras => {
                 let line = |mark: orchestras::Bookmark| {
-                    format!("'{}' '{}': instrument {} of {}\n", mark.orchestra, mark.name, mark.index, mark.file.display())
+                    format!(
+                        "'{}' '{}': instrument {} of {}\n",
+                        mark.orchestra,
+                        mark.name,
+                        mark.index,
+                        mark.file.display()
+                    )
                 };
                 Ok(bookmarks(file)?.into_iter().map(line).collect())
             }
@@ -128,20 +142,27 @@ impl Shell {
     }
 
     fn load_bookmark(&mut self, bookmarks: &[orchestras::Bookmark], command: &Command) -> Result<String> {
-        let (orchestra, name, channel) = (command.text("orchestra"), command.text("name"), command.whole("channel"));
-        let within: Vec<_> = bookmarks.iter().filter(|mark| text::fold(&mark.orchestra) == text::fold(&orchestra)).collect();
+        let (orchestra, name, channel) =
+            (command.text("orchestra"), command.text("name"), command.whole("channel"));
+        let within: Vec<_> =
+            bookmarks.iter().filter(|mark| text::fold(&mark.orchestra) == text::fold(&orchestra)).collect();
         let Some(mark) = within.iter().find(|mark| text::fold(&mark.name) == text::fold(&name)) else {
             let hint = match within.is_empty() {
                 true => text::suggestion(&orchestra, bookmarks.iter().map(|mark| &mark.orchestra)),
                 false => text::suggestion(&name, within.iter().map(|mark| &mark.name)),
             };
-            return Err(Error::usage(format!("there is no instrument '{name}' in an orchestra '{orchestra}'{hint}")));
+            return Err(Error::usage(format!(
+                "there is no instrument '{name}' in an orchestra '{orchestra}'{hint}"
+            )));
         };
-        let by_extension = ["sf2", "sfz"].into_iter().find(|extension| files::has_extension(&mark.file, &[extension]));
+        let by_extension =
+            ["sf2", "sfz"].into_iter().find(|extension| files::has_extension(&mark.file, &[extension]));
         let engine = mark.engine.as_deref().or(by_extension).unwrap_or("gig");
-        let mut reply = self.client.ask(format!("LOAD ENGINE {} {channel}", quoting::text(engine)).as_bytes())?;
+        let mut reply =
+            self.client.ask(format!("LOAD ENGINE {} {channel}", quoting::text(engine)).as_bytes())?;
         if !is_error(&reply) {
-            let load = format!("LOAD INSTRUMENT {} {} {channel}", quoting::quoted_path(&mark.file), mark.index);
+            let load =
+                format!("LOAD INSTRUMENT {} {} {channel}", quoting::quoted_path(&mark.file), mark.index);
             reply = self.client.ask(load.as_bytes())?;
         }
         Ok(reply.join("\n"))

@@ -28,12 +28,15 @@ pub(super) fn run(options: &ShellOptions) -> Result<()> {
     let mut editor = Editor::<Assistant, FileHistory>::with_config(config).map_err(failed)?;
     editor.set_helper(Some(Assistant { corrects: !options.no_auto_correct, documents: !options.no_doc }));
     let printer = Mutex::new(editor.create_external_printer().ok());
-    let mut shell = Shell::open(options, move |event| match &mut *printer.lock().unwrap_or_else(PoisonError::into_inner) {
-        Some(printer) => drop(printer.print(printable(&event) + "\n")),
-        None => drop(print(&event)),
+    let mut shell = Shell::open(options, move |event| {
+        match &mut *printer.lock().unwrap_or_else(PoisonError::into_inner) {
+            Some(printer) => drop(printer.print(printable(&event) + "\n")),
+            None => drop(print(&event)),
+        }
     })?;
     // The shell works without a history, so its file may fail.
-    let folder = files::user_directory("XDG_STATE_HOME", ".local/state").unwrap_or_default().join("windchest");
+    let folder =
+        files::user_directory("XDG_STATE_HOME", ".local/state").unwrap_or_default().join("windchest");
     let history = folder.join("lscp-history");
     let _ = (std::fs::create_dir_all(folder), editor.load_history(&history));
     let _ = print("Tab completes, HELP explains, and QUIT or Ctrl-D leaves.");
@@ -82,7 +85,8 @@ impl Hinter for Assistant {
         }
         let progress = lscp::progress(line.as_bytes(), Dialect::Shell);
         let letters = progress.suggestion(line.len());
-        let mut next: Vec<&str> = progress.words.iter().copied().chain(progress.arguments.iter().map(String::as_str)).collect();
+        let mut next: Vec<&str> =
+            progress.words.iter().copied().chain(progress.arguments.iter().map(String::as_str)).collect();
         if next.len() > HINTED_AT_MOST {
             next.splice(HINTED_AT_MOST.., ["..."]);
         }
@@ -100,7 +104,8 @@ impl Completer for Assistant {
 
     fn complete(&self, line: &str, cursor: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<Pair>)> {
         let progress = lscp::progress(&line.as_bytes()[..cursor], Dialect::Shell);
-        let is_file = progress.arguments.iter().any(|name| name.ends_with("file>'") || name.ends_with("folder>'"));
+        let is_file =
+            progress.arguments.iter().any(|name| name.ends_with("file>'") || name.ends_with("folder>'"));
         if is_file && progress.word_start < cursor {
             return FilenameCompleter::new().complete_path(line, cursor);
         }
@@ -116,7 +121,9 @@ impl Highlighter for Assistant {
         }
         let progress = lscp::progress(line.as_bytes(), Dialect::Shell);
         // The cursor is placed by the line as typed, so what is shown must be as long.
-        let corrected = String::from_utf8(progress.corrected).ok().filter(|text| self.corrects && text.len() == line.len());
+        let corrected = String::from_utf8(progress.corrected)
+            .ok()
+            .filter(|text| self.corrects && text.len() == line.len());
         let shown = corrected.as_deref().unwrap_or(line);
         let (valid, wrong) = shown.split_at_checked(progress.valid).unwrap_or((shown, ""));
         format!("{}{valid}{RED}{wrong}{PLAIN}", if progress.is_complete { GREEN } else { "" }).into()

@@ -31,7 +31,11 @@ const EFFECTS: [(&str, &str, &[Knob]); 3] = [
             Knob { name: "Output gain", function: "overdrive.outputgain", range: [0.1, 10.0], default: 0.8 },
         ],
     ),
-    ("reverb", "Reverb", &[Knob { name: "Wet share", function: "reverb.mix", range: [0.0, 1.0], default: 1.0 }]),
+    (
+        "reverb",
+        "Reverb",
+        &[Knob { name: "Wet share", function: "reverb.mix", range: [0.0, 1.0], default: 1.0 }],
+    ),
 ];
 
 pub(super) fn all() -> impl Iterator<Item = EffectKind> {
@@ -55,8 +59,10 @@ pub(super) fn all() -> impl Iterator<Item = EffectKind> {
 }
 
 fn instantiate(name: &str, knobs: &'static [Knob], rate: u32) -> Option<Box<dyn Plugin>> {
-    let bindings: Vec<String> =
-        (FIRST_CONTROLLER..).zip(knobs).map(|(number, knob)| format!("cc{number}={}", knob.function)).collect();
+    let bindings: Vec<String> = (FIRST_CONTROLLER..)
+        .zip(knobs)
+        .map(|(number, knob)| format!("cc{number}={}", knob.function))
+        .collect();
     let setup = Setup { rate, seed: 0, ambisonic: false };
     Some(Box::new(Running {
         effect: Insert::load(&format!("{name}:{}", bindings.join(",")), setup).ok()?.build(2),
@@ -80,10 +86,12 @@ struct Running {
 impl Plugin for Running {
     fn run(&mut self, controls: &[f32], inputs: &mut [Tick], outputs: &mut [Tick]) {
         self.moves.clear();
-        for (index, (Knob { range: [min, max], .. }, control)) in self.knobs.iter().zip(controls).enumerate() {
+        for (index, (Knob { range: [min, max], .. }, control)) in self.knobs.iter().zip(controls).enumerate()
+        {
             let value = (127.0 * (control - min) / (max - min)).round() as u8;
             if self.positions[index].replace(value) != Some(value) {
-                let message = Message::Controller { channel: 0, number: FIRST_CONTROLLER + index as u8, value };
+                let message =
+                    Message::Controller { channel: 0, number: FIRST_CONTROLLER + index as u8, value };
                 self.moves.push(Event { frame: 0, message });
             }
         }

@@ -107,7 +107,9 @@ fn describe(module: &Path, descriptor: &'static Descriptor) -> Option<EffectKind
             description: string(descriptor.name),
             inputs: ports(AUDIO | INPUT).count(),
             outputs: ports(AUDIO).count(),
-            controls: ports(INPUT).map(|port| control(string(*port_names.add(port)), &*port_hints.add(port))).collect(),
+            controls: ports(INPUT)
+                .map(|port| control(string(*port_names.add(port)), &*port_hints.add(port)))
+                .collect(),
             make: Box::new(move |rate| Some(Box::new(Instance::new(descriptor, flags, rate)?))),
         })
     }
@@ -118,7 +120,11 @@ fn control(name: String, hint: &Hint) -> ControlKind {
     let scale = if has(TIMES_RATE) { NOMINAL_RATE } else { 1.0 };
     let (low, high) = if has(TOGGLE) { (0.0, 1.0) } else { (hint.min * scale, hint.max * scale) };
     let between = |share: f32| {
-        if has(LOGARITHMIC) && low > 0.0 { low * (high / low).powf(share) } else { low + (high - low) * share }
+        if has(LOGARITHMIC) && low > 0.0 {
+            low * (high / low).powf(share)
+        } else {
+            low + (high - low) * share
+        }
     };
     let default = match hint.flags >> 6 & 15 {
         step @ 1..=5 => between((step - 1) as f32 / 4.0),
@@ -147,7 +153,8 @@ impl Instance {
         let mut ports = vec![[0.0; TICK]; flags.len()];
         // SAFETY: the calls come in LADSPA's order, and every port gets room that outlives the handle.
         unsafe {
-            let handle = Some(descriptor.instantiate?(descriptor, rate.into())).filter(|handle| !handle.is_null())?;
+            let handle =
+                Some(descriptor.instantiate?(descriptor, rate.into())).filter(|handle| !handle.is_null())?;
             for port in 0..flags.len() {
                 descriptor.connect?(handle, port as c_ulong, ports.as_mut_ptr().add(port).cast());
             }

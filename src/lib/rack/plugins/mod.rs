@@ -56,7 +56,11 @@ pub(super) fn find(system: &str, module: &Path, name: &str) -> Option<&'static E
         path.rsplit(['/', '\\']).next().and_then(|name| name.split('.').next()).map(String::from)
     };
     let distance = |effect: &&EffectKind| {
-        (effect.module != module, effect.module.file_name() != module.file_name(), stem(&effect.module) != stem(module))
+        (
+            effect.module != module,
+            effect.module.file_name() != module.file_name(),
+            stem(&effect.module) != stem(module),
+        )
     };
     available().iter().filter(|effect| effect.system == system && effect.name == name).min_by_key(distance)
 }

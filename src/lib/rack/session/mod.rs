@@ -14,14 +14,17 @@ use crate::dsp::fader::Fade;
 use crate::error::Fault;
 use crate::files::{self, MIB};
 use crate::formats::lscp::{self, ChannelOp, Command, Dialect, MapOp, Op, Side};
-use crate::instruments::{Control, Description, Hookup, InstrumentOptions, Model, Pace, Parts, Performance, PresetName, Setup};
+use crate::instruments::{
+    Control, Description, Hookup, InstrumentOptions, Model, Pace, Parts, Performance, PresetName, Setup,
+};
 use crate::midi::Piece;
 use crate::{Error, Result};
 
 pub(crate) fn is_session(spec: &str) -> bool {
     let path = Path::new(spec);
     path.is_file()
-        && (files::has_extension(path, &["lscp"]) || files::read_head(path, 8192).is_ok_and(|head| lscp::is_session(&head)))
+        && (files::has_extension(path, &["lscp"])
+            || files::read_head(path, 8192).is_ok_and(|head| lscp::is_session(&head)))
 }
 
 /// The commands of a session file, with their line numbers.
@@ -39,7 +42,9 @@ pub(crate) fn read(path: &Path) -> Result<Vec<(usize, Command)>> {
 pub(crate) fn shared_options(options: &InstrumentOptions) -> Result<InstrumentOptions> {
     options.refuse_all_but(&[])?;
     if options.preset.is_some() || !options.settings.is_empty() {
-        return Err(Error::usage("--preset and --set do not apply to a session; its own lines choose the instruments"));
+        return Err(Error::usage(
+            "--preset and --set do not apply to a session; its own lines choose the instruments",
+        ));
     }
     let InstrumentOptions { tuning, dry, skip_missing, .. } = options.clone();
     Ok(InstrumentOptions { tuning, dry, skip_missing, ..InstrumentOptions::default() })
@@ -105,13 +110,16 @@ impl Session {
         match command.op {
             Op::Connection(_) | Op::File(_) => return Ok(()),
             Op::Database(_) => {
-                self.warnings.push(format!("{}:{line}: left out: only a server has a database", self.path.display()));
+                self.warnings
+                    .push(format!("{}:{line}: left out: only a server has a database", self.path.display()));
                 return Ok(());
             }
             _ => self.studio.apply(command, &mut NoHardware { rate: self.studio.rate })?,
         };
         let due = match command.op {
-            Op::Channel(ChannelOp::LoadInstrument) => self.studio.channels.get(command.whole("channel"))?.source.clone(),
+            Op::Channel(ChannelOp::LoadInstrument) => {
+                self.studio.channels.get(command.whole("channel"))?.source.clone()
+            }
             Op::Map(MapOp::Enter) => {
                 let source = self.studio.mapped_source(command)?;
                 self.mapped.push((line, source.clone()));
@@ -156,9 +164,18 @@ fn fold_down(channels: &[Tick], output: &mut Block, tick: usize) {
 impl Model for Session {
     fn describe(&self) -> Description {
         let listed = self.studio.channels.iter().filter_map(|(id, channel)| {
-            let (source, Status::Ready(name)) = (channel.source.as_ref()?, &channel.status) else { return None };
-            let heard = channel.midi_channel.map_or("every MIDI channel".to_owned(), |own| format!("MIDI channel {}", own + 1));
-            let detail = format!("{name} ({} {} of {}) on {heard}", source.engine, source.index, source.file.display());
+            let (source, Status::Ready(name)) = (channel.source.as_ref()?, &channel.status) else {
+                return None;
+            };
+            let heard = channel
+                .midi_channel
+                .map_or("every MIDI channel".to_owned(), |own| format!("MIDI channel {}", own + 1));
+            let detail = format!(
+                "{name} ({} {} of {}) on {heard}",
+                source.engine,
+                source.index,
+                source.file.display()
+            );
             Some(PresetName { number: None, name: format!("channel {id}"), detail })
         });
         Description {
@@ -185,9 +202,18 @@ impl Model for Session {
     fn files(&self) -> Vec<PathBuf> {
         let loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
         let of_loaded = |(recipe, loaded): &(Recipe, Loaded)| {
-            loaded.lineup.models().flat_map(Model::files).chain([recipe.source.file.clone()]).collect::<Vec<_>>()
+            loaded
+                .lineup
+                .models()
+                .flat_map(Model::files)
+                .chain([recipe.source.file.clone()])
+                .collect::<Vec<_>>()
         };
-        loaded.iter().flat_map(of_loaded).chain(self.mapped.iter().map(|(_, source)| source.file.clone())).collect()
+        loaded
+            .iter()
+            .flat_map(of_loaded)
+            .chain(self.mapped.iter().map(|(_, source)| source.file.clone()))
+            .collect()
     }
 
     fn controls(&self) -> Vec<Control> {

@@ -36,14 +36,18 @@ fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
         let (seconds, track) = event.map_or((0.0, 0), |event| (event.seconds, event.track));
         studio.notifications.clear();
         for (id, message) in std::mem::take(&mut studio.outbox) {
-            let (Ok(channel), score) = (studio.channels.get(id), scores.entry(id).or_default()) else { continue };
+            let (Ok(channel), score) = (studio.channels.get(id), scores.entry(id).or_default()) else {
+                continue;
+            };
             let part = match (message.is_note_on(), &channel.source) {
                 (false, _) => None,
                 (true, None) => continue,
-                (true, Some(source)) => score.sources.iter().position(|known| known == source).or_else(|| {
-                    score.sources.push(source.clone());
-                    Some(score.sources.len() - 1)
-                }),
+                (true, Some(source)) => {
+                    score.sources.iter().position(|known| known == source).or_else(|| {
+                        score.sources.push(source.clone());
+                        Some(score.sources.len() - 1)
+                    })
+                }
             };
             score.events.push((part, PieceEvent { seconds, track, message }));
         }
@@ -77,13 +81,20 @@ pub(super) fn perform(session: &Session, piece: &Piece, pace: Pace) -> Result<Pe
                 account.add(told);
                 parts.push((rack.sources.new_outputs(), rack.mixer.new_output(), rack));
             }
-            strips.push(Strip { parts, taps, mixer: mixers.len(), faders: [Fader::default(); 1 + MOST_SENDS] });
+            strips.push(Strip {
+                parts,
+                taps,
+                mixer: mixers.len(),
+                faders: [Fader::default(); 1 + MOST_SENDS],
+            });
             sounds.push(Block::new(2, pace.block_frames));
         }
-        let mixer = studio.mixer(device, |_, kind| Ok(Arc::new(TryLock::new(kind.instantiate(studio.rate)?))));
+        let mixer =
+            studio.mixer(device, |_, kind| Ok(Arc::new(TryLock::new(kind.instantiate(studio.rate)?))));
         mixers.push(mixer.map_err(|cause| Fault::whole(cause).in_file(&session.path))?);
     }
-    let instrument = Desk { strips, sounds, mixers, switches: session.switches(), frame: 0, threads: pace.threads };
+    let instrument =
+        Desk { strips, sounds, mixers, switches: session.switches(), frame: 0, threads: pace.threads };
     Ok(Performance { instrument: Box::new(instrument), effects: Vec::new(), events: Vec::new(), account })
 }
 

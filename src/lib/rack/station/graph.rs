@@ -56,7 +56,14 @@ pub(crate) fn output(master: Master, rate: u32) -> (Feed, Output) {
     let (retired_writer, retired) = RingBuffer::new(QUEUED_PATCHES + 1);
     let pairs = if master.limits { MOST_DEVICE_CHANNELS / 2 } else { 0 };
     let limiters = (0..pairs).map(|_| InstantLimiter::new(rate)).collect();
-    let graph = Graph { patches, retired: retired_writer, patch: None, handed_out: TICK, gain: master.gain, limiters };
+    let graph = Graph {
+        patches,
+        retired: retired_writer,
+        patch: None,
+        handed_out: TICK,
+        gain: master.gain,
+        limiters,
+    };
     (Feed { patches: patch_writer, retired, unsent: None }, Output(Arc::new(TryLock::new(graph))))
 }
 
@@ -69,7 +76,9 @@ impl Feed {
     /// Frees what the callback is done with, and sends the newest patch once there is room.
     pub(super) fn tend(&mut self) {
         while self.retired.pop().is_ok() {}
-        if let Some(Err(rtrb::PushError::Full(patch))) = self.unsent.take().map(|patch| self.patches.push(patch)) {
+        if let Some(Err(rtrb::PushError::Full(patch))) =
+            self.unsent.take().map(|patch| self.patches.push(patch))
+        {
             self.unsent = Some(patch);
         }
     }
@@ -124,7 +133,8 @@ impl Graph {
         mixer.output().as_flattened_mut().iter_mut().for_each(|sample| *sample *= self.gain);
         for (pair, limiter) in mixer.output().chunks_mut(2).zip(&mut self.limiters) {
             let right = pair.len() - 1;
-            let mut frames: [[f32; 2]; TICK] = std::array::from_fn(|frame| [pair[0][frame], pair[right][frame]]);
+            let mut frames: [[f32; 2]; TICK] =
+                std::array::from_fn(|frame| [pair[0][frame], pair[right][frame]]);
             limiter.process(frames.as_flattened_mut());
             for (side, tick) in pair.iter_mut().enumerate() {
                 *tick = frames.map(|frame| frame[side]);

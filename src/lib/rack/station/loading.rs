@@ -39,7 +39,9 @@ impl State {
             self.take_in(&order.0, &handle.loaded);
         }
         let is_wanted = self.order(id).as_ref() == Some(&order);
-        let Some(strip) = self.strips.get_mut(&id).filter(|strip| strip.loading == Some(ticket)) else { return };
+        let Some(strip) = self.strips.get_mut(&id).filter(|strip| strip.loading == Some(ticket)) else {
+            return;
+        };
         strip.loading = None;
         if !is_wanted {
             return;
@@ -64,7 +66,11 @@ impl State {
 
 impl Station {
     /// A way to get a recipe's instrument that needs no lock.
-    fn loader(self: &Arc<Self>, state: &State, recipe: Recipe) -> impl FnOnce() -> Result<Loaded, String> + use<> {
+    fn loader(
+        self: &Arc<Self>,
+        state: &State,
+        recipe: Recipe,
+    ) -> impl FnOnce() -> Result<Loaded, String> + use<> {
         let held = state.held.iter().find(|(held, _)| *held == recipe).map(|(_, loaded)| loaded.clone());
         let (base, seed, access) = (self.base.clone(), self.seed, state.studio.access.clone());
         move || held.map_or_else(|| recipe.load(&base, seed, &access), Ok)
@@ -96,7 +102,9 @@ impl Station {
                 continue;
             };
             let status = match (&strip.playing, &strip.failed) {
-                (Some((playing, handle)), _) if *playing == order => Status::Ready(handle.loaded.name.clone()),
+                (Some((playing, handle)), _) if *playing == order => {
+                    Status::Ready(handle.loaded.name.clone())
+                }
                 (_, Some((failed, _))) if *failed == order => Status::Failed,
                 _ => Status::Loading,
             };
@@ -114,10 +122,14 @@ impl Station {
             && let Some(source) = state.to_hold.pop_front()
         {
             let recipe = state.studio.recipe(source, state.studio.audio.ids().next());
-            self.in_background(state, self.loader(state, recipe.clone()), move |state, outcome| match outcome {
-                Ok(loaded) => state.take_in(&recipe, &loaded),
-                Err(cause) => state.complain(&cause),
-            });
+            self.in_background(
+                state,
+                self.loader(state, recipe.clone()),
+                move |state, outcome| match outcome {
+                    Ok(loaded) => state.take_in(&recipe, &loaded),
+                    Err(cause) => state.complain(&cause),
+                },
+            );
         }
     }
 
@@ -125,7 +137,8 @@ impl Station {
     pub(super) fn load_and_wait(self: &Arc<Self>, command: &Command) -> Answer {
         let (id, mut guard) = (command.whole("channel"), self.lock());
         let state = &mut *guard;
-        let before = state.studio.channels.get(id).map(|channel| (channel.source.clone(), channel.requests))?;
+        let before =
+            state.studio.channels.get(id).map(|channel| (channel.source.clone(), channel.requests))?;
         let reply = state.studio.apply(command, &mut *state.outlets)?;
         let strip = state.strips.entry(id).or_default();
         (strip.fallback, strip.failed) = (Some(before), None);

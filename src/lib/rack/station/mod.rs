@@ -80,7 +80,8 @@ impl Station {
             running_loads: 0,
             tickets: 0,
         };
-        let station = Arc::new(Self { state: Mutex::new(state), load_ended: Condvar::new(), listener, base, seed });
+        let station =
+            Arc::new(Self { state: Mutex::new(state), load_ended: Condvar::new(), listener, base, seed });
         station.follow(&mut station.lock());
         pump::spawn(&station, inlets);
         station
@@ -104,7 +105,9 @@ impl Station {
         let waits = waits || !command.has("NON_MODAL");
         match command.op {
             Op::Channel(ChannelOp::LoadInstrument) if waits => return self.load_and_wait(command),
-            Op::Map(MapOp::Enter) if command.has("PERSISTENT") => return self.map_persistently(command, waits),
+            Op::Map(MapOp::Enter) if command.has("PERSISTENT") => {
+                return self.map_persistently(command, waits);
+            }
             // The first look at the plug-ins is slow, so it is taken without the lock.
             Op::Effect(_) => drop(plugins::available()),
             _ => {}
@@ -121,7 +124,11 @@ impl Station {
     }
 
     /// Gives an instrument of the command line a channel, and waits for it.
-    pub fn add_instrument(self: &Arc<Self>, options: &InstrumentOptions, driver: Driver) -> Result<(), String> {
+    pub fn add_instrument(
+        self: &Arc<Self>,
+        options: &InstrumentOptions,
+        driver: Driver,
+    ) -> Result<(), String> {
         let mut guard = self.lock();
         let state = &mut *guard;
         let id = state.studio.add_instrument(options, driver, &mut *state.outlets)?;
@@ -172,8 +179,13 @@ impl State {
                 Ok(plugin)
             });
             let mut players = Vec::new();
-            for (number, channel) in self.studio.channels.iter().filter(|(_, channel)| channel.device == Some(id)) {
-                let (handles, taps) = (self.strips.get(&number).into_iter().flat_map(Strip::handles), self.studio.taps(channel));
+            for (number, channel) in
+                self.studio.channels.iter().filter(|(_, channel)| channel.device == Some(id))
+            {
+                let (handles, taps) = (
+                    self.strips.get(&number).into_iter().flat_map(Strip::handles),
+                    self.studio.taps(channel),
+                );
                 let in_tune = handles.filter(|handle| handle.loaded.lineup.rate() == device.rate());
                 players.extend(in_tune.map(|handle| (handle.player.clone(), taps.clone())));
             }

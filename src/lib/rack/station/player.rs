@@ -48,7 +48,11 @@ impl Player {
         if (self.frame / TICK as u64).is_multiple_of(TICKS_A_READING) {
             let mut fills = [0; SHOWN_STREAMS];
             let streams = self.rack.stream_fill(&mut fills).min(SHOWN_STREAMS);
-            self.meter.fills.iter().zip(&fills[..streams]).for_each(|(shown, fill)| shown.store(*fill, Relaxed));
+            self.meter
+                .fills
+                .iter()
+                .zip(&fills[..streams])
+                .for_each(|(shown, fill)| shown.store(*fill, Relaxed));
             self.meter.streams.store(streams, Relaxed);
             self.meter.voices.store(self.rack.voices(), Relaxed);
         }

@@ -22,7 +22,11 @@ pub(super) fn spawn(station: &Arc<Station>, inlets: Inlets) {
         while let Some(station) = station.upgrade() {
             let (heard, mut state) = (source.take(), station.lock());
             for (from, message) in heard {
-                if state.studio.hear(from, message) { station.follow(&mut state) } else { station.pass_on(&mut state) }
+                if state.studio.hear(from, message) {
+                    station.follow(&mut state)
+                } else {
+                    station.pass_on(&mut state)
+                }
             }
             if read.elapsed() >= READ_EVERY {
                 read = Instant::now();
@@ -46,7 +50,8 @@ impl State {
     fn read_meters(&mut self) {
         for (id, channel) in self.studio.channels.iter_mut() {
             let is_running = channel.device.and_then(|device| self.outlets.feed(device)).is_some();
-            let handles = || self.strips.get(&id).filter(|_| is_running).into_iter().flat_map(|strip| strip.handles());
+            let handles =
+                || self.strips.get(&id).filter(|_| is_running).into_iter().flat_map(|strip| strip.handles());
             channel.voices = handles().map(|handle| handle.voices()).sum();
             channel.stream_fills = handles().flat_map(|handle| handle.stream_fills()).collect();
         }
@@ -71,7 +76,8 @@ impl State {
                 (voices, old_voices, Topic::VoiceCount, Topic::TotalVoiceCount),
                 (streams, old_streams, Topic::StreamCount, Topic::TotalStreamCount),
             ] {
-                let told = || id.map_or_else(|| of_all.with(count), |id| of_channel.with(format!("{id} {count}")));
+                let told =
+                    || id.map_or_else(|| of_all.with(count), |id| of_channel.with(format!("{id} {count}")));
                 notifications.extend((count != old).then(told));
             }
         }

@@ -50,7 +50,9 @@ impl Strip {
             Message::Controller { channel, number: controller::RESET_ALL, .. } => {
                 self.controllers.retain(|key, _| key.0 != channel);
             }
-            Message::Controller { channel, number, .. } if !PASSING.iter().any(|range| range.contains(&number)) => {
+            Message::Controller { channel, number, .. }
+                if !PASSING.iter().any(|range| range.contains(&number)) =>
+            {
                 self.controllers.insert((channel, number), message);
             }
             Message::PitchBend { channel, .. } => drop(self.controllers.insert((channel, BEND), message)),
@@ -74,8 +76,14 @@ impl Strip {
     pub fn change_to(&mut self, mut new: Option<(Order, Handle)>) {
         let waiting = std::mem::take(&mut self.waiting);
         if let Some((_, handle)) = &mut new {
-            let fresh = waiting.into_iter().filter(|(message, at)| !message.is_note_on() || at.elapsed() < NOTES_WAIT_FOR);
-            self.controllers.values().copied().chain(fresh.map(|(message, _)| message)).for_each(|message| handle.send(message));
+            let fresh = waiting
+                .into_iter()
+                .filter(|(message, at)| !message.is_note_on() || at.elapsed() < NOTES_WAIT_FOR);
+            self.controllers
+                .values()
+                .copied()
+                .chain(fresh.map(|(message, _)| message))
+                .for_each(|message| handle.send(message));
         }
         let old = std::mem::replace(&mut self.playing, new);
         self.ringing.extend(old.map(|(_, handle)| (handle, Instant::now())));

@@ -34,7 +34,9 @@ fn the_callback_neither_allocates_nor_frees_whatever_commands_change() {
         let mut peak = 0.0_f32;
         let counts = allocation_counter::measure(|| {
             sound.fill(200, |_, _, _| {});
-            sound.fill(1000, |_, channels, _| peak = channels[0].iter().fold(peak, |peak, sample| peak.max(*sample)));
+            sound.fill(1000, |_, channels, _| {
+                peak = channels[0].iter().fold(peak, |peak, sample| peak.max(*sample))
+            });
         });
         assert_eq!((counts.count_total, counts.count_current), (0, 0), "{lines}");
         peak
@@ -43,7 +45,8 @@ fn the_callback_neither_allocates_nor_frees_whatever_commands_change() {
     let sounding = peak_after("SEND CHANNEL MIDI_DATA NOTE_ON 0 60 90");
     assert!(silent < 1e-4 && sounding > 1e-3);
     assert_eq!(peak_after("SET CHANNEL MUTE 0 1"), 0.0);
-    let effects = "SET CHANNEL MUTE 0 0\nADD SEND_EFFECT_CHAIN 0\nCREATE EFFECT_INSTANCE 0\nCREATE EFFECT_INSTANCE 1
+    let effects =
+        "SET CHANNEL MUTE 0 0\nADD SEND_EFFECT_CHAIN 0\nCREATE EFFECT_INSTANCE 0\nCREATE EFFECT_INSTANCE 1
         APPEND SEND_EFFECT_CHAIN EFFECT 0 0 0\nAPPEND SEND_EFFECT_CHAIN EFFECT 0 0 1\nCREATE FX_SEND 0 20
         SET FX_SEND EFFECT 0 0 0 0\nSEND CHANNEL MIDI_DATA CC 0 20 127\nSET VOLUME 900";
     assert!((0.5..1.0).contains(&peak_after(effects)));

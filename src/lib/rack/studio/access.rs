@@ -14,7 +14,8 @@ pub(crate) struct Access {
 
 impl Access {
     pub fn new(root: Option<&Path>) -> Result<Self> {
-        let canonical = |root: &Path| root.join(".").canonicalize().map_err(Error::io(root, "use as the root"));
+        let canonical =
+            |root: &Path| root.join(".").canonicalize().map_err(Error::io(root, "use as the root"));
         let root = root.map(canonical).transpose()?;
         Ok(Self { base: root.clone().or_else(|| std::env::current_dir().ok()).unwrap_or_default(), root })
     }
@@ -54,7 +55,8 @@ impl Access {
 
 /// Links are followed as far as the path exists; the rest may only go down.
 fn lies_within(path: &Path, root: &Path) -> bool {
-    let existing = path.ancestors().find_map(|head| Some((head.canonicalize().ok()?, path.strip_prefix(head).ok()?)));
+    let existing =
+        path.ancestors().find_map(|head| Some((head.canonicalize().ok()?, path.strip_prefix(head).ok()?)));
     existing.is_some_and(|(head, rest)| {
         head.starts_with(root) && rest.components().all(|part| matches!(part, Component::Normal(_)))
     })

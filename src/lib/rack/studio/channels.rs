@@ -95,7 +95,13 @@ impl Channel {
             (_, Status::Ready(name)) => (100, Some(quoting::text(name))),
         };
         let outputs = if self.engine.is_some() { &self.routing[..] } else { &[] };
-        let mute = if self.is_muted { "true" } else if has_solo && !self.is_solo { "MUTED_BY_SOLO" } else { "false" };
+        let mute = if self.is_muted {
+            "true"
+        } else if has_solo && !self.is_solo {
+            "MUTED_BY_SOLO"
+        } else {
+            "false"
+        };
         Fields::default()
             .with("ENGINE_NAME", or_none(self.engine.map(|engine| engine.to_string())))
             .decimal("VOLUME", self.volume)
@@ -104,7 +110,10 @@ impl Channel {
             .with("AUDIO_OUTPUT_ROUTING", joined(outputs))
             .with("MIDI_INPUT_DEVICE", number(self.inputs.first().map(|input| input.0)))
             .with("MIDI_INPUT_PORT", self.inputs.first().map_or(0, |input| input.1))
-            .with("MIDI_INPUT_CHANNEL", self.midi_channel.map_or("ALL".to_owned(), |channel| channel.to_string()))
+            .with(
+                "MIDI_INPUT_CHANNEL",
+                self.midi_channel.map_or("ALL".to_owned(), |channel| channel.to_string()),
+            )
             .with("INSTRUMENT_FILE", or_none(self.source.as_ref().map(|source| quoting::path(&source.file))))
             .with("INSTRUMENT_NR", number(self.source.as_ref().map(|source| source.index)))
             .with("INSTRUMENT_NAME", or_none(name))
@@ -144,7 +153,12 @@ impl Studio {
         let (id, engine) = (self.channels.add(Channel::new())?, Engine::for_spec(&options.spec));
         self.notify(Topic::ChannelCount, self.channels.count());
         let file = options.spec.clone().into();
-        self.channels.get_mut(id)?.choose(Source { engine, file, index: 0, options: Some(Arc::new(options.clone())) });
+        self.channels.get_mut(id)?.choose(Source {
+            engine,
+            file,
+            index: 0,
+            options: Some(Arc::new(options.clone())),
+        });
         self.use_driver(id, Side::Audio, driver, hardware)?;
         if let Err(cause) = self.use_driver(id, Side::Midi, driver, hardware) {
             self.notify(Topic::Miscellaneous, quoting::text(&cause));
@@ -152,7 +166,12 @@ impl Studio {
         Ok(id)
     }
 
-    pub(super) fn channel_command(&mut self, op: ChannelOp, command: &Command, hardware: &mut dyn Hardware) -> Answer {
+    pub(super) fn channel_command(
+        &mut self,
+        op: ChannelOp,
+        command: &Command,
+        hardware: &mut dyn Hardware,
+    ) -> Answer {
         let id = command.whole("channel");
         let channel = self.channels.get(id);
         match op {
@@ -163,19 +182,27 @@ impl Studio {
             }
             ChannelOp::Remove => {
                 self.outbox.retain(|(channel, _)| *channel != id);
-                self.channels.remove(id).map_or(Ok(Reply::Done), |_| self.done(Topic::ChannelCount, self.channels.count()))
+                self.channels
+                    .remove(id)
+                    .map_or(Ok(Reply::Done), |_| self.done(Topic::ChannelCount, self.channels.count()))
             }
             ChannelOp::All => Reply::count_or_list(command, self.channels.ids()),
             ChannelOp::Info => channel?.info(self.has_solo()),
-            ChannelOp::Inputs => {
-                Reply::line(joined(channel?.inputs.iter().map(|(device, port)| format!("{{{device},{port}}}"))))
-            }
+            ChannelOp::Inputs => Reply::line(joined(
+                channel?.inputs.iter().map(|(device, port)| format!("{{{device},{port}}}")),
+            )),
             ChannelOp::Voices => Reply::line(channel?.voices),
             ChannelOp::Streams => Reply::line(channel?.stream_fills.len()),
             ChannelOp::BufferFill => Reply::line(channel?.buffer_fill(command.has("BYTES"))),
             ChannelOp::Edit => channel.and(Err("there is no instrument editor".to_owned())),
             ChannelOp::Send => {
-                let kind = if command.has("CC") { 0xB0 } else if command.has("NOTE_ON") { 0x90 } else { 0x80 };
+                let kind = if command.has("CC") {
+                    0xB0
+                } else if command.has("NOTE_ON") {
+                    0x90
+                } else {
+                    0x80
+                };
                 let status = kind | channel?.midi_channel.unwrap_or(0);
                 self.play(id, Message::from_bytes(status, command.byte("number")?, command.byte("data")?));
                 Ok(Reply::Done)
@@ -189,8 +216,15 @@ impl Studio {
         }
     }
 
-    fn change_channel(&mut self, id: u32, op: ChannelOp, command: &Command, hardware: &mut dyn Hardware) -> Result<(), String> {
-        let (channel, device, port) = (self.channels.get_mut(id)?, command.optional("device"), command.optional("port"));
+    fn change_channel(
+        &mut self,
+        id: u32,
+        op: ChannelOp,
+        command: &Command,
+        hardware: &mut dyn Hardware,
+    ) -> Result<(), String> {
+        let (channel, device, port) =
+            (self.channels.get_mut(id)?, command.optional("device"), command.optional("port"));
         match op {
             ChannelOp::LoadEngine => {
                 let engine = Engine::named(command.word("engine"))?;
@@ -202,8 +236,14 @@ impl Studio {
                 }
             }
             ChannelOp::LoadInstrument => {
-                let engine = channel.engine.ok_or("the channel has no engine yet; LOAD ENGINE gives it one")?;
-                channel.choose(Source::new(engine, &command.file("file"), command.whole("index"), &self.access)?);
+                let engine =
+                    channel.engine.ok_or("the channel has no engine yet; LOAD ENGINE gives it one")?;
+                channel.choose(Source::new(
+                    engine,
+                    &command.file("file"),
+                    command.whole("index"),
+                    &self.access,
+                )?);
                 channel.requests += 1;
             }
             ChannelOp::SetOutputDevice => self.use_output(id, command.whole("device"))?,
@@ -226,7 +266,8 @@ impl Studio {
                 let old = channel.inputs.first().copied();
                 let id = device.or(old.map(|old| old.0)).ok_or("the channel has no MIDI input device yet")?;
                 let device = self.midi.get(id)?;
-                let port = port.or(old.map(|old| old.1).filter(|&port| device.port(port).is_ok())).unwrap_or(0);
+                let port =
+                    port.or(old.map(|old| old.1).filter(|&port| device.port(port).is_ok())).unwrap_or(0);
                 device.port(port)?;
                 if command.has("MIDI_INPUT") {
                     channel.midi_channel = midi_channel(command)?;
@@ -234,7 +275,9 @@ impl Studio {
                 channel.inputs = vec![(id, port)];
             }
             ChannelOp::SetMidiChannel => channel.midi_channel = midi_channel(command)?,
-            ChannelOp::SetDriver => self.use_driver(id, command.side(), Driver::named(command.word("driver"))?, hardware)?,
+            ChannelOp::SetDriver => {
+                self.use_driver(id, command.side(), Driver::named(command.word("driver"))?, hardware)?
+            }
             ChannelOp::SetVolume => channel.volume = command.factor("volume")?,
             ChannelOp::SetSwitch if command.has("MUTE") => channel.is_muted = command.is_on(),
             ChannelOp::SetSwitch => channel.is_solo = command.is_on(),
@@ -262,7 +305,13 @@ impl Studio {
         Ok(())
     }
 
-    fn use_driver(&mut self, id: u32, side: Side, driver: Driver, hardware: &mut dyn Hardware) -> Result<(), String> {
+    fn use_driver(
+        &mut self,
+        id: u32,
+        side: Side,
+        driver: Driver,
+        hardware: &mut dyn Hardware,
+    ) -> Result<(), String> {
         let first = self.devices(side).iter().find(|(_, device)| device.driver == driver).map(|(id, _)| id);
         let device = first.map_or_else(|| self.create_device((side, driver), &[], hardware), Ok)?;
         match side {

@@ -53,14 +53,20 @@ impl Settings {
     }
 }
 
-#[cfg_attr(all(target_os = "linux", not(feature = "live")), allow(dead_code, reason = "only real drivers ask"))]
+#[cfg_attr(
+    all(target_os = "linux", not(feature = "live")),
+    allow(dead_code, reason = "only real drivers ask")
+)]
 impl Settings {
     pub fn text(&self, key: &str) -> &str {
         if let Some(Setting::Text(text)) = self.0.get(key) { text } else { "" }
     }
 
     pub fn bindings(&self) -> &[String] {
-        self.0.values().find_map(|value| if let Setting::List(list) = value { Some(&list[..]) } else { None }).unwrap_or(&[])
+        self.0
+            .values()
+            .find_map(|value| if let Setting::List(list) = value { Some(&list[..]) } else { None })
+            .unwrap_or(&[])
     }
 }
 
@@ -118,7 +124,10 @@ impl Studio {
 
     fn notify_devices(&mut self, side: Side) {
         let count = self.devices(side).count();
-        self.notify(if side == Side::Audio { Topic::AudioDeviceCount } else { Topic::MidiDeviceCount }, count);
+        self.notify(
+            if side == Side::Audio { Topic::AudioDeviceCount } else { Topic::MidiDeviceCount },
+            count,
+        );
     }
 
     pub(super) fn create_device(
@@ -141,10 +150,17 @@ impl Studio {
         Ok(id)
     }
 
-    pub(super) fn device_command(&mut self, op: DeviceOp, command: &Command, hardware: &mut dyn Hardware) -> Answer {
-        let (side, id, port, rate) = (command.side(), command.whole("device"), command.whole("port"), self.rate);
+    pub(super) fn device_command(
+        &mut self,
+        op: DeviceOp,
+        command: &Command,
+        hardware: &mut dyn Hardware,
+    ) -> Answer {
+        let (side, id, port, rate) =
+            (command.side(), command.whole("device"), command.whole("port"), self.rate);
         let driver = || Driver::named(command.word("driver"));
-        let present = self.devices(side).get(id).map(|device| device.clone().with_present_bindings(id, hardware));
+        let present =
+            self.devices(side).get(id).map(|device| device.clone().with_present_bindings(id, hardware));
         let describe = |driver, specs, is_of_driver| {
             let spec = drivers::find(specs, command.word("key"))?;
             let choices = if spec.names_hardware() { hardware.choices(side, driver) } else { Vec::new() };
@@ -158,9 +174,12 @@ impl Studio {
                 .with("PARAMETERS", joined(driver()?.parameters(side, rate).iter().map(|spec| spec.key)))
                 .answer(),
             DeviceOp::DriverParameter => describe(driver()?, driver()?.parameters(side, rate), true),
-            DeviceOp::Create => self.create_device((side, driver()?), command.parameters(), hardware).map(Reply::Created),
+            DeviceOp::Create => {
+                self.create_device((side, driver()?), command.parameters(), hardware).map(Reply::Created)
+            }
             DeviceOp::Destroy => {
-                let mut users = self.channels.iter().filter(|(_, channel)| channel.highest_port(side, id).is_some());
+                let mut users =
+                    self.channels.iter().filter(|(_, channel)| channel.highest_port(side, id).is_some());
                 if let Some((user, _)) = users.next() {
                     return Err(format!("sampler channel {user} still uses this {side} device"));
                 }

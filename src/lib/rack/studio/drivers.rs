@@ -133,7 +133,12 @@ impl Driver {
             (Side::Audio, Self::Jack) => vec![active, channels, name, rate],
             (Side::Audio, Self::Alsa) => vec![
                 active,
-                Spec::new("CARD", "Card and device numbers, or an ALSA name", Setting::Text("default".into())).fixed(),
+                Spec::new(
+                    "CARD",
+                    "Card and device numbers, or an ALSA name",
+                    Setting::Text("default".into()),
+                )
+                .fixed(),
                 channels,
                 Spec::whole("FRAGMENTS", "Periods in the buffer", 2, [2, 32]).fixed(),
                 Spec::whole("FRAGMENTSIZE", "Frames in a period", 256, [16, 16_384]).fixed(),
@@ -150,7 +155,8 @@ impl Driver {
             (Side::Midi, Self::Alsa) => (format!("Port {port}"), Some("ALSA_SEQ_BINDINGS")),
         };
         let mut specs = vec![Spec::new("NAME", "Its name", Setting::Text(name))];
-        specs.extend(bindings.map(|key| Spec::new(key, "What it is connected to", Setting::List(Vec::new()))));
+        specs
+            .extend(bindings.map(|key| Spec::new(key, "What it is connected to", Setting::List(Vec::new()))));
         let is_mixed = Spec::new("IS_MIX_CHANNEL", "Whether it is added to another", Setting::Switch(false));
         specs.extend((side == Side::Audio).then(|| is_mixed.fixed()));
         specs

@@ -13,7 +13,10 @@ pub(super) struct Instance {
 
 impl Instance {
     fn control(&self, number: u32) -> Result<&'static ControlKind, String> {
-        self.kind.controls.get(number as usize).ok_or_else(|| format!("the effect has no input control {number}"))
+        self.kind
+            .controls
+            .get(number as usize)
+            .ok_or_else(|| format!("the effect has no input control {number}"))
     }
 }
 
@@ -35,8 +38,10 @@ fn describe_control(control: &ControlKind, value: f32) -> Answer {
     for (key, bound) in [("RANGE_MIN", control.min), ("RANGE_MAX", control.max)] {
         fields = bound.into_iter().fold(fields, |fields, bound| fields.decimal(key, bound));
     }
-    let range = control.min.zip(control.max).filter(|(min, max)| control.is_stepped && max - min < LISTED_AT_MOST);
-    let steps = range.map(|(min, max)| joined((min.ceil() as i64..=max.floor() as i64).map(|step| format!("{step}.000"))));
+    let range =
+        control.min.zip(control.max).filter(|(min, max)| control.is_stepped && max - min < LISTED_AT_MOST);
+    let steps = range
+        .map(|(min, max)| joined((min.ceil() as i64..=max.floor() as i64).map(|step| format!("{step}.000"))));
     fields.with_any("POSSIBILITIES", steps).decimal("DEFAULT", control.default).answer()
 }
 
@@ -111,12 +116,16 @@ impl Studio {
 
     fn chain_command(&mut self, op: EffectOp, command: &Command) -> Answer {
         let (device, id) = (command.whole("device"), command.whole("chain"));
-        let (position, chains) = (command.optional("position").map(|at| at as usize), &self.audio.get(device)?.chains);
+        let (position, chains) =
+            (command.optional("position").map(|at| at as usize), &self.audio.get(device)?.chains);
         let reply = match op {
             EffectOp::Chains => return Reply::count_or_list(command, chains.ids()),
             EffectOp::ChainInfo => {
                 let chain = chains.get(id)?;
-                return Fields::default().with("EFFECT_COUNT", chain.len()).with("EFFECT_SEQUENCE", joined(chain)).answer();
+                return Fields::default()
+                    .with("EFFECT_COUNT", chain.len())
+                    .with("EFFECT_SEQUENCE", joined(chain))
+                    .answer();
             }
             EffectOp::AddChain => Reply::Created(self.audio.get_mut(device)?.chains.add(Vec::new())?),
             EffectOp::RemoveChain => {
@@ -126,7 +135,11 @@ impl Studio {
             _ => {
                 let chain = chains.get(id)?;
                 position.map(|position| at_position(chain, position)).transpose()?;
-                return self.rearrange((device, id), position.unwrap_or(chain.len()), command.optional("instance"));
+                return self.rearrange(
+                    (device, id),
+                    position.unwrap_or(chain.len()),
+                    command.optional("instance"),
+                );
             }
         };
         self.notify(Topic::ChainCount, format!("{device} {}", self.audio.get(device)?.chains.count()));
@@ -145,9 +158,13 @@ impl Studio {
         let chain = self.audio.get_mut(device)?.chains.get_mut(id)?;
         chain.splice(position..position + usize::from(instance.is_none()), instance);
         self.notifications.push(Topic::ChainInfo.with(format!("{device} {id} {}", chain.len())));
-        for (number, channel) in self.channels.iter_mut().filter(|(_, channel)| channel.device == Some(device)) {
+        for (number, channel) in
+            self.channels.iter_mut().filter(|(_, channel)| channel.device == Some(device))
+        {
             for (send, settings) in channel.sends.iter_mut() {
-                if let Some((_, fed)) = settings.effect.as_mut().filter(|target| target.0 == id && target.1 >= position) {
+                if let Some((_, fed)) =
+                    settings.effect.as_mut().filter(|target| target.0 == id && target.1 >= position)
+                {
                     *fed = if instance.is_some() { *fed + 1 } else { *fed - 1 };
                     self.notifications.push(Topic::SendInfo.with(format!("{number} {send}")));
                 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Access;
-use crate::instruments::{InstrumentOptions, Setup, sampler, synth};
+use crate::instruments::{InstrumentOptions, Setup, sampler};
 use crate::rack::Lineup;
 use crate::{files, text};
 
@@ -31,9 +31,9 @@ impl Engine {
     pub fn named(name: &str) -> Result<Self, String> {
         let names = Self::ALL.map(|engine| engine.to_string());
         let found = names.iter().position(|known| known.eq_ignore_ascii_case(name));
-        found.map(|index| Self::ALL[index]).ok_or_else(|| {
-            format!("there is no engine {name}{}", text::suggestion(name, &names))
-        })
+        found
+            .map(|index| Self::ALL[index])
+            .ok_or_else(|| format!("there is no engine {name}{}", text::suggestion(name, &names)))
     }
 
     /// The one that plays what `-i` names.
@@ -138,13 +138,15 @@ impl Recipe {
         options.preset = (index > 0).then(|| index.to_string());
         match (engine, self.limits) {
             (_, Some((voices, streams))) => {
-                let mut catalog = sampler::catalog(&file).map_err(|error| error.cause_first())?;
+                let mut catalog =
+                    sampler::catalog_within(&file, access.root()).map_err(|error| error.cause_first())?;
                 let count = catalog.instruments.len();
                 if index as usize >= count {
                     return Err(format!("there is no instrument {index} in {text}, which has {count}"));
                 }
                 (options.preset, options.dry) = (Some(index.to_string()), true);
-                options.settings = vec![("voices".into(), voices.to_string()), ("streams".into(), streams.to_string())];
+                options.settings =
+                    vec![("voices".into(), voices.to_string()), ("streams".into(), streams.to_string())];
                 return Ok((options, Some(catalog.instruments.swap_remove(index as usize).name)));
             }
             _ if is_built_in => {}
@@ -154,8 +156,7 @@ impl Recipe {
                 options.spec = "tonewheel".to_owned();
             }
             (Engine::Synth, _) => {
-                let model = synth::model_of_memory(&file).map_err(|error| error.cause_first())?;
-                (options.spec, options.preset) = (format!("synth:{model}"), Some(text.to_owned()));
+                (options.spec, options.preset) = ("synth:mini".to_owned(), Some(text.to_owned()));
             }
             _ => {}
         }

@@ -67,7 +67,9 @@ impl Studio {
 
     pub(in crate::rack) fn learn_name(&mut self, source: &Source, name: &str) {
         let entries = self.maps.iter_mut().flat_map(|(_, map)| map.entries.values_mut());
-        entries.filter(|entry| entry.source == *source).for_each(|entry| name.clone_into(&mut entry.instrument_name));
+        entries
+            .filter(|entry| entry.source == *source)
+            .for_each(|entry| name.clone_into(&mut entry.instrument_name));
     }
 
     pub(super) fn map_command(&mut self, op: MapOp, command: &Command) -> Answer {
@@ -82,7 +84,9 @@ impl Studio {
             MapOp::Remove => {
                 for map in chosen {
                     self.maps.remove(map)?;
-                    for (id, channel) in self.channels.iter_mut().filter(|(_, channel)| channel.map == MapChoice::Map(map)) {
+                    for (id, channel) in
+                        self.channels.iter_mut().filter(|(_, channel)| channel.map == MapChoice::Map(map))
+                    {
                         channel.map = MapChoice::None;
                         self.notifications.push(Topic::ChannelInfo.with(id));
                     }
@@ -111,11 +115,15 @@ impl Studio {
                 command.optional("map").map(|id| self.maps.get(id)).transpose()?;
                 let maps = self.maps.iter().filter(|(id, _)| chosen.contains(id));
                 let places = maps.flat_map(|(id, map)| map.entries.keys().map(move |place| (id, place)));
-                Reply::count_or_list(command, places.map(|(id, (bank, program))| format!("{{{id},{bank},{program}}}")))
+                Reply::count_or_list(
+                    command,
+                    places.map(|(id, (bank, program))| format!("{{{id},{bank},{program}}}")),
+                )
             }
             MapOp::EntryInfo => {
                 let entry = self.maps.get(id)?.entries.get(&(bank, program));
-                let entry = entry.ok_or_else(|| format!("the map has no entry for bank {bank}, program {program}"))?;
+                let entry = entry
+                    .ok_or_else(|| format!("the map has no entry for bank {bank}, program {program}"))?;
                 Fields::default()
                     .text("NAME", &entry.name)
                     .with("ENGINE_NAME", entry.source.engine)
@@ -133,7 +141,10 @@ impl Studio {
         let entry = Entry {
             source: self.mapped_source(command)?,
             volume: command.factor("volume")?,
-            mode: ["ON_DEMAND_HOLD", "PERSISTENT"].into_iter().find(|mode| command.has(mode)).unwrap_or(ON_DEMAND),
+            mode: ["ON_DEMAND_HOLD", "PERSISTENT"]
+                .into_iter()
+                .find(|mode| command.has(mode))
+                .unwrap_or(ON_DEMAND),
             name: command.text("name"),
             instrument_name: String::new(),
         };

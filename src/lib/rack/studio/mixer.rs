@@ -85,7 +85,8 @@ impl Studio {
     ) -> Result<Mixer, String> {
         let (places, channels, mut stages) = (self.stages(device), device.ports.len(), Vec::new());
         for (index, ((chain, _), id, inputs)) in places.iter().enumerate() {
-            let (instance, next) = (self.instances.get(*id)?, places.get(index + 1).filter(|next| next.0.0 == *chain));
+            let (instance, next) =
+                (self.instances.get(*id)?, places.get(index + 1).filter(|next| next.0.0 == *chain));
             stages.push(Stage {
                 plugin: plugin(*id, instance.kind)?,
                 controls: instance.values.clone(),
@@ -94,7 +95,11 @@ impl Studio {
                 onward: next.map_or(0..channels, |next| next.2.clone()),
             });
         }
-        Ok(Mixer { buses: vec![[0.0; TICK]; places.last().map_or(channels, |last| last.2.end)], channels, stages })
+        Ok(Mixer {
+            buses: vec![[0.0; TICK]; places.last().map_or(channels, |last| last.2.end)],
+            channels,
+            stages,
+        })
     }
 
     /// The channel's own way to its device, then its sends.

@@ -72,7 +72,8 @@ impl Studio {
     /// A command that fails changes nothing.
     pub(super) fn apply(&mut self, command: &Command, hardware: &mut dyn Hardware) -> Answer {
         let muted_by_solo = |studio: &Self| -> BTreeSet<u32> {
-            let silenced = studio.channels.iter().filter(|(_, channel)| !channel.is_solo && !channel.is_muted);
+            let silenced =
+                studio.channels.iter().filter(|(_, channel)| !channel.is_solo && !channel.is_muted);
             if studio.has_solo() { silenced.map(|(id, _)| id).collect() } else { BTreeSet::new() }
         };
         let before = if command.is_query() { None } else { Some(muted_by_solo(self)) };
@@ -136,7 +137,9 @@ impl Studio {
                 Reply::line((engines * self.voices as usize).max(self.total_voices()))
             }
             GlobalOp::TotalStreams => Reply::line(self.total_streams()),
-            GlobalOp::Engines => Reply::count_or_list(command, Engine::ALL.map(|engine| format!("'{engine}'"))),
+            GlobalOp::Engines => {
+                Reply::count_or_list(command, Engine::ALL.map(|engine| format!("'{engine}'")))
+            }
             GlobalOp::EngineInfo => Fields::default()
                 .with("DESCRIPTION", Engine::named(command.word("engine"))?.description())
                 .with("VERSION", version)

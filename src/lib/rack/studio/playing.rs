@@ -33,7 +33,8 @@ impl Channel {
     /// Whether its instrument tells MIDI channels apart.
     fn keeps_channels(&self) -> bool {
         let is_from_command_line = self.source.as_ref().is_some_and(|source| source.options.is_some());
-        self.midi_channel.is_none() && (is_from_command_line || self.engine.is_some_and(|engine| engine.has_keyboards()))
+        self.midi_channel.is_none()
+            && (is_from_command_line || self.engine.is_some_and(|engine| engine.has_keyboards()))
     }
 }
 
@@ -50,7 +51,9 @@ impl Studio {
     /// `from` is a device and port; what comes from none reaches every channel. Returns whether a setting changed.
     pub(in crate::rack) fn hear(&mut self, from: Option<(u32, u32)>, message: Message) -> bool {
         if let Message::Control { index, value, .. } = message {
-            let Some((_, channel)) = self.channels.iter_mut().nth(usize::from(index / 2)) else { return false };
+            let Some((_, channel)) = self.channels.iter_mut().nth(usize::from(index / 2)) else {
+                return false;
+            };
             *(if index % 2 == 0 { &mut channel.is_muted } else { &mut channel.is_solo }) = value > 0;
             return true;
         }
@@ -61,7 +64,8 @@ impl Studio {
             from.is_none_or(|from| channel.inputs.contains(&from))
                 && channel.midi_channel.zip(message.channel()).is_none_or(|(own, other)| own == other)
         };
-        let listeners: Vec<u32> = self.channels.iter().filter(|(_, channel)| listens(channel)).map(|(id, _)| id).collect();
+        let listeners: Vec<u32> =
+            self.channels.iter().filter(|(_, channel)| listens(channel)).map(|(id, _)| id).collect();
         listeners.into_iter().fold(false, |changed, id| self.play(id, message) | changed)
     }
 
@@ -71,7 +75,9 @@ impl Studio {
         let mut changed = false;
         match message {
             Message::Program { number, .. } if let Some(map) = channel.map.among(&self.maps) => {
-                let Some(entry) = map.entries.get(&(channel.bank.take(), number.into())) else { return false };
+                let Some(entry) = map.entries.get(&(channel.bank.take(), number.into())) else {
+                    return false;
+                };
                 if channel.source.as_ref() != Some(&entry.source) {
                     channel.choose(entry.source.clone());
                 }
@@ -85,7 +91,8 @@ impl Studio {
                     controller::BANK_LOW => channel.bank.low = Some(value),
                     _ => {}
                 }
-                for (send, settings) in channel.sends.iter_mut().filter(|(_, send)| send.controller == number) {
+                for (send, settings) in channel.sends.iter_mut().filter(|(_, send)| send.controller == number)
+                {
                     (settings.level, changed) = (f32::from(value) / 127.0, true);
                     self.notifications.push(Topic::SendInfo.with(format!("{id} {send}")));
                 }

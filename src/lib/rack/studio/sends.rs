@@ -27,7 +27,13 @@ impl Studio {
                 let reply = if op == SendOp::Create {
                     let (name, controller) = (command.text("name"), command.byte("controller")?);
                     let routing = [last.saturating_sub(1), last];
-                    Reply::Created(sends.add(FxSend { name, controller, level: 0.0, routing, effect: None })?)
+                    Reply::Created(sends.add(FxSend {
+                        name,
+                        controller,
+                        level: 0.0,
+                        routing,
+                        effect: None,
+                    })?)
                 } else {
                     sends.remove(number).map(|_| Reply::Done)?
                 };
@@ -42,7 +48,11 @@ impl Studio {
                     .with("MIDI_CONTROLLER", send.controller)
                     .with("LEVEL", send.level)
                     .with("AUDIO_OUTPUT_ROUTING", joined(send.routing))
-                    .with("EFFECT", send.effect.map_or("NONE".to_owned(), |(chain, position)| format!("{chain},{position}")))
+                    .with(
+                        "EFFECT",
+                        send.effect
+                            .map_or("NONE".to_owned(), |(chain, position)| format!("{chain},{position}")),
+                    )
                     .answer();
             }
             SendOp::Rename => sends.get_mut(number)?.name = command.text("name"),
@@ -50,7 +60,8 @@ impl Studio {
             SendOp::SetLevel => sends.get_mut(number)?.level = command.factor("level")?,
             SendOp::SetOutput => {
                 device?.port(command.whole("port"))?;
-                sends.get_mut(number)?.routing[command.at_most("output", 1)? as usize] = command.whole("port");
+                sends.get_mut(number)?.routing[command.at_most("output", 1)? as usize] =
+                    command.whole("port");
             }
             SendOp::SetEffect => {
                 let (chain, position) = (command.whole("chain"), command.whole("position") as usize);

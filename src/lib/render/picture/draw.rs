@@ -67,8 +67,13 @@ impl Canvas {
 
     fn waveform(&mut self, columns: &[Column]) {
         let peak = columns.iter().fold(0.0_f32, |peak, column| peak.max(column.highest).max(-column.lowest));
-        let top = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0].into_iter().find(|top| *top >= peak).unwrap_or(peak.ceil());
-        let y = |level: f32| ((WAVE.start + WAVE.end) as f32 / 2.0 - level / top * WAVE.len() as f32 / 2.0) as i32;
+        let top = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0]
+            .into_iter()
+            .find(|top| *top >= peak)
+            .unwrap_or(peak.ceil());
+        let y = |level: f32| {
+            ((WAVE.start + WAVE.end) as f32 / 2.0 - level / top * WAVE.len() as f32 / 2.0) as i32
+        };
         self.fill(LEFT..RIGHT, WAVE, PANEL);
         for (x, column) in (LEFT..).zip(columns) {
             let rms = column.squares.sqrt() as f32;
@@ -78,18 +83,37 @@ impl Canvas {
         for level in [top, top / 2.0, 0.0, -top / 2.0, -top] {
             self.mark_left(y(level), &level.to_string());
         }
-        let peak = if peak > 0.0 { format!("peak {:.1} dBFS", gain_to_db(peak.into())) } else { "silent".to_owned() };
-        self.write(&format!("Amplitude (full scale is 1), peaks and RMS; {peak}"), LEFT, WAVE.start - 10, Alignment::Left);
+        let peak = if peak > 0.0 {
+            format!("peak {:.1} dBFS", gain_to_db(peak.into()))
+        } else {
+            "silent".to_owned()
+        };
+        self.write(
+            &format!("Amplitude (full scale is 1), peaks and RMS; {peak}"),
+            LEFT,
+            WAVE.start - 10,
+            Alignment::Left,
+        );
     }
 
     fn spectrogram(&mut self, columns: &[Column], top_hz: f64) {
-        let colour = |db: f64| colorous::INFERNO.eval_continuous((1.0 - db / f64::from(FLOOR_DB)).clamp(0.0, 1.0)).into_array();
+        let colour = |db: f64| {
+            colorous::INFERNO.eval_continuous((1.0 - db / f64::from(FLOOR_DB)).clamp(0.0, 1.0)).into_array()
+        };
         for (x, column) in (LEFT..).zip(columns) {
             for (y, power) in SPECTRUM.rev().zip(&column.powers) {
-                self.fill(x..x + 1, y..y + 1, colour(10.0 * f64::from(power / column.spectra.max(1) as f32).log10()));
+                self.fill(
+                    x..x + 1,
+                    y..y + 1,
+                    colour(10.0 * f64::from(power / column.spectra.max(1) as f32).log10()),
+                );
             }
         }
-        for hz in [20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000].map(f64::from).into_iter().filter(|hz| *hz <= top_hz) {
+        for hz in [20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000]
+            .map(f64::from)
+            .into_iter()
+            .filter(|hz| *hz <= top_hz)
+        {
             let share = (hz / LOWEST_HZ).ln() / (top_hz / LOWEST_HZ).ln();
             self.mark_left(SPECTRUM.end - 1 - (share * (BANDS - 1) as f64) as i32, &hz.to_string());
         }
@@ -98,7 +122,12 @@ impl Canvas {
         let db_at = |y: i32| f64::from((y - SPECTRUM.start) * FLOOR_DB) / BANDS as f64;
         SPECTRUM.for_each(|y| self.fill(RIGHT + 12..RIGHT + 28, y..y + 1, colour(db_at(y))));
         for db in (FLOOR_DB..=0).rev().step_by(20) {
-            self.write(&db.to_string(), RIGHT + 34, SPECTRUM.start + db * BANDS as i32 / FLOOR_DB, Alignment::Left);
+            self.write(
+                &db.to_string(),
+                RIGHT + 34,
+                SPECTRUM.start + db * BANDS as i32 / FLOOR_DB,
+                Alignment::Left,
+            );
         }
         self.write("dBFS", RIGHT + 12, SPECTRUM.start - 14, Alignment::Left);
     }
@@ -109,17 +138,29 @@ impl Canvas {
         let decade = (length / MOST_MARKS).log10().floor();
         let steps = [1.0, 2.0, 5.0, 10.0].map(|factor| factor * 10_f64.powf(decade));
         let step = steps.into_iter().find(|step| length / step <= MOST_MARKS).unwrap_or(length);
-        for time in ((seconds.start / step).ceil() as u64..=(seconds.end / step) as u64).map(|count| count as f64 * step) {
+        for time in ((seconds.start / step).ceil() as u64..=(seconds.end / step) as u64)
+            .map(|count| count as f64 * step)
+        {
             let x = LEFT + ((time - seconds.start) / length * (WIDTH - 1) as f64) as i32;
             [WAVE.end, SPECTRUM.end].into_iter().for_each(|y| self.fill(x..x + 1, y..y + MARK, INK));
-            self.write(&format!("{time:.*}", (-step.log10().floor()).max(0.0) as usize), x, SPECTRUM.end + 14, Alignment::Center);
+            self.write(
+                &format!("{time:.*}", (-step.log10().floor()).max(0.0) as usize),
+                x,
+                SPECTRUM.end + 14,
+                Alignment::Center,
+            );
         }
         self.write("Time (s)", (LEFT + RIGHT) / 2, SPECTRUM.end + 32, Alignment::Center);
     }
 }
 
 /// `columns` has one for each pixel, with the mean of its squares.
-pub(super) fn png(columns: &[Column], title: &str, seconds: Range<f64>, top_hz: f64) -> Result<Vec<u8>, png::EncodingError> {
+pub(super) fn png(
+    columns: &[Column],
+    title: &str,
+    seconds: Range<f64>,
+    top_hz: f64,
+) -> Result<Vec<u8>, png::EncodingError> {
     let mut canvas = Canvas(vec![PAPER; (SIZE.width * SIZE.height) as usize]);
     canvas.write(title, (LEFT + RIGHT) / 2, 14, Alignment::Center);
     canvas.waveform(columns);

@@ -64,7 +64,10 @@ impl Picture {
         let size = ((WINDOW_SECONDS * f64::from(rate)) as usize).next_power_of_two();
         let transform = RealFftPlanner::new().plan_fft_forward(size);
         let hann = |index| (PI * index as f32 / size as f32).sin().powi(2) * 4.0 / size as f32;
-        let edge = |band| LOWEST_HZ * (top_hz(rate) / LOWEST_HZ).powf(band as f64 / BANDS as f64) * size as f64 / f64::from(rate);
+        let edge = |band| {
+            LOWEST_HZ * (top_hz(rate) / LOWEST_HZ).powf(band as f64 / BANDS as f64) * size as f64
+                / f64::from(rate)
+        };
         Self {
             rate,
             channels,
@@ -108,12 +111,16 @@ impl Picture {
         self.recent[(oldest + size - 1) % size] = sample;
         self.centre += 1;
         let hop = self.column_frames.min(size / 2);
-        let Some(centre) = usize::try_from(self.centre).ok().filter(|centre| centre % hop == hop / 2) else { return };
+        let Some(centre) = usize::try_from(self.centre).ok().filter(|centre| centre % hop == hop / 2) else {
+            return;
+        };
         let in_order = self.recent[oldest..].iter().chain(&self.recent[..oldest]);
-        let mut windowed: Vec<f32> = in_order.zip(&self.window).map(|(sample, weight)| sample * weight).collect();
-        let (Ok(()), Some(column)) =
-            (self.transform.process(&mut windowed, &mut self.spectrum), self.columns.get_mut(centre / self.column_frames))
-        else {
+        let mut windowed: Vec<f32> =
+            in_order.zip(&self.window).map(|(sample, weight)| sample * weight).collect();
+        let (Ok(()), Some(column)) = (
+            self.transform.process(&mut windowed, &mut self.spectrum),
+            self.columns.get_mut(centre / self.column_frames),
+        ) else {
             return;
         };
         let power = |bin: usize| self.spectrum.get(bin).map_or(0.0, Complex32::norm_sqr);
@@ -152,13 +159,17 @@ mod tests {
 
     #[test]
     fn a_tone_shows_at_its_frequency_level_and_time() {
-        let tone = |frame: usize| if frame < 8000 { 0.0 } else { 0.5 * (2.0 * PI * frame as f32 / 8.0).sin() };
+        let tone =
+            |frame: usize| if frame < 8000 { 0.0 } else { 0.5 * (2.0 * PI * frame as f32 / 8.0).sin() };
         let mut picture = Picture::new(8000, 2);
         picture.add(&(0..2 * 16_000).map(|index| tone(index / 2)).collect::<Vec<_>>());
-        let (early, late) = (Column::merged(&picture.columns[..230]), Column::merged(&picture.columns[270..450]));
+        let (early, late) =
+            (Column::merged(&picture.columns[..230]), Column::merged(&picture.columns[270..450]));
         let loudest = (0..BANDS).max_by(|&a, &b| late.powers[a].total_cmp(&late.powers[b])).unwrap();
         let hz = LOWEST_HZ * (4000.0 / LOWEST_HZ).powf(loudest as f64 / BANDS as f64);
-        assert!((hz - 1000.0).abs() < 15.0 && (late.powers[loudest] / late.spectra as f32 - 0.25).abs() < 0.01);
+        assert!(
+            (hz - 1000.0).abs() < 15.0 && (late.powers[loudest] / late.spectra as f32 - 0.25).abs() < 0.01
+        );
         assert!(early.powers[loudest] == 0.0 && (late.highest - 0.5).abs() < 1e-3);
     }
 }

@@ -70,8 +70,11 @@ impl Storage {
             by_folder.entry(folder).or_default().insert(name.to_lowercase());
         }
         let mut found = Vec::new();
-        for (folder, wanted) in by_folder.iter().filter_map(|(folder, wanted)| Some((files::find(root, folder)?, wanted))) {
-            let names = files::names_in(&folder).into_iter().filter(|name| wanted.contains(&name.to_lowercase()));
+        for (folder, wanted) in
+            by_folder.iter().filter_map(|(folder, wanted)| Some((files::find(root, folder)?, wanted)))
+        {
+            let names =
+                files::names_in(&folder).into_iter().filter(|name| wanted.contains(&name.to_lowercase()));
             found.extend(names.map(|name| folder.join(name)));
         }
         found.sort();

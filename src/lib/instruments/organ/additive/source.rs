@@ -70,7 +70,13 @@ impl Source {
         let directory =
             definition_path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
         let mut source = Self::read_definition(definition_path, &[&parent_of(directory), directory])?;
-        source.files = source.ranks.iter().flatten().map(|rank| rank.path.clone()).chain([definition_path.into()]).collect();
+        source.files = source
+            .ranks
+            .iter()
+            .flatten()
+            .map(|rank| rank.path.clone())
+            .chain([definition_path.into()])
+            .collect();
         if let Some(path) = files::find(directory, extras::FILE_NAME) {
             source.files.push(path.clone());
             source.extras = extras::parse(&files::read_text(&path, LARGEST_FILE)?)

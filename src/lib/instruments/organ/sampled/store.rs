@@ -181,7 +181,8 @@ impl PipeStore for Store {
 
     fn files(&self) -> Vec<std::path::PathBuf> {
         let pipes = self.sites.iter().map(|site| site.pipe(&self.set.organ));
-        let samples = pipes.flat_map(|pipe| pipe.attacks.iter().map(|attack| &attack.release).chain(&pipe.releases));
+        let samples =
+            pipes.flat_map(|pipe| pipe.attacks.iter().map(|attack| &attack.release).chain(&pipe.releases));
         self.set.storage.loose_files(samples.map(|sample| &*sample.file.path))
     }
 

@@ -10,6 +10,7 @@ use crate::audio::read::{MOST_FRAMES, SampleInfo};
 use crate::audio::recording::{Bytes, Packing};
 use coding::Coding;
 pub(super) use coding::Origin;
+pub(crate) use stream::STREAM_BUFFER_BYTES;
 pub(super) use stream::Streams;
 
 /// The unit of loading and streaming.

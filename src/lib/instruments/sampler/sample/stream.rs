@@ -15,6 +15,8 @@ use crate::{Error, Result};
 
 /// The most pages that one voice asks for at a time.
 const PAGES_AHEAD: usize = 10;
+/// What a stream reads ahead at most, if it is 16-bit stereo.
+pub(crate) const STREAM_BUFFER_BYTES: usize = PAGES_AHEAD * PAGE_FRAMES as usize * 4;
 const SWEEP_TICKS: u64 = 128;
 /// How soon the reader notices that its instrument is gone.
 const LONGEST_SLEEP: Duration = Duration::from_secs(1);

@@ -134,7 +134,7 @@ impl Shape {
         }
         self.cutoff_cents = values[CUTOFF];
         let lowest_cents = self.cutoff_cents - self.to_cutoff[0].abs() + self.to_cutoff[1].min(0.0);
-        if lowest_cents < OPEN_CUTOFF.into() || peak_db > 0.0 {
+        if lowest_cents < f32::from(OPEN_CUTOFF) || peak_db > 0.0 {
             sound.section_count = 1;
         }
         // The pass band is lowered by half the resonance.
