@@ -121,7 +121,12 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if failed > 0 && jobs > 1 {
         terminal::error(format_args!("{failed} of {jobs} files failed"));
     }
-    Ok(ExitCode::from(exit_code))
+    // A wrong option in a manifest is a bad input, not a wrong call.
+    Ok(ExitCode::from(if args.batch.manifest.is_some() {
+        exit_code.min(crate::BAD_INPUT)
+    } else {
+        exit_code
+    }))
 }
 
 const STEPS_PER_JOB: u64 = 200;
@@ -164,8 +169,12 @@ impl Printer {
             Outcome::Failed(error) => {
                 self.failed.fetch_add(1, Ordering::Relaxed);
                 self.exit_code.fetch_max(crate::exit_code(error), Ordering::Relaxed);
-                if !matches!(error, Error::Interrupted) {
-                    terminal::error(error);
+                match error {
+                    Error::Interrupted => {}
+                    _ if self.steps.len() == 1 || error.to_string().contains(&input.to_string()) => {
+                        terminal::error(error)
+                    }
+                    _ => terminal::error(format_args!("{input}: {error}")),
                 }
             }
             _ => terminal::note(format_args!("{input}: skipped")),

@@ -47,8 +47,8 @@ fn the_callback_neither_allocates_nor_frees_while_stops_presets_and_instruments_
             });
             assert_eq!((counts.count_total, counts.count_current), (0, 0), "{}", panel.title);
         };
-        for (step, knob) in (0..).zip(panel.knobs.iter().take(150)) {
-            let (channel, key) = (step % 4, 40 + step * 7 % 27);
+        for (step, knob) in (0_u8..).zip(panel.knobs.iter().take(150)) {
+            let (channel, key) = (step % 4, 40 + step % 27 * 7 % 27);
             link.sender.play(Message::NoteOn { channel, key, velocity: 90 });
             link.sender.play(knob.set_to(knob.control.top()));
             link.sender.play(Message::Program { channel, number: step % 12 });

@@ -16,6 +16,7 @@ fn every_engine_sounds_a_note_and_subscribers_hear_of_it() {
         ));
         assert_eq!(listener.line(), "NOTIFY:CHANNEL_MIDI:0 NOTE_ON 60 90\r\n");
         eventually(|| client.ask("GET TOTAL_VOICE_COUNT") != "0");
+        eprintln!("{engine}");
         client.ok("RESET CHANNEL 0");
         eventually(|| client.ask("GET CHANNEL VOICE_COUNT 0") == "0");
     }
@@ -98,12 +99,12 @@ fn the_root_confines_every_command_that_names_a_file() {
     for command in [
         "GET FILE INSTRUMENTS '../low.sfz'",
         "LOAD INSTRUMENT '../low.sfz' 0 0",
-        "LOAD INSTRUMENT 'leak.sfz' 0 0",
         "MAP MIDI_INSTRUMENT 0 0 0 sfz '../low.sfz' 0 1",
         "ADD DB_INSTRUMENTS RECURSIVE '/' '..'",
     ] {
         client.says(command, "outside");
     }
+    client.says("LOAD INSTRUMENT 'leak.sfz' 0 0", "there is no file '../low.wav' within");
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Access;
+use crate::formats::bristol::{FORMATS, Format, Memory};
 use crate::instruments::{InstrumentOptions, Setup, sampler};
 use crate::rack::Lineup;
 use crate::{files, text};
@@ -156,10 +157,24 @@ impl Recipe {
                 options.spec = "tonewheel".to_owned();
             }
             (Engine::Synth, _) => {
-                (options.spec, options.preset) = ("synth:mini".to_owned(), Some(text.to_owned()));
+                (options.spec, options.preset) =
+                    (format!("synth:{}", model_of(&file)?), Some(text.to_owned()));
             }
             _ => {}
         }
         Ok((options, None))
     }
+}
+
+/// By the folder that Bristol keeps it in, else by its tag, which many memories lack or have wrong.
+fn model_of(memory: &Path) -> Result<&'static str, String> {
+    let tag = Memory::read(memory).map_err(|error| error.cause_first())?.tag;
+    let folder = memory.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
+    let by_folder = Format::named(&folder).or_else(|| FORMATS.iter().find(|format| format.folder == folder));
+    let by_tag =
+        || FORMATS.iter().find(|format| !tag.is_empty() && format.tags[0].eq_ignore_ascii_case(&tag));
+    let found = by_folder.or_else(|| Format::named(&tag)).or_else(by_tag).map(|format| format.name);
+    found.ok_or_else(|| {
+        format!("{} does not say its model; keep it in a folder named after that", memory.display())
+    })
 }
