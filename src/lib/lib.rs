@@ -17,6 +17,8 @@ mod dsp;
 mod error;
 mod files;
 mod formats;
+#[cfg(any(fuzzing, all(test, clippy)))]
+pub mod fuzzing;
 mod info;
 mod instruments;
 mod interrupt;

@@ -1,0 +1,165 @@
+//! What the targets in `fuzz/` call: one function for each kind of file. Any outcome but a panic or a hang will do.
+//!
+//! An instrument that loads is also played for a moment, since what a file says is trusted last in the voices.
+
+#![allow(missing_docs, reason = "each is named for what it reads")]
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use crate::dsp::threads::Threads;
+use crate::formats::aeolus::{self, ae1, definition, extras, presets, startup::Startup};
+use crate::formats::lscp::{self, Dialect, orchestras};
+use crate::formats::odf::combination_file::CombinationFile;
+use crate::formats::{bristol, setbfree};
+use crate::instruments::{InstrumentOptions, Pace, Setup};
+use crate::midi::{Message, Piece, StreamParser};
+use crate::rack::Lineup;
+use crate::tuning::temperament::Temperament;
+use crate::tuning::{Tuning, TuningOptions};
+use crate::{audio, odf, text};
+
+const SETUP: Setup = Setup { rate: 16_000, seed: 0, ambisonic: false };
+const BLOCK_FRAMES: usize = 256;
+const BLOCKS: u64 = 4;
+
+static FOLDER: LazyLock<tempfile::TempDir> =
+    LazyLock::new(|| tempfile::tempdir().expect("a temporary folder"));
+
+fn file(name: &str, bytes: &[u8]) -> PathBuf {
+    let path = FOLDER.path().join(name);
+    // A new file, since the last one may still be mapped or known by its identity.
+    let _ = std::fs::remove_file(&path);
+    std::fs::write(&path, bytes).expect("room for a temporary file");
+    path
+}
+
+fn play(path: &Path) {
+    let options = InstrumentOptions {
+        dry: true,
+        skip_missing: true,
+        root: FOLDER.path().canonicalize().ok(),
+        ..InstrumentOptions::new(path.to_string_lossy())
+    };
+    let Ok(lineup) = Lineup::load(&[options], SETUP) else { return };
+    lineup.models().for_each(|model| drop(model.describe()));
+    let strike = |key| {
+        [
+            (0.0, Message::NoteOn { channel: 0, key, velocity: 100 }),
+            (0.03, Message::NoteOff { channel: 0, key, velocity: 0 }),
+        ]
+    };
+    let piece = Piece::from_messages("", [36, 60, 69, 108].into_iter().flat_map(strike));
+    let Ok((mut rack, _)) =
+        lineup.perform(&piece, Pace { block_frames: BLOCK_FRAMES, threads: Threads::One })
+    else {
+        return;
+    };
+    let mut outputs = rack.sources.new_outputs();
+    (0..BLOCKS).for_each(|block| rack.sources.process(block * BLOCK_FRAMES as u64, &mut outputs));
+}
+
+pub fn midi(bytes: &[u8]) {
+    static ORGAN: LazyLock<Lineup> = LazyLock::new(|| {
+        Lineup::load(&[InstrumentOptions::new("tonewheel")], SETUP).expect("the built-in organ")
+    });
+    let mut parser = StreamParser::default();
+    std::hint::black_box(bytes.iter().filter_map(|&byte| parser.push(byte)).count());
+    if let Ok(piece) = Piece::parse(bytes, "") {
+        drop(ORGAN.perform(&piece, Pace { block_frames: BLOCK_FRAMES, threads: Threads::One }));
+    }
+}
+
+pub fn audio(bytes: &[u8]) {
+    if let Ok(info) = audio::read::probe(bytes) {
+        drop((audio::read::parts(bytes, &info), audio::read::decode(bytes, &info)));
+    }
+}
+
+pub fn scala(bytes: &[u8]) {
+    let scale = Some(file("x.scl", bytes).to_string_lossy().into_owned());
+    for (temperament, keymap) in [(scale, None), (None, Some(file("x.kbm", bytes)))] {
+        let options = TuningOptions { temperament, keymap, ..TuningOptions::default() };
+        drop(Tuning::resolve(&options, 440.0, Temperament::equal()));
+    }
+}
+
+/// `.ae0` and its TOML.
+pub fn stop(bytes: &[u8]) {
+    if aeolus::parse_stop(bytes, Path::new("")).is_ok() {
+        let path = file("stop", bytes);
+        drop(["x.toml", "x.ae0"].map(|name| aeolus::convert_stop(&path, FOLDER.path().join(name))));
+        play(&path);
+    }
+}
+
+/// The other files of an Aeolus organ.
+pub fn aeolus(bytes: &[u8]) {
+    let text = text::decode(bytes);
+    drop((definition::parse(&text), extras::parse(&text), Startup::parse(&text), presets::parse(bytes)));
+    drop(ae1::Header::read_whole(&mut std::io::Cursor::new(bytes)));
+}
+
+pub fn organ(bytes: &[u8]) {
+    let (path, edited) = (file("x.organ", bytes), FOLDER.path().join("edited.organ"));
+    drop((odf::check(&[&path], &odf::CheckOptions::default()), odf::tree(&path)));
+    let edits = [
+        odf::Edit::SortReferences(Vec::new()),
+        odf::Edit::Extend("Manual001".into(), 100),
+        odf::Edit::Renumber("Stop001".into(), 7),
+        odf::Edit::Move("Stop001".into(), "Manual002".into()),
+        odf::Edit::Delete("Stop001".into()),
+    ];
+    drop(odf::edit(&path, &edits[bytes.len() % edits.len()], &edited));
+    play(&path);
+}
+
+/// `.orgue`.
+pub fn package(bytes: &[u8]) {
+    let path = file("x.orgue", bytes);
+    drop(odf::check(&[&path], &odf::CheckOptions::default()));
+    play(&path);
+}
+
+pub fn combinations(bytes: &[u8]) {
+    drop(CombinationFile::parse(&text::decode(bytes)));
+}
+
+pub fn hauptwerk(bytes: &[u8]) {
+    play(&file("x.Organ_Hauptwerk_xml", bytes));
+}
+
+pub fn setbfree(bytes: &[u8]) {
+    let (path, mut config) = (file("x.cfg", bytes), setbfree::Config::default());
+    drop((config.read(&path), config.read_programmes(&path)));
+}
+
+pub fn bristol(bytes: &[u8]) {
+    let path = file("x.mem", bytes);
+    drop((bristol::Memory::parse(bytes), bristol::Sequence::read(&path), bristol::Profile::read(&path)));
+}
+
+pub fn sf2(bytes: &[u8]) {
+    play(&file("x.sf2", bytes));
+}
+
+pub fn sfz(bytes: &[u8]) {
+    play(&file("x.sfz", bytes));
+}
+
+pub fn gig(bytes: &[u8]) {
+    play(&file("x.gig", bytes));
+}
+
+/// Lines as a client sends them. They act on a session, which touches no hardware.
+pub fn lscp(bytes: &[u8]) {
+    for line in bytes.split(|&byte| byte == b'\n').take(4) {
+        drop((lscp::parse(line, Dialect::Shell), lscp::progress(line, Dialect::Shell)));
+    }
+    drop(orchestras::read(&file("x.xml", bytes)));
+    // Lines that load an instrument or a plug-in would leave the folder, and are slow.
+    let text = text::decode(bytes).to_uppercase();
+    let lines =
+        text.lines().filter(|line| !["LOAD", "PERSISTENT", "LADSPA"].iter().any(|word| line.contains(word)));
+    play(&file("x.lscp", lines.collect::<Vec<_>>().join("\n").as_bytes()));
+}
