@@ -11,7 +11,7 @@ use crate::dsp::threads::Threads;
 use crate::formats::aeolus::{self, ae1, definition, extras, presets, startup::Startup};
 use crate::formats::lscp::{self, Dialect, orchestras};
 use crate::formats::odf::combination_file::CombinationFile;
-use crate::formats::{bristol, setbfree};
+use crate::formats::{bristol, hauptwerk, setbfree};
 use crate::instruments::{InstrumentOptions, Pace, Setup};
 use crate::midi::{Message, Piece, StreamParser};
 use crate::rack::Lineup;
@@ -126,7 +126,18 @@ pub fn combinations(bytes: &[u8]) {
 }
 
 pub fn hauptwerk(bytes: &[u8]) {
-    play(&file("x.Organ_Hauptwerk_xml", bytes));
+    let (all, output) = (bytes.len() % 2 == 1, FOLDER.path().join("converted.organ"));
+    let options = hauptwerk::ConvertOptions {
+        alternate_layouts: all,
+        tremmed_samples: all,
+        unused_ranks: all,
+        pitch_from_filename: all,
+        force: true,
+        ..Default::default()
+    };
+    // A set's folder, without which conversion ends early.
+    let _ = std::fs::create_dir_all(FOLDER.path().join("OrganInstallationPackages/000001"));
+    drop(hauptwerk::convert(&file("x.Organ_Hauptwerk_xml", bytes), Some(&output), &options));
 }
 
 pub fn setbfree(bytes: &[u8]) {

@@ -16,14 +16,15 @@ const VARIABLE: &str = "WINDCHEST_SIMD";
 /// Runs `$body` with `$simd` bound to the token of the level in use.
 ///
 /// Each level is another copy of every kernel, so SSE2 has none: the compiler vectorises the scalar one for it.
+/// Fuzzing, which is about the parsers, does with the scalar one alone.
 macro_rules! vectorized {
     ($simd:ident => $body:expr) => {
         match $crate::dsp::simd::level() {
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            #[cfg(all(any(target_arch = "x86", target_arch = "x86_64"), not(fuzzing)))]
             fearless_simd::Level::Avx512($simd) => vectorized!(@enter $simd, $body),
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            #[cfg(all(any(target_arch = "x86", target_arch = "x86_64"), not(fuzzing)))]
             fearless_simd::Level::Avx2($simd) => vectorized!(@enter $simd, $body),
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            #[cfg(all(any(target_arch = "x86", target_arch = "x86_64"), not(fuzzing)))]
             fearless_simd::Level::Sse4_2($simd) => vectorized!(@enter $simd, $body),
             #[cfg(target_arch = "aarch64")]
             fearless_simd::Level::Neon($simd) => vectorized!(@enter $simd, $body),

@@ -54,11 +54,11 @@ pub fn plan(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) 
         return Err(Error::usage("--stems are named after the output, so it cannot be -"));
     }
     let mut jobs = name_outputs(inputs, output, options)?;
-    if let Some(file) = options.picture.as_ref().filter(|picture| !names_a_directory(picture)) {
-        if !files::has_extension(file, &["png"]) || jobs.len() > 1 {
-            let advice = "name a .png file, or for several pieces a directory, with a slash at its end";
-            return Err(Error::usage(format!("--picture {}: {advice}", file.display())));
-        }
+    if let Some(file) = options.picture.as_ref().filter(|picture| !names_a_directory(picture))
+        && (!files::has_extension(file, &["png"]) || jobs.len() > 1)
+    {
+        let advice = "name a .png file, or for several pieces a directory, with a slash at its end";
+        return Err(Error::usage(format!("--picture {}: {advice}", file.display())));
     }
     for job in &mut jobs {
         let within = output

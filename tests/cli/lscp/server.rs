@@ -16,7 +16,7 @@ fn every_engine_sounds_a_note_and_subscribers_hear_of_it() {
         ));
         assert_eq!(listener.line(), "NOTIFY:CHANNEL_MIDI:0 NOTE_ON 60 90\r\n");
         eventually(|| client.ask("GET TOTAL_VOICE_COUNT") != "0");
-        
+
         client.ok("RESET CHANNEL 0");
         eventually(|| client.ask("GET CHANNEL VOICE_COUNT 0") == "0");
     }

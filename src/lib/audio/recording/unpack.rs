@@ -143,6 +143,10 @@ fn mono_int24<S: Simd>(simd: S, bytes: &[u8], output: &mut [f32]) -> usize {
 
 #[inline(always)]
 fn stereo_int24<S: Simd>(simd: S, bytes: &[u8], left: &mut [f32], right: &mut [f32]) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(token) = simd.level().as_avx512() {
+        return wide::stereo_int24(token, bytes, left, right);
+    }
     let left = left.as_chunks_mut::<4>().0;
     let (right, bytes) =
         (&mut right.as_chunks_mut::<4>().0[..left.len()], &bytes.as_chunks::<24>().0[..left.len()]);
@@ -154,6 +158,67 @@ fn stereo_int24<S: Simd>(simd: S, bytes: &[u8], left: &mut [f32], right: &mut [f
         rights.bitcast::<f32x4<S>>().store_array(&mut right[index]);
     }
     4 * left.len()
+}
+
+/// AVX-512 can pick any bytes of two vectors.
+#[cfg(target_arch = "x86_64")]
+mod wide {
+    use std::arch::x86_64::_mm512_maskz_permutex2var_epi8;
+
+    use fearless_simd::prelude::*;
+    use fearless_simd::{Avx512, f32x16, i32x16, kernel, u8x64};
+
+    use super::INT32_STEP;
+
+    const FRAME_BYTES: usize = 6;
+    /// The second vector begins here, so that it ends with the sixteenth frame.
+    const SECOND: usize = 16 * FRAME_BYTES - 64;
+
+    const fn order(side: usize) -> [u8; 64] {
+        let (mut order, mut byte) = ([0; 64], 0);
+        while byte < 64 {
+            let source = (byte / 4 * FRAME_BYTES + 3 * side + byte % 4).saturating_sub(1);
+            order[byte] = if source < 64 { source } else { source + 64 - SECOND } as u8;
+            byte += 1;
+        }
+        order
+    }
+
+    kernel!(
+        /// The lowest byte of each lane is 0.
+        #[inline(always)]
+        fn pick(
+            token: Avx512,
+            first: u8x64<Avx512>,
+            second: u8x64<Avx512>,
+            order: u8x64<Avx512>,
+        ) -> i32x16<Avx512> {
+            _mm512_maskz_permutex2var_epi8(0xEEEE_EEEE_EEEE_EEEE, first.into(), order.into(), second.into())
+                .simd_into(token)
+        }
+    );
+
+    #[inline(always)]
+    pub fn stereo_int24(token: Avx512, bytes: &[u8], left: &mut [f32], right: &mut [f32]) -> usize {
+        let (of_left, of_right) =
+            (u8x64::load_array(token, const { order(0) }), u8x64::load_array(token, const { order(1) }));
+        let left = left.as_chunks_mut::<16>().0;
+        let (right, bytes) = (
+            &mut right.as_chunks_mut::<16>().0[..left.len()],
+            &bytes.as_chunks::<{ 16 * FRAME_BYTES }>().0[..left.len()],
+        );
+        for index in 0..left.len() {
+            let (first, second) = (
+                u8x64::from_slice(token, &bytes[index][..64]),
+                u8x64::from_slice(token, &bytes[index][SECOND..]),
+            );
+            (f32x16::float_from(pick(token, first, second, of_left)) * INT32_STEP)
+                .store_array(&mut left[index]);
+            (f32x16::float_from(pick(token, first, second, of_right)) * INT32_STEP)
+                .store_array(&mut right[index]);
+        }
+        16 * left.len()
+    }
 }
 
 fn pack<T: Copy, const N: usize>(values: &[T], convert: impl Fn(T) -> [u8; N]) -> Vec<u8> {

@@ -15,19 +15,25 @@ const BANDS: [(f64, f64); 4] = [(0.05, 10_000.0), (0.15, 300.0), (0.25, 20.0), (
 pub(super) struct Kernels(pub [[f32; TAPS]; PHASES]);
 
 pub(super) static KERNELS: LazyLock<Box<Kernels>> = LazyLock::new(|| {
-    let between_taps: [f64; TAPS] = std::array::from_fn(|lag| correlation(lag as f64));
     let kernel = |phase: usize| {
-        let target = super::CENTRE as f64 + phase as f64 / PHASES as f64;
-        let row = |tap: usize| {
-            std::array::from_fn(|other| match other {
-                TAPS => correlation(tap as f64 - target),
-                _ => between_taps[tap.abs_diff(other)],
-            })
-        };
-        solve(std::array::from_fn(row)).map(|weight| if phase == 0 { weight.round() } else { weight } as f32)
+        weights_at(phase as f64 / PHASES as f64)
+            .map(|weight| if phase == 0 { weight.round() } else { weight } as f32)
     };
     Box::new(Kernels(std::array::from_fn(kernel)))
 });
+
+/// For an output that lies `delay` of a frame after the centre tap.
+pub(super) fn weights_at(delay: f64) -> [f64; TAPS] {
+    static BETWEEN_TAPS: LazyLock<[f64; TAPS]> =
+        LazyLock::new(|| std::array::from_fn(|lag| correlation(lag as f64)));
+    let row = |tap: usize| {
+        std::array::from_fn(|other| match other {
+            TAPS => correlation(tap as f64 - super::CENTRE as f64 - delay),
+            _ => BETWEEN_TAPS[tap.abs_diff(other)],
+        })
+    };
+    solve(std::array::from_fn(row))
+}
 
 pub(super) fn sinc(x: f64) -> f64 {
     if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) }

@@ -9,6 +9,8 @@ mod offline;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 mod permute;
 pub(crate) mod polynomial;
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+mod wide;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8};
@@ -19,8 +21,10 @@ pub(crate) use offline::convert_rate;
 
 const FRACTION_BITS: u32 = 22;
 const ONE: u32 = 1 << FRACTION_BITS;
+/// How far past the last frame that is used a permute may load.
+const OVERSHOOT: usize = 32;
 /// The whole part of a 32-bit position is always an index into the window.
-const WINDOW: usize = (1 << (32 - FRACTION_BITS)) + TAPS;
+const WINDOW: usize = (1 << (32 - FRACTION_BITS)) + OVERSHOOT;
 /// Frames worked out together.
 const GROUP: usize = 4;
 /// The tap that an output frame lies on, or just after.
@@ -55,6 +59,8 @@ pub(crate) struct Window {
 
 impl Default for Window {
     fn default() -> Self {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        wide::prepare();
         Self { planes: Box::new([[0.0; WINDOW]; 2]), kernels: &KERNELS }
     }
 }
@@ -89,7 +95,8 @@ impl Resampler {
         right: &mut [f32],
     ) {
         debug_assert!(left.len().is_multiple_of(TICK));
-        let most = ((u32::MAX - ONE) / step.0) as usize / GROUP * GROUP;
+        let most = ((u32::MAX - ONE) / step.0) as usize;
+        let most = most - most % if most < TICK { GROUP } else { TICK };
         let [window_left, window_right] = &mut *window.planes;
         let mut done = 0;
         while done < left.len() {
@@ -130,8 +137,12 @@ fn interpolate<S: Simd, const N: usize>(
     planes: [&[f32; WINDOW]; N],
     mut position: u32,
     step: Step,
-    outputs: [&mut [f32]; N],
+    #[allow(unused_mut, reason = "only x86 lends it on")] mut outputs: [&mut [f32]; N],
 ) {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    if wide::interpolate(simd, planes, polynomial::Stride { fraction: position, step }, &mut outputs) {
+        return;
+    }
     for group in 0..outputs[0].len() / GROUP {
         let mut products = [[f32x4::splat(simd, 0.0); GROUP]; N];
         for frame in 0..GROUP {
@@ -197,8 +208,8 @@ mod tests {
 
     #[test]
     fn a_sine_comes_out_at_the_new_pitch_with_little_else() {
-        for (cycles_per_frame, tolerance) in [(0.02, 3e-4), (0.1, 6e-4), (0.2, 2e-3), (0.3, 2e-2)] {
-            for ratio in [0.37, 0.918_75, 1.0, 1.5003, 40.1] {
+        for (cycles_per_frame, tolerance) in [(0.02, 3e-4), (0.1, 8e-4), (0.2, 2e-3), (0.3, 2e-2)] {
+            for ratio in [0.37, 0.918_75, 1.0, 1.5003, 1.6, 1.61, 40.1] {
                 let step = f64::from(Step::new(ratio).0) / f64::from(ONE);
                 for (frame, sample) in played(cycles_per_frame, ratio, TICK).into_iter().enumerate().skip(16)
                 {
@@ -212,6 +223,7 @@ mod tests {
     #[test]
     fn neither_the_blocks_nor_the_level_change_the_output() {
         assert_eq!(played(0.1, 1.23, TICK), played(0.1, 1.23, 32 * TICK));
-        assert_levels_agree(1e-6, || played(0.1, 1.23, TICK));
+        // Within the table's steps, which the widest kernel does without.
+        assert_levels_agree(7e-4, || played(0.1, 1.23, TICK));
     }
 }

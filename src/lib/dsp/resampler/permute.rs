@@ -17,7 +17,13 @@ pub(super) struct Parts<const N: usize>(pub Avx512);
 
 impl<const N: usize> Picker for Parts<N> {
     #[inline(always)]
-    fn pick<S: Simd>(self, simd: S, frames: &[f32], stride: Stride, offsets: S::u32s) -> [S::f32s; 6] {
+    fn pick<S: Simd, const POINTS: usize>(
+        self,
+        simd: S,
+        frames: &[f32],
+        stride: Stride,
+        offsets: S::u32s,
+    ) -> [S::f32s; POINTS] {
         let token = self.0;
         let mut indices = u32x16::from_slice(token, offsets.as_slice());
         let mut sources = [(f32x16::splat(token, 0.0), f32x16::splat(token, 0.0), 0); N];
@@ -28,7 +34,7 @@ impl<const N: usize> Picker for Parts<N> {
             *source = (f32x16::from_slice(token, &own[..16]), f32x16::from_slice(token, &own[16..]), lanes);
             indices = subtract_in(token, indices, lanes, first as i32);
         }
-        let mut points = [S::f32s::splat(simd, 0.0); 6];
+        let mut points = [S::f32s::splat(simd, 0.0); POINTS];
         for point in &mut points {
             let mut picked = indices.bitcast();
             for &(low, high, lanes) in &sources {
@@ -69,9 +75,15 @@ pub(super) struct Whole(pub Avx2);
 
 impl Picker for Whole {
     #[inline(always)]
-    fn pick<S: Simd>(self, simd: S, frames: &[f32], _: Stride, offsets: S::u32s) -> [S::f32s; 6] {
-        let (indices, frames) = (u32x8::from_slice(self.0, offsets.as_slice()), &frames[..13]);
-        let mut points = [S::f32s::splat(simd, 0.0); 6];
+    fn pick<S: Simd, const POINTS: usize>(
+        self,
+        simd: S,
+        frames: &[f32],
+        _: Stride,
+        offsets: S::u32s,
+    ) -> [S::f32s; POINTS] {
+        let (indices, frames) = (u32x8::from_slice(self.0, offsets.as_slice()), &frames[..POINTS + 7]);
+        let mut points = [S::f32s::splat(simd, 0.0); POINTS];
         for (first, point) in points.iter_mut().enumerate() {
             let picked = permute(self.0, f32x8::from_slice(self.0, &frames[first..][..8]), indices);
             *point = S::f32s::from_slice(simd, picked.as_slice());
@@ -86,11 +98,17 @@ pub(super) struct Halves(pub Avx2);
 
 impl Picker for Halves {
     #[inline(always)]
-    fn pick<S: Simd>(self, simd: S, frames: &[f32], stride: Stride, offsets: S::u32s) -> [S::f32s; 6] {
+    fn pick<S: Simd, const POINTS: usize>(
+        self,
+        simd: S,
+        frames: &[f32],
+        stride: Stride,
+        offsets: S::u32s,
+    ) -> [S::f32s; POINTS] {
         let (token, middle) = (self.0, stride.frames_for(4));
-        let (early, late) = (&frames[..13], &frames[middle..][..13]);
+        let (early, late) = (&frames[..POINTS + 7], &frames[middle..][..POINTS + 7]);
         let indices = u32x8::from_slice(token, offsets.as_slice());
-        let mut points = [S::f32s::splat(simd, 0.0); 6];
+        let mut points = [S::f32s::splat(simd, 0.0); POINTS];
         for (first, point) in points.iter_mut().enumerate() {
             let low = permute(token, f32x8::from_slice(token, &early[first..][..8]), indices);
             let high = permute(token, f32x8::from_slice(token, &late[first..][..8]), indices - middle as u32);

@@ -23,7 +23,7 @@ pub(crate) struct Plane(pub [f32; TICK * (Step::LARGEST as usize + 1)]);
 /// Where a tick starts between two frames, and how fast it moves on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stride {
-    fraction: u32,
+    pub(super) fraction: u32,
     pub step: Step,
 }
 
@@ -55,7 +55,7 @@ impl Stride {
     /// Whether the first frames of so many neighbouring outputs always lie within `frames`.
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     #[inline(always)]
-    fn fits(self, outputs: u32, frames: u32) -> bool {
+    pub(super) fn fits(self, outputs: u32, frames: u32) -> bool {
         self.step.0 <= (frames - 1) * ONE / (outputs - 1)
     }
 }
@@ -99,7 +99,13 @@ pub(crate) fn interpolate<S: Simd, const N: usize>(
 /// A way to fetch the frames around each of a vector's outputs.
 pub(super) trait Picker: Copy {
     /// `frames` starts at the first lane's first point; `offsets` are those of all lanes from there.
-    fn pick<S: Simd>(self, simd: S, frames: &[f32], stride: Stride, offsets: S::u32s) -> [S::f32s; POINTS];
+    fn pick<S: Simd, const P: usize>(
+        self,
+        simd: S,
+        frames: &[f32],
+        stride: Stride,
+        offsets: S::u32s,
+    ) -> [S::f32s; P];
 }
 
 #[derive(Clone, Copy)]
@@ -108,8 +114,14 @@ struct Transposing;
 impl Picker for Transposing {
     #[inline(always)]
     #[allow(clippy::needless_range_loop, reason = "indexed loops unroll")]
-    fn pick<S: Simd>(self, simd: S, frames: &[f32], stride: Stride, _: S::u32s) -> [S::f32s; POINTS] {
-        let mut points = [S::f32s::splat(simd, 0.0); POINTS];
+    fn pick<S: Simd, const P: usize>(
+        self,
+        simd: S,
+        frames: &[f32],
+        stride: Stride,
+        _: S::u32s,
+    ) -> [S::f32s; P] {
+        let mut points = [S::f32s::splat(simd, 0.0); P];
         for first in 0..S::f32s::LEN / 4 {
             let (mut early, mut late) = ([f32x4::splat(simd, 0.0); 4], [f32x4::splat(simd, 0.0); 4]);
             for lane in 0..4 {
@@ -118,7 +130,7 @@ impl Picker for Transposing {
                 late[lane] = f32x4::from_slice(simd, &around[4..]);
             }
             let (early, late) = (transpose(early), transpose(late));
-            for point in 0..POINTS {
+            for point in 0..P {
                 let four = if point < 4 { early[point] } else { late[point - 4] };
                 four.store_slice(&mut points[point].as_mut_slice()[4 * first..][..4]);
             }
@@ -144,7 +156,7 @@ fn weigh<S: Simd, const N: usize>(
         let weights = weights::<S>((positions & (ONE - 1)).to_float::<S::f32s>() * (1.0 / ONE as f32));
         for channel in 0..N {
             let frames = &planes[channel].0[stride.frames_for(done)..];
-            let points = picker.pick(simd, frames, here, positions >> FRACTION_BITS);
+            let points: [S::f32s; POINTS] = picker.pick(simd, frames, here, positions >> FRACTION_BITS);
             let mut sum = points[0] * weights[0];
             for point in 1..POINTS {
                 sum = points[point].mul_add(weights[point], sum);

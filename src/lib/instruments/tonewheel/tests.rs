@@ -22,8 +22,11 @@ fn pairs(settings: &str) -> Vec<(String, String)> {
 /// Overlapping notes on all three keyboards.
 fn notes() -> Vec<(f64, Message)> {
     let note = |index: u8| {
-        let (channel, key, start) =
-            (index % 3, 36 + index * 7 % 20 + 24 * u8::from(index % 3 == 0), f64::from(index) * 0.011);
+        let (channel, key, start) = (
+            index % 3,
+            36 + index * 7 % 20 + 24 * u8::from(index.is_multiple_of(3)),
+            f64::from(index) * 0.011,
+        );
         [
             (start, Message::NoteOn { channel, key, velocity: 64 }),
             (start + 0.05, Message::NoteOff { channel, key, velocity: 0 }),
