@@ -12,6 +12,7 @@ fn a_whole_soundtrack_renders_without_clipping_or_hanging_notes() {
     for line in lines {
         let piece = folder.ok(&format!("info {} --json", line["input"].as_str().unwrap())).json().remove(0);
         let tail = line["seconds"].as_f64().unwrap() - piece["seconds"].as_f64().unwrap();
-        assert!((-30.0..0.0).contains(&line["peak_dbfs"].as_f64().unwrap()) && tail < 15.0, "{line}");
+        // The font's longest releases ring for some 17 s; a hanging note would last 30.
+        assert!((-30.0..0.0).contains(&line["peak_dbfs"].as_f64().unwrap()) && tail < 25.0, "{line}");
     }
 }
