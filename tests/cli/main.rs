@@ -16,6 +16,7 @@ mod resuming;
 mod sample_sets;
 mod sampler;
 mod support;
+mod synths;
 mod tonewheel;
 mod tonewheel_files;
 mod wavetables;

@@ -58,26 +58,28 @@ impl Chorus {
     }
 
     pub fn process(&mut self, sweep: &Sweep, [left, right]: [&mut Tick; 2]) {
+        let is_unheard = sweep.wet == 0.0 && self.reached[1..] == [0.0; 2];
+        let was_quiet = is_unheard || (is_quiet(left) && is_quiet(right));
+        if was_quiet && self.idle.is_drained() {
+            // The sweep waits too, so that a first note always meets it at the same place.
+            return [left, right].into_iter().flatten().for_each(|sample| *sample *= sweep.dry);
+        }
         let (from, to) = (self.reached, self.sweep(sweep));
         self.reached = to;
-        let is_unheard = sweep.wet == 0.0 && from[1..] == [0.0; 2];
-        let was_quiet = is_unheard || (is_quiet(left) && is_quiet(right));
         let mut delayed = [0.0; TICK];
-        if !(was_quiet && self.idle.is_drained()) {
-            let (line, next) = (&mut self.line[..], self.next);
-            let (mask, slope) = (line.len() - 1, (to[0] - from[0]) / TICK as f32);
-            for frame in 0..TICK {
-                let delay = (from[0] + slope * frame as f32).max(1.0);
-                let whole = delay as i32;
-                let place = (next + frame).wrapping_sub(whole as usize);
-                let (near, far) = (line[place & mask], line[place.wrapping_sub(1) & mask]);
-                delayed[frame] = near + (delay - whole as f32) * (far - near);
-                line[(next + frame) & mask] =
-                    0.5 * (left[frame] + right[frame]) + sweep.feedback * delayed[frame];
-            }
-            self.next = (next + TICK) & mask;
-            self.idle.observe(is_unheard || (was_quiet && is_quiet(&delayed)));
+        let (line, next) = (&mut self.line[..], self.next);
+        let (mask, slope) = (line.len() - 1, (to[0] - from[0]) / TICK as f32);
+        for frame in 0..TICK {
+            let delay = (from[0] + slope * frame as f32).max(1.0);
+            let whole = delay as i32;
+            let place = (next + frame).wrapping_sub(whole as usize);
+            let (near, far) = (line[place & mask], line[place.wrapping_sub(1) & mask]);
+            delayed[frame] = near + (delay - whole as f32) * (far - near);
+            line[(next + frame) & mask] =
+                0.5 * (left[frame] + right[frame]) + sweep.feedback * delayed[frame];
         }
+        self.next = (next + TICK) & mask;
+        self.idle.observe(is_unheard || (was_quiet && is_quiet(&delayed)));
         for (side, output) in [(1, left), (2, right)] {
             let slope = (to[side] - from[side]) / TICK as f32;
             for frame in 0..TICK {
@@ -96,7 +98,8 @@ mod tests {
     fn a_line_at_rest_echoes_at_its_depth_and_feeds_back() {
         let sweep = Sweep { depth_seconds: 0.01, feedback: 0.5, dry: 1.0, wet: 1.0, ..Sweep::default() };
         let (mut chorus, mut left) = (Chorus::new(8000), vec![[0.0; TICK]; 4]);
-        left[1][0] = 2.0;
+        // A whisper first, while the delay moves out to its depth.
+        (left[0][0], left[1][0]) = (1e-4, 2.0);
         left.iter_mut().for_each(|tick| chorus.process(&sweep, [tick, &mut [0.0; TICK]]));
         let heard: Vec<_> = left.concat().into_iter().enumerate().filter(|(_, x)| x.abs() > 0.01).collect();
         assert_eq!(heard, [(64, 2.0), (145, 1.0), (226, 0.5)]);

@@ -1,10 +1,10 @@
-//! An envelope of up to four stages and a release, stepped once a tick.
+//! An envelope of up to four stages and a release, stepped once a tick or once a frame.
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Motion {
-    /// By this much a tick.
+    /// By this much a step.
     Linear(f32),
-    /// By this factor a tick, which is at least 1, up or down. The level must stay above 0.
+    /// By this factor a step, which is at least 1, up or down. The level must stay above 0.
     Geometric(f32),
 }
 
@@ -15,8 +15,10 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
+    #[inline(always)]
     fn step(self, level: f32, pace: f32) -> f32 {
         match self.motion {
+            _ if level == self.target => level,
             Motion::Linear(step) if level < self.target => (level + step * pace).min(self.target),
             Motion::Linear(step) => (level - step * pace).max(self.target),
             Motion::Geometric(factor) if level < self.target => (level * factor).min(self.target),
@@ -35,6 +37,19 @@ pub(crate) struct Contour {
     pub starts_from_rest: bool,
     /// The first stage runs to its end even if the gate closes.
     pub finishes_attack: bool,
+}
+
+impl Contour {
+    /// The same in steps that are `count` times as short.
+    pub fn divided(self, count: f32) -> Self {
+        let divided = |stage: Stage| match stage.motion {
+            Motion::Linear(step) => Stage { motion: Motion::Linear(step / count), ..stage },
+            Motion::Geometric(factor) => {
+                Stage { motion: Motion::Geometric(factor.powf(1.0 / count)), ..stage }
+            }
+        };
+        Self { stages: self.stages.map(|stage| stage.map(divided)), release: divided(self.release), ..self }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -61,8 +76,20 @@ impl Envelope {
         if self.is_at_rest() { contour.release.target } else { self.level }
     }
 
+    /// A step for each sample.
+    pub fn fill(&mut self, contour: &Contour, is_open: bool, is_struck: bool, output: &mut [f32]) {
+        for index in 0..output.len() {
+            let before = (self.level, self.progress);
+            self.advance(contour, is_open, is_struck && index == 0, 1.0);
+            output[index] = self.level(contour);
+            if (self.level, self.progress) == before {
+                return output[index..].fill(self.level(contour));
+            }
+        }
+    }
+
     /// It starts when the gate opens or it is struck. `attack_pace` speeds up a linear first stage.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, contour: &Contour, is_open: bool, is_struck: bool, attack_pace: f32) {
         if is_struck || (is_open && !self.was_open) {
             self.level = if contour.starts_from_rest { contour.release.target } else { self.level(contour) };
@@ -88,7 +115,7 @@ impl Envelope {
                 }
             }
             Progress::Releasing => {
-                self.level = contour.release.step(self.level, 1.0);
+                self.level = contour.release.step(self.level, 1.0).max(contour.release.target);
                 if self.level == contour.release.target {
                     self.progress = Progress::AtRest;
                 }

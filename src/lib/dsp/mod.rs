@@ -30,6 +30,7 @@ pub(crate) mod schroeder;
 pub(crate) mod sections;
 pub(crate) mod simd;
 pub(crate) mod sine;
+pub(crate) mod solo_ladder;
 pub(crate) mod tap;
 pub(crate) mod threads;
 pub(crate) mod transpose;

@@ -8,10 +8,10 @@ use std::f32::consts::PI;
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::mix::{LANES, count_up};
+use super::Tick;
+use super::mix::{LANES, TickSum, count_up};
 use super::scan::running_sum;
 use super::tap::{PARTS, Tap, store_part};
-use super::{TICK, Tick};
 
 /// The peak of a triangle whose fundamental is 1.
 pub(super) const TRIANGLE_PEAK: f32 = PI * PI / 8.0;
@@ -89,7 +89,55 @@ fn reed<S: Simd>(turn: f32x16<S>, step: f32) -> f32x16<S> {
     sine((turn.abs() * (0.25 / rise)).min(falling).copysign(turn))
 }
 
+type Parts<S> = [f32x16<S>; PARTS];
+
+/// The centred phases of a tick at a steady speed.
+#[inline(always)]
+fn turn_steadily<S: Simd>(simd: S, phase: &mut f32, step: f32) -> Parts<S> {
+    let mut turns = [count_up(simd); PARTS];
+    for (part, turn) in turns.iter_mut().enumerate() {
+        *turn = centred((*turn + (part * LANES + 1) as f32).mul_add(step, *phase));
+    }
+    *phase = turns[PARTS - 1][LANES - 1];
+    turns
+}
+
+#[inline(always)]
+fn turn_by<S: Simd>(phase: &mut f32, mut turns: Parts<S>) -> Parts<S> {
+    let mut start = *phase;
+    for turn in &mut turns {
+        let travelled = running_sum(*turn);
+        *turn = centred(travelled + start);
+        start += travelled[LANES - 1];
+    }
+    *phase = turns[PARTS - 1][LANES - 1];
+    turns
+}
+
+/// A sine whose speed is `step` plus `swing`, times `gain`: an operator of FM.
+#[inline(always)]
+pub(crate) fn render_operator<S: Simd>(
+    simd: S,
+    phase: &mut f32,
+    [step, swing, gain]: [Tap; 3],
+    output: &mut Tick,
+) {
+    let (turns, gain) = if swing.is_ramp() {
+        let (step, Tap { samples, scale, offset }) = (step.last() + swing.last(), gain);
+        let heard = if step.abs() < 0.5 { 1.0 } else { 0.0 };
+        (turn_steadily(simd, phase, step), Tap { samples, scale: scale * heard, offset: offset * heard })
+    } else {
+        let swing = Tap { offset: swing.offset + step.last(), ..swing };
+        (turn_by(phase, swing.parts(simd)), gain)
+    };
+    for (part, turn) in turns.into_iter().enumerate() {
+        store_part(sine(turn) * gain.part(simd, part), part, output);
+    }
+}
+
 /// `phase` is in cycles, `step` in cycles a frame (it may be negative), `width` a share of the cycle.
+///
+/// Each stage runs over the whole tick, so that its four vectors do not wait for one another.
 #[inline(always)]
 pub(crate) fn render<S: Simd>(
     simd: S,
@@ -99,52 +147,53 @@ pub(crate) fn render<S: Simd>(
     waves: &Waves,
     output: &mut Tick,
 ) {
-    let (is_steady, steady_step) = (step.is_ramp(), step.last());
-    let gain = if is_steady { fade(steady_step) } else { 1.0 };
-    let has_edges = waves.saw != 0.0 || waves.pulse != 0.0;
-    let mut speed = f32x16::splat(simd, steady_step.abs().clamp(1e-7, FADE[1]));
-    let mut period = f32x16::splat(simd, 1.0 / steady_step.abs().clamp(1e-7, FADE[1]));
-    let mut start = *phase;
-    for part in 0..PARTS {
-        let turn = centred(if is_steady {
-            (count_up(simd) + (part * LANES + 1) as f32).mul_add(steady_step, start)
-        } else {
-            let steps = step.part(simd, part);
-            if has_edges || waves.triangle != 0.0 {
-                speed = steps.abs().max(1e-7).min(FADE[0]);
-                period = f32x16::splat(simd, 1.0) / speed;
-            }
-            let travelled = running_sum(steps);
-            let phases = travelled + start;
-            start += travelled[LANES - 1];
-            phases
-        });
-        let mut sum = f32x16::splat(simd, 0.0);
-        if has_edges {
-            sum = saw(turn, period) * (PI * (waves.saw + waves.pulse));
+    let last_step = step.last();
+    let (turns, periods, gain) = if step.is_ramp() {
+        let period = f32x16::splat(simd, 1.0 / (last_step.abs() + 1e-9));
+        (turn_steadily(simd, phase, last_step), [period; PARTS], fade(last_step))
+    } else {
+        let steps = step.parts(simd);
+        let mut periods = steps;
+        for period in &mut periods {
+            *period = f32x16::splat(simd, 1.0) / period.abs().max(1e-9).min(FADE[0]);
         }
-        if waves.pulse != 0.0 {
-            let width = width.part(simd, part).max(0.049).min(0.952);
-            sum = saw(centred(turn + width), period).mul_add(-PI * waves.pulse, sum);
+        (turn_by(phase, steps), periods, 1.0)
+    };
+    let mut sums = [f32x16::splat(simd, 0.0); PARTS];
+    if waves.saw != 0.0 || waves.pulse != 0.0 {
+        for part in 0..PARTS {
+            sums[part] = saw(turns[part], periods[part]) * (PI * gain * (waves.saw + waves.pulse));
         }
-        if waves.triangle != 0.0 {
-            sum = triangle(turn, speed, period).mul_add(TRIANGLE_PEAK * waves.triangle, sum);
-        }
-        if waves.sine != 0.0 {
-            sum = sine(turn).mul_add(waves.sine, sum);
-        }
-        if waves.reed != 0.0 {
-            sum = reed(turn, steady_step).mul_add(waves.reed, sum);
-        }
-        store_part(sum * gain, part, output);
     }
-    let end = if is_steady { start + steady_step * TICK as f32 } else { start };
-    *phase = end - end.floor();
+    if waves.pulse != 0.0 {
+        for part in 0..PARTS {
+            let later = centred(turns[part] + width.part(simd, part).max(0.049).min(0.952));
+            sums[part] = saw(later, periods[part]).mul_add(-PI * gain * waves.pulse, sums[part]);
+        }
+    }
+    if waves.triangle != 0.0 {
+        for part in 0..PARTS {
+            let level = triangle(turns[part], step.part(simd, part).abs().min(FADE[1]), periods[part]);
+            sums[part] = level.mul_add(TRIANGLE_PEAK * gain * waves.triangle, sums[part]);
+        }
+    }
+    if waves.sine != 0.0 {
+        for part in 0..PARTS {
+            sums[part] = sine(turns[part]).mul_add(gain * waves.sine, sums[part]);
+        }
+    }
+    if waves.reed != 0.0 {
+        for part in 0..PARTS {
+            sums[part] = reed(turns[part], last_step).mul_add(gain * waves.reed, sums[part]);
+        }
+    }
+    TickSum(sums).store(output);
 }
 
 #[cfg(test)]
 pub(super) mod tests {
     use super::*;
+    use crate::dsp::TICK;
     use crate::dsp::simd::vectorized;
 
     pub const FRAMES: usize = 4096;

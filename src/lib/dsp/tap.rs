@@ -60,6 +60,11 @@ impl Tap<'_> {
     pub fn part<S: Simd>(&self, simd: S, part: usize) -> f32x16<S> {
         load(simd, &vectors(self.samples)[part]).mul_add(self.scale, self.offset)
     }
+
+    #[inline(always)]
+    pub fn parts<S: Simd>(&self, simd: S) -> [f32x16<S>; PARTS] {
+        [self.part(simd, 0), self.part(simd, 1), self.part(simd, 2), self.part(simd, 3)]
+    }
 }
 
 #[inline(always)]

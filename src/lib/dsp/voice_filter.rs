@@ -63,7 +63,7 @@ impl<'a, S: Simd> Lanes<'a, S> {
 
 /// g / (1 + g), with g a rational tangent of the cutoff, which is in cycles a frame.
 #[inline(always)]
-fn pole_gain<S: Simd>(cutoff: f32x8<S>) -> f32x8<S> {
+pub(super) fn pole_gain<S: Simd, V: SimdFloat<S, Element = f32>>(cutoff: V) -> V {
     let angle = cutoff.max(0.0).min(0.46) * PI;
     let square = angle * angle;
     let above = square.mul_add(-1.0, 15.0) * angle;
@@ -72,7 +72,7 @@ fn pole_gain<S: Simd>(cutoff: f32x8<S>) -> f32x8<S> {
 
 /// Twice a curve that has slope 1 at 0 and is flat from the knee on. A polynomial: the next frame waits for it.
 #[inline(always)]
-fn saturate_doubled<S: Simd>(x: f32x8<S>) -> f32x8<S> {
+pub(super) fn saturate_doubled<S: Simd, V: SimdFloat<S, Element = f32>>(x: V) -> V {
     const CUBIC: f32 = -4.0 / (3.0 * KNEE * KNEE);
     const QUINTIC: f32 = 0.4 / (KNEE * KNEE * KNEE * KNEE);
     let (held, square) = (x.max(-KNEE).min(KNEE), (x * x).min(KNEE * KNEE));
@@ -97,15 +97,20 @@ fn ladder<S: Simd>(
         let back = rest * solved * -feedback;
         let early = s2.mul_add(back * g2, s1.mul_add(back * g3, frames[frame] * solved));
         let driven = saturate_doubled(early + s4.mul_add(back, s3 * (back * g)));
-        // Twice what each pole would give with no input.
-        let rest = rest + rest;
-        let p1 = rest * s1;
-        let p2 = p1.mul_add(g, rest * s2);
-        let p3 = p2.mul_add(g, rest * s3);
-        let p4 = p3.mul_add(g, rest * s4);
-        frames[frame] = driven.mul_add(g, p1).mul_add(0.5 * first, driven.mul_add(g4, p4) * (0.5 * last));
-        (s1, s2) = (driven.mul_add(g, p1 - s1), driven.mul_add(g2, p2 - s2));
-        (s3, s4) = (driven.mul_add(g3, p3 - s3), driven.mul_add(g4, p4 - s4));
+        let (rest, h2) = (rest + rest, s1.mul_add(g, s2));
+        let h3 = h2.mul_add(g, s3);
+        let (next_1, next_4) = (
+            driven.mul_add(g, s1.mul_sub(rest, s1)),
+            driven.mul_add(g4, h3.mul_add(g, s4).mul_sub(rest, s4)),
+        );
+        // A pole's output is the mean of its states before and after.
+        frames[frame] = (s1 + next_1).mul_add(0.5 * first, (s4 + next_4) * (0.5 * last));
+        (s1, s2, s3, s4) = (
+            next_1,
+            driven.mul_add(g2, h2.mul_sub(rest, s2)),
+            driven.mul_add(g3, h3.mul_sub(rest, s3)),
+            next_4,
+        );
     }
     *state = [s1, s2, s3, s4];
 }

@@ -108,10 +108,12 @@ impl Sequence {
     }
 }
 
-/// Files hold both intervals and key numbers; anything beyond two octaves is taken for a key.
+/// Files hold both intervals and key numbers; anything beyond two octaves is taken for a key. A list that the
+/// file is too short for is from an older layout, and is left out.
 fn intervals(values: &[f32], count: usize, first_key: f32) -> Vec<i8> {
+    let values = values.get(..count).unwrap_or_default();
     let base = if first_key > 0.0 { first_key } else { values.first().copied().unwrap_or(0.0) };
-    values.iter().take(count).map(|&value| if value > 24.0 { value - base } else { value } as i8).collect()
+    values.iter().map(|&value| if value > 24.0 { value - base } else { value } as i8).collect()
 }
 
 #[cfg(test)]

@@ -68,7 +68,7 @@ impl Bank {
         for (key, value) in settings {
             let (index, value) =
                 bank.layout.parse(key, value).map_err(|cause| Error::usage(format!("--set: {cause}")))?;
-            bank.values[index] = value;
+            bank.layout.set(&mut bank.values, index, value);
             if !bank.layout.dials[index].is_offered {
                 bank.warnings.push(format!("--set: {key} does not change the sound of {}", format.name));
             }
@@ -157,7 +157,10 @@ impl Bank {
                 _ => {}
             }
         }
-        self.recipe.after_load.inspect(|adapt| adapt(&self.layout, &mut values));
+        // Bristol names no memory, and we name all.
+        if let Some(adapt) = self.recipe.after_load.filter(|_| memory.name.is_empty()) {
+            adapt(&self.layout, &mut values);
+        }
         let (name, detail) = (memory.name, path.display().to_string());
         Ok(Preset { number: None, name, detail, values, path: Some(path.to_owned()), slots: memory.slots })
     }

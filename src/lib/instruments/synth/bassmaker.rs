@@ -21,7 +21,7 @@ use crate::midi::{Message, Piece, Span};
 use crate::{Error, Result};
 
 pub(super) const RECIPE: Recipe =
-    Recipe { models: &["bm"], patches: include_str!("patches/bm.txt"), ..PLAIN };
+    Recipe { models: &["bm"], patches: include_str!("patches/bm.txt"), rows: &["order_*"], ..PLAIN };
 
 const PAGE_STEPS: usize = 16;
 const STEP_DIALS: usize = 5;

@@ -126,7 +126,7 @@ impl Adsr {
     pub fn contour(self, b: &Bench) -> Contour {
         let fall = |x: f32, target: f32| {
             let ticks = 10.0 * x.powi(3) / b.tick_seconds();
-            Stage { target, motion: Motion::Geometric(13_f32.powf(1.0 / ticks.max(1.0))) }
+            Stage { target, motion: Motion::Geometric(13_f32.powf(1.0 / ticks.max(1.0 / 32.0))) }
         };
         let rise = Motion::Linear(12.0 * b.tick_seconds() / (0.0005 + 10.0 * self.attack.powi(3)));
         let held = 1.0 + 12.0 * self.sustain;
@@ -150,7 +150,14 @@ impl Adsr {
 
     /// The voice sounds for as long as this does.
     pub fn amplifier(self, gate: Gate<'_>) -> Signal<'_> {
-        self.paced(gate, gate.open.bench.constant(1.0), true)
+        let b = gate.open.bench;
+        // Bristol's drums are envelopes of a millisecond or two.
+        let is_click = self.attack < 0.06 && self.decay < 0.08 && self.sustain < 0.25;
+        if is_click {
+            b.sharp_envelope(self.contour(b), gate) - 1.0
+        } else {
+            self.paced(gate, b.constant(1.0), true)
+        }
     }
 }
 

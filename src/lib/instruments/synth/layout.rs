@@ -69,6 +69,8 @@ pub(super) struct Dial {
     /// Its place in a memory of one layer.
     pub slot: Option<usize>,
     pub is_second_layer: bool,
+    /// Its row, if it is one of several buttons that release each other.
+    pub row: Option<usize>,
     /// Whether it bears on the sound. The others are read and saved, and nothing more.
     pub is_offered: bool,
 }
@@ -92,7 +94,7 @@ fn common_dials(recipe: &Recipe) -> [(&'static str, Travel, f32); 17] {
         ("unison", SWITCH, 0.0),
         ("hold", SWITCH, 0.0),
         ("glide", Travel::Knob(1.0), 0.0),
-        ("glide_seconds", Travel::Knob(30.0), 5.0),
+        ("glide_seconds", Travel::Knob(30.0), recipe.glide_seconds),
         ("voice_detune", Travel::Knob(100.0), recipe.drift_cents),
         ("bend_semitones", Travel::Steps(0, 24), 2.0),
         ("velocity_curve", Travel::Steps(0, 1560), 520.0),
@@ -116,15 +118,24 @@ impl Layout {
                 if !(is_second_layer && recipe.is_shared_by_layers(slot.name)) {
                     let travel = slot.top.map_or(Travel::Knob(1.0), |top| Travel::Steps(0, top));
                     let (name, is_offered) = (format!("{prefix}{}", slot.name), recipe.offers(slot.name));
-                    layout
-                        .add(Dial { name, travel, slot: Some(slot.index), is_second_layer, is_offered }, 0.0);
+                    layout.add(
+                        Dial {
+                            name,
+                            travel,
+                            slot: Some(slot.index),
+                            is_second_layer,
+                            row: recipe.row_of(slot.name),
+                            is_offered,
+                        },
+                        0.0,
+                    );
                 }
             }
         }
         let add = |layout: &mut Self, (name, travel, value): (&str, Travel, f32)| {
             let is_offered = recipe.offers(name);
             layout.add(
-                Dial { name: name.into(), travel, slot: None, is_second_layer: false, is_offered },
+                Dial { name: name.into(), travel, slot: None, is_second_layer: false, row: None, is_offered },
                 value,
             );
         };
@@ -146,6 +157,20 @@ impl Layout {
 
     pub fn index(&self, name: &str) -> Option<usize> {
         self.indices.get(name).copied()
+    }
+
+    /// Moves a dial as a hand would.
+    pub fn set(&self, values: &mut [f32], index: usize, value: f32) {
+        let Dial { row, is_second_layer, .. } = self.dials[index];
+        if row.is_some() && value != 0.0 {
+            let is_in_row = |dial: &Dial| (dial.row, dial.is_second_layer) == (row, is_second_layer);
+            self.dials
+                .iter()
+                .zip(&mut *values)
+                .filter(|(dial, _)| is_in_row(dial))
+                .for_each(|(_, other)| *other = 0.0);
+        }
+        values[index] = value;
     }
 
     /// Of controls that the model is known to have.

@@ -185,8 +185,8 @@ impl Panel {
     fn turn(&mut self, source: Source, share: f32) -> bool {
         let mut is_bound = false;
         for binding in self.bank.controllers.of(source) {
-            self.targets[binding.dial] =
-                self.bank.layout.dials[binding.dial].travel.at(share * binding.share);
+            let value = self.bank.layout.dials[binding.dial].travel.at(share * binding.share);
+            self.bank.layout.set(&mut self.targets, binding.dial, value);
             is_bound = true;
         }
         is_bound
@@ -205,8 +205,12 @@ impl Panel {
             // Setting a control to what it shows changes nothing, so a finer value from a memory survives.
             Some((dial, _)) if self.shown(dial) == value => {}
             Some((dial, travel)) => {
-                (self.targets[dial], self.is_moving) =
-                    (travel.at(f32::from(value) / console_top(travel)), true);
+                self.bank.layout.set(
+                    &mut self.targets,
+                    dial,
+                    travel.at(f32::from(value) / console_top(travel)),
+                );
+                self.is_moving = true;
             }
             None => self.recall(Some(index - self.bank.layout.offered().count())),
         }

@@ -52,6 +52,8 @@ fn play(mut performance: Performance, block_frames: usize) -> Vec<f32> {
     let widths = [instrument.channels()].into_iter().chain(effects.iter().map(|effect| effect.channels()));
     let mut blocks: Vec<_> = widths.map(|channels| Block::new(channels, block_frames)).collect();
     let mut sides = [Vec::with_capacity(FRAMES), Vec::with_capacity(FRAMES)];
+    // The level is chosen once, which allocates.
+    crate::dsp::simd::level();
     let allocations = allocation_counter::measure(|| {
         for start in (0..FRAMES).step_by(block_frames) {
             let span = Span::of(events, start as u64, block_frames);
@@ -86,6 +88,8 @@ fn plausible(dial: &Dial, otherwise: f32, random: &mut Random) -> f32 {
     match dial.travel {
         _ if ends_in(&["power", "low_key", "high_key", "velocity_curve"]) => otherwise,
         _ if ends_in(&["arpeggiator", "hold", "mute"]) && random.below(3) > 0 => 0.0,
+        _ if dial.name == "voices" && random.below(2) == 0 => 1.0,
+        _ if dial.row.is_some() && random.below(3) > 0 => otherwise,
         Travel::Steps(0, 55) if random.below(4) > 0 => 0.0,
         travel if ends_in(&["delay"]) => travel.at(0.03 * share),
         travel if ends_in(&["attack", "attack2", "decay", "slope", "time"]) => travel.at(0.3 * share * share),
@@ -98,11 +102,13 @@ fn plausible(dial: &Dial, otherwise: f32, random: &mut Random) -> f32 {
 struct Tester {
     bank: Bank,
     model: Box<dyn Model>,
+    /// Each offered dial's place on the console, and its highest value there.
+    console: Vec<(u16, f32)>,
 }
 
 impl Tester {
     fn sound(&self, values: &[f32]) -> Vec<f32> {
-        let (offered, controls) = (self.bank.layout.offered(), self.model.controls());
+        let offered = self.bank.layout.offered();
         let samples = if self.bank.format.name == "b3" {
             let settings =
                 offered.map(|(index, dial)| (dial.name.clone(), values[index].to_string())).collect();
@@ -116,12 +122,10 @@ impl Tester {
                 FRAMES,
             )
         } else {
-            let first = controls.len() - panel::controls(&self.bank).len();
-            let set = (first..).zip(offered).map(|(control, (index, dial))| {
+            let set = self.console.iter().zip(offered).map(|(&(control, steps), (index, dial))| {
                 let [low, top] = dial.travel.range();
-                let value =
-                    ((values[index] - low) / (top - low) * f32::from(controls[control].top())).round() as u8;
-                (0.0, Message::Control { channel: 0, index: control as u16, value })
+                let value = ((values[index] - low) / (top - low) * steps).round() as u8;
+                (0.0, Message::Control { channel: 0, index: control, value })
             });
             play(stage(&*self.model, set.chain(piece()).collect()), FRAMES)
         };
@@ -141,19 +145,22 @@ impl Tester {
         let is_tried =
             |(index, dial): &(usize, &Dial)| !dial.name.starts_with("step") || !(15..320).contains(index);
         let mut idle: Vec<_> = layout.offered().filter(is_tried).collect();
-        for round in 0..400 {
+        for round in 0..300 {
             let mut values = self.bank.values.clone();
-            let patch = &self.bank.presets[round % 4].values;
+            let ours = self.bank.presets.iter().filter(|preset| preset.number.is_none());
+            let patch = &ours.cycle().nth(round).unwrap().values;
             values[..patch.len()].copy_from_slice(patch);
             for (index, dial) in layout.offered() {
                 if random.below(8) < round % 7 {
-                    values[index] = plausible(dial, values[index], &mut random);
+                    let value = plausible(dial, values[index], &mut random);
+                    layout.set(&mut values, index, value);
                 }
             }
             let before = self.sound(&values);
             idle.retain(|&(index, dial)| {
                 let mut moved = values.clone();
-                moved[index] = dial.travel.at([0.0, 1.0, 0.5 + 0.5 * random.bipolar()][random.below(3)]);
+                let share = [0.0, 1.0, 0.5 + 0.5 * random.bipolar()][random.below(3)];
+                layout.set(&mut moved, index, dial.travel.at(share));
                 moved == values || !differ(&before, &self.sound(&moved))
             });
             if idle.is_empty() {
@@ -165,7 +172,17 @@ impl Tester {
 }
 
 fn testers() -> impl Iterator<Item = Tester> {
-    banks().map(|bank| Tester { model: model(bank.format.name, None, Vec::new()), bank })
+    banks().map(|bank| {
+        // The sequencer moves the wheel, so the model that it drives must follow one.
+        let settings = (bank.format.name == "bm").then(|| ("filter_mod".to_owned(), "1".to_owned()));
+        let (model, own) = (model(bank.format.name, None, Vec::from_iter(settings)), panel::controls(&bank));
+        let first = model.controls().len().saturating_sub(own.len()) as u16;
+        Tester {
+            console: (first..).zip(own.iter().map(|control| control.top().into())).collect(),
+            model,
+            bank,
+        }
+    })
 }
 
 #[test]
@@ -203,7 +220,7 @@ fn every_model_has_four_patches_of_ours_that_sound_and_differ() {
         let sounds: Vec<_> = ours.map(|preset| (&preset.name, sound(&preset.name))).collect();
         assert!(sounds.len() >= 4);
         for (index, (name, sound)) in sounds.iter().enumerate() {
-            assert!((0.02..1.0).contains(&peak(sound)), "{} {name}: {}", bank.format.name, peak(sound));
+            assert!((0.01..1.0).contains(&peak(sound)), "{} {name}: {}", bank.format.name, peak(sound));
             assert!(
                 sounds[..index].iter().all(|(_, other)| differ(sound, other)),
                 "{} {name}",

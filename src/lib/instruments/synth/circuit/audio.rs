@@ -7,16 +7,18 @@ use fearless_simd::prelude::*;
 
 use super::control::ControlRate;
 use super::node::{
-    AudioOp, Circuit, MOST_AUDIO_NODES, MOST_FILTERS, MOST_KEPT, MOST_NOISES, MOST_OSCILLATORS, MOST_POLES,
-    Node, Wire,
+    AudioOp, Circuit, MOST_AUDIO_NODES, MOST_ENVELOPES, MOST_FILTERS, MOST_KEPT, MOST_NOISES,
+    MOST_OSCILLATORS, MOST_POLES, Node, Wire,
 };
 use crate::dsp::block::Channel;
+use crate::dsp::envelope::Envelope;
 use crate::dsp::hard_sync::HardSync;
 use crate::dsp::mix::TickSum;
 use crate::dsp::noise::Noise;
 use crate::dsp::oscillator::{self, Waves};
 use crate::dsp::random::Random;
 use crate::dsp::simd::vectorized;
+use crate::dsp::solo_ladder::SoloLadder;
 use crate::dsp::tap::{self, Tap};
 use crate::dsp::voice_filter::{Filter, FilterState, VOICES as BATCH};
 use crate::dsp::{TICK, Tick, scan};
@@ -29,9 +31,11 @@ pub(super) struct AudioRate {
     /// For each node, a tick for each voice of the batch.
     outputs: Channel,
     kept: Channel,
+    solo: SoloLadder,
     phases: Vec<[f32; MOST_VOICES]>,
     syncs: Vec<[HardSync; MOST_VOICES]>,
     noises: Vec<[Noise; MOST_VOICES]>,
+    envelopes: Vec<[Envelope; MOST_VOICES]>,
     poles: Vec<[f32; MOST_VOICES]>,
     filters: Vec<[FilterState; MOST_VOICES]>,
 }
@@ -70,9 +74,31 @@ impl<'a> Batch<'a> {
     #[inline(never)]
     fn oscillate(&self, inputs: &[Wire; 3], waves: &Waves, phases: &mut [f32], outputs: &mut [Tick]) {
         vectorized!(simd => for (place, output) in outputs.iter_mut().enumerate() {
-            let (step, width) = (self.tap(inputs[0], place), self.tap(inputs[1], place));
+            let step = self.tap(inputs[0], place);
+            let width = if waves.pulse == 0.0 { step } else { self.tap(inputs[1], place) };
             oscillator::render(simd, &mut phases[self.voices[place]], step, width, waves, output);
         });
+    }
+
+    #[inline(never)]
+    fn operate(&self, [step, swing, gain]: [Wire; 3], phases: &mut [f32], outputs: &mut [Tick]) {
+        vectorized!(simd => for (place, output) in outputs.iter_mut().enumerate() {
+            let taps = [self.tap(step, place), self.tap(swing, place), self.tap(gain, place)];
+            oscillator::render_operator(simd, &mut phases[self.voices[place]], taps, output);
+        });
+    }
+
+    #[inline(never)]
+    fn filter_solo(
+        &self,
+        wires: &[Wire; 3],
+        gains: [f32; 3],
+        solo: &mut SoloLadder,
+        state: &mut FilterState,
+        output: &mut Tick,
+    ) {
+        let taps = [self.tap(wires[0], 0), self.tap(wires[1], 0)];
+        vectorized!(simd => solo.process(simd, state, gains, taps, output));
     }
 
     #[inline(never)]
@@ -130,9 +156,11 @@ impl AudioRate {
         Self {
             outputs: Channel::new(MOST_AUDIO_NODES * BATCH * TICK),
             kept: Channel::new(MOST_KEPT * MOST_VOICES * TICK),
+            solo: SoloLadder::new(),
             phases: vec![[0.0; MOST_VOICES]; MOST_OSCILLATORS],
             syncs: vec![[HardSync::default(); MOST_VOICES]; MOST_OSCILLATORS],
             noises: (0..MOST_NOISES).map(|_| std::array::from_fn(|_| Noise::new(random.bits()))).collect(),
+            envelopes: vec![[Envelope::default(); MOST_VOICES]; MOST_ENVELOPES],
             poles: vec![[0.0; MOST_VOICES]; MOST_POLES],
             filters: vec![[FilterState::default(); MOST_VOICES]; MOST_FILTERS],
         }
@@ -140,6 +168,7 @@ impl AudioRate {
 
     /// For a voice that was silent.
     pub fn reset(&mut self, voice: usize) {
+        self.envelopes.iter_mut().for_each(|envelopes| envelopes[voice] = Envelope::default());
         self.poles.iter_mut().for_each(|poles| poles[voice] = 0.0);
         // Not quite at rest, so that a filter at full resonance has something to ring with.
         self.filters.iter_mut().for_each(|filters| filters[voice] = [1e-4, 0.0, 0.0, 0.0]);
@@ -147,7 +176,7 @@ impl AudioRate {
 
     pub fn restart(&mut self, circuit: &Circuit, voice: usize) {
         for node in &circuit.audio {
-            if let AudioOp::Oscillator { state, restarts: true, .. } = node.op {
+            if let AudioOp::Oscillator { state, restarts: true, .. } | AudioOp::Operator(state) = node.op {
                 self.phases[state][voice] = 0.0;
             }
         }
@@ -198,15 +227,32 @@ impl AudioRate {
             AudioOp::Oscillator { state, waves, .. } => {
                 batch.oscillate(&node.inputs, waves, &mut self.phases[*state], outputs)
             }
+            &AudioOp::Operator(state) => batch.operate(node.inputs, &mut self.phases[state], outputs),
             AudioOp::Synced { state, waves, flips } => {
                 for (place, output) in outputs.iter_mut().enumerate() {
                     let taps = node.inputs.map(|wire| batch.tap(wire, place));
                     self.syncs[*state][voices[place]].render(taps, waves, *flips, output);
                 }
             }
+            AudioOp::Envelope(state, contour) => {
+                for (place, output) in outputs.iter_mut().enumerate() {
+                    let [is_open, is_struck, _] = node.inputs.map(|wire| batch.tap(wire, place).last() > 0.5);
+                    self.envelopes[*state][voices[place]].fill(contour, is_open, is_struck, output);
+                }
+            }
             &AudioOp::Noise(state) => batch.hiss(node.inputs[0], &mut self.noises[state], outputs),
             &AudioOp::LowPass { state, kept } => {
                 batch.low_pass(node.inputs[0], kept, &mut self.poles[state], outputs)
+            }
+            &AudioOp::Filter(state, Filter::Ladder { feedback, first, last }) if voices.len() == 1 => {
+                let state = &mut self.filters[state][voices[0]];
+                batch.filter_solo(
+                    &node.inputs,
+                    [feedback, first, last],
+                    &mut self.solo,
+                    state,
+                    &mut outputs[0],
+                );
             }
             &AudioOp::Filter(state, filter) => {
                 batch.filter(&node.inputs, filter, &mut self.filters[state], outputs)

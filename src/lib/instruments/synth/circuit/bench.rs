@@ -233,9 +233,25 @@ impl Bench {
         self.control(ControlOp::Envelope { state, holds_voice }, &[gate.open, gate.strike, attack_pace])
     }
 
+    /// For one so short that it is a click, which the control rate would blunt. It holds the voice.
+    pub fn sharp_envelope(&self, contour: Contour, gate: Gate) -> Signal<'_> {
+        let state = self.circuit.borrow().contours.len();
+        let coarse = self.envelope(contour, gate, self.constant(1.0), true);
+        self.audio(AudioOp::Envelope(state, contour.divided(TICK as f32)), &[gate.open, gate.strike, coarse])
+    }
+
     /// Takes `input` whenever `trigger` rises above a half.
     pub fn sample_and_hold(&self, input: Signal, trigger: Signal) -> Signal<'_> {
         self.control(ControlOp::Hold(self.next(|counts| &mut counts.cells)), &[input, trigger])
+    }
+
+    /// A sine of `hz` plus `swing_hz`, which starts with each note. Only the swing may be at the audio rate.
+    pub fn operator<'a>(&'a self, hz: Signal<'a>, swing_hz: Signal<'a>, gain: Signal<'a>) -> Signal<'a> {
+        let (state, per_frame) = (self.next(|counts| &mut counts.oscillators), 1.0 / self.rate);
+        if gain.as_constant() == Some(0.0) {
+            return gain;
+        }
+        self.audio(AudioOp::Operator(state), &[hz * per_frame, swing_hz * per_frame, gain])
     }
 
     /// Uniform in -1..1, with `hz` new values a second.

@@ -11,6 +11,7 @@ use crate::instruments::synth::keys::{Keyboard, MOST_VOICES};
 use crate::instruments::synth::panel::Gestures;
 
 type Lanes = [f32; MOST_VOICES];
+type Outputs = [Lanes; MOST_CONTROL_NODES];
 
 /// Lanes that are worked on at a time.
 const RUN: usize = 8;
@@ -38,8 +39,8 @@ pub(super) struct Pass<'a> {
 
 pub(super) struct ControlRate {
     /// Each node's output at the end of this tick, and of the one before.
-    now: Vec<Lanes>,
-    before: Vec<Lanes>,
+    now: Box<Outputs>,
+    before: Box<Outputs>,
     envelopes: Vec<[Envelope; MOST_VOICES]>,
     cells: Vec<[Cell; MOST_VOICES + 1]>,
     random: Random,
@@ -99,8 +100,8 @@ impl Cell {
 impl ControlRate {
     pub fn new(random: Random) -> Self {
         Self {
-            now: vec![[0.0; MOST_VOICES]; MOST_CONTROL_NODES],
-            before: vec![[0.0; MOST_VOICES]; MOST_CONTROL_NODES],
+            now: Box::new([[0.0; MOST_VOICES]; MOST_CONTROL_NODES]),
+            before: Box::new([[0.0; MOST_VOICES]; MOST_CONTROL_NODES]),
             envelopes: vec![[Envelope::default(); MOST_VOICES]; MOST_ENVELOPES],
             cells: vec![[Cell::default(); MOST_VOICES + 1]; MOST_CELLS],
             random,
@@ -117,7 +118,9 @@ impl ControlRate {
 
     #[inline(always)]
     pub fn ramp(&self, wire: Wire, voice: usize) -> Tap<'static> {
-        let read = |bank: &[Lanes]| Input { lanes: &bank[usize::from(wire.node)], wire }.at(voice);
+        let read = |bank: &Outputs| {
+            Input { lanes: &bank[usize::from(wire.node) % MOST_CONTROL_NODES], wire }.at(voice)
+        };
         Tap::ramp(read(&self.before), read(&self.now))
     }
 

@@ -102,12 +102,16 @@ pub(super) enum AudioOp {
         waves: Waves,
         restarts: bool,
     },
-    /// The same, and the master's cycles a frame.
+    /// Cycles a frame, their modulation, gain.
+    Operator(usize),
+    /// Cycles a frame, width, and the master's cycles a frame.
     Synced {
         state: usize,
         waves: Waves,
         flips: bool,
     },
+    /// Gate, strike, and the same envelope at the control rate, whose state number it shares.
+    Envelope(usize, Contour),
     /// New values a frame.
     Noise(usize),
     LowPass {

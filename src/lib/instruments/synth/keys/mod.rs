@@ -2,6 +2,7 @@
 
 mod arpeggio;
 mod keying;
+mod sources;
 mod velocity;
 mod voice;
 
@@ -10,8 +11,6 @@ use std::sync::Arc;
 pub(super) use arpeggio::{Arpeggio, Order};
 pub(super) use keying::{Assignment, Keying, Manual, Priority};
 
-use super::circuit::Source;
-use super::panel::Gestures;
 use crate::dsp::TICK;
 use crate::dsp::random::Random;
 use crate::formats::bristol::Sequence;
@@ -219,7 +218,9 @@ impl Keyboard {
         };
         let drifts = keying.voices > 1 && !keying.is_fused;
         let spread = if drifts { 0.5 * (self.random.bipolar() + self.random.bipolar()) } else { 0.0 };
-        let glides = from.changed_at > 0 && (!keying.glides_only_legato || !note.starts_phrase);
+        let has_origin =
+            from.changed_at > 0 && (!is_poly || keying.is_fused || from.is_open || self.sounding != 0);
+        let glides = has_origin && (!keying.glides_only_legato || !note.starts_phrase);
         let glide_ticks = if glides { keying.glide_seconds[index % 4] / self.tick_seconds } else { 0.0 };
         let is_stepped = matches!(keying.assignment(), Assignment::Arpeggio);
         let keeps_velocity =
@@ -266,44 +267,5 @@ impl Keyboard {
     pub fn set_sounding(&mut self, sounding: u32) {
         self.sounding = sounding;
         self.voices[..self.keying.voices].iter_mut().for_each(Voice::advance);
-    }
-
-    /// Writes a source's value for each of `lanes`.
-    pub fn read(
-        &self,
-        source: Source,
-        gestures: &Gestures,
-        lanes: &[usize],
-        values: &mut [f32; MOST_VOICES],
-    ) {
-        let is_fused = self.keying.is_fused;
-        let index = |lane: usize, place: Option<u8>| {
-            place.map_or(if is_fused { self.latest } else { lane }, usize::from)
-        };
-        let mut fill = |place: Option<u8>, value: &dyn Fn(&Voice) -> f32| {
-            lanes.iter().for_each(|&lane| values[lane] = value(&self.voices[index(lane, place)]));
-        };
-        let bend = |voice: &Voice| gestures.bends[usize::from(voice.note.channel)];
-        let octaves = gestures.bend_range.unwrap_or(self.keying.bend_semitones) / 12.0;
-        let bent = |voice: &Voice| {
-            gestures.fine_tuning * if bend(voice) == 0.0 { 1.0 } else { (bend(voice) * octaves).exp2() }
-        };
-        let flag = |is_on: bool| f32::from(u8::from(is_on));
-        match source {
-            Source::Hz(place) => fill(place, &|voice| voice.hz * bent(voice)),
-            Source::UnglidedHz => fill(None, &|voice| voice.target_hz * bent(voice)),
-            Source::Gate(None) if is_fused => values[0] = flag(self.open_and_struck().0 != 0),
-            Source::Strike(None) if is_fused => values[0] = flag(self.open_and_struck().1 != 0),
-            Source::Gate(place) => fill(place, &|voice| flag(voice.is_open)),
-            Source::Strike(place) => fill(place, &|voice| flag(voice.is_struck)),
-            Source::Velocity(place) => fill(place, &|voice| (voice.velocity + voice.pressure).min(1.0)),
-            Source::StartsPhrase => fill(None, &|voice| flag(voice.note.starts_phrase)),
-            Source::OddNote => fill(None, &|voice| flag(voice.note.serial % 2 == 0)),
-            Source::OddPhrase => fill(None, &|voice| flag(voice.is_odd_phrase)),
-            Source::Bend => fill(None, &bend),
-            Source::Volume => fill(None, &|voice| gestures.volumes[usize::from(voice.note.channel)]),
-            Source::Power => values.fill(flag(self.is_powered)),
-            Source::Controller(number) => values.fill(gestures.controllers[usize::from(number)]),
-        }
     }
 }

@@ -153,7 +153,8 @@ impl<'a> Cabinet<'a, '_> {
             },
         );
         let waves = match shape {
-            "saw" => SAW,
+            // It rises, and is as loud as the pulse.
+            "saw" => Waves { saw: -2.0 * SAW.saw, ..SAW },
             "pulse" => PULSE,
             "sine" => SINE,
             _ => TRIANGLE,

@@ -15,6 +15,7 @@ pub(super) const DX: Recipe = Recipe {
     voices: 8,
     drift_cents: 0.0,
     unused: "bend_semitones op1_input op1_wheel_input",
+    rows: &["algorithm_*"],
     panel_starts: &[0, 20, 40, 60, 80, 100, 120],
     ..PLAIN
 };
@@ -27,6 +28,7 @@ pub(super) const RHODES: Recipe = Recipe {
     voices: 16,
     drift_cents: 0.0,
     unused: "op1_input op1_wheel_input",
+    rows: &["algorithm_*"],
     ..PLAIN
 };
 
@@ -95,7 +97,7 @@ fn carriers<'a>(b: &'a Bench, p: Knobs) -> [Signal<'a>; 2] {
         let own = p.part(OPERATORS[index]);
         let envelope = b.envelope(contour(b, own), key.gate, one, is_carrier(index + 1)) - 1.0;
         let by_hand = if own.or("wheel_level", 0.0) != 0.0 { wheel } else { one };
-        envelope * touch(key, own["velocity"]) * by_hand * (8.0 * taper(own["level"]))
+        envelope * touch(key, own["velocity"]) * by_hand * (96.0 * taper(own["level"]))
     });
     let (mut outputs, mut sides) = ([b.zero(); 6], [b.zero(); 2]);
     // In one algorithm the fourth operator modulates the two before it.
@@ -106,7 +108,7 @@ fn carriers<'a>(b: &'a Bench, p: Knobs) -> [Signal<'a>; 2] {
         let swing = modulators[index].iter().fold(b.zero(), |sum, source| sum + outputs[source - 1]) * depth;
         let hz = if own.on("lfo") { (wheel * 0.5 + 0.001) * U } else { key.hz };
         let ratio = octave(own["octave"]) * tuning(own["tune"], 7.0);
-        outputs[index] = Oscillator::new((hz + swing) * ratio, SINE).restarting().out() * gains[index];
+        outputs[index] = b.operator(hz * ratio, swing * ratio, gains[index]);
         if is_carrier(index + 1) {
             sides[0] += outputs[index] * (8.0 * (1.0 - own["pan"]));
             sides[1] += outputs[index] * (8.0 * own["pan"]);

@@ -47,6 +47,7 @@ pub(super) const MONOPOLY: Recipe = Recipe {
     sections: &[monopoly],
     patches: include_str!("../patches/monopoly.txt"),
     unused: "transpose voices unison voice_detune",
+    rows: &["mode_*"],
     ..PLAIN
 };
 
@@ -173,13 +174,13 @@ fn poly800(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
         let width = (lfo * (0.5 * own["pwm"]) + own["width"]).clamp(0.1, 0.9);
         for (feet, multiple) in [("16", 1.0), ("8", 2.0), ("4", 4.0), ("2", 8.0)] {
             let rank = Oscillator::new(lowest_hz(part) * (ratio * multiple), SQUARE).width(width);
-            let rank = rank.synced(number == 1 && p.on("sync"), lowest_hz("dco1_") * multiple);
+            let rank = rank.synced(number == 1 && p.on("sync"), lowest_hz("dco1_") * 2.0);
             squares += Oscillator { sync_flips: false, ..rank }.out() * own[feet];
             saws += Oscillator { waves: SAW, ..rank }.out() * own[feet];
         }
         // The waves are made by charging a capacitor that leaks, so they lack bass.
         let tone = b.high_pass(squares, pole_hz(0.02)).mix(b.high_pass(saws, pole_hz(0.064)), own["wave"]);
-        mix += tone * (six_stages(p, key, number) * (8.0 * gain * own["level"]));
+        mix += tone * (six_stages(p, key, number) * (19.0 * gain * own["level"]));
     }
     if p.on("filter_per_voice") { Sound::mono(poly800_filter(p, key, mix)) } else { Sound::feed(mix) }
 }

@@ -63,11 +63,14 @@ pub(super) struct Recipe {
     /// Where the wheel rests until it is moved. Bristol's memories are made for that place.
     pub wheel: f32,
     pub drift_cents: f32,
+    pub glide_seconds: f32,
     /// Controls that have no bearing on the sound, parted by spaces; `*` stands for any beginning or end.
     pub unused: &'static str,
     pub second_layer: Option<SecondLayer>,
     /// Controls among a layer's slots that both layers share, written likewise.
     pub shared: &'static str,
+    /// Rows of buttons, written likewise, of which pressing one releases the others.
+    pub rows: &'static [&'static str],
     /// Controls of ours that belong to a patch, each with its default.
     pub extra_dials: &'static [(&'static str, Travel, f32)],
     /// The first slot of each panel, as profiles number them.
@@ -76,6 +79,7 @@ pub(super) struct Recipe {
     pub pedals: &'static [u8],
     /// Numbered memories take the slots from this one on from memory 0.
     pub first_global_slot: Option<usize>,
+    /// For a memory that Bristol saved.
     pub after_load: Option<Adaptation>,
     pub before_save: Option<Adaptation>,
 }
@@ -89,9 +93,11 @@ pub(super) const PLAIN: Recipe = Recipe {
     gain: 2.0,
     wheel: 0.5,
     drift_cents: 10.5,
+    glide_seconds: 5.0,
     unused: "",
     second_layer: None,
     shared: "",
+    rows: &[],
     extra_dials: &[],
     panel_starts: &[0],
     pedals: &[],
@@ -150,6 +156,10 @@ fn is_listed(list: &str, name: &str) -> bool {
 impl Recipe {
     pub fn offers(&self, name: &str) -> bool {
         !is_listed(self.unused, name)
+    }
+
+    pub fn row_of(&self, name: &str) -> Option<usize> {
+        self.rows.iter().position(|row| is_listed(row, name))
     }
 
     pub fn is_shared_by_layers(&self, name: &str) -> bool {

@@ -55,6 +55,8 @@ pub(super) const EXPLORER: Recipe = Recipe {
     sections: &[explorer],
     patches: include_str!("../patches/explorer.txt"),
     unused: "ext_* touch_*",
+    // Its memories are made for a glide three times as fast as the other models'.
+    glide_seconds: 5.0 / 3.0,
     // Bristol's touch pad is stored last, and so has the last word on the LFO's rate and the first filter.
     after_load: Some(|layout, values| {
         let [rate, cutoff, spacing, x, y] =
@@ -137,8 +139,14 @@ pub(super) const MEMORY: Recipe = Recipe {
     voices: 6,
     gain: 4.0,
     unused: "bend_semitones",
+    rows: &["osc1_16 osc1_8 osc1_4 osc1_2", "osc2_16 osc2_8 osc2_4 osc2_2", "osc3_16 osc3_8 osc3_4 osc3_2"],
     extra_dials: &[("chorus_mix", Travel::Knob(1.0), 0.0)],
     pedals: &[7, 11],
+    // Bristol plays the first oscillator at 16 feet whatever a memory says, and its memories were voiced so.
+    after_load: Some(|layout, values| {
+        let buttons = layout.indices(["osc1_16", "osc1_8", "osc1_4", "osc1_2"]);
+        buttons.into_iter().zip([1.0, 0.0, 0.0, 0.0]).for_each(|(index, value)| values[index] = value);
+    }),
     ..PLAIN
 };
 

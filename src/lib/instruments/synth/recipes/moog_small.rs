@@ -67,6 +67,7 @@ pub(super) const MG1: Recipe = Recipe {
     patches: include_str!("../patches/mg1.txt"),
     voices: 32,
     drift_cents: 0.0,
+    unused: "wheel",
     ..PLAIN
 };
 
@@ -100,12 +101,13 @@ fn mg1(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
             + first * (second * (1.33 * p["bell_level"]))
             + b.input();
 
-    let gate = if p.on("keyed") { key.gate } else { repeating(clock, key.gate.open) };
+    let held =
+        if p.step("amp_mode") == 0 { Gate { open: b.source(Source::Power), ..key.gate } } else { key.gate };
+    let gate = if p.on("keyed") { held } else { repeating(clock, held.open) };
     let sustain = if p.on("no_sustain") { 0.0 } else { 1.0 };
     let envelope = Adsr::new(p["attack"], p["decay"], sustain, p["decay"]).amplifier(gate) * key.velocity;
     let bus = envelope * p["filter_env"] + lfo * p["mod_filter"].powi(2);
     let filtered = Ladder::read(p, [1.0, 0.25, 0.0][p.step("filter_tracking")]).filter(mix, key, bus);
-    Sound::mono(
-        filtered * [powered(b), Adsr::GATE.amplifier(key.gate), envelope][p.step("amp_mode")] * p["volume"],
-    )
+    let gated = Adsr::GATE.amplifier(key.gate);
+    Sound::mono(filtered * if p.step("amp_mode") == 1 { gated } else { envelope } * p["volume"])
 }

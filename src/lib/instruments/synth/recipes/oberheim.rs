@@ -109,7 +109,7 @@ fn bme700(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     let shifted = hz * (shift * (1.0 + 0.02 * p["octave_detune"] * p["octave_adds"]));
     let pulses = Oscillator::new(shifted, SQUARE).width(width).out()
         + Oscillator::new(hz, SQUARE).width(width).out() * p["octave_adds"];
-    let tone = b.high_pass(pulses, pole_hz(0.002)).mix(b.high_pass(pulses, pole_hz(0.064)), p["shape"]);
+    let tone = b.high_pass(pulses, pole_hz(0.002)).mix(b.high_pass(pulses, pole_hz(0.064)) * 0.6, p["shape"]);
     let source = (tinted_noise(b, p.on("pink"), p["pink_cutoff"]) * 0.25).mix(tone, p["noise_mix"]) * 96.0;
 
     let tracking = p["filter_tracking"] * p["filter_keyboard"];
@@ -130,9 +130,14 @@ fn bme700(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
         tracking: 0.0,
         amount: 0.0,
     };
-    let filtered = swept.mix(resonator.oberheim(source, key, b.zero(), voicing["mix"]), p["resonator_mix"]);
+    let filtered =
+        swept.mix(resonator.oberheim(source, key, b.zero(), voicing["mix"]) * 0.6, p["resonator_mix"]);
 
     let envelope = first_envelope.mix(second_envelope, p["amp_env_mix"]);
     let tremolo = chosen(p.part("amp_")) * envelope.clamp(0.0, 1.0) * 4.0;
-    Sound::mono(filtered * tremolo.mix(envelope, p["amp_mod_mix"]) * (96.0 * 0.018))
+    Sound::mono(
+        b.high_pass(b.high_pass(filtered, 25.0), 25.0)
+            * tremolo.mix(envelope, p["amp_mod_mix"])
+            * (96.0 * 0.018),
+    )
 }

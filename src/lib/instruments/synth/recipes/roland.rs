@@ -45,7 +45,7 @@ fn juno(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     let lfo = Lfo::new(rate_hz).out(lfo::SINE)
         * fade_in(key, p["lfo_delay"])
         * (12.0 * p["lfo_auto"].max(p["lfo_manual"]));
-    let envelope = Adsr::read(p).paced(key.gate, b.constant(1.0), !p.on("gate")) * key.velocity;
+    let envelope = Adsr::read(p).amplifier(key.gate) * key.velocity;
 
     let hz = (key.hz + lfo * (U * p["vibrato"] / 128.0)) * tuning(p["tune"], 1.0);
     let pwm = [b.constant(500.0), lfo * 3.0, envelope * 40.0][p.step("pwm_source")] * (W * p["pwm"]);
@@ -63,7 +63,8 @@ fn juno(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
         + b.source(Source::Bend) * (8.0 * p["bend_filter"]);
     let filtered =
         Ladder::read(p, p["filter_tracking"]).filter(high_pass(mix, p["highpass"]) * 48.0, key, bus);
-    let gate = Adsr::GATE.amplifier(key.gate) * (1.0 / 12.0);
+    // The gate stays open for as long as the envelope moves the filter.
+    let gate = (Adsr::GATE.amplifier(key.gate) * (1.0 / 12.0) + envelope * 20.0).clamp(0.0, 1.0);
     let amplifier = if p.on("gate") { gate } else { envelope } * key.velocity;
     Sound::mono(filtered * (amplifier * (2.0 * p["volume"] * p["power"])))
 }
@@ -76,6 +77,7 @@ pub(super) const JUPITER: Recipe = Recipe {
     gain: 32.0,
     drift_cents: 5.3,
     unused: "filter_mode mode_poly* options linked_memory own_memory",
+    rows: &["mode_*", "whole dual split", "arp_range_*", "arp_up* arp_down arp_random"],
     second_layer: Some(SecondLayer::Linked { slots: 65, link_slot: 90 }),
     ..PLAIN
 };
@@ -94,7 +96,7 @@ fn jupiter_keying(p: Knobs, keys: &mut Keying) -> bool {
     let is_lower = p.is_second_layer;
     let own = |lower: &str, upper: &str| p[if is_lower { lower } else { upper }];
     keys.transpose = 12 * (own("transpose_lower", "transpose_upper") as i8 - 1);
-    keys.holds |= own("hold_lower", "hold_upper") != 0.0;
+    keys.plays_chords |= own("hold_lower", "hold_upper") != 0.0;
     if p.step("glide_layers") == if is_lower { 2 } else { 0 } {
         keys.scale_glide(0.0);
     }
@@ -149,5 +151,6 @@ fn jupiter(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
         + second_lfo * (0.5 * p["lfo2_filter_depth"] * p["lfo2_filter"]);
     let filtered = Ladder::read(p, p["filter_tracking"]).filter(high_pass(mix, p["highpass"]), key, bus);
     let amplifier = second_envelope * p["amp_env"] + lfo * second_envelope.clamp(0.0, 1.0) * p["amp_lfo"];
-    Sound::panned(filtered * (amplifier * 0.0073), p["pan"])
+    // The driven filter makes difference tones far below the note.
+    Sound::panned(b.high_pass(filtered, 15.0) * (amplifier * 0.0146), p["pan"])
 }

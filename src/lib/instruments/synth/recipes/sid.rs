@@ -10,6 +10,7 @@ pub(super) const SIDNEY: Recipe = Recipe {
     sections: &[sidney],
     patches: include_str!("../patches/sidney.txt"),
     unused: "voices unison voice_detune glide glide_seconds",
+    rows: &["mode_*"],
     ..PLAIN
 };
 
@@ -129,5 +130,5 @@ fn sidney(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
         *if own.on("filter") { &mut filtered } else { &mut direct } += voice;
     }
     let mix = b.high_pass(direct + chip_filter(p, filtered, routed("filter") * 3.0), 16.0);
-    Sound::mono(mix * (6000.0 * p["volume"] / 15.0))
+    Sound::mono(mix * (10_000.0 * p["volume"] / 15.0))
 }

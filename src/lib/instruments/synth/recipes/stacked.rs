@@ -52,6 +52,10 @@ pub(super) const BITONE: Recipe = Recipe {
     patches: include_str!("../patches/bitone.txt"),
     voices: 6,
     unused: "filter_type noise_shared voice_detune glide_seconds output_*",
+    rows: &[
+        "lfo1_triangle lfo1_saw lfo1_square lfo1_sample_hold",
+        "lfo2_triangle lfo2_saw lfo2_square lfo2_sample_hold",
+    ],
     second_layer: Some(SecondLayer::Copy { slots: 144 }),
     shared: "split_key transpose *er_volume",
     extra_dials: &[layers(0.0)],

@@ -1,0 +1,66 @@
+//! What a circuit reads from the keyboard and the player's gestures.
+
+use super::voice::Voice;
+use super::{Keyboard, MOST_VOICES};
+use crate::instruments::synth::circuit::Source;
+use crate::instruments::synth::panel::Gestures;
+
+struct Reading<'a> {
+    keyboard: &'a Keyboard,
+    lanes: &'a [usize],
+    values: &'a mut [f32; MOST_VOICES],
+}
+
+impl Reading<'_> {
+    #[inline(always)]
+    fn fill(self, place: Option<u8>, value: impl Fn(&Voice) -> f32) {
+        let Keyboard { keying, voices, latest, .. } = self.keyboard;
+        let fixed = place.map(usize::from).or(keying.is_fused.then_some(*latest));
+        for &lane in self.lanes {
+            self.values[lane] = value(&voices[fixed.unwrap_or(lane)]);
+        }
+    }
+}
+
+fn flag(is_on: bool) -> f32 {
+    f32::from(u8::from(is_on))
+}
+
+impl Keyboard {
+    /// Writes a source's value for each of `lanes`.
+    pub fn read(
+        &self,
+        source: Source,
+        gestures: &Gestures,
+        lanes: &[usize],
+        values: &mut [f32; MOST_VOICES],
+    ) {
+        let (reading, is_fused) = (Reading { keyboard: self, lanes, values }, self.keying.is_fused);
+        let bend = |voice: &Voice| gestures.bends[usize::from(voice.note.channel)];
+        let bent = |voice: &Voice| match bend(voice) {
+            0.0 => gestures.fine_tuning,
+            bend => {
+                gestures.fine_tuning
+                    * (bend * gestures.bend_range.unwrap_or(self.keying.bend_semitones) / 12.0).exp2()
+            }
+        };
+        match source {
+            Source::Hz(place) => reading.fill(place, |voice| voice.hz * bent(voice)),
+            Source::UnglidedHz => reading.fill(None, |voice| voice.target_hz * bent(voice)),
+            Source::Gate(None) if is_fused => reading.values[0] = flag(self.open_and_struck().0 != 0),
+            Source::Strike(None) if is_fused => reading.values[0] = flag(self.open_and_struck().1 != 0),
+            Source::Gate(place) => reading.fill(place, |voice| flag(voice.is_open)),
+            Source::Strike(place) => reading.fill(place, |voice| flag(voice.is_struck)),
+            Source::Velocity(place) => {
+                reading.fill(place, |voice| (voice.velocity + voice.pressure).min(1.0))
+            }
+            Source::StartsPhrase => reading.fill(None, |voice| flag(voice.note.starts_phrase)),
+            Source::OddNote => reading.fill(None, |voice| flag(voice.note.serial.is_multiple_of(2))),
+            Source::OddPhrase => reading.fill(None, |voice| flag(voice.is_odd_phrase)),
+            Source::Bend => reading.fill(None, bend),
+            Source::Volume => reading.fill(None, |voice| gestures.volumes[usize::from(voice.note.channel)]),
+            Source::Power => reading.values.fill(flag(self.is_powered)),
+            Source::Controller(number) => reading.values.fill(gestures.controllers[usize::from(number)]),
+        }
+    }
+}
