@@ -48,6 +48,15 @@ const WORKLOADS: &[Workload] = &[
     Workload { name: "sampler-toccata", instrument: || InstrumentOptions::new(EXAMPLE_SFZ), piece: toccata },
     Workload { name: "tonewheel-default", instrument: || tonewheel(""), piece: toccata },
     Workload { name: "tonewheel-full", instrument: || tonewheel(FULL_TONEWHEEL), piece: toccata },
+    Workload { name: "synth-mini", instrument: || InstrumentOptions::new("synth:mini"), piece: toccata },
+    Workload {
+        name: "synth-prophet",
+        instrument: || InstrumentOptions::new("synth:prophet"),
+        piece: toccata,
+    },
+    Workload { name: "synth-juno", instrument: || InstrumentOptions::new("synth:juno"), piece: toccata },
+    Workload { name: "synth-dx", instrument: || InstrumentOptions::new("synth:dx"), piece: toccata },
+    Workload { name: "synth-solina", instrument: || InstrumentOptions::new("synth:solina"), piece: toccata },
 ];
 
 fn organ(preset: &str, dry: bool) -> InstrumentOptions {
