@@ -16,7 +16,7 @@ use super::tap::{PARTS, Tap, store_part};
 /// The peak of a triangle whose fundamental is 1.
 pub(super) const TRIANGLE_PEAK: f32 = PI * PI / 8.0;
 /// An odd polynomial for the sine of a turn from -0.5 to 0.5, good to 1e-5; the highest term first.
-pub(super) const SINE: [f32; 5] = [32.781_39, -70.995_93, 81.366_82, -41.331_23, 6.283_056];
+pub(super) const SINE: [f32; 5] = [32.609_17, -74.391_17, 81.352_455, -41.330_353, 6.283_042_4];
 /// In cycles a frame. Above the first, two edges fall under one spline, so a steady tone fades out.
 const FADE: [f32; 2] = [0.3, 0.42];
 
@@ -243,6 +243,12 @@ pub(super) mod tests {
             let bins = spectrum(&tone(waves, 7, false));
             assert!((0..3).all(|n| (bins[7 * (n + 1)] - expected[n]).abs() < 0.002), "{waves:?}");
         }
+    }
+
+    #[test]
+    fn the_sine_is_pure() {
+        let bins = spectrum(&tone(Waves { sine: 1.0, ..Waves::default() }, 7, false));
+        assert!(bins[8..].iter().all(|&bin| bin < 2e-5));
     }
 
     #[test]

@@ -78,6 +78,7 @@ impl Keyboard {
             != (keying.voices, keying.assignment(), keying.is_fused)
         {
             (0..MOST_VOICES).for_each(|voice| self.end(voice));
+            self.voices.iter_mut().for_each(|voice| voice.is_struck = false);
             self.reassign();
         }
         self.drop_released();
