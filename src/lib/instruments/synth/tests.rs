@@ -35,8 +35,9 @@ fn piece() -> Vec<(f64, Message)> {
 }
 
 fn model(name: &str, preset: Option<&str>, settings: Vec<(String, String)>) -> Box<dyn Model> {
+    let route = (name == "b3").then(|| "1=upper,2=lower,3=pedals".into());
     let options =
-        InstrumentOptions { preset: preset.map(Into::into), settings, ..InstrumentOptions::new(name) };
+        InstrumentOptions { preset: preset.map(Into::into), settings, route, ..InstrumentOptions::new(name) };
     load(name, &options, SETUP).unwrap()
 }
 

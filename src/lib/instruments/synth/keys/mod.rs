@@ -232,7 +232,7 @@ impl Keyboard {
         voice.velocity = if keeps_velocity && from.is_open { from.velocity } else { note.velocity };
         voice.is_struck |= !is_legato || keying.retriggers || is_stepped;
         (voice.note, voice.is_open, voice.pressure, voice.changed_at) = (note, true, 0.0, self.clock);
-        voice.is_odd_phrase = self.phrases % 2 == 0;
+        voice.is_odd_phrase = self.phrases.is_multiple_of(2);
         self.latest = index;
     }
 
