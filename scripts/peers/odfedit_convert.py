@@ -16,6 +16,7 @@ import json
 import sys
 import time
 from pathlib import Path
+from typing import Any
 from unittest.mock import MagicMock
 
 NOT_NEEDED = ("tkinter", "tkinter.filedialog", "tkinter.font", "audioplayer", "PIL.ImageTk")
@@ -71,7 +72,7 @@ class Definition:
 def write_set(root: Path) -> Path:
     it = Definition(root)
     page = it.add("DisplayPage", "PageID", Name="Console")
-    general = {"SpecialObjects_DefaultDisplayPageID": page, "OrganInfo_InstallationPackageID": PACKAGE}
+    general: dict[str, Any] = {"SpecialObjects_DefaultDisplayPageID": page, "OrganInfo_InstallationPackageID": PACKAGE}
     it.add("_General", Identification_Name="Large", **general)
     it.add("RequiredInstallationPackage", InstallationPackageID=PACKAGE, Name="Large", SupplierName="windchest")
     wind = it.add("WindCompartment", "WindCompartmentID", Name="Chest")

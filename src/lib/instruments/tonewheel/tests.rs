@@ -65,8 +65,10 @@ fn play(Rack { mut sources, mut mixer }: Rack, frames: usize) -> (Vec<f32>, u64)
     (left, allocations.count_total)
 }
 
+type Pairs = Vec<(String, String)>;
+
 /// Every controller and every programme, among the notes.
-fn busy_console() -> (Vec<(String, String)>, Vec<(f64, Message)>) {
+fn busy_console() -> (Pairs, Vec<(f64, Message)>) {
     let (mut settings, mut messages) = (pairs(EVERYTHING), notes());
     for (number, function) in (33..).zip(FUNCTIONS) {
         settings.push((format!("midi.controller.upper.{number}"), function.name.into()));
