@@ -36,12 +36,16 @@ pub struct Defaults<'a> {
 /// A wrong line becomes a job that fails.
 pub fn read(path: &Path, defaults: &Defaults<'_>, batch: &mut Batch) -> windchest::Result<()> {
     let text = render::read_manifest(path)?;
-    for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()) {
+    for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !is_comment(line)) {
         if let Err(cause) = add(line, defaults, batch) {
             batch.add_failure(format!("{}:{number}", path.display()), cause);
         }
     }
     Ok(())
+}
+
+fn is_comment(line: &str) -> bool {
+    line.trim().is_empty() || ["#", "//"].iter().any(|mark| line.trim_start().starts_with(mark))
 }
 
 fn add(text: &str, defaults: &Defaults<'_>, batch: &mut Batch) -> Result<(), String> {

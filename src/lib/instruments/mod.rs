@@ -117,7 +117,6 @@ pub(crate) trait Instrument: Send {
     fn read_controls(&self, values: &mut [u8]);
 
     /// How many disk streams are active. Writes how full the buffer of each is, as far as `percent` has room.
-    #[allow(dead_code)]
     fn stream_fill(&self, _percent: &mut [u8]) -> usize {
         0
     }

@@ -62,8 +62,13 @@ pub(super) fn of_instruments(instruments: &[InstrumentOptions], lineup: &Lineup)
     let (mut hash, default) = (Sha1::new(), [InstrumentOptions::default()]);
     for (options, model) in instruments.iter().chain(&default).zip(lineup.models()) {
         hash.update(format!("[{}]", chosen(options)).as_bytes());
-        options.named_files().iter().for_each(|path| add_file(&mut hash, path, true));
-        model.files().iter().for_each(|path| add_file(&mut hash, path, false));
+        let named = options.named_files();
+        named.iter().for_each(|path| add_file(&mut hash, path, true));
+        model
+            .files()
+            .iter()
+            .filter(|path| !named.contains(path))
+            .for_each(|path| add_file(&mut hash, path, false));
     }
     hash.digest().to_string()
 }

@@ -130,7 +130,6 @@ impl Resampler {
 }
 
 #[inline(always)]
-#[allow(clippy::needless_range_loop, reason = "indexed loops unroll, and keep the products in registers")]
 fn interpolate<S: Simd, const N: usize>(
     simd: S,
     kernels: &Kernels,

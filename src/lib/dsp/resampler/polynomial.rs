@@ -113,7 +113,6 @@ struct Transposing;
 
 impl Picker for Transposing {
     #[inline(always)]
-    #[allow(clippy::needless_range_loop, reason = "indexed loops unroll")]
     fn pick<S: Simd, const P: usize>(
         self,
         simd: S,

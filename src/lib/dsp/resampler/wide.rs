@@ -60,7 +60,6 @@ pub(super) fn interpolate<S: Simd, const N: usize>(
 }
 
 #[inline(always)]
-#[allow(clippy::needless_range_loop, reason = "indexed loops unroll, and keep the weights in registers")]
 fn weigh<S: Simd, const N: usize>(
     simd: S,
     planes: [&[f32; WINDOW]; N],

@@ -160,7 +160,6 @@ impl Rotary {
     }
 
     #[inline(always)]
-    #[allow(clippy::needless_range_loop, reason = "iterator adapters are not reliably inlined in kernels")]
     fn hear_horn_with<S: Simd>(&mut self, simd: S) {
         // For each half and path: the taps at its start, and their growth each frame.
         let mut ramps = [[[[0.0; 8]; 2]; PATHS]; 2];

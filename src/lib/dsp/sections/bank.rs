@@ -17,7 +17,6 @@ pub(crate) struct Bank {
     states: [[f32; ROWS]; 6],
 }
 
-#[allow(clippy::needless_range_loop, reason = "indexed loops unroll, and keep the vectors in registers")]
 impl Bank {
     pub fn new() -> Box<Self> {
         Box::new(Self::zeroed())

@@ -105,6 +105,14 @@ fn word(input: &[u8]) -> Parsed<'_, String> {
     letters.map(|letters| String::from_utf8_lossy(letters).to_uppercase()).parse(input)
 }
 
+fn event(input: &[u8]) -> Parsed<'_, Topic> {
+    let spaced = |&topic: &Topic| Some((keyword(topic.name(), input).ok()?.0, topic));
+    Topic::ALL
+        .iter()
+        .find_map(spaced)
+        .map_or_else(|| map_opt(word, |name| Topic::once_named(&name)).parse(input), Ok)
+}
+
 /// What stands between the quotes, with its escapes still in it.
 fn quoted(input: &[u8]) -> Parsed<'_, &[u8]> {
     let (inside, quote) = one_of("'\"").parse(input)?;
@@ -133,7 +141,7 @@ fn argument(kind: Kind, input: &[u8]) -> Parsed<'_, Value> {
         Kind::Real => map_opt(recognize_float, finite).map(Value::Real).parse(input),
         Kind::Switch => alt((switch("1", "true", 1), switch("0", "false", 0))).map(Value::Whole).parse(input),
         Kind::Word => word.map(Value::Word).parse(input),
-        Kind::Event => map_opt(word, |name| Topic::named(&name)).map(Value::Event).parse(input),
+        Kind::Event => event.map(Value::Event).parse(input),
         Kind::Quoted => quoted.map(|raw| Value::Quoted(raw.to_vec())).parse(input),
         Kind::Parameters => separated_list1(space1, parameter).map(Value::Parameters).parse(input),
         Kind::Rest => rest.map(|words| Value::Word(String::from_utf8_lossy(words).into_owned())).parse(input),

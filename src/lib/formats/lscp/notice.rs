@@ -49,12 +49,12 @@ topics! {
 }
 
 impl Topic {
-    /// `name` is in capitals, and may be one of the two older ones.
-    pub(super) fn named(name: &str) -> Option<Self> {
+    /// By one of the two older names, in capitals.
+    pub(super) fn once_named(name: &str) -> Option<Self> {
         match name {
             "CHANNELS" => Some(Self::ChannelCount),
             "INFO" => Some(Self::ChannelInfo),
-            _ => Self::ALL.iter().copied().find(|topic| topic.name() == name),
+            _ => None,
         }
     }
 

@@ -30,6 +30,7 @@ fn loose_and_older_spellings_are_corrected() {
     for (typed, corrected) in [
         ("  set  channel volume 007 1e-05\r", "SET CHANNEL VOLUME 007 1e-05"),
         ("SET AUDIO_OUTPUT_CHANNEL PARAMETER 0 1 name=''", "SET AUDIO_OUTPUT_CHANNEL_PARAMETER 0 1 name=''"),
+        ("unsubscribe fx send info", "UNSUBSCRIBE FX_SEND_INFO"),
         ("subscribe channels", "SUBSCRIBE CHANNEL_COUNT"),
         ("get total voice count max", "GET TOTAL_VOICE_COUNT_MAX"),
     ] {

@@ -58,6 +58,8 @@ pub(crate) struct Config {
     /// The directory of the file that named it, and the name.
     pub impulse_response: Option<(PathBuf, String)>,
     pub warnings: Vec<String>,
+    /// All that were read, an impulse response among them.
+    pub files: Vec<PathBuf>,
     open_files: Vec<PathBuf>,
     files_read: usize,
 }
@@ -65,6 +67,7 @@ pub(crate) struct Config {
 impl Config {
     pub fn read(&mut self, path: &Path) -> Result<()> {
         let source = files::read_text(path, LARGEST_FILE)?;
+        self.files.push(path.to_owned());
         if source.contains('\0') {
             return Err(Error::unsupported(path, "not a setBfree .cfg file, which is text"));
         }
@@ -88,6 +91,7 @@ impl Config {
     }
 
     pub fn read_programmes(&mut self, path: &Path) -> Result<()> {
+        self.files.push(path.to_owned());
         self.programmes.read(&files::read_text(path, LARGEST_FILE)?).map_err(|fault| fault.in_file(path))
     }
 

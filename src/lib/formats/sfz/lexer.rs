@@ -29,7 +29,7 @@ pub(super) struct Lexer<'a> {
     /// Names with their `$`, the longest first.
     variables: Vec<(String, String)>,
     open_files: Vec<PathBuf>,
-    includes: usize,
+    includes: Vec<PathBuf>,
     text_bytes: u64,
 }
 
@@ -38,9 +38,20 @@ fn malformed(line: &Line, cause: impl Into<String>) -> Error {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn run(folder: Folder<'a>, sink: &'a mut dyn FnMut(Token<'_>, &Line) -> Result<()>) -> Result<()> {
-        Self { folder, sink, variables: Vec::new(), open_files: Vec::new(), includes: 0, text_bytes: 0 }
-            .file(folder.main_file)
+    /// Returns the files that were included.
+    pub fn run(
+        folder: Folder<'a>,
+        sink: &'a mut dyn FnMut(Token<'_>, &Line) -> Result<()>,
+    ) -> Result<Vec<PathBuf>> {
+        let mut lexer = Self {
+            folder,
+            sink,
+            variables: Vec::new(),
+            open_files: Vec::new(),
+            includes: Vec::new(),
+            text_bytes: 0,
+        };
+        lexer.file(folder.main_file).map(|()| lexer.includes)
     }
 
     fn spend(&mut self, bytes: usize) -> Result<()> {
@@ -109,8 +120,8 @@ impl<'a> Lexer<'a> {
         if path.canonicalize().is_ok_and(|path| self.open_files.contains(&path)) {
             return Err(malformed(line, format!("#include: '{name}' includes itself, by way of this line")));
         }
-        self.includes += 1;
-        if self.open_files.len() > DEEPEST_INCLUDE || self.includes > MOST_INCLUDES {
+        self.includes.push(path.clone());
+        if self.open_files.len() > DEEPEST_INCLUDE || self.includes.len() > MOST_INCLUDES {
             let cause = format!("#include: the limit is {MOST_INCLUDES} includes, {DEEPEST_INCLUDE} deep");
             return Err(malformed(line, cause));
         }

@@ -36,6 +36,7 @@ pub(crate) struct Sfz {
     /// From 0 to 127.
     pub initial_controllers: BTreeMap<u16, f32>,
     pub controller_labels: BTreeMap<u16, String>,
+    pub includes: Vec<PathBuf>,
     pub repairs: Repairs,
     /// One warning that lists the opcodes and headers that have no effect.
     pub ignored: Option<String>,

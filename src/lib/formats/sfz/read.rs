@@ -52,7 +52,7 @@ pub(crate) fn read(folder: Folder<'_>) -> Result<Sfz> {
         ignored: BTreeSet::new(),
         first_ignored: None,
     };
-    Lexer::run(folder, &mut |token, line| {
+    reader.sfz.includes = Lexer::run(folder, &mut |token, line| {
         reader.take(token, line);
         match reader.sfz.regions.len() {
             ..=MOST_REGIONS => Ok(()),

@@ -25,6 +25,11 @@ pub(super) trait Format: Send + Sync + 'static {
 
     fn samples(&self) -> &Arc<[Arc<Sample>]>;
 
+    /// The files of text that it was read from, besides its own.
+    fn includes(&self) -> &[std::path::PathBuf] {
+        &[]
+    }
+
     /// Every place at which a voice may start, for live playing to keep in memory.
     fn entrances(&self) -> Vec<Entrance>;
 

@@ -45,7 +45,6 @@ pub(super) struct Mixer {
     sums: Channel,
 }
 
-#[allow(clippy::needless_range_loop, reason = "indexed loops are inlined into the kernels")]
 impl Mixer {
     pub fn new(samples: Arc<[Arc<Sample>]>, lanes: Range<usize>, slots: usize, has_sends: bool) -> Self {
         let (states, sums) =

@@ -1,5 +1,7 @@
 //! A sampled instrument as loaded, with its options applied.
 
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Family;
@@ -12,8 +14,8 @@ use super::preparation::{self, Rehearsal};
 use super::sample::Streams;
 use crate::instruments::settings::{Setting, Settings};
 use crate::instruments::{
-    Account, Control, Description, Effect, Hookup, InstrumentOptions, Loading, Model, Pace, Performance,
-    Setup,
+    Account, Control, Description, Effect, Hookup, InstrumentOptions, Loading, Model, Pace, Parts,
+    Performance, Setup,
 };
 use crate::midi::{Event, Message, Piece};
 use crate::{Error, Result};
@@ -147,8 +149,15 @@ impl<F: Format> Model for SamplerModel<F> {
         Ok((self.stage(events, account, Some(streams), pace), Hookup { channels, ..Hookup::CLOSED }))
     }
 
-    fn parts(&self) -> crate::instruments::Parts {
-        crate::instruments::Parts::Channels
+    fn parts(&self) -> Parts {
+        Parts::Channels
+    }
+
+    fn files(&self) -> Vec<PathBuf> {
+        let of_samples = self.format.samples().iter().filter_map(|sample| sample.file());
+        let all: BTreeSet<&Path> =
+            of_samples.chain(self.format.includes().iter().map(PathBuf::as_path)).collect();
+        all.into_iter().map(Path::to_owned).collect()
     }
 
     fn controls(&self) -> Vec<Control> {

@@ -87,7 +87,6 @@ impl Source<'_> {
 
 /// `count` vectors of 16-bit frames, which is the usual case.
 #[inline(always)]
-#[allow(clippy::needless_range_loop, reason = "indexed loops unroll")]
 fn unpack_words<S: Simd>(simd: S, bytes: &[u8], count: usize, planes: &mut [Plane]) {
     if let [left, right] = planes {
         let (left, right) = (&mut vectors_mut(&mut left.0)[..count], &mut vectors_mut(&mut right.0)[..count]);

@@ -136,6 +136,10 @@ impl Model for TonewheelModel {
         Ok((self.stage(&amplifier, arranged, options), hookup))
     }
 
+    fn files(&self) -> Vec<std::path::PathBuf> {
+        self.config.files.clone()
+    }
+
     fn controls(&self) -> Vec<Control> {
         controls::list(&self.config.programmes)
     }

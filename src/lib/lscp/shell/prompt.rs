@@ -107,7 +107,13 @@ impl Completer for Assistant {
         let is_file =
             progress.arguments.iter().any(|name| name.ends_with("file>'") || name.ends_with("folder>'"));
         if is_file && progress.word_start < cursor {
-            return FilenameCompleter::new().complete_path(line, cursor);
+            let (start, mut files) = FilenameCompleter::new().complete_path(line, cursor)?;
+            let quote = line[progress.word_start..].chars().next();
+            files
+                .iter_mut()
+                .filter(|file| !file.replacement.ends_with(std::path::is_separator))
+                .for_each(|file| file.replacement.extend(quote));
+            return Ok((start, files));
         }
         let pair = |word: &&str| Pair { display: (*word).to_owned(), replacement: format!("{word} ") };
         Ok((progress.word_start, progress.words.iter().map(pair).collect()))

@@ -90,6 +90,9 @@ pub(super) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
         session.run(line, &command).map_err(|cause| Fault::at_line(line, cause).in_file(&session.path))?;
     }
     session.studio.notifications.clear();
+    if session.studio.channels.values().all(|channel| channel.source.is_none()) && session.mapped.is_empty() {
+        session.warnings.push(format!("{} loads no instrument, so it is silent", session.path.display()));
+    }
     // Each channel's instrument once more, for what later lines changed and for the engines' own.
     let mut names = BTreeMap::new();
     for (id, channel) in session.studio.channels.iter() {

@@ -29,6 +29,16 @@ impl Sample {
         Self { name, origin, audio: OnceLock::new() }
     }
 
+    pub fn file(&self) -> Option<&std::path::Path> {
+        match &self.origin {
+            Origin::Plain { extent, .. }
+            | Origin::Split(extent, _)
+            | Origin::File(extent)
+            | Origin::CompressedGig(extent, _) => Some(&extent.path),
+            Origin::Generated(..) => None,
+        }
+    }
+
     /// Finds its length and form.
     pub fn open(&self) -> Result<&Audio, String> {
         let open = || {

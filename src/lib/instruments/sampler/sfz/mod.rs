@@ -76,6 +76,10 @@ impl Format for SfzInstrument {
         shortest_note_seconds: 0.0,
     };
 
+    fn includes(&self) -> &[std::path::PathBuf] {
+        &self.sfz.includes
+    }
+
     fn samples(&self) -> &Arc<[Arc<Sample>]> {
         &self.samples
     }

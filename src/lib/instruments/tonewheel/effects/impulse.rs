@@ -32,6 +32,7 @@ pub(super) fn load(config: &mut Config, rate: u32) -> Result<Option<[Response; 2
     let found = [rate, 48_000, 44_100].into_iter().find_map(|rate| Config::locate(directory, &at_rate(rate)));
     let path: PathBuf = found.unwrap_or_else(|| directory.join(at_rate(rate)));
     let bytes = files::read(&path, LARGEST_FILE)?;
+    config.files.push(path.clone());
     let info = read::probe(&bytes).map_err(|fault| fault.in_file(&path))?;
     if !RATES.contains(&info.rate) {
         return Err(Error::unsupported(
