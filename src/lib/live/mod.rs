@@ -74,6 +74,7 @@ pub struct Options {
 }
 
 impl Options {
+    #[cfg(any(feature = "live", not(target_os = "linux")))]
     fn client_name(&self) -> &str {
         self.name.as_deref().unwrap_or("windchest")
     }

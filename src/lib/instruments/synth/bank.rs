@@ -76,6 +76,11 @@ impl Bank {
         Ok(bank)
     }
 
+    /// Every memory, since a programme change may choose any.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.presets.iter().filter_map(|preset| preset.path.clone()).collect()
+    }
+
     pub fn knobs(&self) -> Knobs<'_> {
         Knobs::new(&self.layout, &self.values, false)
     }

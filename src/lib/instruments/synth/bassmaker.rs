@@ -64,6 +64,10 @@ impl BassMaker {
 }
 
 impl Model for BassMaker {
+    fn files(&self) -> Vec<std::path::PathBuf> {
+        self.pattern.files()
+    }
+
     fn describe(&self) -> Description {
         let (mut description, synth) = (describe::describe(&self.pattern), self.synth.describe());
         let driven = [

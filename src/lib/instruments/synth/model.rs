@@ -158,6 +158,10 @@ impl Synth {
 }
 
 impl Model for Synth {
+    fn files(&self) -> Vec<std::path::PathBuf> {
+        self.bank.files()
+    }
+
     fn describe(&self) -> Description {
         let mut description = describe::describe(&self.bank);
         let tuning = &self.compass.tuning;

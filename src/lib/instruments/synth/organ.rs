@@ -126,6 +126,10 @@ impl Organ {
 }
 
 impl Model for Organ {
+    fn files(&self) -> Vec<std::path::PathBuf> {
+        self.bank.files()
+    }
+
     fn describe(&self) -> Description {
         let Description { pitch_hz, temperament, keyboards, controllers, .. } = self.organ.describe();
         Description {
