@@ -29,40 +29,163 @@ complete -c windchest -n "__fish_windchest_needs_command" -s q -l quiet -d 'Prin
 complete -c windchest -n "__fish_windchest_needs_command" -s h -l help -d 'Print help'
 complete -c windchest -n "__fish_windchest_needs_command" -s V -l version -d 'Print version'
 complete -c windchest -n "__fish_windchest_needs_command" -f -a "render" -d 'Render MIDI files to WAV or FLAC'
+complete -c windchest -n "__fish_windchest_needs_command" -f -a "check-odf" -d 'Check GrandOrgue organ files and packages as GrandOrgue would load them'
+complete -c windchest -n "__fish_windchest_needs_command" -f -a "convert-odf" -d 'Convert a Hauptwerk sample set\'s definition to a GrandOrgue organ file'
+complete -c windchest -n "__fish_windchest_needs_command" -f -a "edit-odf" -d 'Edit a GrandOrgue organ file; references and counts follow, and other lines keep their bytes'
+complete -c windchest -n "__fish_windchest_needs_command" -f -a "play" -d 'Play live from a MIDI keyboard or the console, or play MIDI files'
 complete -c windchest -n "__fish_windchest_needs_command" -f -a "convert-stop" -d 'Convert an Aeolus stop between .ae0 and readable TOML'
 complete -c windchest -n "__fish_windchest_needs_command" -f -a "gen-wavetables" -d 'Precompute the .ae1 wavetables that Aeolus loads'
+complete -c windchest -n "__fish_windchest_needs_command" -f -a "lscp-shell" -d 'Talk to an LSCP server, ours or LinuxSampler'
 complete -c windchest -n "__fish_windchest_needs_command" -f -a "info" -d 'Show an instrument\'s stops, presets and settings, or a MIDI file\'s channels and routing'
 complete -c windchest -n "__fish_windchest_needs_command" -f -a "bench" -d 'Time built-in workloads on one core'
 complete -c windchest -n "__fish_windchest_needs_command" -f -a "generate" -d 'Write completions/ and man/'
 complete -c windchest -n "__fish_windchest_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -s o -l output -d 'A file, a directory (with a slash at its end), or - for standard output [default: NAME.wav, here]' -r -F
-complete -c windchest -n "__fish_windchest_using_subcommand render" -s i -l instrument -d '\'organ\' (the default) or the path of an instrument. Repeat it with channels, as in -i 1-3=organ, for several at once; the options after each then belong to it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand render" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels, as in -i 1-3=organ, for several at once; the options after each then belong to it' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l preset -d 'A stored preset, or a named registration such as plenum or flutes; \'info\' lists them' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l save-preset -d 'Write a synthesiser\'s controls, after --preset and --set, as a Bristol memory' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l stops -d 'Draw exactly these stops, couplers and tremulants. NAME is a label, #N or *; \'all\' draws every stop' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l route -d 'Send MIDI channels (1-16) or tracks (t1, t2, ...) to keyboards, and play the file exactly as it is [default: worked out from the file]' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l set -d 'Set one parameter; \'info\' lists them' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l config -d 'A setBfree .cfg file' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l programs -d 'A setBfree .pgm file' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l effect -d 'Add rotary, overdrive or reverb after the instrument, as in rotary:speed=fast. Repeat it for a chain' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l pitch -d 'The pitch of a\' [default: the instrument\'s own]' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l temperament -d 'A temperament (\'info temperaments\' lists them) or a Scala scale [default: original]' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l keymap -d 'A Scala keyboard mapping' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l transpose -d 'Semitones to add to every note' -r -f
-complete -c windchest -n "__fish_windchest_using_subcommand render" -l rate -d 'Sample rate' -r
-complete -c windchest -n "__fish_windchest_using_subcommand render" -l bits -d 'Sample format; 16 bits are dithered' -r
-complete -c windchest -n "__fish_windchest_using_subcommand render" -l format -d 'The kind of file, where no name given with -o says so' -r
-complete -c windchest -n "__fish_windchest_using_subcommand render" -l gain -d 'Gain before the limiter' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l room -d 'Play in the room of this impulse response (WAV, FLAC or WavPack) instead of the instrument\'s own' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l room-mix -d 'How much of the sound goes through --room, from 0 to 1 [default: 1]' -r -f
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l rate -d 'Sample rate [default: 48000]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l bits -d 'Sample format; 16 bits are dithered [default: 24]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l format -d 'The kind of file, where no name given with -o says so [default: wav]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l gain -d 'Gain before the limiter [default: 0]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l normalize -d 'Reach this integrated loudness, such as -18' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l tail -d 'Time to go on after the last event [default: until silent]' -r
-complete -c windchest -n "__fish_windchest_using_subcommand render" -l seed -d 'Seed for every random choice' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l start -d 'Leave out what comes before this time, as seconds or M:SS' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l duration -d 'Write no more than this, as seconds or M:SS' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l picture -d 'Also draw the waveform and the spectrogram' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l seed -d 'Seed for every random choice [default: 0]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l manifest -d 'Take the jobs from a file, or - for standard input: a JSON object a line, with "input", "output" and any option. The command line\'s options are the defaults' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l shard -d 'Do only the Kth of N equal shares of the jobs, counted from 1' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l json -d 'Print one line of JSON for each file'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l fit -d 'With --route, still fold notes into the compass and ignore General MIDI set-up'
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l setbfree-defaults -d 'First read default.cfg and default.pgm from $XDG_CONFIG_HOME/setBfree, as setBfree does'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l dry -d 'No room: no reverb and no early reflections'
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l skip-missing -d 'Play on, with a warning, when a sample is missing or damaged'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l no-limiter -d 'Leave out the limiter, which keeps peaks at or under -0.3 dBFS'
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l stems -d 'Also write each division, instrument or sampler channel by itself, into NAME.stems/'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l ambisonic -d 'Write four channels of first-order B-format (W, X, Y, Z) in place of stereo'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l allow-long -d 'Allow pieces of more than 24 hours'
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l skip-existing -d 'Skip outputs that were made from the same input, instrument and options'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l format -d 'How findings are printed' -r -f -a "human\t''
+short\t''
+json\t''
+sarif\t''
+github\t''"
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l allow -d 'Leave out findings with this code (repeat it, or list several with commas)' -r
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l explain -d 'Say what a code means, and check nothing' -r
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l target -d 'The oldest GrandOrgue that must load the organ' -r -f -a "3.18\t''
+3.9\t''"
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l no-files -d 'Look at no sample and no image'
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l deny-warnings -d 'Exit with 1 on warnings too'
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l fix -d 'First rewrite .organ files with the repairs that have one right answer'
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -s o -l output -d 'Where to write; - prints it [default: beside the definition]' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -l force -d 'Replace an organ file that convert-odf did not write, or that was edited since'
+complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -l json -d 'Print the summary as JSON, with every item that was left out'
+complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -l no-key-noises -d 'Leave out the noises of the key action'
+complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -l alternate-layouts -d 'Add a panel for each other layout of a page, such as a portrait one'
+complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -l tremmed-samples -d 'Add the samples that were recorded with the tremulant running'
+complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -l separate-tremmed-ranks -d 'Add those samples as ranks of their own'
+complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -l unused-ranks -d 'Add the ranks that no stop plays'
+complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -l pitch-from-filename -d 'Retune samples whose file names begin with another note, as in 060-C.wav'
+complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -l pitch-from-metadata -d 'Retune samples whose smpl chunks state another note'
+complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -f -a "encode" -d 'Save as UTF-8 with a byte-order mark, or as Latin-1'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -f -a "sort-refs" -d 'Put the lists of references in order'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -f -a "extend" -d 'Extend a rank, stop or manual to a note, copying the pipes an octave nearer'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -f -a "renumber" -d 'Give a section another number'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -f -a "move" -d 'Move a section to another manual, panel or windchest'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -f -a "delete" -d 'Remove a section and everything that refers to it'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from encode" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from encode" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from encode" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from encode" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from sort-refs" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from sort-refs" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from sort-refs" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from sort-refs" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from extend" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from extend" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from extend" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from extend" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from renumber" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from renumber" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from renumber" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from renumber" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from move" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from move" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from move" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from move" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from delete" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from delete" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from delete" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from delete" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l midi -d 'MIDI input: part of a port\'s name, \'all\', \'virtual\', a device file, a FIFO, or - for standard input; may be repeated [default: all and virtual, or JACK\'s]' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l memory -d 'Where stored presets and learned controllers are kept [default: ~/.config/windchest/console.toml]' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels, as in -i 1-3=organ, for several at once; the options after each then belong to it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l preset -d 'A stored preset, or a named registration such as plenum or flutes; \'info\' lists them' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l save-preset -d 'Write a synthesiser\'s controls, after --preset and --set, as a Bristol memory' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l stops -d 'Draw exactly these stops, couplers and tremulants. NAME is a label, #N or *; \'all\' draws every stop' -r -f
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l route -d 'Send MIDI channels (1-16) or tracks (t1, t2, ...) to keyboards, and play the file exactly as it is [default: worked out from the file]' -r -f
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l set -d 'Set one parameter; \'info\' lists them' -r -f
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l config -d 'A setBfree .cfg file' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l programs -d 'A setBfree .pgm file' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l effect -d 'Add rotary, overdrive or reverb after the instrument, as in rotary:speed=fast. Repeat it for a chain' -r -f
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l pitch -d 'The pitch of a\' [default: the instrument\'s own]' -r -f
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l temperament -d 'A temperament (\'info temperaments\' lists them) or a Scala scale [default: original]' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l keymap -d 'A Scala keyboard mapping' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l transpose -d 'Semitones to add to every note' -r -f
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l room -d 'Play in the room of this impulse response (WAV, FLAC or WavPack) instead of the instrument\'s own' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l room-mix -d 'How much of the sound goes through --room, from 0 to 1 [default: 1]' -r -f
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l audio -d 'The sound system; null keeps time without a device [default: jack if it runs, else the system\'s own]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l device -d 'The output device, or under JACK the ports to connect to' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l rate -d 'Sample rate [default: 48000, or the device\'s own]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l buffer -d 'Frames in each period [default: 256]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l name -d 'The name of the JACK client and the virtual port [default: windchest]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l gain -d 'Gain before the limiter' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l tail -d 'Time to go on after a file\'s last event [default: until silent]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l seed -d 'Seed for every random choice' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l record -d 'Keep all that is heard' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l bits -d 'The recording\'s sample format [default: 32f, or 24 for FLAC]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l record-midi -d 'Keep all that is played, stop changes included, so that render reproduces it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l lscp -d 'Be an LSCP server for Qsampler, JSampler or lscp-shell, whose commands open the devices' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l lscp-root -d 'Let clients name only files within this directory' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l lscp-db -d 'The instruments database [default: ~/.local/share/windchest/instruments.db]' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l list -d 'Show the sound devices and MIDI ports, and exit'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l interactive -d 'Let the console join in while files play; this loads the whole instrument'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l no-console -d 'Open no console, even on a terminal'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l fit -d 'With --route, still fold notes into the compass and ignore General MIDI set-up'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l setbfree-defaults -d 'First read default.cfg and default.pgm from $XDG_CONFIG_HOME/setBfree, as setBfree does'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l dry -d 'No room: no reverb and no early reflections'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l skip-missing -d 'Play on, with a warning, when a sample is missing or damaged'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l no-connect -d 'Under JACK, connect nothing that was not named'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l no-limiter -d 'Leave out the limiter, which has no look-ahead'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c windchest -n "__fish_windchest_using_subcommand convert-stop" -s o -l output -d 'The stop to write; - prints TOML' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand convert-stop" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand convert-stop" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
@@ -78,24 +201,40 @@ complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -l c
 complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -l force -d 'Write every table, current or not'
 complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -s h -l help -d 'Print help (see more with \'--help\')'
-complete -c windchest -n "__fish_windchest_using_subcommand info" -s i -l instrument -d '\'organ\' (the default) or the path of an instrument. Repeat it with channels, as in -i 1-3=organ, for several at once; the options after each then belong to it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -l host -d 'The server\'s name or address [default: 127.0.0.1]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -s p -l port -d 'Its port [default: 8888]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -l embedded -d 'Use a server within the shell, which touches no hardware'
+complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -l no-auto-correct -d 'Send lines exactly as they are typed'
+complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -l no-doc -d 'Show no help while a command is typed'
+complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c windchest -n "__fish_windchest_using_subcommand info" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels, as in -i 1-3=organ, for several at once; the options after each then belong to it' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l preset -d 'A stored preset, or a named registration such as plenum or flutes; \'info\' lists them' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l save-preset -d 'Write a synthesiser\'s controls, after --preset and --set, as a Bristol memory' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l stops -d 'Draw exactly these stops, couplers and tremulants. NAME is a label, #N or *; \'all\' draws every stop' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l route -d 'Send MIDI channels (1-16) or tracks (t1, t2, ...) to keyboards, and play the file exactly as it is [default: worked out from the file]' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l set -d 'Set one parameter; \'info\' lists them' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l config -d 'A setBfree .cfg file' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l programs -d 'A setBfree .pgm file' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l effect -d 'Add rotary, overdrive or reverb after the instrument, as in rotary:speed=fast. Repeat it for a chain' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l pitch -d 'The pitch of a\' [default: the instrument\'s own]' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l temperament -d 'A temperament (\'info temperaments\' lists them) or a Scala scale [default: original]' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l keymap -d 'A Scala keyboard mapping' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l transpose -d 'Semitones to add to every note' -r -f
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l room -d 'Play in the room of this impulse response (WAV, FLAC or WavPack) instead of the instrument\'s own' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l room-mix -d 'How much of the sound goes through --room, from 0 to 1 [default: 1]' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand info" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l json -d 'Print JSON'
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l midnam -d 'Print the tonewheel organ\'s programmes and controllers as a MIDI name document, for a sequencer'
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l tree -d 'Print the sections of a GrandOrgue organ as a tree'
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l fit -d 'With --route, still fold notes into the compass and ignore General MIDI set-up'
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l setbfree-defaults -d 'First read default.cfg and default.pgm from $XDG_CONFIG_HOME/setBfree, as setBfree does'
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l dry -d 'No room: no reverb and no early reflections'
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l skip-missing -d 'Play on, with a warning, when a sample is missing or damaged'
 complete -c windchest -n "__fish_windchest_using_subcommand info" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand info" -s h -l help -d 'Print help'
-complete -c windchest -n "__fish_windchest_using_subcommand bench" -l only -d 'Run only the workloads whose name contains this' -r
+complete -c windchest -n "__fish_windchest_using_subcommand bench" -l only -d 'Run only the workloads whose name contains this, or \'callback\' or \'lscp\'' -r
 complete -c windchest -n "__fish_windchest_using_subcommand bench" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand bench" -l json -d 'Print JSON'
 complete -c windchest -n "__fish_windchest_using_subcommand bench" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
@@ -103,10 +242,21 @@ complete -c windchest -n "__fish_windchest_using_subcommand bench" -s h -l help 
 complete -c windchest -n "__fish_windchest_using_subcommand generate" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand generate" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand generate" -s h -l help -d 'Print help'
-complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render convert-stop gen-wavetables info bench generate help" -f -a "render" -d 'Render MIDI files to WAV or FLAC'
-complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render convert-stop gen-wavetables info bench generate help" -f -a "convert-stop" -d 'Convert an Aeolus stop between .ae0 and readable TOML'
-complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render convert-stop gen-wavetables info bench generate help" -f -a "gen-wavetables" -d 'Precompute the .ae1 wavetables that Aeolus loads'
-complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render convert-stop gen-wavetables info bench generate help" -f -a "info" -d 'Show an instrument\'s stops, presets and settings, or a MIDI file\'s channels and routing'
-complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render convert-stop gen-wavetables info bench generate help" -f -a "bench" -d 'Time built-in workloads on one core'
-complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render convert-stop gen-wavetables info bench generate help" -f -a "generate" -d 'Write completions/ and man/'
-complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render convert-stop gen-wavetables info bench generate help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "render" -d 'Render MIDI files to WAV or FLAC'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "check-odf" -d 'Check GrandOrgue organ files and packages as GrandOrgue would load them'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "convert-odf" -d 'Convert a Hauptwerk sample set\'s definition to a GrandOrgue organ file'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "edit-odf" -d 'Edit a GrandOrgue organ file; references and counts follow, and other lines keep their bytes'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "play" -d 'Play live from a MIDI keyboard or the console, or play MIDI files'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "convert-stop" -d 'Convert an Aeolus stop between .ae0 and readable TOML'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "gen-wavetables" -d 'Precompute the .ae1 wavetables that Aeolus loads'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "lscp-shell" -d 'Talk to an LSCP server, ours or LinuxSampler'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "info" -d 'Show an instrument\'s stops, presets and settings, or a MIDI file\'s channels and routing'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "bench" -d 'Time built-in workloads on one core'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "generate" -d 'Write completions/ and man/'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "encode" -d 'Save as UTF-8 with a byte-order mark, or as Latin-1'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "sort-refs" -d 'Put the lists of references in order'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "extend" -d 'Extend a rank, stop or manual to a note, copying the pipes an octave nearer'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "renumber" -d 'Give a section another number'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "move" -d 'Move a section to another manual, panel or windchest'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "delete" -d 'Remove a section and everything that refers to it'
