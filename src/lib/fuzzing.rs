@@ -12,7 +12,7 @@ use crate::formats::aeolus::{self, ae1, definition, extras, presets, startup::St
 use crate::formats::lscp::{self, Dialect, orchestras};
 use crate::formats::odf::combination_file::CombinationFile;
 use crate::formats::{bristol, hauptwerk, setbfree};
-use crate::instruments::{InstrumentOptions, Pace, Setup};
+use crate::instruments::{InstrumentOptions, Pace, Setup, sampler};
 use crate::midi::{Message, Piece, StreamParser};
 use crate::rack::Lineup;
 use crate::tuning::temperament::Temperament;
@@ -32,6 +32,16 @@ fn file(name: &str, bytes: &[u8]) -> PathBuf {
     let _ = std::fs::remove_file(&path);
     std::fs::write(&path, bytes).expect("room for a temporary file");
     path
+}
+
+/// Playing is far slower than parsing, so only one input in so many is played.
+const PLAYED_ONE_IN: usize = 16;
+
+fn list_or_play(path: &Path, bytes: &[u8]) {
+    if sampler::catalog_within(path, Some(FOLDER.path())).is_ok() && bytes.len().is_multiple_of(PLAYED_ONE_IN)
+    {
+        play(path);
+    }
 }
 
 fn play(path: &Path) {
@@ -151,15 +161,15 @@ pub fn bristol(bytes: &[u8]) {
 }
 
 pub fn sf2(bytes: &[u8]) {
-    play(&file("x.sf2", bytes));
+    list_or_play(&file("x.sf2", bytes), bytes);
 }
 
 pub fn sfz(bytes: &[u8]) {
-    play(&file("x.sfz", bytes));
+    list_or_play(&file("x.sfz", bytes), bytes);
 }
 
 pub fn gig(bytes: &[u8]) {
-    play(&file("x.gig", bytes));
+    list_or_play(&file("x.gig", bytes), bytes);
 }
 
 /// Lines as a client sends them. They act on a session, which touches no hardware.

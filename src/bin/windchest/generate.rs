@@ -23,7 +23,11 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         for shell in [Shell::Bash, Shell::Zsh, Shell::Fish] {
             clap_complete::generate_to(shell, &mut crate::Cli::command(), "windchest", &completions)?;
         }
-        clap_mangen::generate_to(crate::Cli::command(), &man)
+        clap_mangen::generate_to(crate::Cli::command(), &man)?;
+        fs::read_dir(&man)?.try_for_each(|page| {
+            let path = page?.path();
+            fs::write(&path, fs::read_to_string(&path)?.replace(".SH EXTRA\nExamples:\n", ".SH EXAMPLES\n"))
+        })
     };
     write().with_context(|| format!("{}: cannot write", args.directory.display()))?;
     Ok(ExitCode::SUCCESS)

@@ -11,6 +11,7 @@ mod riff;
 pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
+mod vorbis_headers;
 mod wavpack;
 
 use std::ops::Range;

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use lewton::inside_ogg::OggStreamReader;
 
-use super::{Codec, Encoding, Markers, SampleInfo, Samples, checked_frames};
+use super::{Codec, Encoding, Markers, SampleInfo, Samples, checked_frames, vorbis_headers};
 use crate::error::Fault;
 
 const PAGE_HEADER: usize = 27;
@@ -13,15 +13,21 @@ fn damaged(error: lewton::VorbisError) -> Fault {
     Fault::whole(format!("damaged Ogg file, or not Vorbis ({error})"))
 }
 
-/// The frame at which the last page ends.
-fn stated_frames(bytes: &[u8]) -> Result<u64, Fault> {
-    let (mut at, mut frames) = (0, 0);
+/// A reader of the file's first stream, and the frame at which its last page ends.
+fn open(bytes: &[u8]) -> Result<(OggStreamReader<Cursor<&[u8]>>, u64), Fault> {
+    const SERIAL: std::ops::Range<usize> = 14..18;
+    let (mut at, mut frames, mut headers, mut packet) = (0, 0, [const { Vec::new() }; 3], 0);
     while let Some(header) = bytes[at..].first_chunk::<PAGE_HEADER>().filter(|it| it.starts_with(b"OggS")) {
+        if header[SERIAL] != bytes[SERIAL] {
+            return Err(Fault::at_byte(at, "this Ogg file holds several streams at once"));
+        }
         let cut_short = || Fault::at_byte(at, "this Ogg file is cut short");
         let lengths = bytes[at + PAGE_HEADER..].get(..usize::from(header[26])).ok_or_else(cut_short)?;
-        let end = at + PAGE_HEADER + lengths.len() + lengths.iter().map(|&it| usize::from(it)).sum::<usize>();
-        if end > bytes.len() {
-            return Err(cut_short());
+        let mut end = at + PAGE_HEADER + lengths.len();
+        for &length in lengths {
+            let segment = bytes[end..].get(..usize::from(length)).ok_or_else(cut_short)?;
+            headers.get_mut(packet).into_iter().for_each(|header| header.extend_from_slice(segment));
+            (end, packet) = (end + segment.len(), packet + usize::from(length < 255));
         }
         let position = i64::from_le_bytes(std::array::from_fn(|index| header[6 + index]));
         (at, frames) = (end, u64::try_from(position).unwrap_or(frames));
@@ -30,12 +36,14 @@ fn stated_frames(bytes: &[u8]) -> Result<u64, Fault> {
             break;
         }
     }
-    Ok(frames)
+    if !vorbis_headers::are_sound(&headers[1], &headers[2]) {
+        return Err(Fault::whole("damaged Ogg file, or not Vorbis (its headers are cut short or too large)"));
+    }
+    Ok((OggStreamReader::new(Cursor::new(&bytes[..at])).map_err(damaged)?, frames))
 }
 
 pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
-    let frames = stated_frames(bytes)?;
-    let reader = OggStreamReader::new(Cursor::new(bytes)).map_err(damaged)?;
+    let (reader, frames) = open(bytes)?;
     let mut markers = Markers::default();
     markers.add_tagged_loop(|name| {
         let mut comments = reader.comment_hdr.comment_list.iter();
@@ -55,7 +63,7 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
 }
 
 pub(super) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, Fault> {
-    let mut reader = OggStreamReader::new(Cursor::new(bytes)).map_err(damaged)?;
+    let (mut reader, _) = open(bytes)?;
     let (wanted, mut samples) = (info.frames as usize * info.channels, Vec::new());
     while samples.len() < wanted
         && let Some(packet) = reader.read_dec_packet_itl().map_err(damaged)?
