@@ -9,9 +9,9 @@ use serde::Serialize;
 use crate::dsp::TICK;
 use crate::dsp::threads::Threads;
 use crate::instruments::settings::{Allowed, Value};
-use crate::instruments::{self, Description, InstrumentOptions, Pace, Setup};
+use crate::instruments::{Description, InstrumentOptions, Pace, Setup};
 use crate::midi::{self, Message, Piece};
-use crate::rack::Lineup;
+use crate::rack::{Lineup, load_model};
 use crate::text::{counted, shell_words};
 use crate::{Result, files, tuning};
 
@@ -74,7 +74,7 @@ impl Info {
                 spec: subject.to_owned(),
                 ..instruments.first().cloned().unwrap_or_default()
             };
-            Subject::Instrument(instruments::load(&options, SETUP)?.describe())
+            Subject::Instrument(load_model(&options, SETUP)?.describe())
         }))
     }
 }
@@ -176,7 +176,7 @@ fn write_instrument(out: &mut impl Write, instrument: &Description) -> fmt::Resu
             preset.detail.clone(),
         ]
     });
-    write_table(out, "Presets (--preset)", presets)?;
+    write_table(out, if instrument.kind == "session" { "Channels" } else { "Presets (--preset)" }, presets)?;
     let settings = instrument.settings.iter().map(|setting| {
         let value = match &setting.value {
             Value::Number(number) => number.to_string(),

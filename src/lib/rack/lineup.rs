@@ -20,6 +20,15 @@ struct Member {
 
 type Loader = fn(&InstrumentOptions, Setup) -> Result<Box<dyn Model>>;
 
+/// Whatever `-i` can name: an instrument, or a session of them.
+pub(crate) fn load_model(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
+    if session::is_session(&options.spec) {
+        session::load(options, setup)
+    } else {
+        instruments::load(options, setup)
+    }
+}
+
 impl Member {
     fn load(options: &InstrumentOptions, setup: Setup, load: Loader) -> Result<Self> {
         let inserts = options.effects.iter().map(|spec| Insert::load(spec, setup)).collect::<Result<_>>()?;
@@ -48,13 +57,7 @@ impl Lineup {
     pub fn load(options: &[InstrumentOptions], setup: Setup) -> Result<Self> {
         let default = [InstrumentOptions::default()];
         let options = if options.is_empty() { &default } else { options };
-        let load = |options: &InstrumentOptions| {
-            Member::load(
-                options,
-                setup,
-                if session::is_session(&options.spec) { session::load } else { instruments::load },
-            )
-        };
+        let load = |options| Member::load(options, setup, load_model);
         Ok(Self { members: options.iter().map(load).collect::<Result<_>>()?, setup })
     }
 

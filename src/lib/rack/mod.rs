@@ -22,7 +22,7 @@ use crate::dsp::simd::vectorized;
 use crate::instruments::{Effect, Instrument, Pace, Performance};
 use crate::midi::{Event, Span};
 pub(crate) use ending::Ending;
-pub(crate) use lineup::Lineup;
+pub(crate) use lineup::{Lineup, load_model};
 pub(crate) use live::LiveRack;
 pub(crate) use stems::Stem;
 

@@ -35,6 +35,15 @@ fn volumes_routing_sends_and_solo_act_on_the_sound() {
 }
 
 #[test]
+fn info_lists_the_channels_of_a_session() {
+    let folder = folder_with_instruments();
+    folder.write("s.lscp", ONE_CHANNEL);
+    let info = &folder.ok("info s.lscp --json").json()[0];
+    assert_eq!(info["kind"], "session");
+    assert_eq!(info["presets"][0]["name"], "channel 0");
+}
+
+#[test]
 fn a_program_change_takes_no_time_and_lets_held_keys_ring() {
     let folder = folder_with_instruments();
     let midi =
