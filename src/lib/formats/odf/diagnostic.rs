@@ -196,11 +196,11 @@ impl Diagnostic {
     }
 
     pub(super) fn at_key(self, document: &Document, entry: usize) -> Self {
-        self.at_entry(document, entry, document.entries[entry].key)
+        self.at_entry(document, entry, document.entries[entry].key())
     }
 
     pub(super) fn at_value(self, document: &Document, entry: usize) -> Self {
-        self.at_entry(document, entry, document.entries[entry].value)
+        self.at_entry(document, entry, document.entries[entry].value())
     }
 
     fn at_entry(self, document: &Document, entry: usize, marked: Span) -> Self {

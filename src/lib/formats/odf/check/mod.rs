@@ -120,6 +120,7 @@ pub(super) fn walk_with_pictures<'a>(document: &'a Document, storage: &Storage) 
 fn walk<'a>(document: &'a Document, finder: Option<&mut Finder<'_>>, target: Target) -> Walk<'a> {
     let mut reader = Reader::new(document);
     reader.targets_old = target == Target::V3_9;
+    reader.forgets_samples = finder.is_none();
     let mut walk = Walk::through(reader);
     if document.section("Organ").is_some() {
         panels::read(&mut walk, finder);

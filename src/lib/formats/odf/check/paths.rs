@@ -41,7 +41,7 @@ impl Miss {
     pub fn at(&self, document: &Document, entry: usize) -> Diagnostic {
         let finding =
             Diagnostic::new(self.code, &self.message).at_value(document, entry).caused_by(&self.cause);
-        let repair = self.right_path.clone().map(|path| (document.entries[entry].value, path));
+        let repair = self.right_path.clone().map(|path| (document.entries[entry].value(), path));
         Diagnostic { help: self.help.clone(), repair, ..finding }
     }
 }

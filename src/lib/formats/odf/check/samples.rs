@@ -98,7 +98,7 @@ fn advise(reader: &mut Reader<'_>, note: i32, pipe: &SampledPipe, probed: &Probe
     let remarks =
         [(Code::SampleChoice, open_choice(pipe, info).map(str::to_owned)), (Code::Retuning, retuning)];
     for (code, message) in remarks.into_iter().filter_map(|(code, message)| Some((code, message?))) {
-        let cause = document.entries[entry].header.to_string();
+        let cause = document.header_of(entry).line.to_string();
         reader.findings.add(Diagnostic::new(code, message).at_value(document, entry).caused_by(cause));
     }
 }

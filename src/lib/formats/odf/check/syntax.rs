@@ -82,8 +82,8 @@ fn duplicates(document: &Document, findings: &mut Findings) {
             });
         }
     }
-    for (index, entry) in document.entries.iter().enumerate().filter(|(_, entry)| !entry.is_stray) {
-        let Some(earlier) = entry.earlier.map(|earlier| earlier as usize) else { continue };
+    for (index, entry) in document.entries.iter().enumerate() {
+        let Some(earlier) = document.earlier(index).filter(|_| !document.is_stray(index)) else { continue };
         findings.add_with(Code::DuplicateKey, || {
             let (key, line) = (document.key(index), document.entries[earlier].line);
             let finding = Diagnostic::new(
@@ -106,17 +106,16 @@ fn duplicates(document: &Document, findings: &mut Findings) {
 fn trailing_comments(reader: &mut Reader<'_>) {
     let document = reader.document;
     let comment = |line| Span { start: document.content(line).end, ..document.line(line) };
-    let headers = document.headers.iter().map(|header| (header.line, true));
-    let entries = document.entries.iter().zip(&reader.roles).filter_map(|(entry, role)| {
+    let is_header = |line| document.headers.binary_search_by_key(&line, |header| header.line).is_ok();
+    let commented = document.commented_lines.iter().filter_map(|&line| {
+        if is_header(line) {
+            return Some((line, true));
+        }
         // The comment becomes part of the value, which only some types survive.
-        let key = (*role)?;
+        let key = reader.roles[document.entry_on_line(line)?]?;
         let is_font = key.name.contains("Font");
-        Some((
-            entry.line,
-            !is_font && !matches!(key.kind, Type::Text | Type::Name | Type::Flag | Type::Integer),
-        ))
+        Some((line, !is_font && !matches!(key.kind, Type::Text | Type::Name | Type::Flag | Type::Integer)))
     });
-    let commented = headers.chain(entries).filter(|&(line, _)| !comment(line).range().is_empty());
     for (line, is_fatal) in commented.take(if reader.targets_old { usize::MAX } else { 1 }) {
         let code = match (reader.targets_old, is_fatal) {
             (false, _) => Code::NeedsNewer,

@@ -121,9 +121,7 @@ impl Search<'_, '_> {
         };
         // GrandOrgue lists each entry, but only of an organ that it loads.
         let at_most = if self.reader.findings.has_errors() { 1 } else { usize::MAX };
-        for entry in
-            document.entries_of(section).filter(|&entry| !document.entries[entry].is_stray).take(at_most)
-        {
+        for entry in document.entries_of(section).filter(|&entry| !document.is_stray(entry)).take(at_most) {
             self.reader.findings.add_with(Code::UnusedSection, || {
                 Diagnostic::new(Code::UnusedSection, format!("section [{}] is never read", shortened(name)))
                     .at_key(document, entry)
@@ -138,10 +136,10 @@ impl Search<'_, '_> {
         let name = document.section_name(section);
         let mut kind = None;
         for entry in document.entries_of(section) {
-            let key = document.key(entry);
-            if self.reader.roles[entry].is_some() || document.entries[entry].is_stray {
+            if self.reader.roles[entry].is_some() || document.is_stray(entry) {
                 continue;
             }
+            let key = document.key(entry);
             if self.reader.findings.is_full(Code::UnusedKey) {
                 self.reader.findings.left_out += 1;
                 continue;
@@ -260,5 +258,5 @@ fn is_overridden(document: &Document, section: usize, entry: usize, roles: &[Opt
 fn respelled(document: &Document, entry: usize, key: &str) -> (Span, String) {
     let (old, value) = (document.entries[entry], document.value(entry));
     let value = if document.key(entry).ends_with(' ') { value.trim_ascii_start() } else { value };
-    (Span { start: old.key.start, end: old.value.end }, format!("{key}={value}"))
+    (Span { start: old.key().start, end: old.value().end }, format!("{key}={value}"))
 }

@@ -3,9 +3,9 @@
 use std::hash::{BuildHasher, Hasher};
 
 use hashbrown::hash_table::Entry as Slot;
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
-use super::{Document, Encoding, Entry, Flaw, Header, SIZE_LIMIT, Section, Span};
+use super::{Document, Encoding, Endings, Entry, Flaw, Header, SIZE_LIMIT, Section, Span};
 use crate::error::Fault;
 use crate::files::MIB;
 
@@ -13,6 +13,7 @@ use crate::files::MIB;
 const LINE_LIMIT: usize = 4_000_000;
 
 /// The same for names that differ only in letter case.
+#[inline]
 pub(super) fn hash(hasher: &DefaultHashBuilder, name: &str) -> u64 {
     const LOWER_CASE_BITS: u64 = u64::from_ne_bytes([0x20; 8]);
     let mut state = hasher.build_hasher();
@@ -50,11 +51,12 @@ pub(super) fn build(text: String, encoding: Encoding) -> Result<Document, Fault>
         headers: Vec::new(),
         sections: Vec::new(),
         flaws: Vec::new(),
+        commented_lines: Vec::new(),
+        earlier: HashMap::new(),
         by_name: HashTable::new(),
         hasher: DefaultHashBuilder::default(),
     };
     document.read_lines();
-    (0..document.headers.len()).for_each(|header| document.index(header));
     Ok(document)
 }
 
@@ -71,8 +73,17 @@ impl Document {
 
     fn read_lines(&mut self) {
         let mut is_stray = false;
+        let comment_from = |text: &str, start: u32| {
+            memchr::memchr(b';', &text.as_bytes()[start as usize..]).map_or(u32::MAX, |at| start + at as u32)
+        };
+        let mut next_comment = comment_from(&self.text, 0);
         for line in 1..=self.line_count() {
-            let Span { start, end } = self.content(line);
+            let Span { start, mut end } = self.line(line);
+            if next_comment < end {
+                next_comment = comment_from(&self.text, end);
+                end = self.content(line).end;
+                self.commented_lines.extend((start < end).then_some(line));
+            }
             let text = &self.text[start as usize..end as usize];
             let flaw = if text.is_empty() {
                 None
@@ -84,11 +95,12 @@ impl Document {
                 } else {
                     let name = Span { start: start + 1, end: start + trimmed.len() as u32 - 1 };
                     let entries = self.entries.len()..self.entries.len();
-                    self.headers.push(Header { line, name, section: 0, entries });
-                    (trimmed.len() < text.len()).then_some(Flaw::BlanksAfterHeader)
+                    let flaw = (trimmed.len() < text.len()).then_some(Flaw::BlanksAfterHeader);
+                    self.index_last_header();
+                    self.headers.push(Header { line, name, section: 0, entries, first_stray: None });
+                    flaw
                 }
             } else {
-                let header_count = self.headers.len() as u32;
                 match (memchr::memchr(b'=', text.as_bytes()), self.headers.last_mut()) {
                     (None, _) if text.trim_ascii().is_empty() => Some(Flaw::OnlyBlanks),
                     (None, _) if text.trim_ascii().starts_with('[') && text.trim_ascii().ends_with(']') => {
@@ -99,26 +111,29 @@ impl Document {
                     (Some(0), _) => Some(Flaw::NoKey),
                     (Some(_), None) => (!is_stray).then_some(Flaw::NoSection),
                     (Some(equals), Some(header)) => {
-                        let key = Span { start, end: start + equals as u32 };
-                        let value = Span { start: key.end + 1, end };
+                        if is_stray {
+                            header.first_stray.get_or_insert(header.entries.end);
+                        }
                         header.entries.end += 1;
-                        let header = header_count - 1;
-                        self.entries.push(Entry { line, key, value, header, earlier: None, is_stray });
+                        self.entries.push(Entry { line, start, equals: start + equals as u32, end });
                         None
                     }
                 }
             };
             self.flaws.extend(flaw.map(|flaw| (line, flaw)));
         }
+        self.index_last_header();
     }
 
-    fn index(&mut self, header: usize) {
+    /// Called as each header's entries end, while their text is still in the cache.
+    fn index_last_header(&mut self) {
+        let Some(header) = self.headers.len().checked_sub(1) else { return };
         let known = self.section(self.slice(self.headers[header].name));
-        let Self { text, entries, headers, sections, by_name, hasher, .. } = self;
+        let Self { text, entries, headers, sections, earlier, by_name, hasher, .. } = self;
         let section = known.unwrap_or(sections.len());
         if known.is_none() {
             let by_key = HashTable::with_capacity(headers[header].entries.len());
-            sections.push(Section { headers: Vec::new(), by_key });
+            sections.push(Section { headers: Vec::new(), by_key, endings: Endings::default() });
         }
         sections[section].headers.push(header);
         headers[header].section = section;
@@ -129,13 +144,14 @@ impl Document {
             by_name.insert_unique(hash_of(&(section as u32)), section as u32, hash_of);
         }
         for entry in headers[header].entries.clone() {
-            let key_of = |entry: u32| &text[entries[entry as usize].key.range()];
+            let key_of = |entry: u32| &text[entries[entry as usize].key().range()];
             let key = key_of(entry as u32);
             let is_same = |&other: &u32| key_of(other).eq_ignore_ascii_case(key);
             let rehash = |&other: &u32| hash(hasher, key_of(other));
+            sections[section].endings.add(Endings::of(key.as_bytes()));
             match sections[section].by_key.entry(hash(hasher, key), is_same, rehash) {
                 Slot::Occupied(mut slot) => {
-                    entries[entry].earlier = Some(std::mem::replace(slot.get_mut(), entry as u32));
+                    earlier.insert(entry, std::mem::replace(slot.get_mut(), entry as u32) as usize);
                 }
                 Slot::Vacant(slot) => drop(slot.insert(entry as u32)),
             }

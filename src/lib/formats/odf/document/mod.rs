@@ -4,16 +4,18 @@
 
 mod builder;
 mod encoding;
+mod endings;
 mod index;
 mod patch;
 
 use std::ops::Range;
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use crate::error::Fault;
 pub(crate) use builder::Builder;
 pub(crate) use encoding::{Encoding, SIZE_LIMIT};
+pub(crate) use endings::Endings;
 pub(crate) use patch::Patch;
 
 /// Byte offsets into a document's text.
@@ -29,19 +31,24 @@ impl Span {
     }
 }
 
-/// A `key=value` line.
+/// A `key=value` line. It is kept small, since filling fresh memory is much of the time that a check takes.
 #[derive(Clone, Copy)]
 pub(crate) struct Entry {
     pub line: u32,
-    pub key: Span,
+    start: u32,
+    equals: u32,
+    end: u32,
+}
+
+impl Entry {
+    pub fn key(self) -> Span {
+        Span { start: self.start, end: self.equals }
+    }
+
     /// Without the comment after it.
-    pub value: Span,
-    /// Index of the header above it.
-    pub header: u32,
-    /// Index of the section's previous entry with this key, in any letter case.
-    pub earlier: Option<u32>,
-    /// It stands under a malformed header, and so in a section that it was not meant for.
-    pub is_stray: bool,
+    pub fn value(self) -> Span {
+        Span { start: self.equals + 1, end: self.end }
+    }
 }
 
 /// A `[name]` line.
@@ -52,6 +59,8 @@ pub(crate) struct Header {
     pub section: usize,
     /// Indices of the entries under it.
     pub entries: Range<usize>,
+    /// The first of them that follows a malformed header.
+    first_stray: Option<usize>,
 }
 
 /// All that stands under one name, in any letter case.
@@ -59,6 +68,7 @@ pub(crate) struct Section {
     pub headers: Vec<usize>,
     /// The last entry for each key.
     by_key: HashTable<u32>,
+    pub endings: Endings,
 }
 
 /// What is wrong with a line, whatever the file means.
@@ -85,6 +95,10 @@ pub(crate) struct Document {
     pub sections: Vec<Section>,
     /// Each with its line.
     pub flaws: Vec<(u32, Flaw)>,
+    /// The lines on which a comment follows other text.
+    pub commented_lines: Vec<u32>,
+    /// For an entry, the section's previous one with its key, in any letter case.
+    earlier: HashMap<usize, usize>,
     by_name: HashTable<u32>,
     hasher: DefaultHashBuilder,
 }
@@ -132,23 +146,37 @@ impl Document {
     }
 
     /// A line without its line end.
+    #[inline]
     pub fn line(&self, line: u32) -> Span {
         let whole = self.whole_line(line);
-        let text = self.slice(whole);
-        let text = text.strip_suffix('\n').unwrap_or(text);
-        Span { end: whole.start + text.strip_suffix('\r').unwrap_or(text).len() as u32, ..whole }
+        let ending = match self.text.as_bytes()[whole.range()] {
+            [.., b'\r', b'\n'] => 2,
+            [.., b'\r' | b'\n'] => 1,
+            _ => 0,
+        };
+        Span { end: whole.end - ending, ..whole }
     }
 
     pub fn key(&self, entry: usize) -> &str {
-        self.slice(self.entries[entry].key)
+        self.slice(self.entries[entry].key())
     }
 
     pub fn value(&self, entry: usize) -> &str {
-        self.slice(self.entries[entry].value)
+        self.slice(self.entries[entry].value())
     }
 
     pub fn header_of(&self, entry: usize) -> &Header {
-        &self.headers[self.entries[entry].header as usize]
+        &self.headers[self.headers.partition_point(|header| header.entries.end <= entry)]
+    }
+
+    /// Whether it stands under a malformed header, and so in a section that it was not meant for.
+    pub fn is_stray(&self, entry: usize) -> bool {
+        self.header_of(entry).first_stray.is_some_and(|first| entry >= first)
+    }
+
+    /// The section's previous entry with the same key, in any letter case.
+    pub fn earlier(&self, entry: usize) -> Option<usize> {
+        self.earlier.get(&entry).copied()
     }
 
     pub fn first_header(&self, section: usize) -> &Header {
@@ -176,7 +204,7 @@ impl Document {
     /// The entry that counts for a key: the last in this spelling, else the last in any letter case.
     pub fn find(&self, section: usize, key: &str) -> Option<usize> {
         let last = self.find_last(section, key)?;
-        if self.entries[last].earlier.is_none() {
+        if self.earlier(last).is_none() {
             return Some(last);
         }
         self.with_earlier(last).find(|&entry| self.key(entry) == key).or(Some(last))
@@ -184,13 +212,16 @@ impl Document {
 
     /// The last entry for a key in any letter case.
     pub fn find_last(&self, section: usize, key: &str) -> Option<usize> {
-        let is_it = |&entry: &u32| self.key(entry as usize).eq_ignore_ascii_case(key);
+        let is_it = |&entry: &u32| {
+            let written = &self.text.as_bytes()[self.entries[entry as usize].key().range()];
+            written == key.as_bytes() || written.eq_ignore_ascii_case(key.as_bytes())
+        };
         self.sections[section].by_key.find(index::hash(&self.hasher, key), is_it).map(|&entry| entry as usize)
     }
 
     /// An entry, then those before it that have its key.
     pub fn with_earlier(&self, entry: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(entry), |&entry| self.entries[entry].earlier.map(|entry| entry as usize))
+        std::iter::successors(Some(entry), |&entry| self.earlier(entry))
     }
 
     /// The value of a key, both names in any letter case.

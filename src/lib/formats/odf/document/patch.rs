@@ -37,7 +37,7 @@ impl<'a> Patch<'a> {
     pub fn rename_entry(&mut self, entry: usize, key: &str) {
         let document = self.document;
         if !document.key(entry).eq_ignore_ascii_case(key) {
-            document.with_earlier(entry).for_each(|entry| self.replace(document.entries[entry].key, key));
+            document.with_earlier(entry).for_each(|entry| self.replace(document.entries[entry].key(), key));
         }
     }
 

@@ -64,7 +64,7 @@ impl Plan<'_> {
         let entries = || kept.iter().flat_map(|(item, _)| &item.entries).map(|&(_, entry)| entry);
         // Lines change places too, so that the list reads in order, unless a repeated key would then count.
         let moves_lines = !kept.is_sorted_by_key(|(item, _)| item.place)
-            && entries().all(|entry| document.entries[entry].earlier.is_none());
+            && entries().all(|entry| document.earlier(entry).is_none());
         let mut slots: Vec<_> = entries().map(|entry| document.line(document.entries[entry].line)).collect();
         slots.sort_by_key(|slot| std::cmp::Reverse(slot.start));
         for (&(item, (manual, number)), place) in kept.iter().zip(1..) {
@@ -93,7 +93,7 @@ impl Plan<'_> {
                 let value = new
                     .filter(|&new| self.links.number(entry) != Some(new))
                     .map_or(text.into(), |new| like(text, new));
-                let comment = document.slice(Span { start: old.value.end, ..document.line(old.line) });
+                let comment = document.slice(Span { start: old.value().end, ..document.line(old.line) });
                 self.writer.patch.replace(
                     slots.pop().unwrap_or_default(),
                     format!("{}={value}{comment}", key.spelled(place)),

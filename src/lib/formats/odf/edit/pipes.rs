@@ -67,7 +67,7 @@ impl<'a> RankText<'a> {
                 match split_key(document.key(entry)).map(|(_, rest)| rest) {
                     Some(rest) if !is_upward => {
                         writer.patch.replace(
-                            document.entries[entry].key,
+                            document.entries[entry].key(),
                             rank::PIPE.spelled(pipe + added + 1) + rest,
                         );
                     }
@@ -75,7 +75,7 @@ impl<'a> RankText<'a> {
                     _ if (length..length + added).contains(&pipe) => {
                         writer
                             .patch
-                            .replace(document.entries[entry].key, format!(";{}", document.key(entry)));
+                            .replace(document.entries[entry].key(), format!(";{}", document.key(entry)));
                     }
                     _ => {}
                 }

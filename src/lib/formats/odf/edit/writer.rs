@@ -35,7 +35,7 @@ impl<'a> Writer<'a> {
     }
 
     pub fn set_value(&mut self, entry: usize, value: impl Display) {
-        self.patch.replace(self.document.entries[entry].value, value.to_string());
+        self.patch.replace(self.document.entries[entry].value(), value.to_string());
     }
 
     pub fn set_number(&mut self, entry: usize, number: i32) {

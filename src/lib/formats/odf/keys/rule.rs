@@ -1,5 +1,7 @@
 //! What a row of the key table can say.
 
+use crate::formats::odf::document::Endings;
+
 /// A quantity that another key or a picture sets, and that ranges depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Limit {
@@ -154,6 +156,8 @@ pub(crate) struct Key {
     pub name: &'static str,
     /// Where in the name that sign is.
     pub placeholder: Option<usize>,
+    /// Of the part after that sign.
+    pub ending: Endings,
     pub kind: Type,
     pub min: Bound,
     pub max: Bound,
@@ -175,9 +179,11 @@ pub(super) const fn of_type(name: &'static str, kind: Type) -> Key {
         at += 1;
     }
     let placeholder = if at < name.len() { Some(at) } else { None };
+    let fixed_from = if at < name.len() { at + 1 } else { 0 };
     Key {
         name,
         placeholder,
+        ending: Endings::of(name.as_bytes().split_at(fixed_from).1),
         kind,
         min,
         max,

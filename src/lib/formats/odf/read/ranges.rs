@@ -17,6 +17,7 @@ impl Reader<'_> {
         }
         if let Some((release, min, max)) =
             key.before.filter(|old| value < old.1.into() || value > old.2.into())
+            && self.is_news(key, Code::RefusedByTarget)
         {
             let feature = format!("{} outside {min} to {max}", key.name.replace('#', "###"));
             self.newer(entry, feature, release, Code::RefusedByTarget);

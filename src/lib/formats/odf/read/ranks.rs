@@ -129,7 +129,7 @@ impl Walk<'_> {
                 "HasIndependentRelease is Y, but this pipe has no release",
             );
         }
-        Pipe::Sampled(Box::new(read))
+        if reader.forgets_samples { Pipe::Silent } else { Pipe::Sampled(Box::new(read)) }
     }
 
     /// Follows every `REF:` to the pipe that sounds, passing each link once.

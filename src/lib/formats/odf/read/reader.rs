@@ -46,11 +46,14 @@ pub(crate) struct Reader<'a> {
     pub is_case_exact: bool,
     /// Whether what GrandOrgue 3.9 cannot read is a fault, and not just noted.
     pub targets_old: bool,
+    /// Nothing will look at the samples, so their pipes are checked and then left silent.
+    pub forgets_samples: bool,
     limits: [Option<i32>; Limit::COUNT],
     name: String,
     /// The finding for the first gap in each list, and how many gaps followed.
     gaps: HashMap<(usize, String), (usize, usize)>,
     mentioned: HashSet<String>,
+    noted_rows: Vec<(&'static Key, Code)>,
 }
 
 impl<'a> Reader<'a> {
@@ -67,10 +70,12 @@ impl<'a> Reader<'a> {
             is_lenient: false,
             is_case_exact: false,
             targets_old: false,
+            forgets_samples: false,
             limits: [None; Limit::COUNT],
             name: String::new(),
             gaps: HashMap::new(),
             mentioned: HashSet::new(),
+            noted_rows: Vec::new(),
         }
     }
 
@@ -168,9 +173,15 @@ impl<'a> Reader<'a> {
     }
 
     /// The entry for a key, without reading it.
+    #[inline]
     pub fn entry(&mut self, ask: impl Into<Ask>) -> Option<usize> {
-        self.spell(ask.into());
-        let entry = self.document.find(self.scope.section?, &self.name)?;
+        let (ask, section) = (ask.into(), self.scope.section?);
+        self.document.sections[section].endings.may_hold(ask.key.ending).then(|| self.find(section, ask))?
+    }
+
+    fn find(&mut self, section: usize, ask: Ask) -> Option<usize> {
+        self.spell(ask);
+        let entry = self.document.find(section, &self.name)?;
         (!self.is_case_exact || self.document.key(entry) == self.name).then_some(entry)
     }
 
@@ -188,9 +199,9 @@ impl<'a> Reader<'a> {
             if document.key(entry) != self.name {
                 let finding = Diagnostic::new(Code::NameCase, format!("this key is spelled {}", self.name));
                 self.findings
-                    .add(finding.at_key(document, entry).repair(document.entries[entry].key, &self.name));
+                    .add(finding.at_key(document, entry).repair(document.entries[entry].key(), &self.name));
             }
-            if let Some(release) = ask.key.since {
+            if let Some(release) = ask.key.since.filter(|_| self.is_news(ask.key, Code::IgnoredByTarget)) {
                 self.newer(entry, ask.key.name.replace('#', "###"), release, Code::IgnoredByTarget);
             }
         }
@@ -210,6 +221,7 @@ impl<'a> Reader<'a> {
             self.report_missing_section();
             return Found::Unknown;
         };
+        self.spell(ask);
         let is_in_list = ask.key.placeholder.is_some();
         if !(is_in_list && self.continues_gap(section, format!("{}{}", self.prefix, ask.key.name))) {
             let message = format!("{} is missing from [{}]", self.name, self.scope.name);
@@ -246,6 +258,13 @@ impl<'a> Reader<'a> {
         } else if self.is_first_mention(feature) {
             self.report(entry, Code::NeedsNewer, message);
         }
+    }
+
+    /// Whether [`Self::newer`] could have anything to say, for a row that thousands of entries may be read as.
+    pub(super) fn is_news(&mut self, key: &'static Key, code: Code) -> bool {
+        let is_first = !self.noted_rows.contains(&(key, code));
+        self.noted_rows.extend(is_first.then_some((key, code)));
+        is_first || self.targets_old
     }
 
     pub(super) fn is_first_mention(&mut self, subject: String) -> bool {

@@ -134,7 +134,7 @@ impl<'a> Reader<'a> {
             Type::Trimmed if text.ends_with(' ') => {
                 let finding = Diagnostic::new(Code::UntidyText, "the value ends with a space");
                 self.findings
-                    .add(finding.at_value(document, entry).repair(document.entries[entry].value, trimmed));
+                    .add(finding.at_value(document, entry).repair(document.entries[entry].value(), trimmed));
                 trimmed
             }
             _ => text,
@@ -238,7 +238,7 @@ impl<'a> Reader<'a> {
             finding = finding.help(help);
         }
         if let Some(word) = words.iter().find(|word| word.eq_ignore_ascii_case(text)) {
-            finding = finding.repair(document.entries[entry].value, *word);
+            finding = finding.repair(document.entries[entry].value(), *word);
         }
         self.findings.add(finding.at_value(document, entry));
         None
@@ -247,7 +247,8 @@ impl<'a> Reader<'a> {
     fn sloppy(&mut self, entry: usize, reading: String, repair: Option<String>) {
         let mut finding = Diagnostic::new(Code::SloppyValue, format!("{} {reading}", self.quoted(entry)));
         if let Some(text) = repair {
-            finding = finding.help(format!("write {text}")).repair(self.document.entries[entry].value, text);
+            finding =
+                finding.help(format!("write {text}")).repair(self.document.entries[entry].value(), text);
         }
         self.findings.add(finding.at_value(self.document, entry));
     }
