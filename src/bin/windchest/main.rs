@@ -78,8 +78,14 @@ fn main() -> ExitCode {
 fn run(cli: Cli) -> anyhow::Result<ExitCode> {
     windchest::simd_level()?;
     terminal::set_quiet(cli.quiet);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.jobs.map_or(0, |jobs| jobs.get().min(1024)));
-    pool.build_global().context("cannot start threads")?;
+    // A check is over in milliseconds, and starts threads only if it has work for them.
+    if cli.jobs.is_some() || !matches!(cli.command, Command::CheckOdf(_)) {
+        let threads = cli.jobs.map_or(0, |jobs| jobs.get().min(1024));
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build_global()
+            .context("cannot start threads")?;
+    }
     match cli.command {
         Command::Render(args) => render::run(args),
         Command::CheckOdf(args) => check_odf::run(args),

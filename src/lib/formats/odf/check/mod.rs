@@ -63,7 +63,12 @@ pub fn check(paths: &[impl AsRef<Path>], options: &CheckOptions) -> Report {
         diagnostics.retain(|diagnostic| !options.allow.contains(&diagnostic.code));
         FileReport { path, diagnostics, repairs }
     };
-    Report { files: inputs.into_par_iter().map(check_one).collect() }
+    // Waking threads would be a good part of the time for one file.
+    let files = match inputs.len() {
+        1 => inputs.into_iter().map(check_one).collect(),
+        _ => inputs.into_par_iter().map(check_one).collect(),
+    };
+    Report { files }
 }
 
 fn expand(path: &Path) -> Vec<(PathBuf, Option<Error>)> {

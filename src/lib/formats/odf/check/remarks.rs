@@ -40,7 +40,9 @@ pub(super) fn unused_objects(walk: &mut Walk<'_>) {
         ("Switch", &switch_keys),
     ];
     let mut used: HashSet<String> = walk.displayed.iter().map(|(name, _)| name.clone()).collect();
-    for (entry, role) in reader.roles.iter().enumerate().filter_map(|(entry, role)| Some((entry, (*role)?))) {
+    let roles = reader.roles.iter().enumerate().filter_map(|(entry, role)| Some((entry, (*role)?)));
+    // A reference is bounded by a count, which rules out most entries at once.
+    for (entry, role) in roles.filter(|(_, role)| role.max.add.is_some()) {
         if let Some((stem, _)) = kinds.iter().find(|(_, keys)| keys.contains(&role)) {
             used.extend(
                 leading_integer(document.value(entry).trim())

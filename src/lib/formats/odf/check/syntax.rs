@@ -82,7 +82,9 @@ fn duplicates(document: &Document, findings: &mut Findings) {
             });
         }
     }
-    for (index, entry) in document.entries.iter().enumerate() {
+    let repeating = document.headers.iter().filter(|header| document.repeats_a_key(header.section));
+    for index in repeating.flat_map(|header| header.entries.clone()) {
+        let entry = document.entries[index];
         let Some(earlier) = document.earlier(index).filter(|_| !document.is_stray(index)) else { continue };
         findings.add_with(Code::DuplicateKey, || {
             let (key, line) = (document.key(index), document.entries[earlier].line);

@@ -1,11 +1,11 @@
 //! Splits a text into lines, headers and entries.
 
 use std::hash::{BuildHasher, Hasher};
+use std::sync::OnceLock;
 
-use hashbrown::hash_table::Entry as Slot;
-use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::{Document, Encoding, Endings, Entry, Flaw, Header, SIZE_LIMIT, Section, Span};
+use super::{Document, Encoding, Entry, Flaw, Header, SIZE_LIMIT, Section, Span};
 use crate::error::Fault;
 use crate::files::MIB;
 
@@ -15,17 +15,20 @@ const LINE_LIMIT: usize = 4_000_000;
 /// The same for names that differ only in letter case.
 #[inline]
 pub(super) fn hash(hasher: &DefaultHashBuilder, name: &str) -> u64 {
-    const LOWER_CASE_BITS: u64 = u64::from_ne_bytes([0x20; 8]);
+    const LOWER_CASE_BITS: u128 = u128::from_ne_bytes([0x20; 16]);
     let mut state = hasher.build_hasher();
     let bytes = name.as_bytes();
-    for word in bytes.as_chunks::<8>().0 {
-        state.write_u64(u64::from_le_bytes(*word) | LOWER_CASE_BITS);
+    for words in bytes.as_chunks::<16>().0 {
+        state.write_u128(u128::from_le_bytes(*words) | LOWER_CASE_BITS);
     }
-    let last = match bytes.last_chunk::<8>() {
-        Some(word) => u64::from_le_bytes(*word),
-        None => bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    let last = match (bytes.last_chunk(), bytes.first_chunk().zip(bytes.last_chunk())) {
+        (Some(words), _) => u128::from_le_bytes(*words),
+        (None, Some((first, last))) => {
+            u128::from(u64::from_le_bytes(*first)) << 64 | u128::from(u64::from_le_bytes(*last))
+        }
+        (None, None) => bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)).into(),
     };
-    state.write_u64(last | LOWER_CASE_BITS);
+    state.write_u128(last | LOWER_CASE_BITS);
     state.finish()
 }
 
@@ -52,11 +55,11 @@ pub(super) fn build(text: String, encoding: Encoding) -> Result<Document, Fault>
         sections: Vec::new(),
         flaws: Vec::new(),
         commented_lines: Vec::new(),
-        earlier: HashMap::new(),
         by_name: HashTable::new(),
         hasher: DefaultHashBuilder::default(),
     };
     document.read_lines();
+    (0..document.headers.len()).for_each(|header| document.join_section(header));
     Ok(document)
 }
 
@@ -95,10 +98,8 @@ impl Document {
                 } else {
                     let name = Span { start: start + 1, end: start + trimmed.len() as u32 - 1 };
                     let entries = self.entries.len()..self.entries.len();
-                    let flaw = (trimmed.len() < text.len()).then_some(Flaw::BlanksAfterHeader);
-                    self.index_last_header();
                     self.headers.push(Header { line, name, section: 0, entries, first_stray: None });
-                    flaw
+                    (trimmed.len() < text.len()).then_some(Flaw::BlanksAfterHeader)
                 }
             } else {
                 match (memchr::memchr(b'=', text.as_bytes()), self.headers.last_mut()) {
@@ -122,39 +123,19 @@ impl Document {
             };
             self.flaws.extend(flaw.map(|flaw| (line, flaw)));
         }
-        self.index_last_header();
     }
 
-    /// Called as each header's entries end, while their text is still in the cache.
-    fn index_last_header(&mut self) {
-        let Some(header) = self.headers.len().checked_sub(1) else { return };
+    fn join_section(&mut self, header: usize) {
         let known = self.section(self.slice(self.headers[header].name));
-        let Self { text, entries, headers, sections, earlier, by_name, hasher, .. } = self;
+        let Self { text, headers, sections, by_name, hasher, .. } = self;
         let section = known.unwrap_or(sections.len());
-        if known.is_none() {
-            let by_key = HashTable::with_capacity(headers[header].entries.len());
-            sections.push(Section { headers: Vec::new(), by_key, endings: Endings::default() });
-        }
-        sections[section].headers.push(header);
         headers[header].section = section;
-        if known.is_none() {
-            let hash_of = |&section: &u32| {
-                hash(hasher, &text[headers[sections[section as usize].headers[0]].name.range()])
-            };
-            by_name.insert_unique(hash_of(&(section as u32)), section as u32, hash_of);
+        if known.is_some() {
+            return sections[section].headers.push(header);
         }
-        for entry in headers[header].entries.clone() {
-            let key_of = |entry: u32| &text[entries[entry as usize].key().range()];
-            let key = key_of(entry as u32);
-            let is_same = |&other: &u32| key_of(other).eq_ignore_ascii_case(key);
-            let rehash = |&other: &u32| hash(hasher, key_of(other));
-            sections[section].endings.add(Endings::of(key.as_bytes()));
-            match sections[section].by_key.entry(hash(hasher, key), is_same, rehash) {
-                Slot::Occupied(mut slot) => {
-                    earlier.insert(entry, std::mem::replace(slot.get_mut(), entry as u32) as usize);
-                }
-                Slot::Vacant(slot) => drop(slot.insert(entry as u32)),
-            }
-        }
+        sections.push(Section { headers: vec![header], keys: OnceLock::new() });
+        let hash_of =
+            |&section: &u32| hash(hasher, &text[headers[sections[section as usize].headers[0]].name.range()]);
+        by_name.insert_unique(hash_of(&(section as u32)), section as u32, hash_of);
     }
 }

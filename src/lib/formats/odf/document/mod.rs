@@ -4,18 +4,20 @@
 
 mod builder;
 mod encoding;
-mod endings;
 mod index;
+mod keys;
 mod patch;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
-use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use hashbrown::{DefaultHashBuilder, HashTable};
 
 use crate::error::Fault;
 pub(crate) use builder::Builder;
 pub(crate) use encoding::{Encoding, SIZE_LIMIT};
-pub(crate) use endings::Endings;
+pub(crate) use keys::Endings;
+use keys::Keys;
 pub(crate) use patch::Patch;
 
 /// Byte offsets into a document's text.
@@ -66,9 +68,7 @@ pub(crate) struct Header {
 /// All that stands under one name, in any letter case.
 pub(crate) struct Section {
     pub headers: Vec<usize>,
-    /// The last entry for each key.
-    by_key: HashTable<u32>,
-    pub endings: Endings,
+    keys: OnceLock<Keys>,
 }
 
 /// What is wrong with a line, whatever the file means.
@@ -97,8 +97,6 @@ pub(crate) struct Document {
     pub flaws: Vec<(u32, Flaw)>,
     /// The lines on which a comment follows other text.
     pub commented_lines: Vec<u32>,
-    /// For an entry, the section's previous one with its key, in any letter case.
-    earlier: HashMap<usize, usize>,
     by_name: HashTable<u32>,
     hasher: DefaultHashBuilder,
 }
@@ -130,6 +128,7 @@ impl Document {
         &self.text
     }
 
+    #[inline]
     pub fn slice(&self, span: Span) -> &str {
         &self.text[span.range()]
     }
@@ -139,6 +138,7 @@ impl Document {
     }
 
     /// A line, counted from 1, with its line end.
+    #[inline]
     pub fn whole_line(&self, line: u32) -> Span {
         let start =
             |index: u32| self.line_starts.get(index as usize).map_or(self.text.len() as u32, |at| *at);
@@ -157,10 +157,12 @@ impl Document {
         Span { end: whole.end - ending, ..whole }
     }
 
+    #[inline]
     pub fn key(&self, entry: usize) -> &str {
         self.slice(self.entries[entry].key())
     }
 
+    #[inline]
     pub fn value(&self, entry: usize) -> &str {
         self.slice(self.entries[entry].value())
     }
@@ -172,11 +174,6 @@ impl Document {
     /// Whether it stands under a malformed header, and so in a section that it was not meant for.
     pub fn is_stray(&self, entry: usize) -> bool {
         self.header_of(entry).first_stray.is_some_and(|first| entry >= first)
-    }
-
-    /// The section's previous entry with the same key, in any letter case.
-    pub fn earlier(&self, entry: usize) -> Option<usize> {
-        self.earlier.get(&entry).copied()
     }
 
     pub fn first_header(&self, section: usize) -> &Header {
@@ -199,29 +196,6 @@ impl Document {
     pub fn section(&self, name: &str) -> Option<usize> {
         let is_it = |&section: &u32| self.section_name(section as usize).eq_ignore_ascii_case(name);
         self.by_name.find(index::hash(&self.hasher, name), is_it).map(|&section| section as usize)
-    }
-
-    /// The entry that counts for a key: the last in this spelling, else the last in any letter case.
-    pub fn find(&self, section: usize, key: &str) -> Option<usize> {
-        let last = self.find_last(section, key)?;
-        if self.earlier(last).is_none() {
-            return Some(last);
-        }
-        self.with_earlier(last).find(|&entry| self.key(entry) == key).or(Some(last))
-    }
-
-    /// The last entry for a key in any letter case.
-    pub fn find_last(&self, section: usize, key: &str) -> Option<usize> {
-        let is_it = |&entry: &u32| {
-            let written = &self.text.as_bytes()[self.entries[entry as usize].key().range()];
-            written == key.as_bytes() || written.eq_ignore_ascii_case(key.as_bytes())
-        };
-        self.sections[section].by_key.find(index::hash(&self.hasher, key), is_it).map(|&entry| entry as usize)
-    }
-
-    /// An entry, then those before it that have its key.
-    pub fn with_earlier(&self, entry: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(entry), |&entry| self.earlier(entry))
     }
 
     /// The value of a key, both names in any letter case.

@@ -106,7 +106,7 @@ impl Walk<'_> {
         self.reader.push_prefix(rank::PIPE.at(index + 1));
         let voicing = self.voicing(outer, Level::Pipe);
         let reader = &mut self.reader;
-        let file = FileName { path: text.into(), line: reader.document.entries[entry].line };
+        let file = file_name(reader, text, entry);
         let mut attacks = vec![read_attack(reader, file, voicing.is_percussive)];
         attacks.extend(each_file(reader, &pipe::ATTACKS, &pipe::ATTACK, |reader, file| {
             read_attack(reader, file, voicing.is_percussive)
@@ -207,6 +207,11 @@ fn note_newer_voicing(reader: &mut Reader<'_>, level: Level, lacks_percussive: b
     }
 }
 
+fn file_name(reader: &Reader<'_>, path: &str, entry: usize) -> FileName {
+    let path = if reader.forgets_samples { String::new() } else { path.into() };
+    FileName { path, line: reader.document.entries[entry].line }
+}
+
 fn each_file<T>(
     reader: &mut Reader<'_>,
     count: &'static Key,
@@ -217,8 +222,8 @@ fn each_file<T>(
     let read_one = |place| {
         let (path, entry) = reader.text_entry(member.at(place))?;
         reader.push_prefix(member.at(place));
-        let line = reader.document.entries[entry].line;
-        let item = read(reader, FileName { path: path.into(), line });
+        let file = file_name(reader, path, entry);
+        let item = read(reader, file);
         reader.prefix.truncate(outer);
         Some(item)
     };

@@ -176,7 +176,7 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn entry(&mut self, ask: impl Into<Ask>) -> Option<usize> {
         let (ask, section) = (ask.into(), self.scope.section?);
-        self.document.sections[section].endings.may_hold(ask.key.ending).then(|| self.find(section, ask))?
+        self.document.may_hold(section, ask.key.ending).then(|| self.find(section, ask))?
     }
 
     fn find(&mut self, section: usize, ask: Ask) -> Option<usize> {
