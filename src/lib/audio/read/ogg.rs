@@ -7,6 +7,8 @@ use lewton::inside_ogg::OggStreamReader;
 use super::{Codec, Encoding, Markers, SampleInfo, Samples, checked_frames, vorbis_headers};
 use crate::error::Fault;
 
+type Reader<'a> = OggStreamReader<Cursor<&'a [u8]>>;
+
 const PAGE_HEADER: usize = 27;
 
 fn damaged(error: lewton::VorbisError) -> Fault {
@@ -14,7 +16,7 @@ fn damaged(error: lewton::VorbisError) -> Fault {
 }
 
 /// A reader of the file's first stream, and the frame at which its last page ends.
-fn open(bytes: &[u8]) -> Result<(OggStreamReader<Cursor<&[u8]>>, u64), Fault> {
+fn open(bytes: &[u8]) -> Result<(Reader<'_>, u64), Fault> {
     const SERIAL: std::ops::Range<usize> = 14..18;
     let (mut at, mut frames, mut headers, mut packet) = (0, 0, [const { Vec::new() }; 3], 0);
     while let Some(header) = bytes[at..].first_chunk::<PAGE_HEADER>().filter(|it| it.starts_with(b"OggS")) {
