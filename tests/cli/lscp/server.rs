@@ -68,7 +68,7 @@ fn a_hundred_clients_are_served_while_a_deaf_one_and_an_endless_one_are_dropped(
     let server = Server::start(&folder, "");
     let mut clients: Vec<_> = (0..100).map(|_| server.client()).collect();
     let (mut deaf, mut endless) = (server.client(), server.client());
-    let floods = [("HELP ME\r\n".repeat(1000), &mut deaf), ("x".repeat(10_000), &mut endless)];
+    let floods = [("GET SERVER INFO\r\n".repeat(1000), &mut deaf), ("x".repeat(10_000), &mut endless)];
     std::thread::scope(|scope| {
         for (flood, client) in floods {
             scope.spawn(move || while client.send(&flood) {});
