@@ -85,8 +85,9 @@ impl<S: Simd> TickSum<S> {
 
     #[inline(always)]
     pub fn store(self, tick: &mut Tick) {
-        for (sum, samples) in self.0.into_iter().zip(vectors_mut(tick)) {
-            sum.store_array(samples);
+        // An array's owning iterator would pass through the stack.
+        for index in 0..TICK / LANES {
+            self.0[index].store_array(&mut vectors_mut(tick)[index]);
         }
     }
 }

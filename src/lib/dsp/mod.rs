@@ -20,6 +20,7 @@ pub(crate) mod noise;
 pub(crate) mod one_pole;
 pub(crate) mod oscillator;
 pub(crate) mod overdrive;
+pub(crate) mod prefetch;
 pub(crate) mod random;
 pub(crate) mod rate_bridge;
 pub(crate) mod resampler;

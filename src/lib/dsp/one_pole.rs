@@ -1,29 +1,28 @@
 //! A one-pole low-pass in block form, so that its recursion does not wait on every sample.
 
-use fearless_simd::f32x8;
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-const STEP: usize = 8;
+use super::TICK;
+use super::mix::{LANES, TickSum, load, vectors_mut};
+use super::scan::decaying_sum;
 
 /// `y += c (x - y)`.
 #[derive(Clone)]
 pub(crate) struct OnePole {
-    /// Row j is what input j of a step adds to the step's outputs.
-    responses: [[f32; STEP]; STEP],
-    /// What the last output before a step adds to them.
-    decay: [f32; STEP],
+    coefficient: f32,
+    /// What is left of an output after 1, 2, ... 16 samples.
+    decay: [f32; LANES],
     last: f32,
 }
 
 impl OnePole {
     pub fn new(coefficient: f64) -> Self {
-        let kept = |samples: usize| (1.0 - coefficient).powi(samples as i32);
-        let response = |j: usize, i: usize| if i < j { 0.0 } else { (coefficient * kept(i - j)) as f32 };
-        Self {
-            responses: std::array::from_fn(|j| std::array::from_fn(|i| response(j, i))),
-            decay: std::array::from_fn(|i| kept(i + 1) as f32),
-            last: 0.0,
-        }
+        // Powers that would be denormal are as good as 0, and slow.
+        let kept =
+            |samples: usize| Some((1.0 - coefficient).powi(samples as i32)).filter(|it| it.abs() > 1e-20);
+        let decay = std::array::from_fn(|lane| kept(lane + 1).unwrap_or(0.0) as f32);
+        Self { coefficient: coefficient as f32, decay, last: 0.0 }
     }
 
     pub fn with_cutoff(cutoff_hz: f64, rate: f64) -> Self {
@@ -34,20 +33,32 @@ impl OnePole {
         self.last = 0.0;
     }
 
-    /// Filters in place; the length is a multiple of 8.
+    /// Filters in place; the length is a multiple of 16.
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, samples: &mut [f32]) {
-        let decay = f32x8::load_array_ref(simd, &self.decay);
-        let mut last = self.last;
-        for step in samples.as_chunks_mut::<STEP>().0 {
-            let mut forced = f32x8::load_array_ref(simd, &self.responses[0]) * step[0];
-            for (response, &sample) in self.responses[1..].iter().zip(&step[1..]) {
-                forced = f32x8::load_array_ref(simd, response).mul_add(sample, forced);
-            }
-            decay.mul_add(last, forced).store_array(step);
-            last = self.decay[STEP - 1] * last + forced[STEP - 1];
+        // A copy stays in registers, whatever the stores may alias.
+        let mut filter = self.clone();
+        for samples in vectors_mut(samples) {
+            filter.step(load(simd, samples)).store_array(samples);
         }
-        self.last = last;
+        self.last = filter.last;
+    }
+
+    #[inline(always)]
+    pub fn filtered<S: Simd>(&mut self, mut tick: TickSum<S>) -> TickSum<S> {
+        for index in 0..TICK / LANES {
+            tick.0[index] = self.step(tick.0[index]);
+        }
+        tick
+    }
+
+    #[inline(always)]
+    fn step<S: Simd>(&mut self, input: f32x16<S>) -> f32x16<S> {
+        let Self { coefficient, ref decay, last } = *self;
+        let forced = decaying_sum(input * coefficient, [decay[0], decay[1], decay[3], decay[7]]);
+        let output = load(input.token(), decay).mul_add(last, forced);
+        self.last = decay[LANES - 1] * last + forced[LANES - 1];
+        output
     }
 }
 

@@ -130,8 +130,8 @@ pub(crate) fn render_operator<S: Simd>(
         let swing = Tap { offset: swing.offset + step.last(), ..swing };
         (turn_by(phase, swing.parts(simd)), gain)
     };
-    for (part, turn) in turns.into_iter().enumerate() {
-        store_part(sine(turn) * gain.part(simd, part), part, output);
+    for part in 0..PARTS {
+        store_part(sine(turns[part]) * gain.part(simd, part), part, output);
     }
 }
 

@@ -10,6 +10,7 @@ use fearless_simd::prelude::*;
 
 use super::block::Channel;
 use super::delay::DelayLine;
+use super::mix::{LANES, load, vectors, vectors_mut};
 use super::transpose::{to_frames, to_signals};
 use super::{TICK, Tick};
 
@@ -137,14 +138,15 @@ impl Reverb {
         }
         self.filters.process(simd, returning, signals);
         for (line, signal) in self.lines.iter_mut().zip(signals.iter_mut()) {
+            let Line { coefficient, all_pass_gain, delay_gain, input_gain, .. } = *line;
             let (delayed, entering) = line.all_pass.read_and_next(line.all_pass_length);
-            for step in 0..TICK / STEP {
-                let delayed = load(simd, delayed, step) * line.all_pass_gain;
-                let arriving = load(simd, signal, step)
-                    .mul_add(line.delay_gain, load(simd, input, step) * line.input_gain);
-                let sum = delayed.mul_add(-line.coefficient, arriving);
-                store(sum, entering, step);
-                store(sum.mul_add(line.coefficient, delayed), signal, step);
+            for step in 0..TICK / LANES {
+                let delayed = load(simd, &vectors(delayed)[step]) * all_pass_gain;
+                let arriving = load(simd, &vectors(signal)[step])
+                    .mul_add(delay_gain, load(simd, &vectors(input)[step]) * input_gain);
+                let sum = delayed.mul_add(-coefficient, arriving);
+                sum.store_array(&mut vectors_mut(entering)[step]);
+                sum.mul_add(coefficient, delayed).store_array(&mut vectors_mut(signal)[step]);
             }
             line.all_pass.advance();
         }
@@ -162,7 +164,7 @@ impl Reverb {
         for step in 0..TICK / STEP {
             let mut sums = [f32x8::splat(simd, 0.0); LINES];
             for line in 0..LINES {
-                sums[line] = load(simd, &signals[line], step);
+                sums[line] = f32x8::load_array_ref(simd, &signals[line].as_chunks().0[step]);
             }
             for distance in [1, 2, 4] {
                 let before = sums;
@@ -173,7 +175,7 @@ impl Reverb {
                 }
             }
             for line in 0..LINES {
-                store(sums[line], mixed[line], step);
+                sums[line].store_array(&mut mixed[line].as_chunks_mut().0[step]);
             }
         }
         for line in &mut self.lines {
@@ -186,16 +188,6 @@ impl Reverb {
     pub fn output(&self, line: usize) -> &Tick {
         self.lines[line].delay.read(TICK)
     }
-}
-
-#[inline(always)]
-fn load<S: Simd>(simd: S, tick: &Tick, step: usize) -> f32x8<S> {
-    f32x8::load_array_ref(simd, &tick.as_chunks::<STEP>().0[step])
-}
-
-#[inline(always)]
-fn store<S: Simd>(samples: f32x8<S>, tick: &mut Tick, step: usize) {
-    samples.store_array(&mut tick.as_chunks_mut::<STEP>().0[step]);
 }
 
 #[cfg(test)]

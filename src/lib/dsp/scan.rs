@@ -16,6 +16,15 @@ pub(crate) fn running_sum<S: Simd>(mut x: f32x16<S>) -> f32x16<S> {
     x + x.shift_elements_right::<8>(0.0)
 }
 
+/// `y = kept * y + x` from rest, given `kept` to the powers 1, 2, 4 and 8.
+#[inline(always)]
+pub(crate) fn decaying_sum<S: Simd>(mut x: f32x16<S>, kept: [f32; 4]) -> f32x16<S> {
+    x = x.shift_elements_right::<1>(0.0).mul_add(kept[0], x);
+    x = x.shift_elements_right::<2>(0.0).mul_add(kept[1], x);
+    x = x.shift_elements_right::<4>(0.0).mul_add(kept[2], x);
+    x.shift_elements_right::<8>(0.0).mul_add(kept[3], x)
+}
+
 /// `y = kept * y + (1 - kept) * x`. It has no tables, so `kept` may change at any tick.
 #[inline(always)]
 pub(crate) fn low_pass<S: Simd>(simd: S, last: &mut f32, kept: f32, input: Tap, output: &mut Tick) {
@@ -23,11 +32,8 @@ pub(crate) fn low_pass<S: Simd>(simd: S, last: &mut f32, kept: f32, input: Tap, 
     let kept_4 = kept_2 * kept_2;
     let first_lane = f32x16::splat(simd, 0.0).shift_elements_right::<1>(kept);
     for part in 0..PARTS {
-        let mut y = first_lane.mul_add(*last, input.part(simd, part) * (1.0 - kept));
-        y = y.shift_elements_right::<1>(0.0).mul_add(kept, y);
-        y = y.shift_elements_right::<2>(0.0).mul_add(kept_2, y);
-        y = y.shift_elements_right::<4>(0.0).mul_add(kept_4, y);
-        y = y.shift_elements_right::<8>(0.0).mul_add(kept_4 * kept_4, y);
+        let driven = first_lane.mul_add(*last, input.part(simd, part) * (1.0 - kept));
+        let y = decaying_sum(driven, [kept, kept_2, kept_4, kept_4 * kept_4]);
         *last = y[LANES - 1];
         store_part(y, part, output);
     }

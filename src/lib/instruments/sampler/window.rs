@@ -8,6 +8,7 @@ use super::sample::{Audio, PAGE_FRAMES, Streams};
 use crate::audio::read::INT32_STEP;
 use crate::audio::recording::Packing;
 use crate::dsp::mix::{LANES, vectors_mut};
+use crate::dsp::prefetch::{CACHE_LINE, prefetch};
 use crate::dsp::resampler::polynomial::Plane;
 
 /// A sample as a voice reads it.
@@ -30,7 +31,8 @@ impl Source<'_> {
         let is_inside = cursor.frame >= 0 && cursor.frame + frames as i32 <= cursor.end;
         if is_inside && !cursor.is_backward && frames <= cursor.run() as usize {
             let (bytes, count) = (self.stretch(cursor.frame), frames.div_ceil(LANES));
-            prefetch(bytes, frames * self.audio.frame_bytes);
+            let used = frames * self.audio.frame_bytes;
+            prefetch(bytes, used + CACHE_LINE, used / CACHE_LINE + 1);
             if self.audio.packing == Packing::Int16 && bytes.len() >= count * LANES * self.audio.frame_bytes {
                 return unpack_words(simd, bytes, count, planes);
             }
@@ -108,19 +110,4 @@ fn unpack_words<S: Simd>(simd: S, bytes: &[u8], count: usize, planes: &mut [Plan
             (samples * (65_536.0 * INT32_STEP)).store_array(&mut mono[index]);
         }
     }
-}
-
-/// A voice reads too little at a time, among too many others, for the processor to foresee it. So this asks for
-/// what follows the `used` bytes.
-#[inline(always)]
-#[allow(unsafe_code)]
-fn prefetch(bytes: &[u8], used: usize) {
-    #[cfg(target_arch = "x86_64")]
-    for line in 0..used / 64 + 1 {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        // SAFETY: every x86-64 processor has the instruction, and it reads nothing, whatever the address.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(used + 64 * (line + 1)).cast()) }
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (bytes, used);
 }

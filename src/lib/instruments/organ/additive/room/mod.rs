@@ -11,7 +11,7 @@ use super::settings::{Section, Sound};
 use super::wiring::BUSES;
 use crate::dsp::block::{Block, Channel};
 use crate::dsp::delay::{AllPass, DelayLine};
-use crate::dsp::mix::{TickSum, add_scaled};
+use crate::dsp::mix::TickSum;
 use crate::dsp::one_pole::OnePole;
 use crate::dsp::reverb::Reverb;
 use crate::dsp::simd::vectorized;
@@ -108,13 +108,15 @@ impl Colour {
     }
 
     #[inline(always)]
-    fn process<S: Simd>(&mut self, simd: S, samples: &mut Tick) {
-        self.damping.process(simd, samples);
+    fn filtered<S: Simd>(&mut self, samples: TickSum<S>) -> TickSum<S> {
+        let mut damped = self.damping.filtered(samples);
         if let Some(low_cut) = &mut self.low_cut {
-            let mut bass = *samples;
-            low_cut.process(simd, &mut bass);
-            add_scaled(simd, &bass, -1.0, samples);
+            let bass = low_cut.filtered(damped);
+            for index in 0..bass.0.len() {
+                damped.0[index] -= bass.0[index];
+            }
         }
+        damped
     }
 }
 
@@ -130,7 +132,6 @@ struct Tail {
 impl Tail {
     #[inline(always)]
     fn process<S: Simd>(&mut self, simd: S, send: &mut Tick) {
-        self.colour.process(simd, send);
         for diffuser in &mut self.diffusers {
             diffuser.process(simd, send);
         }
@@ -201,7 +202,7 @@ impl Room {
                 for (case, buses) in self.cases.iter().zip(sections) {
                     send.add_weighted(ticks_of(buses, tick), &case.send);
                 }
-                send.store(scratch);
+                tail.colour.filtered(send).store(scratch);
                 tail.process(simd, scratch);
             }
             for (channel, output) in output.iter_mut().enumerate() {
@@ -214,9 +215,7 @@ impl Room {
                             sum.add_weighted([a, b, c, d], &early.weights[channel]);
                         }
                     }
-                    sum.store(scratch);
-                    colour.process(simd, scratch);
-                    sum = TickSum::of(simd, scratch);
+                    sum = colour.filtered(sum);
                 }
                 for (case, buses) in self.cases.iter().zip(sections) {
                     sum.add_weighted(ticks_of(buses, tick), &case.direct[channel]);

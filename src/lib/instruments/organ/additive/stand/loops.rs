@@ -10,6 +10,7 @@ use fearless_simd::{f32x8, i32x8, u32x8};
 use super::super::table::{MARGIN, Table};
 use super::{Ending, Fade};
 use crate::dsp::mix::{LANES, TickSum, count_up, load};
+use crate::dsp::prefetch::{CACHE_LINE, prefetch};
 use crate::dsp::{TICK, Tick};
 
 const GROUP: usize = 8;
@@ -18,6 +19,8 @@ const WIDEST_DETUNE: f32 = 0.1;
 /// The most rows that a tick may drift across and still blend the same two; it then reaches a fifth beyond them.
 const WIDEST_DRIFT: f32 = 0.4;
 const VECTORS: usize = TICK / LANES;
+/// From a run of samples to the first cache line that only the next tick reads.
+const NEXT_TICK: usize = size_of::<Tick>() + CACHE_LINE;
 
 /// What a voice keeps from tick to tick. Positions are in rows: samples times `Rows`.
 #[derive(Clone, Copy)]
@@ -255,6 +258,7 @@ impl Loops {
                     let Blend { starts, weights, slopes } = &group.whole_tick;
                     for row in 0..2 {
                         let samples: &Tick = run(rows, starts[row][lane], 0);
+                        prefetch(samples, NEXT_TICK, VECTORS);
                         sum.add_ramped(samples, weights[row][lane], slopes[row][lane]);
                     }
                     continue;
@@ -263,8 +267,9 @@ impl Loops {
                     let Blend { starts, weights, slopes } = &group.pieces[piece];
                     for row in 0..2 {
                         let gain = count_up(simd).mul_add(slopes[row][lane], weights[row][lane]);
-                        sum.0[piece] = load(simd, run(rows, starts[row][lane], piece * LANES))
-                            .mul_add(gain, sum.0[piece]);
+                        let samples = run(rows, starts[row][lane], piece * LANES);
+                        prefetch(samples, NEXT_TICK, 1);
+                        sum.0[piece] = load(simd, samples).mul_add(gain, sum.0[piece]);
                     }
                 }
             }

@@ -9,7 +9,10 @@ use super::super::table::{Packed, Release, Table};
 use super::Fade;
 use crate::dsp::TICK;
 use crate::dsp::mix::{LANES, TickSum, count_up, vectors};
+use crate::dsp::prefetch::{CACHE_LINE, prefetch};
 use crate::dsp::random::Random;
+
+const TICKS_PREFETCHED: usize = 3;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -130,6 +133,7 @@ impl Streams {
         let mut some_ended = false;
         for stream in &mut self.0 {
             let (samples, from) = (&stream.samples.ticks[stream.tick], stream.level);
+            prefetch(samples, TICKS_PREFETCHED * size_of_val(samples), size_of_val(samples) / CACHE_LINE);
             stream.tick += 1;
             some_ended |= stream.tick == stream.samples.ticks.len();
             if stream.fade.is_held() && stream.scale == stream.full_scale {
