@@ -70,7 +70,7 @@ impl Recording {
         self.info.channels == 2
     }
 
-    fn frame_bytes(&self) -> usize {
+    pub fn frame_bytes(&self) -> usize {
         self.packing.bytes() * self.info.channels
     }
 
@@ -100,6 +100,17 @@ impl Recording {
             return Bytes::map(&self.extent, part.bytes.clone()).map_err(unreadable);
         }
         Ok(Bytes::Owned(self.packing.pack(&decode()?)))
+    }
+
+    /// What is loaded from `frame` on, as far as its part goes.
+    #[inline]
+    pub fn bytes_from(&self, frame: u32) -> &[u8] {
+        let found = self.parts.get(self.parts.partition_point(|(part, _)| part.frames.end <= frame));
+        let rest = found.and_then(|(part, audio)| {
+            let skipped = frame.checked_sub(part.frames.start)? as usize;
+            audio.get()?.as_ref().ok()?.get(skipped * self.frame_bytes()..)
+        });
+        rest.unwrap_or_default()
     }
 
     /// Overwrites `left` with loaded frames from `frame` on, and `right`, which is as long, if stereo.

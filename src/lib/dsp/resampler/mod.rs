@@ -16,6 +16,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8};
 
 use super::TICK;
+use super::prefetch::prefetch;
 use kernel::{KERNELS, Kernels, PHASE_BITS, PHASES, TAPS};
 pub(crate) use offline::convert_rate;
 
@@ -36,6 +37,26 @@ pub(crate) trait Source {
 
     /// Overwrites `left` with the next frames, and `right`, which is as long, if stereo.
     fn pull(&mut self, left: &mut [f32], right: &mut [f32]);
+
+    /// The memory that the next pull will begin with, and the bytes of a frame there.
+    fn upcoming(&self) -> (&[u8], usize) {
+        (&[], 0)
+    }
+}
+
+/// Fetches what a voice will read next a little at a time, so that the wait hides behind the arithmetic.
+#[derive(Clone, Copy)]
+struct ReadAhead<'a> {
+    bytes: &'a [u8],
+    /// For each frame of output, with [`FRACTION_BITS`].
+    pace: u64,
+}
+
+impl ReadAhead<'_> {
+    #[inline(always)]
+    fn fetch(self, output_frame: usize, lines: usize) {
+        prefetch(self.bytes, ((output_frame as u64 * self.pace) >> FRACTION_BITS) as usize, lines);
+    }
 }
 
 /// Frames of the source for each frame of output, to within a thousandth of a cent near 1.
@@ -107,20 +128,16 @@ impl Resampler {
             window_left[..TAPS].copy_from_slice(&self.history[0]);
             window_right[..TAPS].copy_from_slice(&self.history[1]);
             source.pull(&mut window_left[TAPS..][..advance], &mut window_right[TAPS..][..advance]);
-            if (step.0, self.fraction) == (ONE, 0) {
+            let (bytes, frame_bytes) = source.upcoming();
+            let ahead = ReadAhead { bytes, pace: u64::from(step.0) * frame_bytes as u64 };
+            let (kernels, fraction) = (window.kernels, self.fraction);
+            if (step.0, fraction) == (ONE, 0) {
                 left.copy_from_slice(&window_left[CENTRE..][..count]);
                 right.copy_from_slice(&window_right[CENTRE..][..count]);
             } else if source.is_stereo() {
-                interpolate(
-                    simd,
-                    window.kernels,
-                    [window_left, window_right],
-                    self.fraction,
-                    step,
-                    [left, right],
-                );
+                interpolate(simd, kernels, [window_left, window_right], fraction, step, ahead, [left, right]);
             } else {
-                interpolate(simd, window.kernels, [window_left], self.fraction, step, [left]);
+                interpolate(simd, kernels, [window_left], fraction, step, ahead, [left]);
             }
             self.history[0].copy_from_slice(&window_left[advance..][..TAPS]);
             self.history[1].copy_from_slice(&window_right[advance..][..TAPS]);
@@ -136,13 +153,15 @@ fn interpolate<S: Simd, const N: usize>(
     planes: [&[f32; WINDOW]; N],
     mut position: u32,
     step: Step,
+    ahead: ReadAhead<'_>,
     #[allow(unused_mut, reason = "only x86 lends it on")] mut outputs: [&mut [f32]; N],
 ) {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    if wide::interpolate(simd, planes, polynomial::Stride { fraction: position, step }, &mut outputs) {
+    if wide::interpolate(simd, planes, polynomial::Stride { fraction: position, step }, ahead, &mut outputs) {
         return;
     }
     for group in 0..outputs[0].len() / GROUP {
+        ahead.fetch(group * GROUP, 1);
         let mut products = [[f32x4::splat(simd, 0.0); GROUP]; N];
         for frame in 0..GROUP {
             let first = (position >> FRACTION_BITS) as usize;

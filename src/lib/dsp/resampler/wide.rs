@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use super::kernel::{TAPS, weights_at};
 use super::permute::Parts;
 use super::polynomial::{Picker, Stride};
-use super::{FRACTION_BITS, ONE, OVERSHOOT, WINDOW};
+use super::{FRACTION_BITS, ONE, OVERSHOOT, ReadAhead, WINDOW};
 use crate::dsp::mix::count_up;
 
 /// The frames of one permute that an output can start at.
@@ -52,10 +52,11 @@ pub(super) fn interpolate<S: Simd, const N: usize>(
     simd: S,
     planes: [&[f32; WINDOW]; N],
     stride: Stride,
+    ahead: ReadAhead<'_>,
     outputs: &mut [&mut [f32]; N],
 ) -> bool {
     let Some(token) = simd.level().as_avx512().filter(|_| stride.fits(16, REACH)) else { return false };
-    weigh(simd, planes, stride, outputs, Parts::<1>(token));
+    weigh(simd, planes, stride, ahead, outputs, Parts::<1>(token));
     true
 }
 
@@ -64,6 +65,7 @@ fn weigh<S: Simd, const N: usize>(
     simd: S,
     planes: [&[f32; WINDOW]; N],
     stride: Stride,
+    ahead: ReadAhead<'_>,
     outputs: &mut [&mut [f32]; N],
     picker: impl Picker,
 ) {
@@ -72,6 +74,7 @@ fn weigh<S: Simd, const N: usize>(
     let spread = counted * stride.step.0;
     for vector in 0..outputs[0].len() / lanes {
         let (done, here) = (vector * lanes, stride.after(vector * lanes));
+        ahead.fetch(done, 2);
         let positions = spread + here.fraction;
         let x = (positions & (ONE - 1)).to_float::<S::f32s>().mul_add(1.0 / ONE as f32, -0.5);
         let (square, mut weights) = (x * x, [x; TAPS]);

@@ -79,6 +79,10 @@ impl Source for Playing<'_> {
         self.take.recording.is_stereo()
     }
 
+    fn upcoming(&self) -> (&[u8], usize) {
+        (self.take.recording.bytes_from(self.cursor.frame), self.take.recording.frame_bytes())
+    }
+
     fn pull(&mut self, left: &mut [f32], right: &mut [f32]) {
         let Self { cursor, take } = self;
         let mut done = 0;
