@@ -34,13 +34,16 @@ impl WavWriter {
                 self.pending.extend(integers.iter().flat_map(|&sample| (sample as i16).to_le_bytes()));
             }
             SampleFormat::Int24 => {
-                // Channels come in pairs, and so do samples: 48 bits are packed at once.
+                // Channels come in pairs, and so do samples: each pair is one store, whose last two bytes the next covers.
                 let pairs = self.quantizer.process(samples).as_chunks::<2>().0;
-                self.pending.extend(pairs.iter().flat_map(|&[first, second]| {
+                let (start, length) = (self.pending.len(), 6 * pairs.len());
+                self.pending.resize(start + length + 2, 0);
+                let bytes = &mut self.pending[start..];
+                for (index, &[first, second]) in pairs.iter().enumerate() {
                     let packed = u64::from(first as u32 & 0xFF_FFFF) | u64::from(second as u32) << 24;
-                    let [bytes @ .., _, _] = packed.to_le_bytes();
-                    bytes
-                }));
+                    bytes[6 * index..][..8].copy_from_slice(&packed.to_le_bytes());
+                }
+                self.pending.truncate(start + length);
             }
         }
     }

@@ -1,5 +1,7 @@
 //! A piece: every track of a MIDI file merged into one timeline in seconds.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::path::{Path, PathBuf};
 
 use super::smf::{self, Item, Smf};
@@ -100,14 +102,10 @@ impl Piece {
         // The tracks of type 2 are separate pieces, played one after another.
         let together = if smf.format == 2 { 1 } else { smf.tracks.len().max(1) };
         for (group, tracks) in smf.tracks.chunks(together).enumerate() {
-            let mut items: Vec<(u64, u16, &Item)> = Vec::new();
-            for (index, track) in tracks.iter().enumerate() {
-                items.extend(track.items.iter().map(|(tick, item)| (*tick, (group + index) as u16, item)));
-            }
-            items.sort_by_key(|&(tick, ..)| tick);
             let (mut clock, start) = (Clock::new(smf.division), piece.seconds);
-            for (tick, track, item) in items {
-                match *item {
+            for (tick, index, item) in in_time_order(tracks) {
+                let track = (group + index) as u16;
+                match item {
                     Item::Tempo { microseconds_per_beat } => clock.set_tempo(tick, microseconds_per_beat),
                     Item::Message(message) => {
                         piece.events.push(PieceEvent {
@@ -131,6 +129,17 @@ impl Piece {
         piece.events.retain(|event| event.message.channel().is_none_or(|channel| channels.contains(channel)));
         piece
     }
+}
+
+/// Each item with its tick and the index of its track. At one tick, earlier tracks come first.
+fn in_time_order(tracks: &[smf::Track]) -> impl Iterator<Item = (u64, usize, Item)> {
+    let head = |track: usize, place: usize| Some(Reverse((tracks[track].items.get(place)?.0, track, place)));
+    let mut heads: BinaryHeap<_> = (0..tracks.len()).filter_map(|track| head(track, 0)).collect();
+    std::iter::from_fn(move || {
+        let Reverse((tick, track, place)) = heads.pop()?;
+        heads.extend(head(track, place + 1));
+        Some((tick, track, tracks[track].items[place].1))
+    })
 }
 
 #[cfg(test)]

@@ -271,7 +271,8 @@ impl OrganModel {
         loading: Loading<'_>,
     ) -> Result<Performance> {
         let Plan { routing, arrangement, map, registration } = plan;
-        let events: Vec<Event> = arrangement.events.iter().map(|event| event.at_rate(self.rate)).collect();
+        let events: Vec<Event> =
+            arrangement.events.into_iter().map(|event| event.at_rate(self.rate)).collect();
         let as_loaded = || knobs_in(&self.layout().drawn_at_start());
         console.draw_only(&registration.map_or_else(as_loaded, |preset| preset.drawn.clone()));
         let mut actions = Vec::new();
