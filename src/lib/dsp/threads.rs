@@ -1,6 +1,11 @@
 //! Spreading audio work over threads, with denormals flushed on each.
 
-use rayon::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// How long a thread that waits for another looks for work before it sleeps. Rayon alone would sleep at once, and
+/// waking can take longer than a whole block, most of all in a virtual machine.
+const PATIENCE: Duration = Duration::from_micros(300);
 
 /// Whether work may be handed to other threads. The sound never depends on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +28,14 @@ impl Threads {
     ) -> (A, B) {
         match self {
             Self::One => (flushing_denormals(a), flushing_denormals(b)),
-            Self::Pool => rayon::join(|| flushing_denormals(a), || flushing_denormals(b)),
+            Self::Pool => {
+                // Whoever takes `b` stays for the next join, too.
+                let a_is_done = AtomicBool::new(false);
+                join_awake(
+                    || (flushing_denormals(a), a_is_done.store(true, Ordering::Relaxed)).0,
+                    || (flushing_denormals(b), help_until(&a_is_done)).0,
+                )
+            }
         }
     }
 
@@ -34,10 +46,45 @@ impl Threads {
         outputs: &mut [O],
         work: impl Fn(&mut W, &mut O) + Sync,
     ) {
-        let work = |(worker, output)| flushing_denormals(|| work(worker, output));
+        let work = |(worker, output): (&mut W, &mut O)| flushing_denormals(|| work(worker, output));
         match self {
             Self::One => workers.iter_mut().zip(outputs).for_each(work),
-            Self::Pool => workers.par_iter_mut().zip(outputs).with_max_len(1).for_each(work),
+            Self::Pool => zip_in_halves(workers, outputs, &work),
+        }
+    }
+}
+
+fn join_awake<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    let b_is_done = AtomicBool::new(false);
+    rayon::join(|| (a(), help_until(&b_is_done)).0, || (b(), b_is_done.store(true, Ordering::Relaxed)).0)
+}
+
+fn help_until(is_done: &AtomicBool) {
+    let mut idle_since = None;
+    while !is_done.load(Ordering::Relaxed) {
+        if rayon::yield_now() == Some(rayon::Yield::Executed) {
+            idle_since = None;
+        } else if idle_since.get_or_insert_with(Instant::now).elapsed() < PATIENCE {
+            std::thread::yield_now();
+        } else {
+            return;
+        }
+    }
+}
+
+fn zip_in_halves<W: Send, O: Send>(
+    workers: &mut [W],
+    outputs: &mut [O],
+    work: &(dyn Fn((&mut W, &mut O)) + Sync),
+) {
+    match workers.len().min(outputs.len()) / 2 {
+        0 => workers.iter_mut().zip(outputs).for_each(work),
+        half => {
+            let (workers, outputs) = (workers.split_at_mut(half), outputs.split_at_mut(half));
+            join_awake(
+                || zip_in_halves(workers.0, outputs.0, work),
+                || zip_in_halves(workers.1, outputs.1, work),
+            );
         }
     }
 }

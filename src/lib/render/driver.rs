@@ -1,4 +1,4 @@
-//! Running a rack as fast as it goes: voices, effects and output at once, each a block behind the last.
+//! Running a rack as fast as it goes: voices, effects and output at once, each a step behind the last.
 
 use std::ops::ControlFlow;
 
@@ -8,10 +8,13 @@ use crate::instruments::Pace;
 use crate::rack::Rack;
 use crate::{Result, interrupt};
 
-/// Alone, blocks that stay in the cache are fastest; among threads, blocks that make hand-overs rare.
+/// Short enough to stay in the cache.
+const BLOCK_FRAMES: usize = 8192;
+/// Threads wait for each other only between steps, and a stage keeps its thread and its cache throughout one.
+const BLOCKS_IN_A_SHARED_STEP: usize = 4;
+
 pub(super) fn pace() -> Pace {
-    let threads = Threads::available();
-    Pace { threads, block_frames: if threads == Threads::One { 8192 } else { 16_384 } }
+    Pace { threads: Threads::available(), block_frames: BLOCK_FRAMES }
 }
 
 /// Takes each mixed block and the number of voices sounding about then, and says when to stop.
@@ -26,27 +29,30 @@ pub(super) fn run(rack: Rack, pace: Pace, consume: &mut Consumer<'_>) -> Result<
 }
 
 fn run_stages(Rack { mut sources, mut mixer }: Rack, pace: Pace, consume: &mut Consumer<'_>) -> Result<()> {
-    let (mut sounded, mut sounding) = (sources.new_outputs(), sources.new_outputs());
-    let (mut mixed, mut mixing) = (mixer.new_output(), mixer.new_output());
-    let block_frames = pace.block_frames as u64;
+    let blocks = if pace.threads == Threads::One { 1 } else { BLOCKS_IN_A_SHARED_STEP };
+    let (mut sounded, mut mixed) = (vec![sources.new_outputs(); blocks], vec![mixer.new_output(); blocks]);
+    let (mut sounding, mut mixing) = (sounded.clone(), mixed.clone());
+    let starts = |step: u64| (step * blocks as u64..).map(|block| block * pace.block_frames as u64);
     for step in 0_u64.. {
         interrupt::check()?;
         let voices = sources.voices();
-        let ((flow, ()), ()) = pace.threads.join(
-            || {
-                pace.threads.join(
-                    || if step >= 2 { consume(&mixed, voices) } else { Ok(ControlFlow::Continue(())) },
-                    || {
-                        if step >= 1 {
-                            mixer.process((step - 1) * block_frames, &mut sounded, &mut mixing);
-                        }
-                    },
-                )
-            },
-            || sources.process(step * block_frames, &mut sounding),
-        );
-        if flow?.is_break() {
-            break;
+        let sound =
+            || starts(step).zip(&mut sounding).for_each(|(start, outputs)| sources.process(start, outputs));
+        let mix = || {
+            let Some(step) = step.checked_sub(1) else { return };
+            for ((start, inputs), output) in starts(step).zip(&mut sounded).zip(&mut mixing) {
+                mixer.process(start, inputs, output);
+            }
+        };
+        let deliver = || {
+            let ready = if step >= 2 { &mixed[..] } else { &[] };
+            let mut flows = ready.iter().map(|block| consume(block, voices));
+            flows.find(|flow| !matches!(flow, Ok(ControlFlow::Continue(()))))
+        };
+        // Delivery comes last, for whichever thread is free first.
+        let (((), end), ()) = pace.threads.join(|| pace.threads.join(mix, deliver), sound);
+        if let Some(end) = end {
+            return end.map(drop);
         }
         std::mem::swap(&mut sounded, &mut sounding);
         std::mem::swap(&mut mixed, &mut mixing);
