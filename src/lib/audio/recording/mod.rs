@@ -102,26 +102,23 @@ impl Recording {
         Ok(Bytes::Owned(self.packing.pack(&decode()?)))
     }
 
-    /// What is loaded from `frame` on, as far as its part goes.
+    /// What is loaded from `frame` on, as far as its part goes, and how many frames that is.
     #[inline]
-    pub fn bytes_from(&self, frame: u32) -> &[u8] {
-        let found = self.parts.get(self.parts.partition_point(|(part, _)| part.frames.end <= frame));
-        let rest = found.and_then(|(part, audio)| {
-            let skipped = frame.checked_sub(part.frames.start)? as usize;
-            audio.get()?.as_ref().ok()?.get(skipped * self.frame_bytes()..)
-        });
-        rest.unwrap_or_default()
+    pub fn loaded_from(&self, frame: u32) -> Option<(&[u8], usize)> {
+        let (part, audio) =
+            self.parts.get(self.parts.partition_point(|(part, _)| part.frames.end <= frame))?;
+        let skipped = frame.checked_sub(part.frames.start)? as usize;
+        let bytes = audio.get()?.as_ref().ok()?.get(skipped * self.frame_bytes()..)?;
+        Some((bytes, part.frames.len() - skipped))
     }
 
     /// Overwrites `left` with loaded frames from `frame` on, and `right`, which is as long, if stereo.
     pub fn read(&self, frame: u32, left: &mut [f32], right: &mut [f32]) {
-        let first_part = self.parts.partition_point(|(part, _)| part.frames.end <= frame);
         let mut done = 0;
-        for (part, audio) in &self.parts[first_part..] {
-            let (Some(Ok(audio)), true) = (audio.get(), done < left.len()) else { break };
-            let skipped = frame as usize + done - part.frames.start as usize;
-            let to = done..left.len().min(done + part.frames.len() - skipped);
-            let bytes = &audio[skipped * self.frame_bytes()..];
+        while done < left.len()
+            && let Some((bytes, frames)) = self.loaded_from(frame + done as u32)
+        {
+            let to = done..left.len().min(done + frames);
             if self.is_stereo() {
                 self.packing.unpack_stereo(bytes, &mut left[to.clone()], &mut right[to.clone()]);
             } else {

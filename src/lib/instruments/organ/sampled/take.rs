@@ -80,7 +80,8 @@ impl Source for Playing<'_> {
     }
 
     fn upcoming(&self) -> (&[u8], usize) {
-        (self.take.recording.bytes_from(self.cursor.frame), self.take.recording.frame_bytes())
+        let recording = &self.take.recording;
+        (recording.loaded_from(self.cursor.frame).unwrap_or_default().0, recording.frame_bytes())
     }
 
     fn pull(&mut self, left: &mut [f32], right: &mut [f32]) {
