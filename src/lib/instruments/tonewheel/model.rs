@@ -158,7 +158,7 @@ impl TonewheelModel {
                 self.rate,
             )),
             effects: units.map(|unit| amplifier.build(unit, 1)).collect(),
-            events: arranged.events.iter().map(|event| event.at_rate(self.rate)).collect(),
+            events: arranged.events.into_iter().map(|event| event.at_rate(self.rate)).collect(),
             account: Account {
                 notes: notes + arranged.merged_notes,
                 notes_unplayed,
