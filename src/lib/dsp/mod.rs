@@ -1,42 +1,33 @@
 //! Signal-processing parts, one idea a file. None of them knows an instrument or a file format.
 
-pub(crate) mod biquad;
 pub(crate) mod block;
-pub(crate) mod cascade;
 pub(crate) mod chorus;
 pub(crate) mod convolver;
 pub(crate) mod delay;
-pub(crate) mod echo_chamber;
 pub(crate) mod envelope;
 pub(crate) mod fader;
+pub(crate) mod filter;
 pub(crate) mod hard_sync;
 pub(crate) mod harmonics;
 pub(crate) mod idle;
-pub(crate) mod instant_limiter;
 pub(crate) mod limiter;
 pub(crate) mod mix;
 pub(crate) mod moving_delay;
 pub(crate) mod noise;
-pub(crate) mod one_pole;
 pub(crate) mod oscillator;
 pub(crate) mod overdrive;
 pub(crate) mod prefetch;
 pub(crate) mod random;
-pub(crate) mod rate_bridge;
-pub(crate) mod resampler;
+pub(crate) mod resample;
 pub(crate) mod reverb;
 pub(crate) mod rotary;
 pub(crate) mod scan;
-pub(crate) mod schroeder;
-pub(crate) mod sections;
 pub(crate) mod simd;
 pub(crate) mod sine;
-pub(crate) mod solo_ladder;
 pub(crate) mod tap;
 pub(crate) mod threads;
 pub(crate) mod transpose;
 pub(crate) mod units;
-pub(crate) mod voice_filter;
 
 /// Frames in the shortest control period. Blocks are always a whole number of ticks.
 pub(crate) const TICK: usize = 64;

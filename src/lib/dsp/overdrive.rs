@@ -8,10 +8,10 @@ use std::f64::consts::PI;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x16};
 
+use super::filter::one_pole::OnePole;
 use super::idle::{Idle, is_quiet};
 use super::mix::{LANES, TickSum, load, vectors, vectors_mut};
-use super::one_pole::OnePole;
-use super::rate_bridge::RateBridge;
+use super::resample::rate_bridge::RateBridge;
 use super::simd::vectorized;
 use super::{TICK, Tick};
 

@@ -8,7 +8,7 @@ use super::link::{Command, EngineEnd, Meters, Report};
 use super::panel::Meaning;
 use super::stage::Stage;
 use crate::dsp::TICK;
-use crate::dsp::instant_limiter::InstantLimiter;
+use crate::dsp::limiter::instant::InstantLimiter;
 use crate::dsp::mix::interleave;
 use crate::dsp::threads::flushing_denormals;
 use crate::dsp::units::db_to_gain;

@@ -7,7 +7,7 @@ use crate::dsp::RATES;
 use crate::dsp::block::Block;
 use crate::dsp::convolver::{Convolver, Response};
 use crate::dsp::mix::add_scaled;
-use crate::dsp::resampler::convert_rate;
+use crate::dsp::resample::convert_rate;
 use crate::dsp::simd::vectorized;
 use crate::files::{self, MIB};
 use crate::instruments::{Effect, InstrumentOptions, Setup};

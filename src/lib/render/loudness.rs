@@ -3,7 +3,7 @@
 use ebur128::{Channel, EbuR128, Mode};
 
 use super::{Pass, Renderer, Watch};
-use crate::dsp::limiter::CEILING;
+use crate::dsp::limiter::look_ahead::CEILING;
 use crate::dsp::units::gain_to_db;
 use crate::{Error, Result};
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::dsp::TICK;
 use crate::dsp::block::Block;
-use crate::dsp::limiter::Limiter;
+use crate::dsp::limiter::look_ahead::Limiter;
 use crate::dsp::mix::{LANES, interleave, peak};
 use crate::instruments::Setup;
 use crate::rack::Ending;

@@ -8,7 +8,7 @@ mod taps;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f32x16};
 
-use super::cascade::{Cascade, Section};
+use super::filter::cascade::{Cascade, Section};
 use super::idle::{Idle, is_quiet};
 use super::mix::{LANES, count_up, vectors_mut};
 use super::moving_delay::{SEGMENT, Segment, load_at};

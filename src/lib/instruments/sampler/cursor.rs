@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::sample::PAGE_FRAMES;
-use crate::dsp::resampler::polynomial::FRAMES_BEHIND;
+use crate::dsp::resample::polynomial::FRAMES_BEHIND;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Turn {

@@ -8,7 +8,7 @@ use crate::dsp::delay::{AllPass, DelayLine};
 use crate::dsp::idle::{Idle, is_quiet};
 use crate::dsp::mix::{add_scaled, load, vectors_mut};
 use crate::dsp::moving_delay::{SEGMENT, line_for, read_moving};
-use crate::dsp::reverb::{Decay, Design, LINES, Reverb};
+use crate::dsp::reverb::fdn::{Decay, Design, LINES, Reverb};
 use crate::dsp::simd::vectorized;
 use crate::dsp::{TICK, Tick};
 use crate::instruments::Effect;

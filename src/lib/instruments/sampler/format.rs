@@ -7,8 +7,8 @@ use super::channel::Channel;
 use super::cursor::{Course, Cursor};
 use super::knobs::Knob;
 use super::sample::Sample;
+use crate::dsp::filter::sections::{Form, Section};
 use crate::dsp::random::Random;
-use crate::dsp::sections::{Form, Section};
 
 /// Two six-pole filters and three bands of equaliser.
 pub(super) const MOST_SECTIONS: usize = 9;

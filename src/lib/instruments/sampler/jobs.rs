@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::cursor::Cursor;
 use super::format::{MOST_SECTIONS, gain};
-use crate::dsp::resampler::polynomial::Stride;
-use crate::dsp::sections::Section;
+use crate::dsp::filter::sections::Section;
+use crate::dsp::resample::polynomial::Stride;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum FilterStart {

@@ -14,9 +14,9 @@ use super::jobs::{FilterStart, Job, Jobs};
 use super::sample::{Sample, Streams};
 use super::window::Source;
 use crate::dsp::block::Channel;
+use crate::dsp::filter::sections::{Bank, Form, ROWS, Section, State};
 use crate::dsp::mix::{LANES, count_up, load, vectors, vectors_mut};
-use crate::dsp::resampler::polynomial::{Plane, interpolate};
-use crate::dsp::sections::{Bank, Form, ROWS, Section, State};
+use crate::dsp::resample::polynomial::{Plane, interpolate};
 use crate::dsp::simd::vectorized;
 use crate::dsp::{TICK, Tick};
 

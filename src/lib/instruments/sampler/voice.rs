@@ -5,8 +5,8 @@ use super::cursor::Cursor;
 use super::format::{Ending, Format, Group, Moment, Note, Plan, Sound, gain, ratio_of_cents};
 use super::jobs::{FilterStart, Job, Jobs};
 use crate::dsp::TICK;
-use crate::dsp::resampler::Step;
-use crate::dsp::resampler::polynomial::Stride;
+use crate::dsp::resample::Step;
+use crate::dsp::resample::polynomial::Stride;
 
 const CUT_SECONDS: f32 = 0.006;
 /// A released voice ends when a full-scale sample would come out at -100 dB.

@@ -9,7 +9,7 @@ use crate::audio::read::INT32_STEP;
 use crate::audio::recording::Packing;
 use crate::dsp::mix::{LANES, vectors_mut};
 use crate::dsp::prefetch::{CACHE_LINE, prefetch};
-use crate::dsp::resampler::polynomial::Plane;
+use crate::dsp::resample::polynomial::Plane;
 
 /// A sample as a voice reads it.
 #[derive(Clone, Copy)]

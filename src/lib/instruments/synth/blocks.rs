@@ -9,10 +9,10 @@ pub(super) use super::ensemble::Effects;
 pub(super) use super::keys::{Arpeggio, Assignment, Keying, Manual, Order, Priority};
 pub(super) use super::layout::{Knobs, Travel};
 use crate::dsp::chorus::Sweep;
-use crate::dsp::echo_chamber::Chamber;
 use crate::dsp::envelope::{Contour, Motion, Stage};
+use crate::dsp::filter::voice_filter::Filter;
 pub(super) use crate::dsp::oscillator::Waves;
-use crate::dsp::voice_filter::Filter;
+use crate::dsp::reverb::comb::Chamber;
 
 /// Bristol defines much for each sample. We give it the sound that it has at this rate.
 pub(super) const DESIGN_RATE: f32 = 48_000.0;

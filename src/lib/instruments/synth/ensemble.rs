@@ -6,7 +6,7 @@ use super::recipes::Finish;
 use crate::dsp::Tick;
 use crate::dsp::block::Block;
 use crate::dsp::chorus::{Chorus, Sweep};
-use crate::dsp::echo_chamber::{Chamber, EchoChamber};
+use crate::dsp::reverb::comb::{Chamber, EchoChamber};
 use crate::instruments::Effect;
 use crate::midi::{Message, Span};
 

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::percussion::Percussion;
 use crate::dsp::fader::Fader;
-use crate::dsp::one_pole::OnePole;
+use crate::dsp::filter::one_pole::OnePole;
 use crate::dsp::simd::vectorized;
 use crate::dsp::units::db_to_gain;
 use crate::dsp::{TICK, Tick};

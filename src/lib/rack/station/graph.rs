@@ -10,7 +10,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use try_lock::TryLock;
 
 use super::player::Player;
-use crate::dsp::instant_limiter::InstantLimiter;
+use crate::dsp::limiter::instant::InstantLimiter;
 use crate::dsp::threads::flushing_denormals;
 use crate::dsp::{TICK, Tick};
 use crate::rack::studio::{MOST_DEVICE_CHANNELS, Mixer, Tap};

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::table::Packed;
 use super::voicing::Chiff;
 use crate::dsp::TICK;
-use crate::dsp::biquad::Biquad;
+use crate::dsp::filter::biquad::Biquad;
 use crate::dsp::random::Random;
 
 /// Scales noise so that its level is `rms`.

@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use super::take::{Cursor, Take};
 use crate::dsp::mix::LANES;
 use crate::dsp::random::Random;
-use crate::dsp::resampler::{Resampler, Source};
+use crate::dsp::resample::{Resampler, Source};
 use crate::dsp::simd::vectorized;
 
 const SEARCH_SECONDS: f64 = 0.05;

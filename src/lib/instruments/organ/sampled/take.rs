@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::audio::recording::Recording;
 use crate::dsp::random::Random;
-use crate::dsp::resampler::Source;
+use crate::dsp::resample::Source;
 
 /// An attack or a release.
 pub(super) struct Take {

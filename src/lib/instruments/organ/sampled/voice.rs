@@ -10,7 +10,7 @@ use super::wind::{Chest, Supply};
 use crate::dsp::block::Block;
 use crate::dsp::mix::TickSum;
 use crate::dsp::random::Random;
-use crate::dsp::resampler::{Resampler, Step, Window};
+use crate::dsp::resample::{Resampler, Step, Window};
 use crate::dsp::{TICK, Tick};
 
 /// The most that is played at a time, so that a voice's samples stay in the fastest cache.

@@ -2,7 +2,7 @@
 
 use super::envelope::{Envelope, Lfo, Strike};
 use super::{curves, value_of};
-use crate::dsp::sections::Section;
+use crate::dsp::filter::sections::Section;
 use crate::formats::gig;
 use crate::instruments::sampler::channel::Channel;
 use crate::instruments::sampler::format::{Moment, Note, Sound, gain_of_db, ratio_of_cents};

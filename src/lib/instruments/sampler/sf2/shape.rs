@@ -6,7 +6,7 @@ use super::envelope::{Envelope, LOWEST_KEY_HZ, Lfo};
 use super::modulation::{Inputs, Values, concave};
 use super::{Layer, SoundFont};
 use crate::dsp::TICK;
-use crate::dsp::sections::Section;
+use crate::dsp::filter::sections::Section;
 use crate::formats::sf2::generator::*;
 use crate::instruments::sampler::channel::{Channel, cc};
 use crate::instruments::sampler::cursor::{Course, Loop};

@@ -12,15 +12,15 @@ use super::node::{
 };
 use crate::dsp::block::Channel;
 use crate::dsp::envelope::Envelope;
+use crate::dsp::filter::solo_ladder::SoloLadder;
+use crate::dsp::filter::voice_filter::{Filter, FilterState, VOICES as BATCH};
 use crate::dsp::hard_sync::HardSync;
 use crate::dsp::mix::TickSum;
 use crate::dsp::noise::Noise;
 use crate::dsp::oscillator::{self, Waves};
 use crate::dsp::random::Random;
 use crate::dsp::simd::vectorized;
-use crate::dsp::solo_ladder::SoloLadder;
 use crate::dsp::tap::{self, Tap};
-use crate::dsp::voice_filter::{Filter, FilterState, VOICES as BATCH};
 use crate::dsp::{TICK, Tick, scan};
 use crate::instruments::synth::keys::MOST_VOICES;
 

@@ -7,8 +7,8 @@ use super::node::{AudioOp, Circuit, ControlOp, Counts, LfoWaves, MOST_KEPT, Sour
 use super::signal::Signal;
 use crate::dsp::TICK;
 use crate::dsp::envelope::Contour;
+use crate::dsp::filter::voice_filter::Filter;
 use crate::dsp::oscillator::Waves;
-use crate::dsp::voice_filter::Filter;
 
 pub(crate) struct Bench {
     pub(super) circuit: RefCell<Circuit>,

@@ -2,8 +2,8 @@
 
 use super::bench::Sound;
 use crate::dsp::envelope::Contour;
+use crate::dsp::filter::voice_filter::Filter;
 use crate::dsp::oscillator::Waves;
-use crate::dsp::voice_filter::Filter;
 
 pub(super) const MOST_CONTROL_NODES: usize = 256;
 pub(super) const MOST_AUDIO_NODES: usize = 96;

@@ -2,7 +2,7 @@
 
 use super::{PLAIN, Recipe};
 use crate::dsp::envelope::{Contour, Motion, Stage};
-use crate::dsp::voice_filter::Filter;
+use crate::dsp::filter::voice_filter::Filter;
 use crate::instruments::synth::blocks::*;
 
 pub(super) const SIDNEY: Recipe = Recipe {

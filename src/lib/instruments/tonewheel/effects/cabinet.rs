@@ -2,9 +2,9 @@
 
 use super::Stage;
 use crate::dsp::block::Block;
-use crate::dsp::cascade::{Section, Shape};
 use crate::dsp::convolver::{Convolver, Response};
 use crate::dsp::fader::Fader;
+use crate::dsp::filter::cascade::{Section, Shape};
 use crate::dsp::idle::Idle;
 use crate::dsp::rotary::{self, Build, Geometry, Throttle};
 use crate::dsp::{TICK, Tick};

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use crate::audio::read;
+use crate::dsp::RATES;
 use crate::dsp::convolver::Response;
-use crate::dsp::{RATES, rate_bridge};
+use crate::dsp::resample::rate_bridge;
 use crate::files::{self, MIB};
 use crate::formats::setbfree::{Config, Property};
 use crate::instruments::tonewheel::DESIGN_RATE;

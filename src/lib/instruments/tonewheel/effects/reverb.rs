@@ -3,7 +3,7 @@
 use super::Stage;
 use crate::dsp::block::Block;
 use crate::dsp::fader::Fader;
-use crate::dsp::schroeder::Schroeder;
+use crate::dsp::reverb::schroeder::Schroeder;
 use crate::dsp::{TICK, Tick};
 use crate::formats::setbfree::{Property, Values};
 

@@ -3,7 +3,8 @@
 use super::super::settings::Sound;
 use super::super::wiring::BUSES;
 use crate::dsp::TICK;
-use crate::dsp::reverb::{self, Decay, LINES};
+use crate::dsp::reverb::fdn as reverb;
+use crate::dsp::reverb::fdn::{Decay, LINES};
 
 /// Early reflections travel in this many lines, from one side to the other.
 pub(super) const EARLY_LINES: usize = 4;

@@ -3,9 +3,9 @@
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::TICK;
-use super::mix::{LANES, TickSum, load, vectors_mut};
-use super::scan::decaying_sum;
+use crate::dsp::TICK;
+use crate::dsp::mix::{LANES, TickSum, load, vectors_mut};
+use crate::dsp::scan::decaying_sum;
 
 /// `y += c (x - y)`.
 #[derive(Clone)]

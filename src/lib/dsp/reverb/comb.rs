@@ -2,11 +2,11 @@
 
 use fearless_simd::prelude::*;
 
-use super::delay::{AllPass, DelayLine};
-use super::idle::{Idle, is_quiet};
-use super::mix::TickSum;
-use super::simd::vectorized;
-use super::{TICK, Tick};
+use crate::dsp::delay::{AllPass, DelayLine};
+use crate::dsp::idle::{Idle, is_quiet};
+use crate::dsp::mix::TickSum;
+use crate::dsp::simd::vectorized;
+use crate::dsp::{TICK, Tick};
 
 /// At the largest size: the combs, then the two sides.
 const SECONDS: [f32; 6] = [0.687, 0.631, 0.276, 0.434, 0.504, 0.204];

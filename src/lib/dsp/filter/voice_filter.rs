@@ -8,9 +8,9 @@ use std::f32::consts::PI;
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
-use super::tap::Tap;
-use super::transpose::{to_frames, to_signals};
-use super::{TICK, Tick};
+use crate::dsp::tap::Tap;
+use crate::dsp::transpose::{to_frames, to_signals};
+use crate::dsp::{TICK, Tick};
 
 pub(crate) const VOICES: usize = 8;
 /// Frames that are turned into lanes at a time.

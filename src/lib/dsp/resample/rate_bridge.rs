@@ -5,9 +5,9 @@ use std::f64::consts::{PI, TAU};
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::mix::{LANES, load, vectors};
-use super::simd::vectorized;
-use super::{TICK, Tick};
+use crate::dsp::mix::{LANES, load, vectors};
+use crate::dsp::simd::vectorized;
+use crate::dsp::{TICK, Tick};
 
 const PHASES: usize = 64;
 

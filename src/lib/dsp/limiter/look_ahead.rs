@@ -2,9 +2,9 @@
 
 use fearless_simd::prelude::*;
 
-use super::TICK;
-use super::mix::{LANES, count_up, load, peak_with, vectors_mut};
-use super::simd::vectorized;
+use crate::dsp::TICK;
+use crate::dsp::mix::{LANES, count_up, load, peak_with, vectors_mut};
+use crate::dsp::simd::vectorized;
 
 /// -0.3 dBFS, which leaves room for dither.
 pub(crate) const CEILING: f32 = 0.966;

@@ -6,11 +6,11 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x16};
 
-use super::block::Channel;
-use super::mix::{LANES, load, vectors};
-use super::tap::{PARTS, Tap, store_part};
 use super::voice_filter::{FilterState, pole_gain, saturate_doubled};
-use super::{TICK, Tick};
+use crate::dsp::block::Channel;
+use crate::dsp::mix::{LANES, load, vectors};
+use crate::dsp::tap::{PARTS, Tap, store_part};
+use crate::dsp::{TICK, Tick};
 
 const TABLES: usize = 10;
 
@@ -100,8 +100,8 @@ impl SoloLadder {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dsp::filter::voice_filter::{Filter, VOICES};
     use crate::dsp::simd::vectorized;
-    use crate::dsp::voice_filter::{Filter, VOICES};
 
     #[test]
     fn it_equals_a_lane_of_the_wide_ladder_under_a_wild_cutoff() {

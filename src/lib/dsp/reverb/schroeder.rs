@@ -6,12 +6,12 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use fearless_simd::prelude::*;
 
-use super::delay::DelayLine;
-use super::idle::{Idle, is_quiet};
-use super::mix::TickSum;
-use super::one_pole::OnePole;
-use super::simd::vectorized;
-use super::{TICK, Tick};
+use crate::dsp::delay::DelayLine;
+use crate::dsp::filter::one_pole::OnePole;
+use crate::dsp::idle::{Idle, is_quiet};
+use crate::dsp::mix::TickSum;
+use crate::dsp::simd::vectorized;
+use crate::dsp::{TICK, Tick};
 
 /// Lengths in frames at 22.05 kHz.
 const COMBS: [usize; 4] = [2999, 2331, 1893, 1097];

@@ -1,7 +1,7 @@
 //! A limiter without look-ahead, for live playing: the gain drops at the very frame that needs it.
 
-use super::limiter::{CEILING, HOLD_SECONDS, RELEASE_SECONDS};
-use super::mix::peak;
+use super::look_ahead::{CEILING, HOLD_SECONDS, RELEASE_SECONDS};
+use crate::dsp::mix::peak;
 
 pub(crate) struct InstantLimiter {
     gain: f32,

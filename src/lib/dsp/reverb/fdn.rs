@@ -8,11 +8,11 @@ use std::f64::consts::TAU;
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
-use super::block::Channel;
-use super::delay::DelayLine;
-use super::mix::{LANES, load, vectors, vectors_mut};
-use super::transpose::{to_frames, to_signals};
-use super::{TICK, Tick};
+use crate::dsp::block::Channel;
+use crate::dsp::delay::DelayLine;
+use crate::dsp::mix::{LANES, load, vectors, vectors_mut};
+use crate::dsp::transpose::{to_frames, to_signals};
+use crate::dsp::{TICK, Tick};
 
 pub(crate) const LINES: usize = 8;
 const STEP: usize = 8;

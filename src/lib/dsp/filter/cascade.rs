@@ -7,8 +7,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8};
 
-use super::Tick;
-use super::simd::vectorized;
+use crate::dsp::Tick;
+use crate::dsp::simd::vectorized;
 
 const STEP: usize = 8;
 

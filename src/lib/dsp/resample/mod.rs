@@ -9,6 +9,7 @@ mod offline;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 mod permute;
 pub(crate) mod polynomial;
+pub(crate) mod rate_bridge;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 mod wide;
 
