@@ -8,13 +8,15 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use crate::dsp::threads::Threads;
+use crate::engine::Lineup;
 use crate::formats::aeolus::{self, ae1, definition, extras, presets, startup::Startup};
-use crate::formats::lscp::{self, Dialect, orchestras};
 use crate::formats::odf::combination_file::CombinationFile;
 use crate::formats::{bristol, hauptwerk, setbfree};
 use crate::instruments::{InstrumentOptions, Pace, Setup, sampler};
+use crate::load::load_instruments;
+use crate::lscp::protocol as lscp;
+use crate::lscp::protocol::{Dialect, orchestras};
 use crate::midi::{Message, Piece, StreamParser};
-use crate::rack::Lineup;
 use crate::tuning::temperament::Temperament;
 use crate::tuning::{Tuning, TuningOptions};
 use crate::{audio, odf, text};
@@ -51,7 +53,7 @@ fn play(path: &Path) {
         root: FOLDER.path().canonicalize().ok(),
         ..InstrumentOptions::new(path.to_string_lossy())
     };
-    let Ok(lineup) = Lineup::load(&[options], SETUP) else { return };
+    let Ok(lineup) = load_instruments(&[options], SETUP) else { return };
     lineup.models().for_each(|model| drop(model.describe()));
     let strike = |key| {
         [
@@ -71,7 +73,7 @@ fn play(path: &Path) {
 
 pub fn midi(bytes: &[u8]) {
     static ORGAN: LazyLock<Lineup> = LazyLock::new(|| {
-        Lineup::load(&[InstrumentOptions::new("tonewheel")], SETUP).expect("the built-in organ")
+        load_instruments(&[InstrumentOptions::new("tonewheel")], SETUP).expect("the built-in organ")
     });
     let mut parser = StreamParser::default();
     std::hint::black_box(bytes.iter().filter_map(|&byte| parser.push(byte)).count());

@@ -10,8 +10,9 @@ use crate::dsp::TICK;
 use crate::dsp::threads::Threads;
 use crate::instruments::settings::{Allowed, Value};
 use crate::instruments::{Description, InstrumentOptions, Pace, Setup};
+use crate::load::load_instruments;
+use crate::load::load_model;
 use crate::midi::{self, Message, Piece};
-use crate::rack::{Lineup, load_model};
 use crate::text::{counted, shell_words};
 use crate::{Result, files, tuning};
 
@@ -95,7 +96,7 @@ fn summarize(piece: &Piece, instruments: &[InstrumentOptions]) -> Result<PieceSu
         }
     }
     let pace = Pace { block_frames: TICK, threads: Threads::available() };
-    let (_, account) = Lineup::load(instruments, SETUP)?.perform(piece, pace)?;
+    let (_, account) = load_instruments(instruments, SETUP)?.perform(piece, pace)?;
     Ok(PieceSummary {
         kind: "midi",
         name: piece.name.to_string_lossy().into_owned(),

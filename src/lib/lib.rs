@@ -13,7 +13,9 @@
 //! ```
 
 mod audio;
+mod devices;
 mod dsp;
+mod engine;
 mod error;
 mod files;
 mod formats;
@@ -23,9 +25,9 @@ mod info;
 mod instruments;
 mod interrupt;
 pub mod live;
+mod load;
 pub mod lscp;
 mod midi;
-mod rack;
 pub mod render;
 #[cfg(test)]
 mod testing;

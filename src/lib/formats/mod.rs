@@ -4,7 +4,6 @@ pub(crate) mod aeolus;
 pub(crate) mod bristol;
 pub(crate) mod gig;
 pub(crate) mod hauptwerk;
-pub(crate) mod lscp;
 pub(crate) mod odf;
 pub(crate) mod repairs;
 mod riff;

@@ -2,15 +2,15 @@
 
 use std::time::Instant;
 
-use super::Options;
 use super::engine::Engine;
+use super::graph::Stage;
 use super::link::{self, Command};
-use super::stage::Stage;
 use crate::Result;
+use crate::devices::Options;
 use crate::dsp::TICK;
 use crate::instruments::{InstrumentOptions, Setup};
+use crate::load::load_instruments;
 use crate::midi::Message;
-use crate::rack::Lineup;
 
 const SETUP: Setup = Setup { rate: 48_000, seed: 0, ambisonic: false };
 const CALLBACKS: usize = 22_500;
@@ -37,7 +37,7 @@ pub struct CallbackTimes {
 pub fn bench() -> Result<CallbackTimes> {
     let started = Instant::now();
     let organ = InstrumentOptions { preset: Some("tutti".into()), ..InstrumentOptions::default() };
-    let (stage, _) = Stage::new(&Lineup::load(&[organ], SETUP)?, None, true, None)?;
+    let (stage, _) = Stage::new(&load_instruments(&[organ], SETUP)?, None, true, None)?;
     let load_seconds = started.elapsed().as_secs_f64();
     let (engine_end, session_end) = link::link(SETUP.rate, false);
     let mut engine = Engine::new(engine_end, &Options::default(), SETUP.rate);

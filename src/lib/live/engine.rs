@@ -3,23 +3,23 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
-use super::Options;
+use super::graph::Stage;
 use super::link::{Command, EngineEnd, Meters, Report};
 use super::panel::Meaning;
-use super::stage::Stage;
+use crate::devices::Options;
 use crate::dsp::TICK;
 use crate::dsp::limiter::instant::InstantLimiter;
 use crate::dsp::mix::interleave;
 use crate::dsp::threads::flushing_denormals;
 use crate::dsp::units::db_to_gain;
+use crate::engine::Ending;
 use crate::instruments::MOST_LIVE_EVENTS;
 use crate::midi::{Event, Message};
-use crate::rack::Ending;
 
 const WAITING_MESSAGES: usize = 2048;
 
 /// Makes whole ticks, and hands them out in periods of any length.
-pub(super) struct Engine {
+pub(crate) struct Engine {
     link: EngineEnd,
     stage: Option<Box<Stage>>,
     next_stage: Option<Box<Stage>>,

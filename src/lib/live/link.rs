@@ -6,15 +6,15 @@ use std::time::{Duration, Instant};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::stage::Stage;
+use super::graph::Stage;
+use crate::lscp::runtime::Inlet;
 use crate::midi::{Event, Message};
-use crate::rack::station::Inlet;
 
 const QUEUED_MESSAGES: usize = 8192;
 /// How long a stalled disk is ridden out.
 const BUFFERED_SECONDS: usize = 8;
 
-pub(super) enum Command {
+pub(crate) enum Command {
     Play(Message),
     /// Replaces the stage at once, or follows it when it has ended.
     Begin {
@@ -26,7 +26,7 @@ pub(super) enum Command {
 }
 
 /// From the engine to the session.
-pub(super) enum Report {
+pub(crate) enum Report {
     /// What the player did, at its frame in the recording.
     Played(Event),
     /// A stage has left the engine, so that it is not freed there.
@@ -38,7 +38,7 @@ pub(super) enum Report {
 
 /// Written by the audio callback, or by the sound system's own threads.
 #[derive(Default)]
-pub(super) struct Meters {
+pub(crate) struct Meters {
     /// The bits of each channel's highest sample since it was last taken.
     pub peaks: [AtomicU32; 2],
     /// Likewise, of the largest share of a period that a callback took.
@@ -65,7 +65,7 @@ impl Meters {
 
 /// Any thread but the audio callback may hold one. Only the senders share a lock.
 #[derive(Clone)]
-pub(super) struct Sender(Arc<Mutex<Receiver>>);
+pub(crate) struct Sender(Arc<Mutex<Receiver>>);
 
 enum Receiver {
     Engine(Producer<Command>),
@@ -112,14 +112,14 @@ impl Sender {
     }
 }
 
-pub(super) struct EngineEnd {
+pub(crate) struct EngineEnd {
     pub commands: Consumer<Command>,
     pub reports: Producer<Report>,
     pub sound: Option<Producer<f32>>,
     pub meters: Arc<Meters>,
 }
 
-pub(super) struct SessionEnd {
+pub(crate) struct SessionEnd {
     pub sender: Sender,
     pub reports: Consumer<Report>,
     /// Interleaved stereo, if it is recorded.
@@ -127,7 +127,7 @@ pub(super) struct SessionEnd {
     pub meters: Arc<Meters>,
 }
 
-pub(super) fn link(rate: u32, records_sound: bool) -> (EngineEnd, SessionEnd) {
+pub(crate) fn link(rate: u32, records_sound: bool) -> (EngineEnd, SessionEnd) {
     let (command_writer, commands) = RingBuffer::new(QUEUED_MESSAGES);
     let (report_writer, reports) = RingBuffer::new(4 * QUEUED_MESSAGES);
     let (sound_writer, sound) =

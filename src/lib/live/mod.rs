@@ -3,117 +3,23 @@
 //! The audio callback runs an [`engine`] that talks to the other threads only through lock-free rings
 //! and atomics. Everything that may wait, such as loading, drawing and writing files, belongs to the [`session`].
 
-mod backend;
 mod bench;
-mod console;
-mod engine;
-mod input;
-mod link;
-mod memory;
+pub(crate) mod engine;
+mod graph;
+pub(crate) mod link;
 mod panel;
+mod presets;
 mod recorder;
-mod rig;
 mod session;
-mod stage;
 #[cfg(test)]
 mod tests;
+mod tui;
 
-use std::path::PathBuf;
-
-use crate::audio::SampleFormat;
+pub use crate::devices::{Notice, Options};
+use crate::devices::{input, output};
 use crate::instruments::InstrumentOptions;
 use crate::{Error, Result};
 pub use bench::{CallbackTimes, bench};
-pub(crate) use rig::Rig;
-
-/// Said by a Linux build without the `live` feature, of anything that needs it.
-#[cfg(all(target_os = "linux", not(feature = "live")))]
-const NOT_BUILT: &str = "this build has no sound cards or MIDI ports: it was made without the 'live' feature. \
-                         Run scripts/install, or use --audio null";
-
-/// How to play. The default is the best sound device at hand, with every MIDI input and no console.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// MIDI files to play in turn. With none, playing goes on until it is stopped.
-    pub pieces: Vec<PathBuf>,
-    /// `null`, `jack`, or a system's own: `alsa`, `coreaudio`, `wasapi`.
-    pub audio: Option<String>,
-    /// The output device, by its ID or part of its name.
-    pub device: Option<String>,
-    /// Frames a second.
-    pub rate: Option<u32>,
-    /// Frames in each period.
-    pub buffer: Option<u32>,
-    /// Each is part of a port's name, `all`, `virtual`, the path of a device or FIFO, or `-` for standard input.
-    pub midi: Vec<String>,
-    /// The client's name under JACK, and the virtual port's.
-    pub name: Option<String>,
-    /// Under JACK, leaves the ports unconnected.
-    pub no_connect: bool,
-    /// Gain before the limiter.
-    pub gain_db: f64,
-    /// Leaves out the limiter.
-    pub no_limiter: bool,
-    /// How long to go on after a piece's last event; `None` is until silence.
-    pub tail_seconds: Option<f64>,
-    /// Seeds every random choice.
-    pub seed: u64,
-    /// A WAV or FLAC file for all that is heard.
-    pub record: Option<PathBuf>,
-    /// Its sample format; by default 32-bit float, or 24 bits for FLAC.
-    pub record_bits: Option<SampleFormat>,
-    /// A MIDI file for all that the player does.
-    pub record_midi: Option<PathBuf>,
-    /// Takes over the terminal with the console.
-    pub console: bool,
-    /// Lets the console join in while pieces play, as `midi` does.
-    pub interactive: bool,
-    /// The file of stored presets and learned controllers, if not the user's own.
-    pub memory: Option<PathBuf>,
-}
-
-impl Options {
-    #[cfg(any(feature = "live", not(target_os = "linux")))]
-    fn client_name(&self) -> &str {
-        self.name.as_deref().unwrap_or("windchest")
-    }
-
-    /// Otherwise pieces play exactly as they render, and only what they sound is loaded.
-    fn has_player(&self) -> bool {
-        self.pieces.is_empty() || self.interactive || !self.midi.is_empty()
-    }
-
-    fn validate(&self) -> Result<()> {
-        use crate::dsp::RATES;
-        use crate::error::check_option as check;
-        check("--rate", self.rate.map(f64::from), f64::from(*RATES.start()), f64::from(*RATES.end()))?;
-        check("--buffer", self.buffer.map(f64::from), 16.0, 16_384.0)?;
-        check("--gain", Some(self.gain_db), -120.0, 120.0)?;
-        check("--tail", self.tail_seconds, 0.0, 1e6)?;
-        let reads_stdin = self.midi.iter().filter(|name| *name == "-").count()
-            + self.pieces.iter().filter(|path| path.as_os_str() == "-").count();
-        if reads_stdin > 1 {
-            return Err(Error::usage("standard input can be read only once"));
-        }
-        if self.record_midi.is_some() && !self.has_player() {
-            return Err(Error::usage(
-                "--record-midi keeps what a player does; with a file, add --midi or --interactive",
-            ));
-        }
-        Ok(())
-    }
-}
-
-/// Something that the player should know. While the console is open, it shows these itself.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Notice {
-    /// All is well.
-    Status(String),
-    /// Playing goes on, but not quite as asked.
-    Warning(String),
-}
 
 /// Plays until the pieces end, the player quits, or [`interrupt`](crate::interrupt) is called, which is no error here.
 ///
@@ -133,5 +39,5 @@ pub fn list() -> String {
         Ok(names) => format!("{heading}:\n  {}\n", names.join("\n  ")),
         Err(why) => format!("{heading}: {why}\n"),
     };
-    backend::list().into_iter().chain(input::list()).map(section).collect()
+    output::list().into_iter().chain(input::list()).map(section).collect()
 }

@@ -4,9 +4,9 @@ use std::io::Write;
 
 use rtrb::Consumer;
 
-use super::Options;
 use super::panel::Panel;
 use crate::audio::{AudioWriter, Container, SampleFormat, StreamFormat};
+use crate::devices::Options;
 use crate::dsp::TICK;
 use crate::files::{self, OutputFile};
 use crate::midi::{Event, Message, write_recording};

@@ -7,19 +7,21 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::backend::{self, Stream};
-use super::console::{Console, Request, Status};
 use super::engine::Engine;
-use super::input::Inputs;
+use super::graph::Stage;
 use super::link::{self, Command, Report, SessionEnd};
-use super::memory::Memory;
 use super::panel::Panel;
+use super::presets::Memory;
 use super::recorder::Recorder;
-use super::stage::Stage;
-use super::{Notice, Options};
+use super::tui::{Console, Request, Status};
+use crate::devices::input::Inputs;
+use crate::devices::output as backend;
+use crate::devices::output::Stream;
+use crate::devices::{Notice, Options};
+use crate::engine::Lineup;
 use crate::instruments::{Account, InstrumentOptions, Setup};
+use crate::load::load_instruments;
 use crate::midi::Piece;
-use crate::rack::Lineup;
 use crate::{Error, Result, interrupt, text};
 
 const STEP: Duration = Duration::from_millis(25);
@@ -66,7 +68,7 @@ pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &d
     let setup = Setup { rate: device.rate(), seed: options.seed, ambisonic: false };
     let (engine_end, mut link) = link::link(setup.rate, options.record.is_some());
     let mut recorder = Recorder::new(options, setup.rate, link.sound.take())?;
-    let lineup = Arc::new(Lineup::load(instruments, setup)?);
+    let lineup = Arc::new(load_instruments(instruments, setup)?);
     let mut pieces: VecDeque<PathBuf> = options.pieces.iter().cloned().collect();
     let first = load(lineup.clone(), pieces.pop_front(), options)?;
     recorder.begin(&first.stage.panel);
@@ -258,7 +260,7 @@ impl Session<'_> {
         } else {
             self.notices.push(Notice::Status(format!("loading {spec}")));
             let (setup, options) = (self.setup, self.options.clone());
-            let lineup = move || Lineup::load(&[InstrumentOptions::new(spec)], setup).map(Arc::new);
+            let lineup = move || load_instruments(&[InstrumentOptions::new(spec)], setup).map(Arc::new);
             self.loading = Some(thread::spawn(move || load(lineup()?, None, &options)));
             return;
         };

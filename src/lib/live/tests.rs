@@ -1,19 +1,21 @@
 use std::sync::Arc;
 
-use super::Options;
 use super::engine::Engine;
+use super::graph::Stage;
 use super::link::{self, Command, Report, SessionEnd};
-use super::memory::Memory;
 use super::panel::{Panel, Source, Target};
-use super::stage::Stage;
+use super::presets::Memory;
+use crate::devices::Options;
 use crate::instruments::{InstrumentOptions, Setup};
+use crate::load::load_instruments;
 use crate::midi::Message;
-use crate::rack::Lineup;
 
 const SETUP: Setup = Setup { rate: 16_000, seed: 0, ambisonic: false };
 
 fn stage(spec: &str) -> Box<Stage> {
-    Stage::new(&Lineup::load(&[InstrumentOptions::new(spec)], SETUP).unwrap(), None, true, None).unwrap().0
+    Stage::new(&load_instruments(&[InstrumentOptions::new(spec)], SETUP).unwrap(), None, true, None)
+        .unwrap()
+        .0
 }
 
 fn started(spec: &str) -> (Engine, SessionEnd, Arc<Panel>) {

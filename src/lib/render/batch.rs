@@ -8,9 +8,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::plan::{Hindrance, name_key};
 use super::stamp::{self, Digest};
 use super::{Job, OutputOptions, Renderer, Report, Watch};
+use crate::engine::Lineup;
 use crate::instruments::{InstrumentOptions, Setup};
+use crate::load::load_instruments;
 use crate::midi::Piece;
-use crate::rack::Lineup;
 use crate::{Error, Result, interrupt};
 
 /// How a job ended.
@@ -58,7 +59,7 @@ impl Group {
         if let Some(known) = &*slot {
             return known.clone().map_err(Error::Instrument);
         }
-        let loaded = Lineup::load(&self.instruments, self.setup).map(|lineup| {
+        let loaded = load_instruments(&self.instruments, self.setup).map(|lineup| {
             let digest = stamp::of_instruments(&self.instruments, &lineup);
             (Arc::new(lineup), digest)
         });

@@ -9,8 +9,8 @@ use crate::dsp::random::Random;
 use crate::dsp::threads::Threads;
 use crate::instruments::organ::sampled;
 use crate::instruments::{InstrumentOptions, Pace, Setup, sampler};
+use crate::load::load_instruments;
 use crate::midi::{Message, Piece};
-use crate::rack::Lineup;
 use crate::{Error, text};
 
 const SETUP: Setup = Setup { rate: 48_000, seed: 0, ambisonic: false };
@@ -147,7 +147,7 @@ fn measure(workload: &Workload) -> Result<Measurement> {
         instrument.spec = write(folder.path())?.to_string_lossy().into_owned();
     }
     let started = Instant::now();
-    let lineup = Lineup::load(&[instrument], SETUP)?;
+    let lineup = load_instruments(&[instrument], SETUP)?;
     let (rack, _) = lineup.perform(&piece, pace)?;
     let load_seconds = started.elapsed().as_secs_f64();
 

@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use crate::dsp::block::Block;
 use crate::dsp::threads::Threads;
+use crate::engine::Rack;
 use crate::instruments::Pace;
-use crate::rack::Rack;
 use crate::{Result, interrupt};
 
 /// Short enough to stay in the cache.

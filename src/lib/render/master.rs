@@ -7,8 +7,8 @@ use crate::dsp::TICK;
 use crate::dsp::block::Block;
 use crate::dsp::limiter::look_ahead::Limiter;
 use crate::dsp::mix::{LANES, interleave, peak};
+use crate::engine::Ending;
 use crate::instruments::Setup;
-use crate::rack::Ending;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, Default)]

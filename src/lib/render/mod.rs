@@ -16,10 +16,11 @@ use std::sync::Arc;
 
 use crate::audio::{AudioWriter, StreamFormat};
 use crate::dsp::units::{db_to_gain, gain_to_db};
+use crate::engine::{Ending, Lineup, Stem};
 use crate::files::OutputFile;
 use crate::instruments::{Account, InstrumentOptions, Loading};
+use crate::load::load_instruments;
 use crate::midi::Piece;
-use crate::rack::{Ending, Lineup, Stem};
 use crate::{Error, Result, text};
 pub use batch::{Batch, Observer, Outcome};
 pub use bench::{Measurement, bench};
@@ -83,7 +84,10 @@ impl Renderer {
     /// Loads the instruments; with none given, the built-in organ.
     pub fn new(instruments: &[InstrumentOptions], options: OutputOptions) -> Result<Self> {
         options.validate()?;
-        Ok(Self { lineup: Arc::new(Lineup::load(instruments, options.setup())?), options: Arc::new(options) })
+        Ok(Self {
+            lineup: Arc::new(load_instruments(instruments, options.setup())?),
+            options: Arc::new(options),
+        })
     }
 
     /// Renders to a file, which appears whole or not at all. The path `-` is standard output.

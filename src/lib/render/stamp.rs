@@ -12,9 +12,9 @@ use sha1_smol::Sha1;
 
 use super::OutputOptions;
 use crate::Result;
+use crate::engine::Lineup;
 use crate::files::{self, MIB};
 use crate::instruments::InstrumentOptions;
-use crate::rack::Lineup;
 
 const VERSION: u32 = 1;
 const ATTRIBUTE: &str = "user.windchest.stamp";

@@ -4,10 +4,10 @@ use crate::dsp::TICK;
 use crate::dsp::mix::peak;
 use crate::dsp::simd::testing::assert_levels_agree;
 use crate::dsp::threads::Threads;
+use crate::engine::{Lineup, Rack};
 use crate::formats::setbfree::{FUNCTIONS, Property};
 use crate::instruments::{InstrumentOptions, Pace, Setup};
 use crate::midi::{Message, Piece};
-use crate::rack::{Lineup, Rack};
 use crate::testing::seeded;
 
 const EVERYTHING: &str = "upper=888888888 percussion=on vibrato=c3 vibrato.upper=on overdrive=on rotary=fast \
@@ -43,7 +43,9 @@ fn rack(
 ) -> Rack {
     let route = Some("1=upper,2=lower,3=pedals".into());
     let options = InstrumentOptions { settings, route, ..InstrumentOptions::new("tonewheel") };
-    let lineup = Lineup::load(&[options], Setup { rate, seed: 0, ambisonic: false }).unwrap();
+    let lineup =
+        Lineup::load(&[options], Setup { rate, seed: 0, ambisonic: false }, crate::instruments::load)
+            .unwrap();
     let pace = Pace { block_frames, threads: Threads::One };
     lineup.perform(&Piece::from_messages("test", messages), pace).unwrap().0
 }

@@ -4,8 +4,8 @@ use rusqlite::params;
 
 use super::tree::{Entry, Tree, bytes};
 use super::{Outcome, search};
-use crate::formats::lscp::{Command, DatabaseOp, Fields, Reply, Topic, joined, quoting};
-use crate::rack::studio::Access;
+use crate::lscp::protocol::{Command, DatabaseOp, Fields, Reply, Topic, joined, quoting};
+use crate::lscp::state::Access;
 
 fn listed(entries: &[Entry], with_paths: bool) -> Reply {
     let shown =

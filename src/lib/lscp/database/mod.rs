@@ -13,9 +13,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rusqlite::{Connection, TransactionBehavior};
 
-use crate::formats::lscp::{Answer, Command, DatabaseOp, Reply, joined, quoting};
-use crate::rack::station::Listener;
-use crate::rack::studio::Access;
+use super::protocol::{Answer, Command, DatabaseOp, Reply, joined, quoting};
+use super::runtime::Listener;
+use super::state::Access;
 use tree::Tree;
 
 /// The cause of an error reply.

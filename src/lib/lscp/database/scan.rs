@@ -7,8 +7,8 @@ use std::sync::{Arc, PoisonError};
 use super::tree::{Entry, Tree};
 use super::{Database, Outcome};
 use crate::files;
-use crate::formats::lscp::{Answer, Command, Fields, Reply, Topic, quoting};
 use crate::instruments::sampler::{self, Catalog};
+use crate::lscp::protocol::{Answer, Command, Fields, Reply, Topic, quoting};
 
 const EXTENSIONS: &[&str] = &["gig", "sf2", "sf3", "sfz"];
 const KEPT_JOBS: usize = 256;

@@ -3,7 +3,7 @@
 use wildmatch::WildMatch;
 
 use super::tree::Entry;
-use crate::formats::lscp::Parameter;
+use crate::lscp::protocol::Parameter;
 
 type Criterion = Box<dyn Fn(&Entry) -> bool>;
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use rusqlite::{Connection, OptionalExtension, Row, params};
 
 use super::Outcome;
-use crate::formats::lscp::{Notification, Topic, quoting};
+use crate::lscp::protocol::{Notification, Topic, quoting};
 
 const DEEPEST: usize = 100;
 const COLUMNS: &str = "id, name, description, created, modified, file, number, family, version, size, is_drum, product, artists, keywords";

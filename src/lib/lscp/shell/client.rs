@@ -4,10 +4,11 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::sync::mpsc;
 
-use crate::formats::lscp::{self, ConnectionOp, Dialect, Op};
-use crate::live::Rig;
-use crate::lscp::connection::Connection;
-use crate::lscp::service::Service;
+use crate::lscp::protocol as lscp;
+use crate::lscp::protocol::{ConnectionOp, Dialect, Op};
+use crate::lscp::runtime::Rig;
+use crate::lscp::server::connection::Connection;
+use crate::lscp::server::service::Service;
 use crate::{Error, Result, text};
 
 /// Far above the list of a large database.

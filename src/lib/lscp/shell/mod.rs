@@ -7,8 +7,9 @@ mod prompt;
 use std::io::{self, BufRead, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use super::protocol as lscp;
+use super::protocol::{Command, ConnectionOp, Dialect, Op, ShellOp, orchestras, quoting};
 use crate::files::{self, MIB};
-use crate::formats::lscp::{self, Command, ConnectionOp, Dialect, Op, ShellOp, orchestras, quoting};
 use crate::{Error, Result, text};
 use client::Client;
 
@@ -79,8 +80,10 @@ impl Shell {
         let client = match options.embedded {
             true => Client::embedded(show_event)?,
             false => {
-                let (host, port) =
-                    (options.host.as_deref().unwrap_or(super::HOST), options.port.unwrap_or(super::PORT));
+                let (host, port) = (
+                    options.host.as_deref().unwrap_or(super::server::HOST),
+                    options.port.unwrap_or(super::server::PORT),
+                );
                 Client::connect(host, port, show_event)?
             }
         };

@@ -12,7 +12,8 @@ use rustyline::validate::Validator;
 use rustyline::{CompletionType, Config, Context, Editor, ExternalPrinter, Helper};
 
 use super::{Shell, ShellOptions, print, printable};
-use crate::formats::lscp::{self, Dialect};
+use crate::lscp::protocol as lscp;
+use crate::lscp::protocol::Dialect;
 use crate::{Error, Result, files};
 
 const PROMPT: &str = "lscp=# ";

@@ -1,0 +1,91 @@
+//! Raw MIDI bytes from a device file, a FIFO or standard input.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
+use crate::devices::Notice;
+use crate::live::link::{Command, Sender};
+use crate::midi::{self, StreamParser};
+use crate::{Error, Result, files};
+
+const RETRY_EVERY: Duration = Duration::from_millis(500);
+
+fn forward(mut source: impl Read, sender: &Sender) -> io::Result<()> {
+    let (mut parser, mut bytes) = (StreamParser::default(), [0; 256]);
+    loop {
+        match source.read(&mut bytes) {
+            Ok(0) => return Ok(()),
+            Ok(count) => bytes[..count]
+                .iter()
+                .filter_map(|&byte| parser.push(byte))
+                .for_each(|message| sender.play(message)),
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+}
+
+#[cfg(unix)]
+fn is_fifo(metadata: &std::fs::Metadata) -> bool {
+    std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type())
+}
+
+#[cfg(not(unix))]
+fn is_fifo(_: &std::fs::Metadata) -> bool {
+    false
+}
+
+/// Starts a thread, which is left to end with the process: a read cannot be called off.
+pub(crate) fn listen(
+    path: &Path,
+    sender: Sender,
+    tell: mpsc::Sender<Notice>,
+    ends_the_playing: bool,
+) -> Result<()> {
+    let read_once = |source: Box<dyn Read + Send>, sender: Sender| {
+        thread::spawn(move || {
+            let _ = forward(source, &sender);
+            if ends_the_playing { sender.send(Command::Finish) } else { sender.panic() }
+        });
+    };
+    if path == Path::new("-") {
+        read_once(Box::new(io::stdin()), sender);
+        return Ok(());
+    }
+    let metadata = path.metadata().map_err(Error::io(path, "read"))?;
+    if metadata.is_dir() || metadata.is_file() && midi::is_midi_file(&files::read_head(path, 8192)?) {
+        let cause = "--midi takes a device, a FIFO or raw bytes; give a MIDI file without it";
+        return Err(Error::unsupported(path, cause));
+    }
+    // Holding a FIFO's other end too, we neither wait for a writer nor see one leave.
+    let writes = is_fifo(&metadata);
+    let open = move |path: &Path| File::options().read(true).write(writes).open(path);
+    let mut file = open(path).map_err(Error::io(path, "read"))?;
+    if metadata.is_file() {
+        read_once(Box::new(file), sender);
+        return Ok(());
+    }
+    let path = path.to_owned();
+    thread::spawn(move || {
+        // A device that merely has no bytes, such as /dev/null, is done with.
+        while let Err(error) = forward(file, &sender) {
+            sender.panic();
+            let _ = tell
+                .send(Notice::Warning(format!("{}: {error}; waiting for it to come back", path.display())));
+            file = loop {
+                thread::sleep(RETRY_EVERY);
+                if let Ok(file) = open(&path) {
+                    break file;
+                }
+            };
+            if tell.send(Notice::Status(format!("MIDI from {}", path.display()))).is_err() {
+                return;
+            }
+        }
+    });
+    Ok(())
+}

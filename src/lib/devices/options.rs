@@ -1,0 +1,80 @@
+//! These are the options of playing in real time, which `play` and the LSCP server share.
+
+use std::path::PathBuf;
+
+use crate::audio::SampleFormat;
+use crate::{Error, Result};
+
+/// How to play. The default is the best sound device at hand, with every MIDI input and no console.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// MIDI files to play in turn. With none, playing goes on until it is stopped.
+    pub pieces: Vec<PathBuf>,
+    /// `null`, `jack`, or a system's own: `alsa`, `coreaudio`, `wasapi`.
+    pub audio: Option<String>,
+    /// The output device, by its ID or part of its name.
+    pub device: Option<String>,
+    /// Frames a second.
+    pub rate: Option<u32>,
+    /// Frames in each period.
+    pub buffer: Option<u32>,
+    /// Each is part of a port's name, `all`, `virtual`, the path of a device or FIFO, or `-` for standard input.
+    pub midi: Vec<String>,
+    /// The client's name under JACK, and the virtual port's.
+    pub name: Option<String>,
+    /// Under JACK, leaves the ports unconnected.
+    pub no_connect: bool,
+    /// Gain before the limiter.
+    pub gain_db: f64,
+    /// Leaves out the limiter.
+    pub no_limiter: bool,
+    /// How long to go on after a piece's last event; `None` is until silence.
+    pub tail_seconds: Option<f64>,
+    /// Seeds every random choice.
+    pub seed: u64,
+    /// A WAV or FLAC file for all that is heard.
+    pub record: Option<PathBuf>,
+    /// Its sample format; by default 32-bit float, or 24 bits for FLAC.
+    pub record_bits: Option<SampleFormat>,
+    /// A MIDI file for all that the player does.
+    pub record_midi: Option<PathBuf>,
+    /// Takes over the terminal with the console.
+    pub console: bool,
+    /// Lets the console join in while pieces play, as `midi` does.
+    pub interactive: bool,
+    /// The file of stored presets and learned controllers, if not the user's own.
+    pub memory: Option<PathBuf>,
+}
+
+impl Options {
+    #[cfg(any(feature = "live", not(target_os = "linux")))]
+    pub(crate) fn client_name(&self) -> &str {
+        self.name.as_deref().unwrap_or("windchest")
+    }
+
+    /// Otherwise pieces play exactly as they render, and only what they sound is loaded.
+    pub(crate) fn has_player(&self) -> bool {
+        self.pieces.is_empty() || self.interactive || !self.midi.is_empty()
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        use crate::dsp::RATES;
+        use crate::error::check_option as check;
+        check("--rate", self.rate.map(f64::from), f64::from(*RATES.start()), f64::from(*RATES.end()))?;
+        check("--buffer", self.buffer.map(f64::from), 16.0, 16_384.0)?;
+        check("--gain", Some(self.gain_db), -120.0, 120.0)?;
+        check("--tail", self.tail_seconds, 0.0, 1e6)?;
+        let reads_stdin = self.midi.iter().filter(|name| *name == "-").count()
+            + self.pieces.iter().filter(|path| path.as_os_str() == "-").count();
+        if reads_stdin > 1 {
+            return Err(Error::usage("standard input can be read only once"));
+        }
+        if self.record_midi.is_some() && !self.has_player() {
+            return Err(Error::usage(
+                "--record-midi keeps what a player does; with a file, add --midi or --interactive",
+            ));
+        }
+        Ok(())
+    }
+}

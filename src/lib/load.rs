@@ -1,0 +1,21 @@
+//! This module turns what `-i` names into a loaded instrument. It is the only one that knows both instruments and
+//! LSCP sessions, so the engine needs to know neither.
+
+use crate::Result;
+use crate::engine::Lineup;
+use crate::instruments::{self, InstrumentOptions, Model, Setup};
+use crate::lscp::session;
+
+/// Loads whatever `-i` can name: an instrument, or a session of instruments.
+pub(crate) fn load_model(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
+    if session::is_session(&options.spec) {
+        session::load(options, setup)
+    } else {
+        instruments::load(options, setup)
+    }
+}
+
+/// Loads each of `options`, or the built-in organ if there are none.
+pub(crate) fn load_instruments(options: &[InstrumentOptions], setup: Setup) -> Result<Lineup> {
+    Lineup::load(options, setup, load_model)
+}

@@ -1,0 +1,95 @@
+//! The station's own thread: it passes MIDI on, reads the meters and tidies up.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::{Inlets, State, Station};
+use crate::lscp::protocol::Topic;
+
+const READ_EVERY: Duration = Duration::from_millis(20);
+const TELL_EVERY: Duration = Duration::from_secs(1);
+
+/// Voices and streams as last told: of each channel, and of `None` for the totals.
+type Told = BTreeMap<Option<u32>, (usize, usize)>;
+
+/// It ends when the station is dropped.
+pub(super) fn spawn(station: &Arc<Station>, inlets: Inlets) {
+    let (station, source) = (Arc::downgrade(station), inlets.clone());
+    let pump = thread::spawn(move || {
+        let (mut read, mut told_at, mut told) = (Instant::now(), Instant::now(), Told::new());
+        while let Some(station) = station.upgrade() {
+            let (heard, mut state) = (source.take(), station.lock());
+            for (from, message) in heard {
+                if state.studio.hear(from, message) {
+                    station.follow(&mut state)
+                } else {
+                    station.pass_on(&mut state)
+                }
+            }
+            if read.elapsed() >= READ_EVERY {
+                read = Instant::now();
+                state.read_meters();
+            }
+            if told_at.elapsed() >= TELL_EVERY {
+                told_at = Instant::now();
+                told = state.tell_counts(&told);
+                state.tidy();
+                station.pass_on(&mut state);
+            }
+            drop(state);
+            drop(station);
+            thread::park_timeout(READ_EVERY);
+        }
+    });
+    inlets.read_by(pump.thread().clone());
+}
+
+impl State {
+    fn read_meters(&mut self) {
+        for (id, channel) in self.studio.channels.iter_mut() {
+            let is_running = channel.device.and_then(|device| self.outlets.feed(device)).is_some();
+            let handles =
+                || self.strips.get(&id).filter(|_| is_running).into_iter().flat_map(|strip| strip.handles());
+            channel.voices = handles().map(|handle| handle.voices()).sum();
+            channel.stream_fills = handles().flat_map(|handle| handle.stream_fills()).collect();
+        }
+        for id in self.studio.audio.ids() {
+            if let Some(feed) = self.outlets.feed(id) {
+                feed.tend();
+            }
+        }
+    }
+
+    fn tell_counts(&mut self, before: &Told) -> Told {
+        let mut now = Told::from([(None, (self.studio.total_voices(), self.studio.total_streams()))]);
+        let mut notifications = Vec::new();
+        for (id, channel) in self.studio.channels.iter() {
+            now.insert(Some(id), (channel.voices, channel.stream_fills.len()));
+            let fill = Some(channel.buffer_fill(false)).filter(|fill| !fill.is_empty());
+            notifications.extend(fill.map(|fill| Topic::BufferFill.with(format!("{id} {fill}"))));
+        }
+        for (id, &(voices, streams)) in &now {
+            let (old_voices, old_streams) = before.get(id).copied().unwrap_or_default();
+            for (count, old, of_channel, of_all) in [
+                (voices, old_voices, Topic::VoiceCount, Topic::TotalVoiceCount),
+                (streams, old_streams, Topic::StreamCount, Topic::TotalStreamCount),
+            ] {
+                let told =
+                    || id.map_or_else(|| of_all.with(count), |id| of_channel.with(format!("{id} {count}")));
+                notifications.extend((count != old).then(told));
+            }
+        }
+        self.studio.notifications.extend(notifications);
+        now
+    }
+
+    fn tidy(&mut self) {
+        self.held.retain(|(recipe, _)| self.studio.holds(&recipe.source));
+        if self.strips.values_mut().fold(false, |any, strip| strip.forget_silent() | any) {
+            self.send_patches();
+        }
+        self.outlets.troubles().iter().for_each(|cause| self.complain(cause));
+    }
+}

@@ -1,0 +1,226 @@
+//! An `.lscp` session as an instrument. Its devices touch no hardware: even channels go left, and odd ones right.
+
+mod live;
+mod offline;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use super::protocol as lscp;
+use super::protocol::{ChannelOp, Command, Dialect, MapOp, Op, Side};
+use super::state::{Access, Device, Hardware, Loaded, Recipe, Source, Status, Studio};
+use crate::dsp::Tick;
+use crate::dsp::block::Block;
+use crate::dsp::fader::Fade;
+use crate::error::Fault;
+use crate::files::{self, MIB};
+use crate::instruments::{
+    Control, Description, Hookup, InstrumentOptions, Model, Pace, Parts, Performance, PresetName, Setup,
+};
+use crate::midi::Piece;
+use crate::{Error, Result};
+
+pub(crate) fn is_session(spec: &str) -> bool {
+    let path = Path::new(spec);
+    path.is_file()
+        && (files::has_extension(path, &["lscp"])
+            || files::read_head(path, 8192).is_ok_and(|head| lscp::is_session(&head)))
+}
+
+/// The commands of a session file, with their line numbers.
+pub(crate) fn read(path: &Path) -> Result<Vec<(usize, Command)>> {
+    let text = files::read_text(path, 64 * MIB)?;
+    let lines = (1..).zip(text.lines().map(str::as_bytes)).filter(|(_, line)| !lscp::is_silent(line));
+    let parse = |(number, line)| match lscp::parse(line, Dialect::Protocol) {
+        Ok(command) => Ok((number, command)),
+        Err(cause) => Err(Fault::at_line(number, cause).in_file(path)),
+    };
+    lines.map(parse).collect()
+}
+
+/// What of a session's own options each of its instruments gets.
+pub(crate) fn shared_options(options: &InstrumentOptions) -> Result<InstrumentOptions> {
+    options.refuse_all_but(&[])?;
+    if options.preset.is_some() || !options.settings.is_empty() {
+        return Err(Error::usage(
+            "--preset and --set do not apply to a session; its own lines choose the instruments",
+        ));
+    }
+    let InstrumentOptions { tuning, dry, skip_missing, .. } = options.clone();
+    Ok(InstrumentOptions { tuning, dry, skip_missing, ..InstrumentOptions::default() })
+}
+
+struct NoHardware {
+    rate: u32,
+}
+
+impl Hardware for NoHardware {
+    fn connect(&mut self, _: u32, device: &mut Device) -> Result<(), String> {
+        device.set_rate(self.rate);
+        Ok(())
+    }
+
+    fn disconnect(&mut self, _: Side, _: u32) {}
+}
+
+struct Session {
+    path: PathBuf,
+    studio: Studio,
+    base: InstrumentOptions,
+    seed: u64,
+    /// Mapped instruments join these when a piece first asks for them.
+    loaded: Mutex<Vec<(Recipe, Loaded)>>,
+    /// The line of each map entry, to name if it fails then.
+    mapped: Vec<(usize, Source)>,
+    warnings: Vec<String>,
+}
+
+pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
+    let path = PathBuf::from(&options.spec);
+    let mut session = Session {
+        studio: Studio::new(setup.rate, Access::default().beside(&path)),
+        base: shared_options(options)?,
+        seed: setup.seed,
+        loaded: Mutex::default(),
+        mapped: Vec::new(),
+        warnings: Vec::new(),
+        path,
+    };
+    for (line, command) in read(&session.path)? {
+        session.run(line, &command).map_err(|cause| Fault::at_line(line, cause).in_file(&session.path))?;
+    }
+    session.studio.notifications.clear();
+    if session.studio.channels.values().all(|channel| channel.source.is_none()) && session.mapped.is_empty() {
+        session.warnings.push(format!("{} loads no instrument, so it is silent", session.path.display()));
+    }
+    // Each channel's instrument once more, for what later lines changed and for the engines' own.
+    let mut names = BTreeMap::new();
+    for (id, channel) in session.studio.channels.iter() {
+        let Some(source) = &channel.source else { continue };
+        names.insert(id, session.instrument(source).map_err(|cause| session.fault(source, cause))?.name);
+        if channel.device.is_none() {
+            session.warnings.push(format!("sampler channel {id} has no audio output device, and is silent"));
+        }
+    }
+    for (id, channel) in session.studio.channels.iter_mut() {
+        channel.status = names.remove(&id).map_or(Status::Loading, Status::Ready);
+    }
+    Ok(Box::new(session))
+}
+
+impl Session {
+    fn run(&mut self, line: usize, command: &Command) -> Result<(), String> {
+        match command.op {
+            Op::Connection(_) | Op::File(_) => return Ok(()),
+            Op::Database(_) => {
+                self.warnings
+                    .push(format!("{}:{line}: left out: only a server has a database", self.path.display()));
+                return Ok(());
+            }
+            _ => self.studio.apply(command, &mut NoHardware { rate: self.studio.rate })?,
+        };
+        let due = match command.op {
+            Op::Channel(ChannelOp::LoadInstrument) => {
+                self.studio.channels.get(command.whole("channel"))?.source.clone()
+            }
+            Op::Map(MapOp::Enter) => {
+                let source = self.studio.mapped_source(command)?;
+                self.mapped.push((line, source.clone()));
+                command.has("PERSISTENT").then_some(source)
+            }
+            _ => None,
+        };
+        due.map_or(Ok(()), |source| self.instrument(&source).map(drop))
+    }
+
+    fn instrument(&self, source: &Source) -> Result<Loaded, String> {
+        let recipe = self.studio.recipe(source.clone(), None);
+        let all = || self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, loaded)) = all().iter().find(|(known, _)| *known == recipe) {
+            return Ok(loaded.clone());
+        }
+        // Not under the lock: a load may use the pool, whose threads may come here for another piece.
+        let loaded = recipe.load(&self.base, self.seed, &self.studio.access)?;
+        all().push((recipe, loaded.clone()));
+        Ok(loaded)
+    }
+
+    fn fault(&self, source: &Source, cause: String) -> Error {
+        match self.mapped.iter().rfind(|(_, mapped)| mapped == source) {
+            Some((line, _)) => Fault::at_line(*line, cause).in_file(&self.path),
+            None => Fault::whole(cause).in_file(&self.path),
+        }
+    }
+
+    fn switches(&self) -> Vec<u8> {
+        self.studio.controls().into_iter().map(|(_, on)| on.into()).collect()
+    }
+}
+
+/// Adds a device's channels to one tick of stereo.
+fn fold_down(channels: &[Tick], output: &mut Block, tick: usize) {
+    for (number, channel) in channels.iter().enumerate() {
+        Fade::UNITY.add(channel, &mut output[number % 2].ticks_mut()[tick]);
+    }
+}
+
+impl Model for Session {
+    fn describe(&self) -> Description {
+        let listed = self.studio.channels.iter().filter_map(|(id, channel)| {
+            let (source, Status::Ready(name)) = (channel.source.as_ref()?, &channel.status) else {
+                return None;
+            };
+            let heard = channel
+                .midi_channel
+                .map_or("every MIDI channel".to_owned(), |own| format!("MIDI channel {}", own + 1));
+            let detail = format!(
+                "{name} ({} {} of {}) on {heard}",
+                source.engine,
+                source.index,
+                source.file.display()
+            );
+            Some(PresetName { number: None, name: format!("channel {id}"), detail })
+        });
+        Description {
+            kind: "session",
+            name: self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            presets: listed.collect(),
+            warnings: self.warnings.clone(),
+            ..Description::default()
+        }
+    }
+
+    fn perform(&self, piece: &Piece, pace: Pace) -> Result<Performance> {
+        offline::perform(self, piece, pace)
+    }
+
+    fn perform_live(&self, piece: &Piece, _: Pace) -> Result<(Performance, Hookup)> {
+        live::perform(self, piece)
+    }
+
+    fn parts(&self) -> Parts {
+        Parts::Channels
+    }
+
+    fn files(&self) -> Vec<PathBuf> {
+        let loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        let of_loaded = |(recipe, loaded): &(Recipe, Loaded)| {
+            loaded
+                .lineup
+                .models()
+                .flat_map(Model::files)
+                .chain([recipe.source.file.clone()])
+                .collect::<Vec<_>>()
+        };
+        loaded
+            .iter()
+            .flat_map(of_loaded)
+            .chain(self.mapped.iter().map(|(_, source)| source.file.clone()))
+            .collect()
+    }
+
+    fn controls(&self) -> Vec<Control> {
+        self.studio.controls().into_iter().map(|(control, _)| control).collect()
+    }
+}

@@ -1,0 +1,160 @@
+//! A session that knows its whole piece: every program change is followed beforehand, and takes no time.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+
+use try_lock::TryLock;
+
+use super::{Session, fold_down};
+use crate::Result;
+use crate::dsp::TICK;
+use crate::dsp::block::Block;
+use crate::dsp::fader::Fader;
+use crate::dsp::threads::Threads;
+use crate::engine::Rack;
+use crate::error::Fault;
+use crate::instruments::{Account, Instrument, Pace, Performance};
+use crate::lscp::state::{MOST_SENDS, Mixer, Source, Tap};
+use crate::midi::{Channels, Piece, PieceEvent, Span};
+
+/// What a piece does to one sampler channel.
+#[derive(Default)]
+struct Score {
+    /// Each instrument that got a note.
+    sources: Vec<Source>,
+    /// A note-on has the index of its instrument; all else is for all of them.
+    events: Vec<(Option<usize>, PieceEvent)>,
+    /// With the frame from which they hold.
+    taps: VecDeque<(u64, Vec<Tap>)>,
+}
+
+fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
+    let (mut studio, mut scores) = (session.studio.clone(), BTreeMap::<u32, Score>::new());
+    // First, with no event, what the session's own lines sent.
+    for event in [None].into_iter().chain(piece.events.iter().map(Some)) {
+        let has_changed = event.is_none_or(|event| studio.hear(None, event.message));
+        let (seconds, track) = event.map_or((0.0, 0), |event| (event.seconds, event.track));
+        studio.notifications.clear();
+        for (id, message) in std::mem::take(&mut studio.outbox) {
+            let (Ok(channel), score) = (studio.channels.get(id), scores.entry(id).or_default()) else {
+                continue;
+            };
+            let part = match (message.is_note_on(), &channel.source) {
+                (false, _) => None,
+                (true, None) => continue,
+                (true, Some(source)) => {
+                    score.sources.iter().position(|known| known == source).or_else(|| {
+                        score.sources.push(source.clone());
+                        Some(score.sources.len() - 1)
+                    })
+                }
+            };
+            score.events.push((part, PieceEvent { seconds, track, message }));
+        }
+        for (id, channel) in studio.channels.iter().filter(|_| has_changed) {
+            let (now, taps) = (studio.taps(channel), &mut scores.entry(id).or_default().taps);
+            if taps.back().is_none_or(|(_, before)| *before != now) {
+                taps.push_back((event.map_or(0, |event| event.at_rate(studio.rate).frame), now));
+            }
+        }
+    }
+    scores
+}
+
+pub(super) fn perform(session: &Session, piece: &Piece, pace: Pace) -> Result<Performance> {
+    let (studio, mut scores) = (&session.studio, scores(session, piece));
+    let mut account = Account { warnings: session.warnings.clone(), ..Account::default() };
+    let blank = Piece { events: Vec::new(), warnings: Vec::new(), channels: Channels::ALL, ..piece.clone() };
+    let (mut mixers, mut strips, mut sounds) = (Vec::new(), Vec::new(), Vec::new());
+    for (id, device) in studio.audio.iter().filter(|(_, device)| device.is_active()) {
+        for (number, _) in studio.channels.iter().filter(|(_, channel)| channel.device == Some(id)) {
+            let Score { sources, events, taps } = scores.remove(&number).unwrap_or_default();
+            let mut parts = Vec::new();
+            for (index, source) in sources.iter().enumerate() {
+                let own = events.iter().filter(|(part, _)| part.is_none_or(|part| part == index));
+                let part = Piece { events: own.map(|(_, event)| *event).collect(), ..blank.clone() };
+                let loaded = session.instrument(source).map_err(|cause| session.fault(source, cause))?;
+                let (rack, mut told) = loaded.lineup.perform_part(&part, pace)?;
+                // No option can repeat what was chosen within a session.
+                (told.route, told.options) = (None, Vec::new());
+                told.warnings.retain(|warning| !account.warnings.contains(warning));
+                account.add(told);
+                parts.push((rack.sources.new_outputs(), rack.mixer.new_output(), rack));
+            }
+            strips.push(Strip {
+                parts,
+                taps,
+                mixer: mixers.len(),
+                faders: [Fader::default(); 1 + MOST_SENDS],
+            });
+            sounds.push(Block::new(2, pace.block_frames));
+        }
+        let mixer =
+            studio.mixer(device, |_, kind| Ok(Arc::new(TryLock::new(kind.instantiate(studio.rate)?))));
+        mixers.push(mixer.map_err(|cause| Fault::whole(cause).in_file(&session.path))?);
+    }
+    let instrument =
+        Desk { strips, sounds, mixers, switches: session.switches(), frame: 0, threads: pace.threads };
+    Ok(Performance { instrument: Box::new(instrument), effects: Vec::new(), events: Vec::new(), account })
+}
+
+struct Strip {
+    /// Each instrument of the channel, with the blocks that it works in.
+    parts: Vec<(Vec<Block>, Block, Rack)>,
+    taps: VecDeque<(u64, Vec<Tap>)>,
+    mixer: usize,
+    faders: [Fader; 1 + MOST_SENDS],
+}
+
+struct Desk {
+    strips: Vec<Strip>,
+    /// The latest block of each strip.
+    sounds: Vec<Block>,
+    mixers: Vec<Mixer>,
+    switches: Vec<u8>,
+    frame: u64,
+    threads: Threads,
+}
+
+impl Instrument for Desk {
+    fn channels(&self) -> usize {
+        2
+    }
+
+    fn process(&mut self, _: Span<'_>, output: &mut Block) {
+        let start = self.frame;
+        self.threads.zip(&mut self.strips, &mut self.sounds, |strip, sound| {
+            for (index, (sounded, mixed, rack)) in strip.parts.iter_mut().enumerate() {
+                rack.sources.process(start, sounded);
+                rack.mixer.process(start, sounded, mixed);
+                crate::engine::mix_in(mixed, index, sound);
+            }
+        });
+        output.iter_mut().for_each(|channel| channel.fill(0.0));
+        for tick in 0..output.frames() / TICK {
+            self.frame += TICK as u64;
+            self.mixers.iter_mut().for_each(Mixer::clear);
+            for (strip, sound) in self.strips.iter_mut().zip(&self.sounds) {
+                // Spent taps go to the back, where they are never due again, since nothing may be freed here.
+                while strip.taps.get(1).is_some_and(|next| next.0 < self.frame) {
+                    strip.taps[0].0 = u64::MAX;
+                    strip.taps.rotate_left(1);
+                }
+                let sound = [&sound[0].ticks()[tick], &sound[1].ticks()[tick]];
+                self.mixers[strip.mixer].add(sound, &strip.taps[0].1, &mut strip.faders);
+            }
+            for mixer in &mut self.mixers {
+                mixer.run_chains();
+                fold_down(mixer.output(), output, tick);
+            }
+        }
+    }
+
+    fn voices(&self) -> usize {
+        self.strips.iter().flat_map(|strip| &strip.parts).map(|(.., rack)| rack.sources.voices()).sum()
+    }
+
+    fn read_controls(&self, values: &mut [u8]) {
+        values.copy_from_slice(&self.switches);
+    }
+}

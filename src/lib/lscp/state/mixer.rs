@@ -1,0 +1,120 @@
+//! The sum on one audio device, a tick at a time: channels and sends go to buses, and chains run on those.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use try_lock::TryLock;
+
+use super::{Channel, Device, Studio};
+use crate::dsp::fader::{Fade, Fader};
+use crate::dsp::{TICK, Tick};
+use crate::engine::plugins::{EffectKind, Plugin};
+
+/// It outlives each mixer that it is part of. Only one runs it at a time, so no one waits.
+pub(in crate::lscp) type SharedPlugin = Arc<TryLock<Box<dyn Plugin>>>;
+
+/// A way from a channel's two outputs to two buses.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Tap {
+    buses: [usize; 2],
+    gain: f32,
+}
+
+struct Stage {
+    plugin: SharedPlugin,
+    controls: Vec<f32>,
+    inputs: Range<usize>,
+    outputs: Vec<Tick>,
+    /// The inputs of the next in its chain, or the device's channels.
+    onward: Range<usize>,
+}
+
+pub(crate) struct Mixer {
+    /// The device's channels, then the inputs of each effect.
+    buses: Vec<Tick>,
+    channels: usize,
+    stages: Vec<Stage>,
+}
+
+impl Mixer {
+    pub fn clear(&mut self) {
+        self.buses.fill([0.0; TICK]);
+    }
+
+    pub fn add(&mut self, sound: [&Tick; 2], taps: &[Tap], faders: &mut [Fader]) {
+        for (tap, fader) in taps.iter().zip(faders) {
+            let fade = fader.move_to(tap.gain);
+            sound.into_iter().zip(tap.buses).for_each(|(tick, bus)| fade.add(tick, &mut self.buses[bus]));
+        }
+    }
+
+    pub fn run_chains(&mut self) {
+        for stage in &mut self.stages {
+            let Some(mut plugin) = stage.plugin.try_lock() else { continue };
+            plugin.run(&stage.controls, &mut self.buses[stage.inputs.clone()], &mut stage.outputs);
+            for (output, bus) in stage.outputs.iter().zip(&mut self.buses[stage.onward.clone()]) {
+                Fade::UNITY.add(output, bus);
+            }
+        }
+    }
+
+    pub fn output(&mut self) -> &mut [Tick] {
+        &mut self.buses[..self.channels]
+    }
+}
+
+impl Studio {
+    /// Each effect of a device: its chain and position, its instance, and the buses of its inputs.
+    fn stages(&self, device: &Device) -> Vec<((u32, usize), u32, Range<usize>)> {
+        let (mut stages, mut next_bus) = (Vec::new(), device.ports.len());
+        for (chain, instances) in device.chains.iter() {
+            for (position, &id) in instances.iter().enumerate() {
+                let inputs = self.instances.get(id).map_or(0, |instance| instance.kind.inputs);
+                stages.push(((chain, position), id, next_bus..next_bus + inputs));
+                next_bus += inputs;
+            }
+        }
+        stages
+    }
+
+    /// `plugin` gives the running effect of an instance.
+    pub(in crate::lscp) fn mixer(
+        &self,
+        device: &Device,
+        mut plugin: impl FnMut(u32, &'static EffectKind) -> Result<SharedPlugin, String>,
+    ) -> Result<Mixer, String> {
+        let (places, channels, mut stages) = (self.stages(device), device.ports.len(), Vec::new());
+        for (index, ((chain, _), id, inputs)) in places.iter().enumerate() {
+            let (instance, next) =
+                (self.instances.get(*id)?, places.get(index + 1).filter(|next| next.0.0 == *chain));
+            stages.push(Stage {
+                plugin: plugin(*id, instance.kind)?,
+                controls: instance.values.clone(),
+                inputs: inputs.clone(),
+                outputs: vec![[0.0; TICK]; instance.kind.outputs],
+                onward: next.map_or(0..channels, |next| next.2.clone()),
+            });
+        }
+        Ok(Mixer {
+            buses: vec![[0.0; TICK]; places.last().map_or(channels, |last| last.2.end)],
+            channels,
+            stages,
+        })
+    }
+
+    /// The channel's own way to its device, then its sends.
+    pub(in crate::lscp) fn taps(&self, channel: &Channel) -> Vec<Tap> {
+        let Some(device) = channel.device.and_then(|id| self.audio.get(id).ok()) else { return Vec::new() };
+        let is_heard = !channel.is_muted && (channel.is_solo || !self.has_solo());
+        let (gain, places) = (if is_heard { self.volume * channel.volume } else { 0.0 }, self.stages(device));
+        let tap = |routing: [u32; 2], effect: Option<(u32, usize)>, level: f32| {
+            let place = places.iter().find(|place| Some(place.0) == effect);
+            let buses = place.map_or(0..device.ports.len(), |place| place.2.clone());
+            // An effect with fewer inputs than the routing names gets them all the same.
+            let bus = |port: u32| buses.start + port as usize % buses.len();
+            (!buses.is_empty()).then(|| Tap { buses: routing.map(bus), gain: gain * level })
+        };
+        let sends = channel.sends.values().filter_map(|send| tap(send.routing, send.effect, send.level));
+        tap(channel.routing, None, 1.0).into_iter().chain(sends).collect()
+    }
+}

@@ -1,0 +1,173 @@
+//! What LSCP describes, as plain state: devices, sampler channels, maps, sends and effects.
+//!
+//! A [`Studio`] answers commands and follows MIDI, but loads and sounds nothing. A
+//! [`Station`](super::runtime::Station) plays one in real time, and a [`session`](super::session) offline.
+
+mod access;
+mod channels;
+mod devices;
+mod drivers;
+mod effects;
+mod engines;
+mod maps;
+mod mixer;
+mod playing;
+mod sends;
+mod table;
+
+use std::collections::BTreeSet;
+
+use super::protocol::{Answer, Command, Fields, GlobalOp, Notification, Op, Reply, Side, Topic};
+use crate::midi::Message;
+pub(crate) use access::Access;
+pub(super) use channels::{Channel, Status};
+pub(crate) use devices::{Device, Hardware};
+pub(crate) use drivers::Driver;
+pub(super) use drivers::MOST_DEVICE_CHANNELS;
+pub(crate) use engines::Engine;
+pub(super) use engines::{Loaded, Recipe, Source};
+pub(super) use mixer::{Mixer, SharedPlugin, Tap};
+pub(super) use sends::MOST_SENDS;
+use table::Table;
+
+const MOST_VOICES: u32 = 4096;
+
+#[derive(Clone)]
+pub(crate) struct Studio {
+    pub(super) access: Access,
+    /// Of a channel that has no device yet, and of a device that names none.
+    pub(super) rate: u32,
+    volume: f32,
+    voices: u32,
+    streams: u32,
+    pub(super) audio: Table<Device>,
+    midi: Table<Device>,
+    pub(super) channels: Table<Channel>,
+    maps: Table<maps::Map>,
+    instances: Table<effects::Instance>,
+    /// What subscribers have yet to be told.
+    pub(super) notifications: Vec<Notification>,
+    /// What channels' instruments have yet to hear.
+    pub(super) outbox: Vec<(u32, Message)>,
+}
+
+impl Studio {
+    pub fn new(rate: u32, access: Access) -> Self {
+        Self {
+            access,
+            rate,
+            volume: 0.35,
+            voices: 64,
+            streams: 90,
+            audio: Table::new("audio output device", 32),
+            midi: Table::new("MIDI input device", 32),
+            channels: Table::new("sampler channel", 512),
+            maps: Table::new("MIDI instrument map", 256),
+            instances: Table::new("effect instance", 256),
+            notifications: Vec::new(),
+            outbox: Vec::new(),
+        }
+    }
+
+    /// A command that fails changes nothing.
+    pub(super) fn apply(&mut self, command: &Command, hardware: &mut dyn Hardware) -> Answer {
+        let muted_by_solo = |studio: &Self| -> BTreeSet<u32> {
+            let silenced =
+                studio.channels.iter().filter(|(_, channel)| !channel.is_solo && !channel.is_muted);
+            if studio.has_solo() { silenced.map(|(id, _)| id).collect() } else { BTreeSet::new() }
+        };
+        let before = if command.is_query() { None } else { Some(muted_by_solo(self)) };
+        let answer = match command.op {
+            Op::Global(op) => self.global(op, command, hardware),
+            Op::Device(op) => self.device_command(op, command, hardware),
+            Op::Channel(op) => self.channel_command(op, command, hardware),
+            Op::Map(op) => self.map_command(op, command),
+            Op::Send(op) => self.send_command(op, command),
+            Op::Effect(op) => self.effect_command(op, command),
+            Op::File(_) | Op::Connection(_) | Op::Database(_) | Op::Shell(_) => {
+                Err("only a server takes this command".to_owned())
+            }
+        };
+        for id in before.map(|before| &before ^ &muted_by_solo(self)).unwrap_or_default() {
+            if self.channels.contains(id) {
+                self.notify(Topic::ChannelInfo, id);
+            }
+        }
+        answer
+    }
+
+    pub(super) fn notify(&mut self, topic: Topic, data: impl std::fmt::Display) {
+        self.notifications.push(topic.with(data));
+    }
+
+    fn done(&mut self, topic: Topic, data: impl std::fmt::Display) -> Answer {
+        self.notify(topic, data);
+        Ok(Reply::Done)
+    }
+
+    fn global(&mut self, op: GlobalOp, command: &Command, hardware: &mut dyn Hardware) -> Answer {
+        let version = env!("CARGO_PKG_VERSION");
+        match op {
+            GlobalOp::ServerInfo => Fields::default()
+                .with("DESCRIPTION", "windchest - organs, samplers and vintage keyboards")
+                .with("VERSION", version)
+                .with("PROTOCOL_VERSION", "1.7")
+                .with("INSTRUMENTS_DB_SUPPORT", "yes")
+                .answer(),
+            GlobalOp::Reset => self.reset(hardware),
+            GlobalOp::Volume => Reply::line(self.volume),
+            GlobalOp::SetVolume => {
+                self.volume = command.factor("volume")?;
+                self.done(Topic::GlobalInfo, format!("VOLUME {}", self.volume))
+            }
+            GlobalOp::Voices => Reply::line(self.voices),
+            GlobalOp::SetVoices => {
+                let voices = Some(command.at_most("count", MOST_VOICES)?).filter(|&voices| voices > 0);
+                self.voices = voices.ok_or("there must be at least one voice")?;
+                self.done(Topic::GlobalInfo, format!("VOICES {}", self.voices))
+            }
+            GlobalOp::Streams => Reply::line(self.streams),
+            GlobalOp::SetStreams => {
+                self.streams = command.at_most("count", MOST_VOICES)?;
+                self.done(Topic::GlobalInfo, format!("STREAMS {}", self.streams))
+            }
+            GlobalOp::TotalVoices => Reply::line(self.total_voices()),
+            GlobalOp::MostVoices => {
+                let engines = self.channels.values().filter(|channel| channel.engine.is_some()).count();
+                Reply::line((engines * self.voices as usize).max(self.total_voices()))
+            }
+            GlobalOp::TotalStreams => Reply::line(self.total_streams()),
+            GlobalOp::Engines => {
+                Reply::count_or_list(command, Engine::ALL.map(|engine| format!("'{engine}'")))
+            }
+            GlobalOp::EngineInfo => Fields::default()
+                .with("DESCRIPTION", Engine::named(command.word("engine"))?.description())
+                .with("VERSION", version)
+                .answer(),
+        }
+    }
+
+    pub(super) fn total_voices(&self) -> usize {
+        self.channels.values().map(|channel| channel.voices).sum()
+    }
+
+    pub(super) fn total_streams(&self) -> usize {
+        self.channels.values().map(|channel| channel.stream_fills.len()).sum()
+    }
+
+    pub(super) fn reset(&mut self, hardware: &mut dyn Hardware) -> Answer {
+        self.audio.ids().for_each(|id| hardware.disconnect(Side::Audio, id));
+        self.midi.ids().for_each(|id| hardware.disconnect(Side::Midi, id));
+        self.outbox.clear();
+        for (topic, was_used) in [
+            (Topic::ChannelCount, self.channels.clear()),
+            (Topic::AudioDeviceCount, self.audio.clear()),
+            (Topic::MidiDeviceCount, self.midi.clear()),
+            (Topic::MapCount, self.maps.clear()),
+            (Topic::EffectInstanceCount, self.instances.clear()),
+        ] {
+            self.notifications.extend(was_used.then(|| topic.with(0)));
+        }
+        Ok(Reply::Done)
+    }
+}

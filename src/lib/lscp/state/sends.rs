@@ -1,0 +1,78 @@
+//! FX sends: copies of a channel's sound, for other channels of its device or for an effect.
+
+use super::Studio;
+use crate::lscp::protocol::{Answer, Command, Fields, Reply, SendOp, Topic, joined};
+
+pub(crate) const MOST_SENDS: usize = 32;
+
+#[derive(Clone)]
+pub(super) struct FxSend {
+    name: String,
+    pub controller: u8,
+    pub level: f32,
+    pub routing: [u32; 2],
+    /// A chain of the channel's device, and a position in it.
+    pub effect: Option<(u32, usize)>,
+}
+
+impl Studio {
+    pub(super) fn send_command(&mut self, op: SendOp, command: &Command) -> Answer {
+        let (id, number) = (command.whole("channel"), command.whole("send"));
+        let channel = self.channels.get_mut(id)?;
+        let device = channel.device.ok_or("the channel has no audio output device yet".to_owned());
+        let (device, sends) = (device.and_then(|device| self.audio.get(device)), &mut channel.sends);
+        let last = device.as_ref().map_or(1, |device| device.ports.len() as u32 - 1);
+        match op {
+            SendOp::Create | SendOp::Destroy => {
+                let reply = if op == SendOp::Create {
+                    let (name, controller) = (command.text("name"), command.byte("controller")?);
+                    let routing = [last.saturating_sub(1), last];
+                    Reply::Created(sends.add(FxSend {
+                        name,
+                        controller,
+                        level: 0.0,
+                        routing,
+                        effect: None,
+                    })?)
+                } else {
+                    sends.remove(number).map(|_| Reply::Done)?
+                };
+                self.notifications.push(Topic::SendCount.with(format!("{id} {}", sends.count())));
+                return Ok(reply);
+            }
+            SendOp::All => return Reply::count_or_list(command, sends.ids()),
+            SendOp::Info => {
+                let send = sends.get(number)?;
+                return Fields::default()
+                    .text("NAME", &send.name)
+                    .with("MIDI_CONTROLLER", send.controller)
+                    .with("LEVEL", send.level)
+                    .with("AUDIO_OUTPUT_ROUTING", joined(send.routing))
+                    .with(
+                        "EFFECT",
+                        send.effect
+                            .map_or("NONE".to_owned(), |(chain, position)| format!("{chain},{position}")),
+                    )
+                    .answer();
+            }
+            SendOp::Rename => sends.get_mut(number)?.name = command.text("name"),
+            SendOp::SetController => sends.get_mut(number)?.controller = command.byte("controller")?,
+            SendOp::SetLevel => sends.get_mut(number)?.level = command.factor("level")?,
+            SendOp::SetOutput => {
+                device?.port(command.whole("port"))?;
+                sends.get_mut(number)?.routing[command.at_most("output", 1)? as usize] =
+                    command.whole("port");
+            }
+            SendOp::SetEffect => {
+                let (chain, position) = (command.whole("chain"), command.whole("position") as usize);
+                super::effects::at_position(device?.chains.get(chain)?, position)?;
+                sends.get_mut(number)?.effect = Some((chain, position));
+            }
+            SendOp::RemoveEffect => {
+                let send = sends.get_mut(number)?;
+                (send.effect, send.routing) = (None, send.routing.map(|port| port.min(last)));
+            }
+        }
+        self.done(Topic::SendInfo, format!("{id} {number}"))
+    }
+}
