@@ -105,12 +105,12 @@ impl fmt::Display for Place {
 
 /// What a parser reports. Parsers see bytes only, so their caller adds the path.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Fault {
+pub(crate) struct ParseError {
     pub place: Place,
     pub cause: String,
 }
 
-impl Fault {
+impl ParseError {
     pub fn whole(cause: impl Into<String>) -> Self {
         Self { place: Place::Whole, cause: cause.into() }
     }

@@ -8,11 +8,11 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use crate::dsp::threads::Threads;
-use crate::engine::Lineup;
+use crate::engine::InstrumentSet;
 use crate::formats::aeolus::{self, ae1, definition, extras, presets, startup::Startup};
 use crate::formats::odf::combination_file::CombinationFile;
 use crate::formats::{bristol, hauptwerk, setbfree};
-use crate::instruments::{InstrumentOptions, Pace, Setup, sampler};
+use crate::instruments::{BlockConfig, InstrumentOptions, Setup, sampler};
 use crate::load::load_instruments;
 use crate::lscp::protocol as lscp;
 use crate::lscp::protocol::{Dialect, orchestras};
@@ -53,8 +53,8 @@ fn play(path: &Path) {
         root: FOLDER.path().canonicalize().ok(),
         ..InstrumentOptions::new(path.to_string_lossy())
     };
-    let Ok(lineup) = load_instruments(&[options], SETUP) else { return };
-    lineup.models().for_each(|model| drop(model.describe()));
+    let Ok(instrument_set) = load_instruments(&[options], SETUP) else { return };
+    instrument_set.models().for_each(|model| drop(model.describe()));
     let strike = |key| {
         [
             (0.0, Message::NoteOn { channel: 0, key, velocity: 100 }),
@@ -63,22 +63,22 @@ fn play(path: &Path) {
     };
     let piece = Piece::from_messages("", [36, 60, 69, 108].into_iter().flat_map(strike));
     let Ok((mut rack, _)) =
-        lineup.perform(&piece, Pace { block_frames: BLOCK_FRAMES, threads: Threads::One })
+        instrument_set.perform(&piece, BlockConfig { block_frames: BLOCK_FRAMES, threads: Threads::One })
     else {
         return;
     };
-    let mut outputs = rack.sources.new_outputs();
-    (0..BLOCKS).for_each(|block| rack.sources.process(block * BLOCK_FRAMES as u64, &mut outputs));
+    let mut outputs = rack.instruments.new_outputs();
+    (0..BLOCKS).for_each(|block| rack.instruments.process(block * BLOCK_FRAMES as u64, &mut outputs));
 }
 
 pub fn midi(bytes: &[u8]) {
-    static ORGAN: LazyLock<Lineup> = LazyLock::new(|| {
+    static ORGAN: LazyLock<InstrumentSet> = LazyLock::new(|| {
         load_instruments(&[InstrumentOptions::new("tonewheel")], SETUP).expect("the built-in organ")
     });
     let mut parser = StreamParser::default();
     std::hint::black_box(bytes.iter().filter_map(|&byte| parser.push(byte)).count());
     if let Ok(piece) = Piece::parse(bytes, "") {
-        drop(ORGAN.perform(&piece, Pace { block_frames: BLOCK_FRAMES, threads: Threads::One }));
+        drop(ORGAN.perform(&piece, BlockConfig { block_frames: BLOCK_FRAMES, threads: Threads::One }));
     }
 }
 

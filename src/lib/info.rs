@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::dsp::TICK;
 use crate::dsp::threads::Threads;
 use crate::instruments::settings::{Allowed, Value};
-use crate::instruments::{Description, InstrumentOptions, Pace, Setup};
+use crate::instruments::{BlockConfig, Description, InstrumentOptions, Setup};
 use crate::load::load_instruments;
 use crate::load::load_model;
 use crate::midi::{self, Message, Piece};
@@ -95,8 +95,8 @@ fn summarize(piece: &Piece, instruments: &[InstrumentOptions]) -> Result<PieceSu
             summary.track_names.push(name.clone());
         }
     }
-    let pace = Pace { block_frames: TICK, threads: Threads::available() };
-    let (_, account) = load_instruments(instruments, SETUP)?.perform(piece, pace)?;
+    let block_config = BlockConfig { block_frames: TICK, threads: Threads::available() };
+    let (_, play_report) = load_instruments(instruments, SETUP)?.perform(piece, block_config)?;
     Ok(PieceSummary {
         kind: "midi",
         name: piece.name.to_string_lossy().into_owned(),
@@ -105,11 +105,11 @@ fn summarize(piece: &Piece, instruments: &[InstrumentOptions]) -> Result<PieceSu
         tracks: piece.tracks.len(),
         notes: channels.values().map(|channel| channel.notes).sum(),
         channels: channels.into_values().collect(),
-        route: account
+        route: play_report
             .route
             .map(|route| route.into_iter().map(|(source, keyboard)| (source, keyboard.into())).collect()),
-        options: shell_words(&account.options),
-        warnings: account.warnings,
+        options: shell_words(&play_report.options),
+        warnings: play_report.warnings,
     })
 }
 

@@ -2,7 +2,7 @@
 //! LSCP sessions, so the engine needs to know neither.
 
 use crate::Result;
-use crate::engine::Lineup;
+use crate::engine::InstrumentSet;
 use crate::instruments::{self, InstrumentOptions, Model, Setup};
 use crate::lscp::session;
 
@@ -16,6 +16,6 @@ pub(crate) fn load_model(options: &InstrumentOptions, setup: Setup) -> Result<Bo
 }
 
 /// Loads each of `options`, or the built-in organ if there are none.
-pub(crate) fn load_instruments(options: &[InstrumentOptions], setup: Setup) -> Result<Lineup> {
-    Lineup::load(options, setup, load_model)
+pub(crate) fn load_instruments(options: &[InstrumentOptions], setup: Setup) -> Result<InstrumentSet> {
+    InstrumentSet::load(options, setup, load_model)
 }

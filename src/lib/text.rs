@@ -53,12 +53,12 @@ pub(crate) fn nearest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item 
 
 /// The end of a message about a wrong name: the nearest names, else all of them if they are few.
 pub(crate) fn suggestion<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> String {
-    const LISTED_AT_MOST: usize = 20;
+    const MAX_LISTED: usize = 20;
     let known: Vec<S> = known.into_iter().collect();
     let near = nearest(wrong, &known);
     if !near.is_empty() {
         format!("; did you mean '{}'?", near.join("' or '"))
-    } else if (1..=LISTED_AT_MOST).contains(&known.len()) {
+    } else if (1..=MAX_LISTED).contains(&known.len()) {
         format!("; the choices are {}", known.iter().map(AsRef::as_ref).collect::<Vec<_>>().join(", "))
     } else {
         String::new()

@@ -9,7 +9,7 @@ use super::{TICK, Tick};
 const DEEPEST_SECONDS: f32 = 0.022;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Sweep {
+pub(crate) struct ChorusSweep {
     pub rate_hz: f32,
     pub depth_seconds: f32,
     /// Below 1.
@@ -47,7 +47,7 @@ impl Chorus {
     }
 
     /// Moves on by a tick, and returns the delay and wet gains at its end.
-    fn sweep(&mut self, sweep: &Sweep) -> [f32; 3] {
+    fn sweep(&mut self, sweep: &ChorusSweep) -> [f32; 3] {
         let tick_seconds = TICK as f32 / self.rate;
         self.phase = (self.phase + sweep.rate_hz * tick_seconds).fract();
         self.pan_phase = (self.pan_phase + sweep.pan_hz * tick_seconds).fract();
@@ -57,7 +57,7 @@ impl Chorus {
         [1.0 + depth * (1.0 + (TAU * self.phase).sin()), left * sweep.wet, right * sweep.wet]
     }
 
-    pub fn process(&mut self, sweep: &Sweep, [left, right]: [&mut Tick; 2]) {
+    pub fn process(&mut self, sweep: &ChorusSweep, [left, right]: [&mut Tick; 2]) {
         let is_unheard = sweep.wet == 0.0 && self.reached[1..] == [0.0; 2];
         let was_quiet = is_unheard || (is_quiet(left) && is_quiet(right));
         if was_quiet && self.idle.is_drained() {
@@ -96,7 +96,8 @@ mod tests {
 
     #[test]
     fn a_line_at_rest_echoes_at_its_depth_and_feeds_back() {
-        let sweep = Sweep { depth_seconds: 0.01, feedback: 0.5, dry: 1.0, wet: 1.0, ..Sweep::default() };
+        let sweep =
+            ChorusSweep { depth_seconds: 0.01, feedback: 0.5, dry: 1.0, wet: 1.0, ..ChorusSweep::default() };
         let (mut chorus, mut left) = (Chorus::new(8000), vec![[0.0; TICK]; 4]);
         // A whisper first, while the delay moves out to its depth.
         (left[0][0], left[1][0]) = (1e-4, 2.0);

@@ -109,7 +109,7 @@ impl Workspace {
     }
 }
 
-struct Stage {
+struct PartitionStage {
     section: Arc<Section>,
     /// The last whole partition of input, then the one being filled.
     input: Vec<f32>,
@@ -122,7 +122,7 @@ struct Stage {
     work: Workspace,
 }
 
-impl Stage {
+impl PartitionStage {
     fn take(&mut self, tick: &[f32]) {
         let (frames, width) = (self.section.frames, self.section.width());
         self.input[frames + self.filled..][..TICK].copy_from_slice(tick);
@@ -166,12 +166,12 @@ fn add_products<S: Simd>(simd: S, inputs: &[Bins], responses: &[Bins], sum: &mut
 
 /// One channel through one [`Response`].
 pub(crate) struct Convolver {
-    stages: Vec<Stage>,
+    stages: Vec<PartitionStage>,
 }
 
 impl Convolver {
     pub fn new(response: &Response) -> Self {
-        let stage = |section: &Arc<Section>| Stage {
+        let stage = |section: &Arc<Section>| PartitionStage {
             input: vec![0.0; 2 * section.frames],
             filled: 0,
             history: vec![Bins::default(); section.spectra.len()],

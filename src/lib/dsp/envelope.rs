@@ -1,7 +1,7 @@
 //! An envelope of up to four stages and a release, stepped once a tick or once a frame.
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Motion {
+pub(crate) enum StageMotion {
     /// By this much a step.
     Linear(f32),
     /// By this factor a step, which is at least 1, up or down. The level must stay above 0.
@@ -9,20 +9,20 @@ pub(crate) enum Motion {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Stage {
+pub(crate) struct EnvelopeStage {
     pub target: f32,
-    pub motion: Motion,
+    pub motion: StageMotion,
 }
 
-impl Stage {
+impl EnvelopeStage {
     #[inline(always)]
     fn step(self, level: f32, pace: f32) -> f32 {
         match self.motion {
             _ if level == self.target => level,
-            Motion::Linear(step) if level < self.target => (level + step * pace).min(self.target),
-            Motion::Linear(step) => (level - step * pace).max(self.target),
-            Motion::Geometric(factor) if level < self.target => (level * factor).min(self.target),
-            Motion::Geometric(factor) => (level / factor).max(self.target),
+            StageMotion::Linear(step) if level < self.target => (level + step * pace).min(self.target),
+            StageMotion::Linear(step) => (level - step * pace).max(self.target),
+            StageMotion::Geometric(factor) if level < self.target => (level * factor).min(self.target),
+            StageMotion::Geometric(factor) => (level / factor).max(self.target),
         }
     }
 }
@@ -30,9 +30,9 @@ impl Stage {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Contour {
     /// While the gate is open, in order. The last is held.
-    pub stages: [Option<Stage>; 4],
+    pub stages: [Option<EnvelopeStage>; 4],
     /// Its target is also the level at rest.
-    pub release: Stage,
+    pub release: EnvelopeStage,
     /// A new note starts from rest, not from the present level.
     pub starts_from_rest: bool,
     /// The first stage runs to its end even if the gate closes.
@@ -42,10 +42,10 @@ pub(crate) struct Contour {
 impl Contour {
     /// The same in steps that are `count` times as short.
     pub fn divided(self, count: f32) -> Self {
-        let divided = |stage: Stage| match stage.motion {
-            Motion::Linear(step) => Stage { motion: Motion::Linear(step / count), ..stage },
-            Motion::Geometric(factor) => {
-                Stage { motion: Motion::Geometric(factor.powf(1.0 / count)), ..stage }
+        let divided = |stage: EnvelopeStage| match stage.motion {
+            StageMotion::Linear(step) => EnvelopeStage { motion: StageMotion::Linear(step / count), ..stage },
+            StageMotion::Geometric(factor) => {
+                EnvelopeStage { motion: StageMotion::Geometric(factor.powf(1.0 / count)), ..stage }
             }
         };
         Self { stages: self.stages.map(|stage| stage.map(divided)), release: divided(self.release), ..self }
@@ -130,15 +130,15 @@ mod tests {
 
     #[test]
     fn it_rises_falls_holds_and_comes_to_rest() {
-        let stage = |target, motion| Stage { target, motion };
+        let stage = |target, motion| EnvelopeStage { target, motion };
         let contour = Contour {
             stages: [
-                Some(stage(8.0, Motion::Linear(4.0))),
-                Some(stage(3.0, Motion::Geometric(2.0))),
+                Some(stage(8.0, StageMotion::Linear(4.0))),
+                Some(stage(3.0, StageMotion::Geometric(2.0))),
                 None,
                 None,
             ],
-            release: stage(1.0, Motion::Linear(1.0)),
+            release: stage(1.0, StageMotion::Linear(1.0)),
             starts_from_rest: false,
             finishes_attack: false,
         };

@@ -12,7 +12,7 @@ pub(crate) const SEGMENT: usize = 2 * LANES;
 
 /// The fundamental's phase in turns: it glides to `step` over `glide_samples`, and stays there.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sweep {
+pub(crate) struct HarmonicSweep {
     pub start: f64,
     /// Turns for each sample.
     pub step: f64,
@@ -20,7 +20,7 @@ pub(crate) struct Sweep {
     pub glide_samples: f64,
 }
 
-impl Sweep {
+impl HarmonicSweep {
     pub fn steady(start: f64, step: f64) -> Self {
         Self { start, step, first_step: step, glide_samples: 1.0 }
     }
@@ -37,7 +37,7 @@ impl Sweep {
 ///
 /// `amplitudes` has rows of `count` values, from the fundamental up: one for each segment's start and
 /// one for the last's end. The last row holds for any segments after it.
-pub(crate) fn synthesize(sweep: Sweep, amplitudes: &[f32], count: usize, output: &mut [f32]) {
+pub(crate) fn synthesize(sweep: HarmonicSweep, amplitudes: &[f32], count: usize, output: &mut [f32]) {
     if count == 0 {
         return output.fill(0.0);
     }
@@ -45,7 +45,13 @@ pub(crate) fn synthesize(sweep: Sweep, amplitudes: &[f32], count: usize, output:
 }
 
 #[inline(always)]
-fn synthesize_with<S: Simd>(simd: S, sweep: Sweep, amplitudes: &[f32], count: usize, output: &mut [f32]) {
+fn synthesize_with<S: Simd>(
+    simd: S,
+    sweep: HarmonicSweep,
+    amplitudes: &[f32],
+    count: usize,
+    output: &mut [f32],
+) {
     let early = count_up(simd) * (1.0 / SEGMENT as f32);
     let places = [early, early + 0.5];
     let mut rows = amplitudes.chunks_exact(count);
@@ -103,7 +109,8 @@ mod tests {
     use super::*;
     use crate::dsp::simd::testing::assert_levels_agree;
 
-    const SWEEP: Sweep = Sweep { start: 0.3, step: 0.001, first_step: 0.0009, glide_samples: 700.0 };
+    const SWEEP: HarmonicSweep =
+        HarmonicSweep { start: 0.3, step: 0.001, first_step: 0.0009, glide_samples: 700.0 };
 
     /// A sawtooth of 64 harmonics that fades in over the first segment.
     fn sawtooth() -> Vec<f32> {

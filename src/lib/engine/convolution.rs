@@ -11,7 +11,7 @@ use crate::dsp::resample::convert_rate;
 use crate::dsp::simd::vectorized;
 use crate::files::{self, MIB};
 use crate::instruments::{Effect, InstrumentOptions, Setup};
-use crate::midi::Span;
+use crate::midi::EventSpan;
 use crate::{Error, Result};
 
 const LARGEST_FILE: u64 = 512 * MIB;
@@ -42,7 +42,7 @@ impl Room {
 
     fn read(path: &Path, mix: f32, rate: u32) -> Result<Self> {
         let bytes = files::read(path, LARGEST_FILE)?;
-        let info = read::probe(&bytes).map_err(|fault| fault.in_file(path))?;
+        let info = read::probe(&bytes).map_err(|error| error.in_file(path))?;
         if !RATES.contains(&info.rate) {
             return Err(Error::unsupported(path, format!("has a sample rate of {} Hz", info.rate)));
         }
@@ -61,7 +61,7 @@ impl Room {
                 return Err(Error::unsupported(path, format!("has {other} channels; a room has 1, 2 or 4")));
             }
         };
-        let samples = read::decode(&bytes, &info).map_err(|fault| fault.in_file(path))?.into_floats();
+        let samples = read::decode(&bytes, &info).map_err(|error| error.in_file(path))?.into_floats();
         let channel =
             |index: usize| samples[index..].iter().step_by(info.channels).copied().collect::<Vec<_>>();
         let channels: Vec<_> =
@@ -98,7 +98,7 @@ impl Effect for Reverberation {
         2
     }
 
-    fn process(&mut self, _events: Span<'_>, input: &Block, output: &mut Block) {
+    fn process(&mut self, _events: EventSpan<'_>, input: &Block, output: &mut Block) {
         for (input, output) in input.iter().zip(output.iter_mut()) {
             output.fill(0.0);
             vectorized!(simd => add_scaled(simd, input, self.dry_gain, output));

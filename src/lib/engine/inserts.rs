@@ -2,7 +2,7 @@
 
 use crate::formats::setbfree::{Config, ControllerMap, Property, UPPER};
 use crate::instruments::tonewheel::effects::{Amplifier, Unit};
-use crate::instruments::{Effect, Performance, Setup};
+use crate::instruments::{Effect, Prepared, Setup};
 use crate::{Error, Result, text};
 
 /// Each effect's name, and the families of properties that are its own. A key may leave the family out.
@@ -58,11 +58,10 @@ impl Insert {
         self.amplifier.build(self.unit, channels)
     }
 
-    pub fn append_to(&self, performance: &mut Performance) {
-        let channels =
-            performance.effects.last().map_or(performance.instrument.channels(), |last| last.channels());
-        performance.effects.push(self.build(channels));
-        performance.account.warnings.extend_from_slice(&self.warnings);
+    pub fn append_to(&self, prepared: &mut Prepared) {
+        let channels = prepared.effects.last().map_or(prepared.instrument.channels(), |last| last.channels());
+        prepared.effects.push(self.build(channels));
+        prepared.play_report.warnings.extend_from_slice(&self.warnings);
     }
 }
 

@@ -5,11 +5,13 @@ use super::inserts::Insert;
 use super::{LiveRack, Rack};
 use crate::dsp::TICK;
 use crate::dsp::threads::Threads;
-use crate::instruments::{Account, Hookup, InstrumentOptions, Loading, Model, Pace, Performance, Setup};
+use crate::instruments::{
+    BlockConfig, InputMap, InstrumentOptions, Loading, Model, PlayReport, Prepared, Setup,
+};
 use crate::midi::{Channels, Event, Message, Piece};
 use crate::{Error, Result, text};
 
-struct Member {
+struct RackSlot {
     channels: Channels,
     model: Box<dyn Model>,
     inserts: Vec<Insert>,
@@ -18,7 +20,7 @@ struct Member {
 
 type Loader = fn(&InstrumentOptions, Setup) -> Result<Box<dyn Model>>;
 
-impl Member {
+impl RackSlot {
     fn load(options: &InstrumentOptions, setup: Setup, load: Loader) -> Result<Self> {
         let inserts = options.effects.iter().map(|spec| Insert::load(spec, setup)).collect::<Result<_>>()?;
         let room = Room::load(options, setup)?;
@@ -28,35 +30,35 @@ impl Member {
     }
 }
 
-fn with_unplayed_told((rack, mut account): (Rack, Account)) -> (Rack, Account) {
-    if account.notes_unplayed > 0 {
-        let (unplayed, notes) = (account.notes_unplayed, text::counted(account.notes, "note"));
-        account.warnings.push(format!("{unplayed} of {notes} found no pipe or sample"));
+fn with_unplayed_told((rack, mut play_report): (Rack, PlayReport)) -> (Rack, PlayReport) {
+    if play_report.notes_unplayed > 0 {
+        let (unplayed, notes) = (play_report.notes_unplayed, text::counted(play_report.notes, "note"));
+        play_report.warnings.push(format!("{unplayed} of {notes} found no pipe or sample"));
     }
-    (rack, account)
+    (rack, play_report)
 }
 
-pub(crate) struct Lineup {
-    members: Vec<Member>,
+pub(crate) struct InstrumentSet {
+    slots: Vec<RackSlot>,
     setup: Setup,
 }
 
-impl Lineup {
+impl InstrumentSet {
     /// With no options, the default instrument.
     pub fn load(options: &[InstrumentOptions], setup: Setup, loader: Loader) -> Result<Self> {
         let default = [InstrumentOptions::default()];
         let options = if options.is_empty() { &default } else { options };
-        let load = |options| Member::load(options, setup, loader);
-        Ok(Self { members: options.iter().map(load).collect::<Result<_>>()?, setup })
+        let load = |options| RackSlot::load(options, setup, loader);
+        Ok(Self { slots: options.iter().map(load).collect::<Result<_>>()?, setup })
     }
 
     pub fn models(&self) -> impl Iterator<Item = &dyn Model> {
-        self.members.iter().map(|member| &*member.model)
+        self.slots.iter().map(|slot| &*slot.model)
     }
 
     /// Of each of its [`models`](Self::models).
     pub(super) fn channels(&self) -> impl Iterator<Item = Channels> {
-        self.members.iter().map(|member| member.channels)
+        self.slots.iter().map(|slot| slot.channels)
     }
 
     pub fn rate(&self) -> u32 {
@@ -68,45 +70,47 @@ impl Lineup {
         (piece.seconds * f64::from(self.setup.rate)).round() as u64
     }
 
-    pub fn perform(&self, piece: &Piece, pace: Pace) -> Result<(Rack, Account)> {
-        self.perform_observed(piece, pace, &|_, _| {})
+    pub fn perform(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Rack, PlayReport)> {
+        self.perform_observed(piece, block_config, &|_, _| {})
     }
 
     pub fn perform_observed(
         &self,
         piece: &Piece,
-        pace: Pace,
+        block_config: BlockConfig,
         loading: Loading<'_>,
-    ) -> Result<(Rack, Account)> {
-        self.build(piece, Some(self.end_frame(piece)), pace, None, |model, piece| {
-            model.perform_observed(piece, pace, loading)
+    ) -> Result<(Rack, PlayReport)> {
+        self.build(piece, Some(self.end_frame(piece)), block_config, None, |model, piece| {
+            model.perform_observed(piece, block_config, loading)
         })
         .map(with_unplayed_told)
     }
 
     /// For a channel of a session, which tells of unplayed notes itself.
-    pub fn perform_part(&self, piece: &Piece, pace: Pace) -> Result<(Rack, Account)> {
-        self.build(piece, Some(self.end_frame(piece)), pace, None, |model, piece| model.perform(piece, pace))
+    pub fn perform_part(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Rack, PlayReport)> {
+        self.build(piece, Some(self.end_frame(piece)), block_config, None, |model, piece| {
+            model.perform(piece, block_config)
+        })
     }
 
     /// Without a player, the piece is performed exactly as for a render. Without a piece, playing never ends.
-    pub fn perform_live(&self, piece: Option<&Piece>, has_player: bool) -> Result<(LiveRack, Account)> {
-        let (pace, silence) =
-            (Pace { block_frames: TICK, threads: Threads::One }, Piece::from_messages("", []));
-        let mut hookups = Vec::new();
+    pub fn perform_live(&self, piece: Option<&Piece>, has_player: bool) -> Result<(LiveRack, PlayReport)> {
+        let (block_config, silence) =
+            (BlockConfig { block_frames: TICK, threads: Threads::One }, Piece::from_messages("", []));
+        let mut input_maps = Vec::new();
         let end_frame = piece.map(|piece| self.end_frame(piece));
-        let (rack, account) = self
-            .build(piece.unwrap_or(&silence), end_frame, pace, None, |model, piece| {
-                let (performance, hookup) = if has_player {
-                    model.perform_live(piece, pace)?
+        let (rack, play_report) = self
+            .build(piece.unwrap_or(&silence), end_frame, block_config, None, |model, piece| {
+                let (prepared, input_map) = if has_player {
+                    model.perform_live(piece, block_config)?
                 } else {
-                    (model.perform(piece, pace)?, Hookup::CLOSED)
+                    (model.perform(piece, block_config)?, InputMap::CLOSED)
                 };
-                hookups.push((hookup, model.controls().len()));
-                Ok(performance)
+                input_maps.push((input_map, model.controls().len()));
+                Ok(prepared)
             })
             .map(with_unplayed_told)?;
-        Ok((LiveRack::new(rack, hookups), account))
+        Ok((LiveRack::new(rack, input_maps), play_report))
     }
 
     /// With `only`, of that member alone.
@@ -114,38 +118,37 @@ impl Lineup {
         &self,
         piece: &Piece,
         end_frame: Option<u64>,
-        pace: Pace,
+        block_config: BlockConfig,
         only: Option<usize>,
-        mut perform: impl FnMut(&dyn Model, &Piece) -> Result<Performance>,
-    ) -> Result<(Rack, Account)> {
-        let mut account = Account { warnings: piece.warnings.clone(), ..Account::default() };
-        account.warnings.extend(self.unheard_channels(piece));
-        let mut performances = Vec::new();
-        let members =
-            self.members.iter().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index));
-        for (_, Member { channels, model, inserts, room }) in members {
-            let mut performance = match *channels {
+        mut perform: impl FnMut(&dyn Model, &Piece) -> Result<Prepared>,
+    ) -> Result<(Rack, PlayReport)> {
+        let mut play_report = PlayReport { warnings: piece.warnings.clone(), ..PlayReport::default() };
+        play_report.warnings.extend(self.unheard_channels(piece));
+        let mut all_prepared = Vec::new();
+        let slots = self.slots.iter().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index));
+        for (_, RackSlot { channels, model, inserts, room }) in slots {
+            let mut prepared = match *channels {
                 Channels::ALL => perform(&**model, piece)?,
                 some => perform(&**model, &piece.only(some))?,
             };
-            inserts.iter().for_each(|insert| insert.append_to(&mut performance));
-            performance.effects.extend(room.as_ref().map(Room::effect));
+            inserts.iter().for_each(|insert| insert.append_to(&mut prepared));
+            prepared.effects.extend(room.as_ref().map(Room::effect));
             let written =
-                performance.effects.last().map_or(performance.instrument.channels(), |last| last.channels());
+                prepared.effects.last().map_or(prepared.instrument.channels(), |last| last.channels());
             if written != self.setup.channels() {
                 let name = model.describe().name;
                 return Err(Error::usage(format!(
                     "--ambisonic: the instrument '{name}' has only stereo output"
                 )));
             }
-            let last_event = performance.events.last().map_or(0, |event| event.frame);
-            performance
+            let last_event = prepared.events.last().map_or(0, |event| event.frame);
+            prepared
                 .events
                 .extend(end_frame.map(|end| Event { frame: end.max(last_event), message: Message::End }));
-            account.add(std::mem::take(&mut performance.account));
-            performances.push(performance);
+            play_report.add(std::mem::take(&mut prepared.play_report));
+            all_prepared.push(prepared);
         }
-        Ok((Rack::new(performances, self.setup.channels(), pace), account))
+        Ok((Rack::new(all_prepared, self.setup.channels(), block_config), play_report))
     }
 
     fn unheard_channels(&self, piece: &Piece) -> Vec<String> {
@@ -156,7 +159,7 @@ impl Lineup {
             }
         }
         let is_unheard = |&(channel, notes): &(u8, usize)| {
-            notes > 0 && !self.members.iter().any(|member| member.channels.contains(channel))
+            notes > 0 && !self.slots.iter().any(|slot| slot.channels.contains(channel))
         };
         let warn = |(channel, notes)| {
             format!("no instrument plays channel {}: {} left out", channel + 1, text::counted(notes, "note"))

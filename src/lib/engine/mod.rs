@@ -9,8 +9,8 @@ mod rack;
 mod stems;
 mod tail;
 
-pub(crate) use instrument_set::Lineup;
+pub(crate) use instrument_set::InstrumentSet;
 pub(crate) use live_rack::LiveRack;
 pub(crate) use rack::{Rack, mix_in};
 pub(crate) use stems::Stem;
-pub(crate) use tail::Ending;
+pub(crate) use tail::TailDetector;

@@ -6,55 +6,59 @@ use std::sync::Arc;
 use crate::dsp::block::Block;
 use crate::dsp::mix::add_scaled;
 use crate::dsp::simd::vectorized;
-use crate::instruments::{Effect, Instrument, Pace, Performance};
-use crate::midi::{Event, Span};
+use crate::instruments::{BlockConfig, Effect, Instrument, Prepared};
+use crate::midi::{Event, EventSpan};
 
 pub(crate) struct Rack {
-    pub sources: Sources,
-    pub mixer: Mixer,
+    pub instruments: RackInstruments,
+    pub mixer: RackMixer,
 }
 
 impl Rack {
-    pub(super) fn new(performances: Vec<Performance>, channels: usize, pace: Pace) -> Self {
-        let (mut sources, mut chains) = (Vec::new(), Vec::new());
-        for Performance { instrument, effects, events, .. } in performances {
+    pub(super) fn new(all_prepared: Vec<Prepared>, channels: usize, block_config: BlockConfig) -> Self {
+        let (mut instruments, mut chains) = (Vec::new(), Vec::new());
+        for Prepared { instrument, effects, events, .. } in all_prepared {
             let events = Arc::new(events);
-            let stage = |effect: Box<dyn Effect>| (Block::new(effect.channels(), pace.block_frames), effect);
+            let stage =
+                |effect: Box<dyn Effect>| (Block::new(effect.channels(), block_config.block_frames), effect);
             chains.push(Chain { stages: effects.into_iter().map(stage).collect(), events: events.clone() });
-            sources.push(Source { instrument, events });
+            instruments.push(SlotInstrument { instrument, events });
         }
-        Self { sources: Sources { sources, pace }, mixer: Mixer { chains, channels, pace } }
+        Self {
+            instruments: RackInstruments { instruments, block_config },
+            mixer: RackMixer { chains, channels, block_config },
+        }
     }
 }
 
-pub(super) struct Source {
+pub(super) struct SlotInstrument {
     pub instrument: Box<dyn Instrument>,
     pub events: Arc<Vec<Event>>,
 }
 
 /// The instruments.
-pub(crate) struct Sources {
-    pub(super) sources: Vec<Source>,
-    pace: Pace,
+pub(crate) struct RackInstruments {
+    pub(super) instruments: Vec<SlotInstrument>,
+    block_config: BlockConfig,
 }
 
-impl Sources {
+impl RackInstruments {
     /// One block for each instrument.
     pub fn new_outputs(&self) -> Vec<Block> {
-        self.sources
+        self.instruments
             .iter()
-            .map(|source| Block::new(source.instrument.channels(), self.pace.block_frames))
+            .map(|source| Block::new(source.instrument.channels(), self.block_config.block_frames))
             .collect()
     }
 
     pub fn process(&mut self, start: u64, outputs: &mut [Block]) {
-        self.pace.threads.zip(&mut self.sources, outputs, |source, output| {
-            source.instrument.process(Span::of(&source.events, start, output.frames()), output);
+        self.block_config.threads.zip(&mut self.instruments, outputs, |source, output| {
+            source.instrument.process(EventSpan::of(&source.events, start, output.frames()), output);
         });
     }
 
     pub fn voices(&self) -> usize {
-        self.sources.iter().map(|source| source.instrument.voices()).sum()
+        self.instruments.iter().map(|source| source.instrument.voices()).sum()
     }
 }
 
@@ -67,7 +71,7 @@ pub(super) struct Chain {
 /// Returns the block that holds the result.
 pub(super) fn run_effects<'a>(
     stages: &'a mut [(Block, Box<dyn Effect>)],
-    events: Span<'_>,
+    events: EventSpan<'_>,
     mut signal: &'a mut Block,
 ) -> &'a mut Block {
     for (output, effect) in stages {
@@ -88,21 +92,21 @@ pub(crate) fn mix_in(signal: &mut Block, index: usize, sum: &mut Block) {
 }
 
 /// The effects and the sum.
-pub(crate) struct Mixer {
+pub(crate) struct RackMixer {
     pub(super) chains: Vec<Chain>,
     channels: usize,
-    pace: Pace,
+    block_config: BlockConfig,
 }
 
-impl Mixer {
+impl RackMixer {
     pub fn new_output(&self) -> Block {
-        Block::new(self.channels, self.pace.block_frames)
+        Block::new(self.channels, self.block_config.block_frames)
     }
 
-    /// `inputs` are what [`Sources::process`] wrote for the same `start`; they are used up.
+    /// `inputs` are what [`RackInstruments::process`] wrote for the same `start`; they are used up.
     pub fn process(&mut self, start: u64, inputs: &mut [Block], output: &mut Block) {
         for (index, (chain, input)) in self.chains.iter_mut().zip(inputs).enumerate() {
-            let events = Span::of(&chain.events, start, input.frames());
+            let events = EventSpan::of(&chain.events, start, input.frames());
             mix_in(run_effects(&mut chain.stages, events, input), index, output);
         }
     }

@@ -1,14 +1,14 @@
 //! A piece's parts, each by itself: an instrument, an organ's division or a sampler's MIDI channel.
 
-use super::{Lineup, Rack};
+use super::{InstrumentSet, Rack};
 use crate::Result;
-use crate::instruments::{Account, Loading, Pace, Parts};
+use crate::instruments::{BlockConfig, Loading, PlayReport, StemLayout};
 use crate::midi::{Message, Piece};
 
 pub(crate) struct Stem {
     /// Fit for a file, and unlike any other of the piece in more than letter case.
     pub name: String,
-    member: usize,
+    slot: usize,
     part: Part,
 }
 
@@ -19,7 +19,7 @@ enum Part {
     Channel(u8),
 }
 
-impl Lineup {
+impl InstrumentSet {
     pub fn stems(&self, piece: &Piece) -> Vec<Stem> {
         let has_notes = |wanted: u8| {
             piece
@@ -28,14 +28,14 @@ impl Lineup {
                 .any(|event| matches!(event.message, Message::NoteOn { channel, .. } if channel == wanted))
         };
         let (mut stems, is_alone) = (Vec::<Stem>::new(), self.models().count() == 1);
-        for (member, (model, channels)) in self.models().zip(self.channels()).enumerate() {
+        for (slot, (model, channels)) in self.models().zip(self.channels()).enumerate() {
             let own = model.describe().name;
             let parts: Vec<(String, Part)> = match model.parts() {
-                Parts::One => vec![(own, Part::Whole)],
-                Parts::Divisions(divisions) => {
+                StemLayout::One => vec![(own, Part::Whole)],
+                StemLayout::Divisions(divisions) => {
                     divisions.into_iter().map(|(index, name)| (name, Part::Division(index))).collect()
                 }
-                Parts::Channels => {
+                StemLayout::Channels => {
                     let played = channels.iter().filter(|&channel| has_notes(channel));
                     played
                         .map(|channel| (format!("channel-{:02}", channel + 1), Part::Channel(channel)))
@@ -46,11 +46,11 @@ impl Lineup {
                 let plain: String =
                     name.chars().take(50).map(|c| if c.is_alphanumeric() { c } else { '-' }).collect();
                 let mut name =
-                    if is_alone && !plain.is_empty() { plain } else { format!("{}-{plain}", member + 1) };
+                    if is_alone && !plain.is_empty() { plain } else { format!("{}-{plain}", slot + 1) };
                 while stems.iter().any(|stem| stem.name.to_lowercase() == name.to_lowercase()) {
                     name.push('+');
                 }
-                stems.push(Stem { name, member, part });
+                stems.push(Stem { name, slot, part });
             }
         }
         stems
@@ -60,20 +60,20 @@ impl Lineup {
     pub fn perform_stem(
         &self,
         piece: &Piece,
-        pace: Pace,
+        block_config: BlockConfig,
         loading: Loading<'_>,
         stem: &Stem,
-    ) -> Result<(Rack, Account)> {
-        self.build(piece, Some(self.end_frame(piece)), pace, Some(stem.member), |model, piece| {
+    ) -> Result<(Rack, PlayReport)> {
+        self.build(piece, Some(self.end_frame(piece)), block_config, Some(stem.slot), |model, piece| {
             match stem.part {
-                Part::Whole => model.perform_observed(piece, pace, loading),
-                Part::Division(division) => model.perform_division(piece, pace, loading, division),
+                Part::Whole => model.perform_observed(piece, block_config, loading),
+                Part::Division(division) => model.perform_division(piece, block_config, loading, division),
                 Part::Channel(own) => {
                     let mut piece = piece.clone();
                     piece
                         .events
                         .retain(|event| !event.message.is_note_on() || event.message.channel() == Some(own));
-                    model.perform_observed(&piece, pace, loading)
+                    model.perform_observed(&piece, block_config, loading)
                 }
             }
         })

@@ -12,7 +12,7 @@ const SILENT_SECONDS: f64 = 0.25;
 const LONGEST_TAIL_SECONDS: f64 = 30.0;
 const FADE_SECONDS: f64 = 0.2;
 
-pub(crate) struct Ending {
+pub(crate) struct TailDetector {
     last_event: u64,
     silent_frames: u64,
     /// 0 with a fixed tail, which is cut where it was asked to be.
@@ -23,7 +23,7 @@ pub(crate) struct Ending {
     loud_until: u64,
 }
 
-impl Ending {
+impl TailDetector {
     pub fn new(last_event: u64, tail_seconds: Option<f64>, rate: u32) -> Self {
         let frames_in = |seconds: f64| (seconds * f64::from(rate)).round() as u64;
         Self {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::error::Fault;
+use crate::error::ParseError;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Repairs(Vec<(&'static str, String, usize)>);
@@ -16,7 +16,7 @@ impl Repairs {
         }
     }
 
-    pub fn note_fault(&mut self, kind: &'static str, path: &Path, fault: Fault) {
+    pub fn note_fault(&mut self, kind: &'static str, path: &Path, fault: ParseError) {
         self.note(kind, || fault.in_file(path).to_string());
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::text;
 
 /// A chunk, or a list of them.
@@ -20,10 +20,10 @@ pub(crate) struct Chunk<'a> {
 
 impl<'a> Chunk<'a> {
     /// The whole file. `size_bytes` is 4, or 8 where every size has 64 bits.
-    pub fn root(bytes: &'a [u8], size_bytes: usize) -> Result<Self, Fault> {
+    pub fn root(bytes: &'a [u8], size_bytes: usize) -> Result<Self, ParseError> {
         let start = 8 + size_bytes;
         let (true, Some(form)) = (bytes.starts_with(b"RIFF"), bytes.get(start - 4..start)) else {
-            return Err(Fault::at_byte(0, "no RIFF header"));
+            return Err(ParseError::at_byte(0, "no RIFF header"));
         };
         // Bytes may follow the stated end. A file that is too short is found out by the chunk that it cuts.
         let end = little_endian(&bytes[4..start - 4]).saturating_add(start as u64 - 4);
@@ -32,11 +32,14 @@ impl<'a> Chunk<'a> {
     }
 
     /// The chunk whose header lies `offset` bytes into this list.
-    pub fn child_at(&self, offset: usize) -> Result<Self, Fault> {
+    pub fn child_at(&self, offset: usize) -> Result<Self, ParseError> {
         let (at, header) = (self.start.saturating_add(offset), 4 + self.size_bytes);
         let Some((head, rest)) = self.body.get(offset..).and_then(|rest| rest.split_at_checked(header))
         else {
-            return Err(Fault::at_byte(at, format!("a chunk would lie outside the '{}' list", self.name())));
+            return Err(ParseError::at_byte(
+                at,
+                format!("a chunk would lie outside the '{}' list", self.name()),
+            ));
         };
         let (id, size) = ([head[0], head[1], head[2], head[3]], little_endian(&head[4..]));
         let mut chunk = Self { id, at, body: rest, start: at + header, size_bytes: self.size_bytes };
@@ -49,7 +52,7 @@ impl<'a> Chunk<'a> {
         Ok(Self { body: &rest[skipped..size as usize], start: chunk.start + skipped, ..chunk })
     }
 
-    pub fn children(&self) -> Result<List<'a>, Fault> {
+    pub fn children(&self) -> Result<List<'a>, ParseError> {
         let (mut chunks, mut offset) = (Vec::new(), 0);
         while offset + 4 + self.size_bytes <= self.body.len() {
             let chunk = self.child_at(offset)?;
@@ -74,12 +77,12 @@ impl<'a> Chunk<'a> {
     }
 
     /// `cause` goes on from "the 'name' chunk".
-    pub fn fault(&self, cause: impl std::fmt::Display) -> Fault {
-        Fault::at_byte(self.at, format!("the '{}' chunk {cause}", self.name()))
+    pub fn fault(&self, cause: impl std::fmt::Display) -> ParseError {
+        ParseError::at_byte(self.at, format!("the '{}' chunk {cause}", self.name()))
     }
 
     /// The body, which must have at least so many bytes.
-    pub fn fields(&self, least: usize) -> Result<Fields<'a>, Fault> {
+    pub fn fields(&self, least: usize) -> Result<Fields<'a>, ParseError> {
         match self.body.len() {
             length if length < least => Err(self.fault(format!("has {length} bytes, but needs {least}"))),
             _ => Ok(Fields(self.body)),
@@ -105,12 +108,12 @@ impl<'a> List<'a> {
         self.all(id).next()
     }
 
-    pub fn require(&self, id: &'static [u8; 4]) -> Result<Chunk<'a>, Fault> {
+    pub fn require(&self, id: &'static [u8; 4]) -> Result<Chunk<'a>, ParseError> {
         self.find(id).ok_or_else(|| self.parent.fault(format!("holds no '{}'", id.escape_ascii())))
     }
 
     /// The chunks of an inner list; none if it is absent.
-    pub fn list(&self, id: &'static [u8; 4]) -> Result<Self, Fault> {
+    pub fn list(&self, id: &'static [u8; 4]) -> Result<Self, ParseError> {
         self.find(id).map_or(Ok(Self { parent: self.parent, chunks: Vec::new() }), |list| list.children())
     }
 

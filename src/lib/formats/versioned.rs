@@ -1,6 +1,6 @@
 //! Our own TOML files, each of which states its format's version.
 
-use crate::error::Fault;
+use crate::error::ParseError;
 
 pub(crate) fn line_of(text: &str, offset: usize) -> usize {
     text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
@@ -11,7 +11,7 @@ pub(crate) fn parse_toml<T: serde::de::DeserializeOwned>(
     text: &str,
     newest: i64,
     version: impl Fn(&T) -> i64,
-) -> Result<T, Fault> {
+) -> Result<T, ParseError> {
     let parsed: Result<T, toml::de::Error> = toml::from_str(text);
     // A later version's new keys should be reported as that, not as unknown.
     let stated = match &parsed {
@@ -19,12 +19,12 @@ pub(crate) fn parse_toml<T: serde::de::DeserializeOwned>(
         Err(_) => text.parse::<toml::Table>().ok().and_then(|table| table.get("version")?.as_integer()),
     };
     if let Some(version) = stated.filter(|version| !(1..=newest).contains(version)) {
-        return Err(Fault::whole(format!(
+        return Err(ParseError::whole(format!(
             "its format is version {version}; this windchest reads up to {newest}"
         )));
     }
     parsed.map_err(|error| match error.span() {
-        Some(span) => Fault::at_line(line_of(text, span.start), error.message()),
-        None => Fault::whole(error.message()),
+        Some(span) => ParseError::at_line(line_of(text, span.start), error.message()),
+        None => ParseError::whole(error.message()),
     })
 }

@@ -1,7 +1,7 @@
 //! What an instrument offers a player: controls for a console, and channels for keyboards.
 
 /// The most messages from a player that an instrument gets in one block; more wait for the next.
-pub(crate) const MOST_LIVE_EVENTS: usize = 64;
+pub(crate) const MAX_LIVE_EVENTS: usize = 64;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Control {
@@ -40,7 +40,7 @@ impl Control {
 
 /// How a player's messages reach an instrument.
 #[derive(Clone, Debug)]
-pub(crate) struct Hookup {
+pub(crate) struct InputMap {
     /// For each incoming channel, the instrument's own.
     pub channels: [Option<u8>; 16],
     pub transpose: i8,
@@ -48,7 +48,7 @@ pub(crate) struct Hookup {
     pub keyboards: Vec<(u8, usize, String)>,
 }
 
-impl Hookup {
+impl InputMap {
     /// No message gets through.
     pub const CLOSED: Self = Self { channels: [None; 16], transpose: 0, keyboards: Vec::new() };
 }

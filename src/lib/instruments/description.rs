@@ -14,7 +14,7 @@ pub(crate) struct Description {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub temperament: Option<String>,
     pub keyboards: Vec<KeyboardRange>,
-    pub divisions: Vec<Division>,
+    pub divisions: Vec<DivisionInfo>,
     pub presets: Vec<PresetName>,
     pub settings: Vec<Setting>,
     /// Values that its files hold, and that have no bearing on the sound.
@@ -51,13 +51,13 @@ pub(crate) struct KeyboardRange {
 
 /// A row of buttons: what `DIV` names in `--stops`.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Division {
+pub(crate) struct DivisionInfo {
     pub name: String,
-    pub stops: Vec<Button>,
+    pub stops: Vec<ButtonInfo>,
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Button {
+pub(crate) struct ButtonInfo {
     /// The `#N` of `--stops`.
     pub number: usize,
     pub name: String,

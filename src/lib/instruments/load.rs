@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::organ::{additive, sampled};
 use super::{InstrumentOptions, Model, Setup, sampler, synth, tonewheel};
-use crate::formats::bristol::Format;
+use crate::formats::bristol::MemoryFormat;
 use crate::formats::{hauptwerk, odf};
 use crate::{Error, Result, files, midi, text};
 
@@ -29,7 +29,7 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
         return additive::load(path, options, setup);
     }
     if !path.exists() && path.extension().is_none() && path.components().count() <= 1 {
-        let hint = match Format::named(&options.spec) {
+        let hint = match MemoryFormat::named(&options.spec) {
             Some(model) => format!("; did you mean 'synth:{}'?", model.name),
             None => text::suggestion(&options.spec, BUILT_IN),
         };

@@ -1,6 +1,6 @@
 //! Plain data to sound.
 //!
-//! A [`Model`] is an instrument as loaded: a batch shares one. For each piece it gives a [`Performance`],
+//! A [`Model`] is an instrument as loaded: a batch shares one. For each piece it gives a [`Prepared`],
 //! whose [`Instrument`] and [`Effect`]s hold all the state of playing.
 
 pub(crate) mod arrangement;
@@ -17,10 +17,10 @@ pub(crate) mod tonewheel;
 use crate::Result;
 use crate::dsp::block::Block;
 use crate::dsp::threads::Threads;
-use crate::midi::{Event, Piece, Span};
-pub(crate) use controls::{Control, ControlKind, Hookup, MOST_LIVE_EVENTS};
+use crate::midi::{Event, EventSpan, Piece};
+pub(crate) use controls::{Control, ControlKind, InputMap, MAX_LIVE_EVENTS};
 pub(crate) use description::{
-    Button, ControllerFunction, ControllerNumber, Description, Division, KeyboardRange, PresetName,
+    ButtonInfo, ControllerFunction, ControllerNumber, Description, DivisionInfo, KeyboardRange, PresetName,
 };
 #[cfg(test)]
 pub(crate) use load::BUILT_IN;
@@ -44,7 +44,7 @@ impl Setup {
 
 /// How the driver will call. Neither field may change a single sample.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Pace {
+pub(crate) struct BlockConfig {
     /// The length of every block: a whole number of ticks.
     pub block_frames: usize,
     pub threads: Threads,
@@ -55,29 +55,34 @@ pub(crate) trait Model: Send + Sync {
     fn describe(&self) -> Description;
 
     /// Fits the piece to the instrument, and builds or loads what it will sound.
-    fn perform(&self, piece: &Piece, pace: Pace) -> Result<Performance>;
+    fn perform(&self, piece: &Piece, block_config: BlockConfig) -> Result<Prepared>;
 
     /// Like [`perform`](Self::perform), for a model that can be slow to load.
-    fn perform_observed(&self, piece: &Piece, pace: Pace, _loading: Loading<'_>) -> Result<Performance> {
-        self.perform(piece, pace)
+    fn perform_observed(
+        &self,
+        piece: &Piece,
+        block_config: BlockConfig,
+        _loading: Loading<'_>,
+    ) -> Result<Prepared> {
+        self.perform(piece, block_config)
     }
     /// Like [`perform`](Self::perform), but ready for whatever a player adds. The piece may be empty.
-    fn perform_live(&self, piece: &Piece, pace: Pace) -> Result<(Performance, Hookup)>;
+    fn perform_live(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Prepared, InputMap)>;
 
     /// What `--stems` parts it into.
-    fn parts(&self) -> Parts {
-        Parts::One
+    fn parts(&self) -> StemLayout {
+        StemLayout::One
     }
 
-    /// Like [`perform_observed`](Self::perform_observed), with all but one of its [`Parts::Divisions`] silent.
+    /// Like [`perform_observed`](Self::perform_observed), with all but one of its [`StemLayout::Divisions`] silent.
     fn perform_division(
         &self,
         piece: &Piece,
-        pace: Pace,
+        block_config: BlockConfig,
         loading: Loading<'_>,
         _division: usize,
-    ) -> Result<Performance> {
-        self.perform_observed(piece, pace, loading)
+    ) -> Result<Prepared> {
+        self.perform_observed(piece, block_config, loading)
     }
 
     /// The files that its sound depends on, besides those that its options name. In a fixed order.
@@ -89,7 +94,7 @@ pub(crate) trait Model: Send + Sync {
     fn controls(&self) -> Vec<Control>;
 }
 
-pub(crate) enum Parts {
+pub(crate) enum StemLayout {
     One,
     /// Each with its name.
     Divisions(Vec<(usize, String)>),
@@ -108,7 +113,7 @@ pub(crate) trait Instrument: Send {
     /// Overwrites `output` with the next block. Never allocates, locks or touches a file.
     ///
     /// An event acts at its exact frame or at the start of the instrument's own control period.
-    fn process(&mut self, events: Span<'_>, output: &mut Block);
+    fn process(&mut self, events: EventSpan<'_>, output: &mut Block);
 
     /// How many voices sound at the end of the last block.
     fn voices(&self) -> usize;
@@ -130,22 +135,22 @@ pub(crate) trait Effect: Send {
     fn channels(&self) -> usize;
 
     /// Overwrites `output`. `events` are those that the instrument had for the same block.
-    fn process(&mut self, events: Span<'_>, input: &Block, output: &mut Block);
+    fn process(&mut self, events: EventSpan<'_>, input: &Block, output: &mut Block);
 }
 
 /// One piece on one instrument, ready to play.
-pub(crate) struct Performance {
+pub(crate) struct Prepared {
     pub instrument: Box<dyn Instrument>,
     /// In order; the last gives [`Setup::channels`] channels.
     pub effects: Vec<Box<dyn Effect>>,
     /// Sorted by frame. The rack adds [`Message::End`](crate::midi::Message::End).
     pub events: Vec<Event>,
-    pub account: Account,
+    pub play_report: PlayReport,
 }
 
 /// What became of a piece's notes, and what was chosen on the user's behalf.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Account {
+pub(crate) struct PlayReport {
     pub notes: usize,
     pub notes_unplayed: usize,
     /// From a channel (`1`) or track (`t3`) to a keyboard; `None` for an instrument without keyboards.
@@ -155,7 +160,7 @@ pub(crate) struct Account {
     pub warnings: Vec<String>,
 }
 
-impl Account {
+impl PlayReport {
     pub fn add(&mut self, other: Self) {
         self.notes += other.notes;
         self.notes_unplayed += other.notes_unplayed;

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::engine::Engine;
-use super::graph::Stage;
+use super::graph::LiveGraph;
 use super::link::{self, Command};
 use crate::Result;
 use crate::devices::Options;
@@ -37,11 +37,11 @@ pub struct CallbackTimes {
 pub fn bench() -> Result<CallbackTimes> {
     let started = Instant::now();
     let organ = InstrumentOptions { preset: Some("tutti".into()), ..InstrumentOptions::default() };
-    let (stage, _) = Stage::new(&load_instruments(&[organ], SETUP)?, None, true, None)?;
+    let (graph, _) = LiveGraph::new(&load_instruments(&[organ], SETUP)?, None, true, None)?;
     let load_seconds = started.elapsed().as_secs_f64();
     let (engine_end, session_end) = link::link(SETUP.rate, false);
     let mut engine = Engine::new(engine_end, &Options::default(), SETUP.rate);
-    session_end.sender.send(Command::Begin { stage, at_once: true });
+    session_end.sender.send(Command::Begin { graph, at_once: true });
     let mut time = |callback: usize| {
         for (channel, key) in CHORD {
             match callback % CALLBACKS_A_STRIKE {

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
-use super::graph::Stage;
+use super::graph::LiveGraph;
 use super::link::{Command, EngineEnd, Meters, Report};
 use super::panel::Meaning;
 use crate::devices::Options;
@@ -12,8 +12,8 @@ use crate::dsp::limiter::instant::InstantLimiter;
 use crate::dsp::mix::interleave;
 use crate::dsp::threads::flushing_denormals;
 use crate::dsp::units::db_to_gain;
-use crate::engine::Ending;
-use crate::instruments::MOST_LIVE_EVENTS;
+use crate::engine::TailDetector;
+use crate::instruments::MAX_LIVE_EVENTS;
 use crate::midi::{Event, Message};
 
 const WAITING_MESSAGES: usize = 2048;
@@ -21,8 +21,8 @@ const WAITING_MESSAGES: usize = 2048;
 /// Makes whole ticks, and hands them out in periods of any length.
 pub(crate) struct Engine {
     link: EngineEnd,
-    stage: Option<Box<Stage>>,
-    next_stage: Option<Box<Stage>>,
+    graph: Option<Box<LiveGraph>>,
+    next_graph: Option<Box<LiveGraph>>,
     /// A player's messages, in order, at frames of `clock`.
     waiting: Vec<Event>,
     played: Vec<Event>,
@@ -40,10 +40,10 @@ impl Engine {
     pub fn new(link: EngineEnd, options: &Options, rate: u32) -> Self {
         Self {
             link,
-            stage: None,
-            next_stage: None,
+            graph: None,
+            next_graph: None,
             waiting: Vec::with_capacity(WAITING_MESSAGES),
-            played: Vec::with_capacity(MOST_LIVE_EVENTS),
+            played: Vec::with_capacity(MAX_LIVE_EVENTS),
             clock: 0,
             tick: [[0.0; 2]; TICK],
             handed_out: TICK,
@@ -80,9 +80,9 @@ impl Engine {
             (done, self.handed_out) = (done + count, self.handed_out + count);
         }
         let meters = &self.link.meters;
-        if let Some(stage) = &mut self.stage {
-            stage.publish_controls();
-            meters.voices.store(stage.rack.voices(), Relaxed);
+        if let Some(graph) = &mut self.graph {
+            graph.publish_controls();
+            meters.voices.store(graph.rack.voices(), Relaxed);
         }
         meters.callbacks.fetch_add(1, Relaxed);
         Meters::raise(
@@ -94,7 +94,7 @@ impl Engine {
     /// Whether a tick's reports would fit. If not, the session has stalled, and the engine stands still
     /// rather than lose a part of a recording.
     fn has_room(&self) -> bool {
-        self.link.reports.slots() > MOST_LIVE_EVENTS + 2
+        self.link.reports.slots() > MAX_LIVE_EVENTS + 2
             && self.link.sound.as_ref().is_none_or(|ring| ring.slots() >= 2 * TICK)
     }
 
@@ -109,10 +109,10 @@ impl Engine {
             match command {
                 Command::Play(message) => self.receive(0, message),
                 Command::Finish => self.receive(0, Message::End),
-                Command::Begin { stage, at_once } => {
+                Command::Begin { graph, at_once } => {
                     let place =
-                        if at_once || self.stage.is_none() { &mut self.stage } else { &mut self.next_stage };
-                    if let Some(old) = place.replace(stage) {
+                        if at_once || self.graph.is_none() { &mut self.graph } else { &mut self.next_graph };
+                    if let Some(old) = place.replace(graph) {
                         self.report(Report::Retired(old));
                     }
                 }
@@ -122,19 +122,19 @@ impl Engine {
 
     fn make_tick(&mut self) {
         let has_room = self.has_room();
-        let Some(mut stage) = self.stage.take_if(|_| has_room) else {
+        let Some(mut graph) = self.graph.take_if(|_| has_room) else {
             self.tick = [[0.0; 2]; TICK];
             return;
         };
-        self.gather_played(&mut stage);
-        let (block, samples) = (stage.rack.process(stage.frame, &self.played), self.tick.as_flattened_mut());
+        self.gather_played(&mut graph);
+        let (block, samples) = (graph.rack.process(graph.frame, &self.played), self.tick.as_flattened_mut());
         interleave(block, self.gain, samples);
         let mut frames = TICK;
-        if let Some(ending) = &mut stage.ending {
-            ending.observe(block, self.gain);
-            ending.fade(stage.frame, samples, 2);
+        if let Some(tail) = &mut graph.tail {
+            tail.observe(block, self.gain);
+            tail.fade(graph.frame, samples, 2);
             frames =
-                ending.frames().map_or(TICK, |end| end.saturating_sub(stage.frame).min(TICK as u64) as usize);
+                tail.frames().map_or(TICK, |end| end.saturating_sub(graph.frame).min(TICK as u64) as usize);
         }
         samples[2 * frames..].fill(0.0);
         if let Some(limiter) = &mut self.limiter {
@@ -147,31 +147,29 @@ impl Engine {
             Meters::raise(meter, self.tick.iter().fold(0.0, |peak, frame| frame[channel].abs().max(peak)));
         }
         self.link.meters.frames.fetch_add(frames as u64, Relaxed);
-        stage.frame += TICK as u64;
+        graph.frame += TICK as u64;
         if frames == TICK {
-            self.stage = Some(stage);
+            self.graph = Some(graph);
         } else {
-            self.stage = self.next_stage.take();
-            self.report(Report::Retired(stage));
+            self.graph = self.next_graph.take();
+            self.report(Report::Retired(graph));
         }
     }
 
     /// Moves the messages that are due into `played`, at frames of the stage.
-    fn gather_played(&mut self, stage: &mut Stage) {
+    fn gather_played(&mut self, graph: &mut LiveGraph) {
         self.played.clear();
-        let due = self
-            .waiting
-            .partition_point(|event| event.frame < self.clock + TICK as u64)
-            .min(MOST_LIVE_EVENTS);
+        let due =
+            self.waiting.partition_point(|event| event.frame < self.clock + TICK as u64).min(MAX_LIVE_EVENTS);
         for index in 0..due {
             let Event { frame, message } = self.waiting[index];
             let offset = frame.saturating_sub(self.clock);
-            if message == Message::End && stage.ending.is_none() {
-                stage.ending = Some(Ending::from_now(stage.frame, self.tail_seconds, self.rate));
+            if message == Message::End && graph.tail.is_none() {
+                graph.tail = Some(TailDetector::from_now(graph.frame, self.tail_seconds, self.rate));
             }
-            let report = match stage.panel.interpret(message) {
+            let report = match graph.panel.interpret(message) {
                 Meaning::Play(message) => {
-                    self.played.push(Event { frame: stage.frame + offset, message });
+                    self.played.push(Event { frame: graph.frame + offset, message });
                     Report::Played(Event { frame: self.link.meters.frames.load(Relaxed) + offset, message })
                 }
                 Meaning::Recall(number) => Report::Recall(number),

@@ -5,40 +5,40 @@ use std::sync::Arc;
 
 use super::panel::{Knob, Panel};
 use crate::Result;
-use crate::engine::{Ending, Lineup, LiveRack};
-use crate::instruments::Account;
+use crate::engine::{InstrumentSet, LiveRack, TailDetector};
+use crate::instruments::PlayReport;
 use crate::midi::{Message, Piece};
 
-pub(crate) struct Stage {
+pub(crate) struct LiveGraph {
     pub rack: LiveRack,
     pub panel: Arc<Panel>,
     /// `None` while it goes on for ever.
-    pub ending: Option<Ending>,
+    pub tail: Option<TailDetector>,
     pub frame: u64,
     /// Room to read the controls into.
     pub values: Vec<u8>,
 }
 
-impl Stage {
+impl LiveGraph {
     pub fn new(
-        lineup: &Lineup,
+        instrument_set: &InstrumentSet,
         piece: Option<&Piece>,
         has_player: bool,
         tail_seconds: Option<f64>,
-    ) -> Result<(Box<Self>, Account)> {
-        let (rack, account) = lineup.perform_live(piece, has_player)?;
+    ) -> Result<(Box<Self>, PlayReport)> {
+        let (rack, play_report) = instrument_set.perform_live(piece, has_player)?;
         let mut seen = HashMap::new();
-        let models: Vec<_> = lineup.models().collect();
+        let models: Vec<_> = instrument_set.models().collect();
         let (mut names, mut knobs, mut keyboards, mut routes) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for (number, (model, hookup)) in (1..).zip(models.iter().zip(rack.hookups())) {
+        for (number, (model, input_map)) in (1..).zip(models.iter().zip(rack.input_maps())) {
             let own =
                 |name: &str| if models.len() > 1 { format!("{number} {name}") } else { name.to_owned() };
             let channels =
-                || (0..).zip(hookup.channels).filter(|(_, own)| own.is_some()).map(|(channel, _)| channel);
+                || (0..).zip(input_map.channels).filter(|(_, own)| own.is_some()).map(|(channel, _)| channel);
             // Controls travel on a channel, so they need one that no other instrument hears.
             let is_private = |channel: &u8| {
-                rack.hookups().filter(|other| other.channels[usize::from(*channel)].is_some()).count() == 1
+                rack.input_maps().filter(|other| other.channels[usize::from(*channel)].is_some()).count() == 1
             };
             let channel = channels().find(is_private).or(channels().next()).unwrap_or(0);
             for (index, mut control) in (0..1 << 14).zip(model.controls()) {
@@ -52,23 +52,25 @@ impl Stage {
                 knobs.push(Knob::new(control, channel, index));
             }
             let name = model.describe().name;
-            for (channel, keyboard, name) in &hookup.keyboards {
+            for (channel, keyboard, name) in &input_map.keyboards {
                 routes.push(Message::Route { channel: *channel, keyboard: *keyboard as u16 });
                 if keyboards.iter().all(|(_, known)| *known != own(name)) {
                     keyboards.push((*channel, own(name)));
                 }
             }
-            if hookup.keyboards.is_empty() {
+            if input_map.keyboards.is_empty() {
                 keyboards.extend(channels().next().map(|channel| (channel, own(&name))));
             }
             names.push(name);
         }
         let values = vec![0; knobs.len()];
         let panel = Arc::new(Panel::new(names.join(" + "), knobs, keyboards, routes));
-        let ending = piece.map(|piece| Ending::new(lineup.end_frame(piece), tail_seconds, lineup.rate()));
-        let mut stage = Box::new(Self { rack, panel, ending, frame: 0, values });
-        stage.publish_controls();
-        Ok((stage, account))
+        let tail = piece.map(|piece| {
+            TailDetector::new(instrument_set.end_frame(piece), tail_seconds, instrument_set.rate())
+        });
+        let mut graph = Box::new(Self { rack, panel, tail, frame: 0, values });
+        graph.publish_controls();
+        Ok((graph, play_report))
     }
 
     pub fn publish_controls(&mut self) {

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::graph::Stage;
-use crate::lscp::runtime::Inlet;
+use super::graph::LiveGraph;
+use crate::lscp::runtime::MidiSender;
 use crate::midi::{Event, Message};
 
 const QUEUED_MESSAGES: usize = 8192;
@@ -18,7 +18,7 @@ pub(crate) enum Command {
     Play(Message),
     /// Replaces the stage at once, or follows it when it has ended.
     Begin {
-        stage: Box<Stage>,
+        graph: Box<LiveGraph>,
         at_once: bool,
     },
     /// Lets go of every key, and ends the stage once it is silent.
@@ -30,7 +30,7 @@ pub(crate) enum Report {
     /// What the player did, at its frame in the recording.
     Played(Event),
     /// A stage has left the engine, so that it is not freed there.
-    Retired(Box<Stage>),
+    Retired(Box<LiveGraph>),
     /// A learned button asks for this stored preset.
     Recall(u8),
     Learned,
@@ -69,12 +69,12 @@ pub(crate) struct Sender(Arc<Mutex<Receiver>>);
 
 enum Receiver {
     Engine(Producer<Command>),
-    Station(Inlet),
+    SamplerRuntime(MidiSender),
 }
 
 impl Sender {
-    pub fn to_station(inlet: Inlet) -> Self {
-        Self(Arc::new(Mutex::new(Receiver::Station(inlet))))
+    pub fn to_station(inlet: MidiSender) -> Self {
+        Self(Arc::new(Mutex::new(Receiver::SamplerRuntime(inlet))))
     }
 
     /// Waits for room, for as long as the engine shows any sign of life.
@@ -83,8 +83,8 @@ impl Sender {
         let mut receiver = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let ring = match (&mut *receiver, &command) {
             (Receiver::Engine(ring), _) => ring,
-            (Receiver::Station(inlet), Command::Play(message)) => return inlet.send(None, *message),
-            (Receiver::Station(inlet), _) => return inlet.send(None, Message::End),
+            (Receiver::SamplerRuntime(inlet), Command::Play(message)) => return inlet.send(None, *message),
+            (Receiver::SamplerRuntime(inlet), _) => return inlet.send(None, Message::End),
         };
         let started = Instant::now();
         while let Err(rtrb::PushError::Full(refused)) = ring.push(command) {

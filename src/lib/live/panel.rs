@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 use crate::instruments::{Control, ControlKind};
 use crate::midi::Message;
 
-pub(super) struct Knob {
+pub(crate) struct Knob {
     pub control: Control,
     /// A channel of its instrument, and its index there.
     pub channel: u8,
@@ -34,9 +34,9 @@ impl Knob {
 
 /// Something on a MIDI device that can be learned: a kind, a channel and a number, in one index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Source(usize);
+pub(crate) struct MidiSource(usize);
 
-impl Source {
+impl MidiSource {
     const KINDS: [&str; 3] = ["controller", "note", "program"];
     const COUNT: usize = Self::KINDS.len() * 16 * 128;
 
@@ -72,14 +72,14 @@ impl Source {
     }
 }
 
-impl std::fmt::Display for Source {
+impl std::fmt::Display for MidiSource {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{} {} on channel {}", Self::KINDS[self.0 / 128 / 16], self.0 % 128, self.0 / 128 % 16 + 1)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Target {
+pub(crate) enum Target {
     Knob(usize),
     /// A preset that the player stored, by its number.
     Stored(u8),
@@ -104,14 +104,14 @@ impl Target {
 }
 
 /// What becomes of an incoming message.
-pub(super) enum Meaning {
+pub(crate) enum Meaning {
     Play(Message),
     Recall(u8),
     Learned,
     Nothing,
 }
 
-pub(super) struct Panel {
+pub(crate) struct Panel {
     /// The instruments' names; stored presets are kept under this.
     pub title: String,
     pub knobs: Vec<Knob>,
@@ -125,7 +125,7 @@ pub(super) struct Panel {
 
 impl Panel {
     pub fn new(title: String, knobs: Vec<Knob>, keyboards: Vec<(u8, String)>, routes: Vec<Message>) -> Self {
-        let bindings = (0..Source::COUNT).map(|_| AtomicU32::new(0)).collect();
+        let bindings = (0..MidiSource::COUNT).map(|_| AtomicU32::new(0)).collect();
         Self { title, knobs, keyboards, routes, bindings, learning: AtomicU32::new(0) }
     }
 
@@ -147,18 +147,18 @@ impl Panel {
         self.learning.load(Relaxed) != 0
     }
 
-    pub fn bind(&self, source: Source, target: Option<Target>) {
+    pub fn bind(&self, source: MidiSource, target: Option<Target>) {
         self.bindings[source.0].store(Target::pack(target), Relaxed);
     }
 
-    pub fn bindings(&self) -> impl Iterator<Item = (Source, Target)> {
+    pub fn bindings(&self) -> impl Iterator<Item = (MidiSource, Target)> {
         let bound = self.bindings.iter().enumerate();
-        bound.filter_map(|(source, bits)| Some((Source(source), Target::unpack(bits.load(Relaxed))?)))
+        bound.filter_map(|(source, bits)| Some((MidiSource(source), Target::unpack(bits.load(Relaxed))?)))
     }
 
     /// Runs in the audio callback. A controller sets its knob; a note or program steps it round.
     pub fn interpret(&self, message: Message) -> Meaning {
-        let Some((source, value)) = Source::of(message) else { return Meaning::Play(message) };
+        let Some((source, value)) = MidiSource::of(message) else { return Meaning::Play(message) };
         if self.is_learning() && (value > 0 || source.is_controller()) {
             self.bind(source, Target::unpack(self.learning.swap(0, Relaxed)));
             return Meaning::Learned;

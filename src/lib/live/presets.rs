@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::panel::{Panel, Source, Target};
+use super::panel::{MidiSource, Panel, Target};
 use crate::files::{self, MIB};
 use crate::formats::versioned;
 use crate::midi::Message;
@@ -18,12 +18,12 @@ const STORED: &str = "stored ";
 struct File {
     version: i64,
     #[serde(default)]
-    instruments: BTreeMap<String, Entry>,
+    instruments: BTreeMap<String, InstrumentPresets>,
 }
 
 #[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(default)]
-struct Entry {
+struct InstrumentPresets {
     /// By number; controls that are not listed are 0.
     presets: BTreeMap<String, BTreeMap<String, u8>>,
     /// From a source to a control's key, or to `stored N`.
@@ -31,10 +31,10 @@ struct Entry {
 }
 
 /// One instrument's part of the file.
-pub(super) struct Memory {
+pub(super) struct UserPresets {
     path: Option<PathBuf>,
     title: String,
-    entry: Entry,
+    entry: InstrumentPresets,
 }
 
 fn default_path() -> Option<PathBuf> {
@@ -46,19 +46,19 @@ fn read(path: &Path) -> Result<File> {
         return Ok(File::default());
     }
     versioned::parse_toml(&files::read_text(path, 16 * MIB)?, VERSION, |file: &File| file.version)
-        .map_err(|fault| fault.in_file(path))
+        .map_err(|error| error.in_file(path))
 }
 
-impl Memory {
+impl UserPresets {
     /// Binds the panel's learned controllers. If the file cannot be read, the memory is empty and the error comes with it.
     pub fn open(path: Option<&Path>, panel: &Panel) -> (Self, Option<Error>) {
         let path = path.map(Path::to_owned).or_else(default_path);
         let (entry, error) = match path.as_deref().map_or(Ok(File::default()), read) {
             Ok(mut file) => (file.instruments.remove(&panel.title).unwrap_or_default(), None),
-            Err(error) => (Entry::default(), Some(error)),
+            Err(error) => (InstrumentPresets::default(), Some(error)),
         };
         for (source, name) in &entry.learned {
-            if let Some(source) = Source::parse(source) {
+            if let Some(source) = MidiSource::parse(source) {
                 panel.bind(source, target_named(panel, name));
             }
         }
@@ -100,7 +100,7 @@ impl Memory {
     }
 
     /// The file is read again first, so that another run's changes survive, and one that cannot be read is never replaced.
-    fn change(&mut self, apply: impl Fn(&mut Entry)) -> Result<()> {
+    fn change(&mut self, apply: impl Fn(&mut InstrumentPresets)) -> Result<()> {
         apply(&mut self.entry);
         let path = self
             .path

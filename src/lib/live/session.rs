@@ -8,18 +8,18 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::engine::Engine;
-use super::graph::Stage;
+use super::graph::LiveGraph;
 use super::link::{self, Command, Report, SessionEnd};
 use super::panel::Panel;
-use super::presets::Memory;
+use super::presets::UserPresets;
 use super::recorder::Recorder;
-use super::tui::{Console, Request, Status};
-use crate::devices::input::Inputs;
+use super::tui::{Request, Status, Tui};
+use crate::devices::input::MidiInputs;
 use crate::devices::output as backend;
-use crate::devices::output::Stream;
+use crate::devices::output::AudioStream;
 use crate::devices::{Notice, Options};
-use crate::engine::Lineup;
-use crate::instruments::{Account, InstrumentOptions, Setup};
+use crate::engine::InstrumentSet;
+use crate::instruments::{InstrumentOptions, PlayReport, Setup};
 use crate::load::load_instruments;
 use crate::midi::Piece;
 use crate::{Error, Result, interrupt, text};
@@ -29,38 +29,44 @@ const STEP: Duration = Duration::from_millis(25);
 const SILENT_DEVICE: Duration = Duration::from_millis(2500);
 
 struct Loaded {
-    lineup: Arc<Lineup>,
-    stage: Box<Stage>,
+    instrument_set: Arc<InstrumentSet>,
+    graph: Box<LiveGraph>,
     piece_name: Option<String>,
-    account: Account,
+    play_report: PlayReport,
 }
 
 /// A stage that was sent to the engine and has not come back.
 struct Sent {
     panel: Arc<Panel>,
     piece_name: Option<String>,
-    account: Account,
+    play_report: PlayReport,
 }
 
 struct Session<'a> {
     options: &'a Options,
     setup: Setup,
-    lineup: Arc<Lineup>,
+    instrument_set: Arc<InstrumentSet>,
     link: SessionEnd,
     recorder: Recorder,
     pieces: VecDeque<PathBuf>,
     loading: Option<JoinHandle<Result<Loaded>>>,
     sent: VecDeque<Sent>,
-    memory: Memory,
+    presets: UserPresets,
     notices: Vec<Notice>,
     /// The first piece that could not be played; the others still are.
     failure: Option<Error>,
 }
 
-fn load(lineup: Arc<Lineup>, piece: Option<PathBuf>, options: &Options) -> Result<Loaded> {
+fn load(instrument_set: Arc<InstrumentSet>, piece: Option<PathBuf>, options: &Options) -> Result<Loaded> {
     let piece = piece.map(Piece::read).transpose()?;
-    let (stage, account) = Stage::new(&lineup, piece.as_ref(), options.has_player(), options.tail_seconds)?;
-    Ok(Loaded { lineup, stage, piece_name: piece.map(|piece| piece.name.display().to_string()), account })
+    let (graph, play_report) =
+        LiveGraph::new(&instrument_set, piece.as_ref(), options.has_player(), options.tail_seconds)?;
+    Ok(Loaded {
+        instrument_set,
+        graph,
+        piece_name: piece.map(|piece| piece.name.display().to_string()),
+        play_report,
+    })
 }
 
 pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &dyn Fn(Notice)) -> Result<()> {
@@ -68,28 +74,28 @@ pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &d
     let setup = Setup { rate: device.rate(), seed: options.seed, ambisonic: false };
     let (engine_end, mut link) = link::link(setup.rate, options.record.is_some());
     let mut recorder = Recorder::new(options, setup.rate, link.sound.take())?;
-    let lineup = Arc::new(load_instruments(instruments, setup)?);
+    let instrument_set = Arc::new(load_instruments(instruments, setup)?);
     let mut pieces: VecDeque<PathBuf> = options.pieces.iter().cloned().collect();
-    let first = load(lineup.clone(), pieces.pop_front(), options)?;
-    recorder.begin(&first.stage.panel);
+    let first = load(instrument_set.clone(), pieces.pop_front(), options)?;
+    recorder.begin(&first.graph.panel);
 
-    let (memory, _) = Memory::open(options.memory.as_deref(), &first.stage.panel);
+    let (presets, _) = UserPresets::open(options.memory.as_deref(), &first.graph.panel);
     let (sent, notices) = (VecDeque::new(), Vec::new());
     let mut session = Session {
         options,
         setup,
-        lineup,
+        instrument_set,
         link,
         recorder,
         pieces,
         loading: None,
         sent,
-        memory,
+        presets,
         notices,
         failure: None,
     };
     session.send(first);
-    let inputs = Inputs::open(
+    let inputs = MidiInputs::open(
         options,
         |name| device.carries_midi(name),
         session.link.sender.clone(),
@@ -114,8 +120,13 @@ pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &d
 
 impl Session<'_> {
     /// The terminal is restored, and the device and inputs closed, before this returns.
-    fn play(&mut self, mut stream: Box<dyn Stream>, mut inputs: Inputs, tell: &dyn Fn(Notice)) -> Result<()> {
-        let mut console = self.options.console.then(Console::open).transpose()?;
+    fn play(
+        &mut self,
+        mut stream: Box<dyn AudioStream>,
+        mut inputs: MidiInputs,
+        tell: &dyn Fn(Notice),
+    ) -> Result<()> {
+        let mut console = self.options.console.then(Tui::open).transpose()?;
         let (mut callbacks, mut last_callback) = (0, Instant::now());
         while !self.sent.is_empty() || self.loading.is_some() || !self.pieces.is_empty() {
             interrupt::check()?;
@@ -150,7 +161,7 @@ impl Session<'_> {
                 meters: &meters,
             };
             self.notices.drain(..).for_each(|notice| console.show(notice));
-            match console.step(STEP, &current.panel, &mut self.memory, &self.link.sender, &status)? {
+            match console.step(STEP, &current.panel, &mut self.presets, &self.link.sender, &status)? {
                 Some(Request::Quit) => break,
                 Some(Request::Instrument(spec)) => self.change_instrument(spec),
                 None => {}
@@ -162,23 +173,23 @@ impl Session<'_> {
         Ok(())
     }
 
-    fn send(&mut self, Loaded { lineup, stage, piece_name, account }: Loaded) {
+    fn send(&mut self, Loaded { instrument_set, graph, piece_name, play_report }: Loaded) {
         let at_once = piece_name.is_none();
-        self.lineup = lineup;
-        self.sent.push_back(Sent { panel: stage.panel.clone(), piece_name, account });
+        self.instrument_set = instrument_set;
+        self.sent.push_back(Sent { panel: graph.panel.clone(), piece_name, play_report });
         if self.sent.len() == 1 {
             self.announce();
         }
-        self.link.sender.send(Command::Begin { stage, at_once });
+        self.link.sender.send(Command::Begin { graph, at_once });
     }
 
     /// The first of the stages that were sent is now the one that plays.
     fn announce(&mut self) {
-        let Some(Sent { panel, piece_name, account }) = self.sent.front() else { return };
-        let (memory, error) = Memory::open(self.options.memory.as_deref(), panel);
-        self.memory = memory;
+        let Some(Sent { panel, piece_name, play_report }) = self.sent.front() else { return };
+        let (presets, error) = UserPresets::open(self.options.memory.as_deref(), panel);
+        self.presets = presets;
         let name = piece_name.as_ref().unwrap_or(&panel.title);
-        let mut chosen = account.options.clone();
+        let mut chosen = play_report.options.clone();
         if piece_name.is_none() {
             let keyboards = panel.keyboards.iter().map(|(channel, name)| format!("{}={name}", channel + 1));
             chosen.splice(
@@ -195,7 +206,7 @@ impl Session<'_> {
         };
         self.notices.push(Notice::Status(format!("{name}{with}")));
         self.notices
-            .extend(account.warnings.iter().map(|warning| Notice::Warning(format!("{name}: {warning}"))));
+            .extend(play_report.warnings.iter().map(|warning| Notice::Warning(format!("{name}: {warning}"))));
         self.notices.extend(
             error.map(|error| {
                 Notice::Warning(format!("{error}; stored presets are not used, and not changed"))
@@ -207,22 +218,24 @@ impl Session<'_> {
         while let Ok(report) = self.link.reports.pop() {
             match (report, self.sent.front().map(|current| &*current.panel)) {
                 (Report::Played(event), _) => self.recorder.note(event),
-                (Report::Retired(stage), _) => {
-                    drop(stage);
+                (Report::Retired(graph), _) => {
+                    drop(graph);
                     self.sent.pop_front();
                     self.announce();
                 }
                 (Report::Recall(number), Some(panel)) => {
-                    self.memory
+                    self.presets
                         .recall(number, panel)
                         .into_iter()
                         .flatten()
                         .for_each(|message| self.link.sender.play(message));
                 }
-                (Report::Learned, Some(panel)) => self.notices.push(match self.memory.keep_bindings(panel) {
-                    Ok(()) => Notice::Status("learned".to_owned()),
-                    Err(error) => Notice::Warning(error.to_string()),
-                }),
+                (Report::Learned, Some(panel)) => {
+                    self.notices.push(match self.presets.keep_bindings(panel) {
+                        Ok(()) => Notice::Status("learned".to_owned()),
+                        Err(error) => Notice::Warning(error.to_string()),
+                    })
+                }
                 (_, None) => {}
             }
         }
@@ -245,8 +258,8 @@ impl Session<'_> {
             && self.sent.len() < 2
             && let Some(piece) = self.pieces.pop_front()
         {
-            let (lineup, options) = (self.lineup.clone(), self.options.clone());
-            self.loading = Some(thread::spawn(move || load(lineup, Some(piece), &options)));
+            let (instrument_set, options) = (self.instrument_set.clone(), self.options.clone());
+            self.loading = Some(thread::spawn(move || load(instrument_set, Some(piece), &options)));
         }
     }
 
@@ -260,8 +273,9 @@ impl Session<'_> {
         } else {
             self.notices.push(Notice::Status(format!("loading {spec}")));
             let (setup, options) = (self.setup, self.options.clone());
-            let lineup = move || load_instruments(&[InstrumentOptions::new(spec)], setup).map(Arc::new);
-            self.loading = Some(thread::spawn(move || load(lineup()?, None, &options)));
+            let instrument_set =
+                move || load_instruments(&[InstrumentOptions::new(spec)], setup).map(Arc::new);
+            self.loading = Some(thread::spawn(move || load(instrument_set()?, None, &options)));
             return;
         };
         self.notices.push(Notice::Warning(refusal.to_owned()));

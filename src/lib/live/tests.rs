@@ -1,10 +1,10 @@
 use std::sync::Arc;
 
 use super::engine::Engine;
-use super::graph::Stage;
+use super::graph::LiveGraph;
 use super::link::{self, Command, Report, SessionEnd};
-use super::panel::{Panel, Source, Target};
-use super::presets::Memory;
+use super::panel::{MidiSource, Panel, Target};
+use super::presets::UserPresets;
 use crate::devices::Options;
 use crate::instruments::{InstrumentOptions, Setup};
 use crate::load::load_instruments;
@@ -12,16 +12,16 @@ use crate::midi::Message;
 
 const SETUP: Setup = Setup { rate: 16_000, seed: 0, ambisonic: false };
 
-fn stage(spec: &str) -> Box<Stage> {
-    Stage::new(&load_instruments(&[InstrumentOptions::new(spec)], SETUP).unwrap(), None, true, None)
+fn graph(spec: &str) -> Box<LiveGraph> {
+    LiveGraph::new(&load_instruments(&[InstrumentOptions::new(spec)], SETUP).unwrap(), None, true, None)
         .unwrap()
         .0
 }
 
 fn started(spec: &str) -> (Engine, SessionEnd, Arc<Panel>) {
-    let ((engine_end, link), stage) = (link::link(SETUP.rate, true), stage(spec));
-    let panel = stage.panel.clone();
-    link.sender.send(Command::Begin { stage, at_once: true });
+    let ((engine_end, link), graph) = (link::link(SETUP.rate, true), graph(spec));
+    let panel = graph.panel.clone();
+    link.sender.send(Command::Begin { graph, at_once: true });
     (Engine::new(engine_end, &Options::default(), SETUP.rate), link, panel)
 }
 
@@ -39,7 +39,7 @@ fn knob(panel: &Panel, key: &str) -> usize {
 fn the_callback_neither_allocates_nor_frees_while_stops_presets_and_instruments_change() {
     let (mut engine, link, mut panel) = started("organ");
     for next in crate::instruments::BUILT_IN.iter().chain(&["organ"]) {
-        let next = stage(next);
+        let next = graph(next);
         let mut loudest = 0.0_f32;
         let mut play = |engine: &mut Engine| {
             let counts = allocation_counter::measure(|| {
@@ -58,7 +58,7 @@ fn the_callback_neither_allocates_nor_frees_while_stops_presets_and_instruments_
         }
         link.sender.panic();
         let next_panel = next.panel.clone();
-        link.sender.send(Command::Begin { stage: next, at_once: true });
+        link.sender.send(Command::Begin { graph: next, at_once: true });
         play(&mut engine);
         assert!(loudest > 0.001, "{}", panel.title);
         panel = next_panel;
@@ -87,7 +87,7 @@ fn learned_controllers_and_stored_presets_survive_a_restart() {
     let path = directory.path().join("new/console.toml");
     let pedal = |value| Message::Controller { channel: 5, number: 20, value };
     let (mut engine, mut link, panel) = started("organ");
-    let (mut memory, trumpet) = (Memory::open(Some(&path), &panel).0, knob(&panel, "I:Trumpet 8"));
+    let (mut memory, trumpet) = (UserPresets::open(Some(&path), &panel).0, knob(&panel, "I:Trumpet 8"));
     panel.learn(Some(Target::Knob(trumpet)));
     [pedal(0), pedal(127)].into_iter().for_each(|message| link.sender.play(message));
     heard(&mut engine, 64);
@@ -95,7 +95,7 @@ fn learned_controllers_and_stored_presets_survive_a_restart() {
     memory.keep_bindings(&panel).and_then(|()| memory.store(3, &panel)).unwrap();
 
     let (mut engine, link, panel) = started("organ");
-    let memory = Memory::open(Some(&path), &panel).0;
+    let memory = UserPresets::open(Some(&path), &panel).0;
     assert_eq!(panel.knobs[trumpet].value(), 0);
     for (messages, expected) in [(memory.recall(3, &panel).unwrap(), 1), (vec![pedal(0)], 0)] {
         messages.into_iter().for_each(|message| link.sender.play(message));
@@ -108,15 +108,15 @@ fn learned_controllers_and_stored_presets_survive_a_restart() {
 fn a_memory_of_version_1_opens_and_a_later_one_is_left_untouched() {
     const VERSION_1: &str = "version = 1\n[instruments.'The windchest organ'.presets.2]\n'II:Tremulant' = 1\n\
                              [instruments.'The windchest organ'.learned]\n'note 30 on channel 2' = 'stored 2'\n";
-    let (directory, panel) = (tempfile::tempdir().unwrap(), stage("organ").panel);
+    let (directory, panel) = (tempfile::tempdir().unwrap(), graph("organ").panel);
     let path = directory.path().join("console.toml");
     std::fs::write(&path, VERSION_1).unwrap();
-    let recalled = Memory::open(Some(&path), &panel).0.recall(2, &panel).unwrap();
+    let recalled = UserPresets::open(Some(&path), &panel).0.recall(2, &panel).unwrap();
     assert!(recalled.contains(&panel.knobs[knob(&panel, "II:Tremulant")].set_to(1)));
-    assert!(panel.bindings().eq([(Source::parse("note 30 on channel 2").unwrap(), Target::Stored(2))]));
+    assert!(panel.bindings().eq([(MidiSource::parse("note 30 on channel 2").unwrap(), Target::Stored(2))]));
 
     std::fs::write(&path, "version = 2").unwrap();
-    let (mut memory, error) = Memory::open(Some(&path), &panel);
+    let (mut memory, error) = UserPresets::open(Some(&path), &panel);
     assert!(error.unwrap().to_string().contains("version 2") && memory.store(1, &panel).is_err());
     assert_eq!(std::fs::read_to_string(&path).unwrap(), "version = 2");
 }

@@ -200,12 +200,12 @@ pub(crate) struct Event {
 
 /// The events that fall within one block, in order.
 #[derive(Clone, Copy)]
-pub(crate) struct Span<'a> {
+pub(crate) struct EventSpan<'a> {
     start: u64,
     events: &'a [Event],
 }
 
-impl<'a> Span<'a> {
+impl<'a> EventSpan<'a> {
     /// The part of a sorted timeline from frame `start`, `frames` long.
     pub fn of(timeline: &'a [Event], start: u64, frames: usize) -> Self {
         let rest = &timeline[timeline.partition_point(|event| event.frame < start)..];

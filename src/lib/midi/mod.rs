@@ -10,7 +10,7 @@ mod tempo;
 mod write;
 
 pub use channels::Channels;
-pub(crate) use message::{Event, Message, Span, controller};
+pub(crate) use message::{Event, EventSpan, Message, controller};
 pub use piece::Piece;
 pub(crate) use piece::{EXTENSIONS, PieceEvent};
 pub(crate) use smf::is_midi_file;

@@ -11,7 +11,7 @@ const HIGHEST_PEDAL_KEY: u8 = 67;
 const CHORD_SECONDS: f64 = 0.03;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Note {
+pub(crate) struct PartNote {
     pub start: f64,
     pub end: f64,
     pub key: u8,
@@ -20,16 +20,16 @@ pub(crate) struct Note {
 
 /// The notes of one track on one channel.
 #[derive(Clone, Debug)]
-pub(crate) struct Part {
+pub(crate) struct TrackPart {
     pub track: u16,
     pub channel: u8,
     /// The track's name in lower case, without accents.
     pub name: String,
     /// In order of their start; never empty.
-    pub notes: Vec<Note>,
+    pub notes: Vec<PartNote>,
 }
 
-impl Part {
+impl TrackPart {
     pub fn mean_key(&self) -> f64 {
         self.notes.iter().map(|note| f64::from(note.key)).sum::<f64>() / self.notes.len() as f64
     }
@@ -62,25 +62,25 @@ impl Part {
         ])
     }
 
-    fn share(&self, holds: impl Fn(&Note) -> bool) -> f64 {
+    fn share(&self, holds: impl Fn(&PartNote) -> bool) -> f64 {
         self.notes.iter().filter(|note| holds(note)).count() as f64 / self.notes.len() as f64
     }
 
     /// Low, and one line; or two, in the range of a double pedal.
     fn suits_feet(&self) -> bool {
-        let most_voices = if self.mean_key() < 49.0 { 2.05 } else { 1.3 };
+        let max_voices = if self.mean_key() < 49.0 { 2.05 } else { 1.3 };
         self.mean_key() < 55.0
             && self.share(|note| note.key > HIGHEST_PEDAL_KEY) < 0.02
-            && self.polyphony() < most_voices
+            && self.polyphony() < max_voices
     }
 }
 
 /// Pairs note-ons with note-offs, first in, first out. A note that never ends lasts to the end of the piece.
 ///
 /// General MIDI drums are left out, unless channel 10 is all that the instrument was given.
-pub(crate) fn split(piece: &Piece) -> Vec<Part> {
+pub(crate) fn split(piece: &Piece) -> Vec<TrackPart> {
     let plays_drum_channel = piece.channels.iter().eq([DRUM_CHANNEL]);
-    let mut notes: Vec<(u16, u8, Note)> = Vec::new();
+    let mut notes: Vec<(u16, u8, PartNote)> = Vec::new();
     let mut held: Vec<VecDeque<usize>> = vec![VecDeque::new(); 16 * 128];
     let slot = |channel: u8, key: u8| usize::from(channel) * 128 + usize::from(key);
     for event in &piece.events {
@@ -90,7 +90,7 @@ pub(crate) fn split(piece: &Piece) -> Vec<Part> {
                 notes.push((
                     event.track,
                     channel,
-                    Note { start: event.seconds, end: piece.seconds, key, velocity },
+                    PartNote { start: event.seconds, end: piece.seconds, key, velocity },
                 ));
             }
             Message::NoteOff { channel, key, .. } => {
@@ -112,7 +112,7 @@ pub(crate) fn split(piece: &Piece) -> Vec<Part> {
             _ => {}
         }
     }
-    let mut parts: BTreeMap<(u8, u16), Vec<Note>> = BTreeMap::new();
+    let mut parts: BTreeMap<(u8, u16), Vec<PartNote>> = BTreeMap::new();
     for (track, channel, note) in notes {
         parts.entry((channel, track)).or_default().push(note);
     }
@@ -120,7 +120,7 @@ pub(crate) fn split(piece: &Piece) -> Vec<Part> {
         // The only track of a file is named for the piece, not for a part.
         let name = if piece.tracks.len() > 1 { piece.tracks[usize::from(track)].name.as_str() } else { "" };
         let words: Vec<String> = name.split_whitespace().map(text::fold).collect();
-        Part { track, channel, name: words.join(" "), notes }
+        TrackPart { track, channel, name: words.join(" "), notes }
     };
     parts.into_iter().map(part).collect()
 }
@@ -128,8 +128,8 @@ pub(crate) fn split(piece: &Piece) -> Vec<Part> {
 /// For each part, the first part that plays the same line in any octave: itself, unless it is a doubling.
 ///
 /// Files imitate stops by copying a line to another channel with another General MIDI program.
-pub(crate) fn lines(parts: &[Part]) -> Vec<usize> {
-    let fingerprint = |note: &Note| ((note.start / CHORD_SECONDS).round() as u64, note.key % 12);
+pub(crate) fn lines(parts: &[TrackPart]) -> Vec<usize> {
+    let fingerprint = |note: &PartNote| ((note.start / CHORD_SECONDS).round() as u64, note.key % 12);
     let mut by_size: Vec<usize> = (0..parts.len()).collect();
     by_size.sort_by_key(|&index| std::cmp::Reverse(parts[index].notes.len()));
     let mut originals: Vec<(usize, HashSet<(u64, u8)>)> = Vec::new();
@@ -151,9 +151,9 @@ pub(crate) fn lines(parts: &[Part]) -> Vec<usize> {
 }
 
 /// For each part, whether it belongs on the pedals: by its name, else by range and texture.
-pub(crate) fn pedal_parts(parts: &[Part]) -> Vec<bool> {
+pub(crate) fn pedal_parts(parts: &[TrackPart]) -> Vec<bool> {
     let lines = lines(parts);
-    let named = |part: &Part| part.is_named_pedal() && part.mean_key() < 62.0;
+    let named = |part: &TrackPart| part.is_named_pedal() && part.mean_key() < 62.0;
     let mut pedal: Vec<bool> = parts.iter().map(named).collect();
     if !pedal.contains(&true) && staves(parts) > 2 {
         let lowest = lowest_shares(parts, &lines);
@@ -175,7 +175,7 @@ pub(crate) fn pedal_parts(parts: &[Part]) -> Vec<bool> {
 }
 
 /// LilyPond names a track `staff:voice`, so several parts may share a staff.
-fn staves(parts: &[Part]) -> usize {
+fn staves(parts: &[TrackPart]) -> usize {
     let named =
         parts.iter().map(|part| part.name.split_once(':').map(|(staff, _)| staff).filter(|s| !s.is_empty()));
     let (named, unnamed): (Vec<_>, Vec<_>) = named.partition(Option::is_some);
@@ -183,8 +183,8 @@ fn staves(parts: &[Part]) -> usize {
 }
 
 /// For each line, the share of its onsets at which no other line sounds a lower key.
-fn lowest_shares(parts: &[Part], lines: &[usize]) -> Vec<f64> {
-    let mut notes: Vec<(usize, &Note)> = Vec::new();
+fn lowest_shares(parts: &[TrackPart], lines: &[usize]) -> Vec<f64> {
+    let mut notes: Vec<(usize, &PartNote)> = Vec::new();
     for (part, &line) in parts.iter().zip(lines) {
         notes.extend(part.notes.iter().map(|note| (line, note)));
     }
@@ -216,12 +216,12 @@ mod tests {
     use super::*;
 
     /// A line that wanders over a fifth above `lowest`; `turn` makes it unlike the others.
-    fn line(name: &str, lowest: u8, turn: u8) -> Part {
+    fn line(name: &str, lowest: u8, turn: u8) -> TrackPart {
         let note = |beat: u8| {
             let start = f64::from(beat);
-            Note { start, end: start + 1.0, key: lowest + beat * turn % 7, velocity: 64 }
+            PartNote { start, end: start + 1.0, key: lowest + beat * turn % 7, velocity: 64 }
         };
-        Part { track: 0, channel: 0, name: name.to_owned(), notes: (0..32).map(note).collect() }
+        TrackPart { track: 0, channel: 0, name: name.to_owned(), notes: (0..32).map(note).collect() }
     }
 
     #[test]

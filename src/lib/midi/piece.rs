@@ -65,7 +65,7 @@ impl Piece {
     /// Like [`Piece::read`], from memory. `name` appears in errors.
     pub fn parse(bytes: &[u8], name: impl AsRef<Path>) -> Result<Self> {
         let name = name.as_ref();
-        smf::parse(bytes).map(|smf| Self::merge(smf, name)).map_err(|fault| fault.in_file(name))
+        smf::parse(bytes).map(|smf| Self::merge(smf, name)).map_err(|error| error.in_file(name))
     }
 
     /// The time of the last event, the end of the last track included.

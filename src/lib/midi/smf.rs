@@ -4,7 +4,7 @@
 
 use super::Message;
 use super::tempo::Division;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::text;
 
 /// RMID and MacBinary put their own header first.
@@ -50,23 +50,26 @@ fn chunk_at(bytes: &[u8], at: usize) -> Option<(&[u8], usize)> {
     Some((name, (at + 8).saturating_add(u32::from_be_bytes([*a, *b, *c, *d]) as usize)))
 }
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Smf, Fault> {
+pub(super) fn parse(bytes: &[u8]) -> Result<Smf, ParseError> {
     let start = find_header(bytes).ok_or_else(|| not_midi(bytes))?;
     let Some(header) = bytes[start..].first_chunk::<14>() else {
-        return Err(Fault::at_byte(bytes.len(), "the file is truncated inside its header"));
+        return Err(ParseError::at_byte(bytes.len(), "the file is truncated inside its header"));
     };
     let word = |at: usize| u16::from_be_bytes([header[at], header[at + 1]]);
     let (format, declared) = (word(8), usize::from(word(10)));
     if format > 2 {
-        return Err(Fault::at_byte(start + 8, format!("MIDI file type {format} is not one of 0, 1 and 2")));
+        return Err(ParseError::at_byte(
+            start + 8,
+            format!("MIDI file type {format} is not one of 0, 1 and 2"),
+        ));
     }
     let division = Division::parse(word(12))
-        .ok_or_else(|| Fault::at_byte(start + 12, "the time division is 0 ticks"))?;
+        .ok_or_else(|| ParseError::at_byte(start + 12, "the time division is 0 ticks"))?;
     let mut smf = Smf { format, division, tracks: Vec::new(), warnings: Vec::new() };
     let mut at = start + 8 + usize::from(word(6)).max(6);
     while let Some(track_start) = next_track(bytes, at) {
         if smf.tracks.len() == usize::from(u16::MAX) {
-            return Err(Fault::at_byte(track_start, "more than 65535 tracks"));
+            return Err(ParseError::at_byte(track_start, "more than 65535 tracks"));
         }
         let number = smf.tracks.len() + 1;
         match read_track(bytes, track_start, number, &mut smf.warnings) {
@@ -87,15 +90,15 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Smf, Fault> {
             track.items.iter().any(|(_, item)| matches!(item, Item::Message(message) if message.is_note_on()))
         };
         if at != bytes.len() || !smf.tracks.iter().any(has_notes) {
-            return Err(Fault::at_byte(bytes.len(), format!("the file is truncated: {counts}")));
+            return Err(ParseError::at_byte(bytes.len(), format!("the file is truncated: {counts}")));
         }
         smf.warnings.push(format!("the file may be truncated: {counts}"));
     }
     Ok(smf)
 }
 
-fn not_midi(bytes: &[u8]) -> Fault {
-    Fault::whole(match bytes {
+fn not_midi(bytes: &[u8]) -> ParseError {
+    ParseError::whole(match bytes {
         [] => "not a MIDI file: it is empty",
         _ if b"MThd\0\0".starts_with(bytes) => "the file is truncated inside its header",
         [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'A', b'V', b'E', ..] => {
@@ -128,9 +131,9 @@ fn read_track(
     start: usize,
     number: usize,
     warnings: &mut Vec<String>,
-) -> Result<(Track, usize), Fault> {
+) -> Result<(Track, usize), ParseError> {
     let Some((_, declared_end)) = chunk_at(bytes, start) else {
-        return Err(Fault::at_byte(
+        return Err(ParseError::at_byte(
             bytes.len(),
             format!("the file is truncated at the start of track {number}"),
         ));
@@ -153,11 +156,11 @@ fn read_track(
     let end = match stop {
         Stop::EndOfTrack if length_is_sure => declared_end,
         Stop::EndOfTrack => reader.at,
-        Stop::Invalid(at, cause) => return Err(Fault::at_byte(at, format!("track {number}: {cause}"))),
+        Stop::Invalid(at, cause) => return Err(ParseError::at_byte(at, format!("track {number}: {cause}"))),
         Stop::OutOfBytes if declared_end > bytes.len() + END_OF_TRACK.len() + 1 => {
             let missing = text::counted(declared_end - bytes.len(), "byte");
             let cause = format!("the file is truncated: track {number} lacks its last {missing}");
-            return Err(Fault::at_byte(bytes.len(), cause));
+            return Err(ParseError::at_byte(bytes.len(), cause));
         }
         Stop::OutOfBytes => {
             warn(if whole_until == limit { "it has no end marker" } else { "its last event is incomplete" });

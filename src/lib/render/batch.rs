@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::plan::{Hindrance, name_key};
+use super::plan::{SkipReason, name_key};
 use super::stamp::{self, Digest};
-use super::{Job, OutputOptions, Renderer, Report, Watch};
-use crate::engine::Lineup;
+use super::{Job, OutputOptions, RenderProgress, Renderer, Report};
+use crate::engine::InstrumentSet;
 use crate::instruments::{InstrumentOptions, Setup};
 use crate::load::load_instruments;
 use crate::midi::Piece;
@@ -43,7 +43,7 @@ pub trait Observer: Sync {
 }
 
 /// Loaded instruments, and the digest of their options and files.
-type Loaded = (Arc<Lineup>, Digest);
+type Loaded = (Arc<InstrumentSet>, Digest);
 
 /// Instruments that are loaded for the first job that needs them, and freed after the last.
 struct Group {
@@ -59,9 +59,9 @@ impl Group {
         if let Some(known) = &*slot {
             return known.clone().map_err(Error::Instrument);
         }
-        let loaded = load_instruments(&self.instruments, self.setup).map(|lineup| {
-            let digest = stamp::of_instruments(&self.instruments, &lineup);
-            (Arc::new(lineup), digest)
+        let loaded = load_instruments(&self.instruments, self.setup).map(|instrument_set| {
+            let digest = stamp::of_instruments(&self.instruments, &instrument_set);
+            (Arc::new(instrument_set), digest)
         });
         *slot = Some(loaded.as_ref().cloned().map_err(ToString::to_string));
         loaded
@@ -74,7 +74,7 @@ impl Group {
     }
 }
 
-struct Entry {
+struct QueuedJob {
     job: Job,
     /// Its group and options; `None` for one that is known to fail.
     work: Option<(usize, Arc<OutputOptions>)>,
@@ -83,7 +83,7 @@ struct Entry {
 /// Jobs, each with its instruments and options.
 #[derive(Default)]
 pub struct Batch {
-    entries: Vec<Entry>,
+    entries: Vec<QueuedJob>,
     groups: Vec<Group>,
     group_indexes: HashMap<String, usize>,
     outputs: HashSet<String>,
@@ -107,20 +107,20 @@ impl Batch {
         });
         for mut job in jobs {
             let is_taken =
-                |output: &&PathBuf| job.hindrance.is_none() && !self.outputs.insert(name_key(output));
+                |output: &&PathBuf| job.skip_reason.is_none() && !self.outputs.insert(name_key(output));
             let taken = [&job.output].into_iter().chain(&job.picture).find(is_taken).cloned();
             if let Some(taken) = taken {
-                job.hindrance =
-                    Some(Hindrance::Unusable(format!("an earlier job writes {}", taken.display())));
+                job.skip_reason =
+                    Some(SkipReason::Unusable(format!("an earlier job writes {}", taken.display())));
             }
-            self.entries.push(Entry { job, work: Some((group, options.clone())) });
+            self.entries.push(QueuedJob { job, work: Some((group, options.clone())) });
         }
         Ok(())
     }
 
     /// Adds a job that fails for `cause`, such as a wrong line of a list of jobs; `name` says where it stands.
     pub fn add_failure(&mut self, name: impl AsRef<Path>, cause: String) {
-        self.entries.push(Entry { job: Job::unusable(name.as_ref(), cause), work: None });
+        self.entries.push(QueuedJob { job: Job::unusable(name.as_ref(), cause), work: None });
     }
 
     /// Keeps every `count`th job by the name of its output, from the `number`th, counted from 1.
@@ -164,14 +164,14 @@ impl Batch {
             while interrupt::check().is_ok() {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 let Some(entry) = self.entries.get(index) else { break };
-                let watch = Watch {
+                let progress = RenderProgress {
                     loading: &|done, total| observer.loading(index, done, total),
-                    progress: &|share| observer.progress(index, share),
+                    rendering: &|share| observer.progress(index, share),
                 };
                 observer.finished(
                     index,
                     &entry.job,
-                    self.run_one(entry, watch).unwrap_or_else(Outcome::Failed),
+                    self.run_one(entry, progress).unwrap_or_else(Outcome::Failed),
                 );
                 entry.work.iter().for_each(|(group, _)| self.groups[*group].leave());
             }
@@ -179,22 +179,24 @@ impl Batch {
         Ok(())
     }
 
-    fn run_one(&self, Entry { job, work }: &Entry, watch: Watch<'_>) -> Result<Outcome> {
-        let (group, options) = match (&job.hindrance, work) {
-            (Some(Hindrance::Unusable(cause)), _) => return Err(Error::unsupported(&job.input, cause)),
+    fn run_one(&self, QueuedJob { job, work }: &QueuedJob, progress: RenderProgress<'_>) -> Result<Outcome> {
+        let (group, options) = match (&job.skip_reason, work) {
+            (Some(SkipReason::Unusable(cause)), _) => return Err(Error::unsupported(&job.input, cause)),
             (None, Some(work)) => work,
             _ => return Ok(Outcome::Skipped),
         };
-        let ((lineup, instruments), (bytes, name)) =
+        let ((instrument_set, instruments), (bytes, name)) =
             (self.groups[*group].load()?, Piece::read_bytes(&job.input)?);
         let digest = stamp::of_job(&bytes, options, &instruments);
         if self.skips_existing && stamp::is_current(&job.output, &digest) {
             return Ok(Outcome::Skipped);
         }
-        let (piece, renderer) = (Piece::parse(&bytes, name)?, Renderer { lineup, options: options.clone() });
+        let (piece, renderer) =
+            (Piece::parse(&bytes, name)?, Renderer { instrument_set, options: options.clone() });
         drop(bytes);
         stamp::forget(&job.output);
-        let mut report = renderer.render_watched(&piece, &job.output, job.picture.as_deref(), watch)?;
+        let mut report =
+            renderer.render_with_progress(&piece, &job.output, job.picture.as_deref(), progress)?;
         let companions = report.stems.iter().chain(&job.picture);
         if let Err(error) = stamp::write(&job.output, &digest, companions, self.skips_existing) {
             report.warnings.push(format!("{error}; --skip-existing will render it again"));

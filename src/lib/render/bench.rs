@@ -8,7 +8,7 @@ use crate::Result;
 use crate::dsp::random::Random;
 use crate::dsp::threads::Threads;
 use crate::instruments::organ::sampled;
-use crate::instruments::{InstrumentOptions, Pace, Setup, sampler};
+use crate::instruments::{BlockConfig, InstrumentOptions, Setup, sampler};
 use crate::load::load_instruments;
 use crate::midi::{Message, Piece};
 use crate::{Error, text};
@@ -137,7 +137,8 @@ pub fn bench(filter: &str, mut report: impl FnMut(Measurement)) -> Result<()> {
 }
 
 fn measure(workload: &Workload) -> Result<Measurement> {
-    let (piece, pace) = ((workload.piece)(), Pace { threads: Threads::One, ..driver::pace() });
+    let (piece, block_config) =
+        ((workload.piece)(), BlockConfig { threads: Threads::One, ..driver::block_config() });
     let mut instrument = (workload.instrument)();
     let folder;
     if [EXAMPLE_SET, EXAMPLE_SFZ].contains(&instrument.spec.as_str()) {
@@ -147,14 +148,14 @@ fn measure(workload: &Workload) -> Result<Measurement> {
         instrument.spec = write(folder.path())?.to_string_lossy().into_owned();
     }
     let started = Instant::now();
-    let lineup = load_instruments(&[instrument], SETUP)?;
-    let (rack, _) = lineup.perform(&piece, pace)?;
+    let instrument_set = load_instruments(&[instrument], SETUP)?;
+    let (rack, _) = instrument_set.perform(&piece, block_config)?;
     let load_seconds = started.elapsed().as_secs_f64();
 
-    let blocks = lineup.end_frame(&piece) / pace.block_frames as u64;
+    let blocks = instrument_set.end_frame(&piece) / block_config.block_frames as u64;
     let (mut done, mut voice_blocks) = (0, 0);
     let started = Instant::now();
-    driver::run(rack, pace, &mut |_, voices| {
+    driver::run(rack, block_config, &mut |_, voices| {
         (done, voice_blocks) = (done + 1, voice_blocks + voices);
         Ok(if done < blocks { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
     })?;

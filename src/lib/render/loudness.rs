@@ -2,15 +2,15 @@
 
 use ebur128::{Channel, EbuR128, Mode};
 
-use super::{Pass, Renderer, Watch};
+use super::{Pass, RenderProgress, Renderer};
 use crate::dsp::limiter::look_ahead::CEILING;
 use crate::dsp::units::gain_to_db;
 use crate::{Error, Result};
 
 const CLOSE_ENOUGH_LU: f64 = 0.2;
-const MOST_CORRECTIONS: usize = 4;
+const MAX_CORRECTIONS: usize = 4;
 /// More limiting than this would ruin the sound to reach a number.
-const MOST_LIMITING_DB: f64 = 12.0;
+const MAX_LIMITING_DB: f64 = 12.0;
 
 /// The gain in dB, and a warning if it misses the target.
 pub(super) fn gain_for(renderer: &Renderer, pass: Pass<'_>, target: f64) -> Result<(f64, Option<String>)> {
@@ -27,16 +27,19 @@ pub(super) fn gain_for(renderer: &Renderer, pass: Pass<'_>, target: f64) -> Resu
         return Ok((gain_db, None));
     }
     // The limiter takes back part of the gain, so measure through it.
-    let most_db = headroom_db + MOST_LIMITING_DB;
+    let max_db = headroom_db + MAX_LIMITING_DB;
     let mut corrections = 0;
     loop {
-        gain_db = gain_db.min(most_db);
-        let reached =
-            measure(renderer, Pass { gain_db, watch: Watch { progress: &|_| {}, ..pass.watch }, ..pass })?.0;
+        gain_db = gain_db.min(max_db);
+        let reached = measure(
+            renderer,
+            Pass { gain_db, progress: RenderProgress { rendering: &|_| {}, ..pass.progress }, ..pass },
+        )?
+        .0;
         if (target - reached).abs() <= CLOSE_ENOUGH_LU {
             return Ok((gain_db, None));
         }
-        if gain_db >= most_db || corrections == MOST_CORRECTIONS {
+        if gain_db >= max_db || corrections == MAX_CORRECTIONS {
             return Ok((gain_db, Some(format!("the peaks allow only {reached:.1} LUFS, not {target}"))));
         }
         corrections += 1;

@@ -7,7 +7,7 @@ use crate::dsp::TICK;
 use crate::dsp::block::Block;
 use crate::dsp::limiter::look_ahead::Limiter;
 use crate::dsp::mix::{LANES, interleave, peak};
-use crate::engine::Ending;
+use crate::engine::TailDetector;
 use crate::instruments::Setup;
 use crate::{Error, Result};
 
@@ -22,7 +22,7 @@ pub(super) struct Totals {
 pub(super) struct Master<'a> {
     piece_name: &'a Path,
     setup: Setup,
-    ending: Ending,
+    tail: TailDetector,
     excerpt: Range<u64>,
     gain: f32,
     limiter: Option<Limiter>,
@@ -36,7 +36,7 @@ impl<'a> Master<'a> {
     pub fn new(
         piece_name: &'a Path,
         setup: Setup,
-        (ending, excerpt): (Ending, Range<u64>),
+        (tail, excerpt): (TailDetector, Range<u64>),
         gain: f32,
         limit: bool,
     ) -> Self {
@@ -44,7 +44,7 @@ impl<'a> Master<'a> {
         Self {
             piece_name,
             setup,
-            ending,
+            tail,
             excerpt,
             gain,
             limiter,
@@ -65,17 +65,17 @@ impl<'a> Master<'a> {
         sink: &mut (dyn FnMut(&[f32]) -> Result<()> + Send),
     ) -> Result<ControlFlow<()>> {
         let channels = block.len();
-        self.ending.observe(block, self.gain);
+        self.tail.observe(block, self.gain);
         self.interleaved.resize(block.frames() * channels, 0.0);
         interleave(block, self.gain, &mut self.interleaved);
-        self.ending.fade(self.frames_taken, &mut self.interleaved, channels);
+        self.tail.fade(self.frames_taken, &mut self.interleaved, channels);
         self.frames_taken += block.frames() as u64;
 
         let ready = match &mut self.limiter {
             Some(limiter) => limiter.process(&self.interleaved),
             None => &self.interleaved,
         };
-        let wanted = self.ending.frames().unwrap_or(u64::MAX).min(self.excerpt.end) - self.totals.end_frame;
+        let wanted = self.tail.frames().unwrap_or(u64::MAX).min(self.excerpt.end) - self.totals.end_frame;
         let frames = wanted.min((ready.len() / channels) as u64);
         let skipped = self.excerpt.start.saturating_sub(self.totals.end_frame).min(frames);
         let ready = &ready[skipped as usize * channels..frames as usize * channels];

@@ -16,9 +16,9 @@ use std::sync::Arc;
 
 use crate::audio::{AudioWriter, StreamFormat};
 use crate::dsp::units::{db_to_gain, gain_to_db};
-use crate::engine::{Ending, Lineup, Stem};
+use crate::engine::{InstrumentSet, Stem, TailDetector};
 use crate::files::OutputFile;
-use crate::instruments::{Account, InstrumentOptions, Loading};
+use crate::instruments::{InstrumentOptions, Loading, PlayReport};
 use crate::load::load_instruments;
 use crate::midi::Piece;
 use crate::{Error, Result, text};
@@ -35,7 +35,7 @@ const LONGEST_PIECE_SECONDS: f64 = 24.0 * 3600.0;
 ///
 /// Work is spread over rayon's current pool. The bytes written do not depend on its size.
 pub struct Renderer {
-    lineup: Arc<Lineup>,
+    instrument_set: Arc<InstrumentSet>,
     options: Arc<OutputOptions>,
 }
 
@@ -63,10 +63,10 @@ pub struct Report {
 
 /// Who is told how a render goes.
 #[derive(Clone, Copy)]
-struct Watch<'a> {
+struct RenderProgress<'a> {
     loading: Loading<'a>,
     /// The share done, from 0 to 1.
-    progress: &'a (dyn Fn(f64) + Sync),
+    rendering: &'a (dyn Fn(f64) + Sync),
 }
 
 /// One playing of a piece.
@@ -77,7 +77,7 @@ struct Pass<'a> {
     limits: bool,
     /// With the frame at which the mix ended.
     stem: Option<(&'a Stem, u64)>,
-    watch: Watch<'a>,
+    progress: RenderProgress<'a>,
 }
 
 impl Renderer {
@@ -85,7 +85,7 @@ impl Renderer {
     pub fn new(instruments: &[InstrumentOptions], options: OutputOptions) -> Result<Self> {
         options.validate()?;
         Ok(Self {
-            lineup: Arc::new(load_instruments(instruments, options.setup())?),
+            instrument_set: Arc::new(load_instruments(instruments, options.setup())?),
             options: Arc::new(options),
         })
     }
@@ -94,41 +94,41 @@ impl Renderer {
     pub fn render(&self, piece: &Piece, output: impl AsRef<Path>) -> Result<Report> {
         let output = output.as_ref();
         let picture = self.options.picture_for(Path::new(output.file_name().unwrap_or_default()));
-        self.render_watched(
+        self.render_with_progress(
             piece,
             output,
             picture.as_deref(),
-            Watch { loading: &|_, _| {}, progress: &|_| {} },
+            RenderProgress { loading: &|_, _| {}, rendering: &|_| {} },
         )
     }
 
-    fn render_watched(
+    fn render_with_progress(
         &self,
         piece: &Piece,
         output: &Path,
         picture: Option<&Path>,
-        watch: Watch<'_>,
+        progress: RenderProgress<'_>,
     ) -> Result<Report> {
         self.refuse_endless(piece)?;
-        let stems = if self.options.stems { self.lineup.stems(piece) } else { Vec::new() };
+        let stems = if self.options.stems { self.instrument_set.stems(piece) } else { Vec::new() };
         let measures = usize::from(self.options.normalize_lufs.is_some());
         let passes = (measures + 1 + stems.len()) as f64;
-        let step = |done: usize| move |share: f64| (watch.progress)((done as f64 + share) / passes);
-        let mut writer = self.writer(output, &self.ending(piece))?;
+        let step = |done: usize| move |share: f64| (progress.rendering)((done as f64 + share) / passes);
+        let mut writer = self.writer(output, &self.tail(piece))?;
         let mut picture = picture
             .map(OutputFile::create)
             .transpose()?
             .map(|file| (file, Picture::new(self.options.rate, self.options.setup().channels())));
 
         let mut pass =
-            Pass { piece, gain_db: self.options.gain_db, limits: self.options.limiter, stem: None, watch };
+            Pass { piece, gain_db: self.options.gain_db, limits: self.options.limiter, stem: None, progress };
         let mut shortfall = None;
         if let Some(target) = self.options.normalize_lufs {
-            let measuring = Pass { watch: Watch { progress: &step(0), ..watch }, ..pass };
+            let measuring = Pass { progress: RenderProgress { rendering: &step(0), ..progress }, ..pass };
             (pass.gain_db, shortfall) = loudness::gain_for(self, measuring, target)?;
         }
-        let (totals, mut account) = self.play(
-            Pass { watch: Watch { progress: &step(measures), ..watch }, ..pass },
+        let (totals, mut play_report) = self.play(
+            Pass { progress: RenderProgress { rendering: &step(measures), ..progress }, ..pass },
             &mut |samples| {
                 picture.iter_mut().for_each(|(_, picture)| picture.add(samples));
                 writer.write(samples)
@@ -141,12 +141,12 @@ impl Renderer {
                 format!("it ends at {seconds:.1} s, before --start"),
             ));
         }
-        account.warnings.extend(shortfall);
-        let mut report = self.report(totals, account);
+        play_report.warnings.extend(shortfall);
+        let mut report = self.report(totals, play_report);
         for (stem, done) in stems.iter().zip(measures + 1..) {
             let pass = Pass {
                 stem: Some((stem, totals.end_frame)),
-                watch: Watch { progress: &step(done), ..watch },
+                progress: RenderProgress { rendering: &step(done), ..progress },
                 ..pass
             };
             report.stems.extend(self.write_stem(pass, stem, totals.end_frame, output)?);
@@ -165,7 +165,7 @@ impl Renderer {
     fn write_stem(&self, pass: Pass<'_>, stem: &Stem, end_frame: u64, mix: &Path) -> Result<Option<PathBuf>> {
         let name = format!("{}.{}", stem.name, self.options.container_for(mix)?.extension());
         let path = mix.with_extension("stems").join(name);
-        let mut writer = self.writer(&path, &Ending::at(end_frame))?;
+        let mut writer = self.writer(&path, &TailDetector::at(end_frame))?;
         let (totals, _) = self.play(pass, &mut |samples| writer.write(samples))?;
         if totals.peak > 0.0 {
             return writer.finish().map(|()| Some(path));
@@ -175,14 +175,14 @@ impl Renderer {
         Ok(None)
     }
 
-    fn writer(&self, output: &Path, ending: &Ending) -> Result<AudioWriter> {
+    fn writer(&self, output: &Path, tail: &TailDetector) -> Result<AudioWriter> {
         let (setup, container, excerpt) =
             (self.options.setup(), self.options.container_for(output)?, self.options.excerpt());
         let format = StreamFormat {
             rate: setup.rate,
             channels: setup.channels(),
             sample: self.options.bits,
-            frames: ending.frames().map(|end| end.min(excerpt.end).saturating_sub(excerpt.start)),
+            frames: tail.frames().map(|end| end.min(excerpt.end).saturating_sub(excerpt.start)),
             dither_seed: setup.seed,
         };
         AudioWriter::new(OutputFile::create(output)?, container, format)
@@ -193,27 +193,32 @@ impl Renderer {
         &self,
         pass: Pass<'_>,
         sink: &mut (dyn FnMut(&[f32]) -> Result<()> + Send),
-    ) -> Result<(Totals, Account)> {
-        let (Pass { piece, watch, .. }, pace, excerpt) = (pass, driver::pace(), self.options.excerpt());
-        let ((rack, account), ending) = match pass.stem {
-            None => (self.lineup.perform_observed(piece, pace, watch.loading)?, self.ending(piece)),
-            Some((stem, end)) => {
-                (self.lineup.perform_stem(piece, pace, watch.loading, stem)?, Ending::at(end))
-            }
+    ) -> Result<(Totals, PlayReport)> {
+        let (Pass { piece, progress, .. }, block_config, excerpt) =
+            (pass, driver::block_config(), self.options.excerpt());
+        let ((rack, play_report), tail) = match pass.stem {
+            None => (
+                self.instrument_set.perform_observed(piece, block_config, progress.loading)?,
+                self.tail(piece),
+            ),
+            Some((stem, end)) => (
+                self.instrument_set.perform_stem(piece, block_config, progress.loading, stem)?,
+                TailDetector::at(end),
+            ),
         };
-        let last_frame = self.lineup.end_frame(piece).min(excerpt.end).max(1) as f64;
+        let last_frame = self.instrument_set.end_frame(piece).min(excerpt.end).max(1) as f64;
         let gain = db_to_gain(pass.gain_db) as f32;
-        let mut master = Master::new(&piece.name, self.options.setup(), (ending, excerpt), gain, pass.limits);
-        driver::run(rack, pace, &mut |block, _| {
+        let mut master = Master::new(&piece.name, self.options.setup(), (tail, excerpt), gain, pass.limits);
+        driver::run(rack, block_config, &mut |block, _| {
             let flow = master.process(block, sink)?;
-            (watch.progress)((master.totals().end_frame as f64 / last_frame).min(1.0));
+            (progress.rendering)((master.totals().end_frame as f64 / last_frame).min(1.0));
             Ok(flow)
         })?;
-        Ok((master.totals(), account))
+        Ok((master.totals(), play_report))
     }
 
-    fn ending(&self, piece: &Piece) -> Ending {
-        Ending::new(self.lineup.end_frame(piece), self.options.tail_seconds, self.options.rate)
+    fn tail(&self, piece: &Piece) -> TailDetector {
+        TailDetector::new(self.instrument_set.end_frame(piece), self.options.tail_seconds, self.options.rate)
     }
 
     fn refuse_endless(&self, piece: &Piece) -> Result<()> {
@@ -230,8 +235,8 @@ impl Renderer {
         Err(Error::over_limit(&piece.name, cause))
     }
 
-    fn report(&self, totals: Totals, account: Account) -> Report {
-        let Account { notes, notes_unplayed, route, options, mut warnings } = account;
+    fn report(&self, totals: Totals, play_report: PlayReport) -> Report {
+        let PlayReport { notes, notes_unplayed, route, options, mut warnings } = play_report;
         let peak_dbfs = (totals.peak > 0.0).then(|| gain_to_db(f64::from(totals.peak)));
         if let Some(peak) = peak_dbfs.filter(|&peak| peak > 0.0 && self.options.bits.bits() < 32) {
             warnings.push(format!("clipped by {peak:.1} dB; lower --gain, or leave out --no-limiter"));

@@ -16,13 +16,13 @@ pub struct Job {
     /// `-` is standard output.
     pub output: PathBuf,
     pub(super) picture: Option<PathBuf>,
-    pub(super) hindrance: Option<Hindrance>,
+    pub(super) skip_reason: Option<SkipReason>,
     /// The name that it would have had, but for an earlier job.
     pub(super) displaced_from: Option<PathBuf>,
 }
 
 #[derive(Debug)]
-pub(super) enum Hindrance {
+pub(super) enum SkipReason {
     /// The same file was given before, for the same output.
     Repeat,
     /// The search that led here failed, for this reason.
@@ -35,13 +35,13 @@ impl Job {
             input: input.into(),
             output: output.into(),
             picture: None,
-            hindrance: None,
+            skip_reason: None,
             displaced_from: None,
         }
     }
 
     pub(super) fn unusable(input: &Path, cause: String) -> Self {
-        Self { hindrance: Some(Hindrance::Unusable(cause)), ..Self::new(input, "") }
+        Self { skip_reason: Some(SkipReason::Unusable(cause)), ..Self::new(input, "") }
     }
 }
 
@@ -142,10 +142,10 @@ fn separate_outputs(jobs: &mut [Job]) {
     let key = name_key;
     let mut taken: HashSet<String> = jobs.iter().map(|job| key(&job.output)).collect();
     let (mut given, mut done) = (HashSet::new(), HashSet::new());
-    for job in jobs.iter_mut().filter(|job| job.hindrance.is_none()) {
+    for job in jobs.iter_mut().filter(|job| job.skip_reason.is_none()) {
         let input = job.input.canonicalize().unwrap_or_else(|_| job.input.clone());
         if !done.insert((input, job.output.clone())) {
-            job.hindrance = Some(Hindrance::Repeat);
+            job.skip_reason = Some(SkipReason::Repeat);
         } else if !given.insert(key(&job.output)) || is_same_file(&job.input, &job.output) {
             let numbered = |number: usize| {
                 let mut name = job.output.file_stem().unwrap_or_default().to_owned();

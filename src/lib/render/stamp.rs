@@ -12,7 +12,7 @@ use sha1_smol::Sha1;
 
 use super::OutputOptions;
 use crate::Result;
-use crate::engine::Lineup;
+use crate::engine::InstrumentSet;
 use crate::files::{self, MIB};
 use crate::instruments::InstrumentOptions;
 
@@ -58,9 +58,9 @@ fn add_file(hash: &mut Sha1, path: &Path, by_content: bool) {
     }
 }
 
-pub(super) fn of_instruments(instruments: &[InstrumentOptions], lineup: &Lineup) -> Digest {
+pub(super) fn of_instruments(instruments: &[InstrumentOptions], instrument_set: &InstrumentSet) -> Digest {
     let (mut hash, default) = (Sha1::new(), [InstrumentOptions::default()]);
-    for (options, model) in instruments.iter().chain(&default).zip(lineup.models()) {
+    for (options, model) in instruments.iter().chain(&default).zip(instrument_set.models()) {
         hash.update(format!("[{}]", chosen(options)).as_bytes());
         let named = options.named_files();
         named.iter().for_each(|path| add_file(&mut hash, path, true));

@@ -14,7 +14,7 @@ use temperament::Temperament;
 pub(crate) const CONCERT_PITCH_HZ: f64 = 440.0;
 pub(crate) const PITCH_RANGE_HZ: std::ops::RangeInclusive<f64> = 100.0..=1000.0;
 
-/// How an instrument is to be tuned. The default leaves it as it is.
+/// How an instrument is to be tuned. The default leaves it is.
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct TuningOptions {
@@ -58,7 +58,7 @@ impl Tuning {
                 Some(temperament) => temperament,
                 None if Path::new(name).is_file() || files::has_extension(Path::new(name), &["scl"]) => {
                     let source = files::read_text(Path::new(name), MIB)?;
-                    let scale = Scale::parse(&source).map_err(|fault| fault.in_file(Path::new(name)))?;
+                    let scale = Scale::parse(&source).map_err(|error| error.in_file(Path::new(name)))?;
                     return Self::mapped(&scale, options, pitch_hz);
                 }
                 None => {
@@ -80,8 +80,8 @@ impl Tuning {
             None => Keymap::linear(pitch_hz),
             Some(path) => {
                 let keymap =
-                    Keymap::parse(&files::read_text(path, MIB)?).map_err(|fault| fault.in_file(path))?;
-                // The file names its own reference; --pitch moves it as it would move 440 Hz.
+                    Keymap::parse(&files::read_text(path, MIB)?).map_err(|error| error.in_file(path))?;
+                // The file names its own reference; --pitch moves it would move 440 Hz.
                 keymap
                     .shifted(ratio_to_cents(options.pitch_hz.unwrap_or(CONCERT_PITCH_HZ) / CONCERT_PITCH_HZ))
             }

@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use crate::dsp::units::{cents_to_ratio, ratio_to_cents};
-use crate::error::Fault;
+use crate::error::ParseError;
 
-const MOST_DEGREES: i64 = 10_000;
+const MAX_DEGREES: i64 = 10_000;
 
 /// The lines that are not comments, with their numbers.
 struct Lines<'a> {
@@ -29,18 +29,18 @@ impl<'a> Lines<'a> {
     }
 
     /// Reads the next line that is not blank as `what`.
-    fn value<T>(&mut self, what: &str, parse: impl Fn(&str) -> Option<T>) -> Result<T, Fault> {
+    fn value<T>(&mut self, what: &str, parse: impl Fn(&str) -> Option<T>) -> Result<T, ParseError> {
         let line = self.filled_line().ok_or_else(|| self.fault(format!("the file ends before {what}")))?;
         parse(line).ok_or_else(|| self.fault(format!("'{line}' is not {what}")))
     }
 
-    fn whole(&mut self, what: &str, range: RangeInclusive<i64>) -> Result<i64, Fault> {
+    fn whole(&mut self, what: &str, range: RangeInclusive<i64>) -> Result<i64, ParseError> {
         let what = format!("{what} from {} to {}", range.start(), range.end());
         self.value(&what, |line| first_word(line).parse().ok().filter(|number| range.contains(number)))
     }
 
-    fn fault(&self, cause: String) -> Fault {
-        Fault::at_line(self.number, cause)
+    fn fault(&self, cause: String) -> ParseError {
+        ParseError::at_line(self.number, cause)
     }
 }
 
@@ -69,10 +69,10 @@ fn interval_in_cents(line: &str) -> Option<f64> {
 pub(super) struct Scale(Vec<f64>);
 
 impl Scale {
-    pub fn parse(text: &str) -> Result<Self, Fault> {
+    pub fn parse(text: &str) -> Result<Self, ParseError> {
         let mut lines = Lines::new(text);
         let _description = lines.line();
-        let count = lines.whole("a number of notes", 1..=MOST_DEGREES)?;
+        let count = lines.whole("a number of notes", 1..=MAX_DEGREES)?;
         let degree = |_| lines.value("a pitch in cents (701.955) or as a ratio (3/2)", interval_in_cents);
         (0..count).map(degree).collect::<Result<_, _>>().map(Self)
     }
@@ -111,16 +111,16 @@ impl Keymap {
         }
     }
 
-    pub fn parse(text: &str) -> Result<Self, Fault> {
+    pub fn parse(text: &str) -> Result<Self, ParseError> {
         let mut lines = Lines::new(text);
-        let size = lines.whole("a size of the map", 0..=MOST_DEGREES)?;
+        let size = lines.whole("a size of the map", 0..=MAX_DEGREES)?;
         let keys = lines.whole("a first key", 0..=127)?..=lines.whole("a last key", 0..=127)?;
         let middle_key = lines.whole("a middle key", -256..=256)?;
         let reference_key = lines.whole("a reference key", -256..=256)?;
         let reference_line = lines.number;
         let frequency = |line: &str| first_word(line).parse().ok().filter(|hz| (0.001..1e6).contains(hz));
         let reference_hz = lines.value("a reference frequency in Hz", frequency)?;
-        let repeat_degree = lines.whole("the degree of the octave", 0..=MOST_DEGREES)?;
+        let repeat_degree = lines.whole("the degree of the octave", 0..=MAX_DEGREES)?;
         let mut pattern = Vec::new();
         for _ in 0..size {
             // Unmapped keys at the end may be left out.
@@ -134,7 +134,7 @@ impl Keymap {
         let keymap = Self { keys, middle_key, reference_key, reference_hz, repeat_degree, pattern };
         match keymap.place(reference_key) {
             Some(_) => Ok(keymap),
-            None => Err(Fault::at_line(
+            None => Err(ParseError::at_line(
                 reference_line,
                 format!("the reference key {reference_key} is not mapped"),
             )),

@@ -1,14 +1,14 @@
 //! AIFF, and AIFF-C that is not compressed.
 
-use super::{Codec, Encoding, Loop, Markers, SampleInfo, Samples, checked_frames};
-use crate::error::Fault;
+use super::{Codec, Markers, PcmEncoding, SampleInfo, SampleLoop, Samples, checked_frames};
+use crate::error::ParseError;
 
 /// Big-endian; what lies past the end is left out.
 fn number(bytes: &[u8], at: usize, length: usize) -> u32 {
     bytes.iter().skip(at).take(length).fold(0, |value, &byte| value << 8 | u32::from(byte))
 }
 
-pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
+pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
     let (mut chunks, mut at) = (Vec::new(), 12);
     while let Some(header) = bytes.get(at..at + 8) {
         let size = number(header, 4, 4) as usize;
@@ -17,16 +17,21 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
     }
     let find = |id: &str| match chunks.iter().find(|chunk| chunk.0 == id.as_bytes()) {
         Some(&(_, at, Some(body))) => Ok((at, body)),
-        Some(&(_, at, None)) => Err(Fault::at_byte(at, format!("the '{id}' chunk is cut short"))),
-        None => Err(Fault::whole(format!("has no '{id}' chunk"))),
+        Some(&(_, at, None)) => Err(ParseError::at_byte(at, format!("the '{id}' chunk is cut short"))),
+        None => Err(ParseError::whole(format!("has no '{id}' chunk"))),
     };
     let ((format_at, format), (data_at, data)) = (find("COMM")?, find("SSND")?);
     let kind = format.get(18..22).filter(|_| bytes[11] == b'C').unwrap_or(b"NONE");
     let encoding = match kind {
-        b"NONE" | b"twos" | b"sowt" | b"in24" | b"in32" => Encoding::integer(number(format, 6, 2))?,
-        b"fl32" | b"FL32" => Encoding::Float32,
-        b"fl64" | b"FL64" => Encoding::Float64,
-        _ => return Err(Fault::at_byte(format_at, format!("is compressed as '{}'", kind.escape_ascii()))),
+        b"NONE" | b"twos" | b"sowt" | b"in24" | b"in32" => PcmEncoding::integer(number(format, 6, 2))?,
+        b"fl32" | b"FL32" => PcmEncoding::Float32,
+        b"fl64" | b"FL64" => PcmEncoding::Float64,
+        _ => {
+            return Err(ParseError::at_byte(
+                format_at,
+                format!("is compressed as '{}'", kind.escape_ascii()),
+            ));
+        }
     };
     let channels = (number(format, 0, 2) as usize).max(1);
     // An 80-bit float.
@@ -58,16 +63,16 @@ fn markers(instrument: &[u8], marks: &[u8]) -> Markers {
     let [start, end] = [10, 12].map(|at| position(number(instrument, at, 2)));
     let sustain = start.zip(end).filter(|&(start, end)| number(instrument, 8, 2) != 0 && start < end);
     Markers {
-        loops: sustain.map(|(start, end)| Loop { start, end: end - 1 }).into_iter().collect(),
+        loops: sustain.map(|(start, end)| SampleLoop { start, end: end - 1 }).into_iter().collect(),
         unity_note: number(instrument, 0, 1),
         ..Markers::default()
     }
 }
 
-pub(super) fn decode(bytes: &[u8], encoding: Encoding, is_little_endian: bool) -> Samples {
+pub(super) fn decode(bytes: &[u8], encoding: PcmEncoding, is_little_endian: bool) -> Samples {
     let mut as_in_wav = bytes.to_vec();
     match encoding {
-        Encoding::Int8 => as_in_wav.iter_mut().for_each(|byte| *byte ^= 0x80),
+        PcmEncoding::Int8 => as_in_wav.iter_mut().for_each(|byte| *byte ^= 0x80),
         _ if is_little_endian => {}
         _ => as_in_wav.chunks_exact_mut(encoding.bytes()).for_each(<[u8]>::reverse),
     }

@@ -7,27 +7,27 @@ use claxon::FlacReader;
 use claxon::frame::FrameReader;
 
 use super::riff::Chunks;
-use super::{Codec, Encoding, SampleInfo, Samples, checked_frames};
-use crate::error::Fault;
+use super::{Codec, PcmEncoding, SampleInfo, Samples, checked_frames};
+use crate::error::ParseError;
 
 const APPLICATION: u8 = 2;
 const IS_LAST: u8 = 0x80;
 
-fn damaged(error: claxon::Error) -> Fault {
+fn damaged(error: claxon::Error) -> ParseError {
     match error {
-        claxon::Error::IoError(_) => Fault::whole("this FLAC file is cut short"),
-        claxon::Error::FormatError(cause) => Fault::whole(format!("damaged FLAC file ({cause})")),
+        claxon::Error::IoError(_) => ParseError::whole("this FLAC file is cut short"),
+        claxon::Error::FormatError(cause) => ParseError::whole(format!("damaged FLAC file ({cause})")),
         claxon::Error::Unsupported(what) => {
-            Fault::whole(format!("cannot read this kind of FLAC file ({what})"))
+            ParseError::whole(format!("cannot read this kind of FLAC file ({what})"))
         }
     }
 }
 
 /// The kept WAV chunks, and where the audio starts.
-fn wrapper(bytes: &[u8]) -> Result<(Vec<u8>, usize), Fault> {
+fn wrapper(bytes: &[u8]) -> Result<(Vec<u8>, usize), ParseError> {
     let (mut wrapper, mut at) = (Vec::new(), 4);
     loop {
-        let cut_short = || Fault::at_byte(at, "this FLAC file is cut short");
+        let cut_short = || ParseError::at_byte(at, "this FLAC file is cut short");
         let Some(&[kind, high, middle, low]) = bytes.get(at..at + 4) else { return Err(cut_short()) };
         let end = at + 4 + u32::from_be_bytes([0, high, middle, low]) as usize;
         let body = bytes.get(at + 4..end).ok_or_else(cut_short)?;
@@ -41,7 +41,7 @@ fn wrapper(bytes: &[u8]) -> Result<(Vec<u8>, usize), Fault> {
     }
 }
 
-pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
+pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
     let (wrapper, audio_start) = wrapper(bytes)?;
     let reader = FlacReader::new(bytes).map_err(damaged)?;
     let stream = reader.streaminfo();
@@ -51,7 +51,7 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
     let frames = stream.samples.map_or_else(|| each_block(&bytes[audio_start..], |_| Ok(())), Ok)?;
     Ok(SampleInfo {
         codec: Codec::Flac,
-        encoding: Encoding::integer(stream.bits_per_sample)?,
+        encoding: PcmEncoding::integer(stream.bits_per_sample)?,
         is_extensible: false,
         channels: stream.channels as usize,
         rate: stream.sample_rate,
@@ -65,8 +65,8 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
 /// Returns the number of frames.
 fn each_block(
     audio: &[u8],
-    mut visit: impl FnMut(&claxon::Block) -> Result<(), Fault>,
-) -> Result<u64, Fault> {
+    mut visit: impl FnMut(&claxon::Block) -> Result<(), ParseError>,
+) -> Result<u64, ParseError> {
     // An ID3v1 tag may follow the audio.
     let tag = audio.len().checked_sub(128).filter(|&at| audio[at..].starts_with(b"TAG"));
     let mut reader = FrameReader::new(Cursor::new(&audio[..tag.unwrap_or(audio.len())]));
@@ -80,7 +80,7 @@ fn each_block(
     Ok(frames)
 }
 
-pub(super) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, Fault> {
+pub(super) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, ParseError> {
     let bits = FlacReader::new(bytes).map_err(damaged)?.streaminfo().bits_per_sample;
     let mut samples = Samples::with_capacity(info.encoding, info.frames as usize * info.channels);
     let mut interleaved = Vec::new();
@@ -92,9 +92,9 @@ pub(super) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, Fault> 
     Ok(samples)
 }
 
-fn interleave(block: &claxon::Block, channels: usize, output: &mut Vec<i32>) -> Result<(), Fault> {
+fn interleave(block: &claxon::Block, channels: usize, output: &mut Vec<i32>) -> Result<(), ParseError> {
     if block.channels() as usize != channels {
-        return Err(Fault::whole("damaged FLAC file (the number of channels changes)"));
+        return Err(ParseError::whole("damaged FLAC file (the number of channels changes)"));
     }
     output.resize(block.len() as usize, 0);
     for channel in 0..channels {
@@ -114,16 +114,21 @@ impl FlacIndex {
     }
 
     /// Exactly these frames of the file that gave `info`.
-    pub fn decode(&mut self, bytes: &[u8], info: &SampleInfo, frames: Range<u32>) -> Result<Samples, Fault> {
+    pub fn decode(
+        &mut self,
+        bytes: &[u8],
+        info: &SampleInfo,
+        frames: Range<u32>,
+    ) -> Result<Samples, ParseError> {
         let bits = FlacReader::new(bytes).map_err(damaged)?.streaminfo().bits_per_sample;
         let (mut frame, mut at) = self.0[self.0.partition_point(|&(first, _)| first <= frames.start) - 1];
         let mut samples = Samples::with_capacity(info.encoding, frames.len() * info.channels);
         let (mut buffer, mut interleaved) = (Vec::new(), Vec::new());
         while frame < frames.end {
-            let placed = |fault: Fault| Fault::at_byte(at, fault.cause);
+            let placed = |fault: ParseError| ParseError::at_byte(at, fault.cause);
             let mut reader = FrameReader::new(Cursor::new(bytes.get(at..).unwrap_or_default()));
             let block = reader.read_next_or_eof(buffer).map_err(damaged).map_err(placed)?;
-            let block = block.ok_or_else(|| Fault::at_byte(at, "this FLAC file is cut short"))?;
+            let block = block.ok_or_else(|| ParseError::at_byte(at, "this FLAC file is cut short"))?;
             interleave(&block, info.channels, &mut interleaved).map_err(placed)?;
             let within =
                 |edge: u32| edge.saturating_sub(frame).min(block.duration()) as usize * info.channels;

@@ -16,12 +16,12 @@ mod wavpack;
 
 use std::ops::Range;
 
-use crate::error::Fault;
+use crate::error::ParseError;
 pub(crate) use flac::FlacIndex;
-pub(crate) use pcm::{Encoding, INT32_STEP, Samples};
+pub(crate) use pcm::{INT32_STEP, PcmEncoding, Samples};
 
 /// Three hours at 48 kHz. Frame numbers, and sums of a few of them, fit 32 bits.
-pub(crate) const MOST_FRAMES: u64 = 1 << 29;
+pub(crate) const MAX_FRAMES: u64 = 1 << 29;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Codec {
@@ -37,12 +37,12 @@ pub(crate) enum Codec {
 
 /// A loop as a file states it, unchecked. The `end` frame is played.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Loop {
+pub(crate) struct SampleLoop {
     pub start: u32,
     pub end: u32,
 }
 
-impl Loop {
+impl SampleLoop {
     pub fn fits(self, frames: u32) -> bool {
         self.start < self.end && self.end < frames
     }
@@ -51,7 +51,7 @@ impl Loop {
 /// What the `smpl` and `cue ` chunks say.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Markers {
-    pub loops: Vec<Loop>,
+    pub loops: Vec<SampleLoop>,
     /// Frames, in the file's order.
     pub cues: Vec<u32>,
     /// The recorded pitch as a MIDI note; 0 if unknown.
@@ -67,7 +67,7 @@ impl Markers {
         if let (true, Some(start), Some(length @ 1..)) =
             (self.loops.is_empty(), number("LOOPSTART"), number("LOOPLENGTH"))
         {
-            self.loops.push(Loop { start, end: start.saturating_add(length - 1) });
+            self.loops.push(SampleLoop { start, end: start.saturating_add(length - 1) });
         }
     }
 
@@ -81,7 +81,7 @@ impl Markers {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct SampleInfo {
     pub codec: Codec,
-    pub encoding: Encoding,
+    pub encoding: PcmEncoding,
     /// Whether the WAV header, or the one kept in a compressed file, has the format tag `FFFE`.
     pub is_extensible: bool,
     /// At least 1.
@@ -92,7 +92,7 @@ pub(crate) struct SampleInfo {
     pub markers: Markers,
     /// The first breach of the RIFF rules that loses nothing here, but that a strict reader refuses: chunks out
     /// of order or not adding up, or a WavPack file without its WAV header.
-    pub irregularity: Option<Fault>,
+    pub irregularity: Option<ParseError>,
     /// The bytes that hold the audio: plain interleaved samples if the codec is WAV.
     pub audio: Range<usize>,
 }
@@ -113,37 +113,41 @@ impl Codec {
 }
 
 /// Reads a recording's format, length and markers.
-pub(crate) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
+pub(crate) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
     match Codec::of(bytes) {
         Some(Codec::Wav) => riff::probe(bytes),
         Some(Codec::WavPack) => wavpack::probe(bytes),
         Some(Codec::Flac) => flac::probe(bytes),
         Some(Codec::Vorbis) => ogg::probe(bytes),
         Some(Codec::Aiff { .. }) => aiff::probe(bytes),
-        None => Err(Fault::whole(format!("not a WAV, AIFF, WavPack, FLAC or Ogg file{}", what_else(bytes)))),
+        None => {
+            Err(ParseError::whole(format!("not a WAV, AIFF, WavPack, FLAC or Ogg file{}", what_else(bytes))))
+        }
     }
 }
 
 /// A stretch of a recording that can be decoded by itself.
 #[derive(Clone, Debug)]
-pub(crate) struct Part {
+pub(crate) struct DecodedPart {
     pub frames: Range<u32>,
     pub bytes: Range<usize>,
 }
 
 /// The parts of the file that gave `info`, in order.
-pub(crate) fn parts(bytes: &[u8], info: &SampleInfo) -> Result<Vec<Part>, Fault> {
+pub(crate) fn parts(bytes: &[u8], info: &SampleInfo) -> Result<Vec<DecodedPart>, ParseError> {
     match info.codec {
         Codec::Wav | Codec::Aiff { .. } => {
-            Ok(vec![Part { frames: 0..info.frames, bytes: info.audio.clone() }])
+            Ok(vec![DecodedPart { frames: 0..info.frames, bytes: info.audio.clone() }])
         }
         Codec::WavPack => wavpack::parts(bytes),
-        Codec::Flac | Codec::Vorbis => Ok(vec![Part { frames: 0..info.frames, bytes: 0..bytes.len() }]),
+        Codec::Flac | Codec::Vorbis => {
+            Ok(vec![DecodedPart { frames: 0..info.frames, bytes: 0..bytes.len() }])
+        }
     }
 }
 
 /// All the frames of the file that gave `info`.
-pub(crate) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, Fault> {
+pub(crate) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, ParseError> {
     let mut all = Vec::new();
     for part in parts(bytes, info)? {
         all.extend(decode_part(&bytes[part.bytes.clone()], &part, info)?.into_floats());
@@ -152,7 +156,11 @@ pub(crate) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, Fault> 
 }
 
 /// `bytes` are the part's own.
-pub(crate) fn decode_part(bytes: &[u8], part: &Part, info: &SampleInfo) -> Result<Samples, Fault> {
+pub(crate) fn decode_part(
+    bytes: &[u8],
+    part: &DecodedPart,
+    info: &SampleInfo,
+) -> Result<Samples, ParseError> {
     let samples = match info.codec {
         Codec::Wav => info.encoding.decode(bytes),
         Codec::WavPack => wavpack::decode(bytes, part.bytes.start, info)?,
@@ -162,11 +170,11 @@ pub(crate) fn decode_part(bytes: &[u8], part: &Part, info: &SampleInfo) -> Resul
     };
     let (frames, stated) = (samples.len() / info.channels, part.frames.len());
     if frames != stated {
-        return Err(Fault::whole(format!("holds {frames} frames, but its header says {stated}")));
+        return Err(ParseError::whole(format!("holds {frames} frames, but its header says {stated}")));
     }
     match &samples {
         Samples::Float(values) if !values.iter().fold(true, |all, value| all & value.is_finite()) => {
-            Err(Fault::whole("holds samples that are not numbers"))
+            Err(ParseError::whole("holds samples that are not numbers"))
         }
         _ => Ok(samples),
     }
@@ -182,10 +190,10 @@ fn what_else(bytes: &[u8]) -> &'static str {
     }
 }
 
-fn checked_frames(frames: u64) -> Result<u32, Fault> {
+fn checked_frames(frames: u64) -> Result<u32, ParseError> {
     match frames {
-        0 => Err(Fault::whole("holds no audio")),
-        1..=MOST_FRAMES => Ok(frames as u32),
-        _ => Err(Fault::whole(format!("has {frames} frames; the limit is {MOST_FRAMES}"))),
+        0 => Err(ParseError::whole("holds no audio")),
+        1..=MAX_FRAMES => Ok(frames as u32),
+        _ => Err(ParseError::whole(format!("has {frames} frames; the limit is {MAX_FRAMES}"))),
     }
 }

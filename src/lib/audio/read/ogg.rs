@@ -4,26 +4,26 @@ use std::io::Cursor;
 
 use lewton::inside_ogg::OggStreamReader;
 
-use super::{Codec, Encoding, Markers, SampleInfo, Samples, checked_frames, vorbis_headers};
-use crate::error::Fault;
+use super::{Codec, Markers, PcmEncoding, SampleInfo, Samples, checked_frames, vorbis_headers};
+use crate::error::ParseError;
 
 type Reader<'a> = OggStreamReader<Cursor<&'a [u8]>>;
 
 const PAGE_HEADER: usize = 27;
 
-fn damaged(error: lewton::VorbisError) -> Fault {
-    Fault::whole(format!("damaged Ogg file, or not Vorbis ({error})"))
+fn damaged(error: lewton::VorbisError) -> ParseError {
+    ParseError::whole(format!("damaged Ogg file, or not Vorbis ({error})"))
 }
 
 /// A reader of the file's first stream, and the frame at which its last page ends.
-fn open(bytes: &[u8]) -> Result<(Reader<'_>, u64), Fault> {
+fn open(bytes: &[u8]) -> Result<(Reader<'_>, u64), ParseError> {
     const SERIAL: std::ops::Range<usize> = 14..18;
     let (mut at, mut frames, mut headers, mut packet) = (0, 0, [const { Vec::new() }; 3], 0);
     while let Some(header) = bytes[at..].first_chunk::<PAGE_HEADER>().filter(|it| it.starts_with(b"OggS")) {
         if header[SERIAL] != bytes[SERIAL] {
-            return Err(Fault::at_byte(at, "this Ogg file holds several streams at once"));
+            return Err(ParseError::at_byte(at, "this Ogg file holds several streams at once"));
         }
-        let cut_short = || Fault::at_byte(at, "this Ogg file is cut short");
+        let cut_short = || ParseError::at_byte(at, "this Ogg file is cut short");
         let lengths = bytes[at + PAGE_HEADER..].get(..usize::from(header[26])).ok_or_else(cut_short)?;
         let mut end = at + PAGE_HEADER + lengths.len();
         for &length in lengths {
@@ -39,12 +39,14 @@ fn open(bytes: &[u8]) -> Result<(Reader<'_>, u64), Fault> {
         }
     }
     if !vorbis_headers::are_sound(&headers[1], &headers[2]) {
-        return Err(Fault::whole("damaged Ogg file, or not Vorbis (its headers are cut short or too large)"));
+        return Err(ParseError::whole(
+            "damaged Ogg file, or not Vorbis (its headers are cut short or too large)",
+        ));
     }
     Ok((OggStreamReader::new(Cursor::new(&bytes[..at])).map_err(damaged)?, frames))
 }
 
-pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
+pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
     let (reader, frames) = open(bytes)?;
     let mut markers = Markers::default();
     markers.add_tagged_loop(|name| {
@@ -53,7 +55,7 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
     });
     Ok(SampleInfo {
         codec: Codec::Vorbis,
-        encoding: Encoding::Int16,
+        encoding: PcmEncoding::Int16,
         is_extensible: false,
         channels: reader.ident_hdr.audio_channels.into(),
         rate: reader.ident_hdr.audio_sample_rate,
@@ -64,7 +66,7 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
     })
 }
 
-pub(super) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, Fault> {
+pub(super) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, ParseError> {
     let (mut reader, _) = open(bytes)?;
     let (wanted, mut samples) = (info.frames as usize * info.channels, Vec::new());
     while samples.len() < wanted

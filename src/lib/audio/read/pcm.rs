@@ -1,10 +1,10 @@
 //! Plain samples: as files store them, and as they are kept in memory.
 
-use crate::error::Fault;
+use crate::error::ParseError;
 
 /// How one sample is stored, little-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Encoding {
+pub(crate) enum PcmEncoding {
     /// Unsigned in a WAV file.
     Int8,
     Int16,
@@ -17,15 +17,15 @@ pub(crate) enum Encoding {
 const INT16_STEP: f32 = 1.0 / 32_768.0;
 pub(crate) const INT32_STEP: f32 = 1.0 / 2_147_483_648.0;
 
-impl Encoding {
+impl PcmEncoding {
     /// The narrowest that holds integers of so many bits.
-    pub(super) fn integer(bits: u32) -> Result<Self, Fault> {
+    pub(super) fn integer(bits: u32) -> Result<Self, ParseError> {
         match bits {
             1..=8 => Ok(Self::Int8),
             9..=16 => Ok(Self::Int16),
             17..=24 => Ok(Self::Int24),
             25..=32 => Ok(Self::Int32),
-            _ => Err(Fault::whole(format!("has {bits} bits a sample; 8 to 32 can be read"))),
+            _ => Err(ParseError::whole(format!("has {bits} bits a sample; 8 to 32 can be read"))),
         }
     }
 
@@ -66,10 +66,10 @@ pub(crate) enum Samples {
 
 impl Samples {
     /// Room for `count` samples, as far as a compressed file's word can be taken for it.
-    pub(super) fn with_capacity(encoding: Encoding, count: usize) -> Self {
+    pub(super) fn with_capacity(encoding: PcmEncoding, count: usize) -> Self {
         let count = count.min(1 << 24);
         match encoding {
-            Encoding::Int8 | Encoding::Int16 => Self::Int16(Vec::with_capacity(count)),
+            PcmEncoding::Int8 | PcmEncoding::Int16 => Self::Int16(Vec::with_capacity(count)),
             _ => Self::Float(Vec::with_capacity(count)),
         }
     }

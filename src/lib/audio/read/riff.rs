@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Codec, Encoding, Loop, Markers, SampleInfo, checked_frames};
-use crate::error::Fault;
+use super::{Codec, Markers, PcmEncoding, SampleInfo, SampleLoop, checked_frames};
+use crate::error::ParseError;
 
 const FILE_HEADER: usize = 12;
 const CHUNK_HEADER: usize = 8;
@@ -12,7 +12,7 @@ const EXTENSIBLE: u16 = 0xfffe;
 
 #[derive(Clone, Copy)]
 pub(super) struct Format {
-    encoding: Encoding,
+    encoding: PcmEncoding,
     pub is_extensible: bool,
     channels: usize,
     rate: u32,
@@ -23,13 +23,13 @@ pub(super) struct Chunks {
     pub format: Option<Format>,
     pub data: Option<Range<usize>>,
     pub markers: Markers,
-    pub irregularity: Option<Fault>,
+    pub irregularity: Option<ParseError>,
 }
 
-pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
+pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
     let chunks = Chunks::read(bytes, true)?;
-    let format = chunks.format.ok_or_else(|| Fault::whole("has no 'fmt ' chunk"))?;
-    let data = chunks.data.ok_or_else(|| Fault::whole("has no 'data' chunk"))?;
+    let format = chunks.format.ok_or_else(|| ParseError::whole("has no 'fmt ' chunk"))?;
+    let data = chunks.data.ok_or_else(|| ParseError::whole("has no 'data' chunk"))?;
     let frame_bytes = format.channels * format.encoding.bytes();
     let frames = data.len() / frame_bytes;
     Ok(SampleInfo {
@@ -47,17 +47,17 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
 
 impl Chunks {
     /// The chunks that a compressed file kept of its original, if that was a WAV file.
-    pub fn of_wrapper(wrapper: &[u8]) -> Result<Option<Self>, Fault> {
+    pub fn of_wrapper(wrapper: &[u8]) -> Result<Option<Self>, ParseError> {
         if Codec::of(wrapper) != Some(Codec::Wav) {
             return Ok(None);
         }
         // Offsets in the wrapper are not offsets in the file.
-        let placeless = |fault: Fault| Fault::whole(format!("in its WAV header, {}", fault.cause));
+        let placeless = |fault: ParseError| ParseError::whole(format!("in its WAV header, {}", fault.cause));
         let chunks = Self::read(wrapper, false).map_err(placeless)?;
         Ok(Some(Self { irregularity: chunks.irregularity.map(placeless), ..chunks }))
     }
 
-    fn read(bytes: &[u8], has_audio: bool) -> Result<Self, Fault> {
+    fn read(bytes: &[u8], has_audio: bool) -> Result<Self, ParseError> {
         let stated_end = (word(bytes, 4) as usize).saturating_add(CHUNK_HEADER);
         let end = stated_end.min(bytes.len());
         let (mut chunks, mut at) = (Self::default(), FILE_HEADER);
@@ -79,7 +79,7 @@ impl Chunks {
             if size > left {
                 let cause = format!("the '{name}' chunk is cut short: {left} of its {size} bytes are there");
                 if matches!(id, b"fmt " | b"data" | b"smpl" | b"cue ") {
-                    return Err(Fault::at_byte(at, cause));
+                    return Err(ParseError::at_byte(at, cause));
                 }
                 chunks.note(at, &cause);
                 break;
@@ -87,14 +87,14 @@ impl Chunks {
             if start + size > end {
                 chunks.note(at, &format!("the '{name}' chunk runs past the size in the RIFF header"));
             }
-            chunks.take(id, bytes, start..start + size).map_err(|cause| Fault::at_byte(at, cause))?;
+            chunks.take(id, bytes, start..start + size).map_err(|cause| ParseError::at_byte(at, cause))?;
             at = start + size + padding;
         }
         Ok(chunks)
     }
 
     fn note(&mut self, at: usize, cause: &str) {
-        self.irregularity.get_or_insert_with(|| Fault::at_byte(at, cause));
+        self.irregularity.get_or_insert_with(|| ParseError::at_byte(at, cause));
     }
 
     fn take(&mut self, id: &[u8], bytes: &[u8], place: Range<usize>) -> Result<(), String> {
@@ -109,7 +109,8 @@ impl Chunks {
             }
             b"smpl" => {
                 let loops = entries("smpl", body, 28, 36)?.iter();
-                self.markers.loops = loops.map(|it| Loop { start: word(it, 8), end: word(it, 12) }).collect();
+                self.markers.loops =
+                    loops.map(|it| SampleLoop { start: word(it, 8), end: word(it, 12) }).collect();
                 self.markers.unity_note = word(body, 12);
                 self.markers.fraction_cents = f64::from(word(body, 16)) * 100.0 / 4_294_967_296.0;
             }
@@ -142,9 +143,9 @@ fn format(body: &[u8]) -> Result<Format, String> {
     };
     let (is_extensible, channels, bits) = (half(0)? == EXTENSIBLE, usize::from(half(2)?), half(14)?);
     let encoding = match (half(if is_extensible { 24 } else { 0 })?, bits) {
-        (1, _) => Encoding::integer(bits.into()).map_err(|fault| fault.cause)?,
-        (3, 32) => Encoding::Float32,
-        (3, 64) => Encoding::Float64,
+        (1, _) => PcmEncoding::integer(bits.into()).map_err(|fault| fault.cause)?,
+        (3, 32) => PcmEncoding::Float32,
+        (3, 64) => PcmEncoding::Float64,
         (tag, _) => return Err(format!("has format tag {tag} with {bits} bits, which is not plain PCM")),
     };
     if channels == 0 {

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::testing::*;
 use super::*;
 
-fn floats(bytes: &[u8]) -> Result<Vec<f32>, Fault> {
+fn floats(bytes: &[u8]) -> Result<Vec<f32>, ParseError> {
     Ok(decode(bytes, &probe(bytes)?)?.into_floats())
 }
 
@@ -53,7 +53,7 @@ fn every_codec_gives_the_same_audio_and_markers() {
     for (codec, file) in [(Codec::Wav, plain()), (Codec::WavPack, wavpack()), (Codec::Flac, flac())] {
         let info = probe(&file).unwrap();
         assert_eq!((info.codec, info.channels, info.rate, info.frames), (codec, 2, 44_100, 300));
-        assert_eq!(info.markers.loops, [Loop { start: 10, end: 99 }]);
+        assert_eq!(info.markers.loops, [SampleLoop { start: 10, end: 99 }]);
         assert_eq!((info.markers.unity_note, info.markers.fraction_cents), (60, 50.0));
         assert_eq!((info.markers.last_cue(), info.irregularity), (Some(200), None));
         assert_eq!(floats(&file).unwrap(), expected);

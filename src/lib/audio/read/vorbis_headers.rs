@@ -1,7 +1,7 @@
 //! A look at the counts in Vorbis's headers before the decoder has them, since it allocates whatever they say.
 
 /// In all codebooks together. Encoders use well under a million.
-const MOST_VECTOR_VALUES: u64 = 1 << 24;
+const MAX_VECTOR_VALUES: u64 = 1 << 24;
 /// The packet's type and the word "vorbis".
 const SIGNATURE_BYTES: usize = 7;
 
@@ -66,7 +66,7 @@ pub(super) fn are_sound(comments: &[u8], setup: &[u8]) -> bool {
         comments.skip_text()?;
         (0..comments.read(32)?).try_for_each(|_| comments.skip_text())?;
         (0..=setup.read(8)?)
-            .try_fold(0, |sum, _| Some(sum + setup.skip_codebook()?).filter(|&sum| sum <= MOST_VECTOR_VALUES))
+            .try_fold(0, |sum, _| Some(sum + setup.skip_codebook()?).filter(|&sum| sum <= MAX_VECTOR_VALUES))
     };
     check().is_some()
 }

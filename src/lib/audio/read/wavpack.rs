@@ -4,18 +4,18 @@ use wavicle::format::{MAGIC, MAX_BLOCK_SIZE, meta};
 use wavicle::{Block, Blocks};
 
 use super::riff::Chunks;
-use super::{Codec, Encoding, Part, SampleInfo, Samples, checked_frames};
-use crate::error::Fault;
+use super::{Codec, DecodedPart, PcmEncoding, SampleInfo, Samples, checked_frames};
+use crate::error::ParseError;
 
 /// Where a block's header has its flags. Bits 0 and 1 give the sample's width, and 23 to 26 the rate.
 const FLAGS: usize = 24;
 
 /// The blocks with their offsets. A tag may follow the last.
-fn blocks(bytes: &[u8]) -> Result<Vec<(usize, Block<'_>)>, Fault> {
+fn blocks(bytes: &[u8]) -> Result<Vec<(usize, Block<'_>)>, ParseError> {
     let (mut found, mut at) = (Vec::new(), 0);
     while let Some(rest) = bytes.get(at..).filter(|rest| rest.starts_with(&MAGIC)) {
         if rest.get(4..8).is_some_and(|size| size[3] > 0 || u32::from(size[2]) << 16 > MAX_BLOCK_SIZE) {
-            return Err(Fault::at_byte(at, "a WavPack block is larger than the format allows"));
+            return Err(ParseError::at_byte(at, "a WavPack block is larger than the format allows"));
         }
         let Some(block) = Blocks::new(rest).next() else { break };
         let block = block.map_err(damaged(at))?;
@@ -25,19 +25,19 @@ fn blocks(bytes: &[u8]) -> Result<Vec<(usize, Block<'_>)>, Fault> {
     Ok(found)
 }
 
-fn damaged(at: usize) -> impl Fn(wavicle::Error) -> Fault {
+fn damaged(at: usize) -> impl Fn(wavicle::Error) -> ParseError {
     move |error| match error {
         wavicle::Error::OutOfScope(_) => {
-            Fault::at_byte(at, "only lossless WavPack with one or two channels can be read")
+            ParseError::at_byte(at, "only lossless WavPack with one or two channels can be read")
         }
-        _ => Fault::at_byte(at, format!("damaged WavPack block ({error})")),
+        _ => ParseError::at_byte(at, format!("damaged WavPack block ({error})")),
     }
 }
 
-pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
+pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
     let blocks = blocks(bytes)?;
     let first = blocks.iter().map(|(_, block)| block.header).find(|header| header.block_samples > 0);
-    let first = first.ok_or_else(|| Fault::whole("holds no audio"))?;
+    let first = first.ok_or_else(|| ParseError::whole("holds no audio"))?;
     let (mut wrapper, mut rate, mut frames) = (Vec::new(), first.flags.sample_rate(), 0);
     for (at, block) in &blocks {
         for part in block.sub_blocks() {
@@ -56,24 +56,24 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
         if header.block_samples > 0
             && (header.block_index != frames || layout(header.flags) != layout(first.flags))
         {
-            return Err(Fault::at_byte(*at, "a WavPack block does not follow from the one before"));
+            return Err(ParseError::at_byte(*at, "a WavPack block does not follow from the one before"));
         }
         frames += u64::from(header.block_samples);
     }
     if let Some(stated) = first.total_samples.filter(|&stated| stated > frames) {
-        return Err(Fault::whole(format!("is cut short: {frames} of its {stated} frames are there")));
+        return Err(ParseError::whole(format!("is cut short: {frames} of its {stated} frames are there")));
     }
     let chunks = Chunks::of_wrapper(&wrapper)?.unwrap_or_else(|| Chunks {
-        irregularity: Some(Fault::whole("this WavPack file does not keep a WAV header")),
+        irregularity: Some(ParseError::whole("this WavPack file does not keep a WAV header")),
         ..Chunks::default()
     });
-    let integer = Encoding::integer(8 * first.flags.bytes_per_sample())?;
+    let integer = PcmEncoding::integer(8 * first.flags.bytes_per_sample())?;
     Ok(SampleInfo {
         codec: Codec::WavPack,
-        encoding: if first.flags.is_float() { Encoding::Float32 } else { integer },
+        encoding: if first.flags.is_float() { PcmEncoding::Float32 } else { integer },
         is_extensible: chunks.format.is_some_and(|format| format.is_extensible),
         channels: first.flags.output_channels() as usize,
-        rate: rate.ok_or_else(|| Fault::whole("states no sample rate"))?,
+        rate: rate.ok_or_else(|| ParseError::whole("states no sample rate"))?,
         frames: checked_frames(frames)?,
         markers: chunks.markers,
         irregularity: chunks.irregularity,
@@ -81,25 +81,28 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, Fault> {
     })
 }
 
-pub(super) fn parts(bytes: &[u8]) -> Result<Vec<Part>, Fault> {
+pub(super) fn parts(bytes: &[u8]) -> Result<Vec<DecodedPart>, ParseError> {
     let part = |(at, block): (usize, Block<'_>)| {
         let first = block.header.block_index as u32;
-        Part { frames: first..first + block.header.block_samples, bytes: at..at + block.header.block_len() }
+        DecodedPart {
+            frames: first..first + block.header.block_samples,
+            bytes: at..at + block.header.block_len(),
+        }
     };
     Ok(blocks(bytes)?.into_iter().filter(|(_, block)| block.header.block_samples > 0).map(part).collect())
 }
 
 /// Decodes the block that stands at `at` in its file.
-pub(super) fn decode(block: &[u8], at: usize, info: &SampleInfo) -> Result<Samples, Fault> {
+pub(super) fn decode(block: &[u8], at: usize, info: &SampleInfo) -> Result<Samples, ParseError> {
     let mut block = block.to_vec();
     if let Some([lowest, _, _, highest]) = block.get_mut(FLAGS..FLAGS + 4) {
         // The decoder refuses 8 bits, although they are coded just as 16 are.
-        *lowest |= u8::from(info.encoding == Encoding::Int8);
+        *lowest |= u8::from(info.encoding == PcmEncoding::Int8);
         // Only the first block need state an unusual rate, yet the decoder asks each for it: claim a usual one.
         *highest &= !1;
     }
     let words = wavicle::decode_stream(&block).map_err(damaged(at))?.samples;
-    if info.encoding == Encoding::Float32 {
+    if info.encoding == PcmEncoding::Float32 {
         return Ok(Samples::Float(words.iter().map(|word| f32::from_bits(word.cast_unsigned())).collect()));
     }
     let mut samples = Samples::with_capacity(info.encoding, words.len());

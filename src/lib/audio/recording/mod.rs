@@ -9,8 +9,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::read::{self, Codec, Part, SampleInfo};
-use crate::error::Fault;
+use super::read::{self, Codec, DecodedPart, SampleInfo};
+use crate::error::ParseError;
 use crate::{Error, Result};
 pub(crate) use storage::Bytes;
 pub(crate) use unpack::Packing;
@@ -34,15 +34,15 @@ impl Extent {
     }
 
     /// The headers of the mono or stereo recording that lies here, and its parts.
-    pub fn probe(&self) -> Result<(SampleInfo, Vec<Part>)> {
+    pub fn probe(&self) -> Result<(SampleInfo, Vec<DecodedPart>)> {
         let bytes = Bytes::map(self, 0..self.length as usize).map_err(Error::io(&self.name, "read"))?;
-        let in_file = |fault: Fault| fault.in_file(&self.name);
+        let in_file = |fault: ParseError| fault.in_file(&self.name);
         let info = read::probe(&bytes).map_err(in_file)?;
         if info.channels > 2 {
-            return Err(in_file(Fault::whole(format!("has {} channels, not 1 or 2", info.channels))));
+            return Err(in_file(ParseError::whole(format!("has {} channels, not 1 or 2", info.channels))));
         }
         if !RATES.contains(&info.rate) {
-            return Err(in_file(Fault::whole(format!("has a sample rate of {} Hz", info.rate))));
+            return Err(in_file(ParseError::whole(format!("has a sample rate of {} Hz", info.rate))));
         }
         let parts = read::parts(&bytes, &info).map_err(in_file)?;
         Ok((info, parts))
@@ -54,7 +54,7 @@ pub(crate) struct Recording {
     pub info: SampleInfo,
     extent: Extent,
     packing: Packing,
-    parts: Vec<(Part, OnceLock<Result<Bytes, Fault>>)>,
+    parts: Vec<(DecodedPart, OnceLock<Result<Bytes, ParseError>>)>,
 }
 
 impl Recording {
@@ -76,7 +76,7 @@ impl Recording {
 
     /// Makes these frames ready to [`read`](Self::read). What is ready stays so.
     pub fn load(&self, frames: Range<u32>) -> Result<()> {
-        let overlaps = |part: &Part| part.frames.start < frames.end && frames.start < part.frames.end;
+        let overlaps = |part: &DecodedPart| part.frames.start < frames.end && frames.start < part.frames.end;
         for (part, audio) in self.parts.iter().filter(|(part, _)| overlaps(part)) {
             let audio = audio.get_or_init(|| self.fetch(part));
             let audio = audio.as_ref().map_err(|fault| fault.clone().in_file(&self.extent.name))?;
@@ -86,8 +86,8 @@ impl Recording {
         Ok(())
     }
 
-    fn fetch(&self, part: &Part) -> Result<Bytes, Fault> {
-        let unreadable = |cause| Fault::whole(format!("cannot read: {cause}"));
+    fn fetch(&self, part: &DecodedPart) -> Result<Bytes, ParseError> {
+        let unreadable = |cause| ParseError::whole(format!("cannot read: {cause}"));
         let decode = || {
             let stored = Bytes::read(&self.extent, part.bytes.clone()).map_err(unreadable)?;
             read::decode_part(&stored, part, &self.info)

@@ -12,7 +12,7 @@ use super::Extent;
 
 const SMALLEST_MAP: usize = 1 << 16;
 /// Linux allows a process 65,530 mappings, and the allocator needs some of them.
-const MOST_MAPS: usize = 50_000;
+const MAX_MAPS: usize = 50_000;
 static MAPS: AtomicUsize = AtomicUsize::new(0);
 
 pub(crate) enum Bytes {
@@ -40,7 +40,7 @@ impl Bytes {
 
     #[allow(unsafe_code)]
     pub fn map(extent: &Extent, range: Range<usize>) -> io::Result<Self> {
-        if range.len() < SMALLEST_MAP || MAPS.load(Ordering::Relaxed) >= MOST_MAPS {
+        if range.len() < SMALLEST_MAP || MAPS.load(Ordering::Relaxed) >= MAX_MAPS {
             return Self::read(extent, range);
         }
         let file = open(extent)?;

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8, i32x4, i32x8, u8x16, u8x32};
 
-use crate::audio::read::{Codec, Encoding, INT32_STEP, SampleInfo, Samples};
+use crate::audio::read::{Codec, INT32_STEP, PcmEncoding, SampleInfo, Samples};
 use crate::dsp::simd::vectorized;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,9 +17,9 @@ pub(crate) enum Packing {
 impl Packing {
     pub fn of(info: &SampleInfo) -> Self {
         match info.encoding {
-            Encoding::Int8 | Encoding::Int16 => Self::Int16,
-            Encoding::Int24 => Self::Int24,
-            Encoding::Int32 if info.codec == Codec::Wav => Self::Int32,
+            PcmEncoding::Int8 | PcmEncoding::Int16 => Self::Int16,
+            PcmEncoding::Int24 => Self::Int24,
+            PcmEncoding::Int32 if info.codec == Codec::Wav => Self::Int32,
             _ => Self::Float32,
         }
     }

@@ -11,14 +11,14 @@ use super::{Notice, Options};
 use crate::Result;
 use crate::live::link::Sender;
 
-pub(crate) struct Inputs {
+pub(crate) struct MidiInputs {
     /// From the threads that read.
     notices: mpsc::Receiver<Notice>,
     #[cfg(any(feature = "live", not(target_os = "linux")))]
     ports: Option<ports::Ports>,
 }
 
-impl Inputs {
+impl MidiInputs {
     /// `is_carried` says which inputs the sound device brings itself.
     pub fn open(
         options: &Options,

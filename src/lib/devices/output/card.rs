@@ -7,7 +7,7 @@ use std::time::Duration;
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize};
 
-use super::{DEFAULT_BUFFER, DEFAULT_RATE, Device, Stream};
+use super::{AudioDevice, AudioStream, DEFAULT_BUFFER, DEFAULT_RATE};
 use crate::devices::Options;
 use crate::live::engine::Engine;
 use crate::live::link::Meters;
@@ -161,12 +161,12 @@ impl Card {
     }
 }
 
-impl Device for Card {
+impl AudioDevice for Card {
     fn rate(&self) -> u32 {
         self.config.sample_rate
     }
 
-    fn start(self: Box<Self>, mut engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn Stream>> {
+    fn start(self: Box<Self>, mut engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn AudioStream>> {
         let fill = move |samples: &mut [f32], channels: usize| {
             engine.fill(samples.len() / channels, |offset, frames| {
                 for (output, &[left, right]) in
@@ -190,7 +190,7 @@ pub(crate) struct Playing {
     latency: Duration,
 }
 
-impl Stream for Playing {
+impl AudioStream for Playing {
     fn description(&self) -> &str {
         &self.description
     }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use jack::{AudioOut, Client, ClientOptions, Control, MidiIn, Port, PortFlags, ProcessScope};
 
-use super::{Device, Stream};
+use super::{AudioDevice, AudioStream};
 use crate::devices::{Notice, Options};
 use crate::live::engine::Engine;
 use crate::live::link::Meters;
@@ -57,7 +57,7 @@ pub(crate) fn ports(client: &Client, kind: &str, direction: PortFlags, wanted: O
     names
 }
 
-pub(crate) fn open(options: &Options) -> Result<Box<dyn Device>> {
+pub(crate) fn open(options: &Options) -> Result<Box<dyn AudioDevice>> {
     let client = connect(options.client_name()).map_err(failed)?;
     for (option, asked, given) in
         [("--rate", options.rate, client.sample_rate()), ("--buffer", options.buffer, client.buffer_size())]
@@ -79,7 +79,7 @@ struct Jack {
     options: Options,
 }
 
-impl Device for Jack {
+impl AudioDevice for Jack {
     fn rate(&self) -> u32 {
         self.client.sample_rate()
     }
@@ -88,7 +88,7 @@ impl Device for Jack {
         name.is_none_or(|name| !ports(&self.client, MIDI, PortFlags::IS_OUTPUT, Some(name)).is_empty())
     }
 
-    fn start(self: Box<Self>, engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn Stream>> {
+    fn start(self: Box<Self>, engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn AudioStream>> {
         let Self { client, speakers, options } = *self;
         let output = |name| client.register_port(name, AudioOut::default()).map_err(failed);
         let midi = client.register_port("midi_in", MidiIn::default()).map_err(failed)?;
@@ -167,7 +167,7 @@ struct Playing {
     next_look: Instant,
 }
 
-impl Stream for Playing {
+impl AudioStream for Playing {
     fn description(&self) -> &str {
         &self.description
     }

@@ -18,7 +18,7 @@ pub(crate) const DEFAULT_RATE: u32 = 48_000;
 pub(crate) const DEFAULT_BUFFER: u32 = 256;
 
 /// Open, so that its rate is known, but not yet playing.
-pub(crate) trait Device {
+pub(crate) trait AudioDevice {
     fn rate(&self) -> u32;
 
     /// Whether it brings the MIDI input of this name itself; `None` asks about the default input.
@@ -26,11 +26,11 @@ pub(crate) trait Device {
         false
     }
 
-    fn start(self: Box<Self>, engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn Stream>>;
+    fn start(self: Box<Self>, engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn AudioStream>>;
 }
 
 /// Plays until it is dropped.
-pub(crate) trait Stream {
+pub(crate) trait AudioStream {
     fn description(&self) -> &str;
 
     /// How long until what was made last has been heard.
@@ -41,7 +41,7 @@ pub(crate) trait Stream {
 }
 
 /// Without `--audio`: JACK if a server runs, else the system's own.
-pub(crate) fn open(options: &Options) -> Result<Box<dyn Device>> {
+pub(crate) fn open(options: &Options) -> Result<Box<dyn AudioDevice>> {
     let name = options.audio.as_deref().map(str::to_lowercase);
     if name.as_deref() == Some("null") {
         return Ok(Box::new(null::Null::new(options)));

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::{DEFAULT_BUFFER, DEFAULT_RATE, Device, Stream};
+use super::{AudioDevice, AudioStream, DEFAULT_BUFFER, DEFAULT_RATE};
 use crate::Result;
 use crate::devices::Options;
 use crate::live::engine::Engine;
@@ -25,25 +25,25 @@ impl Null {
     }
 }
 
-impl Device for Null {
+impl AudioDevice for Null {
     fn rate(&self) -> u32 {
         self.rate
     }
 
-    fn start(self: Box<Self>, mut engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn Stream>> {
-        Ok(Box::new(Clock::start(self.rate, self.buffer, meters, move |frames| {
+    fn start(self: Box<Self>, mut engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn AudioStream>> {
+        Ok(Box::new(NullClock::start(self.rate, self.buffer, meters, move |frames| {
             engine.fill(frames, |_, _| {})
         })))
     }
 }
 
-pub(crate) struct Clock {
+pub(crate) struct NullClock {
     description: String,
     stop: Arc<AtomicBool>,
     thread: Option<JoinHandle<()>>,
 }
 
-impl Clock {
+impl NullClock {
     /// Asks `fill` for a period of `buffer` frames whenever one is due.
     pub fn start(
         rate: u32,
@@ -70,7 +70,7 @@ impl Clock {
     }
 }
 
-impl Stream for Clock {
+impl AudioStream for NullClock {
     fn description(&self) -> &str {
         &self.description
     }
@@ -80,7 +80,7 @@ impl Stream for Clock {
     }
 }
 
-impl Drop for Clock {
+impl Drop for NullClock {
     fn drop(&mut self) {
         self.stop.store(true, Relaxed);
         self.thread.take().map(JoinHandle::join);

@@ -13,7 +13,7 @@ use crate::dsp::simd::vectorized;
 const STEP: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shape {
+pub(crate) enum FilterShape {
     LowPass,
     HighPass,
     /// With a gain of Q at its centre.
@@ -27,28 +27,28 @@ pub(crate) enum Shape {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Section {
+pub(crate) struct CascadeSection {
     warped: f64,
     damping: f64,
     /// Of the input, the band-pass and the low-pass.
     mix: [f64; 3],
 }
 
-impl Section {
+impl CascadeSection {
     /// `frequency` is a share of the sample rate. Only peaks and shelves use `gain_db`.
-    pub fn new(shape: Shape, frequency: f64, q: f64, gain_db: f64) -> Self {
+    pub fn new(shape: FilterShape, frequency: f64, q: f64, gain_db: f64) -> Self {
         let (warped, k) = ((std::f64::consts::PI * frequency.min(0.499)).tan(), 1.0 / q);
         let a = 10_f64.powf(gain_db / 40.0);
         let (warped, damping, mix) = match shape {
-            Shape::LowPass => (warped, k, [0.0, 0.0, 1.0]),
-            Shape::HighPass => (warped, k, [1.0, -k, -1.0]),
-            Shape::Resonance => (warped, k, [0.0, 1.0, 0.0]),
-            Shape::BandPass => (warped, k, [0.0, k, 0.0]),
-            Shape::Notch => (warped, k, [1.0, -k, 0.0]),
-            Shape::AllPass => (warped, k, [1.0, -2.0 * k, 0.0]),
-            Shape::Peak => (warped, k / a, [1.0, k / a * (a * a - 1.0), 0.0]),
-            Shape::LowShelf => (warped / a.sqrt(), k, [1.0, k * (a - 1.0), a * a - 1.0]),
-            Shape::HighShelf => (warped * a.sqrt(), k, [a * a, k * (1.0 - a) * a, 1.0 - a * a]),
+            FilterShape::LowPass => (warped, k, [0.0, 0.0, 1.0]),
+            FilterShape::HighPass => (warped, k, [1.0, -k, -1.0]),
+            FilterShape::Resonance => (warped, k, [0.0, 1.0, 0.0]),
+            FilterShape::BandPass => (warped, k, [0.0, k, 0.0]),
+            FilterShape::Notch => (warped, k, [1.0, -k, 0.0]),
+            FilterShape::AllPass => (warped, k, [1.0, -2.0 * k, 0.0]),
+            FilterShape::Peak => (warped, k / a, [1.0, k / a * (a * a - 1.0), 0.0]),
+            FilterShape::LowShelf => (warped / a.sqrt(), k, [1.0, k * (a - 1.0), a * a - 1.0]),
+            FilterShape::HighShelf => (warped * a.sqrt(), k, [a * a, k * (1.0 - a) * a, 1.0 - a * a]),
         };
         Self { warped, damping, mix }
     }
@@ -69,11 +69,11 @@ pub(crate) struct Cascade<const SECTIONS: usize> {
     to_outputs: [[f32; STEP]; STEP + 4],
     to_state: [[f32; 4]; STEP + 4],
     state: [f32; 4],
-    sections: Option<[Section; SECTIONS]>,
+    sections: Option<[CascadeSection; SECTIONS]>,
 }
 
 impl<const SECTIONS: usize> Cascade<SECTIONS> {
-    pub fn set(&mut self, sections: [Section; SECTIONS]) {
+    pub fn set(&mut self, sections: [CascadeSection; SECTIONS]) {
         const { assert!(SECTIONS <= 2) };
         if self.sections.replace(sections) == Some(sections) {
             return;
@@ -123,7 +123,7 @@ mod tests {
     use super::*;
     use crate::dsp::TICK;
 
-    fn gain_db<const N: usize>(sections: [Section; N], frequency: f64) -> f64 {
+    fn gain_db<const N: usize>(sections: [CascadeSection; N], frequency: f64) -> f64 {
         let (mut filter, mut output, mut power) = (Cascade::default(), [0.0; TICK], 0.0);
         filter.set(sections);
         for tick in 0..200 {
@@ -137,8 +137,8 @@ mod tests {
 
     #[test]
     fn each_shape_has_the_cookbooks_gain_at_its_frequency() {
-        use Shape::*;
-        let section = |shape| Section::new(shape, 0.05, 2.0, -12.0);
+        use FilterShape::*;
+        let section = |shape| CascadeSection::new(shape, 0.05, 2.0, -12.0);
         let gains = [(LowPass, 6.02), (HighPass, 6.02), (Resonance, 6.02), (BandPass, 0.0), (AllPass, 0.0)];
         for (shape, expected) in gains.into_iter().chain([(Peak, -12.0), (LowShelf, -6.0), (HighShelf, -6.0)])
         {

@@ -100,7 +100,7 @@ impl SoloLadder {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::filter::voice_filter::{Filter, VOICES};
+    use crate::dsp::filter::voice_filter::{VOICES, VoiceFilter};
     use crate::dsp::simd::vectorized;
 
     #[test]
@@ -108,7 +108,7 @@ mod tests {
         let samples: Tick = std::array::from_fn(|frame| (frame as f32 * 0.7).sin());
         let [input, cutoff] =
             [(1.5, 0.0), (0.1, 0.12)].map(|(scale, offset)| Tap { samples: &samples, scale, offset });
-        let wide = Filter::Ladder { feedback: 3.0, first: -0.2, last: 0.8 };
+        let wide = VoiceFilter::Ladder { feedback: 3.0, first: -0.2, last: 0.8 };
         let (mut solo, mut state, mut states) = (SoloLadder::new(), [0.0; 4], [[0.0; 4]; VOICES]);
         let (mut found, mut expected) = ([0.0; TICK], [[0.0; TICK]]);
         for _ in 0..4 {

@@ -22,7 +22,7 @@ const KNEE: f32 = 1.7;
 pub(crate) type FilterState = [f32; 4];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Filter {
+pub(crate) enum VoiceFilter {
     /// Four poles behind a saturating input. It rings for ever at a `feedback` of 4. The output is a mixture of
     /// the first and the last pole.
     Ladder { feedback: f32, first: f32, last: f32 },
@@ -133,7 +133,7 @@ fn multimode<S: Simd>(
     }
 }
 
-impl Filter {
+impl VoiceFilter {
     /// Writes as many voices as there are `outputs`. Cutoffs are in cycles a frame, and all of one kind.
     #[inline(always)]
     pub fn process<S: Simd>(
@@ -188,7 +188,7 @@ mod tests {
     use crate::dsp::simd::vectorized;
 
     /// The gain for a quiet sine at a 32nd of the rate, in the last lane.
-    fn gain_db(filter: Filter, cutoff: f32) -> f32 {
+    fn gain_db(filter: VoiceFilter, cutoff: f32) -> f32 {
         let samples: Tick = std::array::from_fn(|frame| (PI * frame as f32 / 16.0).sin());
         let mut inputs = [Tap::steady(0.0); VOICES];
         inputs[VOICES - 1] = Tap { samples: &samples, scale: 0.01, offset: 0.0 };
@@ -203,7 +203,7 @@ mod tests {
 
     #[test]
     fn the_ladder_is_12_db_down_at_its_cutoff_until_feedback_lifts_it() {
-        let ladder = |feedback| Filter::Ladder { feedback, first: 0.0, last: 1.0 };
+        let ladder = |feedback| VoiceFilter::Ladder { feedback, first: 0.0, last: 1.0 };
         assert!((gain_db(ladder(0.0), 1.0 / 32.0) + 12.04).abs() < 0.05);
         assert!(gain_db(ladder(3.0), 1.0 / 32.0).abs() < 0.05);
     }
@@ -211,7 +211,7 @@ mod tests {
     #[test]
     fn each_output_of_the_multimode_filter_has_the_gain_q_at_its_cutoff() {
         for [low, band, high] in [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]] {
-            let found = gain_db(Filter::Multimode { damping: 0.5, low, band, high }, 1.0 / 32.0);
+            let found = gain_db(VoiceFilter::Multimode { damping: 0.5, low, band, high }, 1.0 / 32.0);
             assert!((found - 6.02).abs() < 0.05);
         }
     }

@@ -1,6 +1,6 @@
 //! Playing a recording at another speed, through an 8-tap interpolator.
 //!
-//! The resampler pulls its frames in order from a [`Source`], so a loop is no seam to it. Positions are exact
+//! The resampler pulls its frames in order from a [`FrameSource`], so a loop is no seam to it. Positions are exact
 //! fixed-point numbers: the output does not depend on how it is cut into calls. Like the samplers that it stands
 //! in for, it does not narrow its passband when it transposes upwards; [`convert_rate`] does.
 
@@ -33,7 +33,7 @@ const GROUP: usize = 4;
 const CENTRE: usize = TAPS / 2 - 1;
 
 /// An endless run of frames.
-pub(crate) trait Source {
+pub(crate) trait FrameSource {
     fn is_stereo(&self) -> bool;
 
     /// Overwrites `left` with the next frames, and `right`, which is as long, if stereo.
@@ -62,9 +62,9 @@ impl ReadAhead<'_> {
 
 /// Frames of the source for each frame of output, to within a thousandth of a cent near 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Step(u32);
+pub(crate) struct ResampleStep(u32);
 
-impl Step {
+impl ResampleStep {
     /// Seven octaves up.
     const LARGEST: f64 = 128.0;
 
@@ -99,7 +99,7 @@ impl Resampler {
     pub const LEAD: usize = TAPS - CENTRE;
 
     /// The first frame of output will be the source's first.
-    pub fn new(source: &mut impl Source) -> Self {
+    pub fn new(source: &mut impl FrameSource) -> Self {
         let [mut left, mut right] = [[0.0; TAPS]; 2];
         source.pull(&mut left[CENTRE..], &mut right[CENTRE..]);
         Self { history: [left, right], fraction: 0 }
@@ -110,8 +110,8 @@ impl Resampler {
     pub fn process<S: Simd>(
         &mut self,
         simd: S,
-        source: &mut impl Source,
-        step: Step,
+        source: &mut impl FrameSource,
+        step: ResampleStep,
         window: &mut Window,
         left: &mut [f32],
         right: &mut [f32],
@@ -153,7 +153,7 @@ fn interpolate<S: Simd, const N: usize>(
     kernels: &Kernels,
     planes: [&[f32; WINDOW]; N],
     mut position: u32,
-    step: Step,
+    step: ResampleStep,
     ahead: ReadAhead<'_>,
     #[allow(unused_mut, reason = "only x86 lends it on")] mut outputs: [&mut [f32]; N],
 ) {
@@ -202,7 +202,7 @@ mod tests {
         frame: f64,
     }
 
-    impl Source for Sine {
+    impl FrameSource for Sine {
         fn is_stereo(&self) -> bool {
             true
         }
@@ -220,7 +220,7 @@ mod tests {
         let (mut resampler, mut window) = (Resampler::new(&mut source), Window::default());
         let (mut left, mut right) = (vec![0.0; 32 * TICK], vec![0.0; 32 * TICK]);
         for (left, right) in left.chunks_mut(block).zip(right.chunks_mut(block)) {
-            vectorized!(simd => resampler.process(simd, &mut source, Step::new(ratio), &mut window, left, right));
+            vectorized!(simd => resampler.process(simd, &mut source, ResampleStep::new(ratio), &mut window, left, right));
         }
         left
     }
@@ -229,7 +229,7 @@ mod tests {
     fn a_sine_comes_out_at_the_new_pitch_with_little_else() {
         for (cycles_per_frame, tolerance) in [(0.02, 3e-4), (0.1, 8e-4), (0.2, 2e-3), (0.3, 2e-2)] {
             for ratio in [0.37, 0.918_75, 1.0, 1.5003, 1.6, 1.61, 40.1] {
-                let step = f64::from(Step::new(ratio).0) / f64::from(ONE);
+                let step = f64::from(ResampleStep::new(ratio).0) / f64::from(ONE);
                 for (frame, sample) in played(cycles_per_frame, ratio, TICK).into_iter().enumerate().skip(16)
                 {
                     let error = f64::from(sample) - (TAU * cycles_per_frame * step * frame as f64).sin();

@@ -6,7 +6,7 @@
 use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
 
-use super::{FRACTION_BITS, ONE, Step};
+use super::{FRACTION_BITS, ONE, ResampleStep};
 use crate::dsp::mix::count_up;
 use crate::dsp::transpose::transpose;
 use crate::dsp::{TICK, Tick};
@@ -18,17 +18,17 @@ pub(crate) const FRAMES_BEHIND: usize = 2;
 /// The frames that one tick is made from, with room for vectors to overshoot.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
-pub(crate) struct Plane(pub [f32; TICK * (Step::LARGEST as usize + 1)]);
+pub(crate) struct Plane(pub [f32; TICK * (ResampleStep::LARGEST as usize + 1)]);
 
 /// Where a tick starts between two frames, and how fast it moves on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stride {
     pub(super) fraction: u32,
-    pub step: Step,
+    pub step: ResampleStep,
 }
 
 impl Stride {
-    pub const START: Self = Self { fraction: 0, step: Step(ONE) };
+    pub const START: Self = Self { fraction: 0, step: ResampleStep(ONE) };
 
     #[inline(always)]
     fn position(self, output_frame: usize) -> u64 {
@@ -200,7 +200,9 @@ mod tests {
         let edges = [1.0, 26.0 / 15.0, 7.0 / 3.0, 26.0 / 7.0, 26.0 / 3.0];
         let ratios =
             edges.into_iter().flat_map(|edge| [edge - 1e-6, edge, edge + 0.01]).chain([0.01, 0.92, 128.0]);
-        ratios.flat_map(|ratio| [0, ONE - 1].map(|fraction| Stride { fraction, step: Step::new(ratio) }))
+        ratios.flat_map(|ratio| {
+            [0, ONE - 1].map(|fraction| Stride { fraction, step: ResampleStep::new(ratio) })
+        })
     }
 
     #[test]

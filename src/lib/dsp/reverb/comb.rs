@@ -22,14 +22,14 @@ pub(crate) struct Chamber {
     pub wet: [f32; 2],
 }
 
-pub(crate) struct EchoChamber {
+pub(crate) struct CombReverb {
     lines: [DelayLine; 6],
     diffusers: [AllPass; 3],
     idle: Idle,
     rate: f32,
 }
 
-impl EchoChamber {
+impl CombReverb {
     pub fn new(rate: u32) -> Self {
         let frames = |seconds: f32| (seconds * rate as f32) as usize;
         Self {
@@ -88,7 +88,7 @@ mod tests {
     #[test]
     fn an_impulse_rings_on_and_dies_away() {
         let chamber = Chamber { size: 0.2, feedback: 0.5, cross: 0.5, wet: [1.0; 2] };
-        let (mut reverb, mut left) = (EchoChamber::new(8000), vec![[0.0; TICK]; 750]);
+        let (mut reverb, mut left) = (CombReverb::new(8000), vec![[0.0; TICK]; 750]);
         left[0][0] = 1.0;
         left.iter_mut().for_each(|tick| reverb.process(&chamber, [tick, &mut [0.0; TICK]]));
         let energy = |ticks: &[Tick]| ticks.concat().iter().map(|x| x * x).sum::<f32>();

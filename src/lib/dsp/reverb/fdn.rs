@@ -28,7 +28,7 @@ pub(crate) struct Decay {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Design {
+pub(crate) struct FdnDesign {
     /// Lengths in frames.
     pub all_passes: [usize; LINES],
     pub coefficients: [f32; LINES],
@@ -84,14 +84,14 @@ struct Line {
     input_gain: f32,
 }
 
-pub(crate) struct Reverb {
+pub(crate) struct FdnReverb {
     lines: [Line; LINES],
     filters: LossFilters,
     scratch: Channel,
 }
 
-impl Reverb {
-    pub fn new(design: &Design, rate: f64) -> Self {
+impl FdnReverb {
+    pub fn new(design: &FdnDesign, rate: f64) -> Self {
         let decay = design.decay;
         let (all_passes, delays) =
             (design.all_passes.map(|n| n.max(TICK)), design.delays.map(|n| n.max(TICK)));
@@ -199,14 +199,14 @@ mod tests {
     fn impulse_response() -> Vec<f32> {
         let decay =
             Decay { seconds: 2.0, bass_seconds: 2.0, bass_hz: 250.0, treble_seconds: 2.0, treble_hz: 3000.0 };
-        let design = Design {
+        let design = FdnDesign {
             all_passes: [101, 131, 163, 197, 229, 263, 293, 331],
             coefficients: [0.6; LINES],
             delays: [401, 463, 523, 587, 653, 719, 787, 853],
             input_gains: [1.0; LINES],
             decay,
         };
-        let mut reverb = Reverb::new(&design, 8000.0);
+        let mut reverb = FdnReverb::new(&design, 8000.0);
         let tick = |index: usize| {
             let mut input = [0.0; TICK];
             input[0] = f32::from(index == 0);

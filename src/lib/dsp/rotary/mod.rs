@@ -8,7 +8,7 @@ mod taps;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f32x16};
 
-use super::filter::cascade::{Cascade, Section};
+use super::filter::cascade::{Cascade, CascadeSection};
 use super::idle::{Idle, is_quiet};
 use super::mix::{LANES, count_up, vectors_mut};
 use super::moving_delay::{SEGMENT, Segment, load_at};
@@ -86,7 +86,7 @@ impl Rotary {
         }
     }
 
-    pub fn set_filters(&mut self, horn: [Section; 2], drum: Section) {
+    pub fn set_filters(&mut self, horn: [CascadeSection; 2], drum: CascadeSection) {
         self.horn_filter.set(horn);
         self.drum_filter.set([drum]);
     }

@@ -1,11 +1,11 @@
 //! The effects of `--effect` as plug-ins. Each control is one of their MIDI controller functions.
 
-use super::{ControlKind, EffectKind, Plugin};
+use super::{EffectKind, Plugin, PluginControl};
 use crate::dsp::block::Block;
 use crate::dsp::{TICK, Tick};
 use crate::engine::inserts::Insert;
 use crate::instruments::{Effect, Setup};
-use crate::midi::{Event, Message, Span};
+use crate::midi::{Event, EventSpan, Message};
 
 struct Knob {
     name: &'static str,
@@ -39,7 +39,7 @@ const EFFECTS: [(&str, &str, &[Knob]); 3] = [
 ];
 
 pub(super) fn all() -> impl Iterator<Item = EffectKind> {
-    let control = |knob: &Knob| ControlKind {
+    let control = |knob: &Knob| PluginControl {
         name: knob.name.to_owned(),
         min: Some(knob.range[0]),
         max: Some(knob.range[1]),
@@ -96,7 +96,7 @@ impl Plugin for Running {
             }
         }
         self.input.iter_mut().zip(inputs).for_each(|(channel, tick)| channel.ticks_mut()[0] = *tick);
-        self.effect.process(Span::of(&self.moves, 0, TICK), &self.input, &mut self.output);
+        self.effect.process(EventSpan::of(&self.moves, 0, TICK), &self.input, &mut self.output);
         outputs.iter_mut().zip(self.output.iter()).for_each(|(tick, channel)| *tick = channel.ticks()[0]);
     }
 }

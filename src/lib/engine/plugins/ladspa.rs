@@ -5,7 +5,7 @@
 use std::ffi::{CStr, c_char, c_int, c_ulong, c_void};
 use std::path::{Path, PathBuf};
 
-use super::{ControlKind, EffectKind, Plugin};
+use super::{EffectKind, Plugin, PluginControl};
 use crate::dsp::{TICK, Tick};
 use crate::{files, text};
 
@@ -115,7 +115,7 @@ fn describe(module: &Path, descriptor: &'static Descriptor) -> Option<EffectKind
     }
 }
 
-fn control(name: String, hint: &Hint) -> ControlKind {
+fn control(name: String, hint: &Hint) -> PluginControl {
     let has = |flag| hint.flags & flag != 0;
     let scale = if has(TIMES_RATE) { NOMINAL_RATE } else { 1.0 };
     let (low, high) = if has(TOGGLE) { (0.0, 1.0) } else { (hint.min * scale, hint.max * scale) };
@@ -134,7 +134,7 @@ fn control(name: String, hint: &Hint) -> ControlKind {
     let (min, max) = (has(HAS_MIN | TOGGLE).then_some(low), has(HAS_MAX | TOGGLE).then_some(high));
     let default = default.max(min.unwrap_or(f32::MIN)).min(max.unwrap_or(f32::MAX));
     let is_stepped = has(WHOLE | TOGGLE);
-    ControlKind { name, min, max, default: if is_stepped { default.round() } else { default }, is_stepped }
+    PluginControl { name, min, max, default: if is_stepped { default.round() } else { default }, is_stepped }
 }
 
 struct Instance {

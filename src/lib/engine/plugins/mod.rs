@@ -23,7 +23,7 @@ pub(crate) struct EffectKind {
     pub description: String,
     pub inputs: usize,
     pub outputs: usize,
-    pub controls: Vec<ControlKind>,
+    pub controls: Vec<PluginControl>,
     make: Maker,
 }
 
@@ -34,7 +34,7 @@ impl EffectKind {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct ControlKind {
+pub(crate) struct PluginControl {
     pub name: String,
     pub min: Option<f32>,
     pub max: Option<f32>,

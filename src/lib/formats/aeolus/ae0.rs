@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::stop::{Curve, HARMONICS, HarmonicCurve, POINTS, PipeCurve, Ratio, Stop};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::text;
 
 pub(super) const MAGIC: &[u8] = b"AEOLUS\0";
@@ -31,16 +31,16 @@ fn ratio(header: &[u8]) -> Option<Ratio> {
     Ratio::new(header[RATIO].into(), header[RATIO + 1].into())
 }
 
-pub(crate) fn parse(bytes: &[u8]) -> Result<Stop, Fault> {
+pub(crate) fn parse(bytes: &[u8]) -> Result<Stop, ParseError> {
     if !bytes.starts_with(MAGIC) {
-        return Err(Fault::whole("not an Aeolus stop: it does not begin with 'AEOLUS'"));
+        return Err(ParseError::whole("not an Aeolus stop: it does not begin with 'AEOLUS'"));
     }
     let truncated =
-        |needed| Fault::at_byte(bytes.len(), format!("the file is truncated; it needs {needed} bytes"));
+        |needed| ParseError::at_byte(bytes.len(), format!("the file is truncated; it needs {needed} bytes"));
     let header = bytes.get(..HEADER_BYTES).ok_or_else(|| truncated(HEADER_BYTES))?;
     let (pipe_curves, harmonics) = shape(header);
     if harmonics > HARMONICS {
-        return Err(Fault::at_byte(
+        return Err(ParseError::at_byte(
             HARMONIC_COUNT,
             format!("{harmonics} harmonics; a stop has at most {HARMONICS}"),
         ));
@@ -49,12 +49,13 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Stop, Fault> {
     let body = bytes.get(HEADER_BYTES..end).ok_or_else(|| truncated(end))?;
     let (first_key, last_key) = (header[KEYS], last_key(header));
     if first_key > last_key || last_key > 127 {
-        return Err(Fault::at_byte(
+        return Err(ParseError::at_byte(
             KEYS,
             format!("notes {first_key} to {last_key} are no range of MIDI notes"),
         ));
     }
-    let ratio = ratio(header).ok_or_else(|| Fault::at_byte(RATIO, "the pitch ratio has a zero in it"))?;
+    let ratio =
+        ratio(header).ok_or_else(|| ParseError::at_byte(RATIO, "the pitch ratio has a zero in it"))?;
     let [name, copyright, short_name, comment] =
         TEXTS.map(|(_, range)| text::decode_field(&header[range]).into_owned());
     let ae0_trailer = bytes[end..].to_vec();
@@ -81,7 +82,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Stop, Fault> {
         };
         if let Some(point) = curve.values.iter().position(|value| !value.is_finite()) {
             let offset = HEADER_BYTES + index * CURVE_BYTES + 4 + 4 * point;
-            return Err(Fault::at_byte(offset, "a point of a curve is not a finite number"));
+            return Err(ParseError::at_byte(offset, "a point of a curve is not a finite number"));
         }
     }
     if write_header(&stop).ok().as_deref() != Some(header) {

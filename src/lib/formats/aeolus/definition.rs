@@ -1,13 +1,13 @@
 //! An instrument's `definition`: its keyboards, divisions, ranks and buttons. Indexes here count from 0.
 
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::text;
 
-const MOST_KEYBOARDS: usize = 8;
-const MOST_DIVISIONS: usize = 8;
-const MOST_GROUPS: usize = 8;
+const MAX_KEYBOARDS: usize = 8;
+const MAX_DIVISIONS: usize = 8;
+const MAX_GROUPS: usize = 8;
 /// Of ranks in a division, and of buttons in a group.
-const MOST_IN_A_ROW: usize = 32;
+const MAX_IN_A_ROW: usize = 32;
 pub(crate) const SECTIONS: usize = 4;
 const TEMPERAMENTS: usize = 11;
 
@@ -110,7 +110,7 @@ pub(crate) fn is_definition(head: &str) -> bool {
     head.lines().any(|line| line.starts_with("/instr/new"))
 }
 
-pub(crate) fn parse(source: &str) -> Result<Definition, Fault> {
+pub(crate) fn parse(source: &str) -> Result<Definition, ParseError> {
     let mut parser = Parser { definition: Definition::default(), scope: Scope::Outside, line: 0 };
     for (index, line) in source.lines().enumerate() {
         let words: Vec<&str> = line.split_whitespace().collect();
@@ -119,7 +119,7 @@ pub(crate) fn parse(source: &str) -> Result<Definition, Fault> {
             continue;
         };
         parser.line = index + 1;
-        let fault = |cause| Fault::at_line(index + 1, cause);
+        let fault = |cause| ParseError::at_line(index + 1, cause);
         if !line.starts_with(directive) {
             return Err(fault("a directive must start in the first column".to_owned()));
         }
@@ -130,16 +130,18 @@ pub(crate) fn parse(source: &str) -> Result<Definition, Fault> {
         parser.apply(directive, arguments).map_err(fault)?;
     }
     match parser.scope {
-        Scope::Outside => Err(Fault::whole("not an Aeolus definition: it has no /instr/new")),
+        Scope::Outside => Err(ParseError::whole("not an Aeolus definition: it has no /instr/new")),
         Scope::Division => {
-            Err(Fault::at_line(parser.line, "the file ends inside a division, before /divis/end"))
+            Err(ParseError::at_line(parser.line, "the file ends inside a division, before /divis/end"))
         }
-        Scope::Group => Err(Fault::at_line(parser.line, "the file ends inside a group, before /group/end")),
+        Scope::Group => {
+            Err(ParseError::at_line(parser.line, "the file ends inside a group, before /group/end"))
+        }
         Scope::Instrument if parser.definition.keyboards.is_empty() => {
-            Err(Fault::whole("it defines no keyboard"))
+            Err(ParseError::whole("it defines no keyboard"))
         }
         Scope::Instrument if parser.definition.groups.is_empty() => {
-            Err(Fault::whole("it defines no group of stops"))
+            Err(ParseError::whole("it defines no group of stops"))
         }
         Scope::Instrument => Ok(parser.definition),
     }
@@ -204,7 +206,7 @@ impl Parser {
             }
             ("/manual/new" | "/pedal/new", [name]) => {
                 let new = Keyboard { label: label(name, 15)?, is_pedal: directive == "/pedal/new" };
-                push(keyboards, new, MOST_KEYBOARDS, "keyboards")?;
+                push(keyboards, new, MAX_KEYBOARDS, "keyboards")?;
             }
             ("/divis/new", [name, own, section]) => {
                 let section = number(section, "the audio section", 1, SECTIONS)? - 1;
@@ -214,11 +216,11 @@ impl Parser {
                     section,
                     ..Division::default()
                 };
-                push(divisions, new, MOST_DIVISIONS, "divisions")?;
+                push(divisions, new, MAX_DIVISIONS, "divisions")?;
                 self.scope = Scope::Division;
             }
             ("/group/new", [name]) => {
-                push(groups, Group { label: label(name, 15)?, buttons: Vec::new() }, MOST_GROUPS, "groups")?;
+                push(groups, Group { label: label(name, 15)?, buttons: Vec::new() }, MAX_GROUPS, "groups")?;
                 self.scope = Scope::Group;
             }
             ("/stop", [own, owner, ranks @ ..]) => {
@@ -245,7 +247,7 @@ impl Parser {
             _ => return divisions.last_mut().map_or(Ok(()), |open| furnish(open, arguments, self.line)),
         }
         match button.zip(groups.last_mut()) {
-            Some((button, group)) => push(&mut group.buttons, button, MOST_IN_A_ROW, "buttons in a group"),
+            Some((button, group)) => push(&mut group.buttons, button, MAX_IN_A_ROW, "buttons in a group"),
             None => Ok(()),
         }
     }
@@ -264,7 +266,7 @@ fn furnish(division: &mut Division, arguments: &[&str], line: usize) -> Result<(
             };
             let rank =
                 Rank { pan, delay_ms: number(delay, "the delay", 0, 100_000)?, file: label(file, 63)?, line };
-            push(&mut division.ranks, rank, MOST_IN_A_ROW, "ranks in a division")?;
+            push(&mut division.ranks, rank, MAX_IN_A_ROW, "ranks in a division")?;
         }
         [rate, depth] => {
             division.tremulant =

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::versioned::parse_toml;
 
 pub(crate) const FILE_NAME: &str = "windchest.toml";
@@ -29,7 +29,7 @@ pub(crate) struct Extras {
     pub registrations: Vec<(String, String)>,
 }
 
-pub(crate) fn parse(source: &str) -> Result<Extras, Fault> {
+pub(crate) fn parse(source: &str) -> Result<Extras, ParseError> {
     let file = parse_toml(source, VERSION, |file: &File| file.version)?;
     Ok(Extras {
         name: file.name,

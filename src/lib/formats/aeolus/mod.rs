@@ -14,7 +14,7 @@ mod tests;
 
 use std::path::Path;
 
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::files::{self, MIB};
 use crate::{Error, Result, text};
 use stop::Stop;
@@ -27,7 +27,7 @@ pub(crate) fn is_stop(head: &[u8]) -> bool {
 }
 
 /// Reads a stop in either form.
-pub(crate) fn parse_stop(bytes: &[u8], path: &Path) -> Result<Stop, Fault> {
+pub(crate) fn parse_stop(bytes: &[u8], path: &Path) -> Result<Stop, ParseError> {
     if bytes.starts_with(ae0::MAGIC) || files::has_extension(path, &["ae0"]) && !is_stop(bytes) {
         ae0::parse(bytes)
     } else {
@@ -46,7 +46,7 @@ pub fn convert_stop(input: impl AsRef<Path>, output: impl AsRef<Path>) -> Result
         return Err(Error::usage(format!("-o {}: the name must end in .toml or .ae0", output.display())));
     }
     let mut stop =
-        parse_stop(&files::read(input, LARGEST_FILE)?, input).map_err(|fault| fault.in_file(input))?;
+        parse_stop(&files::read(input, LARGEST_FILE)?, input).map_err(|error| error.in_file(input))?;
     if !files::has_extension(output, &["ae0"]) {
         files::write(output, stop_text::write(&stop).as_bytes())?;
         return Ok(Vec::new());

@@ -1,6 +1,6 @@
 //! An instrument's `presets`: its registrations. The MIDI routings before them are left to `--route`.
 
-use crate::error::Fault;
+use crate::error::ParseError;
 
 const MAGIC: &[u8] = b"PRESET\0";
 const HEADER_BYTES: usize = 272;
@@ -21,20 +21,20 @@ pub(crate) struct Registration {
     pub buttons: Vec<u32>,
 }
 
-pub(crate) fn parse(bytes: &[u8]) -> Result<Presets, Fault> {
+pub(crate) fn parse(bytes: &[u8]) -> Result<Presets, ParseError> {
     if !bytes.starts_with(MAGIC) {
-        return Err(Fault::whole("not an Aeolus presets file: it does not begin with 'PRESET'"));
+        return Err(ParseError::whole("not an Aeolus presets file: it does not begin with 'PRESET'"));
     }
     let (header, records) = bytes
         .split_at_checked(HEADER_BYTES)
-        .ok_or_else(|| Fault::at_byte(bytes.len(), "the file is truncated inside its header"))?;
+        .ok_or_else(|| ParseError::at_byte(bytes.len(), "the file is truncated inside its header"))?;
     if header[MAGIC.len()] != 0 {
-        return Err(Fault::at_byte(MAGIC.len(), format!("unknown version {}", header[MAGIC.len()])));
+        return Err(ParseError::at_byte(MAGIC.len(), format!("unknown version {}", header[MAGIC.len()])));
     }
     let groups = usize::from(u16::from_le_bytes([header[14], header[15]]));
     let records = records.chunks_exact(4 + 4 * groups);
     if !records.remainder().is_empty() {
-        return Err(Fault::at_byte(bytes.len(), "the file is truncated inside a registration"));
+        return Err(ParseError::at_byte(bytes.len(), "the file is truncated inside a registration"));
     }
     let mut registrations: Vec<Registration> = Vec::new();
     for record in records.filter(|record| record[0] < SLOTS && record[1] < SLOTS) {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::LARGEST_FILE;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::{Result, files};
 
 /// The options that bear on files and tables.
@@ -27,7 +27,7 @@ impl Startup {
             [std::env::home_dir().map(|home| home.join(".aeolusrc")), Some("/etc/aeolus.conf".into())];
         match candidates.into_iter().flatten().find(|path| path.is_file()) {
             Some(path) => {
-                Self::parse(&files::read_text(&path, LARGEST_FILE)?).map_err(|fault| fault.in_file(&path))
+                Self::parse(&files::read_text(&path, LARGEST_FILE)?).map_err(|error| error.in_file(&path))
             }
             None => Ok(Self::default()),
         }
@@ -42,13 +42,13 @@ impl Startup {
     }
 
     /// Only the first line that is no comment counts. It is read as `getopt` would.
-    pub fn parse(source: &str) -> Result<Self, Fault> {
+    pub fn parse(source: &str) -> Result<Self, ParseError> {
         const TAKING_A_VALUE: &str = "SIWNsdrpnM";
         let mut startup = Self::default();
         let is_options =
             |(_, line): &(usize, &str)| !line.trim().is_empty() && !line.trim_start().starts_with('#');
         let Some((index, line)) = source.lines().enumerate().find(is_options) else { return Ok(startup) };
-        let fault = |cause: String| Fault::at_line(index + 1, cause);
+        let fault = |cause: String| ParseError::at_line(index + 1, cause);
         let mut words = line.split_whitespace();
         while let Some(word) = words.next() {
             let mut letters = word.strip_prefix('-').unwrap_or_default().chars();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::files::{self, MIB};
 use crate::{Result, text};
 
@@ -22,16 +22,16 @@ pub(crate) struct Memory {
 
 impl Memory {
     pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(&files::read(path, MIB)?).map_err(|fault| fault.in_file(path))
+        Self::parse(&files::read(path, MIB)?).map_err(|error| error.in_file(path))
     }
 
-    pub fn parse(bytes: &[u8]) -> Result<Self, Fault> {
+    pub fn parse(bytes: &[u8]) -> Result<Self, ParseError> {
         let memory = Self::parse_loosely(bytes)?;
         let count = usize::from(u16::from_le_bytes([bytes[COUNT_AT], bytes[COUNT_AT + 1]])).max(1);
         // Some models append more than the count; none writes less.
         if memory.slots.len() < count {
             let (found, wanted) = (memory.slots.len(), text::counted(count, "slot"));
-            return Err(Fault::at_byte(
+            return Err(ParseError::at_byte(
                 bytes.len(),
                 format!("the memory is cut short: it has {found} of its {wanted}"),
             ));
@@ -39,19 +39,22 @@ impl Memory {
         Ok(memory)
     }
 
-    fn parse_loosely(bytes: &[u8]) -> Result<Self, Fault> {
+    fn parse_loosely(bytes: &[u8]) -> Result<Self, ParseError> {
         let Some((header, body)) = bytes.split_first_chunk::<HEADER_BYTES>() else {
             let cause =
                 format!("too short for a Bristol memory, whose header alone has {HEADER_BYTES} bytes");
-            return Err(Fault::at_byte(bytes.len(), cause));
+            return Err(ParseError::at_byte(bytes.len(), cause));
         };
         let tag = text::decode_field(&header[..FIELD_BYTES]).trim().to_owned();
         if !header[..FIELD_BYTES].contains(&0) || !tag.chars().all(|c| c.is_ascii_alphanumeric()) {
-            return Err(Fault::at_byte(0, "not a Bristol memory, which begins with the name of its model"));
+            return Err(ParseError::at_byte(
+                0,
+                "not a Bristol memory, which begins with the name of its model",
+            ));
         }
         let version = u16::from_le_bytes([header[VERSION_AT], header[VERSION_AT + 1]]);
         if version != 0 {
-            return Err(Fault::at_byte(
+            return Err(ParseError::at_byte(
                 VERSION_AT,
                 format!("not a Bristol memory: its version is {version}, not 0"),
             ));
@@ -88,21 +91,21 @@ pub(crate) struct Sequence {
 }
 
 impl Sequence {
-    pub const MOST_STEPS: usize = 256;
+    pub const MAX_STEPS: usize = 256;
     pub const LARGEST_CHORD: usize = 8;
 
     pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(&files::read(path, MIB)?).map_err(|fault| fault.in_file(path))
+        Self::parse(&files::read(path, MIB)?).map_err(|error| error.in_file(path))
     }
 
-    fn parse(bytes: &[u8]) -> Result<Self, Fault> {
+    fn parse(bytes: &[u8]) -> Result<Self, ParseError> {
         let slots = Memory::parse_loosely(bytes)?.slots;
         let Some(([steps, notes, first_step, first_note], keys)) = slots.split_first_chunk() else {
-            return Err(Fault::at_byte(bytes.len(), "the sequence is cut short"));
+            return Err(ParseError::at_byte(bytes.len(), "the sequence is cut short"));
         };
-        let chord = keys.get(Self::MOST_STEPS + 1..).unwrap_or_default();
+        let chord = keys.get(Self::MAX_STEPS + 1..).unwrap_or_default();
         Ok(Self {
-            steps: intervals(keys, (*steps as usize).min(Self::MOST_STEPS), *first_step),
+            steps: intervals(keys, (*steps as usize).min(Self::MAX_STEPS), *first_step),
             chord: intervals(chord, (*notes as usize).min(Self::LARGEST_CHORD), *first_note),
         })
     }
@@ -154,7 +157,7 @@ mod tests {
         #[test]
         fn any_slots_give_a_sequence_within_the_limits(slots in prop::collection::vec(prop::num::f32::ANY, 4..300)) {
             let found = Sequence::parse(&Memory { slots, ..Memory::default() }.to_bytes()).unwrap();
-            prop_assert!(found.steps.len() <= Sequence::MOST_STEPS && found.chord.len() <= Sequence::LARGEST_CHORD);
+            prop_assert!(found.steps.len() <= Sequence::MAX_STEPS && found.chord.len() <= Sequence::LARGEST_CHORD);
         }
     }
 }

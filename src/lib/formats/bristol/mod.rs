@@ -7,5 +7,5 @@ mod profile;
 
 pub(crate) use library::Library;
 pub(crate) use memory::{Memory, Sequence};
-pub(crate) use models::{FORMATS, Format, UNFINISHED};
-pub(crate) use profile::{Profile, Source};
+pub(crate) use models::{FORMATS, MemoryFormat, UNFINISHED};
+pub(crate) use profile::{Profile, ProfileSource};

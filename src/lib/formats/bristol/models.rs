@@ -8,7 +8,7 @@ use crate::text;
 pub(crate) const UNFINISHED: &[&str] = &["ms20", "cs80", "melbourne", "granular", "aks", "mixer"];
 
 #[derive(Debug)]
-pub(crate) struct Format {
+pub(crate) struct MemoryFormat {
     pub name: &'static str,
     pub aliases: &'static [&'static str],
     /// Also the start of its memories' file names.
@@ -30,7 +30,7 @@ pub(crate) struct Slot {
 
 macro_rules! formats {
     ($($name:literal $aliases:tt $folder:literal $tags:tt $count:literal $map:literal;)*) => {
-        &[$(Format {
+        &[$(MemoryFormat {
             name: $name,
             aliases: &$aliases,
             folder: $folder,
@@ -41,7 +41,7 @@ macro_rules! formats {
     };
 }
 
-pub(crate) const FORMATS: &[Format] = formats! {
+pub(crate) const FORMATS: &[MemoryFormat] = formats! {
     "mini" ["minimoog"] "mini" ["mini"] 42 "mini";
     "explorer" [] "explorer" ["explorer", "voyager"] 56 "explorer";
     "voyager" [] "explorer" ["explorer", "voyager"] 56 "explorer";
@@ -81,7 +81,7 @@ pub(crate) const FORMATS: &[Format] = formats! {
     "bm" ["bassmaker"] "bassmaker" ["bassmaker"] 532 "bm";
 };
 
-impl Format {
+impl MemoryFormat {
     pub fn named(name: &str) -> Option<&'static Self> {
         let name = text::fold(name);
         let is_it = |known: &&str| known.eq_ignore_ascii_case(&name);

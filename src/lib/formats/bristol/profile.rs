@@ -5,10 +5,10 @@ use std::path::Path;
 use crate::Result;
 use crate::files::{self, MIB};
 
-const MOST_WARNINGS: usize = 10;
+const MAX_WARNINGS: usize = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Source {
+pub(crate) enum ProfileSource {
     Controller(u8),
     /// A non-registered parameter.
     Parameter(u16),
@@ -16,7 +16,7 @@ pub(crate) enum Source {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Link {
-    pub source: Source,
+    pub source: ProfileSource,
     pub panel: usize,
     pub index: usize,
     /// How much of the control's travel the controller covers.
@@ -42,7 +42,7 @@ impl Profile {
         for (number, line) in (1..).zip(source.lines()) {
             let Some((kind, rest)) = line.trim().split_once(':') else { continue };
             let fields: Vec<_> = rest.split_whitespace().collect();
-            if profile.take(&kind.to_uppercase(), &fields).is_none() && profile.warnings.len() < MOST_WARNINGS
+            if profile.take(&kind.to_uppercase(), &fields).is_none() && profile.warnings.len() < MAX_WARNINGS
             {
                 let form = "'CC: NUMBER PANEL/INDEX [SHARE]', the same with 'NRP:', or 'CM: FROM TO'";
                 profile.warnings.push(format!("{}:{number}: skipped, as it is not {form}", path.display()));
@@ -54,8 +54,8 @@ impl Profile {
     fn take(&mut self, kind: &str, fields: &[&str]) -> Option<()> {
         let controller = |field: usize| fields.get(field)?.parse().ok().filter(|number| *number < 128);
         let source = match kind {
-            "CC" => Source::Controller(controller(0)?),
-            "NRP" => Source::Parameter(fields.first()?.parse().ok()?),
+            "CC" => ProfileSource::Controller(controller(0)?),
+            "NRP" => ProfileSource::Parameter(fields.first()?.parse().ok()?),
             "CM" => return controller(0).zip(controller(1)).map(|pair| self.renumbered.push(pair)),
             _ => return Some(()),
         };
@@ -75,10 +75,10 @@ mod tests {
     fn links_are_read_and_a_bad_line_is_named() {
         let source = "# CC: 1\nKM: a 2 24\nCC: 74\t 0/16 8192\nnrp: 300 1/2\nCM: 3 1\nCC: 200 0/1\n";
         let profile = Profile::parse(source, Path::new("mini"));
-        let cutoff = Link { source: Source::Controller(74), panel: 0, index: 16, share: 0.5 };
+        let cutoff = Link { source: ProfileSource::Controller(74), panel: 0, index: 16, share: 0.5 };
         assert_eq!(
             profile.links,
-            [cutoff, Link { source: Source::Parameter(300), panel: 1, index: 2, share: 1.0 }]
+            [cutoff, Link { source: ProfileSource::Parameter(300), panel: 1, index: 2, share: 1.0 }]
         );
         assert_eq!(profile.renumbered, [(3, 1)]);
         assert!(matches!(&profile.warnings[..], [warning] if warning.starts_with("mini:6: ")));

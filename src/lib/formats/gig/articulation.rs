@@ -1,7 +1,7 @@
 //! How a cell is played: the `3ewa` chunk, and LinuxSampler's `LSDE`.
 
-use super::MOST_DIMENSIONS;
-use crate::error::Fault;
+use super::MAX_DIMENSIONS;
+use crate::error::ParseError;
 use crate::formats::riff::{Fields, List};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,7 +116,7 @@ pub(crate) struct Articulation {
     pub has_no_key_release: bool,
     /// Version 2's only limit.
     pub velocity_limit: u8,
-    pub upper_limits: [u8; MOST_DIMENSIONS],
+    pub upper_limits: [u8; MAX_DIMENSIONS],
 }
 
 /// Seconds, hertz or degrees, which are all stored as a logarithm.
@@ -126,7 +126,7 @@ fn exponential(fields: Fields<'_>, at: usize) -> f32 {
 }
 
 impl Articulation {
-    pub(super) fn read(cell: &List<'_>) -> Result<Self, Fault> {
+    pub(super) fn read(cell: &List<'_>) -> Result<Self, ParseError> {
         let Some(chunk) = cell.find(b"3ewa") else {
             let envelope = Envelope { sustain_level: 1.0, release: 0.3, ..Envelope::default() };
             let (velocity_curve, release_velocity_curve) = (3, 3);

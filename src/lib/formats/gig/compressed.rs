@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Wave;
-use crate::error::Fault;
+use crate::error::ParseError;
 
 /// By mode: the bytes of a channel's header, and the bits of each of its values.
 const MODES: [(usize, usize); 6] = [(0, 16), (4, 8), (0, 24), (12, 16), (12, 12), (12, 8)];
@@ -20,14 +20,15 @@ pub(crate) struct Blocks {
 
 impl Blocks {
     /// Walks `data`, which is all of the wave's: nothing else tells its length.
-    pub fn find(data: &[u8], wave: &Wave) -> Result<Self, Fault> {
+    pub fn find(data: &[u8], wave: &Wave) -> Result<Self, ParseError> {
         let (channels, is_24_bit, shift) =
             (wave.channels, wave.is_24_bit, wave.compressed_shift.unwrap_or(0));
         let mut blocks = Self { channels, is_24_bit, shift, starts: vec![0], frames: 0 };
         let mut at = 0;
         while at + channels <= data.len() {
-            let (frames, length) =
-                blocks.measure(&data[at..]).map_err(|cause| Fault::at_byte(wave.data.start + at, cause))?;
+            let (frames, length) = blocks
+                .measure(&data[at..])
+                .map_err(|cause| ParseError::at_byte(wave.data.start + at, cause))?;
             (at, blocks.frames) = (at + length, blocks.frames + frames as u64);
             blocks.starts.push(at);
         }
@@ -59,11 +60,11 @@ impl Blocks {
     }
 
     /// From whole blocks to interleaved little-endian samples.
-    pub fn decode(&self, mut data: &[u8]) -> Result<Vec<u8>, Fault> {
+    pub fn decode(&self, mut data: &[u8]) -> Result<Vec<u8>, ParseError> {
         let width = if self.is_24_bit { 3 } else { 2 };
         let mut output = Vec::new();
         while !data.is_empty() {
-            let (frames, length) = self.measure(data).map_err(Fault::whole)?;
+            let (frames, length) = self.measure(data).map_err(ParseError::whole)?;
             let (block, done) = (&data[..length], output.len());
             output.resize(done + frames * self.channels * width, 0);
             for channel in (0..self.channels).filter(|_| frames > 0) {

@@ -12,16 +12,16 @@ pub(crate) use read::read;
 pub(crate) use waves::{Wave, read_waves};
 
 use super::riff::Chunk;
-use crate::error::Fault;
+use crate::error::ParseError;
 
-pub(crate) const MOST_DIMENSIONS: usize = 8;
+pub(crate) const MAX_DIMENSIONS: usize = 8;
 
 pub(crate) fn recognises(head: &[u8]) -> bool {
     head.starts_with(b"RIFF") && [8..12, 12..16].into_iter().any(|form| head.get(form) == Some(b"DLS "))
 }
 
 /// Files of 4 GiB and more have sizes of 64 bits, which moves their form type.
-fn root(bytes: &[u8]) -> Result<Chunk<'_>, Fault> {
+fn root(bytes: &[u8]) -> Result<Chunk<'_>, ParseError> {
     Chunk::root(bytes, if bytes.get(12..16) == Some(b"DLS ") { 8 } else { 4 })
 }
 

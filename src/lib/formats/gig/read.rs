@@ -2,16 +2,16 @@
 
 use super::{
     Articulation, Cell, Controller, ControllerTrigger, Dimension, DimensionKind, Gig, Info, Instrument, Loop,
-    MOST_DIMENSIONS, Region,
+    MAX_DIMENSIONS, Region,
 };
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::riff::{Chunk, Fields, List};
 
 const CONTROLLER_TRIGGER_RULE: [u8; 2] = [4, 16];
-const MOST_TRIGGERS: u8 = 32;
+const MAX_TRIGGERS: u8 = 32;
 
 /// Touches no sample data.
-pub(crate) fn read(bytes: &[u8]) -> Result<Gig, Fault> {
+pub(crate) fn read(bytes: &[u8]) -> Result<Gig, ParseError> {
     let top = super::root(bytes)?.children()?;
     let version = top.find(b"vers").map_or(2, |chunk| Fields(chunk.body).u16(2)).max(2);
     let info = info(&top, &Info::default())?;
@@ -20,7 +20,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Gig, Fault> {
     Ok(Gig { version: version.into(), instruments: instruments.collect::<Result<_, _>>()?, info })
 }
 
-fn info(owner: &List<'_>, outer: &Info) -> Result<Info, Fault> {
+fn info(owner: &List<'_>, outer: &Info) -> Result<Info, ParseError> {
     let list = owner.list(b"INFO")?;
     let text =
         |id, fallback: &String| Some(list.text(id)).filter(|own| !own.is_empty()).unwrap_or(fallback.clone());
@@ -33,7 +33,7 @@ fn info(owner: &List<'_>, outer: &Info) -> Result<Info, Fault> {
     })
 }
 
-fn instrument(chunk: Chunk<'_>, version: u16, outer: &Info) -> Result<Instrument, Fault> {
+fn instrument(chunk: Chunk<'_>, version: u16, outer: &Info) -> Result<Instrument, ParseError> {
     let list = chunk.children()?;
     let settings = list.list(b"lart")?.find(b"3ewg").map(|chunk| chunk.fields(12)).transpose()?;
     let regions = list.list(b"lrgn")?;
@@ -51,7 +51,7 @@ fn instrument(chunk: Chunk<'_>, version: u16, outer: &Info) -> Result<Instrument
 
 fn triggers(settings: Fields<'_>) -> Vec<ControllerTrigger> {
     let is_the_rule = [settings.u8(32), settings.u8(33)] == CONTROLLER_TRIGGER_RULE;
-    let count = if is_the_rule { settings.u8(36).min(MOST_TRIGGERS) } else { 0 };
+    let count = if is_the_rule { settings.u8(36).min(MAX_TRIGGERS) } else { 0 };
     let trigger = |at: usize| ControllerTrigger {
         controller: settings.u8(40),
         threshold: settings.u8(at),
@@ -67,13 +67,13 @@ fn triggers(settings: Fields<'_>) -> Vec<ControllerTrigger> {
     (0..usize::from(count)).map(|index| trigger(46 + 8 * index)).collect()
 }
 
-fn region(chunk: Chunk<'_>, version: u16) -> Result<Region, Fault> {
+fn region(chunk: Chunk<'_>, version: u16) -> Result<Region, ParseError> {
     let list = chunk.children()?;
     let header = list.require(b"rgnh")?.fields(12)?;
     let Some(link_chunk) = list.find(b"3lnk") else {
         return Err(chunk.fault("holds no '3lnk': it is damaged, or plain DLS, which is not played"));
     };
-    let slots = if version > 2 { MOST_DIMENSIONS } else { 5 };
+    let slots = if version > 2 { MAX_DIMENSIONS } else { 5 };
     let waves_at = 4 + 8 * slots;
     let links = link_chunk.fields(waves_at + 4)?;
     let (mut dimensions, mut shift) = (Vec::new(), 0);
@@ -116,7 +116,7 @@ fn dimension_kind(code: u8) -> DimensionKind {
     }
 }
 
-fn cell(chunk: Chunk<'_>, wave: Option<u32>) -> Result<Cell, Fault> {
+fn cell(chunk: Chunk<'_>, wave: Option<u32>) -> Result<Cell, ParseError> {
     const NO_SAMPLE_CHUNK: [u8; 6] = [0, 0, 0, 0, 60, 0];
     let list = chunk.children()?;
     let sample = list.find(b"wsmp").map_or(Ok(Fields(&NO_SAMPLE_CHUNK)), |chunk| chunk.fields(20))?;

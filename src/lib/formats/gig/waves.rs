@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::audio::recording::Bytes;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::repairs::Repairs;
 use crate::formats::riff::{Chunk, Fields, List};
 use crate::{Error, Result, files};
@@ -31,7 +31,7 @@ pub(crate) struct Wave {
 
 /// The waves of the file at `path`, which holds `bytes`. One that cannot be read is `None`, and is noted.
 pub(crate) fn read_waves(bytes: &[u8], path: &Path, repairs: &mut Repairs) -> Result<Vec<Option<Wave>>> {
-    let in_file = |fault: Fault| fault.in_file(path);
+    let in_file = |fault: ParseError| fault.in_file(path);
     let top = super::root(bytes).and_then(|root| root.children()).map_err(in_file)?;
     let entries = pool_table(&top, bytes.len() >= LARGE_FILE).map_err(in_file)?;
     let mut by_file: Vec<(u32, Vec<(usize, usize)>)> = {
@@ -46,7 +46,7 @@ pub(crate) fn read_waves(bytes: &[u8], path: &Path, repairs: &mut Repairs) -> Re
     for (number, members) in by_file {
         let mut read_from = |bytes: &[u8], file: &Path, repairs: &mut Repairs| {
             let pool = super::root(bytes).and_then(|root| root.children()?.require(b"wvpl"));
-            let pool = pool.map_err(|fault| fault.in_file(file))?;
+            let pool = pool.map_err(|error| error.in_file(file))?;
             for &(index, offset) in &members {
                 match pool.child_at(offset).and_then(|chunk| wave(chunk, file)) {
                     Ok(wave) => waves[index] = Some(wave),
@@ -68,7 +68,7 @@ pub(crate) fn read_waves(bytes: &[u8], path: &Path, repairs: &mut Repairs) -> Re
 }
 
 /// Each wave's file number and offset.
-fn pool_table(top: &List<'_>, is_large: bool) -> Result<Vec<(u32, usize)>, Fault> {
+fn pool_table(top: &List<'_>, is_large: bool) -> Result<Vec<(u32, usize)>, ParseError> {
     let chunk = top.require(b"ptbl")?;
     let header = chunk.fields(8)?;
     let (entries, count) =
@@ -98,7 +98,7 @@ fn extension_file(top: &List<'_>, path: &Path, number: u32) -> PathBuf {
     found.find(|file| file.is_file()).unwrap_or(usual)
 }
 
-fn wave(chunk: Chunk<'_>, file: &Path) -> Result<Wave, Fault> {
+fn wave(chunk: Chunk<'_>, file: &Path) -> Result<Wave, ParseError> {
     if &chunk.id != b"wave" {
         return Err(chunk.fault("stands where the pool table expects a wave"));
     }

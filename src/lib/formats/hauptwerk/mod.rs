@@ -80,5 +80,5 @@ fn to_document(
         left_out: notes.omissions(),
         warnings: warning.into_iter().chain(notes.warnings).collect(),
     };
-    Ok((write::document(&organ).map_err(|fault| fault.in_file(path))?, summary, base))
+    Ok((write::document(&organ).map_err(|error| error.in_file(path))?, summary, base))
 }

@@ -127,9 +127,9 @@ impl Notes {
 
 /// A few names, and the number of the others.
 pub(super) fn listed(items: &[String]) -> String {
-    const LISTED_AT_MOST: usize = 4;
-    let names = format!("'{}'", items[..items.len().min(LISTED_AT_MOST)].join("', '"));
-    match items.len().saturating_sub(LISTED_AT_MOST) {
+    const MAX_LISTED: usize = 4;
+    let names = format!("'{}'", items[..items.len().min(MAX_LISTED)].join("', '"));
+    match items.len().saturating_sub(MAX_LISTED) {
         0 => names,
         more => format!("{names} and {more} more"),
     }

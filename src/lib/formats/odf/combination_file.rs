@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use yaml_rust2::parser::{Event, Parser};
 
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::files::MIB;
 
 pub(crate) const SIZE_LIMIT: u64 = 64 * MIB;
@@ -29,7 +29,7 @@ const KINDS: [(&str, Kind); 5] = [
 
 /// A control that is on.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Entry {
+pub(crate) struct CombinationEntry {
     pub kind: Kind,
     /// The number of the manual in whose list it counts; `None` if it counts through the organ.
     pub manual: Option<usize>,
@@ -45,11 +45,11 @@ pub(crate) struct Stored {
     pub name: String,
     /// The manual of a divisional.
     pub manual: Option<usize>,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<CombinationEntry>,
     /// Whether it also retires the knobs that combinations usually leave alone.
     pub is_full: bool,
     /// The only controls that it retires, if it has a scope.
-    pub scope: Option<Vec<Entry>>,
+    pub scope: Option<Vec<CombinationEntry>>,
 }
 
 #[derive(Debug)]
@@ -76,23 +76,23 @@ impl Node {
         self.get(key).map_or(&[], |node| &node.children)
     }
 
-    fn parse(text: &str) -> Result<Self, Fault> {
+    fn parse(text: &str) -> Result<Self, ParseError> {
         let (mut parser, mut events) = (Parser::new_from_str(text), VecDeque::new());
         loop {
             match parser.next_token() {
                 Ok((Event::StreamEnd, _)) => return Self::build(&mut events, 0),
                 Ok((Event::StreamStart | Event::DocumentStart | Event::DocumentEnd, _)) => {}
                 Ok((event, marker)) => events.push_back((event, marker.line())),
-                Err(error) => return Err(Fault::at_line(error.marker().line(), error.info())),
+                Err(error) => return Err(ParseError::at_line(error.marker().line(), error.info())),
             }
         }
     }
 
-    fn build(events: &mut VecDeque<(Event, usize)>, depth: usize) -> Result<Self, Fault> {
+    fn build(events: &mut VecDeque<(Event, usize)>, depth: usize) -> Result<Self, ParseError> {
         match events.pop_front() {
             None => Ok(Self::default()),
             Some((_, line)) if depth > DEEPEST => {
-                Err(Fault::at_line(line, format!("nested over {DEEPEST} deep")))
+                Err(ParseError::at_line(line, format!("nested over {DEEPEST} deep")))
             }
             Some((Event::Scalar(text, ..), line)) => Ok(Self { text, line, children: Vec::new() }),
             Some((Event::MappingStart(..), line)) => {
@@ -103,23 +103,23 @@ impl Node {
                 events.pop_front();
                 Ok(Self { text: String::new(), line, children })
             }
-            Some((_, line)) => Err(Fault::at_line(line, "a combination file holds no lists or aliases")),
+            Some((_, line)) => Err(ParseError::at_line(line, "a combination file holds no lists or aliases")),
         }
     }
 }
 
-fn number(key: &str, node: &Node) -> Result<usize, Fault> {
-    key.parse().map_err(|_| Fault::at_line(node.line, format!("'{key}' is not a number")))
+fn number(key: &str, node: &Node) -> Result<usize, ParseError> {
+    key.parse().map_err(|_| ParseError::at_line(node.line, format!("'{key}' is not a number")))
 }
 
-fn entries(node: &Node, manual: Option<usize>) -> Result<Vec<Entry>, Fault> {
+fn entries(node: &Node, manual: Option<usize>) -> Result<Vec<CombinationEntry>, ParseError> {
     let mut found = Vec::new();
     for (key, own) in node.under("manuals") {
         found.extend(entries(own, Some(number(key, own)?))?);
     }
     for (list, kind) in KINDS {
         for (key, name) in node.under(list) {
-            found.push(Entry {
+            found.push(CombinationEntry {
                 kind,
                 manual,
                 number: number(key, name)?,
@@ -132,11 +132,11 @@ fn entries(node: &Node, manual: Option<usize>) -> Result<Vec<Entry>, Fault> {
 }
 
 impl CombinationFile {
-    pub fn parse(text: &str) -> Result<Self, Fault> {
+    pub fn parse(text: &str) -> Result<Self, ParseError> {
         let root = Node::parse(text)?;
         let info = |key: &str| root.get("info").and_then(|info| info.get(key)).map_or("", |node| &node.text);
         if info("content-type") != "GrandOrgue Combinations" {
-            return Err(Fault::whole(
+            return Err(ParseError::whole(
                 "not a combination file: it lacks 'content-type: GrandOrgue Combinations'",
             ));
         }
@@ -145,7 +145,7 @@ impl CombinationFile {
             let is_full = node.get("full").is_some_and(|full| full.text == "true");
             let scope = node.get("scope").map(|scope| entries(scope, manual)).transpose()?;
             combinations.push(Stored { name, manual, entries: entries(node, manual)?, is_full, scope });
-            Ok::<(), Fault>(())
+            Ok::<(), ParseError>(())
         };
         for (key, node) in
             ["generals", "banked-generals", "sequencer"].iter().flat_map(|list| root.under(list))
@@ -179,7 +179,8 @@ mod tests {
             "{HEAD}sequencer:\n  017:\n    manuals: {{001: {{stops: {{010: Oboe}}}}}}\n    full: true\n"
         );
         let file = CombinationFile::parse(&text).unwrap();
-        let oboe = Entry { kind: Kind::Stop, manual: Some(1), number: 10, name: "Oboe".into(), line: 4 };
+        let oboe =
+            CombinationEntry { kind: Kind::Stop, manual: Some(1), number: 10, name: "Oboe".into(), line: 4 };
         let expected =
             Stored { name: "017".into(), manual: None, entries: vec![oboe], is_full: true, scope: None };
         assert_eq!((file.organ_name.as_str(), file.combinations), ("St Anne", vec![expected]));
@@ -189,7 +190,7 @@ mod tests {
     fn a_fault_has_its_line() {
         let fault = CombinationFile::parse(&format!("{HEAD}generals:\n  0: {{switches: {{one: Oboe}}}}"))
             .unwrap_err();
-        assert_eq!(fault, Fault::at_line(3, "'one' is not a number"));
+        assert_eq!(fault, ParseError::at_line(3, "'one' is not a number"));
         assert!(CombinationFile::parse(&"{a: ".repeat(100)).is_err());
     }
 }

@@ -8,7 +8,7 @@ use super::document::{Document, SIZE_LIMIT};
 use super::model::{FileName, Organ};
 use super::read::{Reader, Walk};
 use super::storage::{INDEX, Location, Package, Storage};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::{Error, Result, files, text};
 
 /// An organ and the place of its samples.
@@ -51,18 +51,18 @@ pub(crate) fn load(path: &Path) -> Result<SampleSet> {
 
 /// The text of an organ file or of a package's first organ, the place of its files, and its name.
 pub(super) fn open(path: &Path) -> Result<(Document, Storage, PathBuf)> {
-    let parse = |bytes, name: &Path| Document::parse(bytes).map_err(|fault| fault.in_file(name));
+    let parse = |bytes, name: &Path| Document::parse(bytes).map_err(|error| error.in_file(name));
     if !Package::is_zip(&files::read_head(path, 4)?) {
         return Ok((parse(files::read(path, SIZE_LIMIT)?, path)?, Storage::beside(path), path.to_owned()));
     }
     let storage = Storage::Package(Package::open(path)?);
     let member = |name: &str| {
-        let missing = || Fault::whole(format!("the package holds no '{name}'")).in_file(path);
+        let missing = || ParseError::whole(format!("the package holds no '{name}'")).in_file(path);
         let location = storage.locate(name).ok_or_else(missing)?;
         Result::Ok((parse(location.read(SIZE_LIMIT)?, &location.name)?, location.name))
     };
     let (index, index_name) = member(INDEX)?;
-    let unlisted = || Fault::whole("lists no organ: [Organ001] has no Filename").in_file(&index_name);
+    let unlisted = || ParseError::whole("lists no organ: [Organ001] has no Filename").in_file(&index_name);
     let (document, name) = member(index.get("Organ001", "Filename").ok_or_else(unlisted)?)?;
     Ok((document, storage, name))
 }
@@ -87,20 +87,20 @@ impl SampleSet {
             more => format!("{} (check-odf lists {})", first.sentence(), text::counted(more, "more error")),
         };
         Err(match first.line {
-            Some(line) => Fault::at_line(line as usize, cause),
-            None => Fault::whole(cause),
+            Some(line) => ParseError::at_line(line as usize, cause),
+            None => ParseError::whole(cause),
         }
         .in_file(&name))
     }
 
     /// Finds a sample, in any letter case.
     pub fn locate(&self, file: &FileName) -> Result<Location> {
-        let missing = || Fault::at_line(file.line as usize, format!("cannot find '{}'", file.path));
+        let missing = || ParseError::at_line(file.line as usize, format!("cannot find '{}'", file.path));
         self.storage.locate(&file.path).ok_or_else(|| self.error(missing()))
     }
 
     /// Adds the organ's file to a fault at one of its lines.
-    pub fn error(&self, fault: Fault) -> Error {
-        if self.is_converted { Fault::whole(fault.cause) } else { fault }.in_file(&self.name)
+    pub fn error(&self, fault: ParseError) -> Error {
+        if self.is_converted { ParseError::whole(fault.cause) } else { fault }.in_file(&self.name)
     }
 }

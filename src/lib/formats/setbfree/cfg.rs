@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use super::indexed::index;
 use super::values::parse_registration;
 use super::{ControllerMap, Kind, Overrides, Programme, Programmes, Property, Values, keyboard_named};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::files::{self, MIB};
 use crate::{Error, Result, text};
 
 const LARGEST_FILE: u64 = 4 * MIB;
-const MOST_FILES: usize = 64;
+const MAX_FILES: usize = 64;
 /// A file that is no configuration at all would otherwise give a warning a line.
-const MOST_WARNINGS: usize = 50;
+const MAX_WARNINGS: usize = 50;
 
 /// The properties beyond the table of numbers: key, form of the value, help.
 pub(crate) const TEXT_PROPERTIES: &[[&str; 3]] = &[
@@ -92,13 +92,13 @@ impl Config {
 
     pub fn read_programmes(&mut self, path: &Path) -> Result<()> {
         self.files.push(path.to_owned());
-        self.programmes.read(&files::read_text(path, LARGEST_FILE)?).map_err(|fault| fault.in_file(path))
+        self.programmes.read(&files::read_text(path, LARGEST_FILE)?).map_err(|error| error.in_file(path))
     }
 
     pub fn warn(&mut self, warning: String) {
         match self.warnings.len() {
-            ..MOST_WARNINGS => self.warnings.push(warning),
-            MOST_WARNINGS => self.warnings.push("further faults in the configuration are not listed".into()),
+            ..MAX_WARNINGS => self.warnings.push(warning),
+            MAX_WARNINGS => self.warnings.push("further faults in the configuration are not listed".into()),
             _ => {}
         }
     }
@@ -141,13 +141,13 @@ impl Config {
         origin: Option<(&Path, usize)>,
     ) -> Result<()> {
         let fail = |cause: String| match origin {
-            Some((path, line)) => Fault::at_line(line, format!("{key}={name}: {cause}")).in_file(path),
+            Some((path, line)) => ParseError::at_line(line, format!("{key}={name}: {cause}")).in_file(path),
             None => Error::unsupported(Path::new(name), cause),
         };
         let path = Self::locate(directory, name).ok_or_else(|| fail("there is no such file".into()))?;
         self.files_read += 1;
-        if self.files_read > MOST_FILES {
-            return Err(fail(format!("over the limit of {MOST_FILES} included files")));
+        if self.files_read > MAX_FILES {
+            return Err(fail(format!("over the limit of {MAX_FILES} included files")));
         }
         if path.canonicalize().is_ok_and(|path| self.open_files.contains(&path)) {
             return Err(fail("the file includes itself".into()));

@@ -4,7 +4,7 @@ use super::Property::{self, *};
 use super::values::{parse_registration, to_controller};
 use super::{KEYBOARDS, LOWER, PEDALS, Registration, UPPER, Values, registration_text};
 use crate::dsp::random::Random;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::text;
 
 const HIGHEST_NUMBER: usize = 128;
@@ -139,7 +139,7 @@ impl Programmes {
     }
 
     /// A block replaces the programme of its number, unless the block before it had that number too.
-    pub(super) fn read(&mut self, source: &str) -> Result<(), Fault> {
+    pub(super) fn read(&mut self, source: &str) -> Result<(), ParseError> {
         self.0.resize(HIGHEST_NUMBER + 1, None);
         let (mut tokens, mut previous) = (Tokens { rest: source, line: 1 }, None);
         loop {
@@ -163,7 +163,7 @@ impl Programmes {
                     self.0[number] = None;
                 }
                 let programme = self.0[number].get_or_insert_default();
-                programme.assign(&keyword, &word).map_err(|cause| Fault::at_line(tokens.line, cause))?;
+                programme.assign(&keyword, &word).map_err(|cause| ParseError::at_line(tokens.line, cause))?;
                 token = tokens.next()?;
                 if token == Token::Mark(',') {
                     token = tokens.next()?;
@@ -204,7 +204,7 @@ impl<'a> Tokens<'a> {
         Some(next)
     }
 
-    fn next(&mut self) -> Result<Token, Fault> {
+    fn next(&mut self) -> Result<Token, ParseError> {
         self.take_while(char::is_whitespace);
         while self.rest.starts_with('#') {
             self.take_while(|c| c != '\n');
@@ -216,13 +216,13 @@ impl<'a> Tokens<'a> {
             word = match self.take_char() {
                 None => return Ok(Token::End),
                 Some('"') => {
-                    self.quoted().ok_or_else(|| Fault::at_line(line, "the quotation is never closed"))?
+                    self.quoted().ok_or_else(|| ParseError::at_line(line, "the quotation is never closed"))?
                 }
                 Some(mark) => return Ok(Token::Mark(mark)),
             };
         }
         if word.len() > Self::LONGEST_WORD {
-            return Err(Fault::at_line(
+            return Err(ParseError::at_line(
                 line,
                 format!("a word is over the limit of {} bytes", Self::LONGEST_WORD),
             ));
@@ -241,17 +241,17 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    fn expect(&mut self, mark: char) -> Result<(), Fault> {
+    fn expect(&mut self, mark: char) -> Result<(), ParseError> {
         let token = self.next()?;
         if token == Token::Mark(mark) { Ok(()) } else { Err(self.unexpected(&token, &format!("'{mark}'"))) }
     }
 
-    fn unexpected(&self, found: &Token, wanted: &str) -> Fault {
+    fn unexpected(&self, found: &Token, wanted: &str) -> ParseError {
         let found = match found {
             Token::Word(word) => format!("'{word}'"),
             Token::Mark(mark) => format!("{mark:?}"),
             Token::End => "the end of the file".to_owned(),
         };
-        Fault::at_line(self.line, format!("expected {wanted}, found {found}"))
+        ParseError::at_line(self.line, format!("expected {wanted}, found {found}"))
     }
 }

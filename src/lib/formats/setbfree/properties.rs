@@ -15,7 +15,7 @@ pub(crate) enum Kind {
 }
 use Kind::{Clamped, Real, Switch, Whole, Words};
 
-pub(crate) struct Entry {
+pub(crate) struct PropertySpec {
     pub key: &'static str,
     pub default: f64,
     pub kind: Kind,
@@ -30,9 +30,9 @@ macro_rules! properties {
         impl Property {
             pub const ALL: &[Self] = &[$(Self::$name),*];
 
-            pub fn entry(self) -> &'static Entry {
-                const TABLE: &[Entry] =
-                    &[$(Entry { key: $key, default: $default as f64, kind: $kind, help: $help }),*];
+            pub fn entry(self) -> &'static PropertySpec {
+                const TABLE: &[PropertySpec] =
+                    &[$(PropertySpec { key: $key, default: $default as f64, kind: $kind, help: $help }),*];
                 &TABLE[self as usize]
             }
         }

@@ -20,7 +20,7 @@ fn read(text: &str) -> Config {
 
 fn programmes(text: &str) -> Result<Programmes, String> {
     let mut programmes = Programmes::NONE;
-    programmes.read(text).map_err(|fault| fault.in_file("a.pgm".as_ref()).to_string())?;
+    programmes.read(text).map_err(|error| error.in_file("a.pgm".as_ref()).to_string())?;
     Ok(programmes)
 }
 

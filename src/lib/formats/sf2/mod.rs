@@ -10,7 +10,7 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::repairs::Repairs;
-pub(crate) use modulator::{Curve, DEFAULT_MODULATORS, Input, Modulator, Source};
+pub(crate) use modulator::{Curve, DEFAULT_MODULATORS, Input, Modulator, ModulatorSource};
 pub(crate) use read::read;
 
 pub(crate) fn recognises(head: &[u8]) -> bool {

@@ -30,14 +30,14 @@ pub(crate) enum Curve {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Source {
+pub(crate) struct ModulatorSource {
     pub input: Input,
     pub curve: Curve,
     pub is_falling: bool,
     pub is_bipolar: bool,
 }
 
-impl Source {
+impl ModulatorSource {
     const NONE: Self = Self::rising(Input::None);
 
     const fn rising(input: Input) -> Self {
@@ -75,8 +75,8 @@ impl Source {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Modulator {
-    pub source: Source,
-    pub amount_source: Source,
+    pub source: ModulatorSource,
+    pub amount_source: ModulatorSource,
     pub amount: f32,
     pub is_absolute: bool,
     /// Below [`generator::COUNT`], except in a feeder.
@@ -86,19 +86,59 @@ pub(crate) struct Modulator {
 
 /// Without the one from velocity to cutoff, which fonts are not voiced for.
 pub(crate) static DEFAULT_MODULATORS: [Modulator; 9] = [
-    Modulator::plain(Source::loudness(Input::Velocity), Source::NONE, ATTENUATION, 960.0),
-    Modulator::plain(Source::rising(Input::ChannelPressure), Source::NONE, VIBRATO_TO_PITCH, 50.0),
-    Modulator::plain(Source::rising(Input::Controller(1)), Source::NONE, VIBRATO_TO_PITCH, 50.0),
-    Modulator::plain(Source::loudness(Input::Controller(7)), Source::NONE, ATTENUATION, 960.0),
-    Modulator::plain(Source::centred(Input::Controller(10)), Source::NONE, PAN, 500.0),
-    Modulator::plain(Source::loudness(Input::Controller(11)), Source::NONE, ATTENUATION, 960.0),
-    Modulator::plain(Source::rising(Input::Controller(91)), Source::NONE, REVERB_SEND, 200.0),
-    Modulator::plain(Source::rising(Input::Controller(93)), Source::NONE, CHORUS_SEND, 200.0),
-    Modulator::plain(Source::centred(Input::Bend), Source::rising(Input::BendRange), FINE_TUNE, 12_700.0),
+    Modulator::plain(ModulatorSource::loudness(Input::Velocity), ModulatorSource::NONE, ATTENUATION, 960.0),
+    Modulator::plain(
+        ModulatorSource::rising(Input::ChannelPressure),
+        ModulatorSource::NONE,
+        VIBRATO_TO_PITCH,
+        50.0,
+    ),
+    Modulator::plain(
+        ModulatorSource::rising(Input::Controller(1)),
+        ModulatorSource::NONE,
+        VIBRATO_TO_PITCH,
+        50.0,
+    ),
+    Modulator::plain(
+        ModulatorSource::loudness(Input::Controller(7)),
+        ModulatorSource::NONE,
+        ATTENUATION,
+        960.0,
+    ),
+    Modulator::plain(ModulatorSource::centred(Input::Controller(10)), ModulatorSource::NONE, PAN, 500.0),
+    Modulator::plain(
+        ModulatorSource::loudness(Input::Controller(11)),
+        ModulatorSource::NONE,
+        ATTENUATION,
+        960.0,
+    ),
+    Modulator::plain(
+        ModulatorSource::rising(Input::Controller(91)),
+        ModulatorSource::NONE,
+        REVERB_SEND,
+        200.0,
+    ),
+    Modulator::plain(
+        ModulatorSource::rising(Input::Controller(93)),
+        ModulatorSource::NONE,
+        CHORUS_SEND,
+        200.0,
+    ),
+    Modulator::plain(
+        ModulatorSource::centred(Input::Bend),
+        ModulatorSource::rising(Input::BendRange),
+        FINE_TUNE,
+        12_700.0,
+    ),
 ];
 
 impl Modulator {
-    const fn plain(source: Source, amount_source: Source, generator: usize, amount: f32) -> Self {
+    const fn plain(
+        source: ModulatorSource,
+        amount_source: ModulatorSource,
+        generator: usize,
+        amount: f32,
+    ) -> Self {
         Self { source, amount_source, amount, is_absolute: false, generator, feeders: Vec::new() }
     }
 
@@ -115,8 +155,9 @@ impl Modulator {
 
     fn decode(records: &[[u8; 10]], index: usize, depth: usize) -> Option<Self> {
         let record = Fields(&records[index]);
-        let source = Source::decode(record.u16(0))?;
-        let amount_source = Source::decode(record.u16(6)).filter(|source| source.input != Input::Link)?;
+        let source = ModulatorSource::decode(record.u16(0))?;
+        let amount_source =
+            ModulatorSource::decode(record.u16(6)).filter(|source| source.input != Input::Link)?;
         let mut feeders = Vec::new();
         if source.input == Input::Link && depth < DEEPEST_CHAIN {
             let feeds = |other: &usize| Fields(&records[*other]).u16(2) == IS_LINK | index as u16;

@@ -5,12 +5,12 @@ use std::path::Path;
 
 use super::zones::Level;
 use super::{Font, Preset, generator, samples};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::repairs::Repairs;
 use crate::formats::riff::{Chunk, Fields, List};
 
 /// Of one preset, through all its instruments: each note looks at them.
-const MOST_LAYERS: usize = 200_000;
+const MAX_LAYERS: usize = 200_000;
 
 /// A chunk of equal records, the last of which only ends the one before.
 pub(super) struct Table<'a, const N: usize> {
@@ -20,13 +20,13 @@ pub(super) struct Table<'a, const N: usize> {
 
 impl<'a, const N: usize> Table<'a, N> {
     /// Indices have 16 bits.
-    const MOST_RECORDS: usize = 1 << 17;
+    const MAX_RECORDS: usize = 1 << 17;
 
-    pub fn new(list: &List<'a>, id: &'static [u8; 4]) -> Result<Self, Fault> {
+    pub fn new(list: &List<'a>, id: &'static [u8; 4]) -> Result<Self, ParseError> {
         let chunk = list.require(id)?;
         match chunk.body.as_chunks() {
-            (records, []) if records.len() <= Self::MOST_RECORDS => Ok(Self { chunk, records }),
-            (_, []) => Err(chunk.fault(format!("has more than {} records", Self::MOST_RECORDS))),
+            (records, []) if records.len() <= Self::MAX_RECORDS => Ok(Self { chunk, records }),
+            (_, []) => Err(chunk.fault(format!("has more than {} records", Self::MAX_RECORDS))),
             _ => Err(chunk.fault(format!("has {} bytes, not a multiple of {N}", chunk.body.len()))),
         }
     }
@@ -40,12 +40,12 @@ impl<'a, const N: usize> Table<'a, N> {
         Fields(&self.records[index])
     }
 
-    pub fn fault(&self, index: usize, cause: String) -> Fault {
-        Fault::at_byte(self.chunk.range().start + index * N, cause)
+    pub fn fault(&self, index: usize, cause: String) -> ParseError {
+        ParseError::at_byte(self.chunk.range().start + index * N, cause)
     }
 
     /// The records of another table that this one owns, by the index at `field` here and in the next record.
-    pub fn span(&self, index: usize, field: usize, available: usize) -> Result<Range<usize>, Fault> {
+    pub fn span(&self, index: usize, field: usize, available: usize) -> Result<Range<usize>, ParseError> {
         let [first, end] = [index, index + 1].map(|index| usize::from(self.fields(index).u16(field)));
         if first <= end && end <= available {
             return Ok(first..end);
@@ -57,12 +57,12 @@ impl<'a, const N: usize> Table<'a, N> {
 }
 
 /// Touches no sample data. `path` is for the warnings.
-pub(crate) fn read(bytes: &[u8], path: &Path) -> Result<Font, Fault> {
+pub(crate) fn read(bytes: &[u8], path: &Path) -> Result<Font, ParseError> {
     let top = Chunk::root(bytes, 4)?.children()?;
     let (info, tables) = (top.list(b"INFO")?, top.require(b"pdta")?.children()?);
     let version = info.find(b"ifil").map_or(2, |chunk| Fields(chunk.body).u16(0));
     if !(2..=3).contains(&version) {
-        return Err(Fault::whole(format!("this is SoundFont version {version}; 2 and 3 can be read")));
+        return Err(ParseError::whole(format!("this is SoundFont version {version}; 2 and 3 can be read")));
     }
     let mut repairs = Repairs::default();
     let mut note = |kind, fault| repairs.note_fault(kind, path, fault);
@@ -90,9 +90,9 @@ pub(crate) fn read(bytes: &[u8], path: &Path) -> Result<Font, Fault> {
             note("duplicate", headers.fault(index, cause));
         }
         let zones = level.zones(headers.span(index, 24, level.count())?, instruments.len(), &mut note)?;
-        if zones.iter().map(|zone| instruments[zone.target].len()).sum::<usize>() > MOST_LAYERS {
+        if zones.iter().map(|zone| instruments[zone.target].len()).sum::<usize>() > MAX_LAYERS {
             return Err(
-                headers.fault(index, format!("preset '{name}' is over the limit of {MOST_LAYERS} zones"))
+                headers.fault(index, format!("preset '{name}' is over the limit of {MAX_LAYERS} zones"))
             );
         }
         presets.push(Preset { name, bank, program, zones });

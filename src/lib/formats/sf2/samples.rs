@@ -2,20 +2,20 @@
 
 use super::read::Table;
 use super::{SampleData, SampleHeader};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::riff::List;
 
 const IN_ROM: u16 = 0x8000;
 const IS_VORBIS: u16 = 0x10;
 
 /// Each sample, and what is wrong with its loop.
-type Samples = (Vec<Option<SampleHeader>>, Vec<Option<Fault>>);
+type Samples = (Vec<Option<SampleHeader>>, Vec<Option<ParseError>>);
 
 pub(super) fn read(
     data: &List<'_>,
     tables: &List<'_>,
-    note: &mut impl FnMut(&'static str, Fault),
-) -> Result<Samples, Fault> {
+    note: &mut impl FnMut(&'static str, ParseError),
+) -> Result<Samples, ParseError> {
     let headers = Table::<46>::new(tables, b"shdr")?;
     let words = data.find(b"smpl").map_or(0..0, |chunk| chunk.range());
     let low_bytes = data.find(b"sm24").map(|chunk| chunk.range()).filter(|low| low.len() >= words.len() / 2);

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::generator::{self, COUNT, KEY_RANGE, VELOCITY_RANGE};
 use super::read::Table;
 use super::{DEFAULT_MODULATORS, Modulator, Zone};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::riff::List;
 
-const MOST_MODULATORS: usize = 128;
+const MAX_MODULATORS: usize = 128;
 
 pub(super) struct Level<'a> {
     bags: Table<'a, 4>,
@@ -19,15 +19,15 @@ pub(super) struct Level<'a> {
 }
 
 impl<'a> Level<'a> {
-    pub fn presets(tables: &List<'a>) -> Result<Self, Fault> {
+    pub fn presets(tables: &List<'a>) -> Result<Self, ParseError> {
         Self::new(tables, [b"pbag", b"pgen", b"pmod"], true)
     }
 
-    pub fn instruments(tables: &List<'a>) -> Result<Self, Fault> {
+    pub fn instruments(tables: &List<'a>) -> Result<Self, ParseError> {
         Self::new(tables, [b"ibag", b"igen", b"imod"], false)
     }
 
-    fn new(tables: &List<'a>, ids: [&'static [u8; 4]; 3], is_preset: bool) -> Result<Self, Fault> {
+    fn new(tables: &List<'a>, ids: [&'static [u8; 4]; 3], is_preset: bool) -> Result<Self, ParseError> {
         Ok(Self {
             bags: Table::new(tables, ids[0])?,
             generators: Table::new(tables, ids[1])?,
@@ -45,8 +45,8 @@ impl<'a> Level<'a> {
         &self,
         bags: Range<usize>,
         targets: usize,
-        note: &mut impl FnMut(&'static str, Fault),
-    ) -> Result<Vec<Zone>, Fault> {
+        note: &mut impl FnMut(&'static str, ParseError),
+    ) -> Result<Vec<Zone>, ParseError> {
         let mut global = Zone {
             keys: 0..=127,
             velocities: 0..=127,
@@ -74,7 +74,7 @@ impl<'a> Level<'a> {
     }
 
     /// Returns what the zone names, which ends its list.
-    fn add_generators(&self, bag: usize, zone: &mut Zone) -> Result<Option<usize>, Fault> {
+    fn add_generators(&self, bag: usize, zone: &mut Zone) -> Result<Option<usize>, ParseError> {
         let last = if self.is_preset { generator::INSTRUMENT } else { generator::SAMPLE };
         for index in self.bags.span(bag, 0, self.generators.records.len())? {
             let record = self.generators.fields(index);
@@ -94,18 +94,18 @@ impl<'a> Level<'a> {
         &self,
         bag: usize,
         zone: &mut Zone,
-        note: &mut impl FnMut(&'static str, Fault),
-    ) -> Result<(), Fault> {
+        note: &mut impl FnMut(&'static str, ParseError),
+    ) -> Result<(), ParseError> {
         let records = &self.modulators.records[self.bags.span(bag, 2, self.modulators.records.len())?];
         if records.is_empty() {
             return Ok(());
         }
-        if records.len() > MOST_MODULATORS {
-            let cause = format!("a zone has {} modulators; the first {MOST_MODULATORS} count", records.len());
+        if records.len() > MAX_MODULATORS {
+            let cause = format!("a zone has {} modulators; the first {MAX_MODULATORS} count", records.len());
             note("modulators", self.bags.fault(bag, cause));
         }
         let mut all = zone.modulators.to_vec();
-        for modulator in Modulator::of_zone(&records[..records.len().min(MOST_MODULATORS)]) {
+        for modulator in Modulator::of_zone(&records[..records.len().min(MAX_MODULATORS)]) {
             if let Some(index) = DEFAULT_MODULATORS.iter().position(|default| modulator.replaces(default)) {
                 zone.replaced_defaults |= 1 << index;
             }

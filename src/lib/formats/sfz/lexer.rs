@@ -5,15 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Folder, Line};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::files::{self, MIB};
 use crate::{Error, Result};
 
 /// With every include and variable written out.
-const MOST_TEXT: u64 = 256 * MIB;
-const MOST_INCLUDES: usize = 200_000;
+const MAX_TEXT: u64 = 256 * MIB;
+const MAX_INCLUDES: usize = 200_000;
 const DEEPEST_INCLUDE: usize = 32;
-const MOST_VARIABLES: usize = 10_000;
+const MAX_VARIABLES: usize = 10_000;
 const LONGEST_VALUE: usize = 4096;
 
 pub(super) enum Token<'a> {
@@ -34,7 +34,7 @@ pub(super) struct Lexer<'a> {
 }
 
 fn malformed(line: &Line, cause: impl Into<String>) -> Error {
-    Fault::at_line(line.number, cause).in_file(&line.file)
+    ParseError::at_line(line.number, cause).in_file(&line.file)
 }
 
 impl<'a> Lexer<'a> {
@@ -56,15 +56,15 @@ impl<'a> Lexer<'a> {
 
     fn spend(&mut self, bytes: usize) -> Result<()> {
         self.text_bytes += bytes as u64;
-        if self.text_bytes > MOST_TEXT {
-            let cause = format!("with its includes it is over the limit of {} MiB", MOST_TEXT / MIB);
+        if self.text_bytes > MAX_TEXT {
+            let cause = format!("with its includes it is over the limit of {} MiB", MAX_TEXT / MIB);
             return Err(Error::over_limit(self.folder.main_file, cause));
         }
         Ok(())
     }
 
     fn file(&mut self, path: &Path) -> Result<()> {
-        let text = without_comments(&files::read_text(path, MOST_TEXT)?);
+        let text = without_comments(&files::read_text(path, MAX_TEXT)?);
         self.spend(text.len())?;
         self.open_files.push(path.canonicalize().map_err(Error::io(path, "read"))?);
         let mut line = Line { file: Arc::from(path), number: 0 };
@@ -96,8 +96,8 @@ impl<'a> Lexer<'a> {
         let first_word = own.split_whitespace().next().unwrap_or_default();
         let end = if first_word.contains(['=', '<']) { own.len() } else { value_end(own) };
         let value = self.expand(own[..end].trim())?.into_owned();
-        if value.len() > LONGEST_VALUE || self.variables.len() >= MOST_VARIABLES {
-            let cause = format!("the limit is {MOST_VARIABLES} variables of {LONGEST_VALUE} bytes each");
+        if value.len() > LONGEST_VALUE || self.variables.len() >= MAX_VARIABLES {
+            let cause = format!("the limit is {MAX_VARIABLES} variables of {LONGEST_VALUE} bytes each");
             return Err(malformed(line, cause));
         }
         self.variables.retain(|(known, _)| known != name);
@@ -121,8 +121,8 @@ impl<'a> Lexer<'a> {
             return Err(malformed(line, format!("#include: '{name}' includes itself, by way of this line")));
         }
         self.includes.push(path.clone());
-        if self.open_files.len() > DEEPEST_INCLUDE || self.includes.len() > MOST_INCLUDES {
-            let cause = format!("#include: the limit is {MOST_INCLUDES} includes, {DEEPEST_INCLUDE} deep");
+        if self.open_files.len() > DEEPEST_INCLUDE || self.includes.len() > MAX_INCLUDES {
+            let cause = format!("#include: the limit is {MAX_INCLUDES} includes, {DEEPEST_INCLUDE} deep");
             return Err(malformed(line, cause));
         }
         self.file(&path)?;

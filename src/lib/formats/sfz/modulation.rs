@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-pub(crate) const MOST_LFOS: usize = 12;
-pub(crate) const MOST_ENVELOPES: usize = 8;
-pub(crate) const MOST_ROUTES: usize = 32;
+pub(crate) const MAX_LFOS: usize = 12;
+pub(crate) const MAX_ENVELOPES: usize = 8;
+pub(crate) const MAX_ROUTES: usize = 32;
 
 /// The sources beyond MIDI's 128 controllers.
 pub(crate) mod source {

@@ -7,7 +7,7 @@ use super::modulation::*;
 use super::opcodes::controller;
 use super::values::{Name, Parsed, Refusal, Value};
 
-const MOST_POINTS: usize = 64;
+const MAX_POINTS: usize = 64;
 /// The LFOs of version 1 get numbers that no `lfoN` has.
 const FIRST_FIXED_LFO: u32 = u32::MAX - 3;
 
@@ -201,7 +201,7 @@ fn index_in<T: Clone>(
 
 fn lfo_index(region: &mut Region, number: u32) -> Parsed<usize> {
     let new = Lfo { number, wave: u8::from(number >= FIRST_FIXED_LFO), ..Lfo::default() };
-    index_in(&mut region.lfos, MOST_LFOS, |lfo| lfo.number == number, new)
+    index_in(&mut region.lfos, MAX_LFOS, |lfo| lfo.number == number, new)
 }
 
 fn lfo_mut(region: &mut Region, number: u32) -> Parsed<&mut Lfo> {
@@ -212,7 +212,7 @@ fn lfo_mut(region: &mut Region, number: u32) -> Parsed<&mut Lfo> {
 fn envelope_index(region: &mut Region, name: &Name) -> Parsed<usize> {
     let number = name.number(0);
     let new = Envelope { number, ..Envelope::default() };
-    index_in(&mut region.envelopes, MOST_ENVELOPES, |envelope| envelope.number == number, new)
+    index_in(&mut region.envelopes, MAX_ENVELOPES, |envelope| envelope.number == number, new)
 }
 
 fn envelope_mut<'a>(region: &'a mut Region, name: &Name) -> Parsed<&'a mut Envelope> {
@@ -221,7 +221,7 @@ fn envelope_mut<'a>(region: &'a mut Region, name: &Name) -> Parsed<&'a mut Envel
 }
 
 fn point_mut<'a>(region: &'a mut Region, name: &Name) -> Parsed<&'a mut Point> {
-    let index = Some(name.number(1) as usize).filter(|&index| index < MOST_POINTS).ok_or(Refusal::Unknown)?;
+    let index = Some(name.number(1) as usize).filter(|&index| index < MAX_POINTS).ok_or(Refusal::Unknown)?;
     let points = &mut envelope_mut(region, name)?.points;
     points.resize(points.len().max(index + 1), Point::default());
     Ok(&mut points[index])
@@ -229,6 +229,6 @@ fn point_mut<'a>(region: &'a mut Region, name: &Name) -> Parsed<&'a mut Point> {
 
 fn depth_mut(region: &mut Region, from: Generator, to: Destination) -> Parsed<&mut Param> {
     let new = Route { from, to, depth: Param::default() };
-    let index = index_in(&mut region.routes, MOST_ROUTES, |route| (route.from, route.to) == (from, to), new)?;
+    let index = index_in(&mut region.routes, MAX_ROUTES, |route| (route.from, route.to) == (from, to), new)?;
     Ok(&mut Arc::make_mut(&mut region.routes)[index].depth)
 }

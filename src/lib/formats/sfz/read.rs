@@ -7,11 +7,11 @@ use super::lexer::{Lexer, Token};
 use super::opcodes::{self, controller};
 use super::values::{Name, Parsed, Refusal, Value, curve_through};
 use super::{Bounds, Folder, Line, Region, Sfz};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::{Error, Result};
 
-const MOST_REGIONS: usize = 500_000;
-const MOST_LISTED: usize = 40;
+const MAX_REGIONS: usize = 500_000;
+const MAX_LISTED: usize = 40;
 const LEVELS: [&str; 4] = ["global", "master", "group", "region"];
 const REGION: usize = 3;
 
@@ -55,18 +55,18 @@ pub(crate) fn read(folder: Folder<'_>) -> Result<Sfz> {
     reader.sfz.includes = Lexer::run(folder, &mut |token, line| {
         reader.take(token, line);
         match reader.sfz.regions.len() {
-            ..=MOST_REGIONS => Ok(()),
-            _ => Err(Error::over_limit(folder.main_file, format!("has more than {MOST_REGIONS} regions"))),
+            ..=MAX_REGIONS => Ok(()),
+            _ => Err(Error::over_limit(folder.main_file, format!("has more than {MAX_REGIONS} regions"))),
         }
     })?;
     reader.close_section();
     if reader.sfz.regions.is_empty() {
-        return Err(Fault::whole("holds no <region> with a sample").in_file(folder.main_file));
+        return Err(ParseError::whole("holds no <region> with a sample").in_file(folder.main_file));
     }
     let mut names: Vec<_> = reader.ignored.into_iter().collect();
-    if names.len() > MOST_LISTED {
-        let more = format!("and {} more", names.len() - MOST_LISTED);
-        names.splice(MOST_LISTED.., [more]);
+    if names.len() > MAX_LISTED {
+        let more = format!("and {} more", names.len() - MAX_LISTED);
+        names.splice(MAX_LISTED.., [more]);
     }
     let ignored =
         reader.first_ignored.map(|line| format!("{line}: ignored from here on: {}", names.join(", ")));

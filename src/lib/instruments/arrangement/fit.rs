@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Arrangement, Role, Routing, Score, Target, nrpn_channels, unrouted_warning};
-use crate::midi::parts::{Note, Part};
+use crate::midi::parts::{PartNote, TrackPart};
 use crate::midi::{Message, PieceEvent, controller};
 use crate::text;
 
@@ -16,7 +16,7 @@ const SAME_MOMENT_SECONDS: f64 = 0.002;
 
 pub(crate) fn fit(score: &Score<'_>, routing: &Routing, targets: &[Target], transpose: i8) -> Arrangement {
     let mut arrangement = Arrangement::default();
-    let mut by_key: BTreeMap<(u8, u8), Vec<Note>> = BTreeMap::new();
+    let mut by_key: BTreeMap<(u8, u8), Vec<PartNote>> = BTreeMap::new();
     for part in &score.parts {
         let keyboard = routing.keyboard(part.track, part.channel);
         let Some((keyboard, channel)) =
@@ -69,7 +69,7 @@ fn fold(key: i32, keys: u128) -> u8 {
 
 /// Files imitate a 16' stop by writing the pedal an octave down. Moving the whole part back keeps
 /// its contour, where folding note by note would break it. Returns semitones.
-fn written_an_octave_low(part: &Part, target: &Target) -> i32 {
+fn written_an_octave_low(part: &TrackPart, target: &Target) -> i32 {
     const LONG_ENOUGH_TO_TELL: usize = 16;
     let lowest_key = target.keys.trailing_zeros();
     let is_low = target.role == Role::Pedal
@@ -81,9 +81,9 @@ fn written_an_octave_low(part: &Part, target: &Target) -> i32 {
 
 /// The movements of one key: it stays down until the last of its overlapping notes ends,
 /// and rises a little early before a repeat.
-fn key_strokes(mut notes: Vec<Note>) -> Vec<Note> {
+fn key_strokes(mut notes: Vec<PartNote>) -> Vec<PartNote> {
     notes.sort_by(|a, b| a.start.total_cmp(&b.start));
-    let mut strokes: Vec<Note> = Vec::with_capacity(notes.len());
+    let mut strokes: Vec<PartNote> = Vec::with_capacity(notes.len());
     for mut note in notes {
         note.end = note.end.max(note.start + SHORTEST_NOTE_SECONDS);
         if let Some(last) = strokes.last_mut() {

@@ -1,7 +1,7 @@
 //! Choosing keyboards, and a kind of registration, from the music itself.
 
 use super::{Role, Routing, Score, Target};
-use crate::midi::parts::Part;
+use crate::midi::parts::TrackPart;
 
 /// The kind of piece, as far as it bears on the registration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +49,7 @@ fn manual_lines(score: &Score<'_>) -> Vec<usize> {
     (0..score.parts.len()).filter(|&index| !score.pedal[index] && score.lines[index] == index).collect()
 }
 
-fn is_single(part: &Part) -> bool {
+fn is_single(part: &TrackPart) -> bool {
     part.polyphony() < 1.05
 }
 
@@ -80,7 +80,7 @@ pub(crate) fn guess(score: &Score<'_>, targets: &[Target], two_manuals: bool) ->
     let with_role = |role: Role| usable.iter().copied().find(|&index| targets[index].role == role);
     let second = usable.get(1).copied().filter(|&index| targets[index].role != Role::Pedal && two_manuals);
     let upper_line = melody(score);
-    let mut choices: Vec<(&Part, usize)> = Vec::new();
+    let mut choices: Vec<(&TrackPart, usize)> = Vec::new();
     for (index, part) in score.parts.iter().enumerate() {
         let keyboard = if score.pedal[index] {
             with_role(Role::Pedal)

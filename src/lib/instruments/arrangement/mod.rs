@@ -7,7 +7,7 @@ mod fit;
 mod guess;
 mod routing;
 
-use crate::midi::parts::{self, Part};
+use crate::midi::parts::{self, TrackPart};
 use crate::midi::{DRUM_CHANNEL, Message, Piece, PieceEvent, controller};
 use crate::text;
 pub(crate) use fit::fit;
@@ -118,7 +118,7 @@ fn nrpn_channels(piece: &Piece) -> [bool; 16] {
 /// A piece taken apart for automatic mode.
 pub(crate) struct Score<'a> {
     piece: &'a Piece,
-    parts: Vec<Part>,
+    parts: Vec<TrackPart>,
     pedal: Vec<bool>,
     /// See [`parts::lines`].
     lines: Vec<usize>,

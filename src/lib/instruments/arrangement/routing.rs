@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Role;
-use crate::instruments::Hookup;
+use crate::instruments::InputMap;
 use crate::midi::{Channels, Message, Piece};
 use crate::{Error, Result};
 
@@ -72,20 +72,20 @@ impl Routing {
     }
 
     /// For live input. `own_channel` gives the instrument's channel for an incoming one and its keyboard.
-    pub fn hook_up(
+    pub fn input_map(
         &self,
         transpose: i8,
         name: impl Fn(usize) -> String,
         mut own_channel: impl FnMut(u8, usize) -> Option<u8>,
-    ) -> Hookup {
-        let mut hookup = Hookup { transpose, ..Hookup::CLOSED };
+    ) -> InputMap {
+        let mut input_map = InputMap { transpose, ..InputMap::CLOSED };
         for (channel, keyboard) in
             (0..).zip(self.channels).filter_map(|(channel, keyboard)| Some((channel, keyboard?)))
         {
-            hookup.channels[usize::from(channel)] = own_channel(channel, keyboard);
-            hookup.keyboards.push((channel, keyboard, name(keyboard)));
+            input_map.channels[usize::from(channel)] = own_channel(channel, keyboard);
+            input_map.keyboards.push((channel, keyboard, name(keyboard)));
         }
-        hookup
+        input_map
     }
 
     pub fn keyboard(&self, track: u16, channel: u8) -> Option<usize> {

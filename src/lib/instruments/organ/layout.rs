@@ -6,7 +6,7 @@ use super::logic::Gate;
 use super::midi_map::Dialect;
 use super::pistons::Pistons;
 use crate::instruments::arrangement::Role;
-use crate::instruments::{Button, Description, Division, KeyboardRange, PresetName};
+use crate::instruments::{ButtonInfo, Description, DivisionInfo, KeyboardRange, PresetName};
 use crate::text;
 
 pub(super) const KEYS: usize = 128;
@@ -215,10 +215,10 @@ impl Layout {
                 KnobKind::Effect => "effect",
                 KnobKind::Switch | KnobKind::Hidden => "switch",
             };
-            Button { number: index + 1, name: self.knobs[knob].label.clone(), kind }
+            ButtonInfo { number: index + 1, name: self.knobs[knob].label.clone(), kind }
         };
         description.divisions = (self.groups.iter())
-            .map(|group| Division {
+            .map(|group| DivisionInfo {
                 name: group.name.clone(),
                 stops: group.knobs.iter().enumerate().map(button).collect(),
             })

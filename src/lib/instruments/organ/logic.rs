@@ -93,10 +93,10 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// Real organs need a handful of steps for a stop; a maze of switches is given up on.
-    const MOST_STEPS: usize = 1000;
+    const MAX_STEPS: usize = 1000;
 
     fn attempt(&mut self, layout: &Layout, knob: usize, on: bool) {
-        self.steps_left = Self::MOST_STEPS;
+        self.steps_left = Self::MAX_STEPS;
         self.require(knob, on);
         layout.drive(&mut self.drawn);
     }

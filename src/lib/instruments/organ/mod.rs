@@ -6,22 +6,22 @@ pub(crate) mod additive;
 mod console;
 mod controls;
 mod couplers;
+mod dry_run;
 mod layout;
 mod logic;
 mod midi_map;
 mod model;
+mod onsets;
 mod pistons;
 mod registration;
-mod rehearsal;
 pub(crate) mod sampled;
-mod strikes;
 
 use std::collections::BTreeSet;
 
 use crate::Result;
 use crate::dsp::block::Block;
-use crate::instruments::{Effect, Instrument, Loading, Pace};
-use crate::midi::{Message, Span};
+use crate::instruments::{BlockConfig, Effect, Instrument, Loading};
+use crate::midi::{EventSpan, Message};
 use console::Console;
 use midi_map::MidiMap;
 
@@ -66,7 +66,7 @@ struct Needs {
     longest_holds: Vec<u64>,
     tremulants: BTreeSet<usize>,
     enclosures: BTreeSet<usize>,
-    strikes: strikes::Strikes,
+    onsets: onsets::Onsets,
 }
 
 impl Needs {
@@ -83,7 +83,7 @@ impl Needs {
 
     fn note(&mut self, change: Change) {
         if let Change::Pipe { pipe, velocity, .. } = change {
-            self.strikes.note(pipe, velocity > 0);
+            self.onsets.note(pipe, velocity > 0);
         }
         match change {
             Change::Pipe { pipe, .. } => self.pipes[pipe] = true,
@@ -110,7 +110,7 @@ trait PipeStore: Send + Sync {
     }
 
     /// Builds what is needed, after [`load`](Self::load).
-    fn pipework(&self, needs: &Needs, pace: Pace) -> Result<Box<dyn Pipework>>;
+    fn pipework(&self, needs: &Needs, block_config: BlockConfig) -> Result<Box<dyn Pipework>>;
 
     /// The room, if the pipes need one.
     fn effects(&self) -> Vec<Box<dyn Effect>>;
@@ -144,7 +144,7 @@ impl Instrument for Organ {
         self.pipework.channels()
     }
 
-    fn process(&mut self, events: Span<'_>, output: &mut Block) {
+    fn process(&mut self, events: EventSpan<'_>, output: &mut Block) {
         for (frame, message) in events.iter() {
             if message == Message::End {
                 self.pipework.end_at(frame);

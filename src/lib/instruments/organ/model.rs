@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use super::console::Console;
 use super::controls::Controls;
+use super::dry_run::DryRun;
 use super::layout::{Keyboard, KnobKind, Layout, Preset, knobs_in};
 use super::midi_map::{Dialect, MidiMap, Recording};
-use super::rehearsal::Rehearsal;
 use super::{Action, Organ, PipeStore, registration};
 use crate::Result;
 use crate::instruments::arrangement::{self, Arrangement, Character, Role, Routing, Score, Target};
 use crate::instruments::{
-    Account, Control, Description, Hookup, InstrumentOptions, Loading, MOST_LIVE_EVENTS, Model, Pace, Parts,
-    Performance,
+    BlockConfig, Control, Description, InputMap, InstrumentOptions, Loading, MAX_LIVE_EVENTS, Model,
+    PlayReport, Prepared, StemLayout,
 };
 use crate::midi::{Event, Message, Piece, PieceEvent, controller};
 
@@ -196,15 +196,20 @@ impl Model for OrganModel {
         self.description.clone()
     }
 
-    fn perform(&self, piece: &Piece, pace: Pace) -> Result<Performance> {
-        self.perform_observed(piece, pace, &|_, _| {})
+    fn perform(&self, piece: &Piece, block_config: BlockConfig) -> Result<Prepared> {
+        self.perform_observed(piece, block_config, &|_, _| {})
     }
 
-    fn perform_observed(&self, piece: &Piece, pace: Pace, loading: Loading<'_>) -> Result<Performance> {
-        self.stage(self.plan(piece), self.console.clone(), self.player_of(piece), pace, loading)
+    fn perform_observed(
+        &self,
+        piece: &Piece,
+        block_config: BlockConfig,
+        loading: Loading<'_>,
+    ) -> Result<Prepared> {
+        self.stage(self.plan(piece), self.console.clone(), self.player_of(piece), block_config, loading)
     }
 
-    fn perform_live(&self, piece: &Piece, pace: Pace) -> Result<(Performance, Hookup)> {
+    fn perform_live(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Prepared, InputMap)> {
         let mut plan = self.plan(piece);
         if piece.events.is_empty() && self.registration.is_none() {
             plan.registration = self.layout().presets.iter().find(|preset| preset.name == "principals");
@@ -212,31 +217,31 @@ impl Model for OrganModel {
         let roles = self.layout().keyboards.iter().map(|keyboard| keyboard.role);
         let routing = self.routing.clone().unwrap_or_else(|| Routing::by_role(roles, piece.channels));
         let name = |keyboard: usize| self.layout().keyboards[keyboard].name.clone();
-        let hookup =
-            routing.hook_up(self.transpose, name, |_, keyboard| plan.arrangement.channel_for(keyboard));
+        let input_map =
+            routing.input_map(self.transpose, name, |_, keyboard| plan.arrangement.channel_for(keyboard));
         if !plan.map.follows_recording() {
             plan.map = MidiMap::new(self.layout(), plan.arrangement.keyboards.clone());
         }
-        Ok((self.stage(plan, self.console.clone(), Player::Live, pace, &|_, _| {})?, hookup))
+        Ok((self.stage(plan, self.console.clone(), Player::Live, block_config, &|_, _| {})?, input_map))
     }
 
-    fn parts(&self) -> Parts {
+    fn parts(&self) -> StemLayout {
         let divisions = self.layout().keyboards.iter().enumerate();
         let with_stops =
             divisions.filter(|(index, _)| self.layout().stops.iter().any(|stop| stop.keyboard == *index));
-        Parts::Divisions(with_stops.map(|(index, keyboard)| (index, keyboard.name.clone())).collect())
+        StemLayout::Divisions(with_stops.map(|(index, keyboard)| (index, keyboard.name.clone())).collect())
     }
 
     fn perform_division(
         &self,
         piece: &Piece,
-        pace: Pace,
+        block_config: BlockConfig,
         loading: Loading<'_>,
         division: usize,
-    ) -> Result<Performance> {
+    ) -> Result<Prepared> {
         let mut console = self.console.clone();
         console.keep_only(division);
-        self.stage(self.plan(piece), console, self.player_of(piece), pace, loading)
+        self.stage(self.plan(piece), console, self.player_of(piece), block_config, loading)
     }
 
     fn files(&self) -> Vec<std::path::PathBuf> {
@@ -267,9 +272,9 @@ impl OrganModel {
         plan: Plan<'_>,
         mut console: Console,
         player: Player,
-        pace: Pace,
+        block_config: BlockConfig,
         loading: Loading<'_>,
-    ) -> Result<Performance> {
+    ) -> Result<Prepared> {
         let Plan { routing, arrangement, map, registration } = plan;
         let events: Vec<Event> =
             arrangement.events.into_iter().map(|event| event.at_rate(self.rate)).collect();
@@ -277,27 +282,27 @@ impl OrganModel {
         console.draw_only(&registration.map_or_else(as_loaded, |preset| preset.drawn.clone()));
         let mut actions = Vec::new();
         console.settle(&mut |change| actions.push(Action { frame: 0, change }));
-        let rehearse = |mute: &[usize]| {
-            let mut rehearsal = Rehearsal::of(map.clone(), console.clone(), &actions, &events, pace, mute);
+        let run_dry = |mute: &[usize]| {
+            let mut dry_run = DryRun::of(map.clone(), console.clone(), &actions, &events, block_config, mute);
             match player {
-                Player::None => return rehearsal,
-                Player::Recorded => rehearsal.needs.strikes = Default::default(),
+                Player::None => return dry_run,
+                Player::Recorded => dry_run.needs.onsets = Default::default(),
                 Player::Live => {
-                    rehearsal.needs.add_all_pipes();
-                    rehearsal.most_actions_in_a_block +=
-                        MOST_LIVE_EVENTS * (self.layout().pipes + self.layout().knobs.len());
+                    dry_run.needs.add_all_pipes();
+                    dry_run.max_actions_in_a_block +=
+                        MAX_LIVE_EVENTS * (self.layout().pipes + self.layout().knobs.len());
                 }
             }
-            rehearsal.needs.add_all_wind(self.layout());
-            rehearsal
+            dry_run.needs.add_all_wind(self.layout());
+            dry_run
         };
-        let mut rehearsal = rehearse(&[]);
-        let shortfall = self.pipes.load(&rehearsal.needs, loading)?;
+        let mut dry_run = run_dry(&[]);
+        let shortfall = self.pipes.load(&dry_run.needs, loading)?;
         if !shortfall.mute_pipes.is_empty() {
-            rehearsal = rehearse(&shortfall.mute_pipes);
+            dry_run = run_dry(&shortfall.mute_pipes);
         }
         // The end of the piece may stop every pipe besides.
-        actions.reserve(rehearsal.most_actions_in_a_block + self.layout().pipes);
+        actions.reserve(dry_run.max_actions_in_a_block + self.layout().pipes);
 
         let name = |keyboard: usize| self.layout().keyboards[keyboard].name.clone();
         let is_guessed = self.routing.is_none() && !map.follows_recording() && player != Player::Recorded;
@@ -305,14 +310,14 @@ impl OrganModel {
         if let Some(preset) = registration.filter(|_| self.registration.is_none()) {
             options.extend(["--preset".to_owned(), preset.name.clone()]);
         }
-        let account = Account {
-            notes: rehearsal.notes + arrangement.merged_notes,
-            notes_unplayed: rehearsal.notes_unplayed,
+        let play_report = PlayReport {
+            notes: dry_run.notes + arrangement.merged_notes,
+            notes_unplayed: dry_run.notes_unplayed,
             route: Some(routing.pairs(name)),
             options,
             warnings: [self.warnings.clone(), arrangement.warnings, shortfall.warnings].concat(),
         };
-        let pipework = self.pipes.pipework(&rehearsal.needs, pace)?;
+        let pipework = self.pipes.pipework(&dry_run.needs, block_config)?;
         let instrument = Box::new(Organ {
             map,
             console,
@@ -320,6 +325,6 @@ impl OrganModel {
             actions,
             positions: Controls::positions(self.layout()),
         });
-        Ok(Performance { instrument, effects: self.pipes.effects(), events, account })
+        Ok(Prepared { instrument, effects: self.pipes.effects(), events, play_report })
     }
 }

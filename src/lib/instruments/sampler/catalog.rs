@@ -37,7 +37,7 @@ pub(crate) fn catalog(path: &Path) -> Result<Catalog> {
 
 /// With `root`, an SFZ can include nothing outside it.
 pub(crate) fn catalog_within(path: &Path, root: Option<&Path>) -> Result<Catalog> {
-    let in_file = |fault: crate::error::Fault| fault.in_file(path);
+    let in_file = |fault: crate::error::ParseError| fault.in_file(path);
     match Family::of(path, &files::read_head(path, 8192)?) {
         Some(Family::Gig) => Ok(Catalog::of_gig(&gig::read(&Bytes::of_file(path)?).map_err(in_file)?, path)),
         Some(Family::Sf2) => {

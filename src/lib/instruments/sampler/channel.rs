@@ -42,7 +42,7 @@ pub(super) struct Key {
 
 /// What data entry sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Entry {
+enum DataEntry {
     Nothing,
     Registered,
     Generator(usize),
@@ -63,7 +63,7 @@ pub(super) struct Channel {
     pub master_cents: f32,
     /// What SoundFont's NRPNs add to each generator, if any has come.
     pub generator_offsets: Option<[f32; generator::COUNT]>,
-    entry: Entry,
+    entry: DataEntry,
     pub keys: [Key; 128],
     pub is_mono: bool,
     pub is_drum: bool,
@@ -99,7 +99,7 @@ impl Default for Channel {
             coarse_cents: 0.0,
             master_cents: 0.0,
             generator_offsets: None,
-            entry: Entry::Nothing,
+            entry: DataEntry::Nothing,
             keys: [Key::default(); 128],
             is_mono: false,
             is_drum: false,
@@ -150,14 +150,14 @@ impl Channel {
             cc::SOSTENUTO if was_latching != (value >= 64) => {
                 self.keys.iter_mut().for_each(|key| key.is_latched = key.is_down && !was_latching);
             }
-            cc::RPN_LOW | cc::RPN_HIGH => self.entry = Entry::Registered,
+            cc::RPN_LOW | cc::RPN_HIGH => self.entry = DataEntry::Registered,
             cc::NRPN_LOW | cc::NRPN_HIGH => {
                 let is_ours = self.step(cc::NRPN_HIGH) == SOUNDFONT_NRPN;
                 let number = usize::from(self.step(cc::NRPN_LOW));
                 self.entry = if is_ours && number < generator::COUNT {
-                    Entry::Generator(number)
+                    DataEntry::Generator(number)
                 } else {
-                    Entry::Nothing
+                    DataEntry::Nothing
                 };
             }
             cc::DATA | cc::DATA_LOW => self.enter_data(number == cc::DATA),
@@ -167,16 +167,16 @@ impl Channel {
 
     fn enter_data(&mut self, is_high: bool) {
         // A registered parameter's high byte comes first and clears the low one; SoundFont's comes last.
-        if is_high && self.entry == Entry::Registered {
+        if is_high && self.entry == DataEntry::Registered {
             self.controllers[usize::from(cc::DATA_LOW)] = 0.0;
         }
         let (high, low) = (self.controller(cc::DATA), self.controller(cc::DATA_LOW));
         let centred = 128.0 * high + low - 8192.0;
         match (self.entry, self.step(cc::RPN_HIGH), self.step(cc::RPN_LOW)) {
-            (Entry::Registered, 0, 0) => self.bend_semitones = high + low / 100.0,
-            (Entry::Registered, 0, 1) => self.fine_cents = centred * (100.0 / 8192.0),
-            (Entry::Registered, 0, 2) => self.coarse_cents = 100.0 * (high - 64.0),
-            (Entry::Generator(number), ..) if is_high => {
+            (DataEntry::Registered, 0, 0) => self.bend_semitones = high + low / 100.0,
+            (DataEntry::Registered, 0, 1) => self.fine_cents = centred * (100.0 / 8192.0),
+            (DataEntry::Registered, 0, 2) => self.coarse_cents = 100.0 * (high - 64.0),
+            (DataEntry::Generator(number), ..) if is_high => {
                 let offsets = self.generator_offsets.get_or_insert([0.0; generator::COUNT]);
                 offsets[number] = centred * generator::nrpn_step(number);
             }
@@ -192,7 +192,7 @@ impl Channel {
             self.controllers[number] = initial.controllers[number];
         }
         self.keys.iter_mut().for_each(|key| (key.pressure, key.is_latched) = (0, false));
-        (self.bend, self.pressure, self.entry) = (0.0, 0, Entry::Nothing);
+        (self.bend, self.pressure, self.entry) = (0.0, 0, DataEntry::Nothing);
         (self.generator_offsets, self.glide_from) = (None, None);
     }
 }

@@ -8,12 +8,12 @@ use crate::dsp::delay::{AllPass, DelayLine};
 use crate::dsp::idle::{Idle, is_quiet};
 use crate::dsp::mix::{add_scaled, load, vectors_mut};
 use crate::dsp::moving_delay::{SEGMENT, line_for, read_moving};
-use crate::dsp::reverb::fdn::{Decay, Design, LINES, Reverb};
+use crate::dsp::reverb::fdn::{Decay, FdnDesign, FdnReverb, LINES};
 use crate::dsp::simd::vectorized;
 use crate::dsp::{TICK, Tick};
 use crate::instruments::Effect;
 use crate::instruments::settings::{Setting, Settings};
-use crate::midi::Span;
+use crate::midi::EventSpan;
 use fearless_simd::prelude::*;
 
 const DIFFUSER_MS: [f64; 2] = [4.7, 11.3];
@@ -54,7 +54,7 @@ impl Levels {
 
 struct Hall {
     diffusers: [AllPass; 2],
-    reverb: Reverb,
+    reverb: FdnReverb,
     idle: Idle,
 }
 
@@ -62,7 +62,7 @@ impl Hall {
     fn new(seconds: f64, rate: f64) -> Self {
         let frames = |ms: f64| (ms * rate / 1000.0) as usize | 1;
         let treble_hz = 4000.0_f64.min(0.4 * rate);
-        let design = Design {
+        let design = FdnDesign {
             all_passes: ALL_PASS_MS.map(frames),
             coefficients: [0.6, -0.6, 0.6, -0.6, -0.6, 0.6, -0.6, 0.6],
             delays: DELAY_MS.map(frames),
@@ -76,7 +76,7 @@ impl Hall {
             },
         };
         let diffusers = DIFFUSER_MS.map(|ms| AllPass::new(frames(ms), 0.62));
-        Self { diffusers, reverb: Reverb::new(&design, rate), idle: Idle::new(frames(200.0)) }
+        Self { diffusers, reverb: FdnReverb::new(&design, rate), idle: Idle::new(frames(200.0)) }
     }
 
     #[inline(always)]
@@ -158,7 +158,7 @@ impl Effect for SendEffects {
         2
     }
 
-    fn process(&mut self, _events: Span<'_>, input: &Block, output: &mut Block) {
+    fn process(&mut self, _events: EventSpan<'_>, input: &Block, output: &mut Block) {
         let ([dry_left, dry_right, to_hall, to_chorus], [left, right]) = (&**input, &mut **output) else {
             return;
         };

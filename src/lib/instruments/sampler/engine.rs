@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::conductor::Conductor;
+use super::dispatcher::NoteDispatcher;
 use super::format::Format;
 use super::jobs::Jobs;
-use super::mixer::{Mixer, SUM_LANES};
+use super::mixer::{SUM_LANES, VoiceMixer};
 use super::sample::Streams;
 use super::voices::{Voices, slots_for};
 use crate::dsp::TICK;
@@ -13,22 +13,22 @@ use crate::dsp::block::{Block, Channel};
 use crate::dsp::mix::add_scaled;
 use crate::dsp::simd::vectorized;
 use crate::dsp::threads::Threads;
-use crate::instruments::{Instrument, Pace, Setup};
-use crate::midi::{Event, Span};
+use crate::instruments::{BlockConfig, Instrument, Setup};
+use crate::midi::{Event, EventSpan};
 
 /// Among threads, about so many jobs' worth of ticks are handed over at once.
 const JOBS_AT_ONCE: usize = 1 << 14;
 
 /// All that decides what is played.
 pub(super) struct Player<F: Format> {
-    conductor: Conductor<F>,
+    dispatcher: NoteDispatcher<F>,
     pub voices: Voices<F>,
     pub tick: u64,
 }
 
 impl<F: Format> Player<F> {
-    pub fn new(conductor: Conductor<F>, voice_limit: usize, setup: Setup) -> Self {
-        Self { conductor, voices: Voices::new(voice_limit, setup), tick: 0 }
+    pub fn new(dispatcher: NoteDispatcher<F>, voice_limit: usize, setup: Setup) -> Self {
+        Self { dispatcher, voices: Voices::new(voice_limit, setup), tick: 0 }
     }
 
     /// Plays the tick that ends at frame `tick_end`, taking its events from the front of `events`.
@@ -37,10 +37,15 @@ impl<F: Format> Player<F> {
             && event.frame < tick_end
         {
             self.voices.onset = (event.frame + TICK as u64).saturating_sub(tick_end) as u32;
-            self.conductor.handle(event.frame, event.message, &mut self.voices);
+            self.dispatcher.handle(event.frame, event.message, &mut self.voices);
             *events = rest;
         }
-        self.voices.play(&self.conductor.format, &self.conductor.channels, self.conductor.master_gain, jobs);
+        self.voices.play(
+            &self.dispatcher.format,
+            &self.dispatcher.channels,
+            self.dispatcher.master_gain,
+            jobs,
+        );
         self.tick += 1;
     }
 }
@@ -52,7 +57,7 @@ pub(super) struct Sampler<F: Format> {
     /// The voices fill one while the mixers empty the other.
     jobs: [Jobs; 2],
     ticks_at_once: usize,
-    mixers: Vec<Mixer>,
+    mixers: Vec<VoiceMixer>,
     /// One for each mixer, if there are several.
     parts: Vec<Block>,
 }
@@ -63,10 +68,10 @@ impl<F: Format> Sampler<F> {
         voice_limit: usize,
         has_sends: bool,
         streams: Option<Streams>,
-        pace: Pace,
+        block_config: BlockConfig,
     ) -> Self {
         let (slots, channels) = (slots_for(voice_limit), if has_sends { 4 } else { 2 });
-        let is_threaded = pace.threads == Threads::Pool && streams.is_none();
+        let is_threaded = block_config.threads == Threads::Pool && streams.is_none();
         // The voices keep a thread busy too.
         let count = match rayon::current_num_threads() {
             _ if !is_threaded => 1,
@@ -75,12 +80,13 @@ impl<F: Format> Sampler<F> {
             _ => SUM_LANES,
         };
         let lanes = |index: usize| index * SUM_LANES / count..(index + 1) * SUM_LANES / count;
-        let mixer =
-            |index| Mixer::new(player.conductor.format.samples().clone(), lanes(index), slots, has_sends);
+        let mixer = |index| {
+            VoiceMixer::new(player.dispatcher.format.samples().clone(), lanes(index), slots, has_sends)
+        };
         let ticks_at_once = if is_threaded { (JOBS_AT_ONCE / slots).max(2) } else { 1 };
         Self {
             mixers: (0..count).map(mixer).collect(),
-            parts: vec![Block::new(channels, pace.block_frames); if is_threaded { count } else { 0 }],
+            parts: vec![Block::new(channels, block_config.block_frames); if is_threaded { count } else { 0 }],
             jobs: [ticks_at_once, if is_threaded { ticks_at_once } else { 0 }]
                 .map(|ticks| Jobs::new(slots, ticks)),
             player,
@@ -97,7 +103,7 @@ impl<F: Format> Sampler<F> {
             self.player.play(&mut events, start + ((tick + 1) * TICK) as u64, jobs);
             if let Some(streams) = &mut self.streams {
                 streams.tend(self.player.tick);
-                self.player.voices.order_pages(&self.player.conductor.format, streams);
+                self.player.voices.order_pages(&self.player.dispatcher.format, streams);
             }
             self.mixers[0].mix(jobs, self.streams.as_ref(), output, tick);
         }
@@ -116,8 +122,9 @@ impl<F: Format> Sampler<F> {
                     }
                 },
                 || {
-                    let mix =
-                        |mixer: &mut Mixer, part: &mut Block| mixer.mix(filled, None, part, played.start);
+                    let mix = |mixer: &mut VoiceMixer, part: &mut Block| {
+                        mixer.mix(filled, None, part, played.start)
+                    };
                     Threads::Pool.zip(&mut self.mixers, &mut self.parts, mix);
                 },
             );
@@ -141,7 +148,7 @@ impl<F: Format> Instrument for Sampler<F> {
         self.channels
     }
 
-    fn process(&mut self, events: Span<'_>, output: &mut Block) {
+    fn process(&mut self, events: EventSpan<'_>, output: &mut Block) {
         let (start, ticks) = (events.start(), output.frames() / TICK);
         if self.parts.is_empty() {
             self.process_alone(events.events(), start, output, ticks);
@@ -155,7 +162,7 @@ impl<F: Format> Instrument for Sampler<F> {
     }
 
     fn read_controls(&self, values: &mut [u8]) {
-        self.player.conductor.read_knobs(values);
+        self.player.dispatcher.read_knobs(values);
     }
 
     fn stream_fill(&self, percent: &mut [u8]) -> usize {

@@ -7,11 +7,11 @@ use super::channel::Channel;
 use super::cursor::{Course, Cursor};
 use super::knobs::Knob;
 use super::sample::Sample;
-use crate::dsp::filter::sections::{Form, Section};
+use crate::dsp::filter::sections::{FilterSection, SectionForm};
 use crate::dsp::random::Random;
 
 /// Two six-pole filters and three bands of equaliser.
-pub(super) const MOST_SECTIONS: usize = 9;
+pub(super) const MAX_SECTIONS: usize = 9;
 
 /// One file's instrument, or instruments, at one sample rate.
 pub(super) trait Format: Send + Sync + 'static {
@@ -65,7 +65,7 @@ pub(super) trait Format: Send + Sync + 'static {
     );
 
     /// A second mono sample that the zone's voice plays in step with the first, as its right channel.
-    fn twin(&self, _zone: Self::Zone) -> Option<u32> {
+    fn partner(&self, _zone: Self::Zone) -> Option<u32> {
         None
     }
 
@@ -157,10 +157,10 @@ pub(super) struct Group {
     pub ended_by: Option<i64>,
     pub spares_own_key: bool,
     pub ending: Ending,
-    pub most_voices: Option<u32>,
+    pub max_voices: Option<u32>,
     /// Within group 0, the voices that share that limit.
     pub pool: u32,
-    pub most_notes_on_a_key: Option<u32>,
+    pub max_notes_on_a_key: Option<u32>,
     /// That limit ends no note that was struck harder.
     pub spares_louder_notes: bool,
     /// It starts only while its key has a voice.
@@ -218,7 +218,7 @@ pub(super) struct Sound {
     /// The sample has not started yet.
     pub is_waiting: bool,
     pub section_count: usize,
-    pub sections: [Section; MOST_SECTIONS],
+    pub sections: [FilterSection; MAX_SECTIONS],
 }
 
 impl Sound {
@@ -229,10 +229,10 @@ impl Sound {
         tremolo: 1.0,
         is_waiting: false,
         section_count: 0,
-        sections: [Section::neutral(Form::StateVariable); MOST_SECTIONS],
+        sections: [FilterSection::neutral(SectionForm::StateVariable); MAX_SECTIONS],
     };
 
-    pub fn add_section(&mut self, section: Section) {
+    pub fn add_section(&mut self, section: FilterSection) {
         self.sections[self.section_count] = section;
         self.section_count += 1;
     }

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::cursor::Cursor;
-use super::format::{MOST_SECTIONS, gain};
-use crate::dsp::filter::sections::Section;
+use super::format::{MAX_SECTIONS, gain};
+use crate::dsp::filter::sections::FilterSection;
 use crate::dsp::resample::polynomial::Stride;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub(super) struct Job {
     pub to: [f32; gain::COUNT],
     pub sample: u32,
     /// A mono sample that is the second channel of a mono `sample`.
-    pub twin: Option<u32>,
+    pub partner: Option<u32>,
     /// Its part of [`Jobs::sections`].
     pub first_section: u32,
     pub section_count: u8,
@@ -38,7 +38,7 @@ pub(super) struct Job {
 pub(super) struct Jobs {
     /// Those without filters and those with, so that the filters' vectors are full.
     lists: [Vec<Job>; 2],
-    pub sections: Vec<Section>,
+    pub sections: Vec<FilterSection>,
     /// Where each tick's part of the lists ends.
     ends: Vec<[usize; 2]>,
 }
@@ -47,13 +47,13 @@ impl Jobs {
     pub fn new(slots: usize, ticks: usize) -> Self {
         Self {
             lists: std::array::from_fn(|_| Vec::with_capacity(slots * ticks)),
-            sections: Vec::with_capacity(slots * ticks * MOST_SECTIONS),
+            sections: Vec::with_capacity(slots * ticks * MAX_SECTIONS),
             ends: Vec::with_capacity(ticks),
         }
     }
 
     #[inline]
-    pub fn add(&mut self, job: Job, sections: &[Section]) {
+    pub fn add(&mut self, job: Job, sections: &[FilterSection]) {
         self.lists[usize::from(!sections.is_empty())].push(job);
         sections.iter().for_each(|&section| self.sections.push(section));
     }

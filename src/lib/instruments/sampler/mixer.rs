@@ -9,12 +9,12 @@ use std::sync::Arc;
 
 use fearless_simd::prelude::*;
 
-use super::format::{MOST_SECTIONS, gain};
+use super::format::{MAX_SECTIONS, gain};
 use super::jobs::{FilterStart, Job, Jobs};
 use super::sample::{Sample, Streams};
-use super::window::Source;
+use super::window::WindowSource;
 use crate::dsp::block::Channel;
-use crate::dsp::filter::sections::{Bank, Form, ROWS, Section, State};
+use crate::dsp::filter::sections::{FilterSection, ROWS, SectionBank, SectionForm, SectionState};
 use crate::dsp::mix::{LANES, count_up, load, vectors, vectors_mut};
 use crate::dsp::resample::polynomial::{Plane, interpolate};
 use crate::dsp::simd::vectorized;
@@ -22,7 +22,7 @@ use crate::dsp::{TICK, Tick};
 
 pub(super) const SUM_LANES: usize = 4;
 /// Left, right, reverb, chorus.
-const MOST_CHANNELS: usize = 4;
+const MAX_CHANNELS: usize = 4;
 
 /// A job in a batch, with its one or two rows.
 #[derive(Clone, Copy)]
@@ -32,25 +32,24 @@ struct Seat<'a> {
     channels: usize,
 }
 
-pub(super) struct Mixer {
+pub(super) struct VoiceMixer {
     samples: Arc<[Arc<Sample>]>,
     lanes: Range<usize>,
     has_sends: bool,
     /// One for each row.
     planes: Vec<Plane>,
-    bank: Box<Bank>,
+    bank: Box<SectionBank>,
     /// By slot, section and channel.
-    states: Vec<[[State; 2]; MOST_SECTIONS]>,
-    /// [`MOST_CHANNELS`] ticks for each lane.
+    states: Vec<[[SectionState; 2]; MAX_SECTIONS]>,
+    /// [`MAX_CHANNELS`] ticks for each lane.
     sums: Channel,
 }
 
-impl Mixer {
+impl VoiceMixer {
     pub fn new(samples: Arc<[Arc<Sample>]>, lanes: Range<usize>, slots: usize, has_sends: bool) -> Self {
-        let (states, sums) =
-            (vec![Default::default(); slots], Channel::new(SUM_LANES * MOST_CHANNELS * TICK));
+        let (states, sums) = (vec![Default::default(); slots], Channel::new(SUM_LANES * MAX_CHANNELS * TICK));
         let planes = vec![bytemuck::Zeroable::zeroed(); ROWS];
-        Self { samples, lanes, has_sends, planes, bank: Bank::new(), states, sums }
+        Self { samples, lanes, has_sends, planes, bank: SectionBank::new(), states, sums }
     }
 
     /// Overwrites a tick of `output` for each of the jobs' ticks, from `first_tick` on.
@@ -82,19 +81,19 @@ impl Mixer {
         seats: &mut [Seat<'a>; ROWS],
     ) -> usize {
         let source =
-            |index: u32| Some(Source { audio: self.samples[index as usize].audio()?, index, streams });
+            |index: u32| Some(WindowSource { audio: self.samples[index as usize].audio()?, index, streams });
         let (mut count, mut row) = (0, 0);
         while let [job, rest @ ..] = *jobs {
             if self.lanes.contains(&(usize::from(job.slot) % SUM_LANES))
                 && let Some(first) = source(job.sample)
             {
-                let (twin, frames) = (job.twin.and_then(source), job.stride.window_frames());
-                let channels = 1 + usize::from(first.audio.is_stereo || twin.is_some());
+                let (partner, frames) = (job.partner.and_then(source), job.stride.window_frames());
+                let channels = 1 + usize::from(first.audio.is_stereo || partner.is_some());
                 let Some(planes) = self.planes.get_mut(row..row + channels) else { break };
                 let (own, other) = planes.split_at_mut(1 + usize::from(first.audio.is_stereo));
                 first.fill(simd, &job.cursor, frames, own);
-                if let Some(twin) = twin {
-                    twin.fill(simd, &job.cursor, frames, other);
+                if let Some(partner) = partner {
+                    partner.fill(simd, &job.cursor, frames, other);
                 }
                 seats[count] = Seat { job, row, channels };
                 (count, row) = (count + 1, row + channels);
@@ -123,10 +122,10 @@ impl Mixer {
         }
     }
 
-    fn filter(&mut self, seats: &[Seat<'_>], sections: &[Section]) {
+    fn filter(&mut self, seats: &[Seat<'_>], sections: &[FilterSection]) {
         let stages = seats.iter().map(|seat| seat.job.section_count).max().unwrap_or(0);
         for stage in 0..usize::from(stages) {
-            for form in [Form::StateVariable, Form::Cubic] {
+            for form in [SectionForm::StateVariable, SectionForm::Cubic] {
                 let section = |Seat { job, .. }: &Seat<'_>| {
                     let own = &sections[job.first_section as usize..][..job.section_count.into()];
                     own.get(stage).filter(|section| section.form == form)
@@ -182,7 +181,7 @@ impl Mixer {
     #[inline(always)]
     fn hand_over<S: Simd>(&mut self, simd: S, output: &mut [Channel], tick: usize) {
         let sums = lanes_of(&mut self.sums);
-        for channel in 0..output.len().min(MOST_CHANNELS) {
+        for channel in 0..output.len().min(MAX_CHANNELS) {
             let output = vectors_mut(&mut output[channel].ticks_mut()[tick]);
             for index in 0..TICK / LANES {
                 let mut lanes = [count_up(simd); SUM_LANES];
@@ -197,19 +196,19 @@ impl Mixer {
 }
 
 #[inline(always)]
-fn lanes_of(sums: &mut Channel) -> &mut [[Tick; MOST_CHANNELS]; SUM_LANES] {
+fn lanes_of(sums: &mut Channel) -> &mut [[Tick; MAX_CHANNELS]; SUM_LANES] {
     sums.ticks_mut().as_chunks_mut().0.first_chunk_mut().expect("there is room for each lane")
 }
 
 /// For the first tick of a voice, or of its filters.
 #[cold]
-fn begin(job: &Job, signals: &mut [Tick], states: &mut [[State; 2]; MOST_SECTIONS]) {
+fn begin(job: &Job, signals: &mut [Tick], states: &mut [[SectionState; 2]; MAX_SECTIONS]) {
     let onset = usize::from(job.onset);
     for (channel, signal) in signals.iter_mut().enumerate() {
         signal.copy_within(..TICK - onset, onset);
         signal[..onset].fill(0.0);
         let settled =
-            Section::settled_on(if job.filter_start == FilterStart::Settled { signal[0] } else { 0.0 });
+            FilterSection::settled_on(if job.filter_start == FilterStart::Settled { signal[0] } else { 0.0 });
         states[..job.section_count.into()].iter_mut().for_each(|pair| pair[channel] = settled);
     }
 }

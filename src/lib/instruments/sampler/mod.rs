@@ -5,8 +5,8 @@
 
 mod catalog;
 mod channel;
-mod conductor;
 mod cursor;
+mod dispatcher;
 mod effects;
 mod engine;
 pub(crate) mod example;

@@ -5,17 +5,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Family;
-use super::conductor::Conductor;
+use super::dispatcher::NoteDispatcher;
 use super::effects::{Levels, SendEffects};
 use super::engine::{Player, Sampler};
 use super::format::Format;
 use super::keymap::Keymap;
-use super::preparation::{self, Rehearsal};
+use super::preparation::{self, DryRun};
 use super::sample::Streams;
 use crate::instruments::settings::{Setting, Settings};
 use crate::instruments::{
-    Account, Control, Description, Effect, Hookup, InstrumentOptions, Loading, Model, Pace, Parts,
-    Performance, Setup,
+    BlockConfig, Control, Description, Effect, InputMap, InstrumentOptions, Loading, Model, PlayReport,
+    Prepared, Setup, StemLayout,
 };
 use crate::midi::{Event, Message, Piece};
 use crate::{Error, Result};
@@ -76,12 +76,12 @@ struct SamplerModel<F> {
 }
 
 impl<F: Format> SamplerModel<F> {
-    fn conductor(&self) -> Conductor<F> {
-        Conductor::new(self.format.clone(), self.choices.keymap.clone(), self.choices.setup)
+    fn dispatcher(&self) -> NoteDispatcher<F> {
+        NoteDispatcher::new(self.format.clone(), self.choices.keymap.clone(), self.choices.setup)
     }
 
     fn player(&self) -> Player<F> {
-        Player::new(self.conductor(), self.voice_limit, self.choices.setup)
+        Player::new(self.dispatcher(), self.voice_limit, self.choices.setup)
     }
 
     /// Its events, with the end that the rack will add.
@@ -94,27 +94,27 @@ impl<F: Format> SamplerModel<F> {
     fn stage(
         &self,
         mut events: Vec<Event>,
-        mut account: Account,
+        mut play_report: PlayReport,
         streams: Option<Streams>,
-        pace: Pace,
-    ) -> Performance {
+        block_config: BlockConfig,
+    ) -> Prepared {
         let Choices { effects, setup, .. } = self.choices;
         events.pop();
-        account.warnings.splice(..0, self.warnings.clone());
-        Performance {
+        play_report.warnings.splice(..0, self.warnings.clone());
+        Prepared {
             instrument: Box::new(Sampler::new(
                 self.player(),
                 self.voice_limit,
                 effects.is_some(),
                 streams,
-                pace,
+                block_config,
             )),
             effects: effects
                 .iter()
                 .map(|&it| Box::new(SendEffects::new(it, setup.rate)) as Box<dyn Effect>)
                 .collect(),
             events,
-            account,
+            play_report,
         }
     }
 }
@@ -125,32 +125,40 @@ impl<F: Format> Model for SamplerModel<F> {
         Description { settings, warnings, ..(self.describe)(&self.format) }
     }
 
-    fn perform(&self, piece: &Piece, pace: Pace) -> Result<Performance> {
-        self.perform_observed(piece, pace, &|_, _| {})
+    fn perform(&self, piece: &Piece, block_config: BlockConfig) -> Result<Prepared> {
+        self.perform_observed(piece, block_config, &|_, _| {})
     }
 
-    fn perform_observed(&self, piece: &Piece, pace: Pace, loading: Loading<'_>) -> Result<Performance> {
+    fn perform_observed(
+        &self,
+        piece: &Piece,
+        block_config: BlockConfig,
+        loading: Loading<'_>,
+    ) -> Result<Prepared> {
         let events = self.timeline(piece);
-        let (rehearsal, mut account) = Rehearsal::of(self.conductor(), &events);
+        let (dry_run, mut play_report) = DryRun::of(self.dispatcher(), &events);
         let reaches =
             || preparation::reaches(self.player(), self.format.samples(), &events, self.choices.setup.rate);
-        account.warnings = preparation::load(self.format.samples(), &rehearsal, reaches, loading)?;
-        Ok(self.stage(events, account, None, pace))
+        play_report.warnings = preparation::load(self.format.samples(), &dry_run, reaches, loading)?;
+        Ok(self.stage(events, play_report, None, block_config))
     }
 
-    fn perform_live(&self, piece: &Piece, pace: Pace) -> Result<(Performance, Hookup)> {
+    fn perform_live(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Prepared, InputMap)> {
         let events = self.timeline(piece);
-        let (_, mut account) = Rehearsal::of(self.conductor(), &events);
+        let (_, mut play_report) = DryRun::of(self.dispatcher(), &events);
         let streams;
-        let most_streams = self.voice_limit.min(self.choices.settings.number("streams") as usize);
-        (streams, account.warnings) = preparation::get_ready_to_stream(&*self.format, most_streams)?;
+        let max_streams = self.voice_limit.min(self.choices.settings.number("streams") as usize);
+        (streams, play_report.warnings) = preparation::get_ready_to_stream(&*self.format, max_streams)?;
         let channels =
             std::array::from_fn(|channel| Some(channel as u8).filter(|&it| piece.channels.contains(it)));
-        Ok((self.stage(events, account, Some(streams), pace), Hookup { channels, ..Hookup::CLOSED }))
+        Ok((
+            self.stage(events, play_report, Some(streams), block_config),
+            InputMap { channels, ..InputMap::CLOSED },
+        ))
     }
 
-    fn parts(&self) -> Parts {
-        Parts::Channels
+    fn parts(&self) -> StemLayout {
+        StemLayout::Channels
     }
 
     fn files(&self) -> Vec<PathBuf> {

@@ -8,14 +8,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::channel::Channel;
-use super::conductor::{Conductor, Stage};
+use super::dispatcher::{NoteDispatcher, VoiceSink};
 use super::engine::Player;
 use super::format::{Entrance, Format, Note};
 use super::jobs::Jobs;
 use super::sample::{PAGE_FRAMES, Sample, Streams};
 use crate::dsp::TICK;
 use crate::formats::repairs::Repairs;
-use crate::instruments::{Account, Loading};
+use crate::instruments::{Loading, PlayReport};
 use crate::midi::Event;
 use crate::{Result, interrupt};
 
@@ -26,24 +26,24 @@ const FOLLOWED_TAIL_SECONDS: u64 = 20;
 
 /// The samples that a piece starts.
 #[derive(Default)]
-pub(super) struct Rehearsal(BTreeSet<u32>);
+pub(super) struct DryRun(BTreeSet<u32>);
 
-impl<F: Format> Stage<F> for Rehearsal {
+impl<F: Format> VoiceSink<F> for DryRun {
     fn start(&mut self, format: &F, zone: F::Zone, sample: u32, _: &Channel, _: &Note) {
-        self.0.extend(std::iter::once(sample).chain(format.twin(zone)));
+        self.0.extend(std::iter::once(sample).chain(format.partner(zone)));
     }
 }
 
-impl Rehearsal {
-    pub fn of<F: Format>(mut conductor: Conductor<F>, events: &[Event]) -> (Self, Account) {
-        let mut rehearsal = Self::default();
-        events.iter().for_each(|event| conductor.handle(event.frame, event.message, &mut rehearsal));
+impl DryRun {
+    pub fn of<F: Format>(mut dispatcher: NoteDispatcher<F>, events: &[Event]) -> (Self, PlayReport) {
+        let mut dry_run = Self::default();
+        events.iter().for_each(|event| dispatcher.handle(event.frame, event.message, &mut dry_run));
         (
-            rehearsal,
-            Account {
-                notes: conductor.notes,
-                notes_unplayed: conductor.notes_unplayed,
-                ..Account::default()
+            dry_run,
+            PlayReport {
+                notes: dispatcher.notes,
+                notes_unplayed: dispatcher.notes_unplayed,
+                ..PlayReport::default()
             },
         )
     }
@@ -66,7 +66,7 @@ pub(super) fn reaches<F: Format>(
         for job in jobs.iter() {
             for page in job.cursor.pages(job.stride.window_frames() as u32) {
                 let (start, end) = (page * PAGE_FRAMES, (page + 1) * PAGE_FRAMES);
-                for sample in std::iter::once(job.sample).chain(job.twin) {
+                for sample in std::iter::once(job.sample).chain(job.partner) {
                     let reach = reaches[sample as usize].get_or_insert(start..end);
                     *reach = reach.start.min(start)..reach.end.max(end);
                 }
@@ -94,11 +94,11 @@ fn warnings(results: Vec<Result<(), String>>) -> Result<Vec<String>> {
 /// Returns the warnings. `reaches` is asked only if some sample would otherwise be decoded further than it is heard.
 pub(super) fn load(
     samples: &[Arc<Sample>],
-    rehearsal: &Rehearsal,
+    dry_run: &DryRun,
     reaches: impl FnOnce() -> Vec<Option<Range<u32>>>,
     loading: Loading<'_>,
 ) -> Result<Vec<String>> {
-    let wanted: Vec<_> = rehearsal.0.iter().map(|&index| index as usize).collect();
+    let wanted: Vec<_> = dry_run.0.iter().map(|&index| index as usize).collect();
     let is_long_and_coded = |&index: &usize| {
         samples[index].open().is_ok_and(|audio| audio.is_decoded_in_parts() && audio.frames > 4 * PAGE_FRAMES)
     };

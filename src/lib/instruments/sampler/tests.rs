@@ -12,11 +12,11 @@ use crate::dsp::block::Block;
 use crate::dsp::random::Random;
 use crate::dsp::simd::testing::assert_levels_agree;
 use crate::dsp::threads::Threads;
-use crate::instruments::{InstrumentOptions, Model, Pace, Performance, Setup, load};
-use crate::midi::{Message, Piece, Span};
+use crate::instruments::{BlockConfig, InstrumentOptions, Model, Prepared, Setup, load};
+use crate::midi::{EventSpan, Message, Piece};
 
 const SETUP: Setup = Setup { rate: 48_000, seed: 0, ambisonic: false };
-const LIVE: Pace = Pace { block_frames: TICK, threads: Threads::One };
+const LIVE: BlockConfig = BlockConfig { block_frames: TICK, threads: Threads::One };
 const FRAMES: usize = 1 << 16;
 
 /// Every way through a sample that is far longer than what stays in memory.
@@ -49,11 +49,11 @@ fn piece(keys: impl IntoIterator<Item = u8>) -> Piece {
     Piece::from_messages("test", (0..).zip(keys).flat_map(note))
 }
 
-fn played(model: &dyn Model, piece: &Piece, pace: Pace) -> Vec<f32> {
-    let Performance { mut instrument, events, .. } = model.perform(piece, pace).unwrap();
-    let (mut block, mut left) = (Block::new(2, pace.block_frames), Vec::new());
+fn played(model: &dyn Model, piece: &Piece, block_config: BlockConfig) -> Vec<f32> {
+    let Prepared { mut instrument, events, .. } = model.perform(piece, block_config).unwrap();
+    let (mut block, mut left) = (Block::new(2, block_config.block_frames), Vec::new());
     while left.len() < FRAMES {
-        instrument.process(Span::of(&events, left.len() as u64, pace.block_frames), &mut block);
+        instrument.process(EventSpan::of(&events, left.len() as u64, block_config.block_frames), &mut block);
         left.extend(block[0].iter());
     }
     left
@@ -63,24 +63,24 @@ fn played(model: &dyn Model, piece: &Piece, pace: Pace) -> Vec<f32> {
 fn streaming_gives_the_bits_of_a_render_and_never_allocates() {
     let ((_folder, options), piece) = (library(WAYS), piece([55, 60, 64]));
     let rendered = played(&*load(&options, SETUP).unwrap(), &piece, LIVE);
-    let (Performance { mut instrument, events, .. }, _) =
+    let (Prepared { mut instrument, events, .. }, _) =
         load(&options, SETUP).unwrap().perform_live(&piece, LIVE).unwrap();
-    let (mut block, mut fills, mut most_streams) = (Block::new(2, TICK), [0; 8], 0);
+    let (mut block, mut fills, mut max_streams) = (Block::new(2, TICK), [0; 8], 0);
     for (tick, expected) in rendered.chunks(TICK).enumerate() {
         let mut streams = 0;
         let counts = allocation_counter::measure(|| {
-            instrument.process(Span::of(&events, (tick * TICK) as u64, TICK), &mut block);
+            instrument.process(EventSpan::of(&events, (tick * TICK) as u64, TICK), &mut block);
             streams = instrument.stream_fill(&mut fills);
         });
         assert_eq!((counts.count_total, counts.count_current), (0, 0));
         assert_eq!(&block[0][..], expected, "tick {tick}");
-        most_streams = most_streams.max(streams);
+        max_streams = max_streams.max(streams);
         // Time passes for the disk while it has something to do.
         if fills[..streams].iter().any(|&fill| fill < 100) {
             std::thread::sleep(Duration::from_millis(2));
         }
     }
-    assert_eq!(most_streams, 6);
+    assert_eq!(max_streams, 6);
 }
 
 #[test]
@@ -90,8 +90,8 @@ fn neither_threads_nor_blocks_change_a_bit() {
     let alone = played(&*model, &piece, LIVE);
     for threads in [2, 4, 8] {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        let pace = Pace { block_frames: FRAMES / threads, threads: Threads::Pool };
-        assert!(pool.install(|| played(&*model, &piece, pace)) == alone, "{threads} threads");
+        let block_config = BlockConfig { block_frames: FRAMES / threads, threads: Threads::Pool };
+        assert!(pool.install(|| played(&*model, &piece, block_config)) == alone, "{threads} threads");
     }
 }
 
@@ -172,7 +172,7 @@ proptest! {
     ) {
         let opcodes: String = opcodes.into_iter().map(|(name, value)| format!(" {name}={value}")).collect();
         let (_folder, options) = library(&format!("<region> sample=stereo.wav {start} {opcodes}"));
-        let pace = Pace { block_frames: 4096, ..LIVE };
-        prop_assert!(played(&*load(&options, SETUP).unwrap(), &piece([61]), pace).iter().all(|sample| sample.is_finite()));
+        let block_config = BlockConfig { block_frames: 4096, ..LIVE };
+        prop_assert!(played(&*load(&options, SETUP).unwrap(), &piece([61]), block_config).iter().all(|sample| sample.is_finite()));
     }
 }

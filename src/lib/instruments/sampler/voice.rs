@@ -5,7 +5,7 @@ use super::cursor::Cursor;
 use super::format::{Ending, Format, Group, Moment, Note, Plan, Sound, gain, ratio_of_cents};
 use super::jobs::{FilterStart, Job, Jobs};
 use crate::dsp::TICK;
-use crate::dsp::resample::Step;
+use crate::dsp::resample::ResampleStep;
 use crate::dsp::resample::polynomial::Stride;
 
 const CUT_SECONDS: f32 = 0.006;
@@ -26,7 +26,7 @@ pub(super) struct Glide {
 pub(super) struct Voice<F: Format> {
     pub note: Note,
     pub sample: u32,
-    pub twin: Option<u32>,
+    pub partner: Option<u32>,
     pub cursor: Cursor,
     pub glide: Glide,
     pub sustain_controller: Option<u8>,
@@ -67,7 +67,7 @@ impl<F: Format> Voice<F> {
         Self {
             note,
             sample,
-            twin: None,
+            partner: None,
             cursor: Cursor::new(&plan.course, frames),
             group: plan.group,
             glide: Glide::default(),
@@ -103,7 +103,7 @@ impl<F: Format> Voice<F> {
     }
 
     pub fn samples(&self) -> impl Iterator<Item = u32> + use<F> {
-        std::iter::once(self.sample).chain(self.twin)
+        std::iter::once(self.sample).chain(self.partner)
     }
 
     pub fn ratio(&self) -> f32 {
@@ -159,7 +159,7 @@ impl<F: Format> Voice<F> {
         let level = self.sound.envelope * self.sound.tremolo * self.fade * self.fade * master_gain;
         let ratio = self.next_ratio();
         if ratio != self.stepped_ratio {
-            (self.stride.step, self.stepped_ratio) = (Step::new(ratio.into()), ratio);
+            (self.stride.step, self.stepped_ratio) = (ResampleStep::new(ratio.into()), ratio);
         }
         let onset = std::mem::take(&mut self.delay_frames) as usize;
         self.leave_job(if goes_on { level } else { 0.0 }, onset, slot, jobs);
@@ -206,7 +206,7 @@ impl<F: Format> Voice<F> {
             from,
             to,
             sample: self.sample,
-            twin: self.twin,
+            partner: self.partner,
             first_section: jobs.sections.len() as u32,
             section_count: sections.len() as u8,
             slot,

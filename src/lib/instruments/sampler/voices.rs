@@ -1,7 +1,7 @@
 //! All the voices: who may start, who makes room, and who lets go.
 
 use super::channel::{Channel, cc};
-use super::conductor::{Action, Stage};
+use super::dispatcher::{Action, VoiceSink};
 use super::format::{Ending, Format, Note, Restrike};
 use super::jobs::Jobs;
 use super::sample::Streams;
@@ -96,12 +96,12 @@ impl<F: Format> Voices<F> {
             }
         }
         let is_in_group = |voice: &Voice<F>| is_earlier(voice) && voice.group.number == group.number;
-        if let Some(most) = group.most_voices {
+        if let Some(most) = group.max_voices {
             self.end_oldest(most, |voice| is_in_group(voice) && voice.group.pool == group.pool, |_| true);
         }
-        if let Some(most) = group.most_notes_on_a_key {
+        if let Some(most) = group.max_notes_on_a_key {
             let is_rival = |voice: &Voice<F>| {
-                is_in_group(voice) && voice.note.key == note.key && voice.group.most_notes_on_a_key.is_some()
+                is_in_group(voice) && voice.note.key == note.key && voice.group.max_notes_on_a_key.is_some()
             };
             self.end_oldest(most, is_rival, |voice| {
                 !group.spares_louder_notes || voice.note.velocity <= note.velocity
@@ -164,7 +164,7 @@ fn worth<F: Format>(voice: &Voice<F>) -> f32 {
     rank + level / (1.0 + voice.ticks_played as f32 / 1000.0)
 }
 
-impl<F: Format> Stage<F> for Voices<F> {
+impl<F: Format> VoiceSink<F> for Voices<F> {
     fn start(&mut self, format: &F, zone: F::Zone, sample: u32, channel: &Channel, note: &Note) {
         self.started += 1;
         let Some(audio) = format.samples()[sample as usize].audio() else { return };
@@ -176,7 +176,7 @@ impl<F: Format> Stage<F> for Voices<F> {
         }
         let is_silent = begun.0.course.frames.is_empty();
         let mut voice = Voice::new(begun, *note, sample, audio.frames, self.onset, self.rate);
-        voice.twin = format.twin(zone);
+        voice.partner = format.partner(zone);
         voice.glide = self.glide(channel, note).unwrap_or_default();
         self.make_way_in_group(&voice);
         if !is_silent

@@ -13,13 +13,13 @@ use crate::dsp::resample::polynomial::Plane;
 
 /// A sample as a voice reads it.
 #[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
+pub(super) struct WindowSource<'a> {
     pub audio: &'a Audio,
     pub index: u32,
     pub streams: Option<&'a Streams>,
 }
 
-impl Source<'_> {
+impl WindowSource<'_> {
     #[inline(always)]
     fn stretch(&self, frame: i32) -> &[u8] {
         self.audio.stretch(frame as u32, self.index, self.streams)

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::controllers::Controllers;
 use super::layout::{Knobs, Layout, SECOND_LAYER};
 use super::recipes::{self, Recipe, SecondLayer};
-use crate::formats::bristol::{Format, Library, Memory};
+use crate::formats::bristol::{Library, Memory, MemoryFormat};
 use crate::{Error, Result, files, text};
 
 /// The `--set` key that chooses the second layer's preset.
@@ -24,7 +24,7 @@ pub(super) struct Preset {
 }
 
 pub(super) struct Bank {
-    pub format: &'static Format,
+    pub format: &'static MemoryFormat,
     pub recipe: &'static Recipe,
     pub layout: Layout,
     /// Ours, then Bristol's by number.
@@ -37,7 +37,7 @@ pub(super) struct Bank {
 
 impl Bank {
     pub fn load(
-        format: &'static Format,
+        format: &'static MemoryFormat,
         preset: Option<&str>,
         settings: &[(String, String)],
     ) -> Result<Self> {

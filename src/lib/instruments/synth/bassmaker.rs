@@ -13,11 +13,11 @@ use super::recipes::{self, PLAIN, Recipe};
 use crate::dsp::block::Block;
 use crate::dsp::random::{Random, fingerprint};
 use crate::dsp::{TICK, Tick};
-use crate::formats::bristol::Format;
+use crate::formats::bristol::MemoryFormat;
 use crate::instruments::{
-    Control, Description, Hookup, Instrument, InstrumentOptions, Model, Pace, Performance, Setup,
+    BlockConfig, Control, Description, InputMap, Instrument, InstrumentOptions, Model, Prepared, Setup,
 };
-use crate::midi::{Message, Piece, Span};
+use crate::midi::{EventSpan, Message, Piece};
 use crate::{Error, Result};
 
 pub(super) const RECIPE: Recipe =
@@ -36,7 +36,7 @@ pub(super) struct BassMaker {
 }
 
 impl BassMaker {
-    pub fn new(format: &'static Format, options: &InstrumentOptions, setup: Setup) -> Result<Self> {
+    pub fn new(format: &'static MemoryFormat, options: &InstrumentOptions, setup: Setup) -> Result<Self> {
         let (layout, given) = (Layout::new(format, &RECIPE), options.settings.iter().cloned());
         let last = |wanted: &str| {
             options.settings.iter().rfind(|(key, _)| key == wanted).map(|(_, value)| value.clone())
@@ -88,8 +88,8 @@ impl Model for BassMaker {
         }
     }
 
-    fn perform(&self, piece: &Piece, _: Pace) -> Result<Performance> {
-        let mut performance = self.synth.stage(piece, |player| {
+    fn perform(&self, piece: &Piece, _: BlockConfig) -> Result<Prepared> {
+        let mut prepared = self.synth.stage(piece, |player| {
             Box::new(Sequencer {
                 player,
                 panel: Panel::new(self.pattern.clone(), self.synth.controls().len(), self.setup.rate),
@@ -102,12 +102,12 @@ impl Model for BassMaker {
                 random: Random::new(self.setup.seed, fingerprint(b"steps")),
             })
         });
-        performance.account.warnings.extend(self.pattern.warnings.iter().cloned());
-        Ok(performance)
+        prepared.play_report.warnings.extend(self.pattern.warnings.iter().cloned());
+        Ok(prepared)
     }
 
-    fn perform_live(&self, piece: &Piece, pace: Pace) -> Result<(Performance, Hookup)> {
-        Ok((self.perform(piece, pace)?, self.synth.hookup()))
+    fn perform_live(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Prepared, InputMap)> {
+        Ok((self.perform(piece, block_config)?, self.synth.input_map()))
     }
 
     fn controls(&self) -> Vec<Control> {
@@ -215,7 +215,7 @@ impl Instrument for Sequencer {
         self.player.channels()
     }
 
-    fn process(&mut self, events: Span<'_>, output: &mut Block) {
+    fn process(&mut self, events: EventSpan<'_>, output: &mut Block) {
         self.run(events, output);
     }
 

@@ -4,22 +4,24 @@
 //! cutoff is linear in Hz. `x` is a knob, from 0 to 1.
 
 // A recipe imports all of this file, and with it the words of the bench and the keys.
-pub(super) use super::circuit::{Bench, Gate, Key, Lfo, LfoWaves, Oscillator, Signal, Sound, Source};
+pub(super) use super::circuit::{
+    CircuitBuilder, Gate, Key, KeySource, Lfo, LfoWaves, Oscillator, Signal, Sound,
+};
 pub(super) use super::ensemble::Effects;
 pub(super) use super::keys::{Arpeggio, Assignment, Keying, Manual, Order, Priority};
 pub(super) use super::layout::{Knobs, Travel};
-use crate::dsp::chorus::Sweep;
-use crate::dsp::envelope::{Contour, Motion, Stage};
-use crate::dsp::filter::voice_filter::Filter;
+use crate::dsp::chorus::ChorusSweep;
+use crate::dsp::envelope::{Contour, EnvelopeStage, StageMotion};
+use crate::dsp::filter::voice_filter::VoiceFilter;
 pub(super) use crate::dsp::oscillator::Waves;
 use crate::dsp::reverb::comb::Chamber;
 
 /// Bristol defines much for each sample. We give it the sound that it has at this rate.
 pub(super) const DESIGN_RATE: f32 = 48_000.0;
 /// Hz for each unit of pitch modulation.
-pub(super) const U: f32 = DESIGN_RATE / 1024.0;
+pub(super) const HZ_PER_PITCH_UNIT: f32 = DESIGN_RATE / 1024.0;
 /// Pulse width for each unit of its modulation.
-pub(super) const W: f32 = 1.0 / 1024.0;
+pub(super) const WIDTH_PER_UNIT: f32 = 1.0 / 1024.0;
 pub(super) const NOISE_PEAK: f32 = 53.7;
 /// The gain of the noise on models that have no control for it.
 pub(super) const FAINT: f32 = 0.004;
@@ -78,13 +80,13 @@ pub(super) fn lfo_hz(x: f32) -> f32 {
     0.1 + 20.0 * x.powi(3)
 }
 
-pub(super) fn lfo_at(b: &Bench, x: f32) -> Lfo<'_> {
+pub(super) fn lfo_at(b: &CircuitBuilder, x: f32) -> Lfo<'_> {
     Lfo::new(b.constant(lfo_hz(x)))
 }
 
 /// A gate that an LFO opens for half of each cycle, while `during` is open.
 pub(super) fn repeating<'a>(clock: Lfo<'a>, during: Signal<'a>) -> Gate<'a> {
-    Gate { open: clock.out(lfo::SQUARE) * during, strike: during.bench.zero() }
+    Gate { open: clock.out(lfo::SQUARE) * during, strike: during.builder.zero() }
 }
 
 pub(super) fn arpeggio(order: Order, octaves: usize, rate: f32) -> Option<Arpeggio> {
@@ -123,16 +125,16 @@ impl Adsr {
         Self { release: self.release * factor, ..self }
     }
 
-    pub fn contour(self, b: &Bench) -> Contour {
+    pub fn contour(self, b: &CircuitBuilder) -> Contour {
         let fall = |x: f32, target: f32| {
             let ticks = 10.0 * x.powi(3) / b.tick_seconds();
-            Stage { target, motion: Motion::Geometric(13_f32.powf(1.0 / ticks.max(1.0 / 32.0))) }
+            EnvelopeStage { target, motion: StageMotion::Geometric(13_f32.powf(1.0 / ticks.max(1.0 / 32.0))) }
         };
-        let rise = Motion::Linear(12.0 * b.tick_seconds() / (0.0005 + 10.0 * self.attack.powi(3)));
+        let rise = StageMotion::Linear(12.0 * b.tick_seconds() / (0.0005 + 10.0 * self.attack.powi(3)));
         let held = 1.0 + 12.0 * self.sustain;
         let decay = fall(if held > 12.0 { 0.0 } else { self.decay }, held);
         Contour {
-            stages: [Some(Stage { target: 12.0, motion: rise }), Some(decay), None, None],
+            stages: [Some(EnvelopeStage { target: 12.0, motion: rise }), Some(decay), None, None],
             release: fall(self.release, 1.0),
             starts_from_rest: self.starts_from_rest,
             finishes_attack: self.finishes_attack,
@@ -140,17 +142,17 @@ impl Adsr {
     }
 
     pub fn paced<'a>(self, gate: Gate<'a>, attack_pace: Signal<'a>, holds_voice: bool) -> Signal<'a> {
-        let b = gate.open.bench;
+        let b = gate.open.builder;
         b.envelope(self.contour(b), gate, attack_pace, holds_voice) - 1.0
     }
 
     pub fn modulator(self, gate: Gate<'_>) -> Signal<'_> {
-        self.paced(gate, gate.open.bench.constant(1.0), false)
+        self.paced(gate, gate.open.builder.constant(1.0), false)
     }
 
     /// The voice sounds for as long as this does.
     pub fn amplifier(self, gate: Gate<'_>) -> Signal<'_> {
-        let b = gate.open.bench;
+        let b = gate.open.builder;
         // Bristol's drums are envelopes of a millisecond or two.
         let is_click = self.attack < 0.06 && self.decay < 0.08 && self.sustain < 0.25;
         if is_click {
@@ -162,21 +164,23 @@ impl Adsr {
 }
 
 /// 12 from the first note until the piece ends, for what sounds past the envelopes.
-pub(super) fn powered(b: &Bench) -> Signal<'_> {
-    Adsr::GATE.amplifier(Gate { open: b.source(Source::Power), strike: b.zero() })
+pub(super) fn powered(b: &CircuitBuilder) -> Signal<'_> {
+    Adsr::GATE.amplifier(Gate { open: b.source(KeySource::Power), strike: b.zero() })
 }
 
 /// Rises to 12 after each key, in an attack's time, and stays.
 pub(super) fn fade_in(key: Key<'_>, x: f32) -> Signal<'_> {
-    let gate = Gate { open: key.hz.bench.constant(1.0), ..key.gate };
+    let gate = Gate { open: key.hz.builder.constant(1.0), ..key.gate };
     Adsr { starts_from_rest: true, ..Adsr::new(x, 0.0, 1.0, 0.0) }.modulator(gate)
 }
 
 /// Rises from 0 to 1 after each key: it waits, and then climbs in a line.
 pub(super) fn delayed_ramp(key: Key<'_>, wait_seconds: f32, rise_seconds: f32) -> Signal<'_> {
-    let b = key.hz.bench;
-    let stage =
-        |target, seconds: f32| Stage { target, motion: Motion::Linear(b.tick_seconds() / seconds.max(1e-4)) };
+    let b = key.hz.builder;
+    let stage = |target, seconds: f32| EnvelopeStage {
+        target,
+        motion: StageMotion::Linear(b.tick_seconds() / seconds.max(1e-4)),
+    };
     let contour = Contour {
         stages: [Some(stage(0.0, wait_seconds)), Some(stage(1.0, rise_seconds)), None, None],
         release: stage(-1.0, 0.0),
@@ -200,7 +204,7 @@ pub(super) fn switched<'a>(p: Knobs, hz: Signal<'a>, pwm: Signal<'a>) -> Oscilla
         triangle: 12.0 * triangle,
         ..NONE
     };
-    Oscillator::new(hz, waves).width(pwm * W + 0.5 * p["width"])
+    Oscillator::new(hz, waves).width(pwm * WIDTH_PER_UNIT + 0.5 * p["width"])
 }
 
 pub(super) fn wave(hz: Signal<'_>, waves: Waves) -> Signal<'_> {
@@ -213,21 +217,21 @@ pub(super) fn pole_hz(coefficient: f32) -> f32 {
 }
 
 pub(super) fn high_pass(input: Signal<'_>, x: f32) -> Signal<'_> {
-    input.bench.high_pass(input, pole_hz(0.5 * x))
+    input.builder.high_pass(input, pole_hz(0.5 * x))
 }
 
-pub(super) fn white_noise(b: &Bench) -> Signal<'_> {
+pub(super) fn white_noise(b: &CircuitBuilder) -> Signal<'_> {
     b.clocked_noise(b.constant(b.rate)) * (NOISE_PEAK * (b.rate / DESIGN_RATE).sqrt())
 }
 
 /// `colour` is a one-pole coefficient, for when it is pink.
-pub(super) fn tinted_noise(b: &Bench, is_pink: bool, colour: f32) -> Signal<'_> {
+pub(super) fn tinted_noise(b: &CircuitBuilder, is_pink: bool, colour: f32) -> Signal<'_> {
     let white = white_noise(b);
     let pink = b.low_pass(white, pole_hz(colour.max(0.01)));
     if is_pink { pink } else { white }
 }
 
-pub(super) fn noise(b: &Bench, is_pink: bool) -> Signal<'_> {
+pub(super) fn noise(b: &CircuitBuilder, is_pink: bool) -> Signal<'_> {
     tinted_noise(b, is_pink, 0.25)
 }
 
@@ -253,14 +257,14 @@ impl Ladder {
     fn run<'a>(self, input: Signal<'a>, hz: Signal<'a>, skirt: f32) -> Signal<'a> {
         // A hair over 4 at the very top, where it should sing by itself.
         let feedback = 4.0 * self.resonance + 8.0 * (self.resonance - 0.999).max(0.0);
-        let filter = Filter::Ladder { feedback, first: -0.5 * skirt, last: 1.0 - 0.5 * skirt };
-        input.bench.filter(filter, input * (1.0 / 40_000.0), hz) * 20_000.0
+        let filter = VoiceFilter::Ladder { feedback, first: -0.5 * skirt, last: 1.0 - 0.5 * skirt };
+        input.builder.filter(filter, input * (1.0 / 40_000.0), hz) * 20_000.0
     }
 
     /// With tracking, the cutoff knob spans the key's first four harmonics.
     pub fn filter<'a>(self, input: Signal<'a>, key: Key<'a>, bus: Signal<'a>) -> Signal<'a> {
         let resting = match self.tracking {
-            0.0 => input.bench.constant(20_000.0 * self.cutoff.powi(2)),
+            0.0 => input.builder.constant(20_000.0 * self.cutoff.powi(2)),
             tracking => key.hz * (4.0 * tracking * self.cutoff),
         };
         self.run(input, resting + bus * (960.0 * self.amount.powi(2)), 0.0)
@@ -273,13 +277,20 @@ impl Ladder {
     }
 }
 
-pub(super) const NO_CHORUS: Sweep =
-    Sweep { rate_hz: 0.0, depth_seconds: 0.0, feedback: 0.0, dry: 1.0, wet: 0.0, pan_hz: 0.0 };
+pub(super) const NO_CHORUS: ChorusSweep =
+    ChorusSweep { rate_hz: 0.0, depth_seconds: 0.0, feedback: 0.0, dry: 1.0, wet: 0.0, pan_hz: 0.0 };
 
 /// Even with no `mix` it has a gain of 1.5.
-pub(super) fn chorus(rate_hz: f32, depth: f32, pan: f32, mix: f32) -> Sweep {
+pub(super) fn chorus(rate_hz: f32, depth: f32, pan: f32, mix: f32) -> ChorusSweep {
     let wet = 1.5 * mix;
-    Sweep { rate_hz, depth_seconds: depth / U, feedback: 0.5 * wet, dry: 1.5 - wet, wet, pan_hz: 12.0 * pan }
+    ChorusSweep {
+        rate_hz,
+        depth_seconds: depth / HZ_PER_PITCH_UNIT,
+        feedback: 0.5 * wet,
+        dry: 1.5 - wet,
+        wet,
+        pan_hz: 12.0 * pan,
+    }
 }
 
 /// Bristol's halves the direct sound, which a recipe does itself, so that `--dry` leaves the level as it is.

@@ -2,7 +2,7 @@
 
 use super::layout::Layout;
 use super::recipes::Recipe;
-use crate::formats::bristol::{Format, Library, Profile, Source};
+use crate::formats::bristol::{Library, MemoryFormat, Profile, ProfileSource};
 
 /// For a model without a profile: each controller moves the first of these that the model has.
 const GENERAL_MIDI: [(u8, &[&str]); 6] = [
@@ -18,7 +18,7 @@ const DRAWN_WHEEL: (usize, usize) = (2, 1);
 
 #[derive(Clone, Copy)]
 pub(super) struct Binding {
-    pub source: Source,
+    pub source: ProfileSource,
     pub dial: usize,
     pub share: f32,
 }
@@ -30,13 +30,13 @@ pub(super) struct Controllers {
 }
 
 /// Two factory profiles tune the instrument with 100 or 101, which every file that sets a bend range sends.
-fn is_reserved(source: Source) -> bool {
-    matches!(source, Source::Controller(0 | 6 | 32 | 38 | 64 | 96..=101 | 120..))
+fn is_reserved(source: ProfileSource) -> bool {
+    matches!(source, ProfileSource::Controller(0 | 6 | 32 | 38 | 64 | 96..=101 | 120..))
 }
 
 impl Controllers {
     pub fn new(
-        format: &Format,
+        format: &MemoryFormat,
         recipe: &Recipe,
         layout: &Layout,
         library: &Library,
@@ -55,14 +55,14 @@ impl Controllers {
                 Profile::default()
             }
         };
-        let bind = |number, dial| Binding { source: Source::Controller(number), dial, share: 1.0 };
+        let bind = |number, dial| Binding { source: ProfileSource::Controller(number), dial, share: 1.0 };
         let mut bindings = Vec::new();
         for link in links.iter().filter(|link| !is_reserved(link.source)) {
             let dial = match recipe.panel_starts.get(link.panel) {
                 Some(start) => {
                     layout.dials.iter().position(|dial| dial.slot == start.checked_add(link.index))
                 }
-                None if link.source == Source::Controller(1) => None,
+                None if link.source == ProfileSource::Controller(1) => None,
                 None => ((link.panel, link.index) == DRAWN_WHEEL).then_some(wheel),
             };
             let dial = dial.filter(|&dial| layout.dials[dial].is_offered);
@@ -84,7 +84,7 @@ impl Controllers {
         self.renumbered.iter().rfind(|(from, _)| *from == number).map_or(number, |(_, to)| *to)
     }
 
-    pub fn of(&self, source: Source) -> impl Iterator<Item = &Binding> {
+    pub fn of(&self, source: ProfileSource) -> impl Iterator<Item = &Binding> {
         self.bindings.iter().filter(move |binding| binding.source == source)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::bank::{Bank, SECOND_PRESET};
 use super::layout::{Dial, SECOND_LAYER, Travel};
-use crate::formats::bristol::Source;
+use crate::formats::bristol::ProfileSource;
 use crate::instruments::settings::{Allowed, Setting, Value};
 use crate::instruments::{Description, PresetName};
 
@@ -38,8 +38,8 @@ fn setting(bank: &Bank, index: usize, dial: &Dial) -> Setting {
     let mut help = help(bank.recipe.models[0], &dial.name).unwrap_or_default().to_owned();
     for binding in bank.controllers.bindings.iter().filter(|binding| binding.dial == index) {
         help += &match binding.source {
-            Source::Controller(number) => format!(" [CC {number}]"),
-            Source::Parameter(number) => format!(" [NRPN {number}]"),
+            ProfileSource::Controller(number) => format!(" [CC {number}]"),
+            ProfileSource::Parameter(number) => format!(" [NRPN {number}]"),
         };
     }
     let value = bank.values[index];

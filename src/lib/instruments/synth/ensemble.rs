@@ -5,20 +5,20 @@ use super::player::Ticking;
 use super::recipes::Finish;
 use crate::dsp::Tick;
 use crate::dsp::block::Block;
-use crate::dsp::chorus::{Chorus, Sweep};
-use crate::dsp::reverb::comb::{Chamber, EchoChamber};
+use crate::dsp::chorus::{Chorus, ChorusSweep};
+use crate::dsp::reverb::comb::{Chamber, CombReverb};
 use crate::instruments::Effect;
-use crate::midi::{Message, Span};
+use crate::midi::{EventSpan, Message};
 
 /// In this order.
 #[derive(Clone, Copy)]
 pub(super) struct Effects {
     pub reverb: Option<Chamber>,
-    pub chorus: Sweep,
+    pub chorus: ChorusSweep,
 }
 
 impl Effects {
-    pub fn chorus(chorus: Sweep) -> Self {
+    pub fn chorus(chorus: ChorusSweep) -> Self {
         Self { reverb: None, chorus }
     }
 }
@@ -27,14 +27,14 @@ pub(super) struct Ensemble {
     panel: Panel,
     finish: Finish,
     effects: Effects,
-    reverb: Option<EchoChamber>,
+    reverb: Option<CombReverb>,
     chorus: Chorus,
 }
 
 impl Ensemble {
     pub fn new(panel: Panel, finish: Finish, is_dry: bool, rate: u32) -> Self {
         let effects = finish(panel.knobs(false));
-        let reverb = (effects.reverb.is_some() && !is_dry).then(|| EchoChamber::new(rate));
+        let reverb = (effects.reverb.is_some() && !is_dry).then(|| CombReverb::new(rate));
         Self { panel, finish, effects, reverb, chorus: Chorus::new(rate) }
     }
 }
@@ -60,7 +60,7 @@ impl Effect for Ensemble {
         2
     }
 
-    fn process(&mut self, events: Span<'_>, input: &Block, output: &mut Block) {
+    fn process(&mut self, events: EventSpan<'_>, input: &Block, output: &mut Block) {
         input.iter().zip(output.iter_mut()).for_each(|(input, output)| output.copy_from_slice(input));
         self.run(events, output);
     }

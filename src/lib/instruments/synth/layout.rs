@@ -2,9 +2,9 @@
 
 use hashbrown::HashMap;
 
-use super::keys::MOST_VOICES;
+use super::keys::MAX_VOICES;
 use super::recipes::{Recipe, SecondLayer};
-use crate::formats::bristol::Format;
+use crate::formats::bristol::MemoryFormat;
 use crate::text;
 
 pub(super) const SECOND_LAYER: &str = "layer2_";
@@ -87,7 +87,7 @@ pub(super) struct Layout {
 /// Those that a model has no slot for. `Keying::read` says what each does.
 fn common_dials(recipe: &Recipe) -> [(&'static str, Travel, f32); 17] {
     [
-        ("voices", Travel::Steps(1, MOST_VOICES as u16), recipe.voices.into()),
+        ("voices", Travel::Steps(1, MAX_VOICES as u16), recipe.voices.into()),
         ("priority", Travel::Words(&["high", "low", "last"]), 0.0),
         ("retrigger", SWITCH, 1.0),
         ("legato_velocity", SWITCH, 1.0),
@@ -108,7 +108,7 @@ fn common_dials(recipe: &Recipe) -> [(&'static str, Travel, f32); 17] {
 }
 
 impl Layout {
-    pub fn new(format: &Format, recipe: &Recipe) -> Self {
+    pub fn new(format: &MemoryFormat, recipe: &Recipe) -> Self {
         let mut layout =
             Self { dials: Vec::new(), preset_dials: 0, initial: Vec::new(), indices: HashMap::new() };
         let layer_slots = recipe.second_layer.map_or(0, SecondLayer::slots);

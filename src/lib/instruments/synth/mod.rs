@@ -19,7 +19,7 @@ mod player;
 mod recipes;
 
 use super::{InstrumentOptions, Model, Setup};
-use crate::formats::bristol::{FORMATS, Format, UNFINISHED};
+use crate::formats::bristol::{FORMATS, MemoryFormat, UNFINISHED};
 use crate::{Error, Result, text};
 
 const PREFIX: &str = "synth:";
@@ -36,8 +36,8 @@ pub(super) fn model_in(spec: &str) -> Option<&str> {
     (is_bare || head.eq_ignore_ascii_case(PREFIX)).then_some(name)
 }
 
-fn find(name: &str) -> Result<&'static Format> {
-    Format::named(name).ok_or_else(|| {
+fn find(name: &str) -> Result<&'static MemoryFormat> {
+    MemoryFormat::named(name).ok_or_else(|| {
         let all = format!("; the models are {}", model_names().join(", "));
         let near = Some(text::suggestion(name, model_names())).filter(|near| !near.is_empty());
         Error::usage(match name {

@@ -8,11 +8,11 @@ use super::ensemble::Ensemble;
 use super::keys::Compass;
 use super::panel::{self, Panel};
 use super::player::Player;
-use crate::formats::bristol::{Format, Sequence};
+use crate::formats::bristol::{MemoryFormat, Sequence};
 use crate::instruments::settings::{Setting, Settings, Value};
 use crate::instruments::{
-    Account, Control, Description, Effect, Hookup, Instrument, InstrumentOptions, Model, Pace, Performance,
-    Setup,
+    BlockConfig, Control, Description, Effect, InputMap, Instrument, InstrumentOptions, Model, PlayReport,
+    Prepared, Setup,
 };
 use crate::midi::{Channels, Message, Piece, controller};
 use crate::tuning::temperament::Temperament;
@@ -65,7 +65,7 @@ fn intervals(setting: &mut Setting, stored: Vec<i8>, otherwise: &[i8], most: usi
 }
 
 impl Synth {
-    pub fn new(format: &'static Format, options: &InstrumentOptions, setup: Setup) -> Result<Self> {
+    pub fn new(format: &'static MemoryFormat, options: &InstrumentOptions, setup: Setup) -> Result<Self> {
         options.refuse_all_but(&["--save-preset"])?;
         let (mut fixed, mut dials) = (fixed_settings(), Vec::new());
         for (key, value) in &options.settings {
@@ -85,7 +85,7 @@ impl Synth {
                 Sequence::default()
             });
         let sequence = Sequence {
-            steps: intervals(&mut fixed.0[0], stored.steps, &[0, 12, 7, 10], Sequence::MOST_STEPS)?,
+            steps: intervals(&mut fixed.0[0], stored.steps, &[0, 12, 7, 10], Sequence::MAX_STEPS)?,
             chord: intervals(&mut fixed.0[1], stored.chord, &[0, 4, 7], Sequence::LARGEST_CHORD)?,
         };
         if let Some(path) = &options.save_preset {
@@ -115,20 +115,21 @@ impl Synth {
     }
 
     /// `mount` makes the instrument from the bare synthesiser.
-    pub fn stage(&self, piece: &Piece, mount: impl FnOnce(Player) -> Box<dyn Instrument>) -> Performance {
+    pub fn stage(&self, piece: &Piece, mount: impl FnOnce(Player) -> Box<dyn Instrument>) -> Prepared {
         let (recipe, rate) = (self.bank.recipe, self.setup.rate);
         let panel = Panel::new(self.bank.clone(), 0, rate);
         let ensemble = recipe.finish.map(|finish| Ensemble::new(panel.clone(), finish, self.is_dry, rate));
         let player = Player::new(recipe, panel, &self.compass, self.setup);
-        let mut account = Account { warnings: self.bank.warnings.clone(), ..Account::default() };
+        let mut play_report = PlayReport { warnings: self.bank.warnings.clone(), ..PlayReport::default() };
         let mut first_notes = [f64::INFINITY; 16];
         // A note outside the key range is another instrument's, in a split.
         let range = self.bank.knobs()["low_key"] as u8..=self.bank.knobs()["high_key"] as u8;
         for event in piece.events.iter().rev() {
             if let Message::NoteOn { channel, key, .. } = event.message {
                 first_notes[usize::from(channel)] = event.seconds;
-                account.notes += usize::from(range.contains(&key));
-                account.notes_unplayed += usize::from(range.contains(&key) && !player.takes(channel, key));
+                play_report.notes += usize::from(range.contains(&key));
+                play_report.notes_unplayed +=
+                    usize::from(range.contains(&key) && !player.takes(channel, key));
             }
         }
         let skips_setup = self.fixed.is("midi_setup", "skip");
@@ -143,17 +144,17 @@ impl Synth {
         };
         let events =
             piece.events.iter().filter(|event| !(skips_setup && is_setup(event.message, event.seconds)));
-        Performance {
+        Prepared {
             instrument: mount(player),
             effects: ensemble.into_iter().map(|ensemble| Box::new(ensemble) as Box<dyn Effect>).collect(),
             events: events.map(|event| event.at_rate(rate)).collect(),
-            account,
+            play_report,
         }
     }
 
-    pub fn hookup(&self) -> Hookup {
+    pub fn input_map(&self) -> InputMap {
         let own = |channel: usize| Some(channel as u8).filter(|&channel| self.channels.contains(channel));
-        Hookup { channels: std::array::from_fn(own), ..Hookup::CLOSED }
+        InputMap { channels: std::array::from_fn(own), ..InputMap::CLOSED }
     }
 }
 
@@ -171,12 +172,12 @@ impl Model for Synth {
         description
     }
 
-    fn perform(&self, piece: &Piece, _: Pace) -> Result<Performance> {
+    fn perform(&self, piece: &Piece, _: BlockConfig) -> Result<Prepared> {
         Ok(self.stage(piece, |player| Box::new(player)))
     }
 
-    fn perform_live(&self, piece: &Piece, pace: Pace) -> Result<(Performance, Hookup)> {
-        Ok((self.perform(piece, pace)?, self.hookup()))
+    fn perform_live(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Prepared, InputMap)> {
+        Ok((self.perform(piece, block_config)?, self.input_map()))
     }
 
     fn controls(&self) -> Vec<Control> {

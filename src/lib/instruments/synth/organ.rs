@@ -5,9 +5,9 @@ use super::describe;
 use super::layout::{Knobs, Layout};
 use super::recipes::{PLAIN, Recipe};
 use crate::Result;
-use crate::formats::bristol::Format;
+use crate::formats::bristol::MemoryFormat;
 use crate::instruments::{
-    Control, Description, Hookup, InstrumentOptions, Model, Pace, Performance, Setup, tonewheel,
+    BlockConfig, Control, Description, InputMap, InstrumentOptions, Model, Prepared, Setup, tonewheel,
 };
 use crate::midi::Piece;
 
@@ -103,7 +103,7 @@ fn properties(p: Knobs) -> Vec<(String, String)> {
 }
 
 impl Organ {
-    pub fn new(format: &'static Format, options: &InstrumentOptions, setup: Setup) -> Result<Self> {
+    pub fn new(format: &'static MemoryFormat, options: &InstrumentOptions, setup: Setup) -> Result<Self> {
         options.refuse_all_but(&["--save-preset", "--route", "--fit"])?;
         let (passed_on, own): (Vec<_>, Vec<_>) =
             options.settings.iter().cloned().partition(|(key, _)| key.contains('.'));
@@ -119,9 +119,9 @@ impl Organ {
         Ok(Self { bank, organ })
     }
 
-    fn with_warnings(&self, mut performance: Performance) -> Performance {
-        performance.account.warnings.extend(self.bank.warnings.iter().cloned());
-        performance
+    fn with_warnings(&self, mut prepared: Prepared) -> Prepared {
+        prepared.play_report.warnings.extend(self.bank.warnings.iter().cloned());
+        prepared
     }
 }
 
@@ -142,14 +142,14 @@ impl Model for Organ {
         }
     }
 
-    fn perform(&self, piece: &Piece, pace: Pace) -> Result<Performance> {
-        self.organ.perform(piece, pace).map(|performance| self.with_warnings(performance))
+    fn perform(&self, piece: &Piece, block_config: BlockConfig) -> Result<Prepared> {
+        self.organ.perform(piece, block_config).map(|prepared| self.with_warnings(prepared))
     }
 
-    fn perform_live(&self, piece: &Piece, pace: Pace) -> Result<(Performance, Hookup)> {
+    fn perform_live(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Prepared, InputMap)> {
         self.organ
-            .perform_live(piece, pace)
-            .map(|(performance, hookup)| (self.with_warnings(performance), hookup))
+            .perform_live(piece, block_config)
+            .map(|(prepared, input_map)| (self.with_warnings(prepared), input_map))
     }
 
     fn controls(&self) -> Vec<Control> {

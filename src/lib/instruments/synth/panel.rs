@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::bank::Bank;
 use super::layout::{Knobs, Travel};
 use crate::dsp::TICK;
-use crate::formats::bristol::Source;
+use crate::formats::bristol::ProfileSource;
 use crate::instruments::{Control, ControlKind};
 use crate::midi::Message;
 use crate::midi::controller::{EXPRESSION, VOLUME};
@@ -145,7 +145,7 @@ impl Panel {
 
     fn control(&mut self, channel: usize, number: u8, value: u8) {
         let share = f32::from(value) / 127.0;
-        let is_bound = self.turn(Source::Controller(number), share);
+        let is_bound = self.turn(ProfileSource::Controller(number), share);
         match number {
             0 | 32 => self.programme_bank = value,
             98..=101 => {
@@ -174,7 +174,7 @@ impl Panel {
             (true, _) => {}
             (false, [low, high]) => {
                 self.turn(
-                    Source::Parameter(u16::from(high) << 7 | u16::from(low)),
+                    ProfileSource::Parameter(u16::from(high) << 7 | u16::from(low)),
                     f32::from(data) / 16_383.0,
                 );
             }
@@ -182,7 +182,7 @@ impl Panel {
     }
 
     /// Returns whether the source moves any dial.
-    fn turn(&mut self, source: Source, share: f32) -> bool {
+    fn turn(&mut self, source: ProfileSource, share: f32) -> bool {
         let mut is_bound = false;
         for binding in self.bank.controllers.of(source) {
             let value = self.bank.layout.dials[binding.dial].travel.at(share * binding.share);

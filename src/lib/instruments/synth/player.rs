@@ -10,7 +10,7 @@ use crate::dsp::block::Block;
 use crate::dsp::random::Random;
 use crate::dsp::{TICK, Tick};
 use crate::instruments::{Instrument, Setup};
-use crate::midi::{Message, Span};
+use crate::midi::{EventSpan, Message};
 
 /// Recipes work in Bristol's units, in which this is full scale at a gain of 1.
 const FULL_SCALE: f32 = 131_072.0;
@@ -22,7 +22,7 @@ pub(super) trait Ticking {
     /// `sides` hold what it is given: silence, for an instrument.
     fn tick(&mut self, sides: [&mut Tick; 2]);
 
-    fn run(&mut self, events: Span<'_>, output: &mut Block) {
+    fn run(&mut self, events: EventSpan<'_>, output: &mut Block) {
         let mut events = events.iter().peekable();
         let [left, right] = &mut output[..] else { unreachable!("a synthesiser is stereo") };
         for (tick, (left, right)) in left.ticks_mut().iter_mut().zip(right.ticks_mut()).enumerate() {
@@ -67,7 +67,7 @@ impl Player {
         for Section { wiring, is_second_layer, keyboard, engine } in &mut self.sections {
             let knobs = self.panel.knobs(*is_second_layer);
             let mut keying = Keying::read(knobs);
-            engine.rewire(|bench| -> Sound { wiring(bench, knobs, &mut keying).scaled(self.gain) });
+            engine.rewire(|builder| -> Sound { wiring(builder, knobs, &mut keying).scaled(self.gain) });
             keyboard.configure(keying);
         }
     }
@@ -115,7 +115,7 @@ impl Instrument for Player {
         2
     }
 
-    fn process(&mut self, events: Span<'_>, output: &mut Block) {
+    fn process(&mut self, events: EventSpan<'_>, output: &mut Block) {
         self.run(events, output);
     }
 

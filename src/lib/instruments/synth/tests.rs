@@ -9,8 +9,8 @@ use crate::dsp::mix::peak;
 use crate::dsp::random::Random;
 use crate::dsp::simd::testing::assert_levels_agree;
 use crate::dsp::threads::{Threads, flushing_denormals};
-use crate::instruments::{ControlKind, Pace, Performance};
-use crate::midi::{Event, Message, Piece, Span};
+use crate::instruments::{BlockConfig, ControlKind, Prepared};
+use crate::midi::{Event, EventSpan, Message, Piece};
 
 const SETUP: Setup = Setup { rate: 8_000, seed: 0, ambisonic: false };
 const FRAMES: usize = 200 * TICK;
@@ -41,15 +41,18 @@ fn model(name: &str, preset: Option<&str>, settings: Vec<(String, String)>) -> B
     load(name, &options, SETUP).unwrap()
 }
 
-fn stage(model: &dyn Model, messages: Vec<(f64, Message)>) -> Performance {
+fn stage(model: &dyn Model, messages: Vec<(f64, Message)>) -> Prepared {
     model
-        .perform(&Piece::from_messages("", messages), Pace { block_frames: TICK, threads: Threads::One })
+        .perform(
+            &Piece::from_messages("", messages),
+            BlockConfig { block_frames: TICK, threads: Threads::One },
+        )
         .unwrap()
 }
 
 /// Both sides, block by block. Fails if playing allocates.
-fn play(mut performance: Performance, block_frames: usize) -> Vec<f32> {
-    let Performance { instrument, effects, events, .. } = &mut performance;
+fn play(mut prepared: Prepared, block_frames: usize) -> Vec<f32> {
+    let Prepared { instrument, effects, events, .. } = &mut prepared;
     let widths = [instrument.channels()].into_iter().chain(effects.iter().map(|effect| effect.channels()));
     let mut blocks: Vec<_> = widths.map(|channels| Block::new(channels, block_frames)).collect();
     let mut sides = [Vec::with_capacity(FRAMES), Vec::with_capacity(FRAMES)];
@@ -57,7 +60,7 @@ fn play(mut performance: Performance, block_frames: usize) -> Vec<f32> {
     crate::dsp::simd::level();
     let allocations = allocation_counter::measure(|| {
         for start in (0..FRAMES).step_by(block_frames) {
-            let span = Span::of(events, start as u64, block_frames);
+            let span = EventSpan::of(events, start as u64, block_frames);
             flushing_denormals(|| instrument.process(span, &mut blocks[0]));
             for (index, effect) in effects.iter_mut().enumerate() {
                 let (before, after) = blocks.split_at_mut(index + 1);
@@ -74,7 +77,7 @@ fn play(mut performance: Performance, block_frames: usize) -> Vec<f32> {
 }
 
 fn banks() -> impl Iterator<Item = Bank> {
-    let is_first = |format: &&Format| recipes::find(format.name).models[0] == format.name;
+    let is_first = |format: &&MemoryFormat| recipes::find(format.name).models[0] == format.name;
     FORMATS.iter().filter(is_first).map(|format| Bank::load(format, None, &[]).unwrap())
 }
 
@@ -273,7 +276,7 @@ fn a_console_reads_back_what_it_sets_and_what_a_preset_brings() {
     let mut set = |name: &str, value| {
         let events =
             [Event { frame: 0, message: Message::Control { channel: 0, index: index(name) as u16, value } }];
-        instrument.process(Span::of(&events, 0, TICK), &mut Block::new(2, TICK));
+        instrument.process(EventSpan::of(&events, 0, TICK), &mut Block::new(2, TICK));
         instrument.read_controls(&mut values);
         values[index("cutoff")]
     };

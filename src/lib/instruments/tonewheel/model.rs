@@ -15,7 +15,7 @@ use crate::dsp::random::{Random, fingerprint};
 use crate::formats::setbfree::{self, Config, KEYBOARDS, Programme, Programmes, Property};
 use crate::instruments::arrangement::{Role, Routing};
 use crate::instruments::{
-    Account, Control, Description, Hookup, InstrumentOptions, Model, Pace, Performance, Setup,
+    BlockConfig, Control, Description, InputMap, InstrumentOptions, Model, PlayReport, Prepared, Setup,
 };
 use crate::midi::{Message, Piece, PieceEvent};
 use crate::{Error, Result, text};
@@ -113,13 +113,13 @@ impl Model for TonewheelModel {
         describe::describe(&self.config, &self.pitches)
     }
 
-    fn perform(&self, piece: &Piece, _: Pace) -> Result<Performance> {
+    fn perform(&self, piece: &Piece, _: BlockConfig) -> Result<Prepared> {
         let mut amplifier = self.amplifier.clone();
         let (arranged, options) = self.arrange(piece, &mut amplifier.panel);
         Ok(self.stage(&amplifier, arranged, options))
     }
 
-    fn perform_live(&self, piece: &Piece, _: Pace) -> Result<(Performance, Hookup)> {
+    fn perform_live(&self, piece: &Piece, _: BlockConfig) -> Result<(Prepared, InputMap)> {
         let mut amplifier = self.amplifier.clone();
         let (arranged, mut options) = self.arrange(piece, &mut amplifier.panel);
         let is_routed = self.routing.is_some() || self.config.names_a_channel;
@@ -130,10 +130,10 @@ impl Model for TonewheelModel {
         }
         // A file may have put the keyboards on other channels than the player's.
         let own = amplifier.panel.channels;
-        let hookup = routing.hook_up(0, arrange::name, |channel, keyboard| {
+        let input_map = routing.input_map(0, arrange::name, |channel, keyboard| {
             [channel].into_iter().chain(0..16).find(|&other| own[usize::from(other)] == Some(keyboard))
         });
-        Ok((self.stage(&amplifier, arranged, options), hookup))
+        Ok((self.stage(&amplifier, arranged, options), input_map))
     }
 
     fn files(&self) -> Vec<std::path::PathBuf> {
@@ -146,11 +146,11 @@ impl Model for TonewheelModel {
 }
 
 impl TonewheelModel {
-    fn stage(&self, amplifier: &Amplifier, arranged: Arranged, options: Vec<String>) -> Performance {
+    fn stage(&self, amplifier: &Amplifier, arranged: Arranged, options: Vec<String>) -> Prepared {
         let (notes, notes_unplayed) = self.count_notes(&arranged.events, amplifier.panel.clone());
         let units = [Unit::Overdrive, Unit::Reverb, Unit::Rotary];
         let units = units.into_iter().filter(|unit| !self.is_dry || *unit != Unit::Reverb);
-        Performance {
+        Prepared {
             instrument: Box::new(Organ::new(
                 self.machinery.clone(),
                 amplifier.panel.clone(),
@@ -159,7 +159,7 @@ impl TonewheelModel {
             )),
             effects: units.map(|unit| amplifier.build(unit, 1)).collect(),
             events: arranged.events.into_iter().map(|event| event.at_rate(self.rate)).collect(),
-            account: Account {
+            play_report: PlayReport {
                 notes: notes + arranged.merged_notes,
                 notes_unplayed,
                 route: Some(arranged.routing.pairs(arrange::name)),

@@ -13,7 +13,7 @@ use crate::dsp::Tick;
 use crate::dsp::block::Block;
 use crate::formats::setbfree::UPPER;
 use crate::instruments::Instrument;
-use crate::midi::Span;
+use crate::midi::EventSpan;
 
 pub(super) struct Organ {
     panel: Panel,
@@ -66,7 +66,7 @@ impl Instrument for Organ {
         1
     }
 
-    fn process(&mut self, events: Span<'_>, output: &mut Block) {
+    fn process(&mut self, events: EventSpan<'_>, output: &mut Block) {
         for step in steps(events, output.frames()) {
             match step {
                 Step::Message(message) => {

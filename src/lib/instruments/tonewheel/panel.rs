@@ -7,7 +7,7 @@ use super::controls;
 use crate::dsp::TICK;
 use crate::dsp::random::Random;
 use crate::formats::setbfree::{ControllerMap, Programmes, Property, Values};
-use crate::midi::{Message, Span};
+use crate::midi::{EventSpan, Message};
 
 /// The keyboard that each MIDI channel plays.
 pub(super) type ChannelMap = [Option<usize>; 16];
@@ -74,7 +74,7 @@ pub(super) enum Step {
 }
 
 /// A block as messages and the runs between them. A message acts at the start of its tick.
-pub(super) fn steps(events: Span<'_>, frames: usize) -> impl Iterator<Item = Step> {
+pub(super) fn steps(events: EventSpan<'_>, frames: usize) -> impl Iterator<Item = Step> {
     let (mut events, mut done) = (events.iter().peekable(), 0);
     std::iter::from_fn(move || {
         let next = events.peek().map_or(frames, |(frame, _)| *frame) / TICK;

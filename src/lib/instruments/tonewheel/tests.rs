@@ -4,9 +4,9 @@ use crate::dsp::TICK;
 use crate::dsp::mix::peak;
 use crate::dsp::simd::testing::assert_levels_agree;
 use crate::dsp::threads::Threads;
-use crate::engine::{Lineup, Rack};
+use crate::engine::{InstrumentSet, Rack};
 use crate::formats::setbfree::{FUNCTIONS, Property};
-use crate::instruments::{InstrumentOptions, Pace, Setup};
+use crate::instruments::{BlockConfig, InstrumentOptions, Setup};
 use crate::midi::{Message, Piece};
 use crate::testing::seeded;
 
@@ -43,22 +43,22 @@ fn rack(
 ) -> Rack {
     let route = Some("1=upper,2=lower,3=pedals".into());
     let options = InstrumentOptions { settings, route, ..InstrumentOptions::new("tonewheel") };
-    let lineup =
-        Lineup::load(&[options], Setup { rate, seed: 0, ambisonic: false }, crate::instruments::load)
+    let instrument_set =
+        InstrumentSet::load(&[options], Setup { rate, seed: 0, ambisonic: false }, crate::instruments::load)
             .unwrap();
-    let pace = Pace { block_frames, threads: Threads::One };
-    lineup.perform(&Piece::from_messages("test", messages), pace).unwrap().0
+    let block_config = BlockConfig { block_frames, threads: Threads::One };
+    instrument_set.perform(&Piece::from_messages("test", messages), block_config).unwrap().0
 }
 
 /// The left channel, and how many allocations playing it made.
-fn play(Rack { mut sources, mut mixer }: Rack, frames: usize) -> (Vec<f32>, u64) {
-    let (mut sounded, mut mixed) = (sources.new_outputs(), mixer.new_output());
+fn play(Rack { mut instruments, mut mixer }: Rack, frames: usize) -> (Vec<f32>, u64) {
+    let (mut sounded, mut mixed) = (instruments.new_outputs(), mixer.new_output());
     let mut left = Vec::with_capacity(frames + mixed.frames());
     // The choice of SIMD level allocates when it is first made.
     crate::dsp::simd::level();
     let allocations = allocation_counter::measure(|| {
         while left.len() < frames {
-            sources.process(left.len() as u64, &mut sounded);
+            instruments.process(left.len() as u64, &mut sounded);
             mixer.process(left.len() as u64, &mut sounded, &mut mixed);
             left.extend_from_slice(&mixed[0]);
         }

@@ -16,10 +16,10 @@ use ratatui::crossterm::execute;
 
 use super::link::{Meters, Sender};
 use super::panel::Panel;
-use super::presets::Memory;
+use super::presets::UserPresets;
 use crate::devices::Notice;
 use crate::{Error, Result};
-use state::{Desk, Parts};
+use state::{Parts, UiState};
 
 pub(super) enum Request {
     Quit,
@@ -35,27 +35,27 @@ pub(super) struct Status<'a> {
 }
 
 /// Restores the terminal when dropped; ratatui does so on a panic.
-pub(super) struct Console {
+pub(super) struct Tui {
     terminal: DefaultTerminal,
-    desk: Desk,
+    ui: UiState,
 }
 
 fn failed(cause: io::Error) -> Error {
     Error::io(Path::new("the terminal"), "be used")(cause)
 }
 
-impl Console {
+impl Tui {
     pub fn open() -> Result<Self> {
         let terminal = ratatui::try_init().map_err(failed)?;
         // Terminals that know this report when a key rises; the others ignore it.
         let releases = KeyboardEnhancementFlags::DISAMBIGUATE_ESCAPE_CODES
             | KeyboardEnhancementFlags::REPORT_EVENT_TYPES;
         let _ = execute!(stdout(), PushKeyboardEnhancementFlags(releases));
-        Ok(Self { terminal, desk: Desk::default() })
+        Ok(Self { terminal, ui: UiState::default() })
     }
 
     pub fn show(&mut self, notice: Notice) {
-        self.desk.notice = Some(notice);
+        self.ui.notice = Some(notice);
     }
 
     /// Draws once, and then takes keys for `duration`.
@@ -63,20 +63,20 @@ impl Console {
         &mut self,
         duration: Duration,
         panel: &Panel,
-        memory: &mut Memory,
+        presets: &mut UserPresets,
         sender: &Sender,
         status: &Status<'_>,
     ) -> Result<Option<Request>> {
         let until = Instant::now() + duration;
-        self.desk.follow(panel, sender, status.meters);
+        self.ui.follow(panel, sender, status.meters);
         self.terminal
-            .draw(|frame| view::draw(frame, &mut self.desk, panel, memory, status))
+            .draw(|frame| view::draw(frame, &mut self.ui, panel, presets, status))
             .map_err(failed)?;
         while Instant::now() < until
             && event::poll(until.saturating_duration_since(Instant::now())).map_err(failed)?
         {
             if let Event::Key(key) = event::read().map_err(failed)?
-                && let Some(request) = self.desk.key(key, &mut Parts { panel, memory, sender })
+                && let Some(request) = self.ui.key(key, &mut Parts { panel, presets, sender })
             {
                 return Ok(Some(request));
             }
@@ -85,7 +85,7 @@ impl Console {
     }
 }
 
-impl Drop for Console {
+impl Drop for Tui {
     fn drop(&mut self) {
         let _ = execute!(stdout(), PopKeyboardEnhancementFlags);
         let _ = ratatui::try_restore();

@@ -9,14 +9,14 @@ use crate::devices::Notice;
 use crate::instruments::ControlKind;
 use crate::live::link::{Meters, Sender};
 use crate::live::panel::{Knob, Panel, Target};
-use crate::live::presets::Memory;
+use crate::live::presets::UserPresets;
 
 /// What a meter keeps of its reading from one drawing to the next.
 const METER_FALL: f32 = 0.9;
 
 pub(super) struct Parts<'a> {
     pub panel: &'a Panel,
-    pub memory: &'a mut Memory,
+    pub presets: &'a mut UserPresets,
     pub sender: &'a Sender,
 }
 
@@ -32,7 +32,7 @@ pub(super) enum Prompt {
 }
 
 #[derive(Default)]
-pub(super) struct Desk {
+pub(super) struct UiState {
     /// The knobs of each group, by their index in the panel.
     pub columns: Vec<Vec<usize>>,
     pub column: usize,
@@ -49,7 +49,7 @@ pub(super) struct Desk {
     sent: Option<(usize, u8)>,
 }
 
-impl Desk {
+impl UiState {
     /// Catches up with the panel, which may be another one by now, and with the meters.
     pub fn follow(&mut self, panel: &Panel, sender: &Sender, meters: &Meters) {
         self.columns.clear();
@@ -103,7 +103,7 @@ impl Desk {
             (Prompt::None, KeyCode::Char('Q' | 'q'), _) => return Some(Request::Quit),
             (Prompt::None, ..) => self.command(code, number, parts),
             (Prompt::Store, _, Some(number)) => {
-                self.tell(parts.memory.store(number, parts.panel), format!("stored as {number}"))
+                self.tell(parts.presets.store(number, parts.panel), format!("stored as {number}"))
             }
             (Prompt::Learn, _, Some(number)) => self.learn(Target::Stored(number), parts.panel),
             (Prompt::Learn, ..) => parts.panel.learn(None),
@@ -167,10 +167,10 @@ impl Desk {
                 let bound =
                     panel.bindings().filter(|(_, target)| Some(*target) == self.chosen().map(Target::Knob));
                 bound.for_each(|(source, _)| panel.bind(source, None));
-                self.tell(parts.memory.keep_bindings(panel), "unlearned".into());
+                self.tell(parts.presets.keep_bindings(panel), "unlearned".into());
             }
             KeyCode::Char(letter) => {
-                match number.map(|number| (number, parts.memory.recall(number, panel))) {
+                match number.map(|number| (number, parts.presets.recall(number, panel))) {
                     Some((number, Some(messages))) => {
                         messages.into_iter().for_each(|message| sender.play(message));
                         self.notice = Some(Notice::Status(format!("recalled {number}")));

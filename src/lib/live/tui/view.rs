@@ -9,12 +9,12 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::Paragraph;
 
 use super::Status;
-use super::state::{Desk, Prompt};
+use super::state::{Prompt, UiState};
 use crate::devices::Notice;
 use crate::dsp::units::gain_to_db;
 use crate::instruments::ControlKind;
 use crate::live::panel::{Knob, Panel, Target};
-use crate::live::presets::Memory;
+use crate::live::presets::UserPresets;
 
 const HELP: [&str; 2] = [
     "arrows choose  space draw  + - PgUp PgDn move  0-9 recall  S store  L/U learn",
@@ -55,8 +55,8 @@ fn label(knob: &Knob, name_width: usize) -> String {
     }
 }
 
-fn column<'a>(desk: &Desk, panel: &Panel, index: usize, height: usize) -> (Vec<Line<'a>>, u16) {
-    let knobs: Vec<&Knob> = desk.columns[index].iter().map(|&knob| &panel.knobs[knob]).collect();
+fn column<'a>(ui: &UiState, panel: &Panel, index: usize, height: usize) -> (Vec<Line<'a>>, u16) {
+    let knobs: Vec<&Knob> = ui.columns[index].iter().map(|&knob| &panel.knobs[knob]).collect();
     let sliders = knobs.iter().filter(|knob| matches!(knob.control.kind, ControlKind::Slider { .. }));
     let name_width =
         sliders.map(|knob| knob.control.name.chars().count().min(WIDEST_NAME)).max().unwrap_or(0);
@@ -67,69 +67,63 @@ fn column<'a>(desk: &Desk, panel: &Panel, index: usize, height: usize) -> (Vec<L
         } else {
             line
         };
-        if (index, row) == (desk.column, desk.row) { line.reversed() } else { line }
+        if (index, row) == (ui.column, ui.row) { line.reversed() } else { line }
     };
     let mut lines: Vec<Line<'a>> = knobs.iter().enumerate().map(row).collect();
     let heading = Line::from(format!(" {}", plain(&knobs[0].control.group))).cyan().bold();
     let width = lines.iter().chain([&heading]).map(Line::width).max().unwrap_or(0) + 1;
-    if index == desk.column {
-        lines.drain(..(desk.row + 2).saturating_sub(height.max(2)));
+    if index == ui.column {
+        lines.drain(..(ui.row + 2).saturating_sub(height.max(2)));
     }
     lines.insert(0, heading);
     (lines, width as u16)
 }
 
-fn draw_columns(frame: &mut Frame<'_>, area: Rect, desk: &mut Desk, panel: &Panel) {
+fn draw_columns(frame: &mut Frame<'_>, area: Rect, ui: &mut UiState, panel: &Panel) {
     let columns: Vec<_> =
-        (0..desk.columns.len()).map(|index| column(desk, panel, index, area.height.into())).collect();
+        (0..ui.columns.len()).map(|index| column(ui, panel, index, area.height.into())).collect();
     let width_from = |first: usize| {
-        columns.iter().take(desk.column + 1).skip(first).map(|column| usize::from(column.1)).sum::<usize>()
+        columns.iter().take(ui.column + 1).skip(first).map(|column| usize::from(column.1)).sum::<usize>()
     };
-    let first =
-        (desk.first_column..desk.column).find(|&first| width_from(first) <= usize::from(area.width) + 1);
-    desk.first_column = first.unwrap_or(desk.column);
+    let first = (ui.first_column..ui.column).find(|&first| width_from(first) <= usize::from(area.width) + 1);
+    ui.first_column = first.unwrap_or(ui.column);
     let mut rest = area;
-    for (lines, width) in columns.into_iter().skip(desk.first_column) {
+    for (lines, width) in columns.into_iter().skip(ui.first_column) {
         let width = width.min(rest.width);
         frame.render_widget(Paragraph::new(lines), Rect { width, ..rest });
         (rest.x, rest.width) = (rest.x + width, rest.width - width);
     }
 }
 
-fn meters<'a>(desk: &Desk, status: &Status<'_>) -> Line<'a> {
+fn meters<'a>(ui: &UiState, status: &Status<'_>) -> Line<'a> {
     let mut spans = Vec::new();
-    for (name, peak) in ["L ", " R "].into_iter().zip(desk.peaks) {
+    for (name, peak) in ["L ", " R "].into_iter().zip(ui.peaks) {
         let level = Span::from(bar(1.0 - gain_to_db(peak.into()) / METER_FLOOR_DB, METER_CELLS));
         spans.extend([name.into(), if peak > 0.95 { level.red() } else { level.green() }]);
     }
     let (voices, dropouts) = (status.meters.voices.load(Relaxed), status.meters.dropouts.load(Relaxed));
-    spans.push(format!("  voices {voices:<4} load {:>3.0}%  ", 100.0 * desk.load).into());
+    spans.push(format!("  voices {voices:<4} load {:>3.0}%  ", 100.0 * ui.load).into());
     let text = Span::from(format!("dropouts {dropouts}"));
     spans.push(if dropouts > 0 { text.red() } else { text });
     Line::from(spans)
 }
 
-fn player<'a>(desk: &Desk, panel: &Panel, memory: &Memory) -> Line<'a> {
+fn player<'a>(ui: &UiState, panel: &Panel, presets: &UserPresets) -> Line<'a> {
     let mut spans = vec![Span::from("stored ")];
     for number in (1..10).chain([0]) {
-        spans.push(if memory.has(number) { number.to_string().yellow() } else { "·".into() });
+        spans.push(if presets.has(number) { number.to_string().yellow() } else { "·".into() });
     }
-    if let Some((channel, name)) = panel.keyboards.get(desk.keyboard) {
+    if let Some((channel, name)) = panel.keyboards.get(ui.keyboard) {
         spans.push(
-            format!(
-                "   keys play {} (channel {}) from C{}",
-                plain(name),
-                channel + 1,
-                desk.manual.octave + 4
-            )
-            .into(),
+            format!("   keys play {} (channel {}) from C{}", plain(name), channel + 1, ui.manual.octave + 4)
+                .into(),
         );
     }
     Line::from(spans)
 }
 
-fn message<'a>(desk: &Desk, panel: &Panel) -> Line<'a> {
-    match (&desk.prompt, &desk.notice, desk.chosen()) {
+fn message<'a>(ui: &UiState, panel: &Panel) -> Line<'a> {
+    match (&ui.prompt, &ui.notice, ui.chosen()) {
         (Prompt::Store, ..) => Line::from("Store as which number, 0 to 9?").bold(),
         (Prompt::Learn, ..) => {
             Line::from("Move a controller or press a button. A digit first: learn that stored preset.").bold()
@@ -155,9 +149,9 @@ fn message<'a>(desk: &Desk, panel: &Panel) -> Line<'a> {
 
 pub(super) fn draw(
     frame: &mut Frame<'_>,
-    desk: &mut Desk,
+    ui: &mut UiState,
     panel: &Panel,
-    memory: &Memory,
+    presets: &UserPresets,
     status: &Status<'_>,
 ) {
     let [top, middle, bottom] =
@@ -172,8 +166,8 @@ pub(super) fn draw(
         if status.is_recording { "  recording".red() } else { "".into() },
     ]);
     frame.render_widget(Paragraph::new(vec![heading, Line::from(plain(status.device)).dim()]), top);
-    draw_columns(frame, middle, desk, panel);
-    let mut lines = vec![meters(desk, status), player(desk, panel, memory), message(desk, panel)];
+    draw_columns(frame, middle, ui, panel);
+    let mut lines = vec![meters(ui, status), player(ui, panel, presets), message(ui, panel)];
     lines.extend(HELP.map(|line| Line::from(line).dim()));
     frame.render_widget(Paragraph::new(lines), bottom);
 }

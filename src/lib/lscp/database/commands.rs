@@ -2,26 +2,27 @@
 
 use rusqlite::params;
 
-use super::tree::{Entry, Tree, bytes};
+use super::tree::{DatabaseEntry, Tree, bytes};
 use super::{Outcome, search};
-use crate::lscp::protocol::{Command, DatabaseOp, Fields, Reply, Topic, joined, quoting};
+use crate::lscp::protocol::{Command, DatabaseOp, Reply, ReplyFields, Topic, joined, quoting};
 use crate::lscp::state::Access;
 
-fn listed(entries: &[Entry], with_paths: bool) -> Reply {
-    let shown =
-        |entry: &Entry| if with_paths { quoting::names(&entry.path) } else { quoting::name(entry.name()) };
+fn listed(entries: &[DatabaseEntry], with_paths: bool) -> Reply {
+    let shown = |entry: &DatabaseEntry| {
+        if with_paths { quoting::names(&entry.path) } else { quoting::name(entry.name()) }
+    };
     Reply::Line(joined(entries.iter().map(|entry| format!("'{}'", shown(entry)))))
 }
 
-fn describe(entry: &Entry) -> Reply {
-    let common = |fields: Fields| {
+fn describe(entry: &DatabaseEntry) -> Reply {
+    let common = |fields: ReplyFields| {
         fields
             .text("CREATED", &entry.created)
             .text("MODIFIED", &entry.modified)
             .text("DESCRIPTION", &entry.description)
     };
-    let Some(file) = &entry.file else { return Reply::Fields(common(Fields::default())) };
-    let fields = Fields::default()
+    let Some(file) = &entry.file else { return Reply::Fields(common(ReplyFields::default())) };
+    let fields = ReplyFields::default()
         .with("INSTRUMENT_FILE", quoting::path(file))
         .with("INSTRUMENT_NR", entry.number)
         .text("FORMAT_FAMILY", &entry.family)
@@ -36,7 +37,7 @@ pub(super) fn run(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, access
     match op {
         DatabaseOp::AddDirectory => {
             let (name, above) = path.split_last().ok_or("the root exists already".to_owned())?;
-            tree.add(&tree.find(above, true)?, name, &Entry::default())?;
+            tree.add(&tree.find(above, true)?, name, &DatabaseEntry::default())?;
         }
         DatabaseOp::Content | DatabaseOp::Find => {
             let is_recursive =
@@ -72,7 +73,7 @@ pub(super) fn run(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, access
     Ok(Reply::Done)
 }
 
-fn change(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, entry: &Entry) -> Outcome<()> {
+fn change(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, entry: &DatabaseEntry) -> Outcome<()> {
     let (topic, path) = (
         if entry.is_directory() { Topic::DirectoryInfo } else { Topic::InstrumentInfo },
         quoting::names(&entry.path),
@@ -121,7 +122,7 @@ fn change(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, entry: &Entry)
     Ok(())
 }
 
-fn copy(tree: &mut Tree<'_>, entry: &Entry, target: &Entry) -> Outcome<()> {
+fn copy(tree: &mut Tree<'_>, entry: &DatabaseEntry, target: &DatabaseEntry) -> Outcome<()> {
     let twin = tree.add(target, entry.name(), entry)?;
     tree.content(entry, false)?.iter().try_for_each(|below| copy(tree, below, &twin))
 }

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError};
 
-use super::tree::{Entry, Tree};
+use super::tree::{DatabaseEntry, Tree};
 use super::{Database, Outcome};
 use crate::files;
 use crate::instruments::sampler::{self, Catalog};
-use crate::lscp::protocol::{Answer, Command, Fields, Reply, Topic, quoting};
+use crate::lscp::protocol::{Answer, Command, Reply, ReplyFields, Topic, quoting};
 
 const EXTENSIONS: &[&str] = &["gig", "sf2", "sf3", "sfz"];
 const KEPT_JOBS: usize = 256;
-const MOST_RUNNING_JOBS: usize = 16;
+const MAX_RUNNING_JOBS: usize = 16;
 const DONE: i32 = 100;
 const FAILED: i32 = -1;
 
@@ -33,7 +33,7 @@ impl Database {
     pub(super) fn job_info(&self, id: u32) -> Answer {
         let jobs = self.jobs.lock().unwrap_or_else(PoisonError::into_inner);
         let job = jobs.get(&id).ok_or_else(|| format!("there is no job {id}"))?;
-        Fields::default()
+        ReplyFields::default()
             .with("FILES_TOTAL", job.total)
             .with("FILES_SCANNED", job.scanned)
             .with("SCANNING", quoting::path(&job.file))
@@ -68,8 +68,8 @@ impl Database {
 
     fn new_job(&self) -> Result<u32, String> {
         let mut jobs = self.jobs.lock().unwrap_or_else(PoisonError::into_inner);
-        if jobs.values().filter(|job| job.status == 0).count() >= MOST_RUNNING_JOBS {
-            return Err(format!("{MOST_RUNNING_JOBS} scans are running already"));
+        if jobs.values().filter(|job| job.status == 0).count() >= MAX_RUNNING_JOBS {
+            return Err(format!("{MAX_RUNNING_JOBS} scans are running already"));
         }
         let id = jobs.last_key_value().map_or(1, |(id, _)| id + 1);
         jobs.retain(|old, job| job.status == 0 || (id - old) as usize <= KEPT_JOBS);
@@ -135,9 +135,9 @@ fn add(tree: &mut Tree<'_>, command: &Command, (file, below): &Find, catalog: &C
     let new: Vec<_> = (0..).zip(&catalog.instruments).filter(|(number, _)| is_new(*number)).collect();
     let mut directory = tree.find(&command.names("directory"), true)?;
     for name in below.iter().filter(|_| !new.is_empty()) {
-        directory = match free_name(tree, &directory, name, Entry::is_directory)? {
+        directory = match free_name(tree, &directory, name, DatabaseEntry::is_directory)? {
             (_, Some(existing)) => existing,
-            (name, None) => tree.add(&directory, &name, &Entry::default())?,
+            (name, None) => tree.add(&directory, &name, &DatabaseEntry::default())?,
         };
     }
     let (stem, size) = (
@@ -145,7 +145,7 @@ fn add(tree: &mut Tree<'_>, command: &Command, (file, below): &Find, catalog: &C
         file.metadata().map_or(0, |file| file.len()),
     );
     for (number, instrument) in new {
-        let entry = Entry {
+        let entry = DatabaseEntry {
             file: Some(file.clone()),
             number,
             family: catalog.family.to_owned(),
@@ -156,7 +156,7 @@ fn add(tree: &mut Tree<'_>, command: &Command, (file, below): &Find, catalog: &C
             product: instrument.product.clone(),
             artists: instrument.artists.clone(),
             keywords: instrument.keywords.clone(),
-            ..Entry::default()
+            ..DatabaseEntry::default()
         };
         let name = Some(instrument.name.trim()).filter(|name| !name.is_empty()).unwrap_or(&stem);
         tree.add(&directory, &free_name(tree, &directory, name, |_| false)?.0, &entry)?;
@@ -167,10 +167,10 @@ fn add(tree: &mut Tree<'_>, command: &Command, (file, below): &Find, catalog: &C
 /// The first of `Name`, `Name[2]`, `Name[3]` ... that is free, or whose entry will do.
 fn free_name(
     tree: &Tree<'_>,
-    directory: &Entry,
+    directory: &DatabaseEntry,
     name: &str,
-    will_do: fn(&Entry) -> bool,
-) -> Outcome<(String, Option<Entry>)> {
+    will_do: fn(&DatabaseEntry) -> bool,
+) -> Outcome<(String, Option<DatabaseEntry>)> {
     let (mut candidate, mut number) = (name.to_owned(), 1);
     loop {
         let holder = tree.child(directory, &candidate)?;

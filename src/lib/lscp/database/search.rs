@@ -2,16 +2,19 @@
 
 use wildmatch::WildMatch;
 
-use super::tree::Entry;
-use crate::lscp::protocol::Parameter;
+use super::tree::DatabaseEntry;
+use crate::lscp::protocol::CommandParameter;
 
-type Criterion = Box<dyn Fn(&Entry) -> bool>;
+type Criterion = Box<dyn Fn(&DatabaseEntry) -> bool>;
 
-pub(super) fn criteria(parameters: &[Parameter], of_directories: bool) -> Result<Vec<Criterion>, String> {
-    let criterion = |parameter: &Parameter| {
+pub(super) fn criteria(
+    parameters: &[CommandParameter],
+    of_directories: bool,
+) -> Result<Vec<Criterion>, String> {
+    let criterion = |parameter: &CommandParameter| {
         let wanted = parameter.text();
         Ok(match (parameter.key.as_str(), of_directories) {
-            ("NAME", _) => words(&wanted, Entry::name),
+            ("NAME", _) => words(&wanted, DatabaseEntry::name),
             ("DESCRIPTION", _) => words(&wanted, |entry| &entry.description),
             ("CREATED", _) => between(&wanted, |entry| &entry.created)?,
             ("MODIFIED", _) => between(&wanted, |entry| &entry.modified)?,
@@ -19,13 +22,13 @@ pub(super) fn criteria(parameters: &[Parameter], of_directories: bool) -> Result
             ("ARTISTS", false) => words(&wanted, |entry| &entry.artists),
             ("KEYWORDS", false) => words(&wanted, |entry| &entry.keywords),
             ("SIZE", false) => between(&wanted, |entry| &entry.size)?,
-            ("FORMAT_FAMILIES", false) => Box::new(move |entry: &Entry| {
+            ("FORMAT_FAMILIES", false) => Box::new(move |entry: &DatabaseEntry| {
                 wanted.is_empty()
                     || wanted.split(',').any(|family| family.trim().eq_ignore_ascii_case(&entry.family))
             }),
             ("IS_DRUM", false) => {
                 let is_drum: bool = wanted.to_lowercase().parse().map_err(|_| "IS_DRUM is true or false")?;
-                Box::new(move |entry: &Entry| entry.is_drum == is_drum)
+                Box::new(move |entry: &DatabaseEntry| entry.is_drum == is_drum)
             }
             (key, _) => return Err(format!("there is no search criterion {key} here")),
         })
@@ -34,7 +37,7 @@ pub(super) fn criteria(parameters: &[Parameter], of_directories: bool) -> Result
 }
 
 /// With `*` or `?`, a pattern for the whole field. Otherwise spaces part alternatives, and `+` joins what must all occur.
-fn words(wanted: &str, field: fn(&Entry) -> &str) -> Criterion {
+fn words(wanted: &str, field: fn(&DatabaseEntry) -> &str) -> Criterion {
     let wanted = wanted.to_lowercase();
     if wanted.contains(['*', '?']) {
         let pattern = WildMatch::new(&wanted);
@@ -50,7 +53,7 @@ fn words(wanted: &str, field: fn(&Entry) -> &str) -> Criterion {
 /// `MIN..MAX`, with neither included and either left out.
 fn between<T: std::str::FromStr + Ord + 'static>(
     range: &str,
-    field: fn(&Entry) -> &T,
+    field: fn(&DatabaseEntry) -> &T,
 ) -> Result<Criterion, String> {
     let wrong = || format!("a range is MIN..MAX, not {range}");
     let bound = |text: &str| {

@@ -11,7 +11,7 @@ const DEEPEST: usize = 100;
 const COLUMNS: &str = "id, name, description, created, modified, file, number, family, version, size, is_drum, product, artists, keywords";
 
 #[derive(Clone, Default)]
-pub(super) struct Entry {
+pub(super) struct DatabaseEntry {
     pub id: i64,
     /// The names from the root down to its own.
     pub path: Vec<String>,
@@ -30,7 +30,7 @@ pub(super) struct Entry {
     pub keywords: String,
 }
 
-impl Entry {
+impl DatabaseEntry {
     fn read(row: &Row<'_>, directory: &[String]) -> rusqlite::Result<Self> {
         let id = row.get(0)?;
         Ok(Self {
@@ -74,18 +74,18 @@ pub(super) struct Tree<'a> {
 }
 
 impl Tree<'_> {
-    pub fn child(&self, directory: &Entry, name: &str) -> Outcome<Option<Entry>> {
+    pub fn child(&self, directory: &DatabaseEntry, name: &str) -> Outcome<Option<DatabaseEntry>> {
         let mut query = self
             .sql
             .prepare_cached(&format!("SELECT {COLUMNS} FROM entries WHERE parent = ?1 AND name = ?2"))?;
         Ok(query
-            .query_row(params![directory.id, name], |row| Entry::read(row, &directory.path))
+            .query_row(params![directory.id, name], |row| DatabaseEntry::read(row, &directory.path))
             .optional()?)
     }
 
-    pub fn find(&self, path: &[String], is_directory: bool) -> Outcome<Entry> {
+    pub fn find(&self, path: &[String], is_directory: bool) -> Outcome<DatabaseEntry> {
         let root = self.sql.query_row(&format!("SELECT {COLUMNS} FROM entries WHERE id = 0"), [], |row| {
-            Entry::read(row, &[])
+            DatabaseEntry::read(row, &[])
         })?;
         let found =
             path.iter().try_fold(Some(root), |at, name| at.map_or(Ok(None), |at| self.child(&at, name)))?;
@@ -95,12 +95,12 @@ impl Tree<'_> {
     }
 
     /// By name; if `is_recursive`, each directory is followed by all that it holds.
-    pub fn content(&self, directory: &Entry, is_recursive: bool) -> Outcome<Vec<Entry>> {
+    pub fn content(&self, directory: &DatabaseEntry, is_recursive: bool) -> Outcome<Vec<DatabaseEntry>> {
         let mut query = self
             .sql
             .prepare_cached(&format!("SELECT {COLUMNS} FROM entries WHERE parent = ?1 ORDER BY name"))?;
-        let own: Vec<Entry> = query
-            .query_map([directory.id], |row| Entry::read(row, &directory.path))?
+        let own: Vec<DatabaseEntry> = query
+            .query_map([directory.id], |row| DatabaseEntry::read(row, &directory.path))?
             .collect::<Result<_, _>>()?;
         drop(query);
         let mut all = Vec::new();
@@ -137,7 +137,7 @@ impl Tree<'_> {
     }
 
     /// Refuses a name that is empty or taken, and `depth` more levels than fit.
-    pub fn check_room(&self, directory: &Entry, name: &str, depth: usize) -> Outcome<()> {
+    pub fn check_room(&self, directory: &DatabaseEntry, name: &str, depth: usize) -> Outcome<()> {
         let cause = match self.child(directory, name)? {
             Some(taken) => format!("the database already has {}", quoting::names(&taken.path)),
             None if name.is_empty() => "a name cannot be empty".to_owned(),
@@ -150,10 +150,25 @@ impl Tree<'_> {
     }
 
     /// Adds a new entry with the content of `like`.
-    pub fn add(&mut self, directory: &Entry, name: &str, like: &Entry) -> Outcome<Entry> {
+    pub fn add(
+        &mut self,
+        directory: &DatabaseEntry,
+        name: &str,
+        like: &DatabaseEntry,
+    ) -> Outcome<DatabaseEntry> {
         self.check_room(directory, name, 1)?;
-        let Entry { description, number, family, version, size, is_drum, product, artists, keywords, .. } =
-            like;
+        let DatabaseEntry {
+            description,
+            number,
+            family,
+            version,
+            size,
+            is_drum,
+            product,
+            artists,
+            keywords,
+            ..
+        } = like;
         let file = like.file.as_deref().map(bytes);
         let statement = "INSERT INTO entries (parent, name, description, file, number, family, version, size, is_drum, \
                          product, artists, keywords) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
@@ -172,13 +187,14 @@ impl Tree<'_> {
             keywords
         ];
         let id = self.sql.prepare_cached(statement)?.insert(values)?;
-        let added = Entry { id, path: [&directory.path[..], &[name.to_owned()]].concat(), ..like.clone() };
+        let added =
+            DatabaseEntry { id, path: [&directory.path[..], &[name.to_owned()]].concat(), ..like.clone() };
         self.tell_count(&added, &directory.path);
         Ok(added)
     }
 
     /// That `directory` has gained or lost something like `entry`.
-    pub fn tell_count(&mut self, entry: &Entry, directory: &[String]) {
+    pub fn tell_count(&mut self, entry: &DatabaseEntry, directory: &[String]) {
         let topic = if entry.is_directory() { Topic::DirectoryCount } else { Topic::InstrumentCount };
         let notification = topic.with(quoting::names(directory));
         if self.notifications.last() != Some(&notification) {

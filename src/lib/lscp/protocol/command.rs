@@ -14,19 +14,19 @@ pub(super) enum Value {
     Word(String),
     Event(Topic),
     Quoted(Vec<u8>),
-    Parameters(Vec<Parameter>),
+    Parameters(Vec<CommandParameter>),
 }
 
 /// `KEY=value` or `KEY='a','b'`.
 #[derive(Clone, Debug)]
-pub(crate) struct Parameter {
+pub(crate) struct CommandParameter {
     /// In capitals.
     pub key: String,
     /// Empty for a bare `NONE`.
     pub values: Vec<String>,
 }
 
-impl Parameter {
+impl CommandParameter {
     pub(super) fn new(key: String, raw: &[&[u8]], is_none: bool) -> Self {
         Self { key, values: raw.iter().filter(|_| !is_none).map(|raw| quoting::read_text(raw)).collect() }
     }
@@ -182,7 +182,7 @@ impl Command {
         quoting::read_names(self.raw(name))
     }
 
-    pub fn parameters(&self) -> &[Parameter] {
+    pub fn parameters(&self) -> &[CommandParameter] {
         if let Some(Value::Parameters(parameters)) = self.value("key=value") { parameters } else { &[] }
     }
 }

@@ -10,12 +10,12 @@ macro_rules! commands {
         $(#[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum $kind { $($op),* })*
 
-        pub(super) const ENTRIES: &[Entry] =
-            &[$($(Entry { op: Op::$area($kind::$op), patterns: &[$($pattern),+], help: $help },)*)*];
+        pub(super) const ENTRIES: &[CommandSpec] =
+            &[$($(CommandSpec { op: Op::$area($kind::$op), patterns: &[$($pattern),+], help: $help },)*)*];
     };
 }
 
-pub(super) struct Entry {
+pub(super) struct CommandSpec {
     pub op: Op,
     pub patterns: &'static [&'static str],
     pub help: &'static str,

@@ -1,6 +1,6 @@
 //! What the grammar says of an unfinished or wrong line, and the help.
 
-use super::commands::{ENTRIES, Entry};
+use super::commands::{CommandSpec, ENTRIES};
 use super::grammar::{Attempt, Dialect, Element, Kind, attempts, forms};
 use super::notice::Topic;
 use crate::text;
@@ -114,7 +114,7 @@ pub(crate) fn progress(line: &[u8], dialect: Dialect) -> Progress {
 
 /// Why a line is no command. It has no colon or bracket before its cause, where liblscp would cut it.
 pub(super) fn explain(line: &[u8], dialect: Dialect) -> String {
-    const LISTED_AT_MOST: usize = 6;
+    const MAX_LISTED: usize = 6;
     let mut attempts: Vec<Attempt> = attempts(line, dialect).collect();
     let stop = attempts.iter().map(|attempt| attempt.stop).max().unwrap_or(0);
     attempts.retain(|attempt| attempt.stop == stop);
@@ -127,8 +127,8 @@ pub(super) fn explain(line: &[u8], dialect: Dialect) -> String {
     let near = text::nearest(&found, expected.iter().flat_map(|element| element.words()));
     let advice = if !near.is_empty() {
         format!("did you mean {}?", near.join(" or "))
-    } else if names.len() > LISTED_AT_MOST {
-        format!("expected {} or another keyword", names[..LISTED_AT_MOST].join(", "))
+    } else if names.len() > MAX_LISTED {
+        format!("expected {} or another keyword", names[..MAX_LISTED].join(", "))
     } else {
         format!("expected {}", names.join(" or "))
     };
@@ -142,7 +142,7 @@ pub(super) fn explain(line: &[u8], dialect: Dialect) -> String {
     format!("syntax error at column {}, {fault}; {advice}", stop + 1)
 }
 
-fn reference(entry: &Entry) -> String {
+fn reference(entry: &CommandSpec) -> String {
     format!("{}\n    {}", entry.patterns.join("\n"), entry.help)
 }
 
@@ -150,7 +150,7 @@ fn reference(entry: &Entry) -> String {
 pub(crate) fn help(words: &str) -> String {
     let wanted: Vec<String> =
         words.split([' ', '_']).filter(|word| !word.is_empty()).map(str::to_uppercase).collect();
-    let has_all = |entry: &&Entry| {
+    let has_all = |entry: &&CommandSpec| {
         entry.patterns.iter().any(|pattern| wanted.iter().all(|word| pattern.contains(word.as_str())))
     };
     let found: Vec<String> = ENTRIES.iter().filter(has_all).map(reference).collect();

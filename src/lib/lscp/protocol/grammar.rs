@@ -12,8 +12,8 @@ use nom::number::complete::recognize_float;
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
 use nom::{IResult, Parser};
 
-use super::command::{Command, Parameter, Value};
-use super::commands::{ENTRIES, Entry, Op};
+use super::command::{Command, CommandParameter, Value};
+use super::commands::{CommandSpec, ENTRIES, Op};
 use super::notice::Topic;
 
 /// The shell has a few commands of its own.
@@ -44,12 +44,12 @@ pub(super) enum Kind {
 
 /// One way to write a command, with every choice of its pattern made.
 pub(super) struct Form {
-    pub entry: &'static Entry,
+    pub entry: &'static CommandSpec,
     pub elements: Vec<Element>,
 }
 
 static FORMS: LazyLock<Vec<Form>> = LazyLock::new(|| {
-    let forms_of = |entry: &'static Entry| {
+    let forms_of = |entry: &'static CommandSpec| {
         let spelled_out =
             entry.patterns.iter().flat_map(|pattern| pattern_forms(pattern).expect("our own pattern").1);
         spelled_out.map(move |elements| Form { entry, elements: [elements, vec![Element::End]].concat() })
@@ -121,12 +121,12 @@ fn quoted(input: &[u8]) -> Parsed<'_, &[u8]> {
         .parse(inside)
 }
 
-fn parameter(input: &[u8]) -> Parsed<'_, Parameter> {
+fn parameter(input: &[u8]) -> Parsed<'_, CommandParameter> {
     let bare = take_till1(|byte| b" \t'\"".contains(&byte)).map(|bare| vec![bare]);
     let values = alt((separated_list1((char(','), space0), quoted), bare));
     let (after, (key, values)) = separated_pair(word, char('='), values).parse(input)?;
     let is_none = input[key.len() + 1..input.len() - after.len()].eq_ignore_ascii_case(b"NONE");
-    Ok((after, Parameter::new(key, &values, is_none)))
+    Ok((after, CommandParameter::new(key, &values, is_none)))
 }
 
 fn number<T: std::str::FromStr>(digits: &[u8]) -> Option<T> {

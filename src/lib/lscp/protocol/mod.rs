@@ -11,14 +11,14 @@ mod reply;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use command::{Command, Parameter, Side};
+pub(crate) use command::{Command, CommandParameter, Side};
 pub(crate) use commands::{
     ChannelOp, ConnectionOp, DatabaseOp, DeviceOp, EffectOp, FileOp, GlobalOp, MapOp, Op, SendOp, ShellOp,
 };
 pub(crate) use completion::{help, progress};
 pub(crate) use grammar::{Dialect, parse};
 pub(crate) use notice::{Notification, Topic};
-pub(crate) use reply::{Answer, Fields, Reply, joined};
+pub(crate) use reply::{Answer, Reply, ReplyFields, joined};
 
 /// Whether a line is blank or a comment, and so gets no reply.
 pub(crate) fn is_silent(line: &[u8]) -> bool {

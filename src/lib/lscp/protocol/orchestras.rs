@@ -6,7 +6,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, escape};
 
 use crate::Result;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::files::{self, MIB};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,7 +19,7 @@ pub(crate) struct Bookmark {
 }
 
 pub(crate) fn read(path: &Path) -> Result<Vec<Bookmark>> {
-    parse(&files::read_text(path, 16 * MIB)?).map_err(|fault| fault.in_file(path))
+    parse(&files::read_text(path, 16 * MIB)?).map_err(|error| error.in_file(path))
 }
 
 fn unescaped(raw: &str) -> Result<String, String> {
@@ -31,11 +31,11 @@ fn name_of(tag: &BytesStart<'_>) -> Result<String, String> {
     name.map_or(Ok(String::new()), |name| unescaped(&name.value))
 }
 
-pub(super) fn parse(text: &str) -> Result<Vec<Bookmark>, Fault> {
+pub(super) fn parse(text: &str) -> Result<Vec<Bookmark>, ParseError> {
     let mut reader = Reader::from_str(text);
     bookmarks(&mut reader, text).map_err(|cause| {
         let before = &text.as_bytes()[..(reader.buffer_position() as usize).min(text.len())];
-        Fault::at_line(1 + before.iter().filter(|&&byte| byte == b'\n').count(), cause)
+        ParseError::at_line(1 + before.iter().filter(|&&byte| byte == b'\n').count(), cause)
     })
 }
 

@@ -12,14 +12,14 @@ pub(crate) enum Reply {
     Done,
     Created(u32),
     Line(String),
-    Fields(Fields),
+    Fields(ReplyFields),
 }
 
 /// `KEY: value` lines.
 #[derive(Debug, Default, PartialEq)]
-pub(crate) struct Fields(String);
+pub(crate) struct ReplyFields(String);
 
-impl Fields {
+impl ReplyFields {
     /// `value` is a number, a word of ours, or already escaped.
     pub fn with(mut self, key: &str, value: impl Display) -> Self {
         let _ = write!(self.0, "{key}: {value}\r\n");
@@ -68,7 +68,7 @@ impl Reply {
             Ok(Self::Done) => "OK\r\n".to_owned(),
             Ok(Self::Created(id)) => format!("OK[{id}]\r\n"),
             Ok(Self::Line(line)) => line + "\r\n",
-            Ok(Self::Fields(Fields(lines))) => lines + ".\r\n",
+            Ok(Self::Fields(ReplyFields(lines))) => lines + ".\r\n",
             Err(cause) => format!("ERR:0:{}\r\n", cause.replace(char::is_control, " ")),
         }
     }

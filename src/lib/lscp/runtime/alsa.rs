@@ -10,17 +10,17 @@ use crate::devices::Options;
 use crate::devices::input::ports;
 use crate::devices::output::card::{self, Card};
 use crate::lscp::protocol::Side;
-use crate::lscp::state::Device;
+use crate::lscp::state::DeviceConfig;
 
 impl Open for card::Playing {
-    fn adjust(&mut self, device: &Device) -> Result<bool, String> {
+    fn adjust(&mut self, device: &DeviceConfig) -> Result<bool, String> {
         Ok(device.ports.len() == self.channels_wanted)
     }
 }
 
 impl Open for Vec<MidiInputConnection<()>> {}
 
-pub(super) fn open(device: &mut Device, wires: &mut Wires<'_>) -> Result<Box<dyn Open>, String> {
+pub(super) fn open(device: &mut DeviceConfig, wires: &mut Wires<'_>) -> Result<Box<dyn Open>, String> {
     match device.side {
         // liblscp cuts an error at its first colon.
         Side::Audio => open_card(device, wires).map_err(|error| error.to_string().replace(": ", ", ")),
@@ -28,7 +28,7 @@ pub(super) fn open(device: &mut Device, wires: &mut Wires<'_>) -> Result<Box<dyn
     }
 }
 
-fn open_card(device: &Device, wires: &mut Wires<'_>) -> crate::Result<Box<dyn Open>> {
+fn open_card(device: &DeviceConfig, wires: &mut Wires<'_>) -> crate::Result<Box<dyn Open>> {
     let (settings, name) = (&device.settings, device.settings.text("CARD"));
     let numbers =
         name.split_once(',').filter(|_| name.bytes().all(|byte| byte.is_ascii_digit() || byte == b','));
@@ -56,7 +56,7 @@ fn open_card(device: &Device, wires: &mut Wires<'_>) -> crate::Result<Box<dyn Op
     Ok(Box::new(card.play(Box::new(fill), wires.meters.clone())?))
 }
 
-fn open_ports(device: &Device, wires: &Wires<'_>) -> Result<Box<dyn Open>, String> {
+fn open_ports(device: &DeviceConfig, wires: &Wires<'_>) -> Result<Box<dyn Open>, String> {
     let (name, mut connections) = (device.settings.text("NAME"), Vec::new());
     for (number, port) in (0..).zip(&device.ports) {
         let forward = || {

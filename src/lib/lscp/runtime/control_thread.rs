@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::{Inlets, State, Station};
+use super::{MidiQueues, RuntimeState, SamplerRuntime};
 use crate::lscp::protocol::Topic;
 
 const READ_EVERY: Duration = Duration::from_millis(20);
@@ -15,17 +15,17 @@ const TELL_EVERY: Duration = Duration::from_secs(1);
 type Told = BTreeMap<Option<u32>, (usize, usize)>;
 
 /// It ends when the station is dropped.
-pub(super) fn spawn(station: &Arc<Station>, inlets: Inlets) {
-    let (station, source) = (Arc::downgrade(station), inlets.clone());
-    let pump = thread::spawn(move || {
+pub(super) fn spawn(runtime: &Arc<SamplerRuntime>, inlets: MidiQueues) {
+    let (runtime, source) = (Arc::downgrade(runtime), inlets.clone());
+    let handle = thread::spawn(move || {
         let (mut read, mut told_at, mut told) = (Instant::now(), Instant::now(), Told::new());
-        while let Some(station) = station.upgrade() {
-            let (heard, mut state) = (source.take(), station.lock());
+        while let Some(runtime) = runtime.upgrade() {
+            let (heard, mut state) = (source.take(), runtime.lock());
             for (from, message) in heard {
-                if state.studio.hear(from, message) {
-                    station.follow(&mut state)
+                if state.sampler.hear(from, message) {
+                    runtime.follow(&mut state)
                 } else {
-                    station.pass_on(&mut state)
+                    runtime.pass_on(&mut state)
                 }
             }
             if read.elapsed() >= READ_EVERY {
@@ -36,36 +36,36 @@ pub(super) fn spawn(station: &Arc<Station>, inlets: Inlets) {
                 told_at = Instant::now();
                 told = state.tell_counts(&told);
                 state.tidy();
-                station.pass_on(&mut state);
+                runtime.pass_on(&mut state);
             }
             drop(state);
-            drop(station);
+            drop(runtime);
             thread::park_timeout(READ_EVERY);
         }
     });
-    inlets.read_by(pump.thread().clone());
+    inlets.read_by(handle.thread().clone());
 }
 
-impl State {
+impl RuntimeState {
     fn read_meters(&mut self) {
-        for (id, channel) in self.studio.channels.iter_mut() {
-            let is_running = channel.device.and_then(|device| self.outlets.feed(device)).is_some();
+        for (id, channel) in self.sampler.channels.iter_mut() {
+            let is_running = channel.device.and_then(|device| self.outputs.feed(device)).is_some();
             let handles =
                 || self.strips.get(&id).filter(|_| is_running).into_iter().flat_map(|strip| strip.handles());
             channel.voices = handles().map(|handle| handle.voices()).sum();
             channel.stream_fills = handles().flat_map(|handle| handle.stream_fills()).collect();
         }
-        for id in self.studio.audio.ids() {
-            if let Some(feed) = self.outlets.feed(id) {
+        for id in self.sampler.audio.ids() {
+            if let Some(feed) = self.outputs.feed(id) {
                 feed.tend();
             }
         }
     }
 
     fn tell_counts(&mut self, before: &Told) -> Told {
-        let mut now = Told::from([(None, (self.studio.total_voices(), self.studio.total_streams()))]);
+        let mut now = Told::from([(None, (self.sampler.total_voices(), self.sampler.total_streams()))]);
         let mut notifications = Vec::new();
-        for (id, channel) in self.studio.channels.iter() {
+        for (id, channel) in self.sampler.channels.iter() {
             now.insert(Some(id), (channel.voices, channel.stream_fills.len()));
             let fill = Some(channel.buffer_fill(false)).filter(|fill| !fill.is_empty());
             notifications.extend(fill.map(|fill| Topic::BufferFill.with(format!("{id} {fill}"))));
@@ -81,15 +81,15 @@ impl State {
                 notifications.extend((count != old).then(told));
             }
         }
-        self.studio.notifications.extend(notifications);
+        self.sampler.notifications.extend(notifications);
         now
     }
 
     fn tidy(&mut self) {
-        self.held.retain(|(recipe, _)| self.studio.holds(&recipe.source));
+        self.held.retain(|(recipe, _)| self.sampler.holds(&recipe.source));
         if self.strips.values_mut().fold(false, |any, strip| strip.forget_silent() | any) {
             self.send_patches();
         }
-        self.outlets.troubles().iter().for_each(|cause| self.complain(cause));
+        self.outputs.troubles().iter().for_each(|cause| self.complain(cause));
     }
 }

@@ -13,13 +13,13 @@ use super::player::Player;
 use crate::dsp::limiter::instant::InstantLimiter;
 use crate::dsp::threads::flushing_denormals;
 use crate::dsp::{TICK, Tick};
-use crate::lscp::state::{MOST_DEVICE_CHANNELS, Mixer, Tap};
+use crate::lscp::state::{BusRoute, DeviceMixer, MAX_DEVICE_CHANNELS};
 
 const QUEUED_PATCHES: usize = 16;
 
 pub(super) struct Patch {
-    pub mixer: Mixer,
-    pub players: Vec<(Arc<TryLock<Player>>, Vec<Tap>)>,
+    pub mixer: DeviceMixer,
+    pub players: Vec<(Arc<TryLock<Player>>, Vec<BusRoute>)>,
 }
 
 /// What becomes of the mix on its way out.
@@ -54,7 +54,7 @@ pub(crate) struct Feed {
 pub(crate) fn output(master: Master, rate: u32) -> (Feed, Output) {
     let (patch_writer, patches) = RingBuffer::new(QUEUED_PATCHES);
     let (retired_writer, retired) = RingBuffer::new(QUEUED_PATCHES + 1);
-    let pairs = if master.limits { MOST_DEVICE_CHANNELS / 2 } else { 0 };
+    let pairs = if master.limits { MAX_DEVICE_CHANNELS / 2 } else { 0 };
     let limiters = (0..pairs).map(|_| InstantLimiter::new(rate)).collect();
     let graph = Graph {
         patches,

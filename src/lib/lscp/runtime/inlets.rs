@@ -13,16 +13,16 @@ const QUEUED_MESSAGES: usize = 4096;
 pub(super) type Heard = (Option<(u32, u32)>, Message);
 
 #[derive(Clone, Default)]
-pub(crate) struct Inlets {
+pub(crate) struct MidiQueues {
     rings: Arc<Mutex<Vec<Consumer<Heard>>>>,
     reader: Arc<OnceLock<Thread>>,
 }
 
-impl Inlets {
-    pub fn open(&self) -> Inlet {
+impl MidiQueues {
+    pub fn open(&self) -> MidiSender {
         let (writer, ring) = RingBuffer::new(QUEUED_MESSAGES);
         self.rings.lock().unwrap_or_else(PoisonError::into_inner).push(ring);
-        Inlet { ring: writer, reader: self.reader.clone() }
+        MidiSender { ring: writer, reader: self.reader.clone() }
     }
 
     /// `reader` is woken whenever something comes.
@@ -41,12 +41,12 @@ impl Inlets {
     }
 }
 
-pub(crate) struct Inlet {
+pub(crate) struct MidiSender {
     ring: Producer<Heard>,
     reader: Arc<OnceLock<Thread>>,
 }
 
-impl Inlet {
+impl MidiSender {
     /// `from` is a device and port; what comes from none reaches every channel.
     pub fn send(&mut self, from: Option<(u32, u32)>, message: Message) {
         let _ = self.ring.push((from, message));

@@ -6,15 +6,15 @@ use std::sync::atomic::Ordering::Relaxed;
 use jack::{AsyncClient, AudioOut, Client, Control, MidiIn, Port, PortFlags, ProcessScope, Unowned};
 
 use super::outputs::{Open, Wires};
-use super::{Inlet, Output};
+use super::{MidiSender, Output};
 use crate::devices::output::jack::{AUDIO, MIDI, connect, messages, ports};
 use crate::live::link::Meters;
 use crate::lscp::protocol::Side;
-use crate::lscp::state::Device;
+use crate::lscp::state::DeviceConfig;
 
 enum Work {
     Sound(Output, Vec<Port<AudioOut>>),
-    Listen(Inlet, u32, Vec<Port<MidiIn>>),
+    Listen(MidiSender, u32, Vec<Port<MidiIn>>),
 }
 
 struct Process(Work, Arc<Meters>);
@@ -52,7 +52,10 @@ fn failed(cause: impl std::fmt::Display) -> String {
     format!("JACK failed, {cause}")
 }
 
-fn register<S: jack::PortSpec + Default>(client: &Client, device: &Device) -> Result<Vec<Port<S>>, String> {
+fn register<S: jack::PortSpec + Default>(
+    client: &Client,
+    device: &DeviceConfig,
+) -> Result<Vec<Port<S>>, String> {
     device
         .ports
         .iter()
@@ -60,7 +63,7 @@ fn register<S: jack::PortSpec + Default>(client: &Client, device: &Device) -> Re
         .collect()
 }
 
-pub(super) fn open(device: &mut Device, wires: &mut Wires<'_>) -> Result<Box<dyn Open>, String> {
+pub(super) fn open(device: &mut DeviceConfig, wires: &mut Wires<'_>) -> Result<Box<dyn Open>, String> {
     let client = connect(device.settings.text("NAME")).map_err(failed)?;
     device.set_rate(client.sample_rate());
     let work = match device.side {
@@ -78,7 +81,7 @@ pub(super) fn open(device: &mut Device, wires: &mut Wires<'_>) -> Result<Box<dyn
 }
 
 impl Open for JackDevice {
-    fn adjust(&mut self, device: &Device) -> Result<bool, String> {
+    fn adjust(&mut self, device: &DeviceConfig) -> Result<bool, String> {
         if self.ports.len() != device.ports.len() {
             return Ok(false);
         }

@@ -5,31 +5,31 @@ use std::thread;
 
 use super::player::Handle;
 use super::strip::Order;
-use super::{State, Station};
+use super::{RuntimeState, SamplerRuntime};
 use crate::lscp::protocol::{Answer, Command, Topic};
-use crate::lscp::state::{Loaded, Recipe, Status};
+use crate::lscp::state::{LoadSpec, LoadStatus, LoadedInstrument};
 
 /// Of those that no client waits for.
-const MOST_LOADS_AT_ONCE: usize = 4;
+const MAX_BACKGROUND_LOADS: usize = 4;
 
-impl State {
+impl RuntimeState {
     /// What a channel should play.
     pub(super) fn order(&self, id: u32) -> Option<Order> {
-        let channel = self.studio.channels.get(id).ok()?;
-        Some((self.studio.recipe(channel.source.clone()?, channel.device), channel.requests))
+        let channel = self.sampler.channels.get(id).ok()?;
+        Some((self.sampler.recipe(channel.source.clone()?, channel.device), channel.requests))
     }
 
-    fn set_status(&mut self, id: u32, status: Status) {
-        if let Ok(channel) = self.studio.channels.get_mut(id)
+    fn set_status(&mut self, id: u32, status: LoadStatus) {
+        if let Ok(channel) = self.sampler.channels.get_mut(id)
             && std::mem::replace(&mut channel.status, status.clone()) != status
         {
-            self.studio.notify(Topic::ChannelInfo, id);
+            self.sampler.notify(Topic::ChannelInfo, id);
         }
     }
 
-    fn take_in(&mut self, recipe: &Recipe, loaded: &Loaded) {
-        self.studio.learn_name(&recipe.source, &loaded.name);
-        if self.studio.holds(&recipe.source) && self.held.iter().all(|(held, _)| held != recipe) {
+    fn take_in(&mut self, recipe: &LoadSpec, loaded: &LoadedInstrument) {
+        self.sampler.learn_name(&recipe.source, &loaded.name);
+        if self.sampler.holds(&recipe.source) && self.held.iter().all(|(held, _)| held != recipe) {
             self.held.push((recipe.clone(), loaded.clone()));
         }
     }
@@ -46,7 +46,7 @@ impl State {
         if !is_wanted {
             return;
         }
-        match (outcome, strip.fallback.take(), self.studio.channels.get_mut(id)) {
+        match (outcome, strip.fallback.take(), self.sampler.channels.get_mut(id)) {
             (Ok(handle), ..) => {
                 strip.failed = None;
                 strip.change_to(Some((order, handle)));
@@ -64,38 +64,38 @@ impl State {
     }
 }
 
-impl Station {
+impl SamplerRuntime {
     /// A way to get a recipe's instrument that needs no lock.
     fn loader(
         self: &Arc<Self>,
-        state: &State,
-        recipe: Recipe,
-    ) -> impl FnOnce() -> Result<Loaded, String> + use<> {
+        state: &RuntimeState,
+        recipe: LoadSpec,
+    ) -> impl FnOnce() -> Result<LoadedInstrument, String> + use<> {
         let held = state.held.iter().find(|(held, _)| *held == recipe).map(|(_, loaded)| loaded.clone());
-        let (base, seed, access) = (self.base.clone(), self.seed, state.studio.access.clone());
+        let (base, seed, access) = (self.base.clone(), self.seed, state.sampler.access.clone());
         move || held.map_or_else(|| recipe.load(&base, seed, &access), Ok)
     }
 
     fn in_background<T>(
         self: &Arc<Self>,
-        state: &mut State,
+        state: &mut RuntimeState,
         work: impl FnOnce() -> T + Send + 'static,
-        end: impl FnOnce(&mut State, T) + Send + 'static,
+        end: impl FnOnce(&mut RuntimeState, T) + Send + 'static,
     ) {
         state.running_loads += 1;
-        let station = self.clone();
+        let runtime = self.clone();
         thread::spawn(move || {
             let outcome = work();
-            let state = &mut *station.lock();
+            let state = &mut *runtime.lock();
             state.running_loads -= 1;
             end(state, outcome);
-            station.follow(state);
-            station.load_ended.notify_all();
+            runtime.follow(state);
+            runtime.load_ended.notify_all();
         });
     }
 
-    pub(super) fn start_loads(self: &Arc<Self>, state: &mut State) {
-        for id in state.studio.channels.ids().collect::<Vec<_>>() {
+    pub(super) fn start_loads(self: &Arc<Self>, state: &mut RuntimeState) {
+        for id in state.sampler.channels.ids().collect::<Vec<_>>() {
             let (order, strip) = (state.order(id), state.strips.entry(id).or_default());
             let Some(order) = order else {
                 strip.change_to(None);
@@ -103,25 +103,25 @@ impl Station {
             };
             let status = match (&strip.playing, &strip.failed) {
                 (Some((playing, handle)), _) if *playing == order => {
-                    Status::Ready(handle.loaded.name.clone())
+                    LoadStatus::Ready(handle.loaded.name.clone())
                 }
-                (_, Some((failed, _))) if *failed == order => Status::Failed,
-                _ => Status::Loading,
+                (_, Some((failed, _))) if *failed == order => LoadStatus::Failed,
+                _ => LoadStatus::Loading,
             };
-            let has_turn = state.running_loads < MOST_LOADS_AT_ONCE || strip.fallback.is_some();
-            if status == Status::Loading && strip.loading.is_none() && has_turn {
+            let has_turn = state.running_loads < MAX_BACKGROUND_LOADS || strip.fallback.is_some();
+            if status == LoadStatus::Loading && strip.loading.is_none() && has_turn {
                 state.tickets += 1;
                 strip.loading = Some(state.tickets);
                 let (ticket, load) = (state.tickets, self.loader(state, order.0.clone()));
-                let end = move |state: &mut State, outcome| state.end_load(id, ticket, order, outcome);
+                let end = move |state: &mut RuntimeState, outcome| state.end_load(id, ticket, order, outcome);
                 self.in_background(state, || load().and_then(Handle::new), end);
             }
             state.set_status(id, status);
         }
-        while state.running_loads < MOST_LOADS_AT_ONCE
+        while state.running_loads < MAX_BACKGROUND_LOADS
             && let Some(source) = state.to_hold.pop_front()
         {
-            let recipe = state.studio.recipe(source, state.studio.audio.ids().next());
+            let recipe = state.sampler.recipe(source, state.sampler.audio.ids().next());
             self.in_background(
                 state,
                 self.loader(state, recipe.clone()),
@@ -138,19 +138,19 @@ impl Station {
         let (id, mut guard) = (command.whole("channel"), self.lock());
         let state = &mut *guard;
         let before =
-            state.studio.channels.get(id).map(|channel| (channel.source.clone(), channel.requests))?;
-        let reply = state.studio.apply(command, &mut *state.outlets)?;
+            state.sampler.channels.get(id).map(|channel| (channel.source.clone(), channel.requests))?;
+        let reply = state.sampler.apply(command, &mut *state.outputs)?;
         let strip = state.strips.entry(id).or_default();
         (strip.fallback, strip.failed) = (Some(before), None);
         self.follow(state);
         self.wait_for(guard, id).map(|()| reply)
     }
 
-    pub(super) fn wait_for(&self, state: MutexGuard<'_, State>, id: u32) -> Result<(), String> {
+    pub(super) fn wait_for(&self, state: MutexGuard<'_, RuntimeState>, id: u32) -> Result<(), String> {
         let order = state.order(id);
-        let is_loading = |state: &mut State| {
-            let status = state.studio.channels.get(id).map(|channel| &channel.status);
-            order.is_some() && state.order(id) == order && status == Ok(&Status::Loading)
+        let is_loading = |state: &mut RuntimeState| {
+            let status = state.sampler.channels.get(id).map(|channel| &channel.status);
+            order.is_some() && state.order(id) == order && status == Ok(&LoadStatus::Loading)
         };
         let mut state = self.load_ended.wait_while(state, is_loading).unwrap_or_else(PoisonError::into_inner);
         let strip = state.strips.get_mut(&id).ok_or("the channel was removed while it loaded")?;
@@ -163,18 +163,18 @@ impl Station {
 
     /// Waits until every channel has its instrument, or one has failed.
     pub fn settle(&self) -> Result<(), String> {
-        let ids: Vec<u32> = self.lock().studio.channels.ids().collect();
+        let ids: Vec<u32> = self.lock().sampler.channels.ids().collect();
         ids.into_iter().try_for_each(|id| self.wait_for(self.lock(), id))
     }
 
     pub(super) fn map_persistently(self: &Arc<Self>, command: &Command, waits: bool) -> Answer {
         let mut state = self.lock();
-        let source = state.studio.mapped_source(command)?;
+        let source = state.sampler.mapped_source(command)?;
         if !waits {
             state.to_hold.push_back(source);
             return self.apply(&mut state, command);
         }
-        let recipe = state.studio.recipe(source, state.studio.audio.ids().next());
+        let recipe = state.sampler.recipe(source, state.sampler.audio.ids().next());
         let load = self.loader(&state, recipe.clone());
         drop(state);
         let (loaded, mut state) = (load()?, self.lock());

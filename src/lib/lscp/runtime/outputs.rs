@@ -4,20 +4,20 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{Feed, Inlets, Master, Outlets, Output};
+use super::{DeviceOutputs, Feed, Master, MidiQueues, Output};
 use crate::Result;
 use crate::devices::Options;
 use crate::devices::output::{DEFAULT_BUFFER, null};
 use crate::dsp::units::db_to_gain;
 use crate::live::link::Meters;
 use crate::lscp::protocol::Side;
-use crate::lscp::runtime as station;
-use crate::lscp::state::{Device, Driver, Hardware};
+use crate::lscp::runtime;
+use crate::lscp::state::{DeviceConfig, Driver, Hardware};
 
 /// An open device; dropping it closes it.
 pub(super) trait Open: Send {
     /// Follows the description as far as it can while it runs. `false` asks to be opened anew.
-    fn adjust(&mut self, _device: &Device) -> Result<bool, String> {
+    fn adjust(&mut self, _device: &DeviceConfig) -> Result<bool, String> {
         Ok(false)
     }
 
@@ -26,8 +26,8 @@ pub(super) trait Open: Send {
     }
 }
 
-impl Open for null::Clock {
-    fn adjust(&mut self, _: &Device) -> Result<bool, String> {
+impl Open for null::NullClock {
+    fn adjust(&mut self, _: &DeviceConfig) -> Result<bool, String> {
         Ok(true)
     }
 }
@@ -42,7 +42,7 @@ impl Open for () {}
 )]
 pub(super) struct Wires<'a> {
     pub id: u32,
-    pub inlets: &'a Inlets,
+    pub inlets: &'a MidiQueues,
     pub meters: Arc<Meters>,
     master: Master,
     feed: Option<Feed>,
@@ -51,7 +51,7 @@ pub(super) struct Wires<'a> {
 impl Wires<'_> {
     /// Once the driver knows the rate.
     pub fn output(&mut self, rate: u32) -> Output {
-        let (feed, output) = station::output(self.master, rate);
+        let (feed, output) = runtime::output(self.master, rate);
         self.feed = Some(feed);
         output
     }
@@ -67,14 +67,14 @@ struct Running {
 
 pub(super) struct Devices {
     running: BTreeMap<(Side, u32), Running>,
-    inlets: Inlets,
+    inlets: MidiQueues,
     master: Master,
     is_null: bool,
 }
 
 impl Devices {
     /// With the driver to use where none is named.
-    pub fn new(options: &Options, inlets: Inlets) -> Result<(Self, Driver)> {
+    pub fn new(options: &Options, inlets: MidiQueues) -> Result<(Self, Driver)> {
         let name = options.audio.as_deref().map(str::to_lowercase);
         let driver = match name.as_deref() {
             Some("null") => Driver::Jack,
@@ -106,7 +106,7 @@ fn preferred(name: Option<&str>) -> Result<Driver> {
     }
 }
 
-fn open(is_null: bool, device: &mut Device, wires: &mut Wires<'_>) -> Result<Box<dyn Open>, String> {
+fn open(is_null: bool, device: &mut DeviceConfig, wires: &mut Wires<'_>) -> Result<Box<dyn Open>, String> {
     match (device.side, device.driver) {
         (Side::Midi, _) if is_null => Ok(Box::new(())),
         (Side::Audio, _) if is_null => {
@@ -115,7 +115,7 @@ fn open(is_null: bool, device: &mut Device, wires: &mut Wires<'_>) -> Result<Box
                 output.fill(frames, |_, _, _| {});
                 meters.callbacks.fetch_add(1, Relaxed);
             };
-            Ok(Box::new(null::Clock::start(device.rate(), DEFAULT_BUFFER, wires.meters.clone(), fill)))
+            Ok(Box::new(null::NullClock::start(device.rate(), DEFAULT_BUFFER, wires.meters.clone(), fill)))
         }
         #[cfg(all(feature = "live", target_os = "linux"))]
         (_, Driver::Jack) => super::jack::open(device, wires),
@@ -127,7 +127,7 @@ fn open(is_null: bool, device: &mut Device, wires: &mut Wires<'_>) -> Result<Box
 }
 
 impl Hardware for Devices {
-    fn connect(&mut self, id: u32, device: &mut Device) -> Result<(), String> {
+    fn connect(&mut self, id: u32, device: &mut DeviceConfig) -> Result<(), String> {
         let key = (device.side, id);
         if let Some(running) = self.running.get_mut(&key).filter(|_| device.is_active())
             && running.open.adjust(device)?
@@ -164,7 +164,7 @@ impl Hardware for Devices {
     }
 }
 
-impl Outlets for Devices {
+impl DeviceOutputs for Devices {
     fn feed(&mut self, device: u32) -> Option<&mut Feed> {
         self.running.get_mut(&(Side::Audio, device))?.feed.as_mut()
     }

@@ -9,8 +9,8 @@ use try_lock::TryLock;
 use crate::dsp::TICK;
 use crate::dsp::fader::Fader;
 use crate::engine::LiveRack;
-use crate::instruments::MOST_LIVE_EVENTS;
-use crate::lscp::state::{Loaded, MOST_SENDS, Mixer, Tap};
+use crate::instruments::MAX_LIVE_EVENTS;
+use crate::lscp::state::{BusRoute, DeviceMixer, LoadedInstrument, MAX_SENDS};
 use crate::midi::{Event, Message};
 
 const QUEUED_MESSAGES: usize = 4096;
@@ -28,7 +28,7 @@ pub(super) struct Player {
     inbox: Consumer<Message>,
     played: Vec<Event>,
     frame: u64,
-    faders: [Fader; 1 + MOST_SENDS],
+    faders: [Fader; 1 + MAX_SENDS],
     meter: Arc<Meter>,
 }
 
@@ -38,9 +38,9 @@ impl Player {
     }
 
     /// Adds its next tick to the mix.
-    pub fn play(&mut self, mixer: &mut Mixer, taps: &[Tap]) {
+    pub fn play(&mut self, mixer: &mut DeviceMixer, taps: &[BusRoute]) {
         self.played.clear();
-        let waiting = std::iter::from_fn(|| self.inbox.pop().ok()).take(MOST_LIVE_EVENTS);
+        let waiting = std::iter::from_fn(|| self.inbox.pop().ok()).take(MAX_LIVE_EVENTS);
         self.played.extend(waiting.map(|message| Event { frame: self.frame, message }));
         let sound = self.rack.process(self.frame, &self.played);
         mixer.add([&sound[0].ticks()[0], &sound[1].ticks()[0]], taps, &mut self.faders);
@@ -61,19 +61,20 @@ impl Player {
 
 pub(super) struct Handle {
     pub player: Arc<TryLock<Player>>,
-    pub loaded: Loaded,
+    pub loaded: LoadedInstrument,
     inbox: Producer<Message>,
     meter: Arc<Meter>,
 }
 
 impl Handle {
     /// Slow: it builds or loads all that the instrument can sound.
-    pub fn new(loaded: Loaded) -> Result<Self, String> {
-        let (rack, _) = loaded.lineup.perform_live(None, true).map_err(|error| error.cause_first())?;
+    pub fn new(loaded: LoadedInstrument) -> Result<Self, String> {
+        let (rack, _) =
+            loaded.instrument_set.perform_live(None, true).map_err(|error| error.cause_first())?;
         let (writer, inbox) = RingBuffer::new(QUEUED_MESSAGES);
         let fills = std::array::from_fn(|_| AtomicU8::new(0));
         let meter = Arc::new(Meter { voices: AtomicUsize::new(0), streams: AtomicUsize::new(0), fills });
-        let (played, faders) = (Vec::with_capacity(MOST_LIVE_EVENTS), [Fader::default(); 1 + MOST_SENDS]);
+        let (played, faders) = (Vec::with_capacity(MAX_LIVE_EVENTS), [Fader::default(); 1 + MAX_SENDS]);
         let player = Player { rack, inbox, played, frame: 0, faders, meter: meter.clone() };
         Ok(Self { player: Arc::new(TryLock::new(player)), loaded, inbox: writer, meter })
     }

@@ -4,21 +4,21 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::player::Handle;
-use crate::lscp::state::{Recipe, Source};
+use crate::lscp::state::{InstrumentSource, LoadSpec};
 use crate::midi::{Message, controller};
 
 /// Long enough for an organ's reverb.
 const RINGS_FOR: Duration = Duration::from_secs(5);
-const MOST_RINGING: usize = 4;
+const MAX_RINGING: usize = 4;
 /// Notes are kept for a load that is quick, as that of a mapped program is. Later they would be a surprise.
 const NOTES_WAIT_FOR: Duration = Duration::from_millis(250);
-const MOST_WAITING: usize = 1024;
+const MAX_WAITING: usize = 1024;
 /// Controllers that mean nothing when they are repeated alone: data entry, parameter numbers and modes.
 const PASSING: [std::ops::RangeInclusive<u8>; 4] = [6..=6, 38..=38, 96..=101, 120..=127];
 const BEND: u8 = 128;
 
 /// A recipe, and which of its channel's requests it answers.
-pub(super) type Order = (Recipe, u64);
+pub(super) type Order = (LoadSpec, u64);
 
 #[derive(Default)]
 pub(super) struct Strip {
@@ -29,7 +29,7 @@ pub(super) struct Strip {
     pub loading: Option<u64>,
     pub failed: Option<(Order, String)>,
     /// While a client waits for a load: what the channel goes back to if it fails.
-    pub fallback: Option<(Option<Source>, u64)>,
+    pub fallback: Option<(Option<InstrumentSource>, u64)>,
     waiting: Vec<(Message, Instant)>,
     /// By MIDI channel and controller, for the next instrument.
     controllers: BTreeMap<(u8, u8), Message>,
@@ -59,7 +59,7 @@ impl Strip {
             _ => {}
         }
         if is_changing {
-            if self.waiting.len() == MOST_WAITING {
+            if self.waiting.len() == MAX_WAITING {
                 self.waiting.remove(0);
             }
             self.waiting.push((message, Instant::now()));
@@ -87,7 +87,7 @@ impl Strip {
         }
         let old = std::mem::replace(&mut self.playing, new);
         self.ringing.extend(old.map(|(_, handle)| (handle, Instant::now())));
-        self.ringing.drain(..self.ringing.len().saturating_sub(MOST_RINGING));
+        self.ringing.drain(..self.ringing.len().saturating_sub(MAX_RINGING));
     }
 
     /// Lets go of the instruments that have died away, and says whether there were any.

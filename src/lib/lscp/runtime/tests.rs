@@ -1,21 +1,21 @@
 use super::*;
 use crate::lscp::protocol::{Dialect, Side, parse};
-use crate::lscp::state::Device;
+use crate::lscp::state::DeviceConfig;
 
 const RATE: u32 = 16_000;
 
 /// One audio device, whose callback is the test.
-struct Bench(Feed);
+struct TestDevice(Feed);
 
-impl Hardware for Bench {
-    fn connect(&mut self, _: u32, _: &mut Device) -> Result<(), String> {
+impl Hardware for TestDevice {
+    fn connect(&mut self, _: u32, _: &mut DeviceConfig) -> Result<(), String> {
         Ok(())
     }
 
     fn disconnect(&mut self, _: Side, _: u32) {}
 }
 
-impl Outlets for Bench {
+impl DeviceOutputs for TestDevice {
     fn feed(&mut self, _: u32) -> Option<&mut Feed> {
         Some(&mut self.0)
     }
@@ -24,13 +24,19 @@ impl Outlets for Bench {
 #[test]
 fn the_callback_neither_allocates_nor_frees_whatever_commands_change() {
     let (feed, sound) = output(Master { gain: 1.0, limits: true }, RATE);
-    let (studio, shared) = (Studio::new(RATE, Access::default()), (InstrumentOptions::default(), 0));
-    let station = Station::start(studio, Box::new(Bench(feed)), Inlets::default(), shared, Arc::new(drop));
+    let (sampler, shared) = (SamplerState::new(RATE, Access::default()), (InstrumentOptions::default(), 0));
+    let runtime = SamplerRuntime::start(
+        sampler,
+        Box::new(TestDevice(feed)),
+        MidiQueues::default(),
+        shared,
+        Arc::new(drop),
+    );
     let peak_after = |lines: &str| {
         for line in lines.lines() {
-            station.execute(&parse(line.as_bytes(), Dialect::Protocol).unwrap(), true).unwrap();
+            runtime.execute(&parse(line.as_bytes(), Dialect::Protocol).unwrap(), true).unwrap();
         }
-        station.settle().unwrap();
+        runtime.settle().unwrap();
         let mut peak = 0.0_f32;
         let counts = allocation_counter::measure(|| {
             sound.fill(200, |_, _, _| {});

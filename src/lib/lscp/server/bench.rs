@@ -27,7 +27,7 @@ pub struct QueryTimes {
 
 /// Starts a server without devices on a free port, and times it.
 pub fn bench() -> Result<QueryTimes> {
-    let ((service, _rig), socket, is_done) =
+    let ((service, _device_set), socket, is_done) =
         (Service::without_devices()?, bind(&format!("{HOST}:0"))?, AtomicBool::new(false));
     let address = socket.local_addr();
     let times = thread::scope(|scope| {

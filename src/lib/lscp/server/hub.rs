@@ -7,7 +7,7 @@ use crate::lscp::protocol::{Notification, Topic, quoting};
 
 const KEPT_COMPLAINTS: usize = 100;
 
-pub(super) struct Subscriber {
+pub(in crate::lscp) struct Subscriber {
     topics: AtomicU32,
     /// Must not wait.
     deliver: Box<dyn Fn(String) + Send + Sync>,

@@ -13,7 +13,7 @@ use crate::{Error, Result};
 
 const LOOK_EVERY: Duration = Duration::from_millis(10);
 /// Under the usual limit of 1,024 open files, with room for instruments.
-const MOST_CLIENTS: usize = 512;
+const MAX_CLIENTS: usize = 512;
 /// A client that lets this many events pile up, or takes no byte for this long, is dropped.
 const QUEUED_EVENTS: usize = 16_384;
 const WRITE_PATIENCE: Duration = Duration::from_secs(5);
@@ -56,9 +56,9 @@ pub(super) fn run(
             .and(stream.set_write_timeout(Some(WRITE_PATIENCE)));
         let (peer, service) = (Arc::new(Peer { stream, writing: Mutex::new(()) }), service.clone());
         peers.retain(|peer| peer.strong_count() > 0);
-        if peers.len() >= MOST_CLIENTS {
-            let _ = peer
-                .write(Reply::encode(Err(format!("there are {MOST_CLIENTS} clients already"))).as_bytes());
+        if peers.len() >= MAX_CLIENTS {
+            let _ =
+                peer.write(Reply::encode(Err(format!("there are {MAX_CLIENTS} clients already"))).as_bytes());
         } else if is_ready.is_ok() {
             peers.push(Arc::downgrade(&peer));
             // Without a thread, this client is dropped and the others go on.

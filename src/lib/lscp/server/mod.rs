@@ -60,12 +60,12 @@ pub fn serve(
     let socket = bind(server.address.as_deref().unwrap_or(&format!("{HOST}:{PORT}")))?;
     let first_session = instruments.iter().find(|instrument| session::is_session(&instrument.spec));
     let base = first_session.map(session::shared_options).transpose()?.unwrap_or_default();
-    let (service, mut rig) = Service::start(server, options, base)?;
+    let (service, mut device_set) = Service::start(server, options, base)?;
     for instrument in instruments {
-        rig.load(instrument, |command| service.execute(command, true))?;
+        device_set.load(instrument, |command| service.execute(command, true))?;
     }
     let mut notices = Vec::new();
-    rig.listen(&mut notices)?;
+    device_set.listen(&mut notices)?;
     let address = socket.local_addr().map_err(|cause| Error::Device(cause.to_string()))?;
     notices.push(Notice::Status(format!("LSCP on {address}")));
     if !address.ip().is_loopback() {
@@ -75,7 +75,7 @@ pub fn serve(
         )));
     }
     listener::run(socket, &Arc::clone(&service), || {
-        rig.poll(&mut notices);
+        device_set.poll(&mut notices);
         notices.extend(service.hub.take_complaints().into_iter().map(Notice::Warning));
         notices.drain(..).for_each(&tell);
         crate::interrupt::check().is_ok()

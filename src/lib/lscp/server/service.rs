@@ -8,14 +8,14 @@ use crate::Result;
 use crate::devices::Options;
 use crate::instruments::{InstrumentOptions, sampler};
 use crate::lscp::database::Database;
-use crate::lscp::protocol::{Answer, Command, Fields, FileOp, Op, Reply, joined};
-use crate::lscp::runtime::Rig;
-use crate::lscp::runtime::Station;
+use crate::lscp::protocol::{Answer, Command, FileOp, Op, Reply, ReplyFields, joined};
+use crate::lscp::runtime::DeviceSet;
+use crate::lscp::runtime::SamplerRuntime;
 use crate::lscp::state::Access;
 
 pub(in crate::lscp) struct Service {
     pub hub: Arc<Hub>,
-    station: Arc<Station>,
+    runtime: Arc<SamplerRuntime>,
     database: Arc<Database>,
     access: Access,
 }
@@ -26,17 +26,17 @@ impl Service {
         server: &ServerOptions,
         options: &Options,
         base: InstrumentOptions,
-    ) -> Result<(Arc<Self>, Rig)> {
+    ) -> Result<(Arc<Self>, DeviceSet)> {
         let (hub, access) = (Arc::new(Hub::default()), Access::new(server.root.as_deref())?);
         let subscribers = hub.clone();
         let listener = Arc::new(move |notification| subscribers.publish(&notification));
-        let rig = Rig::start(options, base, access.clone(), listener.clone())?;
+        let device_set = DeviceSet::start(options, base, access.clone(), listener.clone())?;
         let database = Arc::new(Database::new(server.database.clone(), access.clone(), listener));
-        Ok((Arc::new(Self { hub, station: rig.station.clone(), database, access }), rig))
+        Ok((Arc::new(Self { hub, runtime: device_set.runtime.clone(), database, access }), device_set))
     }
 
     /// One that touches no hardware.
-    pub fn without_devices() -> Result<(Arc<Self>, Rig)> {
+    pub fn without_devices() -> Result<(Arc<Self>, DeviceSet)> {
         let options = Options { audio: Some("null".to_owned()), ..Options::default() };
         Self::start(&ServerOptions::default(), &options, InstrumentOptions::default())
     }
@@ -48,7 +48,7 @@ impl Service {
             Op::Database(op) => self.database.execute(op, command),
             // Only in a session, which has no connection.
             Op::Connection(_) => Ok(Reply::Done),
-            _ => self.station.execute(command, waits),
+            _ => self.runtime.execute(command, waits),
         }
     }
 }
@@ -63,7 +63,7 @@ fn describe_file(op: FileOp, command: &Command, access: &Access) -> Answer {
     let entry = catalog.instruments.get(index as usize);
     let entry = entry
         .ok_or_else(|| format!("there is no instrument {index} in {}, which has {count}", file.display()))?;
-    Fields::default()
+    ReplyFields::default()
         .text("NAME", &entry.name)
         .with("FORMAT_FAMILY", catalog.family)
         .with("FORMAT_VERSION", catalog.version)

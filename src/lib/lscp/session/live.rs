@@ -7,52 +7,53 @@ use super::{Session, fold_down};
 use crate::Result;
 use crate::dsp::TICK;
 use crate::dsp::block::Block;
-use crate::error::Fault;
-use crate::instruments::{Account, Hookup, Instrument, Performance};
+use crate::error::ParseError;
+use crate::instruments::{InputMap, Instrument, PlayReport, Prepared};
 use crate::lscp::protocol::Side;
-use crate::lscp::runtime as station;
-use crate::lscp::runtime::{Feed, Inlet, Inlets, Master, Outlets, Output, Station};
-use crate::lscp::state::{Device, Hardware};
-use crate::midi::{Message, Piece, Span};
+use crate::lscp::runtime;
+use crate::lscp::runtime::{DeviceOutputs, Feed, Master, MidiQueues, MidiSender, Output, SamplerRuntime};
+use crate::lscp::state::{DeviceConfig, Hardware};
+use crate::midi::{EventSpan, Message, Piece};
 
 /// The session's devices as they are: no command can change them.
 struct Feeds(BTreeMap<u32, Feed>);
 
 impl Hardware for Feeds {
-    fn connect(&mut self, _: u32, _: &mut Device) -> Result<(), String> {
+    fn connect(&mut self, _: u32, _: &mut DeviceConfig) -> Result<(), String> {
         Err("a session's devices are fixed".to_owned())
     }
 
     fn disconnect(&mut self, _: Side, _: u32) {}
 }
 
-impl Outlets for Feeds {
+impl DeviceOutputs for Feeds {
     fn feed(&mut self, device: u32) -> Option<&mut Feed> {
         self.0.get_mut(&device)
     }
 }
 
-pub(super) fn perform(session: &Session, piece: &Piece) -> Result<(Performance, Hookup)> {
-    let (studio, inlets) = (session.studio.clone(), Inlets::default());
+pub(super) fn perform(session: &Session, piece: &Piece) -> Result<(Prepared, InputMap)> {
+    let (sampler, inlets) = (session.sampler.clone(), MidiQueues::default());
     let (mut feeds, mut outputs) = (BTreeMap::new(), Vec::new());
-    for (id, _) in studio.audio.iter().filter(|(_, device)| device.is_active()) {
-        let (feed, output) = station::output(Master { gain: 1.0, limits: false }, studio.rate);
+    for (id, _) in sampler.audio.iter().filter(|(_, device)| device.is_active()) {
+        let (feed, output) = runtime::output(Master { gain: 1.0, limits: false }, sampler.rate);
         feeds.insert(id, feed);
         outputs.push(output);
     }
-    let events = piece.events.iter().map(|event| event.at_rate(studio.rate)).collect();
+    let events = piece.events.iter().map(|event| event.at_rate(sampler.rate)).collect();
     let (inlet, shared) = (inlets.open(), (session.base.clone(), session.seed));
-    let station = Station::start(studio, Box::new(Feeds(feeds)), inlets, shared, Arc::new(drop));
-    station.settle().map_err(|cause| Fault::whole(cause).in_file(&session.path))?;
-    let instrument = Box::new(Relay { _station: station, inlet, outputs, switches: session.switches() });
-    let account = Account { warnings: session.warnings.clone(), ..Account::default() };
-    let hookup = Hookup { channels: std::array::from_fn(|channel| Some(channel as u8)), ..Hookup::CLOSED };
-    Ok((Performance { instrument, effects: Vec::new(), events, account }, hookup))
+    let runtime = SamplerRuntime::start(sampler, Box::new(Feeds(feeds)), inlets, shared, Arc::new(drop));
+    runtime.settle().map_err(|cause| ParseError::whole(cause).in_file(&session.path))?;
+    let instrument = Box::new(Relay { _runtime: runtime, inlet, outputs, switches: session.switches() });
+    let play_report = PlayReport { warnings: session.warnings.clone(), ..PlayReport::default() };
+    let input_map =
+        InputMap { channels: std::array::from_fn(|channel| Some(channel as u8)), ..InputMap::CLOSED };
+    Ok((Prepared { instrument, effects: Vec::new(), events, play_report }, input_map))
 }
 
 struct Relay {
-    _station: Arc<Station>,
-    inlet: Inlet,
+    _runtime: Arc<SamplerRuntime>,
+    inlet: MidiSender,
     outputs: Vec<Output>,
     switches: Vec<u8>,
 }
@@ -62,7 +63,7 @@ impl Instrument for Relay {
         2
     }
 
-    fn process(&mut self, events: Span<'_>, block: &mut Block) {
+    fn process(&mut self, events: EventSpan<'_>, block: &mut Block) {
         for (_, message) in events.iter() {
             if let Message::Control { index, value, .. } = message
                 && let Some(switch) = self.switches.get_mut(usize::from(index))

@@ -9,14 +9,17 @@ use std::sync::{Mutex, PoisonError};
 
 use super::protocol as lscp;
 use super::protocol::{ChannelOp, Command, Dialect, MapOp, Op, Side};
-use super::state::{Access, Device, Hardware, Loaded, Recipe, Source, Status, Studio};
+use super::state::{
+    Access, DeviceConfig, Hardware, InstrumentSource, LoadSpec, LoadStatus, LoadedInstrument, SamplerState,
+};
 use crate::dsp::Tick;
 use crate::dsp::block::Block;
 use crate::dsp::fader::Fade;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::files::{self, MIB};
 use crate::instruments::{
-    Control, Description, Hookup, InstrumentOptions, Model, Pace, Parts, Performance, PresetName, Setup,
+    BlockConfig, Control, Description, InputMap, InstrumentOptions, Model, Prepared, PresetName, Setup,
+    StemLayout,
 };
 use crate::midi::Piece;
 use crate::{Error, Result};
@@ -34,7 +37,7 @@ pub(crate) fn read(path: &Path) -> Result<Vec<(usize, Command)>> {
     let lines = (1..).zip(text.lines().map(str::as_bytes)).filter(|(_, line)| !lscp::is_silent(line));
     let parse = |(number, line)| match lscp::parse(line, Dialect::Protocol) {
         Ok(command) => Ok((number, command)),
-        Err(cause) => Err(Fault::at_line(number, cause).in_file(path)),
+        Err(cause) => Err(ParseError::at_line(number, cause).in_file(path)),
     };
     lines.map(parse).collect()
 }
@@ -56,7 +59,7 @@ struct NoHardware {
 }
 
 impl Hardware for NoHardware {
-    fn connect(&mut self, _: u32, device: &mut Device) -> Result<(), String> {
+    fn connect(&mut self, _: u32, device: &mut DeviceConfig) -> Result<(), String> {
         device.set_rate(self.rate);
         Ok(())
     }
@@ -66,20 +69,20 @@ impl Hardware for NoHardware {
 
 struct Session {
     path: PathBuf,
-    studio: Studio,
+    sampler: SamplerState,
     base: InstrumentOptions,
     seed: u64,
     /// Mapped instruments join these when a piece first asks for them.
-    loaded: Mutex<Vec<(Recipe, Loaded)>>,
+    loaded: Mutex<Vec<(LoadSpec, LoadedInstrument)>>,
     /// The line of each map entry, to name if it fails then.
-    mapped: Vec<(usize, Source)>,
+    mapped: Vec<(usize, InstrumentSource)>,
     warnings: Vec<String>,
 }
 
 pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
     let path = PathBuf::from(&options.spec);
     let mut session = Session {
-        studio: Studio::new(setup.rate, Access::default().beside(&path)),
+        sampler: SamplerState::new(setup.rate, Access::default().beside(&path)),
         base: shared_options(options)?,
         seed: setup.seed,
         loaded: Mutex::default(),
@@ -88,23 +91,26 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
         path,
     };
     for (line, command) in read(&session.path)? {
-        session.run(line, &command).map_err(|cause| Fault::at_line(line, cause).in_file(&session.path))?;
+        session
+            .run(line, &command)
+            .map_err(|cause| ParseError::at_line(line, cause).in_file(&session.path))?;
     }
-    session.studio.notifications.clear();
-    if session.studio.channels.values().all(|channel| channel.source.is_none()) && session.mapped.is_empty() {
+    session.sampler.notifications.clear();
+    if session.sampler.channels.values().all(|channel| channel.source.is_none()) && session.mapped.is_empty()
+    {
         session.warnings.push(format!("{} loads no instrument, so it is silent", session.path.display()));
     }
     // Each channel's instrument once more, for what later lines changed and for the engines' own.
     let mut names = BTreeMap::new();
-    for (id, channel) in session.studio.channels.iter() {
+    for (id, channel) in session.sampler.channels.iter() {
         let Some(source) = &channel.source else { continue };
         names.insert(id, session.instrument(source).map_err(|cause| session.fault(source, cause))?.name);
         if channel.device.is_none() {
             session.warnings.push(format!("sampler channel {id} has no audio output device, and is silent"));
         }
     }
-    for (id, channel) in session.studio.channels.iter_mut() {
-        channel.status = names.remove(&id).map_or(Status::Loading, Status::Ready);
+    for (id, channel) in session.sampler.channels.iter_mut() {
+        channel.status = names.remove(&id).map_or(LoadStatus::Loading, LoadStatus::Ready);
     }
     Ok(Box::new(session))
 }
@@ -118,14 +124,14 @@ impl Session {
                     .push(format!("{}:{line}: left out: only a server has a database", self.path.display()));
                 return Ok(());
             }
-            _ => self.studio.apply(command, &mut NoHardware { rate: self.studio.rate })?,
+            _ => self.sampler.apply(command, &mut NoHardware { rate: self.sampler.rate })?,
         };
         let due = match command.op {
             Op::Channel(ChannelOp::LoadInstrument) => {
-                self.studio.channels.get(command.whole("channel"))?.source.clone()
+                self.sampler.channels.get(command.whole("channel"))?.source.clone()
             }
             Op::Map(MapOp::Enter) => {
-                let source = self.studio.mapped_source(command)?;
+                let source = self.sampler.mapped_source(command)?;
                 self.mapped.push((line, source.clone()));
                 command.has("PERSISTENT").then_some(source)
             }
@@ -134,27 +140,27 @@ impl Session {
         due.map_or(Ok(()), |source| self.instrument(&source).map(drop))
     }
 
-    fn instrument(&self, source: &Source) -> Result<Loaded, String> {
-        let recipe = self.studio.recipe(source.clone(), None);
+    fn instrument(&self, source: &InstrumentSource) -> Result<LoadedInstrument, String> {
+        let recipe = self.sampler.recipe(source.clone(), None);
         let all = || self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, loaded)) = all().iter().find(|(known, _)| *known == recipe) {
             return Ok(loaded.clone());
         }
         // Not under the lock: a load may use the pool, whose threads may come here for another piece.
-        let loaded = recipe.load(&self.base, self.seed, &self.studio.access)?;
+        let loaded = recipe.load(&self.base, self.seed, &self.sampler.access)?;
         all().push((recipe, loaded.clone()));
         Ok(loaded)
     }
 
-    fn fault(&self, source: &Source, cause: String) -> Error {
+    fn fault(&self, source: &InstrumentSource, cause: String) -> Error {
         match self.mapped.iter().rfind(|(_, mapped)| mapped == source) {
-            Some((line, _)) => Fault::at_line(*line, cause).in_file(&self.path),
-            None => Fault::whole(cause).in_file(&self.path),
+            Some((line, _)) => ParseError::at_line(*line, cause).in_file(&self.path),
+            None => ParseError::whole(cause).in_file(&self.path),
         }
     }
 
     fn switches(&self) -> Vec<u8> {
-        self.studio.controls().into_iter().map(|(_, on)| on.into()).collect()
+        self.sampler.controls().into_iter().map(|(_, on)| on.into()).collect()
     }
 }
 
@@ -167,8 +173,8 @@ fn fold_down(channels: &[Tick], output: &mut Block, tick: usize) {
 
 impl Model for Session {
     fn describe(&self) -> Description {
-        let listed = self.studio.channels.iter().filter_map(|(id, channel)| {
-            let (source, Status::Ready(name)) = (channel.source.as_ref()?, &channel.status) else {
+        let listed = self.sampler.channels.iter().filter_map(|(id, channel)| {
+            let (source, LoadStatus::Ready(name)) = (channel.source.as_ref()?, &channel.status) else {
                 return None;
             };
             let heard = channel
@@ -191,23 +197,23 @@ impl Model for Session {
         }
     }
 
-    fn perform(&self, piece: &Piece, pace: Pace) -> Result<Performance> {
-        offline::perform(self, piece, pace)
+    fn perform(&self, piece: &Piece, block_config: BlockConfig) -> Result<Prepared> {
+        offline::perform(self, piece, block_config)
     }
 
-    fn perform_live(&self, piece: &Piece, _: Pace) -> Result<(Performance, Hookup)> {
+    fn perform_live(&self, piece: &Piece, _: BlockConfig) -> Result<(Prepared, InputMap)> {
         live::perform(self, piece)
     }
 
-    fn parts(&self) -> Parts {
-        Parts::Channels
+    fn parts(&self) -> StemLayout {
+        StemLayout::Channels
     }
 
     fn files(&self) -> Vec<PathBuf> {
         let loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
-        let of_loaded = |(recipe, loaded): &(Recipe, Loaded)| {
+        let of_loaded = |(recipe, loaded): &(LoadSpec, LoadedInstrument)| {
             loaded
-                .lineup
+                .instrument_set
                 .models()
                 .flat_map(Model::files)
                 .chain([recipe.source.file.clone()])
@@ -221,6 +227,6 @@ impl Model for Session {
     }
 
     fn controls(&self) -> Vec<Control> {
-        self.studio.controls().into_iter().map(|(control, _)| control).collect()
+        self.sampler.controls().into_iter().map(|(control, _)| control).collect()
     }
 }

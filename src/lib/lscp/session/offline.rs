@@ -12,31 +12,31 @@ use crate::dsp::block::Block;
 use crate::dsp::fader::Fader;
 use crate::dsp::threads::Threads;
 use crate::engine::Rack;
-use crate::error::Fault;
-use crate::instruments::{Account, Instrument, Pace, Performance};
-use crate::lscp::state::{MOST_SENDS, Mixer, Source, Tap};
-use crate::midi::{Channels, Piece, PieceEvent, Span};
+use crate::error::ParseError;
+use crate::instruments::{BlockConfig, Instrument, PlayReport, Prepared};
+use crate::lscp::state::{BusRoute, DeviceMixer, InstrumentSource, MAX_SENDS};
+use crate::midi::{Channels, EventSpan, Piece, PieceEvent};
 
 /// What a piece does to one sampler channel.
 #[derive(Default)]
 struct Score {
     /// Each instrument that got a note.
-    sources: Vec<Source>,
+    sources: Vec<InstrumentSource>,
     /// A note-on has the index of its instrument; all else is for all of them.
     events: Vec<(Option<usize>, PieceEvent)>,
     /// With the frame from which they hold.
-    taps: VecDeque<(u64, Vec<Tap>)>,
+    taps: VecDeque<(u64, Vec<BusRoute>)>,
 }
 
 fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
-    let (mut studio, mut scores) = (session.studio.clone(), BTreeMap::<u32, Score>::new());
+    let (mut sampler, mut scores) = (session.sampler.clone(), BTreeMap::<u32, Score>::new());
     // First, with no event, what the session's own lines sent.
     for event in [None].into_iter().chain(piece.events.iter().map(Some)) {
-        let has_changed = event.is_none_or(|event| studio.hear(None, event.message));
+        let has_changed = event.is_none_or(|event| sampler.hear(None, event.message));
         let (seconds, track) = event.map_or((0.0, 0), |event| (event.seconds, event.track));
-        studio.notifications.clear();
-        for (id, message) in std::mem::take(&mut studio.outbox) {
-            let (Ok(channel), score) = (studio.channels.get(id), scores.entry(id).or_default()) else {
+        sampler.notifications.clear();
+        for (id, message) in std::mem::take(&mut sampler.outbox) {
+            let (Ok(channel), score) = (sampler.channels.get(id), scores.entry(id).or_default()) else {
                 continue;
             };
             let part = match (message.is_note_on(), &channel.source) {
@@ -51,81 +51,87 @@ fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
             };
             score.events.push((part, PieceEvent { seconds, track, message }));
         }
-        for (id, channel) in studio.channels.iter().filter(|_| has_changed) {
-            let (now, taps) = (studio.taps(channel), &mut scores.entry(id).or_default().taps);
+        for (id, channel) in sampler.channels.iter().filter(|_| has_changed) {
+            let (now, taps) = (sampler.taps(channel), &mut scores.entry(id).or_default().taps);
             if taps.back().is_none_or(|(_, before)| *before != now) {
-                taps.push_back((event.map_or(0, |event| event.at_rate(studio.rate).frame), now));
+                taps.push_back((event.map_or(0, |event| event.at_rate(sampler.rate).frame), now));
             }
         }
     }
     scores
 }
 
-pub(super) fn perform(session: &Session, piece: &Piece, pace: Pace) -> Result<Performance> {
-    let (studio, mut scores) = (&session.studio, scores(session, piece));
-    let mut account = Account { warnings: session.warnings.clone(), ..Account::default() };
+pub(super) fn perform(session: &Session, piece: &Piece, block_config: BlockConfig) -> Result<Prepared> {
+    let (sampler, mut scores) = (&session.sampler, scores(session, piece));
+    let mut play_report = PlayReport { warnings: session.warnings.clone(), ..PlayReport::default() };
     let blank = Piece { events: Vec::new(), warnings: Vec::new(), channels: Channels::ALL, ..piece.clone() };
     let (mut mixers, mut strips, mut sounds) = (Vec::new(), Vec::new(), Vec::new());
-    for (id, device) in studio.audio.iter().filter(|(_, device)| device.is_active()) {
-        for (number, _) in studio.channels.iter().filter(|(_, channel)| channel.device == Some(id)) {
+    for (id, device) in sampler.audio.iter().filter(|(_, device)| device.is_active()) {
+        for (number, _) in sampler.channels.iter().filter(|(_, channel)| channel.device == Some(id)) {
             let Score { sources, events, taps } = scores.remove(&number).unwrap_or_default();
             let mut parts = Vec::new();
             for (index, source) in sources.iter().enumerate() {
                 let own = events.iter().filter(|(part, _)| part.is_none_or(|part| part == index));
                 let part = Piece { events: own.map(|(_, event)| *event).collect(), ..blank.clone() };
                 let loaded = session.instrument(source).map_err(|cause| session.fault(source, cause))?;
-                let (rack, mut told) = loaded.lineup.perform_part(&part, pace)?;
+                let (rack, mut told) = loaded.instrument_set.perform_part(&part, block_config)?;
                 // No option can repeat what was chosen within a session.
                 (told.route, told.options) = (None, Vec::new());
-                told.warnings.retain(|warning| !account.warnings.contains(warning));
-                account.add(told);
-                parts.push((rack.sources.new_outputs(), rack.mixer.new_output(), rack));
+                told.warnings.retain(|warning| !play_report.warnings.contains(warning));
+                play_report.add(told);
+                parts.push((rack.instruments.new_outputs(), rack.mixer.new_output(), rack));
             }
             strips.push(Strip {
                 parts,
                 taps,
                 mixer: mixers.len(),
-                faders: [Fader::default(); 1 + MOST_SENDS],
+                faders: [Fader::default(); 1 + MAX_SENDS],
             });
-            sounds.push(Block::new(2, pace.block_frames));
+            sounds.push(Block::new(2, block_config.block_frames));
         }
         let mixer =
-            studio.mixer(device, |_, kind| Ok(Arc::new(TryLock::new(kind.instantiate(studio.rate)?))));
-        mixers.push(mixer.map_err(|cause| Fault::whole(cause).in_file(&session.path))?);
+            sampler.mixer(device, |_, kind| Ok(Arc::new(TryLock::new(kind.instantiate(sampler.rate)?))));
+        mixers.push(mixer.map_err(|cause| ParseError::whole(cause).in_file(&session.path))?);
     }
-    let instrument =
-        Desk { strips, sounds, mixers, switches: session.switches(), frame: 0, threads: pace.threads };
-    Ok(Performance { instrument: Box::new(instrument), effects: Vec::new(), events: Vec::new(), account })
+    let instrument = OfflineSession {
+        strips,
+        sounds,
+        mixers,
+        switches: session.switches(),
+        frame: 0,
+        threads: block_config.threads,
+    };
+    Ok(Prepared { instrument: Box::new(instrument), effects: Vec::new(), events: Vec::new(), play_report })
 }
 
 struct Strip {
     /// Each instrument of the channel, with the blocks that it works in.
     parts: Vec<(Vec<Block>, Block, Rack)>,
-    taps: VecDeque<(u64, Vec<Tap>)>,
+    taps: VecDeque<(u64, Vec<BusRoute>)>,
     mixer: usize,
-    faders: [Fader; 1 + MOST_SENDS],
+    faders: [Fader; 1 + MAX_SENDS],
 }
 
-struct Desk {
+struct OfflineSession {
     strips: Vec<Strip>,
     /// The latest block of each strip.
     sounds: Vec<Block>,
-    mixers: Vec<Mixer>,
+    mixers: Vec<DeviceMixer>,
     switches: Vec<u8>,
     frame: u64,
     threads: Threads,
 }
 
-impl Instrument for Desk {
+impl Instrument for OfflineSession {
     fn channels(&self) -> usize {
         2
     }
 
-    fn process(&mut self, _: Span<'_>, output: &mut Block) {
+    fn process(&mut self, _: EventSpan<'_>, output: &mut Block) {
         let start = self.frame;
         self.threads.zip(&mut self.strips, &mut self.sounds, |strip, sound| {
             for (index, (sounded, mixed, rack)) in strip.parts.iter_mut().enumerate() {
-                rack.sources.process(start, sounded);
+                rack.instruments.process(start, sounded);
                 rack.mixer.process(start, sounded, mixed);
                 crate::engine::mix_in(mixed, index, sound);
             }
@@ -133,7 +139,7 @@ impl Instrument for Desk {
         output.iter_mut().for_each(|channel| channel.fill(0.0));
         for tick in 0..output.frames() / TICK {
             self.frame += TICK as u64;
-            self.mixers.iter_mut().for_each(Mixer::clear);
+            self.mixers.iter_mut().for_each(DeviceMixer::clear);
             for (strip, sound) in self.strips.iter_mut().zip(&self.sounds) {
                 // Spent taps go to the back, where they are never due again, since nothing may be freed here.
                 while strip.taps.get(1).is_some_and(|next| next.0 < self.frame) {
@@ -151,7 +157,7 @@ impl Instrument for Desk {
     }
 
     fn voices(&self) -> usize {
-        self.strips.iter().flat_map(|strip| &strip.parts).map(|(.., rack)| rack.sources.voices()).sum()
+        self.strips.iter().flat_map(|strip| &strip.parts).map(|(.., rack)| rack.instruments.voices()).sum()
     }
 
     fn read_controls(&self, values: &mut [u8]) {

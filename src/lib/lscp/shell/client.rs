@@ -6,7 +6,7 @@ use std::sync::mpsc;
 
 use crate::lscp::protocol as lscp;
 use crate::lscp::protocol::{ConnectionOp, Dialect, Op};
-use crate::lscp::runtime::Rig;
+use crate::lscp::runtime::DeviceSet;
 use crate::lscp::server::connection::Connection;
 use crate::lscp::server::service::Service;
 use crate::{Error, Result, text};
@@ -16,7 +16,7 @@ const LONGEST_LINE: u64 = 256 << 20;
 
 enum Link {
     Socket(TcpStream),
-    Embedded { connection: Connection, replies: mpsc::Sender<String>, _rig: Box<Rig> },
+    Embedded { connection: Connection, replies: mpsc::Sender<String>, _device_set: Box<DeviceSet> },
 }
 
 pub(super) struct Client {
@@ -55,12 +55,12 @@ impl Client {
     }
 
     pub fn embedded(show_event: impl Fn(String) + Send + Sync + 'static) -> Result<Self> {
-        let ((service, rig), (replies, lines), (queue, events)) =
+        let ((service, device_set), (replies, lines), (queue, events)) =
             (Service::without_devices()?, mpsc::channel(), mpsc::channel());
         std::thread::spawn(move || events.iter().for_each(show_event));
         let connection =
             Connection::new(service, move |event| drop(queue.send(without_end(event.as_bytes()))));
-        let link = Link::Embedded { connection, replies, _rig: Box::new(rig) };
+        let link = Link::Embedded { connection, replies, _device_set: Box::new(device_set) };
         Ok(Self { link, lines, name: "the embedded server".to_owned(), is_echoed: false })
     }
 

@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use super::maps::MapChoice;
 use super::playing::BankSelect;
-use super::sends::{FxSend, MOST_SENDS};
-use super::{Driver, Engine, Hardware, Recipe, Source, Studio, Table};
+use super::sends::{FxSend, MAX_SENDS};
+use super::{Driver, EngineKind, Hardware, IdTable, InstrumentSource, LoadSpec, SamplerState};
 use crate::instruments::{InstrumentOptions, sampler};
-use crate::lscp::protocol::{Answer, ChannelOp, Command, Fields, Reply, Side, Topic, joined, quoting};
+use crate::lscp::protocol::{Answer, ChannelOp, Command, Reply, ReplyFields, Side, Topic, joined, quoting};
 use crate::midi::Message;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Status {
+pub(crate) enum LoadStatus {
     Loading,
     /// With the instrument's name.
     Ready(String),
@@ -20,12 +20,12 @@ pub(crate) enum Status {
 }
 
 #[derive(Clone)]
-pub(crate) struct Channel {
-    pub engine: Option<Engine>,
-    pub source: Option<Source>,
+pub(crate) struct SamplerChannel {
+    pub engine: Option<EngineKind>,
+    pub source: Option<InstrumentSource>,
     /// Counts the commands to load, so that loading a file again reads it again.
     pub requests: u64,
-    pub status: Status,
+    pub status: LoadStatus,
     pub device: Option<u32>,
     pub(super) routing: [u32; 2],
     /// Devices and ports.
@@ -37,19 +37,19 @@ pub(crate) struct Channel {
     pub is_solo: bool,
     pub(super) map: MapChoice,
     pub(super) bank: BankSelect,
-    pub(super) sends: Table<FxSend>,
+    pub(super) sends: IdTable<FxSend>,
     pub voices: usize,
     /// In percent.
     pub stream_fills: Vec<u8>,
 }
 
-impl Channel {
+impl SamplerChannel {
     fn new() -> Self {
         Self {
             engine: None,
             source: None,
             requests: 0,
-            status: Status::Loading,
+            status: LoadStatus::Loading,
             device: None,
             routing: [0, 1],
             inputs: Vec::new(),
@@ -59,14 +59,14 @@ impl Channel {
             is_solo: false,
             map: MapChoice::None,
             bank: BankSelect::default(),
-            sends: Table::new("FX send", MOST_SENDS),
+            sends: IdTable::new("FX send", MAX_SENDS),
             voices: 0,
             stream_fills: Vec::new(),
         }
     }
 
-    pub(super) fn choose(&mut self, source: Source) {
-        (self.engine, self.source, self.status) = (Some(source.engine), Some(source), Status::Loading);
+    pub(super) fn choose(&mut self, source: InstrumentSource) {
+        (self.engine, self.source, self.status) = (Some(source.engine), Some(source), LoadStatus::Loading);
     }
 
     /// The highest channel or port of a device that it uses.
@@ -90,9 +90,9 @@ impl Channel {
         let number = |number: Option<u32>| number.map_or(-1, i64::from);
         let (status, name) = match (&self.source, &self.status) {
             (None, _) => (-1, None),
-            (_, Status::Failed) => (-2, None),
-            (_, Status::Loading) => (0, None),
-            (_, Status::Ready(name)) => (100, Some(quoting::text(name))),
+            (_, LoadStatus::Failed) => (-2, None),
+            (_, LoadStatus::Loading) => (0, None),
+            (_, LoadStatus::Ready(name)) => (100, Some(quoting::text(name))),
         };
         let outputs = if self.engine.is_some() { &self.routing[..] } else { &[] };
         let mute = if self.is_muted {
@@ -102,7 +102,7 @@ impl Channel {
         } else {
             "false"
         };
-        Fields::default()
+        ReplyFields::default()
             .with("ENGINE_NAME", or_none(self.engine.map(|engine| engine.to_string())))
             .decimal("VOLUME", self.volume)
             .with("AUDIO_OUTPUT_DEVICE", number(self.device))
@@ -131,16 +131,16 @@ fn midi_channel(command: &Command) -> Result<Option<u8>, String> {
     Ok(Some(number).filter(|&number| number < 16 && !command.has("ALL")))
 }
 
-impl Studio {
+impl SamplerState {
     pub(super) fn has_solo(&self) -> bool {
         self.channels.values().any(|channel| channel.is_solo)
     }
 
     /// For `source` on a channel that goes to `device`.
-    pub(in crate::lscp) fn recipe(&self, source: Source, device: Option<u32>) -> Recipe {
+    pub(in crate::lscp) fn recipe(&self, source: InstrumentSource, device: Option<u32>) -> LoadSpec {
         let rate = device.and_then(|id| self.audio.get(id).ok()).map_or(self.rate, |device| device.rate());
         let is_sampler = source.engine.built_in().is_none() && source.options.is_none();
-        Recipe { source, rate, limits: is_sampler.then_some((self.voices, self.streams)) }
+        LoadSpec { source, rate, limits: is_sampler.then_some((self.voices, self.streams)) }
     }
 
     /// Gives an instrument of the command line a channel of its own, on the first devices of `driver`.
@@ -150,10 +150,10 @@ impl Studio {
         driver: Driver,
         hardware: &mut dyn Hardware,
     ) -> Result<u32, String> {
-        let (id, engine) = (self.channels.add(Channel::new())?, Engine::for_spec(&options.spec));
+        let (id, engine) = (self.channels.add(SamplerChannel::new())?, EngineKind::for_spec(&options.spec));
         self.notify(Topic::ChannelCount, self.channels.count());
         let file = options.spec.clone().into();
-        self.channels.get_mut(id)?.choose(Source {
+        self.channels.get_mut(id)?.choose(InstrumentSource {
             engine,
             file,
             index: 0,
@@ -176,7 +176,7 @@ impl Studio {
         let channel = self.channels.get(id);
         match op {
             ChannelOp::Add => {
-                let id = self.channels.add(Channel::new())?;
+                let id = self.channels.add(SamplerChannel::new())?;
                 self.notify(Topic::ChannelCount, self.channels.count());
                 Ok(Reply::Created(id))
             }
@@ -227,18 +227,18 @@ impl Studio {
             (self.channels.get_mut(id)?, command.optional("device"), command.optional("port"));
         match op {
             ChannelOp::LoadEngine => {
-                let engine = Engine::named(command.word("engine"))?;
+                let engine = EngineKind::named(command.word("engine"))?;
                 if channel.engine.replace(engine) != Some(engine) {
                     channel.source = None;
                     if let Some(name) = engine.built_in() {
-                        channel.choose(Source::new(engine, Path::new(name), 0, &self.access)?);
+                        channel.choose(InstrumentSource::new(engine, Path::new(name), 0, &self.access)?);
                     }
                 }
             }
             ChannelOp::LoadInstrument => {
                 let engine =
                     channel.engine.ok_or("the channel has no engine yet; LOAD ENGINE gives it one")?;
-                channel.choose(Source::new(
+                channel.choose(InstrumentSource::new(
                     engine,
                     &command.file("file"),
                     command.whole("index"),

@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::drivers::{self, Driver, Setting, Spec};
-use super::{Studio, Table};
-use crate::lscp::protocol::{Answer, Command, DeviceOp, Fields, Parameter, Reply, Side, Topic, joined};
+use super::{IdTable, SamplerState};
+use crate::lscp::protocol::{
+    Answer, Command, CommandParameter, DeviceOp, Reply, ReplyFields, Side, Topic, joined,
+};
 
 /// Makes devices real.
 pub(crate) trait Hardware {
     /// Opens the device, or changes it to be as described. It may [set the rate](Device::set_rate).
-    fn connect(&mut self, id: u32, device: &mut Device) -> Result<(), String>;
+    fn connect(&mut self, id: u32, device: &mut DeviceConfig) -> Result<(), String>;
 
     fn disconnect(&mut self, side: Side, id: u32);
 
@@ -25,9 +27,9 @@ pub(crate) trait Hardware {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Settings(BTreeMap<&'static str, Setting>);
+pub(crate) struct DeviceSettings(BTreeMap<&'static str, Setting>);
 
-impl Settings {
+impl DeviceSettings {
     fn defaults(specs: Vec<Spec>) -> Self {
         Self(specs.into_iter().map(|spec| (spec.key, spec.default)).collect())
     }
@@ -36,7 +38,7 @@ impl Settings {
         if let Some(Setting::Whole(number)) = self.0.get(key) { *number } else { 0 }
     }
 
-    fn change(&mut self, specs: impl Fn() -> Vec<Spec>, given: &[Parameter]) -> Result<(), String> {
+    fn change(&mut self, specs: impl Fn() -> Vec<Spec>, given: &[CommandParameter]) -> Result<(), String> {
         for parameter in given {
             let spec = drivers::find(specs(), &parameter.key)?;
             let value = spec.read(parameter)?;
@@ -48,7 +50,7 @@ impl Settings {
         Ok(())
     }
 
-    fn after(&self, fields: Fields) -> Answer {
+    fn after(&self, fields: ReplyFields) -> Answer {
         self.0.iter().fold(fields, |fields, (key, value)| fields.with(key, value)).answer()
     }
 }
@@ -57,7 +59,7 @@ impl Settings {
     all(target_os = "linux", not(feature = "live")),
     allow(dead_code, reason = "only real drivers ask")
 )]
-impl Settings {
+impl DeviceSettings {
     pub fn text(&self, key: &str) -> &str {
         if let Some(Setting::Text(text)) = self.0.get(key) { text } else { "" }
     }
@@ -71,17 +73,17 @@ impl Settings {
 }
 
 #[derive(Clone)]
-pub(crate) struct Device {
+pub(crate) struct DeviceConfig {
     pub side: Side,
     pub driver: Driver,
-    pub settings: Settings,
+    pub settings: DeviceSettings,
     /// Its audio channels or MIDI ports.
-    pub ports: Vec<Settings>,
+    pub ports: Vec<DeviceSettings>,
     /// Each is effect instances, in order.
-    pub(super) chains: Table<Vec<u32>>,
+    pub(super) chains: IdTable<Vec<u32>>,
 }
 
-impl Device {
+impl DeviceConfig {
     pub fn is_active(&self) -> bool {
         self.settings.0["ACTIVE"] == Setting::Switch(true)
     }
@@ -94,7 +96,7 @@ impl Device {
         self.settings.0.entry("SAMPLERATE").and_modify(|value| *value = Setting::Whole(rate));
     }
 
-    pub(super) fn port(&self, port: u32) -> Result<&Settings, String> {
+    pub(super) fn port(&self, port: u32) -> Result<&DeviceSettings, String> {
         let noun = if self.side == Side::Audio { "channel" } else { "port" };
         self.ports.get(port as usize).ok_or_else(|| format!("the {} device has no {noun} {port}", self.side))
     }
@@ -103,7 +105,7 @@ impl Device {
         let count = self.settings.whole(if self.side == Side::Audio { "CHANNELS" } else { "PORTS" }) as usize;
         self.ports.truncate(count);
         let new = (self.ports.len()..count).map(|port| self.driver.port_parameters(self.side, port));
-        self.ports.extend(new.map(Settings::defaults));
+        self.ports.extend(new.map(DeviceSettings::defaults));
     }
 
     fn with_present_bindings(mut self, id: u32, hardware: &dyn Hardware) -> Self {
@@ -117,8 +119,8 @@ impl Device {
     }
 }
 
-impl Studio {
-    pub(super) fn devices(&mut self, side: Side) -> &mut Table<Device> {
+impl SamplerState {
+    pub(super) fn devices(&mut self, side: Side) -> &mut IdTable<DeviceConfig> {
         if side == Side::Audio { &mut self.audio } else { &mut self.midi }
     }
 
@@ -133,16 +135,16 @@ impl Studio {
     pub(super) fn create_device(
         &mut self,
         (side, driver): (Side, Driver),
-        given: &[Parameter],
+        given: &[CommandParameter],
         hardware: &mut dyn Hardware,
     ) -> Result<u32, String> {
-        let mut settings = Settings::default();
+        let mut settings = DeviceSettings::default();
         for spec in driver.parameters(side, self.rate) {
             let value = given.iter().rfind(|given| given.key == spec.key).map(|given| spec.read(given));
             settings.0.insert(spec.key, value.transpose()?.unwrap_or(spec.default));
         }
-        let chains = Table::new("effect chain", 64);
-        let mut device = Device { side, driver, settings, ports: Vec::new(), chains };
+        let chains = IdTable::new("effect chain", 64);
+        let mut device = DeviceConfig { side, driver, settings, ports: Vec::new(), chains };
         device.fit_ports();
         hardware.connect(self.devices(side).next_id()?, &mut device)?;
         let id = self.devices(side).add(device)?;
@@ -168,7 +170,7 @@ impl Studio {
         };
         match op {
             DeviceOp::Drivers => Reply::count_or_list(command, Driver::ALL),
-            DeviceOp::DriverInfo => Fields::default()
+            DeviceOp::DriverInfo => ReplyFields::default()
                 .with("DESCRIPTION", driver()?.description())
                 .with("VERSION", env!("CARGO_PKG_VERSION"))
                 .with("PARAMETERS", joined(driver()?.parameters(side, rate).iter().map(|spec| spec.key)))
@@ -192,9 +194,9 @@ impl Studio {
             DeviceOp::All => Reply::count_or_list(command, self.devices(side).ids()),
             DeviceOp::Info => {
                 let device = present?;
-                device.settings.after(Fields::default().with("DRIVER", device.driver))
+                device.settings.after(ReplyFields::default().with("DRIVER", device.driver))
             }
-            DeviceOp::PortInfo => present?.port(port)?.after(Fields::default()),
+            DeviceOp::PortInfo => present?.port(port)?.after(ReplyFields::default()),
             DeviceOp::PortParameter => {
                 let device = present?;
                 device.port(port)?;
@@ -216,7 +218,7 @@ impl Studio {
         }
     }
 
-    fn replace_device(&mut self, id: u32, mut device: Device, hardware: &mut dyn Hardware) -> Answer {
+    fn replace_device(&mut self, id: u32, mut device: DeviceConfig, hardware: &mut dyn Hardware) -> Answer {
         let side = device.side;
         for (user, channel) in self.channels.iter() {
             if let Some(port) = channel.highest_port(side, id).filter(|&port| device.port(port).is_err()) {

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use crate::lscp::protocol::{Fields, Parameter, Side, joined, quoting};
+use crate::lscp::protocol::{CommandParameter, ReplyFields, Side, joined, quoting};
 use crate::text;
 
-pub(crate) const MOST_DEVICE_CHANNELS: u32 = 256;
+pub(crate) const MAX_DEVICE_CHANNELS: u32 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Driver {
@@ -59,7 +59,7 @@ impl Spec {
         Self { is_fixed: true, ..self }
     }
 
-    pub fn read(&self, given: &Parameter) -> Result<Setting, String> {
+    pub fn read(&self, given: &CommandParameter) -> Result<Setting, String> {
         let (text, key) = (given.text(), self.key);
         match (&self.default, self.range) {
             (Setting::Switch(_), _) => match text.to_lowercase().as_str() {
@@ -80,13 +80,13 @@ impl Spec {
     }
 
     /// Only a driver's parameters have defaults; a port's have none.
-    pub fn describe(&self, is_of_driver: bool, choices: Vec<String>) -> Fields {
+    pub fn describe(&self, is_of_driver: bool, choices: Vec<String>) -> ReplyFields {
         let kind = match self.default {
             Setting::Switch(_) => "BOOL",
             Setting::Whole(_) => "INT",
             Setting::Text(_) | Setting::List(_) => "STRING",
         };
-        Fields::default()
+        ReplyFields::default()
             .with("TYPE", kind)
             .with("DESCRIPTION", self.description)
             .with_any("MANDATORY", is_of_driver.then_some(false))
@@ -125,7 +125,7 @@ impl Driver {
         let active = Spec::new("ACTIVE", "Whether the device is open", Setting::Switch(true));
         // The peer's name, which users' patchbays and saved bindings expect.
         let name = Spec::new("NAME", "The client's name", Setting::Text("LinuxSampler".into())).fixed();
-        let channels = Spec::whole("CHANNELS", "Number of output channels", 2, [1, MOST_DEVICE_CHANNELS]);
+        let channels = Spec::whole("CHANNELS", "Number of output channels", 2, [1, MAX_DEVICE_CHANNELS]);
         let rates = [*crate::dsp::RATES.start(), *crate::dsp::RATES.end()];
         let rate = Spec::whole("SAMPLERATE", "Frames a second", rate, rates).fixed();
         match (side, self) {

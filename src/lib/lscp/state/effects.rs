@@ -1,8 +1,8 @@
 //! Effect instances, and the chains that they stand in.
 
-use super::Studio;
-use crate::engine::plugins::{self, ControlKind, EffectKind};
-use crate::lscp::protocol::{Answer, Command, EffectOp, Fields, Reply, Topic, joined, quoting};
+use super::SamplerState;
+use crate::engine::plugins::{self, EffectKind, PluginControl};
+use crate::lscp::protocol::{Answer, Command, EffectOp, Reply, ReplyFields, Topic, joined, quoting};
 use crate::text;
 
 #[derive(Clone)]
@@ -12,7 +12,7 @@ pub(super) struct Instance {
 }
 
 impl Instance {
-    fn control(&self, number: u32) -> Result<&'static ControlKind, String> {
+    fn control(&self, number: u32) -> Result<&'static PluginControl, String> {
         self.kind
             .controls
             .get(number as usize)
@@ -24,22 +24,22 @@ pub(super) fn at_position(chain: &[u32], position: usize) -> Result<u32, String>
     chain.get(position).copied().ok_or_else(|| format!("the chain has no position {position}"))
 }
 
-fn describe(kind: &EffectKind) -> Fields {
-    Fields::default()
+fn describe(kind: &EffectKind) -> ReplyFields {
+    ReplyFields::default()
         .with("SYSTEM", kind.system)
         .with("MODULE", quoting::path(&kind.module))
         .text("NAME", &kind.name)
         .text("DESCRIPTION", &kind.description)
 }
 
-fn describe_control(control: &ControlKind, value: f32) -> Answer {
-    const LISTED_AT_MOST: f32 = 128.0;
-    let mut fields = Fields::default().text("DESCRIPTION", &control.name).decimal("VALUE", value);
+fn describe_control(control: &PluginControl, value: f32) -> Answer {
+    const MAX_LISTED: f32 = 128.0;
+    let mut fields = ReplyFields::default().text("DESCRIPTION", &control.name).decimal("VALUE", value);
     for (key, bound) in [("RANGE_MIN", control.min), ("RANGE_MAX", control.max)] {
         fields = bound.into_iter().fold(fields, |fields, bound| fields.decimal(key, bound));
     }
     let range =
-        control.min.zip(control.max).filter(|(min, max)| control.is_stepped && max - min < LISTED_AT_MOST);
+        control.min.zip(control.max).filter(|(min, max)| control.is_stepped && max - min < MAX_LISTED);
     let steps = range
         .map(|(min, max)| joined((min.ceil() as i64..=max.floor() as i64).map(|step| format!("{step}.000"))));
     fields.with_any("POSSIBILITIES", steps).decimal("DEFAULT", control.default).answer()
@@ -56,7 +56,7 @@ fn chosen(command: &Command) -> Result<&'static EffectKind, String> {
     })
 }
 
-impl Studio {
+impl SamplerState {
     pub(super) fn effect_command(&mut self, op: EffectOp, command: &Command) -> Answer {
         let (id, control) = (command.whole("instance"), command.whole("control"));
         match op {
@@ -85,7 +85,7 @@ impl Studio {
             }
             EffectOp::SetControl => {
                 let instance = self.instances.get_mut(id)?;
-                let ControlKind { min, max, .. } = *instance.control(control)?;
+                let PluginControl { min, max, .. } = *instance.control(control)?;
                 // A plug-in may index its memory by a control. Front ends round, so this clamps rather than refuses.
                 instance.values[control as usize] =
                     command.real("value").max(min.unwrap_or(f32::MIN)).min(max.unwrap_or(f32::MAX));
@@ -122,7 +122,7 @@ impl Studio {
             EffectOp::Chains => return Reply::count_or_list(command, chains.ids()),
             EffectOp::ChainInfo => {
                 let chain = chains.get(id)?;
-                return Fields::default()
+                return ReplyFields::default()
                     .with("EFFECT_COUNT", chain.len())
                     .with("EFFECT_SEQUENCE", joined(chain))
                     .answer();

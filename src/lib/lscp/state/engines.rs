@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Access;
-use crate::engine::Lineup;
-use crate::formats::bristol::{FORMATS, Format, Memory};
+use crate::engine::InstrumentSet;
+use crate::formats::bristol::{FORMATS, Memory, MemoryFormat};
 use crate::instruments::{self, InstrumentOptions, Setup, sampler};
 use crate::{files, text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Engine {
+pub(crate) enum EngineKind {
     Gig,
     Sf2,
     Sfz,
@@ -20,13 +20,13 @@ pub(crate) enum Engine {
     Synth,
 }
 
-impl fmt::Display for Engine {
+impl fmt::Display for EngineKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(["GIG", "SF2", "SFZ", "ORGAN", "TONEWHEEL", "SYNTH"][*self as usize])
     }
 }
 
-impl Engine {
+impl EngineKind {
     pub const ALL: [Self; 6] = [Self::Gig, Self::Sf2, Self::Sfz, Self::Organ, Self::Tonewheel, Self::Synth];
 
     pub fn named(name: &str) -> Result<Self, String> {
@@ -82,16 +82,16 @@ impl Engine {
 
 /// An instrument as a command names it.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Source {
-    pub engine: Engine,
+pub(crate) struct InstrumentSource {
+    pub engine: EngineKind,
     pub file: PathBuf,
     pub index: u32,
     /// All that the command line said of it, if it came from there.
     pub options: Option<Arc<InstrumentOptions>>,
 }
 
-impl Source {
-    pub(super) fn new(engine: Engine, file: &Path, index: u32, access: &Access) -> Result<Self, String> {
+impl InstrumentSource {
+    pub(super) fn new(engine: EngineKind, file: &Path, index: u32, access: &Access) -> Result<Self, String> {
         let file = if engine.knows_by_name(file) { file.to_owned() } else { access.resolve(file)? };
         Ok(Self { engine, file, index, options: None })
     }
@@ -99,31 +99,36 @@ impl Source {
 
 /// All that a loaded instrument depends on.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Recipe {
-    pub source: Source,
+pub(crate) struct LoadSpec {
+    pub source: InstrumentSource,
     pub rate: u32,
     /// For samplers: the most voices and disk streams.
     pub limits: Option<(u32, u32)>,
 }
 
 #[derive(Clone)]
-pub(crate) struct Loaded {
-    pub lineup: Arc<Lineup>,
+pub(crate) struct LoadedInstrument {
+    pub instrument_set: Arc<InstrumentSet>,
     pub name: String,
 }
 
-impl Recipe {
+impl LoadSpec {
     /// `base` has the tuning and `--dry` that hold for a whole session.
-    pub fn load(&self, base: &InstrumentOptions, seed: u64, access: &Access) -> Result<Loaded, String> {
+    pub fn load(
+        &self,
+        base: &InstrumentOptions,
+        seed: u64,
+        access: &Access,
+    ) -> Result<LoadedInstrument, String> {
         let (options, name) = match &self.source.options {
             Some(options) => ((**options).clone(), None),
             None => self.options(base.clone(), access)?,
         };
         let setup = Setup { rate: self.rate, seed, ambisonic: false };
-        let lineup =
-            Lineup::load(&[options], setup, instruments::load).map_err(|error| error.cause_first())?;
-        let name = name.or_else(|| lineup.models().next().map(|model| model.describe().name));
-        Ok(Loaded { lineup: Arc::new(lineup), name: name.unwrap_or_default() })
+        let instrument_set =
+            InstrumentSet::load(&[options], setup, instruments::load).map_err(|error| error.cause_first())?;
+        let name = name.or_else(|| instrument_set.models().next().map(|model| model.describe().name));
+        Ok(LoadedInstrument { instrument_set: Arc::new(instrument_set), name: name.unwrap_or_default() })
     }
 
     fn options(
@@ -131,7 +136,7 @@ impl Recipe {
         mut options: InstrumentOptions,
         access: &Access,
     ) -> Result<(InstrumentOptions, Option<String>), String> {
-        let Source { engine, ref file, index, .. } = self.source;
+        let InstrumentSource { engine, ref file, index, .. } = self.source;
         let is_built_in = engine.knows_by_name(file);
         let file = if is_built_in { file.clone() } else { access.open(file)? };
         let text = file.to_str().ok_or_else(|| format!("the name of {} is not UTF-8", file.display()))?;
@@ -152,12 +157,12 @@ impl Recipe {
                 return Ok((options, Some(catalog.instruments.swap_remove(index as usize).name)));
             }
             _ if is_built_in => {}
-            (Engine::Tonewheel, _) => {
+            (EngineKind::Tonewheel, _) => {
                 let is_programmes = files::has_extension(&file, &["pgm"]);
                 *(if is_programmes { &mut options.programs } else { &mut options.config }) = Some(file);
                 options.spec = "tonewheel".to_owned();
             }
-            (Engine::Synth, _) => {
+            (EngineKind::Synth, _) => {
                 (options.spec, options.preset) =
                     (format!("synth:{}", model_of(&file)?), Some(text.to_owned()));
             }
@@ -171,10 +176,11 @@ impl Recipe {
 fn model_of(memory: &Path) -> Result<&'static str, String> {
     let tag = Memory::read(memory).map_err(|error| error.cause_first())?.tag;
     let folder = memory.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
-    let by_folder = Format::named(&folder).or_else(|| FORMATS.iter().find(|format| format.folder == folder));
+    let by_folder =
+        MemoryFormat::named(&folder).or_else(|| FORMATS.iter().find(|format| format.folder == folder));
     let by_tag =
         || FORMATS.iter().find(|format| !tag.is_empty() && format.tags[0].eq_ignore_ascii_case(&tag));
-    let found = by_folder.or_else(|| Format::named(&tag)).or_else(by_tag).map(|format| format.name);
+    let found = by_folder.or_else(|| MemoryFormat::named(&tag)).or_else(by_tag).map(|format| format.name);
     found.ok_or_else(|| {
         format!("{} does not say its model; keep it in a folder named after that", memory.display())
     })

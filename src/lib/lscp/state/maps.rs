@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::{Engine, Source, Studio, Table};
-use crate::lscp::protocol::{Answer, Command, Fields, MapOp, Reply, Topic, quoting};
+use super::{EngineKind, IdTable, InstrumentSource, SamplerState};
+use crate::lscp::protocol::{Answer, Command, MapOp, Reply, ReplyFields, Topic, quoting};
 
 const ON_DEMAND: &str = "ON_DEMAND";
 
 #[derive(Clone)]
-pub(super) struct Entry {
-    pub source: Source,
+pub(super) struct MapEntry {
+    pub source: InstrumentSource,
     pub volume: f32,
     mode: &'static str,
     name: String,
@@ -21,7 +21,7 @@ pub(super) struct Entry {
 #[derive(Clone)]
 pub(super) struct Map {
     name: String,
-    pub entries: BTreeMap<(u32, u32), Entry>,
+    pub entries: BTreeMap<(u32, u32), MapEntry>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -42,7 +42,7 @@ impl fmt::Display for MapChoice {
 }
 
 impl MapChoice {
-    pub fn among(self, maps: &Table<Map>) -> Option<&Map> {
+    pub fn among(self, maps: &IdTable<Map>) -> Option<&Map> {
         match self {
             Self::None => None,
             Self::Default => maps.values().next(),
@@ -51,21 +51,21 @@ impl MapChoice {
     }
 }
 
-impl Studio {
+impl SamplerState {
     /// The instrument that a `MAP MIDI_INSTRUMENT` names.
-    pub(in crate::lscp) fn mapped_source(&self, command: &Command) -> Result<Source, String> {
+    pub(in crate::lscp) fn mapped_source(&self, command: &Command) -> Result<InstrumentSource, String> {
         self.maps.get(command.whole("map"))?;
-        let engine = Engine::named(command.word("engine"))?;
-        Source::new(engine, &command.file("file"), command.whole("index"), &self.access)
+        let engine = EngineKind::named(command.word("engine"))?;
+        InstrumentSource::new(engine, &command.file("file"), command.whole("index"), &self.access)
     }
 
     /// Whether an entry wants this instrument kept in memory.
-    pub(in crate::lscp) fn holds(&self, source: &Source) -> bool {
+    pub(in crate::lscp) fn holds(&self, source: &InstrumentSource) -> bool {
         let mut entries = self.maps.values().flat_map(|map| map.entries.values());
         entries.any(|entry| entry.mode != ON_DEMAND && entry.source == *source)
     }
 
-    pub(in crate::lscp) fn learn_name(&mut self, source: &Source, name: &str) {
+    pub(in crate::lscp) fn learn_name(&mut self, source: &InstrumentSource, name: &str) {
         let entries = self.maps.iter_mut().flat_map(|(_, map)| map.entries.values_mut());
         entries
             .filter(|entry| entry.source == *source)
@@ -94,7 +94,7 @@ impl Studio {
                 self.done(Topic::MapCount, self.maps.count())
             }
             MapOp::All => Reply::count_or_list(command, self.maps.ids()),
-            MapOp::Info => Fields::default()
+            MapOp::Info => ReplyFields::default()
                 .text("NAME", &self.maps.get(id)?.name)
                 .with("DEFAULT", self.maps.ids().next() == Some(id))
                 .answer(),
@@ -124,7 +124,7 @@ impl Studio {
                 let entry = self.maps.get(id)?.entries.get(&(bank, program));
                 let entry = entry
                     .ok_or_else(|| format!("the map has no entry for bank {bank}, program {program}"))?;
-                Fields::default()
+                ReplyFields::default()
                     .text("NAME", &entry.name)
                     .with("ENGINE_NAME", entry.source.engine)
                     .with("INSTRUMENT_FILE", quoting::path(&entry.source.file))
@@ -138,7 +138,7 @@ impl Studio {
     }
 
     fn enter(&mut self, id: u32, command: &Command) -> Answer {
-        let entry = Entry {
+        let entry = MapEntry {
             source: self.mapped_source(command)?,
             volume: command.factor("volume")?,
             mode: ["ON_DEMAND_HOLD", "PERSISTENT"]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use try_lock::TryLock;
 
-use super::{Channel, Device, Studio};
+use super::{DeviceConfig, SamplerChannel, SamplerState};
 use crate::dsp::fader::{Fade, Fader};
 use crate::dsp::{TICK, Tick};
 use crate::engine::plugins::{EffectKind, Plugin};
@@ -15,12 +15,12 @@ pub(in crate::lscp) type SharedPlugin = Arc<TryLock<Box<dyn Plugin>>>;
 
 /// A way from a channel's two outputs to two buses.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Tap {
+pub(crate) struct BusRoute {
     buses: [usize; 2],
     gain: f32,
 }
 
-struct Stage {
+struct ChainEffect {
     plugin: SharedPlugin,
     controls: Vec<f32>,
     inputs: Range<usize>,
@@ -29,19 +29,19 @@ struct Stage {
     onward: Range<usize>,
 }
 
-pub(crate) struct Mixer {
+pub(crate) struct DeviceMixer {
     /// The device's channels, then the inputs of each effect.
     buses: Vec<Tick>,
     channels: usize,
-    stages: Vec<Stage>,
+    stages: Vec<ChainEffect>,
 }
 
-impl Mixer {
+impl DeviceMixer {
     pub fn clear(&mut self) {
         self.buses.fill([0.0; TICK]);
     }
 
-    pub fn add(&mut self, sound: [&Tick; 2], taps: &[Tap], faders: &mut [Fader]) {
+    pub fn add(&mut self, sound: [&Tick; 2], taps: &[BusRoute], faders: &mut [Fader]) {
         for (tap, fader) in taps.iter().zip(faders) {
             let fade = fader.move_to(tap.gain);
             sound.into_iter().zip(tap.buses).for_each(|(tick, bus)| fade.add(tick, &mut self.buses[bus]));
@@ -63,9 +63,9 @@ impl Mixer {
     }
 }
 
-impl Studio {
+impl SamplerState {
     /// Each effect of a device: its chain and position, its instance, and the buses of its inputs.
-    fn stages(&self, device: &Device) -> Vec<((u32, usize), u32, Range<usize>)> {
+    fn stages(&self, device: &DeviceConfig) -> Vec<((u32, usize), u32, Range<usize>)> {
         let (mut stages, mut next_bus) = (Vec::new(), device.ports.len());
         for (chain, instances) in device.chains.iter() {
             for (position, &id) in instances.iter().enumerate() {
@@ -80,14 +80,14 @@ impl Studio {
     /// `plugin` gives the running effect of an instance.
     pub(in crate::lscp) fn mixer(
         &self,
-        device: &Device,
+        device: &DeviceConfig,
         mut plugin: impl FnMut(u32, &'static EffectKind) -> Result<SharedPlugin, String>,
-    ) -> Result<Mixer, String> {
+    ) -> Result<DeviceMixer, String> {
         let (places, channels, mut stages) = (self.stages(device), device.ports.len(), Vec::new());
         for (index, ((chain, _), id, inputs)) in places.iter().enumerate() {
             let (instance, next) =
                 (self.instances.get(*id)?, places.get(index + 1).filter(|next| next.0.0 == *chain));
-            stages.push(Stage {
+            stages.push(ChainEffect {
                 plugin: plugin(*id, instance.kind)?,
                 controls: instance.values.clone(),
                 inputs: inputs.clone(),
@@ -95,7 +95,7 @@ impl Studio {
                 onward: next.map_or(0..channels, |next| next.2.clone()),
             });
         }
-        Ok(Mixer {
+        Ok(DeviceMixer {
             buses: vec![[0.0; TICK]; places.last().map_or(channels, |last| last.2.end)],
             channels,
             stages,
@@ -103,7 +103,7 @@ impl Studio {
     }
 
     /// The channel's own way to its device, then its sends.
-    pub(in crate::lscp) fn taps(&self, channel: &Channel) -> Vec<Tap> {
+    pub(in crate::lscp) fn taps(&self, channel: &SamplerChannel) -> Vec<BusRoute> {
         let Some(device) = channel.device.and_then(|id| self.audio.get(id).ok()) else { return Vec::new() };
         let is_heard = !channel.is_muted && (channel.is_solo || !self.has_solo());
         let (gain, places) = (if is_heard { self.volume * channel.volume } else { 0.0 }, self.stages(device));
@@ -112,7 +112,7 @@ impl Studio {
             let buses = place.map_or(0..device.ports.len(), |place| place.2.clone());
             // An effect with fewer inputs than the routing names gets them all the same.
             let bus = |port: u32| buses.start + port as usize % buses.len();
-            (!buses.is_empty()).then(|| Tap { buses: routing.map(bus), gain: gain * level })
+            (!buses.is_empty()).then(|| BusRoute { buses: routing.map(bus), gain: gain * level })
         };
         let sends = channel.sends.values().filter_map(|send| tap(send.routing, send.effect, send.level));
         tap(channel.routing, None, 1.0).into_iter().chain(sends).collect()

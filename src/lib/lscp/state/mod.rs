@@ -1,7 +1,7 @@
 //! What LSCP describes, as plain state: devices, sampler channels, maps, sends and effects.
 //!
-//! A [`Studio`] answers commands and follows MIDI, but loads and sounds nothing. A
-//! [`Station`](super::runtime::Station) plays one in real time, and a [`session`](super::session) offline.
+//! A [`SamplerState`] answers commands and follows MIDI, but loads and sounds nothing. A
+//! [`SamplerRuntime`](super::runtime::SamplerRuntime) plays one in real time, and a [`session`](super::session) offline.
 
 mod access;
 mod channels;
@@ -17,41 +17,41 @@ mod table;
 
 use std::collections::BTreeSet;
 
-use super::protocol::{Answer, Command, Fields, GlobalOp, Notification, Op, Reply, Side, Topic};
+use super::protocol::{Answer, Command, GlobalOp, Notification, Op, Reply, ReplyFields, Side, Topic};
 use crate::midi::Message;
 pub(crate) use access::Access;
-pub(super) use channels::{Channel, Status};
-pub(crate) use devices::{Device, Hardware};
+pub(super) use channels::{LoadStatus, SamplerChannel};
+pub(crate) use devices::{DeviceConfig, Hardware};
 pub(crate) use drivers::Driver;
-pub(super) use drivers::MOST_DEVICE_CHANNELS;
-pub(crate) use engines::Engine;
-pub(super) use engines::{Loaded, Recipe, Source};
-pub(super) use mixer::{Mixer, SharedPlugin, Tap};
-pub(super) use sends::MOST_SENDS;
-use table::Table;
+pub(super) use drivers::MAX_DEVICE_CHANNELS;
+pub(crate) use engines::EngineKind;
+pub(super) use engines::{InstrumentSource, LoadSpec, LoadedInstrument};
+pub(super) use mixer::{BusRoute, DeviceMixer, SharedPlugin};
+pub(super) use sends::MAX_SENDS;
+use table::IdTable;
 
-const MOST_VOICES: u32 = 4096;
+const MAX_VOICES: u32 = 4096;
 
 #[derive(Clone)]
-pub(crate) struct Studio {
+pub(crate) struct SamplerState {
     pub(super) access: Access,
     /// Of a channel that has no device yet, and of a device that names none.
     pub(super) rate: u32,
     volume: f32,
     voices: u32,
     streams: u32,
-    pub(super) audio: Table<Device>,
-    midi: Table<Device>,
-    pub(super) channels: Table<Channel>,
-    maps: Table<maps::Map>,
-    instances: Table<effects::Instance>,
+    pub(super) audio: IdTable<DeviceConfig>,
+    midi: IdTable<DeviceConfig>,
+    pub(super) channels: IdTable<SamplerChannel>,
+    maps: IdTable<maps::Map>,
+    instances: IdTable<effects::Instance>,
     /// What subscribers have yet to be told.
     pub(super) notifications: Vec<Notification>,
     /// What channels' instruments have yet to hear.
     pub(super) outbox: Vec<(u32, Message)>,
 }
 
-impl Studio {
+impl SamplerState {
     pub fn new(rate: u32, access: Access) -> Self {
         Self {
             access,
@@ -59,11 +59,11 @@ impl Studio {
             volume: 0.35,
             voices: 64,
             streams: 90,
-            audio: Table::new("audio output device", 32),
-            midi: Table::new("MIDI input device", 32),
-            channels: Table::new("sampler channel", 512),
-            maps: Table::new("MIDI instrument map", 256),
-            instances: Table::new("effect instance", 256),
+            audio: IdTable::new("audio output device", 32),
+            midi: IdTable::new("MIDI input device", 32),
+            channels: IdTable::new("sampler channel", 512),
+            maps: IdTable::new("MIDI instrument map", 256),
+            instances: IdTable::new("effect instance", 256),
             notifications: Vec::new(),
             outbox: Vec::new(),
         }
@@ -71,10 +71,10 @@ impl Studio {
 
     /// A command that fails changes nothing.
     pub(super) fn apply(&mut self, command: &Command, hardware: &mut dyn Hardware) -> Answer {
-        let muted_by_solo = |studio: &Self| -> BTreeSet<u32> {
+        let muted_by_solo = |sampler: &Self| -> BTreeSet<u32> {
             let silenced =
-                studio.channels.iter().filter(|(_, channel)| !channel.is_solo && !channel.is_muted);
-            if studio.has_solo() { silenced.map(|(id, _)| id).collect() } else { BTreeSet::new() }
+                sampler.channels.iter().filter(|(_, channel)| !channel.is_solo && !channel.is_muted);
+            if sampler.has_solo() { silenced.map(|(id, _)| id).collect() } else { BTreeSet::new() }
         };
         let before = if command.is_query() { None } else { Some(muted_by_solo(self)) };
         let answer = match command.op {
@@ -108,7 +108,7 @@ impl Studio {
     fn global(&mut self, op: GlobalOp, command: &Command, hardware: &mut dyn Hardware) -> Answer {
         let version = env!("CARGO_PKG_VERSION");
         match op {
-            GlobalOp::ServerInfo => Fields::default()
+            GlobalOp::ServerInfo => ReplyFields::default()
                 .with("DESCRIPTION", "windchest - organs, samplers and vintage keyboards")
                 .with("VERSION", version)
                 .with("PROTOCOL_VERSION", "1.7")
@@ -122,13 +122,13 @@ impl Studio {
             }
             GlobalOp::Voices => Reply::line(self.voices),
             GlobalOp::SetVoices => {
-                let voices = Some(command.at_most("count", MOST_VOICES)?).filter(|&voices| voices > 0);
+                let voices = Some(command.at_most("count", MAX_VOICES)?).filter(|&voices| voices > 0);
                 self.voices = voices.ok_or("there must be at least one voice")?;
                 self.done(Topic::GlobalInfo, format!("VOICES {}", self.voices))
             }
             GlobalOp::Streams => Reply::line(self.streams),
             GlobalOp::SetStreams => {
-                self.streams = command.at_most("count", MOST_VOICES)?;
+                self.streams = command.at_most("count", MAX_VOICES)?;
                 self.done(Topic::GlobalInfo, format!("STREAMS {}", self.streams))
             }
             GlobalOp::TotalVoices => Reply::line(self.total_voices()),
@@ -138,10 +138,10 @@ impl Studio {
             }
             GlobalOp::TotalStreams => Reply::line(self.total_streams()),
             GlobalOp::Engines => {
-                Reply::count_or_list(command, Engine::ALL.map(|engine| format!("'{engine}'")))
+                Reply::count_or_list(command, EngineKind::ALL.map(|engine| format!("'{engine}'")))
             }
-            GlobalOp::EngineInfo => Fields::default()
-                .with("DESCRIPTION", Engine::named(command.word("engine"))?.description())
+            GlobalOp::EngineInfo => ReplyFields::default()
+                .with("DESCRIPTION", EngineKind::named(command.word("engine"))?.description())
                 .with("VERSION", version)
                 .answer(),
         }

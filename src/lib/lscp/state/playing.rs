@@ -1,6 +1,6 @@
 //! MIDI on its way through the channels: program changes choose instruments, and controllers set sends.
 
-use super::{Channel, Studio};
+use super::{SamplerChannel, SamplerState};
 use crate::instruments::{Control, ControlKind};
 use crate::lscp::protocol::Topic;
 use crate::midi::{Message, controller};
@@ -29,7 +29,7 @@ fn note(message: Message) -> Option<String> {
     }
 }
 
-impl Channel {
+impl SamplerChannel {
     /// Whether its instrument tells MIDI channels apart.
     fn keeps_channels(&self) -> bool {
         let is_from_command_line = self.source.as_ref().is_some_and(|source| source.options.is_some());
@@ -38,10 +38,10 @@ impl Channel {
     }
 }
 
-impl Studio {
+impl SamplerState {
     /// What a console offers of a session: for each channel, its mute and its solo.
     pub(in crate::lscp) fn controls(&self) -> Vec<(Control, bool)> {
-        let of_channel = |(id, channel): (u32, &Channel)| {
+        let of_channel = |(id, channel): (u32, &SamplerChannel)| {
             [("Mute", channel.is_muted), ("Solo", channel.is_solo)]
                 .map(|(group, on)| (Control::new(group, format!("Channel {id}"), ControlKind::Switch), on))
         };
@@ -60,7 +60,7 @@ impl Studio {
         if let Some(((device, port), note)) = from.zip(note(message)) {
             self.notify(Topic::DeviceMidi, format!("{device} {port} {note}"));
         }
-        let listens = |channel: &Channel| {
+        let listens = |channel: &SamplerChannel| {
             from.is_none_or(|from| channel.inputs.contains(&from))
                 && channel.midi_channel.zip(message.channel()).is_none_or(|(own, other)| own == other)
         };

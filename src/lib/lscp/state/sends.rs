@@ -1,9 +1,9 @@
 //! FX sends: copies of a channel's sound, for other channels of its device or for an effect.
 
-use super::Studio;
-use crate::lscp::protocol::{Answer, Command, Fields, Reply, SendOp, Topic, joined};
+use super::SamplerState;
+use crate::lscp::protocol::{Answer, Command, Reply, ReplyFields, SendOp, Topic, joined};
 
-pub(crate) const MOST_SENDS: usize = 32;
+pub(crate) const MAX_SENDS: usize = 32;
 
 #[derive(Clone)]
 pub(super) struct FxSend {
@@ -15,7 +15,7 @@ pub(super) struct FxSend {
     pub effect: Option<(u32, usize)>,
 }
 
-impl Studio {
+impl SamplerState {
     pub(super) fn send_command(&mut self, op: SendOp, command: &Command) -> Answer {
         let (id, number) = (command.whole("channel"), command.whole("send"));
         let channel = self.channels.get_mut(id)?;
@@ -43,7 +43,7 @@ impl Studio {
             SendOp::All => return Reply::count_or_list(command, sends.ids()),
             SendOp::Info => {
                 let send = sends.get(number)?;
-                return Fields::default()
+                return ReplyFields::default()
                     .text("NAME", &send.name)
                     .with("MIDI_CONTROLLER", send.controller)
                     .with("LEVEL", send.level)

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 #[derive(Clone)]
-pub(crate) struct Table<T> {
+pub(crate) struct IdTable<T> {
     noun: &'static str,
     most: usize,
     items: BTreeMap<u32, T>,
 }
 
-impl<T> Table<T> {
+impl<T> IdTable<T> {
     pub fn new(noun: &'static str, most: usize) -> Self {
         Self { noun, most, items: BTreeMap::new() }
     }

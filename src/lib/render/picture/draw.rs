@@ -133,11 +133,11 @@ impl Canvas {
     }
 
     fn time_axis(&mut self, seconds: Range<f64>) {
-        const MOST_MARKS: f64 = 16.0;
+        const MAX_MARKS: f64 = 16.0;
         let length = (seconds.end - seconds.start).max(1e-3);
-        let decade = (length / MOST_MARKS).log10().floor();
+        let decade = (length / MAX_MARKS).log10().floor();
         let steps = [1.0, 2.0, 5.0, 10.0].map(|factor| factor * 10_f64.powf(decade));
-        let step = steps.into_iter().find(|step| length / step <= MOST_MARKS).unwrap_or(length);
+        let step = steps.into_iter().find(|step| length / step <= MAX_MARKS).unwrap_or(length);
         for time in ((seconds.start / step).ceil() as u64..=(seconds.end / step) as u64)
             .map(|count| count as f64 * step)
         {

@@ -3,41 +3,41 @@
 use bytemuck::Zeroable;
 use fearless_simd::prelude::*;
 
-use super::{Form, Section, State};
+use super::{FilterSection, SectionForm, SectionState};
 use crate::dsp::{TICK, Tick};
 
 pub(crate) const ROWS: usize = 16;
 
 #[derive(Clone, Copy, Zeroable)]
 #[repr(C, align(64))]
-pub(crate) struct Bank {
+pub(crate) struct SectionBank {
     /// Filtered in place.
     pub rows: [Tick; ROWS],
     coefficients: [[f32; ROWS]; 6],
     states: [[f32; ROWS]; 6],
 }
 
-impl Bank {
+impl SectionBank {
     pub fn new() -> Box<Self> {
         Box::new(Self::zeroed())
     }
 
     /// Lets every row pass unchanged.
     #[inline(always)]
-    pub fn clear(&mut self, form: Form) {
-        let neutral = Section::neutral(form).coefficients;
+    pub fn clear(&mut self, form: SectionForm) {
+        let neutral = FilterSection::neutral(form).coefficients;
         for (index, value) in neutral.into_iter().enumerate() {
             (self.coefficients[index], self.states[index]) = ([value; ROWS], [0.0; ROWS]);
         }
     }
 
     #[inline(always)]
-    pub fn set(&mut self, row: usize, section: &Section, state: &State) {
+    pub fn set(&mut self, row: usize, section: &FilterSection, state: &SectionState) {
         for index in 0..6 {
             self.coefficients[index][row] = section.coefficients[index];
         }
         (self.states[0][row], self.states[1][row]) = (state[0], state[1]);
-        if section.form == Form::Cubic {
+        if section.form == SectionForm::Cubic {
             for index in 2..6 {
                 self.states[index][row] = state[index];
             }
@@ -45,9 +45,9 @@ impl Bank {
     }
 
     #[inline(always)]
-    pub fn save(&self, row: usize, form: Form, state: &mut State) {
+    pub fn save(&self, row: usize, form: SectionForm, state: &mut SectionState) {
         (state[0], state[1]) = (self.states[0][row], self.states[1][row]);
-        if form == Form::Cubic {
+        if form == SectionForm::Cubic {
             for index in 2..6 {
                 state[index] = self.states[index][row];
             }
@@ -56,11 +56,11 @@ impl Bank {
 
     /// Filters at least the first `rows`.
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, form: Form, rows: usize) {
+    pub fn process<S: Simd>(&mut self, simd: S, form: SectionForm, rows: usize) {
         for group in 0..rows.div_ceil(S::f32s::LEN) {
             match form {
-                Form::StateVariable => self.run::<S, false>(simd, group * S::f32s::LEN),
-                Form::Cubic => self.run::<S, true>(simd, group * S::f32s::LEN),
+                SectionForm::StateVariable => self.run::<S, false>(simd, group * S::f32s::LEN),
+                SectionForm::Cubic => self.run::<S, true>(simd, group * S::f32s::LEN),
             }
         }
     }

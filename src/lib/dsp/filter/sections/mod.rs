@@ -4,13 +4,13 @@ mod bank;
 
 use std::f32::consts::{LN_2, PI};
 
-pub(crate) use bank::{Bank, ROWS};
+pub(crate) use bank::{ROWS, SectionBank};
 
 /// What a section remembers.
-pub(crate) type State = [f32; 6];
+pub(crate) type SectionState = [f32; 6];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Form {
+pub(crate) enum SectionForm {
     /// A state-variable filter with trapezoidal integrators.
     StateVariable,
     /// Three poles and three zeros, in direct form.
@@ -19,8 +19,8 @@ pub(crate) enum Form {
 
 /// Frequencies are shares of the sample rate.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Section {
-    pub form: Form,
+pub(crate) struct FilterSection {
+    pub form: SectionForm,
     coefficients: [f32; 6],
 }
 
@@ -32,11 +32,11 @@ fn prewarp(frequency: f32) -> f32 {
     x * (945.0 + square * (square - 105.0)) / (945.0 + square * (15.0 * square - 420.0))
 }
 
-impl Section {
-    pub const fn neutral(form: Form) -> Self {
+impl FilterSection {
+    pub const fn neutral(form: SectionForm) -> Self {
         match form {
-            Form::StateVariable => Self { form, coefficients: [0.0, 0.0, 0.0, 1.0, 0.0, 0.0] },
-            Form::Cubic => Self { form, coefficients: [0.0, 1.0, 1.0, 0.0, 0.0, 0.0] },
+            SectionForm::StateVariable => Self { form, coefficients: [0.0, 0.0, 0.0, 1.0, 0.0, 0.0] },
+            SectionForm::Cubic => Self { form, coefficients: [0.0, 1.0, 1.0, 0.0, 0.0, 0.0] },
         }
     }
 
@@ -49,7 +49,7 @@ impl Section {
         let feedback = [2.0 * first - 1.0, 2.0 * second, 2.0 * third];
         let [a, b, c] = feedback;
         let coefficients = [a, b, c, input + direct, band * first + low * second, low - direct];
-        Self { form: Form::StateVariable, coefficients }
+        Self { form: SectionForm::StateVariable, coefficients }
     }
 
     /// `damping` is 1/Q.
@@ -98,11 +98,11 @@ impl Section {
 
     /// `zeros` over `1 + g/z + (square - 1)/z² - g/z³`.
     pub fn cubic(g: f32, square: f32, [a, b, c, d]: [f32; 4]) -> Self {
-        Self { form: Form::Cubic, coefficients: [g, square, a, b, c, d] }
+        Self { form: SectionForm::Cubic, coefficients: [g, square, a, b, c, d] }
     }
 
     /// The state of a low-pass that has long been fed `sample`.
-    pub fn settled_on(sample: f32) -> State {
+    pub fn settled_on(sample: f32) -> SectionState {
         [0.0, sample, 0.0, 0.0, 0.0, 0.0]
     }
 }
@@ -122,13 +122,13 @@ mod tests {
     use crate::dsp::simd::vectorized;
 
     /// A sine through each section, all in one bank; the last 20 ticks of each.
-    fn filtered(sections: &[Section], frequency: f32) -> Vec<Vec<f32>> {
-        let (mut bank, mut states) = (Bank::new(), vec![State::default(); sections.len()]);
+    fn filtered(sections: &[FilterSection], frequency: f32) -> Vec<Vec<f32>> {
+        let (mut bank, mut states) = (SectionBank::new(), vec![SectionState::default(); sections.len()]);
         let mut outputs = vec![Vec::new(); sections.len()];
         for tick in 0..40 {
             let sine = std::array::from_fn(|frame| (TAU * frequency * (tick * TICK + frame) as f32).sin());
             bank.rows.fill(sine);
-            for form in [Form::StateVariable, Form::Cubic] {
+            for form in [SectionForm::StateVariable, SectionForm::Cubic] {
                 let members = || sections.iter().enumerate().filter(|(_, section)| section.form == form);
                 bank.clear(form);
                 members().for_each(|(row, section)| bank.set(row, section, &states[row]));
@@ -140,18 +140,18 @@ mod tests {
         outputs
     }
 
-    fn examples() -> [(Section, f32); 10] {
+    fn examples() -> [(FilterSection, f32); 10] {
         [
-            (Section::low_pass(0.05, SQRT_2), -3.01),
-            (Section::high_pass(0.05, 0.5), 6.02),
-            (Section::band_pass(0.05, 0.2), 0.0),
-            (Section::cubic(0.0, 1.0, [0.0, 0.0, 0.0, 0.5]), -6.02),
-            (Section::one_pole(0.05, 0.0, 1.0), -3.01),
-            (Section::one_pole(0.05, -1.0, 2.0), 0.0),
-            (Section::peak(0.05, 1.0, 4.0), 12.04),
-            (Section::low_shelf(0.05, SQRT_2, 4.0), 6.02),
-            (Section::high_shelf(0.05, SQRT_2, 0.25), -6.02),
-            (Section::notch(0.4, 0.1), 0.0),
+            (FilterSection::low_pass(0.05, SQRT_2), -3.01),
+            (FilterSection::high_pass(0.05, 0.5), 6.02),
+            (FilterSection::band_pass(0.05, 0.2), 0.0),
+            (FilterSection::cubic(0.0, 1.0, [0.0, 0.0, 0.0, 0.5]), -6.02),
+            (FilterSection::one_pole(0.05, 0.0, 1.0), -3.01),
+            (FilterSection::one_pole(0.05, -1.0, 2.0), 0.0),
+            (FilterSection::peak(0.05, 1.0, 4.0), 12.04),
+            (FilterSection::low_shelf(0.05, SQRT_2, 4.0), 6.02),
+            (FilterSection::high_shelf(0.05, SQRT_2, 0.25), -6.02),
+            (FilterSection::notch(0.4, 0.1), 0.0),
         ]
     }
 

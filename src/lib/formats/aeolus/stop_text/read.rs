@@ -6,7 +6,7 @@ use serde::Deserialize;
 use toml::{Spanned, Value};
 
 use super::{VERSION, beyond, through};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::aeolus::ae0::HEADER_BYTES;
 use crate::formats::aeolus::stop::{
     Break, Curve, HARMONICS, HarmonicCurve, POINT_SPACING, POINTS, Parameter, PipeCurve, Ratio, Stop,
@@ -14,7 +14,7 @@ use crate::formats::aeolus::stop::{
 use crate::formats::versioned::{line_of, parse_toml};
 use crate::text;
 
-const MOST_RANKS: usize = 16;
+const MAX_RANKS: usize = 16;
 
 type Section<T = Value> = BTreeMap<Spanned<String>, T>;
 
@@ -49,9 +49,10 @@ struct Remains {
     placed: Section<Vec<u32>>,
 }
 
-pub(in crate::formats::aeolus) fn parse(source: &str) -> Result<Stop, Fault> {
+pub(in crate::formats::aeolus) fn parse(source: &str) -> Result<Stop, ParseError> {
     let file = parse_toml(source, VERSION, |file: &File| file.version)?;
-    let fault = |at: &Spanned<String>, cause: String| Fault::at_line(line_of(source, at.span().start), cause);
+    let fault =
+        |at: &Spanned<String>, cause: String| ParseError::at_line(line_of(source, at.span().start), cause);
     let feet = |at: &Spanned<String>, text: &str| {
         Ratio::from_feet(text)
             .ok_or_else(|| fault(at, format!("'{text}' is not a length such as 8, 2/3 or 2 2/3")))
@@ -63,14 +64,17 @@ pub(in crate::formats::aeolus) fn parse(source: &str) -> Result<Stop, Fault> {
         [stop.first_key, stop.last_key] = *keys.get_ref();
         if stop.first_key > stop.last_key || stop.last_key > 127 {
             let line = line_of(source, keys.span().start);
-            return Err(Fault::at_line(line, "keys must be a first and a last MIDI note, from 0 to 127"));
+            return Err(ParseError::at_line(
+                line,
+                "keys must be a first and a last MIDI note, from 0 to 127",
+            ));
         }
     }
     for (key, ranks) in &file.breaks {
         let number =
             key.get_ref().parse().map_err(|_| fault(key, format!("'{}' is not a key", key.get_ref())))?;
-        if ranks.len() > MOST_RANKS {
-            return Err(fault(key, format!("a stop has at most {MOST_RANKS} ranks")));
+        if ranks.len() > MAX_RANKS {
+            return Err(fault(key, format!("a stop has at most {MAX_RANKS} ranks")));
         }
         stop.breaks.push(Break {
             key: number,

@@ -9,9 +9,9 @@ use crate::formats::hauptwerk::definition::{Id, Index};
 use crate::formats::hauptwerk::organ::{Action, Combination, Manual};
 use crate::formats::hauptwerk::summary::Reason;
 
-const MOST_GENERALS: usize = 99;
-const MOST_DIVISIONALS: usize = 999;
-const MOST_REVERSIBLES: usize = 32;
+const MAX_GENERALS: usize = 99;
+const MAX_DIVISIONALS: usize = 999;
+const MAX_REVERSIBLES: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -104,11 +104,11 @@ impl Converter<'_> {
             let divisionals: usize = self.organ.manuals.iter().map(|it| it.divisionals.len()).sum();
             let action = match kind {
                 Kind::Cancel => Action::Cancel,
-                Kind::General if self.organ.generals.len() < MOST_GENERALS => {
+                Kind::General if self.organ.generals.len() < MAX_GENERALS => {
                     self.organ.generals.push(combination);
                     Action::General(self.organ.generals.len() - 1)
                 }
-                Kind::Divisional if divisionals < MOST_DIVISIONALS => self.add_divisional(code, combination),
+                Kind::Divisional if divisionals < MAX_DIVISIONALS => self.add_divisional(code, combination),
                 _ => {
                     self.notes.omit(Reason::ExcessCombination, &combination.name);
                     continue;
@@ -149,7 +149,7 @@ impl Converter<'_> {
                 continue;
             };
             let name = self.network.label(link.source).unwrap_or_default();
-            if self.organ.reversibles.len() == MOST_REVERSIBLES {
+            if self.organ.reversibles.len() == MAX_REVERSIBLES {
                 self.notes.omit(Reason::ExcessCombination, &name);
                 continue;
             }

@@ -11,11 +11,11 @@ use crate::formats::hauptwerk::logic::Signal;
 use crate::formats::hauptwerk::organ::{Coupler, CouplerKind, Notes, overlap, shifted};
 use crate::formats::hauptwerk::summary::Reason;
 
-const MOST_SHIFT: i32 = 24;
+const MAX_SHIFT: i32 = 24;
 /// Keyboards on one path.
 const LONGEST_PATH: usize = 16;
 /// From one keyboard. Five manuals, each coupled to all the others at three pitches, have 2,700.
-const MOST_PATHS: usize = 20_000;
+const MAX_PATHS: usize = 20_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Target {
@@ -125,7 +125,7 @@ impl Converter<'_> {
                     continue;
                 }
                 count += 1;
-                if count > MOST_PATHS || path.keyboards.len() > LONGEST_PATH {
+                if count > MAX_PATHS || path.keyboards.len() > LONGEST_PATH {
                     let name = &self.organ.manuals[manual].name;
                     self.notes.omit(Reason::KeyAction, &format!("the longest chains from {name}"));
                     return ended;
@@ -164,7 +164,7 @@ impl Converter<'_> {
         let (mut groups, mut places) = (Vec::<(Coupler, Vec<Signal>)>::new(), HashMap::new());
         for (manual, Path { names, signals, kind, shift, keys, .. }) in paths {
             let name = named(&names.join(" + "), &format!("To {}", self.organ.manuals[manual].name));
-            if shift.abs() > MOST_SHIFT {
+            if shift.abs() > MAX_SHIFT {
                 self.notes.omit(Reason::KeyAction, &name);
                 continue;
             }

@@ -14,7 +14,7 @@ use crate::formats::hauptwerk::summary::Reason;
 const PEDAL_CODE: i32 = 1;
 const CONSOLE_CODES: std::ops::RangeInclusive<i32> = PEDAL_CODE..=6;
 const USUAL_COMPASS: Notes = 36..97;
-const MOST_ACCESSIBLE_KEYS: i32 = 85;
+const MAX_ACCESSIBLE_KEYS: i32 = 85;
 
 /// One key's way through switches.
 struct Wire {
@@ -137,11 +137,11 @@ impl<'a> Converter<'a> {
         let inputs = first_of([inputs, keys.clone()]);
         let mut accessible = span(keys.chain(map.values().copied()));
         let logical = span(accessible.clone().chain(inputs.clone()));
-        if accessible.len() as i32 > MOST_ACCESSIBLE_KEYS {
+        if accessible.len() as i32 > MAX_ACCESSIBLE_KEYS {
             self.notes.omit(Reason::Keys, &name);
             let first =
-                (USUAL_COMPASS.start - 12).clamp(accessible.start, accessible.end - MOST_ACCESSIBLE_KEYS);
-            accessible = first..first + MOST_ACCESSIBLE_KEYS;
+                (USUAL_COMPASS.start - 12).clamp(accessible.start, accessible.end - MAX_ACCESSIBLE_KEYS);
+            accessible = first..first + MAX_ACCESSIBLE_KEYS;
         }
         let listed = self.index.keys_of_keyboard.all(keyboard.id);
         // Note 0 lies outside the compass, so a key that is sent there is silent.

@@ -30,7 +30,7 @@ use crate::tuning::CONCERT_PITCH_HZ;
 use network::Network;
 
 /// GrandOrgue's limits.
-const MOST_CENTS: f64 = 1800.0;
+const MAX_CENTS: f64 = 1800.0;
 const GAINS_DB: [f64; 2] = [-120.0, 40.0];
 
 /// What becomes of a sample that is not on the disk.
@@ -158,7 +158,7 @@ fn header(general: &schema::General, path: &Path) -> Organ {
         name: named(&general.name.0, &file_name),
         details: details.map(|(key, text)| (key, text.0.clone())).into(),
         gain_db: general.gain_db.clamp(GAINS_DB[0], GAINS_DB[1]),
-        tuning_cents: ratio_to_cents(pitch_hz / CONCERT_PITCH_HZ).clamp(-MOST_CENTS, MOST_CENTS),
+        tuning_cents: ratio_to_cents(pitch_hz / CONCERT_PITCH_HZ).clamp(-MAX_CENTS, MAX_CENTS),
         ..Organ::default()
     }
 }

@@ -1,6 +1,6 @@
 //! One layer of one pipe: its attacks, releases, gain and tuning.
 
-use super::{Converter, GAINS_DB, MOST_CENTS, pitch};
+use super::{Converter, GAINS_DB, MAX_CENTS, pitch};
 use crate::formats::hauptwerk::definition::schema::{self, Layer};
 use crate::formats::hauptwerk::organ::{Attack, Pipe, Release};
 use crate::formats::hauptwerk::summary::Reason;
@@ -9,7 +9,7 @@ const LONGEST_CROSSFADE_MS: i32 = 3000;
 /// From here on a release serves however long the key was held.
 const ANY_HOLD_MS: i32 = 99_999;
 /// Of each kind in one layer; GrandOrgue allows 100, and a pipe may have a tremmed twin.
-const MOST_SAMPLES: usize = 50;
+const MAX_SAMPLES: usize = 50;
 /// Of a velocity, and of a slider.
 const FULL: i32 = 127;
 
@@ -25,7 +25,7 @@ impl<'a> Converter<'a> {
         if all.iter().any(|it| it.highest_control < top) {
             self.notes.omit(Reason::ChosenAttack, self.rank_name(pipe));
         }
-        all.iter().copied().filter(|it| it.highest_control >= top).take(MOST_SAMPLES).collect()
+        all.iter().copied().filter(|it| it.highest_control >= top).take(MAX_SAMPLES).collect()
     }
 
     pub(super) fn attacks(&mut self, rows: &[&schema::Attack], has_release: bool) -> Vec<Attack> {
@@ -52,7 +52,7 @@ impl<'a> Converter<'a> {
     }
 
     pub(super) fn releases(&mut self, layer: &Layer) -> Vec<Release> {
-        let rows = self.index.releases_of_layer.all(layer.id).iter().take(MOST_SAMPLES);
+        let rows = self.index.releases_of_layer.all(layer.id).iter().take(MAX_SAMPLES);
         let release = |row: &&schema::Release| {
             Some(Release {
                 file: self.sample_path(row.sample)?,
@@ -89,7 +89,7 @@ impl<'a> Converter<'a> {
         let attacks = Some(self.attacks(&rows, releases.is_empty())).filter(|it| !it.is_empty())?;
         let sample = rows.iter().find_map(|row| self.index.samples.get(row.sample))?;
         let tuning_cents = self.retuning_cents(pipe, sample) + layer.detune_cents;
-        if !(-MOST_CENTS..=MOST_CENTS).contains(&tuning_cents) {
+        if !(-MAX_CENTS..=MAX_CENTS).contains(&tuning_cents) {
             self.files.mistuned.push(format!("{}, note {}", self.rank_name(pipe), pipe.note));
             return None;
         }

@@ -9,7 +9,7 @@ use crate::formats::hauptwerk::organ::{Pipe, Rank};
 use crate::formats::hauptwerk::summary::Reason;
 
 /// Hauptwerk has eight.
-const MOST_LAYERS: usize = 8;
+const MAX_LAYERS: usize = 8;
 
 /// How a stop uses a rank.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -34,7 +34,7 @@ struct Twin<'a> {
 
 #[derive(Default)]
 struct Parts {
-    layers: [Vec<(i32, Pipe)>; MOST_LAYERS],
+    layers: [Vec<(i32, Pipe)>; MAX_LAYERS],
     tremmed: Vec<(i32, Pipe)>,
 }
 
@@ -83,7 +83,7 @@ impl<'a> Converter<'a> {
             Some(Twin { pipe, layer: self.index.layers_of_pipe.get(pipe.id)?, switch })
         });
         let has_second = self.index.ranks.get(pipe.rank).is_some_and(|rank| !rank.second_layer.0.is_empty());
-        for (place, &layer) in (1..MOST_LAYERS).zip(further) {
+        for (place, &layer) in (1..MAX_LAYERS).zip(further) {
             let gate = self.gating_switch(layer.volume_control);
             match gate.filter(|_| layer.volume_control != main.volume_control) {
                 Some(switch) if place == 1 && has_second && twin.is_none() => {

@@ -6,7 +6,7 @@ use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::{Absent, Converter};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::hauptwerk::definition::schema::Sample;
 use crate::formats::hauptwerk::definition::{ENCRYPTED, Id};
 use crate::formats::hauptwerk::packages::FIRST_OWN_PACKAGE;
@@ -61,7 +61,7 @@ impl Converter<'_> {
         }
         if self.files.paths.is_empty() && sounds.count() > 0 {
             let cause = format!("none of its samples is there: {}", self.absences().join("; "));
-            return Err(Fault::whole(cause).in_file(definition));
+            return Err(ParseError::whole(cause).in_file(definition));
         }
         self.read_recorded_notes();
         Ok(())
@@ -81,7 +81,7 @@ impl Converter<'_> {
 
     pub(super) fn check_that_it_sounds(&self, definition: &Path) -> Result<()> {
         if self.organ.chests.is_empty() {
-            return Err(Fault::whole("defines no stop that has pipes").in_file(definition));
+            return Err(ParseError::whole("defines no stop that has pipes").in_file(definition));
         }
         Ok(())
     }

@@ -13,8 +13,8 @@ use crate::formats::hauptwerk::summary::Reason;
 
 const USUAL_TREMULANT_HZ: f64 = 5.0;
 /// Behind one control; real sets have five or six.
-const MOST_CONTROLS: usize = 256;
-const MOST_MIDI_INPUT: usize = 200;
+const MAX_CONTROLS: usize = 256;
+const MAX_MIDI_INPUT: usize = 200;
 
 pub(super) struct Wind<'a> {
     compartments: Index<'a, schema::Compartment>,
@@ -122,7 +122,7 @@ impl<'a> Converter<'a> {
         let (mut starts, mut seen, mut groups) = (vec![control], HashSet::new(), Vec::new());
         while let Some(start) = starts.pop() {
             let (mut open, mut group) = (vec![start], Vec::new());
-            while let Some(id) = open.pop().filter(|_| seen.len() < MOST_CONTROLS) {
+            while let Some(id) = open.pop().filter(|_| seen.len() < MAX_CONTROLS) {
                 let Some(found) = self.index.controls.get(id).filter(|_| seen.insert(id)) else { continue };
                 group.push(found);
                 let links = self.index.links_to_control.all(id).iter();
@@ -195,7 +195,7 @@ impl<'a> Converter<'a> {
             let (sum, count) = self.wind.losses_db[&index];
             let enclosure = &mut self.organ.enclosures[index];
             enclosure.closed_percent = (100.0 * db_to_gain(-sum / count)).round() as i32;
-            enclosure.midi_input = MOST_MIDI_INPUT.min(number);
+            enclosure.midi_input = MAX_MIDI_INPUT.min(number);
         }
         for idle in self.tables.tremulants.iter().filter(|it| !self.wind.synthetic.contains_key(&it.id)) {
             self.notes.omit(Reason::IdleTremulant, &idle.name.0);

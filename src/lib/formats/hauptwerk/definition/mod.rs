@@ -11,7 +11,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::files::{self, MIB};
 use crate::{Error, Result, text};
 use schema::Tables;
@@ -73,7 +73,7 @@ fn conclude(
     let Parsed { mut tables, first_bad_row, bad_rows } = outcome.map_err(|refusal| match refusal {
         Refusal::Io(cause) => Error::io(path, "read")(cause),
         Refusal::NotUtf8 => Error::unsupported(path, "not a Hauptwerk organ definition: it is not text"),
-        Refusal::Broken(offset, cause) => Fault::at_line(line(offset), cause).in_file(path),
+        Refusal::Broken(offset, cause) => ParseError::at_line(line(offset), cause).in_file(path),
         Refusal::OtherKind(cause) => Error::unsupported(path, cause),
     })?;
     put_in_order(&mut tables);
@@ -82,7 +82,7 @@ fn conclude(
             ..=1 => "that object was left out".to_owned(),
             _ => format!("{bad_rows} objects with such values were left out"),
         };
-        Fault::at_line(line(row.offset), format!("{}; {others}", row.cause)).in_file(path).to_string()
+        ParseError::at_line(line(row.offset), format!("{}; {others}", row.cause)).in_file(path).to_string()
     });
     Ok((tables, warning))
 }

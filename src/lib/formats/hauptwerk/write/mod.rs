@@ -10,14 +10,14 @@ use rayon::prelude::*;
 
 use super::logic::{Gate, Signal};
 use super::organ::{Action, Element, Organ};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::odf::Document;
-use crate::formats::odf::document::{Builder, Encoding};
+use crate::formats::odf::document::{Builder, TextEncoding};
 use crate::formats::odf::keys::{Key, organ as keys};
 
 /// Sections are numbered with three digits.
-const MOST_SECTIONS: usize = 999;
-const MOST_MANUALS: usize = 16;
+const MAX_SECTIONS: usize = 999;
+const MAX_MANUALS: usize = 16;
 /// The true depth is in Hauptwerk's waveform files, pipe by pipe.
 const TREMULANT_DEPTH_PERCENT: i32 = 15;
 
@@ -30,7 +30,7 @@ struct Writer<'a> {
     readers: Vec<usize>,
 }
 
-pub(super) fn document(organ: &Organ) -> Result<Document, Fault> {
+pub(super) fn document(organ: &Organ) -> Result<Document, ParseError> {
     let mut readers = vec![0; organ.logic.gates.len()];
     organ.logic.gates.iter().flat_map(Gate::inputs).for_each(|&input| readers[input] += 1);
     let mut writer = Writer { organ, out: Builder::default(), switches: needed_gates(organ), readers };
@@ -46,7 +46,7 @@ pub(super) fn document(organ: &Organ) -> Result<Document, Fault> {
         writer.out.append(rank);
     }
     writer.panels();
-    writer.out.finish(Encoding::Utf8)
+    writer.out.finish(TextEncoding::Utf8)
 }
 
 fn needed_gates(organ: &Organ) -> BTreeMap<usize, usize> {
@@ -85,22 +85,22 @@ impl Writer<'_> {
         index + usize::from(!self.organ.has_pedals)
     }
 
-    fn check_limits(&self) -> Result<(), Fault> {
+    fn check_limits(&self) -> Result<(), ParseError> {
         let organ = self.organ;
         let manuals = || organ.manuals.iter();
         let counts = [
-            (self.last_manual(), MOST_MANUALS, "manuals"),
-            (self.switches.len(), MOST_SECTIONS, "switches"),
-            (manuals().map(|manual| manual.stops.len()).sum(), MOST_SECTIONS, "stops and noises"),
-            (manuals().map(|manual| manual.couplers.len()).sum(), MOST_SECTIONS, "couplers"),
-            (organ.ranks.len(), MOST_SECTIONS, "ranks"),
-            (organ.chests.len(), MOST_SECTIONS, "windchests"),
-            (organ.enclosures.len(), MOST_SECTIONS, "enclosures"),
-            (organ.tremulants.len(), MOST_SECTIONS, "tremulants"),
+            (self.last_manual(), MAX_MANUALS, "manuals"),
+            (self.switches.len(), MAX_SECTIONS, "switches"),
+            (manuals().map(|manual| manual.stops.len()).sum(), MAX_SECTIONS, "stops and noises"),
+            (manuals().map(|manual| manual.couplers.len()).sum(), MAX_SECTIONS, "couplers"),
+            (organ.ranks.len(), MAX_SECTIONS, "ranks"),
+            (organ.chests.len(), MAX_SECTIONS, "windchests"),
+            (organ.enclosures.len(), MAX_SECTIONS, "enclosures"),
+            (organ.tremulants.len(), MAX_SECTIONS, "tremulants"),
         ];
         match counts.into_iter().find(|(count, most, _)| count > most) {
             Some((count, most, what)) => {
-                Err(Fault::whole(format!("needs {count} {what}, and GrandOrgue allows {most}")))
+                Err(ParseError::whole(format!("needs {count} {what}, and GrandOrgue allows {most}")))
             }
             None => Ok(()),
         }

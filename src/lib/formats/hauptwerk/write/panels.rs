@@ -31,7 +31,7 @@ const FIXED_KEYS: [(&str, &str); 23] = [
     ("DispTrimAboveExtraRows", "N"),
 ];
 /// For a key's width and offsets.
-const MOST_KEY_PIXELS: i32 = 500;
+const MAX_KEY_PIXELS: i32 = 500;
 
 impl Writer<'_> {
     pub(super) fn panels(&mut self) {
@@ -126,7 +126,7 @@ impl Writer<'_> {
             if let Some([x, y]) = key.offset {
                 let next = keys.get(index + 1).and_then(|next| next.offset).map(|next| next[0] - left);
                 let width = next.or(key.face.as_ref().map(|face| face.off.size[0])).unwrap_or(0);
-                let within = |pixels: i32| pixels.clamp(-MOST_KEY_PIXELS, MOST_KEY_PIXELS);
+                let within = |pixels: i32| pixels.clamp(-MAX_KEY_PIXELS, MAX_KEY_PIXELS);
                 out.entry("Width", within(width).max(0)).entry("Offset", within(x - left));
                 out.unless("YOffset", within(y), 0);
                 left += within(width).max(0);

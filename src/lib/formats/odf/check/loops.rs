@@ -8,15 +8,15 @@ use crate::formats::odf::model::{Attack, Release};
 /// What a crossfaded loop needs beyond the length of its crossfade.
 const CROSSFADE_MARGIN: u64 = 256;
 
-pub(super) struct Fault {
+pub(super) struct LoopFault {
     pub code: Code,
     /// What follows the name of the file's key in the name of the key to blame, if that is there.
     pub key: String,
     pub message: String,
 }
 
-fn fault(code: Code, key: &str, message: String) -> Fault {
-    Fault { code, key: key.into(), message }
+fn fault(code: Code, key: &str, message: String) -> LoopFault {
+    LoopFault { code, key: key.into(), message }
 }
 
 /// Loops and a cue given in the organ file do not stand in for the sample's own.
@@ -25,7 +25,7 @@ pub(super) fn holds_release(attack: &Attack, is_percussive: bool, info: &SampleI
     attack.loads_release && !is_percussive && has_loop && info.markers.last_cue().is_some()
 }
 
-pub(super) fn attack_faults(attack: &Attack, is_percussive: bool, info: &SampleInfo) -> Vec<Fault> {
+pub(super) fn attack_faults(attack: &Attack, is_percussive: bool, info: &SampleInfo) -> Vec<LoopFault> {
     let frames = info.frames;
     let (fitting, misfits): (Vec<_>, Vec<_>) =
         info.markers.loops.iter().copied().partition(|it| it.fits(frames));
@@ -50,7 +50,7 @@ pub(super) fn attack_faults(attack: &Attack, is_percussive: bool, info: &SampleI
     faults
 }
 
-fn loop_fault(attack: &Attack, loops: &[(u32, u32)], is_percussive: bool, rate: u32) -> Option<Fault> {
+fn loop_fault(attack: &Attack, loops: &[(u32, u32)], is_percussive: bool, rate: u32) -> Option<LoopFault> {
     let (fade_ms, fade_key) = (u64::from(attack.loop_crossfade_ms), attack::LOOP_CROSSFADE.name);
     // GrandOrgue does add milliseconds to frames here.
     let is_short =
@@ -81,7 +81,7 @@ fn loop_fault(attack: &Attack, loops: &[(u32, u32)], is_percussive: bool, rate: 
     })
 }
 
-pub(super) fn release_fault(release: &Release, info: &SampleInfo) -> Option<Fault> {
+pub(super) fn release_fault(release: &Release, info: &SampleInfo) -> Option<LoopFault> {
     let (from, to) =
         (release.cue.or(info.markers.last_cue()).unwrap_or(0), release.end.unwrap_or(info.frames));
     if to > info.frames {

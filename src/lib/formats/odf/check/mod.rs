@@ -106,7 +106,7 @@ fn check_file(path: &Path, options: &CheckOptions) -> Result<(Vec<Diagnostic>, u
     if is_package || (path.is_file() && files::has_extension(path, &["orgue"])) {
         return Ok((package::check(path, options), 0));
     }
-    let document = Document::parse(files::read(path, SIZE_LIMIT)?).map_err(|fault| fault.in_file(path))?;
+    let document = Document::parse(files::read(path, SIZE_LIMIT)?).map_err(|error| error.in_file(path))?;
     let storage = Storage::beside(path);
     let diagnose = |document: &Document| diagnose(document, Finder::new(&storage, document, false), options);
     if options.fix {

@@ -74,7 +74,7 @@ fn no_index(package: &Package) -> Diagnostic {
 fn read(package: &Package, member: &Member) -> Result<Document, Box<Diagnostic>> {
     let damaged = || within(member, Diagnostic::new(Code::BadPackage, "the member's ZIP header is damaged"));
     let location = package.locate(member).ok_or_else(damaged)?;
-    let parse = |bytes| Document::parse(bytes).map_err(|fault| fault.in_file(&location.name));
+    let parse = |bytes| Document::parse(bytes).map_err(|error| error.in_file(&location.name));
     location
         .read(SIZE_LIMIT)
         .and_then(parse)

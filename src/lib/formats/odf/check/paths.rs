@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::spelling::Speller;
 use crate::files;
 use crate::formats::odf::diagnostic::{Code, Diagnostic, shortened};
-use crate::formats::odf::document::{Document, Encoding};
+use crate::formats::odf::document::{Document, TextEncoding};
 use crate::formats::odf::storage::{Location, Package, Storage};
 
 /// Why a path leads to no file.
@@ -67,7 +67,7 @@ pub(super) fn is_absolute(path: &str) -> bool {
 
 impl<'a> Finder<'a> {
     pub(super) fn new(storage: &'a Storage, document: &Document, has_dependencies: bool) -> Self {
-        let garbles = document.encoding == Encoding::UnmarkedUtf8;
+        let garbles = document.encoding == TextEncoding::UnmarkedUtf8;
         Self { storage, garbles, has_dependencies, listings: HashMap::new(), speller: Speller::default() }
     }
 

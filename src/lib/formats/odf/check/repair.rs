@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::odf::diagnostic::{Code, Diagnostic, Severity};
-use crate::formats::odf::document::{Document, Encoding, Patch};
+use crate::formats::odf::document::{Document, Patch, TextEncoding};
 use crate::{Result, files};
 
 /// One repair can bring the next fault to light, as a mended header does those of its keys.
@@ -17,7 +17,7 @@ pub(super) fn fix(
     allowed: &[Code],
     diagnose: impl Fn(&Document) -> Vec<Diagnostic>,
 ) -> Result<(Vec<Diagnostic>, usize)> {
-    let in_file = |fault: Fault| fault.in_file(path);
+    let in_file = |fault: ParseError| fault.in_file(path);
     let first_findings = diagnose(original);
     let (mut mended, mut findings, mut total) = (None, first_findings.clone(), 0);
     for _ in 0..PASSES_AT_MOST {
@@ -40,16 +40,16 @@ pub(super) fn fix(
     }
 }
 
-fn pass(document: &Document, findings: &[Diagnostic]) -> Result<Option<(Document, usize)>, Fault> {
+fn pass(document: &Document, findings: &[Diagnostic]) -> Result<Option<(Document, usize)>, ParseError> {
     let has = |code| findings.iter().any(|finding| finding.code == code);
     if document.has_cr_lines && has(Code::BadEncoding) {
         return Ok(Some((document.with_text(document.text().replace("\r\n", "\n").replace('\r', "\n"))?, 1)));
     }
     if has(Code::UnmarkedUtf8)
-        || (matches!(document.encoding, Encoding::Utf16 { .. }) && has(Code::BadEncoding))
+        || (matches!(document.encoding, TextEncoding::Utf16 { .. }) && has(Code::BadEncoding))
     {
         let mut marked = document.with_text(document.text().to_owned())?;
-        marked.encoding = Encoding::Utf8;
+        marked.encoding = TextEncoding::Utf8;
         return Ok(Some((marked, 1)));
     }
     let repairs: Vec<_> = findings.iter().filter_map(|finding| finding.repair.as_ref()).collect();

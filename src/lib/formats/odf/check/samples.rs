@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::failure;
-use super::loops::{Fault, attack_faults, release_fault};
+use super::loops::{LoopFault, attack_faults, release_fault};
 use super::paths::{Finder, Miss, is_absolute};
-use crate::audio::read::{self, Codec, Encoding, SampleInfo};
+use crate::audio::read::{self, Codec, PcmEncoding, SampleInfo};
 use crate::formats::odf::diagnostic::{Code, Diagnostic, shortened};
 use crate::formats::odf::model::{FileName, Pipe, Release, SampledPipe};
 use crate::formats::odf::read::{Reader, Walk};
@@ -53,8 +53,8 @@ fn probe(location: &Location) -> Result<SampleInfo, String> {
         _ if matches!(info.codec, Codec::Aiff { .. }) => "AIFF",
         _ if info.is_extensible => "the extensible WAV header (format tag FFFE)",
         _ if info.channels > 2 => "more than two channels",
-        Encoding::Int32 => "32-bit integers",
-        Encoding::Float64 => "64-bit floats",
+        PcmEncoding::Int32 => "32-bit integers",
+        PcmEncoding::Float64 => "64-bit floats",
         _ => return info.irregularity.clone().map_or(Ok(info), |fault| Err(fault.cause)),
     };
     Err(format!("GrandOrgue does not read {refused}"))
@@ -79,7 +79,7 @@ fn loads(reader: &mut Reader<'_>, pipe: &SampledPipe, probed: &Probed<'_>) -> bo
             let finding = Diagnostic::new(Code::AbsolutePath, "this path holds on one computer only");
             reader.findings.add(finding.at_value(document, entry).caused_by(""));
         }
-        for Fault { code, key, message } in faults {
+        for LoopFault { code, key, message } in faults {
             all_load &= code == Code::DroppedLoop;
             let own_entry =
                 document.find(document.header_of(entry).section, &format!("{}{key}", document.key(entry)));

@@ -1,7 +1,7 @@
 //! Faults of the text itself: its encoding, its lines, and what it says twice.
 
 use crate::formats::odf::diagnostic::{Code, Diagnostic, Findings, shortened};
-use crate::formats::odf::document::{Document, Encoding, Flaw, Span};
+use crate::formats::odf::document::{Document, Flaw, Span, TextEncoding};
 use crate::formats::odf::keys::Type;
 use crate::formats::odf::read::Reader;
 
@@ -27,8 +27,8 @@ pub(super) fn report(reader: &mut Reader<'_>) {
 
 fn encoding(document: &Document) -> Option<Diagnostic> {
     Some(match document.encoding {
-        Encoding::Latin1 | Encoding::Utf8 => return None,
-        Encoding::UnmarkedUtf8 => {
+        TextEncoding::Latin1 | TextEncoding::Utf8 => return None,
+        TextEncoding::UnmarkedUtf8 => {
             let line = (1..=document.line_count())
                 .find(|&line| !document.slice(document.content(line)).is_ascii())?;
             let message = "the file is UTF-8 without a byte-order mark, so GrandOrgue reads it as Latin-1";
@@ -36,13 +36,13 @@ fn encoding(document: &Document) -> Option<Diagnostic> {
                 "accents in names and paths come out garbled; add the mark with `edit-odf encode FILE utf8`",
             )
         }
-        Encoding::MarkedLatin1 { line } => Diagnostic::new(
+        TextEncoding::MarkedLatin1 { line } => Diagnostic::new(
             Code::BadEncoding,
             "the file has the byte-order mark of UTF-8, but this line is not UTF-8",
         )
         .at(document, line, document.line(line))
         .help("if the whole file is Latin-1, `edit-odf encode FILE latin1` drops the mark"),
-        Encoding::Utf16 { .. } => {
+        TextEncoding::Utf16 { .. } => {
             Diagnostic::new(Code::BadEncoding, "the file is UTF-16, which GrandOrgue cannot read")
                 .help("convert it with `edit-odf encode FILE utf8`")
         }

@@ -2,8 +2,8 @@
 
 use std::fmt::{Display, Write};
 
-use super::{Document, Encoding};
-use crate::error::Fault;
+use super::{Document, TextEncoding};
+use crate::error::ParseError;
 
 /// Collects lines in the order given. The format has no quoting, so in a value `;` becomes `,` and a
 /// control character a space.
@@ -87,7 +87,7 @@ impl Builder {
         self
     }
 
-    pub fn finish(self, encoding: Encoding) -> Result<Document, Fault> {
+    pub fn finish(self, encoding: TextEncoding) -> Result<Document, ParseError> {
         Document::from_text(self.text, encoding)
     }
 }

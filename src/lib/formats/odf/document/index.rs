@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::{Document, Encoding, Entry, Flaw, Header, SIZE_LIMIT, Section, Span};
-use crate::error::Fault;
+use super::{Document, Flaw, Header, KeyLine, SIZE_LIMIT, Section, Span, TextEncoding};
+use crate::error::ParseError;
 use crate::files::MIB;
 
 /// About thirty times the longest file known.
@@ -32,17 +32,17 @@ pub(super) fn hash(hasher: &DefaultHashBuilder, name: &str) -> u64 {
     state.finish()
 }
 
-pub(super) fn build(text: String, encoding: Encoding) -> Result<Document, Fault> {
+pub(super) fn build(text: String, encoding: TextEncoding) -> Result<Document, ParseError> {
     // Decoding at most doubles a file, and offsets must fit 32 bits.
     if text.len() as u64 > 2 * SIZE_LIMIT {
-        return Err(Fault::whole(format!("larger than the limit of {} MiB", SIZE_LIMIT / MIB)));
+        return Err(ParseError::whole(format!("larger than the limit of {} MiB", SIZE_LIMIT / MIB)));
     }
     let has_cr_lines = !text.trim_end().contains('\n') && text.trim_end().contains('\r');
     let ends = memchr::memchr_iter(if has_cr_lines { b'\r' } else { b'\n' }, text.as_bytes());
     let starts = std::iter::once(0).chain(ends.map(|end| end + 1)).filter(|&start| start < text.len());
     let line_starts: Vec<u32> = starts.take(LINE_LIMIT + 1).map(|start| start as u32).collect();
     if line_starts.len() > LINE_LIMIT {
-        return Err(Fault::whole(format!("longer than the limit of {LINE_LIMIT} lines")));
+        return Err(ParseError::whole(format!("longer than the limit of {LINE_LIMIT} lines")));
     }
     let mut document = Document {
         text,
@@ -116,7 +116,7 @@ impl Document {
                             header.first_stray.get_or_insert(header.entries.end);
                         }
                         header.entries.end += 1;
-                        self.entries.push(Entry { line, start, equals: start + equals as u32, end });
+                        self.entries.push(KeyLine { line, start, equals: start + equals as u32, end });
                         None
                     }
                 }

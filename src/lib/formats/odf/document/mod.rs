@@ -13,9 +13,9 @@ use std::sync::OnceLock;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use crate::error::Fault;
+use crate::error::ParseError;
 pub(crate) use builder::Builder;
-pub(crate) use encoding::{Encoding, SIZE_LIMIT};
+pub(crate) use encoding::{SIZE_LIMIT, TextEncoding};
 pub(crate) use keys::Endings;
 use keys::Keys;
 pub(crate) use patch::Patch;
@@ -35,14 +35,14 @@ impl Span {
 
 /// A `key=value` line. It is kept small, since filling fresh memory is much of the time that a check takes.
 #[derive(Clone, Copy)]
-pub(crate) struct Entry {
+pub(crate) struct KeyLine {
     pub line: u32,
     start: u32,
     equals: u32,
     end: u32,
 }
 
-impl Entry {
+impl KeyLine {
     pub fn key(self) -> Span {
         Span { start: self.start, end: self.equals }
     }
@@ -85,12 +85,12 @@ pub(crate) enum Flaw {
 
 pub(crate) struct Document {
     text: String,
-    pub encoding: Encoding,
+    pub encoding: TextEncoding,
     pub is_gzip: bool,
     /// Lines end in CR alone, which GrandOrgue takes for no line end.
     pub has_cr_lines: bool,
     line_starts: Vec<u32>,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<KeyLine>,
     pub headers: Vec<Header>,
     pub sections: Vec<Section>,
     /// Each with its line.
@@ -103,23 +103,23 @@ pub(crate) struct Document {
 
 impl Document {
     /// Fails only on a broken gzip or UTF-16 stream, or past a limit.
-    pub fn parse(bytes: Vec<u8>) -> Result<Self, Fault> {
+    pub fn parse(bytes: Vec<u8>) -> Result<Self, ParseError> {
         let is_gzip = encoding::is_gzip(&bytes);
         let (text, encoding) = encoding::decode(if is_gzip { encoding::inflate(&bytes)? } else { bytes })?;
         Ok(Self { is_gzip, ..Self::from_text(text, encoding)? })
     }
 
-    pub fn from_text(text: String, encoding: Encoding) -> Result<Self, Fault> {
+    pub fn from_text(text: String, encoding: TextEncoding) -> Result<Self, ParseError> {
         index::build(text, encoding)
     }
 
     /// Another text, to be saved in the same way.
-    pub fn with_text(&self, text: String) -> Result<Self, Fault> {
+    pub fn with_text(&self, text: String) -> Result<Self, ParseError> {
         Ok(Self { is_gzip: self.is_gzip, ..Self::from_text(text, self.encoding)? })
     }
 
     /// Fails on a character that the encoding lacks.
-    pub fn to_bytes(&self) -> Result<Vec<u8>, Fault> {
+    pub fn to_bytes(&self) -> Result<Vec<u8>, ParseError> {
         let bytes = encoding::encode(&self.text, self.encoding)?;
         if self.is_gzip { encoding::deflate(&bytes) } else { Ok(bytes) }
     }

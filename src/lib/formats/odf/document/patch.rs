@@ -1,7 +1,7 @@
 //! Changes to a document that leave every other byte alone.
 
 use super::{Document, Span};
-use crate::error::Fault;
+use crate::error::ParseError;
 
 pub(crate) struct Patch<'a> {
     document: &'a Document,
@@ -55,7 +55,7 @@ impl<'a> Patch<'a> {
     }
 
     /// Of changes that overlap, the one that starts first and reaches furthest counts.
-    pub fn apply(mut self) -> Result<Document, Fault> {
+    pub fn apply(mut self) -> Result<Document, ParseError> {
         self.changes.sort_by_key(|(span, _)| (span.start, span.start != span.end, !span.end));
         let (old, mut done) = (self.document.text(), 0);
         let mut text = String::with_capacity(old.len());

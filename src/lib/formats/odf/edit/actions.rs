@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use super::id::Id;
 use super::links::{Form, Links, MANUAL_LISTS};
 use super::plan::Plan;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::odf::keys::{organ, rank, stop};
 
-pub(super) fn sort<'a>(links: &'a Links<'a>, names: &[String]) -> Result<Plan<'a>, Fault> {
+pub(super) fn sort<'a>(links: &'a Links<'a>, names: &[String]) -> Result<Plan<'a>, ParseError> {
     let named = names.iter().map(|name| links.named(name)).collect::<Result<Vec<_>, _>>()?;
     let mut plan = Plan::new(links);
     let lenders: HashSet<_> = links
@@ -46,7 +46,7 @@ pub(super) fn sort<'a>(links: &'a Links<'a>, names: &[String]) -> Result<Plan<'a
     Ok(plan)
 }
 
-pub(super) fn renumber<'a>(links: &'a Links<'a>, id: Id, number: usize) -> Result<Plan<'a>, Fault> {
+pub(super) fn renumber<'a>(links: &'a Links<'a>, id: Id, number: usize) -> Result<Plan<'a>, ParseError> {
     let mut plan = Plan::new(links);
     let last = if id.is_on_a_manual() { 999 } else { links.count(id) };
     if !(1..=last).contains(&id.number) {
@@ -63,7 +63,7 @@ pub(super) fn renumber<'a>(links: &'a Links<'a>, id: Id, number: usize) -> Resul
     Ok(plan)
 }
 
-pub(super) fn delete<'a>(links: &'a Links<'a>, id: Id) -> Result<Plan<'a>, Fault> {
+pub(super) fn delete<'a>(links: &'a Links<'a>, id: Id) -> Result<Plan<'a>, ParseError> {
     let mut plan = Plan::new(links);
     if id == Id::ORGAN || (id == Id::new("Panel", 0) && links.is_read(id)) {
         return Err(links.refusal(id, "cannot be deleted: every organ needs it"));
@@ -94,7 +94,7 @@ pub(super) fn delete<'a>(links: &'a Links<'a>, id: Id) -> Result<Plan<'a>, Fault
     Ok(plan)
 }
 
-pub(super) fn move_to<'a>(links: &'a Links<'a>, id: Id, parent: Id) -> Result<Plan<'a>, Fault> {
+pub(super) fn move_to<'a>(links: &'a Links<'a>, id: Id, parent: Id) -> Result<Plan<'a>, ParseError> {
     let mut plan = Plan::new(links);
     let Some(section) = links.section(parent).filter(|_| links.is_read(parent) && parent.panel.is_none())
     else {

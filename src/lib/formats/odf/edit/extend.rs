@@ -6,7 +6,7 @@ use super::id::Id;
 use super::links::{Form, Links};
 use super::pipes::RankText;
 use super::writer::{Writer, like};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::odf::Document;
 use crate::formats::odf::diagnostic::Severity;
 use crate::formats::odf::keys::{Key, element, keyboard, manual, old_lists, rank, stop};
@@ -45,7 +45,11 @@ impl Placed<'_> {
     }
 }
 
-pub(super) fn extend<'a>(links: &'a Links<'a>, id: Id, note: i32) -> Result<(Document, Vec<String>), Fault> {
+pub(super) fn extend<'a>(
+    links: &'a Links<'a>,
+    id: Id,
+    note: i32,
+) -> Result<(Document, Vec<String>), ParseError> {
     let is_in_the_way = |name: &str| {
         Id::parse(name).is_some_and(|id| id.panel.is_none() && matches!(id.stem, "Rank" | "Stop" | "Manual"))
     };
@@ -57,7 +61,7 @@ pub(super) fn extend<'a>(links: &'a Links<'a>, id: Id, note: i32) -> Result<(Doc
         .iter()
         .filter(|found| found.severity == Severity::Error && found.cause.is_none());
     if let Some(error) = errors.find(|error| error.section.as_deref().is_some_and(is_in_the_way)) {
-        return Err(Fault::at_line(
+        return Err(ParseError::at_line(
             error.line.unwrap_or(1) as usize,
             format!("mend this first: {}", error.sentence()),
         ));
@@ -120,7 +124,7 @@ impl<'a> Extension<'a> {
         }
     }
 
-    fn rank(&mut self, id: Id, index: usize, note: i32) -> Result<i32, Fault> {
+    fn rank(&mut self, id: Id, index: usize, note: i32) -> Result<i32, ParseError> {
         let links = self.links;
         let (text, rank) = self
             .text(index)
@@ -176,7 +180,7 @@ impl<'a> Extension<'a> {
         }
     }
 
-    fn stop(&mut self, placed: Placed<'a>, note: i32) -> Result<i32, Fault> {
+    fn stop(&mut self, placed: Placed<'a>, note: i32) -> Result<i32, ParseError> {
         let top = placed.top_note();
         if let Some(part) = placed.stop.ranks.first().filter(|_| note <= top && self.has_own_pipes(placed)) {
             return self.rank(placed.id, part.rank, note);
@@ -227,7 +231,7 @@ impl<'a> Extension<'a> {
         stops.iter().map(grow).collect()
     }
 
-    fn manual(&mut self, id: Id, section: usize, note: i32) -> Result<i32, Fault> {
+    fn manual(&mut self, id: Id, section: usize, note: i32) -> Result<i32, ParseError> {
         let links = self.links;
         let keys = links.walk.organ.manual(id.number).ok_or_else(|| links.refusal(id, "is not read"))?;
         let top = i32::from(keys.first_accessible_note) + keys.accessible_keys as i32 - 1;

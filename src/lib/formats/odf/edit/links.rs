@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::id::Id;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::odf::Document;
 use crate::formats::odf::check::{OBJECT_TYPES, OLD_LISTS};
 use crate::formats::odf::keys::*;
@@ -252,24 +252,25 @@ impl<'a> Links<'a> {
     }
 
     /// The section that a user named.
-    pub fn named(&self, name: &str) -> Result<Id, Fault> {
+    pub fn named(&self, name: &str) -> Result<Id, ParseError> {
         let name = name.trim_matches(['[', ']']);
         let Some(section) = self.document.section(name) else {
             let known = (0..self.document.sections.len()).map(|section| self.document.section_name(section));
-            return Err(Fault::whole(format!(
+            return Err(ParseError::whole(format!(
                 "there is no section [{name}]{}",
                 text::suggestion(name, known)
             )));
         };
-        self.id(section).ok_or_else(|| Fault::whole(format!("[{name}] is not one of an organ's objects")))
+        self.id(section)
+            .ok_or_else(|| ParseError::whole(format!("[{name}] is not one of an organ's objects")))
     }
 
     /// A refusal, at the header of a section.
-    pub fn refusal(&self, id: Id, cause: impl std::fmt::Display) -> Fault {
+    pub fn refusal(&self, id: Id, cause: impl std::fmt::Display) -> ParseError {
         let cause = format!("[{id}] {cause}");
         match self.section(id) {
-            Some(section) => Fault::at_line(self.document.first_header(section).line as usize, cause),
-            None => Fault::whole(cause),
+            Some(section) => ParseError::at_line(self.document.first_header(section).line as usize, cause),
+            None => ParseError::whole(cause),
         }
     }
 }

@@ -6,12 +6,12 @@ use super::id::Id;
 use super::links::{Form, Item, List};
 use super::plan::{Address, Plan};
 use super::writer::like;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::odf::document::Span;
 use crate::formats::odf::keys::stop;
 
 impl Plan<'_> {
-    pub fn rewrite_list(&mut self, list: &List, is_sorted: bool) -> Result<(), Fault> {
+    pub fn rewrite_list(&mut self, list: &List, is_sorted: bool) -> Result<(), ParseError> {
         let manual = list.owner.filter(|owner| owner.stem == "Manual");
         let order = manual.and_then(|manual| self.on_manuals.get(&(manual.number, list.kind.stem)));
         let position = |item: &Item| order?.iter().position(|&id| Some(id) == item.link.target);

@@ -15,10 +15,10 @@ use std::path::Path;
 
 use super::check;
 use super::diagnostic::{Code, Diagnostic, Severity};
-use super::document::{Document, Encoding, SIZE_LIMIT};
+use super::document::{Document, SIZE_LIMIT, TextEncoding};
 use super::read::Walk;
 use super::storage::{Package, Storage};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::text::counted;
 use crate::{Error, Result, files};
 use links::Links;
@@ -55,22 +55,22 @@ pub fn edit(input: &Path, edit: &Edit, output: &Path) -> Result<Vec<String>> {
             "a package cannot be edited; unzip it and edit the .organ file",
         ));
     }
-    let in_file = |fault: Fault| fault.in_file(input);
+    let in_file = |fault: ParseError| fault.in_file(input);
     let document = Document::parse(bytes).map_err(in_file)?;
     let (edited, remarks) = apply(&document, edit, &Storage::beside(input)).map_err(in_file)?;
     files::write(output, &edited.to_bytes().map_err(in_file)?)?;
     Ok(remarks)
 }
 
-fn apply(document: &Document, edit: &Edit, storage: &Storage) -> Result<(Document, Vec<String>), Fault> {
+fn apply(document: &Document, edit: &Edit, storage: &Storage) -> Result<(Document, Vec<String>), ParseError> {
     if document.section("Organ").is_none() {
-        return Err(Fault::whole("this is no organ file: it has no [Organ] section"));
+        return Err(ParseError::whole("this is no organ file: it has no [Organ] section"));
     }
     let walk = check::walk_with_pictures(document, storage);
     let links = Links::of(&walk);
     let (edited, mut remarks) = match edit {
-        Edit::EncodeUtf8 => return Ok((encoded(document, Encoding::Utf8)?, Vec::new())),
-        Edit::EncodeLatin1 => return Ok((encoded(document, Encoding::Latin1)?, Vec::new())),
+        Edit::EncodeUtf8 => return Ok((encoded(document, TextEncoding::Utf8)?, Vec::new())),
+        Edit::EncodeLatin1 => return Ok((encoded(document, TextEncoding::Latin1)?, Vec::new())),
         Edit::SortReferences(sections) => actions::sort(&links, sections)?.carry_out(),
         Edit::Extend(section, note) => extend::extend(&links, links.named(section)?, (*note).into()),
         Edit::Renumber(section, number) => {
@@ -93,7 +93,7 @@ fn apply(document: &Document, edit: &Edit, storage: &Storage) -> Result<(Documen
     Ok((edited, remarks))
 }
 
-fn encoded(document: &Document, encoding: Encoding) -> Result<Document, Fault> {
+fn encoded(document: &Document, encoding: TextEncoding) -> Result<Document, ParseError> {
     let mut copy = document.with_text(document.text().to_owned())?;
     copy.encoding = encoding;
     Ok(copy)
@@ -104,7 +104,7 @@ fn errors<'w>(walk: &'w Walk<'_>) -> impl Iterator<Item = &'w Diagnostic> {
 }
 
 /// Lines and numbers shift in an edit, so an error is known again by its kind and its key.
-fn refuse_new_errors(before: &Walk<'_>, after: &Walk<'_>) -> Result<(), Fault> {
+fn refuse_new_errors(before: &Walk<'_>, after: &Walk<'_>) -> Result<(), ParseError> {
     let kind =
         |error: &Diagnostic| (error.code, error.key.as_ref().map(|key| key.replace(char::is_numeric, "")));
     let mut known: HashMap<_, i64> = HashMap::new();
@@ -113,7 +113,7 @@ fn refuse_new_errors(before: &Walk<'_>, after: &Walk<'_>) -> Result<(), Fault> {
         |error: &&Diagnostic| *known.entry(kind(error)).and_modify(|left| *left -= 1).or_insert(-1) < 0;
     errors(after).find(is_new).map_or(Ok(()), |error| {
         let section = error.section.as_deref().unwrap_or("Organ");
-        Err(Fault::whole(format!(
+        Err(ParseError::whole(format!(
             "refused, because GrandOrgue would not load the result: in [{section}], {}",
             error.sentence()
         )))

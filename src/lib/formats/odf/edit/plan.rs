@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::id::Id;
 use super::links::{Form, Link, Links, OnManuals};
 use super::writer::{Writer, like};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::odf::Document;
 use crate::formats::odf::keys::{COUPLING_MANUALS, Pattern, old_lists, panel, pipe};
 
@@ -103,7 +103,7 @@ impl<'a> Plan<'a> {
         Some(pattern.fill(&pattern.shape))
     }
 
-    pub fn carry_out(mut self) -> Result<(Document, Vec<String>), Fault> {
+    pub fn carry_out(mut self) -> Result<(Document, Vec<String>), ParseError> {
         let links = self.links;
         for (&(manual, _), listed) in &self.on_manuals {
             listed
@@ -126,7 +126,7 @@ impl<'a> Plan<'a> {
             match self.new_name(section) {
                 None => self.writer.remove_section(section),
                 Some(name) if !names.insert(name.to_ascii_lowercase()) => {
-                    return Err(Fault::whole(format!(
+                    return Err(ParseError::whole(format!(
                         "refused, because there is a section [{name}] already"
                     )));
                 }
@@ -167,7 +167,7 @@ impl<'a> Plan<'a> {
         }
     }
 
-    fn rewrite_single(&mut self, link: &Link) -> Result<(), Fault> {
+    fn rewrite_single(&mut self, link: &Link) -> Result<(), ParseError> {
         let links = self.links;
         let (role, old) = (links.walk.reader.roles[link.entry], links.document.value(link.entry));
         let owner = links.id(links.section_of(link.entry));
@@ -195,7 +195,7 @@ impl<'a> Plan<'a> {
     }
 
     /// A `REF:` means a pipe of a stop's first rank, so it turns to another stop if that rank is first no more.
-    fn rewrite_loan(&mut self, link: &Link, pipe: usize) -> Result<(), Fault> {
+    fn rewrite_loan(&mut self, link: &Link, pipe: usize) -> Result<(), ParseError> {
         let Some(mut lender) = link.target else { return Ok(()) };
         if let Some(&(rank, _)) = self.first_ranks.get(&lender).filter(|(old, new)| old != new) {
             let others = self.first_ranks.iter().filter(|(_, (_, new))| *new == rank).map(|(stop, _)| *stop);
@@ -213,7 +213,7 @@ impl<'a> Plan<'a> {
         Ok(())
     }
 
-    pub fn needed(&self, link: &Link) -> Fault {
+    pub fn needed(&self, link: &Link) -> ParseError {
         let (document, reader) = (self.links.document, &self.links.walk.reader);
         let section = document.section_name(self.links.section_of(link.entry));
         let target = link.target.map_or_else(|| "it".into(), |target| format!("[{target}]"));
@@ -221,6 +221,6 @@ impl<'a> Plan<'a> {
             "refused, because {} in [{section}] needs {target} where it is; change that first",
             reader.quoted(link.entry)
         );
-        Fault::at_line(document.entries[link.entry].line as usize, cause)
+        ParseError::at_line(document.entries[link.entry].line as usize, cause)
     }
 }

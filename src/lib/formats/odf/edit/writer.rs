@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::odf::document::{Document, Patch, Span};
 
 pub(super) struct Writer<'a> {
@@ -30,7 +30,7 @@ impl<'a> Writer<'a> {
         Self { document, patch: Patch::new(document), remarks: Vec::new() }
     }
 
-    pub fn finish(self) -> Result<(Document, Vec<String>), Fault> {
+    pub fn finish(self) -> Result<(Document, Vec<String>), ParseError> {
         Ok((self.patch.apply()?, self.remarks))
     }
 

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use super::Location;
 use crate::Result;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::files::MIB;
 
 const FILE_LIMIT: u64 = 256 * MIB;
@@ -18,7 +18,9 @@ impl Location {
         let bytes = if head.starts_with(b"\xff\xd8") { self.read(FILE_LIMIT)? } else { head };
         let size = imagesize::reader_type(Cursor::new(&bytes))
             .and_then(|kind| kind.reader_size(&mut Cursor::new(&bytes)))
-            .map_err(|_| Fault::whole("is not a PNG, BMP, JPEG, GIF or ICO image").in_file(&self.name))?;
+            .map_err(|_| {
+                ParseError::whole("is not a PNG, BMP, JPEG, GIF or ICO image").in_file(&self.name)
+            })?;
         // A BMP file that is stored top down has a negative height.
         Ok(((size.width as i32).saturating_abs(), (size.height as i32).saturating_abs()))
     }

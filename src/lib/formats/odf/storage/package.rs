@@ -8,7 +8,7 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use super::Location;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::files::MIB;
 use crate::{Error, Result};
 
@@ -81,16 +81,17 @@ impl Package {
             by_name: HashMap::new(),
             by_loose_name: HashMap::new(),
         };
-        let directory = package.read_directory(&file).map_err(|fault| fault.in_file(path))?;
+        let directory = package.read_directory(&file).map_err(|error| error.in_file(path))?;
         let (mut rest, mut told) = (&directory[..], HashSet::new());
         while !rest.is_empty() {
-            rest = package.read_member(rest, &mut told).map_err(|fault| fault.in_file(path))?;
+            rest = package.read_member(rest, &mut told).map_err(|error| error.in_file(path))?;
         }
         Ok(package)
     }
 
-    fn read_directory(&self, file: &File) -> Result<Vec<u8>, Fault> {
-        let damaged = || Fault::whole("the ZIP directory is missing or damaged; is the package cut short?");
+    fn read_directory(&self, file: &File) -> Result<Vec<u8>, ParseError> {
+        let damaged =
+            || ParseError::whole("the ZIP directory is missing or damaged; is the package cut short?");
         let tail_length = self.size.min(u64::from(u16::MAX) + 42);
         let tail = read_at(file, self.size - tail_length, tail_length).ok_or_else(damaged)?;
         let end = memchr::memmem::rfind(&tail, b"PK\x05\x06").ok_or_else(damaged)?;
@@ -101,11 +102,13 @@ impl Package {
             (disk, length, offset) = (field(&record, 16, 4), field(&record, 40, 8), field(&record, 48, 8));
         }
         if disk != 0 {
-            return Err(Fault::whole("the package is split over several files; it must be one"));
+            return Err(ParseError::whole("the package is split over several files; it must be one"));
         }
         if length > DIRECTORY_LIMIT {
             let limit = DIRECTORY_LIMIT / MIB;
-            return Err(Fault::whole(format!("the ZIP directory is larger than the limit of {limit} MiB")));
+            return Err(ParseError::whole(format!(
+                "the ZIP directory is larger than the limit of {limit} MiB"
+            )));
         }
         read_at(file, offset, length).ok_or_else(damaged)
     }
@@ -115,12 +118,12 @@ impl Package {
         &mut self,
         record: &'a [u8],
         told: &mut HashSet<&'static str>,
-    ) -> Result<&'a [u8], Fault> {
+    ) -> Result<&'a [u8], ParseError> {
         let [name_length, extra_length, comment_length] =
             [28, 30, 32].map(|at| field(record, at, 2) as usize);
         let (extra_start, extra_end) = (46 + name_length, 46 + name_length + extra_length);
         let rest = record.get(extra_end + comment_length..).filter(|_| record.starts_with(b"PK\x01\x02"));
-        let rest = rest.ok_or_else(|| Fault::whole("the ZIP directory is damaged"))?;
+        let rest = rest.ok_or_else(|| ParseError::whole("the ZIP directory is damaged"))?;
         let (flags, raw_name) = (field(record, 8, 2), &record[46..extra_start]);
         let name: String = if flags & UTF8_FLAG != 0 {
             String::from_utf8_lossy(raw_name).into()
@@ -131,12 +134,14 @@ impl Package {
         let [length, _, header_offset] = sizes(record, &record[extra_start..extra_end]);
         if field(record, 10, 2) != 0 || flags & 1 != 0 {
             let state = if flags & 1 != 0 { "encrypted" } else { "compressed" };
-            return Err(Fault::whole(format!(
+            return Err(ParseError::whole(format!(
                 "'{name}' is {state}, but a package must store its members as they are (zip -0)"
             )));
         }
         if header_offset.saturating_add(length) > self.size {
-            return Err(Fault::whole(format!("'{name}' claims {length} bytes, more than the package holds")));
+            return Err(ParseError::whole(format!(
+                "'{name}' claims {length} bytes, more than the package holds"
+            )));
         }
         let has_bad_part =
             name.strip_suffix('/').unwrap_or(&name).split('/').any(|part| matches!(part, "" | "." | ".."));

@@ -6,11 +6,11 @@
 mod built_in;
 mod chest;
 mod noise;
+mod pipe_group;
 mod pipework;
 mod room;
 mod settings;
 mod source;
-mod stand;
 mod table;
 mod voicing;
 pub mod wavetables;
@@ -24,11 +24,11 @@ use rayon::prelude::*;
 use super::model::OrganModel;
 use super::{Needs, PipeStore, Pipework};
 use crate::formats::aeolus::{self, definition};
-use crate::instruments::{Description, Effect, InstrumentOptions, Model, Pace, Setup};
+use crate::instruments::{BlockConfig, Description, Effect, InstrumentOptions, Model, Setup};
 use crate::tuning::Tuning;
 use crate::{Result, interrupt, text};
 use settings::Sound;
-use source::Source;
+use source::OrganSource;
 use table::Table;
 use wiring::PipeSite;
 
@@ -43,10 +43,10 @@ pub(crate) fn built_in(options: &InstrumentOptions, setup: Setup) -> Result<Box<
 
 /// From a stops directory, an instrument's directory or `definition`, or a single stop.
 pub(crate) fn load(path: &Path, options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
-    build(Source::read(path)?, options, setup)
+    build(OrganSource::read(path)?, options, setup)
 }
 
-fn build(source: Source, options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
+fn build(source: OrganSource, options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
     let tuning = source.tuning(&options.tuning)?;
     let settings = settings::resolve(&source, options)?;
     let sound = Sound::new(&settings, options.dry);
@@ -71,7 +71,7 @@ fn build(source: Source, options: &InstrumentOptions, setup: Setup) -> Result<Bo
 
 /// Tables are always computed, when a piece first needs them: that is faster than reading an `.ae1`, and never stale.
 struct Store {
-    source: Source,
+    source: OrganSource,
     tuning: Tuning,
     sound: Sound,
     setup: Setup,
@@ -102,19 +102,19 @@ impl Store {
 }
 
 impl PipeStore for Store {
-    fn pipework(&self, needs: &Needs, pace: Pace) -> Result<Box<dyn Pipework>> {
+    fn pipework(&self, needs: &Needs, block_config: BlockConfig) -> Result<Box<dyn Pipework>> {
         let needed = needs.pipes.par_iter().enumerate().filter(|(_, sounds)| **sounds);
         let tables = needed.map(|(pipe, _)| interrupt::check().map(|()| (pipe, self.table(pipe))));
         let tables: Vec<_> = tables.collect::<Result<_>>()?;
         let divisions = &self.source.definition.divisions;
-        Ok(Box::new(pipework::Chests::new(
+        Ok(Box::new(pipework::AdditivePipework::new(
             divisions,
             needs,
             &self.sites,
             tables,
             &self.sound,
             self.setup,
-            pace,
+            block_config,
         )))
     }
 

@@ -7,8 +7,8 @@ use fearless_simd::prelude::*;
 use rayon::prelude::*;
 
 use super::chest::{BASS_HZ, Chest};
+use super::pipe_group::PipeGroup;
 use super::settings::Sound;
-use super::stand::Stand;
 use super::table::Table;
 use super::wiring::{BUSES, PipeSite};
 use crate::dsp::TICK;
@@ -19,13 +19,13 @@ use crate::dsp::random::Random;
 use crate::dsp::simd::vectorized;
 use crate::dsp::threads::{Threads, flushing_denormals};
 use crate::formats::aeolus::definition::Division;
-use crate::instruments::organ::strikes::Strike;
+use crate::instruments::organ::onsets::Onset;
 use crate::instruments::organ::{Action, Change, Needs, Pipework};
-use crate::instruments::{Pace, Setup};
+use crate::instruments::{BlockConfig, Setup};
 
 /// Longer notes are few, and each then drifts in its own way.
 const LONGEST_PREMIX_SECONDS: f64 = 0.7;
-const MOST_PREMIX_BYTES: usize = 20 << 20;
+const MAX_PREMIX_BYTES: usize = 20 << 20;
 
 /// A stand whose swell box or tremulant is used. All other pipes of a bus share one stand.
 struct Modulation {
@@ -37,7 +37,7 @@ struct Modulation {
 #[derive(Clone, Copy)]
 struct Address {
     bus: u8,
-    stand: u8,
+    pipe_group: u8,
     pipe: u32,
 }
 
@@ -65,18 +65,18 @@ impl Shortcut {
 
 struct Bus {
     index: u8,
-    stands: Vec<(Stand, Option<Modulation>)>,
+    pipe_groups: Vec<(PipeGroup, Option<Modulation>)>,
     scratch: Channel,
 }
 
 impl Bus {
-    fn stand_at(&mut self, address: Address) -> Option<&mut Stand> {
-        (address.bus == self.index).then(|| &mut self.stands[usize::from(address.stand)].0)
+    fn pipe_group_at(&mut self, address: Address) -> Option<&mut PipeGroup> {
+        (address.bus == self.index).then(|| &mut self.pipe_groups[usize::from(address.pipe_group)].0)
     }
 
     fn key(&mut self, address: Address, is_down: bool) {
-        if let Some(stand) = self.stand_at(address) {
-            stand.key(address.pipe as usize, is_down);
+        if let Some(pipe_group) = self.pipe_group_at(address) {
+            pipe_group.key(address.pipe as usize, is_down);
         }
     }
 
@@ -90,9 +90,9 @@ impl Bus {
                 if let Some(shortcut) = directory.shortcuts[pipe].iter().find(|shortcut| shortcut.begins(due))
                 {
                     for &address in &shortcut.premixes {
-                        self.stand_at(address)
+                        self.pipe_group_at(address)
                             .into_iter()
-                            .for_each(|stand| stand.strike(address.pipe as usize));
+                            .for_each(|pipe_group| pipe_group.onset(address.pipe as usize));
                     }
                     shortcut.single_pipes.iter().for_each(|&address| self.key(address, true));
                     taken = shortcut.pipes.len();
@@ -120,7 +120,7 @@ impl Bus {
             }
             TickSum::zero(simd).store(output);
             let scratch = &mut self.scratch.ticks_mut()[0];
-            for (stand, modulation) in &mut self.stands {
+            for (pipe_group, modulation) in &mut self.pipe_groups {
                 let (bend, sum) = match modulation {
                     Some(modulation) => {
                         TickSum::zero(simd).store(scratch);
@@ -128,7 +128,7 @@ impl Bus {
                     }
                     None => (0.0, &mut *output),
                 };
-                stand.play(simd, bend, sum);
+                pipe_group.play(simd, bend, sum);
                 let Some(Modulation { chest, bass_filter }) = modulation else { continue };
                 let (from, to) = (chests[*chest].gains[tick], chests[*chest].gains[tick + 1]);
                 let mut sum = TickSum::of(simd, output);
@@ -145,14 +145,14 @@ impl Bus {
     }
 }
 
-pub(super) struct Chests {
+pub(super) struct AdditivePipework {
     chests: Vec<Chest>,
     buses: Vec<Bus>,
     directory: Directory,
     threads: Threads,
 }
 
-impl Chests {
+impl AdditivePipework {
     /// `tables` are those of the pipes that will sound, by their index in `sites`.
     pub fn new(
         divisions: &[Division],
@@ -161,78 +161,88 @@ impl Chests {
         tables: Vec<(usize, Arc<Table>)>,
         sound: &Sound,
         setup: Setup,
-        pace: Pace,
+        block_config: BlockConfig,
     ) -> Self {
-        let mut by_stand: BTreeMap<(usize, Option<usize>), Vec<_>> = BTreeMap::new();
+        let mut by_pipe_group: BTreeMap<(usize, Option<usize>), Vec<_>> = BTreeMap::new();
         for (index, table) in tables {
             let PipeSite { division, bus, .. } = sites[index];
             let is_modulated = needs.tremulants.contains(&division) || needs.enclosures.contains(&division);
-            by_stand.entry((bus, is_modulated.then_some(division))).or_default().push((index, table));
+            by_pipe_group.entry((bus, is_modulated.then_some(division))).or_default().push((index, table));
         }
-        let bus = |index| Bus { index: index as u8, stands: Vec::new(), scratch: Channel::new(TICK) };
+        let bus = |index| Bus { index: index as u8, pipe_groups: Vec::new(), scratch: Channel::new(TICK) };
         let mut buses: Vec<Bus> = (0..sound.sections.len() * BUSES).map(bus).collect();
         let mut addresses = vec![None; sites.len()];
-        for ((bus, chest), pipes) in by_stand {
-            let Bus { index: bus, stands, .. } = &mut buses[bus];
+        for ((bus, chest), pipes) in by_pipe_group {
+            let Bus { index: bus, pipe_groups, .. } = &mut buses[bus];
             for (pipe, (index, _)) in pipes.iter().enumerate() {
-                addresses[*index] = Some(Address { bus: *bus, stand: stands.len() as u8, pipe: pipe as u32 });
+                addresses[*index] =
+                    Some(Address { bus: *bus, pipe_group: pipe_groups.len() as u8, pipe: pipe as u32 });
             }
             let pipe = |(index, table): (usize, _)| {
                 (table, sites[index].delay_ticks.into(), Random::new(setup.seed, index as u64))
             };
             let modulation =
                 |chest| Modulation { chest, bass_filter: OnePole::with_cutoff(BASS_HZ, setup.rate.into()) };
-            stands.push((Stand::new(pipes.into_iter().map(pipe).collect()), chest.map(modulation)));
+            pipe_groups.push((PipeGroup::new(pipes.into_iter().map(pipe).collect()), chest.map(modulation)));
         }
-        let chest = |division| Chest::new(division, sound, setup.rate, pace.block_frames / TICK);
+        let chest = |division| Chest::new(division, sound, setup.rate, block_config.block_frames / TICK);
         let directory = Directory { shortcuts: addresses.iter().map(|_| Vec::new()).collect(), addresses };
-        let mut chests =
-            Self { chests: divisions.iter().map(chest).collect(), buses, directory, threads: pace.threads };
+        let mut chests = Self {
+            chests: divisions.iter().map(chest).collect(),
+            buses,
+            directory,
+            threads: block_config.threads,
+        };
         let is_bent = |pipe: usize| {
             sound.tremulant_bend_cents > 0.0 && needs.tremulants.contains(&sites[pipe].division)
         };
-        chests.premix(&needs.strikes.all, is_bent, setup.rate);
+        chests.premix(&needs.onsets.all, is_bent, setup.rate);
         chests
     }
 
     /// Premixes the most frequent strikes, for as long as each is held at least twice.
-    fn premix(&mut self, strikes: &[Strike], is_bent: impl Fn(usize) -> bool, rate: u32) {
-        let mut repeated: Vec<&Strike> = strikes.iter().filter(|strike| strike.count > 2).collect();
-        repeated.sort_by_key(|strike| std::cmp::Reverse(strike.count));
+    fn premix(&mut self, onsets: &[Onset], is_bent: impl Fn(usize) -> bool, rate: u32) {
+        let mut repeated: Vec<&Onset> = onsets.iter().filter(|onset| onset.count > 2).collect();
+        repeated.sort_by_key(|onset| std::cmp::Reverse(onset.count));
         let (mut shortcuts, mut wanted, mut bytes) = (Vec::new(), Vec::new(), 0);
-        for strike in repeated {
-            let ticks = (strike.longest[1] as usize).min((LONGEST_PREMIX_SECONDS * f64::from(rate)) as usize)
+        for onset in repeated {
+            let ticks = (onset.longest[1] as usize).min((LONGEST_PREMIX_SECONDS * f64::from(rate)) as usize)
                 / TICK
                 + 1;
-            let mut by_stand: BTreeMap<(u8, u8, bool), Vec<Address>> = BTreeMap::new();
+            let mut by_pipe_group: BTreeMap<(u8, u8, bool), Vec<Address>> = BTreeMap::new();
             for (&pipe, address) in
-                strike.pipes.iter().filter_map(|pipe| Some((pipe, self.directory.addresses[*pipe]?)))
+                onset.pipes.iter().filter_map(|pipe| Some((pipe, self.directory.addresses[*pipe]?)))
             {
-                by_stand.entry((address.bus, address.stand, is_bent(pipe))).or_default().push(address);
+                by_pipe_group
+                    .entry((address.bus, address.pipe_group, is_bent(pipe)))
+                    .or_default()
+                    .push(address);
             }
             let mut single_pipes = Vec::new();
-            for ((.., is_bent), addresses) in by_stand {
+            for ((.., is_bent), addresses) in by_pipe_group {
                 let size = ticks * (TICK * size_of::<i16>() + addresses.len() * size_of::<f32>());
-                if is_bent || addresses.len() == 1 || bytes + size > MOST_PREMIX_BYTES {
+                if is_bent || addresses.len() == 1 || bytes + size > MAX_PREMIX_BYTES {
                     single_pipes.extend(addresses);
                 } else {
                     bytes += size;
                     wanted.push((shortcuts.len(), addresses, ticks));
                 }
             }
-            shortcuts.push(Shortcut { pipes: strike.pipes.clone(), premixes: Vec::new(), single_pipes });
+            shortcuts.push(Shortcut { pipes: onset.pipes.clone(), premixes: Vec::new(), single_pipes });
         }
-        let stands =
-            |address: Address| &self.buses[usize::from(address.bus)].stands[usize::from(address.stand)].0;
+        let pipe_groups = |address: Address| {
+            &self.buses[usize::from(address.bus)].pipe_groups[usize::from(address.pipe_group)].0
+        };
         let record = |(_, addresses, ticks): &(usize, Vec<Address>, usize)| {
             let pipes: Vec<usize> = addresses.iter().map(|address| address.pipe as usize).collect();
-            flushing_denormals(|| stands(addresses[0]).record(&pipes, *ticks))
+            flushing_denormals(|| pipe_groups(addresses[0]).record(&pipes, *ticks))
         };
         let premixes: Vec<_> = wanted.par_iter().map(record).collect();
         for ((shortcut, addresses, _), premix) in wanted.into_iter().zip(premixes) {
-            let Address { bus, stand, .. } = addresses[0];
-            let index = self.buses[usize::from(bus)].stands[usize::from(stand)].0.add_premix(premix);
-            shortcuts[shortcut].premixes.push(Address { bus, stand, pipe: index as u32 });
+            let Address { bus, pipe_group, .. } = addresses[0];
+            let index =
+                self.buses[usize::from(bus)].pipe_groups[usize::from(pipe_group)].0.add_premix(premix);
+            shortcuts[shortcut].premixes.push(Address { bus, pipe_group, pipe: index as u32 });
         }
         for shortcut in shortcuts.into_iter().filter(|shortcut| !shortcut.premixes.is_empty()) {
             self.directory.shortcuts[shortcut.pipes[0]].push(shortcut);
@@ -240,7 +250,7 @@ impl Chests {
     }
 }
 
-impl Pipework for Chests {
+impl Pipework for AdditivePipework {
     fn channels(&self) -> usize {
         self.buses.len()
     }
@@ -254,6 +264,6 @@ impl Pipework for Chests {
     }
 
     fn voices(&self) -> usize {
-        self.buses.iter().flat_map(|bus| &bus.stands).map(|(stand, _)| stand.voices()).sum()
+        self.buses.iter().flat_map(|bus| &bus.pipe_groups).map(|(pipe_group, _)| pipe_group.voices()).sum()
     }
 }

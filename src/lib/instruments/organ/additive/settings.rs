@@ -1,7 +1,7 @@
 //! The `--set` keys of an additive organ. The defaults are Aeolus's; an instrument's `windchest.toml` may change them.
 
-use super::source::Source;
-use crate::error::Fault;
+use super::source::OrganSource;
+use crate::error::ParseError;
 use crate::formats::aeolus::definition::SECTIONS;
 use crate::formats::aeolus::extras;
 use crate::instruments::InstrumentOptions;
@@ -68,11 +68,11 @@ fn set(settings: &mut Settings, key: &str, value: &str) -> Result<(), String> {
     }
 }
 
-pub(super) fn resolve(source: &Source, options: &InstrumentOptions) -> Result<Settings> {
+pub(super) fn resolve(source: &OrganSource, options: &InstrumentOptions) -> Result<Settings> {
     let mut settings = defaults();
     for (key, value) in &source.extras.settings {
         set(&mut settings, key, value)
-            .map_err(|cause| Fault::whole(cause).in_file(&source.directory.join(extras::FILE_NAME)))?;
+            .map_err(|cause| ParseError::whole(cause).in_file(&source.directory.join(extras::FILE_NAME)))?;
     }
     for (key, value) in &options.settings {
         set(&mut settings, key, value).map_err(|cause| Error::usage(format!("--set: {cause}")))?;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::dsp::random::fingerprint;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::aeolus::definition::{self, Button, Definition, Division, Group, Keyboard, Pan};
 use crate::formats::aeolus::extras::{self, Extras};
 use crate::formats::aeolus::presets::{self, Registration};
@@ -27,7 +27,7 @@ pub(super) struct Rank {
 
 impl Rank {
     pub fn parse(bytes: &[u8], path: PathBuf) -> Result<Self> {
-        let stop = aeolus::parse_stop(bytes, &path).map_err(|fault| fault.in_file(&path))?;
+        let stop = aeolus::parse_stop(bytes, &path).map_err(|error| error.in_file(&path))?;
         let stream =
             fingerprint(path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase().as_bytes());
         Ok(Self { stop, path, fingerprint: fingerprint(bytes), stream })
@@ -39,7 +39,7 @@ impl Rank {
 }
 
 #[derive(Default)]
-pub(super) struct Source {
+pub(super) struct OrganSource {
     pub name: String,
     /// The instrument's directory; empty for a single stop.
     pub directory: PathBuf,
@@ -54,7 +54,7 @@ pub(super) struct Source {
     pub is_single_stop: bool,
 }
 
-impl Source {
+impl OrganSource {
     pub fn read(path: &Path) -> Result<Self> {
         if path.is_dir() {
             return Self::read_instrument(&find_definition(path)?);
@@ -80,12 +80,12 @@ impl Source {
         if let Some(path) = files::find(directory, extras::FILE_NAME) {
             source.files.push(path.clone());
             source.extras = extras::parse(&files::read_text(&path, LARGEST_FILE)?)
-                .map_err(|fault| fault.in_file(&path))?;
+                .map_err(|error| error.in_file(&path))?;
         }
         if let Some(path) = user_presets_for(directory).or_else(|| files::find(directory, "presets")) {
             source.files.push(path.clone());
             let presets =
-                presets::parse(&files::read(&path, LARGEST_FILE)?).map_err(|fault| fault.in_file(&path))?;
+                presets::parse(&files::read(&path, LARGEST_FILE)?).map_err(|error| error.in_file(&path))?;
             // With another number of groups they are another organ's, and Aeolus drops them too.
             if presets.groups == source.definition.groups.len() {
                 source.registrations = presets.registrations;
@@ -103,7 +103,7 @@ impl Source {
     /// The definition and its ranks alone.
     pub fn read_definition(path: &Path, stops_directories: &[&Path]) -> Result<Self> {
         let definition =
-            definition::parse(&files::read_text(path, LARGEST_FILE)?).map_err(|fault| fault.in_file(path))?;
+            definition::parse(&files::read_text(path, LARGEST_FILE)?).map_err(|error| error.in_file(path))?;
         Self::with_ranks(definition, |rank| {
             let found = stops_directories.iter().find_map(|directory| files::find(directory, &rank.file));
             found.map_or_else(|| Err(missing_rank(rank, stops_directories[0]).in_file(path)), Rank::read)
@@ -167,10 +167,10 @@ pub(super) fn parent_of(directory: &Path) -> PathBuf {
     }
 }
 
-fn missing_rank(rank: &definition::Rank, directory: &Path) -> Fault {
+fn missing_rank(rank: &definition::Rank, directory: &Path) -> ParseError {
     let hint =
         text::suggestion(&rank.file, files::names_in(directory).iter().filter(|name| name.contains('.')));
-    Fault::at_line(rank.line, format!("there is no '{}' in {}{hint}", rank.file, directory.display()))
+    ParseError::at_line(rank.line, format!("there is no '{}' in {}{hint}", rank.file, directory.display()))
 }
 
 pub(super) fn definition_in(directory: &Path) -> Option<PathBuf> {

@@ -2,7 +2,7 @@
 
 use super::source::Rank;
 use crate::dsp::TICK;
-use crate::dsp::harmonics::{self, SEGMENT, Sweep};
+use crate::dsp::harmonics::{self, HarmonicSweep, SEGMENT};
 use crate::dsp::random::Random;
 use crate::dsp::units::{cents_to_ratio, db_to_gain};
 use crate::formats::aeolus::stop::{HARMONICS, HarmonicCurve, PipeCurve, SILENT_DB};
@@ -39,7 +39,7 @@ pub(super) struct Voicing {
     pub hz: f64,
     /// Those that sound, rising.
     pub harmonics: Vec<Harmonic>,
-    sweep: Sweep,
+    sweep: HarmonicSweep,
     pub release_ticks: u16,
     pub release_ratio: f64,
     /// Each tick, the pitch's wander moves this share of the way to a random value within half the depth.
@@ -101,7 +101,7 @@ impl Voicing {
             rate,
             hz,
             harmonics,
-            sweep: Sweep {
+            sweep: HarmonicSweep {
                 start: 0.0,
                 step: hz / rate,
                 first_step: hz / rate * ratio(PipeCurve::GlideCents, 1200.0),
@@ -157,7 +157,7 @@ impl Voicing {
 
     /// The steady wave, from `start` turns after the attack's end, at `step` turns a sample.
     pub fn write_steady(&self, start: f64, step: f64, output: &mut [f32]) {
-        let sweep = Sweep::steady(self.sweep.phase_at(self.attack_samples() as f64) + start, step);
+        let sweep = HarmonicSweep::steady(self.sweep.phase_at(self.attack_samples() as f64) + start, step);
         harmonics::synthesize(sweep, &self.steady_amplitudes(), self.harmonic_count(), output);
     }
 

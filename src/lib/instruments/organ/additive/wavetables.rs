@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::source::{self, Rank, Source};
+use super::source::{self, OrganSource, Rank};
 use super::voicing::Voicing;
 use crate::dsp::RATES;
 use crate::dsp::harmonics::SEGMENT;
@@ -65,7 +65,7 @@ impl Wavetables {
     pub fn plan(options: &Options) -> Result<Self> {
         let startup = Startup::read()?;
         let (stops, definition) = locate(options, &startup)?;
-        let source = Source::read_definition(&definition, &[&stops])?;
+        let source = OrganSource::read_definition(&definition, &[&stops])?;
         let rate = options.rate.or(startup.rate).unwrap_or(48_000);
         if !RATES.contains(&rate) {
             return Err(Error::usage(format!(
@@ -200,7 +200,7 @@ fn locate(options: &Options, startup: &Startup) -> Result<(PathBuf, PathBuf)> {
     Ok((stops.to_owned(), definition))
 }
 
-fn ranks_with_buttons(source: &Source, output: &Path) -> Result<Vec<(Arc<Rank>, PathBuf)>> {
+fn ranks_with_buttons(source: &OrganSource, output: &Path) -> Result<Vec<(Arc<Rank>, PathBuf)>> {
     let mut found: Vec<(Arc<Rank>, PathBuf)> = Vec::new();
     for button in source.definition.groups.iter().flat_map(|group| &group.buttons) {
         let Button::Stop { division, ranks, .. } = button else { continue };

@@ -4,10 +4,10 @@
 //! A division's swell box and tremulant have the division's index.
 
 use super::settings::Sound;
-use super::source::Source;
+use super::source::OrganSource;
 use crate::Result;
 use crate::dsp::TICK;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::aeolus::definition::{Button, Pan};
 use crate::formats::aeolus::extras;
 use crate::formats::aeolus::presets::{Registration, SLOTS};
@@ -39,7 +39,7 @@ pub(super) struct PipeSite {
 type KeyTable = [Option<u32>; KEYS];
 
 pub(super) fn wire(
-    source: &Source,
+    source: &OrganSource,
     tuning: &Tuning,
     sound: &Sound,
     rate: u32,
@@ -105,7 +105,7 @@ pub(super) fn wire(
 
 /// Also returns, for each division and each of its ranks, one key table for each pipe of a key.
 fn place_pipes(
-    source: &Source,
+    source: &OrganSource,
     tuning: &Tuning,
     sound: &Sound,
     rate: u32,
@@ -144,7 +144,7 @@ fn place_pipes(
     (sites, key_tables)
 }
 
-fn add_presets(layout: &mut Layout, source: &Source) -> Result<()> {
+fn add_presets(layout: &mut Layout, source: &OrganSource) -> Result<()> {
     for Registration { bank, program, buttons } in &source.registrations {
         let rows = layout.groups.iter().zip(buttons);
         let drawn = rows.flat_map(|(group, bits)| {
@@ -158,7 +158,7 @@ fn add_presets(layout: &mut Layout, source: &Source) -> Result<()> {
     layout.programs_are_ours = source.registrations.is_empty();
     for (index, (name, list)) in source.extras.registrations.iter().enumerate() {
         let drawn = parse_stops(layout, list).map_err(|cause| {
-            Fault::whole(format!("registration '{name}': {cause}"))
+            ParseError::whole(format!("registration '{name}': {cause}"))
                 .in_file(&source.directory.join(extras::FILE_NAME))
         })?;
         let program = (layout.programs_are_ours && index < usize::from(SLOTS)).then_some((0, index as u8));

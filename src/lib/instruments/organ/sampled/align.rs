@@ -3,14 +3,14 @@
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::take::{Cursor, Take};
+use super::segment::{Cursor, SampleSegment};
 use crate::dsp::mix::LANES;
 use crate::dsp::random::Random;
-use crate::dsp::resample::{Resampler, Source};
+use crate::dsp::resample::{FrameSource, Resampler};
 use crate::dsp::simd::vectorized;
 
 const SEARCH_SECONDS: f64 = 0.05;
-const MOST_OFFSETS: usize = 9600;
+const MAX_OFFSETS: usize = 9600;
 /// Nearly a period of a 16' C.
 const LONGEST_SPAN_SECONDS: f64 = 0.025;
 const LONGEST_SPAN: usize = 2048;
@@ -37,8 +37,8 @@ impl Default for Aligner {
         let planes = |frames| [vec![0.0; frames], vec![0.0; frames]];
         Self {
             sounding: planes(LONGEST_SPAN),
-            entering: planes(MOST_OFFSETS + LOOK_AHEAD),
-            scores: vec![0.0; MOST_OFFSETS],
+            entering: planes(MAX_OFFSETS + LOOK_AHEAD),
+            scores: vec![0.0; MAX_OFFSETS],
         }
     }
 }
@@ -46,30 +46,37 @@ impl Default for Aligner {
 /// A frame of the entering take, and the sounding take's samples at the same moment.
 type Point = (usize, [f32; 2]);
 
-fn peek(take: &Take, mut cursor: Cursor, frames: usize, [left, right]: &mut [Vec<f32>; 2]) {
-    cursor.on(take).pull(&mut left[..frames], &mut right[..frames]);
-    if !take.recording.is_stereo() {
+fn peek(segment: &SampleSegment, mut cursor: Cursor, frames: usize, [left, right]: &mut [Vec<f32>; 2]) {
+    cursor.on(segment).pull(&mut left[..frames], &mut right[..frames]);
+    if !segment.recording.is_stereo() {
         right[..frames].copy_from_slice(&left[..frames]);
     }
 }
 
 impl Aligner {
-    /// The frame of `next`, within 50 ms from `first`, at which to cross over from `take`, played up to `cursor`.
-    pub fn entry(&mut self, take: &Take, cursor: Cursor, next: &Take, first: u32, crossfade_ms: f32) -> u32 {
+    /// The frame of `next`, within 50 ms from `first`, at which to cross over from `segment`, played up to `cursor`.
+    pub fn entry(
+        &mut self,
+        segment: &SampleSegment,
+        cursor: Cursor,
+        next: &SampleSegment,
+        first: u32,
+        crossfade_ms: f32,
+    ) -> u32 {
         let end = next.loops.first().map_or(next.frames.end, |looped| looped.end);
-        let offsets = ((SEARCH_SECONDS * next.rate()) as usize).min(MOST_OFFSETS);
+        let offsets = ((SEARCH_SECONDS * next.rate()) as usize).min(MAX_OFFSETS);
         let seconds = (f64::from(crossfade_ms) / 1000.0).min(LONGEST_SPAN_SECONDS);
-        let seconds = seconds.min((LONGEST_SPAN - 1) as f64 / take.rate().max(next.rate()));
+        let seconds = seconds.min((LONGEST_SPAN - 1) as f64 / segment.rate().max(next.rate()));
         let available = end.saturating_sub(first) as usize;
         if next.loops.is_empty() && available < offsets {
             return first;
         }
         let offsets = offsets.min(available) / LANES * LANES;
-        peek(take, cursor, (seconds * take.rate()) as usize + 1, &mut self.sounding);
+        peek(segment, cursor, (seconds * segment.rate()) as usize + 1, &mut self.sounding);
         // The cursor is ahead of what is heard, and so will the new one be.
         let points: [Point; POINTS] = std::array::from_fn(|index| {
-            let frame = ((index as f64 * GOLDEN_RATIO).fract() * seconds * take.rate()) as usize;
-            let there = ((Resampler::LEAD + frame) as f64 * next.rate() / take.rate()).round() as usize;
+            let frame = ((index as f64 * GOLDEN_RATIO).fract() * seconds * segment.rate()) as usize;
+            let there = ((Resampler::LEAD + frame) as f64 * next.rate() / segment.rate()).round() as usize;
             (there.min(LOOK_AHEAD), [self.sounding[0][frame], self.sounding[1][frame]])
         });
         let energy: f32 = points.iter().map(|(_, [left, right])| left * left + right * right).sum();

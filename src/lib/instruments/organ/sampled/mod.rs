@@ -1,21 +1,21 @@
 //! Pipes that are recordings: GrandOrgue's sample sets.
 //!
 //! [`wiring`] lays out the console and [`presets`] stores its combinations. The [`store`] loads each [`pipe`]
-//! that a piece needs. To play, [`pipework`] deals the pipes out to [`lane`]s, where a key starts a [`voice`]
-//! on one [`take`], under the swell boxes and tremulants of its [`wind`]chest.
+//! that a piece needs. To play, [`pipework`] deals the pipes out to [`voice_group`]s, where a key starts a [`voice`]
+//! on one [`segment`], under the swell boxes and tremulants of its [`wind`]chest.
 
 mod align;
 pub(crate) mod example;
 mod knobs;
-mod lane;
 mod pipe;
 mod pipework;
 mod pitch;
 mod presets;
 mod saved;
+mod segment;
 mod store;
-mod take;
 mod voice;
+mod voice_group;
 mod wind;
 mod wiring;
 

@@ -3,25 +3,25 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::take::Take;
+use super::segment::SampleSegment;
 use super::wiring::Purpose;
-use crate::audio::read::Loop;
+use crate::audio::read::SampleLoop;
 use crate::audio::recording::Recording;
 use crate::dsp::random::Random;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::odf::model::{self, FileName, SampledPipe};
 
 /// A crossfade needs this much of a loop besides itself.
 const LOOP_SLACK_FRAMES: u32 = 256;
 
 pub(super) struct Attack {
-    pub take: Take,
+    pub segment: SampleSegment,
     min_velocity: u8,
     max_rest_ms: u32,
 }
 
 pub(super) struct Release {
-    pub take: Take,
+    pub segment: SampleSegment,
     pub max_hold_ms: u32,
     pub crossfade_ms: f32,
 }
@@ -50,14 +50,14 @@ pub(super) struct Pipe {
     /// How long it takes to reach full speech.
     speech_ms: f32,
     /// Faulty loops, and what was done about them.
-    pub flaws: Vec<Fault>,
+    pub flaws: Vec<ParseError>,
 }
 
 /// Opens a sample, or says why not.
-pub(super) type Open<'a> = &'a dyn Fn(&FileName) -> Result<Arc<Recording>, Fault>;
+pub(super) type Open<'a> = &'a dyn Fn(&FileName) -> Result<Arc<Recording>, ParseError>;
 
-fn fault(file: &FileName, cause: impl std::fmt::Display) -> Fault {
-    Fault::at_line(file.line as usize, format!("'{}': {cause}", file.path))
+fn fault(file: &FileName, cause: impl std::fmt::Display) -> ParseError {
+    ParseError::at_line(file.line as usize, format!("'{}': {cause}", file.path))
 }
 
 impl Pipe {
@@ -67,7 +67,7 @@ impl Pipe {
         voicing: Voicing,
         first: &Recording,
         open: Open<'_>,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self, ParseError> {
         let note = first.info.markers.unity_note;
         let crossfade_ms = |release: &model::Release| match (release.crossfade_ms, note) {
             (0, 1..=41) => 184,
@@ -87,7 +87,7 @@ impl Pipe {
                 ));
             }
             Ok(Release {
-                take: Take {
+                segment: SampleSegment {
                     recording,
                     frames,
                     loops: Vec::new(),
@@ -100,16 +100,18 @@ impl Pipe {
         };
         let (mut attacks, mut releases, mut flaws) = (Vec::<Attack>::new(), Vec::new(), Vec::new());
         for attack in &pipe.attacks {
-            let take = attack_take(attack, open(attack.file())?, pipe.voicing.is_percussive, &mut flaws)?;
-            if attacks.first().is_some_and(|first| first.take.loops.is_empty() != take.loops.is_empty()) {
+            let segment =
+                attack_segment(attack, open(attack.file())?, pipe.voicing.is_percussive, &mut flaws)?;
+            if attacks.first().is_some_and(|first| first.segment.loops.is_empty() != segment.loops.is_empty())
+            {
                 return Err(fault(attack.file(), "one pipe cannot have attacks with loops and without"));
             }
-            let has_cue = attack.release.cue.or(take.recording.info.markers.last_cue()).is_some();
-            if attack.loads_release && has_cue && !take.loops.is_empty() {
-                releases.push(release(&attack.release, take.recording.clone())?);
+            let has_cue = attack.release.cue.or(segment.recording.info.markers.last_cue()).is_some();
+            if attack.loads_release && has_cue && !segment.loops.is_empty() {
+                releases.push(release(&attack.release, segment.recording.clone())?);
             }
             let max_rest_ms = attack.max_ms_since_release.unwrap_or(u32::MAX);
-            attacks.push(Attack { take, min_velocity: attack.min_velocity, max_rest_ms });
+            attacks.push(Attack { segment, min_velocity: attack.min_velocity, max_rest_ms });
         }
         for separate in &pipe.releases {
             releases.push(release(separate, open(&separate.file)?)?);
@@ -117,7 +119,7 @@ impl Pipe {
         let speech_note = if (1..=133).contains(&note) { note } else { 60 };
         Ok(Self {
             voicing,
-            is_sustained: !attacks[0].take.loops.is_empty(),
+            is_sustained: !attacks[0].segment.loops.is_empty(),
             has_independent_release: pipe.voicing.has_independent_release,
             crossfade_ms: crossfade_ms(&pipe.attacks[0].release),
             speech_ms: (500.0 - 6.25 * (speech_note as f32 - 24.0)).clamp(50.0, 500.0),
@@ -143,7 +145,7 @@ impl Pipe {
         choose(&self.attacks, random, |attack| {
             let suits = attack.min_velocity <= velocity
                 && attack.max_rest_ms >= rest_ms
-                && attack.take.is_tremulant.is_none_or(|state| state == is_shaken);
+                && attack.segment.is_tremulant.is_none_or(|state| state == is_shaken);
             suits.then_some((u8::MAX - attack.min_velocity, attack.max_rest_ms))
         })
     }
@@ -156,7 +158,7 @@ impl Pipe {
         random: &mut Random,
     ) -> Option<usize> {
         choose(&self.releases, random, |release| {
-            (release.take.is_tremulant == is_tremulant && release.max_hold_ms >= held_ms)
+            (release.segment.is_tremulant == is_tremulant && release.max_hold_ms >= held_ms)
                 .then_some(release.max_hold_ms)
         })
     }
@@ -165,7 +167,7 @@ impl Pipe {
     /// gain, and the time in which it must fade out, if it must.
     pub fn scale_release(&self, release: &Release, held_ms: f32) -> (f32, Option<f32>) {
         let speech = (held_ms / self.speech_ms).min(1.0);
-        let seconds = (release.take.frames.len() as f64 / release.take.rate()) as f32;
+        let seconds = (release.segment.frames.len() as f64 / release.segment.rate()) as f32;
         let room_ms = (40.0 + 60.0 * seconds).clamp(100.0, 350.0);
         (
             0.2 + 0.8 * speech * (2.0 - speech),
@@ -185,26 +187,28 @@ fn choose<T, R: Ord + Copy>(
     tied().nth(random.below(tied().count()))
 }
 
-fn attack_take(
+fn attack_segment(
     attack: &model::Attack,
     recording: Arc<Recording>,
     is_percussive: bool,
-    flaws: &mut Vec<Fault>,
-) -> Result<Take, Fault> {
+    flaws: &mut Vec<ParseError>,
+) -> Result<SampleSegment, ParseError> {
     let (file, length, start) = (attack.file(), recording.info.frames, attack.start);
     if start >= length {
         return Err(fault(file, format!("AttackStart is {start}, but it has only {length} frames")));
     }
-    let stated: Vec<Loop> = attack.loops.iter().map(|&(start, end)| Loop { start, end }).collect();
+    let stated: Vec<SampleLoop> =
+        attack.loops.iter().map(|&(start, end)| SampleLoop { start, end }).collect();
     let candidates = match (is_percussive, stated.is_empty()) {
         (true, _) => &[][..],
         (false, true) => &recording.info.markers.loops,
         (false, false) => &stated,
     };
-    let flaw = |looped: &Loop, cause: &str| {
+    let flaw = |looped: &SampleLoop, cause: &str| {
         fault(file, format!("the loop from frame {} to {} {cause}", looped.start, looped.end))
     };
-    let (mut loops, broken): (Vec<&Loop>, Vec<&Loop>) = candidates.iter().partition(|it| it.fits(length));
+    let (mut loops, broken): (Vec<&SampleLoop>, Vec<&SampleLoop>) =
+        candidates.iter().partition(|it| it.fits(length));
     for looped in broken {
         if !stated.is_empty() {
             return Err(flaw(looped, &format!("does not fit its {length} frames")));
@@ -215,7 +219,7 @@ fn attack_take(
         return Err(fault(file, "every loop starts before AttackStart"));
     }
     loops.retain(|looped| looped.start >= start);
-    let room = |looped: &Loop| {
+    let room = |looped: &SampleLoop| {
         (looped.start - start).min((looped.end - looped.start).saturating_sub(LOOP_SLACK_FRAMES + 1))
     };
     let asked = (u64::from(attack.loop_crossfade_ms) * u64::from(recording.info.rate) / 1000) as u32;
@@ -226,7 +230,7 @@ fn attack_take(
         flaws.push(flaw(looped, &format!("has no room for its crossfade; {remedy}")));
     }
     let loops = loops.into_iter().filter(|looped| room(looped) >= loop_crossfade);
-    Ok(Take {
+    Ok(SampleSegment {
         loops: loops.map(|looped| looped.start..looped.end + 1).collect(),
         recording,
         frames: start..length,

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Sound;
-use super::lane::{LANES, Lane, Scene};
 use super::pipe::Pipe;
+use super::voice_group::{Scene, VOICE_GROUPS, VoiceGroup};
 use super::wind::Wind;
 use crate::dsp::TICK;
 use crate::dsp::block::Block;
@@ -14,16 +14,16 @@ use crate::dsp::simd::vectorized;
 use crate::dsp::threads::Threads;
 use crate::formats::odf::model::Organ;
 use crate::instruments::organ::{Action, Pipework};
-use crate::instruments::{Pace, Setup};
+use crate::instruments::{BlockConfig, Setup};
 
 /// What lies below this passes the shutters of a darkening box unhindered.
 const BASS_HZ: f64 = 400.0;
 
-pub(super) struct Chests {
+pub(super) struct SampledPipework {
     pipes: Vec<Option<Arc<Pipe>>>,
     wind: Wind,
-    lanes: Vec<Lane>,
-    lane_outputs: Vec<Block>,
+    voice_groups: Vec<VoiceGroup>,
+    group_outputs: Vec<Block>,
     /// With darkening: what the boxes muffle, and a filter for each side.
     muffled: Option<(Block, [OnePole; 2])>,
     threads: Threads,
@@ -33,19 +33,28 @@ pub(super) struct Chests {
     detune_cents: f32,
 }
 
-impl Chests {
-    pub fn new(organ: &Organ, pipes: Vec<Option<Arc<Pipe>>>, sound: Sound, setup: Setup, pace: Pace) -> Self {
+impl SampledPipework {
+    pub fn new(
+        organ: &Organ,
+        pipes: Vec<Option<Arc<Pipe>>>,
+        sound: Sound,
+        setup: Setup,
+        block_config: BlockConfig,
+    ) -> Self {
         let is_used = |chest: usize| pipes.iter().flatten().any(|pipe| pipe.voicing.windchest == chest);
         let darkens = sound.swell_darken_db > 0.0;
         let filter = || OnePole::with_cutoff(BASS_HZ, setup.rate.into());
         Self {
-            wind: Wind::new(organ, is_used, sound, setup.rate, pace.block_frames / TICK),
-            lanes: (0..LANES)
-                .map(|number| Lane::new(number, pipes.len(), organ.tremulants.len(), setup.seed))
+            wind: Wind::new(organ, is_used, sound, setup.rate, block_config.block_frames / TICK),
+            voice_groups: (0..VOICE_GROUPS)
+                .map(|number| VoiceGroup::new(number, pipes.len(), organ.tremulants.len(), setup.seed))
                 .collect(),
-            lane_outputs: vec![Block::new(if darkens { 4 } else { 2 }, pace.block_frames); LANES],
-            muffled: darkens.then(|| (Block::new(2, pace.block_frames), [filter(), filter()])),
-            threads: pace.threads,
+            group_outputs: vec![
+                Block::new(if darkens { 4 } else { 2 }, block_config.block_frames);
+                VOICE_GROUPS
+            ],
+            muffled: darkens.then(|| (Block::new(2, block_config.block_frames), [filter(), filter()])),
+            threads: block_config.threads,
             now: 0,
             last_tick: None,
             ticks_per_ms: setup.rate as f32 / (1000 * TICK) as f32,
@@ -56,16 +65,17 @@ impl Chests {
 }
 
 /// Overwrites `sum` with the lanes' channels from `first` on.
-fn sum_lanes(lanes: &[Lane], outputs: &[Block], first: usize, sum: &mut Block) {
+fn sum_groups(voice_groups: &[VoiceGroup], outputs: &[Block], first: usize, sum: &mut Block) {
     for (side, sum) in sum.iter_mut().enumerate() {
         sum.fill(0.0);
-        for (_, output) in lanes.iter().zip(outputs).filter(|(lane, _)| lane.has_sounded) {
+        for (_, output) in voice_groups.iter().zip(outputs).filter(|(voice_group, _)| voice_group.has_sounded)
+        {
             vectorized!(simd => add_scaled(simd, &output[first + side], 1.0, sum));
         }
     }
 }
 
-impl Pipework for Chests {
+impl Pipework for SampledPipework {
     fn channels(&self) -> usize {
         2
     }
@@ -81,12 +91,12 @@ impl Pipework for Chests {
             ticks_per_ms: self.ticks_per_ms,
             detune_cents: self.detune_cents,
         };
-        self.threads.zip(&mut self.lanes, &mut self.lane_outputs, |lane, output| {
-            lane.process(&scene, actions, output)
+        self.threads.zip(&mut self.voice_groups, &mut self.group_outputs, |voice_group, output| {
+            voice_group.process(&scene, actions, output)
         });
-        sum_lanes(&self.lanes, &self.lane_outputs, 0, output);
+        sum_groups(&self.voice_groups, &self.group_outputs, 0, output);
         if let Some((muffled, filters)) = &mut self.muffled {
-            sum_lanes(&self.lanes, &self.lane_outputs, 2, muffled);
+            sum_groups(&self.voice_groups, &self.group_outputs, 2, muffled);
             for ((muffled, filter), output) in muffled.iter_mut().zip(filters).zip(output.iter_mut()) {
                 vectorized!(simd => {
                     filter.process(simd, muffled);
@@ -102,6 +112,6 @@ impl Pipework for Chests {
     }
 
     fn voices(&self) -> usize {
-        self.lanes.iter().map(|lane| lane.voices.len()).sum()
+        self.voice_groups.iter().map(|voice_group| voice_group.voices.len()).sum()
     }
 }

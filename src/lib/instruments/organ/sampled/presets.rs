@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::knobs::Knobs;
-use crate::error::Fault;
-use crate::formats::odf::combination_file::{CombinationFile, Entry, Kind, SIZE_LIMIT, Stored};
+use crate::error::ParseError;
+use crate::formats::odf::combination_file::{CombinationEntry, CombinationFile, Kind, SIZE_LIMIT, Stored};
 use crate::formats::odf::model::{Combination, Control, CouplerKind, Organ};
 use crate::instruments::organ::layout::{Layout, Preset, knobs_in};
 use crate::instruments::organ::pistons::{DivisionalLink, Piston, Pistons, Settings};
@@ -71,11 +71,11 @@ pub(super) fn add_from_file(
         _ => return Ok(Vec::new()),
     };
     let file =
-        CombinationFile::parse(&files::read_text(path, SIZE_LIMIT)?).map_err(|fault| fault.in_file(path))?;
+        CombinationFile::parse(&files::read_text(path, SIZE_LIMIT)?).map_err(|error| error.in_file(path))?;
     let found =
         file.combinations.iter().find(|it| wanted.is_none_or(|name| it.name.eq_ignore_ascii_case(name)));
     let stored = found.ok_or_else(|| match wanted {
-        None => Fault::whole("holds no combination").in_file(path),
+        None => ParseError::whole("holds no combination").in_file(path),
         Some(name) => {
             let hint = text::suggestion(name, file.combinations.iter().map(|it| &it.name));
             Error::usage(format!("--preset: {} has no combination '{name}'{hint}", path.display()))
@@ -146,7 +146,7 @@ impl Recall<'_> {
     }
 
     /// The knob at a place of the list that the entry counts in.
-    fn listed(&self, entry: &Entry, place: usize) -> Option<usize> {
+    fn listed(&self, entry: &CombinationEntry, place: usize) -> Option<usize> {
         self.knobs.of(match (entry.kind, entry.manual) {
             (Kind::Stop, manual) => Control::Stop { manual: manual?, place },
             (Kind::Coupler, manual) => Control::Coupler { manual: manual?, place },
@@ -161,7 +161,7 @@ impl Recall<'_> {
     }
 
     /// Where number and name disagree, the name wins if the list has it.
-    fn find(&mut self, entry: &Entry) -> Option<usize> {
+    fn find(&mut self, entry: &CombinationEntry) -> Option<usize> {
         let label = |knob: usize| self.layout.knobs[knob].label.as_str();
         let numbered = entry.number.checked_sub(1).and_then(|place| self.listed(entry, place));
         // The added couplers have no label to compare.

@@ -17,7 +17,7 @@ pub(super) struct Saved {
 }
 
 fn read(path: &Path) -> Result<Document> {
-    Document::parse(files::read(path, SIZE_LIMIT)?).map_err(|fault| fault.in_file(path))
+    Document::parse(files::read(path, SIZE_LIMIT)?).map_err(|error| error.in_file(path))
 }
 
 /// Sets the knobs of the `organ` that was read from `organ_file`, and returns the rest.

@@ -7,23 +7,23 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rayon::prelude::*;
 
 use super::pipe::{Pipe, Release, Voicing};
-use super::pipework::Chests;
+use super::pipework::SampledPipework;
 use super::pitch::Pitch;
-use super::take::Take;
+use super::segment::SampleSegment;
 use super::wiring::Site;
 use super::{Sound, align, wind};
 use crate::audio::recording::{Extent, Recording};
 use crate::dsp::TICK;
 use crate::dsp::units::cents_to_ratio;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::odf::model::FileName;
 use crate::formats::odf::{Location, SampleSet};
 use crate::instruments::organ::{Needs, PipeStore, Pipework, Shortfall};
-use crate::instruments::{Effect, Loading, Pace, Setup};
+use crate::instruments::{BlockConfig, Effect, Loading, Setup};
 use crate::{Result, interrupt, text};
 
 /// More warnings of one kind are only counted.
-const LISTED_AT_MOST: usize = 5;
+const MAX_LISTED: usize = 5;
 /// Covers the most that bending and detuning can speed a voice up.
 const SPEED_MARGIN: f64 = 1.25;
 
@@ -37,7 +37,7 @@ pub(super) struct Store {
     setup: Setup,
     skips_missing: bool,
     recordings: Mutex<HashMap<Location, Arc<OnceLock<Opened>>>>,
-    pipes: Vec<OnceLock<Result<Arc<Pipe>, Fault>>>,
+    pipes: Vec<OnceLock<Result<Arc<Pipe>, ParseError>>>,
 }
 
 impl Store {
@@ -53,8 +53,8 @@ impl Store {
         Self { set, sites, pitch, sound, setup, skips_missing, recordings: Mutex::default(), pipes }
     }
 
-    fn open(&self, file: &FileName) -> Result<Arc<Recording>, Fault> {
-        let at_line = |cause: String| Fault::at_line(file.line as usize, cause);
+    fn open(&self, file: &FileName) -> Result<Arc<Recording>, ParseError> {
+        let at_line = |cause: String| ParseError::at_line(file.line as usize, cause);
         let location = self.set.locate(file).map_err(|_| at_line(format!("cannot find '{}'", file.path)))?;
         let slot = self
             .recordings
@@ -72,7 +72,7 @@ impl Store {
         slot.get_or_init(open).clone().map_err(at_line)
     }
 
-    fn open_pipe(&self, site: Site) -> Result<Pipe, Fault> {
+    fn open_pipe(&self, site: Site) -> Result<Pipe, ParseError> {
         let (organ, rate) = (&self.set.organ, f64::from(self.setup.rate));
         let (pipe, rank) = (site.pipe(organ), &organ.ranks[site.rank]);
         let first = self.open(pipe.attacks[0].file())?;
@@ -88,50 +88,53 @@ impl Store {
     }
 
     /// Opens a pipe, and loads as much of its samples as the piece can reach.
-    fn prepare(&self, index: usize, needs: &Needs) -> Result<Arc<Pipe>, Fault> {
+    fn prepare(&self, index: usize, needs: &Needs) -> Result<Arc<Pipe>, ParseError> {
         let (organ, site, rate) = (&self.set.organ, self.sites[index], f64::from(self.setup.rate));
         let pipe = self.pipes[index].get_or_init(|| self.open_pipe(site).map(Arc::new)).clone()?;
         let is_shaken =
             wind::wave_tremulants(organ, pipe.voicing.windchest).any(|it| needs.tremulants.contains(&it));
-        let load = |take: &Take, frames: f64| {
-            if take.is_tremulant == Some(true) && !is_shaken {
+        let load = |segment: &SampleSegment, frames: f64| {
+            if segment.is_tremulant == Some(true) && !is_shaken {
                 return Ok(());
             }
             let line = site.pipe(organ).attacks[0].file().line as usize;
-            take.recording.load(take.reach(frames)).map_err(|error| Fault::at_line(line, error.to_string()))
+            segment
+                .recording
+                .load(segment.reach(frames))
+                .map_err(|error| ParseError::at_line(line, error.to_string()))
         };
         // Keys act at whole ticks.
         let held_ms = 1000.0 * (needs.longest_holds[index] as f64 + (4 * TICK) as f64) / rate;
         let fade_ms =
             pipe.releases.iter().map(|release| release.crossfade_ms).fold(pipe.crossfade_ms, f32::max);
         let output_frames = (held_ms + f64::from(fade_ms)) * rate / 1000.0;
-        for take in pipe.attacks.iter().map(|attack| &attack.take) {
+        for segment in pipe.attacks.iter().map(|attack| &attack.segment) {
             let frames =
-                output_frames * pipe.voicing.speed * take.rate() * SPEED_MARGIN + align::LOOK_AHEAD as f64;
-            load(take, if pipe.is_sustained && !is_shaken { frames } else { f64::INFINITY })?;
+                output_frames * pipe.voicing.speed * segment.rate() * SPEED_MARGIN + align::LOOK_AHEAD as f64;
+            load(segment, if pipe.is_sustained && !is_shaken { frames } else { f64::INFINITY })?;
         }
         for release in &pipe.releases {
             let always_wins = |other: &Release| {
-                other.take.is_tremulant == release.take.is_tremulant
+                other.segment.is_tremulant == release.segment.is_tremulant
                     && (held_ms..f64::from(release.max_hold_ms)).contains(&other.max_hold_ms.into())
             };
             if !pipe.releases.iter().any(always_wins) {
-                load(&release.take, f64::INFINITY)?;
+                load(&release.segment, f64::INFINITY)?;
             }
         }
         Ok(pipe)
     }
 
     /// Adds the name of the pipe.
-    fn blame(&self, index: usize, fault: Fault) -> Fault {
+    fn blame(&self, index: usize, fault: ParseError) -> ParseError {
         let site = self.sites[index];
         let (number, rank) = (site.index + 1, self.set.organ.ranks[site.rank].name.trim());
-        Fault { cause: format!("pipe {number} of '{rank}': {}", fault.cause), ..fault }
+        ParseError { cause: format!("pipe {number} of '{rank}': {}", fault.cause), ..fault }
     }
 
-    fn warnings(&self, faults: Vec<Fault>, consequence: &str, noun: &str) -> Vec<String> {
-        let more = faults.len().saturating_sub(LISTED_AT_MOST);
-        let listed = faults.into_iter().take(LISTED_AT_MOST);
+    fn warnings(&self, faults: Vec<ParseError>, consequence: &str, noun: &str) -> Vec<String> {
+        let more = faults.len().saturating_sub(MAX_LISTED);
+        let listed = faults.into_iter().take(MAX_LISTED);
         let listed = listed.map(|fault| format!("{}{consequence}", self.set.error(fault)));
         listed.chain((more > 0).then(|| format!("and so with {}", text::counted(more, noun)))).collect()
     }
@@ -166,17 +169,17 @@ impl PipeStore for Store {
                 more => format!(" ({} cannot be loaded either)", text::counted(more, "more pipe")),
             };
             let cause = format!("{}{others}; --skip-missing plays on without such pipes", first.cause);
-            return Err(self.set.error(Fault { cause, place: first.place }));
+            return Err(self.set.error(ParseError { cause, place: first.place }));
         }
         let mut warnings = self.warnings(faults, "; the pipe stays silent", "more pipe");
         warnings.extend(self.warnings(flaws, "", "more loop"));
         Ok(Shortfall { mute_pipes, warnings })
     }
 
-    fn pipework(&self, needs: &Needs, pace: Pace) -> Result<Box<dyn Pipework>> {
+    fn pipework(&self, needs: &Needs, block_config: BlockConfig) -> Result<Box<dyn Pipework>> {
         let ready = |index: usize| needs.pipes[index].then(|| self.prepare(index, needs).ok()).flatten();
         let pipes = (0..self.sites.len()).map(ready).collect();
-        Ok(Box::new(Chests::new(&self.set.organ, pipes, self.sound, self.setup, pace)))
+        Ok(Box::new(SampledPipework::new(&self.set.organ, pipes, self.sound, self.setup, block_config)))
     }
 
     fn files(&self) -> Vec<std::path::PathBuf> {

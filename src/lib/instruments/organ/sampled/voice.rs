@@ -5,12 +5,12 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::pipe::Pipe;
-use super::take::{Cursor, Take};
+use super::segment::{Cursor, SampleSegment};
 use super::wind::{Chest, Supply};
 use crate::dsp::block::Block;
 use crate::dsp::mix::TickSum;
 use crate::dsp::random::Random;
-use crate::dsp::resample::{Resampler, Step, Window};
+use crate::dsp::resample::{ResampleStep, Resampler, Window};
 use crate::dsp::{TICK, Tick};
 
 /// The most that is played at a time, so that a voice's samples stay in the fastest cache.
@@ -24,21 +24,21 @@ pub(super) enum Part {
 }
 
 impl Part {
-    pub fn of(self, pipe: &Pipe) -> &Take {
+    pub fn of(self, pipe: &Pipe) -> &SampleSegment {
         match self {
-            Self::Attack(index) => &pipe.attacks[index].take,
-            Self::Release(index) => &pipe.releases[index].take,
+            Self::Attack(index) => &pipe.attacks[index].segment,
+            Self::Release(index) => &pipe.releases[index].segment,
         }
     }
 }
 
 /// Working memory.
-pub(super) struct Bench {
+pub(super) struct Scratch {
     window: Window,
     samples: Block,
 }
 
-impl Default for Bench {
+impl Default for Scratch {
     fn default() -> Self {
         Self { window: Window::default(), samples: Block::new(2, RUN_TICKS * TICK) }
     }
@@ -76,8 +76,8 @@ impl Voice {
         detuning: f64,
         random: Random,
     ) -> Self {
-        let take = part.of(pipe);
-        let mut cursor = Cursor::new(take, frame, random);
+        let segment = part.of(pipe);
+        let mut cursor = Cursor::new(segment, frame, random);
         Self {
             pipe: index,
             part,
@@ -86,10 +86,10 @@ impl Voice {
             gain: 0.0,
             rise: 0.0,
             frozen: None,
-            resampler: Resampler::new(&mut cursor.on(take)),
+            resampler: Resampler::new(&mut cursor.on(segment)),
             cursor,
             fall: None,
-            speed: pipe.voicing.speed * take.rate() * detuning,
+            speed: pipe.voicing.speed * segment.rate() * detuning,
             last_gains: None,
         }
     }
@@ -128,22 +128,33 @@ impl Voice {
         (pipe, chest): (&Pipe, &Chest),
         now: u64,
         ticks: Range<usize>,
-        bench: &mut Bench,
+        scratch: &mut Scratch,
         output: &mut Block,
     ) {
         let count = self.fall.map_or(ticks.len(), |(end, _)| ticks.len().min((end - now) as usize));
-        let (take, supply) = (self.part.of(pipe), &chest.supply[ticks.start..=ticks.start + count]);
-        let [left, right] = &mut bench.samples[..] else { return };
+        let (segment, supply) = (self.part.of(pipe), &chest.supply[ticks.start..=ticks.start + count]);
+        let [left, right] = &mut scratch.samples[..] else { return };
         let is_bent = chest.can_bend && self.frozen.is_none();
         let stride = if is_bent { 1 } else { count.max(1) };
         for tick in (0..count).step_by(stride) {
-            let step =
-                Step::new(if is_bent { self.speed * f64::from(supply[tick].bend) } else { self.speed });
+            let step = ResampleStep::new(if is_bent {
+                self.speed * f64::from(supply[tick].bend)
+            } else {
+                self.speed
+            });
             let frames = tick * TICK..(tick + stride) * TICK;
             let (left, right) = (&mut left[frames.clone()], &mut right[frames]);
-            self.resampler.process(simd, &mut self.cursor.on(take), step, &mut bench.window, left, right);
+            self.resampler.process(
+                simd,
+                &mut self.cursor.on(segment),
+                step,
+                &mut scratch.window,
+                left,
+                right,
+            );
         }
-        let samples = [left.ticks(), if take.recording.is_stereo() { right.ticks() } else { left.ticks() }];
+        let samples =
+            [left.ticks(), if segment.recording.is_stereo() { right.ticks() } else { left.ticks() }];
         let mut from = self.last_gains.unwrap_or_else(|| self.gains(now, &supply[0]));
         for tick in 0..count {
             let to = self.gains(now + tick as u64 + 1, &supply[tick + 1]);

@@ -46,7 +46,7 @@ pub(super) struct Envelope {
 }
 
 /// What a note brings to both of its envelopes.
-pub(super) struct Strike<'a> {
+pub(super) struct Onset<'a> {
     pub channel: &'a Channel,
     pub note: &'a Note,
     pub volume: f32,
@@ -56,9 +56,8 @@ pub(super) struct Strike<'a> {
 }
 
 impl Envelope {
-    pub fn new(design: &gig::Envelope, is_amplitude: bool, strike: &Strike<'_>) -> Self {
-        let value =
-            design.controller.map_or(0, |controller| value_of(controller, strike.channel, strike.note));
+    pub fn new(design: &gig::Envelope, is_amplitude: bool, onset: &Onset<'_>) -> Self {
+        let value = design.controller.map_or(0, |controller| value_of(controller, onset.channel, onset.note));
         let x = f32::from(if design.is_inverted { 127 - value } else { value });
         let [on_attack, on_decay, on_release] = design.influence;
         let stretch = |influence: u8| {
@@ -72,15 +71,15 @@ impl Envelope {
                 design.attack.max(SHORTEST_ATTACK_SECONDS) * (1.0 + 0.031 * weight * x)
             }
         };
-        let (tick, softness) = (strike.tick_seconds, 1.0 / strike.volume);
+        let (tick, softness) = (onset.tick_seconds, 1.0 / onset.volume);
         let fall = |height: f32, seconds: f32| {
-            let slope = height * tick / (seconds / strike.haste).max(1e-5);
+            let slope = height * tick / (seconds / onset.haste).max(1e-5);
             Fall { per_tick: slope * softness, kept: (-3.55 * slope).exp() }
         };
         let release =
             if is_amplitude { design.release.max(SHORTEST_RELEASE_SECONDS) } else { design.release };
         let second =
-            |seconds: f32| 1.03 * tick * softness / (seconds * stretch(on_decay) / strike.haste).max(0.05);
+            |seconds: f32| 1.03 * tick * softness / (seconds * stretch(on_decay) / onset.haste).max(0.05);
         let (start, is_instant) = (design.start_level, attack == 0.0);
         let peak = if is_instant { 1.029 } else { start + 0.896 * (1.0 - start) };
         Self {

@@ -1,8 +1,8 @@
 //! GigaStudio's filter, with its envelope and LFO.
 
-use super::envelope::{Envelope, Lfo, Strike};
+use super::envelope::{Envelope, Lfo, Onset};
 use super::{curves, value_of};
-use crate::dsp::filter::sections::Section;
+use crate::dsp::filter::sections::FilterSection;
 use crate::formats::gig;
 use crate::instruments::sampler::channel::Channel;
 use crate::instruments::sampler::format::{Moment, Note, Sound, gain_of_db, ratio_of_cents};
@@ -25,17 +25,16 @@ pub(super) struct Filter {
 }
 
 impl Filter {
-    pub fn new(design: &gig::Filter, strike: &Strike<'_>, rate: f32) -> Self {
+    pub fn new(design: &gig::Filter, onset: &Onset<'_>, rate: f32) -> Self {
         let scaling = if design.controller.is_some() { 0 } else { design.scaling };
         let by_velocity =
-            curves::velocity(curves::or_else(design.velocity_curve, 15), scaling, strike.note.velocity);
-        let keys =
-            design.tracking_centre.map_or(0.0, |centre| f32::from(strike.note.key) - f32::from(centre));
+            curves::velocity(curves::or_else(design.velocity_curve, 15), scaling, onset.note.velocity);
+        let keys = design.tracking_centre.map_or(0.0, |centre| f32::from(onset.note.key) - f32::from(centre));
         Self {
             kind: design.kind,
             is_turbo: design.is_turbo,
-            envelope: Envelope::new(&design.envelope, false, strike),
-            lfo: Lfo::new(&design.lfo, 0.25, strike.tick_seconds),
+            envelope: Envelope::new(&design.envelope, false, onset),
+            lfo: Lfo::new(&design.lfo, 0.25, onset.tick_seconds),
             factor: by_velocity * ratio_of_cents(100.0 * keys),
             cutoff: 0.0,
             resonance: 0.0,
@@ -82,9 +81,9 @@ impl Filter {
             3 => [1.0, -1.0, square - 1.0, 1.0],
             _ => return self.tune_later_kind(f / std::f32::consts::TAU, sound),
         };
-        sound.add_section(Section::cubic(g, square, zeros.map(|zero| k * zero)));
+        sound.add_section(FilterSection::cubic(g, square, zeros.map(|zero| k * zero)));
         if is_turbo {
-            sound.add_section(Section::cubic(g, square, zeros.map(|zero| 0.5 * k * zero)));
+            sound.add_section(FilterSection::cubic(g, square, zeros.map(|zero| 0.5 * k * zero)));
         }
     }
 
@@ -93,12 +92,12 @@ impl Filter {
         let (poles, damping) =
             (usize::from(self.kind & 15).min(6), gain_of_db(-self.resonance * 24.0 / 127.0));
         let section = match (self.kind >> 4, poles) {
-            (1, 1) => Section::one_pole(frequency, 0.0, 1.0),
-            (2, 1) => Section::one_pole(frequency, 1.0, -1.0),
-            (1, _) => Section::low_pass(frequency, damping),
-            (2, _) => Section::high_pass(frequency, damping),
-            (3, _) => Section::band_pass(frequency, damping),
-            (4, _) => Section::notch(frequency, damping),
+            (1, 1) => FilterSection::one_pole(frequency, 0.0, 1.0),
+            (2, 1) => FilterSection::one_pole(frequency, 1.0, -1.0),
+            (1, _) => FilterSection::low_pass(frequency, damping),
+            (2, _) => FilterSection::high_pass(frequency, damping),
+            (3, _) => FilterSection::band_pass(frequency, damping),
+            (4, _) => FilterSection::notch(frequency, damping),
             _ => return,
         };
         (0..poles.div_ceil(2)).for_each(|_| sound.add_section(section));

@@ -19,7 +19,7 @@ use super::shared::shared;
 use crate::Result;
 use crate::audio::recording::{Bytes, Extent, Packing};
 use crate::dsp::random::Random;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::gig::{self, Cell, Controller, DimensionKind, Gig, Instrument, PedalRelease, Wave};
 use crate::formats::repairs::Repairs;
 use crate::instruments::{Description, InstrumentOptions, Setup};
@@ -36,9 +36,9 @@ struct File {
 impl File {
     fn read(path: &Path) -> Result<Self> {
         let (bytes, mut repairs) = (Bytes::of_file(path)?, Repairs::default());
-        let gig = gig::read(&bytes).map_err(|fault| fault.in_file(path))?;
+        let gig = gig::read(&bytes).map_err(|error| error.in_file(path))?;
         if gig.instruments.is_empty() {
-            return Err(Fault::whole("holds no instrument").in_file(path));
+            return Err(ParseError::whole("holds no instrument").in_file(path));
         }
         let waves = gig::read_waves(&bytes, path, &mut repairs)?;
         let samples = waves.iter().map(|wave| Arc::new(sample(wave.as_ref()))).collect();
@@ -51,7 +51,8 @@ impl File {
     }
 
     fn check(&self, cell: &Cell, path: &Path, repairs: &mut Repairs) {
-        let mut note = |kind, cause: String| repairs.note_fault(kind, path, Fault::at_byte(cell.at, cause));
+        let mut note =
+            |kind, cause: String| repairs.note_fault(kind, path, ParseError::at_byte(cell.at, cause));
         if let Some(index) = cell.wave.filter(|&index| index as usize >= self.waves.len()) {
             note("index", format!("a cell names sample {index} of {}, and is silent", self.waves.len()));
         }

@@ -1,6 +1,6 @@
 //! A GigaStudio voice.
 
-use super::envelope::{Envelope, Lfo, Strike};
+use super::envelope::{Envelope, Lfo, Onset};
 use super::filter::Filter;
 use super::{GigInstrument, Zone, curves, release_share, value_of};
 use crate::dsp::TICK;
@@ -42,17 +42,17 @@ impl Shape {
         });
         let volume = curves::velocity(design.velocity_curve, design.velocity_scaling, note.velocity);
         let haste = curves::velocity(curves::or_else(design.release_velocity_curve, 3), 0, note.velocity);
-        let strike = Strike { channel, note, volume, haste, tick_seconds };
+        let onset = Onset { channel, note, volume, haste, tick_seconds };
         let keys = if design.has_fixed_pitch { 0.0 } else { f32::from(note.key) - f32::from(cell.root_key) };
         let fine_cents = f32::from(cell.fine_tune_cents) + f32::from(instrument.fine_tune_cents) + note.cents;
         let share = if zone.is_release { release_share(cell, note) } else { 1.0 };
         let shape = Self {
             zone,
             level: volume * share * gain_of_db(MASTER_DB + cell.gain_db),
-            envelope: Envelope::new(&design.envelope, true, &strike),
+            envelope: Envelope::new(&design.envelope, true, &onset),
             tremolo: Lfo::new(&design.amplitude_lfo, 0.75, tick_seconds),
             vibrato: Lfo::new(&design.pitch_lfo, 0.0, tick_seconds),
-            filter: design.filter.as_ref().map(|filter| Filter::new(filter, &strike, gig.rate)),
+            filter: design.filter.as_ref().map(|filter| Filter::new(filter, &onset, gig.rate)),
             own_ratio: sample_rate as f32 / gig.rate * ratio_of_cents(100.0 * keys + fine_cents),
             ratio: 1.0,
             sweep: ratio_of_cents(design.pitch_envelope_cents) - 1.0,

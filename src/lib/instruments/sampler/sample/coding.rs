@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::audio::read::{self, Codec, Encoding, FlacIndex, Part, SampleInfo};
+use crate::audio::read::{self, Codec, DecodedPart, FlacIndex, PcmEncoding, SampleInfo};
 use crate::audio::recording::{Bytes, Extent, Packing};
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::gig::{Wave, compressed::Blocks};
 use crate::{Error, Result};
 
@@ -37,7 +37,7 @@ pub(super) enum Coding {
     /// Any frame's place is known, but its form is not one that voices read.
     Converted(Extent, SampleInfo),
     Flac(Extent, SampleInfo, Mutex<FlacIndex>),
-    Parts(Extent, SampleInfo, Vec<Part>),
+    Parts(Extent, SampleInfo, Vec<DecodedPart>),
     Gig(Extent, Blocks),
     Generated(Arc<[f32]>),
 }
@@ -67,7 +67,7 @@ impl Origin {
                 (Coding::of_file(extent.clone(), info, parts), layout)
             }
             Self::CompressedGig(extent, wave) => {
-                let blocks = Blocks::find(&map(extent)?, wave).map_err(|fault| fault.in_file(&wave.file))?;
+                let blocks = Blocks::find(&map(extent)?, wave).map_err(|error| error.in_file(&wave.file))?;
                 let packing = if wave.is_24_bit { Packing::Int24 } else { Packing::Int16 };
                 let layout = layout(blocks.frames, wave.channels, packing);
                 (Coding::Gig(extent.clone(), blocks), layout)
@@ -82,9 +82,9 @@ impl Origin {
 }
 
 impl Coding {
-    fn of_file(extent: Extent, info: SampleInfo, parts: Vec<Part>) -> Self {
+    fn of_file(extent: Extent, info: SampleInfo, parts: Vec<DecodedPart>) -> Self {
         match (info.codec, info.encoding) {
-            (Codec::Wav, Encoding::Int16 | Encoding::Int24 | Encoding::Int32) => {
+            (Codec::Wav, PcmEncoding::Int16 | PcmEncoding::Int24 | PcmEncoding::Int32) => {
                 let (offset, length) = (extent.offset + info.audio.start as u64, info.audio.len() as u64);
                 Self::Plain(Extent { offset, length, ..extent }, Some(info))
             }
@@ -148,12 +148,12 @@ impl Coding {
             }
             Self::Converted(extent, info) => {
                 let bytes = scaled(info.audio.start, info.channels * info.encoding.bytes());
-                decode(extent, info, &Part { frames, bytes })
+                decode(extent, info, &DecodedPart { frames, bytes })
             }
             Self::Flac(extent, info, index) => {
                 let mut index = index.lock().unwrap_or_else(PoisonError::into_inner);
                 let samples = index.decode(&map(extent)?, info, frames);
-                Ok(Packing::of(info).pack(&samples.map_err(|fault| fault.in_file(&extent.name))?))
+                Ok(Packing::of(info).pack(&samples.map_err(|error| error.in_file(&extent.name))?))
             }
             Self::Parts(extent, info, parts) => {
                 let parts = &parts[parts.partition_point(|part| part.frames.end <= frames.start)..];
@@ -164,7 +164,7 @@ impl Coding {
             Self::Gig(extent, blocks) => {
                 let (first, bytes) = blocks.span(frames.clone());
                 let decoded = blocks.decode(&read_range(extent, bytes)?);
-                Ok(trimmed(decoded.map_err(|fault| fault.in_file(&extent.name))?, first))
+                Ok(trimmed(decoded.map_err(|error| error.in_file(&extent.name))?, first))
             }
             Self::Generated(samples) => {
                 Ok(samples[scaled(0, 1)].iter().flat_map(|it| it.to_le_bytes()).collect())
@@ -173,7 +173,7 @@ impl Coding {
     }
 }
 
-fn decode(extent: &Extent, info: &SampleInfo, part: &Part) -> Result<Vec<u8>> {
+fn decode(extent: &Extent, info: &SampleInfo, part: &DecodedPart) -> Result<Vec<u8>> {
     let samples = read::decode_part(&read_range(extent, part.bytes.clone())?, part, info);
-    Ok(Packing::of(info).pack(&samples.map_err(|fault: Fault| fault.in_file(&extent.name))?))
+    Ok(Packing::of(info).pack(&samples.map_err(|fault: ParseError| fault.in_file(&extent.name))?))
 }

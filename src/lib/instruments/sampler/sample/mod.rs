@@ -6,7 +6,7 @@ mod stream;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use crate::audio::read::{MOST_FRAMES, SampleInfo};
+use crate::audio::read::{MAX_FRAMES, SampleInfo};
 use crate::audio::recording::{Bytes, Packing};
 use coding::Coding;
 pub(super) use coding::Origin;
@@ -43,8 +43,8 @@ impl Sample {
     pub fn open(&self) -> Result<&Audio, String> {
         let open = || {
             let (coding, layout) = self.origin.open().map_err(|error| error.to_string())?;
-            if !(1..=MOST_FRAMES).contains(&layout.frames) {
-                return Err(format!("{} has {} frames, not 1 to {MOST_FRAMES}", self.name, layout.frames));
+            if !(1..=MAX_FRAMES).contains(&layout.frames) {
+                return Err(format!("{} has {} frames, not 1 to {MAX_FRAMES}", self.name, layout.frames));
             }
             let frames = layout.frames as u32;
             Ok(Audio {

@@ -29,7 +29,7 @@ enum Order {
     Free(#[allow(dead_code, reason = "it is only there to be dropped")] Vec<u8>),
 }
 
-struct Entry {
+struct StreamedPage {
     /// `None` while it is on order.
     bytes: Option<Vec<u8>>,
     is_wanted: bool,
@@ -42,30 +42,26 @@ struct Reader {
 }
 
 pub(in crate::instruments::sampler) struct Streams {
-    pages: HashMap<Key, Entry>,
-    most_pages: usize,
+    pages: HashMap<Key, StreamedPage>,
+    max_pages: usize,
     /// `None` if all is in memory. The lock is never taken: it only lets other threads look at `pages`.
     reader: Option<std::sync::Mutex<Reader>>,
 }
 
 impl Streams {
     pub fn unneeded() -> Self {
-        Self { pages: HashMap::new(), most_pages: 0, reader: None }
+        Self { pages: HashMap::new(), max_pages: 0, reader: None }
     }
 
     pub fn start(samples: Arc<[Arc<Sample>]>, voices: usize) -> Result<Self> {
-        let most_pages = 2 * PAGES_AHEAD * voices;
+        let max_pages = 2 * PAGES_AHEAD * voices;
         let ((orders, inbox), (outbox, deliveries)) =
-            (RingBuffer::new(2 * most_pages), RingBuffer::new(most_pages));
+            (RingBuffer::new(2 * max_pages), RingBuffer::new(max_pages));
         let thread = thread::Builder::new().name("disk".into()).spawn(move || serve(&samples, inbox, outbox));
         let thread = thread.map_err(|error| Error::Device(format!("cannot start a thread: {error}")))?;
         let reader = Reader { orders, deliveries, thread: thread.thread().clone() };
         // Less than half full, the table clears out its deleted entries in place.
-        Ok(Self {
-            pages: HashMap::with_capacity(2 * most_pages + 2),
-            most_pages,
-            reader: Some(reader.into()),
-        })
+        Ok(Self { pages: HashMap::with_capacity(2 * max_pages + 2), max_pages, reader: Some(reader.into()) })
     }
 
     pub(super) fn page(&self, sample: u32, page: u32) -> Option<&[u8]> {
@@ -102,10 +98,10 @@ impl Streams {
             wanted += 1;
             if let Some(entry) = self.pages.get_mut(&(sample, page)) {
                 (entry.is_wanted, here) = (true, here + u32::from(entry.bytes.is_some()));
-            } else if self.pages.len() < self.most_pages
+            } else if self.pages.len() < self.max_pages
                 && reader.orders.push(Order::Read((sample, page))).is_ok()
             {
-                self.pages.insert((sample, page), Entry { bytes: None, is_wanted: true });
+                self.pages.insert((sample, page), StreamedPage { bytes: None, is_wanted: true });
                 has_ordered = true;
             }
         }

@@ -3,7 +3,7 @@
 mod envelope;
 mod modulation;
 mod shape;
-mod twins;
+mod stereo_pairs;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -20,12 +20,12 @@ use super::shared::shared;
 use crate::Result;
 use crate::audio::recording::{Bytes, Extent, Packing};
 use crate::dsp::random::Random;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::sf2::{self, DRUM_BANK, Font, SampleData, SampleHeader, Zone, generator};
 use crate::instruments::{Control, ControlKind, Description, InstrumentOptions, Setup};
 use crate::midi::DRUM_CHANNEL;
 use shape::Shape;
-use twins::Role;
+use stereo_pairs::Role;
 
 /// General MIDI's default.
 const REVERB_SEND: f32 = 40.0;
@@ -41,15 +41,15 @@ struct File {
 
 impl File {
     fn read(path: &Path) -> Result<Self> {
-        let font = sf2::read(&Bytes::of_file(path)?, path).map_err(|fault| fault.in_file(path))?;
+        let font = sf2::read(&Bytes::of_file(path)?, path).map_err(|error| error.in_file(path))?;
         if font.presets.is_empty() {
-            return Err(Fault::whole("holds no preset").in_file(path));
+            return Err(ParseError::whole("holds no preset").in_file(path));
         }
         let samples = font.samples.iter().map(|header| Arc::new(sample(header.as_ref(), path))).collect();
         // Reversed, so that the first of two with the same number stays.
         let presets =
             font.presets.iter().enumerate().rev().map(|(index, it)| ((it.bank, it.program), index)).collect();
-        let roles = font.instruments.iter().map(|zones| twins::roles(&font, zones)).collect();
+        let roles = font.instruments.iter().map(|zones| stereo_pairs::roles(&font, zones)).collect();
         Ok(Self { font, samples, roles, presets })
     }
 }
@@ -120,10 +120,10 @@ impl SoundFont {
         (outer, &self.file.font.instruments[outer.target][inner])
     }
 
-    fn twin_zone(&self, Layer([preset, outer, inner]): Layer) -> Option<&Zone> {
+    fn partner_zone(&self, Layer([preset, outer, inner]): Layer) -> Option<&Zone> {
         let instrument = self.file.font.presets[preset].zones[outer].target;
         match self.file.roles[instrument][inner] {
-            Role::Leads(twin) => Some(&self.file.font.instruments[instrument][twin]),
+            Role::Leads(partner) => Some(&self.file.font.instruments[instrument][partner]),
             Role::Alone | Role::Follows => None,
         }
     }
@@ -255,8 +255,8 @@ impl Format for SoundFont {
         }
     }
 
-    fn twin(&self, layer: Layer) -> Option<u32> {
-        self.twin_zone(layer).map(|zone| zone.target as u32)
+    fn partner(&self, layer: Layer) -> Option<u32> {
+        self.partner_zone(layer).map(|zone| zone.target as u32)
     }
 
     fn begin(&self, layer: Layer, channel: &Channel, note: &Note, _: Random) -> (Plan, Shape) {

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use crate::formats::sf2::generator::{self, ATTENUATION, FIXED_KEY, FIXED_VELOCITY};
-use crate::formats::sf2::{Curve, DEFAULT_MODULATORS, Input, Modulator, Source, Zone};
+use crate::formats::sf2::{Curve, DEFAULT_MODULATORS, Input, Modulator, ModulatorSource, Zone};
 use crate::instruments::sampler::channel::Channel;
 use crate::instruments::sampler::format::Note;
 
@@ -74,7 +74,7 @@ impl<'a> Inputs<'a> {
     }
 
     #[inline]
-    fn read(&self, source: Source, modulator: &Modulator) -> f32 {
+    fn read(&self, source: ModulatorSource, modulator: &Modulator) -> f32 {
         let channel = self.channel;
         // On MIDI's scale, whose middle is 64.
         let steps = match source.input {

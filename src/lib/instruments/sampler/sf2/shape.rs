@@ -6,7 +6,7 @@ use super::envelope::{Envelope, LOWEST_KEY_HZ, Lfo};
 use super::modulation::{Inputs, Values, concave};
 use super::{Layer, SoundFont};
 use crate::dsp::TICK;
-use crate::dsp::filter::sections::Section;
+use crate::dsp::filter::sections::FilterSection;
 use crate::formats::sf2::generator::*;
 use crate::instruments::sampler::channel::{Channel, cc};
 use crate::instruments::sampler::cursor::{Course, Loop};
@@ -42,7 +42,7 @@ pub(in crate::instruments::sampler) struct Shape {
     values: Values,
     key: f32,
     /// How far to the right of its own zone its twin lies.
-    twin_pan: Option<f32>,
+    partner_pan: Option<f32>,
     /// At the sample's own pitch.
     rate_ratio: f32,
     root_key: f32,
@@ -92,9 +92,9 @@ impl Shape {
             damping: 1.0,
             values,
             key: inputs.key,
-            twin_pan: font
-                .twin_zone(layer)
-                .map(|twin| f32::from(twin.generators[PAN]) - f32::from(inner.generators[PAN])),
+            partner_pan: font
+                .partner_zone(layer)
+                .map(|partner| f32::from(partner.generators[PAN]) - f32::from(inner.generators[PAN])),
             rate_ratio: header.rate as f32 / font.rate,
             root_key: root_key.unwrap_or(header.root_key.into()).into(),
             correction_cents: f32::from(header.correction_cents) + note.cents,
@@ -139,7 +139,7 @@ impl Shape {
         }
         // The pass band is lowered by half the resonance.
         let db = MASTER_DB - values[ATTENUATION].clamp(0.0, 1440.0) / 10.0 - (peak_db - 3.01) / 2.0;
-        sound.gains = gains(gain_of_db(db), values, self.twin_pan, channel);
+        sound.gains = gains(gain_of_db(db), values, self.partner_pan, channel);
     }
 
     #[inline]
@@ -180,11 +180,11 @@ impl Shape {
         }
         self.tuned_cents = cents;
         let frequency = (LOWEST_KEY_HZ * ratio_of_cents(cents) / rate).min(0.45);
-        sound.sections[0] = Section::low_pass(frequency, self.damping);
+        sound.sections[0] = FilterSection::low_pass(frequency, self.damping);
     }
 }
 
-fn gains(level: f32, values: &Values, twin_pan: Option<f32>, channel: &Channel) -> [f32; gain::COUNT] {
+fn gains(level: f32, values: &Values, partner_pan: Option<f32>, channel: &Channel) -> [f32; gain::COUNT] {
     let share = |number: usize, offset: f32| ((values[number] + offset) / 1000.0).clamp(0.0, 1.0);
     let balance = channel.controller(cc::BALANCE) / 64.0 - 1.0;
     let kept = |away: f32| if away > 0.0 { level * gain_of_db(-96.0 * concave(away)) } else { level };
@@ -195,7 +195,7 @@ fn gains(level: f32, values: &Values, twin_pan: Option<f32>, channel: &Channel) 
     };
     let mut gains = [0.0; gain::COUNT];
     (gains[gain::LEFT], gains[gain::RIGHT]) = sides(0.0);
-    if let Some(offset) = twin_pan {
+    if let Some(offset) = partner_pan {
         gains[gain::LEFT_TO_RIGHT] = gains[gain::RIGHT];
         (gains[gain::RIGHT_TO_LEFT], gains[gain::RIGHT]) = sides(offset);
     }

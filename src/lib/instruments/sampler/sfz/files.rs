@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::oscillators::Oscillator;
 use super::plan;
 use crate::audio::recording::Extent;
-use crate::error::Fault;
+use crate::error::ParseError;
 use crate::formats::sfz::{Folder, Sfz};
 use crate::instruments::sampler::sample::{Origin, Sample};
 use crate::instruments::sampler::shared::shared;
@@ -64,7 +64,7 @@ pub(super) fn bind(sfz: &mut Sfz, folder: Folder<'_>) -> Result<Bound> {
     }
     if let (true, Some((line, cause))) = (samples.is_empty(), failures.first()) {
         return Err(
-            Fault::at_line(line.number, format!("{cause}; no sample can be read")).in_file(&line.file)
+            ParseError::at_line(line.number, format!("{cause}; no sample can be read")).in_file(&line.file)
         );
     }
     for (line, cause) in failures {

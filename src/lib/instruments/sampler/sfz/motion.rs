@@ -2,7 +2,7 @@
 
 use super::envelope::{Adsr, Envelope, Lfo};
 use super::inputs::Inputs;
-use crate::formats::sfz::{Destination, Generator, MOST_ENVELOPES, MOST_LFOS, MOST_ROUTES, Region, Target};
+use crate::formats::sfz::{Destination, Generator, MAX_ENVELOPES, MAX_LFOS, MAX_ROUTES, Region, Target};
 
 pub(super) type Values = [f32; Target::COUNT];
 
@@ -15,10 +15,10 @@ pub(super) struct Motion {
     is_smoothing: bool,
     /// For pitch and cutoff.
     adsrs: [Adsr; 2],
-    envelopes: [Envelope; MOST_ENVELOPES],
-    lfos: [Lfo; MOST_LFOS],
-    added_hz: [f32; MOST_LFOS],
-    depths: [f32; MOST_ROUTES],
+    envelopes: [Envelope; MAX_ENVELOPES],
+    lfos: [Lfo; MAX_LFOS],
+    added_hz: [f32; MAX_LFOS],
+    depths: [f32; MAX_ROUTES],
     tick_hz: f32,
 }
 
@@ -95,7 +95,7 @@ impl Motion {
                 amplitude = Some((envelope.level, has_points || !is_released && envelope.level != 0.0));
             }
         }
-        let mut waves = [0.0; MOST_LFOS];
+        let mut waves = [0.0; MAX_LFOS];
         for (index, design) in region.lfos.iter().enumerate() {
             waves[index] =
                 self.lfos[index].next(design, std::mem::take(&mut self.added_hz[index]), self.tick_hz);

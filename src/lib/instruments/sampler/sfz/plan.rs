@@ -113,9 +113,9 @@ pub(super) fn plan(
                 OffMode::Normal => Ending::Release,
                 OffMode::Time => Ending::Fade { seconds: region.off_seconds },
             },
-            most_voices: region.polyphony,
+            max_voices: region.polyphony,
             pool: if region.group == 0 { region.polyphony_header } else { 0 },
-            most_notes_on_a_key: region.note_polyphony,
+            max_notes_on_a_key: region.note_polyphony,
             spares_louder_notes: region.masks_itself,
             needs_living_note: region.when.trigger == Trigger::Release
                 && region.when.starting_controllers.is_empty()

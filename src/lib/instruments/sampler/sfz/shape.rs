@@ -8,7 +8,7 @@ use super::motion::{Motion, Values};
 use super::oscillators::Oscillator;
 use super::{SfzInstrument, Zone, plan};
 use crate::dsp::TICK;
-use crate::dsp::filter::sections::{Section, damping_of_width};
+use crate::dsp::filter::sections::{FilterSection, damping_of_width};
 use crate::dsp::random::Random;
 use crate::formats::sfz::{Destination, FilterKind, Region, Target};
 use crate::instruments::sampler::channel::{Channel, cc};
@@ -161,21 +161,21 @@ fn spread(values: &Values, added_pan: f32, is_stereo: bool) -> [f32; 4] {
     [left * straight, right * straight, left * crossed, right * crossed]
 }
 
-fn section(kind: FilterKind, poles: u8, frequency: f32, damping: f32, gain_db: f32) -> Section {
+fn section(kind: FilterKind, poles: u8, frequency: f32, damping: f32, gain_db: f32) -> FilterSection {
     let gain = || gain_of_db(gain_db.clamp(-96.0, 48.0));
     match (kind, poles) {
-        (FilterKind::LowPass, 1) => Section::one_pole(frequency, 0.0, 1.0),
-        (FilterKind::HighPass, 1) => Section::one_pole(frequency, 1.0, -1.0),
-        (FilterKind::AllPass, _) => Section::one_pole(frequency, -1.0, 2.0),
-        (FilterKind::BandPass, 1) => Section::band_pass(frequency, 2.0),
-        (FilterKind::Notch, 1) => Section::notch(frequency, 2.0),
-        (FilterKind::LowPass, _) => Section::low_pass(frequency, damping),
-        (FilterKind::HighPass, _) => Section::high_pass(frequency, damping),
-        (FilterKind::BandPass, _) => Section::band_pass(frequency, damping),
-        (FilterKind::Notch, _) => Section::notch(frequency, damping),
-        (FilterKind::Peak, _) => Section::peak(frequency, damping, gain()),
-        (FilterKind::LowShelf, _) => Section::low_shelf(frequency, damping, gain()),
-        (FilterKind::HighShelf, _) => Section::high_shelf(frequency, damping, gain()),
+        (FilterKind::LowPass, 1) => FilterSection::one_pole(frequency, 0.0, 1.0),
+        (FilterKind::HighPass, 1) => FilterSection::one_pole(frequency, 1.0, -1.0),
+        (FilterKind::AllPass, _) => FilterSection::one_pole(frequency, -1.0, 2.0),
+        (FilterKind::BandPass, 1) => FilterSection::band_pass(frequency, 2.0),
+        (FilterKind::Notch, 1) => FilterSection::notch(frequency, 2.0),
+        (FilterKind::LowPass, _) => FilterSection::low_pass(frequency, damping),
+        (FilterKind::HighPass, _) => FilterSection::high_pass(frequency, damping),
+        (FilterKind::BandPass, _) => FilterSection::band_pass(frequency, damping),
+        (FilterKind::Notch, _) => FilterSection::notch(frequency, damping),
+        (FilterKind::Peak, _) => FilterSection::peak(frequency, damping, gain()),
+        (FilterKind::LowShelf, _) => FilterSection::low_shelf(frequency, damping, gain()),
+        (FilterKind::HighShelf, _) => FilterSection::high_shelf(frequency, damping, gain()),
     }
 }
 

@@ -7,13 +7,13 @@ use fearless_simd::prelude::*;
 
 use super::control::ControlRate;
 use super::node::{
-    AudioOp, Circuit, MOST_AUDIO_NODES, MOST_ENVELOPES, MOST_FILTERS, MOST_KEPT, MOST_NOISES,
-    MOST_OSCILLATORS, MOST_POLES, Node, Wire,
+    AudioOp, Circuit, MAX_AUDIO_NODES, MAX_ENVELOPES, MAX_FILTERS, MAX_KEPT, MAX_NOISES, MAX_OSCILLATORS,
+    MAX_POLES, Node, Wire,
 };
 use crate::dsp::block::Channel;
 use crate::dsp::envelope::Envelope;
 use crate::dsp::filter::solo_ladder::SoloLadder;
-use crate::dsp::filter::voice_filter::{Filter, FilterState, VOICES as BATCH};
+use crate::dsp::filter::voice_filter::{FilterState, VOICES as BATCH, VoiceFilter};
 use crate::dsp::hard_sync::HardSync;
 use crate::dsp::mix::TickSum;
 use crate::dsp::noise::Noise;
@@ -22,7 +22,7 @@ use crate::dsp::random::Random;
 use crate::dsp::simd::vectorized;
 use crate::dsp::tap::{self, Tap};
 use crate::dsp::{TICK, Tick, scan};
-use crate::instruments::synth::keys::MOST_VOICES;
+use crate::instruments::synth::keys::MAX_VOICES;
 
 /// A kept signal is held within this, far above any in use, so that no loop can run away.
 const LOUDEST_KEPT: f32 = 1e4;
@@ -32,12 +32,12 @@ pub(super) struct AudioRate {
     outputs: Channel,
     kept: Channel,
     solo: SoloLadder,
-    phases: Vec<[f32; MOST_VOICES]>,
-    syncs: Vec<[HardSync; MOST_VOICES]>,
-    noises: Vec<[Noise; MOST_VOICES]>,
-    envelopes: Vec<[Envelope; MOST_VOICES]>,
-    poles: Vec<[f32; MOST_VOICES]>,
-    filters: Vec<[FilterState; MOST_VOICES]>,
+    phases: Vec<[f32; MAX_VOICES]>,
+    syncs: Vec<[HardSync; MAX_VOICES]>,
+    noises: Vec<[Noise; MAX_VOICES]>,
+    envelopes: Vec<[Envelope; MAX_VOICES]>,
+    poles: Vec<[f32; MAX_VOICES]>,
+    filters: Vec<[FilterState; MAX_VOICES]>,
 }
 
 /// What the nodes of one batch read.
@@ -116,7 +116,7 @@ impl<'a> Batch<'a> {
     }
 
     #[inline(never)]
-    fn filter(&self, wires: &[Wire; 3], filter: Filter, kept: &mut [FilterState], outputs: &mut [Tick]) {
+    fn filter(&self, wires: &[Wire; 3], filter: VoiceFilter, kept: &mut [FilterState], outputs: &mut [Tick]) {
         let (mut inputs, mut cutoffs) = ([Tap::steady(0.0); BATCH], [Tap::steady(0.0); BATCH]);
         let mut states = [FilterState::default(); BATCH];
         for (place, &voice) in self.voices.iter().enumerate() {
@@ -137,7 +137,7 @@ impl<'a> Batch<'a> {
     }
 
     #[inline(never)]
-    fn add_up(&self, wires: &[Wire; 2], volumes: &[f32; MOST_VOICES], sides: &mut [&mut Tick]) {
+    fn add_up(&self, wires: &[Wire; 2], volumes: &[f32; MAX_VOICES], sides: &mut [&mut Tick]) {
         vectorized!(simd => for (side, total) in sides.iter_mut().enumerate() {
             let mut sum = TickSum::of(simd, total);
             for (place, &voice) in self.voices.iter().enumerate() {
@@ -154,15 +154,15 @@ impl<'a> Batch<'a> {
 impl AudioRate {
     pub fn new(random: &mut Random) -> Self {
         Self {
-            outputs: Channel::new(MOST_AUDIO_NODES * BATCH * TICK),
-            kept: Channel::new(MOST_KEPT * MOST_VOICES * TICK),
+            outputs: Channel::new(MAX_AUDIO_NODES * BATCH * TICK),
+            kept: Channel::new(MAX_KEPT * MAX_VOICES * TICK),
             solo: SoloLadder::new(),
-            phases: vec![[0.0; MOST_VOICES]; MOST_OSCILLATORS],
-            syncs: vec![[HardSync::default(); MOST_VOICES]; MOST_OSCILLATORS],
-            noises: (0..MOST_NOISES).map(|_| std::array::from_fn(|_| Noise::new(random.bits()))).collect(),
-            envelopes: vec![[Envelope::default(); MOST_VOICES]; MOST_ENVELOPES],
-            poles: vec![[0.0; MOST_VOICES]; MOST_POLES],
-            filters: vec![[FilterState::default(); MOST_VOICES]; MOST_FILTERS],
+            phases: vec![[0.0; MAX_VOICES]; MAX_OSCILLATORS],
+            syncs: vec![[HardSync::default(); MAX_VOICES]; MAX_OSCILLATORS],
+            noises: (0..MAX_NOISES).map(|_| std::array::from_fn(|_| Noise::new(random.bits()))).collect(),
+            envelopes: vec![[Envelope::default(); MAX_VOICES]; MAX_ENVELOPES],
+            poles: vec![[0.0; MAX_VOICES]; MAX_POLES],
+            filters: vec![[FilterState::default(); MAX_VOICES]; MAX_FILTERS],
         }
     }
 
@@ -183,14 +183,14 @@ impl AudioRate {
     }
 
     pub fn last_kept(&self, kept: usize, voice: usize) -> f32 {
-        self.kept.ticks()[kept * MOST_VOICES + voice][TICK - 1]
+        self.kept.ticks()[kept * MAX_VOICES + voice][TICK - 1]
     }
 
     pub fn run(
         &mut self,
         circuit: &Circuit,
         control: &ControlRate,
-        (voices, volumes): (&[usize], &[f32; MOST_VOICES]),
+        (voices, volumes): (&[usize], &[f32; MAX_VOICES]),
         input: Option<&Tick>,
         sides: &mut [&mut Tick],
     ) {
@@ -200,7 +200,7 @@ impl AudioRate {
             }
             let batch = Batch { voices, control, earlier: self.outputs.ticks() };
             for (&(wire, is_needed), kept) in
-                circuit.kept.iter().zip(self.kept.ticks_mut().chunks_mut(MOST_VOICES))
+                circuit.kept.iter().zip(self.kept.ticks_mut().chunks_mut(MAX_VOICES))
             {
                 if is_needed {
                     batch.keep(wire, kept);
@@ -244,7 +244,7 @@ impl AudioRate {
             &AudioOp::LowPass { state, kept } => {
                 batch.low_pass(node.inputs[0], kept, &mut self.poles[state], outputs)
             }
-            &AudioOp::Filter(state, Filter::Ladder { feedback, first, last }) if voices.len() == 1 => {
+            &AudioOp::Filter(state, VoiceFilter::Ladder { feedback, first, last }) if voices.len() == 1 => {
                 let state = &mut self.filters[state][voices[0]];
                 batch.filter_solo(
                     &node.inputs,
@@ -259,7 +259,7 @@ impl AudioRate {
             }
             &AudioOp::Return(kept) => {
                 for (&voice, output) in voices.iter().zip(outputs) {
-                    *output = self.kept.ticks()[kept * MOST_VOICES + voice];
+                    *output = self.kept.ticks()[kept * MAX_VOICES + voice];
                 }
             }
         }

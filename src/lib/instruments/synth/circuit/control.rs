@@ -3,20 +3,20 @@
 use std::f32::consts::TAU;
 
 use super::audio::AudioRate;
-use super::node::{Circuit, ControlOp, LfoWaves, MOST_CELLS, MOST_CONTROL_NODES, MOST_ENVELOPES, Wire};
+use super::node::{Circuit, ControlOp, LfoWaves, MAX_CELLS, MAX_CONTROL_NODES, MAX_ENVELOPES, Wire};
 use crate::dsp::envelope::Envelope;
 use crate::dsp::random::Random;
 use crate::dsp::tap::Tap;
-use crate::instruments::synth::keys::{Keyboard, MOST_VOICES};
+use crate::instruments::synth::keys::{Keyboard, MAX_VOICES};
 use crate::instruments::synth::panel::Gestures;
 
-type Lanes = [f32; MOST_VOICES];
-type Outputs = [Lanes; MOST_CONTROL_NODES];
+type Lanes = [f32; MAX_VOICES];
+type Outputs = [Lanes; MAX_CONTROL_NODES];
 
 /// Lanes that are worked on at a time.
 const RUN: usize = 8;
 /// Where a shared LFO keeps its state.
-const SHARED: usize = MOST_VOICES;
+const SHARED: usize = MAX_VOICES;
 
 #[derive(Clone, Copy, Default)]
 struct Cell {
@@ -41,8 +41,8 @@ pub(super) struct ControlRate {
     /// Each node's output at the end of this tick, and of the one before.
     now: Box<Outputs>,
     before: Box<Outputs>,
-    envelopes: Vec<[Envelope; MOST_VOICES]>,
-    cells: Vec<[Cell; MOST_VOICES + 1]>,
+    envelopes: Vec<[Envelope; MAX_VOICES]>,
+    cells: Vec<[Cell; MAX_VOICES + 1]>,
     random: Random,
 }
 
@@ -55,7 +55,7 @@ struct Input<'a> {
 impl Input<'_> {
     #[inline(always)]
     fn at(self, voice: usize) -> f32 {
-        self.lanes[voice % MOST_VOICES] * self.wire.scale + self.wire.offset
+        self.lanes[voice % MAX_VOICES] * self.wire.scale + self.wire.offset
     }
 
     #[inline(always)]
@@ -66,7 +66,7 @@ impl Input<'_> {
 
 #[inline(always)]
 fn across(last_voice: usize, output: &mut Lanes, [a, b]: [Input; 2], work: impl Fn(f32, f32) -> f32) {
-    for run in 0..(last_voice / RUN + 1).min(MOST_VOICES / RUN) {
+    for run in 0..(last_voice / RUN + 1).min(MAX_VOICES / RUN) {
         let mut results = [0.0; RUN];
         for (lane, result) in results.iter_mut().enumerate() {
             *result = work(a.at(run * RUN + lane), b.at(run * RUN + lane));
@@ -100,10 +100,10 @@ impl Cell {
 impl ControlRate {
     pub fn new(random: Random) -> Self {
         Self {
-            now: Box::new([[0.0; MOST_VOICES]; MOST_CONTROL_NODES]),
-            before: Box::new([[0.0; MOST_VOICES]; MOST_CONTROL_NODES]),
-            envelopes: vec![[Envelope::default(); MOST_VOICES]; MOST_ENVELOPES],
-            cells: vec![[Cell::default(); MOST_VOICES + 1]; MOST_CELLS],
+            now: Box::new([[0.0; MAX_VOICES]; MAX_CONTROL_NODES]),
+            before: Box::new([[0.0; MAX_VOICES]; MAX_CONTROL_NODES]),
+            envelopes: vec![[Envelope::default(); MAX_VOICES]; MAX_ENVELOPES],
+            cells: vec![[Cell::default(); MAX_VOICES + 1]; MAX_CELLS],
             random,
         }
     }
@@ -119,7 +119,7 @@ impl ControlRate {
     #[inline(always)]
     pub fn ramp(&self, wire: Wire, voice: usize) -> Tap<'static> {
         let read = |bank: &Outputs| {
-            Input { lanes: &bank[usize::from(wire.node) % MOST_CONTROL_NODES], wire }.at(voice)
+            Input { lanes: &bank[usize::from(wire.node) % MAX_CONTROL_NODES], wire }.at(voice)
         };
         Tap::ramp(read(&self.before), read(&self.now))
     }

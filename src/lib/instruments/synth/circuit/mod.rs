@@ -6,16 +6,16 @@
 //! moves, the recipe is simply run again, in memory that is already there.
 
 mod audio;
-mod bench;
+mod builder;
 mod control;
 mod node;
 mod signal;
 
-pub(super) use bench::{Bench, Gate, Key, Lfo, Oscillator, Sound};
-pub(super) use node::{LfoWaves, Source};
+pub(super) use builder::{CircuitBuilder, Gate, Key, Lfo, Oscillator, Sound};
+pub(super) use node::{KeySource, LfoWaves};
 pub(super) use signal::Signal;
 
-use super::keys::{Keyboard, MOST_VOICES};
+use super::keys::{Keyboard, MAX_VOICES};
 use super::panel::Gestures;
 use crate::dsp::Tick;
 use crate::dsp::random::Random;
@@ -24,7 +24,7 @@ use control::{ControlRate, Pass};
 
 /// A circuit with the state of all its voices.
 pub(super) struct Engine {
-    pub bench: Bench,
+    pub builder: CircuitBuilder,
     control: ControlRate,
     audio: AudioRate,
     is_rewired: bool,
@@ -35,7 +35,7 @@ pub(super) struct Engine {
 impl Engine {
     pub fn new(rate: u32, mut random: Random) -> Self {
         Self {
-            bench: Bench::new(rate),
+            builder: CircuitBuilder::new(rate),
             audio: AudioRate::new(&mut random),
             control: ControlRate::new(random),
             is_rewired: true,
@@ -43,16 +43,16 @@ impl Engine {
         }
     }
 
-    pub fn rewire(&mut self, recipe: impl FnOnce(&Bench) -> Sound) {
-        self.bench.circuit.get_mut().clear();
-        let sound = recipe(&self.bench);
-        self.bench.circuit.get_mut().finish(sound);
+    pub fn rewire(&mut self, recipe: impl FnOnce(&CircuitBuilder) -> Sound) {
+        self.builder.circuit.get_mut().clear();
+        let sound = recipe(&self.builder);
+        self.builder.circuit.get_mut().finish(sound);
         self.is_rewired = true;
     }
 
     /// Whether its output is for the next section and not for the listener.
     pub fn is_feeder(&mut self) -> bool {
-        self.bench.circuit.get_mut().sound.is_feed
+        self.builder.circuit.get_mut().sound.is_feed
     }
 
     pub fn voices(&self) -> usize {
@@ -71,13 +71,13 @@ impl Engine {
         input: Option<&Tick>,
         sides: &mut [&mut Tick],
     ) {
-        let circuit = &*self.bench.circuit.get_mut();
+        let circuit = &*self.builder.circuit.get_mut();
         let (open, struck) = keyboard.open_and_struck();
         let wanted = self.sounding | open | struck | u32::from(input.is_some());
         if wanted == 0 {
             return keyboard.set_sounding(0);
         }
-        let (mut list, mut count) = ([0; MOST_VOICES], 0);
+        let (mut list, mut count) = ([0; MAX_VOICES], 0);
         for voice in
             (0..(u32::BITS - wanted.leading_zeros()) as usize).filter(|voice| wanted >> voice & 1 == 1)
         {
@@ -97,9 +97,9 @@ impl Engine {
             self.control.run(&Pass { advances: false, ..pass });
         }
         self.control.run(&pass);
-        let mut volumes = [1.0; MOST_VOICES];
+        let mut volumes = [1.0; MAX_VOICES];
         if !circuit.sound.is_feed {
-            keyboard.read(Source::Volume, gestures, voices, &mut volumes);
+            keyboard.read(KeySource::Volume, gestures, voices, &mut volumes);
         }
         self.audio.run(circuit, &self.control, (voices, &volumes), input, sides);
         let lasts = |voice: usize| u32::from(self.control.is_held(circuit, voice)) << voice;

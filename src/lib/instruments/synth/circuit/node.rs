@@ -1,21 +1,21 @@
 //! A wired circuit as plain data.
 
-use super::bench::Sound;
+use super::builder::Sound;
 use crate::dsp::envelope::Contour;
-use crate::dsp::filter::voice_filter::Filter;
+use crate::dsp::filter::voice_filter::VoiceFilter;
 use crate::dsp::oscillator::Waves;
 
-pub(super) const MOST_CONTROL_NODES: usize = 256;
-pub(super) const MOST_AUDIO_NODES: usize = 96;
-pub(super) const MOST_ENVELOPES: usize = 8;
+pub(super) const MAX_CONTROL_NODES: usize = 256;
+pub(super) const MAX_AUDIO_NODES: usize = 96;
+pub(super) const MAX_ENVELOPES: usize = 8;
 /// LFOs, lags and the like: one number or two of state for each voice.
-pub(super) const MOST_CELLS: usize = 48;
-pub(super) const MOST_OSCILLATORS: usize = 32;
-pub(super) const MOST_NOISES: usize = 4;
-pub(super) const MOST_POLES: usize = 12;
-pub(super) const MOST_FILTERS: usize = 4;
+pub(super) const MAX_CELLS: usize = 48;
+pub(super) const MAX_OSCILLATORS: usize = 32;
+pub(super) const MAX_NOISES: usize = 4;
+pub(super) const MAX_POLES: usize = 12;
+pub(super) const MAX_FILTERS: usize = 4;
 /// Signals that are kept for the next tick.
-pub(super) const MOST_KEPT: usize = 12;
+pub(super) const MAX_KEPT: usize = 12;
 
 /// A node's output times `scale`, plus `offset`. Constant gains and biases therefore cost nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -29,12 +29,12 @@ pub(super) struct Wire {
 
 /// What comes from the player. A key is named by its place in a voice that has several, or else by `None`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Source {
+pub(crate) enum KeySource {
     Hz(Option<u8>),
     UnglidedHz,
     Gate(Option<u8>),
     /// 1 for the tick in which a note starts.
-    Strike(Option<u8>),
+    Onset(Option<u8>),
     Velocity(Option<u8>),
     /// 1 if no other key was down when the note started.
     StartsPhrase,
@@ -68,7 +68,7 @@ pub(crate) struct LfoWaves {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum ControlOp {
     Zero,
-    Source(Source),
+    Source(KeySource),
     Sum,
     Product,
     Clamp([f32; 2]),
@@ -119,7 +119,7 @@ pub(super) enum AudioOp {
         kept: f32,
     },
     /// Input, cutoff in cycles a frame.
-    Filter(usize, Filter),
+    Filter(usize, VoiceFilter),
     /// A kept signal, a tick late.
     Return(usize),
 }
@@ -160,15 +160,15 @@ pub(super) struct Circuit {
 impl Circuit {
     pub fn new() -> Self {
         Self {
-            control: Vec::with_capacity(MOST_CONTROL_NODES),
-            audio: Vec::with_capacity(MOST_AUDIO_NODES),
-            contours: Vec::with_capacity(MOST_ENVELOPES),
-            kept: Vec::with_capacity(MOST_KEPT),
+            control: Vec::with_capacity(MAX_CONTROL_NODES),
+            audio: Vec::with_capacity(MAX_AUDIO_NODES),
+            contours: Vec::with_capacity(MAX_ENVELOPES),
+            kept: Vec::with_capacity(MAX_KEPT),
             counts: Counts::default(),
             sound: Sound::default(),
-            control_order: Vec::with_capacity(MOST_CONTROL_NODES),
-            audio_order: Vec::with_capacity(MOST_AUDIO_NODES),
-            holders: Vec::with_capacity(MOST_ENVELOPES),
+            control_order: Vec::with_capacity(MAX_CONTROL_NODES),
+            audio_order: Vec::with_capacity(MAX_AUDIO_NODES),
+            holders: Vec::with_capacity(MAX_ENVELOPES),
         }
     }
 

@@ -2,13 +2,13 @@
 
 use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
-use super::bench::Bench;
+use super::builder::CircuitBuilder;
 use super::node::{AudioOp, ControlOp, Wire};
 
 /// A value that differs from voice to voice and from moment to moment.
 #[derive(Clone, Copy)]
 pub(crate) struct Signal<'a> {
-    pub bench: &'a Bench,
+    pub builder: &'a CircuitBuilder,
     pub(super) wire: Wire,
 }
 
@@ -24,14 +24,14 @@ impl Signal<'_> {
     /// A node that runs at the audio rate only if an input does.
     fn combine(self, other: Self, control: ControlOp, audio: AudioOp) -> Self {
         match self.is_audio() || other.is_audio() {
-            true => self.bench.audio(audio, &[self, other]),
-            false => self.bench.control(control, &[self, other]),
+            true => self.builder.audio(audio, &[self, other]),
+            false => self.builder.control(control, &[self, other]),
         }
     }
 
     pub fn clamp(self, low: f32, high: f32) -> Self {
         match self.as_constant() {
-            Some(value) => self.bench.constant(value.clamp(low, high)),
+            Some(value) => self.builder.constant(value.clamp(low, high)),
             None => self.combine(self, ControlOp::Clamp([low, high]), AudioOp::Clamp([low, high])),
         }
     }
@@ -39,8 +39,8 @@ impl Signal<'_> {
     /// At the control rate.
     pub fn exp2(self) -> Self {
         match self.as_constant() {
-            Some(value) => self.bench.constant(value.exp2()),
-            None => self.bench.control(ControlOp::Exp2, &[self]),
+            Some(value) => self.builder.constant(value.exp2()),
+            None => self.builder.control(ControlOp::Exp2, &[self]),
         }
     }
 
@@ -68,7 +68,7 @@ impl Mul<f32> for Signal<'_> {
 
     fn mul(self, gain: f32) -> Self {
         let wire = Wire { scale: self.wire.scale * gain, offset: self.wire.offset * gain, ..self.wire };
-        if wire.scale == 0.0 { self.bench.constant(wire.offset) } else { Self { wire, ..self } }
+        if wire.scale == 0.0 { self.builder.constant(wire.offset) } else { Self { wire, ..self } }
     }
 }
 

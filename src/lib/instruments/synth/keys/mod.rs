@@ -19,9 +19,9 @@ use crate::tuning::Tuning;
 use arpeggio::Stepper;
 use voice::{Note, Voice};
 
-pub(super) const MOST_VOICES: usize = 32;
+pub(super) const MAX_VOICES: usize = 32;
 /// A further key pushes out the oldest.
-const MOST_HELD: usize = 128;
+const MAX_HELD: usize = 128;
 
 /// What all the keyboards of an instrument share.
 pub(super) struct Compass {
@@ -38,7 +38,7 @@ pub(super) struct Keyboard {
     held: Vec<(Note, bool)>,
     /// The channels whose sustain pedal is down, a bit each.
     pedals: u16,
-    voices: [Voice; MOST_VOICES],
+    voices: [Voice; MAX_VOICES],
     /// The voice that was given a note last.
     latest: usize,
     sounding: u32,
@@ -57,9 +57,9 @@ impl Keyboard {
         Self {
             keying: Keying::default(),
             compass,
-            held: Vec::with_capacity(MOST_HELD),
+            held: Vec::with_capacity(MAX_HELD),
             pedals: 0,
-            voices: [Voice::default(); MOST_VOICES],
+            voices: [Voice::default(); MAX_VOICES],
             latest: 0,
             sounding: 0,
             notes: 0,
@@ -77,7 +77,7 @@ impl Keyboard {
         if (old.voices, old.assignment(), old.is_fused)
             != (keying.voices, keying.assignment(), keying.is_fused)
         {
-            (0..MOST_VOICES).for_each(|voice| self.end(voice));
+            (0..MAX_VOICES).for_each(|voice| self.end(voice));
             self.voices.iter_mut().for_each(|voice| voice.is_struck = false);
             self.reassign();
         }
@@ -139,7 +139,7 @@ impl Keyboard {
             self.stepper = Stepper::default();
         }
         self.held.retain(|(note, is_down)| *is_down || !note.is_on(channel, key));
-        if self.held.len() == MOST_HELD {
+        if self.held.len() == MAX_HELD {
             self.held.remove(0);
         }
         (self.notes, self.phrases) = (self.notes + 1, self.phrases + u64::from(starts_phrase));

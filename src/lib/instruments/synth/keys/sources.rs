@@ -1,14 +1,14 @@
 //! What a circuit reads from the keyboard and the player's gestures.
 
 use super::voice::Voice;
-use super::{Keyboard, MOST_VOICES};
-use crate::instruments::synth::circuit::Source;
+use super::{Keyboard, MAX_VOICES};
+use crate::instruments::synth::circuit::KeySource;
 use crate::instruments::synth::panel::Gestures;
 
 struct Reading<'a> {
     keyboard: &'a Keyboard,
     lanes: &'a [usize],
-    values: &'a mut [f32; MOST_VOICES],
+    values: &'a mut [f32; MAX_VOICES],
 }
 
 impl Reading<'_> {
@@ -30,10 +30,10 @@ impl Keyboard {
     /// Writes a source's value for each of `lanes`.
     pub fn read(
         &self,
-        source: Source,
+        source: KeySource,
         gestures: &Gestures,
         lanes: &[usize],
-        values: &mut [f32; MOST_VOICES],
+        values: &mut [f32; MAX_VOICES],
     ) {
         let (reading, is_fused) = (Reading { keyboard: self, lanes, values }, self.keying.is_fused);
         let bend = |voice: &Voice| gestures.bends[usize::from(voice.note.channel)];
@@ -45,22 +45,24 @@ impl Keyboard {
             }
         };
         match source {
-            Source::Hz(place) => reading.fill(place, |voice| voice.hz * bent(voice)),
-            Source::UnglidedHz => reading.fill(None, |voice| voice.target_hz * bent(voice)),
-            Source::Gate(None) if is_fused => reading.values[0] = flag(self.open_and_struck().0 != 0),
-            Source::Strike(None) if is_fused => reading.values[0] = flag(self.open_and_struck().1 != 0),
-            Source::Gate(place) => reading.fill(place, |voice| flag(voice.is_open)),
-            Source::Strike(place) => reading.fill(place, |voice| flag(voice.is_struck)),
-            Source::Velocity(place) => {
+            KeySource::Hz(place) => reading.fill(place, |voice| voice.hz * bent(voice)),
+            KeySource::UnglidedHz => reading.fill(None, |voice| voice.target_hz * bent(voice)),
+            KeySource::Gate(None) if is_fused => reading.values[0] = flag(self.open_and_struck().0 != 0),
+            KeySource::Onset(None) if is_fused => reading.values[0] = flag(self.open_and_struck().1 != 0),
+            KeySource::Gate(place) => reading.fill(place, |voice| flag(voice.is_open)),
+            KeySource::Onset(place) => reading.fill(place, |voice| flag(voice.is_struck)),
+            KeySource::Velocity(place) => {
                 reading.fill(place, |voice| (voice.velocity + voice.pressure).min(1.0))
             }
-            Source::StartsPhrase => reading.fill(None, |voice| flag(voice.note.starts_phrase)),
-            Source::OddNote => reading.fill(None, |voice| flag(voice.note.serial.is_multiple_of(2))),
-            Source::OddPhrase => reading.fill(None, |voice| flag(voice.is_odd_phrase)),
-            Source::Bend => reading.fill(None, bend),
-            Source::Volume => reading.fill(None, |voice| gestures.volumes[usize::from(voice.note.channel)]),
-            Source::Power => reading.values.fill(flag(self.is_powered)),
-            Source::Controller(number) => reading.values.fill(gestures.controllers[usize::from(number)]),
+            KeySource::StartsPhrase => reading.fill(None, |voice| flag(voice.note.starts_phrase)),
+            KeySource::OddNote => reading.fill(None, |voice| flag(voice.note.serial.is_multiple_of(2))),
+            KeySource::OddPhrase => reading.fill(None, |voice| flag(voice.is_odd_phrase)),
+            KeySource::Bend => reading.fill(None, bend),
+            KeySource::Volume => {
+                reading.fill(None, |voice| gestures.volumes[usize::from(voice.note.channel)])
+            }
+            KeySource::Power => reading.values.fill(flag(self.is_powered)),
+            KeySource::Controller(number) => reading.values.fill(gestures.controllers[usize::from(number)]),
         }
     }
 }

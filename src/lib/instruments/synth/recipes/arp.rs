@@ -11,7 +11,7 @@ pub(super) const AXXE: Recipe = Recipe {
     ..PLAIN
 };
 
-fn axxe(b: &Bench, p: Knobs, _: &mut Keying) -> Sound {
+fn axxe(b: &CircuitBuilder, p: Knobs, _: &mut Keying) -> Sound {
     let (key, clock, fm) = (b.key(), lfo_at(b, p["lfo_rate"]), p.part("fm_"));
     let repeats = Lfo::new(b.constant(1.0 / (0.1 + 10.0 * taper(1.0 - p["lfo_rate"])))).out(lfo::CLOCK)
         * (1.0 - p["keyed"]);
@@ -21,9 +21,10 @@ fn axxe(b: &Bench, p: Knobs, _: &mut Keying) -> Sound {
         + clock.out(lfo::SQUARE) * fm["square"]
         + clock.out(lfo::sampled_noise(1.0 / 16.0)) * fm["sample_hold"]
         + adsr * fm["adsr"];
-    let width = (sine * (512.0 * p["pwm_lfo"]) + adsr * (100.0 * p["pwm_adsr"])) * W + 0.5 * p["width"];
+    let width =
+        (sine * (512.0 * p["pwm_lfo"]) + adsr * (100.0 * p["pwm_adsr"])) * WIDTH_PER_UNIT + 0.5 * p["width"];
     let waves = Waves { saw: SAW.saw * p["saw_level"], pulse: PULSE.pulse * p["pulse_level"], ..SAW };
-    let mix = Oscillator::new(key.hz + pitch * U, waves).width(width).out()
+    let mix = Oscillator::new(key.hz + pitch * HZ_PER_PITCH_UNIT, waves).width(width).out()
         + noise(b, p.on("pink")) * (FAINT * p["noise_level"]);
     let bus = sine * p["filter_lfo"] + adsr * p["filter_adsr"];
     let amplifier = Adsr::GATE.amplifier(key.gate) * p["amp_gate"] + adsr * p["amp_env"];
@@ -38,7 +39,7 @@ pub(super) const ODYSSEY: Recipe = Recipe {
     ..PLAIN
 };
 
-fn odyssey(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn odyssey(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.fuse(2, if p.on("unison_vcos") { Assignment::Mono(keys.priority) } else { Assignment::Duo });
     keys.shares_envelopes = true;
     let key = Key { hz: b.key_at(Some(0)).hz, ..b.key() };
@@ -62,8 +63,9 @@ fn odyssey(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
             + pick("fm1_source", sine, other_source) * own["fm1"];
         let ratio =
             tuning(own["coarse"], 7.0) * fine_tuning(own["fine"]) * (0.125 + 0.875 * own.or("audio", 1.0));
-        let width = pick("pwm_source", sine, adsr) * (512.0 * W * own["pwm"]) + 0.5 * own["width"];
-        Oscillator::new((pitch * U + hz) * ratio, PULSE).width(width)
+        let width =
+            pick("pwm_source", sine, adsr) * (512.0 * WIDTH_PER_UNIT * own["pwm"]) + 0.5 * own["width"];
+        Oscillator::new((pitch * HZ_PER_PITCH_UNIT + hz) * ratio, PULSE).width(width)
     };
     let first = oscillator(p.part("vco1_"), key.hz, square);
     let second = oscillator(p.part("vco2_"), b.key_at(Some(1)).hz, mixed).synced(p.on("sync"), first.hz);

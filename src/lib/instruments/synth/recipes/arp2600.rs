@@ -87,7 +87,7 @@ enum Jack<'a> {
 
 /// Wires each module when it is first asked for.
 struct Cabinet<'a, 'p> {
-    b: &'a Bench,
+    b: &'a CircuitBuilder,
     p: Knobs<'p>,
     key: Key<'a>,
     cables: [usize; OUTPUTS.len()],
@@ -139,7 +139,7 @@ impl<'a> Cabinet<'a, '_> {
             _ => b.wheel() * 0.1 + 0.005,
         };
         let ratio = octave(p["octave"]) * tuning(p["coarse"], 7.0) * fine_tuning(p["fine"]);
-        (base + self.mix(first_input + 1, [p["fm1"], p["fm2"], p["fm3"]])) * (U * ratio)
+        (base + self.mix(first_input + 1, [p["fm1"], p["fm2"], p["fm3"]])) * (HZ_PER_PITCH_UNIT * ratio)
     }
 
     fn oscillator(&mut self, name: &str) -> Signal<'a> {
@@ -159,7 +159,7 @@ impl<'a> Cabinet<'a, '_> {
             "sine" => SINE,
             _ => TRIANGLE,
         };
-        let pwm = if waves == PULSE { 48.0 * W * p.or("pwm", 0.0) } else { 0.0 };
+        let pwm = if waves == PULSE { 48.0 * WIDTH_PER_UNIT * p.or("pwm", 0.0) } else { 0.0 };
         let width = self.mix(first_input + 4, [pwm]) + 0.5 * p.or("width", 1.0);
         let master_hz = (part == "vco2_" && self.p.on("sync")).then(|| self.pitch("vco1_", 3));
         Oscillator { master_hz, width, ..Oscillator::new(self.pitch(part, first_input), waves) }.out()
@@ -169,7 +169,7 @@ impl<'a> Cabinet<'a, '_> {
         let (b, p, key) = (self.b, self.p, self.key);
         match name {
             "preamp" => b.zero(),
-            "keyboard" => key.hz * (1.0 / U),
+            "keyboard" => key.hz * (1.0 / HZ_PER_PITCH_UNIT),
             "noise" => tinted_noise(b, true, p["noise_colour"]) * p["noise_level"],
             "clock" => {
                 lfo_at(b, p["lfo_rate"]).restarted(p.on("lfo_sync"), key).out(lfo::TRIANGLE)
@@ -181,7 +181,7 @@ impl<'a> Cabinet<'a, '_> {
                 let gate = if p.on("ar_keyed") {
                     key.gate
                 } else {
-                    Gate { open: self.input(26).is_positive() * b.source(Source::Power), strike: b.zero() }
+                    Gate { open: self.input(26).is_positive() * b.source(KeySource::Power), strike: b.zero() }
                 };
                 Adsr::new(p["ar_attack"], 0.0, 1.0, p["ar_release"]).amplifier(gate) * key.velocity
             }
@@ -221,7 +221,7 @@ impl<'a> Cabinet<'a, '_> {
     }
 }
 
-fn arp2600(b: &Bench, p: Knobs, _: &mut Keying) -> Sound {
+fn arp2600(b: &CircuitBuilder, p: Knobs, _: &mut Keying) -> Sound {
     let cables = OUTPUTS.map(|name| p.part("patch_").step(name));
     let mut cabinet = Cabinet { b, p, key: b.key(), cables, jacks: [Jack::Unwired; OUTPUTS.len()] };
     // Much can sound past the amplifier, so all of it ends once the piece and the envelopes have.

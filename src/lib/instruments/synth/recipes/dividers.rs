@@ -1,7 +1,7 @@
 //! Instruments with a voice for every key and no filter: the Solina, the Roadrunner and the Vox organs.
 
 use super::{PLAIN, Recipe};
-use crate::dsp::chorus::Sweep;
+use crate::dsp::chorus::ChorusSweep;
 use crate::instruments::synth::blocks::*;
 
 const DIVIDER: Recipe = Recipe { voices: 32, drift_cents: 0.0, unused: "wheel", ..PLAIN };
@@ -10,7 +10,7 @@ const UNTOUCHED: Recipe = Recipe { unused: "wheel velocity_curve legato_velocity
 fn ensemble(p: Knobs, mix: f32, send: f32) -> Effects {
     Effects {
         reverb: Some(reverb(p, send)),
-        chorus: chorus(U * p["chorus_rate"], p["chorus_depth"], p["chorus_pan"], mix),
+        chorus: chorus(HZ_PER_PITCH_UNIT * p["chorus_rate"], p["chorus_depth"], p["chorus_pan"], mix),
     }
 }
 
@@ -18,7 +18,7 @@ fn ensemble(p: Knobs, mix: f32, send: f32) -> Effects {
 fn rank<'a>(p: Knobs, part: &str, hz: Signal<'a>, share: f32, pwm: Signal<'a>) -> Oscillator<'a> {
     let waves =
         Waves { saw: SAW.saw * p.part(part)["saw"], pulse: PULSE.pulse * p.part(part)["pulse"], ..SAW };
-    Oscillator::new(hz, waves).width(pwm * W + share * p["width"])
+    Oscillator::new(hz, waves).width(pwm * WIDTH_PER_UNIT + share * p["width"])
 }
 
 pub(super) const SOLINA: Recipe = Recipe {
@@ -33,9 +33,9 @@ pub(super) const SOLINA: Recipe = Recipe {
     ..UNTOUCHED
 };
 
-fn solina(b: &Bench, p: Knobs, keys: &mut Keying, is_bass: bool) -> Sound {
+fn solina(b: &CircuitBuilder, p: Knobs, keys: &mut Keying, is_bass: bool) -> Sound {
     let (key, lfo) = (b.key(), lfo_at(b, p["lfo_rate"]).out(lfo::TRIANGLE) * (128.0 * p["pwm"]));
-    let hz = (key.hz + lfo * (U * p["vibrato"] / 128.0)) * tuning(p["tune"], 1.0);
+    let hz = (key.hz + lfo * (HZ_PER_PITCH_UNIT * p["vibrato"] / 128.0)) * tuning(p["tune"], 1.0);
     let tone = if is_bass {
         keys.limit(0, 47);
         rank(p, "bass_", hz * (0.5 * tuning(p["detune"], 7.0)), 0.5, lfo).out() * p["bass_level"]
@@ -56,10 +56,12 @@ pub(super) const ROADRUNNER: Recipe = Recipe {
     ..DIVIDER
 };
 
-fn roadrunner(b: &Bench, p: Knobs, _: &mut Keying) -> Sound {
+fn roadrunner(b: &CircuitBuilder, p: Knobs, _: &mut Keying) -> Sound {
     let (key, lfo) = (b.key(), lfo_at(b, p["lfo_rate"]).per_voice(p.on("lfo_per_voice")).out(lfo::TRIANGLE));
-    let (hz, pwm) =
-        ((key.hz + lfo * (0.25 * U * p["vibrato"])) * tuning(p["tune"], 1.0), lfo * (128.0 * p["pwm"]));
+    let (hz, pwm) = (
+        (key.hz + lfo * (0.25 * HZ_PER_PITCH_UNIT * p["vibrato"])) * tuning(p["tune"], 1.0),
+        lfo * (128.0 * p["pwm"]),
+    );
     let outer = |part: &str, ratio: f32, share: f32| {
         let rank = rank(p, part, hz * ratio, share, pwm);
         Oscillator { waves: if rank.waves == Waves::default() { SINE } else { rank.waves }, ..rank }.out()
@@ -87,7 +89,7 @@ const MIXTURE_IV: Ranks = [&[1.5, 3.0, 4.0, 8.0], &[3.0, 6.0, 8.0, 16.0]];
 /// One oscillator for each pitch that is drawn, with the part's flute and reed drawbars.
 fn drawn<'a>(p: Knobs, part: &str, key: Key<'a>, drawbars: &[(f32, Ranks)]) -> Signal<'a> {
     let (is_bright, gain) = (p.or("bright", 0.0), 16.0 * p["volume"] / 12.0);
-    RATIOS.into_iter().fold(key.hz.bench.zero(), |sum, ratio| {
+    RATIOS.into_iter().fold(key.hz.builder.zero(), |sum, ratio| {
         let [flute, reed] = [(0, "flute"), (1, "reed")].map(|(voice, name)| {
             let level: f32 = drawbars
                 .iter()
@@ -107,7 +109,7 @@ fn vox_vibrato(p: Knobs) -> Effects {
         ["vibrato_period", "vibrato_depth"].map(|name| (256.0 * p[name]).floor() / DESIGN_RATE);
     let wet = p["vibrato"] * (1.0 - 0.5 * p.or("chorus", 0.0));
     let rate_hz = 1.0 / (720.0 * period.max(1.0 / DESIGN_RATE));
-    Effects::chorus(Sweep { rate_hz, depth_seconds: depth, dry: 1.0 - wet, wet, ..NO_CHORUS })
+    Effects::chorus(ChorusSweep { rate_hz, depth_seconds: depth, dry: 1.0 - wet, wet, ..NO_CHORUS })
 }
 
 pub(super) const VOX: Recipe = Recipe {
@@ -133,7 +135,7 @@ pub(super) const VOX_M2: Recipe = Recipe {
 /// The lower manual's keys below this play the bass.
 const LOWEST_MANUAL_KEY: u8 = 36;
 
-fn lower_manual(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn lower_manual(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.manual = Manual::First;
     keys.limit(LOWEST_MANUAL_KEY, 127);
     let (key, own) = (b.key(), p.part("lower_"));
@@ -141,7 +143,7 @@ fn lower_manual(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     Sound::mono(drawn(p, "lower_", key, &drawbars) * Adsr::GATE.amplifier(key.gate))
 }
 
-fn upper_manual(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn upper_manual(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.manual = Manual::Second;
     let (key, own, first, second) = (b.key(), p.part("upper_"), p["percussion_1"], p["percussion_2"]);
     let steady = [
@@ -154,13 +156,13 @@ fn upper_manual(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     let decay = 0.25 * p[if p.on("percussion_long") { "long_decay" } else { "short_decay" }];
     let level = p[if p.on("percussion_soft") { "soft_level" } else { "loud_level" }];
     let strike = Adsr { decay, sustain: 0.0, ..Adsr::GATE }.modulator(key.gate)
-        * b.source(Source::StartsPhrase)
+        * b.source(KeySource::StartsPhrase)
         * level;
     let percussion = drawn(p, "upper_", key, &[(8.0 * first, FEET_4), (8.0 * second, MIXTURE_II)]) * strike;
     Sound::mono(drawn(p, "upper_", key, &steady) * Adsr::GATE.amplifier(key.gate) + percussion)
 }
 
-fn bass(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn bass(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.manual = Manual::First;
     keys.limit(0, LOWEST_MANUAL_KEY - 1);
     let key = b.key();

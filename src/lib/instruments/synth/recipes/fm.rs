@@ -1,7 +1,7 @@
 //! Six sine operators: Bristol's DX, and its electric pianos. It is modulation of frequency, in Hz, not of phase.
 
 use super::{PLAIN, Recipe};
-use crate::dsp::envelope::{Contour, Motion, Stage};
+use crate::dsp::envelope::{Contour, EnvelopeStage, StageMotion};
 use crate::instruments::synth::blocks::*;
 
 pub(super) const DX: Recipe = Recipe {
@@ -23,7 +23,7 @@ pub(super) const DX: Recipe = Recipe {
 pub(super) const RHODES: Recipe = Recipe {
     models: &["rhodes"],
     sections: &[|b, p, _| Sound::mono(carriers(b, p)[0])],
-    finish: Some(|_| Effects::chorus(chorus(0.1 * U, 0.1, 0.1, 0.5))),
+    finish: Some(|_| Effects::chorus(chorus(0.1 * HZ_PER_PITCH_UNIT, 0.1, 0.1, 0.5))),
     patches: include_str!("../patches/rhodes.txt"),
     voices: 16,
     drift_cents: 0.0,
@@ -69,10 +69,10 @@ const ALGORITHMS: [(&str, [&[usize]; 6]); 24] = [
 const OPERATORS: [&str; 6] = ["op1_", "op2_", "op3_", "op4_", "op5_", "op6_"];
 
 /// Each stage moves by a factor of 12 in its time, up or down. The level rests at 1.
-fn contour(b: &Bench, p: Knobs) -> Contour {
-    let stage = |seconds: f32, target: f32| Stage {
+fn contour(b: &CircuitBuilder, p: Knobs) -> Contour {
+    let stage = |seconds: f32, target: f32| EnvelopeStage {
         target: target.max(1e-3),
-        motion: Motion::Geometric(12_f32.powf(b.tick_seconds() / seconds.max(0.25 * b.tick_seconds()))),
+        motion: StageMotion::Geometric(12_f32.powf(b.tick_seconds() / seconds.max(0.25 * b.tick_seconds()))),
     };
     let rise = |time: &str, level: f32| Some(stage(10.0 * p[time].powi(2), 12.0 * level));
     let decay = Some(stage(10.0 * p["decay"], 1.0 + 12.0 * p["sustain"]));
@@ -88,7 +88,7 @@ fn contour(b: &Bench, p: Knobs) -> Contour {
     }
 }
 
-fn carriers<'a>(b: &'a Bench, p: Knobs) -> [Signal<'a>; 2] {
+fn carriers<'a>(b: &'a CircuitBuilder, p: Knobs) -> [Signal<'a>; 2] {
     let (key, wheel, one) = (b.key(), b.wheel(), b.constant(1.0));
     let chosen = ALGORITHMS.iter().rfind(|(number, _)| p.part("algorithm_").on(number));
     let modulators = chosen.unwrap_or(&ALGORITHMS[23]).1;
@@ -104,9 +104,10 @@ fn carriers<'a>(b: &'a Bench, p: Knobs) -> [Signal<'a>; 2] {
     let order = if modulators[1] == [4] { [0, 3, 1, 2, 4, 5] } else { [0, 1, 2, 3, 4, 5] };
     for index in order {
         let own = p.part(OPERATORS[index]);
-        let depth = if own.on("wheel_input") { wheel } else { one } * (4.0 * U * own["input"]);
+        let depth =
+            if own.on("wheel_input") { wheel } else { one } * (4.0 * HZ_PER_PITCH_UNIT * own["input"]);
         let swing = modulators[index].iter().fold(b.zero(), |sum, source| sum + outputs[source - 1]) * depth;
-        let hz = if own.on("lfo") { (wheel * 0.5 + 0.001) * U } else { key.hz };
+        let hz = if own.on("lfo") { (wheel * 0.5 + 0.001) * HZ_PER_PITCH_UNIT } else { key.hz };
         let ratio = octave(own["octave"]) * tuning(own["tune"], 7.0);
         outputs[index] = b.operator(hz * ratio, swing * ratio, gains[index]);
         if is_carrier(index + 1) {

@@ -1,7 +1,7 @@
 //! Korg's Polysix, Mono/Poly and Poly-800.
 
 use super::{PLAIN, Recipe};
-use crate::dsp::envelope::{Contour, Motion, Stage};
+use crate::dsp::envelope::{Contour, EnvelopeStage, StageMotion};
 use crate::instruments::synth::blocks::*;
 
 pub(super) const POLYSIX: Recipe = Recipe {
@@ -18,7 +18,7 @@ pub(super) const POLYSIX: Recipe = Recipe {
     ..PLAIN
 };
 
-fn polysix(b: &Bench, p: Knobs, _: &mut Keying) -> Sound {
+fn polysix(b: &CircuitBuilder, p: Knobs, _: &mut Keying) -> Sound {
     let key = b.key();
     let mut targets = [b.zero(); 3];
     targets[p.step("lfo_target")] = lfo_at(b, p["lfo_rate"]).out(lfo::TRIANGLE)
@@ -26,8 +26,8 @@ fn polysix(b: &Bench, p: Knobs, _: &mut Keying) -> Sound {
         * b.wheel()
         * p["lfo_level"];
     let [tremolo, wah, vibrato] = targets;
-    let hz = (key.hz + vibrato * U) * tuning(p["tune"], 1.0);
-    let depth = if p.step("wave") == 3 { 300.0 * W * p["width"] } else { 0.0 };
+    let hz = (key.hz + vibrato * HZ_PER_PITCH_UNIT) * tuning(p["tune"], 1.0);
+    let depth = if p.step("wave") == 3 { 300.0 * WIDTH_PER_UNIT * p["width"] } else { 0.0 };
     let width = lfo_at(b, p["pwm_rate"]).out(lfo::TRIANGLE) * depth + 0.5 * p["width"];
     let main = Oscillator::new(hz * octave(p["octave"]), [TRIANGLE, SAW, PULSE, PULSE][p.step("wave")])
         .width(width)
@@ -64,18 +64,18 @@ fn monopoly_keying(p: Knobs, keys: &mut Keying) -> bool {
     mode > 0
 }
 
-fn monopoly(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn monopoly(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let (is_divided, key) = (monopoly_keying(p, keys), b.key());
     let mg1 = lfo_at(b, p["mg1_rate"])
         .out([lfo::TRIANGLE, lfo::RISING, lfo::FALLING, lfo::SQUARE][p.step("mg1_shape")]);
     let mg2 = lfo_at(b, p["mg2_rate"]).out(lfo::TRIANGLE);
     let contour = Adsr::read(p.part("filter_")).modulator(key.gate) * key.velocity;
     let mut targets = [b.zero(); 3];
-    targets[p.step("bend_target")] += b.source(Source::Controller(2)) * p["bend_depth"];
+    targets[p.step("bend_target")] += b.source(KeySource::Controller(2)) * p["bend_depth"];
     targets[p.step("wheel_target")] += mg1 * b.wheel() * p["wheel_depth"];
     let [to_filter, to_all, to_slaves] = targets;
     let swept = if p.on("freq_mod_source") { mg1 } else { contour } * (2.0 * p["freq_mod"] * p["effects"]);
-    let pwm = [mg2, mg1, contour][p.step("pwm_source")] * (128.0 * W * p["pwm"]);
+    let pwm = [mg2, mg1, contour][p.step("pwm_source")] * (128.0 * WIDTH_PER_UNIT * p["pwm"]);
     let (is_crossed, is_synced) =
         (p.on("effects") && p.step("effect_mode") < 2, p.on("effects") && p.on("effect_mode"));
 
@@ -86,9 +86,11 @@ fn monopoly(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
         let (own, own_key) = (p.part(part), b.key_at(Some(place)));
         let is_slave = place > 0 && !(place == 2 && p.on("effect_double"));
         let driven = if is_slave { to_slaves + swept } else { b.zero() };
-        let crossed = master.1 * if is_slave && is_crossed { U * p["cross_mod"] } else { 0.0 };
+        let crossed =
+            master.1 * if is_slave && is_crossed { HZ_PER_PITCH_UNIT * p["cross_mod"] } else { 0.0 };
         let ratio = tuning(p["tune"], 1.0) * octave(own["octave"]) * fine_tuning(own.or("tune", 0.5));
-        let hz = (own_key.hz + (to_all + driven + 0.25 * offset * p["detune"]) * U + crossed) * ratio;
+        let hz = (own_key.hz + (to_all + driven + 0.25 * offset * p["detune"]) * HZ_PER_PITCH_UNIT + crossed)
+            * ratio;
         let width = if own.step("wave") == 2 { pwm } else { b.zero() } + 0.5 * p["width"];
         let oscillator = Oscillator::new(hz, [TRIANGLE, SAW, PULSE, PULSE][own.step("wave")]).width(width);
         let out = oscillator.synced(is_slave && is_synced, master.0).out();
@@ -112,7 +114,7 @@ pub(super) const POLY800: Recipe = Recipe {
     sections: &[poly800, poly800_shared_filter],
     finish: Some(|p| {
         Effects::chorus(chorus(
-            U * p["chorus_rate"],
+            HZ_PER_PITCH_UNIT * p["chorus_rate"],
             p["chorus_depth"],
             p["chorus_pan"],
             p["chorus_mix"] * p["chorus"],
@@ -126,10 +128,10 @@ pub(super) const POLY800: Recipe = Recipe {
 
 /// One of three envelopes of straight lines: attack, decay to a break, slope to the sustain, release.
 fn six_stages<'a>(p: Knobs, key: Key<'a>, number: usize) -> Signal<'a> {
-    let (b, own) = (key.hz.bench, p.part(["deg1_", "deg2_", "deg3_"][number]));
-    let stage = |time: &str, level: f32| Stage {
+    let (b, own) = (key.hz.builder, p.part(["deg1_", "deg2_", "deg3_"][number]));
+    let stage = |time: &str, level: f32| EnvelopeStage {
         target: 12.0 * level,
-        motion: Motion::Linear(12.0 * b.tick_seconds() / (10.0 * own[time].powi(2)).max(1e-4)),
+        motion: StageMotion::Linear(12.0 * b.tick_seconds() / (10.0 * own[time].powi(2)).max(1e-4)),
     };
     let contour = Contour {
         stages: [
@@ -148,7 +150,7 @@ fn six_stages<'a>(p: Knobs, key: Key<'a>, number: usize) -> Signal<'a> {
 
 fn poly800_lfo<'a>(p: Knobs, key: Key<'a>) -> Signal<'a> {
     let delay = 15.0 * p["lfo_delay"];
-    lfo_at(key.hz.bench, p["lfo_rate"]).per_voice(p.on("lfo_per_voice")).out(lfo::SINE)
+    lfo_at(key.hz.builder, p["lfo_rate"]).per_voice(p.on("lfo_per_voice")).out(lfo::SINE)
         * delayed_ramp(key, delay, delay)
 }
 
@@ -156,11 +158,11 @@ fn poly800_filter<'a>(p: Knobs, key: Key<'a>, input: Signal<'a>) -> Signal<'a> {
     let envelope = six_stages(p, key, 2);
     let bus = envelope * (p["filter_env"] * (4.0 * p["filter_positive"] - 2.0))
         + poly800_lfo(p, key) * (8.0 * p["lfo_filter"].powi(2));
-    let hiss = white_noise(key.hz.bench) * (envelope * p["noise_level"]);
+    let hiss = white_noise(key.hz.builder) * (envelope * p["noise_level"]);
     Ladder::read(p, p["filter_tracking"]).filter(input + hiss, key, bus) * 3.3
 }
 
-fn poly800(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn poly800(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.voices = keys.voices.div_ceil(1 + p.step("double"));
     keys.drift_cents = 35.0 * p["drift"];
     let key = b.key();
@@ -185,7 +187,7 @@ fn poly800(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     if p.on("filter_per_voice") { Sound::mono(poly800_filter(p, key, mix)) } else { Sound::feed(mix) }
 }
 
-fn poly800_shared_filter(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn poly800_shared_filter(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     (keys.voices, keys.priority) = (usize::from(!p.on("filter_per_voice")), Priority::Last);
     if keys.voices == 0 { Sound::default() } else { Sound::mono(poly800_filter(p, b.key(), b.input())) }
 }

@@ -14,13 +14,13 @@ mod sid;
 mod stacked;
 mod trilogy;
 
-use super::circuit::{Bench, Sound};
+use super::circuit::{CircuitBuilder, Sound};
 use super::ensemble::Effects;
 use super::keys::{Keying, Manual};
 use super::layout::{Knobs, Layout, Travel};
 
 /// Wires one section of a model, which has voices of its own.
-pub(super) type Wiring = fn(&Bench, Knobs, &mut Keying) -> Sound;
+pub(super) type Wiring = fn(&CircuitBuilder, Knobs, &mut Keying) -> Sound;
 pub(super) type Finish = fn(Knobs) -> Effects;
 /// Alters the dials' values on their way from or to a file.
 pub(super) type Adaptation = fn(&Layout, &mut [f32]);

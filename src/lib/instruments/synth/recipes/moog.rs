@@ -12,7 +12,7 @@ pub(super) const MINI: Recipe = Recipe {
 };
 
 fn mini_oscillator<'a>(p: Knobs, hz: Signal<'a>) -> Signal<'a> {
-    let (b, shape) = (hz.bench, p.step("wave"));
+    let (b, shape) = (hz.builder, p.step("wave"));
     let first = wave(hz, [SINE, SQUARE, SAW, SAW, TRIANGLE, SAW][shape]);
     let (above, low) = (wave(hz * 2.0, SAW), b.low_pass(first, 600.0));
     let shaped = match shape {
@@ -24,20 +24,22 @@ fn mini_oscillator<'a>(p: Knobs, hz: Signal<'a>) -> Signal<'a> {
     shaped * p["level"]
 }
 
-fn mini(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn mini(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.retriggers &= p.on("multitrigger");
     let (key, wheel, tune) = (b.key(), b.wheel(), tuning(p["tune"], 1.0));
     let ratio = |p: Knobs| tune * octave(p["octave"]) * tuning(p.or("tune", 0.5), 7.0);
     let third = p.part("osc3_");
     let third_hz =
-        if third.on("keyboard") { key.hz } else { (wheel * (1.0 / 32.0) + 0.001) * U } * ratio(third);
+        if third.on("keyboard") { key.hz } else { (wheel * (1.0 / 32.0) + 0.001) * HZ_PER_PITCH_UNIT }
+            * ratio(third);
     let third_out = mini_oscillator(third, third_hz);
     let sampled_noise = b.clocked_noise(third_hz) * (NOISE_PEAK * p["noise_level"]);
     let modulation = third_out.mix(sampled_noise, p["mod_mix"]) * (wheel * 0.5);
 
     let mut mix = third_out * third["on"] + noise(b, p.on("pink")) * (p["noise_level"] * p["noise_on"]);
     for p in [p.part("osc1_"), p.part("osc2_")] {
-        mix += mini_oscillator(p, (key.hz + modulation * (U * p["mod"])) * ratio(p)) * p["on"];
+        mix +=
+            mini_oscillator(p, (key.hz + modulation * (HZ_PER_PITCH_UNIT * p["mod"])) * ratio(p)) * p["on"];
     }
     let adsr = |part: Knobs| {
         let release = if p.on("release") { part["decay"] } else { 0.062 };
@@ -79,14 +81,14 @@ fn morph<'a>(oscillator: Oscillator<'a>, shape: Signal<'a>) -> Signal<'a> {
     with(TRIANGLE) * (-to_saw + 1.0) + with(SAW) * (to_saw - to_square) + with(SQUARE) * to_square
 }
 
-fn explorer(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn explorer(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.scale_glide(p["glide_on"]);
     let (key, wheel, release) = (b.key(), b.wheel(), if p.on("release_on") { 1.0 } else { 0.1 });
     let contour = Adsr::read(p.part("filter_")).releasing(release).modulator(key.gate);
     let parts = ["osc1_", "osc2_", "osc3_"].map(|part| p.part(part));
     let ratios =
         parts.map(|own| tuning(p["tune"], 1.0) * octave(own["octave"]) * tuning(own.or("tune", 0.5), 7.0));
-    let free_hz = (wheel * if p.on("osc3_low") { 0.25 } else { 1.0 } + 0.001) * U;
+    let free_hz = (wheel * if p.on("osc3_low") { 0.25 } else { 1.0 } + 0.001) * HZ_PER_PITCH_UNIT;
     let third_hz = if p.on("osc3_keyboard") { key.hz } else { free_hz };
 
     let clock = lfo_at(b, p["lfo_rate"]).per_voice(p.on("lfo_per_voice")).restarted(p.on("lfo_sync"), key);
@@ -101,13 +103,15 @@ fn explorer(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     }
     let [all_pitches, second_pitch, third_pitch, both_filters, first_filter, waves] = targets;
 
-    let hz = |index: usize, own| (own + all_pitches * (12.0 * U)) * ratios[index];
-    let third =
-        morph(Oscillator::new(hz(2, third_hz + third_pitch * (12.0 * U)), SAW), waves + parts[2]["wave"]);
-    let first_hz = hz(0, key.hz + third * (U * p["fm"]));
+    let hz = |index: usize, own| (own + all_pitches * (12.0 * HZ_PER_PITCH_UNIT)) * ratios[index];
+    let third = morph(
+        Oscillator::new(hz(2, third_hz + third_pitch * (12.0 * HZ_PER_PITCH_UNIT)), SAW),
+        waves + parts[2]["wave"],
+    );
+    let first_hz = hz(0, key.hz + third * (HZ_PER_PITCH_UNIT * p["fm"]));
     let first = morph(Oscillator::new(first_hz, SAW), waves + parts[0]["wave"]);
-    let second =
-        Oscillator::new(hz(1, key.hz + second_pitch * (12.0 * U)), SAW).synced(p.on("sync"), first_hz);
+    let second = Oscillator::new(hz(1, key.hz + second_pitch * (12.0 * HZ_PER_PITCH_UNIT)), SAW)
+        .synced(p.on("sync"), first_hz);
     let mut mix = white_noise(b) * (p["noise_level"] * p["noise_on"]);
     for (own, out) in parts.into_iter().zip([first, morph(second, waves + parts[1]["wave"]), third]) {
         mix += out * (own["level"] * own["on"]);
@@ -150,12 +154,12 @@ pub(super) const MEMORY: Recipe = Recipe {
     ..PLAIN
 };
 
-fn memory(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn memory(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.scale_glide(p["glide_on"]);
     keys.bend_semitones = 12.0 * p["bend_range"];
     let (key, release) = (b.key(), 1.0 - p["short_release"]);
-    let pedal1 = b.source(Source::Controller(7)) * p["pedal1_amount"];
-    let pedal2 = b.source(Source::Controller(11)) * p["pedal2_amount"];
+    let pedal1 = b.source(KeySource::Controller(7)) * p["pedal1_amount"];
+    let pedal2 = b.source(KeySource::Controller(11)) * p["pedal2_amount"];
     let route = p.part("lfo_");
     let shapes = LfoWaves {
         triangle: route["triangle"],
@@ -171,9 +175,9 @@ fn memory(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
         octave(p.chosen(&["16", "8", "4", "2"]).unwrap_or(2) as f32) * tuning(p.or("tune", 0.5), 7.0)
     };
     let [first, second, third] = ["osc1_", "osc2_", "osc3_"].map(|part| p.part(part));
-    let played = key.hz + pedal1 * (12.0 * U * p["pedal1_pitch"]);
-    let third_hz = (if third.on("fixed") { b.constant(0.1 * U) } else { played }
-        + lfo * (U * route["freq3"]))
+    let played = key.hz + pedal1 * (12.0 * HZ_PER_PITCH_UNIT * p["pedal1_pitch"]);
+    let third_hz = (if third.on("fixed") { b.constant(0.1 * HZ_PER_PITCH_UNIT) } else { played }
+        + lfo * (HZ_PER_PITCH_UNIT * route["freq3"]))
         * if third.on("low") { 0.015 * tuning(third["tune"], 7.0) } else { ratio(third) };
     let third_out = switched(third, third_hz, lfo * (512.0 * route["pw3"])).out();
 
@@ -181,10 +185,10 @@ fn memory(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     let (by_third, by_contour) = (third_out * voice["osc3"], contour * voice["env"]);
     let bus = if voice.on("contour") { by_third * by_contour } else { by_third + by_contour }
         * (1.0 - 2.0 * voice["invert"]);
-    let pitch = |name: &str| played + (lfo * route[name] + bus * (0.5 * voice[name])) * U;
+    let pitch = |name: &str| played + (lfo * route[name] + bus * (0.5 * voice[name])) * HZ_PER_PITCH_UNIT;
     let pwm = |name: &str| lfo * (512.0 * route[name]) + bus * (25.0 * voice[name]);
     let first_hz = pitch("freq1") * ratio(first);
-    let second_hz = (pitch("freq2") + pedal2 * (12.0 * U * p["pedal2_osc2"])) * ratio(second);
+    let second_hz = (pitch("freq2") + pedal2 * (12.0 * HZ_PER_PITCH_UNIT * p["pedal2_osc2"])) * ratio(second);
     let mix = switched(first, first_hz, pwm("pw1")).out() * first["level"]
         + switched(second, second_hz, pwm("pw2")).synced(p.on("sync"), first_hz).out() * second["level"]
         + third_out * third["level"]

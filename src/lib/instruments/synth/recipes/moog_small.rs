@@ -13,7 +13,7 @@ pub(super) const SONIC6: Recipe = Recipe {
     ..PLAIN
 };
 
-fn sonic6(b: &Bench, p: Knobs, _: &mut Keying) -> Sound {
+fn sonic6(b: &CircuitBuilder, p: Knobs, _: &mut Keying) -> Sound {
     let key = b.key();
     let [x, y] = [p.part("x_"), p.part("y_")];
     let [x_clock, y_clock] = [x, y].map(|own| {
@@ -37,16 +37,24 @@ fn sonic6(b: &Bench, p: Knobs, _: &mut Keying) -> Sound {
     let xy = x_out.mix(y_out, p["xy_mix"]);
 
     let oscillator = |p: Knobs, hz, pwm| -> Signal {
-        let hz: Signal = xy * (50.0 * U * p["fm_xy"].powi(2)) + hz;
+        let hz: Signal = xy * (50.0 * HZ_PER_PITCH_UNIT * p["fm_xy"].powi(2)) + hz;
         let ratio = (1.0 - p["octave"]).exp2() * tuning(p["tune"], 7.0);
         Oscillator::new(hz * ratio, [PULSE, SAW, TRIANGLE][p.step("wave")])
             .width(xy * pwm + 0.5 * p["width"])
             .out()
     };
-    let a_hz = [b.constant(10.0 * U), b.source(Source::UnglidedHz), b.constant(U)][p.step("osca_mode")];
-    let osc_a = oscillator(p.part("osca_"), a_hz + envelope * (4.0 * U * p["osca_fm_env"]), 0.0);
-    let osc_b =
-        oscillator(p.part("oscb_"), key.hz + osc_a * (U * p["oscb_fm_a"].powi(3)), 512.0 * W * p["oscb_pwm"]);
+    let a_hz = [
+        b.constant(10.0 * HZ_PER_PITCH_UNIT),
+        b.source(KeySource::UnglidedHz),
+        b.constant(HZ_PER_PITCH_UNIT),
+    ][p.step("osca_mode")];
+    let osc_a =
+        oscillator(p.part("osca_"), a_hz + envelope * (4.0 * HZ_PER_PITCH_UNIT * p["osca_fm_env"]), 0.0);
+    let osc_b = oscillator(
+        p.part("oscb_"),
+        key.hz + osc_a * (HZ_PER_PITCH_UNIT * p["oscb_fm_a"].powi(3)),
+        512.0 * WIDTH_PER_UNIT * p["oscb_pwm"],
+    );
     let ring =
         osc_a * ((1.0 - p["ring_source1"]) / 6.0) * if p.on("ring_source2") { osc_b } else { xy * 12.0 };
     let mix = osc_a.mix(osc_b, p["ab_mix"]) * (4.0 * p["ab_level"])
@@ -71,24 +79,25 @@ pub(super) const MG1: Recipe = Recipe {
     ..PLAIN
 };
 
-fn mg1_vibrato<'a>(b: &'a Bench, p: Knobs) -> (Lfo<'a>, Signal<'a>) {
+fn mg1_vibrato<'a>(b: &'a CircuitBuilder, p: Knobs) -> (Lfo<'a>, Signal<'a>) {
     let clock = lfo_at(b, p["lfo_rate"]);
     (clock, clock.out([lfo::RANDOM, lfo::SQUARE, lfo::TRIANGLE][p.step("lfo_shape")]))
 }
 
-fn mg1_organ(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn mg1_organ(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.scale_glide(0.0);
     let key = b.key();
-    let hz = (key.hz + mg1_vibrato(b, p).1 * (U * p["mod_pitch"].powi(2))) * fine_tuning(p["poly_tune"]);
+    let hz = (key.hz + mg1_vibrato(b, p).1 * (HZ_PER_PITCH_UNIT * p["mod_pitch"].powi(2)))
+        * fine_tuning(p["poly_tune"]);
     Sound::feed(wave(hz, SQUARE) * (Adsr::GATE.amplifier(key.gate) * (6.0 * p["poly_level"])))
 }
 
-fn mg1(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn mg1(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     if keys.voices > 1 {
         (keys.voices, keys.priority) = (1, Priority::Last);
     }
     let (key, (clock, lfo)) = (b.key(), mg1_vibrato(b, p));
-    let hz = (key.hz + lfo * (U * p["mod_pitch"].powi(2))) * fine_tuning(p["tune"]);
+    let hz = (key.hz + lfo * (HZ_PER_PITCH_UNIT * p["mod_pitch"].powi(2))) * fine_tuning(p["tune"]);
     let first_hz = hz * (-p["osc1_octave"]).exp2();
     let first = wave(first_hz, if p.on("osc1_wave") { TRIANGLE } else { PULSE });
     let second_hz = hz * ((1.0 - p["osc2_octave"]).exp2() * tuning(p["osc2_tune"], 7.0));
@@ -101,8 +110,11 @@ fn mg1(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
             + first * (second * (1.33 * p["bell_level"]))
             + b.input();
 
-    let held =
-        if p.step("amp_mode") == 0 { Gate { open: b.source(Source::Power), ..key.gate } } else { key.gate };
+    let held = if p.step("amp_mode") == 0 {
+        Gate { open: b.source(KeySource::Power), ..key.gate }
+    } else {
+        key.gate
+    };
     let gate = if p.on("keyed") { held } else { repeating(clock, held.open) };
     let sustain = if p.on("no_sustain") { 0.0 } else { 1.0 };
     let envelope = Adsr::new(p["attack"], p["decay"], sustain, p["decay"]).amplifier(gate) * key.velocity;

@@ -27,7 +27,7 @@ pub(super) const OBXA: Recipe = Recipe {
     ..OBX
 };
 
-fn obx<'a>(b: &'a Bench, p: Knobs, noise_gain: f32, skirt: f32) -> Signal<'a> {
+fn obx<'a>(b: &'a CircuitBuilder, p: Knobs, noise_gain: f32, skirt: f32) -> Signal<'a> {
     let (key, release, shape) = (b.key(), 1.0 - p["short_release"], p.part("lfo_"));
     let waves = LfoWaves {
         sine: shape["sine"],
@@ -42,14 +42,16 @@ fn obx<'a>(b: &'a Bench, p: Knobs, noise_gain: f32, skirt: f32) -> Signal<'a> {
         let waves =
             Waves { saw: SAW.saw * own["saw"], pulse: PULSE.pulse * own["pulse"], ..Waves::default() };
         let waves = if waves == Waves::default() { TRIANGLE } else { waves };
-        Oscillator::new(hz, waves).width(pwm * (128.0 * W * takes_pwm) + width / 32_766.0)
+        Oscillator::new(hz, waves).width(pwm * (128.0 * WIDTH_PER_UNIT * takes_pwm) + width / 32_766.0)
     };
     let tune = tuning(p.or("tune", 0.5), 1.0);
-    let first_hz = (key.hz + swing * (0.4 * U * p["fm_osc1"])) * (tune * octave(p["osc1_octave"]));
+    let first_hz =
+        (key.hz + swing * (0.4 * HZ_PER_PITCH_UNIT * p["fm_osc1"])) * (tune * octave(p["osc1_octave"]));
     let first = oscillator(p.part("osc1_"), first_hz, p["width"], p["pwm_osc1"]).out();
     let pitch = swing * (0.4 * p["fm_osc2"]) + contour * (p["fm_depth"] * p.or("env_osc2", 0.0));
-    let second_hz = (key.hz + pitch * U + first * (0.4 * U * p.or("cross_mod", 0.0)))
-        * (tune * semitones(p["osc2_semitones"]) * fine_tuning(p["osc2_detune"]));
+    let second_hz =
+        (key.hz + pitch * HZ_PER_PITCH_UNIT + first * (0.4 * HZ_PER_PITCH_UNIT * p.or("cross_mod", 0.0)))
+            * (tune * semitones(p["osc2_semitones"]) * fine_tuning(p["osc2_detune"]));
     let second = oscillator(p.part("osc2_"), second_hz, p.or("width2", p["width"]), p["pwm_osc2"]);
     let second_gain = [0.0, 0.25, 0.5, 1.0][p.step("osc2_half") + 2 * p.step("osc2_full")];
     let mix = first * p["osc1_on"]
@@ -71,7 +73,7 @@ pub(super) const BME700: Recipe = Recipe {
     ..PLAIN
 };
 
-fn bme700(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn bme700(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.scale_glide(p["glide_on"]);
     let key = b.key();
     let [first_lfo, second_lfo] = [(p.part("mod1_"), 0.01 + 0.5 * p["mod1_floor"]), (p.part("mod2_"), 0.035)]

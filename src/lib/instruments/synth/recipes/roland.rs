@@ -30,10 +30,10 @@ fn juno_chorus(p: Knobs) -> Effects {
         .into_iter()
         .fold(0, |mode, name| 2 * mode + usize::from(p.on(name)));
     let [rate, depth, pan, mix] = MODES[mode];
-    Effects::chorus(chorus(U * rate, depth, pan, mix))
+    Effects::chorus(chorus(HZ_PER_PITCH_UNIT * rate, depth, pan, mix))
 }
 
-fn juno(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn juno(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.bend_semitones = 24.0 * p["bend_range"];
     keys.transpose = 12 * (p["transpose"] as i8 - 1);
     if p.on("arp_on") {
@@ -41,14 +41,15 @@ fn juno(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
         keys.arpeggio = arpeggio(order, p.step("arp_range") + 1, p["arp_rate"]);
     }
     let key = b.key();
-    let rate_hz = (b.wheel() * 0.5 + 0.0025) * (0.5 * U * tuning(p["lfo_rate"], 7.0));
+    let rate_hz = (b.wheel() * 0.5 + 0.0025) * (0.5 * HZ_PER_PITCH_UNIT * tuning(p["lfo_rate"], 7.0));
     let lfo = Lfo::new(rate_hz).out(lfo::SINE)
         * fade_in(key, p["lfo_delay"])
         * (12.0 * p["lfo_auto"].max(p["lfo_manual"]));
     let envelope = Adsr::read(p).amplifier(key.gate) * key.velocity;
 
-    let hz = (key.hz + lfo * (U * p["vibrato"] / 128.0)) * tuning(p["tune"], 1.0);
-    let pwm = [b.constant(500.0), lfo * 3.0, envelope * 40.0][p.step("pwm_source")] * (W * p["pwm"]);
+    let hz = (key.hz + lfo * (HZ_PER_PITCH_UNIT * p["vibrato"] / 128.0)) * tuning(p["tune"], 1.0);
+    let pwm =
+        [b.constant(500.0), lfo * 3.0, envelope * 40.0][p.step("pwm_source")] * (WIDTH_PER_UNIT * p["pwm"]);
     let waves = Waves { saw: 48.0 * p["saw"], pulse: 39.9 * p["pulse"], ..SAW };
     let main = Oscillator::new(hz, waves).width(pwm + 0.5).restarting().out();
     // The sub-oscillator is a train of spikes: a square that leaks away.
@@ -60,7 +61,7 @@ fn juno(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
 
     let bus = envelope * (p["filter_env"] * (3.0 - 6.0 * p["env_invert"]))
         + lfo * (0.01 * p["filter_lfo"])
-        + b.source(Source::Bend) * (8.0 * p["bend_filter"]);
+        + b.source(KeySource::Bend) * (8.0 * p["bend_filter"]);
     let filtered =
         Ladder::read(p, p["filter_tracking"]).filter(high_pass(mix, p["highpass"]) * 48.0, key, bus);
     // The gate stays open for as long as the envelope moves the filter.
@@ -109,7 +110,7 @@ fn jupiter_keying(p: Knobs, keys: &mut Keying) -> bool {
     own("mod_lower", "mod_upper") != 0.0
 }
 
-fn jupiter(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn jupiter(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let (reach, key) = (f32::from(u8::from(jupiter_keying(p, keys))), b.key());
     let clock = lfo_at(b, p["lfo_rate"]);
     let shape = [lfo::TRIANGLE, lfo::RISING, lfo::SQUARE, lfo::RANDOM][p.step("lfo_shape")];
@@ -126,11 +127,12 @@ fn jupiter(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     let hz = |is_swung: bool, bend: &str| {
         let by_hand = bender * (p["bend_pitch_depth"] * p[bend])
             + second_lfo * (0.1 * p["lfo2_pitch_depth"] * p["lfo2_pitch"]);
-        key.hz + (if is_swung { swing } else { b.zero() } + by_hand) * U
+        key.hz + (if is_swung { swing } else { b.zero() } + by_hand) * HZ_PER_PITCH_UNIT
     };
     let first_hz = hz(p.on("pitch_target"), "bend_vco1");
     let second_hz = hz(p.step("pitch_target") < 2, "bend_vco2") * tuning(p["vco2_tune"], 1.0);
-    let width = if p.on("pwm_source") { lfo } else { first_envelope } * (100.0 * W * p["pwm"]) + p["width"];
+    let width = if p.on("pwm_source") { lfo } else { first_envelope } * (100.0 * WIDTH_PER_UNIT * p["pwm"])
+        + p["width"];
     let stack = |own: Knobs, hz, master_hz| {
         Stack {
             ranks: ["32", "16", "8", "4", "2"].map(|feet| own.or(feet, 0.0)),
@@ -141,7 +143,7 @@ fn jupiter(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     };
     let second = stack(p.part("vco2_"), second_hz, (p.step("sync") == 0).then_some(first_hz));
     let depth = if p.on("cross_mod_env") { first_envelope * (1.0 / 12.0) } else { b.constant(1.0) };
-    let crossed_hz = first_hz + second * (depth * (0.4 * U * p["cross_mod"]));
+    let crossed_hz = first_hz + second * (depth * (0.4 * HZ_PER_PITCH_UNIT * p["cross_mod"]));
     let first = stack(p.part("vco1_"), crossed_hz, (p.step("sync") == 2).then_some(second_hz));
     let mix = first.mix(second + white_noise(b) * p["vco2_noise"], p["mix"]) * 2560.0;
 

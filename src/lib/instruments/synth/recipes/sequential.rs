@@ -36,7 +36,7 @@ pub(super) const PRO10: Recipe = Recipe {
 };
 
 /// The chosen shapes added up, or else a sine.
-fn lfo_mixture<'a>(b: &'a Bench, p: Knobs) -> Signal<'a> {
+fn lfo_mixture<'a>(b: &'a CircuitBuilder, p: Knobs) -> Signal<'a> {
     let p = p.part("lfo_");
     let waves = LfoWaves {
         saw: p["saw"],
@@ -49,10 +49,12 @@ fn lfo_mixture<'a>(b: &'a Bench, p: Knobs) -> Signal<'a> {
 
 fn second_hz<'a>(p: Knobs, key: Key<'a>, modulation: Signal<'a>) -> Signal<'a> {
     let ratio = octave(p["octave"]) * tuning(p["tune"], 7.0) * if p.on("low") { 0.25 } else { 1.0 };
-    (if p.on("keyboard") { key.hz } else { key.hz.bench.constant(0.1 * U) } + modulation * U) * ratio
+    (if p.on("keyboard") { key.hz } else { key.hz.builder.constant(0.1 * HZ_PER_PITCH_UNIT) }
+        + modulation * HZ_PER_PITCH_UNIT)
+        * ratio
 }
 
-fn prophet<'a>(b: &'a Bench, p: Knobs) -> Signal<'a> {
+fn prophet<'a>(b: &'a CircuitBuilder, p: Knobs) -> Signal<'a> {
     let (key, wheel, tune) = (b.key(), b.wheel(), tuning(p["tune"], 1.0));
     let [first, second, poly, route] = ["osca_", "oscb_", "polymod_", "wheel_"].map(|part| p.part(part));
     let flutter = Lfo::new(b.constant(375.0)).out(lfo::sampled_noise(0.2 * FAINT));
@@ -64,7 +66,7 @@ fn prophet<'a>(b: &'a Bench, p: Knobs) -> Signal<'a> {
     let by_b = osc_b * poly["oscb"];
     let pitch = wheeled * (0.025 * route["freq_a"]) + (by_contour * 2.56 + by_b * 0.128) * poly["freq_a"];
     let pwm = if route.on("pw_a") { wheeled * 16.0 } else { (by_contour + by_b) * (64.0 * poly["pw_a"]) };
-    let a_hz = (key.hz + pitch * U) * (octave(first["octave"]) * tune);
+    let a_hz = (key.hz + pitch * HZ_PER_PITCH_UNIT) * (octave(first["octave"]) * tune);
     let osc_a = switched(first, a_hz, pwm).synced(first.on("sync"), b_hz).out();
     let mix = osc_a * first["level"] + osc_b * second["level"] + white_noise(b) * (FAINT * p["noise_level"]);
 
@@ -84,7 +86,7 @@ pub(super) const PRO1: Recipe = Recipe {
     ..PLAIN
 };
 
-fn pro1(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn pro1(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.holds |= p.on("drone");
     keys.glides_only_legato = p.on("glide_auto");
     let order = if p.on("sequence_play") {
@@ -109,8 +111,8 @@ fn pro1(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     let b_hz = second_hz(second, key, buses[p.step("to_oscb_freq")]);
     let osc_b = switched(second, b_hz, buses[p.step("to_oscb_pw")] * 24.0).out();
     let buses = onto(buses, osc_b, "mod_oscb", "mod_oscb_wheel");
-    let a_hz =
-        (key.hz + buses[p.step("to_osca_freq")] * U) * (octave(first["octave"]) * tuning(first["tune"], 7.0));
+    let a_hz = (key.hz + buses[p.step("to_osca_freq")] * HZ_PER_PITCH_UNIT)
+        * (octave(first["octave"]) * tuning(first["tune"], 7.0));
     let osc_a =
         switched(first, a_hz, buses[p.step("to_osca_pw")] * 24.0).synced(first.on("sync"), b_hz).out();
     let mix = osc_a * first["level"] + osc_b * second["level"] + white_noise(b) * (FAINT * p["noise_level"]);

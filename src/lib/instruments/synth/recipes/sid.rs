@@ -1,8 +1,8 @@
 //! Sidney: the three voices and the filter of the MOS 6581, with a modulating LFO and envelope.
 
 use super::{PLAIN, Recipe};
-use crate::dsp::envelope::{Contour, Motion, Stage};
-use crate::dsp::filter::voice_filter::Filter;
+use crate::dsp::envelope::{Contour, EnvelopeStage, StageMotion};
+use crate::dsp::filter::voice_filter::VoiceFilter;
 use crate::instruments::synth::blocks::*;
 
 pub(super) const SIDNEY: Recipe = Recipe {
@@ -22,11 +22,13 @@ const SPLIT_KEY: u8 = 60;
 
 /// From 0 to 1.
 fn chip_envelope<'a>(p: Knobs, gate: Gate<'a>, holds_voice: bool) -> Signal<'a> {
-    let b = gate.open.bench;
+    let b = gate.open.builder;
     let per_tick = |name: &str| 1000.0 * b.tick_seconds() / f32::from(ATTACK_MS[p.step(name)]);
-    let fall =
-        |name: &str, target| Stage { target, motion: Motion::Geometric(31_f32.powf(per_tick(name) / 3.0)) };
-    let attack = Stage { target: 31.0, motion: Motion::Linear(30.0 * per_tick("attack")) };
+    let fall = |name: &str, target| EnvelopeStage {
+        target,
+        motion: StageMotion::Geometric(31_f32.powf(per_tick(name) / 3.0)),
+    };
+    let attack = EnvelopeStage { target: 31.0, motion: StageMotion::Linear(30.0 * per_tick("attack")) };
     let contour = Contour {
         stages: [Some(attack), Some(fall("decay", 1.0 + 2.0 * p["sustain"])), None, None],
         release: fall("release", 1.0),
@@ -59,7 +61,7 @@ fn keying<'p>(p: Knobs<'p>, keys: &mut Keying) -> [Knobs<'p>; 3] {
 
 /// From -1 to 1. The chip joins its waves by AND, which a product stands for.
 fn chip_wave<'a>(own: Knobs, sums: bool, oscillator: Oscillator<'a>, previous_hz: Signal<'a>) -> Signal<'a> {
-    let b = previous_hz.bench;
+    let b = previous_hz.builder;
     let with = |waves, peak: f32| Oscillator { waves, ..oscillator }.out() * (1.0 / peak);
     let ring = wave(previous_hz, SQUARE) * (1.0 / 9.42);
     let triangle = with(TRIANGLE, 14.8) * if own.on("ring") { ring } else { b.constant(1.0) };
@@ -74,23 +76,23 @@ fn chip_wave<'a>(own: Knobs, sums: bool, oscillator: Oscillator<'a>, previous_hz
 }
 
 fn chip_filter<'a>(p: Knobs, input: Signal<'a>, octaves: Signal<'a>) -> Signal<'a> {
-    let (b, resonance) = (input.bench, p["resonance"] / 15.0);
+    let (b, resonance) = (input.builder, p["resonance"] / 15.0);
     let hz = octaves.exp2() * (30.0 + 12_000.0 * p["cutoff"]);
     let [two_pole, four_pole] = [1.0 - p["four_pole"], p["four_pole"]].map(|share| share * p["lowpass"]);
-    let multimode = Filter::Multimode {
+    let multimode = VoiceFilter::Multimode {
         damping: 1.4 - 1.1 * resonance,
         low: two_pole,
         band: p["bandpass"],
         high: p["highpass"],
     };
     let ladder =
-        Filter::Ladder { feedback: 3.0 * resonance, first: 0.25 * p["pole_mix"], last: 1.0 + resonance };
+        VoiceFilter::Ladder { feedback: 3.0 * resonance, first: 0.25 * p["pole_mix"], last: 1.0 + resonance };
     let is_needed = two_pole + p["bandpass"] + p["highpass"] > 0.0;
     b.filter(multimode, input, hz) * f32::from(u8::from(is_needed))
         + b.filter(ladder, input * 0.2, hz) * (5.0 * four_pole)
 }
 
-fn sidney(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn sidney(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let (voices, key, wheel, one) = (keying(p, keys), b.key(), b.wheel(), b.constant(1.0));
     let (by_lfo, by_envelope) = (p.part("lfo_"), p.part("env_"));
     let by_wheel = |switch: &str| if p.on(switch) { wheel } else { one };
@@ -124,7 +126,7 @@ fn sidney(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
         let oscillator = oscillator.width(width).synced(own.on("sync"), previous_hz);
         let mut tone = chip_wave(own, p.on("mix_waves"), oscillator, previous_hz);
         if index == 1 && keys.arpeggio.is_some() && p.on("arp_scan") {
-            tone += (wave(pitches[1], PULSE) * (1.0 / 18.8) - tone) * b.source(Source::OddNote);
+            tone += (wave(pitches[1], PULSE) * (1.0 / 18.8) - tone) * b.source(KeySource::OddNote);
         }
         let voice = tone * (chip_envelope(own, own_keys[index].gate, true) * (1.0 - own["mute"]));
         *if own.on("filter") { &mut filtered } else { &mut direct } += voice;

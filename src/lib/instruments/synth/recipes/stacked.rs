@@ -29,7 +29,7 @@ impl<'a> Stack<'a> {
         let waves =
             Waves { triangle: 24.0 * self.triangle, saw: 12.0 * self.saw, pulse: 4.2 * self.square, ..SAW };
         let waves = if waves == Waves::default() && self.pulse == 0.0 { SINE } else { waves };
-        let mut sum = self.hz.bench.zero();
+        let mut sum = self.hz.builder.zero();
         // The pulses lie an octave below their rank, each a little sharp, so that they beat with the rest.
         for ((ratio, sharpness), level) in
             [(0.5, 1.002), (1.0, 1.004), (2.0, 1.006), (4.0, 1.008), (8.0, 1.01)].into_iter().zip(self.ranks)
@@ -80,7 +80,7 @@ fn bitone_keying(p: Knobs, keys: &mut Keying) -> f32 {
     }
 }
 
-fn bitone(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn bitone(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let (layer_gain, key, wheel) = (bitone_keying(p, keys), b.key(), b.wheel() * p["wheel_depth"]);
     let lfos = [p.part("lfo1_"), p.part("lfo2_")].map(|own| {
         let hz =
@@ -97,10 +97,10 @@ fn bitone(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
             * touch(key, own["velocity"])
     });
 
-    let vibrato_depth = (wheel * p["wheel_amount"] + (1.0 - p["wheel_amount"])) * (0.05 * U);
+    let vibrato_depth = (wheel * p["wheel_amount"] + (1.0 - p["wheel_amount"])) * (0.05 * HZ_PER_PITCH_UNIT);
     let stack = |own: Knobs, pitch: &str, pw: &str, by_contour: f32, fm| {
         let ratio = semitones((24.0 * own["semitones"]).round()) * tuning(own.or("detune", 0.5), 1.0);
-        let width = (routed(pw) + contour * by_contour) * (64.0 * W)
+        let width = (routed(pw) + contour * by_contour) * (64.0 * WIDTH_PER_UNIT)
             + key.velocity * (0.5 * own["width_velocity"])
             + own["width"];
         let stack = Stack::read(own, (key.hz + routed(pitch) * vibrato_depth + fm) * ratio, width);
@@ -108,7 +108,8 @@ fn bitone(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     };
     let first = stack(p.part("dco1_"), "dco1", "pw1", p["env_pw1"], b.zero());
     let first_out = first.out();
-    let second = stack(p.part("dco2_"), "dco2", "pw2", p["env_pw2"], first_out * (0.01 * U * p["fm"]));
+    let second =
+        stack(p.part("dco2_"), "dco2", "pw2", p["env_pw2"], first_out * (0.01 * HZ_PER_PITCH_UNIT * p["fm"]));
     let second_out = Stack { master_hz: p.on("sync").then_some(first.hz), ..second }.out();
     let mix = (first_out * p["dco1_level"] + second_out) * 2048.0
         + tinted_noise(b, p.on("pink"), p["pink_cutoff"]) * (48.0 * p["noise_level"]);
@@ -118,6 +119,6 @@ fn bitone(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     let amplifier =
         with_tremolo(envelope, routed("amp") * 0.5) * (0.0025 * 200.0 * p["gain"] * p["volume"] * layer_gain);
     // Successive notes lean to alternate sides.
-    let right = b.source(Source::OddNote) * 0.5 + 0.25;
+    let right = b.source(KeySource::OddNote) * 0.5 + 0.25;
     Sound::stereo(filtered * (amplifier * (-right + 1.0)), filtered * (amplifier * right))
 }

@@ -3,7 +3,7 @@
 use super::stacked::Stack;
 use super::{PLAIN, Recipe};
 use crate::instruments::synth::blocks::*;
-use crate::instruments::synth::keys::MOST_VOICES;
+use crate::instruments::synth::keys::MAX_VOICES;
 
 pub(super) const TRILOGY: Recipe = Recipe {
     models: &["trilogy"],
@@ -33,20 +33,20 @@ fn doubled<'a>(
     waves: Waves,
     gain: Signal<'a>,
 ) -> Sound {
-    keys.voices = if p.on("level") { MOST_VOICES } else { 0 };
+    keys.voices = if p.on("level") { MAX_VOICES } else { 0 };
     (keys.drift_cents, keys.is_unison) = (0.0, false);
     keys.scale_glide(0.0);
     let [first, second] = [1.0, 1.0 + 0.008 * p["chorus"]].map(|detune| {
         ranks
             .iter()
-            .fold(hz.bench.zero(), |sum, &(ratio, level)| sum + wave(hz * (ratio * detune), waves) * level)
+            .fold(hz.builder.zero(), |sum, &(ratio, level)| sum + wave(hz * (ratio * detune), waves) * level)
             * gain
     });
     let near = 0.5 + 0.5 * p["spread"];
     Sound::stereo(second.mix(first, near) * (1.0 - p["pan"]), first.mix(second, near) * p["pan"])
 }
 
-fn organ(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn organ(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let (key, own) = (b.key(), p.part("organ_"));
     let lean = 2.0 * own["wave"] - 1.0;
     let waves = Waves { pulse: 0.5 * (-lean).max(0.0), sine: 1.0 - lean.abs(), saw: lean.max(0.0), ..SAW };
@@ -57,7 +57,7 @@ fn organ(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     doubled(own, keys, key.hz * tuning(own["tune"], 1.0), &ranks, waves, gain)
 }
 
-fn strings(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn strings(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let (key, own) = (b.key(), p.part("string_"));
     let (footage, bright) = (own["footage"], own["harmonics"]);
     let ranks = [
@@ -72,7 +72,7 @@ fn strings(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     doubled(own, keys, key.hz, &ranks, Waves { saw: 1.0, ..SAW }, gain)
 }
 
-fn synthesiser(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
+fn synthesiser(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     if !p.on("synth_level") {
         keys.voices = 0;
     }
@@ -85,7 +85,7 @@ fn synthesiser(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     let [vibrato, wah, tremolo] =
         [0.0, 0.5, 1.0].map(|place| lfo * (1.0 - 2.0 * (p["lfo_route"] - place).abs()).max(0.0));
 
-    let scoops = if p.on("scoop_every_note") { b.constant(1.0) } else { b.source(Source::StartsPhrase) };
+    let scoops = if p.on("scoop_every_note") { b.constant(1.0) } else { b.source(KeySource::StartsPhrase) };
     let octaves = (-delayed_ramp(key, 0.0, 10.0 * p["scoop_time"].powi(2)) + 1.0)
         * scoops
         * (1.0 + 7.0 * p["scoop_depth"].powi(2)).log2();
@@ -94,7 +94,8 @@ fn synthesiser(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     let stack = |own: Knobs, octaves| {
         let shifted: Signal = octaves;
         let ratio = tuning(p["synth_tune"], 1.0) * tuning(own["tune"], 1.0) * semitones(own["semitones"]);
-        let (hz, bright) = ((key.hz + vibrato * (2.0 * U)) * shifted.exp2() * ratio, own["harmonics"]);
+        let (hz, bright) =
+            ((key.hz + vibrato * (2.0 * HZ_PER_PITCH_UNIT)) * shifted.exp2() * ratio, own["harmonics"]);
         let ranks = [0.0, 1.0 - bright, 0.0, 0.5 * bright, bright];
         Stack { ranks, saw: 1.0 - p["wave"], square: p["wave"], ..Stack::read(own, hz, b.constant(0.5)) }
     };
@@ -102,7 +103,7 @@ fn synthesiser(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     let second = stack(p.part("osc2_"), octaves * second_side - trill * (p["osc2_semitones"] / 12.0));
     let (first, second) =
         (first.out(), Stack { master_hz: p.on("sync").then_some(first.hz), ..second }.out());
-    let turn = b.source(if p.on("alternate_by_voice") { Source::OddNote } else { Source::OddPhrase });
+    let turn = b.source(if p.on("alternate_by_voice") { KeySource::OddNote } else { KeySource::OddPhrase });
     let mix = if p.on("mix_oscillators") {
         (first + second) * 16.0
     } else {
@@ -112,7 +113,7 @@ fn synthesiser(b: &Bench, p: Knobs, keys: &mut Keying) -> Sound {
     let envelope = Adsr::read(p).amplifier(key.gate) * touch(key, p["velocity"]);
     let bus = envelope * (4.0 * p["filter_env"] - 2.0)
         + wah * 4.0
-        + b.source(Source::Controller(11)) * (8.0 * p["filter_pedal"]);
+        + b.source(KeySource::Controller(11)) * (8.0 * p["filter_pedal"]);
     let amplifier = with_tremolo(envelope, tremolo * 6.0) * (1.5 * p["synth_level"] * p["volume"]);
     Sound::panned(Ladder::read(p, p["filter_tracking"]).filter(mix, key, bus) * amplifier, p["synth_pan"])
 }

@@ -1,10 +1,10 @@
 //! The rotating speaker, its bypass, and the convolution of its horn.
 
-use super::Stage;
+use super::TickEffect;
 use crate::dsp::block::Block;
 use crate::dsp::convolver::{Convolver, Response};
 use crate::dsp::fader::Fader;
-use crate::dsp::filter::cascade::{Section, Shape};
+use crate::dsp::filter::cascade::{CascadeSection, FilterShape};
 use crate::dsp::idle::Idle;
 use crate::dsp::rotary::{self, Build, Geometry, Throttle};
 use crate::dsp::{TICK, Tick};
@@ -59,12 +59,12 @@ impl Cabinet {
         }
     }
 
-    fn section(&self, values: &Values, first: Property) -> Section {
-        use Shape::*;
-        const BY_TYPE: [Shape; 9] =
+    fn section(&self, values: &Values, first: Property) -> CascadeSection {
+        use FilterShape::*;
+        const BY_TYPE: [FilterShape; 9] =
             [LowPass, HighPass, Resonance, BandPass, Notch, AllPass, Peak, LowShelf, HighShelf];
         let [shape, hz, q, gain_db] = values.run(first);
-        Section::new(BY_TYPE[shape as usize], hz / self.rate, q, gain_db)
+        CascadeSection::new(BY_TYPE[shape as usize], hz / self.rate, q, gain_db)
     }
 }
 
@@ -79,7 +79,7 @@ fn throttle(values: &Values, switch: Property, first: Property, parking_angle: f
     }
 }
 
-impl Stage for Cabinet {
+impl TickEffect for Cabinet {
     fn channels(&self) -> usize {
         2
     }

@@ -1,6 +1,6 @@
 //! The overdrive, on each channel by itself.
 
-use super::Stage;
+use super::TickEffect;
 use crate::dsp::block::Block;
 use crate::dsp::fader::Fader;
 use crate::dsp::overdrive::{Drive, Overdrive};
@@ -19,7 +19,7 @@ impl Preamplifier {
     }
 }
 
-impl Stage for Preamplifier {
+impl TickEffect for Preamplifier {
     fn channels(&self) -> usize {
         self.valves.len()
     }

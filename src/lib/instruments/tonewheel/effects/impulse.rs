@@ -34,7 +34,7 @@ pub(super) fn load(config: &mut Config, rate: u32) -> Result<Option<[Response; 2
     let path: PathBuf = found.unwrap_or_else(|| directory.join(at_rate(rate)));
     let bytes = files::read(&path, LARGEST_FILE)?;
     config.files.push(path.clone());
-    let info = read::probe(&bytes).map_err(|fault| fault.in_file(&path))?;
+    let info = read::probe(&bytes).map_err(|error| error.in_file(&path))?;
     if !RATES.contains(&info.rate) {
         return Err(Error::unsupported(
             &path,
@@ -44,7 +44,7 @@ pub(super) fn load(config: &mut Config, rate: u32) -> Result<Option<[Response; 2
     if f64::from(info.frames) > 60.0 * f64::from(info.rate) {
         return Err(Error::over_limit(&path, "over a minute long, so not a cabinet's impulse response"));
     }
-    let samples = read::decode(&bytes, &info).map_err(|fault| fault.in_file(&path))?.into_floats();
+    let samples = read::decode(&bytes, &info).map_err(|error| error.in_file(&path))?.into_floats();
     if samples.iter().any(|sample| sample.abs() > LARGEST_SAMPLE) {
         return Err(Error::unsupported(&path, "holds samples more than 60 dB over full scale"));
     }

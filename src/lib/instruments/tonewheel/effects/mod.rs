@@ -13,7 +13,7 @@ use crate::dsp::convolver::Response;
 use crate::dsp::random::Random;
 use crate::formats::setbfree::{Config, Programmes, UPPER, Values};
 use crate::instruments::Effect;
-use crate::midi::Span;
+use crate::midi::EventSpan;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unit {
@@ -62,7 +62,7 @@ impl Amplifier {
 }
 
 /// An effect that knows properties, but no MIDI.
-trait Stage: Send {
+trait TickEffect: Send {
     fn channels(&self) -> usize;
 
     /// Called before the first tick, and whenever a value may have changed.
@@ -77,12 +77,12 @@ struct Steered<T> {
     stage: T,
 }
 
-impl<T: Stage> Effect for Steered<T> {
+impl<T: TickEffect> Effect for Steered<T> {
     fn channels(&self) -> usize {
         self.stage.channels()
     }
 
-    fn process(&mut self, events: Span<'_>, input: &Block, output: &mut Block) {
+    fn process(&mut self, events: EventSpan<'_>, input: &Block, output: &mut Block) {
         for step in steps(events, output.frames()) {
             match step {
                 Step::Message(message) => self.panel.apply(message),

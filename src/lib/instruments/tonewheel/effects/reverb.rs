@@ -1,6 +1,6 @@
 //! The mono reverb, fed with the mean of the channels and added to each.
 
-use super::Stage;
+use super::TickEffect;
 use crate::dsp::block::Block;
 use crate::dsp::fader::Fader;
 use crate::dsp::reverb::schroeder::Schroeder;
@@ -31,7 +31,7 @@ impl Reverb {
     }
 }
 
-impl Stage for Reverb {
+impl TickEffect for Reverb {
     fn channels(&self) -> usize {
         self.channels
     }

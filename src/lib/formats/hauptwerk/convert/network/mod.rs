@@ -19,7 +19,7 @@ pub(super) use walks::Condition;
 /// The hints that mark couplers, tremulants and stops.
 const REGISTER_CODES: std::ops::Range<i32> = 1000..2700;
 /// For all walks along links and key actions together. A large real set needs a twentieth of it.
-const MOST_STEPS: usize = 4_000_000;
+const MAX_STEPS: usize = 4_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum LinkKind {
@@ -101,7 +101,7 @@ impl<'a> Network<'a> {
         }
         let node_of = places.into_iter().map(|(id, place)| (id, lowest[place])).collect();
         let links_from = Index::new(&tables.links, |link| link.source);
-        Self { logic, nodes, node_of, links_from, steps_left: MOST_STEPS }
+        Self { logic, nodes, node_of, links_from, steps_left: MAX_STEPS }
     }
 
     fn node(&self, switch: Id) -> Option<&Node<'a>> {

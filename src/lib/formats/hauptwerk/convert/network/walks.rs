@@ -10,8 +10,8 @@ use crate::formats::hauptwerk::definition::schema::Switch;
 pub(crate) type Condition = (Id, bool);
 
 /// Real chains are three or four nodes long.
-const MOST_DRIVERS: usize = 64;
-const MOST_CONDITIONS: usize = 6;
+const MAX_DRIVERS: usize = 64;
+const MAX_CONDITIONS: usize = 6;
 
 impl<'a> Network<'a> {
     /// Takes one step from the allowance that keeps tangled wiring from running for ever.
@@ -31,7 +31,7 @@ impl<'a> Network<'a> {
         while let Some(&node) = nodes.get(done) {
             let links = self.nodes[node].links.iter().filter(|link| LinkKind::of(link) == LinkKind::Follows);
             for source in links.map(|link| self.node_of[&link.source]) {
-                if nodes.len() < MOST_DRIVERS && !nodes.contains(&source) {
+                if nodes.len() < MAX_DRIVERS && !nodes.contains(&source) {
                     nodes.push(source);
                 }
             }
@@ -64,7 +64,7 @@ impl<'a> Network<'a> {
                 }
                 let leads_on = LinkKind::of(link) == LinkKind::Follows && link.destination != start;
                 if leads_on
-                    && further.len() <= MOST_CONDITIONS
+                    && further.len() <= MAX_CONDITIONS
                     && seen.insert((link.destination, further.clone()))
                 {
                     found.push((link.destination, further));

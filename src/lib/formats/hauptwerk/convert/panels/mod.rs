@@ -17,8 +17,8 @@ use crate::formats::hauptwerk::summary::Reason;
 /// The sides of a panel.
 const SMALLEST: i32 = 100;
 const LARGEST: i32 = 32_000;
-const MOST_PANELS: usize = 101;
-const MOST_ELEMENTS: usize = 999;
+const MAX_PANELS: usize = 101;
+const MAX_ELEMENTS: usize = 999;
 /// In GrandOrgue's own look.
 const PLAIN_BUTTON: Point = [65, 65];
 const PLAIN_PEDAL: Point = [46, 61];
@@ -109,7 +109,7 @@ impl<'a> Painter<'_, 'a> {
             .map(|it| it.0)
             .collect();
         if name.to_lowercase().contains("cresc")
-            || self.converter.organ.panels.len() + layouts.len() > MOST_PANELS
+            || self.converter.organ.panels.len() + layouts.len() > MAX_PANELS
         {
             return self.converter.notes.omit(Reason::Page, &name);
         }
@@ -196,7 +196,7 @@ impl<'a> Painter<'_, 'a> {
 
     /// Of two buttons in one place, one driving the other, the player must reach the first.
     fn uncovered(&self, mut buttons: Vec<(&Switch, (Element, Rectangle))>) -> Vec<(Element, Rectangle)> {
-        buttons.truncate(2 * MOST_ELEMENTS);
+        buttons.truncate(2 * MAX_ELEMENTS);
         let network = &self.converter.network;
         let places: Vec<(Id, Point)> =
             buttons.iter().map(|(switch, (_, area))| (switch.id, area.corner)).collect();
@@ -228,8 +228,8 @@ impl<'a> Painter<'_, 'a> {
         let count = panel.images.len() + panel.elements.len();
         panel.images.retain(|it| fits(&it.1));
         panel.elements.retain(|it| fits(&it.1));
-        panel.images.truncate(MOST_ELEMENTS);
-        panel.elements.truncate(MOST_ELEMENTS);
+        panel.images.truncate(MAX_ELEMENTS);
+        panel.elements.truncate(MAX_ELEMENTS);
         if panel.images.len() + panel.elements.len() < count {
             self.converter.notes.omit(Reason::ExcessElement, &panel.name);
         }

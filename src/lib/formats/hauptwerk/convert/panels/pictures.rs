@@ -9,7 +9,7 @@ use crate::formats::hauptwerk::packages::FIRST_OWN_PACKAGE;
 use crate::formats::hauptwerk::summary::Reason;
 use crate::formats::odf::Location;
 
-const MOST_PEDAL_PICTURES: usize = 128;
+const MAX_PEDAL_PICTURES: usize = 128;
 
 /// By package and name: the path to write, and the size.
 pub(super) type Measured<'a> = HashMap<(Id, &'a str), Option<(String, Point)>>;
@@ -76,7 +76,7 @@ impl<'a> Painter<'_, 'a> {
     /// From shut to open; evenly thinned out if there are too many.
     pub(super) fn pedal_pictures(&mut self, set: Id) -> Vec<Picture> {
         let images = self.images.all(set);
-        let count = images.len().min(MOST_PEDAL_PICTURES);
+        let count = images.len().min(MAX_PEDAL_PICTURES);
         let number = |place: usize| images[place * (images.len() - 1) / (count - 1).max(1)].number;
         self.alike(set, &(0..count).map(number).collect::<Vec<_>>()).unwrap_or_default()
     }

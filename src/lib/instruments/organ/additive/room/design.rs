@@ -22,7 +22,7 @@ pub(super) struct Design {
     pub pre_delay: usize,
     /// All-passes that thicken the reverb's first moments.
     pub diffusers: Vec<usize>,
-    pub reverb: reverb::Design,
+    pub reverb: reverb::FdnDesign,
     /// The reverb's weight from side to side. The less alike the speakers, the less often both cancel a note.
     pub reverb_width: f64,
     /// 1 if bus 0 is on the left, -1 if on the right.
@@ -56,7 +56,7 @@ impl Design {
             low_cut_hz: None,
             pre_delay: (pre_delay * rate) as usize,
             diffusers: Vec::new(),
-            reverb: reverb::Design {
+            reverb: reverb::FdnDesign {
                 all_passes: [839, 1181, 1229, 2477, 2731, 1361, 3203, 1949].map(|length| length * scale),
                 coefficients: [-0.6, 0.6, 0.6, -0.6, 0.6, -0.6, -0.6, 0.6],
                 delays: [5893, 6158, 6780, 6254, 6790, 9020, 8118, 10_398].map(|length| length * scale),
@@ -94,7 +94,7 @@ impl Design {
             low_cut_hz: Some(200.0),
             pre_delay: frames(0.25 * size_ms),
             diffusers: [3.1, 5.3, 8.9, 14.3].map(frames).into(),
-            reverb: reverb::Design {
+            reverb: reverb::FdnDesign {
                 all_passes: [19.3, 23.9, 29.3, 35.9, 41.3, 47.9, 53.3, 61.7].map(frames),
                 coefficients: [0.62, -0.62, 0.62, -0.62, -0.62, 0.62, -0.62, 0.62],
                 delays: [131.9, 53.9, 167.3, 71.3, 109.7, 191.9, 89.3, 149.3].map(frames),

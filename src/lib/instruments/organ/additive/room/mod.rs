@@ -13,11 +13,11 @@ use crate::dsp::block::{Block, Channel};
 use crate::dsp::delay::{AllPass, DelayLine};
 use crate::dsp::filter::one_pole::OnePole;
 use crate::dsp::mix::TickSum;
-use crate::dsp::reverb::fdn::Reverb;
+use crate::dsp::reverb::fdn::FdnReverb;
 use crate::dsp::simd::vectorized;
 use crate::dsp::{TICK, Tick};
 use crate::instruments::{Effect, Setup};
-use crate::midi::Span;
+use crate::midi::EventSpan;
 use design::{Design, EARLY_LINES};
 
 /// W, X, Y and Z.
@@ -124,7 +124,7 @@ struct Tail {
     colour: Colour,
     pre_delay: (DelayLine, usize),
     diffusers: Vec<AllPass>,
-    reverb: Reverb,
+    reverb: FdnReverb,
     /// Of the network's outputs 0, 1, 2 and 4.
     weights: Weights,
 }
@@ -174,7 +174,7 @@ impl Room {
                 colour: Colour::new(design.send_damping, &design, setup.rate),
                 pre_delay: (DelayLine::new(design.pre_delay + TICK), design.pre_delay),
                 diffusers: design.diffusers.iter().map(|&length| AllPass::new(length, 0.6)).collect(),
-                reverb: Reverb::new(&design.reverb, setup.rate.into()),
+                reverb: FdnReverb::new(&design.reverb, setup.rate.into()),
                 weights: weights(microphones, directions, sound.volume / sound.reverb_seconds.sqrt()),
             })
         };
@@ -240,7 +240,7 @@ impl Effect for Room {
         self.channels
     }
 
-    fn process(&mut self, _: Span<'_>, input: &Block, output: &mut Block) {
+    fn process(&mut self, _: EventSpan<'_>, input: &Block, output: &mut Block) {
         vectorized!(simd => self.process_with(simd, input, output));
     }
 }

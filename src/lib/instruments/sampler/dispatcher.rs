@@ -12,7 +12,7 @@ use crate::instruments::Setup;
 use crate::midi::Message;
 
 /// Where notes go: the voices, or a rehearsal.
-pub(super) trait Stage<F: Format> {
+pub(super) trait VoiceSink<F: Format> {
     fn start(&mut self, format: &F, zone: F::Zone, sample: u32, channel: &Channel, note: &Note);
 
     fn act(&mut self, _number: u8, _channel: &Channel, _action: Action) {}
@@ -31,7 +31,7 @@ pub(super) enum Action {
     End,
 }
 
-pub(super) struct Conductor<F: Format> {
+pub(super) struct NoteDispatcher<F: Format> {
     pub format: Arc<F>,
     pub channels: Box<[Channel; 16]>,
     pub master_gain: f32,
@@ -49,7 +49,7 @@ pub(super) struct Conductor<F: Format> {
     latest_channel: u8,
 }
 
-impl<F: Format> Conductor<F> {
+impl<F: Format> NoteDispatcher<F> {
     pub fn new(format: Arc<F>, keymap: Arc<Keymap>, setup: Setup) -> Self {
         Self {
             channels: Box::new(std::array::from_fn(|number| format.new_channel(number as u8))),
@@ -80,11 +80,11 @@ impl<F: Format> Conductor<F> {
         channel
     }
 
-    fn act(&mut self, number: u8, action: Action, stage: &mut impl Stage<F>) {
+    fn act(&mut self, number: u8, action: Action, stage: &mut impl VoiceSink<F>) {
         stage.act(number, self.channel(number), action);
     }
 
-    pub fn handle(&mut self, frame: u64, message: Message, stage: &mut impl Stage<F>) {
+    pub fn handle(&mut self, frame: u64, message: Message, stage: &mut impl VoiceSink<F>) {
         self.now = frame;
         match message {
             Message::NoteOn { channel, key, velocity } => {
@@ -112,7 +112,7 @@ impl<F: Format> Conductor<F> {
     }
 
     /// Returns whether any zone was started.
-    fn cue(&mut self, cue: Cue, note: Note, stage: &mut impl Stage<F>) -> bool {
+    fn cue(&mut self, cue: Cue, note: Note, stage: &mut impl VoiceSink<F>) -> bool {
         self.serial = self.serial.wrapping_add(1);
         let note =
             Note { chance: (self.random.bits() >> 8) as f32 / (1 << 24) as f32, serial: self.serial, ..note };
@@ -143,7 +143,7 @@ impl<F: Format> Conductor<F> {
         })
     }
 
-    fn key_down(&mut self, number: u8, key: u8, velocity: u8, stage: &mut impl Stage<F>) -> bool {
+    fn key_down(&mut self, number: u8, key: u8, velocity: u8, stage: &mut impl VoiceSink<F>) -> bool {
         let is_mono = F::HABITS.glides && self.channel(number).is_mono;
         self.act(number, if is_mono { Action::Cut } else { Action::KeyDown(key) }, stage);
         let now = self.now;
@@ -157,7 +157,7 @@ impl<F: Format> Conductor<F> {
         has_sounded
     }
 
-    fn key_up(&mut self, number: u8, key: u8, release_velocity: u8, stage: &mut impl Stage<F>) {
+    fn key_up(&mut self, number: u8, key: u8, release_velocity: u8, stage: &mut impl VoiceSink<F>) {
         let channel = self.channel(number);
         let is_held = channel.is_down(cc::SUSTAIN) || channel.key(key).is_latched;
         let state = &mut channel.keys[usize::from(key)];
@@ -171,11 +171,11 @@ impl<F: Format> Conductor<F> {
         }
     }
 
-    fn all_keys_up(&mut self, number: u8, stage: &mut impl Stage<F>) {
+    fn all_keys_up(&mut self, number: u8, stage: &mut impl VoiceSink<F>) {
         (0..128).for_each(|key| self.key_up(number, key, 0, stage));
     }
 
-    fn lift_pedals(&mut self, number: u8, stage: &mut impl Stage<F>) {
+    fn lift_pedals(&mut self, number: u8, stage: &mut impl VoiceSink<F>) {
         self.act(number, Action::PedalUp, stage);
         if self.channel(number).is_down(cc::SUSTAIN) {
             return;
@@ -191,19 +191,19 @@ impl<F: Format> Conductor<F> {
         }
     }
 
-    fn silence(&mut self, number: u8, stage: &mut impl Stage<F>) {
+    fn silence(&mut self, number: u8, stage: &mut impl VoiceSink<F>) {
         self.channel(number).keys.fill(Default::default());
         self.act(number, Action::Cut, stage);
     }
 
-    fn end(&mut self, number: u8, stage: &mut impl Stage<F>) {
+    fn end(&mut self, number: u8, stage: &mut impl VoiceSink<F>) {
         self.all_keys_up(number, stage);
         [cc::SUSTAIN, cc::SOSTENUTO].into_iter().for_each(|pedal| self.channel(number).set(pedal, 0));
         self.lift_pedals(number, stage);
         self.act(number, Action::End, stage);
     }
 
-    fn control(&mut self, number: u8, controller: u8, value: u8, stage: &mut impl Stage<F>) {
+    fn control(&mut self, number: u8, controller: u8, value: u8, stage: &mut impl VoiceSink<F>) {
         match controller {
             cc::ALL_SOUND_OFF => self.silence(number, stage),
             cc::RESET => {
@@ -220,7 +220,7 @@ impl<F: Format> Conductor<F> {
         }
     }
 
-    fn move_controller(&mut self, number: u8, controller: u8, value: u8, stage: &mut impl Stage<F>) {
+    fn move_controller(&mut self, number: u8, controller: u8, value: u8, stage: &mut impl VoiceSink<F>) {
         let before = self.channel(number).step(controller);
         self.changed(number).set(controller, value);
         self.latest_channel = number;
@@ -245,7 +245,7 @@ impl<F: Format> Conductor<F> {
         self.format.select(channel, self.standard);
     }
 
-    fn obey(&mut self, message: SystemMessage, stage: &mut impl Stage<F>) {
+    fn obey(&mut self, message: SystemMessage, stage: &mut impl VoiceSink<F>) {
         match message {
             SystemMessage::Reset(standard) => {
                 (self.standard, self.master_gain) = (standard, 1.0);
@@ -266,7 +266,7 @@ impl<F: Format> Conductor<F> {
         }
     }
 
-    fn turn_knob(&mut self, index: usize, value: u8, stage: &mut impl Stage<F>) {
+    fn turn_knob(&mut self, index: usize, value: u8, stage: &mut impl VoiceSink<F>) {
         let Some(&Knob { channel, controller, .. }) = self.knobs.get(index) else { return };
         for number in channel.map_or(0..16, |own| own..own + 1) {
             match controller {

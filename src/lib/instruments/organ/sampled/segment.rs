@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use crate::audio::recording::Recording;
 use crate::dsp::random::Random;
-use crate::dsp::resample::Source;
+use crate::dsp::resample::FrameSource;
 
 /// An attack or a release.
-pub(super) struct Take {
+pub(super) struct SampleSegment {
     pub recording: Arc<Recording>,
     pub frames: Range<u32>,
     /// Each lies within `frames`, crossfade included.
@@ -20,7 +20,7 @@ pub(super) struct Take {
     pub is_tremulant: Option<bool>,
 }
 
-impl Take {
+impl SampleSegment {
     pub fn rate(&self) -> f64 {
         self.recording.info.rate.into()
     }
@@ -47,56 +47,56 @@ pub(super) struct Cursor {
 }
 
 impl Cursor {
-    pub fn new(take: &Take, frame: u32, random: Random) -> Self {
+    pub fn new(segment: &SampleSegment, frame: u32, random: Random) -> Self {
         let mut cursor = Self { frame, heading: None, random };
-        cursor.draw_loop(take);
+        cursor.draw_loop(segment);
         cursor
     }
 
-    fn draw_loop(&mut self, take: &Take) {
+    fn draw_loop(&mut self, segment: &SampleSegment) {
         let frame = self.frame;
-        let mut ahead = (0..take.loops.len()).filter(|&index| take.loops[index].end > frame);
+        let mut ahead = (0..segment.loops.len()).filter(|&index| segment.loops[index].end > frame);
         self.heading = ahead.nth(self.random.below(ahead.clone().count()));
     }
 
     /// How many frames of silence it has given after the take's end.
-    pub fn overrun(&self, take: &Take) -> u32 {
-        self.frame.saturating_sub(take.frames.end)
+    pub fn overrun(&self, segment: &SampleSegment) -> u32 {
+        self.frame.saturating_sub(segment.frames.end)
     }
 
-    pub fn on<'a>(&'a mut self, take: &'a Take) -> Playing<'a> {
-        Playing { cursor: self, take }
+    pub fn on<'a>(&'a mut self, segment: &'a SampleSegment) -> Playing<'a> {
+        Playing { cursor: self, segment }
     }
 }
 
 pub(super) struct Playing<'a> {
     cursor: &'a mut Cursor,
-    take: &'a Take,
+    segment: &'a SampleSegment,
 }
 
-impl Source for Playing<'_> {
+impl FrameSource for Playing<'_> {
     fn is_stereo(&self) -> bool {
-        self.take.recording.is_stereo()
+        self.segment.recording.is_stereo()
     }
 
     fn upcoming(&self) -> (&[u8], usize) {
-        let recording = &self.take.recording;
+        let recording = &self.segment.recording;
         (recording.loaded_from(self.cursor.frame).unwrap_or_default().0, recording.frame_bytes())
     }
 
     fn pull(&mut self, left: &mut [f32], right: &mut [f32]) {
-        let Self { cursor, take } = self;
+        let Self { cursor, segment } = self;
         let mut done = 0;
         while done < left.len() {
-            let heading = cursor.heading.map(|index| &take.loops[index]);
-            let end = heading.map_or(take.frames.end, |looped| looped.end);
+            let heading = cursor.heading.map(|index| &segment.loops[index]);
+            let end = heading.map_or(segment.frames.end, |looped| looped.end);
             if cursor.frame >= end {
                 left[done..].fill(0.0);
                 right[done..].fill(0.0);
                 cursor.frame += (left.len() - done) as u32;
                 return;
             }
-            let fade_start = end - heading.map_or(0, |_| take.loop_crossfade);
+            let fade_start = end - heading.map_or(0, |_| segment.loop_crossfade);
             let is_fading = cursor.frame >= fade_start;
             let most = if is_fading {
                 FADE_CHUNK.min((end - cursor.frame) as usize)
@@ -105,14 +105,14 @@ impl Source for Playing<'_> {
             };
             let count = most.min(left.len() - done);
             let (left, right) = (&mut left[done..][..count], &mut right[done..][..count]);
-            take.recording.read(cursor.frame, left, right);
+            segment.recording.read(cursor.frame, left, right);
             if let Some(looped) = heading.filter(|_| is_fading) {
-                crossfade(take, looped, cursor.frame, [left, right]);
+                crossfade(segment, looped, cursor.frame, [left, right]);
             }
             (cursor.frame, done) = (cursor.frame + count as u32, done + count);
             if let Some(looped) = heading.filter(|_| cursor.frame == end) {
                 cursor.frame = looped.start;
-                cursor.draw_loop(take);
+                cursor.draw_loop(segment);
             }
         }
     }
@@ -121,10 +121,11 @@ impl Source for Playing<'_> {
 const FADE_CHUNK: usize = 128;
 
 /// Blends the `samples` from `frame` on with those a loop's length earlier, along a raised cosine.
-fn crossfade(take: &Take, looped: &Range<u32>, frame: u32, samples: [&mut [f32]; 2]) {
+fn crossfade(segment: &SampleSegment, looped: &Range<u32>, frame: u32, samples: [&mut [f32]; 2]) {
     let (count, [mut left, mut right]) = (samples[0].len(), [[0.0; FADE_CHUNK]; 2]);
-    take.recording.read(frame - (looped.end - looped.start), &mut left[..count], &mut right[..count]);
-    let (first, scale) = ((frame + take.loop_crossfade - looped.end) as i32, PI / take.loop_crossfade as f32);
+    segment.recording.read(frame - (looped.end - looped.start), &mut left[..count], &mut right[..count]);
+    let (first, scale) =
+        ((frame + segment.loop_crossfade - looped.end) as i32, PI / segment.loop_crossfade as f32);
     for (samples, earlier) in samples.into_iter().zip([&left, &right]) {
         for (index, (sample, earlier)) in samples.iter_mut().zip(earlier).enumerate() {
             let x = ((first + index as i32) as f32 + 0.5) * scale - PI / 2.0;

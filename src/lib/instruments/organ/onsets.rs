@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 /// Pipes that one message started, in the console's order.
-pub(super) struct Strike {
+pub(super) struct Onset {
     pub pipes: Vec<usize>,
     pub count: usize,
     /// The frames of its longest hold and of the next longest.
@@ -11,9 +11,9 @@ pub(super) struct Strike {
 }
 
 #[derive(Default)]
-pub(super) struct Strikes {
+pub(super) struct Onsets {
     /// In order of their first use.
-    pub all: Vec<Strike>,
+    pub all: Vec<Onset>,
     indexes: HashMap<Vec<usize>, usize>,
     /// By its first pipe: a strike that is held, and since when.
     held: Vec<Option<(usize, u64)>>,
@@ -21,7 +21,7 @@ pub(super) struct Strikes {
     stopping: Vec<usize>,
 }
 
-impl Strikes {
+impl Onsets {
     pub fn note(&mut self, pipe: usize, speaks: bool) {
         if speaks {
             self.starting.push(pipe);
@@ -39,7 +39,7 @@ impl Strikes {
         if let [first, _, ..] = self.starting[..] {
             let index = self.indexes.get(&self.starting).copied().unwrap_or_else(|| {
                 self.indexes.insert(self.starting.clone(), self.all.len());
-                self.all.push(Strike { pipes: self.starting.clone(), count: 0, longest: [0; 2] });
+                self.all.push(Onset { pipes: self.starting.clone(), count: 0, longest: [0; 2] });
                 self.all.len() - 1
             });
             self.all[index].count += 1;

@@ -3,26 +3,26 @@
 use super::console::Console;
 use super::midi_map::MidiMap;
 use super::{Action, Change, Needs};
-use crate::instruments::Pace;
+use crate::instruments::BlockConfig;
 use crate::midi::{Event, Message};
 
-pub(super) struct Rehearsal {
+pub(super) struct DryRun {
     pub needs: Needs,
     pub notes: usize,
     pub notes_unplayed: usize,
-    pub most_actions_in_a_block: usize,
+    pub max_actions_in_a_block: usize,
     /// For each pipe that speaks, the frame at which it began.
     onsets: Vec<Option<u64>>,
 }
 
-impl Rehearsal {
+impl DryRun {
     /// `opening` is what the first registration did to the `console`. The `mute` pipes count as missing.
     pub fn of(
         mut map: MidiMap,
         mut console: Console,
         opening: &[Action],
         events: &[Event],
-        pace: Pace,
+        block_config: BlockConfig,
         mute: &[usize],
     ) -> Self {
         let pipes = console.layout().pipes;
@@ -31,15 +31,10 @@ impl Rehearsal {
             longest_holds: vec![0; pipes],
             tremulants: [].into(),
             enclosures: [].into(),
-            strikes: Default::default(),
+            onsets: Default::default(),
         };
-        let mut this = Self {
-            needs,
-            notes: 0,
-            notes_unplayed: 0,
-            most_actions_in_a_block: 0,
-            onsets: vec![None; pipes],
-        };
+        let mut this =
+            Self { needs, notes: 0, notes_unplayed: 0, max_actions_in_a_block: 0, onsets: vec![None; pipes] };
         opening.iter().for_each(|action| this.note(0, action.change));
         let (mut block, mut actions) = (0, 0);
         for event in events {
@@ -49,15 +44,15 @@ impl Rehearsal {
                 this.notes_unplayed +=
                     usize::from(!pressed.is_some_and(|(keyboard, key)| console.sounds(keyboard, key, mute)));
             }
-            if std::mem::replace(&mut block, event.frame / pace.block_frames as u64) != block {
+            if std::mem::replace(&mut block, event.frame / block_config.block_frames as u64) != block {
                 actions = 0;
             }
             map.apply(event.message, &mut console, &mut |change| {
                 actions += 1;
                 this.note(event.frame, change);
             });
-            this.needs.strikes.end_message(event.frame);
-            this.most_actions_in_a_block = this.most_actions_in_a_block.max(actions);
+            this.needs.onsets.end_message(event.frame);
+            this.max_actions_in_a_block = this.max_actions_in_a_block.max(actions);
         }
         // The rack decides when the piece ends.
         for (hold, _) in this.needs.longest_holds.iter_mut().zip(&this.onsets).filter(|(_, on)| on.is_some())

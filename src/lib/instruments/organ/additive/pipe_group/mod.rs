@@ -73,7 +73,7 @@ struct Valves {
     any: bool,
 }
 
-pub(super) struct Stand {
+pub(super) struct PipeGroup {
     pipes: Vec<Pipe>,
     premixes: Vec<Premix>,
     /// A ring, indexed by tick.
@@ -85,7 +85,7 @@ pub(super) struct Stand {
     ended: Vec<Ending>,
 }
 
-impl Stand {
+impl PipeGroup {
     /// Each pipe's table, delay in ticks and random numbers.
     pub fn new(pipes: Vec<(Arc<Table>, usize, Random)>) -> Self {
         let (count, words) = (pipes.len(), vec![0; pipes.len().div_ceil(64)]);

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use super::super::table::Packed;
-use super::{Fade, Pipe, Stand};
+use super::{Fade, Pipe, PipeGroup};
 use crate::dsp::TICK;
 use crate::dsp::block::Channel;
 use crate::dsp::random::Random;
@@ -30,7 +30,7 @@ impl Premix {
     }
 }
 
-impl Stand {
+impl PipeGroup {
     /// Records `pipes` struck together and held for `ticks`.
     pub fn record(&self, pipes: &[usize], ticks: usize) -> Premix {
         let mut members: Vec<Member> = pipes
@@ -40,12 +40,12 @@ impl Stand {
         let copy = |&pipe: &usize| {
             (self.pipes[pipe].table.clone(), self.pipes[pipe].delay_ticks, self.pipes[pipe].random)
         };
-        let mut stand = Self::new(pipes.iter().map(copy).collect());
-        (0..pipes.len()).for_each(|pipe| stand.key(pipe, true));
+        let mut pipe_group = Self::new(pipes.iter().map(copy).collect());
+        (0..pipes.len()).for_each(|pipe| pipe_group.key(pipe, true));
         let mut samples = Channel::new(ticks * TICK);
         for tick in samples.ticks_mut() {
-            vectorized!(simd => stand.play(simd, 0.0, tick));
-            stand.loops.positions().for_each(|(pipe, position)| members[pipe].positions.push(position));
+            vectorized!(simd => pipe_group.play(simd, 0.0, tick));
+            pipe_group.loops.positions().for_each(|(pipe, position)| members[pipe].positions.push(position));
         }
         Premix { samples: Arc::new(Packed::new(&samples)), members }
     }
@@ -57,7 +57,7 @@ impl Stand {
     }
 
     /// The keys of all its pipes go down in the coming tick.
-    pub fn strike(&mut self, index: usize) {
+    pub fn onset(&mut self, index: usize) {
         let Premix { samples, members } = &self.premixes[index];
         let is_at_rest =
             |pipe: &Pipe| !pipe.is_held && pipe.premix.is_none() && pipe.valves_move_until <= self.tick;

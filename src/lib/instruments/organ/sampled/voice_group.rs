@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::align::Aligner;
 use super::pipe::Pipe;
-use super::voice::{Bench, Part, RUN_TICKS, Voice};
+use super::voice::{Part, RUN_TICKS, Scratch, Voice};
 use super::wind::{Chest, Supply};
 use super::wiring::Purpose;
 use crate::dsp::TICK;
@@ -17,11 +17,11 @@ use crate::dsp::units::cents_to_ratio;
 use crate::instruments::organ::{Action, Change};
 
 /// Lane n has every pipe whose number leaves the remainder n. Fixed, so that sums do not depend on the threads.
-pub(super) const LANES: usize = 13;
+pub(super) const VOICE_GROUPS: usize = 13;
 /// Beyond this, a new voice takes the place of the oldest that no key holds.
-const MOST_VOICES: usize = 4096;
+const MAX_VOICES: usize = 4096;
 /// Beyond this, keys on their way down a tracker arrive early.
-const MOST_DELAYED: usize = 16_384;
+const MAX_DELAYED: usize = 16_384;
 /// An attack that a wave tremulant calls for is chosen as after this rest.
 const TREMULANT_REST_MS: u32 = 1000;
 const DRONE_FADE_MS: f32 = 1500.0;
@@ -48,7 +48,7 @@ struct PipeState {
     random: Random,
 }
 
-pub(super) struct Lane {
+pub(super) struct VoiceGroup {
     number: usize,
     states: Vec<PipeState>,
     tremulants: Vec<bool>,
@@ -60,10 +60,10 @@ pub(super) struct Lane {
     /// Whether the last block was written at all.
     pub has_sounded: bool,
     aligner: Aligner,
-    bench: Bench,
+    scratch: Scratch,
 }
 
-impl Lane {
+impl VoiceGroup {
     pub fn new(number: usize, pipes: usize, tremulants: usize, seed: u64) -> Self {
         let at_rest = |pipe| PipeState {
             velocity: 0,
@@ -73,22 +73,22 @@ impl Lane {
         };
         Self {
             number,
-            states: (number..pipes).step_by(LANES).map(at_rest).collect(),
+            states: (number..pipes).step_by(VOICE_GROUPS).map(at_rest).collect(),
             tremulants: vec![false; tremulants],
-            delayed: BinaryHeap::with_capacity(MOST_DELAYED),
+            delayed: BinaryHeap::with_capacity(MAX_DELAYED),
             arrivals: 0,
             now: 0,
-            voices: Vec::with_capacity(MOST_VOICES),
+            voices: Vec::with_capacity(MAX_VOICES),
             has_sounded: false,
             aligner: Aligner::default(),
-            bench: Bench::default(),
+            scratch: Scratch::default(),
         }
     }
 
     pub fn process(&mut self, scene: &Scene<'_>, actions: &[Action], output: &mut Block) {
         let number = self.number;
         let is_own = |action: &&Action| match action.change {
-            Change::Pipe { pipe, .. } => pipe % LANES == number,
+            Change::Pipe { pipe, .. } => pipe % VOICE_GROUPS == number,
             change => matches!(change, Change::Tremulant { .. }),
         };
         let mut actions = actions.iter().filter(is_own).peekable();
@@ -124,7 +124,7 @@ impl Lane {
             for voice in &mut self.voices {
                 if let Some(pipe) = scene.pipes[voice.pipe].as_deref() {
                     let home = (pipe, &scene.chests[pipe.voicing.windchest]);
-                    voice.play(simd, home, self.now, ticks.clone(), &mut self.bench, output);
+                    voice.play(simd, home, self.now, ticks.clone(), &mut self.scratch, output);
                 }
             }
         });
@@ -139,7 +139,7 @@ impl Lane {
                 match scene.pipes[pipe].as_deref().map(|it| it.voicing.delay_ticks) {
                     None | Some(0) => self.key(scene, pipe, velocity),
                     Some(delay) => {
-                        if self.delayed.len() == MOST_DELAYED {
+                        if self.delayed.len() == MAX_DELAYED {
                             self.take_delayed(scene);
                         }
                         self.arrivals += 1;
@@ -149,7 +149,7 @@ impl Lane {
             }
             Change::Tremulant { tremulant, on } => {
                 self.tremulants[tremulant] = on;
-                let pipes = (self.number..scene.pipes.len()).step_by(LANES);
+                let pipes = (self.number..scene.pipes.len()).step_by(VOICE_GROUPS);
                 pipes.for_each(|pipe| _ = self.follow_tremulant(scene, pipe));
             }
             _ => {}
@@ -172,25 +172,27 @@ impl Lane {
 
     fn key(&mut self, scene: &Scene<'_>, index: usize, velocity: u8) {
         let Some(pipe) = scene.pipes[index].as_deref() else { return };
-        let before = self.states[index / LANES];
+        let before = self.states[index / VOICE_GROUPS];
         let ms =
             before.since.map_or(u32::MAX, |since| ((self.now - since) as f32 / scene.ticks_per_ms) as u32);
-        let state = &mut self.states[index / LANES];
+        let state = &mut self.states[index / VOICE_GROUPS];
         state.velocity = velocity;
         if (before.velocity == 0) != (velocity == 0) {
             state.since = Some(self.now);
         }
         match (before.velocity, velocity) {
             (0, 0) => {}
-            (0, _) => _ = self.strike(scene, index, pipe, ms),
+            (0, _) => _ = self.onset(scene, index, pipe, ms),
             // What the first registration undoes has never sounded.
             (_, 0) if self.is_opening(pipe) && pipe.voicing.purpose != Purpose::Keyed => {
                 self.voices.retain(|voice| voice.pipe != index);
             }
             (_, 0) if pipe.is_sustained => _ = self.release(scene, index, pipe),
             (_, 0) if pipe.has_independent_release => {
-                if let Some(release) = pipe.choose_release(ms, None, &mut self.states[index / LANES].random) {
-                    let first = pipe.releases[release].take.frames.start;
+                if let Some(release) =
+                    pipe.choose_release(ms, None, &mut self.states[index / VOICE_GROUPS].random)
+                {
+                    let first = pipe.releases[release].segment.frames.start;
                     self.start(index, pipe, Part::Release(release), first).gain = pipe.gain(before.velocity);
                 }
             }
@@ -215,24 +217,24 @@ impl Lane {
     }
 
     fn start(&mut self, index: usize, pipe: &Pipe, part: Part, frame: u32) -> &mut Voice {
-        if self.voices.len() == MOST_VOICES {
+        if self.voices.len() == MAX_VOICES {
             self.voices.remove(self.voices.iter().position(|voice| !voice.is_held).unwrap_or(0));
         }
-        let state = &mut self.states[index / LANES];
+        let state = &mut self.states[index / VOICE_GROUPS];
         let random = Random::new(state.random.bits().into(), 0);
         self.voices.push_mut(Voice::new(index, pipe, part, frame, self.now, state.detuning, random))
     }
 
-    fn strike(&mut self, scene: &Scene<'_>, index: usize, pipe: &Pipe, rest_ms: u32) -> Option<()> {
+    fn onset(&mut self, scene: &Scene<'_>, index: usize, pipe: &Pipe, rest_ms: u32) -> Option<()> {
         let is_shaken = self.is_shaken(scene, pipe);
-        let state = &mut self.states[index / LANES];
+        let state = &mut self.states[index / VOICE_GROUPS];
         state.detuning = cents_to_ratio(f64::from(scene.detune_cents * state.random.bipolar()));
         let gain = pipe.gain(state.velocity);
         let attack = pipe.choose_attack(state.velocity, rest_ms, is_shaken, &mut state.random)?;
-        let take = &pipe.attacks[attack].take;
+        let segment = &pipe.attacks[attack].segment;
         // The knobs of the first registration were drawn before the piece began.
         let is_past = self.is_opening(pipe) && pipe.voicing.purpose == Purpose::KnobNoise;
-        let first = if is_past { take.loops.first()?.start } else { take.frames.start };
+        let first = if is_past { segment.loops.first()?.start } else { segment.frames.start };
         let voice = self.start(index, pipe, Part::Attack(attack), first);
         (voice.gain, voice.is_held, voice.rise) =
             (gain, pipe.is_sustained, if is_past { RUN_TICKS as f32 } else { 0.0 });
@@ -263,7 +265,7 @@ impl Lane {
         let (held_ms, is_tremulant) =
             ((now - attack.born) as f32 / scene.ticks_per_ms, attack.part.of(pipe).is_tremulant);
         let Some(chosen) =
-            pipe.choose_release(held_ms as u32, is_tremulant, &mut self.states[index / LANES].random)
+            pipe.choose_release(held_ms as u32, is_tremulant, &mut self.states[index / VOICE_GROUPS].random)
         else {
             attack.fade_out(now, pipe.crossfade_ms * scene.ticks_per_ms);
             return None;
@@ -275,7 +277,7 @@ impl Lane {
             scene,
             held,
             pipe,
-            (Part::Release(chosen), release.take.frames.start),
+            (Part::Release(chosen), release.segment.frames.start),
             release.crossfade_ms,
         );
         voice.gain *= gain;
@@ -288,12 +290,13 @@ impl Lane {
 
     /// Crosses into another attack's loop if the wave tremulant no longer suits the one that sounds.
     fn follow_tremulant(&mut self, scene: &Scene<'_>, index: usize) -> Option<()> {
-        let pipe = scene.pipes[index].as_deref().filter(|_| self.states[index / LANES].velocity > 0)?;
+        let pipe =
+            scene.pipes[index].as_deref().filter(|_| self.states[index / VOICE_GROUPS].velocity > 0)?;
         let (held, is_shaken) = (self.held(index)?, self.is_shaken(scene, pipe));
         self.voices[held].part.of(pipe).is_tremulant.filter(|&state| state != is_shaken)?;
-        let state = &mut self.states[index / LANES];
+        let state = &mut self.states[index / VOICE_GROUPS];
         let attack = pipe.choose_attack(state.velocity, TREMULANT_REST_MS, is_shaken, &mut state.random)?;
-        let first = pipe.attacks[attack].take.loops.first()?.start;
+        let first = pipe.attacks[attack].segment.loops.first()?.start;
         self.cross(scene, held, pipe, (Part::Attack(attack), first), pipe.crossfade_ms).is_held = true;
         Some(())
     }

@@ -3,14 +3,14 @@
 use std::cell::RefCell;
 use std::f32::consts::TAU;
 
-use super::node::{AudioOp, Circuit, ControlOp, Counts, LfoWaves, MOST_KEPT, Source, Wire};
+use super::node::{AudioOp, Circuit, ControlOp, Counts, KeySource, LfoWaves, MAX_KEPT, Wire};
 use super::signal::Signal;
 use crate::dsp::TICK;
 use crate::dsp::envelope::Contour;
-use crate::dsp::filter::voice_filter::Filter;
+use crate::dsp::filter::voice_filter::VoiceFilter;
 use crate::dsp::oscillator::Waves;
 
-pub(crate) struct Bench {
+pub(crate) struct CircuitBuilder {
     pub(super) circuit: RefCell<Circuit>,
     pub rate: f32,
 }
@@ -42,7 +42,7 @@ impl Sound {
         if self.is_feed { self } else { Self { sides: self.sides.map(scaled), ..self } }
     }
 
-    /// The sum of the voices becomes the next section's [`Bench::input`].
+    /// The sum of the voices becomes the next section's [`CircuitBuilder::input`].
     pub fn feed(signal: Signal) -> Self {
         Self { is_feed: true, ..Self::mono(signal) }
     }
@@ -80,7 +80,14 @@ pub(crate) struct Oscillator<'a> {
 
 impl<'a> Oscillator<'a> {
     pub fn new(hz: Signal<'a>, waves: Waves) -> Self {
-        Self { hz, waves, width: hz.bench.constant(0.5), master_hz: None, sync_flips: true, restarts: false }
+        Self {
+            hz,
+            waves,
+            width: hz.builder.constant(0.5),
+            master_hz: None,
+            sync_flips: true,
+            restarts: false,
+        }
     }
 
     pub fn width(self, width: Signal<'a>) -> Self {
@@ -97,15 +104,15 @@ impl<'a> Oscillator<'a> {
 
     pub fn out(self) -> Signal<'a> {
         let Self { hz, waves, width, restarts, .. } = self;
-        let (bench, per_frame) = (hz.bench, 1.0 / hz.bench.rate);
-        let state = bench.next(|counts| &mut counts.oscillators);
-        let width = if waves.pulse == 0.0 { bench.zero() } else { width };
+        let (builder, per_frame) = (hz.builder, 1.0 / hz.builder.rate);
+        let state = builder.next(|counts| &mut counts.oscillators);
+        let width = if waves.pulse == 0.0 { builder.zero() } else { width };
         match self.master_hz {
-            _ if waves == Waves::default() => bench.zero(),
-            None => bench.audio(AudioOp::Oscillator { state, waves, restarts }, &[hz * per_frame, width]),
+            _ if waves == Waves::default() => builder.zero(),
+            None => builder.audio(AudioOp::Oscillator { state, waves, restarts }, &[hz * per_frame, width]),
             Some(master) => {
                 let op = AudioOp::Synced { state, waves, flips: self.sync_flips };
-                bench.audio(op, &[hz * per_frame, width, master * per_frame])
+                builder.audio(op, &[hz * per_frame, width, master * per_frame])
             }
         }
     }
@@ -122,7 +129,7 @@ pub(crate) struct Lfo<'a> {
 
 impl<'a> Lfo<'a> {
     pub fn new(hz: Signal<'a>) -> Self {
-        Self { hz, restart: hz.bench.zero(), is_shared: true }
+        Self { hz, restart: hz.builder.zero(), is_shared: true }
     }
 
     pub fn per_voice(self, is_on: bool) -> Self {
@@ -134,17 +141,17 @@ impl<'a> Lfo<'a> {
     }
 
     pub fn out(self, waves: LfoWaves) -> Signal<'a> {
-        let bench = self.hz.bench;
+        let builder = self.hz.builder;
         let op = ControlOp::Lfo {
-            state: bench.next(|counts| &mut counts.cells),
+            state: builder.next(|counts| &mut counts.cells),
             waves,
             is_shared: self.is_shared,
         };
-        bench.control(op, &[self.hz * bench.tick_seconds(), self.restart])
+        builder.control(op, &[self.hz * builder.tick_seconds(), self.restart])
     }
 }
 
-impl Bench {
+impl CircuitBuilder {
     pub(super) fn new(rate: u32) -> Self {
         Self { circuit: RefCell::new(Circuit::new()), rate: rate as f32 }
     }
@@ -164,18 +171,18 @@ impl Bench {
         let wires = std::array::from_fn(|index| {
             inputs.get(index).map_or(Wire::default(), |&input| self.sampled(input))
         });
-        Signal { bench: self, wire: self.circuit.borrow_mut().add_control(op, wires) }
+        Signal { builder: self, wire: self.circuit.borrow_mut().add_control(op, wires) }
     }
 
     pub(super) fn audio(&self, op: AudioOp, inputs: &[Signal]) -> Signal<'_> {
         let wires =
             std::array::from_fn(|index| inputs.get(index).map_or(Wire::default(), |input| input.wire));
-        Signal { bench: self, wire: self.circuit.borrow_mut().add_audio(op, wires) }
+        Signal { builder: self, wire: self.circuit.borrow_mut().add_audio(op, wires) }
     }
 
     fn keep(&self, wire: Wire) -> Option<usize> {
         let kept = &mut self.circuit.borrow_mut().kept;
-        (kept.len() < MOST_KEPT).then(|| {
+        (kept.len() < MAX_KEPT).then(|| {
             kept.push((wire, false));
             kept.len() - 1
         })
@@ -190,14 +197,14 @@ impl Bench {
     }
 
     pub fn constant(&self, value: f32) -> Signal<'_> {
-        Signal { bench: self, wire: Wire { offset: value, ..Wire::default() } }
+        Signal { builder: self, wire: Wire { offset: value, ..Wire::default() } }
     }
 
     pub fn zero(&self) -> Signal<'_> {
         self.constant(0.0)
     }
 
-    pub fn source(&self, source: Source) -> Signal<'_> {
+    pub fn source(&self, source: KeySource) -> Signal<'_> {
         self.control(ControlOp::Source(source), &[])
     }
 
@@ -207,13 +214,14 @@ impl Bench {
     }
 
     pub fn key_at(&self, place: Option<u8>) -> Key<'_> {
-        let [hz, velocity, open, strike] = [Source::Hz, Source::Velocity, Source::Gate, Source::Strike]
-            .map(|source| self.source(source(place)));
+        let [hz, velocity, open, strike] =
+            [KeySource::Hz, KeySource::Velocity, KeySource::Gate, KeySource::Onset]
+                .map(|source| self.source(source(place)));
         Key { hz, velocity, gate: Gate { open, strike } }
     }
 
     pub fn wheel(&self) -> Signal<'_> {
-        self.source(Source::Controller(1))
+        self.source(KeySource::Controller(1))
     }
 
     pub fn input(&self) -> Signal<'_> {
@@ -272,7 +280,7 @@ impl Bench {
         if cutoff_hz > 0.0 { input - low } else { input }
     }
 
-    pub fn filter(&self, filter: Filter, input: Signal, cutoff_hz: Signal) -> Signal<'_> {
+    pub fn filter(&self, filter: VoiceFilter, input: Signal, cutoff_hz: Signal) -> Signal<'_> {
         let state = self.next(|counts| &mut counts.filters);
         self.audio(AudioOp::Filter(state, filter), &[input, cutoff_hz * (1.0 / self.rate)])
     }
