@@ -37,12 +37,22 @@ pub enum Error {
     /// An option is wrong, whatever the input files hold.
     #[error("{0}")]
     Usage(String),
-    /// [`interrupt`](crate::interrupt) was called.
+    /// The sink of [`Renderer::render_with`](crate::render::Renderer::render_with) failed for a reason of its own.
+    #[error(transparent)]
+    #[non_exhaustive]
+    Sink { cause: Box<dyn std::error::Error + Send + Sync> },
+
+    /// [`interrupt`](crate::interrupt) was called, or the render's [`CancelToken`](crate::CancelToken) was cancelled.
     #[error("interrupted; nothing unfinished was kept")]
     Interrupted,
 }
 
 impl Error {
+    /// Wraps a caller's own error, so that a sink can return it: `file.write_all(bytes).map_err(Error::sink)`.
+    pub fn sink(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Sink { cause: cause.into() }
+    }
+
     /// For `map_err`: `File::open(path).map_err(Error::io(path, "read"))`.
     pub(crate) fn io<'a>(path: &'a Path, action: &'static str) -> impl Fn(io::Error) -> Self + 'a {
         move |cause| Self::Io { path: path.to_owned(), action, cause }

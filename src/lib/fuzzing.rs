@@ -12,7 +12,7 @@ use crate::engine::InstrumentSet;
 use crate::formats::aeolus::{self, ae1, definition, extras, presets, startup::Startup};
 use crate::formats::odf::combination_file::CombinationFile;
 use crate::formats::{bristol, hauptwerk, setbfree};
-use crate::instruments::{BlockConfig, InstrumentOptions, Setup, sampler};
+use crate::instruments::{BlockConfig, InstrumentOptions, PrepareRequest, Setup, sampler};
 use crate::load::load_instruments;
 use crate::lscp::protocol as lscp;
 use crate::lscp::protocol::{Dialect, orchestras};
@@ -23,6 +23,7 @@ use crate::{audio, odf, text};
 
 const SETUP: Setup = Setup { rate: 16_000, seed: 0, ambisonic: false };
 const BLOCK_FRAMES: usize = 256;
+const BLOCK: BlockConfig = BlockConfig { block_frames: BLOCK_FRAMES, threads: Threads::One };
 const BLOCKS: u64 = 4;
 
 static FOLDER: LazyLock<tempfile::TempDir> =
@@ -62,9 +63,7 @@ fn play(path: &Path) {
         ]
     };
     let piece = Piece::from_messages("", [36, 60, 69, 108].into_iter().flat_map(strike));
-    let Ok((mut rack, _)) =
-        instrument_set.perform(&piece, BlockConfig { block_frames: BLOCK_FRAMES, threads: Threads::One })
-    else {
+    let Ok((mut rack, _)) = instrument_set.prepare(Some(&piece), &PrepareRequest::new(BLOCK)) else {
         return;
     };
     let mut outputs = rack.instruments.new_outputs();
@@ -78,7 +77,7 @@ pub fn midi(bytes: &[u8]) {
     let mut parser = StreamParser::default();
     std::hint::black_box(bytes.iter().filter_map(|&byte| parser.push(byte)).count());
     if let Ok(piece) = Piece::parse(bytes, "") {
-        drop(ORGAN.perform(&piece, BlockConfig { block_frames: BLOCK_FRAMES, threads: Threads::One }));
+        drop(ORGAN.prepare(Some(&piece), &PrepareRequest::new(BLOCK)));
     }
 }
 

@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::dsp::TICK;
 use crate::dsp::threads::Threads;
 use crate::instruments::settings::{Allowed, Value};
-use crate::instruments::{BlockConfig, Description, InstrumentOptions, Setup};
+use crate::instruments::{BlockConfig, Description, InstrumentOptions, PrepareRequest, Setup};
 use crate::load::load_instruments;
 use crate::load::load_model;
 use crate::midi::{self, Message, Piece};
@@ -96,7 +96,8 @@ fn summarize(piece: &Piece, instruments: &[InstrumentOptions]) -> Result<PieceSu
         }
     }
     let block_config = BlockConfig { block_frames: TICK, threads: Threads::available() };
-    let (_, play_report) = load_instruments(instruments, SETUP)?.perform(piece, block_config)?;
+    let (_, play_report) =
+        load_instruments(instruments, SETUP)?.prepare(Some(piece), &PrepareRequest::new(block_config))?;
     Ok(PieceSummary {
         kind: "midi",
         name: piece.name.to_string_lossy().into_owned(),

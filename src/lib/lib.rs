@@ -48,12 +48,13 @@ pub mod odf {
 
 pub use audio::{Container, SampleFormat};
 pub use dsp::simd::simd_level;
+pub use engine::{Engine, EngineOptions};
 pub use error::{Error, Place, Result};
 pub use formats::aeolus::convert_stop;
 pub use info::Info;
 pub use instruments::InstrumentOptions;
 pub use instruments::organ::additive::wavetables;
 pub use instruments::tonewheel::midnam;
-pub use interrupt::interrupt;
+pub use interrupt::{CancelToken, interrupt};
 pub use midi::{Channels, Piece};
 pub use tuning::TuningOptions;

@@ -2,8 +2,8 @@
 //! LSCP sessions, so the engine needs to know neither.
 
 use crate::Result;
-use crate::engine::InstrumentSet;
-use crate::instruments::{self, InstrumentOptions, Model, Setup};
+use crate::engine::{Engine, EngineOptions, InstrumentSet};
+use crate::instruments::{self, InstrumentOptions, Model, PrepareRequest, Setup};
 use crate::lscp::session;
 
 /// Loads whatever `-i` can name: an instrument, or a session of instruments.
@@ -18,4 +18,16 @@ pub(crate) fn load_model(options: &InstrumentOptions, setup: Setup) -> Result<Bo
 /// Loads each of `options`, or the built-in organ if there are none.
 pub(crate) fn load_instruments(options: &[InstrumentOptions], setup: Setup) -> Result<InstrumentSet> {
     InstrumentSet::load(options, setup, load_model)
+}
+
+impl Engine {
+    /// Loads `instruments`, or the built-in organ if there are none. Each is whatever `-i` can name.
+    ///
+    /// Every pipe is built and the start of every sample is read, so this can take seconds. Call it away from the
+    /// audio thread, and move the engine there afterwards.
+    pub fn new(instruments: &[InstrumentOptions], options: EngineOptions) -> Result<Self> {
+        let instruments = load_instruments(instruments, options.setup()?)?;
+        let request = PrepareRequest { waits_for_samples: !options.never_wait, ..PrepareRequest::live() };
+        Self::prepare(&instruments, None, &request)
+    }
 }

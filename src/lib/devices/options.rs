@@ -59,9 +59,8 @@ impl Options {
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
-        use crate::dsp::RATES;
         use crate::error::check_option as check;
-        check("--rate", self.rate.map(f64::from), f64::from(*RATES.start()), f64::from(*RATES.end()))?;
+        self.rate.map(crate::dsp::check_rate).transpose()?;
         check("--buffer", self.buffer.map(f64::from), 16.0, 16_384.0)?;
         check("--gain", Some(self.gain_db), -120.0, 120.0)?;
         check("--tail", self.tail_seconds, 0.0, 1e6)?;

@@ -37,3 +37,13 @@ pub(crate) type Tick = [f32; TICK];
 
 /// The sample rates that every part is built for.
 pub(crate) const RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;
+
+/// Refuses a value of `--rate` that lies outside [`RATES`].
+pub(crate) fn check_rate(rate: u32) -> crate::Result<()> {
+    crate::error::check_option(
+        "--rate",
+        Some(rate.into()),
+        f64::from(*RATES.start()),
+        f64::from(*RATES.end()),
+    )
+}

@@ -59,8 +59,7 @@ impl Insert {
     }
 
     pub fn append_to(&self, prepared: &mut Prepared) {
-        let channels = prepared.effects.last().map_or(prepared.instrument.channels(), |last| last.channels());
-        prepared.effects.push(self.build(channels));
+        prepared.effects.push(self.build(prepared.channels()));
         prepared.play_report.warnings.extend_from_slice(&self.warnings);
     }
 }

@@ -1,16 +1,17 @@
-//! The loaded instruments, each with its channels.
+//! An instrument set holds the loaded instruments of one call, each with its MIDI channels and its effects. It
+//! prepares a [`Rack`] for each piece.
 
+use super::Rack;
 use super::convolution::Room;
 use super::inserts::Insert;
-use super::{LiveRack, Rack};
-use crate::dsp::TICK;
-use crate::dsp::threads::Threads;
-use crate::instruments::{
-    BlockConfig, InputMap, InstrumentOptions, Loading, Model, PlayReport, Prepared, Setup,
-};
+use crate::instruments::{InstrumentOptions, Model, PlayReport, PrepareRequest, Prepared, Setup};
 use crate::midi::{Channels, Event, Message, Piece};
 use crate::{Error, Result, text};
 
+/// A loader turns one `-i` into a model. The caller hands it in, so that the engine need not know LSCP sessions.
+type Loader = fn(&InstrumentOptions, Setup) -> Result<Box<dyn Model>>;
+
+/// A slot is one `-i` of the command line, as loaded.
 struct RackSlot {
     channels: Channels,
     model: Box<dyn Model>,
@@ -18,45 +19,47 @@ struct RackSlot {
     room: Option<Room>,
 }
 
-type Loader = fn(&InstrumentOptions, Setup) -> Result<Box<dyn Model>>;
-
 impl RackSlot {
-    fn load(options: &InstrumentOptions, setup: Setup, load: Loader) -> Result<Self> {
+    fn load(options: &InstrumentOptions, setup: Setup, loader: Loader) -> Result<Self> {
         let inserts = options.effects.iter().map(|spec| Insert::load(spec, setup)).collect::<Result<_>>()?;
         let room = Room::load(options, setup)?;
-        // It takes the place of the instrument's own.
+        // An impulse response takes the place of the instrument's own room.
         let options = InstrumentOptions { dry: options.dry || room.is_some(), ..options.clone() };
-        Ok(Self { channels: options.channels, model: load(&options, setup)?, inserts, room })
+        Ok(Self { channels: options.channels, model: loader(&options, setup)?, inserts, room })
+    }
+
+    /// Prepares the slot's instrument for its own channels of `piece`, and appends its effects.
+    fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared> {
+        let mut prepared = match self.channels {
+            Channels::ALL => self.model.prepare(piece, request)?,
+            some => self.model.prepare(&piece.only(some), request)?,
+        };
+        self.inserts.iter().for_each(|insert| insert.append_to(&mut prepared));
+        prepared.effects.extend(self.room.as_ref().map(Room::effect));
+        Ok(prepared)
     }
 }
 
-fn with_unplayed_told((rack, mut play_report): (Rack, PlayReport)) -> (Rack, PlayReport) {
-    if play_report.notes_unplayed > 0 {
-        let (unplayed, notes) = (play_report.notes_unplayed, text::counted(play_report.notes, "note"));
-        play_report.warnings.push(format!("{unplayed} of {notes} found no pipe or sample"));
-    }
-    (rack, play_report)
-}
-
+/// An instrument set is shared by all the pieces and threads of a batch, and is never changed by playing.
 pub(crate) struct InstrumentSet {
     slots: Vec<RackSlot>,
     setup: Setup,
 }
 
 impl InstrumentSet {
-    /// With no options, the default instrument.
+    /// Loads each of `options` with `loader`, or the built-in organ if there are none.
     pub fn load(options: &[InstrumentOptions], setup: Setup, loader: Loader) -> Result<Self> {
         let default = [InstrumentOptions::default()];
         let options = if options.is_empty() { &default } else { options };
-        let load = |options| RackSlot::load(options, setup, loader);
-        Ok(Self { slots: options.iter().map(load).collect::<Result<_>>()?, setup })
+        let slots = options.iter().map(|options| RackSlot::load(options, setup, loader));
+        Ok(Self { slots: slots.collect::<Result<_>>()?, setup })
     }
 
     pub fn models(&self) -> impl Iterator<Item = &dyn Model> {
         self.slots.iter().map(|slot| &*slot.model)
     }
 
-    /// Of each of its [`models`](Self::models).
+    /// Returns the MIDI channels of each instrument, in the order of [`models`](Self::models).
     pub(super) fn channels(&self) -> impl Iterator<Item = Channels> {
         self.slots.iter().map(|slot| slot.channels)
     }
@@ -65,92 +68,56 @@ impl InstrumentSet {
         self.setup.rate
     }
 
-    /// The frame of the piece's last event.
+    /// Returns the frame of the piece's last event.
     pub fn end_frame(&self, piece: &Piece) -> u64 {
         (piece.seconds * f64::from(self.setup.rate)).round() as u64
     }
 
-    pub fn perform(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Rack, PlayReport)> {
-        self.perform_observed(piece, block_config, &|_, _| {})
+    /// Prepares every instrument for `piece`, and warns of the notes that will not sound. Without a piece, playing
+    /// never ends. It may block; never call it from the audio thread.
+    pub fn prepare(&self, piece: Option<&Piece>, request: &PrepareRequest<'_>) -> Result<(Rack, PlayReport)> {
+        let (rack, mut report) = self.build(piece, request, None)?;
+        if report.notes_unplayed > 0 {
+            let notes = text::counted(report.notes, "note");
+            report.warnings.push(format!("{} of {notes} found no pipe or sample", report.notes_unplayed));
+        }
+        Ok((rack, report))
     }
 
-    pub fn perform_observed(
+    /// Prepares each instrument for `piece`, appends its effects, and joins them in one rack.
+    /// With `only`, prepares just the instrument in that slot, as a stem needs.
+    pub fn build(
         &self,
-        piece: &Piece,
-        block_config: BlockConfig,
-        loading: Loading<'_>,
-    ) -> Result<(Rack, PlayReport)> {
-        self.build(piece, Some(self.end_frame(piece)), block_config, None, |model, piece| {
-            model.perform_observed(piece, block_config, loading)
-        })
-        .map(with_unplayed_told)
-    }
-
-    /// For a channel of a session, which tells of unplayed notes itself.
-    pub fn perform_part(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Rack, PlayReport)> {
-        self.build(piece, Some(self.end_frame(piece)), block_config, None, |model, piece| {
-            model.perform(piece, block_config)
-        })
-    }
-
-    /// Without a player, the piece is performed exactly as for a render. Without a piece, playing never ends.
-    pub fn perform_live(&self, piece: Option<&Piece>, has_player: bool) -> Result<(LiveRack, PlayReport)> {
-        let (block_config, silence) =
-            (BlockConfig { block_frames: TICK, threads: Threads::One }, Piece::from_messages("", []));
-        let mut input_maps = Vec::new();
-        let end_frame = piece.map(|piece| self.end_frame(piece));
-        let (rack, play_report) = self
-            .build(piece.unwrap_or(&silence), end_frame, block_config, None, |model, piece| {
-                let (prepared, input_map) = if has_player {
-                    model.perform_live(piece, block_config)?
-                } else {
-                    (model.perform(piece, block_config)?, InputMap::CLOSED)
-                };
-                input_maps.push((input_map, model.controls().len()));
-                Ok(prepared)
-            })
-            .map(with_unplayed_told)?;
-        Ok((LiveRack::new(rack, input_maps), play_report))
-    }
-
-    /// With `only`, of that member alone.
-    pub(super) fn build(
-        &self,
-        piece: &Piece,
-        end_frame: Option<u64>,
-        block_config: BlockConfig,
+        piece: Option<&Piece>,
+        request: &PrepareRequest<'_>,
         only: Option<usize>,
-        mut perform: impl FnMut(&dyn Model, &Piece) -> Result<Prepared>,
     ) -> Result<(Rack, PlayReport)> {
-        let mut play_report = PlayReport { warnings: piece.warnings.clone(), ..PlayReport::default() };
-        play_report.warnings.extend(self.unheard_channels(piece));
+        let end_frame = piece.map(|piece| self.end_frame(piece));
+        let silence = Piece::from_messages("", []);
+        let piece = piece.unwrap_or(&silence);
+        let mut report = PlayReport { warnings: piece.warnings.clone(), ..PlayReport::default() };
+        report.warnings.extend(self.unheard_channels(piece));
+
         let mut all_prepared = Vec::new();
-        let slots = self.slots.iter().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index));
-        for (_, RackSlot { channels, model, inserts, room }) in slots {
-            let mut prepared = match *channels {
-                Channels::ALL => perform(&**model, piece)?,
-                some => perform(&**model, &piece.only(some))?,
-            };
-            inserts.iter().for_each(|insert| insert.append_to(&mut prepared));
-            prepared.effects.extend(room.as_ref().map(Room::effect));
-            let written =
-                prepared.effects.last().map_or(prepared.instrument.channels(), |last| last.channels());
-            if written != self.setup.channels() {
-                let name = model.describe().name;
+        for slot in &self.slots[only.map_or(0..self.slots.len(), |index| index..index + 1)] {
+            let mut prepared = slot.prepare(piece, request)?;
+            if prepared.channels() != self.setup.channels() {
+                let name = slot.model.describe().name;
                 return Err(Error::usage(format!(
                     "--ambisonic: the instrument '{name}' has only stereo output"
                 )));
             }
+            // An arrangement may move an event past the end of the file, and the end must still come last.
             let last_event = prepared.events.last().map_or(0, |event| event.frame);
-            prepared
-                .events
-                .extend(end_frame.map(|end| Event { frame: end.max(last_event), message: Message::End }));
-            play_report.add(std::mem::take(&mut prepared.play_report));
+            let end = end_frame.map(|end| Event { frame: end.max(last_event), message: Message::End });
+            prepared.events.extend(end);
+            report.add(std::mem::take(&mut prepared.play_report));
             all_prepared.push(prepared);
         }
-        Ok((Rack::new(all_prepared, self.setup.channels(), block_config), play_report))
+        Ok((Rack::new(all_prepared, self.setup.channels(), request.block), report))
     }
 
+    /// Returns a warning for each MIDI channel that has notes and no instrument.
     fn unheard_channels(&self, piece: &Piece) -> Vec<String> {
         let mut notes = [0; 16];
         for event in &piece.events {

@@ -1,73 +1,69 @@
-//! A rack that runs on one thread, a tick at a time, with a player's messages merged into its timelines.
+//! A live rack runs a [`Rack`] on one thread, a tick at a time, and merges a player's messages into the piece.
 
 use std::ops::Range;
 
-use super::Rack;
+use super::{Rack, mix_in};
 use crate::dsp::TICK;
 use crate::dsp::block::Block;
 use crate::instruments::{InputMap, MAX_LIVE_EVENTS};
-use crate::midi::{Event, EventSpan, Message};
+use crate::midi::{Event, EventSpan};
 
-struct Slot {
-    input_map: InputMap,
-    /// Its instrument's part of all the rack's controls.
+/// This is what a live rack keeps for each of its instruments.
+struct LiveSlot {
+    /// The instrument's controls take this range among the controls of the whole rack.
     controls: Range<usize>,
+    /// This holds the events of one tick. It has room for the piece's busiest tick and a player's messages.
     merged: Vec<Event>,
     sounded: Block,
 }
 
-pub(crate) struct LiveRack {
+pub(super) struct LiveRack {
     rack: Rack,
-    slots: Vec<Slot>,
+    slots: Vec<LiveSlot>,
     output: Block,
 }
 
 impl LiveRack {
-    /// `rack` was made for blocks of one tick. Each instrument has a hookup and a number of controls.
-    pub(super) fn new(rack: Rack, members: Vec<(InputMap, usize)>) -> Self {
-        let (mut slots, mut controls) = (Vec::new(), 0);
-        for ((source, sounded), (input_map, count)) in
-            rack.instruments.instruments.iter().zip(rack.instruments.new_outputs()).zip(members)
-        {
-            let ticks = source.events.chunk_by(|a, b| a.frame / TICK as u64 == b.frame / TICK as u64);
+    /// Wraps a rack that was made for blocks of one tick. `control_counts` has one number for each instrument.
+    pub fn new(rack: Rack, control_counts: impl Iterator<Item = usize>) -> Self {
+        let mut slots = Vec::new();
+        let mut first_control = 0;
+        let instruments = rack.instruments.slots.iter().zip(rack.instruments.new_outputs());
+        for ((instrument, sounded), count) in instruments.zip(control_counts) {
+            let ticks = instrument.events.chunk_by(|a, b| a.frame / TICK as u64 == b.frame / TICK as u64);
             let busiest = ticks.map(<[Event]>::len).max().unwrap_or(0);
             let merged = Vec::with_capacity(busiest + MAX_LIVE_EVENTS);
-            slots.push(Slot { input_map, controls: controls..controls + count, merged, sounded });
-            controls += count;
+            slots.push(LiveSlot { controls: first_control..first_control + count, merged, sounded });
+            first_control += count;
         }
         Self { output: rack.mixer.new_output(), rack, slots }
     }
 
     pub fn input_maps(&self) -> impl Iterator<Item = &InputMap> {
-        self.slots.iter().map(|slot| &slot.input_map)
+        self.rack.instruments.slots.iter().map(|slot| &slot.input_map)
     }
 
-    /// Plays the tick at `start`. `played` is in order, lies within it, and has at most [`MAX_LIVE_EVENTS`].
-    pub fn process(&mut self, start: u64, played: &[Event]) -> &Block {
-        let members = self
-            .rack
-            .instruments
-            .instruments
-            .iter_mut()
-            .zip(&mut self.rack.mixer.chains)
-            .zip(&mut self.slots);
-        for (index, ((source, chain), slot)) in members.enumerate() {
+    /// Plays the tick that begins at frame `start`. The player's events are in order, lie within the tick, and
+    /// number at most [`MAX_LIVE_EVENTS`].
+    pub fn process(&mut self, start: u64, played: &[Event]) {
+        let instruments = self.rack.instruments.slots.iter_mut().zip(&mut self.rack.mixer.chains);
+        for (index, ((instrument, chain), slot)) in instruments.zip(&mut self.slots).enumerate() {
             slot.merged.clear();
-            slot.merged.extend(EventSpan::of(&source.events, start, TICK).events());
+            slot.merged.extend(EventSpan::of(&instrument.events, start, TICK).events());
             for event in played {
-                if let Some(message) = slot.translate(event.message) {
+                if let Some(message) = instrument.input_map.translate(event.message) {
                     let place = slot.merged.partition_point(|earlier| earlier.frame <= event.frame);
                     slot.merged.insert(place, Event { frame: event.frame, message });
                 }
             }
             let events = EventSpan::of(&slot.merged, start, TICK);
-            source.instrument.process(events, &mut slot.sounded);
-            super::mix_in(
-                super::rack::run_effects(&mut chain.stages, events, &mut slot.sounded),
-                index,
-                &mut self.output,
-            );
+            instrument.instrument.process(events, &mut slot.sounded);
+            mix_in(chain.run(events, &mut slot.sounded), index, &mut self.output);
         }
+    }
+
+    /// Returns the tick that was played last.
+    pub fn output(&self) -> &Block {
         &self.output
     }
 
@@ -75,28 +71,15 @@ impl LiveRack {
         self.rack.instruments.voices()
     }
 
-    /// As [`Instrument::stream_fill`](crate::instruments::Instrument::stream_fill), of its first instrument.
+    /// Calls [`Instrument::stream_fill`](crate::instruments::Instrument::stream_fill) on the first instrument.
     pub fn stream_fill(&self, percent: &mut [u8]) -> usize {
-        self.rack.instruments.instruments.first().map_or(0, |source| source.instrument.stream_fill(percent))
+        self.rack.instruments.slots.first().map_or(0, |slot| slot.instrument.stream_fill(percent))
     }
 
-    /// The controls of all instruments, one after another.
+    /// Writes the values of all instruments' controls, one instrument after another.
     pub fn read_controls(&self, values: &mut [u8]) {
-        for (source, slot) in self.rack.instruments.instruments.iter().zip(&self.slots) {
-            source.instrument.read_controls(&mut values[slot.controls.clone()]);
+        for (instrument, slot) in self.rack.instruments.slots.iter().zip(&self.slots) {
+            instrument.instrument.read_controls(&mut values[slot.controls.clone()]);
         }
-    }
-}
-
-impl Slot {
-    fn translate(&self, message: Message) -> Option<Message> {
-        let Some(channel) = message.channel() else {
-            return self.input_map.channels.iter().any(Option::is_some).then_some(message);
-        };
-        Some(
-            message
-                .on_channel(self.input_map.channels[usize::from(channel)]?)
-                .transposed(self.input_map.transpose),
-        )
     }
 }

@@ -1,5 +1,7 @@
 //! What an instrument offers a player: controls for a console, and channels for keyboards.
 
+use crate::midi::{Channels, Message};
+
 /// The most messages from a player that an instrument gets in one block; more wait for the next.
 pub(crate) const MAX_LIVE_EVENTS: usize = 64;
 
@@ -51,4 +53,18 @@ pub(crate) struct InputMap {
 impl InputMap {
     /// No message gets through.
     pub const CLOSED: Self = Self { channels: [None; 16], transpose: 0, keyboards: Vec::new() };
+
+    /// Returns a map that passes the messages of `channels` on unchanged.
+    pub fn passing(channels: Channels) -> Self {
+        let own = |channel: usize| Some(channel as u8).filter(|&channel| channels.contains(channel));
+        Self { channels: std::array::from_fn(own), ..Self::CLOSED }
+    }
+
+    /// Returns a player's message as the instrument must get it, or `None` if it is not for this instrument.
+    pub fn translate(&self, message: Message) -> Option<Message> {
+        let Some(channel) = message.channel() else {
+            return self.channels.iter().any(Option::is_some).then_some(message);
+        };
+        Some(message.on_channel(self.channels[usize::from(channel)]?).transposed(self.transpose))
+    }
 }

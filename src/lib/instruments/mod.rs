@@ -9,6 +9,7 @@ mod description;
 mod load;
 mod options;
 pub(crate) mod organ;
+mod prepare;
 pub(crate) mod sampler;
 pub(crate) mod settings;
 pub(crate) mod synth;
@@ -16,8 +17,8 @@ pub(crate) mod tonewheel;
 
 use crate::Result;
 use crate::dsp::block::Block;
-use crate::dsp::threads::Threads;
-use crate::midi::{Event, EventSpan, Piece};
+
+use crate::midi::{EventSpan, Piece};
 pub(crate) use controls::{Control, ControlKind, InputMap, MAX_LIVE_EVENTS};
 pub(crate) use description::{
     ButtonInfo, ControllerFunction, ControllerNumber, Description, DivisionInfo, KeyboardRange, PresetName,
@@ -26,6 +27,7 @@ pub(crate) use description::{
 pub(crate) use load::BUILT_IN;
 pub(crate) use load::load;
 pub use options::InstrumentOptions;
+pub(crate) use prepare::{BlockConfig, PlayReport, PrepareRequest, Prepared, RenderProgress};
 
 /// What is fixed when an instrument is loaded.
 #[derive(Clone, Copy, Debug)]
@@ -42,47 +44,17 @@ impl Setup {
     }
 }
 
-/// How the driver will call. Neither field may change a single sample.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct BlockConfig {
-    /// The length of every block: a whole number of ticks.
-    pub block_frames: usize,
-    pub threads: Threads,
-}
-
 /// An instrument as loaded, with its options applied.
 pub(crate) trait Model: Send + Sync {
     fn describe(&self) -> Description;
 
-    /// Fits the piece to the instrument, and builds or loads what it will sound.
-    fn perform(&self, piece: &Piece, block_config: BlockConfig) -> Result<Prepared>;
-
-    /// Like [`perform`](Self::perform), for a model that can be slow to load.
-    fn perform_observed(
-        &self,
-        piece: &Piece,
-        block_config: BlockConfig,
-        _loading: Loading<'_>,
-    ) -> Result<Prepared> {
-        self.perform(piece, block_config)
-    }
-    /// Like [`perform`](Self::perform), but ready for whatever a player adds. The piece may be empty.
-    fn perform_live(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Prepared, InputMap)>;
+    /// Routes `piece` to this instrument and loads what it will sound. With live input, the piece may be empty.
+    /// It may block; never call it from the audio thread.
+    fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared>;
 
     /// What `--stems` parts it into.
-    fn parts(&self) -> StemLayout {
+    fn stem_layout(&self) -> StemLayout {
         StemLayout::One
-    }
-
-    /// Like [`perform_observed`](Self::perform_observed), with all but one of its [`StemLayout::Divisions`] silent.
-    fn perform_division(
-        &self,
-        piece: &Piece,
-        block_config: BlockConfig,
-        loading: Loading<'_>,
-        _division: usize,
-    ) -> Result<Prepared> {
-        self.perform_observed(piece, block_config, loading)
     }
 
     /// The files that its sound depends on, besides those that its options name. In a fixed order.
@@ -101,9 +73,6 @@ pub(crate) enum StemLayout {
     /// The MIDI channels.
     Channels,
 }
-
-/// Is told, from any thread, how many of how many things are loaded.
-pub(crate) type Loading<'a> = &'a (dyn Fn(usize, usize) + Sync);
 
 /// Makes sound from events.
 pub(crate) trait Instrument: Send {
@@ -136,38 +105,4 @@ pub(crate) trait Effect: Send {
 
     /// Overwrites `output`. `events` are those that the instrument had for the same block.
     fn process(&mut self, events: EventSpan<'_>, input: &Block, output: &mut Block);
-}
-
-/// One piece on one instrument, ready to play.
-pub(crate) struct Prepared {
-    pub instrument: Box<dyn Instrument>,
-    /// In order; the last gives [`Setup::channels`] channels.
-    pub effects: Vec<Box<dyn Effect>>,
-    /// Sorted by frame. The rack adds [`Message::End`](crate::midi::Message::End).
-    pub events: Vec<Event>,
-    pub play_report: PlayReport,
-}
-
-/// What became of a piece's notes, and what was chosen on the user's behalf.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct PlayReport {
-    pub notes: usize,
-    pub notes_unplayed: usize,
-    /// From a channel (`1`) or track (`t3`) to a keyboard; `None` for an instrument without keyboards.
-    pub route: Option<Vec<(String, String)>>,
-    /// The command-line words that would repeat the choices.
-    pub options: Vec<String>,
-    pub warnings: Vec<String>,
-}
-
-impl PlayReport {
-    pub fn add(&mut self, other: Self) {
-        self.notes += other.notes;
-        self.notes_unplayed += other.notes_unplayed;
-        if let Some(route) = other.route {
-            self.route.get_or_insert_default().extend(route);
-        }
-        self.options.extend(other.options);
-        self.warnings.extend(other.warnings);
-    }
 }

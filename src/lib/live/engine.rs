@@ -127,7 +127,10 @@ impl Engine {
             return;
         };
         self.gather_played(&mut graph);
-        let (block, samples) = (graph.rack.process(graph.frame, &self.played), self.tick.as_flattened_mut());
+        self.played
+            .iter()
+            .for_each(|event| graph.rack.send_in_tick((event.frame - graph.frame) as usize, event.message));
+        let (block, samples) = (graph.rack.make_tick(), self.tick.as_flattened_mut());
         interleave(block, self.gain, samples);
         let mut frames = TICK;
         if let Some(tail) = &mut graph.tail {

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::panel::{Knob, Panel};
 use crate::Result;
-use crate::engine::{InstrumentSet, LiveRack, TailDetector};
-use crate::instruments::PlayReport;
+use crate::engine::{Engine, InstrumentSet, TailDetector};
+use crate::instruments::{PlayReport, PrepareRequest};
 use crate::midi::{Message, Piece};
 
 pub(crate) struct LiveGraph {
-    pub rack: LiveRack,
+    pub rack: Engine,
     pub panel: Arc<Panel>,
     /// `None` while it goes on for ever.
     pub tail: Option<TailDetector>,
@@ -26,7 +26,9 @@ impl LiveGraph {
         has_player: bool,
         tail_seconds: Option<f64>,
     ) -> Result<(Box<Self>, PlayReport)> {
-        let (rack, play_report) = instrument_set.perform_live(piece, has_player)?;
+        let request = PrepareRequest { live_input: has_player, ..PrepareRequest::live() };
+        let rack = Engine::prepare(instrument_set, piece, &request)?;
+        let play_report = rack.report().clone();
         let mut seen = HashMap::new();
         let models: Vec<_> = instrument_set.models().collect();
         let (mut names, mut knobs, mut keyboards, mut routes) =

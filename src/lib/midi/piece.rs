@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::smf::{self, Item, Smf};
 use super::tempo::Clock;
-use super::{Channels, Event, Message};
-use crate::Result;
+use super::{Channels, Event, Message, StreamParser};
 use crate::files::{self, MIB};
+use crate::{Error, Result};
 
 const LARGEST_FILE: u64 = 256 * MIB;
 
@@ -66,6 +66,40 @@ impl Piece {
     pub fn parse(bytes: &[u8], name: impl AsRef<Path>) -> Result<Self> {
         let name = name.as_ref();
         smf::parse(bytes).map(|smf| Self::merge(smf, name)).map_err(|error| error.in_file(name))
+    }
+
+    /// Makes a piece of one track from pairs of a time in seconds and MIDI bytes. It ends with its last event.
+    ///
+    /// The events may come in any order, and those of one time keep theirs. Each holds one or more whole messages,
+    /// and begins with a status byte. A time that is negative or not finite, or a message that is cut short, is an
+    /// [`Error::Usage`] that names the event.
+    ///
+    /// ```
+    /// use windchest::Piece;
+    ///
+    /// let piece = Piece::from_events([(0.0, [0x90, 69, 100]), (1.5, [0x80, 69, 0])])?;
+    /// assert_eq!(piece.seconds(), 1.5);
+    /// assert!(Piece::from_events([(0.0, [0x90, 69])]).is_err());
+    /// # Ok::<(), windchest::Error>(())
+    /// ```
+    pub fn from_events<B: AsRef<[u8]>>(events: impl IntoIterator<Item = (f64, B)>) -> Result<Self> {
+        let mut messages = Vec::new();
+        let mut end_seconds = 0.0_f64;
+        for (index, (seconds, bytes)) in events.into_iter().enumerate() {
+            let bytes = bytes.as_ref();
+            if !(seconds.is_finite() && seconds >= 0.0) {
+                return Err(Error::usage(format!(
+                    "event {index}: its time must be 0 s or later, not {seconds}"
+                )));
+            }
+            let parsed = StreamParser::parse_whole(bytes).ok_or_else(|| {
+                Error::usage(format!("event {index}: {bytes:02X?} is not a whole MIDI message"))
+            })?;
+            // Adding 0 turns -0 into 0, which would otherwise sort before it.
+            messages.extend(parsed.into_iter().map(|message| (seconds + 0.0, message)));
+            end_seconds = end_seconds.max(seconds);
+        }
+        Ok(Self { seconds: end_seconds, ..Self::from_messages("events", messages) })
     }
 
     /// The time of the last event, the end of the last track included.

@@ -11,6 +11,26 @@ pub(crate) struct StreamParser {
 }
 
 impl StreamParser {
+    /// Parses bytes that must be whole messages, and returns `None` if they are not. Messages that no instrument
+    /// acts on, such as a clock, are whole but are left out.
+    pub fn parse_whole(bytes: &[u8]) -> Option<Vec<Message>> {
+        let mut parser = Self::default();
+        let mut messages = Vec::new();
+        let mut is_within_message = false;
+        for &byte in bytes.iter().filter(|&&byte| byte < 0xF8) {
+            let ends_sysex = parser.status == 0xF0 && byte == 0xF7;
+            let is_misplaced =
+                if byte >= 0x80 { is_within_message && !ends_sysex } else { parser.status == 0 };
+            if is_misplaced {
+                return None;
+            }
+            let message = parser.push(byte);
+            is_within_message = message.is_none() && parser.status <= 0xF0;
+            messages.extend(message);
+        }
+        (!bytes.is_empty() && !is_within_message).then_some(messages)
+    }
+
     pub fn push(&mut self, byte: u8) -> Option<Message> {
         if byte >= 0xF8 {
             return None;

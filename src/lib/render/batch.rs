@@ -7,9 +7,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::plan::{SkipReason, name_key};
 use super::stamp::{self, Digest};
-use super::{Job, OutputOptions, RenderProgress, Renderer, Report};
+use super::{Job, OutputOptions, Renderer, Report};
 use crate::engine::InstrumentSet;
-use crate::instruments::{InstrumentOptions, Setup};
+use crate::instruments::{InstrumentOptions, RenderProgress, Setup};
 use crate::load::load_instruments;
 use crate::midi::Piece;
 use crate::{Error, Result, interrupt};
@@ -167,6 +167,7 @@ impl Batch {
                 let progress = RenderProgress {
                     loading: &|done, total| observer.loading(index, done, total),
                     rendering: &|share| observer.progress(index, share),
+                    cancel: None,
                 };
                 observer.finished(
                     index,
@@ -185,18 +186,17 @@ impl Batch {
             (None, Some(work)) => work,
             _ => return Ok(Outcome::Skipped),
         };
-        let ((instrument_set, instruments), (bytes, name)) =
-            (self.groups[*group].load()?, Piece::read_bytes(&job.input)?);
+        let (instrument_set, instruments) = self.groups[*group].load()?;
+        let (bytes, name) = Piece::read_bytes(&job.input)?;
         let digest = stamp::of_job(&bytes, options, &instruments);
         if self.skips_existing && stamp::is_current(&job.output, &digest) {
             return Ok(Outcome::Skipped);
         }
-        let (piece, renderer) =
-            (Piece::parse(&bytes, name)?, Renderer { instrument_set, options: options.clone() });
+        let piece = Piece::parse(&bytes, name)?;
+        let renderer = Renderer { instrument_set, options: options.clone(), cancel: None };
         drop(bytes);
         stamp::forget(&job.output);
-        let mut report =
-            renderer.render_with_progress(&piece, &job.output, job.picture.as_deref(), progress)?;
+        let mut report = renderer.render_files(&piece, &job.output, job.picture.as_deref(), progress)?;
         let companions = report.stems.iter().chain(&job.picture);
         if let Err(error) = stamp::write(&job.output, &digest, companions, self.skips_existing) {
             report.warnings.push(format!("{error}; --skip-existing will render it again"));

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::dsp::random::Random;
 use crate::dsp::threads::Threads;
 use crate::instruments::organ::sampled;
-use crate::instruments::{BlockConfig, InstrumentOptions, Setup, sampler};
+use crate::instruments::{BlockConfig, InstrumentOptions, PrepareRequest, Setup, sampler};
 use crate::load::load_instruments;
 use crate::midi::{Message, Piece};
 use crate::{Error, text};
@@ -137,8 +137,8 @@ pub fn bench(filter: &str, mut report: impl FnMut(Measurement)) -> Result<()> {
 }
 
 fn measure(workload: &Workload) -> Result<Measurement> {
-    let (piece, block_config) =
-        ((workload.piece)(), BlockConfig { threads: Threads::One, ..driver::block_config() });
+    let piece = (workload.piece)();
+    let request = PrepareRequest::new(BlockConfig { threads: Threads::One, ..driver::block_config() });
     let mut instrument = (workload.instrument)();
     let folder;
     if [EXAMPLE_SET, EXAMPLE_SFZ].contains(&instrument.spec.as_str()) {
@@ -149,14 +149,16 @@ fn measure(workload: &Workload) -> Result<Measurement> {
     }
     let started = Instant::now();
     let instrument_set = load_instruments(&[instrument], SETUP)?;
-    let (rack, _) = instrument_set.perform(&piece, block_config)?;
+    let (rack, _) = instrument_set.prepare(Some(&piece), &request)?;
     let load_seconds = started.elapsed().as_secs_f64();
 
-    let blocks = instrument_set.end_frame(&piece) / block_config.block_frames as u64;
-    let (mut done, mut voice_blocks) = (0, 0);
+    let blocks = instrument_set.end_frame(&piece) / request.block.block_frames as u64;
+    let mut done = 0;
+    let mut voice_blocks = 0;
     let started = Instant::now();
-    driver::run(rack, block_config, &mut |_, voices| {
-        (done, voice_blocks) = (done + 1, voice_blocks + voices);
+    driver::run(rack, &request, &mut |_, voices| {
+        done += 1;
+        voice_blocks += voices;
         Ok(if done < blocks { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
     })?;
     let times_real_time = piece.seconds / started.elapsed().as_secs_f64();

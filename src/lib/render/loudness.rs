@@ -2,7 +2,7 @@
 
 use ebur128::{Channel, EbuR128, Mode};
 
-use super::{Pass, RenderProgress, Renderer};
+use super::{Pass, Renderer};
 use crate::dsp::limiter::look_ahead::CEILING;
 use crate::dsp::units::gain_to_db;
 use crate::{Error, Result};
@@ -31,11 +31,7 @@ pub(super) fn gain_for(renderer: &Renderer, pass: Pass<'_>, target: f64) -> Resu
     let mut corrections = 0;
     loop {
         gain_db = gain_db.min(max_db);
-        let reached = measure(
-            renderer,
-            Pass { gain_db, progress: RenderProgress { rendering: &|_| {}, ..pass.progress }, ..pass },
-        )?
-        .0;
+        let (reached, _) = measure(renderer, Pass { gain_db, ..pass }.telling(&|_| {}))?;
         if (target - reached).abs() <= CLOSE_ENOUGH_LU {
             return Ok((gain_db, None));
         }

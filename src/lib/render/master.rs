@@ -11,6 +11,9 @@ use crate::engine::TailDetector;
 use crate::instruments::Setup;
 use crate::{Error, Result};
 
+/// A sink takes finished frames, interleaved.
+pub(super) type Sink<'a> = dyn FnMut(&[f32]) -> Result<()> + Send + 'a;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Totals {
     /// Those that were written, and the one of the piece after the last of them.
@@ -36,7 +39,8 @@ impl<'a> Master<'a> {
     pub fn new(
         piece_name: &'a Path,
         setup: Setup,
-        (tail, excerpt): (TailDetector, Range<u64>),
+        tail: TailDetector,
+        excerpt: Range<u64>,
         gain: f32,
         limit: bool,
     ) -> Self {
@@ -59,11 +63,7 @@ impl<'a> Master<'a> {
         self.totals
     }
 
-    pub fn process(
-        &mut self,
-        block: &Block,
-        sink: &mut (dyn FnMut(&[f32]) -> Result<()> + Send),
-    ) -> Result<ControlFlow<()>> {
+    pub fn process(&mut self, block: &Block, sink: &mut Sink<'_>) -> Result<ControlFlow<()>> {
         let channels = block.len();
         self.tail.observe(block, self.gain);
         self.interleaved.resize(block.frames() * channels, 0.0);

@@ -1,4 +1,4 @@
-//! Rendering MIDI files to audio files, one at a time or in batches.
+//! This module renders MIDI files to audio, one at a time with a [`Renderer`] or many at once in a [`Batch`].
 
 mod batch;
 mod bench;
@@ -18,91 +18,138 @@ use crate::audio::{AudioWriter, StreamFormat};
 use crate::dsp::units::{db_to_gain, gain_to_db};
 use crate::engine::{InstrumentSet, Stem, TailDetector};
 use crate::files::OutputFile;
-use crate::instruments::{InstrumentOptions, Loading, PlayReport};
+use crate::instruments::{InstrumentOptions, PlayReport, PrepareRequest, RenderProgress};
 use crate::load::load_instruments;
 use crate::midi::Piece;
-use crate::{Error, Result, text};
+use crate::{CancelToken, Error, Result, text};
 pub use batch::{Batch, Observer, Outcome};
 pub use bench::{Measurement, bench};
-use master::{Master, Totals};
+use master::{Master, Sink, Totals};
 pub use options::OutputOptions;
 use picture::Picture;
 pub use plan::{Job, plan, read_manifest};
 
+/// A longer piece is nearly always a damaged file, and would fill the disk.
 const LONGEST_PIECE_SECONDS: f64 = 24.0 * 3600.0;
 
-/// Loaded instruments and output options: renders any number of pieces, from any number of threads.
+/// A renderer holds loaded instruments and output options. It renders any number of pieces, from any number of
+/// threads.
 ///
-/// Work is spread over rayon's current pool. The bytes written do not depend on its size.
+/// Work is spread over rayon's current pool. The samples do not depend on the size of that pool.
 pub struct Renderer {
     instrument_set: Arc<InstrumentSet>,
     options: Arc<OutputOptions>,
+    cancel: Option<CancelToken>,
 }
 
-/// What one render did.
+/// A report tells what one render did.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// The length of the audio.
+    /// The audio lasts this long.
     pub seconds: f64,
-    /// The highest sample, before it was rounded to the file's format; `None` for silence.
+    /// This is the highest sample before it was rounded to the file's format, or `None` for silence.
     pub peak_dbfs: Option<f64>,
-    /// Note-ons routed to an instrument.
+    /// This many note-ons were routed to an instrument.
     pub notes: usize,
-    /// Those of them for which no pipe or sample exists.
+    /// This many of the routed notes found no pipe or sample.
     pub notes_unplayed: usize,
-    /// For organs: each channel (`1`) or track (`t3`) with the keyboard that it played.
+    /// An organ lists each channel (`1`) or track (`t3`) with the keyboard that it played.
     pub route: Option<Vec<(String, String)>>,
-    /// What was chosen automatically, as the options that would repeat it, quoted for a shell.
+    /// These options would repeat what was chosen automatically. They are quoted for a shell.
     pub options: String,
-    /// What was mended, left out or could not be reached.
+    /// Each warning tells of something that was mended, was left out or could not be reached.
     pub warnings: Vec<String>,
-    /// The files of [`OutputOptions::stems`].
+    /// These files were written for [`OutputOptions::stems`].
     pub stems: Vec<PathBuf>,
 }
 
-/// Who is told how a render goes.
-#[derive(Clone, Copy)]
-struct RenderProgress<'a> {
-    loading: Loading<'a>,
-    /// The share done, from 0 to 1.
-    rendering: &'a (dyn Fn(f64) + Sync),
-}
-
-/// One playing of a piece.
+/// A pass is one playing of a piece. A render makes several when it measures loudness or writes stems.
 #[derive(Clone, Copy)]
 struct Pass<'a> {
     piece: &'a Piece,
     gain_db: f64,
     limits: bool,
-    /// With the frame at which the mix ended.
+    /// A stem comes with the frame at which the mix ended, so that it gets the same length.
     stem: Option<(&'a Stem, u64)>,
     progress: RenderProgress<'a>,
 }
 
+impl<'a> Pass<'a> {
+    /// Returns the same pass, with the share that it has played told to `rendering`.
+    fn telling(self, rendering: &'a (dyn Fn(f64) + Sync)) -> Self {
+        Self { progress: RenderProgress { rendering, ..self.progress }, ..self }
+    }
+}
+
 impl Renderer {
-    /// Loads the instruments; with none given, the built-in organ.
+    /// Loads `instruments`, or the built-in organ if there are none.
     pub fn new(instruments: &[InstrumentOptions], options: OutputOptions) -> Result<Self> {
         options.validate()?;
-        Ok(Self {
-            instrument_set: Arc::new(load_instruments(instruments, options.setup())?),
-            options: Arc::new(options),
-        })
+        let instrument_set = Arc::new(load_instruments(instruments, options.setup())?);
+        Ok(Self { instrument_set, options: Arc::new(options), cancel: None })
+    }
+
+    /// Returns a renderer whose renders stop once `token` is cancelled. It shares this one's instruments, so it
+    /// costs nothing to make one for each render. [`CancelToken`] has an example.
+    #[must_use]
+    pub fn with_cancel(&self, token: &CancelToken) -> Self {
+        Self {
+            instrument_set: self.instrument_set.clone(),
+            options: self.options.clone(),
+            cancel: Some(token.clone()),
+        }
     }
 
     /// Renders to a file, which appears whole or not at all. The path `-` is standard output.
     pub fn render(&self, piece: &Piece, output: impl AsRef<Path>) -> Result<Report> {
         let output = output.as_ref();
         let picture = self.options.picture_for(Path::new(output.file_name().unwrap_or_default()));
-        self.render_with_progress(
-            piece,
-            output,
-            picture.as_deref(),
-            RenderProgress { loading: &|_, _| {}, rendering: &|_| {} },
-        )
+        self.render_files(piece, output, picture.as_deref(), self.progress())
     }
 
-    fn render_with_progress(
+    /// Renders to `sink` and writes no file. The sink gets the samples that a file of 32-bit floats would hold, in
+    /// order, as interleaved frames of two channels, or of four with [`OutputOptions::ambisonic`].
+    ///
+    /// The sink may be called on any thread of the pool, but never on two at once. An error that it returns ends the
+    /// render, and [`Error::sink`] wraps an error of its own. Stems and pictures are files, so they are refused here.
+    ///
+    /// ```
+    /// use windchest::render::{OutputOptions, Renderer};
+    /// use windchest::Piece;
+    ///
+    /// let piece = Piece::from_events([(0.0, [0x90, 69, 100]), (0.5, [0x80, 69, 0])])?;
+    /// let mut options = OutputOptions::default();
+    /// options.tail_seconds = Some(0.5);
+    ///
+    /// let mut samples = Vec::new();
+    /// Renderer::new(&[], options)?.render_with(&piece, |frames| {
+    ///     samples.extend_from_slice(frames);
+    ///     Ok(())
+    /// })?;
+    /// assert_eq!(samples.len(), 2 * 48_000);
+    /// # Ok::<(), windchest::Error>(())
+    /// ```
+    pub fn render_with(
+        &self,
+        piece: &Piece,
+        mut sink: impl FnMut(&[f32]) -> Result<()> + Send,
+    ) -> Result<Report> {
+        if self.options.stems || self.options.picture.is_some() {
+            return Err(Error::usage(
+                "stems and pictures are files, which render_with does not write; use render",
+            ));
+        }
+        self.refuse_endless(piece)?;
+        self.play_mix(piece, self.progress(), &mut sink).map(|mix| mix.report)
+    }
+
+    fn progress(&self) -> RenderProgress<'_> {
+        RenderProgress { cancel: self.cancel.as_ref(), ..RenderProgress::NONE }
+    }
+
+    /// Writes the mix to `output`, with its stems and its picture.
+    fn render_files(
         &self,
         piece: &Piece,
         output: &Path,
@@ -111,29 +158,50 @@ impl Renderer {
     ) -> Result<Report> {
         self.refuse_endless(piece)?;
         let stems = if self.options.stems { self.instrument_set.stems(piece) } else { Vec::new() };
-        let measures = usize::from(self.options.normalize_lufs.is_some());
-        let passes = (measures + 1 + stems.len()) as f64;
-        let step = |done: usize| move |share: f64| (progress.rendering)((done as f64 + share) / passes);
-        let mut writer = self.writer(output, &self.tail(piece))?;
-        let mut picture = picture
-            .map(OutputFile::create)
-            .transpose()?
-            .map(|file| (file, Picture::new(self.options.rate, self.options.setup().channels())));
+        // The mix and each stem count as equal steps of the whole job.
+        let steps = (1 + stems.len()) as f64;
+        let step = |done: usize| move |share: f64| (progress.rendering)((done as f64 + share) / steps);
 
-        let mut pass =
-            Pass { piece, gain_db: self.options.gain_db, limits: self.options.limiter, stem: None, progress };
-        let mut shortfall = None;
-        if let Some(target) = self.options.normalize_lufs {
-            let measuring = Pass { progress: RenderProgress { rendering: &step(0), ..progress }, ..pass };
-            (pass.gain_db, shortfall) = loudness::gain_for(self, measuring, target)?;
-        }
-        let (totals, mut play_report) = self.play(
-            Pass { progress: RenderProgress { rendering: &step(measures), ..progress }, ..pass },
-            &mut |samples| {
-                picture.iter_mut().for_each(|(_, picture)| picture.add(samples));
+        // Files are opened first, so that a wrong path is told before the work and not after it.
+        let mut writer = self.writer(output, &self.tail(piece))?;
+        let picture_file = picture.map(OutputFile::create).transpose()?;
+        let mut picture = picture.map(|_| Picture::new(self.options.rate, self.options.setup().channels()));
+        let mut mix =
+            self.play_mix(piece, RenderProgress { rendering: &step(0), ..progress }, &mut |samples| {
+                picture.iter_mut().for_each(|picture| picture.add(samples));
                 writer.write(samples)
-            },
-        )?;
+            })?;
+
+        for (done, stem) in (1..).zip(&stems) {
+            let pass = Pass { stem: Some((stem, mix.end_frame)), ..self.pass(piece, mix.gain_db, progress) };
+            mix.report.stems.extend(self.write_stem(
+                pass.telling(&step(done)),
+                stem,
+                mix.end_frame,
+                output,
+            )?);
+        }
+        if let Some((mut file, picture)) = picture_file.zip(picture) {
+            let title = piece.name.file_name().unwrap_or_default().to_string_lossy();
+            let png = picture.finish(&title, self.options.start_seconds).map_err(std::io::Error::other);
+            png.and_then(|png| file.write_all(&png)).map_err(Error::io(file.name(), "write"))?;
+            file.commit()?;
+        }
+        // The mix gets its name last, so that an output stands for a finished job.
+        writer.finish().map(|()| mix.report)
+    }
+
+    /// Finds the gain, and plays all instruments together into `sink`.
+    fn play_mix(&self, piece: &Piece, progress: RenderProgress<'_>, sink: &mut Sink<'_>) -> Result<Mix> {
+        let mut pass = self.pass(piece, self.options.gain_db, progress);
+        let mut shortfall = None;
+        let measured_share = if self.options.normalize_lufs.is_some() { 0.5 } else { 0.0 };
+        if let Some(target) = self.options.normalize_lufs {
+            let measuring = |share: f64| (progress.rendering)(share * measured_share);
+            (pass.gain_db, shortfall) = loudness::gain_for(self, pass.telling(&measuring), target)?;
+        }
+        let playing = |share: f64| (progress.rendering)(measured_share + share * (1.0 - measured_share));
+        let (totals, mut play_report) = self.play(pass.telling(&playing), sink)?;
         if totals.frames == 0 && self.options.start_seconds > 0.0 {
             let seconds = totals.end_frame as f64 / f64::from(self.options.rate);
             return Err(Error::unsupported(
@@ -142,26 +210,18 @@ impl Renderer {
             ));
         }
         play_report.warnings.extend(shortfall);
-        let mut report = self.report(totals, play_report);
-        for (stem, done) in stems.iter().zip(measures + 1..) {
-            let pass = Pass {
-                stem: Some((stem, totals.end_frame)),
-                progress: RenderProgress { rendering: &step(done), ..progress },
-                ..pass
-            };
-            report.stems.extend(self.write_stem(pass, stem, totals.end_frame, output)?);
-        }
-        if let Some((mut file, picture)) = picture {
-            let title = piece.name.file_name().unwrap_or_default().to_string_lossy();
-            let png = picture.finish(&title, self.options.start_seconds).map_err(std::io::Error::other);
-            png.and_then(|png| file.write_all(&png)).map_err(Error::io(file.name(), "write"))?;
-            file.commit()?;
-        }
-        // Last, so that an output stands for a finished job.
-        writer.finish().map(|()| report)
+        Ok(Mix {
+            report: self.report(totals, play_report),
+            gain_db: pass.gain_db,
+            end_frame: totals.end_frame,
+        })
     }
 
-    /// A silent one is not kept.
+    fn pass<'a>(&self, piece: &'a Piece, gain_db: f64, progress: RenderProgress<'a>) -> Pass<'a> {
+        Pass { piece, gain_db, limits: self.options.limiter, stem: None, progress }
+    }
+
+    /// Writes one stem beside `mix`, and returns its path. A silent stem is not kept.
     fn write_stem(&self, pass: Pass<'_>, stem: &Stem, end_frame: u64, mix: &Path) -> Result<Option<PathBuf>> {
         let name = format!("{}.{}", stem.name, self.options.container_for(mix)?.extension());
         let path = mix.with_extension("stems").join(name);
@@ -170,14 +230,15 @@ impl Renderer {
         if totals.peak > 0.0 {
             return writer.finish().map(|()| Some(path));
         }
-        // One of an earlier render would pass for a part of this one. Mostly there is none.
+        // A stem of an earlier render would pass for a part of this one. Mostly there is none.
         let _ = std::fs::remove_file(path);
         Ok(None)
     }
 
     fn writer(&self, output: &Path, tail: &TailDetector) -> Result<AudioWriter> {
-        let (setup, container, excerpt) =
-            (self.options.setup(), self.options.container_for(output)?, self.options.excerpt());
+        let setup = self.options.setup();
+        let container = self.options.container_for(output)?;
+        let excerpt = self.options.excerpt();
         let format = StreamFormat {
             rate: setup.rate,
             channels: setup.channels(),
@@ -188,28 +249,22 @@ impl Renderer {
         AudioWriter::new(OutputFile::create(output)?, container, format)
     }
 
-    /// Hands finished, interleaved frames to `sink`.
-    fn play(
-        &self,
-        pass: Pass<'_>,
-        sink: &mut (dyn FnMut(&[f32]) -> Result<()> + Send),
-    ) -> Result<(Totals, PlayReport)> {
-        let (Pass { piece, progress, .. }, block_config, excerpt) =
-            (pass, driver::block_config(), self.options.excerpt());
-        let ((rack, play_report), tail) = match pass.stem {
-            None => (
-                self.instrument_set.perform_observed(piece, block_config, progress.loading)?,
-                self.tail(piece),
-            ),
-            Some((stem, end)) => (
-                self.instrument_set.perform_stem(piece, block_config, progress.loading, stem)?,
-                TailDetector::at(end),
-            ),
+    /// Plays one pass, and hands its finished frames to `sink`.
+    fn play(&self, pass: Pass<'_>, sink: &mut Sink<'_>) -> Result<(Totals, PlayReport)> {
+        let Pass { piece, progress, .. } = pass;
+        let request = PrepareRequest { progress, ..PrepareRequest::new(driver::block_config()) };
+        let excerpt = self.options.excerpt();
+        let (rack, play_report) = match pass.stem {
+            None => self.instrument_set.prepare(Some(piece), &request)?,
+            Some((stem, _)) => self.instrument_set.prepare_stem(piece, &request, stem)?,
         };
+        let tail = pass.stem.map_or_else(|| self.tail(piece), |(_, end)| TailDetector::at(end));
         let last_frame = self.instrument_set.end_frame(piece).min(excerpt.end).max(1) as f64;
         let gain = db_to_gain(pass.gain_db) as f32;
-        let mut master = Master::new(&piece.name, self.options.setup(), (tail, excerpt), gain, pass.limits);
-        driver::run(rack, block_config, &mut |block, _| {
+        let mut master = Master::new(&piece.name, self.options.setup(), tail, excerpt, gain, pass.limits);
+        driver::run(rack, &request, &mut |block, _| {
+            // A step has several blocks, and a cancelled render must not hand on the rest of them.
+            progress.check()?;
             let flow = master.process(block, sink)?;
             (progress.rendering)((master.totals().end_frame as f64 / last_frame).min(1.0));
             Ok(flow)
@@ -245,4 +300,11 @@ impl Renderer {
         let options = text::shell_words(&options);
         Report { seconds, peak_dbfs, notes, notes_unplayed, route, options, warnings, stems: Vec::new() }
     }
+}
+
+/// This is the outcome of playing the mix. Its stems must have the same gain, and end at the same frame.
+struct Mix {
+    report: Report,
+    gain_db: f64,
+    end_frame: u64,
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::audio::{Container, SampleFormat};
-use crate::dsp::RATES;
+use crate::dsp::check_rate;
 use crate::error::check_option as check;
 use crate::instruments::Setup;
 use crate::{Error, Result};
@@ -66,7 +66,7 @@ impl Default for OutputOptions {
 
 impl OutputOptions {
     pub(super) fn validate(&self) -> Result<()> {
-        check("--rate", Some(self.rate.into()), f64::from(*RATES.start()), f64::from(*RATES.end()))?;
+        check_rate(self.rate)?;
         check("--gain", Some(self.gain_db), -120.0, 120.0)?;
         check("--normalize", self.normalize_lufs, -60.0, 0.0)?;
         check("--tail", self.tail_seconds, 0.0, 1e6)?;

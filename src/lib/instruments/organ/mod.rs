@@ -20,7 +20,7 @@ use std::collections::BTreeSet;
 
 use crate::Result;
 use crate::dsp::block::Block;
-use crate::instruments::{BlockConfig, Effect, Instrument, Loading};
+use crate::instruments::{Effect, Instrument, PrepareRequest, RenderProgress};
 use crate::midi::{EventSpan, Message};
 use console::Console;
 use midi_map::MidiMap;
@@ -105,12 +105,12 @@ struct Shortfall {
 /// A kind of pipe, as loaded and shared by a batch.
 trait PipeStore: Send + Sync {
     /// Does the part of the preparation that reads files, and so may be slow or leave pipes out.
-    fn load(&self, _needs: &Needs, _loading: Loading<'_>) -> Result<Shortfall> {
+    fn load(&self, _needs: &Needs, _progress: RenderProgress<'_>) -> Result<Shortfall> {
         Ok(Shortfall::default())
     }
 
     /// Builds what is needed, after [`load`](Self::load).
-    fn pipework(&self, needs: &Needs, block_config: BlockConfig) -> Result<Box<dyn Pipework>>;
+    fn pipework(&self, needs: &Needs, request: &PrepareRequest<'_>) -> Result<Box<dyn Pipework>>;
 
     /// The room, if the pipes need one.
     fn effects(&self) -> Vec<Box<dyn Effect>>;

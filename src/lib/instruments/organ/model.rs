@@ -12,8 +12,8 @@ use super::{Action, Organ, PipeStore, registration};
 use crate::Result;
 use crate::instruments::arrangement::{self, Arrangement, Character, Role, Routing, Score, Target};
 use crate::instruments::{
-    BlockConfig, Control, Description, InputMap, InstrumentOptions, Loading, MAX_LIVE_EVENTS, Model,
-    PlayReport, Prepared, StemLayout,
+    Control, Description, InputMap, InstrumentOptions, MAX_LIVE_EVENTS, Model, PlayReport, PrepareRequest,
+    Prepared, StemLayout,
 };
 use crate::midi::{Event, Message, Piece, PieceEvent, controller};
 
@@ -196,52 +196,23 @@ impl Model for OrganModel {
         self.description.clone()
     }
 
-    fn perform(&self, piece: &Piece, block_config: BlockConfig) -> Result<Prepared> {
-        self.perform_observed(piece, block_config, &|_, _| {})
-    }
-
-    fn perform_observed(
-        &self,
-        piece: &Piece,
-        block_config: BlockConfig,
-        loading: Loading<'_>,
-    ) -> Result<Prepared> {
-        self.stage(self.plan(piece), self.console.clone(), self.player_of(piece), block_config, loading)
-    }
-
-    fn perform_live(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Prepared, InputMap)> {
+    fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared> {
         let mut plan = self.plan(piece);
-        if piece.events.is_empty() && self.registration.is_none() {
-            plan.registration = self.layout().presets.iter().find(|preset| preset.name == "principals");
-        }
-        let roles = self.layout().keyboards.iter().map(|keyboard| keyboard.role);
-        let routing = self.routing.clone().unwrap_or_else(|| Routing::by_role(roles, piece.channels));
-        let name = |keyboard: usize| self.layout().keyboards[keyboard].name.clone();
         let input_map =
-            routing.input_map(self.transpose, name, |_, keyboard| plan.arrangement.channel_for(keyboard));
-        if !plan.map.follows_recording() {
-            plan.map = MidiMap::new(self.layout(), plan.arrangement.keyboards.clone());
-        }
-        Ok((self.stage(plan, self.console.clone(), Player::Live, block_config, &|_, _| {})?, input_map))
+            if request.live_input { self.admit_player(piece, &mut plan) } else { InputMap::CLOSED };
+        let player = match self.recorded_routing(piece) {
+            _ if request.live_input => Player::Live,
+            Some(_) => Player::Recorded,
+            None => Player::None,
+        };
+        self.build(plan, player, input_map, request)
     }
 
-    fn parts(&self) -> StemLayout {
+    fn stem_layout(&self) -> StemLayout {
         let divisions = self.layout().keyboards.iter().enumerate();
         let with_stops =
             divisions.filter(|(index, _)| self.layout().stops.iter().any(|stop| stop.keyboard == *index));
         StemLayout::Divisions(with_stops.map(|(index, keyboard)| (index, keyboard.name.clone())).collect())
-    }
-
-    fn perform_division(
-        &self,
-        piece: &Piece,
-        block_config: BlockConfig,
-        loading: Loading<'_>,
-        division: usize,
-    ) -> Result<Prepared> {
-        let mut console = self.console.clone();
-        console.keep_only(division);
-        self.stage(self.plan(piece), console, self.player_of(piece), block_config, loading)
     }
 
     fn files(&self) -> Vec<std::path::PathBuf> {
@@ -263,19 +234,35 @@ enum Player {
 }
 
 impl OrganModel {
-    fn player_of(&self, piece: &Piece) -> Player {
-        if self.recorded_routing(piece).is_some() { Player::Recorded } else { Player::None }
+    /// Gives each keyboard a channel for a live player, and returns how the player's messages reach them.
+    fn admit_player<'a>(&'a self, piece: &Piece, plan: &mut Plan<'a>) -> InputMap {
+        if piece.events.is_empty() && self.registration.is_none() {
+            plan.registration = self.layout().presets.iter().find(|preset| preset.name == "principals");
+        }
+        let roles = self.layout().keyboards.iter().map(|keyboard| keyboard.role);
+        let routing = self.routing.clone().unwrap_or_else(|| Routing::by_role(roles, piece.channels));
+        let name = |keyboard: usize| self.layout().keyboards[keyboard].name.clone();
+        let input_map =
+            routing.input_map(self.transpose, name, |_, keyboard| plan.arrangement.channel_for(keyboard));
+        if !plan.map.follows_recording() {
+            plan.map = MidiMap::new(self.layout(), plan.arrangement.keyboards.clone());
+        }
+        input_map
     }
 
-    fn stage(
+    /// Finds by a dry run which pipes the plan needs, loads them, and puts the organ together.
+    fn build(
         &self,
         plan: Plan<'_>,
-        mut console: Console,
         player: Player,
-        block_config: BlockConfig,
-        loading: Loading<'_>,
+        input_map: InputMap,
+        request: &PrepareRequest<'_>,
     ) -> Result<Prepared> {
         let Plan { routing, arrangement, map, registration } = plan;
+        let mut console = self.console.clone();
+        if let Some(division) = request.solo_division {
+            console.keep_only(division);
+        }
         let events: Vec<Event> =
             arrangement.events.into_iter().map(|event| event.at_rate(self.rate)).collect();
         let as_loaded = || knobs_in(&self.layout().drawn_at_start());
@@ -283,7 +270,8 @@ impl OrganModel {
         let mut actions = Vec::new();
         console.settle(&mut |change| actions.push(Action { frame: 0, change }));
         let run_dry = |mute: &[usize]| {
-            let mut dry_run = DryRun::of(map.clone(), console.clone(), &actions, &events, block_config, mute);
+            let mut dry_run =
+                DryRun::of(map.clone(), console.clone(), &actions, &events, request.block, mute);
             match player {
                 Player::None => return dry_run,
                 Player::Recorded => dry_run.needs.onsets = Default::default(),
@@ -297,7 +285,7 @@ impl OrganModel {
             dry_run
         };
         let mut dry_run = run_dry(&[]);
-        let shortfall = self.pipes.load(&dry_run.needs, loading)?;
+        let shortfall = self.pipes.load(&dry_run.needs, request.progress)?;
         if !shortfall.mute_pipes.is_empty() {
             dry_run = run_dry(&shortfall.mute_pipes);
         }
@@ -317,7 +305,7 @@ impl OrganModel {
             options,
             warnings: [self.warnings.clone(), arrangement.warnings, shortfall.warnings].concat(),
         };
-        let pipework = self.pipes.pipework(&dry_run.needs, block_config)?;
+        let pipework = self.pipes.pipework(&dry_run.needs, request)?;
         let instrument = Box::new(Organ {
             map,
             console,
@@ -325,6 +313,6 @@ impl OrganModel {
             actions,
             positions: Controls::positions(self.layout()),
         });
-        Ok(Prepared { instrument, effects: self.pipes.effects(), events, play_report })
+        Ok(Prepared { instrument, effects: self.pipes.effects(), events, input_map, play_report })
     }
 }

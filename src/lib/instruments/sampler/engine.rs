@@ -104,6 +104,7 @@ impl<F: Format> Sampler<F> {
             if let Some(streams) = &mut self.streams {
                 streams.tend(self.player.tick);
                 self.player.voices.order_pages(&self.player.dispatcher.format, streams);
+                streams.wait_for(self.player.dispatcher.format.samples(), jobs);
             }
             self.mixers[0].mix(jobs, self.streams.as_ref(), output, tick);
         }

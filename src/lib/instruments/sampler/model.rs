@@ -11,11 +11,11 @@ use super::engine::{Player, Sampler};
 use super::format::Format;
 use super::keymap::Keymap;
 use super::preparation::{self, DryRun};
-use super::sample::Streams;
+use super::voices::slots_for;
 use crate::instruments::settings::{Setting, Settings};
 use crate::instruments::{
-    BlockConfig, Control, Description, Effect, InputMap, InstrumentOptions, Loading, Model, PlayReport,
-    Prepared, Setup, StemLayout,
+    Control, Description, Effect, InputMap, InstrumentOptions, Model, PrepareRequest, Prepared, Setup,
+    StemLayout,
 };
 use crate::midi::{Event, Message, Piece};
 use crate::{Error, Result};
@@ -84,38 +84,20 @@ impl<F: Format> SamplerModel<F> {
         Player::new(self.dispatcher(), self.voice_limit, self.choices.setup)
     }
 
-    /// Its events, with the end that the rack will add.
+    /// Returns the piece's events, with the end that the engine will add.
     fn timeline(&self, piece: &Piece) -> Vec<Event> {
         let rate = self.choices.setup.rate;
         let end = Event { frame: (piece.seconds * f64::from(rate)).round() as u64, message: Message::End };
         piece.events.iter().map(|event| event.at_rate(rate)).chain([end]).collect()
     }
 
-    fn stage(
-        &self,
-        mut events: Vec<Event>,
-        mut play_report: PlayReport,
-        streams: Option<Streams>,
-        block_config: BlockConfig,
-    ) -> Prepared {
-        let Choices { effects, setup, .. } = self.choices;
-        events.pop();
-        play_report.warnings.splice(..0, self.warnings.clone());
-        Prepared {
-            instrument: Box::new(Sampler::new(
-                self.player(),
-                self.voice_limit,
-                effects.is_some(),
-                streams,
-                block_config,
-            )),
-            effects: effects
-                .iter()
-                .map(|&it| Box::new(SendEffects::new(it, setup.rate)) as Box<dyn Effect>)
-                .collect(),
-            events,
-            play_report,
+    /// Returns for how many voices there must be room to read ahead from the disk.
+    fn stream_limit(&self, request: &PrepareRequest<'_>) -> usize {
+        if request.waits_for_samples {
+            // A sampler that waits must have room for every voice, or it would wait for ever.
+            return slots_for(self.voice_limit);
         }
+        self.voice_limit.min(self.choices.settings.number("streams") as usize)
     }
 }
 
@@ -125,39 +107,36 @@ impl<F: Format> Model for SamplerModel<F> {
         Description { settings, warnings, ..(self.describe)(&self.format) }
     }
 
-    fn perform(&self, piece: &Piece, block_config: BlockConfig) -> Result<Prepared> {
-        self.perform_observed(piece, block_config, &|_, _| {})
-    }
-
-    fn perform_observed(
-        &self,
-        piece: &Piece,
-        block_config: BlockConfig,
-        loading: Loading<'_>,
-    ) -> Result<Prepared> {
-        let events = self.timeline(piece);
+    fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared> {
+        let Choices { effects, setup, .. } = self.choices;
+        let samples = self.format.samples();
+        let mut events = self.timeline(piece);
         let (dry_run, mut play_report) = DryRun::of(self.dispatcher(), &events);
-        let reaches =
-            || preparation::reaches(self.player(), self.format.samples(), &events, self.choices.setup.rate);
-        play_report.warnings = preparation::load(self.format.samples(), &dry_run, reaches, loading)?;
-        Ok(self.stage(events, play_report, None, block_config))
+        let (streams, warnings) = if request.live_input {
+            let (streams, warnings) =
+                preparation::get_ready_to_stream(&*self.format, self.stream_limit(request), request)?;
+            (Some(streams), warnings)
+        } else {
+            let reaches = || preparation::reaches(self.player(), samples, &events, setup.rate);
+            (None, preparation::load(samples, &dry_run, reaches, request.progress)?)
+        };
+        play_report.warnings = [self.warnings.clone(), warnings].concat();
+        // The engine appends the end itself.
+        events.pop();
+        let sampler =
+            Sampler::new(self.player(), self.voice_limit, effects.is_some(), streams, request.block);
+        let send_effects =
+            effects.map(|levels| Box::new(SendEffects::new(levels, setup.rate)) as Box<dyn Effect>);
+        Ok(Prepared {
+            instrument: Box::new(sampler),
+            effects: send_effects.into_iter().collect(),
+            events,
+            input_map: if request.live_input { InputMap::passing(piece.channels) } else { InputMap::CLOSED },
+            play_report,
+        })
     }
 
-    fn perform_live(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Prepared, InputMap)> {
-        let events = self.timeline(piece);
-        let (_, mut play_report) = DryRun::of(self.dispatcher(), &events);
-        let streams;
-        let max_streams = self.voice_limit.min(self.choices.settings.number("streams") as usize);
-        (streams, play_report.warnings) = preparation::get_ready_to_stream(&*self.format, max_streams)?;
-        let channels =
-            std::array::from_fn(|channel| Some(channel as u8).filter(|&it| piece.channels.contains(it)));
-        Ok((
-            self.stage(events, play_report, Some(streams), block_config),
-            InputMap { channels, ..InputMap::CLOSED },
-        ))
-    }
-
-    fn parts(&self) -> StemLayout {
+    fn stem_layout(&self) -> StemLayout {
         StemLayout::Channels
     }
 

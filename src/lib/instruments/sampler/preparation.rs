@@ -13,11 +13,11 @@ use super::engine::Player;
 use super::format::{Entrance, Format, Note};
 use super::jobs::Jobs;
 use super::sample::{PAGE_FRAMES, Sample, Streams};
+use crate::Result;
 use crate::dsp::TICK;
 use crate::formats::repairs::Repairs;
-use crate::instruments::{Loading, PlayReport};
+use crate::instruments::{PlayReport, PrepareRequest, RenderProgress};
 use crate::midi::Event;
-use crate::{Result, interrupt};
 
 /// Kept in memory from where a voice starts: the time that the disk has to answer.
 const HEAD_FRAMES: u32 = 2 * PAGE_FRAMES;
@@ -82,8 +82,8 @@ pub(super) fn reaches<F: Format>(
 }
 
 /// A sample that cannot be loaded is silent, and a warning.
-fn warnings(results: Vec<Result<(), String>>) -> Result<Vec<String>> {
-    interrupt::check()?;
+fn warnings(results: Vec<Result<(), String>>, progress: RenderProgress<'_>) -> Result<Vec<String>> {
+    progress.check()?;
     let mut repairs = Repairs::default();
     for cause in results.into_iter().filter_map(Result::err) {
         repairs.note("sample", || format!("{cause}; the sample is silent"));
@@ -96,7 +96,7 @@ pub(super) fn load(
     samples: &[Arc<Sample>],
     dry_run: &DryRun,
     reaches: impl FnOnce() -> Vec<Option<Range<u32>>>,
-    loading: Loading<'_>,
+    progress: RenderProgress<'_>,
 ) -> Result<Vec<String>> {
     let wanted: Vec<_> = dry_run.0.iter().map(|&index| index as usize).collect();
     let is_long_and_coded = |&index: &usize| {
@@ -106,17 +106,18 @@ pub(super) fn load(
     let done = AtomicUsize::new(0);
     let load = |&index: &usize| {
         let reach = reaches.as_ref().map_or(0..u32::MAX, |all| all[index].clone().unwrap_or_default());
-        let result = if interrupt::check().is_ok() { samples[index].open()?.load(reach) } else { Ok(()) };
-        loading(done.fetch_add(1, Ordering::Relaxed) + 1, wanted.len());
+        let result = if progress.check().is_ok() { samples[index].open()?.load(reach) } else { Ok(()) };
+        (progress.loading)(done.fetch_add(1, Ordering::Relaxed) + 1, wanted.len());
         result
     };
-    warnings(wanted.par_iter().map(load).collect())
+    warnings(wanted.par_iter().map(load).collect(), progress)
 }
 
 /// Also returns the warnings.
 pub(super) fn get_ready_to_stream(
     format: &impl Format,
     voice_limit: usize,
+    request: &PrepareRequest<'_>,
 ) -> Result<(Streams, Vec<String>)> {
     let (samples, mut by_sample) = (format.samples(), BTreeMap::<_, Vec<_>>::new());
     for entrance in format.entrances() {
@@ -124,7 +125,7 @@ pub(super) fn get_ready_to_stream(
     }
     let keep_heads = |(&index, entrances): (&usize, &Vec<Entrance>)| {
         let audio = samples[index].open()?;
-        entrances.iter().take_while(|_| interrupt::check().is_ok()).try_for_each(|entrance| {
+        entrances.iter().take_while(|_| request.progress.check().is_ok()).try_for_each(|entrance| {
             let Range { start, end } = entrance.frames;
             audio.keep(match entrance.is_reversed {
                 true => start.min(audio.frames).saturating_sub(HEAD_FRAMES)..end.saturating_add(TICK as u32),
@@ -132,7 +133,14 @@ pub(super) fn get_ready_to_stream(
             })
         })
     };
-    let warnings = warnings(by_sample.par_iter().map(keep_heads).collect())?;
+    let warnings = warnings(by_sample.par_iter().map(keep_heads).collect(), request.progress)?;
     let fits = by_sample.keys().all(|&index| samples[index].audio().is_none_or(|audio| audio.is_all_kept()));
-    Ok((if fits { Streams::unneeded() } else { Streams::start(samples.clone(), voice_limit)? }, warnings))
+    Ok((
+        if fits {
+            Streams::unneeded()
+        } else {
+            Streams::start(samples.clone(), voice_limit, request.waits_for_samples)?
+        },
+        warnings,
+    ))
 }

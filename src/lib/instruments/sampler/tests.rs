@@ -1,7 +1,6 @@
 //! What the command line cannot show: streaming, threads, SIMD levels and allocation.
 
 use std::path::Path;
-use std::time::Duration;
 
 use proptest::prelude::*;
 
@@ -12,7 +11,7 @@ use crate::dsp::block::Block;
 use crate::dsp::random::Random;
 use crate::dsp::simd::testing::assert_levels_agree;
 use crate::dsp::threads::Threads;
-use crate::instruments::{BlockConfig, InstrumentOptions, Model, Prepared, Setup, load};
+use crate::instruments::{BlockConfig, InstrumentOptions, Model, PrepareRequest, Prepared, Setup, load};
 use crate::midi::{EventSpan, Message, Piece};
 
 const SETUP: Setup = Setup { rate: 48_000, seed: 0, ambisonic: false };
@@ -50,7 +49,8 @@ fn piece(keys: impl IntoIterator<Item = u8>) -> Piece {
 }
 
 fn played(model: &dyn Model, piece: &Piece, block_config: BlockConfig) -> Vec<f32> {
-    let Prepared { mut instrument, events, .. } = model.perform(piece, block_config).unwrap();
+    let Prepared { mut instrument, events, .. } =
+        model.prepare(piece, &PrepareRequest::new(block_config)).unwrap();
     let (mut block, mut left) = (Block::new(2, block_config.block_frames), Vec::new());
     while left.len() < FRAMES {
         instrument.process(EventSpan::of(&events, left.len() as u64, block_config.block_frames), &mut block);
@@ -63,8 +63,9 @@ fn played(model: &dyn Model, piece: &Piece, block_config: BlockConfig) -> Vec<f3
 fn streaming_gives_the_bits_of_a_render_and_never_allocates() {
     let ((_folder, options), piece) = (library(WAYS), piece([55, 60, 64]));
     let rendered = played(&*load(&options, SETUP).unwrap(), &piece, LIVE);
-    let (Prepared { mut instrument, events, .. }, _) =
-        load(&options, SETUP).unwrap().perform_live(&piece, LIVE).unwrap();
+    let request = PrepareRequest { waits_for_samples: true, ..PrepareRequest::live() };
+    let Prepared { mut instrument, events, .. } =
+        load(&options, SETUP).unwrap().prepare(&piece, &request).unwrap();
     let (mut block, mut fills, mut max_streams) = (Block::new(2, TICK), [0; 8], 0);
     for (tick, expected) in rendered.chunks(TICK).enumerate() {
         let mut streams = 0;
@@ -75,10 +76,6 @@ fn streaming_gives_the_bits_of_a_render_and_never_allocates() {
         assert_eq!((counts.count_total, counts.count_current), (0, 0));
         assert_eq!(&block[0][..], expected, "tick {tick}");
         max_streams = max_streams.max(streams);
-        // Time passes for the disk while it has something to do.
-        if fills[..streams].iter().any(|&fill| fill < 100) {
-            std::thread::sleep(Duration::from_millis(2));
-        }
     }
     assert_eq!(max_streams, 6);
 }
@@ -112,7 +109,7 @@ fn a_knob_reads_back_and_moves_every_channel() {
     let piece =
         Piece::from_messages("test", [(0.0, Message::NoteOn { channel: 5, key: 60, velocity: 90 }), turn]);
     let mut values = vec![0; index + 1];
-    model.perform_live(&piece, LIVE).unwrap().0.instrument.read_controls(&mut values);
+    model.prepare(&piece, &PrepareRequest::live()).unwrap().instrument.read_controls(&mut values);
     assert_eq!((values[0], values[index]), (100, 33));
     let sound = played(&*model, &piece, LIVE);
     assert!(

@@ -15,7 +15,7 @@ use crate::dsp::random::{Random, fingerprint};
 use crate::dsp::{TICK, Tick};
 use crate::formats::bristol::MemoryFormat;
 use crate::instruments::{
-    BlockConfig, Control, Description, InputMap, Instrument, InstrumentOptions, Model, Prepared, Setup,
+    Control, Description, Instrument, InstrumentOptions, Model, PrepareRequest, Prepared, Setup,
 };
 use crate::midi::{EventSpan, Message, Piece};
 use crate::{Error, Result};
@@ -88,8 +88,8 @@ impl Model for BassMaker {
         }
     }
 
-    fn perform(&self, piece: &Piece, _: BlockConfig) -> Result<Prepared> {
-        let mut prepared = self.synth.stage(piece, |player| {
+    fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared> {
+        let mut prepared = self.synth.build(piece, request, |player| {
             Box::new(Sequencer {
                 player,
                 panel: Panel::new(self.pattern.clone(), self.synth.controls().len(), self.setup.rate),
@@ -104,10 +104,6 @@ impl Model for BassMaker {
         });
         prepared.play_report.warnings.extend(self.pattern.warnings.iter().cloned());
         Ok(prepared)
-    }
-
-    fn perform_live(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Prepared, InputMap)> {
-        Ok((self.perform(piece, block_config)?, self.synth.input_map()))
     }
 
     fn controls(&self) -> Vec<Control> {

@@ -11,7 +11,7 @@ use super::player::Player;
 use crate::formats::bristol::{MemoryFormat, Sequence};
 use crate::instruments::settings::{Setting, Settings, Value};
 use crate::instruments::{
-    BlockConfig, Control, Description, Effect, InputMap, Instrument, InstrumentOptions, Model, PlayReport,
+    Control, Description, Effect, InputMap, Instrument, InstrumentOptions, Model, PlayReport, PrepareRequest,
     Prepared, Setup,
 };
 use crate::midi::{Channels, Message, Piece, controller};
@@ -115,7 +115,12 @@ impl Synth {
     }
 
     /// `mount` makes the instrument from the bare synthesiser.
-    pub fn stage(&self, piece: &Piece, mount: impl FnOnce(Player) -> Box<dyn Instrument>) -> Prepared {
+    pub fn build(
+        &self,
+        piece: &Piece,
+        request: &PrepareRequest<'_>,
+        mount: impl FnOnce(Player) -> Box<dyn Instrument>,
+    ) -> Prepared {
         let (recipe, rate) = (self.bank.recipe, self.setup.rate);
         let panel = Panel::new(self.bank.clone(), 0, rate);
         let ensemble = recipe.finish.map(|finish| Ensemble::new(panel.clone(), finish, self.is_dry, rate));
@@ -148,13 +153,9 @@ impl Synth {
             instrument: mount(player),
             effects: ensemble.into_iter().map(|ensemble| Box::new(ensemble) as Box<dyn Effect>).collect(),
             events: events.map(|event| event.at_rate(rate)).collect(),
+            input_map: if request.live_input { InputMap::passing(self.channels) } else { InputMap::CLOSED },
             play_report,
         }
-    }
-
-    pub fn input_map(&self) -> InputMap {
-        let own = |channel: usize| Some(channel as u8).filter(|&channel| self.channels.contains(channel));
-        InputMap { channels: std::array::from_fn(own), ..InputMap::CLOSED }
     }
 }
 
@@ -172,12 +173,8 @@ impl Model for Synth {
         description
     }
 
-    fn perform(&self, piece: &Piece, _: BlockConfig) -> Result<Prepared> {
-        Ok(self.stage(piece, |player| Box::new(player)))
-    }
-
-    fn perform_live(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Prepared, InputMap)> {
-        Ok((self.perform(piece, block_config)?, self.input_map()))
+    fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared> {
+        Ok(self.build(piece, request, |player| Box::new(player)))
     }
 
     fn controls(&self) -> Vec<Control> {

@@ -7,7 +7,7 @@ use super::recipes::{PLAIN, Recipe};
 use crate::Result;
 use crate::formats::bristol::MemoryFormat;
 use crate::instruments::{
-    BlockConfig, Control, Description, InputMap, InstrumentOptions, Model, Prepared, Setup, tonewheel,
+    Control, Description, InstrumentOptions, Model, PrepareRequest, Prepared, Setup, tonewheel,
 };
 use crate::midi::Piece;
 
@@ -118,11 +118,6 @@ impl Organ {
         }
         Ok(Self { bank, organ })
     }
-
-    fn with_warnings(&self, mut prepared: Prepared) -> Prepared {
-        prepared.play_report.warnings.extend(self.bank.warnings.iter().cloned());
-        prepared
-    }
 }
 
 impl Model for Organ {
@@ -142,14 +137,10 @@ impl Model for Organ {
         }
     }
 
-    fn perform(&self, piece: &Piece, block_config: BlockConfig) -> Result<Prepared> {
-        self.organ.perform(piece, block_config).map(|prepared| self.with_warnings(prepared))
-    }
-
-    fn perform_live(&self, piece: &Piece, block_config: BlockConfig) -> Result<(Prepared, InputMap)> {
-        self.organ
-            .perform_live(piece, block_config)
-            .map(|(prepared, input_map)| (self.with_warnings(prepared), input_map))
+    fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared> {
+        let mut prepared = self.organ.prepare(piece, request)?;
+        prepared.play_report.warnings.extend(self.bank.warnings.iter().cloned());
+        Ok(prepared)
     }
 
     fn controls(&self) -> Vec<Control> {

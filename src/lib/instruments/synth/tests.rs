@@ -8,8 +8,8 @@ use crate::dsp::block::Block;
 use crate::dsp::mix::peak;
 use crate::dsp::random::Random;
 use crate::dsp::simd::testing::assert_levels_agree;
-use crate::dsp::threads::{Threads, flushing_denormals};
-use crate::instruments::{BlockConfig, ControlKind, Prepared};
+use crate::dsp::threads::flushing_denormals;
+use crate::instruments::{BlockConfig, ControlKind, PrepareRequest, Prepared};
 use crate::midi::{Event, EventSpan, Message, Piece};
 
 const SETUP: Setup = Setup { rate: 8_000, seed: 0, ambisonic: false };
@@ -41,13 +41,8 @@ fn model(name: &str, preset: Option<&str>, settings: Vec<(String, String)>) -> B
     load(name, &options, SETUP).unwrap()
 }
 
-fn stage(model: &dyn Model, messages: Vec<(f64, Message)>) -> Prepared {
-    model
-        .perform(
-            &Piece::from_messages("", messages),
-            BlockConfig { block_frames: TICK, threads: Threads::One },
-        )
-        .unwrap()
+fn prepare(model: &dyn Model, messages: Vec<(f64, Message)>) -> Prepared {
+    model.prepare(&Piece::from_messages("", messages), &PrepareRequest::new(BlockConfig::REALTIME)).unwrap()
 }
 
 /// Both sides, block by block. Fails if playing allocates.
@@ -118,7 +113,7 @@ impl Tester {
                 offered.map(|(index, dial)| (dial.name.clone(), values[index].to_string())).collect();
             let toggle = |time| (time, Message::Controller { channel: 0, number: 64, value: 127 });
             play(
-                stage(
+                prepare(
                     &*model("b3", None, settings),
                     [piece(), vec![toggle(0.8), (0.0, Message::NoteOn { channel: 2, key: 40, velocity: 9 })]]
                         .concat(),
@@ -131,7 +126,7 @@ impl Tester {
                 let value = ((values[index] - low) / (top - low) * steps).round() as u8;
                 (0.0, Message::Control { channel: 0, index: control, value })
             });
-            play(stage(&*self.model, set.chain(piece()).collect()), FRAMES)
+            play(prepare(&*self.model, set.chain(piece()).collect()), FRAMES)
         };
         assert!(
             peak(&samples) < LOUDEST,
@@ -220,7 +215,7 @@ fn every_model_has_four_patches_of_ours_that_sound_and_differ() {
     for bank in banks() {
         let ours = bank.presets.iter().filter(|preset| preset.number.is_none());
         let sound =
-            |name: &str| play(stage(&*model(bank.format.name, Some(name), Vec::new()), piece()), FRAMES);
+            |name: &str| play(prepare(&*model(bank.format.name, Some(name), Vec::new()), piece()), FRAMES);
         let sounds: Vec<_> = ours.map(|preset| (&preset.name, sound(&preset.name))).collect();
         assert!(sounds.len() >= 4);
         for (index, (name, sound)) in sounds.iter().enumerate() {
@@ -247,7 +242,7 @@ fn every_control_has_its_help() {
 #[test]
 fn the_block_size_changes_no_sample() {
     for tester in testers() {
-        let sound = |frames| play(stage(&*tester.model, piece()), frames);
+        let sound = |frames| play(prepare(&*tester.model, piece()), frames);
         assert!(sound(TICK) == sound(25 * TICK), "{}", tester.bank.format.name);
     }
 }
@@ -263,7 +258,7 @@ fn every_simd_level_gives_the_same_sound() {
         ("solina", "full"),
     ] {
         let model = model(name, Some(preset), Vec::new());
-        assert_levels_agree(2e-3, || play(stage(&*model, piece()), FRAMES));
+        assert_levels_agree(2e-3, || play(prepare(&*model, piece()), FRAMES));
     }
 }
 
@@ -272,7 +267,7 @@ fn a_console_reads_back_what_it_sets_and_what_a_preset_brings() {
     let model = model("juno", None, Vec::new());
     let controls = model.controls();
     let index = |name: &str| controls.iter().position(|control| control.name == name).unwrap();
-    let (mut instrument, mut values) = (stage(&*model, Vec::new()).instrument, vec![0; controls.len()]);
+    let (mut instrument, mut values) = (prepare(&*model, Vec::new()).instrument, vec![0; controls.len()]);
     let mut set = |name: &str, value| {
         let events =
             [Event { frame: 0, message: Message::Control { channel: 0, index: index(name) as u16, value } }];

@@ -15,7 +15,7 @@ use crate::dsp::random::{Random, fingerprint};
 use crate::formats::setbfree::{self, Config, KEYBOARDS, Programme, Programmes, Property};
 use crate::instruments::arrangement::{Role, Routing};
 use crate::instruments::{
-    BlockConfig, Control, Description, InputMap, InstrumentOptions, Model, PlayReport, Prepared, Setup,
+    Control, Description, InputMap, InstrumentOptions, Model, PlayReport, PrepareRequest, Prepared, Setup,
 };
 use crate::midi::{Message, Piece, PieceEvent};
 use crate::{Error, Result, text};
@@ -113,27 +113,25 @@ impl Model for TonewheelModel {
         describe::describe(&self.config, &self.pitches)
     }
 
-    fn perform(&self, piece: &Piece, _: BlockConfig) -> Result<Prepared> {
-        let mut amplifier = self.amplifier.clone();
-        let (arranged, options) = self.arrange(piece, &mut amplifier.panel);
-        Ok(self.stage(&amplifier, arranged, options))
-    }
-
-    fn perform_live(&self, piece: &Piece, _: BlockConfig) -> Result<(Prepared, InputMap)> {
+    fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared> {
         let mut amplifier = self.amplifier.clone();
         let (arranged, mut options) = self.arrange(piece, &mut amplifier.panel);
+        if !request.live_input {
+            return Ok(self.build(&amplifier, arranged, options, InputMap::CLOSED));
+        }
         let is_routed = self.routing.is_some() || self.config.names_a_channel;
         let roles = [Role::Great, Role::Positive, Role::Pedal].map(Some).into_iter();
         let routing = if is_routed { self.routing() } else { Routing::by_role(roles, piece.channels) };
         if piece.events.is_empty() {
-            (amplifier.panel.channels, options) = (routing.channels, Vec::new());
+            amplifier.panel.channels = routing.channels;
+            options.clear();
         }
         // A file may have put the keyboards on other channels than the player's.
         let own = amplifier.panel.channels;
         let input_map = routing.input_map(0, arrange::name, |channel, keyboard| {
             [channel].into_iter().chain(0..16).find(|&other| own[usize::from(other)] == Some(keyboard))
         });
-        Ok((self.stage(&amplifier, arranged, options), input_map))
+        Ok(self.build(&amplifier, arranged, options, input_map))
     }
 
     fn files(&self) -> Vec<std::path::PathBuf> {
@@ -146,7 +144,13 @@ impl Model for TonewheelModel {
 }
 
 impl TonewheelModel {
-    fn stage(&self, amplifier: &Amplifier, arranged: Arranged, options: Vec<String>) -> Prepared {
+    fn build(
+        &self,
+        amplifier: &Amplifier,
+        arranged: Arranged,
+        options: Vec<String>,
+        input_map: InputMap,
+    ) -> Prepared {
         let (notes, notes_unplayed) = self.count_notes(&arranged.events, amplifier.panel.clone());
         let units = [Unit::Overdrive, Unit::Reverb, Unit::Rotary];
         let units = units.into_iter().filter(|unit| !self.is_dry || *unit != Unit::Reverb);
@@ -159,6 +163,7 @@ impl TonewheelModel {
             )),
             effects: units.map(|unit| amplifier.build(unit, 1)).collect(),
             events: arranged.events.into_iter().map(|event| event.at_rate(self.rate)).collect(),
+            input_map,
             play_report: PlayReport {
                 notes: notes + arranged.merged_notes,
                 notes_unplayed,

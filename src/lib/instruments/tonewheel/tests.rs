@@ -1,13 +1,13 @@
 use proptest::prelude::*;
 
 use crate::dsp::TICK;
+use crate::dsp::block::Block;
 use crate::dsp::mix::peak;
 use crate::dsp::simd::testing::assert_levels_agree;
 use crate::dsp::threads::Threads;
-use crate::engine::{InstrumentSet, Rack};
 use crate::formats::setbfree::{FUNCTIONS, Property};
-use crate::instruments::{BlockConfig, InstrumentOptions, Setup};
-use crate::midi::{Message, Piece};
+use crate::instruments::{BlockConfig, InstrumentOptions, PrepareRequest, Prepared, Setup};
+use crate::midi::{EventSpan, Message, Piece};
 use crate::testing::seeded;
 
 const EVERYTHING: &str = "upper=888888888 percussion=on vibrato=c3 vibrato.upper=on overdrive=on rotary=fast \
@@ -35,32 +35,36 @@ fn notes() -> Vec<(f64, Message)> {
     (0..12).flat_map(note).collect()
 }
 
-fn rack(
+fn prepare(
     settings: Vec<(String, String)>,
     messages: Vec<(f64, Message)>,
     rate: u32,
     block_frames: usize,
-) -> Rack {
+) -> (Prepared, usize) {
     let route = Some("1=upper,2=lower,3=pedals".into());
     let options = InstrumentOptions { settings, route, ..InstrumentOptions::new("tonewheel") };
-    let instrument_set =
-        InstrumentSet::load(&[options], Setup { rate, seed: 0, ambisonic: false }, crate::instruments::load)
-            .unwrap();
-    let block_config = BlockConfig { block_frames, threads: Threads::One };
-    instrument_set.perform(&Piece::from_messages("test", messages), block_config).unwrap().0
+    let model = super::load(&options, Setup { rate, seed: 0, ambisonic: false }).unwrap();
+    let request = PrepareRequest::new(BlockConfig { block_frames, threads: Threads::One });
+    (model.prepare(&Piece::from_messages("test", messages), &request).unwrap(), block_frames)
 }
 
-/// The left channel, and how many allocations playing it made.
-fn play(Rack { mut instruments, mut mixer }: Rack, frames: usize) -> (Vec<f32>, u64) {
-    let (mut sounded, mut mixed) = (instruments.new_outputs(), mixer.new_output());
-    let mut left = Vec::with_capacity(frames + mixed.frames());
+/// Returns the left channel, and how many allocations playing it made.
+fn play((prepared, block_frames): (Prepared, usize), frames: usize) -> (Vec<f32>, u64) {
+    let Prepared { mut instrument, mut effects, events, .. } = prepared;
+    let widths = [instrument.channels()].into_iter().chain(effects.iter().map(|effect| effect.channels()));
+    let mut blocks: Vec<Block> = widths.map(|channels| Block::new(channels, block_frames)).collect();
+    let mut left = Vec::with_capacity(frames + block_frames);
     // The choice of SIMD level allocates when it is first made.
     crate::dsp::simd::level();
     let allocations = allocation_counter::measure(|| {
         while left.len() < frames {
-            instruments.process(left.len() as u64, &mut sounded);
-            mixer.process(left.len() as u64, &mut sounded, &mut mixed);
-            left.extend_from_slice(&mixed[0]);
+            let events = EventSpan::of(&events, left.len() as u64, block_frames);
+            instrument.process(events, &mut blocks[0]);
+            for (index, effect) in effects.iter_mut().enumerate() {
+                let (inputs, outputs) = blocks.split_at_mut(index + 1);
+                effect.process(events, &inputs[index], &mut outputs[0]);
+            }
+            left.extend_from_slice(&blocks[effects.len()][0]);
         }
     });
     left.truncate(frames);
@@ -91,7 +95,7 @@ fn playing_never_allocates_whatever_the_console_does() {
     for rate in [44_100, 48_000, 192_000] {
         let (settings, messages) = busy_console();
         let (sound, allocations) =
-            play(rack(settings, messages, rate, TICK), (SECONDS * f64::from(rate)) as usize);
+            play(prepare(settings, messages, rate, TICK), (SECONDS * f64::from(rate)) as usize);
         assert!(peak(&sound) > 0.0);
         assert_eq!(allocations, 0, "at {rate} Hz");
     }
@@ -102,7 +106,7 @@ fn the_size_of_the_blocks_changes_no_sample() {
     for rate in [44_100, 48_000] {
         let sound = |block_frames| {
             let (settings, messages) = busy_console();
-            play(rack(settings, messages, rate, block_frames), 16_000).0
+            play(prepare(settings, messages, rate, block_frames), 16_000).0
         };
         assert!(sound(TICK) == sound(8192) && sound(TICK) == sound(3 * TICK));
     }
@@ -111,13 +115,13 @@ fn the_size_of_the_blocks_changes_no_sample() {
 #[test]
 fn every_simd_level_gives_the_same_sound() {
     for rate in [48_000, 96_000] {
-        assert_levels_agree(1e-4, || play(rack(pairs(EVERYTHING), notes(), rate, 1024), 12_000).0);
+        assert_levels_agree(1e-4, || play(prepare(pairs(EVERYTHING), notes(), rate, 1024), 12_000).0);
     }
 }
 
 #[test]
 fn after_the_last_note_all_falls_to_exact_silence() {
-    let (sound, _) = play(rack(pairs(EVERYTHING), notes(), 8_000, 1024), 8_000 * 8);
+    let (sound, _) = play(prepare(pairs(EVERYTHING), notes(), 8_000, 1024), 8_000 * 8);
     assert!(peak(&sound[..8_000]) > 0.01);
     assert_eq!(peak(&sound[8_000 * 7..]), 0.0);
 }
@@ -125,7 +129,7 @@ fn after_the_last_note_all_falls_to_exact_silence() {
 /// No level can pass the product of the gains, whose ranges are wide; a runaway passes this within the piece.
 fn assert_bounded(settings: Vec<(String, String)>, rate: u32, bound: f32) {
     let level =
-        peak(&play(rack(settings.clone(), notes(), rate, 1024), (SECONDS * f64::from(rate)) as usize).0);
+        peak(&play(prepare(settings.clone(), notes(), rate, 1024), (SECONDS * f64::from(rate)) as usize).0);
     assert!(level < bound, "{level} at {rate} Hz with {settings:?}");
 }
 

@@ -8,7 +8,7 @@ use try_lock::TryLock;
 
 use crate::dsp::TICK;
 use crate::dsp::fader::Fader;
-use crate::engine::LiveRack;
+use crate::engine::Engine;
 use crate::instruments::MAX_LIVE_EVENTS;
 use crate::lscp::state::{BusRoute, DeviceMixer, LoadedInstrument, MAX_SENDS};
 use crate::midi::{Event, Message};
@@ -24,7 +24,7 @@ struct Meter {
 }
 
 pub(super) struct Player {
-    rack: LiveRack,
+    rack: Engine,
     inbox: Consumer<Message>,
     played: Vec<Event>,
     frame: u64,
@@ -42,7 +42,8 @@ impl Player {
         self.played.clear();
         let waiting = std::iter::from_fn(|| self.inbox.pop().ok()).take(MAX_LIVE_EVENTS);
         self.played.extend(waiting.map(|message| Event { frame: self.frame, message }));
-        let sound = self.rack.process(self.frame, &self.played);
+        self.played.iter().for_each(|event| self.rack.send_in_tick(0, event.message));
+        let sound = self.rack.make_tick();
         mixer.add([&sound[0].ticks()[0], &sound[1].ticks()[0]], taps, &mut self.faders);
         self.frame += TICK as u64;
         if (self.frame / TICK as u64).is_multiple_of(TICKS_A_READING) {
@@ -69,8 +70,8 @@ pub(super) struct Handle {
 impl Handle {
     /// Slow: it builds or loads all that the instrument can sound.
     pub fn new(loaded: LoadedInstrument) -> Result<Self, String> {
-        let (rack, _) =
-            loaded.instrument_set.perform_live(None, true).map_err(|error| error.cause_first())?;
+        let rack = Engine::prepare(&loaded.instrument_set, None, &crate::instruments::PrepareRequest::live())
+            .map_err(|error| error.cause_first())?;
         let (writer, inbox) = RingBuffer::new(QUEUED_MESSAGES);
         let fills = std::array::from_fn(|_| AtomicU8::new(0));
         let meter = Arc::new(Meter { voices: AtomicUsize::new(0), streams: AtomicUsize::new(0), fills });

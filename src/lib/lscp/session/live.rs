@@ -32,7 +32,11 @@ impl DeviceOutputs for Feeds {
     }
 }
 
-pub(super) fn perform(session: &Session, piece: &Piece) -> Result<(Prepared, InputMap)> {
+pub(super) fn prepare(
+    session: &Session,
+    piece: &Piece,
+    _: &crate::instruments::PrepareRequest<'_>,
+) -> Result<Prepared> {
     let (sampler, inlets) = (session.sampler.clone(), MidiQueues::default());
     let (mut feeds, mut outputs) = (BTreeMap::new(), Vec::new());
     for (id, _) in sampler.audio.iter().filter(|(_, device)| device.is_active()) {
@@ -48,7 +52,7 @@ pub(super) fn perform(session: &Session, piece: &Piece) -> Result<(Prepared, Inp
     let play_report = PlayReport { warnings: session.warnings.clone(), ..PlayReport::default() };
     let input_map =
         InputMap { channels: std::array::from_fn(|channel| Some(channel as u8)), ..InputMap::CLOSED };
-    Ok((Prepared { instrument, effects: Vec::new(), events, play_report }, input_map))
+    Ok(Prepared { instrument, effects: Vec::new(), events, input_map, play_report })
 }
 
 struct Relay {

@@ -18,8 +18,7 @@ use crate::dsp::fader::Fade;
 use crate::error::ParseError;
 use crate::files::{self, MIB};
 use crate::instruments::{
-    BlockConfig, Control, Description, InputMap, InstrumentOptions, Model, Prepared, PresetName, Setup,
-    StemLayout,
+    Control, Description, InstrumentOptions, Model, PrepareRequest, Prepared, PresetName, Setup, StemLayout,
 };
 use crate::midi::Piece;
 use crate::{Error, Result};
@@ -197,15 +196,15 @@ impl Model for Session {
         }
     }
 
-    fn perform(&self, piece: &Piece, block_config: BlockConfig) -> Result<Prepared> {
-        offline::perform(self, piece, block_config)
+    fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared> {
+        if request.live_input {
+            live::prepare(self, piece, request)
+        } else {
+            offline::prepare(self, piece, request)
+        }
     }
 
-    fn perform_live(&self, piece: &Piece, _: BlockConfig) -> Result<(Prepared, InputMap)> {
-        live::perform(self, piece)
-    }
-
-    fn parts(&self) -> StemLayout {
+    fn stem_layout(&self) -> StemLayout {
         StemLayout::Channels
     }
 

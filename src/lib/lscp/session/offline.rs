@@ -13,7 +13,7 @@ use crate::dsp::fader::Fader;
 use crate::dsp::threads::Threads;
 use crate::engine::Rack;
 use crate::error::ParseError;
-use crate::instruments::{BlockConfig, Instrument, PlayReport, Prepared};
+use crate::instruments::{InputMap, Instrument, PlayReport, PrepareRequest, Prepared};
 use crate::lscp::state::{BusRoute, DeviceMixer, InstrumentSource, MAX_SENDS};
 use crate::midi::{Channels, EventSpan, Piece, PieceEvent};
 
@@ -61,8 +61,10 @@ fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
     scores
 }
 
-pub(super) fn perform(session: &Session, piece: &Piece, block_config: BlockConfig) -> Result<Prepared> {
-    let (sampler, mut scores) = (&session.sampler, scores(session, piece));
+/// Prepares each instrument of the session for its own share of `piece`.
+pub(super) fn prepare(session: &Session, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared> {
+    let sampler = &session.sampler;
+    let mut scores = scores(session, piece);
     let mut play_report = PlayReport { warnings: session.warnings.clone(), ..PlayReport::default() };
     let blank = Piece { events: Vec::new(), warnings: Vec::new(), channels: Channels::ALL, ..piece.clone() };
     let (mut mixers, mut strips, mut sounds) = (Vec::new(), Vec::new(), Vec::new());
@@ -74,7 +76,7 @@ pub(super) fn perform(session: &Session, piece: &Piece, block_config: BlockConfi
                 let own = events.iter().filter(|(part, _)| part.is_none_or(|part| part == index));
                 let part = Piece { events: own.map(|(_, event)| *event).collect(), ..blank.clone() };
                 let loaded = session.instrument(source).map_err(|cause| session.fault(source, cause))?;
-                let (rack, mut told) = loaded.instrument_set.perform_part(&part, block_config)?;
+                let (rack, mut told) = loaded.instrument_set.build(Some(&part), request, None)?;
                 // No option can repeat what was chosen within a session.
                 (told.route, told.options) = (None, Vec::new());
                 told.warnings.retain(|warning| !play_report.warnings.contains(warning));
@@ -87,7 +89,7 @@ pub(super) fn perform(session: &Session, piece: &Piece, block_config: BlockConfi
                 mixer: mixers.len(),
                 faders: [Fader::default(); 1 + MAX_SENDS],
             });
-            sounds.push(Block::new(2, block_config.block_frames));
+            sounds.push(Block::new(2, request.block.block_frames));
         }
         let mixer =
             sampler.mixer(device, |_, kind| Ok(Arc::new(TryLock::new(kind.instantiate(sampler.rate)?))));
@@ -99,9 +101,15 @@ pub(super) fn perform(session: &Session, piece: &Piece, block_config: BlockConfi
         mixers,
         switches: session.switches(),
         frame: 0,
-        threads: block_config.threads,
+        threads: request.block.threads,
     };
-    Ok(Prepared { instrument: Box::new(instrument), effects: Vec::new(), events: Vec::new(), play_report })
+    Ok(Prepared {
+        instrument: Box::new(instrument),
+        effects: Vec::new(),
+        events: Vec::new(),
+        input_map: InputMap::CLOSED,
+        play_report,
+    })
 }
 
 struct Strip {

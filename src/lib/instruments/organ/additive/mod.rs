@@ -24,9 +24,9 @@ use rayon::prelude::*;
 use super::model::OrganModel;
 use super::{Needs, PipeStore, Pipework};
 use crate::formats::aeolus::{self, definition};
-use crate::instruments::{BlockConfig, Description, Effect, InstrumentOptions, Model, Setup};
+use crate::instruments::{Description, Effect, InstrumentOptions, Model, PrepareRequest, Setup};
 use crate::tuning::Tuning;
-use crate::{Result, interrupt, text};
+use crate::{Result, text};
 use settings::Sound;
 use source::OrganSource;
 use table::Table;
@@ -102,9 +102,9 @@ impl Store {
 }
 
 impl PipeStore for Store {
-    fn pipework(&self, needs: &Needs, block_config: BlockConfig) -> Result<Box<dyn Pipework>> {
+    fn pipework(&self, needs: &Needs, request: &PrepareRequest<'_>) -> Result<Box<dyn Pipework>> {
         let needed = needs.pipes.par_iter().enumerate().filter(|(_, sounds)| **sounds);
-        let tables = needed.map(|(pipe, _)| interrupt::check().map(|()| (pipe, self.table(pipe))));
+        let tables = needed.map(|(pipe, _)| request.progress.check().map(|()| (pipe, self.table(pipe))));
         let tables: Vec<_> = tables.collect::<Result<_>>()?;
         let divisions = &self.source.definition.divisions;
         Ok(Box::new(pipework::AdditivePipework::new(
@@ -114,7 +114,7 @@ impl PipeStore for Store {
             tables,
             &self.sound,
             self.setup,
-            block_config,
+            request.block,
         )))
     }
 

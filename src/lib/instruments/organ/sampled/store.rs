@@ -19,8 +19,8 @@ use crate::error::ParseError;
 use crate::formats::odf::model::FileName;
 use crate::formats::odf::{Location, SampleSet};
 use crate::instruments::organ::{Needs, PipeStore, Pipework, Shortfall};
-use crate::instruments::{BlockConfig, Effect, Loading, Setup};
-use crate::{Result, interrupt, text};
+use crate::instruments::{Effect, PrepareRequest, RenderProgress, Setup};
+use crate::{Result, text};
 
 /// More warnings of one kind are only counted.
 const MAX_LISTED: usize = 5;
@@ -145,12 +145,12 @@ fn needed(needs: &Needs) -> Vec<usize> {
 }
 
 impl PipeStore for Store {
-    fn load(&self, needs: &Needs, loading: Loading<'_>) -> Result<Shortfall> {
+    fn load(&self, needs: &Needs, progress: RenderProgress<'_>) -> Result<Shortfall> {
         let (wanted, done) = (needed(needs), AtomicUsize::new(0));
         let outcomes = wanted.par_iter().map(|&index| {
-            interrupt::check()?;
+            progress.check()?;
             let outcome = self.prepare(index, needs);
-            loading(done.fetch_add(1, Ordering::Relaxed) + 1, wanted.len());
+            (progress.loading)(done.fetch_add(1, Ordering::Relaxed) + 1, wanted.len());
             Ok((index, outcome))
         });
         let (mut mute_pipes, mut faults, mut flaws) = (Vec::new(), Vec::new(), Vec::new());
@@ -176,10 +176,10 @@ impl PipeStore for Store {
         Ok(Shortfall { mute_pipes, warnings })
     }
 
-    fn pipework(&self, needs: &Needs, block_config: BlockConfig) -> Result<Box<dyn Pipework>> {
+    fn pipework(&self, needs: &Needs, request: &PrepareRequest<'_>) -> Result<Box<dyn Pipework>> {
         let ready = |index: usize| needs.pipes[index].then(|| self.prepare(index, needs).ok()).flatten();
         let pipes = (0..self.sites.len()).map(ready).collect();
-        Ok(Box::new(SampledPipework::new(&self.set.organ, pipes, self.sound, self.setup, block_config)))
+        Ok(Box::new(SampledPipework::new(&self.set.organ, pipes, self.sound, self.setup, request.block)))
     }
 
     fn files(&self) -> Vec<std::path::PathBuf> {

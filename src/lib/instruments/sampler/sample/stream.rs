@@ -11,6 +11,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::{Audio, PAGE_FRAMES, Sample};
 use crate::instruments::sampler::cursor::Cursor;
+use crate::instruments::sampler::jobs::Jobs;
 use crate::{Error, Result};
 
 /// The most pages that one voice asks for at a time.
@@ -20,6 +21,9 @@ pub(crate) const STREAM_BUFFER_BYTES: usize = PAGES_AHEAD * PAGE_FRAMES as usize
 const SWEEP_TICKS: u64 = 128;
 /// How soon the reader notices that its instrument is gone.
 const LONGEST_SLEEP: Duration = Duration::from_secs(1);
+
+/// An instrument that waits for the disk looks this often whether its pages have come.
+const WAIT_STEP: Duration = Duration::from_micros(50);
 
 /// A sample's index and a page's.
 type Key = (u32, u32);
@@ -44,16 +48,18 @@ struct Reader {
 pub(in crate::instruments::sampler) struct Streams {
     pages: HashMap<Key, StreamedPage>,
     max_pages: usize,
+    /// If this is set, a page that is late is waited for. Otherwise it is silent.
+    waits: bool,
     /// `None` if all is in memory. The lock is never taken: it only lets other threads look at `pages`.
     reader: Option<std::sync::Mutex<Reader>>,
 }
 
 impl Streams {
     pub fn unneeded() -> Self {
-        Self { pages: HashMap::new(), max_pages: 0, reader: None }
+        Self { pages: HashMap::new(), max_pages: 0, waits: false, reader: None }
     }
 
-    pub fn start(samples: Arc<[Arc<Sample>]>, voices: usize) -> Result<Self> {
+    pub fn start(samples: Arc<[Arc<Sample>]>, voices: usize, waits: bool) -> Result<Self> {
         let max_pages = 2 * PAGES_AHEAD * voices;
         let ((orders, inbox), (outbox, deliveries)) =
             (RingBuffer::new(2 * max_pages), RingBuffer::new(max_pages));
@@ -61,7 +67,12 @@ impl Streams {
         let thread = thread.map_err(|error| Error::Device(format!("cannot start a thread: {error}")))?;
         let reader = Reader { orders, deliveries, thread: thread.thread().clone() };
         // Less than half full, the table clears out its deleted entries in place.
-        Ok(Self { pages: HashMap::with_capacity(2 * max_pages + 2), max_pages, reader: Some(reader.into()) })
+        Ok(Self {
+            pages: HashMap::with_capacity(2 * max_pages + 2),
+            max_pages,
+            waits,
+            reader: Some(reader.into()),
+        })
     }
 
     pub(super) fn page(&self, sample: u32, page: u32) -> Option<&[u8]> {
@@ -70,43 +81,90 @@ impl Streams {
 
     /// Takes in what has been read, and now and then gives back what no voice has asked for since the last time.
     pub fn tend(&mut self, tick: u64) {
+        self.take_deliveries();
+        if tick.is_multiple_of(SWEEP_TICKS) && !self.pages.is_empty() {
+            self.sweep();
+        }
+    }
+
+    fn take_deliveries(&mut self) {
         let Some(Ok(reader)) = self.reader.as_mut().map(|reader| reader.get_mut()) else { return };
         while let Ok((key, bytes)) = reader.deliveries.pop() {
             if let Some(entry) = self.pages.get_mut(&key) {
                 entry.bytes = Some(bytes);
             }
         }
-        if tick.is_multiple_of(SWEEP_TICKS) && !self.pages.is_empty() {
-            self.pages.retain(|_, entry| {
-                let stays = std::mem::take(&mut entry.is_wanted) || reader.orders.is_full();
-                let freed = entry.bytes.take_if(|_| !stays);
-                freed.map(|bytes| reader.orders.push(Order::Free(bytes))).is_none()
-            });
+    }
+
+    /// Gives back the pages that no voice has asked for since the last sweep.
+    fn sweep(&mut self) {
+        let Some(Ok(reader)) = self.reader.as_mut().map(|reader| reader.get_mut()) else { return };
+        self.pages.retain(|_, entry| {
+            let stays = std::mem::take(&mut entry.is_wanted) || reader.orders.is_full();
+            let freed = entry.bytes.take_if(|_| !stays);
+            freed.map(|bytes| reader.orders.push(Order::Free(bytes))).is_none()
+        });
+        reader.thread.unpark();
+    }
+
+    /// Marks a page as wanted, and orders it if it is new and there is room. Returns whether it is here.
+    fn request(&mut self, key: Key) -> bool {
+        if let Some(entry) = self.pages.get_mut(&key) {
+            entry.is_wanted = true;
+            return entry.bytes.is_some();
+        }
+        if let Some(Ok(reader)) = self.reader.as_mut().map(|reader| reader.get_mut())
+            && self.pages.len() < self.max_pages
+            && reader.orders.push(Order::Read(key)).is_ok()
+        {
+            self.pages.insert(key, StreamedPage { bytes: None, is_wanted: true });
             reader.thread.unpark();
         }
+        false
+    }
+
+    /// Returns once every page that `jobs` will read is here. It does nothing unless these streams wait.
+    pub fn wait_for(&mut self, samples: &[Arc<Sample>], jobs: &Jobs) {
+        while self.waits && !self.request_all(samples, jobs) && self.has_reader() {
+            if self.pages.len() >= self.max_pages {
+                self.sweep();
+            }
+            thread::sleep(WAIT_STEP);
+            self.take_deliveries();
+        }
+    }
+
+    /// Requests every page that `jobs` will read, and returns whether all of them are here.
+    fn request_all(&mut self, samples: &[Arc<Sample>], jobs: &Jobs) -> bool {
+        let mut are_here = true;
+        for job in jobs.iter() {
+            for sample in std::iter::once(job.sample).chain(job.partner) {
+                let Some(audio) = samples[sample as usize].audio() else { continue };
+                for page in job.cursor.pages(job.stride.window_frames() as u32) {
+                    are_here &= audio.is_kept(page) || self.request((sample, page));
+                }
+            }
+        }
+        are_here
+    }
+
+    fn has_reader(&mut self) -> bool {
+        let reader = self.reader.as_mut().and_then(|reader| reader.get_mut().ok());
+        reader.is_some_and(|reader| !reader.deliveries.is_abandoned())
     }
 
     /// Orders the pages of the next `frames` of a voice. Returns the percentage of them that is here, or `None` if
     /// none has to come from the disk.
     pub fn want(&mut self, sample: u32, audio: &Audio, cursor: Cursor, frames: u32) -> Option<u8> {
-        let reader = self.reader.as_mut()?.get_mut().ok()?;
-        let (mut wanted, mut here, mut has_ordered) = (0_u32, 0, false);
+        self.reader.as_ref()?;
+        let mut wanted = 0_u32;
+        let mut here = 0;
         let after_loop = cursor.exit().into_iter().flat_map(|exit| exit.pages(PAGE_FRAMES).take(2));
         for page in
             cursor.pages(frames).take(PAGES_AHEAD - 2).chain(after_loop).filter(|&it| !audio.is_kept(it))
         {
             wanted += 1;
-            if let Some(entry) = self.pages.get_mut(&(sample, page)) {
-                (entry.is_wanted, here) = (true, here + u32::from(entry.bytes.is_some()));
-            } else if self.pages.len() < self.max_pages
-                && reader.orders.push(Order::Read((sample, page))).is_ok()
-            {
-                self.pages.insert((sample, page), StreamedPage { bytes: None, is_wanted: true });
-                has_ordered = true;
-            }
-        }
-        if has_ordered {
-            reader.thread.unpark();
+            here += u32::from(self.request((sample, page)));
         }
         (100 * here).checked_div(wanted).map(|percent| percent as u8)
     }
