@@ -61,14 +61,13 @@ impl Info {
     /// A MIDI file is routed for `instruments`. An instrument takes the options of the first of them.
     pub fn about(subject: &str, instruments: &[InstrumentOptions]) -> Result<Self> {
         let path = Path::new(subject);
-        let holds_midi =
-            || path.is_file() && files::read_head(path, 8192).is_ok_and(|head| midi::is_midi_file(&head));
+
         Ok(Self(if subject == "temperaments" {
             Subject::Temperaments {
                 kind: "temperaments",
                 names: tuning::temperament::temperament_names().collect(),
             }
-        } else if subject == "-" || files::has_extension(path, midi::EXTENSIONS) || holds_midi() {
+        } else if subject == "-" || files::has_extension(path, midi::EXTENSIONS) || midi::holds_midi(path) {
             Subject::Midi(summarize(&Piece::read(path)?, instruments)?)
         } else {
             let options = InstrumentOptions {

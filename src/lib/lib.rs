@@ -24,6 +24,7 @@ pub mod fuzzing;
 mod info;
 mod instruments;
 mod interrupt;
+mod little_endian;
 pub mod live;
 mod load;
 pub mod lscp;

@@ -4,11 +4,11 @@
 use crate::Result;
 use crate::engine::{Engine, EngineOptions, InstrumentSet};
 use crate::instruments::{self, InstrumentOptions, Model, PrepareRequest, Setup};
-use crate::lscp::session;
+use crate::lscp::{protocol, session};
 
 /// Loads whatever `-i` can name: an instrument, or a session of instruments.
 pub(crate) fn load_model(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
-    if session::is_session(&options.spec) {
+    if protocol::is_session(&options.spec) {
         session::load(options, setup)
     } else {
         instruments::load(options, setup)

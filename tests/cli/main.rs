@@ -8,6 +8,8 @@ mod excerpts;
 mod generated;
 mod hauptwerk;
 mod info;
+mod inputs_kept;
+mod library;
 mod lscp;
 mod odf;
 mod output;

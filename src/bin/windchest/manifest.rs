@@ -36,6 +36,7 @@ pub struct Defaults<'a> {
 /// A wrong line becomes a job that fails.
 pub fn read(path: &Path, defaults: &Defaults<'_>, batch: &mut Batch) -> windchest::Result<()> {
     let text = render::read_manifest(path)?;
+    batch.protect(path);
     for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !is_comment(line)) {
         if let Err(cause) = add(line, defaults, batch) {
             batch.add_failure(format!("{}:{number}", path.display()), cause);

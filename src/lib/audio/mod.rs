@@ -7,10 +7,11 @@ pub(crate) mod recording;
 mod wav_writer;
 
 use std::io;
+use std::path::Path;
 use std::str::FromStr;
 
-use crate::files::OutputFile;
-use crate::{Error, Result};
+use crate::files::{self, InputFiles, OutputFile};
+use crate::{Error, Result, midi};
 use flac_writer::FlacWriter;
 use wav_writer::WavWriter;
 
@@ -62,10 +63,9 @@ pub enum Container {
 
 impl Container {
     /// The kind that `path` ends in, else this one.
-    pub(crate) fn unless_named(self, path: &std::path::Path, sample: SampleFormat) -> Result<Self> {
-        let named = [Self::Wav, Self::Flac]
-            .into_iter()
-            .find(|kind| crate::files::has_extension(path, &[kind.extension()]));
+    pub(crate) fn unless_named(self, path: &Path, sample: SampleFormat) -> Result<Self> {
+        let named =
+            [Self::Wav, Self::Flac].into_iter().find(|kind| files::has_extension(path, &[kind.extension()]));
         match named.unwrap_or(self) {
             Self::Flac if sample == SampleFormat::Float32 => {
                 Err(Error::usage("FLAC holds integers only; use --bits 16 or 24, or write WAV"))
@@ -100,6 +100,19 @@ pub(crate) struct StreamFormat {
     /// The length if it is known in advance; a pipe then gets an exact header.
     pub frames: Option<u64>,
     pub dither_seed: u64,
+}
+
+/// Starts a file for audio. Besides `inputs`, it never replaces a MIDI file: `render -o *.mid`, with the output's
+/// name forgotten, would otherwise destroy the first piece.
+pub(crate) fn create_file(path: &Path, inputs: &InputFiles) -> Result<OutputFile> {
+    inputs.check(path)?;
+    if path != Path::new("-") && midi::holds_midi(path) {
+        return Err(Error::usage(format!(
+            "{}: the output would overwrite a MIDI file; give it another name",
+            path.display()
+        )));
+    }
+    OutputFile::create(path, inputs)
 }
 
 trait Encoder: Send {

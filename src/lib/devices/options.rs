@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::audio::SampleFormat;
+use crate::files::InputFiles;
 use crate::{Error, Result};
 
 /// How to play. The default is the best sound device at hand, with every MIDI input and no console.
@@ -51,6 +52,23 @@ impl Options {
     #[cfg(any(feature = "live", not(target_os = "linux")))]
     pub(crate) fn client_name(&self) -> &str {
         self.name.as_deref().unwrap_or("windchest")
+    }
+
+    /// Returns whether `--audio null` was given, under which no hardware is touched.
+    pub(crate) fn is_null(&self) -> bool {
+        self.audio.as_deref().is_some_and(|name| name.eq_ignore_ascii_case("null"))
+    }
+
+    /// Returns the files that these options have the call read, which no recording may replace.
+    pub(crate) fn input_files(&self) -> InputFiles {
+        InputFiles::of(
+            self.pieces.iter().cloned().chain(self.midi.iter().map(PathBuf::from)).chain(self.memory.clone()),
+        )
+    }
+
+    /// Fails if a recording would replace one of `inputs`. This is for instruments that load after it has begun.
+    pub(crate) fn check_recordings(&self, inputs: &InputFiles) -> Result<()> {
+        self.record.iter().chain(&self.record_midi).try_for_each(|path| inputs.check(path))
     }
 
     /// Otherwise pieces play exactly as they render, and only what they sound is loaded.

@@ -1,9 +1,13 @@
 //! An instrument set holds the loaded instruments of one call, each with its MIDI channels and its effects. It
 //! prepares a [`Rack`] for each piece.
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
 use super::Rack;
 use super::convolution::Room;
 use super::inserts::Insert;
+use crate::files::InputFiles;
 use crate::instruments::{InstrumentOptions, Model, PlayReport, PrepareRequest, Prepared, Setup};
 use crate::midi::{Channels, Event, Message, Piece};
 use crate::{Error, Result, text};
@@ -17,6 +21,8 @@ struct RackSlot {
     model: Box<dyn Model>,
     inserts: Vec<Insert>,
     room: Option<Room>,
+    /// The slot's options name these files.
+    named_files: Vec<PathBuf>,
 }
 
 impl RackSlot {
@@ -25,7 +31,13 @@ impl RackSlot {
         let room = Room::load(options, setup)?;
         // An impulse response takes the place of the instrument's own room.
         let options = InstrumentOptions { dry: options.dry || room.is_some(), ..options.clone() };
-        Ok(Self { channels: options.channels, model: loader(&options, setup)?, inserts, room })
+        Ok(Self {
+            channels: options.channels,
+            model: loader(&options, setup)?,
+            inserts,
+            room,
+            named_files: options.named_files(),
+        })
     }
 
     /// Prepares the slot's instrument for its own channels of `piece`, and appends its effects.
@@ -62,6 +74,21 @@ impl InstrumentSet {
     /// Returns the MIDI channels of each instrument, in the order of [`models`](Self::models).
     pub(super) fn channels(&self) -> impl Iterator<Item = Channels> {
         self.slots.iter().map(|slot| slot.channels)
+    }
+
+    /// Returns every file that the instruments read, which no output may replace.
+    pub fn input_files(self: &Arc<Self>) -> InputFiles {
+        let set = self.clone();
+        InputFiles::lazy(move || set.files())
+    }
+
+    /// Lists every file that the instruments read.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.slots
+            .iter()
+            .flat_map(|slot| [slot.named_files.clone(), slot.model.files(), slot.model.further_files()])
+            .flatten()
+            .collect()
     }
 
     pub fn rate(&self) -> u32 {

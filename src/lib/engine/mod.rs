@@ -10,6 +10,8 @@ mod instrument_set;
 mod live_rack;
 pub(crate) mod plugins;
 mod rack;
+pub(crate) mod realtime;
+pub(crate) mod recorder;
 mod schedule;
 mod stems;
 mod tail;

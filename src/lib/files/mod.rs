@@ -1,5 +1,6 @@
 //! Reading files within limits, finding them whatever their letter case, and writing them whole or not at all.
 
+mod guard;
 mod output;
 
 use std::fs::{self, File};
@@ -7,6 +8,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::{Error, Result, text};
+pub(crate) use guard::{InputFiles, is_same_file, output_key};
 pub(crate) use output::OutputFile;
 
 pub(crate) const MIB: u64 = 1 << 20;
@@ -52,9 +54,9 @@ pub(crate) fn read_head(path: &Path, count: u64) -> Result<Vec<u8>> {
     Ok(head)
 }
 
-/// Replaces a file, whole or not at all.
-pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    let mut output = OutputFile::create(path)?;
+/// Writes a file, whole or not at all, unless it would replace one of `inputs`.
+pub(crate) fn write(path: &Path, bytes: &[u8], inputs: &InputFiles) -> Result<()> {
+    let mut output = OutputFile::create(path, inputs)?;
     output.write_all(bytes).map_err(Error::io(path, "write"))?;
     output.commit()
 }
@@ -77,10 +79,6 @@ pub(crate) fn find(directory: &Path, relative: &str) -> Option<PathBuf> {
     })
 }
 
-pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| a.is_file() && b.canonicalize().is_ok_and(|b| a == b))
-}
-
 /// The sorted names in a directory; none if it cannot be read.
 pub(crate) fn names_in(directory: &Path) -> Vec<String> {
     let directory = if directory.as_os_str().is_empty() { Path::new(".") } else { directory };
@@ -90,13 +88,13 @@ pub(crate) fn names_in(directory: &Path) -> Vec<String> {
     names
 }
 
-/// Whether the name ends in one of the lower-case `extensions`, in any letter case.
 /// What an XDG variable names, else Windows's place for such things, else `under_home`.
 pub(crate) fn user_directory(variable: &str, under_home: &str) -> Option<PathBuf> {
     let named = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     named(variable).or_else(|| named("APPDATA")).or_else(|| Some(std::env::home_dir()?.join(under_home)))
 }
 
+/// Returns whether the name ends in one of the lower-case `extensions`, in any letter case.
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|found| extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))
 }
@@ -128,7 +126,7 @@ mod tests {
     fn a_windows_path_is_found_in_any_letter_case() {
         let root = tempfile::tempdir().unwrap();
         let path = root.path().join("Ranks/Flöte.ae0");
-        write(&path, b"rank").unwrap();
+        write(&path, b"rank", &InputFiles::none()).unwrap();
         assert_eq!(fs::read(find(root.path(), "RANKS\\FLÖTE.AE0").unwrap()).unwrap(), b"rank");
         assert_eq!(find(root.path(), "ranks/other.ae0"), None);
     }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{Builder, TempPath};
 
+use super::InputFiles;
 use crate::{Error, Result};
 
 /// Dropped without [`commit`](Self::commit), it leaves nothing behind and an earlier file untouched.
@@ -29,8 +30,10 @@ enum Draft {
 }
 
 impl OutputFile {
-    /// Starts a file, making its directory if need be. The path `-` is standard output.
-    pub fn create(path: &Path) -> Result<Self> {
+    /// Starts a file, and makes its directory if need be. The path `-` is standard output. It fails if the file
+    /// would replace one of `inputs`.
+    pub fn create(path: &Path, inputs: &InputFiles) -> Result<Self> {
+        inputs.check(path)?;
         if path == Path::new("-") {
             Self::stdout()
         } else {
@@ -152,7 +155,7 @@ mod tests {
         let directory = tempfile::tempdir().unwrap();
         let path = directory.path().join("out.wav");
         fs::write(&path, "earlier").unwrap();
-        OutputFile::create(&path).unwrap().write_all(b"half").unwrap();
+        OutputFile::create(&path, &InputFiles::none()).unwrap().write_all(b"half").unwrap();
         assert_eq!(fs::read(&path).unwrap(), b"earlier");
         assert_eq!(names_in(directory.path()), ["out.wav"]);
     }
@@ -164,7 +167,7 @@ mod tests {
         let (real, link) = (directory.path().join("real"), directory.path().join("link"));
         fs::write(&real, "earlier").unwrap();
         std::os::unix::fs::symlink(&real, &link).unwrap();
-        crate::files::write(&link, b"later").unwrap();
+        crate::files::write(&link, b"later", &InputFiles::none()).unwrap();
         assert_eq!(fs::read(&real).unwrap(), b"later");
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::ParseError;
-use crate::text;
+use crate::little_endian::LittleEndian;
 
 /// A chunk, or a list of them.
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +26,7 @@ impl<'a> Chunk<'a> {
             return Err(ParseError::at_byte(0, "no RIFF header"));
         };
         // Bytes may follow the stated end. A file that is too short is found out by the chunk that it cuts.
-        let end = little_endian(&bytes[4..start - 4]).saturating_add(start as u64 - 4);
+        let end = size_in(&bytes[4..start - 4]).saturating_add(start as u64 - 4);
         let body = &bytes[start..end.clamp(start as u64, bytes.len() as u64) as usize];
         Ok(Self { id: [form[0], form[1], form[2], form[3]], at: 0, body, start, size_bytes })
     }
@@ -41,7 +41,7 @@ impl<'a> Chunk<'a> {
                 format!("a chunk would lie outside the '{}' list", self.name()),
             ));
         };
-        let (id, size) = ([head[0], head[1], head[2], head[3]], little_endian(&head[4..]));
+        let (id, size) = ([head[0], head[1], head[2], head[3]], size_in(&head[4..]));
         let mut chunk = Self { id, at, body: rest, start: at + header, size_bytes: self.size_bytes };
         let kind = rest.first_chunk::<4>().filter(|_| &id == b"LIST" && size >= 4);
         chunk.id = kind.copied().unwrap_or(id);
@@ -82,16 +82,17 @@ impl<'a> Chunk<'a> {
     }
 
     /// The body, which must have at least so many bytes.
-    pub fn fields(&self, least: usize) -> Result<Fields<'a>, ParseError> {
+    pub fn fields(&self, least: usize) -> Result<LittleEndian<'a>, ParseError> {
         match self.body.len() {
             length if length < least => Err(self.fault(format!("has {length} bytes, but needs {least}"))),
-            _ => Ok(Fields(self.body)),
+            _ => Ok(LittleEndian(self.body)),
         }
     }
 }
 
-fn little_endian(bytes: &[u8]) -> u64 {
-    bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
+/// Reads the size in a chunk's header, which has 4 or 8 bytes.
+fn size_in(bytes: &[u8]) -> u64 {
+    if bytes.len() == 8 { LittleEndian(bytes).u64(0) } else { LittleEndian(bytes).u32(0).into() }
 }
 
 pub(crate) struct List<'a> {
@@ -119,44 +120,6 @@ impl<'a> List<'a> {
 
     /// Empty if the chunk is absent.
     pub fn text(&self, id: &'static [u8; 4]) -> String {
-        self.find(id).map(|chunk| Fields(chunk.body).text(0..chunk.body.len())).unwrap_or_default()
-    }
-}
-
-/// Little-endian numbers by their offset. What lies past the end is 0.
-#[derive(Clone, Copy)]
-pub(crate) struct Fields<'a>(pub &'a [u8]);
-
-impl Fields<'_> {
-    fn bytes<const N: usize>(&self, at: usize) -> [u8; N] {
-        self.0.get(at..).and_then(<[u8]>::first_chunk).copied().unwrap_or([0; N])
-    }
-
-    pub fn u8(&self, at: usize) -> u8 {
-        self.bytes::<1>(at)[0]
-    }
-
-    pub fn u16(&self, at: usize) -> u16 {
-        u16::from_le_bytes(self.bytes(at))
-    }
-
-    pub fn i16(&self, at: usize) -> i16 {
-        i16::from_le_bytes(self.bytes(at))
-    }
-
-    pub fn u32(&self, at: usize) -> u32 {
-        u32::from_le_bytes(self.bytes(at))
-    }
-
-    pub fn i32(&self, at: usize) -> i32 {
-        i32::from_le_bytes(self.bytes(at))
-    }
-
-    pub fn bit(&self, at: usize, bit: u32) -> bool {
-        self.u8(at) >> bit & 1 == 1
-    }
-
-    pub fn text(&self, place: Range<usize>) -> String {
-        text::decode_field(self.0.get(place).unwrap_or_default()).trim().to_owned()
+        self.find(id).map(|chunk| LittleEndian(chunk.body).text(0..chunk.body.len())).unwrap_or_default()
     }
 }

@@ -62,6 +62,14 @@ pub(crate) trait Model: Send + Sync {
         Vec::new()
     }
 
+    /// Lists the files that its sound depends on and that [`files`](Self::files) leaves out.
+    ///
+    /// The stamps of the first release are digests of exactly that other list, and would all go out of date if it
+    /// grew. So whatever was found missing from it since stands here, and stamps count it separately.
+    fn further_files(&self) -> Vec<std::path::PathBuf> {
+        Vec::new()
+    }
+
     /// What a console offers. [`Message::Control`](crate::midi::Message::Control) sets one by its index here.
     fn controls(&self) -> Vec<Control>;
 }

@@ -2,9 +2,10 @@
 
 use std::time::Instant;
 
-use super::engine::Engine;
+use super::callback::{self, NextGraph};
 use super::graph::LiveGraph;
-use super::link::{self, Command};
+use crate::devices::Callback;
+
 use crate::Result;
 use crate::devices::Options;
 use crate::dsp::TICK;
@@ -16,6 +17,7 @@ const SETUP: Setup = Setup { rate: 48_000, seed: 0, ambisonic: false };
 const CALLBACKS: usize = 22_500;
 /// The chord is let go and struck again, so that attacks and releases are timed too.
 const CALLBACKS_A_STRIKE: usize = 750;
+const CALLBACKS_HELD: usize = 730;
 const CHORD: [(u8, u8); 10] =
     [(0, 48), (0, 55), (0, 60), (0, 64), (0, 67), (0, 72), (0, 76), (0, 79), (3, 36), (3, 43)];
 
@@ -37,23 +39,21 @@ pub struct CallbackTimes {
 pub fn bench() -> Result<CallbackTimes> {
     let started = Instant::now();
     let organ = InstrumentOptions { preset: Some("tutti".into()), ..InstrumentOptions::default() };
-    let (graph, _) = LiveGraph::new(&load_instruments(&[organ], SETUP)?, None, true, None)?;
+    let graph = LiveGraph::new(&load_instruments(&[organ], SETUP)?, None, true, None)?;
     let load_seconds = started.elapsed().as_secs_f64();
-    let (engine_end, session_end) = link::link(SETUP.rate, false);
-    let mut engine = Engine::new(engine_end, &Options::default(), SETUP.rate);
-    session_end.sender.send(Command::Begin { graph, at_once: true });
-    let mut time = |callback: usize| {
+    let (mut callback, mut link) = callback::new(&Options::default(), SETUP.rate, None);
+    let _ = link.graphs.push(NextGraph { graph, at_once: true });
+    let [mut left, mut right] = [[0.0; TICK]; 2];
+    let mut time = |period: usize| {
         for (channel, key) in CHORD {
-            match callback % CALLBACKS_A_STRIKE {
-                0 => engine.receive(0, Message::NoteOn { channel, key, velocity: 80 }),
-                730 => engine.receive(0, Message::NoteOff { channel, key, velocity: 0 }),
+            match period % CALLBACKS_A_STRIKE {
+                0 => callback.midi(0, 0, Message::NoteOn { channel, key, velocity: 80 }),
+                CALLBACKS_HELD => callback.midi(0, 0, Message::NoteOff { channel, key, velocity: 0 }),
                 _ => {}
             }
         }
         let started = Instant::now();
-        engine.fill(TICK, |_, frames| {
-            std::hint::black_box(frames);
-        });
+        callback.fill(std::hint::black_box(&mut [&mut left[..], &mut right[..]]));
         started.elapsed().as_secs_f64() * f64::from(SETUP.rate) / TICK as f64
     };
     let mut shares: Vec<f64> = (0..CALLBACKS).map(&mut time).collect();

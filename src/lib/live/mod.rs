@@ -1,15 +1,13 @@
-//! Playing in real time: a sound card, MIDI inputs, a console in the terminal, and recordings.
-//!
-//! The audio callback runs an [`engine`] that talks to the other threads only through lock-free rings
-//! and atomics. Everything that may wait, such as loading, drawing and writing files, belongs to the [`session`].
+//! This module plays in real time, with a sound device, MIDI inputs, a console in the terminal, and recordings.
 
+// The audio callback talks to the other threads only through lock-free queues and atomics. Everything that may wait,
+// such as loading, drawing and writing files, belongs to the `session`.
 mod bench;
-pub(crate) mod engine;
+mod callback;
 mod graph;
-pub(crate) mod link;
 mod panel;
 mod presets;
-mod recorder;
+
 mod session;
 #[cfg(test)]
 mod tests;

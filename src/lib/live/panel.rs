@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 use crate::instruments::{Control, ControlKind};
 use crate::midi::Message;
 
-pub(crate) struct Knob {
+pub(super) struct Knob {
     pub control: Control,
     /// A channel of its instrument, and its index there.
     pub channel: u8,
@@ -34,7 +34,7 @@ impl Knob {
 
 /// Something on a MIDI device that can be learned: a kind, a channel and a number, in one index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct MidiSource(usize);
+pub(super) struct MidiSource(usize);
 
 impl MidiSource {
     const KINDS: [&str; 3] = ["controller", "note", "program"];
@@ -79,7 +79,7 @@ impl std::fmt::Display for MidiSource {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Target {
+pub(super) enum Target {
     Knob(usize),
     /// A preset that the player stored, by its number.
     Stored(u8),
@@ -104,14 +104,14 @@ impl Target {
 }
 
 /// What becomes of an incoming message.
-pub(crate) enum Meaning {
+pub(super) enum Meaning {
     Play(Message),
     Recall(u8),
     Learned,
     Nothing,
 }
 
-pub(crate) struct Panel {
+pub(super) struct Panel {
     /// The instruments' names; stored presets are kept under this.
     pub title: String,
     pub knobs: Vec<Knob>,
@@ -136,6 +136,11 @@ impl Panel {
     /// The knobs that a preset or a recording keeps.
     pub fn with_values(&self) -> impl Iterator<Item = &Knob> {
         self.knobs.iter().filter(|knob| knob.control.kind != ControlKind::Trigger)
+    }
+
+    /// Returns the messages that would bring the routing and every control to where they stand now.
+    pub fn snapshot(&self) -> impl Iterator<Item = Message> {
+        self.routes.iter().copied().chain(self.with_values().map(|knob| knob.set_to(knob.value())))
     }
 
     /// The next source to move is bound to `target`.

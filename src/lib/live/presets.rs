@@ -109,7 +109,7 @@ impl UserPresets {
         let mut file = File { version: VERSION, ..read(path)? };
         apply(file.instruments.entry(self.title.clone()).or_default());
         let text = toml::to_string(&file).map_err(|error| Error::unsupported(path, error.to_string()))?;
-        files::write(path, text.as_bytes())
+        files::write(path, text.as_bytes(), &files::InputFiles::none())
     }
 }
 

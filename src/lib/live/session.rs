@@ -1,4 +1,5 @@
-//! The thread that may wait: it loads stages, keeps recordings, watches the devices and runs the console.
+//! The session is the thread of `play` that may wait. It loads pieces, writes the recordings, watches the devices and
+//! runs the console, and so keeps all of that out of the audio callback.
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
@@ -7,36 +8,35 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::engine::Engine;
+use super::callback::{self, CallbackReport, NextGraph, SessionLink};
 use super::graph::LiveGraph;
-use super::link::{self, Command, Report, SessionEnd};
 use super::panel::Panel;
 use super::presets::UserPresets;
-use super::recorder::Recorder;
 use super::tui::{Request, Status, Tui};
 use crate::devices::input::MidiInputs;
-use crate::devices::output as backend;
-use crate::devices::output::AudioStream;
+use crate::devices::output::{self, AudioStream};
 use crate::devices::{Notice, Options};
 use crate::engine::InstrumentSet;
+use crate::engine::recorder::Recorder;
 use crate::instruments::{InstrumentOptions, PlayReport, Setup};
 use crate::load::load_instruments;
 use crate::midi::Piece;
 use crate::{Error, Result, interrupt, text};
 
+/// The session looks at its devices and redraws the console this often.
 const STEP: Duration = Duration::from_millis(25);
-/// A device that asks for nothing this long has gone.
+/// A device that asks for no sound for this long has gone.
 const SILENT_DEVICE: Duration = Duration::from_millis(2500);
 
-struct Loaded {
+/// This is a graph that is ready to be sent to the callback.
+struct LoadedGraph {
     instrument_set: Arc<InstrumentSet>,
     graph: Box<LiveGraph>,
     piece_name: Option<String>,
-    play_report: PlayReport,
 }
 
-/// A stage that was sent to the engine and has not come back.
-struct Sent {
+/// This is what the session keeps of a graph that it has sent to the callback, until the graph comes back.
+struct SentGraph {
     panel: Arc<Panel>,
     piece_name: Option<String>,
     play_report: PlayReport,
@@ -46,41 +46,42 @@ struct Session<'a> {
     options: &'a Options,
     setup: Setup,
     instrument_set: Arc<InstrumentSet>,
-    link: SessionEnd,
-    recorder: Recorder,
+    link: SessionLink,
+    recorder: Option<Recorder>,
+    /// These pieces have not been loaded yet.
     pieces: VecDeque<PathBuf>,
-    loading: Option<JoinHandle<Result<Loaded>>>,
-    sent: VecDeque<Sent>,
+    loading: Option<JoinHandle<Result<LoadedGraph>>>,
+    /// The first of these is the one that plays.
+    sent: VecDeque<SentGraph>,
     presets: UserPresets,
     notices: Vec<Notice>,
-    /// The first piece that could not be played; the others still are.
+    /// This is why the first piece that could not be played failed. The others are still played.
     failure: Option<Error>,
 }
 
-fn load(instrument_set: Arc<InstrumentSet>, piece: Option<PathBuf>, options: &Options) -> Result<Loaded> {
+fn load(
+    instrument_set: Arc<InstrumentSet>,
+    piece: Option<PathBuf>,
+    options: &Options,
+) -> Result<LoadedGraph> {
     let piece = piece.map(Piece::read).transpose()?;
-    let (graph, play_report) =
-        LiveGraph::new(&instrument_set, piece.as_ref(), options.has_player(), options.tail_seconds)?;
-    Ok(Loaded {
-        instrument_set,
-        graph,
-        piece_name: piece.map(|piece| piece.name.display().to_string()),
-        play_report,
-    })
+    let graph = LiveGraph::new(&instrument_set, piece.as_ref(), options.has_player(), options.tail_seconds)?;
+    Ok(LoadedGraph { instrument_set, graph, piece_name: piece.map(|piece| piece.name.display().to_string()) })
 }
 
+/// Opens the devices, plays until the end, and completes the recordings.
 pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &dyn Fn(Notice)) -> Result<()> {
-    let device = backend::open(options)?;
+    let device = output::open(options)?;
     let setup = Setup { rate: device.rate(), seed: options.seed, ambisonic: false };
-    let (engine_end, mut link) = link::link(setup.rate, options.record.is_some());
-    let mut recorder = Recorder::new(options, setup.rate, link.sound.take())?;
     let instrument_set = Arc::new(load_instruments(instruments, setup)?);
+    let mut recorder = Recorder::open(options, &options.input_files().and(&instrument_set.input_files()))?;
+    let tap = recorder.as_mut().map(|recorder| recorder.tap(setup.rate)).transpose()?;
+    let (callback, link) = callback::new(options, setup.rate, tap);
+
     let mut pieces: VecDeque<PathBuf> = options.pieces.iter().cloned().collect();
     let first = load(instrument_set.clone(), pieces.pop_front(), options)?;
-    recorder.begin(&first.graph.panel);
-
+    recorder.iter_mut().for_each(|recorder| recorder.begin_with(first.graph.panel.snapshot()));
     let (presets, _) = UserPresets::open(options.memory.as_deref(), &first.graph.panel);
-    let (sent, notices) = (VecDeque::new(), Vec::new());
     let mut session = Session {
         options,
         setup,
@@ -89,22 +90,19 @@ pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &d
         recorder,
         pieces,
         loading: None,
-        sent,
+        sent: VecDeque::new(),
         presets,
-        notices,
+        notices: Vec::new(),
         failure: None,
     };
     session.send(first);
-    let inputs = MidiInputs::open(
-        options,
-        |name| device.carries_midi(name),
-        session.link.sender.clone(),
-        &mut session.notices,
-    )?;
-    let stream = device.start(Engine::new(engine_end, options, setup.rate), session.link.meters.clone())?;
-    session.notices.insert(0, Notice::Status(format!("playing on {}", stream.description())));
 
+    let sender = session.link.sender.clone();
+    let inputs = MidiInputs::open(options, |name| device.carries_midi(name), sender, &mut session.notices)?;
+    let stream = device.start(Box::new(callback), session.link.meters.clone())?;
+    session.notices.insert(0, Notice::Status(format!("playing on {}", stream.description())));
     let played = session.play(stream, inputs, tell);
+
     session.take_reports();
     session.notices.drain(..).for_each(tell);
     let dropouts = session.link.meters.dropouts.load(Relaxed);
@@ -114,23 +112,25 @@ pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &d
             text::counted(dropouts as usize, "dropout")
         )));
     }
-    let recorded = session.recorder.finish(session.link.meters.frames.load(Relaxed));
+    let recorded = session.recorder.map_or(Ok(()), Recorder::finish);
     recorded.and(session.failure.map_or(played, Err))
 }
 
 impl Session<'_> {
-    /// The terminal is restored, and the device and inputs closed, before this returns.
+    /// Runs until the last piece ends or the player quits. The terminal is restored, and the device and the inputs
+    /// are closed, before it returns.
     fn play(
         &mut self,
         mut stream: Box<dyn AudioStream>,
         mut inputs: MidiInputs,
         tell: &dyn Fn(Notice),
     ) -> Result<()> {
-        let mut console = self.options.console.then(Tui::open).transpose()?;
-        let (mut callbacks, mut last_callback) = (0, Instant::now());
+        let mut tui = self.options.console.then(Tui::open).transpose()?;
+        let meters = self.link.meters.clone();
+        let mut callbacks = 0;
+        let mut last_callback = Instant::now();
         while !self.sent.is_empty() || self.loading.is_some() || !self.pieces.is_empty() {
             interrupt::check()?;
-            let meters = self.link.meters.clone();
             if std::mem::replace(&mut callbacks, meters.callbacks.load(Relaxed)) != callbacks {
                 last_callback = Instant::now();
             }
@@ -145,10 +145,10 @@ impl Session<'_> {
             stream.poll(&mut self.notices);
             inputs.poll(&mut self.notices);
             self.take_reports();
-            self.recorder.drain()?;
+            self.recorder.as_mut().map_or(Ok(()), Recorder::drain)?;
             self.keep_loading();
 
-            let (Some(console), Some(current)) = (&mut console, self.sent.front()) else {
+            let (Some(tui), Some(current)) = (&mut tui, self.sent.front()) else {
                 self.notices.drain(..).for_each(tell);
                 thread::sleep(STEP);
                 continue;
@@ -157,47 +157,48 @@ impl Session<'_> {
                 device: stream.description(),
                 piece: current.piece_name.as_deref(),
                 seconds: meters.frames.load(Relaxed) / u64::from(self.setup.rate),
-                is_recording: self.options.record.is_some() || self.recorder.keeps_midi(),
+                is_recording: self.recorder.is_some(),
                 meters: &meters,
             };
-            self.notices.drain(..).for_each(|notice| console.show(notice));
-            match console.step(STEP, &current.panel, &mut self.presets, &self.link.sender, &status)? {
+            self.notices.drain(..).for_each(|notice| tui.show(notice));
+            match tui.step(STEP, &current.panel, &mut self.presets, &self.link.sender, &status)? {
                 Some(Request::Quit) => break,
                 Some(Request::Instrument(spec)) => self.change_instrument(spec),
                 None => {}
             }
         }
+        // The end of the last piece is still in the device's buffers.
         if self.sent.is_empty() {
             thread::sleep(stream.latency());
         }
         Ok(())
     }
 
-    fn send(&mut self, Loaded { instrument_set, graph, piece_name, play_report }: Loaded) {
+    /// Sends a graph to the callback. A piece waits for its turn there, and a new instrument takes over at once.
+    fn send(&mut self, LoadedGraph { instrument_set, graph, piece_name }: LoadedGraph) {
         let at_once = piece_name.is_none();
+        let sent =
+            SentGraph { panel: graph.panel.clone(), piece_name, play_report: graph.engine.report().clone() };
+        if self.link.graphs.push(NextGraph { graph, at_once }).is_err() {
+            return self.notices.push(Notice::Warning("the device takes no more instruments".to_owned()));
+        }
         self.instrument_set = instrument_set;
-        self.sent.push_back(Sent { panel: graph.panel.clone(), piece_name, play_report });
+        self.sent.push_back(sent);
         if self.sent.len() == 1 {
             self.announce();
         }
-        self.link.sender.send(Command::Begin { graph, at_once });
     }
 
-    /// The first of the stages that were sent is now the one that plays.
+    /// Tells of the graph that has begun to play, and opens the player's presets for it.
     fn announce(&mut self) {
-        let Some(Sent { panel, piece_name, play_report }) = self.sent.front() else { return };
+        let Some(SentGraph { panel, piece_name, play_report }) = self.sent.front() else { return };
         let (presets, error) = UserPresets::open(self.options.memory.as_deref(), panel);
         self.presets = presets;
         let name = piece_name.as_ref().unwrap_or(&panel.title);
         let mut chosen = play_report.options.clone();
-        if piece_name.is_none() {
+        if piece_name.is_none() && !panel.routes.is_empty() {
             let keyboards = panel.keyboards.iter().map(|(channel, name)| format!("{}={name}", channel + 1));
-            chosen.splice(
-                ..0,
-                ["--route".to_owned(), keyboards.collect::<Vec<_>>().join(",")]
-                    .into_iter()
-                    .filter(|_| !panel.routes.is_empty()),
-            );
+            chosen.splice(..0, ["--route".to_owned(), keyboards.collect::<Vec<_>>().join(",")]);
         }
         let with = if chosen.is_empty() {
             String::new()
@@ -205,32 +206,25 @@ impl Session<'_> {
             format!(", played with {}", text::shell_words(&chosen))
         };
         self.notices.push(Notice::Status(format!("{name}{with}")));
-        self.notices
-            .extend(play_report.warnings.iter().map(|warning| Notice::Warning(format!("{name}: {warning}"))));
-        self.notices.extend(
-            error.map(|error| {
-                Notice::Warning(format!("{error}; stored presets are not used, and not changed"))
-            }),
-        );
+        let warnings = play_report.warnings.iter().map(|warning| format!("{name}: {warning}"));
+        let unread = error.map(|error| format!("{error}; stored presets are not used, and not changed"));
+        self.notices.extend(warnings.chain(unread).map(Notice::Warning));
     }
 
     fn take_reports(&mut self) {
         while let Ok(report) = self.link.reports.pop() {
             match (report, self.sent.front().map(|current| &*current.panel)) {
-                (Report::Played(event), _) => self.recorder.note(event),
-                (Report::Retired(graph), _) => {
+                (CallbackReport::Retired(graph), _) => {
                     drop(graph);
                     self.sent.pop_front();
                     self.announce();
                 }
-                (Report::Recall(number), Some(panel)) => {
-                    self.presets
-                        .recall(number, panel)
-                        .into_iter()
-                        .flatten()
-                        .for_each(|message| self.link.sender.play(message));
+                (CallbackReport::Recall(number), Some(panel)) => {
+                    for message in self.presets.recall(number, panel).unwrap_or_default() {
+                        self.link.sender.send(message);
+                    }
                 }
-                (Report::Learned, Some(panel)) => {
+                (CallbackReport::Learned, Some(panel)) => {
                     self.notices.push(match self.presets.keep_bindings(panel) {
                         Ok(()) => Notice::Status("learned".to_owned()),
                         Err(error) => Notice::Warning(error.to_string()),
@@ -248,6 +242,7 @@ impl Session<'_> {
                 Ok(loaded) => self.send(loaded),
                 Err(error) => {
                     self.notices.push(Notice::Warning(error.to_string()));
+                    // An instrument that the player asked for in vain does not fail the run, but a piece does.
                     if !self.options.pieces.is_empty() {
                         self.failure.get_or_insert(error);
                     }
@@ -258,24 +253,29 @@ impl Session<'_> {
             && self.sent.len() < 2
             && let Some(piece) = self.pieces.pop_front()
         {
-            let (instrument_set, options) = (self.instrument_set.clone(), self.options.clone());
+            let instrument_set = self.instrument_set.clone();
+            let options = self.options.clone();
             self.loading = Some(thread::spawn(move || load(instrument_set, Some(piece), &options)));
         }
     }
 
+    /// Begins to load the instrument that the player typed, while the present one plays on.
     fn change_instrument(&mut self, spec: String) {
         let refusal = if !self.options.pieces.is_empty() {
             "the instrument cannot change while files play"
-        } else if self.recorder.keeps_midi() {
+        } else if self.options.record_midi.is_some() {
             "a MIDI recording holds one instrument"
         } else if self.loading.is_some() {
             "another instrument is still loading"
         } else {
             self.notices.push(Notice::Status(format!("loading {spec}")));
-            let (setup, options) = (self.setup, self.options.clone());
-            let instrument_set =
-                move || load_instruments(&[InstrumentOptions::new(spec)], setup).map(Arc::new);
-            self.loading = Some(thread::spawn(move || load(instrument_set()?, None, &options)));
+            let setup = self.setup;
+            let options = self.options.clone();
+            self.loading = Some(thread::spawn(move || {
+                let instrument_set = Arc::new(load_instruments(&[InstrumentOptions::new(spec)], setup)?);
+                options.check_recordings(&instrument_set.input_files())?;
+                load(instrument_set, None, &options)
+            }));
             return;
         };
         self.notices.push(Notice::Warning(refusal.to_owned()));

@@ -1,8 +1,10 @@
 use std::sync::Arc;
 
-use super::engine::Engine;
+use super::callback::{self, CallbackReport, GraphQueue, NextGraph, SessionLink};
 use super::graph::LiveGraph;
-use super::link::{self, Command, Report, SessionEnd};
+use crate::devices::Callback;
+use crate::engine::realtime::RealtimeCallback;
+
 use super::panel::{MidiSource, Panel, Target};
 use super::presets::UserPresets;
 use crate::devices::Options;
@@ -15,20 +17,21 @@ const SETUP: Setup = Setup { rate: 16_000, seed: 0, ambisonic: false };
 fn graph(spec: &str) -> Box<LiveGraph> {
     LiveGraph::new(&load_instruments(&[InstrumentOptions::new(spec)], SETUP).unwrap(), None, true, None)
         .unwrap()
-        .0
 }
 
-fn started(spec: &str) -> (Engine, SessionEnd, Arc<Panel>) {
-    let ((engine_end, link), graph) = (link::link(SETUP.rate, true), graph(spec));
+fn started(spec: &str) -> (RealtimeCallback<GraphQueue>, SessionLink, Arc<Panel>) {
+    let (callback, mut link) = callback::new(&Options::default(), SETUP.rate, None);
+    let graph = graph(spec);
     let panel = graph.panel.clone();
-    link.sender.send(Command::Begin { graph, at_once: true });
-    (Engine::new(engine_end, &Options::default(), SETUP.rate), link, panel)
+    assert!(link.graphs.push(NextGraph { graph, at_once: true }).is_ok());
+    (callback, link, panel)
 }
 
-fn heard(engine: &mut Engine, frames: usize) -> Vec<[f32; 2]> {
-    let mut sound = Vec::new();
-    engine.fill(frames, |_, frames| sound.extend(frames));
-    sound
+/// Returns the left channel of the next period.
+fn heard(callback: &mut impl Callback, frames: usize) -> Vec<f32> {
+    let mut left = vec![0.0; frames];
+    callback.fill(&mut [&mut left, &mut vec![0.0; frames]]);
+    left
 }
 
 fn knob(panel: &Panel, key: &str) -> usize {
@@ -37,29 +40,27 @@ fn knob(panel: &Panel, key: &str) -> usize {
 
 #[test]
 fn the_callback_neither_allocates_nor_frees_while_stops_presets_and_instruments_change() {
-    let (mut engine, link, mut panel) = started("organ");
+    let (mut callback, mut link, mut panel) = started("organ");
     for next in crate::instruments::BUILT_IN.iter().chain(&["organ"]) {
         let next = graph(next);
         let mut loudest = 0.0_f32;
-        let mut play = |engine: &mut Engine| {
-            let counts = allocation_counter::measure(|| {
-                engine.fill(100, |_, frames| {
-                    loudest = frames.iter().fold(loudest, |peak, frame| peak.max(frame[0]))
-                });
-            });
+        let mut play = |callback: &mut RealtimeCallback<GraphQueue>| {
+            let [mut left, mut right] = [[0.0; 100]; 2];
+            let counts = allocation_counter::measure(|| callback.fill(&mut [&mut left, &mut right]));
+            loudest = left.into_iter().fold(loudest, f32::max);
             assert_eq!((counts.count_total, counts.count_current), (0, 0), "{}", panel.title);
         };
         for (step, knob) in (0_u8..).zip(panel.knobs.iter().take(150)) {
             let (channel, key) = (step % 4, 40 + step % 27 * 7 % 27);
-            link.sender.play(Message::NoteOn { channel, key, velocity: 90 });
-            link.sender.play(knob.set_to(knob.control.top()));
-            link.sender.play(Message::Program { channel, number: step % 12 });
-            play(&mut engine);
+            link.sender.send(Message::NoteOn { channel, key, velocity: 90 });
+            link.sender.send(knob.set_to(knob.control.top()));
+            link.sender.send(Message::Program { channel, number: step % 12 });
+            play(&mut callback);
         }
         link.sender.panic();
         let next_panel = next.panel.clone();
-        link.sender.send(Command::Begin { graph: next, at_once: true });
-        play(&mut engine);
+        assert!(link.graphs.push(NextGraph { graph: next, at_once: true }).is_ok());
+        play(&mut callback);
         assert!(loudest > 0.001, "{}", panel.title);
         panel = next_panel;
     }
@@ -68,16 +69,16 @@ fn the_callback_neither_allocates_nor_frees_while_stops_presets_and_instruments_
 #[test]
 fn a_note_sounds_from_its_own_tick_whatever_the_period() {
     let sound = |period: usize| {
-        let (mut engine, ..) = started("organ");
+        let (mut callback, ..) = started("organ");
         let periods = (0..1024 / period).flat_map(|index| {
             if index == 700 / period {
-                engine.receive(700 % period, Message::NoteOn { channel: 0, key: 60, velocity: 90 });
+                callback.midi(0, 700 % period, Message::NoteOn { channel: 0, key: 60, velocity: 90 });
             }
-            heard(&mut engine, period)
+            heard(&mut callback, period)
         });
         periods.collect::<Vec<_>>()
     };
-    assert_eq!(sound(1024).iter().position(|frame| frame[0] != 0.0).map(|frame| frame / 64), Some(700 / 64));
+    assert_eq!(sound(1024).iter().position(|sample| *sample != 0.0).map(|frame| frame / 64), Some(700 / 64));
     assert!(sound(1024) == sound(64));
 }
 
@@ -86,20 +87,20 @@ fn learned_controllers_and_stored_presets_survive_a_restart() {
     let directory = tempfile::tempdir().unwrap();
     let path = directory.path().join("new/console.toml");
     let pedal = |value| Message::Controller { channel: 5, number: 20, value };
-    let (mut engine, mut link, panel) = started("organ");
+    let (mut callback, mut link, panel) = started("organ");
     let (mut memory, trumpet) = (UserPresets::open(Some(&path), &panel).0, knob(&panel, "I:Trumpet 8"));
     panel.learn(Some(Target::Knob(trumpet)));
-    [pedal(0), pedal(127)].into_iter().for_each(|message| link.sender.play(message));
-    heard(&mut engine, 64);
-    assert!(matches!(link.reports.pop(), Ok(Report::Learned)) && panel.knobs[trumpet].value() == 1);
+    [pedal(0), pedal(127)].into_iter().for_each(|message| link.sender.send(message));
+    heard(&mut callback, 64);
+    assert!(matches!(link.reports.pop(), Ok(CallbackReport::Learned)) && panel.knobs[trumpet].value() == 1);
     memory.keep_bindings(&panel).and_then(|()| memory.store(3, &panel)).unwrap();
 
-    let (mut engine, link, panel) = started("organ");
+    let (mut callback, link, panel) = started("organ");
     let memory = UserPresets::open(Some(&path), &panel).0;
     assert_eq!(panel.knobs[trumpet].value(), 0);
     for (messages, expected) in [(memory.recall(3, &panel).unwrap(), 1), (vec![pedal(0)], 0)] {
-        messages.into_iter().for_each(|message| link.sender.play(message));
-        heard(&mut engine, 256);
+        messages.into_iter().for_each(|message| link.sender.send(message));
+        heard(&mut callback, 256);
         assert_eq!(panel.knobs[trumpet].value(), expected);
     }
 }

@@ -2,7 +2,7 @@
 
 mod database;
 pub(crate) mod protocol;
-pub(crate) mod runtime;
+mod runtime;
 mod server;
 pub(crate) mod session;
 mod shell;

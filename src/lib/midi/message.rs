@@ -2,9 +2,11 @@
 
 /// Controller numbers with a fixed meaning.
 pub(crate) mod controller {
+    pub const BANK_HIGH: u8 = 0;
     pub const VOLUME: u8 = 7;
     pub const EXPRESSION: u8 = 11;
     pub const BANK_LOW: u8 = 32;
+    pub const SUSTAIN: u8 = 64;
     pub const NRPN_LOW: u8 = 98;
     pub const NRPN_HIGH: u8 = 99;
     pub const ALL_SOUND_OFF: u8 = 120;

@@ -12,7 +12,7 @@ mod write;
 pub use channels::Channels;
 pub(crate) use message::{Event, EventSpan, Message, controller};
 pub use piece::Piece;
-pub(crate) use piece::{EXTENSIONS, PieceEvent};
+pub(crate) use piece::{EXTENSIONS, PieceEvent, holds_midi};
 pub(crate) use smf::is_midi_file;
 pub(crate) use stream::StreamParser;
 pub(crate) use write::write_recording;

@@ -15,6 +15,12 @@ const LARGEST_FILE: u64 = 256 * MIB;
 /// What a search of a directory takes for MIDI files.
 pub(crate) const EXTENSIONS: &[&str] = &["mid", "midi", "kar", "rmi", "rmid", "smf"];
 
+/// Returns whether `path` is a regular file whose content is MIDI, whatever its name.
+pub(crate) fn holds_midi(path: &Path) -> bool {
+    const HEAD_BYTES: u64 = 8192;
+    path.is_file() && files::read_head(path, HEAD_BYTES).is_ok_and(|head| smf::is_midi_file(&head))
+}
+
 /// The music of one MIDI file.
 #[derive(Clone, Debug)]
 pub struct Piece {

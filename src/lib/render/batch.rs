@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::plan::{SkipReason, name_key};
+use super::plan::SkipReason;
 use super::stamp::{self, Digest};
 use super::{Job, OutputOptions, Renderer, Report};
 use crate::engine::InstrumentSet;
+use crate::files::{InputFiles, output_key};
 use crate::instruments::{InstrumentOptions, RenderProgress, Setup};
 use crate::load::load_instruments;
 use crate::midi::Piece;
@@ -86,7 +87,9 @@ pub struct Batch {
     entries: Vec<QueuedJob>,
     groups: Vec<Group>,
     group_indexes: HashMap<String, usize>,
-    outputs: HashSet<String>,
+    outputs: HashSet<Vec<u8>>,
+    /// The call reads these files, besides the instruments' own. They include the inputs of other shards.
+    inputs: Vec<PathBuf>,
     skips_existing: bool,
 }
 
@@ -107,12 +110,13 @@ impl Batch {
         });
         for mut job in jobs {
             let is_taken =
-                |output: &&PathBuf| job.skip_reason.is_none() && !self.outputs.insert(name_key(output));
+                |output: &&PathBuf| job.skip_reason.is_none() && !self.outputs.insert(output_key(output));
             let taken = [&job.output].into_iter().chain(&job.picture).find(is_taken).cloned();
             if let Some(taken) = taken {
                 job.skip_reason =
                     Some(SkipReason::Unusable(format!("an earlier job writes {}", taken.display())));
             }
+            self.inputs.push(job.input.clone());
             self.entries.push(QueuedJob { job, work: Some((group, options.clone())) });
         }
         Ok(())
@@ -121,6 +125,12 @@ impl Batch {
     /// Adds a job that fails for `cause`, such as a wrong line of a list of jobs; `name` says where it stands.
     pub fn add_failure(&mut self, name: impl AsRef<Path>, cause: String) {
         self.entries.push(QueuedJob { job: Job::unusable(name.as_ref(), cause), work: None });
+    }
+
+    /// Keeps every output off one more file that the call reads, such as its list of jobs. The jobs' inputs and the
+    /// instruments' files are protected without this.
+    pub fn protect(&mut self, path: impl Into<PathBuf>) {
+        self.inputs.push(path.into());
     }
 
     /// Keeps every `count`th job by the name of its output, from the `number`th, counted from 1.
@@ -149,9 +159,7 @@ impl Batch {
     /// Runs the jobs on rayon's current pool. If all have the same instruments and those fail to load, that is
     /// the error, and no job is begun.
     pub fn run(mut self, observer: &dyn Observer) -> Result<()> {
-        if let [only] = &self.groups[..] {
-            only.load()?;
-        }
+        let inputs = self.input_files()?;
         // Together, so that few instruments are in memory at a time.
         self.entries.sort_by_key(|entry| entry.work.as_ref().map(|work| work.0));
         for (group, _) in self.entries.iter().filter_map(|entry| entry.work.as_ref()) {
@@ -172,7 +180,7 @@ impl Batch {
                 observer.finished(
                     index,
                     &entry.job,
-                    self.run_one(entry, progress).unwrap_or_else(Outcome::Failed),
+                    self.run_one(entry, &inputs, progress).unwrap_or_else(Outcome::Failed),
                 );
                 entry.work.iter().for_each(|(group, _)| self.groups[*group].leave());
             }
@@ -180,7 +188,29 @@ impl Batch {
         Ok(())
     }
 
-    fn run_one(&self, QueuedJob { job, work }: &QueuedJob, progress: RenderProgress<'_>) -> Result<Outcome> {
+    /// Returns every file that any job reads, since one job's output could be another's sample.
+    fn input_files(&mut self) -> Result<InputFiles> {
+        let named = InputFiles::of(std::mem::take(&mut self.inputs));
+        if let [only] = &self.groups[..] {
+            let (instrument_set, _) = only.load()?;
+            return Ok(named.and(&instrument_set.input_files()));
+        }
+        // Each set is opened only to list its files, and only once an output turns out to exist already.
+        let groups: Vec<_> =
+            self.groups.iter().map(|group| (group.instruments.clone(), group.setup)).collect();
+        Ok(named.and(&InputFiles::lazy(move || {
+            let sets =
+                groups.iter().filter_map(|(instruments, setup)| load_instruments(instruments, *setup).ok());
+            sets.flat_map(|set| set.files()).collect()
+        })))
+    }
+
+    fn run_one(
+        &self,
+        QueuedJob { job, work }: &QueuedJob,
+        inputs: &InputFiles,
+        progress: RenderProgress<'_>,
+    ) -> Result<Outcome> {
         let (group, options) = match (&job.skip_reason, work) {
             (Some(SkipReason::Unusable(cause)), _) => return Err(Error::unsupported(&job.input, cause)),
             (None, Some(work)) => work,
@@ -193,7 +223,8 @@ impl Batch {
             return Ok(Outcome::Skipped);
         }
         let piece = Piece::parse(&bytes, name)?;
-        let renderer = Renderer { instrument_set, options: options.clone(), cancel: None };
+        let renderer =
+            Renderer { instrument_set, options: options.clone(), inputs: inputs.clone(), cancel: None };
         drop(bytes);
         stamp::forget(&job.output);
         let mut report = renderer.render_files(&piece, &job.output, job.picture.as_deref(), progress)?;

@@ -14,10 +14,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::audio::{AudioWriter, StreamFormat};
+use crate::audio::{self, AudioWriter, StreamFormat};
 use crate::dsp::units::{db_to_gain, gain_to_db};
 use crate::engine::{InstrumentSet, Stem, TailDetector};
-use crate::files::OutputFile;
+use crate::files::{InputFiles, OutputFile};
 use crate::instruments::{InstrumentOptions, PlayReport, PrepareRequest, RenderProgress};
 use crate::load::load_instruments;
 use crate::midi::Piece;
@@ -39,6 +39,8 @@ const LONGEST_PIECE_SECONDS: f64 = 24.0 * 3600.0;
 pub struct Renderer {
     instrument_set: Arc<InstrumentSet>,
     options: Arc<OutputOptions>,
+    /// No output may replace these files.
+    inputs: InputFiles,
     cancel: Option<CancelToken>,
 }
 
@@ -87,7 +89,12 @@ impl Renderer {
     pub fn new(instruments: &[InstrumentOptions], options: OutputOptions) -> Result<Self> {
         options.validate()?;
         let instrument_set = Arc::new(load_instruments(instruments, options.setup())?);
-        Ok(Self { instrument_set, options: Arc::new(options), cancel: None })
+        Ok(Self {
+            inputs: instrument_set.input_files(),
+            instrument_set,
+            options: Arc::new(options),
+            cancel: None,
+        })
     }
 
     /// Returns a renderer whose renders stop once `token` is cancelled. It shares this one's instruments, so it
@@ -97,11 +104,14 @@ impl Renderer {
         Self {
             instrument_set: self.instrument_set.clone(),
             options: self.options.clone(),
+            inputs: self.inputs.clone(),
             cancel: Some(token.clone()),
         }
     }
 
     /// Renders to a file, which appears whole or not at all. The path `-` is standard output.
+    ///
+    /// It refuses to replace a MIDI file, or any file of the instruments.
     pub fn render(&self, piece: &Piece, output: impl AsRef<Path>) -> Result<Report> {
         let output = output.as_ref();
         let picture = self.options.picture_for(Path::new(output.file_name().unwrap_or_default()));
@@ -164,7 +174,7 @@ impl Renderer {
 
         // Files are opened first, so that a wrong path is told before the work and not after it.
         let mut writer = self.writer(output, &self.tail(piece))?;
-        let picture_file = picture.map(OutputFile::create).transpose()?;
+        let picture_file = picture.map(|path| OutputFile::create(path, &self.inputs)).transpose()?;
         let mut picture = picture.map(|_| Picture::new(self.options.rate, self.options.setup().channels()));
         let mut mix =
             self.play_mix(piece, RenderProgress { rendering: &step(0), ..progress }, &mut |samples| {
@@ -246,7 +256,7 @@ impl Renderer {
             frames: tail.frames().map(|end| end.min(excerpt.end).saturating_sub(excerpt.start)),
             dither_seed: setup.seed,
         };
-        AudioWriter::new(OutputFile::create(output)?, container, format)
+        AudioWriter::new(audio::create_file(output, &self.inputs)?, container, format)
     }
 
     /// Plays one pass, and hands its finished frames to `sink`.

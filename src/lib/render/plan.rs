@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::OutputOptions;
-use crate::files::is_same_file;
+use crate::files::{InputFiles, is_same_file, output_key};
 use crate::{Error, Result, files, midi};
 
 /// One MIDI file and the audio file that it becomes.
@@ -89,10 +89,9 @@ fn name_outputs(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptio
     if let Some(file) = output.filter(|&output| is_standard(output) || !names_a_directory(output)) {
         options.container_for(file)?;
         return match inputs {
-            [input] if is_same_file(input, file) => {
-                Err(Error::usage(format!("-o {}: the output would overwrite the input", file.display())))
+            [input] if !input.is_dir() => {
+                InputFiles::of([input]).check(file).map(|()| vec![Job::new(input, file)])
             }
-            [input] if !input.is_dir() => Ok(vec![Job::new(input, file)]),
             _ => Err(Error::usage(format!(
                 "-o {}: several pieces cannot share one output; name a directory, with a slash at its end",
                 file.display()
@@ -133,27 +132,21 @@ pub(super) fn names_a_directory(path: &Path) -> bool {
     path.is_dir() || path.as_os_str().to_string_lossy().ends_with(std::path::is_separator)
 }
 
-/// Names are compared without letter case, because the outputs may land on, or move to, such a file system.
-pub(super) fn name_key(path: &Path) -> String {
-    std::path::absolute(path).as_deref().unwrap_or(path).to_string_lossy().to_lowercase()
-}
-
 fn separate_outputs(jobs: &mut [Job]) {
-    let key = name_key;
-    let mut taken: HashSet<String> = jobs.iter().map(|job| key(&job.output)).collect();
+    let mut taken: HashSet<Vec<u8>> = jobs.iter().map(|job| output_key(&job.output)).collect();
     let (mut given, mut done) = (HashSet::new(), HashSet::new());
     for job in jobs.iter_mut().filter(|job| job.skip_reason.is_none()) {
         let input = job.input.canonicalize().unwrap_or_else(|_| job.input.clone());
         if !done.insert((input, job.output.clone())) {
             job.skip_reason = Some(SkipReason::Repeat);
-        } else if !given.insert(key(&job.output)) || is_same_file(&job.input, &job.output) {
+        } else if !given.insert(output_key(&job.output)) || is_same_file(&job.input, &job.output) {
             let numbered = |number: usize| {
                 let mut name = job.output.file_stem().unwrap_or_default().to_owned();
                 name.push(format!("-{number}."));
                 name.push(job.output.extension().unwrap_or_default());
                 job.output.with_file_name(name)
             };
-            let free = (2..).map(numbered).find(|name| taken.insert(key(name))).unwrap_or_default();
+            let free = (2..).map(numbered).find(|name| taken.insert(output_key(name))).unwrap_or_default();
             job.displaced_from = Some(std::mem::replace(&mut job.output, free));
         }
     }

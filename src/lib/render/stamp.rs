@@ -13,7 +13,7 @@ use sha1_smol::Sha1;
 use super::OutputOptions;
 use crate::Result;
 use crate::engine::InstrumentSet;
-use crate::files::{self, MIB};
+use crate::files::{self, InputFiles, MIB};
 use crate::instruments::InstrumentOptions;
 
 const VERSION: u32 = 1;
@@ -137,7 +137,7 @@ pub(super) fn write<'a>(
     if xattr::set_deref(output, ATTRIBUTE, &text).is_ok() || !is_needed {
         Ok(())
     } else {
-        files::write(&hidden_twin(output), &text)
+        files::write(&hidden_twin(output), &text, &InputFiles::none())
     }
 }
 

@@ -1,6 +1,8 @@
 //! LSCP: the server, its database, the shell and sessions.
 
 mod database;
+#[cfg(unix)]
+mod recording;
 mod server;
 mod sessions;
 
@@ -12,7 +14,7 @@ use std::time::Duration;
 use crate::support::{Folder, start_until};
 
 /// With `low.sfz` and `high.sfz`, whose key 69 is a steady sine of 400 Hz and of 600 Hz.
-fn folder_with_instruments() -> Folder {
+pub fn folder_with_instruments() -> Folder {
     let folder = Folder::new();
     for (name, hz) in [("low", 400.0), ("high", 600.0)] {
         let spec = hound::WavSpec {
@@ -34,7 +36,7 @@ fn folder_with_instruments() -> Folder {
     folder
 }
 
-const ONE_CHANNEL: &str = "\
+pub const ONE_CHANNEL: &str = "\
 CREATE AUDIO_OUTPUT_DEVICE JACK CHANNELS=4
 ADD CHANNEL
 LOAD ENGINE sfz 0
@@ -67,7 +69,8 @@ impl Server {
 
 impl Drop for Server {
     fn drop(&mut self) {
-        self.child.kill().unwrap();
+        // A test may have stopped it already.
+        let _ = self.child.kill();
         self.child.wait().unwrap();
     }
 }

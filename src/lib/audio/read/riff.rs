@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Codec, Markers, PcmEncoding, SampleInfo, SampleLoop, checked_frames};
 use crate::error::ParseError;
+use crate::little_endian::LittleEndian;
 
 const FILE_HEADER: usize = 12;
 const CHUNK_HEADER: usize = 8;
@@ -58,7 +59,7 @@ impl Chunks {
     }
 
     fn read(bytes: &[u8], has_audio: bool) -> Result<Self, ParseError> {
-        let stated_end = (word(bytes, 4) as usize).saturating_add(CHUNK_HEADER);
+        let stated_end = (LittleEndian(bytes).u32(4) as usize).saturating_add(CHUNK_HEADER);
         let end = stated_end.min(bytes.len());
         let (mut chunks, mut at) = (Self::default(), FILE_HEADER);
         // Some writers leave the size in the file's header too small.
@@ -67,7 +68,8 @@ impl Chunks {
                 chunks.note(at, "stray bytes follow the last chunk");
                 break;
             };
-            let (id, start, mut size) = (&header[..4], at + CHUNK_HEADER, word(header, 4) as usize);
+            let (id, start, mut size) =
+                (&header[..4], at + CHUNK_HEADER, LittleEndian(header).u32(4) as usize);
             let (name, left, mut padding) = (id.escape_ascii(), bytes.len() - start, size % 2);
             if id == b"data" && !has_audio {
                 // The audio's pad byte is kept in the wrapper by some encoders only.
@@ -109,13 +111,15 @@ impl Chunks {
             }
             b"smpl" => {
                 let loops = entries("smpl", body, 28, 36)?.iter();
-                self.markers.loops =
-                    loops.map(|it| SampleLoop { start: word(it, 8), end: word(it, 12) }).collect();
-                self.markers.unity_note = word(body, 12);
-                self.markers.fraction_cents = f64::from(word(body, 16)) * 100.0 / 4_294_967_296.0;
+                self.markers.loops = loops
+                    .map(|it| SampleLoop { start: LittleEndian(it).u32(8), end: LittleEndian(it).u32(12) })
+                    .collect();
+                self.markers.unity_note = LittleEndian(body).u32(12);
+                self.markers.fraction_cents = f64::from(LittleEndian(body).u32(16)) * 100.0 / 4_294_967_296.0;
             }
             b"cue " => {
-                self.markers.cues = entries("cue ", body, 0, 4)?.iter().map(|it| word(it, 20)).collect()
+                self.markers.cues =
+                    entries("cue ", body, 0, 4)?.iter().map(|it| LittleEndian(it).u32(20)).collect()
             }
             _ => {}
         }
@@ -131,17 +135,19 @@ fn entries<'a>(
     start: usize,
 ) -> Result<&'a [[u8; ENTRY]], String> {
     let table = body.get(start..).ok_or_else(|| format!("the '{name}' chunk is too short"))?;
-    let count = word(body, count_at) as usize;
+    let count = LittleEndian(body).u32(count_at) as usize;
     let found = table.as_chunks().0.get(..count);
     found.ok_or_else(|| format!("the '{name}' chunk is too short for its {count} entries"))
 }
 
 fn format(body: &[u8]) -> Result<Format, String> {
-    let half = |at: usize| match body.get(at..at + 2) {
-        Some(&[low, high]) => Ok(u16::from_le_bytes([low, high])),
-        _ => Err("the 'fmt ' chunk is too short".to_owned()),
+    let half = |at: usize| {
+        let is_there = at + 2 <= body.len();
+        is_there.then(|| LittleEndian(body).u16(at)).ok_or("the 'fmt ' chunk is too short")
     };
-    let (is_extensible, channels, bits) = (half(0)? == EXTENSIBLE, usize::from(half(2)?), half(14)?);
+    let is_extensible = half(0)? == EXTENSIBLE;
+    let channels = usize::from(half(2)?);
+    let bits = half(14)?;
     let encoding = match (half(if is_extensible { 24 } else { 0 })?, bits) {
         (1, _) => PcmEncoding::integer(bits.into()).map_err(|fault| fault.cause)?,
         (3, 32) => PcmEncoding::Float32,
@@ -151,10 +157,5 @@ fn format(body: &[u8]) -> Result<Format, String> {
     if channels == 0 {
         return Err("has no channels".to_owned());
     }
-    Ok(Format { encoding, is_extensible, channels, rate: word(body, 4) })
-}
-
-/// The caller has checked that the four bytes are there.
-fn word(bytes: &[u8], at: usize) -> u32 {
-    u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]])
+    Ok(Format { encoding, is_extensible, channels, rate: LittleEndian(body).u32(4) })
 }

@@ -1,7 +1,7 @@
 //! Where a player's MIDI comes from, besides JACK and the console.
 
 #[cfg(any(feature = "live", not(target_os = "linux")))]
-pub(crate) mod ports;
+pub(super) mod ports;
 mod raw;
 
 use std::path::Path;
@@ -9,7 +9,7 @@ use std::sync::mpsc;
 
 use super::{Notice, Options};
 use crate::Result;
-use crate::live::link::Sender;
+use crate::devices::MidiSender;
 
 pub(crate) struct MidiInputs {
     /// From the threads that read.
@@ -23,7 +23,7 @@ impl MidiInputs {
     pub fn open(
         options: &Options,
         is_carried: impl Fn(Option<&str>) -> bool,
-        sender: Sender,
+        sender: MidiSender,
         notices: &mut Vec<Notice>,
     ) -> Result<Self> {
         let is_path =
@@ -48,9 +48,8 @@ impl MidiInputs {
         }
         #[cfg(any(feature = "live", not(target_os = "linux")))]
         {
-            let is_null = options.audio.as_deref().is_some_and(|name| name.eq_ignore_ascii_case("null"));
             let wants_default =
-                options.midi.is_empty() && options.has_player() && !is_null && !is_carried(None);
+                options.midi.is_empty() && options.has_player() && !options.is_null() && !is_carried(None);
             let ports = if wants_default {
                 let everything =
                     ports::Ports::open(options.client_name(), &["all", "virtual"], sender, notices);
@@ -74,7 +73,7 @@ impl MidiInputs {
     }
 }
 
-pub(crate) fn list() -> Vec<(String, Result<Vec<String>, String>)> {
+pub(crate) fn list() -> Vec<super::Listing> {
     #[cfg(any(feature = "live", not(target_os = "linux")))]
     return vec![("--midi".to_owned(), ports::list())];
     #[cfg(all(target_os = "linux", not(feature = "live")))]

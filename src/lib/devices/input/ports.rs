@@ -4,14 +4,14 @@ use std::time::{Duration, Instant};
 
 use midir::{Ignore, MidiInput, MidiInputConnection};
 
+use crate::devices::MidiSender;
 use crate::devices::Notice;
-use crate::live::link::Sender;
 use crate::midi::{Message, StreamParser};
 use crate::{Error, Result, text};
 
 const LOOK_EVERY: Duration = Duration::from_secs(1);
 
-pub(crate) fn client(name: &str) -> Result<MidiInput, String> {
+pub(in crate::devices) fn client(name: &str) -> Result<MidiInput, String> {
     let mut client = MidiInput::new(name)
         .map_err(|error| format!("the system's MIDI service is not available ({error})"))?;
     client.ignore(Ignore::TimeAndActiveSense);
@@ -22,19 +22,19 @@ fn names(client: &MidiInput) -> Vec<String> {
     client.ports().iter().filter_map(|port| client.port_name(port).ok()).collect()
 }
 
-pub(crate) fn list() -> Result<Vec<String>, String> {
+pub(super) fn list() -> Result<Vec<String>, String> {
     client("windchest").map(|client| names(&client))
 }
 
 type Callback = Box<dyn FnMut(u64, &[u8], &mut ()) + Send>;
 
-pub(crate) fn forward(mut take: impl FnMut(Message) + Send + 'static) -> Callback {
+pub(in crate::devices) fn forward(mut take: impl FnMut(Message) + Send + 'static) -> Callback {
     let mut parser = StreamParser::default();
     Box::new(move |_, bytes, ()| bytes.iter().filter_map(|&byte| parser.push(byte)).for_each(&mut take))
 }
 
-fn forward_to(sender: Sender) -> Callback {
-    forward(move |message| sender.play(message))
+fn forward_to(sender: MidiSender) -> Callback {
+    forward(move |message| sender.send(message))
 }
 
 /// `all` leaves out ALSA's loop-back port, through which a note could arrive twice.
@@ -46,19 +46,19 @@ fn matches(port: &str, wanted: &str) -> bool {
     }
 }
 
-pub(crate) struct Ports {
+pub(super) struct Ports {
     name: String,
     watcher: MidiInput,
     wanted: Vec<String>,
     /// Each port that was seen, with its connection unless it was refused.
     connections: Vec<(String, Option<MidiInputConnection<()>>)>,
     _virtual_port: Option<MidiInputConnection<()>>,
-    sender: Sender,
+    sender: MidiSender,
     next_look: Instant,
 }
 
 impl Ports {
-    pub fn open(name: &str, wanted: &[&str], sender: Sender, notices: &mut Vec<Notice>) -> Result<Self> {
+    pub fn open(name: &str, wanted: &[&str], sender: MidiSender, notices: &mut Vec<Notice>) -> Result<Self> {
         let failed = |cause: String| Error::Device(format!("MIDI input: {cause}"));
         let watcher = client(name).map_err(failed)?;
         let present = names(&watcher);
@@ -123,7 +123,7 @@ impl Ports {
 }
 
 #[cfg(unix)]
-pub(crate) fn open_virtual(
+pub(in crate::devices) fn open_virtual(
     name: &str,
     port: &str,
     callback: Callback,
@@ -135,6 +135,10 @@ pub(crate) fn open_virtual(
 }
 
 #[cfg(not(unix))]
-pub(crate) fn open_virtual(_: &str, _: &str, _: Callback) -> Result<MidiInputConnection<()>, String> {
+pub(in crate::devices) fn open_virtual(
+    _: &str,
+    _: &str,
+    _: Callback,
+) -> Result<MidiInputConnection<()>, String> {
     Err("this system has no virtual MIDI ports".to_owned())
 }

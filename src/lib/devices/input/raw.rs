@@ -7,14 +7,14 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
+use crate::devices::MidiSender;
 use crate::devices::Notice;
-use crate::live::link::{Command, Sender};
 use crate::midi::{self, StreamParser};
-use crate::{Error, Result, files};
+use crate::{Error, Result};
 
 const RETRY_EVERY: Duration = Duration::from_millis(500);
 
-fn forward(mut source: impl Read, sender: &Sender) -> io::Result<()> {
+fn forward(mut source: impl Read, sender: &MidiSender) -> io::Result<()> {
     let (mut parser, mut bytes) = (StreamParser::default(), [0; 256]);
     loop {
         match source.read(&mut bytes) {
@@ -22,7 +22,7 @@ fn forward(mut source: impl Read, sender: &Sender) -> io::Result<()> {
             Ok(count) => bytes[..count]
                 .iter()
                 .filter_map(|&byte| parser.push(byte))
-                .for_each(|message| sender.play(message)),
+                .for_each(|message| sender.send(message)),
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => return Err(error),
         }
@@ -40,16 +40,16 @@ fn is_fifo(_: &std::fs::Metadata) -> bool {
 }
 
 /// Starts a thread, which is left to end with the process: a read cannot be called off.
-pub(crate) fn listen(
+pub(super) fn listen(
     path: &Path,
-    sender: Sender,
+    sender: MidiSender,
     tell: mpsc::Sender<Notice>,
     ends_the_playing: bool,
 ) -> Result<()> {
-    let read_once = |source: Box<dyn Read + Send>, sender: Sender| {
+    let read_once = |source: Box<dyn Read + Send>, sender: MidiSender| {
         thread::spawn(move || {
             let _ = forward(source, &sender);
-            if ends_the_playing { sender.send(Command::Finish) } else { sender.panic() }
+            if ends_the_playing { sender.send(midi::Message::End) } else { sender.panic() }
         });
     };
     if path == Path::new("-") {
@@ -57,7 +57,7 @@ pub(crate) fn listen(
         return Ok(());
     }
     let metadata = path.metadata().map_err(Error::io(path, "read"))?;
-    if metadata.is_dir() || metadata.is_file() && midi::is_midi_file(&files::read_head(path, 8192)?) {
+    if metadata.is_dir() || midi::holds_midi(path) {
         let cause = "--midi takes a device, a FIFO or raw bytes; give a MIDI file without it";
         return Err(Error::unsupported(path, cause));
     }

@@ -7,10 +7,9 @@ use std::time::Duration;
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize};
 
-use super::{AudioDevice, AudioStream, DEFAULT_BUFFER, DEFAULT_RATE};
-use crate::devices::Options;
-use crate::live::engine::Engine;
-use crate::live::link::Meters;
+use super::{AudioDevice, AudioStream, latency};
+use crate::devices::callback::fill_channels;
+use crate::devices::{Callback, DEFAULT_BUFFER, DEFAULT_RATE, Listing, Meters, Options};
 use crate::{Error, Result, text};
 
 /// The best first.
@@ -20,10 +19,10 @@ const FORMATS: [SampleFormat; 4] =
 /// Frames made at a time, however many the card asks for.
 const LONGEST_STRETCH: usize = 4096;
 
-/// Adds sound to interleaved silence that has this many channels.
-pub(crate) type Fill = Box<dyn FnMut(&mut [f32], usize) + Send>;
+/// Full scale itself would wrap round in a 24-bit format, so integer samples stay at or under this.
+const HIGHEST_SAMPLE: f32 = 0.999_999;
 
-pub(crate) struct Card {
+pub(in crate::devices) struct Card {
     channels_wanted: usize,
     device: cpal::Device,
     name: String,
@@ -113,25 +112,30 @@ impl Card {
 
     fn build<T: SizedSample + FromSample<f32>>(
         &self,
-        mut fill: Fill,
+        mut callback: Box<dyn Callback>,
         meters: Arc<Meters>,
     ) -> Result<cpal::Stream, cpal::Error> {
         let channels = usize::from(self.config.channels);
-        let mut samples = vec![0.0; LONGEST_STRETCH * channels];
+        // A card with one channel gets the mean of left and right, since their sum could clip.
+        let gain = if channels == 1 && self.channels_wanted > 1 { 0.5 } else { 1.0 };
+        let mut made = vec![[0.0; LONGEST_STRETCH]; self.channels_wanted];
+        let counter = meters.clone();
         let play = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
             for output in output.chunks_mut(LONGEST_STRETCH * channels) {
-                let samples = &mut samples[..output.len()];
-                samples.fill(0.0);
-                fill(samples, channels);
-                for (output, sample) in output.iter_mut().zip(samples) {
-                    // Full scale itself would wrap round in a 24-bit format.
+                let frames = output.len() / channels;
+                fill_channels(&mut *callback, made.iter_mut().map(|channel| &mut channel[..frames]));
+                for (index, output) in output.iter_mut().enumerate() {
+                    // Channels that the card lacks are added to those that it has.
+                    let sources = made.iter().skip(index % channels).step_by(channels);
+                    let sample = gain * sources.map(|channel| channel[index / channels]).sum::<f32>();
                     *output = T::from_sample(if T::FORMAT.is_float() {
-                        *sample
+                        sample
                     } else {
-                        sample.clamp(-1.0, 0.999_999)
+                        sample.clamp(-1.0, HIGHEST_SAMPLE)
                     });
                 }
             }
+            counter.callbacks.fetch_add(1, Relaxed);
         };
         let fail = move |error: cpal::Error| match error.kind() {
             ErrorKind::Xrun => drop(meters.dropouts.fetch_add(1, Relaxed)),
@@ -141,22 +145,22 @@ impl Card {
         self.device.build_output_stream(self.config, play, fail, Some(Duration::from_secs(2)))
     }
 
-    pub fn play(self, fill: Fill, meters: Arc<Meters>) -> Result<Playing> {
+    pub fn play(self, callback: Box<dyn Callback>, meters: Arc<Meters>) -> Result<CardStream> {
         let stream = match self.format {
-            SampleFormat::I16 => self.build::<i16>(fill, meters),
-            SampleFormat::I24 => self.build::<cpal::I24>(fill, meters),
-            SampleFormat::I32 => self.build::<i32>(fill, meters),
-            _ => self.build::<f32>(fill, meters),
+            SampleFormat::I16 => self.build::<i16>(callback, meters),
+            SampleFormat::I24 => self.build::<cpal::I24>(callback, meters),
+            SampleFormat::I32 => self.build::<i32>(callback, meters),
+            _ => self.build::<f32>(callback, meters),
         };
         let stream = stream
             .and_then(|stream| stream.play().map(|()| stream))
             .map_err(|error| failed(&self.name, &error))?;
-        let (rate, frames) = (self.config.sample_rate, stream.buffer_size().unwrap_or(DEFAULT_BUFFER));
-        Ok(Playing {
+        let rate = self.config.sample_rate;
+        let frames = stream.buffer_size().unwrap_or(DEFAULT_BUFFER);
+        Ok(CardStream {
             _stream: stream,
-            channels_wanted: self.channels_wanted,
             description: format!("{}, {rate} Hz, {frames} frames", self.name),
-            latency: Duration::from_secs_f64(3.0 * f64::from(frames) / f64::from(rate)),
+            latency: latency(frames, rate),
         })
     }
 }
@@ -166,31 +170,22 @@ impl AudioDevice for Card {
         self.config.sample_rate
     }
 
-    fn start(self: Box<Self>, mut engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn AudioStream>> {
-        let fill = move |samples: &mut [f32], channels: usize| {
-            engine.fill(samples.len() / channels, |offset, frames| {
-                for (output, &[left, right]) in
-                    samples[offset * channels..].chunks_exact_mut(channels).zip(frames)
-                {
-                    match output {
-                        [only] => *only = (left + right) / 2.0,
-                        _ => output[..2].copy_from_slice(&[left, right]),
-                    }
-                }
-            });
-        };
-        Ok(Box::new(self.play(Box::new(fill), meters)?))
+    fn start(
+        self: Box<Self>,
+        callback: Box<dyn Callback>,
+        meters: Arc<Meters>,
+    ) -> Result<Box<dyn AudioStream>> {
+        Ok(Box::new(self.play(callback, meters)?))
     }
 }
 
-pub(crate) struct Playing {
+pub(in crate::devices) struct CardStream {
     _stream: cpal::Stream,
-    pub channels_wanted: usize,
     description: String,
     latency: Duration,
 }
 
-impl AudioStream for Playing {
+impl AudioStream for CardStream {
     fn description(&self) -> &str {
         &self.description
     }
@@ -201,11 +196,11 @@ impl AudioStream for Playing {
 }
 
 /// What `--device` can name on the system's own host.
-pub(crate) fn ids() -> Vec<String> {
+pub(in crate::devices) fn ids() -> Vec<String> {
     cpal::default_host().output_devices().into_iter().flatten().map(|device| id_of(&device)).collect()
 }
 
-pub(crate) fn list() -> Vec<(String, Result<Vec<String>, String>)> {
+pub(super) fn list() -> Vec<Listing> {
     let section = |id: cpal::HostId| {
         let devices = cpal::host_from_id(id).and_then(|host| host.output_devices());
         let line =

@@ -1,65 +1,74 @@
-//! Where the sound goes.
+//! This module opens the one stereo device that `play` sounds through.
 
 #[cfg(any(feature = "live", not(target_os = "linux")))]
-pub(crate) mod card;
+pub(super) mod card;
 #[cfg(all(feature = "live", target_os = "linux"))]
-pub(crate) mod jack;
-pub(crate) mod null;
+mod jack;
+pub(super) mod null;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Notice, Options};
+use super::{Callback, Listing, Meters, Notice, Options};
 use crate::Result;
-use crate::live::engine::Engine;
-use crate::live::link::Meters;
 
-pub(crate) const DEFAULT_RATE: u32 = 48_000;
-pub(crate) const DEFAULT_BUFFER: u32 = 256;
-
-/// Open, so that its rate is known, but not yet playing.
+/// An audio device is open, so its rate is known and instruments can be loaded for it, but it does not yet play.
 pub(crate) trait AudioDevice {
     fn rate(&self) -> u32;
 
-    /// Whether it brings the MIDI input of this name itself; `None` asks about the default input.
+    /// Returns whether the device brings the MIDI input of this name itself. `None` asks about the default input.
     fn carries_midi(&self, _name: Option<&str>) -> bool {
         false
     }
 
-    fn start(self: Box<Self>, engine: Engine, meters: Arc<Meters>) -> Result<Box<dyn AudioStream>>;
+    fn start(
+        self: Box<Self>,
+        callback: Box<dyn Callback>,
+        meters: Arc<Meters>,
+    ) -> Result<Box<dyn AudioStream>>;
 }
 
-/// Plays until it is dropped.
+/// An audio stream plays until it is dropped.
 pub(crate) trait AudioStream {
     fn description(&self) -> &str;
 
-    /// How long until what was made last has been heard.
+    /// Returns how long it takes until the sound that was made last has been heard.
     fn latency(&self) -> Duration;
 
-    /// Called often, to mend connections.
+    /// Mends the stream's connections. It is called many times a second.
     fn poll(&mut self, _notices: &mut Vec<Notice>) {}
 }
 
-/// Without `--audio`: JACK if a server runs, else the system's own.
+/// Returns the time of three periods: the one that is being made, and the two that a driver usually holds.
+#[cfg(any(feature = "live", not(target_os = "linux")))]
+fn latency(period_frames: u32, rate: u32) -> Duration {
+    Duration::from_secs_f64(3.0 * f64::from(period_frames) / f64::from(rate))
+}
+
+/// Opens the device that `--audio` names. Without that option, it is JACK if a server runs, else the system's own.
 pub(crate) fn open(options: &Options) -> Result<Box<dyn AudioDevice>> {
-    let name = options.audio.as_deref().map(str::to_lowercase);
-    if name.as_deref() == Some("null") {
-        return Ok(Box::new(null::Null::new(options)));
-    }
-    #[cfg(all(feature = "live", target_os = "linux"))]
-    match (name.as_deref(), &options.device) {
-        (Some("jack"), _) => return jack::open(options),
-        (None, None) if jack::is_running() => return jack::open(options),
-        _ => {}
+    if options.is_null() {
+        let rate = options.rate.unwrap_or(super::DEFAULT_RATE);
+        let buffer = options.buffer.unwrap_or(super::DEFAULT_BUFFER);
+        return Ok(Box::new(null::NullDevice { rate, buffer, channels: 2 }));
     }
     #[cfg(any(feature = "live", not(target_os = "linux")))]
-    return Ok(Box::new(card::Card::open(name.as_deref(), options, 2)?));
+    {
+        let name = options.audio.as_deref().map(str::to_lowercase);
+        #[cfg(target_os = "linux")]
+        match (name.as_deref(), &options.device) {
+            (Some("jack"), _) => return jack::open(options),
+            (None, None) if super::jack::probe().is_ok() => return jack::open(options),
+            _ => {}
+        }
+        Ok(Box::new(card::Card::open(name.as_deref(), options, 2)?))
+    }
     #[cfg(all(target_os = "linux", not(feature = "live")))]
     Err(crate::Error::Device(super::NOT_BUILT.to_owned()))
 }
 
-/// Headings, each with its names or with why there are none.
-pub(crate) fn list() -> Vec<(String, Result<Vec<String>, String>)> {
+/// Lists the sound devices of every system that this build has.
+pub(crate) fn list() -> Vec<Listing> {
     let mut sections = vec![("--audio null".to_owned(), Err("keeps time without a device".to_owned()))];
     #[cfg(any(feature = "live", not(target_os = "linux")))]
     sections.extend(card::list());

@@ -2,6 +2,7 @@
 
 use super::look_ahead::{CEILING, HOLD_SECONDS, RELEASE_SECONDS};
 use crate::dsp::mix::peak;
+use crate::dsp::{TICK, Tick};
 
 pub(crate) struct InstantLimiter {
     gain: f32,
@@ -21,13 +22,14 @@ impl InstantLimiter {
         }
     }
 
-    /// Whole ticks of interleaved stereo. Sound under the ceiling passes bit for bit.
-    pub fn process(&mut self, samples: &mut [f32]) {
-        if self.gain == 1.0 && peak(samples) <= CEILING {
+    /// Limits one tick of some channels with one gain. Sound under the ceiling passes bit for bit.
+    pub fn process(&mut self, channels: &mut [Tick]) {
+        if self.gain == 1.0 && peak(channels.as_flattened()) <= CEILING {
             return;
         }
-        for [left, right] in samples.as_chunks_mut().0 {
-            let allowed = CEILING / left.abs().max(right.abs()).max(CEILING);
+        for frame in 0..TICK {
+            let allowed =
+                CEILING / channels.iter().fold(CEILING, |loudest, tick| loudest.max(tick[frame].abs()));
             self.held_for =
                 if allowed < self.gain * 1.02 && allowed < 1.0 { 0 } else { self.held_for.saturating_add(1) };
             if self.held_for > self.hold_frames {
@@ -35,7 +37,7 @@ impl InstantLimiter {
                 self.gain += (1.05 - self.gain) * self.release;
             }
             self.gain = self.gain.min(allowed);
-            (*left, *right) = (*left * self.gain, *right * self.gain);
+            channels.iter_mut().for_each(|tick| tick[frame] *= self.gain);
         }
     }
 }
@@ -49,7 +51,7 @@ mod tests {
         let level = |index| if (1_000..5_000).contains(&index) { 5.0 } else { 0.5 };
         let input: Vec<f32> = (0..128_000).map(|index| level(index) * (index as f32 * 0.02).sin()).collect();
         let (mut output, mut limiter) = (input.clone(), InstantLimiter::new(48_000));
-        output.chunks_mut(128).for_each(|tick| limiter.process(tick));
+        output.as_chunks_mut().0.chunks_mut(1).for_each(|mono| limiter.process(mono));
         assert!(output.iter().all(|sample| sample.abs() <= CEILING * 1.0001));
         assert!(output[..1_000] == input[..1_000] && output[120_000..] == input[120_000..]);
     }

@@ -43,6 +43,14 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_converted_impulse_keeps_its_time() {
+        let mut impulse = [0.0; 200];
+        impulse[100] = 1.0;
+        let converted = convert_rate(&impulse, 48_000, 96_000);
+        assert_eq!((0..converted.len()).max_by(|&a, &b| converted[a].total_cmp(&converted[b])), Some(200));
+    }
+
+    #[test]
     fn a_tone_keeps_its_level_unless_the_new_rate_cannot_hold_it() {
         let tone =
             |hz: f64, rate: f64| (0..4000).map(move |at| (2.0 * PI * hz * f64::from(at) / rate).sin() as f32);

@@ -119,25 +119,6 @@ impl RateBridge {
     }
 }
 
-/// A whole signal at another rate, with no delay.
-pub(crate) fn convert(signal: &[f32], from: u32, to: u32) -> Vec<f32> {
-    if from == to {
-        return signal.to_vec();
-    }
-    let mut converter = Converter::new(from, to);
-    converter.restart(converter.taps / 2 - 1);
-    let frames = ((signal.len() + converter.taps / 2) as u64 * u64::from(to)).div_ceil(from.into()) as usize;
-    let mut input = signal.iter().copied().chain(std::iter::repeat(0.0));
-    let mut ticks = vec![[0.0; TICK]; frames.div_ceil(TICK)];
-    for tick in &mut ticks {
-        while !converter.has_a_tick() {
-            converter.waiting.extend(input.by_ref().take(TICK));
-        }
-        converter.pull(tick);
-    }
-    ticks.as_flattened()[..frames].to_vec()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -160,12 +141,5 @@ mod tests {
             }
             assert_eq!(capacities(&bridge), before);
         }
-    }
-
-    #[test]
-    fn a_converted_impulse_keeps_its_time() {
-        let mut impulse = [0.0; 200];
-        impulse[100] = 1.0;
-        assert!((convert(&impulse, 48_000, 96_000)[200] - 1.0).abs() < 1e-3);
     }
 }

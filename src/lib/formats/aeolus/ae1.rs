@@ -2,6 +2,8 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
+use crate::little_endian::LittleEndian;
+
 const MAGIC: &[u8; 4] = b"ae1\0";
 const VERSION: u8 = 2;
 const HEADER_BYTES: usize = 80;
@@ -58,11 +60,13 @@ impl Header {
             if !read_at(offset, &mut pipe)? {
                 return Ok(None);
             }
-            let word = |index: usize| u64::from(u32::from_le_bytes(pipe.as_chunks().0[index]));
-            offset += PIPE_HEADER_BYTES as u64
-                + 4 * (word(0) + word(1) + GUARD_SAMPLES as u64 * (word(2) & 0xFFFF));
+            let attack_samples = u64::from(LittleEndian(&pipe).u32(0));
+            let loop_samples = u64::from(LittleEndian(&pipe).u32(4));
+            let step = u64::from(LittleEndian(&pipe).u16(8));
+            offset +=
+                PIPE_HEADER_BYTES as u64 + 4 * (attack_samples + loop_samples + GUARD_SAMPLES as u64 * step);
         }
-        let float = |index: usize| f32::from_le_bytes(head.as_chunks().0[6 + index]);
+        let float = |index: usize| LittleEndian(&head).f32(24 + 4 * index);
         let fingerprint = head[TAG_AT..].strip_prefix(TAG).and_then(|rest| rest.first_chunk());
         Ok((offset <= length).then(|| Self {
             first_key: head[20],

@@ -15,7 +15,7 @@ mod tests;
 use std::path::Path;
 
 use crate::error::ParseError;
-use crate::files::{self, MIB};
+use crate::files::{self, InputFiles, MIB};
 use crate::{Error, Result, text};
 use stop::Stop;
 
@@ -47,11 +47,12 @@ pub fn convert_stop(input: impl AsRef<Path>, output: impl AsRef<Path>) -> Result
     }
     let mut stop =
         parse_stop(&files::read(input, LARGEST_FILE)?, input).map_err(|error| error.in_file(input))?;
+    let inputs = InputFiles::of([input]);
     if !files::has_extension(output, &["ae0"]) {
-        files::write(output, stop_text::write(&stop).as_bytes())?;
+        files::write(output, stop_text::write(&stop).as_bytes(), &inputs)?;
         return Ok(Vec::new());
     }
     let warnings = flatten::flatten(&mut stop);
-    files::write(output, &ae0::write(&stop).map_err(|cause| Error::unsupported(input, cause))?)?;
+    files::write(output, &ae0::write(&stop).map_err(|cause| Error::unsupported(input, cause))?, &inputs)?;
     Ok(warnings)
 }

@@ -1,6 +1,7 @@
 //! An instrument's `presets`: its registrations. The MIDI routings before them are left to `--route`.
 
 use crate::error::ParseError;
+use crate::little_endian::LittleEndian;
 
 const MAGIC: &[u8] = b"PRESET\0";
 const HEADER_BYTES: usize = 272;
@@ -31,7 +32,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Presets, ParseError> {
     if header[MAGIC.len()] != 0 {
         return Err(ParseError::at_byte(MAGIC.len(), format!("unknown version {}", header[MAGIC.len()])));
     }
-    let groups = usize::from(u16::from_le_bytes([header[14], header[15]]));
+    let groups = usize::from(LittleEndian(header).u16(14));
     let records = records.chunks_exact(4 + 4 * groups);
     if !records.remainder().is_empty() {
         return Err(ParseError::at_byte(bytes.len(), "the file is truncated inside a registration"));

@@ -68,7 +68,7 @@ mod tests {
         let paths =
             ["own/memory/pro1/PRO111.MEM", "factory/memory/pro1/pro111.mem", "factory/memory/pro1/pro12.mem"];
         let paths = paths.map(|path| root.path().join(path));
-        paths.iter().for_each(|path| files::write(path, b"").unwrap());
+        paths.iter().for_each(|path| files::write(path, b"", &files::InputFiles::none()).unwrap());
         let library = Library { roots: vec![root.path().join("own"), root.path().join("factory")] };
         assert_eq!(library.memories("pro1"), [(2, paths[2].clone()), (11, paths[0].clone())].into());
     }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::error::ParseError;
 use crate::files::{self, MIB};
+use crate::little_endian::LittleEndian;
 use crate::{Result, text};
 
 const FIELD_BYTES: usize = 32;
@@ -27,7 +28,7 @@ impl Memory {
 
     pub fn parse(bytes: &[u8]) -> Result<Self, ParseError> {
         let memory = Self::parse_loosely(bytes)?;
-        let count = usize::from(u16::from_le_bytes([bytes[COUNT_AT], bytes[COUNT_AT + 1]])).max(1);
+        let count = usize::from(LittleEndian(bytes).u16(COUNT_AT)).max(1);
         // Some models append more than the count; none writes less.
         if memory.slots.len() < count {
             let (found, wanted) = (memory.slots.len(), text::counted(count, "slot"));
@@ -52,7 +53,7 @@ impl Memory {
                 "not a Bristol memory, which begins with the name of its model",
             ));
         }
-        let version = u16::from_le_bytes([header[VERSION_AT], header[VERSION_AT + 1]]);
+        let version = LittleEndian(header).u16(VERSION_AT);
         if version != 0 {
             return Err(ParseError::at_byte(
                 VERSION_AT,

@@ -2,7 +2,8 @@
 
 use super::MAX_DIMENSIONS;
 use crate::error::ParseError;
-use crate::formats::riff::{Fields, List};
+use crate::formats::riff::List;
+use crate::little_endian::LittleEndian;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Controller {
@@ -120,7 +121,7 @@ pub(crate) struct Articulation {
 }
 
 /// Seconds, hertz or degrees, which are all stored as a logarithm.
-fn exponential(fields: Fields<'_>, at: usize) -> f32 {
+fn exponential(fields: LittleEndian<'_>, at: usize) -> f32 {
     let value = (f64::from(fields.i32(at)) / (1200.0 * 65_536.0)).exp2();
     if value < 1e-8 { 0.0 } else { value as f32 }
 }
@@ -133,8 +134,9 @@ impl Articulation {
             let plain = Self { envelope, velocity_curve, release_velocity_curve, ..Self::default() };
             return Ok(Self { velocity_scaling: 32, ..plain });
         };
-        let chunks = Chunks { main: chunk.fields(140)?, extra: cell.find(b"LSDE").map(|it| Fields(it.body)) };
-        let (main, extra) = (chunks.main, chunks.extra.unwrap_or(Fields(&[])));
+        let chunks =
+            Chunks { main: chunk.fields(140)?, extra: cell.find(b"LSDE").map(|it| LittleEndian(it.body)) };
+        let (main, extra) = (chunks.main, chunks.extra.unwrap_or(LittleEndian(&[])));
         let pitch_depths = [18, 26].map(|at| main.i16(at).into());
         Ok(Self {
             envelope: Envelope { holds: main.bit(131, 7), ..chunks.envelope(0, [86, 28, 32, 38, 80, 40]) },
@@ -175,8 +177,8 @@ impl Articulation {
 }
 
 struct Chunks<'a> {
-    main: Fields<'a>,
-    extra: Option<Fields<'a>>,
+    main: LittleEndian<'a>,
+    extra: Option<LittleEndian<'a>>,
 }
 
 impl Chunks<'_> {

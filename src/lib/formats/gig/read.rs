@@ -5,7 +5,8 @@ use super::{
     MAX_DIMENSIONS, Region,
 };
 use crate::error::ParseError;
-use crate::formats::riff::{Chunk, Fields, List};
+use crate::formats::riff::{Chunk, List};
+use crate::little_endian::LittleEndian;
 
 const CONTROLLER_TRIGGER_RULE: [u8; 2] = [4, 16];
 const MAX_TRIGGERS: u8 = 32;
@@ -13,7 +14,7 @@ const MAX_TRIGGERS: u8 = 32;
 /// Touches no sample data.
 pub(crate) fn read(bytes: &[u8]) -> Result<Gig, ParseError> {
     let top = super::root(bytes)?.children()?;
-    let version = top.find(b"vers").map_or(2, |chunk| Fields(chunk.body).u16(2)).max(2);
+    let version = top.find(b"vers").map_or(2, |chunk| LittleEndian(chunk.body).u16(2)).max(2);
     let info = info(&top, &Info::default())?;
     let instruments = top.require(b"lins")?.children()?;
     let instruments = instruments.all(b"ins ").map(|chunk| instrument(chunk, version, &info));
@@ -49,7 +50,7 @@ fn instrument(chunk: Chunk<'_>, version: u16, outer: &Info) -> Result<Instrument
     })
 }
 
-fn triggers(settings: Fields<'_>) -> Vec<ControllerTrigger> {
+fn triggers(settings: LittleEndian<'_>) -> Vec<ControllerTrigger> {
     let is_the_rule = [settings.u8(32), settings.u8(33)] == CONTROLLER_TRIGGER_RULE;
     let count = if is_the_rule { settings.u8(36).min(MAX_TRIGGERS) } else { 0 };
     let trigger = |at: usize| ControllerTrigger {
@@ -119,7 +120,7 @@ fn dimension_kind(code: u8) -> DimensionKind {
 fn cell(chunk: Chunk<'_>, wave: Option<u32>) -> Result<Cell, ParseError> {
     const NO_SAMPLE_CHUNK: [u8; 6] = [0, 0, 0, 0, 60, 0];
     let list = chunk.children()?;
-    let sample = list.find(b"wsmp").map_or(Ok(Fields(&NO_SAMPLE_CHUNK)), |chunk| chunk.fields(20))?;
+    let sample = list.find(b"wsmp").map_or(Ok(LittleEndian(&NO_SAMPLE_CHUNK)), |chunk| chunk.fields(20))?;
     let loop_field = |at: usize| sample.u32((sample.u32(0) as usize).saturating_add(at));
     let frames = loop_field(8)..loop_field(8).saturating_add(loop_field(12));
     Ok(Cell {

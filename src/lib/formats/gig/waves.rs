@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use crate::audio::recording::Bytes;
 use crate::error::ParseError;
 use crate::formats::repairs::Repairs;
-use crate::formats::riff::{Chunk, Fields, List};
+use crate::formats::riff::{Chunk, List};
+use crate::little_endian::LittleEndian;
 use crate::{Error, Result, files};
 
 /// From this size on, a pool entry's upper half is part of its offset, and no file's number.
@@ -76,7 +77,7 @@ fn pool_table(top: &List<'_>, is_large: bool) -> Result<Vec<(u32, usize)>, Parse
     if entries.len() / 4 < count {
         return Err(chunk.fault(format!("is too short for its {count} entries")));
     }
-    let (is_wide, entries) = (entries.len() / 8 >= count, Fields(entries));
+    let (is_wide, entries) = (entries.len() / 8 >= count, LittleEndian(entries));
     let entry = |index: usize| match (entries.u32(8 * index), entries.u32(8 * index + 4)) {
         _ if !is_wide => (0, entries.u32(4 * index) as usize),
         (high, low) if is_large => (0, (u64::from(high) << 32 | u64::from(low)) as usize),
@@ -90,7 +91,7 @@ fn extension_file(top: &List<'_>, path: &Path, number: u32) -> PathBuf {
     let usual = path.with_extension(format!("gx{number:02}"));
     let stated = top.find(b"xfil").map(|chunk| {
         let at = (number as usize - 1).saturating_mul(EXTENSION_ENTRY).saturating_add(4);
-        Fields(chunk.body).text(at..at.saturating_add(128))
+        LittleEndian(chunk.body).text(at..at.saturating_add(128))
     });
     let names = stated.into_iter().chain([usual.to_string_lossy().into_owned()]);
     let folder = path.parent().unwrap_or(Path::new(""));
@@ -110,7 +111,7 @@ fn wave(chunk: Chunk<'_>, file: &Path) -> Result<Wave, ParseError> {
         let found = format!("format {tag}, {channels} channels, {bits} bits, {rate} Hz");
         return Err(format_chunk.fault(format!("has {found}, not mono or stereo PCM of 16 or 24 bits")));
     }
-    let shift = |packing: Fields<'_>| match packing.u32(0) {
+    let shift = |packing: LittleEndian<'_>| match packing.u32(0) {
         3.. if bits == 24 => packing.u32(if channels == 1 { 64 } else { 84 }).min(23),
         _ => 0,
     };
@@ -121,7 +122,7 @@ fn wave(chunk: Chunk<'_>, file: &Path) -> Result<Wave, ParseError> {
         channels: channels.into(),
         rate,
         is_24_bit: bits == 24,
-        compressed_shift: list.find(b"ewav").map(|chunk| shift(Fields(chunk.body))),
-        play_count: list.find(b"smpl").map_or(0, |chunk| Fields(chunk.body).u32(56)),
+        compressed_shift: list.find(b"ewav").map(|chunk| shift(LittleEndian(chunk.body))),
+        play_count: list.find(b"smpl").map_or(0, |chunk| LittleEndian(chunk.body).u32(56)),
     })
 }

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::packages::{resolved, root_of};
-use crate::files::{self, OutputFile};
+use crate::files::{self, InputFiles, OutputFile};
 use crate::formats::odf::Document;
 use crate::formats::odf::document::SIZE_LIMIT;
 use crate::{Error, Result};
@@ -36,7 +36,8 @@ pub(super) fn save(document: &Document, output: &Path, definition: &Path, force:
         check_replaceable(output, definition, force)?;
     }
     let text = document.text().as_bytes();
-    let mut file = OutputFile::create(output)?;
+
+    let mut file = OutputFile::create(output, &InputFiles::of([definition]))?;
     let written = file.write_all(first_line(text).as_bytes()).and_then(|()| file.write_all(text));
     written.map_err(Error::io(file.name(), "write"))?;
     file.commit()
@@ -45,7 +46,7 @@ pub(super) fn save(document: &Document, output: &Path, definition: &Path, force:
 fn check_replaceable(output: &Path, definition: &Path, force: bool) -> Result<()> {
     let is_in_set = resolved(output).starts_with(resolved(&root_of(definition)))
         && !files::has_extension(output, &["organ"]);
-    if is_in_set || files::is_same_file(output, definition) {
+    if is_in_set {
         return Err(Error::usage(format!("-o: {} is a file of the sample set", output.display())));
     }
     if force {

@@ -8,7 +8,8 @@ use crate::testing::seeded;
 fn read_files(files: &[(&str, &str)]) -> crate::Result<Config> {
     let directory = tempfile::tempdir().unwrap();
     for (name, text) in files {
-        crate::files::write(&directory.path().join(name), text.as_bytes()).unwrap();
+        crate::files::write(&directory.path().join(name), text.as_bytes(), &crate::files::InputFiles::none())
+            .unwrap();
     }
     let mut config = Config::default();
     config.read(&directory.path().join(files[0].0)).map(|()| config)

@@ -1,7 +1,7 @@
 //! Modulators: from controllers, through curves, to generators or to each other.
 
 use super::generator::{self, *};
-use crate::formats::riff::Fields;
+use crate::little_endian::LittleEndian;
 
 const IS_LINK: u16 = 0x8000;
 const DEEPEST_CHAIN: usize = 16;
@@ -149,18 +149,18 @@ impl Modulator {
 
     /// The modulators of a zone that reach a generator. A circle of links reaches none.
     pub(super) fn of_zone(records: &[[u8; 10]]) -> Vec<Self> {
-        let reaches = |index: &usize| usize::from(Fields(&records[*index]).u16(2)) < generator::COUNT;
+        let reaches = |index: &usize| usize::from(LittleEndian(&records[*index]).u16(2)) < generator::COUNT;
         (0..records.len()).filter(reaches).filter_map(|index| Self::decode(records, index, 0)).collect()
     }
 
     fn decode(records: &[[u8; 10]], index: usize, depth: usize) -> Option<Self> {
-        let record = Fields(&records[index]);
+        let record = LittleEndian(&records[index]);
         let source = ModulatorSource::decode(record.u16(0))?;
         let amount_source =
             ModulatorSource::decode(record.u16(6)).filter(|source| source.input != Input::Link)?;
         let mut feeders = Vec::new();
         if source.input == Input::Link && depth < DEEPEST_CHAIN {
-            let feeds = |other: &usize| Fields(&records[*other]).u16(2) == IS_LINK | index as u16;
+            let feeds = |other: &usize| LittleEndian(&records[*other]).u16(2) == IS_LINK | index as u16;
             let others = (0..records.len()).filter(feeds);
             feeders.extend(others.filter_map(|other| Self::decode(records, other, depth + 1)));
         }

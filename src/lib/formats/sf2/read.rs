@@ -7,7 +7,8 @@ use super::zones::Level;
 use super::{Font, Preset, generator, samples};
 use crate::error::ParseError;
 use crate::formats::repairs::Repairs;
-use crate::formats::riff::{Chunk, Fields, List};
+use crate::formats::riff::{Chunk, List};
+use crate::little_endian::LittleEndian;
 
 /// Of one preset, through all its instruments: each note looks at them.
 const MAX_LAYERS: usize = 200_000;
@@ -36,8 +37,8 @@ impl<'a, const N: usize> Table<'a, N> {
         self.records.len().saturating_sub(1)
     }
 
-    pub fn fields(&self, index: usize) -> Fields<'a> {
-        Fields(&self.records[index])
+    pub fn fields(&self, index: usize) -> LittleEndian<'a> {
+        LittleEndian(&self.records[index])
     }
 
     pub fn fault(&self, index: usize, cause: String) -> ParseError {
@@ -60,7 +61,7 @@ impl<'a, const N: usize> Table<'a, N> {
 pub(crate) fn read(bytes: &[u8], path: &Path) -> Result<Font, ParseError> {
     let top = Chunk::root(bytes, 4)?.children()?;
     let (info, tables) = (top.list(b"INFO")?, top.require(b"pdta")?.children()?);
-    let version = info.find(b"ifil").map_or(2, |chunk| Fields(chunk.body).u16(0));
+    let version = info.find(b"ifil").map_or(2, |chunk| LittleEndian(chunk.body).u16(0));
     if !(2..=3).contains(&version) {
         return Err(ParseError::whole(format!("this is SoundFont version {version}; 2 and 3 can be read")));
     }

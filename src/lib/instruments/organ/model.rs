@@ -31,6 +31,8 @@ pub(super) struct OrganModel {
     is_registered_by_user: bool,
     /// From loading; told with each piece.
     pub warnings: Vec<String>,
+    /// A sample set is defined by these files, which are not among those of its pipes.
+    pub definition_files: Vec<std::path::PathBuf>,
 }
 
 /// How a piece is to be played.
@@ -64,6 +66,7 @@ impl OrganModel {
             registration: registration::chosen(&layout, options)?,
             is_registered_by_user: options.stops.is_some() || options.preset.is_some(),
             warnings: Vec::new(),
+            definition_files: Vec::new(),
             console: Console::new(Arc::new(layout)),
             pipes,
             description,
@@ -217,6 +220,10 @@ impl Model for OrganModel {
 
     fn files(&self) -> Vec<std::path::PathBuf> {
         self.pipes.files()
+    }
+
+    fn further_files(&self) -> Vec<std::path::PathBuf> {
+        self.definition_files.clone()
     }
 
     fn controls(&self) -> Vec<Control> {

@@ -6,14 +6,12 @@ use crate::formats::sf2::generator;
 pub(super) mod cc {
     pub use crate::midi::controller::*;
 
-    pub const BANK: u8 = 0;
     pub const MODULATION: u8 = 1;
     pub const GLIDE_TIME: u8 = 5;
     pub const DATA: u8 = 6;
     pub const BALANCE: u8 = 8;
     pub const PAN: u8 = 10;
     pub const DATA_LOW: u8 = 38;
-    pub const SUSTAIN: u8 = 64;
     pub const GLIDE: u8 = 65;
     pub const SOSTENUTO: u8 = 66;
     pub const GLIDE_FROM: u8 = 84;

@@ -15,6 +15,6 @@ ampeg_attack=0.01 ampeg_release=2 volume=-12
 pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
     write_tone(&folder.join("tone.wav"), 330.0)?;
     let path = folder.join("example.sfz");
-    files::write(&path, TEXT.as_bytes())?;
+    files::write(&path, TEXT.as_bytes(), &files::InputFiles::none())?;
     Ok(path)
 }

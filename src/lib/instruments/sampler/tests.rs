@@ -123,7 +123,7 @@ fn nothing_outside_the_root_is_read() {
     let (folder, _) = library("<region> sample=*sine");
     let root = folder.path().canonicalize().unwrap().join("inner");
     let refusal = |text: &str, root_if_any: Option<&Path>| {
-        crate::files::write(&root.join("b.sfz"), text.as_bytes()).unwrap();
+        crate::files::write(&root.join("b.sfz"), text.as_bytes(), &crate::files::InputFiles::none()).unwrap();
         let spec = root.join("b.sfz").to_string_lossy().into_owned();
         let options =
             InstrumentOptions { root: root_if_any.map(Path::to_owned), ..InstrumentOptions::new(spec) };

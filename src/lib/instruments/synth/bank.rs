@@ -225,7 +225,9 @@ impl Bank {
             self.warnings.push(format!("--save-preset: a memory has no place for {}", lost.join(", ")));
         }
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        files::write(path, &Memory { tag: self.format.tags[0].into(), name, slots }.to_bytes())
+        let memory = Memory { tag: self.format.tags[0].into(), name, slots };
+        // Saving over the memory that was loaded is the usual way to change one.
+        files::write(path, &memory.to_bytes(), &files::InputFiles::none())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::live::link::Sender;
+use crate::devices::MidiSender;
 use crate::midi::Message;
 
 const KEYS: &str = "awsedftgyhujkolp;";
@@ -31,31 +31,31 @@ impl Manual {
         self.octave = (self.octave + octaves).clamp(-4, 3);
     }
 
-    pub fn press(&mut self, letter: char, channel: u8, sender: &Sender) {
+    pub fn press(&mut self, letter: char, channel: u8, sender: &MidiSender) {
         let Some(semitones) = KEYS.find(letter) else { return };
         if let Some(held) = self.held.iter_mut().find(|held| held.letter == letter) {
             held.until = held.until.max(Instant::now() + NEXT_REPEAT);
             return;
         }
         let key = (60 + 12 * self.octave + semitones as i8).cast_unsigned();
-        sender.play(Message::NoteOn { channel, key, velocity: 96 });
+        sender.send(Message::NoteOn { channel, key, velocity: 96 });
         self.held.push(Held { letter, channel, key, until: Instant::now() + FIRST_REPEAT });
     }
 
-    pub fn release(&mut self, letter: char, sender: &Sender) {
+    pub fn release(&mut self, letter: char, sender: &MidiSender) {
         self.hears_releases |= KEYS.contains(letter);
         self.lift(sender, |held| held.letter == letter);
     }
 
-    pub fn expire(&mut self, sender: &Sender) {
+    pub fn expire(&mut self, sender: &MidiSender) {
         if !self.hears_releases {
             self.lift(sender, |held| held.until < Instant::now());
         }
     }
 
-    fn lift(&mut self, sender: &Sender, rises: impl FnMut(&mut Held) -> bool) {
+    fn lift(&mut self, sender: &MidiSender, rises: impl FnMut(&mut Held) -> bool) {
         for Held { channel, key, .. } in self.held.extract_if(.., rises) {
-            sender.play(Message::NoteOff { channel, key, velocity: 0 });
+            sender.send(Message::NoteOff { channel, key, velocity: 0 });
         }
     }
 }

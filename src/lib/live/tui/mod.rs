@@ -14,10 +14,10 @@ use ratatui::crossterm::event::{
 };
 use ratatui::crossterm::execute;
 
-use super::link::{Meters, Sender};
 use super::panel::Panel;
 use super::presets::UserPresets;
 use crate::devices::Notice;
+use crate::devices::{Meters, MidiSender};
 use crate::{Error, Result};
 use state::{Parts, UiState};
 
@@ -64,7 +64,7 @@ impl Tui {
         duration: Duration,
         panel: &Panel,
         presets: &mut UserPresets,
-        sender: &Sender,
+        sender: &MidiSender,
         status: &Status<'_>,
     ) -> Result<Option<Request>> {
         let until = Instant::now() + duration;

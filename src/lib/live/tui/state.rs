@@ -6,8 +6,8 @@ use super::Request;
 use super::manual::Manual;
 use crate::Result;
 use crate::devices::Notice;
+use crate::devices::{Meters, MidiSender};
 use crate::instruments::ControlKind;
-use crate::live::link::{Meters, Sender};
 use crate::live::panel::{Knob, Panel, Target};
 use crate::live::presets::UserPresets;
 
@@ -17,7 +17,7 @@ const METER_FALL: f32 = 0.9;
 pub(super) struct Parts<'a> {
     pub panel: &'a Panel,
     pub presets: &'a mut UserPresets,
-    pub sender: &'a Sender,
+    pub sender: &'a MidiSender,
 }
 
 /// What the next keys are awaited for.
@@ -51,7 +51,7 @@ pub(super) struct UiState {
 
 impl UiState {
     /// Catches up with the panel, which may be another one by now, and with the meters.
-    pub fn follow(&mut self, panel: &Panel, sender: &Sender, meters: &Meters) {
+    pub fn follow(&mut self, panel: &Panel, sender: &MidiSender, meters: &Meters) {
         self.columns.clear();
         for (index, knob) in panel.knobs.iter().enumerate() {
             match self
@@ -172,7 +172,7 @@ impl UiState {
             KeyCode::Char(letter) => {
                 match number.map(|number| (number, parts.presets.recall(number, panel))) {
                     Some((number, Some(messages))) => {
-                        messages.into_iter().for_each(|message| sender.play(message));
+                        messages.into_iter().for_each(|message| sender.send(message));
                         self.notice = Some(Notice::Status(format!("recalled {number}")));
                     }
                     Some((number, None)) => {
@@ -191,7 +191,7 @@ impl UiState {
         let knob = &parts.panel.knobs[index];
         let now = self.sent.filter(|(sent, _)| *sent == index).map_or(knob.value(), |(_, value)| value);
         let value = new_value(now, knob).min(knob.control.top());
-        parts.sender.play(knob.set_to(value));
+        parts.sender.send(knob.set_to(value));
         (self.sent, self.notice) = (Some((index, value)), None);
     }
 

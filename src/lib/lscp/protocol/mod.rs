@@ -8,6 +8,7 @@ mod notice;
 pub(crate) mod orchestras;
 pub(crate) mod quoting;
 mod reply;
+mod session_file;
 #[cfg(test)]
 mod tests;
 
@@ -19,15 +20,9 @@ pub(crate) use completion::{help, progress};
 pub(crate) use grammar::{Dialect, parse};
 pub(crate) use notice::{Notification, Topic};
 pub(crate) use reply::{Answer, Reply, ReplyFields, joined};
+pub(crate) use session_file::{is_session, read_session};
 
 /// Whether a line is blank or a comment, and so gets no reply.
 pub(crate) fn is_silent(line: &[u8]) -> bool {
     line.trim_ascii_start().first().is_none_or(|&first| first == b'#')
-}
-
-/// Whether a file that begins so is a session: its first line that counts is a command.
-pub(crate) fn is_session(head: &[u8]) -> bool {
-    let text = crate::text::decode(head);
-    let first = text.lines().map(str::as_bytes).find(|line| !is_silent(line));
-    first.is_some_and(|line| parse(line, Dialect::Protocol).is_ok())
 }

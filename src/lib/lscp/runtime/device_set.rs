@@ -1,104 +1,124 @@
-//! A station with real devices: what an LSCP server plays through.
+//! A device set is a runtime with real devices, together with what the server's command line adds to it: its
+//! instruments, its MIDI files and inputs, and its recordings.
 
 use std::path::Path;
-use std::sync::Arc;
-use std::thread;
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::outputs::Devices;
-use super::{Listener, MidiQueues, MidiSender, SamplerRuntime};
+use super::hardware::{ServerHardware, SharedRecorder};
+use super::{ControlLink, Listener, RuntimeSetup, SamplerRuntime};
 use crate::devices::input::MidiInputs;
-use crate::devices::{Notice, Options};
+use crate::devices::multiport::Backend;
+use crate::devices::{DEFAULT_RATE, MidiSender, Notice, Options};
+use crate::engine::recorder::Recorder;
 use crate::error::ParseError;
+use crate::files::InputFiles;
 use crate::instruments::InstrumentOptions;
-use crate::live::link::Sender;
-use crate::lscp::protocol as lscp;
-use crate::lscp::protocol::{Answer, Command, Dialect, Side, quoting};
-use crate::lscp::session;
-use crate::lscp::state::{Access, Driver, Hardware, SamplerState};
+use crate::lscp::protocol::{self, Answer, Command, Dialect, quoting};
+use crate::lscp::state::{Access, Driver, SamplerState};
 use crate::midi::{Message, Piece};
 use crate::{Error, Result};
 
-pub(crate) struct DeviceSet {
+/// The devices close when the set is dropped.
+pub(in crate::lscp) struct DeviceSet {
     pub runtime: Arc<SamplerRuntime>,
     options: Options,
-    inlets: MidiQueues,
-    /// For the instruments of the command line.
+    midi: MidiSender,
+    /// The instruments of the command line play on this driver.
     driver: Driver,
+    /// Under JACK, those instruments are connected to these ports.
     speakers: Vec<String>,
     inputs: Option<MidiInputs>,
+    recorder: SharedRecorder,
 }
 
 impl DeviceSet {
-    /// With no device and no channel yet. Its instruments will have the tuning and room of `base`.
+    /// Starts with no device and no channel. Every instrument will have the tuning and room of `base`, and no
+    /// recording may replace one of `inputs`.
     pub fn start(
         options: &Options,
         base: InstrumentOptions,
         access: Access,
+        inputs: &InputFiles,
         listener: Listener,
     ) -> Result<Self> {
         options.validate()?;
-        if options.record.is_some() || options.record_midi.is_some() {
-            return Err(Error::usage(
-                "a server has no single output to record; leave out --record, or --lscp",
-            ));
-        }
-        let inlets = MidiQueues::default();
-        let (devices, driver) = Devices::new(options, inlets.clone())?;
-        let connects = driver == Driver::Jack && !options.no_connect;
-        let speakers = if connects { devices.choices(Side::Audio, driver) } else { Vec::new() };
-        let sampler = SamplerState::new(options.rate.unwrap_or(crate::devices::output::DEFAULT_RATE), access);
-        let runtime =
-            SamplerRuntime::start(sampler, Box::new(devices), inlets.clone(), (base, options.seed), listener);
-        Ok(Self { runtime, options: options.clone(), inlets, driver, speakers, inputs: None })
+        let backend = Backend::preferred(options)?;
+        let driver = if backend == Backend::Alsa { Driver::Alsa } else { Driver::Jack };
+        let speakers =
+            if backend == Backend::Jack && !options.no_connect { backend.choices(true) } else { Vec::new() };
+        let recorder = Arc::new(Mutex::new(Recorder::open(options, &options.input_files().and(inputs))?));
+        let midi = MidiSender::default();
+        let link = Arc::new(ControlLink::new(false));
+        let hardware = ServerHardware::new(options, midi.clone(), link.clone(), recorder.clone());
+        let recordings = options.record.iter().chain(&options.record_midi).cloned().collect();
+        let setup = RuntimeSetup { base, seed: options.seed, listener, link, recordings };
+        let sampler = SamplerState::new(options.rate.unwrap_or(DEFAULT_RATE), access);
+        let runtime = SamplerRuntime::start(sampler, Box::new(hardware), Some(midi.connect()), setup);
+        Ok(Self { runtime, options: options.clone(), midi, driver, speakers, inputs: None, recorder })
     }
 
-    /// Runs a session's lines through `execute`, or gives any other instrument a channel.
+    /// Runs a session's lines through `execute`, or gives any other instrument a channel of its own.
     pub fn load(&self, instrument: &InstrumentOptions, execute: impl Fn(&Command) -> Answer) -> Result<()> {
-        if !session::is_session(&instrument.spec) {
+        if !protocol::is_session(&instrument.spec) {
             self.runtime.add_instrument(instrument, self.driver).map_err(Error::Device)?;
             for (port, speaker) in self.speakers.iter().take(2).enumerate() {
                 let line = format!(
                     "SET AUDIO_OUTPUT_CHANNEL_PARAMETER 0 {port} JACK_BINDINGS={}",
                     quoting::quoted(speaker)
                 );
-                lscp::parse(line.as_bytes(), Dialect::Protocol)
+                protocol::parse(line.as_bytes(), Dialect::Protocol)
                     .and_then(|command| execute(&command))
                     .map_err(Error::Device)?;
             }
             return Ok(());
         }
-        // The user's own session may name any file; only clients are confined.
-        let (path, access) = (Path::new(&instrument.spec), self.runtime.access());
+        // The user's own session may name any file. Only clients are confined.
+        let path = Path::new(&instrument.spec);
+        let clients_access = self.runtime.access();
         self.runtime.set_access(Access::default().beside(path));
-        let run = |(line, command): (usize, Command)| {
-            execute(&command).map(drop).map_err(|cause| ParseError::at_line(line, cause))
-        };
-        session::read(path)?.into_iter().try_for_each(run).map_err(|error| error.in_file(path))?;
-        self.runtime.settle().map_err(|cause| ParseError::whole(cause).in_file(path))?;
-        self.runtime.set_access(access);
-        Ok(())
-    }
-
-    /// Lets the pieces and the `--midi` inputs of the options reach every channel.
-    pub fn listen(&mut self, notices: &mut Vec<Notice>) -> Result<()> {
-        let pieces: Vec<Piece> = self.options.pieces.iter().map(Piece::read).collect::<Result<_>>()?;
-        if !self.options.midi.is_empty() {
-            self.inputs = Some(MidiInputs::open(
-                &self.options,
-                |_| false,
-                Sender::to_station(self.inlets.open()),
-                notices,
-            )?);
+        for (line, command) in protocol::read_session(path)? {
+            execute(&command).map_err(|cause| ParseError::at_line(line, cause).in_file(path))?;
         }
-        let mut inlet = self.inlets.open();
-        thread::spawn(move || pieces.iter().for_each(|piece| play(piece, &mut inlet)));
+        self.runtime.settle().map_err(|cause| ParseError::whole(cause).in_file(path))?;
+        self.runtime.set_access(clients_access);
         Ok(())
     }
 
-    pub fn poll(&mut self, notices: &mut Vec<Notice>) {
-        if let Some(inputs) = &mut self.inputs {
-            inputs.poll(notices);
+    /// Begins the recordings, and lets the MIDI files and the `--midi` inputs of the options reach every channel.
+    pub fn begin(&mut self, notices: &mut Vec<Notice>) -> Result<()> {
+        let mut playlist = Vec::new();
+        let mut start = 0.0;
+        for path in &self.options.pieces {
+            let piece = Piece::read(path)?;
+            playlist.extend(piece.events.iter().map(|event| (start + event.seconds, event.message)));
+            start += piece.seconds;
+            playlist.push((start, Message::End));
+        }
+        self.runtime.start_playlist(playlist.into());
+        if !self.options.midi.is_empty() {
+            self.inputs = Some(MidiInputs::open(&self.options, |_| false, self.midi.clone(), notices)?);
+        }
+        Ok(())
+    }
+
+    /// Watches the MIDI inputs and writes the recordings. It must be called many times a second.
+    pub fn poll(&mut self, notices: &mut Vec<Notice>) -> Result<()> {
+        self.inputs.iter_mut().for_each(|inputs| inputs.poll(notices));
+        self.recorder.lock().unwrap_or_else(PoisonError::into_inner).as_mut().map_or(Ok(()), Recorder::drain)
+    }
+
+    /// Closes the devices, and completes the recordings.
+    pub fn finish(self, notices: &mut Vec<Notice>) -> Result<()> {
+        self.runtime.stop();
+        match self.recorder.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            Some(recorder) if recorder.has_frames() => recorder.finish(),
+            // An empty take must not replace an earlier one.
+            Some(_) => {
+                notices
+                    .push(Notice::Warning("no audio output device ran, so nothing was recorded".to_owned()));
+                Ok(())
+            }
+            None => Ok(()),
         }
     }
 }
@@ -106,16 +126,5 @@ impl DeviceSet {
 impl Drop for DeviceSet {
     fn drop(&mut self) {
         self.runtime.stop();
-    }
-}
-
-fn play(piece: &Piece, inlet: &mut MidiSender) {
-    let started = Instant::now();
-    let events = piece.events.iter().map(|event| (event.seconds, event.message));
-    for (seconds, message) in events.chain([(piece.seconds, Message::End)]) {
-        thread::sleep(
-            Duration::try_from_secs_f64(seconds).unwrap_or_default().saturating_sub(started.elapsed()),
-        );
-        inlet.send(None, message);
     }
 }

@@ -1,83 +1,103 @@
-//! A [`SamplerState`] in real time.
+//! The runtime makes a [`SamplerState`] sound in real time.
 //!
-//! After every change, [`RuntimeState::follow`] makes what sounds agree with what the studio says. Instruments load on
-//! threads of their own with the lock released, so no command waits for another's load.
+//! Commands change the state under one lock. After every change, [`SamplerRuntime::follow`] starts the loads that are
+//! due and sends each audio device a new patch. Instruments load on threads of their own with the lock released, so
+//! no command waits for another's load. Notes never come this way: they go straight to the audio callbacks, which
+//! report them to the [`control_thread`] afterwards.
 
-#[cfg(any(feature = "live", not(target_os = "linux")))]
-mod alsa;
+mod control_link;
 mod control_thread;
 mod device_set;
 mod graph;
-mod inlets;
-#[cfg(all(feature = "live", target_os = "linux"))]
-mod jack;
+mod hardware;
 mod loading;
-mod outputs;
+mod patches;
 mod player;
+mod router;
 mod strip;
 #[cfg(test)]
 mod tests;
 
 use std::collections::{BTreeMap, VecDeque};
+use std::path::PathBuf;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-
-use try_lock::TryLock;
+use std::time::Instant;
 
 use super::protocol::{Answer, ChannelOp, Command, MapOp, Notification, Op, Topic, quoting};
 use super::state::{
     Access, Driver, Hardware, InstrumentSource, LoadSpec, LoadedInstrument, SamplerState, SharedPlugin,
 };
+use crate::devices::MidiReceiver;
 use crate::engine::plugins;
 use crate::instruments::InstrumentOptions;
-pub(crate) use device_set::DeviceSet;
-pub(crate) use graph::{Feed, Master, Output, output};
-pub(crate) use inlets::{MidiQueues, MidiSender};
+use crate::midi::Message;
+pub(super) use control_link::ControlLink;
+pub(super) use device_set::DeviceSet;
+use graph::Playlist;
+pub(super) use graph::{DeviceGraph, PatchSender};
 use strip::Strip;
 
-/// Hardware that sounds.
-pub(crate) trait DeviceOutputs: Hardware + Send {
-    /// Of an audio device that is open.
-    fn feed(&mut self, device: u32) -> Option<&mut Feed>;
+/// Device outputs are the hardware of a runtime: besides opening devices, they lead to each one's graph.
+pub(super) trait DeviceOutputs: Hardware + Send {
+    /// Returns the way to an audio device's graph, if the device is running.
+    fn patch_sender(&mut self, device: u32) -> Option<&mut PatchSender>;
 
-    /// What has gone wrong with devices since the last call.
+    /// Returns what has gone wrong with devices since the last call.
     fn troubles(&mut self) -> Vec<String> {
         Vec::new()
     }
 }
 
-/// Is told every event, in order. It must not wait.
-pub(crate) type Listener = Arc<dyn Fn(Notification) + Send + Sync>;
+/// A listener is told every LSCP event, in order. It must not wait.
+pub(super) type Listener = Arc<dyn Fn(Notification) + Send + Sync>;
 
-pub(crate) struct SamplerRuntime {
-    state: Mutex<RuntimeState>,
-    load_ended: Condvar,
-    listener: Listener,
-    /// The tuning and room of every instrument.
-    base: InstrumentOptions,
-    seed: u64,
+/// These things are fixed for as long as a runtime lasts.
+pub(super) struct RuntimeSetup {
+    /// Every instrument gets the tuning and the room of these options.
+    pub base: InstrumentOptions,
+    pub seed: u64,
+    pub listener: Listener,
+    pub link: Arc<ControlLink>,
+    /// These files are being recorded to, so an instrument that reads one of them is refused.
+    pub recordings: Vec<PathBuf>,
 }
 
+pub(super) struct SamplerRuntime {
+    state: Mutex<RuntimeState>,
+    load_ended: Condvar,
+    setup: RuntimeSetup,
+}
+
+/// This is all that the runtime's lock guards.
 struct RuntimeState {
     sampler: SamplerState,
     outputs: Box<dyn DeviceOutputs>,
     strips: BTreeMap<u32, Strip>,
-    /// By device and instance.
+    /// The running plug-ins are kept by device and effect instance, so that a new patch does not restart them.
     plugins: BTreeMap<(u32, u32), SharedPlugin>,
-    /// What map entries keep in memory, and what they have yet to load.
+    /// Map entries keep these instruments in memory.
     held: Vec<(LoadSpec, LoadedInstrument)>,
+    /// Map entries want these instruments in memory, and their loads have not begun.
     to_hold: VecDeque<InstrumentSource>,
     running_loads: usize,
-    tickets: u64,
+    /// This is the number of the load that began last.
+    last_load: u64,
+    /// This is the serial number of the patches that were sent last.
+    last_patch: u64,
+    /// This is the ticket of the last report from a callback that has been acted on.
+    answered: u64,
+    /// Once the command line's files play, these are their messages and the moment at which they began.
+    playlist: Option<(Playlist, Instant)>,
 }
 
 impl SamplerRuntime {
-    /// The studio's devices are already connected to `outputs`.
+    /// Starts to play `sampler`, whose devices are already connected to `outputs`. `inputs` brings a copy of what
+    /// the MIDI devices send to the callbacks.
     pub fn start(
         sampler: SamplerState,
         outputs: Box<dyn DeviceOutputs>,
-        inlets: MidiQueues,
-        (base, seed): (InstrumentOptions, u64),
-        listener: Listener,
+        inputs: Option<MidiReceiver>,
+        setup: RuntimeSetup,
     ) -> Arc<Self> {
         let state = RuntimeState {
             sampler,
@@ -87,12 +107,14 @@ impl SamplerRuntime {
             held: Vec::new(),
             to_hold: VecDeque::new(),
             running_loads: 0,
-            tickets: 0,
+            last_load: 0,
+            last_patch: 0,
+            answered: 0,
+            playlist: None,
         };
-        let runtime =
-            Arc::new(Self { state: Mutex::new(state), load_ended: Condvar::new(), listener, base, seed });
+        let runtime = Arc::new(Self { state: Mutex::new(state), load_ended: Condvar::new(), setup });
         runtime.follow(&mut runtime.lock());
-        control_thread::spawn(&runtime, inlets);
+        control_thread::spawn(&runtime, inputs);
         runtime
     }
 
@@ -104,12 +126,12 @@ impl SamplerRuntime {
         self.lock().sampler.access.clone()
     }
 
-    /// Relative paths in later commands begin where `access` says.
+    /// Sets which files later commands may name, and where their relative paths begin.
     pub fn set_access(&self, access: Access) {
         self.lock().sampler.access = access;
     }
 
-    /// A load that is not `NON_MODAL`, or any if `waits`, has ended when this returns.
+    /// Runs one command. A load has ended when this returns, unless it is `NON_MODAL` and `waits` is not set.
     pub fn execute(self: &Arc<Self>, command: &Command, waits: bool) -> Answer {
         let waits = waits || !command.has("NON_MODAL");
         match command.op {
@@ -132,7 +154,7 @@ impl SamplerRuntime {
         answer
     }
 
-    /// Gives an instrument of the command line a channel, and waits for it.
+    /// Gives an instrument of the command line a channel of its own, and waits until it is loaded.
     pub fn add_instrument(
         self: &Arc<Self>,
         options: &InstrumentOptions,
@@ -145,13 +167,21 @@ impl SamplerRuntime {
         self.wait_for(guard, id)
     }
 
+    /// Begins the playlist, and with it the recording. Each message comes with its time in seconds.
+    pub fn start_playlist(&self, messages: Arc<[(f64, Message)]>) {
+        let mut state = self.lock();
+        let playlist = Playlist { messages, from_seconds: 0.0 };
+        state.send_patches_with(Some(&playlist));
+        state.playlist = Some((playlist, Instant::now()));
+    }
+
     /// Closes every device.
     pub fn stop(&self) {
         let state = &mut *self.lock();
         let _ = state.sampler.reset(&mut *state.outputs);
     }
 
-    /// Starts the loads that are due, sends each device its patch, and passes on MIDI and events.
+    /// Makes what sounds agree with the state: starts the loads that are due, and sends each device its patch.
     fn follow(self: &Arc<Self>, state: &mut RuntimeState) {
         state.strips.retain(|id, _| state.sampler.channels.contains(*id));
         self.start_loads(state);
@@ -159,53 +189,28 @@ impl SamplerRuntime {
         self.pass_on(state);
     }
 
+    /// Sends the state's waiting MIDI to the channels, and its waiting events to the listener.
     fn pass_on(&self, state: &mut RuntimeState) {
         for (id, message) in std::mem::take(&mut state.sampler.outbox) {
-            let device = state.sampler.channels.get(id).ok().and_then(|channel| channel.device);
-            let is_running = device.and_then(|device| state.outputs.feed(device)).is_some();
-            let (order, Some(strip)) = (state.order(id), state.strips.get_mut(&id)) else { continue };
             // Notes that queued for a closed device would all sound when it opens.
-            if is_running || !message.is_note_on() {
-                strip.send(message, order.is_some_and(|order| !strip.plays(&order)));
+            let is_wanted = state.running_rate(id).is_some() || !message.is_note_on();
+            if let Some(strip) = state.strips.get(&id).filter(|_| is_wanted) {
+                strip.router.send(state.last_patch, message);
             }
         }
-        state.sampler.notifications.drain(..).for_each(&*self.listener);
+        state.sampler.notifications.drain(..).for_each(&*self.setup.listener);
     }
 }
 
 impl RuntimeState {
-    fn send_patches(&mut self) {
-        let mut old_plugins = std::mem::take(&mut self.plugins);
-        let mut troubles = Vec::new();
-        for (id, device) in self.sampler.audio.iter() {
-            let Some(feed) = self.outputs.feed(id) else { continue };
-            let mixer = self.sampler.mixer(device, |instance, kind| {
-                let plugin = match old_plugins.remove(&(id, instance)) {
-                    Some(running) => running,
-                    None => Arc::new(TryLock::new(kind.instantiate(device.rate())?)),
-                };
-                self.plugins.insert((id, instance), plugin.clone());
-                Ok(plugin)
-            });
-            let mut players = Vec::new();
-            for (number, channel) in
-                self.sampler.channels.iter().filter(|(_, channel)| channel.device == Some(id))
-            {
-                let (handles, taps) = (
-                    self.strips.get(&number).into_iter().flat_map(Strip::handles),
-                    self.sampler.taps(channel),
-                );
-                let in_tune = handles.filter(|handle| handle.loaded.instrument_set.rate() == device.rate());
-                players.extend(in_tune.map(|handle| (handle.player.clone(), taps.clone())));
-            }
-            match mixer {
-                Ok(mixer) => feed.send(graph::Patch { mixer, players }),
-                Err(cause) => troubles.push(cause),
-            }
-        }
-        troubles.iter().for_each(|cause| self.complain(cause));
+    /// Returns the rate of a sampler channel's audio device, or `None` if it has no device that runs.
+    fn running_rate(&mut self, channel: u32) -> Option<u32> {
+        let device = self.sampler.channels.get(channel).ok()?.device?;
+        self.outputs.patch_sender(device)?;
+        Some(self.sampler.audio.get(device).ok()?.rate())
     }
 
+    /// Tells subscribers, and the server's own terminal, of a failure that no client is waiting to hear of.
     fn complain(&mut self, cause: &str) {
         self.sampler.notify(Topic::Miscellaneous, quoting::text(cause));
     }

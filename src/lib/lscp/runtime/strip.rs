@@ -1,104 +1,62 @@
-//! The live side of a sampler channel: the instrument that plays, and those that still ring.
+//! A strip is what the control thread keeps for one sampler channel: the instrument that plays, those that still
+//! ring, and the load that is under way.
 
-use std::collections::BTreeMap;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
-use super::player::Handle;
+use super::player::SharedPlayer;
+use super::router::Router;
 use crate::lscp::state::{InstrumentSource, LoadSpec};
-use crate::midi::{Message, controller};
 
-/// Long enough for an organ's reverb.
-const RINGS_FOR: Duration = Duration::from_secs(5);
+/// Quick program changes would otherwise keep any number of instruments in memory.
 const MAX_RINGING: usize = 4;
-/// Notes are kept for a load that is quick, as that of a mapped program is. Later they would be a surprise.
-const NOTES_WAIT_FOR: Duration = Duration::from_millis(250);
-const MAX_WAITING: usize = 1024;
-/// Controllers that mean nothing when they are repeated alone: data entry, parameter numbers and modes.
-const PASSING: [std::ops::RangeInclusive<u8>; 4] = [6..=6, 38..=38, 96..=101, 120..=127];
-const BEND: u8 = 128;
 
-/// A recipe, and which of its channel's requests it answers.
-pub(super) type Order = (LoadSpec, u64);
+/// A load request says what a channel should play.
+#[derive(Clone, PartialEq)]
+pub(super) struct LoadRequest {
+    pub spec: LoadSpec,
+    /// This counts the channel's commands to load, so that loading the same file again is a new request.
+    pub number: u64,
+}
+
+pub(super) struct Playing {
+    pub request: LoadRequest,
+    /// This is the number of the load that made the player, which no other load has.
+    pub load: u64,
+    pub player: SharedPlayer,
+}
 
 #[derive(Default)]
 pub(super) struct Strip {
-    pub playing: Option<(Order, Handle)>,
-    /// Earlier instruments, with when each last sounded.
-    ringing: Vec<(Handle, Instant)>,
-    /// The ticket of the load that runs for it.
+    pub router: Arc<Router>,
+    pub playing: Option<Playing>,
+    /// These earlier instruments may still sound, and the oldest is first.
+    pub ringing: Vec<SharedPlayer>,
+    /// This is the number of the load that is running for the channel.
     pub loading: Option<u64>,
-    pub failed: Option<(Order, String)>,
-    /// While a client waits for a load: what the channel goes back to if it fails.
+    /// This is the last request that failed, with the reason.
+    pub failed: Option<(LoadRequest, String)>,
+    /// While a client waits for a load, this is the source and request number that the channel goes back to on failure.
     pub fallback: Option<(Option<InstrumentSource>, u64)>,
-    waiting: Vec<(Message, Instant)>,
-    /// By MIDI channel and controller, for the next instrument.
-    controllers: BTreeMap<(u8, u8), Message>,
 }
 
 impl Strip {
-    pub fn plays(&self, order: &Order) -> bool {
-        self.playing.as_ref().is_some_and(|(playing, _)| playing == order)
+    pub fn players(&self) -> impl Iterator<Item = &SharedPlayer> {
+        self.playing.iter().map(|playing| &playing.player).chain(&self.ringing)
     }
 
-    pub fn handles(&self) -> impl Iterator<Item = &Handle> {
-        self.playing.iter().map(|(_, handle)| handle).chain(self.ringing.iter().map(|(handle, _)| handle))
-    }
-
-    /// `is_changing` while another instrument is on its way: new notes are then kept for that one.
-    pub fn send(&mut self, message: Message, is_changing: bool) {
-        match message {
-            Message::Controller { channel, number: controller::RESET_ALL, .. } => {
-                self.controllers.retain(|key, _| key.0 != channel);
-            }
-            Message::Controller { channel, number, .. }
-                if !PASSING.iter().any(|range| range.contains(&number)) =>
-            {
-                self.controllers.insert((channel, number), message);
-            }
-            Message::PitchBend { channel, .. } => drop(self.controllers.insert((channel, BEND), message)),
-            _ => {}
-        }
-        if is_changing {
-            if self.waiting.len() == MAX_WAITING {
-                self.waiting.remove(0);
-            }
-            self.waiting.push((message, Instant::now()));
-        }
-        if let Some((_, handle)) = self.playing.as_mut().filter(|_| !(is_changing && message.is_note_on())) {
-            handle.send(message);
-        }
-        if !message.is_note_on() {
-            self.ringing.iter_mut().for_each(|(handle, _)| handle.send(message));
-        }
-    }
-
-    /// Keys that are down go on sounding on the old instrument until they rise.
-    pub fn change_to(&mut self, mut new: Option<(Order, Handle)>) {
-        let waiting = std::mem::take(&mut self.waiting);
-        if let Some((_, handle)) = &mut new {
-            let fresh = waiting
-                .into_iter()
-                .filter(|(message, at)| !message.is_note_on() || at.elapsed() < NOTES_WAIT_FOR);
-            self.controllers
-                .values()
-                .copied()
-                .chain(fresh.map(|(message, _)| message))
-                .for_each(|message| handle.send(message));
-        }
+    /// Replaces the instrument. The old one rings on, so that keys which are down go on sounding until they rise.
+    pub fn change_to(&mut self, new: Option<Playing>) {
         let old = std::mem::replace(&mut self.playing, new);
-        self.ringing.extend(old.map(|(_, handle)| (handle, Instant::now())));
+        self.ringing.extend(old.map(|playing| playing.player));
         self.ringing.drain(..self.ringing.len().saturating_sub(MAX_RINGING));
     }
 
-    /// Lets go of the instruments that have died away, and says whether there were any.
-    pub fn forget_silent(&mut self) -> bool {
+    /// Lets go of the earlier instruments that no device plays any more, and returns whether there were any.
+    /// `rate` is that of the channel's device, or `None` if it has no device that runs.
+    pub fn forget_silent(&mut self, rate: Option<u32>) -> bool {
         let before = self.ringing.len();
-        self.ringing.retain_mut(|(handle, sounded)| {
-            if handle.voices() > 0 {
-                *sounded = Instant::now();
-            }
-            sounded.elapsed() < RINGS_FOR
-        });
+        self.ringing
+            .retain(|player| !player.has_died_away() && rate == Some(player.loaded.instrument_set.rate()));
         self.ringing.len() < before
     }
 }

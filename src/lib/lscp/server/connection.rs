@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::hub::Subscriber;
 use super::keystrokes::LineEditor;
 use super::service::Service;
-use crate::lscp::protocol as lscp;
+use crate::lscp::protocol;
 use crate::lscp::protocol::{Answer, Command, ConnectionOp, Dialect, Op, Reply};
 
 const LONGEST_LINE: usize = 64 * 1024;
@@ -84,10 +84,10 @@ impl Connection {
             return Err(Closed);
         }
         let mut reply = if self.echoes { [line.trim_ascii_end(), b"\r\n"].concat() } else { Vec::new() };
-        if lscp::is_silent(line) {
+        if protocol::is_silent(line) {
             return Ok(reply);
         }
-        let answer = lscp::parse(line, Dialect::Protocol).and_then(|command| match command.op {
+        let answer = protocol::parse(line, Dialect::Protocol).and_then(|command| match command.op {
             Op::Connection(op) => self.configure(op, &command, line.ends_with(b"\r")),
             _ => self.service.execute(&command, false),
         });

@@ -1,6 +1,6 @@
 //! The line that a client is sending. LinuxSampler's own shell sends keystrokes, and leaves the editing to the server.
 
-use crate::lscp::protocol as lscp;
+use crate::lscp::protocol;
 use crate::lscp::protocol::Dialect;
 
 const LEFT: u8 = 2;
@@ -45,7 +45,7 @@ impl LineEditor {
 
     /// The line with its marks, and the help if that has changed.
     pub fn state(&mut self) -> Vec<u8> {
-        let mut progress = lscp::progress(&self.line, Dialect::Protocol);
+        let mut progress = protocol::progress(&self.line, Dialect::Protocol);
         if self.corrects && progress.corrected.len() == self.line.len() {
             self.line.clone_from(&progress.corrected);
         }

@@ -9,10 +9,10 @@ pub(super) mod service;
 
 use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use super::session;
+use super::{protocol, session};
 use crate::devices::{Notice, Options};
+use crate::files::InputFiles;
 use crate::instruments::InstrumentOptions;
 use crate::{Error, Result};
 pub use bench::{QueryTimes, bench};
@@ -58,14 +58,16 @@ pub fn serve(
     tell: impl Fn(Notice),
 ) -> Result<()> {
     let socket = bind(server.address.as_deref().unwrap_or(&format!("{HOST}:{PORT}")))?;
-    let first_session = instruments.iter().find(|instrument| session::is_session(&instrument.spec));
+    let first_session = instruments.iter().find(|instrument| protocol::is_session(&instrument.spec));
     let base = first_session.map(session::shared_options).transpose()?.unwrap_or_default();
-    let (service, mut device_set) = Service::start(server, options, base)?;
+    let named_files = instruments.iter().flat_map(InstrumentOptions::named_files);
+    let inputs = InputFiles::of(named_files.chain(server.database.clone()));
+    let (service, mut device_set) = Service::start(server, options, base, &inputs)?;
     for instrument in instruments {
         device_set.load(instrument, |command| service.execute(command, true))?;
     }
     let mut notices = Vec::new();
-    device_set.listen(&mut notices)?;
+    device_set.begin(&mut notices)?;
     let address = socket.local_addr().map_err(|cause| Error::Device(cause.to_string()))?;
     notices.push(Notice::Status(format!("LSCP on {address}")));
     if !address.ip().is_loopback() {
@@ -74,10 +76,14 @@ pub fn serve(
             "LSCP has no authentication: whoever reaches {address} controls this server, and can name files: {files}"
         )));
     }
-    listener::run(socket, &Arc::clone(&service), || {
-        device_set.poll(&mut notices);
+    let mut polled = Ok(());
+    let served = listener::run(socket, &service, || {
+        polled = device_set.poll(&mut notices);
         notices.extend(service.hub.take_complaints().into_iter().map(Notice::Warning));
         notices.drain(..).for_each(&tell);
-        crate::interrupt::check().is_ok()
-    })
+        polled.is_ok() && crate::interrupt::check().is_ok()
+    });
+    let recorded = device_set.finish(&mut notices);
+    notices.into_iter().for_each(tell);
+    served.and(polled).and(recorded)
 }

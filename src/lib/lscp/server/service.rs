@@ -6,6 +6,7 @@ use super::ServerOptions;
 use super::hub::Hub;
 use crate::Result;
 use crate::devices::Options;
+use crate::files::InputFiles;
 use crate::instruments::{InstrumentOptions, sampler};
 use crate::lscp::database::Database;
 use crate::lscp::protocol::{Answer, Command, FileOp, Op, Reply, ReplyFields, joined};
@@ -26,11 +27,12 @@ impl Service {
         server: &ServerOptions,
         options: &Options,
         base: InstrumentOptions,
+        inputs: &InputFiles,
     ) -> Result<(Arc<Self>, DeviceSet)> {
         let (hub, access) = (Arc::new(Hub::default()), Access::new(server.root.as_deref())?);
         let subscribers = hub.clone();
         let listener = Arc::new(move |notification| subscribers.publish(&notification));
-        let device_set = DeviceSet::start(options, base, access.clone(), listener.clone())?;
+        let device_set = DeviceSet::start(options, base, access.clone(), inputs, listener.clone())?;
         let database = Arc::new(Database::new(server.database.clone(), access.clone(), listener));
         Ok((Arc::new(Self { hub, runtime: device_set.runtime.clone(), database, access }), device_set))
     }
@@ -38,7 +40,7 @@ impl Service {
     /// One that touches no hardware.
     pub fn without_devices() -> Result<(Arc<Self>, DeviceSet)> {
         let options = Options { audio: Some("null".to_owned()), ..Options::default() };
-        Self::start(&ServerOptions::default(), &options, InstrumentOptions::default())
+        Self::start(&ServerOptions::default(), &options, InstrumentOptions::default(), &InputFiles::none())
     }
 
     /// With `waits`, even a `NON_MODAL` load has ended when this returns.

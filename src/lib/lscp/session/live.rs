@@ -1,24 +1,29 @@
-//! A session with a player. A program change may have to load, so a station plays it, and this passes MIDI there.
+//! A session with a player is played by a runtime, as the server's state is, because a program change may have to
+//! load an instrument. Its devices touch no hardware: this instrument plays their graphs and adds them up.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+
+use try_lock::TryLock;
 
 use super::{Session, fold_down};
 use crate::Result;
 use crate::dsp::TICK;
 use crate::dsp::block::Block;
+use crate::engine::realtime::TickEvent;
 use crate::error::ParseError;
-use crate::instruments::{InputMap, Instrument, PlayReport, Prepared};
+use crate::instruments::{InputMap, Instrument, PlayReport, PrepareRequest, Prepared};
 use crate::lscp::protocol::Side;
-use crate::lscp::runtime;
-use crate::lscp::runtime::{DeviceOutputs, Feed, Master, MidiQueues, MidiSender, Output, SamplerRuntime};
+use crate::lscp::runtime::{
+    ControlLink, DeviceGraph, DeviceOutputs, PatchSender, RuntimeSetup, SamplerRuntime,
+};
 use crate::lscp::state::{DeviceConfig, Hardware};
-use crate::midi::{EventSpan, Message, Piece};
+use crate::midi::{Channels, EventSpan, Message, Piece};
 
-/// The session's devices as they are: no command can change them.
-struct Feeds(BTreeMap<u32, Feed>);
+/// These are the session's devices by their numbers. No command can reach them, so they never change.
+struct FixedOutputs(BTreeMap<u32, PatchSender>);
 
-impl Hardware for Feeds {
+impl Hardware for FixedOutputs {
     fn connect(&mut self, _: u32, _: &mut DeviceConfig) -> Result<(), String> {
         Err("a session's devices are fixed".to_owned())
     }
@@ -26,43 +31,55 @@ impl Hardware for Feeds {
     fn disconnect(&mut self, _: Side, _: u32) {}
 }
 
-impl DeviceOutputs for Feeds {
-    fn feed(&mut self, device: u32) -> Option<&mut Feed> {
+impl DeviceOutputs for FixedOutputs {
+    fn patch_sender(&mut self, device: u32) -> Option<&mut PatchSender> {
         self.0.get_mut(&device)
     }
 }
 
-pub(super) fn prepare(
-    session: &Session,
-    piece: &Piece,
-    _: &crate::instruments::PrepareRequest<'_>,
-) -> Result<Prepared> {
-    let (sampler, inlets) = (session.sampler.clone(), MidiQueues::default());
-    let (mut feeds, mut outputs) = (BTreeMap::new(), Vec::new());
-    for (id, _) in sampler.audio.iter().filter(|(_, device)| device.is_active()) {
-        let (feed, output) = runtime::output(Master { gain: 1.0, limits: false }, sampler.rate);
-        feeds.insert(id, feed);
-        outputs.push(output);
+/// Starts a runtime for the session, and waits until each of its channels has loaded its whole instrument.
+pub(super) fn prepare(session: &Session, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared> {
+    let sampler = session.sampler.clone();
+    let link = Arc::new(ControlLink::new(request.waits_for_samples));
+    let mut senders = BTreeMap::new();
+    let mut graphs = Vec::new();
+    for (id, device) in sampler.audio.iter().filter(|(_, device)| device.is_active()) {
+        // A plug-in that does not run at this rate would leave the device without a patch, and so silent.
+        let mixer =
+            sampler.mixer(device, |_, kind| Ok(Arc::new(TryLock::new(kind.instantiate(sampler.rate)?))));
+        mixer.map_err(|cause| ParseError::whole(cause).in_file(&session.path))?;
+        let (graph, sender) = DeviceGraph::new(link.clone(), sampler.rate);
+        senders.insert(id, sender);
+        graphs.push(graph);
     }
     let events = piece.events.iter().map(|event| event.at_rate(sampler.rate)).collect();
-    let (inlet, shared) = (inlets.open(), (session.base.clone(), session.seed));
-    let runtime = SamplerRuntime::start(sampler, Box::new(Feeds(feeds)), inlets, shared, Arc::new(drop));
+    let setup = RuntimeSetup {
+        base: session.base.clone(),
+        seed: session.seed,
+        listener: Arc::new(drop),
+        link,
+        recordings: Vec::new(),
+    };
+    let runtime = SamplerRuntime::start(sampler, Box::new(FixedOutputs(senders)), None, setup);
     runtime.settle().map_err(|cause| ParseError::whole(cause).in_file(&session.path))?;
-    let instrument = Box::new(Relay { _runtime: runtime, inlet, outputs, switches: session.switches() });
-    let play_report = PlayReport { warnings: session.warnings.clone(), ..PlayReport::default() };
-    let input_map =
-        InputMap { channels: std::array::from_fn(|channel| Some(channel as u8)), ..InputMap::CLOSED };
-    Ok(Prepared { instrument, effects: Vec::new(), events, input_map, play_report })
+    Ok(Prepared {
+        instrument: Box::new(LiveSession { _runtime: runtime, graphs, switches: session.switches() }),
+        effects: Vec::new(),
+        events,
+        input_map: InputMap::passing(Channels::ALL),
+        play_report: PlayReport { warnings: session.warnings.clone(), ..PlayReport::default() },
+    })
 }
 
-struct Relay {
+struct LiveSession {
+    /// The runtime's control thread ends when this is dropped.
     _runtime: Arc<SamplerRuntime>,
-    inlet: MidiSender,
-    outputs: Vec<Output>,
+    graphs: Vec<DeviceGraph>,
+    /// These are the mutes and solos as the console shows them.
     switches: Vec<u8>,
 }
 
-impl Instrument for Relay {
+impl Instrument for LiveSession {
     fn channels(&self) -> usize {
         2
     }
@@ -74,16 +91,19 @@ impl Instrument for Relay {
             {
                 *switch = value.min(1);
             }
-            self.inlet.send(None, message);
         }
         block.iter_mut().for_each(|channel| channel.fill(0.0));
-        for output in &self.outputs {
-            output.fill(block.frames(), |offset, channels, _| fold_down(channels, block, offset / TICK));
+        for tick in 0..block.frames() / TICK {
+            let due = EventSpan::of(events.events(), events.start() + (tick * TICK) as u64, TICK);
+            for graph in &mut self.graphs {
+                let events = due.iter().map(|(offset, message)| TickEvent { offset, port: None, message });
+                fold_down(graph.play_tick(events, &mut |_, _| {}), block, tick);
+            }
         }
     }
 
     fn voices(&self) -> usize {
-        self.outputs.iter().map(Output::voices).sum()
+        self.graphs.iter().map(DeviceGraph::voices).sum()
     }
 
     fn read_controls(&self, values: &mut [u8]) {

@@ -4,11 +4,11 @@ mod live;
 mod offline;
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use super::protocol as lscp;
-use super::protocol::{ChannelOp, Command, Dialect, MapOp, Op, Side};
+use super::protocol;
+use super::protocol::{ChannelOp, Command, MapOp, Op, Side};
 use super::state::{
     Access, DeviceConfig, Hardware, InstrumentSource, LoadSpec, LoadStatus, LoadedInstrument, SamplerState,
 };
@@ -16,30 +16,11 @@ use crate::dsp::Tick;
 use crate::dsp::block::Block;
 use crate::dsp::fader::Fade;
 use crate::error::ParseError;
-use crate::files::{self, MIB};
 use crate::instruments::{
     Control, Description, InstrumentOptions, Model, PrepareRequest, Prepared, PresetName, Setup, StemLayout,
 };
 use crate::midi::Piece;
 use crate::{Error, Result};
-
-pub(crate) fn is_session(spec: &str) -> bool {
-    let path = Path::new(spec);
-    path.is_file()
-        && (files::has_extension(path, &["lscp"])
-            || files::read_head(path, 8192).is_ok_and(|head| lscp::is_session(&head)))
-}
-
-/// The commands of a session file, with their line numbers.
-pub(crate) fn read(path: &Path) -> Result<Vec<(usize, Command)>> {
-    let text = files::read_text(path, 64 * MIB)?;
-    let lines = (1..).zip(text.lines().map(str::as_bytes)).filter(|(_, line)| !lscp::is_silent(line));
-    let parse = |(number, line)| match lscp::parse(line, Dialect::Protocol) {
-        Ok(command) => Ok((number, command)),
-        Err(cause) => Err(ParseError::at_line(number, cause).in_file(path)),
-    };
-    lines.map(parse).collect()
-}
 
 /// What of a session's own options each of its instruments gets.
 pub(crate) fn shared_options(options: &InstrumentOptions) -> Result<InstrumentOptions> {
@@ -89,7 +70,7 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
         warnings: Vec::new(),
         path,
     };
-    for (line, command) in read(&session.path)? {
+    for (line, command) in protocol::read_session(&session.path)? {
         session
             .run(line, &command)
             .map_err(|cause| ParseError::at_line(line, cause).in_file(&session.path))?;
@@ -139,16 +120,21 @@ impl Session {
         due.map_or(Ok(()), |source| self.instrument(&source).map(drop))
     }
 
+    /// Returns an instrument of the session, and loads it if this is its first use.
     fn instrument(&self, source: &InstrumentSource) -> Result<LoadedInstrument, String> {
-        let recipe = self.sampler.recipe(source.clone(), None);
-        let all = || self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, loaded)) = all().iter().find(|(known, _)| *known == recipe) {
-            return Ok(loaded.clone());
+        let spec = self.sampler.load_spec(source.clone(), None);
+        if let Some(loaded) = self.known_instrument(&spec) {
+            return Ok(loaded);
         }
-        // Not under the lock: a load may use the pool, whose threads may come here for another piece.
-        let loaded = recipe.load(&self.base, self.seed, &self.sampler.access)?;
-        all().push((recipe, loaded.clone()));
+        // The lock is not held here: a load may use the pool, whose threads may come here for another piece.
+        let loaded = spec.load(&self.base, self.seed, &self.sampler.access)?;
+        self.loaded.lock().unwrap_or_else(PoisonError::into_inner).push((spec, loaded.clone()));
         Ok(loaded)
+    }
+
+    fn known_instrument(&self, spec: &LoadSpec) -> Option<LoadedInstrument> {
+        let all = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        all.iter().find(|(known, _)| known == spec).map(|(_, loaded)| loaded.clone())
     }
 
     fn fault(&self, source: &InstrumentSource, cause: String) -> Error {
@@ -210,12 +196,12 @@ impl Model for Session {
 
     fn files(&self) -> Vec<PathBuf> {
         let loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
-        let of_loaded = |(recipe, loaded): &(LoadSpec, LoadedInstrument)| {
+        let of_loaded = |(load_spec, loaded): &(LoadSpec, LoadedInstrument)| {
             loaded
                 .instrument_set
                 .models()
                 .flat_map(Model::files)
-                .chain([recipe.source.file.clone()])
+                .chain([load_spec.source.file.clone()])
                 .collect::<Vec<_>>()
         };
         loaded
@@ -223,6 +209,19 @@ impl Model for Session {
             .flat_map(of_loaded)
             .chain(self.mapped.iter().map(|(_, source)| source.file.clone()))
             .collect()
+    }
+
+    /// Any mapped instrument may be brought in by some piece, so each is opened to list its samples.
+    fn further_files(&self) -> Vec<PathBuf> {
+        let of_channels = self.sampler.channels.values().filter_map(|channel| channel.source.as_ref());
+        let sources = of_channels.chain(self.mapped.iter().map(|(_, source)| source));
+        let by_file: BTreeMap<_, _> = sources.map(|source| (&source.file, source)).collect();
+        let open = |source: &InstrumentSource| {
+            let spec = self.sampler.load_spec(source.clone(), None);
+            self.known_instrument(&spec)
+                .or_else(|| spec.load(&self.base, self.seed, &self.sampler.access).ok())
+        };
+        by_file.into_values().filter_map(open).flat_map(|loaded| loaded.instrument_set.files()).collect()
     }
 
     fn controls(&self) -> Vec<Control> {

@@ -25,14 +25,14 @@ struct Score {
     /// A note-on has the index of its instrument; all else is for all of them.
     events: Vec<(Option<usize>, PieceEvent)>,
     /// With the frame from which they hold.
-    taps: VecDeque<(u64, Vec<BusRoute>)>,
+    routes: VecDeque<(u64, Vec<BusRoute>)>,
 }
 
 fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
     let (mut sampler, mut scores) = (session.sampler.clone(), BTreeMap::<u32, Score>::new());
     // First, with no event, what the session's own lines sent.
     for event in [None].into_iter().chain(piece.events.iter().map(Some)) {
-        let has_changed = event.is_none_or(|event| sampler.hear(None, event.message));
+        let has_changed = event.is_none_or(|event| sampler.hear(None, event.message, |_| true));
         let (seconds, track) = event.map_or((0.0, 0), |event| (event.seconds, event.track));
         sampler.notifications.clear();
         for (id, message) in std::mem::take(&mut sampler.outbox) {
@@ -49,12 +49,14 @@ fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
                     })
                 }
             };
-            score.events.push((part, PieceEvent { seconds, track, message }));
+            score
+                .events
+                .push((part, PieceEvent { seconds, track, message: channel.for_instrument(message) }));
         }
         for (id, channel) in sampler.channels.iter().filter(|_| has_changed) {
-            let (now, taps) = (sampler.taps(channel), &mut scores.entry(id).or_default().taps);
-            if taps.back().is_none_or(|(_, before)| *before != now) {
-                taps.push_back((event.map_or(0, |event| event.at_rate(sampler.rate).frame), now));
+            let (now, routes) = (sampler.routes(channel), &mut scores.entry(id).or_default().routes);
+            if routes.back().is_none_or(|(_, before)| *before != now) {
+                routes.push_back((event.map_or(0, |event| event.at_rate(sampler.rate).frame), now));
             }
         }
     }
@@ -70,7 +72,7 @@ pub(super) fn prepare(session: &Session, piece: &Piece, request: &PrepareRequest
     let (mut mixers, mut strips, mut sounds) = (Vec::new(), Vec::new(), Vec::new());
     for (id, device) in sampler.audio.iter().filter(|(_, device)| device.is_active()) {
         for (number, _) in sampler.channels.iter().filter(|(_, channel)| channel.device == Some(id)) {
-            let Score { sources, events, taps } = scores.remove(&number).unwrap_or_default();
+            let Score { sources, events, routes } = scores.remove(&number).unwrap_or_default();
             let mut parts = Vec::new();
             for (index, source) in sources.iter().enumerate() {
                 let own = events.iter().filter(|(part, _)| part.is_none_or(|part| part == index));
@@ -85,7 +87,7 @@ pub(super) fn prepare(session: &Session, piece: &Piece, request: &PrepareRequest
             }
             strips.push(Strip {
                 parts,
-                taps,
+                routes,
                 mixer: mixers.len(),
                 faders: [Fader::default(); 1 + MAX_SENDS],
             });
@@ -115,7 +117,7 @@ pub(super) fn prepare(session: &Session, piece: &Piece, request: &PrepareRequest
 struct Strip {
     /// Each instrument of the channel, with the blocks that it works in.
     parts: Vec<(Vec<Block>, Block, Rack)>,
-    taps: VecDeque<(u64, Vec<BusRoute>)>,
+    routes: VecDeque<(u64, Vec<BusRoute>)>,
     mixer: usize,
     faders: [Fader; 1 + MAX_SENDS],
 }
@@ -150,12 +152,12 @@ impl Instrument for OfflineSession {
             self.mixers.iter_mut().for_each(DeviceMixer::clear);
             for (strip, sound) in self.strips.iter_mut().zip(&self.sounds) {
                 // Spent taps go to the back, where they are never due again, since nothing may be freed here.
-                while strip.taps.get(1).is_some_and(|next| next.0 < self.frame) {
-                    strip.taps[0].0 = u64::MAX;
-                    strip.taps.rotate_left(1);
+                while strip.routes.get(1).is_some_and(|next| next.0 < self.frame) {
+                    strip.routes[0].0 = u64::MAX;
+                    strip.routes.rotate_left(1);
                 }
                 let sound = [&sound[0].ticks()[tick], &sound[1].ticks()[tick]];
-                self.mixers[strip.mixer].add(sound, &strip.taps[0].1, &mut strip.faders);
+                self.mixers[strip.mixer].add(sound, &strip.routes[0].1, &mut strip.faders);
             }
             for mixer in &mut self.mixers {
                 mixer.run_chains();

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::sync::mpsc;
 
-use crate::lscp::protocol as lscp;
+use crate::lscp::protocol;
 use crate::lscp::protocol::{ConnectionOp, Dialect, Op};
 use crate::lscp::runtime::DeviceSet;
 use crate::lscp::server::connection::Connection;
@@ -66,7 +66,7 @@ impl Client {
 
     /// The lines of the reply, as received. `line` is neither blank nor a comment.
     pub fn ask(&mut self, line: &[u8]) -> Result<Vec<String>> {
-        let (sent, command) = ([line, b"\r\n"].concat(), lscp::parse(line, Dialect::Protocol).ok());
+        let (sent, command) = ([line, b"\r\n"].concat(), protocol::parse(line, Dialect::Protocol).ok());
         let is_embedded = match &mut self.link {
             // If it has gone, no reply will come either.
             Link::Socket(stream) => (drop(stream.write_all(&sent)), false).1,

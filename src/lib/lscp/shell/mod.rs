@@ -7,9 +7,9 @@ mod prompt;
 use std::io::{self, BufRead, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use super::protocol as lscp;
+use super::protocol;
 use super::protocol::{Command, ConnectionOp, Dialect, Op, ShellOp, orchestras, quoting};
-use crate::files::{self, MIB};
+use crate::files::{self, InputFiles, MIB};
 use crate::{Error, Result, text};
 use client::Client;
 
@@ -71,6 +71,7 @@ fn is_error(reply: &[String]) -> bool {
 
 struct Shell {
     client: Client,
+    script: Option<PathBuf>,
     corrects: bool,
     has_quit: bool,
 }
@@ -87,16 +88,21 @@ impl Shell {
                 Client::connect(host, port, show_event)?
             }
         };
-        Ok(Self { client, corrects: !options.no_auto_correct, has_quit: false })
+        Ok(Self {
+            client,
+            script: options.script.clone(),
+            corrects: !options.no_auto_correct,
+            has_quit: false,
+        })
     }
 
     /// The lines to show. An error is the loss of the server.
     fn run(&mut self, line: &[u8]) -> Result<Vec<String>> {
-        if lscp::is_silent(line) {
+        if protocol::is_silent(line) {
             return Ok(Vec::new());
         }
         // What our grammar does not know is the server's to judge.
-        let Ok(command) = lscp::parse(line, Dialect::Shell) else {
+        let Ok(command) = protocol::parse(line, Dialect::Shell) else {
             return self.client.ask(line.trim_ascii());
         };
         self.has_quit = command.op == Op::Connection(ConnectionOp::Quit);
@@ -121,12 +127,17 @@ impl Shell {
                 }))
             };
         match op {
-            ShellOp::Help => Ok(lscp::help(command.word("words"))),
+            ShellOp::Help => Ok(protocol::help(command.word("words"))),
             ShellOp::Export => {
                 let session = export::session(&mut self.client)?;
-                file.map_or(Ok(session.clone()), |file| {
-                    files::write(&file, session.as_bytes()).map(|()| "OK".to_owned())
-                })
+                let Some(file) = file else { return Ok(session) };
+                let commands = session
+                    .lines()
+                    .filter_map(|line| protocol::parse(line.as_bytes(), Dialect::Protocol).ok());
+                let instruments =
+                    commands.filter(|command| command.is_given("file")).map(|command| command.file("file"));
+                let inputs = InputFiles::of(instruments.chain(self.script.clone()));
+                files::write(&file, session.as_bytes(), &inputs).map(|()| "OK".to_owned())
             }
             ShellOp::Orchestras => {
                 let line = |mark: orchestras::Bookmark| {

@@ -12,7 +12,7 @@ use rustyline::validate::Validator;
 use rustyline::{CompletionType, Config, Context, Editor, ExternalPrinter, Helper};
 
 use super::{Shell, ShellOptions, print, printable};
-use crate::lscp::protocol as lscp;
+use crate::lscp::protocol;
 use crate::lscp::protocol::Dialect;
 use crate::{Error, Result, files};
 
@@ -81,10 +81,10 @@ impl Hinter for Assistant {
     type Hint = Advice;
 
     fn hint(&self, line: &str, cursor: usize, _: &Context<'_>) -> Option<Advice> {
-        if cursor < line.len() || lscp::is_silent(line.as_bytes()) {
+        if cursor < line.len() || protocol::is_silent(line.as_bytes()) {
             return None;
         }
-        let progress = lscp::progress(line.as_bytes(), Dialect::Shell);
+        let progress = protocol::progress(line.as_bytes(), Dialect::Shell);
         let letters = progress.suggestion(line.len());
         let mut next: Vec<&str> =
             progress.words.iter().copied().chain(progress.arguments.iter().map(String::as_str)).collect();
@@ -104,7 +104,7 @@ impl Completer for Assistant {
     type Candidate = Pair;
 
     fn complete(&self, line: &str, cursor: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<Pair>)> {
-        let progress = lscp::progress(&line.as_bytes()[..cursor], Dialect::Shell);
+        let progress = protocol::progress(&line.as_bytes()[..cursor], Dialect::Shell);
         let is_file =
             progress.arguments.iter().any(|name| name.ends_with("file>'") || name.ends_with("folder>'"));
         if is_file && progress.word_start < cursor {
@@ -123,10 +123,10 @@ impl Completer for Assistant {
 
 impl Highlighter for Assistant {
     fn highlight<'a>(&self, line: &'a str, _: usize) -> Cow<'a, str> {
-        if lscp::is_silent(line.as_bytes()) {
+        if protocol::is_silent(line.as_bytes()) {
             return line.into();
         }
-        let progress = lscp::progress(line.as_bytes(), Dialect::Shell);
+        let progress = protocol::progress(line.as_bytes(), Dialect::Shell);
         // The cursor is placed by the line as typed, so what is shown must be as long.
         let corrected = String::from_utf8(progress.corrected)
             .ok()

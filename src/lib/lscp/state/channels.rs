@@ -7,6 +7,7 @@ use super::maps::MapChoice;
 use super::playing::BankSelect;
 use super::sends::{FxSend, MAX_SENDS};
 use super::{Driver, EngineKind, Hardware, IdTable, InstrumentSource, LoadSpec, SamplerState};
+use crate::devices::MidiPort;
 use crate::instruments::{InstrumentOptions, sampler};
 use crate::lscp::protocol::{Answer, ChannelOp, Command, Reply, ReplyFields, Side, Topic, joined, quoting};
 use crate::midi::Message;
@@ -28,8 +29,7 @@ pub(crate) struct SamplerChannel {
     pub status: LoadStatus,
     pub device: Option<u32>,
     pub(super) routing: [u32; 2],
-    /// Devices and ports.
-    pub(super) inputs: Vec<(u32, u32)>,
+    pub(super) inputs: Vec<MidiPort>,
     /// `None` is all of them.
     pub midi_channel: Option<u8>,
     pub(super) volume: f32,
@@ -74,7 +74,9 @@ impl SamplerChannel {
         let sent = self.sends.values().filter(|send| send.effect.is_none()).flat_map(|send| send.routing);
         match side {
             Side::Audio => sent.chain(self.routing).max().filter(|_| self.device == Some(device)),
-            Side::Midi => self.inputs.iter().filter(|input| input.0 == device).map(|input| input.1).max(),
+            Side::Midi => {
+                self.inputs.iter().filter(|input| input.device == device).map(|input| input.port).max()
+            }
         }
     }
 
@@ -108,8 +110,8 @@ impl SamplerChannel {
             .with("AUDIO_OUTPUT_DEVICE", number(self.device))
             .with("AUDIO_OUTPUT_CHANNELS", outputs.len())
             .with("AUDIO_OUTPUT_ROUTING", joined(outputs))
-            .with("MIDI_INPUT_DEVICE", number(self.inputs.first().map(|input| input.0)))
-            .with("MIDI_INPUT_PORT", self.inputs.first().map_or(0, |input| input.1))
+            .with("MIDI_INPUT_DEVICE", number(self.inputs.first().map(|input| input.device)))
+            .with("MIDI_INPUT_PORT", self.inputs.first().map_or(0, |input| input.port))
             .with(
                 "MIDI_INPUT_CHANNEL",
                 self.midi_channel.map_or("ALL".to_owned(), |channel| channel.to_string()),
@@ -137,7 +139,7 @@ impl SamplerState {
     }
 
     /// For `source` on a channel that goes to `device`.
-    pub(in crate::lscp) fn recipe(&self, source: InstrumentSource, device: Option<u32>) -> LoadSpec {
+    pub(in crate::lscp) fn load_spec(&self, source: InstrumentSource, device: Option<u32>) -> LoadSpec {
         let rate = device.and_then(|id| self.audio.get(id).ok()).map_or(self.rate, |device| device.rate());
         let is_sampler = source.engine.built_in().is_none() && source.options.is_none();
         LoadSpec { source, rate, limits: is_sampler.then_some((self.voices, self.streams)) }
@@ -189,7 +191,7 @@ impl SamplerState {
             ChannelOp::All => Reply::count_or_list(command, self.channels.ids()),
             ChannelOp::Info => channel?.info(self.has_solo()),
             ChannelOp::Inputs => Reply::line(joined(
-                channel?.inputs.iter().map(|(device, port)| format!("{{{device},{port}}}")),
+                channel?.inputs.iter().map(|MidiPort { device, port }| format!("{{{device},{port}}}")),
             )),
             ChannelOp::Voices => Reply::line(channel?.voices),
             ChannelOp::Streams => Reply::line(channel?.stream_fills.len()),
@@ -253,26 +255,27 @@ impl SamplerState {
                 channel.routing[command.at_most("output", 1)? as usize] = command.whole("port");
             }
             ChannelOp::AddInput => {
-                let input = (command.whole("device"), command.whole("port"));
-                self.midi.get(input.0)?.port(input.1)?;
+                let input = MidiPort { device: command.whole("device"), port: command.whole("port") };
+                self.midi.get(input.device)?.port(input.port)?;
                 channel.inputs.extend(Some(input).filter(|input| !channel.inputs.contains(input)));
             }
             ChannelOp::RemoveInput => {
                 device.map(|device| self.midi.get(device)).transpose()?;
                 let differs = |given: Option<u32>, own| given.is_some_and(|given| given != own);
-                channel.inputs.retain(|input| differs(device, input.0) || differs(port, input.1));
+                channel.inputs.retain(|input| differs(device, input.device) || differs(port, input.port));
             }
             ChannelOp::SetInput => {
                 let old = channel.inputs.first().copied();
-                let id = device.or(old.map(|old| old.0)).ok_or("the channel has no MIDI input device yet")?;
+                let id =
+                    device.or(old.map(|old| old.device)).ok_or("the channel has no MIDI input device yet")?;
                 let device = self.midi.get(id)?;
                 let port =
-                    port.or(old.map(|old| old.1).filter(|&port| device.port(port).is_ok())).unwrap_or(0);
+                    port.or(old.map(|old| old.port).filter(|&port| device.port(port).is_ok())).unwrap_or(0);
                 device.port(port)?;
                 if command.has("MIDI_INPUT") {
                     channel.midi_channel = midi_channel(command)?;
                 }
-                channel.inputs = vec![(id, port)];
+                channel.inputs = vec![MidiPort { device: id, port }];
             }
             ChannelOp::SetMidiChannel => channel.midi_channel = midi_channel(command)?,
             ChannelOp::SetDriver => {
@@ -316,7 +319,9 @@ impl SamplerState {
         let device = first.map_or_else(|| self.create_device((side, driver), &[], hardware), Ok)?;
         match side {
             Side::Audio => self.use_output(id, device),
-            Side::Midi => self.channels.get_mut(id).map(|channel| channel.inputs = vec![(device, 0)]),
+            Side::Midi => {
+                self.channels.get_mut(id).map(|channel| channel.inputs = vec![MidiPort { device, port: 0 }])
+            }
         }
     }
 }

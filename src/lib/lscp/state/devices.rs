@@ -53,13 +53,8 @@ impl DeviceSettings {
     fn after(&self, fields: ReplyFields) -> Answer {
         self.0.iter().fold(fields, |fields, (key, value)| fields.with(key, value)).answer()
     }
-}
 
-#[cfg_attr(
-    all(target_os = "linux", not(feature = "live")),
-    allow(dead_code, reason = "only real drivers ask")
-)]
-impl DeviceSettings {
+    /// Returns the value of a text parameter, or an empty text if the driver has no such parameter.
     pub fn text(&self, key: &str) -> &str {
         if let Some(Setting::Text(text)) = self.0.get(key) { text } else { "" }
     }

@@ -2,10 +2,9 @@
 
 use std::fmt;
 
+use crate::devices::MAX_DEVICE_CHANNELS;
 use crate::lscp::protocol::{CommandParameter, ReplyFields, Side, joined, quoting};
 use crate::text;
-
-pub(crate) const MAX_DEVICE_CHANNELS: u32 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Driver {
@@ -125,7 +124,8 @@ impl Driver {
         let active = Spec::new("ACTIVE", "Whether the device is open", Setting::Switch(true));
         // The peer's name, which users' patchbays and saved bindings expect.
         let name = Spec::new("NAME", "The client's name", Setting::Text("LinuxSampler".into())).fixed();
-        let channels = Spec::whole("CHANNELS", "Number of output channels", 2, [1, MAX_DEVICE_CHANNELS]);
+        let channels =
+            Spec::whole("CHANNELS", "Number of output channels", 2, [1, MAX_DEVICE_CHANNELS as u32]);
         let rates = [*crate::dsp::RATES.start(), *crate::dsp::RATES.end()];
         let rate = Spec::whole("SAMPLERATE", "Frames a second", rate, rates).fixed();
         match (side, self) {

@@ -41,10 +41,10 @@ impl DeviceMixer {
         self.buses.fill([0.0; TICK]);
     }
 
-    pub fn add(&mut self, sound: [&Tick; 2], taps: &[BusRoute], faders: &mut [Fader]) {
-        for (tap, fader) in taps.iter().zip(faders) {
-            let fade = fader.move_to(tap.gain);
-            sound.into_iter().zip(tap.buses).for_each(|(tick, bus)| fade.add(tick, &mut self.buses[bus]));
+    pub fn add(&mut self, sound: [&Tick; 2], routes: &[BusRoute], faders: &mut [Fader]) {
+        for (route, fader) in routes.iter().zip(faders) {
+            let fade = fader.move_to(route.gain);
+            sound.into_iter().zip(route.buses).for_each(|(tick, bus)| fade.add(tick, &mut self.buses[bus]));
         }
     }
 
@@ -103,18 +103,18 @@ impl SamplerState {
     }
 
     /// The channel's own way to its device, then its sends.
-    pub(in crate::lscp) fn taps(&self, channel: &SamplerChannel) -> Vec<BusRoute> {
+    pub(in crate::lscp) fn routes(&self, channel: &SamplerChannel) -> Vec<BusRoute> {
         let Some(device) = channel.device.and_then(|id| self.audio.get(id).ok()) else { return Vec::new() };
         let is_heard = !channel.is_muted && (channel.is_solo || !self.has_solo());
         let (gain, places) = (if is_heard { self.volume * channel.volume } else { 0.0 }, self.stages(device));
-        let tap = |routing: [u32; 2], effect: Option<(u32, usize)>, level: f32| {
+        let route = |routing: [u32; 2], effect: Option<(u32, usize)>, level: f32| {
             let place = places.iter().find(|place| Some(place.0) == effect);
             let buses = place.map_or(0..device.ports.len(), |place| place.2.clone());
             // An effect with fewer inputs than the routing names gets them all the same.
             let bus = |port: u32| buses.start + port as usize % buses.len();
             (!buses.is_empty()).then(|| BusRoute { buses: routing.map(bus), gain: gain * level })
         };
-        let sends = channel.sends.values().filter_map(|send| tap(send.routing, send.effect, send.level));
-        tap(channel.routing, None, 1.0).into_iter().chain(sends).collect()
+        let sends = channel.sends.values().filter_map(|send| route(send.routing, send.effect, send.level));
+        route(channel.routing, None, 1.0).into_iter().chain(sends).collect()
     }
 }

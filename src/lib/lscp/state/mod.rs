@@ -23,7 +23,7 @@ pub(crate) use access::Access;
 pub(super) use channels::{LoadStatus, SamplerChannel};
 pub(crate) use devices::{DeviceConfig, Hardware};
 pub(crate) use drivers::Driver;
-pub(super) use drivers::MAX_DEVICE_CHANNELS;
+
 pub(crate) use engines::EngineKind;
 pub(super) use engines::{InstrumentSource, LoadSpec, LoadedInstrument};
 pub(super) use mixer::{BusRoute, DeviceMixer, SharedPlugin};

@@ -162,7 +162,8 @@ pub(super) fn png(
     top_hz: f64,
 ) -> Result<Vec<u8>, png::EncodingError> {
     let mut canvas = Canvas(vec![PAPER; (SIZE.width * SIZE.height) as usize]);
-    canvas.write(title, (LEFT + RIGHT) / 2, 14, Alignment::Center);
+    // The font has only ASCII, so other letters are spelled with the nearest ones that it has.
+    canvas.write(&deunicode::deunicode(title), (LEFT + RIGHT) / 2, 14, Alignment::Center);
     canvas.waveform(columns);
     canvas.spectrogram(columns, top_hz);
     canvas.time_axis(seconds);

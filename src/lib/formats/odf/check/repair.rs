@@ -33,7 +33,7 @@ pub(super) fn fix(
     let loads = |findings: &[Diagnostic]| findings.iter().all(|finding| finding.severity != Severity::Error);
     match mended.filter(|_| loads(&findings) || !loads(&first_findings)) {
         Some(document) => {
-            files::write(path, &document.to_bytes().map_err(in_file)?)?;
+            files::write(path, &document.to_bytes().map_err(in_file)?, &files::InputFiles::none())?;
             Ok((findings, total))
         }
         None => Ok((first_findings, 0)),

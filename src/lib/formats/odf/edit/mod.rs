@@ -19,6 +19,7 @@ use super::document::{Document, SIZE_LIMIT, TextEncoding};
 use super::read::Walk;
 use super::storage::{Package, Storage};
 use crate::error::ParseError;
+use crate::files::InputFiles;
 use crate::text::counted;
 use crate::{Error, Result, files};
 use links::Links;
@@ -57,8 +58,17 @@ pub fn edit(input: &Path, edit: &Edit, output: &Path) -> Result<Vec<String>> {
     }
     let in_file = |fault: ParseError| fault.in_file(input);
     let document = Document::parse(bytes).map_err(in_file)?;
-    let (edited, remarks) = apply(&document, edit, &Storage::beside(input)).map_err(in_file)?;
-    files::write(output, &edited.to_bytes().map_err(in_file)?)?;
+    let storage = Storage::beside(input);
+    let (edited, remarks) = apply(&document, edit, &storage).map_err(in_file)?;
+    // An edit is meant to replace its organ file, but never a sample or a picture that the file names.
+    let named_files = if files::is_same_file(input, output) {
+        InputFiles::none()
+    } else {
+        InputFiles::lazy(move || {
+            storage.loose_files((0..document.entries.len()).map(|entry| document.value(entry).trim()))
+        })
+    };
+    files::write(output, &edited.to_bytes().map_err(in_file)?, &named_files)?;
     Ok(remarks)
 }
 

@@ -2,6 +2,7 @@
 
 mod image;
 mod package;
+mod zip;
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};

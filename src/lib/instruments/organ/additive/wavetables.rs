@@ -11,7 +11,7 @@ use super::source::{self, OrganSource, Rank};
 use super::voicing::Voicing;
 use crate::dsp::RATES;
 use crate::dsp::harmonics::SEGMENT;
-use crate::files::OutputFile;
+use crate::files::{InputFiles, OutputFile};
 use crate::formats::aeolus::ae1::{GUARD_SAMPLES, Header, PipeHeader};
 use crate::formats::aeolus::definition::Button;
 use crate::formats::aeolus::startup::Startup;
@@ -58,6 +58,7 @@ pub struct Wavetables {
     rate: u32,
     seed: u64,
     warnings: Vec<String>,
+    inputs: InputFiles,
 }
 
 impl Wavetables {
@@ -110,6 +111,7 @@ impl Wavetables {
             rate,
             seed: options.seed,
             warnings,
+            inputs: InputFiles::of(source.ranks.iter().flatten().map(|rank| &rank.path).chain([&definition])),
         })
     }
 
@@ -168,7 +170,7 @@ impl Wavetables {
         /// Small enough to stay in the cache until it is written.
         const WRITE_BYTES: usize = 128 * 1024;
         interrupt::check()?;
-        let mut file = OutputFile::create(path)?;
+        let mut file = OutputFile::create(path, &self.inputs)?;
         bytes.clear();
         self.header(rank).write(bytes);
         for key in rank.stop.first_key..=rank.stop.last_key {

@@ -41,7 +41,7 @@ pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
         }
     }
     let path = folder.join("example.organ");
-    files::write(&path, text.replace(' ', "\n").as_bytes())?;
+    files::write(&path, text.replace(' ', "\n").as_bytes(), &files::InputFiles::none())?;
     Ok(path)
 }
 
@@ -54,7 +54,8 @@ pub(crate) fn write_tone(path: &Path, hz: f64) -> Result<()> {
     };
     let format =
         StreamFormat { rate: RATE, channels: 2, sample: SampleFormat::Int24, frames: None, dither_seed: 0 };
-    let mut writer = AudioWriter::new(OutputFile::create(path)?, Container::Wav, format)?;
+    let mut writer =
+        AudioWriter::new(OutputFile::create(path, &files::InputFiles::none())?, Container::Wav, format)?;
     writer.write(&(0..4 * RATE).flat_map(frame).collect::<Vec<_>>())?;
     writer.finish()
 }

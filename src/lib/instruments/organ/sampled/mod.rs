@@ -99,7 +99,7 @@ pub(crate) fn find_in(folder: &Path) -> Result<Option<PathBuf>> {
 pub(crate) fn load(path: &Path, options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
     let mut set = odf::load(path)?;
     let saved = saved::apply(path, &mut set.organ)?;
-    build(set, saved, options, setup)
+    build(path, set, saved, options, setup)
 }
 
 /// From a Hauptwerk definition, which is converted in memory.
@@ -109,10 +109,11 @@ pub(crate) fn load_hauptwerk(
     setup: Setup,
 ) -> Result<Box<dyn Model>> {
     let (set, warnings) = hauptwerk::load(path)?;
-    build(set, saved::Saved { warnings, ..saved::Saved::default() }, options, setup)
+    build(path, set, saved::Saved { warnings, ..saved::Saved::default() }, options, setup)
 }
 
 fn build(
+    path: &Path,
     set: SampleSet,
     saved: saved::Saved,
     options: &InstrumentOptions,
@@ -150,5 +151,6 @@ fn build(
     let store = Store::new(set, sites, pitch, sound, setup, options.skip_missing);
     let mut model = OrganModel::new(layout, Box::new(store), description, &options, setup.rate)?;
     model.warnings = warnings;
+    model.definition_files = [path.to_owned()].into_iter().chain(saved.file).collect();
     Ok(Box::new(model))
 }

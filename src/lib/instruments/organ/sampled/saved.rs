@@ -1,6 +1,6 @@
 //! The saved settings (`.cmb`) that may lie beside an organ file: its volume, temperament and knobs at start.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::formats::odf::Document;
 use crate::formats::odf::model::{Drawstop, Organ};
@@ -11,6 +11,8 @@ const SIZE_LIMIT: u64 = 256 * files::MIB;
 
 #[derive(Default)]
 pub(super) struct Saved {
+    /// The settings were read from this file.
+    pub file: Option<PathBuf>,
     pub volume_db: Option<f64>,
     pub temperament: Option<String>,
     pub warnings: Vec<String>,
@@ -50,8 +52,11 @@ pub(super) fn apply(organ_file: &Path, organ: &mut Organ) -> Result<Saved> {
         }
     }
     let volume_db = value("Organ", "Volume").and_then(|volume| volume.parse().ok());
-    let mut saved =
-        Saved { volume_db: volume_db.filter(|db| (-120.0..=20.0).contains(db)), ..Saved::default() };
+    let mut saved = Saved {
+        file: Some(path.clone()),
+        volume_db: volume_db.filter(|db| (-120.0..=20.0).contains(db)),
+        ..Saved::default()
+    };
     match value("Organ", "Temperament")
         .filter(|name| !name.is_empty() && !text::fold(name).starts_with("original"))
     {

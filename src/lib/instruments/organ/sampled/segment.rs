@@ -1,12 +1,17 @@
 //! A stretch of a recording with its loops, and a way through it.
 
-use std::f32::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
+
 use crate::audio::recording::Recording;
+use crate::dsp::mix::LANES;
 use crate::dsp::random::Random;
 use crate::dsp::resample::FrameSource;
+use crate::dsp::simd::vectorized;
+use crate::dsp::sine::sin_cos_pi;
 
 /// An attack or a release.
 pub(super) struct SampleSegment {
@@ -122,17 +127,25 @@ const FADE_CHUNK: usize = 128;
 
 /// Blends the `samples` from `frame` on with those a loop's length earlier, along a raised cosine.
 fn crossfade(segment: &SampleSegment, looped: &Range<u32>, frame: u32, samples: [&mut [f32]; 2]) {
-    let (count, [mut left, mut right]) = (samples[0].len(), [[0.0; FADE_CHUNK]; 2]);
+    let count = samples[0].len();
+    let [mut left, mut right, mut shares] = [[0.0; FADE_CHUNK]; 3];
     segment.recording.read(frame - (looped.end - looped.start), &mut left[..count], &mut right[..count]);
-    let (first, scale) =
-        ((frame + segment.loop_crossfade - looped.end) as i32, PI / segment.loop_crossfade as f32);
+    let first = frame + segment.loop_crossfade - looped.end;
+    vectorized!(simd => raised_cosine(simd, first, segment.loop_crossfade, &mut shares));
     for (samples, earlier) in samples.into_iter().zip([&left, &right]) {
-        for (index, (sample, earlier)) in samples.iter_mut().zip(earlier).enumerate() {
-            let x = ((first + index as i32) as f32 + 0.5) * scale - PI / 2.0;
-            // An odd polynomial that is within 1e-6 of the sine over this half turn.
-            let sine =
-                x * (0.999_996_6 + x * x * (-0.166_648_3 + x * x * (0.008_306_3 - x * x * 0.000_183_6)));
-            *sample += (earlier - *sample) * (0.5 + 0.5 * sine);
+        for ((sample, earlier), share) in samples.iter_mut().zip(earlier).zip(&shares) {
+            *sample += (earlier - *sample) * share;
         }
+    }
+}
+
+/// Writes a curve that rises from 0 to 1 over `length` frames, beginning at its frame `first`.
+#[inline(always)]
+fn raised_cosine<S: Simd>(simd: S, first: u32, length: u32, shares: &mut [f32; FADE_CHUNK]) {
+    let lanes = f32x16::from_slice(simd, &std::array::from_fn::<f32, LANES, _>(|lane| lane as f32 + 0.5));
+    for start in (0..FADE_CHUNK).step_by(LANES) {
+        let half_turns = (lanes + (first + start as u32) as f32) * (1.0 / length as f32) - 0.5;
+        let (sine, _) = sin_cos_pi(half_turns);
+        (sine * 0.5 + 0.5).store_slice(&mut shares[start..][..LANES]);
     }
 }

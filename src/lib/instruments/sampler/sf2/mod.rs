@@ -221,7 +221,7 @@ impl Format for SoundFont {
         if !self.follows_programs {
             return;
         }
-        let (high, low) = (channel.step(cc::BANK), channel.step(cc::BANK_LOW));
+        let (high, low) = (channel.step(cc::BANK_HIGH), channel.step(cc::BANK_LOW));
         let (is_drum, bank) = match (standard, high) {
             (Standard::Xg, 126 | 127) | (Standard::Gm2, 120) => (true, 0),
             (Standard::Gm2, 121) => (false, low),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::audio::read;
 use crate::dsp::RATES;
 use crate::dsp::convolver::Response;
-use crate::dsp::resample::rate_bridge;
+use crate::dsp::resample::convert_rate;
 use crate::files::{self, MIB};
 use crate::formats::setbfree::{Config, Property};
 use crate::instruments::tonewheel::DESIGN_RATE;
@@ -69,7 +69,7 @@ pub(super) fn load(config: &mut Config, rate: u32) -> Result<Option<[Response; 2
         let own: Vec<f32> =
             samples[channels[side]..].iter().step_by(info.channels).map(|sample| sample * gain).collect();
         let mut taps = vec![0.0; (delays[side] * f64::from(rate) / DESIGN_RATE).round() as usize];
-        taps.extend(rate_bridge::convert(&own, info.rate, rate));
+        taps.extend(convert_rate(&own, info.rate, rate));
         is_cut |= taps.len() > longest_frames(rate);
         taps.truncate(longest_frames(rate));
         Response::new(&taps)
