@@ -1,13 +1,13 @@
-//! The library's errors: each names the file, the place in it and the cause.
+//! These are the library's errors. Each names the file, the place in it and the cause.
 
 use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// The result of any fallible call in this library.
+/// Every call of this library that can fail returns this.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a call failed.
+/// An error says why a call failed.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the fields are spelled out by each message")]
@@ -53,7 +53,8 @@ impl Error {
         Self::Sink { cause: cause.into() }
     }
 
-    /// For `map_err`: `File::open(path).map_err(Error::io(path, "read"))`.
+    /// Returns a function for `map_err` that adds the path and the action: `File::open(path).map_err(Error::io(path,
+    /// "read"))`.
     pub(crate) fn io<'a>(path: &'a Path, action: &'static str) -> impl Fn(io::Error) -> Self + 'a {
         move |cause| Self::Io { path: path.to_owned(), action, cause }
     }
@@ -70,7 +71,8 @@ impl Error {
         Self::Usage(message.into())
     }
 
-    /// For LSCP, whose client library shows an error only up to its first colon.
+    /// Returns the message with its cause before its path. LSCP's client library shows an error only up to its first
+    /// colon.
     pub(crate) fn cause_first(&self) -> String {
         match self {
             Self::Io { path, action, cause } => format!("cannot {action} {} ({cause})", path.display()),
@@ -91,15 +93,15 @@ pub(crate) fn check_option(option: &str, value: Option<f64>, min: f64, max: f64)
     }
 }
 
-/// Where in a file a fault lies.
+/// A place says where in a file an error lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Place {
-    /// The file as a whole.
+    /// The error concerns the file as a whole.
     Whole,
-    /// A line, counted from 1.
+    /// The error lies on this line, counted from 1.
     Line(usize),
-    /// A byte offset, counted from 0.
+    /// The error lies at this byte offset, counted from 0.
     Byte(u64),
 }
 
@@ -113,7 +115,7 @@ impl fmt::Display for Place {
     }
 }
 
-/// What a parser reports. Parsers see bytes only, so their caller adds the path.
+/// A parser reports this. It sees only bytes, so its caller adds the path with [`in_file`](Self::in_file).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct ParseError {
     pub place: Place,

@@ -1,4 +1,4 @@
-//! What the targets in `fuzz/` call: one function for each kind of file. Any outcome but a panic or a hang will do.
+//! The targets in `fuzz/` call these functions, one for each kind of file. Any outcome but a panic or a hang will do.
 //!
 //! An instrument that loads is also played for a moment, since what a file says is trusted last in the voices.
 
@@ -95,7 +95,7 @@ pub fn scala(bytes: &[u8]) {
     }
 }
 
-/// `.ae0` and its TOML.
+/// Parses the bytes as an Aeolus stop, both as `.ae0` and as TOML.
 pub fn stop(bytes: &[u8]) {
     if aeolus::parse_stop(bytes, Path::new("")).is_ok() {
         let path = file("stop", bytes);
@@ -104,7 +104,7 @@ pub fn stop(bytes: &[u8]) {
     }
 }
 
-/// The other files of an Aeolus organ.
+/// Parses the bytes as each of the other files of an Aeolus organ.
 pub fn aeolus(bytes: &[u8]) {
     let text = text::decode(bytes);
     drop((definition::parse(&text), extras::parse(&text), Startup::parse(&text), presets::parse(bytes)));
@@ -125,7 +125,7 @@ pub fn organ(bytes: &[u8]) {
     play(&path);
 }
 
-/// `.orgue`.
+/// Opens the bytes as an `.orgue` package.
 pub fn package(bytes: &[u8]) {
     let path = file("x.orgue", bytes);
     drop(odf::check(&[&path], &odf::CheckOptions::default()));
@@ -173,7 +173,7 @@ pub fn gig(bytes: &[u8]) {
     list_or_play(&file("x.gig", bytes), bytes);
 }
 
-/// Lines as a client sends them. They act on a session, which touches no hardware.
+/// Parses the bytes as lines from an LSCP client, and runs them as a session, which touches no hardware.
 pub fn lscp(bytes: &[u8]) {
     for line in bytes.split(|&byte| byte == b'\n').take(4) {
         drop((lscp::parse(line, Dialect::Shell), lscp::progress(line, Dialect::Shell)));

@@ -1,4 +1,4 @@
-//! What an instrument or a MIDI file holds, as text and as JSON.
+//! This file tells what an instrument or a MIDI file holds, as text and as JSON.
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
@@ -16,10 +16,10 @@ use crate::midi::{self, Message, Piece};
 use crate::text::{counted, shell_words};
 use crate::{Result, files, tuning};
 
-/// The lowest rate: nothing is played, so whatever has to be built is built cheaply.
+/// Nothing is played here, so the lowest rate is used, at which whatever has to be built is built cheaply.
 const SETUP: Setup = Setup { rate: 8_000, seed: 0, ambisonic: false };
 
-/// An answer of `windchest info`. Displays as text, and serializes to the documented JSON.
+/// This is an answer of `windchest info`. It displays as text, and serializes to the documented JSON.
 #[derive(Debug, Serialize)]
 #[serde(transparent)]
 pub struct Info(Subject);
@@ -123,14 +123,14 @@ impl fmt::Display for Info {
     }
 }
 
-/// Key 60 is C4.
+/// Names a range of keys by their notes, where key 60 is C4.
 fn key_range(first: u8, last: u8) -> String {
     const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
     let name = |key: u8| format!("{}{}", NAMES[usize::from(key % 12)], i32::from(key / 12) - 1);
     format!("{first}-{last} ({}-{})", name(first), name(last))
 }
 
-/// A heading and aligned columns; nothing if there are no rows.
+/// Writes a heading and aligned columns, or nothing if there are no rows.
 fn write_table<const N: usize>(
     out: &mut impl Write,
     heading: &str,

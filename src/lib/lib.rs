@@ -35,12 +35,12 @@ mod testing;
 mod text;
 mod tuning;
 
-/// Converting Hauptwerk's sample sets for GrandOrgue.
+/// This module converts Hauptwerk's sample sets for GrandOrgue.
 pub mod hauptwerk {
     pub use crate::formats::hauptwerk::{ConvertOptions, Counts, Omission, Summary, convert};
 }
 
-/// Checking and editing GrandOrgue's organ definition files.
+/// This module checks and edits GrandOrgue's organ definition files.
 pub mod odf {
     pub use crate::formats::odf::{
         CheckOptions, Code, Diagnostic, Edit, FileReport, Format, Report, Severity, Target, check, edit, tree,

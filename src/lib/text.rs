@@ -1,4 +1,4 @@
-//! Text as people save and type it: any common encoding, and names matched loosely.
+//! This file handles text as people save and type it: in any common encoding, and with names that match loosely.
 
 use std::borrow::Cow;
 
@@ -28,13 +28,13 @@ pub(crate) fn decode_field(field: &[u8]) -> Cow<'_, str> {
     decode_name(field.split(|&byte| byte == 0).next().unwrap_or_default())
 }
 
-/// The form in which names are compared: without letter case, accents, spacing and foot marks.
+/// Returns the form in which names are compared, which is without letter case, accents, spacing and foot marks.
 pub(crate) fn fold(name: &str) -> String {
     let plain = deunicode::deunicode(name);
     plain.chars().filter(|c| !c.is_whitespace() && *c != '\'').map(|c| c.to_ascii_lowercase()).collect()
 }
 
-/// Up to three of `known`, the most like `wrong` first.
+/// Returns up to three of `known`, with the one that is most like `wrong` first.
 pub(crate) fn nearest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> Vec<String> {
     let wrong = fold(wrong);
     let mut scored: Vec<(f64, String)> = Vec::new();
@@ -51,7 +51,7 @@ pub(crate) fn nearest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item 
     scored.into_iter().take(3).filter(|(score, _)| *score > best - 0.2).map(|(_, name)| name).collect()
 }
 
-/// The end of a message about a wrong name: the nearest names, else all of them if they are few.
+/// Returns the end of a message about a wrong name: the nearest names, or else all of them if they are few.
 pub(crate) fn suggestion<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> String {
     const MAX_LISTED: usize = 20;
     let known: Vec<S> = known.into_iter().collect();
@@ -65,12 +65,12 @@ pub(crate) fn suggestion<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<It
     }
 }
 
-/// "1 note", "2 notes".
+/// Returns a count with its noun, as in "1 note" and "2 notes".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Words as they would be typed into a shell.
+/// Joins words as they would be typed into a shell.
 pub(crate) fn shell_words(words: &[String]) -> String {
     let quoted = |word: &String| {
         let is_plain =

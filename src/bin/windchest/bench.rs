@@ -1,4 +1,4 @@
-//! `windchest bench`
+//! The `bench` subcommand times built-in workloads, and prints a table or JSON.
 
 use std::process::ExitCode;
 

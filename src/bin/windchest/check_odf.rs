@@ -1,4 +1,4 @@
-//! `windchest check-odf`
+//! The `check-odf` subcommand checks organ files, prints the findings, and turns the verdict into the exit code.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;

@@ -1,4 +1,4 @@
-//! `windchest convert-odf`
+//! The `convert-odf` subcommand converts a Hauptwerk definition, and prints what was converted and what was left out.
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;

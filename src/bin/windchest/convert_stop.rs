@@ -1,4 +1,4 @@
-//! `windchest convert-stop`
+//! The `convert-stop` subcommand turns an Aeolus stop into TOML, or back.
 
 use std::path::PathBuf;
 use std::process::ExitCode;

@@ -1,4 +1,4 @@
-//! `windchest edit-odf`
+//! The `edit-odf` subcommand makes one change to a GrandOrgue organ file.
 
 use std::path::PathBuf;
 use std::process::ExitCode;

@@ -1,4 +1,4 @@
-//! `windchest gen-wavetables`
+//! The `gen-wavetables` subcommand writes or checks the wavetables that Aeolus loads.
 
 use std::path::PathBuf;
 use std::process::ExitCode;

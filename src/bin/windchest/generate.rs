@@ -1,4 +1,4 @@
-//! `windchest generate`: the shell completions and man pages, from the same definitions as `--help`.
+//! The hidden `generate` subcommand writes the shell completions and man pages from the same definitions as `--help`.
 
 use std::fs;
 use std::path::PathBuf;

@@ -1,4 +1,4 @@
-//! `windchest info`
+//! The `info` subcommand describes an instrument or a MIDI file.
 
 use std::process::ExitCode;
 

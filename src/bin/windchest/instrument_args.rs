@@ -1,4 +1,5 @@
-//! The instrument options. Their order matters, which clap's derive cannot express: each belongs to the `-i` before it.
+//! This file parses the instrument options. Each belongs to the `-i` before it, and clap's derive cannot express that
+//! their order matters.
 
 use clap::builder::ValueHint;
 use clap::{Arg, ArgAction, ArgMatches, Command};
@@ -8,7 +9,7 @@ type Apply = fn(&mut InstrumentOptions, &str) -> Result<(), String>;
 
 struct Spec {
     name: &'static str,
-    /// `None` for a flag.
+    /// This is the name of the option's value in the help, or `None` for a flag.
     value: Option<&'static str>,
     help: &'static str,
     apply: Apply,
@@ -174,13 +175,15 @@ fn choose_instrument(options: &mut InstrumentOptions, value: &str) -> Result<(),
 }
 
 pub struct InstrumentArgs {
-    /// One for each `-i`. With none, one for the default instrument if any option was given.
+    /// There is one entry for each `-i`. Without `-i`, there is one for the default instrument if any option was
+    /// given.
     pub list: Vec<InstrumentOptions>,
     given: Vec<(&'static Spec, String)>,
 }
 
 impl InstrumentArgs {
-    /// Its own instruments if it has an `-i`, else `others` with its options.
+    /// Returns these instruments if an `-i` was given. Otherwise it returns `others`, with these options applied to
+    /// them.
     pub fn over(&self, others: &[InstrumentOptions]) -> Result<Vec<InstrumentOptions>, String> {
         if others.is_empty() || self.given.iter().any(|(spec, _)| spec.name == INSTRUMENT) {
             return Ok(self.list.clone());

@@ -1,4 +1,4 @@
-//! `windchest lscp-shell`
+//! The `lscp-shell` subcommand talks to an LSCP server, and exits with 1 if a command of a script failed.
 
 use std::path::PathBuf;
 use std::process::ExitCode;

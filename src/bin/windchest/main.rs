@@ -1,4 +1,7 @@
-//! The `windchest` command: parses arguments, calls the library and prints.
+//! The `windchest` command parses its arguments, calls the library and prints.
+//!
+//! Each subcommand has a file of its own. The doc comments on its arguments are the text of `--help` and the man
+//! pages.
 
 mod bench;
 mod check_odf;
@@ -25,7 +28,7 @@ use windchest::Error;
 
 const BAD_INPUT: u8 = 1;
 const WRONG_CALL: u8 = 2;
-/// What shells report for a program ended by Ctrl-C.
+/// Shells report this exit code for a program that Ctrl-C ended.
 const INTERRUPTED: u8 = 130;
 
 /// Plays MIDI on organs and vintage keyboards

@@ -1,4 +1,5 @@
-//! `render --manifest`: one JSON object a line, whose keys are the long options of `render`.
+//! This file reads the manifest of `render --manifest`. Each line is a JSON object, whose keys are the long options
+//! of `render`.
 
 use std::path::{Path, PathBuf};
 
@@ -26,14 +27,14 @@ struct Line {
     audio: OutputArgs,
 }
 
-/// What the command line says, for all that a line leaves open.
+/// These values come from the command line, and hold wherever a line of the manifest says nothing.
 pub struct Defaults<'a> {
     pub directory: Option<&'a Path>,
     pub instruments: &'a [InstrumentOptions],
     pub options: &'a OutputOptions,
 }
 
-/// A wrong line becomes a job that fails.
+/// Adds each line of the manifest at `path` to `batch`. A wrong line becomes a job that fails.
 pub fn read(path: &Path, defaults: &Defaults<'_>, batch: &mut Batch) -> windchest::Result<()> {
     let text = render::read_manifest(path)?;
     batch.protect(path);
@@ -78,7 +79,7 @@ fn add(text: &str, defaults: &Defaults<'_>, batch: &mut Batch) -> Result<(), Str
     added.map_err(|error| error.to_string())
 }
 
-/// An object as the words of a command line. Under `options` they may also stand as they are.
+/// Turns a JSON object into the words of a command line. Under the key `options`, words may also stand as they are.
 fn words(object: &Map<String, Value>) -> Result<Vec<String>, String> {
     let plain = |key: &str, value: &Value| match value {
         Value::String(text) => Ok(text.clone()),

@@ -1,4 +1,4 @@
-//! The output options of `render`.
+//! This file parses the output options of `render`, which a line of a manifest can give too.
 
 use std::path::PathBuf;
 
@@ -74,7 +74,7 @@ fn seconds(text: &str) -> Result<f64, String> {
 }
 
 impl OutputArgs {
-    /// `options`, with what was given.
+    /// Returns `options`, changed by each option that was given.
     pub fn over(&self, mut options: OutputOptions) -> OutputOptions {
         options.rate = self.rate.unwrap_or(options.rate);
         options.bits = self.bits.unwrap_or(options.bits);

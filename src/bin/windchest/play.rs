@@ -1,4 +1,4 @@
-//! `windchest play`
+//! The `play` subcommand plays in real time, or serves LSCP.
 
 use std::io::IsTerminal;
 use std::path::PathBuf;

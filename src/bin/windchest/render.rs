@@ -1,4 +1,4 @@
-//! `windchest render`
+//! The `render` subcommand gathers its jobs into a batch, runs it, and tells how each job ended.
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -216,7 +216,8 @@ impl Observer for Printer {
     }
 }
 
-/// Every line has every field, null where it has no value; only `route` and `stems` may be missing.
+/// Returns the line that `--json` prints for a job. Every field is present, and null where it has no value; only
+/// `route` and `stems` may be missing.
 fn json_line(job: &Job, outcome: &Outcome) -> Value {
     let (status, error, report): (_, _, Option<&Report>) = match outcome {
         Outcome::Rendered(report) => ("ok", None, Some(report)),

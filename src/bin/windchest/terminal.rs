@@ -1,4 +1,5 @@
-//! Printing: data on stdout, all else on stderr, and no control character from a file on either.
+//! All printing goes through this file. Data goes to standard output and everything else to standard error, and no
+//! control character from a file reaches either.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -9,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 
-/// The reader of stdout has gone, as `head` does; that is no error.
+/// This error says that the reader of standard output has gone, as `head` does.
 #[derive(Debug, thiserror::Error)]
 #[error("standard output was closed")]
 pub struct ClosedPipe;
@@ -53,7 +54,7 @@ pub fn note(message: impl Display) {
     }
 }
 
-/// Drawn only on a terminal.
+/// Makes a progress bar, which is drawn only on a terminal.
 pub fn progress_bar(length: u64) -> ProgressBar {
     if QUIET.load(Ordering::Relaxed) {
         return ProgressBar::hidden();

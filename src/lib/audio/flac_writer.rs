@@ -1,4 +1,4 @@
-//! FLAC files, written as the sound arrives. Frames are encoded in parallel.
+//! This writer makes FLAC files as the sound arrives. Frames are encoded in parallel.
 
 use std::io::{self, Write};
 
@@ -47,7 +47,7 @@ impl FlacWriter {
         })
     }
 
-    /// Zero means unknown, for the length and the checksum alike.
+    /// Returns the bytes of the stream header. A length or a checksum of zero means that it is unknown.
     fn header(&self, frames: u64, md5: [u8; 16]) -> Vec<u8> {
         let (format, block) = (self.format, (BLOCK_FRAMES as u16).to_be_bytes());
         let packed = u64::from(format.rate) << 44

@@ -1,4 +1,4 @@
-//! Audio files.
+//! This module reads samples from audio files, and writes renders and recordings to them.
 
 mod flac_writer;
 mod quantize;
@@ -15,16 +15,16 @@ use crate::{Error, Result, midi};
 use flac_writer::FlacWriter;
 use wav_writer::WavWriter;
 
-/// How each sample is stored. Parses from `16`, `24` and `32f`.
+/// A sample format says how each sample is stored. It parses from `16`, `24` and `32f`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub enum SampleFormat {
-    /// 16-bit integers, with triangular dither.
+    /// Samples are 16-bit integers, with triangular dither.
     Int16,
-    /// 24-bit integers.
+    /// Samples are 24-bit integers.
     #[default]
     Int24,
-    /// 32-bit floating point; WAV only.
+    /// Samples are 32-bit floats, which only WAV can hold.
     Float32,
 }
 
@@ -51,18 +51,19 @@ impl FromStr for SampleFormat {
     }
 }
 
-/// The kind of audio file. Parses from `wav` and `flac`.
+/// A container is a kind of audio file. It parses from `wav` and `flac`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub enum Container {
-    /// WAV, or RF64 past 4 GiB.
+    /// The file is WAV, or RF64 once it passes 4 GiB.
     Wav,
-    /// FLAC.
+    /// The file is FLAC.
     Flac,
 }
 
 impl Container {
-    /// The kind that `path` ends in, else this one.
+    /// Returns the container that the ending of `path` names, or else this one. It fails if that cannot hold
+    /// `sample`.
     pub(crate) fn unless_named(self, path: &Path, sample: SampleFormat) -> Result<Self> {
         let named =
             [Self::Wav, Self::Flac].into_iter().find(|kind| files::has_extension(path, &[kind.extension()]));
@@ -97,7 +98,7 @@ pub(crate) struct StreamFormat {
     pub rate: u32,
     pub channels: usize,
     pub sample: SampleFormat,
-    /// The length if it is known in advance; a pipe then gets an exact header.
+    /// This is the length, if it is known in advance. A pipe then gets an exact header.
     pub frames: Option<u64>,
     pub dither_seed: u64,
 }
@@ -120,7 +121,7 @@ trait Encoder: Send {
     fn finish(&mut self, file: &mut OutputFile) -> io::Result<()>;
 }
 
-/// Streams interleaved frames into a file, which appears only at [`finish`](Self::finish).
+/// An audio writer streams interleaved frames into a file, which appears only at [`finish`](Self::finish).
 pub(crate) struct AudioWriter {
     file: OutputFile,
     encoder: Box<dyn Encoder>,
@@ -137,7 +138,7 @@ impl AudioWriter {
         Ok(Self { file, encoder })
     }
 
-    /// Every call but the last passes whole ticks.
+    /// Appends frames. Every call but the last must pass whole ticks, or the dither would depend on the block length.
     pub fn write(&mut self, samples: &[f32]) -> Result<()> {
         self.encoder.write(samples, &mut self.file).map_err(Error::io(self.file.name(), "write"))
     }

@@ -1,4 +1,4 @@
-//! Floating-point samples to integers, with dither at 16 bits.
+//! This file rounds floating-point samples to integers, with dither at 16 bits.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u32x16};
@@ -11,7 +11,7 @@ use crate::dsp::simd::vectorized;
 
 pub(super) struct Quantizer {
     full_scale: f32,
-    /// One xorshift generator for each lane.
+    /// This is the state of one xorshift generator for each SIMD lane, or `None` without dither.
     dither: Option<[u32; 16]>,
     integers: Vec<i32>,
 }
@@ -58,7 +58,7 @@ impl Quantizer {
     }
 }
 
-/// The difference of two uniform numbers: from -1 to 1 step.
+/// Returns the difference of two uniform random numbers, which lies from -1 to 1 step.
 #[inline(always)]
 fn triangular_noise<S: Simd>(simd: S, state: &mut [u32; 16]) -> f32x16<S> {
     let mut bits = u32x16::load_array_ref(simd, state);

@@ -1,4 +1,5 @@
-//! WAV files that turn into RF64 past 4 GiB. `hound` writes neither RF64 nor whole blocks at a time.
+//! This writer makes WAV files, which turn into RF64 past 4 GiB. It is our own, because `hound` writes neither RF64
+//! nor whole blocks at a time.
 
 use std::io::{self, Write};
 
@@ -6,10 +7,10 @@ use super::quantize::Quantizer;
 use super::{Encoder, SampleFormat, StreamFormat};
 use crate::files::OutputFile;
 
-/// Large enough to make system calls rare, small enough to stay in the cache.
+/// A write of this size is large enough to make system calls rare, and small enough to stay in the cache.
 const WRITE_BYTES: usize = 128 * 1024;
 const SAMPLES_AT_A_TIME: usize = 4096;
-/// What streaming programs put in a length field that they cannot know, and RF64 in one that is too small.
+/// Streaming programs put this in a length field that they cannot know, and RF64 puts it in one that is too small.
 const NO_LENGTH: u32 = u32::MAX;
 
 pub(super) struct WavWriter {
@@ -97,7 +98,7 @@ fn format_chunk(format: StreamFormat) -> Vec<u8> {
     }
 }
 
-/// Always of the same length: a `JUNK` chunk keeps the place of RF64's `ds64`.
+/// Returns the file's header. It always has the same length, because a `JUNK` chunk keeps the place of RF64's `ds64`.
 fn header(format: StreamFormat) -> Vec<u8> {
     const DS64_BYTES: usize = 28;
     let described = format_chunk(format);

@@ -6,45 +6,47 @@ use crate::audio::SampleFormat;
 use crate::files::InputFiles;
 use crate::{Error, Result};
 
-/// How to play. The default is the best sound device at hand, with every MIDI input and no console.
+/// These options say how to play. The default is the best sound device at hand, with every MIDI input and no console.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// MIDI files to play in turn. With none, playing goes on until it is stopped.
+    /// These MIDI files are played in turn. With none, playing goes on until it is stopped.
     pub pieces: Vec<PathBuf>,
-    /// `null`, `jack`, or a system's own: `alsa`, `coreaudio`, `wasapi`.
+    /// The sound system is `null`, `jack`, or a system's own: `alsa`, `coreaudio` or `wasapi`.
     pub audio: Option<String>,
-    /// The output device, by its ID or part of its name.
+    /// The output device is named by its ID, or by a part of its name.
     pub device: Option<String>,
-    /// Frames a second.
+    /// The sample rate is in frames a second.
     pub rate: Option<u32>,
-    /// Frames in each period.
+    /// Each period of the device has this many frames.
     pub buffer: Option<u32>,
-    /// Each is part of a port's name, `all`, `virtual`, the path of a device or FIFO, or `-` for standard input.
+    /// Each MIDI input is part of a port's name, `all`, `virtual`, the path of a device or FIFO, or `-` for standard
+    /// input.
     pub midi: Vec<String>,
-    /// The client's name under JACK, and the virtual port's.
+    /// The JACK client and the virtual MIDI port get this name.
     pub name: Option<String>,
-    /// Under JACK, leaves the ports unconnected.
+    /// If this is set, JACK ports that were not named are left unconnected.
     pub no_connect: bool,
-    /// Gain before the limiter.
+    /// This gain is applied before the limiter.
     pub gain_db: f64,
-    /// Leaves out the limiter.
+    /// If this is set, there is no limiter.
     pub no_limiter: bool,
-    /// How long to go on after a piece's last event; `None` is until silence.
+    /// Playing goes on for this long after a piece's last event. With `None`, it goes on until silence.
     pub tail_seconds: Option<f64>,
-    /// Seeds every random choice.
+    /// The seed decides every random choice.
     pub seed: u64,
-    /// A WAV or FLAC file for all that is heard.
+    /// All that is heard is recorded to this WAV or FLAC file. The LSCP server records one audio device: the first
+    /// that runs.
     pub record: Option<PathBuf>,
-    /// Its sample format; by default 32-bit float, or 24 bits for FLAC.
+    /// The recording has this sample format. The default is 32-bit float, or 24 bits for FLAC.
     pub record_bits: Option<SampleFormat>,
-    /// A MIDI file for all that the player does.
+    /// All that the player does is recorded to this MIDI file.
     pub record_midi: Option<PathBuf>,
-    /// Takes over the terminal with the console.
+    /// If this is set, the console takes over the terminal.
     pub console: bool,
-    /// Lets the console join in while pieces play, as `midi` does.
+    /// If this is set, the console can join in while pieces play, as a `midi` input can.
     pub interactive: bool,
-    /// The file of stored presets and learned controllers, if not the user's own.
+    /// Stored presets and learned controllers are kept in this file, in place of the user's own.
     pub memory: Option<PathBuf>,
 }
 
@@ -71,7 +73,8 @@ impl Options {
         self.record.iter().chain(&self.record_midi).try_for_each(|path| inputs.check(path))
     }
 
-    /// Otherwise pieces play exactly as they render, and only what they sound is loaded.
+    /// Returns whether anyone can play along. If not, pieces play exactly as they render, and only what they sound is
+    /// loaded.
     pub(crate) fn has_player(&self) -> bool {
         self.pieces.is_empty() || self.interactive || !self.midi.is_empty()
     }

@@ -1,4 +1,4 @@
-//! Audio on its way between instruments, effects and drivers: separate channels, aligned for SIMD.
+//! A block carries audio between instruments, effects and drivers. Its channels are separate, and aligned for SIMD.
 
 use std::ops::{Deref, DerefMut};
 
@@ -10,7 +10,7 @@ use super::{TICK, Tick};
 #[repr(C, align(64))]
 struct AlignedTick(Tick);
 
-/// The samples of one channel: a whole number of ticks. Reads as `[f32]`.
+/// A channel holds a whole number of ticks of samples, and can be used as `[f32]`.
 #[derive(Clone)]
 pub(crate) struct Channel {
     storage: Vec<AlignedTick>,
@@ -18,7 +18,7 @@ pub(crate) struct Channel {
 }
 
 impl Channel {
-    /// Silence; `frames` is rounded up to whole ticks.
+    /// Makes a silent channel. `frames` is rounded up to whole ticks.
     pub fn new(frames: usize) -> Self {
         let ticks = frames.div_ceil(TICK);
         Self { storage: vec![AlignedTick::zeroed(); ticks], ticks }
@@ -51,7 +51,7 @@ impl DerefMut for Channel {
     }
 }
 
-/// Channels of equal length. Reads as `[Channel]`.
+/// A block holds channels of equal length, and can be used as `[Channel]`.
 #[derive(Clone)]
 pub(crate) struct Block {
     channels: Vec<Channel>,

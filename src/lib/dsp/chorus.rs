@@ -1,32 +1,33 @@
-//! One swept delay line with feedback, whose output wanders between the sides: chorus, flanger or vibrato.
+//! This effect is one swept delay line with feedback, whose output wanders between the sides. It serves as a chorus,
+//! a flanger or a vibrato.
 
 use std::f32::consts::TAU;
 
 use super::idle::{Idle, is_quiet};
 use super::{TICK, Tick};
 
-/// The delay swings between nothing and twice its depth.
+/// The depth can be at most this. The delay swings between nothing and twice the depth.
 const DEEPEST_SECONDS: f32 = 0.022;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct ChorusSweep {
     pub rate_hz: f32,
     pub depth_seconds: f32,
-    /// Below 1.
+    /// The feedback must be below 1.
     pub feedback: f32,
     pub dry: f32,
     pub wet: f32,
-    /// At 0 both sides get all of the wet signal.
+    /// The wet signal wanders between the sides at this rate. At 0, both sides get all of it.
     pub pan_hz: f32,
 }
 
 pub(crate) struct Chorus {
-    /// Its length is a power of two.
+    /// The delay line's length is a power of two.
     line: Vec<f32>,
     next: usize,
     phase: f32,
     pan_phase: f32,
-    /// The delay in frames and each side's wet gain, as the last tick left them.
+    /// These are the delay in frames and each side's wet gain, as the last tick left them.
     reached: [f32; 3],
     idle: Idle,
     rate: f32,

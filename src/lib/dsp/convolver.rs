@@ -1,4 +1,4 @@
-//! Convolution with an impulse response of any length, without delay.
+//! A convolver applies an impulse response of any length, without delay.
 //!
 //! The response is cut into partitions that grow with their distance from its start, and each size is one
 //! overlap-save stage. Stages keep their own time, so the result does not depend on the caller's blocks.
@@ -13,18 +13,19 @@ use super::TICK;
 use super::mix::{LANES, load};
 use super::simd::vectorized;
 
-/// The first stage starts at frame 0. Each later one starts at its own size, which hides its delay.
+/// Each stage has partitions of one of these sizes. The first stage starts at frame 0 of the response, and each later
+/// one at its own size, which hides its delay.
 const PARTITION_FRAMES: [usize; 3] = [TICK, 1024, 16_384];
 
-/// Neighbouring bins of a spectrum, as real and imaginary parts.
+/// These are neighbouring bins of a spectrum, as their real and their imaginary parts.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 struct Bins([f32; LANES], [f32; LANES]);
 
-/// The partitions of one size.
+/// A section holds the spectra of all the partitions of one size.
 struct Section {
     frames: usize,
-    /// One after another, each of [`Self::width`].
+    /// The spectra stand one after another, and each is [`Self::width`] long.
     spectra: Vec<Bins>,
     forward: Arc<dyn RealToComplex<f32>>,
     inverse: Arc<dyn ComplexToReal<f32>>,
@@ -36,7 +37,7 @@ impl Section {
     }
 }
 
-/// An impulse response of one channel, prepared once. Clones share it.
+/// A response is an impulse response of one channel, transformed once. Clones share it.
 #[derive(Clone)]
 pub(crate) struct Response(Vec<Arc<Section>>);
 
@@ -70,7 +71,7 @@ impl Response {
 
 struct Workspace {
     signal: Vec<f32>,
-    /// Padded to whole [`Bins`].
+    /// The spectrum is padded to whole [`Bins`].
     spectrum: Vec<Complex<f32>>,
     scratch: Vec<Complex<f32>>,
 }
@@ -111,14 +112,14 @@ impl Workspace {
 
 struct PartitionStage {
     section: Arc<Section>,
-    /// The last whole partition of input, then the one being filled.
+    /// This holds the last whole partition of input, followed by the one that is being filled.
     input: Vec<f32>,
     filled: usize,
-    /// A ring of the input's spectra, growing older from `newest` on.
+    /// This ring holds the input's spectra, which grow older from `newest` on.
     history: Vec<Bins>,
     newest: usize,
     sum: Vec<Bins>,
-    /// The second half of its signal is the latest output.
+    /// The second half of the workspace's signal is the stage's latest output.
     work: Workspace,
 }
 
@@ -164,7 +165,7 @@ fn add_products<S: Simd>(simd: S, inputs: &[Bins], responses: &[Bins], sum: &mut
     }
 }
 
-/// One channel through one [`Response`].
+/// A convolver runs one channel through one [`Response`].
 pub(crate) struct Convolver {
     stages: Vec<PartitionStage>,
 }
@@ -183,7 +184,7 @@ impl Convolver {
         Self { stages: response.0.iter().map(stage).collect() }
     }
 
-    /// Adds the convolved `input` to `output`. Both are the same whole number of ticks. Never allocates.
+    /// Adds the convolved `input` to `output`, which must both be the same whole number of ticks. It never allocates.
     pub fn add(&mut self, input: &[f32], output: &mut [f32]) {
         let Some((first, later)) = self.stages.split_first_mut() else { return };
         for (input, output) in input.as_chunks::<TICK>().0.iter().zip(output.as_chunks_mut::<TICK>().0) {

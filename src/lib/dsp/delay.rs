@@ -1,4 +1,5 @@
-//! Delay lines that are read and written a tick at a time, and the all-pass filter made from one.
+//! This file has delay lines that are read and written a tick at a time, and the all-pass filter that is made from
+//! one.
 
 use fearless_simd::prelude::*;
 
@@ -6,7 +7,7 @@ use super::block::Channel;
 use super::mix::{load, vectors, vectors_mut};
 use super::{TICK, Tick};
 
-/// A ring whose first tick is repeated after its last, so that any tick of the past is contiguous.
+/// A delay line is a ring whose first tick is repeated after its last, so that any tick of the past is contiguous.
 pub(crate) struct DelayLine {
     ring: Channel,
     length: usize,
@@ -19,20 +20,20 @@ impl DelayLine {
         Self { ring: Channel::new(length + TICK), length, next: 0 }
     }
 
-    /// The tick that began `delay` frames before the next one to be pushed; `delay` is at least a tick.
+    /// Returns the tick that began `delay` frames before the next one to be pushed. `delay` is at least a tick.
     #[inline(always)]
     pub fn read(&self, delay: usize) -> &Tick {
         let start = if self.next >= delay { self.next - delay } else { self.next + self.length - delay };
         self.ring[start..].first_chunk().expect("the ring has a spare tick")
     }
 
-    /// The next tick's place, to be filled before [`advance`](Self::advance).
+    /// Returns the next tick's place, which must be filled before [`advance`](Self::advance).
     #[inline(always)]
     pub fn next_mut(&mut self) -> &mut Tick {
         &mut self.ring.ticks_mut()[self.next / TICK]
     }
 
-    /// [`read`](Self::read) and [`next_mut`](Self::next_mut) at once.
+    /// Returns what [`read`](Self::read) and [`next_mut`](Self::next_mut) do, so that both can be borrowed at once.
     #[inline(always)]
     pub fn read_and_next(&mut self, delay: usize) -> (&Tick, &mut Tick) {
         let (before, rest) = self.ring.split_at_mut(self.next);
@@ -59,7 +60,7 @@ impl DelayLine {
     }
 }
 
-/// `(c + z^-n) / (1 + c z^-n)`, for n of at least a tick.
+/// This all-pass filter has the response `(c + z^-n) / (1 + c z^-n)`, for a delay n of at least a tick.
 pub(crate) struct AllPass {
     line: DelayLine,
     delay: usize,

@@ -1,10 +1,11 @@
-//! An envelope of up to four stages and a release, stepped once a tick or once a frame.
+//! This envelope has up to four stages and a release, and is stepped once a tick or once a frame.
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum StageMotion {
-    /// By this much a step.
+    /// The level moves by this much in each step.
     Linear(f32),
-    /// By this factor a step, which is at least 1, up or down. The level must stay above 0.
+    /// The level moves up or down by this factor in each step. The factor is at least 1, and the level must stay
+    /// above 0.
     Geometric(f32),
 }
 
@@ -29,18 +30,18 @@ impl EnvelopeStage {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Contour {
-    /// While the gate is open, in order. The last is held.
+    /// These stages run in order while the gate is open, and the last is held.
     pub stages: [Option<EnvelopeStage>; 4],
-    /// Its target is also the level at rest.
+    /// The release's target is also the level at rest.
     pub release: EnvelopeStage,
-    /// A new note starts from rest, not from the present level.
+    /// If this is set, a new note starts from rest, and not from the present level.
     pub starts_from_rest: bool,
-    /// The first stage runs to its end even if the gate closes.
+    /// If this is set, the first stage runs to its end even if the gate closes.
     pub finishes_attack: bool,
 }
 
 impl Contour {
-    /// The same in steps that are `count` times as short.
+    /// Returns the same contour for steps that are `count` times as short.
     pub fn divided(self, count: f32) -> Self {
         let divided = |stage: EnvelopeStage| match stage.motion {
             StageMotion::Linear(step) => EnvelopeStage { motion: StageMotion::Linear(step / count), ..stage },
@@ -76,7 +77,7 @@ impl Envelope {
         if self.is_at_rest() { contour.release.target } else { self.level }
     }
 
-    /// A step for each sample.
+    /// Takes one step for each sample of `output`, and writes the levels.
     pub fn fill(&mut self, contour: &Contour, is_open: bool, is_struck: bool, output: &mut [f32]) {
         for index in 0..output.len() {
             let before = (self.level, self.progress);
@@ -88,7 +89,8 @@ impl Envelope {
         }
     }
 
-    /// It starts when the gate opens or it is struck. `attack_pace` speeds up a linear first stage.
+    /// Takes one step. The envelope starts when the gate opens or it is struck, and `attack_pace` speeds up a linear
+    /// first stage.
     #[inline(always)]
     pub fn advance(&mut self, contour: &Contour, is_open: bool, is_struck: bool, attack_pace: f32) {
         if is_struck || (is_open && !self.was_open) {

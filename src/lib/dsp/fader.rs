@@ -1,10 +1,10 @@
-//! A gain that takes one tick to reach each new value.
+//! A fader is a gain that takes one tick to reach each new value, so that a change does not click.
 
 use super::mix::TickSum;
 use super::simd::vectorized;
 use super::{TICK, Tick};
 
-/// The first value takes effect at once.
+/// A fader remembers its last gain. Its first value takes effect at once.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Fader(Option<f32>);
 
@@ -15,7 +15,7 @@ impl Fader {
     }
 }
 
-/// A gain over one tick.
+/// A fade is a gain that moves in a straight line over one tick.
 #[derive(Clone, Copy)]
 pub(crate) struct Fade {
     pub from: f32,
@@ -30,7 +30,7 @@ impl Fade {
         self.from == gain && self.to == gain
     }
 
-    /// The other half of a cross-fade.
+    /// Returns the other half of a cross-fade, which adds up to 1 with this one.
     #[inline(always)]
     pub fn rest(self) -> Self {
         Self { from: 1.0 - self.from, to: 1.0 - self.to }

@@ -1,7 +1,8 @@
-//! An oscillator that another restarts, band-limited with the spline of [`oscillator`](super::oscillator).
+//! In hard sync, one oscillator restarts another. The result is band-limited here with the spline of
+//! [`oscillator`](super::oscillator).
 //!
-//! A restart can cut a cycle anywhere, so here each edge is found in turn and its correction is written around
-//! it. That makes the output two frames late.
+//! A restart can cut a cycle anywhere, so here each edge is found in turn and its correction is written around it.
+//! That makes the output two frames late.
 
 use std::f32::consts::{PI, TAU};
 
@@ -20,12 +21,12 @@ pub(crate) struct HardSync {
     spilled: [f32; SPILL],
 }
 
-/// The waves with the present pulse width, and the place where they are written.
+/// This holds the waves with the present pulse width, and the place where their samples are written.
 struct Pen<'a> {
     waves: Waves,
     width: f32,
     step: f32,
-    /// The present frame is the third.
+    /// These are the four frames around an edge, of which the present frame is the third.
     around: &'a mut [f32; 4],
 }
 
@@ -35,7 +36,8 @@ fn sine(phase: f32) -> f32 {
 }
 
 impl Pen<'_> {
-    /// A jump and a change of slope (a frame), `ago` frames before the present one.
+    /// Writes the correction for a `jump` and a change of slope for each frame, which happened `ago` frames before
+    /// the present one.
     fn smooth(&mut self, jump: f32, bend: f32, ago: f32) {
         for (index, sample) in self.around.iter_mut().enumerate() {
             let time = ago.clamp(0.0, 1.0) + index as f32 - 2.0;
@@ -73,7 +75,7 @@ impl HardSync {
         level
     }
 
-    /// Runs for `frames`, which end `ago` frames before the present one.
+    /// Runs the oscillator for `frames`, which end `ago` frames before the present one.
     #[inline(always)]
     fn advance(&mut self, pen: &mut Pen, frames: f32, ago: f32) {
         let (from, step) = (self.phase, pen.step);
@@ -102,7 +104,7 @@ impl HardSync {
         }
     }
 
-    /// Steps are in cycles a frame. With `flips`, each restart also turns the pulse over.
+    /// Writes one tick. Steps are in cycles a frame. With `flips`, each restart also turns the pulse over.
     pub fn render(
         &mut self,
         [step, width, master_step]: [Tap; 3],

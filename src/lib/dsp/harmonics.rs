@@ -1,4 +1,4 @@
-//! Sums of harmonics, from one sine and cosine for each sample and two operations for each term.
+//! This file sums harmonics. It takes one sine and cosine for each sample, and two operations for each term.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
@@ -7,14 +7,14 @@ use super::mix::{LANES, count_up, vectors_mut};
 use super::simd::vectorized;
 use super::sine::sin_cos_pi;
 
-/// Samples over which an amplitude moves in a straight line.
+/// An amplitude moves in a straight line over this many samples.
 pub(crate) const SEGMENT: usize = 2 * LANES;
 
-/// The fundamental's phase in turns: it glides to `step` over `glide_samples`, and stays there.
+/// A sweep gives the fundamental's phase in turns. Its speed glides to `step` over `glide_samples`, and stays there.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct HarmonicSweep {
     pub start: f64,
-    /// Turns for each sample.
+    /// The phase moves by this many turns for each sample.
     pub step: f64,
     pub first_step: f64,
     pub glide_samples: f64,
@@ -112,7 +112,7 @@ mod tests {
     const SWEEP: HarmonicSweep =
         HarmonicSweep { start: 0.3, step: 0.001, first_step: 0.0009, glide_samples: 700.0 };
 
-    /// A sawtooth of 64 harmonics that fades in over the first segment.
+    /// Makes a sawtooth of 64 harmonics that fades in over the first segment.
     fn sawtooth() -> Vec<f32> {
         let amplitudes: Vec<f32> =
             [0.0, 1.0].iter().flat_map(|gain| (1..=64).map(move |h| gain / h as f32)).collect();

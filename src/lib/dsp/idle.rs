@@ -1,9 +1,9 @@
-//! Telling when an effect has nothing left to say, so that silence costs next to nothing.
+//! This file tells when an effect has fallen silent, so that it can be skipped and silence costs next to nothing.
 
 use super::mix::peak;
 use super::{TICK, Tick};
 
-/// -126 dBFS.
+/// A sample under this level, which is -126 dBFS, counts as quiet.
 const QUIET: f32 = 5e-7;
 
 #[inline(always)]
@@ -12,7 +12,7 @@ pub(crate) fn is_quiet(tick: &Tick) -> bool {
     tick[0].abs() <= QUIET && peak(tick) <= QUIET
 }
 
-/// Counts quiet ticks. Starts drained.
+/// This counts the quiet ticks of an effect. At the start, the effect counts as silent.
 #[derive(Clone, Copy)]
 pub(crate) struct Idle {
     memory_ticks: usize,
@@ -20,7 +20,7 @@ pub(crate) struct Idle {
 }
 
 impl Idle {
-    /// `memory` is the most frames for which a sound can hide inside the effect.
+    /// Makes a counter for an effect in which a sound can hide for at most `memory` frames.
     pub fn new(memory: usize) -> Self {
         Self { memory_ticks: memory.div_ceil(TICK) + 1, ticks_left: 0 }
     }
@@ -30,7 +30,7 @@ impl Idle {
         self.ticks_left == 0
     }
 
-    /// `was_quiet` holds for both the input and the output of the last tick.
+    /// Counts one tick. `was_quiet` must hold for both the input and the output of that tick.
     #[inline(always)]
     pub fn observe(&mut self, was_quiet: bool) {
         self.ticks_left = if was_quiet { self.ticks_left.saturating_sub(1) } else { self.memory_ticks };

@@ -1,4 +1,4 @@
-//! Adding, scaling, interleaving and measuring runs of samples. Lengths are multiples of 16.
+//! These kernels add, scale, interleave and measure runs of samples, whose lengths are multiples of 16.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, u32x16};
@@ -7,7 +7,7 @@ use super::block::Channel;
 use super::simd::vectorized;
 use super::{TICK, Tick};
 
-/// Samples in the vector that most kernels are written over. Narrower processors use several registers.
+/// Most kernels are written over a vector of this many samples. Narrower processors use several registers.
 pub(crate) const LANES: usize = 16;
 
 #[inline(always)]
@@ -25,13 +25,13 @@ pub(crate) fn vectors_mut<T>(samples: &mut [T]) -> &mut [[T; LANES]] {
     samples.as_chunks_mut().0
 }
 
-/// 0, 1, 2, ... 15.
+/// Returns the numbers from 0 to 15, one in each lane.
 #[inline(always)]
 pub(crate) fn count_up<S: Simd>(simd: S) -> f32x16<S> {
     load(simd, &[0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.])
 }
 
-/// `output += input * gain`
+/// Adds `input` times `gain` to `output`.
 #[inline(always)]
 pub(crate) fn add_scaled<S: Simd>(simd: S, input: &[f32], gain: f32, output: &mut [f32]) {
     for (input, output) in vectors(input).iter().zip(vectors_mut(output)) {
@@ -39,7 +39,7 @@ pub(crate) fn add_scaled<S: Simd>(simd: S, input: &[f32], gain: f32, output: &mu
     }
 }
 
-/// A whole tick in registers, so that a long sum touches memory only for its terms.
+/// A tick sum keeps a whole tick in registers, so that a long sum touches memory only for its terms.
 #[derive(Clone, Copy)]
 pub(crate) struct TickSum<S: Simd>(pub [f32x16<S>; TICK / LANES]);
 
@@ -92,7 +92,7 @@ impl<S: Simd> TickSum<S> {
     }
 }
 
-/// The largest magnitude; not finite if any sample is not.
+/// Returns the largest magnitude, which is not finite if any sample is not.
 #[inline(always)]
 pub(crate) fn peak_with<S: Simd>(simd: S, samples: &[f32]) -> f32 {
     // Compared as integers, NaN is above everything instead of being skipped.
@@ -107,7 +107,7 @@ pub(crate) fn peak(samples: &[f32]) -> f32 {
     vectorized!(simd => peak_with(simd, samples))
 }
 
-/// Writes the channels frame by frame, times `gain`.
+/// Writes the channels into `output` frame by frame, multiplied by `gain`.
 pub(crate) fn interleave(channels: &[Channel], gain: f32, output: &mut [f32]) {
     if let [left, right] = channels {
         return vectorized!(simd => interleave_stereo(simd, left, right, gain, output));

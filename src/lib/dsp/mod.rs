@@ -1,4 +1,5 @@
-//! Signal-processing parts, one idea a file. None of them knows an instrument or a file format.
+//! These are the signal-processing parts, with one idea in each file. None of them knows an instrument or a file
+//! format.
 
 pub(crate) mod block;
 pub(crate) mod chorus;
@@ -29,13 +30,13 @@ pub(crate) mod threads;
 pub(crate) mod transpose;
 pub(crate) mod units;
 
-/// Frames in the shortest control period. Blocks are always a whole number of ticks.
+/// A tick is the shortest control period, and has this many frames. Blocks are always a whole number of ticks.
 pub(crate) const TICK: usize = 64;
 
-/// One tick of one channel.
+/// This is one tick of one channel.
 pub(crate) type Tick = [f32; TICK];
 
-/// The sample rates that every part is built for.
+/// Every part is built to work at these sample rates.
 pub(crate) const RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;
 
 /// Refuses a value of `--rate` that lies outside [`RATES`].

@@ -1,4 +1,4 @@
-//! Reading a delay line at a moving, fractional delay, without gathers.
+//! This file reads a delay line at a moving, fractional delay. It needs no gather instructions, which are slow.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
@@ -7,12 +7,12 @@ use super::TICK;
 use super::delay::DelayLine;
 use super::mix::{LANES, count_up, load};
 
-/// The delay moves in a straight line for this many frames: half a tick.
+/// The delay moves in a straight line for this many frames, which is half a tick.
 pub(crate) const SEGMENT: usize = TICK / 2;
 
 pub(crate) type Segment<S> = [f32x16<S>; SEGMENT / LANES];
 
-/// A line that can be read at delays of up to `longest` frames.
+/// Makes a line that can be read at delays of up to `longest` frames.
 pub(crate) fn line_for(longest: f64) -> DelayLine {
     DelayLine::new(TICK + longest as usize + 4)
 }
@@ -22,7 +22,8 @@ pub(crate) fn load_at<S: Simd>(simd: S, samples: &[f32], start: usize) -> f32x16
     load(simd, samples[start..].first_chunk().expect("the window is long enough"))
 }
 
-/// One `half` of the tick last pushed, linearly interpolated, as its delay moves `from` one value `to` another.
+/// Reads one `half` of the tick that was pushed last, with linear interpolation, while its delay moves `from` one
+/// value `to` another.
 #[inline(always)]
 pub(crate) fn read_moving<S: Simd>(simd: S, line: &DelayLine, half: usize, from: f32, to: f32) -> Segment<S> {
     let (nearest, farthest) = if from < to { (from, to) } else { (to, from) };
@@ -56,7 +57,7 @@ pub(crate) fn read_moving<S: Simd>(simd: S, line: &DelayLine, half: usize, from:
     segment
 }
 
-/// For a delay that moves by more than a sample in a segment.
+/// Reads frame by frame, which is needed when the delay moves by more than a sample within a segment.
 #[inline(never)]
 fn read_each(line: &DelayLine, half: usize, from: f32, to: f32) -> [f32; SEGMENT] {
     std::array::from_fn(|index| {

@@ -1,4 +1,4 @@
-//! Noise as a hash of a count, so that it is vectorised over time and can be clocked at any rate.
+//! Noise is made here as a hash of a count, so that it is vectorised over time and can be clocked at any rate.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u32x16};
@@ -18,7 +18,7 @@ impl Noise {
         Self { count: seed, fraction: 0.0 }
     }
 
-    /// Uniform in -1..1, taking `step` new values a frame: 1 is white.
+    /// Writes noise that is uniform from -1 to 1. It takes `step` new values in each frame, and a step of 1 is white.
     #[inline(always)]
     pub fn render<S: Simd>(&mut self, simd: S, step: f32, output: &mut Tick) {
         let step = step.abs().min(1.0);

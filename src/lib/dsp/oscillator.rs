@@ -1,7 +1,7 @@
-//! A band-limited oscillator, vectorised over time, whose frequency and pulse width may move at the audio rate.
+//! This band-limited oscillator is vectorised over time. Its frequency and pulse width may move at the audio rate.
 //!
-//! Every edge and corner is smoothed by a cubic B-spline four frames wide (polyBLEP and polyBLAMP). The
-//! correction depends only on the distance in phase to the nearest edge, so it needs no memory.
+//! Every edge and corner is smoothed by a cubic B-spline four frames wide (polyBLEP and polyBLAMP). The correction
+//! depends only on the distance in phase to the nearest edge, so it needs no memory.
 
 use std::f32::consts::PI;
 
@@ -13,23 +13,24 @@ use super::mix::{LANES, TickSum, count_up};
 use super::scan::running_sum;
 use super::tap::{PARTS, Tap, store_part};
 
-/// The peak of a triangle whose fundamental is 1.
+/// A triangle whose fundamental is 1 has this peak.
 pub(super) const TRIANGLE_PEAK: f32 = PI * PI / 8.0;
-/// An odd polynomial for the sine of a turn from -0.5 to 0.5, good to 1e-5; the highest term first.
+/// This odd polynomial gives the sine of a turn from -0.5 to 0.5, to within 1e-5. The highest term is first.
 pub(super) const SINE: [f32; 5] = [32.609_17, -74.391_17, 81.352_455, -41.330_353, 6.283_042_4];
-/// In cycles a frame. Above the first, two edges fall under one spline, so a steady tone fades out.
+/// A steady tone fades out between these speeds, in cycles a frame. Above the first, two edges fall under one spline.
 const FADE: [f32; 2] = [0.3, 0.42];
 
-/// A mixture of waves, each by the amplitude of its fundamental.
+/// This is a mixture of waves. Each is given by the amplitude of its fundamental.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Waves {
-    /// Falling.
+    /// The saw is a falling one.
     pub saw: f32,
-    /// The difference of two such saws, a pulse width apart.
+    /// The pulse is the difference of two such saws, a pulse width apart.
     pub pulse: f32,
     pub triangle: f32,
     pub sine: f32,
-    /// A sine that rises in a twentieth of its period: a saw with round corners. By its peak.
+    /// The reed is a sine that rises in a twentieth of its period, which makes a saw with round corners. It is given
+    /// by its peak.
     pub reed: f32,
 }
 
@@ -38,7 +39,7 @@ pub(super) fn fade(step: f32) -> f32 {
     ((FADE[1] - step.abs()) * (1.0 / (FADE[1] - FADE[0]))).clamp(0.0, 1.0)
 }
 
-/// To the range from -0.5 to 0.5.
+/// Wraps a phase into the range from -0.5 to 0.5.
 #[inline(always)]
 fn centred<S: Simd>(phase: f32x16<S>) -> f32x16<S> {
     phase - phase.round_ties_even()
@@ -51,14 +52,14 @@ fn sine<S: Simd>(turn: f32x16<S>) -> f32x16<S> {
     sum.mul_add(square, SINE[3]).mul_add(square, SINE[4]) * turn
 }
 
-/// The two truncated terms of the spline, `frames` away from its middle.
+/// Returns the two truncated terms of the spline, `frames` away from its middle.
 #[inline(always)]
 fn reaches<S: Simd>(frames: f32x16<S>) -> (f32x16<S>, f32x16<S>) {
     let outer = (f32x16::splat(frames.token(), 2.0) - frames).max(0.0);
     (outer, (outer - 1.0).max(0.0))
 }
 
-/// A saw that jumps by 1. `period` is in frames.
+/// Returns a saw that jumps by 1. `period` is in frames.
 #[inline(always)]
 fn saw<S: Simd>(turn: f32x16<S>, period: f32x16<S>) -> f32x16<S> {
     let (outer, inner) = reaches(turn.abs() * period);
@@ -91,7 +92,7 @@ fn reed<S: Simd>(turn: f32x16<S>, step: f32) -> f32x16<S> {
 
 type Parts<S> = [f32x16<S>; PARTS];
 
-/// The centred phases of a tick at a steady speed.
+/// Returns the centred phases of a tick at a steady speed.
 #[inline(always)]
 fn turn_steadily<S: Simd>(simd: S, phase: &mut f32, step: f32) -> Parts<S> {
     let mut turns = [count_up(simd); PARTS];
@@ -114,7 +115,7 @@ fn turn_by<S: Simd>(phase: &mut f32, mut turns: Parts<S>) -> Parts<S> {
     turns
 }
 
-/// A sine whose speed is `step` plus `swing`, times `gain`: an operator of FM.
+/// Writes one tick of an FM operator: a sine whose speed is `step` plus `swing`, multiplied by `gain`.
 #[inline(always)]
 pub(crate) fn render_operator<S: Simd>(
     simd: S,
@@ -135,7 +136,8 @@ pub(crate) fn render_operator<S: Simd>(
     }
 }
 
-/// `phase` is in cycles, `step` in cycles a frame (it may be negative), `width` a share of the cycle.
+/// Writes one tick of the waves. `phase` is in cycles, `step` is in cycles a frame and may be negative, and `width`
+/// is a share of the cycle.
 ///
 /// Each stage runs over the whole tick, so that its four vectors do not wait for one another.
 #[inline(always)]
@@ -198,7 +200,7 @@ pub(super) mod tests {
 
     pub const FRAMES: usize = 4096;
 
-    /// The amplitude in each bin of a signal that repeats every [`FRAMES`].
+    /// Returns the amplitude in each bin of a signal that repeats every [`FRAMES`].
     pub fn spectrum(signal: &[f32]) -> Vec<f32> {
         let fft = realfft::RealFftPlanner::new().plan_fft_forward(FRAMES);
         let mut bins = fft.make_output_vec();
@@ -206,7 +208,7 @@ pub(super) mod tests {
         bins.iter().map(|bin| bin.norm() * 2.0 / FRAMES as f32).collect()
     }
 
-    /// The energy off the harmonics of `cycles`, below a third of the rate, against the whole.
+    /// Returns the energy that lies off the harmonics of `cycles` and below a third of the rate, against the whole.
     pub fn aliasing_db(signal: &[f32], cycles: usize) -> f32 {
         let bins = spectrum(signal);
         let stray: f32 = (1..FRAMES / 3).filter(|bin| bin % cycles != 0).map(|bin| bins[bin].powi(2)).sum();

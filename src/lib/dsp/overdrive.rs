@@ -1,7 +1,8 @@
-//! setBfree's preamplifier: an odd curve with a sagging bias, between two bass shelves, inside a feedback loop.
+//! This is setBfree's preamplifier: an odd curve with a sagging bias, between two bass shelves, inside a feedback
+//! loop.
 //!
-//! The loop has one sample of delay, which no change of coefficients carries over to another rate, so it
-//! always runs at 48 kHz.
+//! The loop has one sample of delay, which no change of coefficients carries over to another rate, so it always runs
+//! at 48 kHz.
 
 use std::f64::consts::PI;
 
@@ -16,7 +17,7 @@ use super::simd::vectorized;
 use super::{TICK, Tick};
 
 const RATE: u32 = 48_000;
-/// What the filters remember of the tick before.
+/// The filters remember this many samples of the tick before.
 const PAST: usize = 32;
 const HALF_BAND_TAPS: usize = 33;
 const INPUT_TAPS: usize = 8;
@@ -27,7 +28,7 @@ pub(crate) struct Drive {
     pub output_gain: f32,
     pub bias: f32,
     pub sag: f32,
-    /// The poles of the two shelves.
+    /// This and the next field are the poles of the two shelves.
     pub shelf_before: f32,
     pub shelf_after: f32,
     pub feedback: f32,
@@ -40,7 +41,7 @@ pub(crate) struct Overdrive {
 }
 
 impl Overdrive {
-    /// `sag_memory` is the share of the sag kept from one sample to the next.
+    /// Makes a preamplifier whose sag keeps the share `sag_memory` from one sample to the next.
     pub fn new(sag_memory: f64, rate: u32) -> Self {
         Self {
             valve: Valve::new(sag_memory),
@@ -53,7 +54,7 @@ impl Overdrive {
         self.valve.set(drive);
     }
 
-    /// Forgets the signal.
+    /// Forgets the signal that has passed, as if the input had long been silent.
     pub fn clear(&mut self) {
         self.valve.signal = Signal::SILENT;
         self.valve.sag.reset();
@@ -77,7 +78,7 @@ impl Overdrive {
 struct Signal {
     driven: [f32; PAST + TICK],
     shaped: [f32; PAST + TICK],
-    /// The loop's state; see [`Valve::run_loop`].
+    /// This is the feedback loop's state, as [`Valve::run_loop`] describes it.
     carried: [[f32; 4]; 4],
 }
 
@@ -90,9 +91,9 @@ struct Valve {
     signal: Signal,
     drive: Drive,
     half_band: [f32; HALF_BAND_TAPS],
-    /// The input filter, with the zero of the first shelf folded in.
+    /// These taps are the input filter, with the zero of the first shelf folded in.
     input_taps: [f32; INPUT_TAPS + 1],
-    /// Gives the mean magnitude; `sag_scale` makes a sum of it.
+    /// This filter gives the signal's mean magnitude, and `sag_scale` makes a sum of that.
     sag: OnePole,
     sag_scale: f32,
 }
@@ -172,9 +173,10 @@ impl Valve {
         sum.store(samples);
     }
 
-    /// The curve is `sign(q) (level - feedback / (1 + (|q| + bias)^2))`. Its division decides the speed, so
-    /// the next `q` is arranged as `early - quotient`, with all of `early` known before the quotient is.
-    /// Every lane holds the same value: vectors have the fused and sign operations at every SIMD level.
+    /// Runs the feedback loop over one tick. The curve is `sign(q) (level - feedback / (1 + (|q| + bias)^2))`. Its
+    /// division decides the speed, so the next `q` is arranged as `early - quotient`, with all of `early` known
+    /// before the quotient is. Every lane holds the same value: vectors have the fused and sign operations at every
+    /// SIMD level.
     #[inline(always)]
     fn run_loop<S: Simd>(&mut self, simd: S, input: &Tick, bias: &Tick, level: &Tick) {
         let Drive { shelf_before, shelf_after, feedback, .. } = self.drive;

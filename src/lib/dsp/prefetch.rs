@@ -1,5 +1,5 @@
-//! Asking for memory before it is read. A voice reads too little at a time, among too many others,
-//! for the processor to foresee it.
+//! This file asks for memory before it is read. A voice reads too little at a time, among too many others, for the
+//! processor to foresee it.
 
 pub(crate) const CACHE_LINE: usize = 64;
 

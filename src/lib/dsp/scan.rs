@@ -1,4 +1,4 @@
-//! First-order recursions along a vector, in four doubling steps.
+//! These kernels run a first-order recursion along a vector, in four doubling steps.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
@@ -7,7 +7,7 @@ use super::Tick;
 use super::mix::LANES;
 use super::tap::{PARTS, Tap, store_part};
 
-/// Each lane becomes the sum of the lanes up to it.
+/// Returns a vector in which each lane is the sum of the lanes up to it.
 #[inline(always)]
 pub(crate) fn running_sum<S: Simd>(mut x: f32x16<S>) -> f32x16<S> {
     x += x.shift_elements_right::<1>(0.0);
@@ -16,7 +16,7 @@ pub(crate) fn running_sum<S: Simd>(mut x: f32x16<S>) -> f32x16<S> {
     x + x.shift_elements_right::<8>(0.0)
 }
 
-/// `y = kept * y + x` from rest, given `kept` to the powers 1, 2, 4 and 8.
+/// Computes `y = kept * y + x` from rest, given `kept` to the powers 1, 2, 4 and 8.
 #[inline(always)]
 pub(crate) fn decaying_sum<S: Simd>(mut x: f32x16<S>, kept: [f32; 4]) -> f32x16<S> {
     x = x.shift_elements_right::<1>(0.0).mul_add(kept[0], x);
@@ -25,7 +25,7 @@ pub(crate) fn decaying_sum<S: Simd>(mut x: f32x16<S>, kept: [f32; 4]) -> f32x16<
     x.shift_elements_right::<8>(0.0).mul_add(kept[3], x)
 }
 
-/// `y = kept * y + (1 - kept) * x`. It has no tables, so `kept` may change at any tick.
+/// Filters a tick by `y = kept * y + (1 - kept) * x`. It has no tables, so `kept` may change at any tick.
 #[inline(always)]
 pub(crate) fn low_pass<S: Simd>(simd: S, last: &mut f32, kept: f32, input: Tap, output: &mut Tick) {
     let kept_2 = kept * kept;

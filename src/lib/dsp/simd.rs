@@ -1,8 +1,8 @@
-//! The choice of SIMD instructions, made once at run time.
+//! This file chooses the SIMD instructions, once and at run time.
 //!
-//! A kernel is an `#[inline(always)]` function generic over [`fearless_simd::Simd`], entered through
-//! [`vectorized!`]. Everything that it calls must be inlined too, closures included, or that part is
-//! compiled without the wider instructions.
+//! A kernel is an `#[inline(always)]` function generic over [`fearless_simd::Simd`], entered through [`vectorized!`].
+//! Everything that it calls must be inlined too, closures included, or that part is compiled without the wider
+//! instructions.
 
 use std::sync::LazyLock;
 
@@ -40,7 +40,7 @@ macro_rules! vectorized {
 }
 pub(crate) use vectorized;
 
-/// The levels that this processor runs, by name, the best last.
+/// Lists the levels that this processor runs by their names, with the best last.
 pub(crate) fn available() -> Vec<(&'static str, Level)> {
     let best = Level::new();
     let mut levels = vec![("scalar", Level::fallback())];
@@ -79,10 +79,12 @@ pub(crate) fn level() -> Level {
     CHOSEN.1
 }
 
-/// The name of the SIMD level in use: the best that the processor has, unless `WINDCHEST_SIMD` forces another.
+/// Returns the name of the SIMD level in use. That is the best that the processor has, unless `WINDCHEST_SIMD` forces
+/// another.
 ///
 /// # Errors
-/// If `WINDCHEST_SIMD` names a level that this processor lacks. The library then uses the best one.
+///
+/// It fails if `WINDCHEST_SIMD` names a level that this processor lacks. The library then uses the best one.
 pub fn simd_level() -> Result<&'static str> {
     match requested() {
         Some(wanted) if wanted != CHOSEN.0 => Err(Error::usage(format!(

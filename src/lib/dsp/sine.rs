@@ -1,8 +1,8 @@
-//! A polynomial sine and cosine, good to about 1e-7.
+//! This polynomial sine and cosine are good to about 1e-7.
 
 use fearless_simd::prelude::*;
 
-/// The sine and cosine of `pi * x`, for x from -0.5 to 0.5.
+/// Returns the sine and cosine of `pi * x`, for x from -0.5 to 0.5.
 #[inline(always)]
 pub(crate) fn sin_cos_pi<S: Simd, V: SimdFloat<S, Element = f32>>(x: V) -> (V, V) {
     // Taylor's series; each highest term is adjusted to stand for the rest.

@@ -1,4 +1,5 @@
-//! One tick of a signal that may move at the audio rate or at the control rate, and arithmetic on such ticks.
+//! A tap is one tick of a signal that may move at the audio rate or at the control rate. This file does arithmetic on
+//! taps.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
@@ -6,13 +7,13 @@ use fearless_simd::prelude::*;
 use super::mix::{LANES, load, vectors, vectors_mut};
 use super::{TICK, Tick};
 
-/// Vectors in a tick.
+/// A tick has this many vectors.
 pub(crate) const PARTS: usize = TICK / LANES;
 
 #[repr(align(64))]
 struct Aligned(Tick);
 
-/// From just above 0 to 1.
+/// The ramp rises over one tick, from just above 0 to 1.
 static RAMP: Aligned = {
     let (mut ramp, mut index) = ([0.0; TICK], 0);
     while index < TICK {
@@ -22,7 +23,8 @@ static RAMP: Aligned = {
     Aligned(ramp)
 };
 
-/// `samples * scale + offset`. A control is a scaled ramp, so a kernel reads either kind without a branch.
+/// A tap stands for `samples * scale + offset`. A control is a scaled ramp, so a kernel reads either kind without a
+/// branch.
 #[derive(Clone, Copy)]
 pub(crate) struct Tap<'a> {
     pub samples: &'a Tick,

@@ -1,18 +1,18 @@
-//! Spreading audio work over threads, with denormals flushed on each.
+//! This file spreads audio work over threads, and flushes denormals on each of them.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-/// How long a thread that waits for another looks for work before it sleeps. Rayon alone would sleep at once, and
+/// A thread that waits for another looks for work this long before it sleeps. Rayon alone would sleep at once, and
 /// waking can take longer than a whole block, most of all in a virtual machine.
 const PATIENCE: Duration = Duration::from_micros(300);
 
-/// Whether work may be handed to other threads. The sound never depends on it.
+/// This says whether work may be handed to other threads. The sound never depends on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Threads {
-    /// All on the calling thread, with no lock or wait.
+    /// All work is done on the calling thread, with no lock or wait.
     One,
-    /// On rayon's current pool.
+    /// Work is spread over rayon's current pool.
     Pool,
 }
 
@@ -39,7 +39,7 @@ impl Threads {
         }
     }
 
-    /// Gives each worker the output at its own index.
+    /// Calls `work` for each worker, with the output that has the same index.
     pub fn zip<W: Send, O: Send>(
         self,
         workers: &mut [W],
@@ -89,7 +89,8 @@ fn zip_in_halves<W: Send, O: Send>(
     }
 }
 
-/// Decaying filters would otherwise spend their last seconds in the processor's slow path for tiny numbers.
+/// Runs `work` with denormal numbers flushed to zero. Decaying filters would otherwise spend their last seconds in
+/// the processor's slow path for tiny numbers.
 #[allow(unsafe_code)]
 pub(crate) fn flushing_denormals<T>(work: impl FnOnce() -> T) -> T {
     // SAFETY: this sets the SIMD unit's flush-to-zero mode until `work` returns. The compiler assumes the

@@ -1,4 +1,4 @@
-//! Turning signals on their side, so that a recursion can run across eight of them at once.
+//! This file transposes signals, so that a recursion can run across eight of them at once.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8};
@@ -10,7 +10,7 @@ pub(crate) fn transpose<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> [f32x4<S>; 4] {
     [first, second, third, fourth]
 }
 
-/// Four samples from each of eight signals, as four frames of eight lanes.
+/// Turns four samples from each of eight signals into four frames of eight lanes.
 #[inline(always)]
 pub(crate) fn to_frames<S: Simd>(simd: S, signals: [&[f32; 4]; 8]) -> [f32x8<S>; 4] {
     let mut rows = [f32x4::splat(simd, 0.0); 8];
@@ -22,7 +22,7 @@ pub(crate) fn to_frames<S: Simd>(simd: S, signals: [&[f32; 4]; 8]) -> [f32x8<S>;
     [low[0].combine(high[0]), low[1].combine(high[1]), low[2].combine(high[2]), low[3].combine(high[3])]
 }
 
-/// The reverse of [`to_frames`].
+/// Turns frames back into signals, which is the reverse of [`to_frames`].
 #[inline(always)]
 pub(crate) fn to_signals<S: Simd>([first, second, third, fourth]: [f32x8<S>; 4]) -> [f32x4<S>; 8] {
     let halves = [first.split(), second.split(), third.split(), fourth.split()];

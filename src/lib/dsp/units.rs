@@ -1,4 +1,4 @@
-//! Conversions between the units of level and pitch.
+//! These functions convert between the units of level, and between those of pitch.
 
 pub(crate) fn db_to_gain(db: f64) -> f64 {
     (db * (std::f64::consts::LN_10 / 20.0)).exp()

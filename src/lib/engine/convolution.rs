@@ -1,4 +1,4 @@
-//! A room from an impulse-response file, for any instrument.
+//! The option `--room` puts any instrument in a recorded room, by convolution with its impulse response.
 
 use std::path::Path;
 
@@ -17,9 +17,9 @@ use crate::{Error, Result};
 const LARGEST_FILE: u64 = 512 * MIB;
 const LONGEST_SECONDS: u32 = 60;
 
-/// Prepared once, and shared by a batch.
+/// A room is an impulse response that has been read and transformed once, and is shared by a whole batch.
 pub(super) struct Room {
-    /// From a side of the input to a side of the output.
+    /// Each path leads from a side of the input to a side of the output.
     paths: Vec<(usize, usize, Response)>,
     dry_gain: f32,
 }

@@ -1,11 +1,12 @@
-//! `--effect`: the tonewheel organ's cabinet, overdrive and reverb behind any instrument.
+//! The option `--effect` puts the tonewheel organ's cabinet, overdrive or reverb behind any instrument.
 
 use crate::formats::setbfree::{Config, ControllerMap, Property, UPPER};
 use crate::instruments::tonewheel::effects::{Amplifier, Unit};
 use crate::instruments::{Effect, Prepared, Setup};
 use crate::{Error, Result, text};
 
-/// Each effect's name, and the families of properties that are its own. A key may leave the family out.
+/// This lists each effect's name, and the families of setBfree properties that are its own. A key may leave the
+/// family out.
 const UNITS: [(&str, Unit, &[&str]); 3] = [
     ("rotary", Unit::Rotary, &["whirl", "rotary", "convolution"]),
     ("overdrive", Unit::Overdrive, &["overdrive", "xov"]),
@@ -13,7 +14,7 @@ const UNITS: [(&str, Unit, &[&str]); 3] = [
 ];
 const MODULATION_WHEEL: usize = 1;
 
-/// One effect as loaded.
+/// An insert is one such effect, with its settings applied.
 pub(super) struct Insert {
     unit: Unit,
     amplifier: Amplifier,
@@ -21,7 +22,7 @@ pub(super) struct Insert {
 }
 
 impl Insert {
-    /// `spec` is `NAME` or `NAME:KEY=VALUE,...`.
+    /// Loads the effect that `spec` gives as `NAME` or `NAME:KEY=VALUE,...`.
     pub fn load(spec: &str, setup: Setup) -> Result<Self> {
         let (name, settings) = spec.split_once(':').unwrap_or((spec, ""));
         let Some(&(name, unit, families)) = UNITS.iter().find(|(known, ..)| *known == text::fold(name))
@@ -53,7 +54,7 @@ impl Insert {
         })
     }
 
-    /// For `channels` channels in.
+    /// Makes a running copy of the effect, for an input of `channels` channels.
     pub fn build(&self, channels: usize) -> Box<dyn Effect> {
         self.amplifier.build(self.unit, channels)
     }

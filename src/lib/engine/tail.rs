@@ -1,21 +1,21 @@
-//! Where a piece's sound ends: after a given tail, or once the sound has died away.
+//! The tail detector decides where a piece's sound ends: after a given tail, or once the sound has died away.
 
 use crate::dsp::TICK;
 use crate::dsp::block::Block;
 use crate::dsp::mix::peak;
 
-/// -96 dBFS: half a step at 16 bits.
+/// Sound under this level counts as silence. It is -96 dBFS, which is half a step at 16 bits.
 const SILENCE: f32 = 1.0 / 65_536.0;
-/// Longer than any gap between a sound and its first reflection.
+/// Silence must last this long, which is longer than any gap between a sound and its first reflection.
 const SILENT_SECONDS: f64 = 0.25;
-/// A sound that never dies is faded out here.
+/// A sound that never dies is faded out this long after the last event.
 const LONGEST_TAIL_SECONDS: f64 = 30.0;
 const FADE_SECONDS: f64 = 0.2;
 
 pub(crate) struct TailDetector {
     last_event: u64,
     silent_frames: u64,
-    /// 0 with a fixed tail, which is cut where it was asked to be.
+    /// The fade lasts this long. It is 0 with a fixed tail, which is cut where it was asked to be.
     fade_frames: u64,
     latest: u64,
     frames: Option<u64>,
@@ -37,17 +37,17 @@ impl TailDetector {
         }
     }
 
-    /// Exactly at `frame`.
+    /// Returns a detector that ends the sound exactly at `frame`.
     pub fn at(frame: u64) -> Self {
         Self::new(frame, Some(0.0), 0)
     }
 
-    /// For playing that is ended at frame `now`, with no look at the blocks before.
+    /// Returns a detector for playing that is ended at frame `now`. It has seen none of the blocks before.
     pub fn from_now(now: u64, tail_seconds: Option<f64>, rate: u32) -> Self {
         Self { seen: now, ..Self::new(now, tail_seconds, rate) }
     }
 
-    /// The whole length, once it is known.
+    /// Returns the whole length of the sound, once that is known.
     pub fn frames(&self) -> Option<u64> {
         self.frames
     }
@@ -69,7 +69,8 @@ impl TailDetector {
         }
     }
 
-    /// Fades the last of the interleaved frames that begin at `start`.
+    /// Applies the closing fade to those of `samples` that lie in it. They are interleaved frames, from frame `start`
+    /// on.
     pub fn fade(&self, start: u64, samples: &mut [f32], channels: usize) {
         let Some(end) = self.frames.filter(|_| self.fade_frames > 0) else { return };
         for (frame, samples) in (start..).zip(samples.chunks_exact_mut(channels)) {

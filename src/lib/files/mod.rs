@@ -1,4 +1,4 @@
-//! Reading files within limits, finding them whatever their letter case, and writing them whole or not at all.
+//! This module reads files within limits, finds them whatever their letter case, and writes them whole or not at all.
 
 mod guard;
 mod output;
@@ -20,7 +20,7 @@ pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
     read_from(file, size, path, limit)
 }
 
-/// Like [`read`], for any source; `size` is what it claims to hold, or 0.
+/// Reads all of any source, as [`read`] does. `size` is what the source claims to hold, or 0.
 pub(crate) fn read_from(source: impl Read, size: u64, name: &Path, limit: u64) -> Result<Vec<u8>> {
     let too_large = || Error::over_limit(name, format!("larger than the limit of {} MiB", limit / MIB));
     if size > limit {
@@ -31,7 +31,8 @@ pub(crate) fn read_from(source: impl Read, size: u64, name: &Path, limit: u64) -
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
-/// Like [`read`], but the path `-` is standard input. Also gives its name for messages.
+/// Reads a whole file, or standard input if the path is `-`. Returns the bytes, and the name that messages should
+/// use.
 pub(crate) fn read_or_stdin(path: &Path, limit: u64) -> Result<(Vec<u8>, &Path)> {
     if path != Path::new("-") {
         return Ok((read(path, limit)?, path));
@@ -45,7 +46,7 @@ pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String> {
     Ok(text::decode(&read(path, limit)?).into_owned())
 }
 
-/// The first `count` bytes of a file, for telling its kind.
+/// Reads the first `count` bytes of a file, from which its kind can be told.
 pub(crate) fn read_head(path: &Path, count: u64) -> Result<Vec<u8>> {
     let mut head = Vec::new();
     File::open(path)
@@ -79,7 +80,7 @@ pub(crate) fn find(directory: &Path, relative: &str) -> Option<PathBuf> {
     })
 }
 
-/// The sorted names in a directory; none if it cannot be read.
+/// Returns the sorted names in a directory, or none if it cannot be read.
 pub(crate) fn names_in(directory: &Path) -> Vec<String> {
     let directory = if directory.as_os_str().is_empty() { Path::new(".") } else { directory };
     let entries = fs::read_dir(directory).into_iter().flatten().flatten();
@@ -88,7 +89,8 @@ pub(crate) fn names_in(directory: &Path) -> Vec<String> {
     names
 }
 
-/// What an XDG variable names, else Windows's place for such things, else `under_home`.
+/// Returns the directory that an XDG variable names, else Windows's place for such files, else `under_home` in the
+/// home directory.
 pub(crate) fn user_directory(variable: &str, under_home: &str) -> Option<PathBuf> {
     let named = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     named(variable).or_else(|| named("APPDATA")).or_else(|| Some(std::env::home_dir()?.join(under_home)))
@@ -99,7 +101,7 @@ pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|found| extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))
 }
 
-/// The files under `directory` with one of the `extensions`, in the same order on every machine.
+/// Lists the files under `directory` that have one of the `extensions`, in the same order on every machine.
 ///
 /// Hidden files are left out: archives made on macOS hold a `._` twin of every file.
 pub(crate) fn search(directory: &Path, extensions: &[&str]) -> Vec<Result<PathBuf>> {

@@ -1,4 +1,4 @@
-//! An output file that appears under its name only once it is complete.
+//! An output file appears under its name only once it is complete.
 
 use std::fs::{self, File};
 use std::io::{self, Seek, SeekFrom, Write};
@@ -9,21 +9,22 @@ use tempfile::{Builder, TempPath};
 use super::InputFiles;
 use crate::{Error, Result};
 
-/// Dropped without [`commit`](Self::commit), it leaves nothing behind and an earlier file untouched.
+/// If an output file is dropped without [`commit`](Self::commit), it leaves nothing behind and an earlier file
+/// untouched.
 pub(crate) struct OutputFile {
     file: File,
     name: PathBuf,
-    /// `name` with symbolic links followed, so that a link is written through and not replaced.
+    /// This is `name` with symbolic links followed, so that a link is written through and not replaced.
     target: PathBuf,
     draft: Draft,
-    /// Where our bytes begin, if they can be rewritten.
+    /// Our bytes begin at this offset. It is `None` if they cannot be rewritten.
     origin: Option<u64>,
 }
 
 enum Draft {
-    /// A pipe, device or standard output: there is nothing to rename.
+    /// The output is a pipe, a device or standard output, so there is nothing to rename.
     InPlace,
-    /// A file without a name, which vanishes even if the process is killed.
+    /// The draft is a file without a name, which vanishes even if the process is killed.
     #[cfg(target_os = "linux")]
     Unnamed,
     Hidden(TempPath),
@@ -127,7 +128,7 @@ fn start_draft(directory: &Path) -> io::Result<(File, Draft)> {
     Ok((file, Draft::Hidden(path)))
 }
 
-/// A link cannot replace a file, so the draft gets a hidden name first and is then renamed.
+/// Gives an unnamed draft a hidden name, from which it is then renamed, because a link cannot replace a file.
 #[cfg(target_os = "linux")]
 fn give_name(file: &File, directory: &Path) -> io::Result<TempPath> {
     use rustix::fs::{AtFlags, CWD, linkat};
@@ -136,7 +137,8 @@ fn give_name(file: &File, directory: &Path) -> io::Result<TempPath> {
     Ok(hidden_names().make_in(directory, link)?.into_temp_path())
 }
 
-/// A file opened with `>>` ignores seeks, and only Linux is asked whether it was.
+/// Returns whether bytes that were written can be rewritten. A file opened with `>>` ignores seeks, and only Linux is
+/// asked whether it was.
 fn is_rewritable(file: &File) -> bool {
     #[cfg(target_os = "linux")]
     let seeks = rustix::fs::fcntl_getfl(file).is_ok_and(|flags| !flags.contains(rustix::fs::OFlags::APPEND));

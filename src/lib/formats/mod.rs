@@ -1,4 +1,5 @@
-//! Bytes to plain data and back, one folder for each family of files. Nothing here makes sound.
+//! These modules turn bytes into plain data and back, with one folder for each family of files. Nothing here makes
+//! sound.
 
 pub(crate) mod aeolus;
 pub(crate) mod bristol;

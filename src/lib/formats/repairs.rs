@@ -1,4 +1,5 @@
-//! Faults that a reader mends or steps over. A file may have thousands, so each kind is told once.
+//! Repairs collect the faults that a reader mends or steps over. A file may have thousands, so each kind is told
+//! once.
 
 use std::path::Path;
 
@@ -8,7 +9,7 @@ use crate::error::ParseError;
 pub(crate) struct Repairs(Vec<(&'static str, String, usize)>);
 
 impl Repairs {
-    /// `message` names the file and the place. It is made only for the first fault of its `kind`.
+    /// Notes one fault. `message` names the file and the place, and is made only for the first fault of its `kind`.
     pub fn note(&mut self, kind: &'static str, message: impl FnOnce() -> String) {
         match self.0.iter_mut().find(|(known, ..)| *known == kind) {
             Some((.., more)) => *more += 1,

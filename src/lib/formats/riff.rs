@@ -1,25 +1,25 @@
-//! The nested chunks of SoundFont and GigaStudio files.
+//! This file reads the nested chunks of SoundFont and GigaStudio files.
 
 use std::ops::Range;
 
 use crate::error::ParseError;
 use crate::little_endian::LittleEndian;
 
-/// A chunk, or a list of them.
+/// This is a RIFF chunk, or a list of chunks.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Chunk<'a> {
-    /// For a list, its type.
+    /// A list has its type here, in place of `LIST`.
     pub id: [u8; 4],
-    /// Where its header lies in the file.
+    /// The chunk's header lies at this offset in the file.
     pub at: usize,
-    /// Without a list's type.
+    /// The body of a list does not include its type.
     pub body: &'a [u8],
     start: usize,
     size_bytes: usize,
 }
 
 impl<'a> Chunk<'a> {
-    /// The whole file. `size_bytes` is 4, or 8 where every size has 64 bits.
+    /// Returns the chunk that is the whole file. `size_bytes` is 4, or 8 where every size has 64 bits.
     pub fn root(bytes: &'a [u8], size_bytes: usize) -> Result<Self, ParseError> {
         let start = 8 + size_bytes;
         let (true, Some(form)) = (bytes.starts_with(b"RIFF"), bytes.get(start - 4..start)) else {
@@ -31,7 +31,7 @@ impl<'a> Chunk<'a> {
         Ok(Self { id: [form[0], form[1], form[2], form[3]], at: 0, body, start, size_bytes })
     }
 
-    /// The chunk whose header lies `offset` bytes into this list.
+    /// Returns the chunk whose header lies `offset` bytes into this list.
     pub fn child_at(&self, offset: usize) -> Result<Self, ParseError> {
         let (at, header) = (self.start.saturating_add(offset), 4 + self.size_bytes);
         let Some((head, rest)) = self.body.get(offset..).and_then(|rest| rest.split_at_checked(header))
@@ -67,7 +67,7 @@ impl<'a> Chunk<'a> {
         Ok(List { parent: *self, chunks })
     }
 
-    /// Where the body lies in the file.
+    /// Returns where the body lies in the file.
     pub fn range(&self) -> Range<usize> {
         self.start..self.start + self.body.len()
     }
@@ -76,12 +76,12 @@ impl<'a> Chunk<'a> {
         self.id.escape_ascii().to_string()
     }
 
-    /// `cause` goes on from "the 'name' chunk".
+    /// Makes an error at this chunk. `cause` goes on from the words "the 'name' chunk".
     pub fn fault(&self, cause: impl std::fmt::Display) -> ParseError {
         ParseError::at_byte(self.at, format!("the '{}' chunk {cause}", self.name()))
     }
 
-    /// The body, which must have at least so many bytes.
+    /// Returns a reader of the body, which must have at least `least` bytes.
     pub fn fields(&self, least: usize) -> Result<LittleEndian<'a>, ParseError> {
         match self.body.len() {
             length if length < least => Err(self.fault(format!("has {length} bytes, but needs {least}"))),
@@ -113,12 +113,12 @@ impl<'a> List<'a> {
         self.find(id).ok_or_else(|| self.parent.fault(format!("holds no '{}'", id.escape_ascii())))
     }
 
-    /// The chunks of an inner list; none if it is absent.
+    /// Returns the chunks of an inner list, or none if it is absent.
     pub fn list(&self, id: &'static [u8; 4]) -> Result<Self, ParseError> {
         self.find(id).map_or(Ok(Self { parent: self.parent, chunks: Vec::new() }), |list| list.children())
     }
 
-    /// Empty if the chunk is absent.
+    /// Returns the text of a chunk, which is empty if the chunk is absent.
     pub fn text(&self, id: &'static [u8; 4]) -> String {
         self.find(id).map(|chunk| LittleEndian(chunk.body).text(0..chunk.body.len())).unwrap_or_default()
     }

@@ -1,4 +1,4 @@
-//! Our own TOML files, each of which states its format's version.
+//! Each of our own TOML files states its format's version, and this file checks it.
 
 use crate::error::ParseError;
 

@@ -1,4 +1,4 @@
-//! How long the audio callback takes at its worst.
+//! This benchmark measures how long the audio callback takes at its worst.
 
 use std::time::Instant;
 
@@ -15,23 +15,24 @@ use crate::midi::Message;
 
 const SETUP: Setup = Setup { rate: 48_000, seed: 0, ambisonic: false };
 const CALLBACKS: usize = 22_500;
-/// The chord is let go and struck again, so that attacks and releases are timed too.
+/// The chord is struck again after this many callbacks, so that attacks and releases are timed too.
 const CALLBACKS_A_STRIKE: usize = 750;
 const CALLBACKS_HELD: usize = 730;
 const CHORD: [(u8, u8); 10] =
     [(0, 48), (0, 55), (0, 60), (0, 64), (0, 67), (0, 72), (0, 76), (0, 79), (3, 36), (3, 43)];
 
-/// The callback's times for the built-in organ's tutti with ten keys down, as shares of a 64-frame period at 48 kHz.
+/// These are the callback's times for the built-in organ's tutti with ten keys down. Each is a share of a 64-frame
+/// period at 48 kHz.
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct CallbackTimes {
-    /// From nothing to an organ with every pipe ready.
+    /// It took this long to load the organ and make every pipe ready.
     pub load_seconds: f64,
-    /// The median.
+    /// Half of the callbacks took no longer than this.
     pub median: f64,
-    /// The 99.9th percentile.
+    /// All but one callback in a thousand took no longer than this.
     pub percentile_999: f64,
-    /// The longest of all, which includes whatever the system did meanwhile.
+    /// This is the longest time of all, which includes whatever the system did meanwhile.
     pub worst: f64,
 }
 

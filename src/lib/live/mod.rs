@@ -30,7 +30,7 @@ pub fn play(instruments: &[InstrumentOptions], options: &Options, tell: impl Fn(
     }
 }
 
-/// The sound devices and MIDI ports at hand, as text.
+/// Lists the sound devices and MIDI ports at hand, as text.
 pub fn list() -> String {
     let section = |(heading, names): (String, Result<Vec<String>, String>)| match names {
         Ok(names) if names.is_empty() => format!("{heading}: none\n"),

@@ -1,4 +1,5 @@
-//! The controls of a stage's instruments, with their values and learned controllers, shared without a lock.
+//! A panel holds the controls of the instruments that are playing, with their values and their learned controllers.
+//! The audio callback and the console share it without a lock.
 
 use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 
@@ -7,7 +8,7 @@ use crate::midi::Message;
 
 pub(super) struct Knob {
     pub control: Control,
-    /// A channel of its instrument, and its index there.
+    /// The control's messages travel on this channel of its instrument, and carry `index`.
     pub channel: u8,
     pub index: u16,
     value: AtomicU8,
@@ -26,13 +27,14 @@ impl Knob {
         Message::Control { channel: self.channel, index: self.index, value }
     }
 
-    /// How a file of stored presets calls it.
+    /// Returns the name under which the file of stored presets knows this control.
     pub fn key(&self) -> String {
         format!("{}:{}", self.control.group, self.control.name)
     }
 }
 
-/// Something on a MIDI device that can be learned: a kind, a channel and a number, in one index.
+/// A MIDI source is a controller, note or program that can be learned. Its kind, channel and number are packed in one
+/// index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct MidiSource(usize);
 
@@ -44,7 +46,7 @@ impl MidiSource {
         Self((kind * 16 + usize::from(channel)) * 128 + usize::from(number))
     }
 
-    /// With the message's value; a button's press is 127, its release 0.
+    /// Returns the source of a message, with its value. A button's press is 127, and its release is 0.
     fn of(message: Message) -> Option<(Self, u8)> {
         match message {
             Message::Controller { channel, number: number @ ..120, value } => {
@@ -61,7 +63,7 @@ impl MidiSource {
         self.0 < 16 * 128
     }
 
-    /// From `controller 20 on channel 1`.
+    /// Parses text such as `controller 20 on channel 1`.
     pub fn parse(text: &str) -> Option<Self> {
         let [kind, number, "on", "channel", channel] = text.split_whitespace().collect::<Vec<_>>()[..] else {
             return None;
@@ -81,7 +83,7 @@ impl std::fmt::Display for MidiSource {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Target {
     Knob(usize),
-    /// A preset that the player stored, by its number.
+    /// The source recalls the preset that the player stored under this number.
     Stored(u8),
 }
 
@@ -103,7 +105,7 @@ impl Target {
     }
 }
 
-/// What becomes of an incoming message.
+/// A meaning says what becomes of an incoming message, once the learned controllers have been applied.
 pub(super) enum Meaning {
     Play(Message),
     Recall(u8),
@@ -112,12 +114,12 @@ pub(super) enum Meaning {
 }
 
 pub(super) struct Panel {
-    /// The instruments' names; stored presets are kept under this.
+    /// The title joins the instruments' names. Stored presets are kept under it.
     pub title: String,
     pub knobs: Vec<Knob>,
-    /// A channel for each keyboard, with its name. Empty if no player can join in.
+    /// Each keyboard has a MIDI channel and a name here. The list is empty if no player can join in.
     pub keyboards: Vec<(u8, String)>,
-    /// What a recording begins with, so that a render knows the routing.
+    /// A MIDI recording begins with these messages, so that a render knows the routing.
     pub routes: Vec<Message>,
     bindings: Vec<AtomicU32>,
     learning: AtomicU32,
@@ -133,7 +135,7 @@ impl Panel {
         self.knobs.iter().zip(values).for_each(|(knob, &value)| knob.value.store(value, Relaxed));
     }
 
-    /// The knobs that a preset or a recording keeps.
+    /// Returns the knobs that have a value, which are those that a preset or a recording keeps.
     pub fn with_values(&self) -> impl Iterator<Item = &Knob> {
         self.knobs.iter().filter(|knob| knob.control.kind != ControlKind::Trigger)
     }
@@ -143,7 +145,7 @@ impl Panel {
         self.routes.iter().copied().chain(self.with_values().map(|knob| knob.set_to(knob.value())))
     }
 
-    /// The next source to move is bound to `target`.
+    /// Binds the next source that moves to `target`. With `None`, it stops learning.
     pub fn learn(&self, target: Option<Target>) {
         self.learning.store(Target::pack(target), Relaxed);
     }
@@ -161,7 +163,8 @@ impl Panel {
         bound.filter_map(|(source, bits)| Some((MidiSource(source), Target::unpack(bits.load(Relaxed))?)))
     }
 
-    /// Runs in the audio callback. A controller sets its knob; a note or program steps it round.
+    /// Decides in the audio callback what a message means. A learned controller sets its knob, and a learned note or
+    /// program steps it round.
     pub fn interpret(&self, message: Message) -> Meaning {
         let Some((source, value)) = MidiSource::of(message) else { return Meaning::Play(message) };
         if self.is_learning() && (value > 0 || source.is_controller()) {

@@ -1,4 +1,4 @@
-//! The presets that a player stores and the controllers that were learned, kept between runs in one TOML file.
+//! The presets that a player stores, and the controllers that were learned, are kept between runs in one TOML file.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -24,13 +24,13 @@ struct File {
 #[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(default)]
 struct InstrumentPresets {
-    /// By number; controls that are not listed are 0.
+    /// Each preset's values stand under its number. A control that is not listed is 0.
     presets: BTreeMap<String, BTreeMap<String, u8>>,
-    /// From a source to a control's key, or to `stored N`.
+    /// This leads from a MIDI source to a control's key, or to `stored N`.
     learned: BTreeMap<String, String>,
 }
 
-/// One instrument's part of the file.
+/// These are one instrument's presets and learned controllers, which are its part of the file.
 pub(super) struct UserPresets {
     path: Option<PathBuf>,
     title: String,
@@ -50,7 +50,8 @@ fn read(path: &Path) -> Result<File> {
 }
 
 impl UserPresets {
-    /// Binds the panel's learned controllers. If the file cannot be read, the memory is empty and the error comes with it.
+    /// Reads the panel's part of the file, and binds its learned controllers. If the file cannot be read, there are
+    /// no presets, and the error is returned too.
     pub fn open(path: Option<&Path>, panel: &Panel) -> (Self, Option<Error>) {
         let path = path.map(Path::to_owned).or_else(default_path);
         let (entry, error) = match path.as_deref().map_or(Ok(File::default()), read) {
@@ -69,7 +70,7 @@ impl UserPresets {
         self.entry.presets.contains_key(&number.to_string())
     }
 
-    /// The messages that bring a stored preset back.
+    /// Returns the messages that bring a stored preset back.
     pub fn recall(&self, number: u8, panel: &Panel) -> Option<Vec<Message>> {
         let values = self.entry.presets.get(&number.to_string())?;
         let stored = panel
@@ -99,7 +100,8 @@ impl UserPresets {
         })
     }
 
-    /// The file is read again first, so that another run's changes survive, and one that cannot be read is never replaced.
+    /// Applies a change and saves it. The file is read again first, so that another run's changes survive, and so
+    /// that one which cannot be read is never replaced.
     fn change(&mut self, apply: impl Fn(&mut InstrumentPresets)) -> Result<()> {
         apply(&mut self.entry);
         let path = self

@@ -1,18 +1,18 @@
-//! A set of MIDI channels, as written before the `=` of `-i 1-3=organ`.
+//! This file holds a set of MIDI channels, as it is written before the `=` of `-i 1-3=organ`.
 
 use std::str::FromStr;
 
 use crate::Error;
 
-/// Some of the 16 MIDI channels. Parses from text such as `1-3,5`, counted from 1.
+/// This is a set of the 16 MIDI channels. It parses from text such as `1-3,5`, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub struct Channels(u16);
 
 impl Channels {
-    /// All 16 channels.
+    /// This set has all 16 channels.
     pub const ALL: Self = Self(u16::MAX);
 
-    /// `channel` counts from 0, as on the wire.
+    /// Returns whether the set has `channel`, which counts from 0 as on the wire.
     pub(crate) fn contains(self, channel: u8) -> bool {
         self.0 >> channel & 1 == 1
     }

@@ -1,6 +1,6 @@
-//! The messages that instruments act on, and their place in time.
+//! These types are the MIDI messages that instruments act on, and their places in time.
 
-/// Controller numbers with a fixed meaning.
+/// These controller numbers have a fixed meaning.
 pub(crate) mod controller {
     pub const BANK_HIGH: u8 = 0;
     pub const VOLUME: u8 = 7;
@@ -14,13 +14,13 @@ pub(crate) mod controller {
     pub const ALL_NOTES_OFF: u8 = 123;
 }
 
-/// Begins our own system-exclusive messages: the non-commercial ID, "WC", and the format's version.
+/// Our own system-exclusive messages begin with these bytes: the non-commercial ID, "WC", and the format's version.
 const OWN_SYSEX: [u8; 4] = [0x7D, b'W', b'C', 1];
 
-/// Channels count from 0, and all data is below 128.
+/// A message is one thing that an instrument is told. Channels count from 0, and all data is below 128.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Message {
-    /// The velocity is never 0: that is read as [`Message::NoteOff`].
+    /// The velocity of a note-on is never 0, because that is read as [`Message::NoteOff`].
     NoteOn {
         channel: u8,
         key: u8,
@@ -49,34 +49,36 @@ pub(crate) enum Message {
         channel: u8,
         pressure: u8,
     },
-    /// From -8192 to 8191.
+    /// The amount of a bend lies from -8192 to 8191.
     PitchBend {
         channel: u8,
         amount: i16,
     },
     SysEx(SysEx),
-    /// Ours: sets one of the controls of the channel's instrument.
+    /// This message of our own sets one of the controls of the channel's instrument.
     Control {
         channel: u8,
         index: u16,
         value: u8,
     },
-    /// Ours, at the start of a recording: the channel played this keyboard of its instrument.
+    /// This message of our own stands at the start of a recording. It says which keyboard of its instrument a channel
+    /// played.
     Route {
         channel: u8,
         keyboard: u16,
     },
-    /// The piece is over: let go of every key and pedal, and of anything else that would sound for ever.
+    /// The piece is over. An instrument lets go of every key and pedal, and of anything else that would sound for
+    /// ever.
     End,
 }
 
 impl Message {
-    /// How many data bytes follow a channel status byte.
+    /// Returns how many data bytes follow a channel status byte.
     pub fn data_length(status: u8) -> usize {
         if matches!(status >> 4, 0xC | 0xD) { 1 } else { 2 }
     }
 
-    /// Decodes a channel message: `status` is from 0x80 to 0xEF.
+    /// Decodes a channel message, whose `status` is from 0x80 to 0xEF.
     pub fn from_bytes(status: u8, first: u8, second: u8) -> Self {
         let channel = status & 0x0F;
         match status >> 4 {
@@ -90,7 +92,7 @@ impl Message {
         }
     }
 
-    /// Decodes what stands between F0 and F7.
+    /// Decodes a system-exclusive message from the bytes between F0 and F7.
     pub fn from_sysex(data: &[u8]) -> Option<Self> {
         let wide = |high: u8, low: u8| u16::from(high) << 7 | u16::from(low);
         match data.strip_prefix(&OWN_SYSEX) {
@@ -104,7 +106,7 @@ impl Message {
         }
     }
 
-    /// As on the wire; `End` has no bytes.
+    /// Returns the message's bytes as they are sent on the wire. `End` has none.
     pub fn to_bytes(self) -> Vec<u8> {
         let sysex = |parts: &[&[u8]]| [&[0xF0], &parts.concat()[..], &[0xF7]].concat();
         let split = |wide: u16| [(wide >> 7) as u8 & 0x7F, wide as u8 & 0x7F];
@@ -128,7 +130,8 @@ impl Message {
         }
     }
 
-    /// A key pushed off either end stays there: no instrument sounds 0 or 127, and it is counted as unplayed.
+    /// Shifts a note by `semitones`. A key that is pushed off either end stays at 0 or 127, which no instrument
+    /// sounds, and so it is counted as unplayed.
     pub fn transposed(mut self, semitones: i8) -> Self {
         if let Self::NoteOn { key, .. } | Self::NoteOff { key, .. } = &mut self {
             *key = key.saturating_add_signed(semitones).min(127);
@@ -167,7 +170,8 @@ impl Message {
     }
 }
 
-/// A short system-exclusive message without its F0 and F7, held inline so that events need no allocation.
+/// This is a short system-exclusive message without its F0 and F7. It is held inline, so that events need no
+/// allocation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct SysEx {
     length: u8,
@@ -175,7 +179,8 @@ pub(crate) struct SysEx {
 }
 
 impl SysEx {
-    /// Enough for resets, part settings and control bindings. Bulk dumps mean nothing to our instruments.
+    /// This many bytes are enough for resets, part settings and control bindings. Bulk dumps mean nothing to our
+    /// instruments.
     const CAPACITY: usize = 19;
 
     pub fn new(data: &[u8]) -> Option<Self> {
@@ -193,14 +198,14 @@ impl std::ops::Deref for SysEx {
     }
 }
 
-/// A message at a frame, counted from the start of playing.
+/// An event is a message at a frame, counted from the start of playing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Event {
     pub frame: u64,
     pub message: Message,
 }
 
-/// The events that fall within one block, in order.
+/// A span holds the events that fall within one block, in order.
 #[derive(Clone, Copy)]
 pub(crate) struct EventSpan<'a> {
     start: u64,
@@ -208,7 +213,7 @@ pub(crate) struct EventSpan<'a> {
 }
 
 impl<'a> EventSpan<'a> {
-    /// The part of a sorted timeline from frame `start`, `frames` long.
+    /// Returns the part of a sorted timeline that begins at frame `start` and is `frames` long.
     pub fn of(timeline: &'a [Event], start: u64, frames: usize) -> Self {
         let rest = &timeline[timeline.partition_point(|event| event.frame < start)..];
         Self { start, events: &rest[..rest.partition_point(|event| event.frame < start + frames as u64)] }
@@ -222,7 +227,7 @@ impl<'a> EventSpan<'a> {
         self.events
     }
 
-    /// Each message with its frame within the block.
+    /// Returns each message with its frame within the block.
     pub fn iter(self) -> impl Iterator<Item = (usize, Message)> + 'a {
         self.events.iter().map(move |event| ((event.frame - self.start) as usize, event.message))
     }

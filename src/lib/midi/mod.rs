@@ -1,4 +1,4 @@
-//! MIDI messages, and MIDI files read into one timeline.
+//! This module holds MIDI messages, and reads MIDI files into one timeline.
 
 mod channels;
 mod message;
@@ -17,5 +17,5 @@ pub(crate) use smf::is_midi_file;
 pub(crate) use stream::StreamParser;
 pub(crate) use write::write_recording;
 
-/// General MIDI's percussion channel, counted from 0.
+/// This is General MIDI's percussion channel, counted from 0.
 pub(crate) const DRUM_CHANNEL: u8 = 9;

@@ -1,11 +1,11 @@
-//! The parts of a piece, and which of them an organist would play with the feet.
+//! This file splits a piece into its parts, and finds which of them an organist would play with the feet.
 
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
 use super::{DRUM_CHANNEL, Message, Piece, controller};
 use crate::text;
 
-/// The top of the largest pedalboard.
+/// This key is the top of the largest pedalboard.
 const HIGHEST_PEDAL_KEY: u8 = 67;
 /// Onsets this close are one chord, even in a file played by hand.
 const CHORD_SECONDS: f64 = 0.03;
@@ -18,14 +18,14 @@ pub(crate) struct PartNote {
     pub velocity: u8,
 }
 
-/// The notes of one track on one channel.
+/// A part holds the notes of one track on one channel.
 #[derive(Clone, Debug)]
 pub(crate) struct TrackPart {
     pub track: u16,
     pub channel: u8,
-    /// The track's name in lower case, without accents.
+    /// This is the track's name in lower case, without accents.
     pub name: String,
-    /// In order of their start; never empty.
+    /// The notes stand in order of their start, and there is at least one.
     pub notes: Vec<PartNote>,
 }
 
@@ -34,7 +34,7 @@ impl TrackPart {
         self.notes.iter().map(|note| f64::from(note.key)).sum::<f64>() / self.notes.len() as f64
     }
 
-    /// How many keys are down on average, while any is.
+    /// Returns how many keys are down on average, while any is.
     pub fn polyphony(&self) -> f64 {
         let (mut held, mut sounding, mut until) = (0.0, 0.0, 0.0_f64);
         for note in &self.notes {
@@ -45,7 +45,7 @@ impl TrackPart {
         if sounding > 0.0 { held / sounding } else { 1.0 }
     }
 
-    /// Whether a word of the name begins with one of `stems`.
+    /// Returns whether a word of the part's name begins with one of `stems`.
     pub fn is_named(&self, stems: &[&str]) -> bool {
         let mut words = self.name.split(|c: char| !c.is_ascii_alphabetic());
         words.any(|word| stems.iter().any(|stem| word == *stem || stem.len() > 3 && word.starts_with(stem)))
@@ -66,7 +66,7 @@ impl TrackPart {
         self.notes.iter().filter(|note| holds(note)).count() as f64 / self.notes.len() as f64
     }
 
-    /// Low, and one line; or two, in the range of a double pedal.
+    /// Returns whether feet could play the part: it is low and one line, or two lines in the range of a double pedal.
     fn suits_feet(&self) -> bool {
         let max_voices = if self.mean_key() < 49.0 { 2.05 } else { 1.3 };
         self.mean_key() < 55.0
@@ -75,7 +75,8 @@ impl TrackPart {
     }
 }
 
-/// Pairs note-ons with note-offs, first in, first out. A note that never ends lasts to the end of the piece.
+/// Splits a piece into parts. Note-ons are paired with note-offs first in, first out, and a note that never ends
+/// lasts to the end of the piece.
 ///
 /// General MIDI drums are left out, unless channel 10 is all that the instrument was given.
 pub(crate) fn split(piece: &Piece) -> Vec<TrackPart> {
@@ -125,7 +126,8 @@ pub(crate) fn split(piece: &Piece) -> Vec<TrackPart> {
     parts.into_iter().map(part).collect()
 }
 
-/// For each part, the first part that plays the same line in any octave: itself, unless it is a doubling.
+/// Returns, for each part, the first part that plays the same line in any octave. That is the part itself, unless it
+/// is a doubling.
 ///
 /// Files imitate stops by copying a line to another channel with another General MIDI program.
 pub(crate) fn lines(parts: &[TrackPart]) -> Vec<usize> {
@@ -150,7 +152,7 @@ pub(crate) fn lines(parts: &[TrackPart]) -> Vec<usize> {
     lines
 }
 
-/// For each part, whether it belongs on the pedals: by its name, else by range and texture.
+/// Returns, for each part, whether it belongs on the pedals. Its name decides, or else its range and texture.
 pub(crate) fn pedal_parts(parts: &[TrackPart]) -> Vec<bool> {
     let lines = lines(parts);
     let named = |part: &TrackPart| part.is_named_pedal() && part.mean_key() < 62.0;
@@ -174,7 +176,7 @@ pub(crate) fn pedal_parts(parts: &[TrackPart]) -> Vec<bool> {
     pedal
 }
 
-/// LilyPond names a track `staff:voice`, so several parts may share a staff.
+/// Counts the staves. LilyPond names a track `staff:voice`, so several parts may share one.
 fn staves(parts: &[TrackPart]) -> usize {
     let named =
         parts.iter().map(|part| part.name.split_once(':').map(|(staff, _)| staff).filter(|s| !s.is_empty()));
@@ -182,7 +184,7 @@ fn staves(parts: &[TrackPart]) -> usize {
     named.into_iter().collect::<HashSet<_>>().len() + unnamed.len()
 }
 
-/// For each line, the share of its onsets at which no other line sounds a lower key.
+/// Returns, for each line, the share of its onsets at which no other line sounds a lower key.
 fn lowest_shares(parts: &[TrackPart], lines: &[usize]) -> Vec<f64> {
     let mut notes: Vec<(usize, &PartNote)> = Vec::new();
     for (part, &line) in parts.iter().zip(lines) {
@@ -215,7 +217,7 @@ fn lowest_shares(parts: &[TrackPart], lines: &[usize]) -> Vec<f64> {
 mod tests {
     use super::*;
 
-    /// A line that wanders over a fifth above `lowest`; `turn` makes it unlike the others.
+    /// Makes a line that wanders over a fifth above `lowest`. `turn` makes it unlike the others.
     fn line(name: &str, lowest: u8, turn: u8) -> TrackPart {
         let note = |beat: u8| {
             let start = f64::from(beat);

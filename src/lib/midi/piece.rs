@@ -1,4 +1,4 @@
-//! A piece: every track of a MIDI file merged into one timeline in seconds.
+//! A piece is every track of a MIDI file, merged into one timeline in seconds.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,7 +12,7 @@ use crate::{Error, Result};
 
 const LARGEST_FILE: u64 = 256 * MIB;
 
-/// What a search of a directory takes for MIDI files.
+/// A search of a directory takes the files with these endings for MIDI files.
 pub(crate) const EXTENSIONS: &[&str] = &["mid", "midi", "kar", "rmi", "rmid", "smf"];
 
 /// Returns whether `path` is a regular file whose content is MIDI, whatever its name.
@@ -21,18 +21,18 @@ pub(crate) fn holds_midi(path: &Path) -> bool {
     path.is_file() && files::read_head(path, HEAD_BYTES).is_ok_and(|head| smf::is_midi_file(&head))
 }
 
-/// The music of one MIDI file.
+/// A piece is the music of one MIDI file, or of a list of events.
 #[derive(Clone, Debug)]
 pub struct Piece {
     pub(crate) name: PathBuf,
-    /// The file's type: 0, 1 or 2.
+    /// This is the file's type: 0, 1 or 2.
     pub(crate) format: u16,
     pub(crate) tracks: Vec<TrackNames>,
     pub(crate) events: Vec<PieceEvent>,
     pub(crate) seconds: f64,
-    /// The channels that `events` was narrowed to.
+    /// The events have been narrowed to these channels.
     pub(crate) channels: Channels,
-    /// The defects that were mended.
+    /// Each warning tells of a defect in the file that was mended.
     pub(crate) warnings: Vec<String>,
 }
 
@@ -45,7 +45,7 @@ pub(crate) struct TrackNames {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct PieceEvent {
     pub seconds: f64,
-    /// Counted from 0.
+    /// Tracks are counted from 0.
     pub track: u16,
     pub message: Message,
 }
@@ -63,12 +63,12 @@ impl Piece {
         Self::parse(&bytes, name)
     }
 
-    /// With the file's name for messages.
+    /// Reads a MIDI file without parsing it. Returns the bytes, and the name that messages should use.
     pub(crate) fn read_bytes(path: &Path) -> Result<(Vec<u8>, &Path)> {
         files::read_or_stdin(path, LARGEST_FILE)
     }
 
-    /// Like [`Piece::read`], from memory. `name` appears in errors.
+    /// Parses a MIDI file from memory, as [`Piece::read`] does from a path. `name` appears in errors.
     pub fn parse(bytes: &[u8], name: impl AsRef<Path>) -> Result<Self> {
         let name = name.as_ref();
         smf::parse(bytes).map(|smf| Self::merge(smf, name)).map_err(|error| error.in_file(name))
@@ -108,12 +108,12 @@ impl Piece {
         Ok(Self { seconds: end_seconds, ..Self::from_messages("events", messages) })
     }
 
-    /// The time of the last event, the end of the last track included.
+    /// Returns the time of the last event, which may be the end of the last track.
     pub fn seconds(&self) -> f64 {
         self.seconds
     }
 
-    /// A piece of one track, from messages and their times in seconds.
+    /// Makes a piece of one track from messages and their times in seconds.
     pub(crate) fn from_messages(name: &str, messages: impl IntoIterator<Item = (f64, Message)>) -> Self {
         let mut events: Vec<_> = messages
             .into_iter()
@@ -163,7 +163,7 @@ impl Piece {
         piece
     }
 
-    /// The same piece without the messages of other channels.
+    /// Returns the same piece without the messages of other channels.
     pub(crate) fn only(&self, channels: Channels) -> Self {
         let mut piece = Self { channels, ..self.clone() };
         piece.events.retain(|event| event.message.channel().is_none_or(|channel| channels.contains(channel)));
@@ -171,7 +171,8 @@ impl Piece {
     }
 }
 
-/// Each item with its tick and the index of its track. At one tick, earlier tracks come first.
+/// Merges the tracks' items, and gives each with its tick and the index of its track. At one tick, earlier tracks
+/// come first.
 fn in_time_order(tracks: &[smf::Track]) -> impl Iterator<Item = (u64, usize, Item)> {
     let head = |track: usize, place: usize| Some(Reverse((tracks[track].items.get(place)?.0, track, place)));
     let mut heads: BinaryHeap<_> = (0..tracks.len()).filter_map(|track| head(track, 0)).collect();

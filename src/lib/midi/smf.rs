@@ -1,13 +1,15 @@
-//! Standard MIDI files. A defect that loses no music is mended with a warning; a file cut short is an error.
+//! This file parses standard MIDI files. A defect that loses no music is mended with a warning, and a file that is
+//! cut short is an error.
 //!
-//! The `midly` crate either refuses such defects or drops the rest of the track in silence, and tells no offset.
+//! The parser is our own. The `midly` crate either refuses such defects or drops the rest of the track in silence,
+//! and it tells no offset.
 
 use super::Message;
 use super::tempo::Division;
 use crate::error::ParseError;
 use crate::text;
 
-/// RMID and MacBinary put their own header first.
+/// RMID and MacBinary put a header of their own first, so MIDI's is looked for within this many bytes.
 const LONGEST_WRAPPER: usize = 4096;
 const END_OF_TRACK: [u8; 3] = [0xFF, 0x2F, 0x00];
 
@@ -44,7 +46,7 @@ fn find_track(bytes: &[u8], from: usize) -> Option<usize> {
     Some(from + bytes.get(from..)?.windows(4).position(|window| window == b"MTrk")?)
 }
 
-/// The name of the chunk at `at`, and where it says that it ends.
+/// Returns the name of the chunk at `at`, and the offset at which it says that it ends.
 fn chunk_at(bytes: &[u8], at: usize) -> Option<(&[u8], usize)> {
     let [name @ .., a, b, c, d] = bytes.get(at..)?.first_chunk::<8>()?;
     Some((name, (at + 8).saturating_add(u32::from_be_bytes([*a, *b, *c, *d]) as usize)))
@@ -110,7 +112,7 @@ fn not_midi(bytes: &[u8]) -> ParseError {
     })
 }
 
-/// Steps over foreign chunks, and over stray bytes between chunks.
+/// Finds the next track. It steps over foreign chunks, and over stray bytes between chunks.
 fn next_track(bytes: &[u8], mut at: usize) -> Option<usize> {
     loop {
         match chunk_at(bytes, at)? {
@@ -125,7 +127,7 @@ fn next_track(bytes: &[u8], mut at: usize) -> Option<usize> {
     }
 }
 
-/// Returns the track and the offset after it.
+/// Reads the track at `start`, and returns it with the offset after it.
 fn read_track(
     bytes: &[u8],
     start: usize,
@@ -180,7 +182,7 @@ enum Stop {
 struct TrackReader<'a> {
     bytes: &'a [u8],
     at: usize,
-    /// Kept across meta and system-exclusive events: the standard says otherwise, but files rely on it.
+    /// The status is kept across meta and system-exclusive events. The standard says otherwise, but files rely on it.
     running_status: Option<u8>,
     clamped: usize,
     track: Track,

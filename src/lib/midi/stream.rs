@@ -1,10 +1,11 @@
-//! MIDI as it arrives on a wire: byte by byte, with running status and real-time bytes anywhere.
+//! This parser reads MIDI as it arrives on a wire: byte by byte, with running status and with real-time bytes
+//! anywhere.
 
 use super::Message;
 
 #[derive(Default)]
 pub(crate) struct StreamParser {
-    /// 0 while data bytes mean nothing.
+    /// This is the last status byte, or 0 while data bytes mean nothing.
     status: u8,
     data: [u8; 32],
     length: usize,

@@ -1,10 +1,11 @@
-//! Ticks to seconds, in whole numbers so that thousands of tempo changes add no drift.
+//! This file turns a MIDI file's ticks into seconds. It counts in whole numbers, so that thousands of tempo changes
+//! add no drift.
 
-/// The header's unit of time.
+/// The division is the unit of time that the file's header states.
 #[derive(Clone, Copy)]
 pub(super) enum Division {
     TicksPerBeat(u16),
-    /// SMPTE time, which tempo changes do not touch.
+    /// This is SMPTE time, which tempo changes do not touch.
     TicksPerSecond(f64),
 }
 
@@ -22,12 +23,12 @@ impl Division {
     }
 }
 
-/// Is asked about ticks in rising order.
+/// A clock gives the time of each tick. It must be asked about ticks in rising order.
 pub(super) struct Clock {
     division: Division,
     microseconds_per_beat: u32,
     last_change: u64,
-    /// Up to `last_change`, in microseconds times ticks per beat.
+    /// This is the time up to `last_change`, in microseconds times ticks per beat.
     elapsed: u128,
 }
 

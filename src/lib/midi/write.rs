@@ -1,4 +1,4 @@
-//! Writing what was played as a MIDI file.
+//! This file writes what was played as a MIDI file.
 
 use super::Event;
 
@@ -14,7 +14,8 @@ fn push_number(bytes: &mut Vec<u8>, number: u64) {
     bytes.push(number as u8 & 0x7F);
 }
 
-/// Type 0, lasting `frames`. At the usual rates a tick is a frame, so a render finds every event where it was played.
+/// Returns a MIDI file of type 0 that lasts `frames`. At the usual rates a tick is a frame, so a render finds every
+/// event where it was played.
 pub(crate) fn write_recording(events: &[Event], frames: u64, rate: u32) -> Vec<u8> {
     let rate = u64::from(rate);
     let beats_a_second =

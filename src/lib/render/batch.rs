@@ -1,4 +1,4 @@
-//! Many jobs at once. Each fails alone, and those with the same instruments share them.
+//! A batch runs many jobs at once. Each fails alone, and those with the same instruments share them.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -15,38 +15,39 @@ use crate::load::load_instruments;
 use crate::midi::Piece;
 use crate::{Error, Result, interrupt};
 
-/// How a job ended.
+/// An outcome says how a job ended.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Outcome {
-    /// Its output is written.
+    /// The job's output has been written.
     Rendered(Report),
     /// There was nothing to do.
     Skipped,
-    /// Nothing was written for it.
+    /// Nothing was written for the job.
     Failed(Error),
 }
 
-/// Is told how a batch goes, from several threads at once.
+/// An observer is told how a batch goes, from several threads at once.
 pub trait Observer: Sync {
-    /// The share of the job at `index` that is done, from 0 to 1.
+    /// Tells the share of the job at `index` that is done, from 0 to 1.
     fn progress(&self, index: usize, share: f64) {
         let _ = (index, share);
     }
 
-    /// Before the job at `index` plays: `done` of the `total` pipes or samples that it needs are loaded.
+    /// Tells, before the job at `index` plays, that `done` of the `total` pipes or samples that it needs are loaded.
     fn loading(&self, index: usize, done: usize, total: usize) {
         let _ = (index, done, total);
     }
 
-    /// Called once for each job that was begun. After an interruption no more are begun.
+    /// Tells how a job ended. It is called once for each job that was begun, and after an interruption no more are
+    /// begun.
     fn finished(&self, index: usize, job: &Job, outcome: Outcome);
 }
 
-/// Loaded instruments, and the digest of their options and files.
+/// These are loaded instruments, with the digest of their options and files.
 type Loaded = (Arc<InstrumentSet>, Digest);
 
-/// Instruments that are loaded for the first job that needs them, and freed after the last.
+/// A group's instruments are loaded for the first job that needs them, and freed after the last.
 struct Group {
     instruments: Vec<InstrumentOptions>,
     setup: Setup,
@@ -77,11 +78,11 @@ impl Group {
 
 struct QueuedJob {
     job: Job,
-    /// Its group and options; `None` for one that is known to fail.
+    /// These are the index of the job's group and its options, or `None` for a job that is known to fail.
     work: Option<(usize, Arc<OutputOptions>)>,
 }
 
-/// Jobs, each with its instruments and options.
+/// A batch is a list of jobs, each with its instruments and options.
 #[derive(Default)]
 pub struct Batch {
     entries: Vec<QueuedJob>,
@@ -94,7 +95,7 @@ pub struct Batch {
 }
 
 impl Batch {
-    /// Adds jobs from [`plan`](super::plan). One whose output an earlier job has will fail.
+    /// Adds jobs from [`plan`](super::plan()). A job whose output an earlier job has will fail.
     pub fn add(
         &mut self,
         jobs: Vec<Job>,
@@ -122,7 +123,7 @@ impl Batch {
         Ok(())
     }
 
-    /// Adds a job that fails for `cause`, such as a wrong line of a list of jobs; `name` says where it stands.
+    /// Adds a job that fails for `cause`, such as a wrong line in a list of jobs. `name` says where it stands.
     pub fn add_failure(&mut self, name: impl AsRef<Path>, cause: String) {
         self.entries.push(QueuedJob { job: Job::unusable(name.as_ref(), cause), work: None });
     }
@@ -151,7 +152,7 @@ impl Batch {
         self.skips_existing = true;
     }
 
-    /// The number of jobs.
+    /// Returns the number of jobs.
     pub fn count(&self) -> usize {
         self.entries.len()
     }

@@ -1,4 +1,4 @@
-//! Built-in workloads, timed on one thread; their audio is not written.
+//! This benchmark times built-in workloads on one thread. Their audio is not written.
 
 use std::ops::ControlFlow;
 use std::time::Instant;
@@ -17,19 +17,19 @@ const SETUP: Setup = Setup { rate: 48_000, seed: 0, ambisonic: false };
 const SECONDS: f64 = 60.0;
 const RUNS: usize = 3;
 
-/// The result of one workload: the best of three runs.
+/// A measurement is the best of three runs of one workload.
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct Measurement {
-    /// The workload's name.
+    /// This is the workload's name.
     pub name: &'static str,
-    /// Loading the instrument and building what the piece sounds.
+    /// It took this long to load the instrument and to build what the piece sounds.
     pub load_seconds: f64,
-    /// Seconds of audio for each second of playing, loading left out.
+    /// This many seconds of audio were made in each second of playing, not counting the load.
     pub times_real_time: f64,
-    /// The mean number of voices sounding.
+    /// On average, this many voices sounded.
     pub voices: f64,
-    /// How many such voices one core would keep up in real time.
+    /// One core would keep this many such voices up in real time.
     pub voices_per_core: f64,
 }
 
@@ -68,7 +68,7 @@ fn organ(preset: &str, dry: bool) -> InstrumentOptions {
     }
 }
 
-/// Stands for the sample set that is written before the clock starts.
+/// This name stands for the sample set that is written before the clock starts.
 const EXAMPLE_SET: &str = "example set";
 const EXAMPLE_SFZ: &str = "example SFZ";
 
@@ -95,7 +95,7 @@ fn note(channel: u8, key: u8, start: f64, end: f64) -> [(f64, Message); 2] {
     ]
 }
 
-/// Four running parts on channel 1 and a walking bass on channel 2.
+/// Returns a piece with four running parts on channel 1 and a walking bass on channel 2.
 fn toccata() -> Piece {
     let (mut random, mut messages) = (Random::new(1, 1), Vec::new());
     for (channel, lowest, span, step) in
@@ -109,7 +109,7 @@ fn toccata() -> Piece {
     Piece::from_messages("toccata", messages)
 }
 
-/// Ten keys: eight on channel 1 and two on channel 2.
+/// Returns a piece that holds ten keys: eight on channel 1 and two on channel 2.
 fn held_chord() -> Piece {
     let keys = [48, 55, 60, 64, 67, 72, 76, 79].map(|key| (0, key)).into_iter().chain([(1, 36), (1, 43)]);
     Piece::from_messages("chord", keys.flat_map(|(channel, key)| note(channel, key, 0.0, SECONDS)))

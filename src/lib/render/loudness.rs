@@ -1,4 +1,5 @@
-//! Finding the gain that gives a loudness. The piece is played again rather than kept, so memory stays flat.
+//! This file finds the gain that gives a piece a certain loudness. The piece is played again rather than kept, so
+//! memory stays flat.
 
 use ebur128::{Channel, EbuR128, Mode};
 
@@ -12,7 +13,7 @@ const MAX_CORRECTIONS: usize = 4;
 /// More limiting than this would ruin the sound to reach a number.
 const MAX_LIMITING_DB: f64 = 12.0;
 
-/// The gain in dB, and a warning if it misses the target.
+/// Returns the gain in dB that brings the piece to `target` LUFS, and a warning if it misses that target.
 pub(super) fn gain_for(renderer: &Renderer, pass: Pass<'_>, target: f64) -> Result<(f64, Option<String>)> {
     let (loudness, peak_db) = measure(renderer, Pass { gain_db: 0.0, limits: false, ..pass })?;
     if !loudness.is_finite() {
@@ -43,7 +44,7 @@ pub(super) fn gain_for(renderer: &Renderer, pass: Pass<'_>, target: f64) -> Resu
     }
 }
 
-/// The integrated loudness in LUFS and the peak in dBFS.
+/// Plays the piece, and returns its integrated loudness in LUFS and its peak in dBFS.
 fn measure(renderer: &Renderer, pass: Pass<'_>) -> Result<(f64, f64)> {
     let failed = |error: ebur128::Error| {
         Error::unsupported(&pass.piece.name, format!("cannot measure loudness: {error}"))

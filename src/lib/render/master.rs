@@ -1,4 +1,5 @@
-//! From the rack's mix to finished frames: gain, limiter and ending.
+//! The master turns the rack's mix into finished frames. It applies the gain and the limiter, and cuts the excerpt
+//! and the tail.
 
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
@@ -16,7 +17,7 @@ pub(super) type Sink<'a> = dyn FnMut(&[f32]) -> Result<()> + Send + 'a;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Totals {
-    /// Those that were written, and the one of the piece after the last of them.
+    /// This many frames have been written, and `end_frame` is the piece's frame after the last of them.
     pub frames: u64,
     pub end_frame: u64,
     pub peak: f32,

@@ -1,4 +1,4 @@
-//! The output options of a render.
+//! This file holds the output options of a render, and checks their ranges.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -9,37 +9,39 @@ use crate::error::check_option as check;
 use crate::instruments::Setup;
 use crate::{Error, Result};
 
-/// What kind of audio to write. The default is 24-bit stereo at 48 kHz, limited, until silence.
+/// These options say what kind of audio to write. The default is 24-bit stereo at 48 kHz, limited, until silence.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct OutputOptions {
-    /// Frames a second, from 8,000 to 384,000.
+    /// The sample rate is in frames a second, from 8,000 to 384,000.
     pub rate: u32,
-    /// How samples are stored.
+    /// Samples are stored in this format.
     pub bits: SampleFormat,
-    /// The kind of file where its name ends in neither `.wav` nor `.flac`.
+    /// An output whose name ends in neither `.wav` nor `.flac` is this kind of file.
     pub container: Container,
-    /// Gain before the limiter.
+    /// This gain is applied before the limiter.
     pub gain_db: f64,
-    /// Whether a look-ahead limiter keeps the peaks at or under -0.3 dBFS.
+    /// If this is set, a look-ahead limiter keeps the peaks at or under -0.3 dBFS.
     pub limiter: bool,
-    /// An integrated loudness (ITU-R BS.1770) to reach, in place of `gain_db`.
+    /// The render is brought to this integrated loudness (ITU-R BS.1770), in place of `gain_db`.
     pub normalize_lufs: Option<f64>,
-    /// How long to go on after the last event; `None` is until silence.
+    /// The render goes on for this long after the last event. With `None`, it goes on until silence.
     pub tail_seconds: Option<f64>,
     /// What sounds before this time is played, but not written.
     pub start_seconds: f64,
-    /// The most to write from `start_seconds` on.
+    /// At most this much is written, from `start_seconds` on.
     pub duration_seconds: Option<f64>,
-    /// Also writes each division, instrument or sampler channel by itself: for `x.wav`, into `x.stems/`.
+    /// If this is set, each division, instrument or sampler channel is also written by itself. The stems of `x.wav`
+    /// go into `x.stems/`.
     pub stems: bool,
-    /// Also draws the waveform and spectrogram, into this PNG file or this directory.
+    /// The waveform and the spectrogram are also drawn, into this PNG file or this directory.
     pub picture: Option<PathBuf>,
-    /// Seeds every random choice.
+    /// The seed decides every random choice.
     pub seed: u64,
-    /// Four channels of first-order B-format (W, X, Y, Z, Furse-Malham) in place of stereo.
+    /// If this is set, four channels of first-order B-format (W, X, Y, Z, Furse-Malham) are written in place of
+    /// stereo.
     pub ambisonic: bool,
-    /// Allows pieces of more than 24 hours.
+    /// If this is set, a piece may last more than 24 hours.
     pub allow_long: bool,
 }
 
@@ -82,14 +84,14 @@ impl OutputOptions {
         Setup { rate: self.rate, seed: self.seed, ambisonic: self.ambisonic }
     }
 
-    /// The frames to write, if the piece lasts so long.
+    /// Returns the frames that are to be written, if the piece lasts so long.
     pub(super) fn excerpt(&self) -> Range<u64> {
         let frames = |seconds: f64| (seconds * f64::from(self.rate)).round() as u64;
         let start = frames(self.start_seconds);
         start..self.duration_seconds.map_or(u64::MAX, |seconds| start + frames(seconds))
     }
 
-    /// `output` is relative to the batch's directory.
+    /// Returns the path of the picture for `output`, which is relative to the batch's directory.
     pub(super) fn picture_for(&self, output: &Path) -> Option<PathBuf> {
         let named = self.picture.as_ref()?;
         Some(if super::plan::names_a_directory(named) {

@@ -1,4 +1,4 @@
-//! From the inputs and `-o` of a call to jobs, no two of which share an output.
+//! This file turns the inputs and the `-o` of a call into jobs, no two of which share an output.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -7,17 +7,17 @@ use super::OutputOptions;
 use crate::files::{InputFiles, is_same_file, output_key};
 use crate::{Error, Result, files, midi};
 
-/// One MIDI file and the audio file that it becomes.
+/// A job is one MIDI file and the audio file that it becomes.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Job {
-    /// `-` is standard input.
+    /// This MIDI file is read. The path `-` is standard input.
     pub input: PathBuf,
-    /// `-` is standard output.
+    /// This audio file is written. The path `-` is standard output.
     pub output: PathBuf,
     pub(super) picture: Option<PathBuf>,
     pub(super) skip_reason: Option<SkipReason>,
-    /// The name that it would have had, but for an earlier job.
+    /// The output would have had this name, if another job had not taken it.
     pub(super) displaced_from: Option<PathBuf>,
 }
 
@@ -75,7 +75,7 @@ pub fn plan(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) 
     Ok(jobs)
 }
 
-/// The text of a list of jobs, in any common encoding. The path `-` is standard input.
+/// Reads the text of a list of jobs, in any common encoding. The path `-` is standard input.
 pub fn read_manifest(path: &Path) -> Result<String> {
     const LARGEST: u64 = 1024 * files::MIB;
     Ok(crate::text::decode(&files::read_or_stdin(path, LARGEST)?.0).into_owned())

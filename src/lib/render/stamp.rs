@@ -1,4 +1,4 @@
-//! What an output was made from, so that a batch can be resumed.
+//! A stamp records what an output was made from, so that a batch can be resumed.
 //!
 //! A stamp is an extended attribute of its output: it needs no lock among shards, moves with the file, and goes when
 //! the file is replaced. Where a file system has none, it is a hidden file beside the output.
@@ -28,11 +28,13 @@ struct Stamp {
     version: u32,
     digest: Digest,
     bytes: u64,
-    /// Stems and pictures with their lengths; relative to the output's folder if they lie in it.
+    /// These are the stems and pictures, with their lengths. A path is relative to the output's folder if it lies in
+    /// it.
     companions: Vec<(PathBuf, u64)>,
 }
 
-/// Only what differs from the default, by name: an option added in a later release leaves old digests valid.
+/// Spells out by name only what differs from the default, so that an option added in a later release leaves old
+/// digests valid.
 fn changes(value: Value, default: &Value) -> String {
     let Value::Object(fields) = value else { return value.to_string() };
     let mut changed: Vec<(String, Value)> =
@@ -85,7 +87,7 @@ fn hidden_twin(output: &Path) -> PathBuf {
     output.with_file_name(name).with_added_extension("stamp")
 }
 
-/// `None` for anything but a regular file.
+/// Returns the length of a regular file, and `None` for anything else.
 fn length(path: &Path) -> Option<u64> {
     path.metadata()
         .ok()
@@ -93,7 +95,8 @@ fn length(path: &Path) -> Option<u64> {
         .map(|metadata| metadata.len())
 }
 
-/// A stamp that is damaged, or of a later version, only means that the output is made again.
+/// Returns whether `output` has a stamp with this digest. A stamp that is damaged, or of a later version, only means
+/// that the output is made again.
 pub(super) fn is_current(output: &Path, digest: &Digest) -> bool {
     let text = xattr::get_deref(output, ATTRIBUTE)
         .ok()
@@ -106,12 +109,13 @@ pub(super) fn is_current(output: &Path, digest: &Digest) -> bool {
     })
 }
 
-/// Before an output or its companions are replaced. Mostly there is nothing to remove.
+/// Removes a stamp before its output or its companions are replaced. Mostly there is nothing to remove.
 pub(super) fn forget(output: &Path) {
     let _ = (xattr::remove_deref(output, ATTRIBUTE), fs::remove_file(hidden_twin(output)));
 }
 
-/// Only if `is_needed` does it make a hidden file.
+/// Stamps a finished output. Where there are no extended attributes, a hidden file is made only if the stamp
+/// `is_needed`.
 pub(super) fn write<'a>(
     output: &Path,
     digest: &Digest,

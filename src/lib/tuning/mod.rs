@@ -1,4 +1,4 @@
-//! From key numbers to frequencies: pitch, temperaments and Scala files.
+//! This module turns key numbers into frequencies, by a pitch, a temperament or Scala files.
 
 mod scala;
 pub(crate) mod temperament;
@@ -18,21 +18,21 @@ pub(crate) const PITCH_RANGE_HZ: std::ops::RangeInclusive<f64> = 100.0..=1000.0;
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct TuningOptions {
-    /// The pitch of a' (key 69), from 100 to 1000.
+    /// This is the pitch of a' (key 69), from 100 to 1000 Hz.
     pub pitch_hz: Option<f64>,
-    /// A temperament's name, `original`, or the path of a Scala `.scl` file.
+    /// This is a temperament's name, `original`, or the path of a Scala `.scl` file.
     pub temperament: Option<String>,
-    /// A Scala `.kbm` file.
+    /// This Scala `.kbm` file maps the keys to the degrees of the scale.
     pub keymap: Option<PathBuf>,
-    /// Semitones added to every key.
+    /// This many semitones are added to every key.
     pub transpose: i8,
 }
 
-/// The frequency of every key.
+/// A tuning holds the frequency of every key.
 #[derive(Clone, Debug)]
 pub(crate) struct Tuning {
     pub pitch_hz: f64,
-    /// `None` for a Scala tuning.
+    /// The temperament is `None` for a Scala tuning.
     pub temperament: Option<Temperament>,
     frequencies: [Option<f64>; 128],
 }
@@ -90,7 +90,7 @@ impl Tuning {
         Ok(Self { pitch_hz, temperament: None, frequencies })
     }
 
-    /// `None` for a key that a keymap leaves out.
+    /// Returns a key's frequency in Hz, or `None` if a keymap leaves that key out.
     pub fn frequency(&self, key: u8) -> Option<f64> {
         self.frequencies.get(usize::from(key)).copied().flatten()
     }

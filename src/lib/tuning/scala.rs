@@ -1,4 +1,4 @@
-//! Scala's scale (`.scl`) and keyboard mapping (`.kbm`) files.
+//! This file reads Scala's scale (`.scl`) and keyboard mapping (`.kbm`) files.
 
 use std::ops::RangeInclusive;
 
@@ -7,7 +7,7 @@ use crate::error::ParseError;
 
 const MAX_DEGREES: i64 = 10_000;
 
-/// The lines that are not comments, with their numbers.
+/// This gives a file's lines that are not comments, and keeps count of their numbers.
 struct Lines<'a> {
     rest: std::iter::Enumerate<std::str::Lines<'a>>,
     number: usize,
@@ -48,7 +48,7 @@ fn first_word(line: &str) -> &str {
     line.split(|c: char| c.is_whitespace() || c == '!').next().unwrap_or_default()
 }
 
-/// Cents if it has a point, else a ratio.
+/// Parses an interval, which is in cents if it has a decimal point and is otherwise a ratio.
 fn interval_in_cents(line: &str) -> Option<f64> {
     let word = first_word(line);
     let cents = if word.contains('.') {
@@ -65,7 +65,7 @@ fn interval_in_cents(line: &str) -> Option<f64> {
     Some(cents).filter(|cents: &f64| cents.is_finite())
 }
 
-/// Degrees 1 and up, in cents above degree 0. The last is the interval at which the scale repeats.
+/// A scale lists its degrees from 1 up, in cents above degree 0. The last is the interval at which the scale repeats.
 pub(super) struct Scale(Vec<f64>);
 
 impl Scale {
@@ -93,9 +93,9 @@ pub(super) struct Keymap {
     middle_key: i64,
     reference_key: i64,
     reference_hz: f64,
-    /// The degree by which each repeat of `pattern` is higher; 0 means the whole scale.
+    /// Each repeat of `pattern` is higher by this degree. The value 0 means the whole scale.
     repeat_degree: i64,
-    /// Empty when each key is the next degree.
+    /// The pattern is empty when each key is the next degree.
     pattern: Vec<Option<i64>>,
 }
 
@@ -145,7 +145,7 @@ impl Keymap {
         Self { reference_hz: self.reference_hz * cents_to_ratio(cents), ..self }
     }
 
-    /// The repeat of the pattern that a key lies in, and its degree there.
+    /// Returns the repeat of the pattern that a key lies in, and its degree there.
     fn place(&self, key: i64) -> Option<(i64, i64)> {
         let (distance, size) = (key - self.middle_key, self.pattern.len() as i64);
         if size == 0 {

@@ -1,4 +1,4 @@
-//! The named twelve-note temperaments: Aeolus's eleven and GrandOrgue's 104.
+//! This file holds the named twelve-note temperaments: Aeolus's eleven and GrandOrgue's 104.
 
 use crate::dsp::units::{cents_to_ratio, ratio_to_cents};
 use crate::text;
@@ -10,7 +10,7 @@ const A: usize = 9;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Temperament {
     pub name: &'static str,
-    /// Distances from equal temperament, from C.
+    /// These are the notes' distances from equal temperament, beginning with C.
     pub cents: [f64; 12],
 }
 
@@ -23,7 +23,7 @@ fn numbers(row: &str) -> [f64; 12] {
     std::array::from_fn(|_| fields.next().flatten().expect("a test reads every row of the tables"))
 }
 
-/// Every name that `--temperament` takes, besides `original` and Scala files.
+/// Lists every name that `--temperament` takes, besides `original` and Scala files.
 pub fn temperament_names() -> impl Iterator<Item = &'static str> {
     rows(RATIOS).chain(rows(CENTS)).map(|(name, _)| name)
 }
@@ -33,7 +33,7 @@ impl Temperament {
         Self { name: "equal", cents: [0.0; 12] }
     }
 
-    /// By the number that an Aeolus definition gives it.
+    /// Finds a temperament by the number that an Aeolus definition gives it.
     pub fn of_aeolus(index: usize) -> Option<Self> {
         let (name, row) = rows(RATIOS).nth(index)?;
         let ratios = numbers(row);
@@ -41,7 +41,7 @@ impl Temperament {
         Some(Self { name, cents: std::array::from_fn(cents) })
     }
 
-    /// The number that an Aeolus definition gives it, if Aeolus has it.
+    /// Returns the number that an Aeolus definition gives this temperament, if Aeolus has it.
     pub fn aeolus_index(&self) -> Option<usize> {
         rows(RATIOS).position(|(name, _)| name == self.name)
     }

@@ -1,9 +1,9 @@
-//! AIFF, and AIFF-C that is not compressed.
+//! This file reads AIFF, and AIFF-C that is not compressed.
 
 use super::{Codec, Markers, PcmEncoding, SampleInfo, SampleLoop, Samples, checked_frames};
 use crate::error::ParseError;
 
-/// Big-endian; what lies past the end is left out.
+/// Reads a big-endian number of `length` bytes. Bytes past the end are left out.
 fn number(bytes: &[u8], at: usize, length: usize) -> u32 {
     bytes.iter().skip(at).take(length).fold(0, |value, &byte| value << 8 | u32::from(byte))
 }

@@ -1,4 +1,4 @@
-//! FLAC, with the markers that `flac --keep-foreign-metadata` keeps, or those of its loop tags.
+//! This file reads FLAC. Loops come from the WAV chunks that `flac --keep-foreign-metadata` keeps, or else from tags.
 
 use std::io::Cursor;
 use std::ops::Range;
@@ -23,7 +23,7 @@ fn damaged(error: claxon::Error) -> ParseError {
     }
 }
 
-/// The kept WAV chunks, and where the audio starts.
+/// Returns the WAV chunks that the file has kept, and the offset at which its audio starts.
 fn wrapper(bytes: &[u8]) -> Result<(Vec<u8>, usize), ParseError> {
     let (mut wrapper, mut at) = (Vec::new(), 4);
     loop {
@@ -62,7 +62,7 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
     })
 }
 
-/// Returns the number of frames.
+/// Decodes each block of `audio` and hands it to `visit`. Returns the number of frames.
 fn each_block(
     audio: &[u8],
     mut visit: impl FnMut(&claxon::Block) -> Result<(), ParseError>,
@@ -105,7 +105,7 @@ fn interleave(block: &claxon::Block, channels: usize, output: &mut Vec<i32>) -> 
     Ok(())
 }
 
-/// The first frame and byte of each block that was met so far, so that decoding can go on from any of them.
+/// This index holds the first frame and byte of each block met so far, so that decoding can go on from any of them.
 pub(crate) struct FlacIndex(Vec<(u32, usize)>);
 
 impl FlacIndex {
@@ -113,7 +113,7 @@ impl FlacIndex {
         Self(vec![(0, info.audio.start)])
     }
 
-    /// Exactly these frames of the file that gave `info`.
+    /// Decodes exactly these frames of the file that gave `info`.
     pub fn decode(
         &mut self,
         bytes: &[u8],

@@ -1,4 +1,4 @@
-//! Reading recordings: WAV, AIFF, WavPack, FLAC and Ogg Vorbis, told by their content.
+//! This module reads recordings in WAV, AIFF, WavPack, FLAC and Ogg Vorbis, and tells them apart by their content.
 //!
 //! [`probe`] looks at headers only, so on a mapped file it touches a few pages. [`decode`] reads the audio.
 
@@ -20,7 +20,8 @@ use crate::error::ParseError;
 pub(crate) use flac::FlacIndex;
 pub(crate) use pcm::{INT32_STEP, PcmEncoding, Samples};
 
-/// Three hours at 48 kHz. Frame numbers, and sums of a few of them, fit 32 bits.
+/// A recording may have this many frames, which is three hours at 48 kHz. Sums of a few frame numbers still fit 32
+/// bits.
 pub(crate) const MAX_FRAMES: u64 = 1 << 29;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,13 +30,13 @@ pub(crate) enum Codec {
     WavPack,
     Flac,
     Vorbis,
-    /// Big-endian, unless `is_little_endian`.
+    /// AIFF's samples are big-endian, unless `is_little_endian` is set.
     Aiff {
         is_little_endian: bool,
     },
 }
 
-/// A loop as a file states it, unchecked. The `end` frame is played.
+/// This is a loop as its file states it, and it has not been checked. The `end` frame is played.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SampleLoop {
     pub start: u32,
@@ -48,15 +49,15 @@ impl SampleLoop {
     }
 }
 
-/// What the `smpl` and `cue ` chunks say.
+/// Markers are the loops, cues and pitch that a WAV file's `smpl` and `cue ` chunks state.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Markers {
     pub loops: Vec<SampleLoop>,
-    /// Frames, in the file's order.
+    /// Each cue is a frame, and they stand in the file's order.
     pub cues: Vec<u32>,
-    /// The recorded pitch as a MIDI note; 0 if unknown.
+    /// This is the recorded pitch as a MIDI note, or 0 if it is unknown.
     pub unity_note: u32,
-    /// How far the recorded pitch lies above the unity note.
+    /// The recorded pitch lies this far above the unity note.
     pub fraction_cents: f64,
 }
 
@@ -71,29 +72,29 @@ impl Markers {
         }
     }
 
-    /// Where the release starts in a pipe's recording.
+    /// Returns the last cue, which is where the release starts in a pipe's recording.
     pub fn last_cue(&self) -> Option<u32> {
         self.cues.iter().copied().max()
     }
 }
 
-/// All that is known of a recording short of its audio.
+/// This holds all that is known of a recording without decoding its audio.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct SampleInfo {
     pub codec: Codec,
     pub encoding: PcmEncoding,
-    /// Whether the WAV header, or the one kept in a compressed file, has the format tag `FFFE`.
+    /// This is set if the WAV header, or the one that a compressed file has kept, has the format tag `FFFE`.
     pub is_extensible: bool,
-    /// At least 1.
+    /// There is at least one channel.
     pub channels: usize,
     pub rate: u32,
-    /// At least 1.
+    /// There is at least one frame.
     pub frames: u32,
     pub markers: Markers,
-    /// The first breach of the RIFF rules that loses nothing here, but that a strict reader refuses: chunks out
-    /// of order or not adding up, or a WavPack file without its WAV header.
+    /// This is the first breach of the RIFF rules that loses nothing here, but that a strict reader refuses. Such are
+    /// chunks that are out of order or do not add up, and a WavPack file without its WAV header.
     pub irregularity: Option<ParseError>,
-    /// The bytes that hold the audio: plain interleaved samples if the codec is WAV.
+    /// These bytes of the file hold the audio. If the codec is WAV, they are plain interleaved samples.
     pub audio: Range<usize>,
 }
 
@@ -126,14 +127,14 @@ pub(crate) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
     }
 }
 
-/// A stretch of a recording that can be decoded by itself.
+/// A part is a stretch of a recording that can be decoded by itself.
 #[derive(Clone, Debug)]
 pub(crate) struct DecodedPart {
     pub frames: Range<u32>,
     pub bytes: Range<usize>,
 }
 
-/// The parts of the file that gave `info`, in order.
+/// Lists the parts of the file that gave `info`, in order.
 pub(crate) fn parts(bytes: &[u8], info: &SampleInfo) -> Result<Vec<DecodedPart>, ParseError> {
     match info.codec {
         Codec::Wav | Codec::Aiff { .. } => {
@@ -146,7 +147,7 @@ pub(crate) fn parts(bytes: &[u8], info: &SampleInfo) -> Result<Vec<DecodedPart>,
     }
 }
 
-/// All the frames of the file that gave `info`.
+/// Decodes all the frames of the file that gave `info`.
 pub(crate) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, ParseError> {
     let mut all = Vec::new();
     for part in parts(bytes, info)? {
@@ -155,7 +156,7 @@ pub(crate) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, ParseEr
     Ok(Samples::Float(all))
 }
 
-/// `bytes` are the part's own.
+/// Decodes one part. `bytes` are that part's own, and not the whole file's.
 pub(crate) fn decode_part(
     bytes: &[u8],
     part: &DecodedPart,

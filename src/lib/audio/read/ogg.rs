@@ -1,4 +1,4 @@
-//! Ogg Vorbis, decoded whole and to 16 bits.
+//! This file reads Ogg Vorbis, which is always decoded whole and to 16 bits.
 
 use std::io::Cursor;
 
@@ -15,7 +15,7 @@ fn damaged(error: lewton::VorbisError) -> ParseError {
     ParseError::whole(format!("damaged Ogg file, or not Vorbis ({error})"))
 }
 
-/// A reader of the file's first stream, and the frame at which its last page ends.
+/// Returns a reader of the file's first stream, and the frame at which its last page ends.
 fn open(bytes: &[u8]) -> Result<(Reader<'_>, u64), ParseError> {
     const SERIAL: std::ops::Range<usize> = 14..18;
     let (mut at, mut frames, mut headers, mut packet) = (0, 0, [const { Vec::new() }; 3], 0);

@@ -1,11 +1,11 @@
-//! Plain samples: as files store them, and as they are kept in memory.
+//! These types describe plain samples, both as files store them and as they are kept in memory.
 
 use crate::error::ParseError;
 
-/// How one sample is stored, little-endian.
+/// An encoding says how one little-endian sample is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum PcmEncoding {
-    /// Unsigned in a WAV file.
+    /// A WAV file stores 8-bit samples without a sign.
     Int8,
     Int16,
     Int24,
@@ -18,7 +18,7 @@ const INT16_STEP: f32 = 1.0 / 32_768.0;
 pub(crate) const INT32_STEP: f32 = 1.0 / 2_147_483_648.0;
 
 impl PcmEncoding {
-    /// The narrowest that holds integers of so many bits.
+    /// Returns the narrowest encoding that holds integers of so many bits.
     pub(super) fn integer(bits: u32) -> Result<Self, ParseError> {
         match bits {
             1..=8 => Ok(Self::Int8),
@@ -56,7 +56,7 @@ impl PcmEncoding {
     }
 }
 
-/// Interleaved audio, in the smaller of two types that holds it.
+/// This is interleaved audio, in the smaller of two types that can hold it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Samples {
     Int16(Vec<i16>),
@@ -65,7 +65,7 @@ pub(crate) enum Samples {
 }
 
 impl Samples {
-    /// Room for `count` samples, as far as a compressed file's word can be taken for it.
+    /// Reserves room for `count` samples, up to a limit, since a compressed file's stated length cannot be trusted.
     pub(super) fn with_capacity(encoding: PcmEncoding, count: usize) -> Self {
         let count = count.min(1 << 24);
         match encoding {

@@ -1,4 +1,4 @@
-//! The chunks of a WAV file. WavPack and FLAC files keep the same chunks, less the audio.
+//! This file reads the chunks of a WAV file. WavPack and FLAC files keep the same chunks, less the audio.
 
 use std::ops::Range;
 
@@ -47,7 +47,7 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
 }
 
 impl Chunks {
-    /// The chunks that a compressed file kept of its original, if that was a WAV file.
+    /// Reads the chunks that a compressed file kept of its original, if that was a WAV file.
     pub fn of_wrapper(wrapper: &[u8]) -> Result<Option<Self>, ParseError> {
         if Codec::of(wrapper) != Some(Codec::Wav) {
             return Ok(None);
@@ -127,7 +127,7 @@ impl Chunks {
     }
 }
 
-/// The table at `start`, whose length stands at `count_at`.
+/// Returns the table that begins at byte `start` of a chunk, and whose number of entries stands at byte `count_at`.
 fn entries<'a>(
     name: &str,
     body: &'a [u8],

@@ -1,4 +1,4 @@
-//! Makes WAV files for the unit tests.
+//! These helpers make WAV files for the unit tests.
 
 pub(crate) fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()

@@ -1,11 +1,12 @@
-//! A look at the counts in Vorbis's headers before the decoder has them, since it allocates whatever they say.
+//! This file checks the counts in Vorbis's headers before the decoder sees them, since it allocates whatever they
+//! say.
 
-/// In all codebooks together. Encoders use well under a million.
+/// All codebooks together may hold this many values. Encoders use well under a million.
 const MAX_VECTOR_VALUES: u64 = 1 << 24;
-/// The packet's type and the word "vorbis".
+/// Each header begins with the packet's type and the word "vorbis", which take this many bytes.
 const SIGNATURE_BYTES: usize = 7;
 
-/// Lowest bit first. Each read is `None` past the end.
+/// This reads a packet bit by bit, with the lowest bit first. A read past the end gives `None`.
 struct Bits<'a> {
     bytes: &'a [u8],
     position: u64,
@@ -28,7 +29,7 @@ impl Bits<'_> {
         self.read(32).and_then(|length| self.skip(8 * length))
     }
 
-    /// Returns how many values its vectors hold.
+    /// Steps over one codebook, and returns how many values its vectors hold.
     fn skip_codebook(&mut self) -> Option<u64> {
         let (_, dimensions, entries) = (self.read(24)?, self.read(16)?, self.read(24)?);
         if self.read(1)? == 1 {
@@ -58,7 +59,7 @@ impl Bits<'_> {
     }
 }
 
-/// Whether the comments and the codebooks are all there, and of a sane size.
+/// Returns whether the comments and the codebooks are all there, and of a sane size.
 pub(super) fn are_sound(comments: &[u8], setup: &[u8]) -> bool {
     let check = || {
         let [mut comments, mut setup] =
@@ -75,7 +76,8 @@ pub(super) fn are_sound(comments: &[u8], setup: &[u8]) -> bool {
 mod tests {
     use super::*;
 
-    /// One codebook whose entries all have one length, and whose vectors are built from `stored` 1-bit values.
+    /// Makes a header with one codebook whose entries all have one length, and whose vectors are built from `stored`
+    /// 1-bit values.
     fn setup(dimensions: u64, entries: u64, stored: u32) -> Vec<u8> {
         let fields = [(0, 56), (0, 8), (0x56_4342, 24), (dimensions, 16), (entries, 24), (1, 1), (0, 5)];
         let rest = [(entries, entries.ilog2() + 1), (1, 4), (0, 64), (0, 5), (0, stored)];

@@ -1,4 +1,4 @@
-//! Lossless WavPack, mono or stereo, with the markers of the WAV file that it was made from.
+//! This file reads lossless WavPack, mono or stereo, with the markers of the WAV file that it was made from.
 
 use wavicle::format::{MAGIC, MAX_BLOCK_SIZE, meta};
 use wavicle::{Block, Blocks};
@@ -7,10 +7,10 @@ use super::riff::Chunks;
 use super::{Codec, DecodedPart, PcmEncoding, SampleInfo, Samples, checked_frames};
 use crate::error::ParseError;
 
-/// Where a block's header has its flags. Bits 0 and 1 give the sample's width, and 23 to 26 the rate.
+/// A block's header has its flags at this offset. Bits 0 and 1 give the sample's width, and 23 to 26 the rate.
 const FLAGS: usize = 24;
 
-/// The blocks with their offsets. A tag may follow the last.
+/// Lists the file's blocks, each with its offset. A tag may follow the last block.
 fn blocks(bytes: &[u8]) -> Result<Vec<(usize, Block<'_>)>, ParseError> {
     let (mut found, mut at) = (Vec::new(), 0);
     while let Some(rest) = bytes.get(at..).filter(|rest| rest.starts_with(&MAGIC)) {

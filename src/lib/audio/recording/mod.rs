@@ -1,4 +1,4 @@
-//! A sample file as a player holds it: at its own bit depth, and only as much of it as is wanted.
+//! A recording is a sample file as a player holds it: at its own bit depth, and only as much of it as is wanted.
 //!
 //! Plain WAV is mapped, so its memory is the system's file cache. Compressed files are decoded part by part.
 
@@ -17,13 +17,13 @@ pub(crate) use unpack::Packing;
 
 const RATES: std::ops::RangeInclusive<u32> = 1000..=768_000;
 
-/// Where a recording's bytes lie: a whole file, or a member of an archive.
+/// An extent says where a recording's bytes lie: in a whole file, or in a member of an archive.
 #[derive(Clone, Debug)]
 pub(crate) struct Extent {
     pub path: PathBuf,
     pub offset: u64,
     pub length: u64,
-    /// For messages.
+    /// Messages call the recording by this name.
     pub name: PathBuf,
 }
 
@@ -33,7 +33,7 @@ impl Extent {
         Ok(Self { path: path.to_owned(), offset: 0, length, name: path.to_owned() })
     }
 
-    /// The headers of the mono or stereo recording that lies here, and its parts.
+    /// Reads the headers of the mono or stereo recording that lies here, and lists its parts.
     pub fn probe(&self) -> Result<(SampleInfo, Vec<DecodedPart>)> {
         let bytes = Bytes::map(self, 0..self.length as usize).map_err(Error::io(&self.name, "read"))?;
         let in_file = |fault: ParseError| fault.in_file(&self.name);
@@ -49,7 +49,7 @@ impl Extent {
     }
 }
 
-/// Mono or stereo.
+/// A recording is mono or stereo, and its parts are loaded as they come to be needed.
 pub(crate) struct Recording {
     pub info: SampleInfo,
     extent: Extent,
@@ -58,7 +58,7 @@ pub(crate) struct Recording {
 }
 
 impl Recording {
-    /// Reads the headers.
+    /// Opens a recording by reading its headers. No audio is loaded yet.
     pub fn open(extent: Extent) -> Result<Self> {
         let (info, parts) = extent.probe()?;
         let parts = parts.into_iter().map(|part| (part, OnceLock::new())).collect();
@@ -102,7 +102,7 @@ impl Recording {
         Ok(Bytes::Owned(self.packing.pack(&decode()?)))
     }
 
-    /// What is loaded from `frame` on, as far as its part goes, and how many frames that is.
+    /// Returns the loaded bytes from `frame` to the end of its part, and how many frames they are.
     #[inline]
     pub fn loaded_from(&self, frame: u32) -> Option<(&[u8], usize)> {
         let (part, audio) =
@@ -112,7 +112,8 @@ impl Recording {
         Some((bytes, part.frames.len() - skipped))
     }
 
-    /// Overwrites `left` with loaded frames from `frame` on, and `right`, which is as long, if stereo.
+    /// Overwrites `left` with loaded frames from `frame` on. A stereo recording also overwrites `right`, which is as
+    /// long.
     pub fn read(&self, frame: u32, left: &mut [f32], right: &mut [f32]) {
         let mut done = 0;
         while done < left.len()

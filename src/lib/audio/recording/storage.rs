@@ -1,4 +1,4 @@
-//! Bytes of a file, mapped where that pays and is possible, else read.
+//! This file gives the bytes of a file. They are mapped where that pays and is possible, and are otherwise read.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -54,7 +54,7 @@ impl Bytes {
         Ok(Self::Mapped(map))
     }
 
-    /// Has the disk start on what will soon be played.
+    /// Has the disk start to read a range that will soon be played.
     pub fn prefetch(&self, range: Range<usize>) {
         #[cfg(unix)]
         if let Self::Mapped(map) = self {

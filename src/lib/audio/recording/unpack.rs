@@ -1,4 +1,5 @@
-//! Between interleaved little-endian samples, as they are kept, and separate channels of floats.
+//! Samples are kept interleaved and little-endian. This file converts between that form and separate channels of
+//! floats.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8, i32x4, i32x8, u8x16, u8x32};
@@ -24,7 +25,7 @@ impl Packing {
         }
     }
 
-    /// For samples that were decoded; plain 32-bit integers never are.
+    /// Packs samples that were decoded. Plain 32-bit integers are never decoded, so they never come here.
     pub fn pack(self, samples: &Samples) -> Vec<u8> {
         match samples {
             Samples::Int16(values) => pack(values, i16::to_le_bytes),
@@ -41,7 +42,7 @@ impl Packing {
         }
     }
 
-    /// `bytes` hold at least as many frames as `output`.
+    /// Converts mono samples to floats. `bytes` must hold at least as many frames as `output`.
     pub fn unpack_mono(self, bytes: &[u8], output: &mut [f32]) {
         vectorized!(simd => match self {
             Self::Int16 => mono(bytes, output, int16),
@@ -122,7 +123,7 @@ fn stereo_int16<S: Simd>(simd: S, bytes: &[u8], left: &mut [f32], right: &mut [f
     8 * left.len()
 }
 
-/// Four of the 24-bit samples among 16 bytes, each moved to the top of a lane.
+/// Picks four of the 24-bit samples among 16 bytes, and moves each to the top of a lane.
 #[inline(always)]
 fn four_int24<S: Simd>(simd: S, bytes: &[u8], [a, b, c, d]: [u8; 4]) -> f32x4<S> {
     const ZERO: u8 = 0x80;
@@ -160,7 +161,7 @@ fn stereo_int24<S: Simd>(simd: S, bytes: &[u8], left: &mut [f32], right: &mut [f
     4 * left.len()
 }
 
-/// AVX-512 can pick any bytes of two vectors.
+/// This is the path for AVX-512, which can pick any bytes of two vectors in one instruction.
 #[cfg(target_arch = "x86_64")]
 mod wide {
     use std::arch::x86_64::_mm512_maskz_permutex2var_epi8;
@@ -185,7 +186,7 @@ mod wide {
     }
 
     kernel!(
-        /// The lowest byte of each lane is 0.
+        /// Gathers 24-bit samples from two vectors of bytes, as `order` says. The lowest byte of each lane is 0.
         #[inline(always)]
         fn pick(
             token: Avx512,
@@ -225,7 +226,7 @@ fn pack<T: Copy, const N: usize>(values: &[T], convert: impl Fn(T) -> [u8; N]) -
     values.iter().map(|&value| convert(value)).collect::<Vec<_>>().into_flattened()
 }
 
-/// Exact for values that came from 24 bits.
+/// Packs floats as 24-bit integers, which is exact for values that came from 24 bits.
 fn pack_int24(values: &[f32]) -> Vec<u8> {
     pack(values, |value| {
         let [_, low, middle, high] = ((value / INT32_STEP) as i32).to_le_bytes();

@@ -1,4 +1,5 @@
-//! Where a player's MIDI comes from, besides JACK and the console.
+//! This module opens the MIDI inputs of `--midi`. JACK's own MIDI port and the console send their messages
+//! themselves.
 
 #[cfg(any(feature = "live", not(target_os = "linux")))]
 pub(super) mod ports;
@@ -12,14 +13,14 @@ use crate::Result;
 use crate::devices::MidiSender;
 
 pub(crate) struct MidiInputs {
-    /// From the threads that read.
+    /// The threads that read raw MIDI send their notices here.
     notices: mpsc::Receiver<Notice>,
     #[cfg(any(feature = "live", not(target_os = "linux")))]
     ports: Option<ports::Ports>,
 }
 
 impl MidiInputs {
-    /// `is_carried` says which inputs the sound device brings itself.
+    /// Opens the inputs that the options name, except those that `is_carried` says the sound device brings itself.
     pub fn open(
         options: &Options,
         is_carried: impl Fn(Option<&str>) -> bool,

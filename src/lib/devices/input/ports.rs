@@ -1,4 +1,5 @@
-//! The system's MIDI ports, through midir. They are looked over every second, so a keyboard may be plugged in again.
+//! This file connects to the system's MIDI ports, through midir. They are looked over every second, so that a
+//! keyboard may be plugged in again.
 
 use std::time::{Duration, Instant};
 
@@ -37,7 +38,8 @@ fn forward_to(sender: MidiSender) -> Callback {
     forward(move |message| sender.send(message))
 }
 
-/// `all` leaves out ALSA's loop-back port, through which a note could arrive twice.
+/// Returns whether a port's name fits `wanted`. The word `all` leaves out ALSA's loop-back port, through which a note
+/// could arrive twice.
 fn matches(port: &str, wanted: &str) -> bool {
     if wanted == "all" {
         !port.contains("Midi Through")
@@ -50,7 +52,7 @@ pub(super) struct Ports {
     name: String,
     watcher: MidiInput,
     wanted: Vec<String>,
-    /// Each port that was seen, with its connection unless it was refused.
+    /// This lists each port that was seen, with its connection unless that was refused.
     connections: Vec<(String, Option<MidiInputConnection<()>>)>,
     _virtual_port: Option<MidiInputConnection<()>>,
     sender: MidiSender,

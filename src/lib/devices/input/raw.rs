@@ -1,4 +1,4 @@
-//! Raw MIDI bytes from a device file, a FIFO or standard input.
+//! This file reads raw MIDI bytes from a device file, a FIFO or standard input.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
@@ -39,7 +39,8 @@ fn is_fifo(_: &std::fs::Metadata) -> bool {
     false
 }
 
-/// Starts a thread, which is left to end with the process: a read cannot be called off.
+/// Starts a thread that sends on all that `path` delivers. It is left to end with the process, because a read cannot
+/// be called off.
 pub(super) fn listen(
     path: &Path,
     sender: MidiSender,

@@ -1,4 +1,4 @@
-//! A sound card, through cpal: ALSA, CoreAudio or WASAPI.
+//! This file plays on a sound card through cpal, which uses ALSA, CoreAudio or WASAPI.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -12,11 +12,11 @@ use crate::devices::callback::fill_channels;
 use crate::devices::{Callback, DEFAULT_BUFFER, DEFAULT_RATE, Listing, Meters, Options};
 use crate::{Error, Result, text};
 
-/// The best first.
+/// We can play in these sample formats, and the best is first.
 const FORMATS: [SampleFormat; 4] =
     [SampleFormat::F32, SampleFormat::I32, SampleFormat::I24, SampleFormat::I16];
 
-/// Frames made at a time, however many the card asks for.
+/// At most this many frames are made at a time, however many the card asks for.
 const LONGEST_STRETCH: usize = 4096;
 
 /// Full scale itself would wrap round in a 24-bit format, so integer samples stay at or under this.
@@ -195,7 +195,7 @@ impl AudioStream for CardStream {
     }
 }
 
-/// What `--device` can name on the system's own host.
+/// Lists the devices that `--device` can name on the system's own host.
 pub(in crate::devices) fn ids() -> Vec<String> {
     cpal::default_host().output_devices().into_iter().flatten().map(|device| id_of(&device)).collect()
 }

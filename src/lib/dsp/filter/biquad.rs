@@ -1,4 +1,5 @@
-//! A second-order filter, one sample at a time: for shaping sound while it is built, not in a hot loop.
+//! A biquad is a second-order filter that takes one sample at a time. It is for shaping sound while it is built, and
+//! not for a hot loop.
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Biquad {
@@ -8,7 +9,7 @@ pub(crate) struct Biquad {
 }
 
 impl Biquad {
-    /// With a gain of 1 at its centre. Frequencies are shares of the sample rate.
+    /// Makes a band-pass with a gain of 1 at its centre. Frequencies are shares of the sample rate.
     pub fn band_pass(centre: f64, q: f64) -> Self {
         Self::resonant(centre, q, |_, damping| [damping, 0.0, -damping])
     }

@@ -1,8 +1,8 @@
-//! One or two second-order filters in series, in block form: eight outputs and the next state are one
-//! small matrix times eight inputs and the state.
+//! A cascade is one or two second-order filters in series. It works in block form: eight outputs and the next state
+//! are one small matrix times eight inputs and the state.
 //!
-//! The responses are those of Bristow-Johnson's cookbook. The states are those of a trapezoidal
-//! state-variable filter, which stay accurate in single precision at low frequencies and across changes.
+//! The responses are those of Bristow-Johnson's cookbook. The states are those of a trapezoidal state-variable
+//! filter, which stay accurate in single precision at low frequencies and across changes.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8};
@@ -16,7 +16,7 @@ const STEP: usize = 8;
 pub(crate) enum FilterShape {
     LowPass,
     HighPass,
-    /// With a gain of Q at its centre.
+    /// This band-pass has a gain of Q at its centre.
     Resonance,
     BandPass,
     Notch,
@@ -30,12 +30,12 @@ pub(crate) enum FilterShape {
 pub(crate) struct CascadeSection {
     warped: f64,
     damping: f64,
-    /// Of the input, the band-pass and the low-pass.
+    /// The output mixes the input, the band-pass and the low-pass with these weights.
     mix: [f64; 3],
 }
 
 impl CascadeSection {
-    /// `frequency` is a share of the sample rate. Only peaks and shelves use `gain_db`.
+    /// Designs one section. `frequency` is a share of the sample rate. Only peaks and shelves use `gain_db`.
     pub fn new(shape: FilterShape, frequency: f64, q: f64, gain_db: f64) -> Self {
         let (warped, k) = ((std::f64::consts::PI * frequency.min(0.499)).tan(), 1.0 / q);
         let a = 10_f64.powf(gain_db / 40.0);
@@ -62,7 +62,8 @@ impl CascadeSection {
     }
 }
 
-/// Silent until [`set`](Self::set). Each matrix has a row for each input of a step, then for each state.
+/// A cascade is silent until it is [`set`](Self::set). Each matrix has a row for each input of a step, and then one
+/// for each state.
 #[derive(Default)]
 #[repr(C, align(32))]
 pub(crate) struct Cascade<const SECTIONS: usize> {

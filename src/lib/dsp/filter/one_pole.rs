@@ -1,4 +1,4 @@
-//! A one-pole low-pass in block form, so that its recursion does not wait on every sample.
+//! This one-pole low-pass works in block form, so that its recursion does not wait on every sample.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
@@ -7,11 +7,11 @@ use crate::dsp::TICK;
 use crate::dsp::mix::{LANES, TickSum, load, vectors_mut};
 use crate::dsp::scan::decaying_sum;
 
-/// `y += c (x - y)`.
+/// The filter computes `y += c (x - y)` for each sample.
 #[derive(Clone)]
 pub(crate) struct OnePole {
     coefficient: f32,
-    /// What is left of an output after 1, 2, ... 16 samples.
+    /// This much is left of an output after 1, 2, and so on up to 16 samples.
     decay: [f32; LANES],
     last: f32,
 }
@@ -33,7 +33,7 @@ impl OnePole {
         self.last = 0.0;
     }
 
-    /// Filters in place; the length is a multiple of 16.
+    /// Filters `samples` in place. Their number must be a multiple of 16.
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, samples: &mut [f32]) {
         // A copy stays in registers, whatever the stores may alias.

@@ -1,4 +1,5 @@
-//! The ladder of [`voice_filter`](super::voice_filter) for a single voice, which would leave seven lanes idle.
+//! This is the ladder of [`voice_filter`](super::voice_filter) for a single voice, which would leave seven lanes idle
+//! there.
 //!
 //! Its coefficients are worked out along time instead, and the recursion looks one frame ahead, so that only the
 //! saturator lies between one frame's input and the next's.
@@ -14,7 +15,7 @@ use crate::dsp::{TICK, Tick};
 
 const TABLES: usize = 10;
 
-/// Room for the coefficients, which any number of filters may share.
+/// This is working room for the coefficients, which any number of filters may share.
 pub(crate) struct SoloLadder(Channel);
 
 impl SoloLadder {

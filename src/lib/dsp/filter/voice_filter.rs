@@ -1,4 +1,4 @@
-//! Zero-delay-feedback filters for up to eight voices at once, one in each lane.
+//! These zero-delay-feedback filters run up to eight voices at once, one in each SIMD lane.
 //!
 //! Both are trapezoidal (Zavalishin's ladder, Simper's state-variable filter), so they stay in tune and stable
 //! however fast the cutoff moves.
@@ -13,24 +13,24 @@ use crate::dsp::transpose::{to_frames, to_signals};
 use crate::dsp::{TICK, Tick};
 
 pub(crate) const VOICES: usize = 8;
-/// Frames that are turned into lanes at a time.
+/// This many frames are transposed into lanes at a time.
 const RUN: usize = 4;
-/// Where the ladder's input curve levels off.
+/// The ladder's input curve levels off at this amplitude.
 const KNEE: f32 = 1.7;
 
-/// One voice's integrators.
+/// These are the states of one voice's integrators.
 pub(crate) type FilterState = [f32; 4];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum VoiceFilter {
-    /// Four poles behind a saturating input. It rings for ever at a `feedback` of 4. The output is a mixture of
-    /// the first and the last pole.
+    /// The ladder has four poles behind a saturating input. It rings for ever at a `feedback` of 4. The output is a
+    /// mixture of the first and the last pole.
     Ladder { feedback: f32, first: f32, last: f32 },
-    /// Two poles; `damping` is 1/Q.
+    /// The multimode filter has two poles, and its `damping` is 1/Q.
     Multimode { damping: f32, low: f32, band: f32, high: f32 },
 }
 
-/// Eight taps on their side.
+/// These are eight taps, transposed so that each has one lane.
 struct Lanes<'a, S: Simd> {
     samples: [&'a [[f32; RUN]]; VOICES],
     scale: f32x8<S>,
@@ -61,7 +61,7 @@ impl<'a, S: Simd> Lanes<'a, S> {
     }
 }
 
-/// g / (1 + g), with g a rational tangent of the cutoff, which is in cycles a frame.
+/// Returns g / (1 + g), where g is a rational tangent of the cutoff. The cutoff is in cycles a frame.
 #[inline(always)]
 pub(super) fn pole_gain<S: Simd, V: SimdFloat<S, Element = f32>>(cutoff: V) -> V {
     let angle = cutoff.max(0.0).min(0.46) * PI;
@@ -70,7 +70,8 @@ pub(super) fn pole_gain<S: Simd, V: SimdFloat<S, Element = f32>>(cutoff: V) -> V
     above / (square.mul_add(-6.0, 15.0) + above)
 }
 
-/// Twice a curve that has slope 1 at 0 and is flat from the knee on. A polynomial: the next frame waits for it.
+/// Returns twice a curve that has slope 1 at 0 and is flat from the knee on. It is a polynomial, because the next
+/// frame must wait for it.
 #[inline(always)]
 pub(super) fn saturate_doubled<S: Simd, V: SimdFloat<S, Element = f32>>(x: V) -> V {
     const CUBIC: f32 = -4.0 / (3.0 * KNEE * KNEE);
@@ -134,7 +135,7 @@ fn multimode<S: Simd>(
 }
 
 impl VoiceFilter {
-    /// Writes as many voices as there are `outputs`. Cutoffs are in cycles a frame, and all of one kind.
+    /// Filters as many voices as there are `outputs`. Cutoffs are in cycles a frame, and all of one kind.
     #[inline(always)]
     pub fn process<S: Simd>(
         self,
@@ -187,7 +188,7 @@ mod tests {
     use super::*;
     use crate::dsp::simd::vectorized;
 
-    /// The gain for a quiet sine at a 32nd of the rate, in the last lane.
+    /// Measures the gain for a quiet sine at a 32nd of the rate, in the last lane.
     fn gain_db(filter: VoiceFilter, cutoff: f32) -> f32 {
         let samples: Tick = std::array::from_fn(|frame| (PI * frame as f32 / 16.0).sin());
         let mut inputs = [Tap::steady(0.0); VOICES];

@@ -1,4 +1,4 @@
-//! A limiter without look-ahead, for live playing: the gain drops at the very frame that needs it.
+//! This limiter is for live playing, and has no look-ahead. Its gain drops at the very frame that needs it.
 
 use super::look_ahead::{CEILING, HOLD_SECONDS, RELEASE_SECONDS};
 use crate::dsp::mix::peak;

@@ -1,4 +1,4 @@
-//! A look-ahead limiter over interleaved frames. Sound under the ceiling passes bit for bit.
+//! This look-ahead limiter works on interleaved frames. Sound under the ceiling passes bit for bit.
 
 use fearless_simd::prelude::*;
 
@@ -6,14 +6,14 @@ use crate::dsp::TICK;
 use crate::dsp::mix::{LANES, count_up, load, peak_with, vectors_mut};
 use crate::dsp::simd::vectorized;
 
-/// -0.3 dBFS, which leaves room for dither.
+/// No sample passes this level. It is -0.3 dBFS, which leaves room for dither.
 pub(crate) const CEILING: f32 = 0.966;
 const LOOK_AHEAD_SECONDS: f32 = 0.01;
-/// Longer than a period of a 32' pipe, so that the gain does not ride on its waveform.
+/// A lowered gain is held for longer than a period of a 32' pipe, so that it does not ride on that waveform.
 pub(super) const HOLD_SECONDS: f32 = 0.07;
 pub(super) const RELEASE_SECONDS: f32 = 0.25;
 
-/// The gain moves in a straight line over each tick, and is never above what either neighbour allows.
+/// The limiter's gain moves in a straight line over each tick, and is never above what either neighbour allows.
 pub(crate) struct Limiter {
     channels: usize,
     look_ahead_ticks: usize,
@@ -21,7 +21,7 @@ pub(crate) struct Limiter {
     release: f32,
     gain: f32,
     held_for: u32,
-    /// Samples that wait for the look-ahead, and the gain that each of their ticks allows.
+    /// These samples wait for the look-ahead. The next field has the gain that each of their ticks allows.
     waiting: Vec<f32>,
     allowed: Vec<f32>,
     delivered_ticks: usize,
@@ -98,7 +98,8 @@ impl Limiter {
     }
 }
 
-/// The ramp runs over samples, not frames; channels differ by far less than a step of the gain.
+/// Applies a gain that moves in a straight line. The ramp runs over samples and not frames, since the channels then
+/// differ by far less than a step of the gain.
 #[inline(always)]
 fn apply_ramp<S: Simd>(simd: S, samples: &mut [f32], from: f32, to: f32) {
     let slope = (to - from) / samples.len() as f32;

@@ -1,8 +1,8 @@
-//! Playing a recording at another speed, through an 8-tap interpolator.
+//! This module plays a recording at another speed, through an 8-tap interpolator, and converts between sample rates.
 //!
 //! The resampler pulls its frames in order from a [`FrameSource`], so a loop is no seam to it. Positions are exact
-//! fixed-point numbers: the output does not depend on how it is cut into calls. Like the samplers that it stands
-//! in for, it does not narrow its passband when it transposes upwards; [`convert_rate`] does.
+//! fixed-point numbers: the output does not depend on how it is cut into calls. Like the samplers that it stands in
+//! for, it does not narrow its passband when it transposes upwards; [`convert_rate`] does.
 
 mod kernel;
 mod offline;
@@ -23,33 +23,33 @@ pub(crate) use offline::convert_rate;
 
 const FRACTION_BITS: u32 = 22;
 const ONE: u32 = 1 << FRACTION_BITS;
-/// How far past the last frame that is used a permute may load.
+/// A permute may load this far past the last frame that is used.
 const OVERSHOOT: usize = 32;
-/// The whole part of a 32-bit position is always an index into the window.
+/// The window is this long, so that the whole part of a 32-bit position is always an index into it.
 const WINDOW: usize = (1 << (32 - FRACTION_BITS)) + OVERSHOOT;
-/// Frames worked out together.
+/// This many frames of output are worked out together.
 const GROUP: usize = 4;
-/// The tap that an output frame lies on, or just after.
+/// An output frame lies on this tap, or just after it.
 const CENTRE: usize = TAPS / 2 - 1;
 
-/// An endless run of frames.
+/// A frame source gives an endless run of frames.
 pub(crate) trait FrameSource {
     fn is_stereo(&self) -> bool;
 
-    /// Overwrites `left` with the next frames, and `right`, which is as long, if stereo.
+    /// Overwrites `left` with the next frames. A stereo source also overwrites `right`, which is as long.
     fn pull(&mut self, left: &mut [f32], right: &mut [f32]);
 
-    /// The memory that the next pull will begin with, and the bytes of a frame there.
+    /// Returns the memory that the next pull will begin with, and how many bytes a frame has there.
     fn upcoming(&self) -> (&[u8], usize) {
         (&[], 0)
     }
 }
 
-/// Fetches what a voice will read next a little at a time, so that the wait hides behind the arithmetic.
+/// This fetches what a voice will read next a little at a time, so that the wait hides behind the arithmetic.
 #[derive(Clone, Copy)]
 struct ReadAhead<'a> {
     bytes: &'a [u8],
-    /// For each frame of output, with [`FRACTION_BITS`].
+    /// This many bytes are read for each frame of output, as a fixed-point number with [`FRACTION_BITS`].
     pace: u64,
 }
 
@@ -60,12 +60,13 @@ impl ReadAhead<'_> {
     }
 }
 
-/// Frames of the source for each frame of output, to within a thousandth of a cent near 1.
+/// A step says how many frames of the source pass for each frame of output. Near 1 it is exact to a thousandth of a
+/// cent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ResampleStep(u32);
 
 impl ResampleStep {
-    /// Seven octaves up.
+    /// The largest step transposes seven octaves up.
     const LARGEST: f64 = 128.0;
 
     pub fn new(ratio: f64) -> Self {
@@ -73,7 +74,7 @@ impl ResampleStep {
     }
 }
 
-/// Working memory, which any number of resamplers may take turns with.
+/// A window is working memory, which any number of resamplers may take turns with.
 pub(crate) struct Window {
     planes: Box<[[f32; WINDOW]; 2]>,
     kernels: &'static Kernels,
@@ -87,7 +88,7 @@ impl Default for Window {
     }
 }
 
-/// The state of one voice.
+/// A resampler holds the state of one voice.
 #[derive(Clone, Copy)]
 pub(crate) struct Resampler {
     history: [[f32; TAPS]; 2],
@@ -95,10 +96,10 @@ pub(crate) struct Resampler {
 }
 
 impl Resampler {
-    /// How many frames the source is ahead of the output.
+    /// The source is this many frames ahead of the output.
     pub const LEAD: usize = TAPS - CENTRE;
 
-    /// The first frame of output will be the source's first.
+    /// Makes a resampler whose first frame of output will be the source's first.
     pub fn new(source: &mut impl FrameSource) -> Self {
         let [mut left, mut right] = [[0.0; TAPS]; 2];
         source.pull(&mut left[CENTRE..], &mut right[CENTRE..]);
@@ -181,7 +182,7 @@ fn interpolate<S: Simd, const N: usize>(
     }
 }
 
-/// Lane n of the result is the sum of vector n.
+/// Returns a vector whose lane n is the sum of the lanes of vector n.
 #[inline(always)]
 fn sum_each<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> f32x4<S> {
     let ((ac_low, ac_high), (bd_low, bd_high)) = (a.interleave(c), b.interleave(d));

@@ -1,16 +1,16 @@
-//! Converting a whole signal to another rate, once and without aliasing.
+//! This file converts a whole signal to another rate, once and without aliasing.
 
 use std::f64::consts::PI;
 
 use super::kernel::sinc;
 
-/// Zero crossings on each side of the kernel.
+/// The kernel has this many zero crossings on each side.
 const LOBES: usize = 32;
 const POINTS_PER_LOBE: usize = 256;
-/// The cut-off, as a share of the lower Nyquist frequency.
+/// The cut-off lies at this share of the lower Nyquist frequency.
 const PASSBAND: f64 = 0.94;
 
-/// The same signal at another rate, with the same start and amplitude.
+/// Returns the same signal at another rate, with the same start and amplitude.
 pub(crate) fn convert_rate(signal: &[f32], from_rate: u32, to_rate: u32) -> Vec<f32> {
     if from_rate == to_rate || signal.is_empty() {
         return signal.to_vec();

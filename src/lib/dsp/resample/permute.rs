@@ -1,4 +1,4 @@
-//! Picking an interpolator's points with x86's permutes. The further apart the outputs lie, the fewer lanes
+//! This file picks an interpolator's points with x86's permutes. The further apart the outputs lie, the fewer lanes
 //! one permute can serve.
 
 #[cfg(target_arch = "x86")]
@@ -11,7 +11,7 @@ use fearless_simd::{Avx2, Avx512, f32x8, f32x16, kernel, u32x8, u32x16};
 
 use super::polynomial::{Picker, Stride};
 
-/// Each of `N` groups of lanes picks from 32 frames of its own.
+/// With this picker, each of `N` groups of lanes picks from 32 frames of its own.
 #[derive(Clone, Copy)]
 pub(super) struct Parts<const N: usize>(pub Avx512);
 
@@ -69,7 +69,7 @@ kernel!(
     }
 );
 
-/// All eight lanes pick from the same eight frames.
+/// With this picker, all eight lanes pick from the same eight frames.
 #[derive(Clone, Copy)]
 pub(super) struct Whole(pub Avx2);
 
@@ -92,7 +92,7 @@ impl Picker for Whole {
     }
 }
 
-/// Each half picks from eight frames of its own.
+/// With this picker, each half of the vector picks from eight frames of its own.
 #[derive(Clone, Copy)]
 pub(super) struct Halves(pub Avx2);
 

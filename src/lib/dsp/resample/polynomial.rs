@@ -1,7 +1,7 @@
-//! A six-point interpolator for voices whose pitch moves from tick to tick. It keeps no state.
+//! This six-point interpolator is for voices whose pitch moves from tick to tick. It keeps no state.
 //!
-//! Its weights are Lagrange's polynomials, so a whole vector of output is worked out at once, with no table.
-//! Where the processor can permute a register by indices, that is how each lane gets its six frames.
+//! Its weights are Lagrange's polynomials, so a whole vector of output is worked out at once, with no table. Where
+//! the processor can permute a register by indices, that is how each lane gets its six frames.
 
 use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
@@ -12,15 +12,15 @@ use crate::dsp::transpose::transpose;
 use crate::dsp::{TICK, Tick};
 
 const POINTS: usize = 6;
-/// The frames that a window holds before the one that the first output lies on.
+/// A window holds this many frames before the one that the first output lies on.
 pub(crate) const FRAMES_BEHIND: usize = 2;
 
-/// The frames that one tick is made from, with room for vectors to overshoot.
+/// A plane holds the frames that one tick is made from, with room for vectors to overshoot.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
 pub(crate) struct Plane(pub [f32; TICK * (ResampleStep::LARGEST as usize + 1)]);
 
-/// Where a tick starts between two frames, and how fast it moves on.
+/// A stride says where a tick starts between two frames, and how fast it moves on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stride {
     pub(super) fraction: u32,
@@ -35,7 +35,7 @@ impl Stride {
         u64::from(self.fraction) + output_frame as u64 * u64::from(self.step.0)
     }
 
-    /// The whole frames that so many frames of output use up.
+    /// Returns how many whole frames of the source are used up by so many frames of output.
     #[inline(always)]
     pub fn frames_for(self, output_frames: usize) -> usize {
         (self.position(output_frames) >> FRACTION_BITS) as usize
@@ -46,13 +46,13 @@ impl Stride {
         Self { fraction: self.position(output_frames) as u32 % ONE, ..self }
     }
 
-    /// How many frames a tick reads from its plane.
+    /// Returns how many frames a tick reads from its plane.
     #[inline(always)]
     pub fn window_frames(self) -> usize {
         self.frames_for(TICK - 1) + POINTS
     }
 
-    /// Whether the first frames of so many neighbouring outputs always lie within `frames`.
+    /// Returns whether the first frames of so many neighbouring outputs always lie within `frames`.
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     #[inline(always)]
     pub(super) fn fits(self, outputs: u32, frames: u32) -> bool {
@@ -60,7 +60,7 @@ impl Stride {
     }
 }
 
-/// Overwrites each of `outputs` from its plane.
+/// Overwrites each of `outputs` with a tick that is interpolated from its plane.
 #[inline(always)]
 pub(crate) fn interpolate<S: Simd, const N: usize>(
     simd: S,
@@ -96,9 +96,10 @@ pub(crate) fn interpolate<S: Simd, const N: usize>(
     weigh(simd, planes, stride, outputs, Transposing);
 }
 
-/// A way to fetch the frames around each of a vector's outputs.
+/// A picker is a way to fetch the frames around each of a vector's outputs.
 pub(super) trait Picker: Copy {
-    /// `frames` starts at the first lane's first point; `offsets` are those of all lanes from there.
+    /// Fetches `P` points for each lane. `frames` starts at the first lane's first point, and `offsets` are those of
+    /// all lanes from there.
     fn pick<S: Simd, const P: usize>(
         self,
         simd: S,
@@ -165,7 +166,7 @@ fn weigh<S: Simd, const N: usize>(
     }
 }
 
-/// For outputs that lie `x` of the way from the third point to the fourth.
+/// Returns the weights for outputs that lie `x` of the way from the third point to the fourth.
 #[inline(always)]
 fn weights<S: Simd>(x: S::f32s) -> [S::f32s; POINTS] {
     // Each pair of points, from the innermost out, shares a factor that is a polynomial in x² - x.
@@ -195,7 +196,7 @@ mod tests {
         output[0]
     }
 
-    /// Around each ratio at which another picker takes over, and with the largest fraction.
+    /// Lists strides around each ratio at which another picker takes over, and with the largest fraction.
     fn strides() -> impl Iterator<Item = Stride> {
         let edges = [1.0, 26.0 / 15.0, 7.0 / 3.0, 26.0 / 7.0, 26.0 / 3.0];
         let ratios =

@@ -1,4 +1,4 @@
-//! Running a process that is defined at one sample rate inside a stream at another.
+//! A rate bridge runs a process that is defined at one sample rate inside a stream at another.
 
 use std::f64::consts::{PI, TAU};
 
@@ -11,16 +11,16 @@ use crate::dsp::{TICK, Tick};
 
 const PHASES: usize = 64;
 
-/// A windowed-sinc converter that takes and gives whole ticks.
+/// This windowed-sinc converter takes and gives whole ticks, and never allocates.
 struct Converter {
     from: usize,
     to: usize,
     taps: usize,
-    /// `PHASES + 1` rows of `taps`.
+    /// There are `PHASES + 1` kernels, each `taps` long.
     kernels: Vec<f32>,
-    /// Never grows past its first capacity.
+    /// This input has not been used up yet. It never grows past its first capacity.
     waiting: Vec<f32>,
-    /// How far the next output lies past the first waiting sample, in units of `1 / to`.
+    /// The next output lies this far past the first waiting sample, in units of `1 / to`.
     remainder: usize,
 }
 
@@ -85,7 +85,7 @@ impl Converter {
     }
 }
 
-/// Delays the stream by a tick of the inner rate and the two converters' half lengths.
+/// A bridge delays the stream by a tick of the inner rate and the two converters' half lengths.
 pub(crate) struct RateBridge {
     inward: Converter,
     outward: Converter,
@@ -107,7 +107,7 @@ impl RateBridge {
         self.outward.restart(self.outward.taps + TICK);
     }
 
-    /// `inner` works in place on each tick of the inner rate that has come due.
+    /// Processes one tick of the outer rate. `inner` works in place on each tick of the inner rate that has come due.
     pub fn process(&mut self, samples: &mut Tick, mut inner: impl FnMut(&mut Tick)) {
         self.inward.waiting.extend_from_slice(samples);
         while self.inward.has_a_tick() {

@@ -1,4 +1,4 @@
-//! The 8-tap interpolator for AVX-512, sixteen outputs at a time.
+//! This is the 8-tap interpolator for AVX-512, which makes sixteen outputs at a time.
 //!
 //! Each weight is a polynomial in the fractional delay, so there is no table to look up, and no sum across lanes.
 
@@ -12,17 +12,18 @@ use super::polynomial::{Picker, Stride};
 use super::{FRACTION_BITS, ONE, OVERSHOOT, ReadAhead, WINDOW};
 use crate::dsp::mix::count_up;
 
-/// The frames of one permute that an output can start at.
+/// An output can start at any of this many frames of one permute.
 const REACH: u32 = (OVERSHOOT - TAPS + 1) as u32;
 
-/// With x as the delay less a half, a tap weighs `even(x²) + x odd(x²)`, and its mirror image the difference.
+/// A pair is a tap and its mirror image. With x as the delay less a half, the tap weighs `even(x²) + x odd(x²)`, and
+/// its image the difference.
 #[derive(Clone, Copy)]
 struct Pair {
     even: [f32; 3],
     odd: [f32; 2],
 }
 
-/// Through five Chebyshev nodes, which adds less error than the table's steps do.
+/// The polynomials pass through five Chebyshev nodes, which adds less error than the table's steps do.
 static PAIRS: LazyLock<[Pair; TAPS / 2]> = LazyLock::new(|| {
     let [near, far] = [0.3, 0.1].map(|turn: f64| (turn * std::f64::consts::PI).cos() / 2.0);
     let [at_middle, at_near, at_far] = [0.0, near, far].map(|x| weights_at(0.5 + x));
@@ -41,12 +42,13 @@ static PAIRS: LazyLock<[Pair; TAPS / 2]> = LazyLock::new(|| {
     })
 });
 
-/// Does the polynomials' fitting now, rather than in an audio callback.
+/// Fits the polynomials now, so that this is not left to an audio callback.
 pub(super) fn prepare() {
     LazyLock::force(&PAIRS);
 }
 
-/// Does nothing, and says so, if the processor or the step does not suit it. The outputs are whole vectors.
+/// Interpolates into `outputs`, which are whole vectors. If the processor or the step does not suit it, it does
+/// nothing and returns `false`.
 #[inline(always)]
 pub(super) fn interpolate<S: Simd, const N: usize>(
     simd: S,

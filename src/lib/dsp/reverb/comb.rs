@@ -1,4 +1,4 @@
-//! A plain reverb whose size can change while it sounds: four combs, a diffuser, and a crossed pair of lines.
+//! This plain reverb can change its size while it sounds. It has four combs, a diffuser, and a crossed pair of lines.
 
 use fearless_simd::prelude::*;
 
@@ -8,15 +8,15 @@ use crate::dsp::mix::TickSum;
 use crate::dsp::simd::vectorized;
 use crate::dsp::{TICK, Tick};
 
-/// At the largest size: the combs, then the two sides.
+/// These are the delays at the largest size: first those of the combs, and then those of the two sides.
 const SECONDS: [f32; 6] = [0.687, 0.631, 0.276, 0.434, 0.504, 0.204];
 const DIFFUSER_SECONDS: [f32; 3] = [0.0311, 0.0127, 0.0047];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Chamber {
-    /// From 0 to 1.
+    /// The size runs from 0 to 1.
     pub size: f32,
-    /// Of the combs, and from each side to the other; both below 1.
+    /// This is the combs' feedback, and the next field is that from each side to the other. Both are below 1.
     pub feedback: f32,
     pub cross: f32,
     pub wet: [f32; 2],

@@ -1,7 +1,8 @@
-//! A feedback delay network of eight lines, each an all-pass, a Hadamard mix, a delay and a loss filter.
+//! This reverb is a feedback delay network of eight lines. Each has an all-pass, a Hadamard mix, a delay and a loss
+//! filter.
 //!
-//! Every delay is longer than a tick, so the network runs in vectors over time. Only the loss filters
-//! recurse from sample to sample; they run across the lines.
+//! Every delay is longer than a tick, so the network runs in vectors over time. Only the loss filters recurse from
+//! sample to sample; they run across the lines.
 
 use std::f64::consts::TAU;
 
@@ -17,7 +18,7 @@ use crate::dsp::{TICK, Tick};
 pub(crate) const LINES: usize = 8;
 const STEP: usize = 8;
 
-/// Times to fall by 60 dB.
+/// These are the times in which each part of the spectrum falls by 60 dB.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Decay {
     pub seconds: f64,
@@ -29,16 +30,16 @@ pub(crate) struct Decay {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FdnDesign {
-    /// Lengths in frames.
+    /// The lengths of the all-passes and the delays are in frames.
     pub all_passes: [usize; LINES],
     pub coefficients: [f32; LINES],
     pub delays: [usize; LINES],
-    /// How the input enters each line.
+    /// The input enters each line with one of these gains.
     pub input_gains: [f32; LINES],
     pub decay: Decay,
 }
 
-/// A one-pole low-pass and a bass shelf for each line, without their overall gain.
+/// These filters are a one-pole low-pass and a bass shelf for each line, without their overall gain.
 struct LossFilters {
     treble_kept: [f32; LINES],
     bass_gain: [f32; LINES],
@@ -183,7 +184,7 @@ impl FdnReverb {
         }
     }
 
-    /// The last tick of one of the mix's eight outputs, which are all but uncorrelated.
+    /// Returns the last tick of one of the mix's eight outputs, which are all but uncorrelated.
     #[inline(always)]
     pub fn output(&self, line: usize) -> &Tick {
         self.lines[line].delay.read(TICK)

@@ -1,4 +1,4 @@
-//! setBfree's mono reverb, after Schroeder: four combs side by side, then three all-passes.
+//! This is setBfree's mono reverb, after Schroeder: four combs side by side, then three all-passes.
 //!
 //! Every delay is at least a tick, so all of it is plain vector arithmetic.
 
@@ -13,7 +13,7 @@ use crate::dsp::mix::TickSum;
 use crate::dsp::simd::vectorized;
 use crate::dsp::{TICK, Tick};
 
-/// Lengths in frames at 22.05 kHz.
+/// The lengths are in frames at 22.05 kHz.
 const COMBS: [usize; 4] = [2999, 2331, 1893, 1097];
 const ALL_PASSES: [usize; 3] = [1051, 337, 113];
 const KEPT: f32 = FRAC_1_SQRT_2;
@@ -22,7 +22,7 @@ const FEEDBACK: f32 = -0.015;
 pub(crate) struct Schroeder {
     combs: [(DelayLine, usize); 4],
     all_passes: [(DelayLine, usize); 3],
-    /// The all-passes' output, which returns to the combs.
+    /// This holds the all-passes' output, which returns to the combs.
     diffused: DelayLine,
     feedback_delay: usize,
     damping: OnePole,
@@ -47,7 +47,7 @@ impl Schroeder {
         }
     }
 
-    /// Writes the reverberation alone.
+    /// Writes one tick of the reverberation alone, without the input.
     #[inline(never)]
     pub fn process(&mut self, input: &Tick, input_gain: f32, output: &mut Tick) {
         vectorized!(simd => self.process_with(simd, input, input_gain, output))

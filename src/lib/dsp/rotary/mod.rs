@@ -1,4 +1,4 @@
-//! A two-rotor speaker cabinet, as setBfree models it: a treble horn and a bass drum, each heard by two
+//! This is a two-rotor speaker cabinet, as setBfree models it: a treble horn and a bass drum, each heard by two
 //! microphones over moving paths. The horn's colour also depends on where it points.
 
 mod motor;
@@ -22,23 +22,23 @@ use taps::{HORN_TAPS, ROWS};
 
 const HORN_SPACINGS: [f64; PATHS] = [12.0, 18.0, 53.0, 50.0, 106.0, 116.0];
 const DRUM_SPACINGS: [f64; PATHS] = [36.0, 39.0, 79.0, 86.0, 123.0, 116.0];
-/// How far back the horn's filter reaches at the highest rate.
+/// At the highest rate, the horn's filter reaches this many frames back.
 const PAST: usize = 32;
 
-/// What cannot change while it plays.
+/// These are the measurements of a cabinet, which cannot change while it plays.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Build {
     pub horn: Geometry,
     pub drum: Geometry,
     pub horn_level: f32,
-    /// The share of the horn's signal that is heard unrotated.
+    /// This share of the horn's signal is heard unrotated.
     pub horn_leak: f32,
-    /// From -1, the left microphone on both sides, to 1, the right one.
+    /// The width runs from -1, which puts the left microphone on both sides, to 1, which puts the right one there.
     pub horn_width: f32,
     pub drum_width: f32,
 }
 
-/// Left and right of each rotor.
+/// These are the left and right signals of each rotor.
 #[derive(Clone)]
 #[repr(C, align(64))]
 pub(crate) struct Microphones {
@@ -49,7 +49,7 @@ pub(crate) struct Microphones {
 #[repr(C, align(64))]
 pub(crate) struct Rotary {
     heard: Microphones,
-    /// What has come along each of the horn's paths, before its filter.
+    /// This holds what has come along each of the horn's paths, before its filter.
     horn_paths: [[f32; PAST + TICK]; PATHS],
     filtered: [Tick; 2],
     horn_filter: Cascade<2>,
@@ -96,7 +96,7 @@ impl Rotary {
         self.drum.motor.set(drum);
     }
 
-    /// `None` is silence, during which only the motors run.
+    /// Processes one tick. It returns `None` for silence, during which only the motors run.
     pub fn process(&mut self, input: &Tick) -> Option<&Microphones> {
         let was_quiet = is_quiet(input);
         if self.idle.is_drained() {

@@ -1,13 +1,13 @@
-//! A rotor's speed and angle: inertia, and the brake that parks it.
+//! A motor gives a rotor its speed and angle. It has inertia, and a brake that parks the rotor.
 
-/// Speeds are in turns a second, angles in turns.
+/// A throttle says what a motor should do. Speeds are in turns a second, and angles in turns.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Throttle {
     pub speed: f64,
-    /// Time constants.
+    /// This and the next field are the time constants of speeding up and slowing down.
     pub up_seconds: f64,
     pub down_seconds: f64,
-    /// Where a stopped rotor comes to rest, if it matters.
+    /// A stopped rotor comes to rest at this angle, if that matters.
     pub parking_angle: Option<f64>,
 }
 
@@ -21,11 +21,11 @@ pub(super) struct Motor {
     pub speed: f64,
     throttle: Throttle,
     step_seconds: f64,
-    /// The shares of the way to the wanted speed that one step makes, up and down.
+    /// One step makes these shares of the way to the wanted speed, going up and going down.
     eagerness: [f64; 2],
-    /// Below this a braked rotor coasts to its place.
+    /// Below this speed, a braked rotor coasts to its place.
     coasting_speed: f64,
-    /// At this one at rest elsewhere is driven there.
+    /// A rotor that is at rest elsewhere is driven to its place at this speed.
     parking_speed: f64,
     is_driven_to_park: bool,
 }
@@ -46,7 +46,7 @@ impl Motor {
             .map(|seconds| 1.0 - (-self.step_seconds / seconds.max(1e-6)).exp());
     }
 
-    /// Moves on by one step. Returns the angle turned.
+    /// Moves on by one step, and returns the angle that was turned.
     #[inline]
     pub fn step(&mut self) -> f64 {
         let wanted = self.throttle.speed;

@@ -1,4 +1,4 @@
-//! One rotor's six ways to the microphones: to the left and right, directly and by two reflections.
+//! A rotor's sound takes six paths to the microphones: to the left and the right, directly and by two reflections.
 
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
@@ -15,12 +15,12 @@ use crate::dsp::{TICK, Tick};
 /// Path `p` goes to side `p % 2` by `p / 2` reflections.
 pub(super) const PATHS: usize = 6;
 const PHASES: [f64; PATHS] = [0.0, 3.0 / 6.0, 2.0 / 6.0, 5.0 / 6.0, 1.0 / 6.0, 4.0 / 6.0];
-/// A reflection turns the other way.
+/// These are the directions in which each path seems to turn. A reflection turns the other way.
 const SENSES: [f32; 8] = [1.0, -1.0, -1.0, 1.0, 1.0, -1.0, 0.0, 0.0];
 const SOUND_CM_A_SECOND: f64 = 34_000.0;
 const SPACING_RATE: f64 = 22_100.0;
 
-/// Lengths are in cm.
+/// The geometry places a rotor and its microphones. Its lengths are in cm.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Geometry {
     pub radius: f64,
@@ -30,21 +30,21 @@ pub(crate) struct Geometry {
     pub offset_z: f64,
 }
 
-/// A lane for each path.
+/// An aim holds the delay and the angle of each path at one moment, with a SIMD lane for each path.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Aim {
-    /// In frames.
+    /// The delays are in frames.
     pub delays: [f32; 8],
-    /// When the sound left the rotor; from -0.5 to 0.5 turns.
+    /// These were the angles when the sound left the rotor, from -0.5 to 0.5 turns.
     pub angles: [f32; 8],
 }
 
 pub(super) struct Rotor {
     pub motor: Motor,
-    /// At the start, middle and end of the present tick.
+    /// These are the aims at the start, the middle and the end of the present tick.
     pub aims: [Aim; 3],
     pub longest_delay: usize,
-    /// The signal after 0, 1 and 2 reflections.
+    /// These lines hold the signal after 0, 1 and 2 reflections.
     lines: [DelayLine; 3],
     reflection: [f32; 3],
     stride: usize,
@@ -57,7 +57,7 @@ pub(super) struct Rotor {
 }
 
 impl Rotor {
-    /// `spacings` are each path's added delay, in frames at 22.1 kHz.
+    /// Makes a rotor. `spacings` are each path's added delay, in frames at 22.1 kHz.
     pub fn new(motor: Motor, geometry: Geometry, spacings: [f64; PATHS], rate: u32) -> Self {
         let frames = |cm: f64| cm / SOUND_CM_A_SECOND * f64::from(rate);
         let turned_in = (1.0 - geometry.degrees_between_microphones / 180.0) / 4.0;
@@ -87,7 +87,8 @@ impl Rotor {
         }
     }
 
-    /// What is heard now left the rotor one delay ago; the `last` delays are near enough to say when.
+    /// Works out each path's delay and angle. What is heard now left the rotor one delay ago, and the `last` delays
+    /// are near enough to say when.
     #[inline(always)]
     fn aim<S: Simd>(&self, simd: S, angle: f64, turns_a_frame: f64, last: &Aim) -> Aim {
         let now = f32x8::load_array_ref(simd, &self.phases) + angle as f32;
@@ -102,7 +103,7 @@ impl Rotor {
         Aim { delays: delays.max(f32x8::splat(simd, 0.0)).to_array(), angles: angles.to_array() }
     }
 
-    /// Aims at the middle and the end of a tick in which it turns from `start`.
+    /// Aims at the middle and the end of a tick in which the rotor turns on from `start`.
     #[inline(never)]
     fn follow(&mut self, start: f64, turned: f64, turns_a_frame: f64) {
         self.aims[0] = self.aims[2];
@@ -116,7 +117,7 @@ impl Rotor {
         self.follow(self.motor.angle, 0.0, self.motor.speed / rate);
     }
 
-    /// Takes the next tick, and turns by as much.
+    /// Takes the next tick of input, and turns the rotor for the time of that tick.
     pub fn push(&mut self, input: &Tick) {
         let (start, turned) = (self.motor.angle, self.motor.step());
         self.follow(start, turned, turned / TICK as f64);
@@ -138,7 +139,7 @@ impl Rotor {
         }
     }
 
-    /// What arrives by one path in one half of the tick.
+    /// Returns what arrives by one path in one half of the tick.
     #[inline(always)]
     pub fn arriving<S: Simd>(&self, simd: S, path: usize, half: usize) -> Segment<S> {
         read_moving(

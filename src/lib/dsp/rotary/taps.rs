@@ -1,12 +1,12 @@
-//! The cabinet's short filters, which are defined by their taps at 48 kHz, restated for any rate.
+//! The cabinet's short filters are defined by their taps at 48 kHz. This file restates them for any rate.
 
-/// Rows of [`horn_table`] in one turn.
+/// One turn has this many rows in [`horn_table`].
 pub(super) const ROWS: usize = 360;
 pub(super) const HORN_TAPS: usize = 5;
-/// Brings the horn's strongest direction to a gain near 1.
+/// This factor brings brings the horn's strongest direction to a gain near 1.
 const HORN_SCALE: f64 = 1.0 / 4.09;
 
-/// Frames between neighbouring taps.
+/// Returns how many frames lie between neighbouring taps.
 pub(super) fn stride(rate: u32) -> usize {
     (f64::from(rate) / 48_000.0 - 0.1).ceil().max(1.0) as usize
 }
@@ -23,7 +23,7 @@ pub(super) fn restate<const N: usize>(taps: [f64; N], rate: u32) -> [f32; N] {
     })
 }
 
-/// The horn's taps for each path angle from minus to plus half a turn, and a spare row.
+/// Returns the horn's taps for each path angle from minus to plus half a turn, and a spare row.
 pub(super) fn horn_table(rate: u32) -> Vec<[f32; 8]> {
     let point = |pair: &str| {
         let (degrees, weight) = pair.split_once(':')?;

@@ -1,4 +1,4 @@
-//! The effects of `--effect` as plug-ins. Each control is one of their MIDI controller functions.
+//! This file offers the effects of `--effect` as plug-ins. Each control is one of their MIDI controller functions.
 
 use super::{EffectKind, Plugin, PluginControl};
 use crate::dsp::block::Block;

@@ -1,4 +1,4 @@
-//! A LADSPA host. Libraries come only from the plug-in path, and stay loaded.
+//! This file hosts LADSPA plug-ins. Libraries come only from the plug-in path, and stay loaded.
 
 #![allow(unsafe_code, reason = "plug-ins are C code behind a C interface")]
 
@@ -17,7 +17,8 @@ const TOGGLE: c_int = 4;
 const TIMES_RATE: c_int = 8;
 const LOGARITHMIC: c_int = 16;
 const WHOLE: c_int = 32;
-/// Ranges that follow the sample rate are given for this one: an instance has no device when it is made.
+/// A control's range may follow the sample rate. Such ranges are given for this rate, because an effect instance has
+/// no device when it is made.
 const NOMINAL_RATE: f32 = 48_000.0;
 
 type Handle = *mut c_void;
@@ -80,8 +81,11 @@ fn open(module: &Path) -> Option<Vec<EffectKind>> {
     }
 }
 
+/// Copies a C string.
+///
 /// # Safety
-/// `text` is null or ends in a NUL.
+///
+/// `text` must be null or end in a NUL.
 unsafe fn string(text: *const c_char) -> String {
     if text.is_null() {
         return String::new();
@@ -141,7 +145,8 @@ struct Instance {
     descriptor: &'static Descriptor,
     flags: &'static [c_int],
     handle: Handle,
-    /// A tick for each port; a control uses its first sample. Never moved, since the plug-in points into it.
+    /// Each port has a tick here, and a control uses the first sample of its tick. This is never moved, since the
+    /// plug-in points into it.
     ports: Vec<Tick>,
 }
 

@@ -1,4 +1,4 @@
-//! The effects of a send chain: our own, and the LADSPA plug-ins on the plug-in path.
+//! Plug-ins are the effects of an LSCP send chain: our own, and the LADSPA plug-ins on the plug-in path.
 
 mod built_in;
 mod ladspa;
@@ -8,9 +8,10 @@ use std::sync::LazyLock;
 
 use crate::dsp::Tick;
 
-/// A running effect, under the same rules as [`Instrument::process`](crate::instruments::Instrument::process).
+/// A plug-in is a running effect, under the same rules as
+/// [`Instrument::process`](crate::instruments::Instrument::process).
 pub(crate) trait Plugin: Send {
-    /// The slices are as long as its [`EffectKind`] says. It may spoil `inputs`.
+    /// Processes one tick. The slices are as long as the plug-in's [`EffectKind`] says, and it may spoil `inputs`.
     fn run(&mut self, controls: &[f32], inputs: &mut [Tick], outputs: &mut [Tick]);
 }
 
@@ -39,17 +40,18 @@ pub(crate) struct PluginControl {
     pub min: Option<f32>,
     pub max: Option<f32>,
     pub default: f32,
-    /// It takes whole numbers only.
+    /// If this is set, the control takes whole numbers only.
     pub is_stepped: bool,
 }
 
-/// The first call opens every library on the plug-in path.
+/// Lists every effect that can be used. The first call opens every library on the plug-in path.
 pub(crate) fn available() -> &'static [EffectKind] {
     static ALL: LazyLock<Vec<EffectKind>> = LazyLock::new(|| built_in::all().chain(ladspa::scan()).collect());
     &ALL
 }
 
-/// `module` only chooses among those that are [`available`]: it is never opened.
+/// Finds the effect that a client names. `module` only chooses among those that are [`available`], and is never
+/// opened.
 pub(crate) fn find(system: &str, module: &Path, name: &str) -> Option<&'static EffectKind> {
     let stem = |path: &Path| {
         let path = path.to_string_lossy().to_lowercase();

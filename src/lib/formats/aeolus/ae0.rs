@@ -1,4 +1,4 @@
-//! `.ae0`: the voicing of one rank.
+//! This file reads and writes Aeolus's `.ae0` files, each of which holds the voicing of one rank.
 
 use std::ops::Range;
 
@@ -16,13 +16,13 @@ const RATIO: usize = 30;
 const TEXTS: [(&str, Range<usize>); 4] =
     [("name", 32..64), ("copyright", 64..120), ("short_name", 120..128), ("comment", 128..184)];
 
-/// How many pipe curves and harmonics a file stores.
+/// Returns how many pipe curves and harmonics a file stores.
 fn shape(header: &[u8]) -> (usize, usize) {
     let harmonics = if header[HARMONIC_COUNT] == 0 { 48 } else { usize::from(header[HARMONIC_COUNT]) };
     (if header[VERSION] < 2 { 3 } else { PipeCurve::IN_AE0 }, harmonics)
 }
 
-/// Early files wrote 46 for the top of a manual.
+/// Returns the rank's last key. Early files wrote 46 for the top of a manual.
 fn last_key(header: &[u8]) -> u8 {
     if header[KEYS + 1] == 46 { 96 } else { header[KEYS + 1] }
 }
@@ -91,7 +91,8 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Stop, ParseError> {
     Ok(stop)
 }
 
-/// Starts from the header that the stop was read with, and changes only what no longer matches.
+/// Returns the file's header. It starts from the one that the stop was read with, and changes only what no longer
+/// matches.
 fn write_header(stop: &Stop) -> Result<Vec<u8>, String> {
     let mut header = stop.ae0_header.clone().unwrap_or_else(|| vec![0; HEADER_BYTES]);
     header[..MAGIC.len()].copy_from_slice(MAGIC);

@@ -1,4 +1,4 @@
-//! `.ae1`: the wavetables of one rank, as Aeolus caches them.
+//! Aeolus caches the wavetables of each rank in an `.ae1` file. This file reads and writes their headers.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
@@ -8,10 +8,11 @@ const MAGIC: &[u8; 4] = b"ae1\0";
 const VERSION: u8 = 2;
 const HEADER_BYTES: usize = 80;
 const PIPE_HEADER_BYTES: usize = 32;
-/// Aeolus ignores bytes 5 to 19. Ours hold this tag, whose last byte is its version, and a fingerprint.
+/// Aeolus ignores bytes 5 to 19 of the header. In our files they hold this tag, whose last byte is its version, and a
+/// fingerprint.
 const TAG: &[u8; 4] = b"wch1";
 const TAG_AT: usize = 8;
-/// Samples after the loop that repeat it, for each step.
+/// For each step, this many samples after the loop repeat its beginning.
 pub(crate) const GUARD_SAMPLES: usize = 68;
 
 #[derive(Clone, Debug)]
@@ -21,7 +22,7 @@ pub(crate) struct Header {
     pub rate: f32,
     pub pitch_hz: f32,
     pub ratios_to_c: [f32; 12],
-    /// Of the `.ae0` that the tables were made from; `None` in Aeolus's own files.
+    /// This is the fingerprint of the `.ae0` that the tables were made from. Aeolus's own files have none.
     pub source_fingerprint: Option<u64>,
 }
 
@@ -39,7 +40,8 @@ impl Header {
         );
     }
 
-    /// Reads the header and steps over every pipe. `None` if the file is no whole table of the current version.
+    /// Reads the header and steps over every pipe. Returns `None` if the file is no whole table of the current
+    /// version.
     pub fn read_whole(file: &mut (impl Read + Seek)) -> io::Result<Option<Self>> {
         let length = file.seek(SeekFrom::End(0))?;
         let mut read_at = |offset: u64, bytes: &mut [u8]| -> io::Result<bool> {
@@ -78,7 +80,7 @@ impl Header {
         }))
     }
 
-    /// What Aeolus would refuse this file for, if it wanted `wanted`.
+    /// Returns what Aeolus would refuse this file for, if it were looking for the header `wanted`.
     pub fn mismatch(&self, wanted: &Self) -> Option<String> {
         let is_near = |a: f32, b: f32, tolerance: f32| (a - b).abs() <= tolerance;
         if (self.first_key, self.last_key) != (wanted.first_key, wanted.last_key) {
@@ -100,11 +102,12 @@ impl Header {
     }
 }
 
-/// What precedes a pipe's samples: its attack, its loop, and [`GUARD_SAMPLES`] times `step` more of the loop.
+/// A pipe header precedes the pipe's samples, which are its attack, its loop, and [`GUARD_SAMPLES`] times `step` more
+/// of the loop.
 pub(crate) struct PipeHeader {
     pub attack_samples: usize,
     pub loop_samples: usize,
-    /// The loop's rate over the output's.
+    /// The loop is stored at this many times the output's rate.
     pub step: u16,
     pub release_ticks: u16,
     pub fall_per_release_tick: f32,

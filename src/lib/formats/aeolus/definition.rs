@@ -1,4 +1,5 @@
-//! An instrument's `definition`: its keyboards, divisions, ranks and buttons. Indexes here count from 0.
+//! This file reads an Aeolus instrument's `definition`: its keyboards, divisions, ranks and buttons. Indexes here
+//! count from 0.
 
 use crate::error::ParseError;
 use crate::text;
@@ -6,14 +7,14 @@ use crate::text;
 const MAX_KEYBOARDS: usize = 8;
 const MAX_DIVISIONS: usize = 8;
 const MAX_GROUPS: usize = 8;
-/// Of ranks in a division, and of buttons in a group.
+/// A division may have this many ranks, and a group this many buttons.
 const MAX_IN_A_ROW: usize = 32;
 pub(crate) const SECTIONS: usize = 4;
 const TEMPERAMENTS: usize = 11;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Definition {
-    /// The pitch of a' and the temperament's index.
+    /// These are the pitch of a' in Hz, and the temperament's index.
     pub tuning: Option<(f64, usize)>,
     pub keyboards: Vec<Keyboard>,
     pub divisions: Vec<Division>,
@@ -29,12 +30,12 @@ pub(crate) struct Keyboard {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Division {
     pub label: String,
-    /// The keyboard that always plays it.
+    /// This keyboard always plays the division.
     pub keyboard: Option<usize>,
     pub section: usize,
     pub ranks: Vec<Rank>,
     pub has_swell: bool,
-    /// Rate in Hz and depth.
+    /// These are the tremulant's rate in Hz and its depth.
     pub tremulant: Option<(f32, f32)>,
 }
 
@@ -62,7 +63,7 @@ pub(crate) struct Group {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Button {
-    /// With a keyboard, the ranks sound from that one alone.
+    /// A stop draws ranks. If it names a keyboard, the ranks sound from that one alone.
     Stop {
         keyboard: Option<usize>,
         division: usize,
@@ -87,7 +88,7 @@ enum Scope {
     Group,
 }
 
-/// Each directive with its scope and its arguments.
+/// This lists each directive with its scope and its arguments.
 const DIRECTIVES: &[(&str, Scope, &str)] = &[
     ("/instr/new", Scope::Outside, ""),
     ("/instr/end", Scope::Instrument, ""),
@@ -190,7 +191,7 @@ struct Parser {
 }
 
 impl Parser {
-    /// The scope and the number of arguments are right.
+    /// Carries out one directive, whose scope and number of arguments have been checked.
     fn apply(&mut self, directive: &str, arguments: &[&str]) -> Result<(), String> {
         let Definition { tuning, keyboards, divisions, groups } = &mut self.definition;
         let keyboard = |word: &str| index(word, keyboards.len(), "keyboard");
@@ -253,7 +254,7 @@ impl Parser {
     }
 }
 
-/// `/rank`, `/tremul` and `/swell` differ in their number of arguments.
+/// Adds a `/rank`, `/tremul` or `/swell` to a division. They are told apart by their number of arguments.
 fn furnish(division: &mut Division, arguments: &[&str], line: usize) -> Result<(), String> {
     match arguments {
         [pan, delay, file] => {
@@ -299,7 +300,7 @@ fn index(word: &str, count: usize, what: &str) -> Result<usize, String> {
         .ok_or_else(|| format!("there is no {what} {word}; {count} defined so far"))
 }
 
-/// Counted in characters: the file may have been in Latin-1.
+/// Checks a label's length. That is counted in characters, because the file may have been in Latin-1.
 fn label(word: &str, longest: usize) -> Result<String, String> {
     if word.chars().count() > longest {
         Err(format!("'{word}' is longer than {longest} characters"))

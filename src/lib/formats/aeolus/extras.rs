@@ -1,4 +1,4 @@
-//! `windchest.toml`, beside a `definition`: default settings and named registrations. Aeolus never reads it.
+//! A `windchest.toml` beside a `definition` holds default settings and named registrations. Aeolus never reads it.
 
 use serde::Deserialize;
 
@@ -19,13 +19,13 @@ struct File {
     registrations: toml::Table,
 }
 
-/// Keys and values in the file's order.
+/// These are the contents of the file, with keys and values in the file's order.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Extras {
     pub name: Option<String>,
-    /// As `--set` takes them.
+    /// The settings are written as `--set` takes them.
     pub settings: Vec<(String, String)>,
-    /// Names, and what `--stops` would take.
+    /// Each registration has a name, and the text that `--stops` would take.
     pub registrations: Vec<(String, String)>,
 }
 
@@ -38,7 +38,7 @@ pub(crate) fn parse(source: &str) -> Result<Extras, ParseError> {
     })
 }
 
-/// Nested tables become dotted keys.
+/// Lists a table's keys and values. Nested tables become dotted keys.
 fn pairs(prefix: &str, table: &toml::Table) -> Vec<(String, String)> {
     let entries = table.iter().flat_map(|(key, value)| match value {
         toml::Value::Table(inner) => pairs(&format!("{prefix}{key}."), inner),

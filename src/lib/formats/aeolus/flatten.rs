@@ -1,10 +1,10 @@
-//! Reducing one of our stops to what Aeolus can play.
+//! This file reduces one of our stops to what Aeolus can play.
 
 use super::stop::{
     Curve, HARMONICS, HarmonicCurve, POINT_SPACING, POINTS, PipeCurve, PipePlace, Ratio, SILENT_DB, Stop,
 };
 
-/// Returns what was lost.
+/// Takes out of a stop what an `.ae0` cannot hold, and returns a warning for each thing that was lost.
 pub(super) fn flatten(stop: &mut Stop) -> Vec<String> {
     let mut lost = Vec::new();
     let mut dropped = Vec::new();
@@ -26,7 +26,8 @@ pub(super) fn flatten(stop: &mut Stop) -> Vec<String> {
     lost
 }
 
-/// How Aeolus's own mixtures are made: one low pipe whose harmonics stand for the ranks.
+/// Turns a mixture into one low pipe whose harmonics stand for the ranks, which is how Aeolus's own mixtures are
+/// made.
 fn ranks_as_harmonics(stop: &Stop) -> Stop {
     let ranks = || stop.breaks.iter().flat_map(|found| &found.ranks);
     let below = [1, 2, 4].into_iter().find(|below| ranks().all(|rank| below % rank.below == 0)).unwrap_or(4);

@@ -1,4 +1,4 @@
-//! Aeolus's files, and our own text form of its stops.
+//! This module reads and writes Aeolus's files, and our own text form of its stops.
 
 pub(crate) mod ae0;
 pub(crate) mod ae1;
@@ -19,14 +19,14 @@ use crate::files::{self, InputFiles, MIB};
 use crate::{Error, Result, text};
 use stop::Stop;
 
-/// For every file of an instrument but its wavetables; real ones are under 100 kB.
+/// This limit holds for every file of an instrument but its wavetables. Real ones are under 100 kB.
 pub(crate) const LARGEST_FILE: u64 = 4 * MIB;
 
 pub(crate) fn is_stop(head: &[u8]) -> bool {
     head.starts_with(ae0::MAGIC) || stop_text::is_stop(&text::decode(head))
 }
 
-/// Reads a stop in either form.
+/// Reads a stop from either an `.ae0` or TOML.
 pub(crate) fn parse_stop(bytes: &[u8], path: &Path) -> Result<Stop, ParseError> {
     if bytes.starts_with(ae0::MAGIC) || files::has_extension(path, &["ae0"]) && !is_stop(bytes) {
         ae0::parse(bytes)

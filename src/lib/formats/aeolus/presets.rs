@@ -1,11 +1,12 @@
-//! An instrument's `presets`: its registrations. The MIDI routings before them are left to `--route`.
+//! This file reads the registrations in an Aeolus instrument's `presets`. The MIDI routings before them are left to
+//! `--route`.
 
 use crate::error::ParseError;
 use crate::little_endian::LittleEndian;
 
 const MAGIC: &[u8] = b"PRESET\0";
 const HEADER_BYTES: usize = 272;
-/// Of banks, and of programs in a bank.
+/// There are this many banks, and this many programs in a bank.
 pub(crate) const SLOTS: u8 = 32;
 
 #[derive(Clone, Debug, Default)]

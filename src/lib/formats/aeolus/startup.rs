@@ -1,4 +1,4 @@
-//! Aeolus's start-up options, from `~/.aeolusrc` or else `/etc/aeolus.conf`.
+//! This file reads Aeolus's start-up options, from `~/.aeolusrc` or else `/etc/aeolus.conf`.
 
 use std::path::{Path, PathBuf};
 
@@ -6,14 +6,14 @@ use super::LARGEST_FILE;
 use crate::error::ParseError;
 use crate::{Result, files};
 
-/// The options that bear on files and tables.
+/// These are the start-up options that bear on files and wavetables.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Startup {
     pub stops: Option<PathBuf>,
     pub instrument: Option<String>,
     pub waves: Option<String>,
     pub rate: Option<u32>,
-    /// Registrations are kept in [`user_presets`], not beside the definition.
+    /// If this is set, registrations are kept in [`user_presets`], and not beside the definition.
     pub presets_in_home: bool,
 }
 
@@ -41,7 +41,7 @@ impl Startup {
         self.instrument.as_deref().unwrap_or("Aeolus")
     }
 
-    /// Only the first line that is no comment counts. It is read as `getopt` would.
+    /// Parses the options as `getopt` would. Only the first line that is no comment counts.
     pub fn parse(source: &str) -> Result<Self, ParseError> {
         const TAKING_A_VALUE: &str = "SIWNsdrpnM";
         let mut startup = Self::default();

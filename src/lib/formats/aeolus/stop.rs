@@ -1,30 +1,30 @@
-//! One stop's voicing as plain data, whichever file it came from.
+//! These types hold one stop's voicing as plain data, whichever file it came from.
 
 use std::fmt;
 
 pub(crate) const HARMONICS: usize = 64;
 pub(crate) const POINTS: usize = 11;
-/// Keys from one point of a curve to the next.
+/// There are this many keys from one point of a curve to the next.
 pub(crate) const POINT_SPACING: u8 = 6;
 pub(crate) const SILENT_DB: f32 = -100.0;
 
-/// A value across the compass.
+/// A curve is a value that changes across the compass.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Curve {
-    /// Bit i: point i was placed by hand in Aeolus's editor. It has no effect on the sound.
+    /// Bit i is set if point i was placed by hand in Aeolus's editor. It has no effect on the sound.
     pub placed: u32,
     pub values: [f32; POINTS],
 }
 
 impl Curve {
-    /// The editor marks one point of a flat curve.
+    /// Aeolus's editor marks this one point of a flat curve.
     pub const PLACED_WHEN_FLAT: u32 = 1 << 4;
 
     pub fn flat(value: f32) -> Self {
         Self { placed: Self::PLACED_WHEN_FLAT, values: [value; POINTS] }
     }
 
-    /// `place` is in keys above the rank's first; the ends hold beyond the curve.
+    /// Returns the value at `place`, which is in keys above the rank's first. Beyond the curve, its ends hold.
     pub fn at(&self, place: f32) -> f32 {
         let point = (place / f32::from(POINT_SPACING)).clamp(0.0, (POINTS - 1) as f32);
         let (below, share) = (point as usize, point.fract());
@@ -32,10 +32,10 @@ impl Curve {
     }
 }
 
-/// A curve's key in a TOML stop, and its value where a file has none.
+/// A parameter is a curve's key in a TOML stop, and its value where a file has none.
 pub(crate) type Parameter = (&'static str, f32);
 
-/// The curves of a whole pipe. The first [`IN_AE0`](Self::IN_AE0) are Aeolus's, in the order of its file.
+/// These curves apply to a whole pipe. The first [`IN_AE0`](Self::IN_AE0) are Aeolus's, in the order of its file.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum PipeCurve {
     VolumeDb,
@@ -72,7 +72,7 @@ impl PipeCurve {
     ];
 }
 
-/// The curves that each harmonic has, in the order of an `.ae0`.
+/// Each harmonic has these curves, which stand in the order of an `.ae0`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum HarmonicCurve {
     LevelDb,
@@ -86,7 +86,7 @@ impl HarmonicCurve {
         [("level_db", SILENT_DB), ("spread_db", 0.0), ("attack_seconds", 0.05), ("attack_peak", 0.0)];
 }
 
-/// A rank's pitch over that of an 8' rank, in lowest terms. Displays as feet.
+/// A ratio is a rank's pitch over that of an 8' rank, in lowest terms. It displays as feet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Ratio {
     pub above: u32,
@@ -110,7 +110,7 @@ impl Ratio {
             .map(|(above, below)| Self { above, below })
     }
 
-    /// From feet written `8`, `2/3`, `2 2/3` or `2+2/3`.
+    /// Parses feet that are written as `8`, `2/3`, `2 2/3` or `2+2/3`.
     pub fn from_feet(text: &str) -> Option<Self> {
         let number =
             |text: &str| text.trim().parse::<u16>().ok().filter(|&number| number < 4096).map(u32::from);
@@ -136,7 +136,7 @@ impl fmt::Display for Ratio {
     }
 }
 
-/// From `key` upward, each key has one pipe for each of `ranks`.
+/// A break of a mixture says that from `key` upward, each key has one pipe for each of `ranks`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Break {
     pub key: u8,
@@ -153,13 +153,13 @@ pub(crate) struct Stop {
     pub last_key: u8,
     pub ratio: Ratio,
     pub pipe: [Curve; PipeCurve::PARAMETERS.len()],
-    /// [`HARMONICS`] curves for each [`HarmonicCurve`].
+    /// There are [`HARMONICS`] curves for each [`HarmonicCurve`].
     pub harmonics: [Vec<Curve>; HarmonicCurve::PARAMETERS.len()],
-    /// In rising order. With these, a pipe is voiced like the key that has its pitch at `ratio`.
+    /// The breaks stand in rising order. With these, a pipe is voiced like the key that has its pitch at `ratio`.
     pub breaks: Vec<Break>,
-    /// An `.ae0`'s first 192 bytes, where the fields above would not give them back.
+    /// These are an `.ae0`'s first 192 bytes, which are kept where the fields above would not give them back.
     pub ae0_header: Option<Vec<u8>>,
-    /// Whatever followed an `.ae0`'s curves.
+    /// These bytes followed an `.ae0`'s curves.
     pub ae0_trailer: Vec<u8>,
 }
 
@@ -182,16 +182,16 @@ impl Default for Stop {
     }
 }
 
-/// One of the pipes of a key.
+/// This describes one of the pipes of a key.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct PipePlace {
     pub ratio: f64,
-    /// Where its curves are read, in keys above the first.
+    /// The pipe's curves are read at this place, in keys above the first.
     pub place: f32,
 }
 
 impl Stop {
-    /// The name on one line: in the file, `$` breaks the line and `-$` a word.
+    /// Returns the stop's name on one line. In the file, `$` breaks the line and `-$` breaks a word.
     pub fn label(&self) -> String {
         self.name.replace("-$", "").replace('$', " ").split_whitespace().collect::<Vec<_>>().join(" ")
     }
@@ -200,7 +200,7 @@ impl Stop {
         self.pipe[curve as usize].at(place)
     }
 
-    /// `index` 0 is the fundamental.
+    /// Returns the value of a harmonic's curve at `place`. The `index` 0 is the fundamental.
     pub fn harmonic(&self, curve: HarmonicCurve, index: usize, place: f32) -> f32 {
         self.harmonics[curve as usize][index].at(place)
     }
@@ -224,7 +224,8 @@ impl Stop {
         ranks.into_iter().map(pipe).collect()
     }
 
-    /// Forks of Aeolus keep breaks in the comment, as in `$36:1+1/3 60:2$`. They leave the curves by key.
+    /// Reads the breaks that forks of Aeolus keep in the comment, as in `$36:1+1/3 60:2$`. Such stops still read
+    /// their curves by key.
     fn comment_breaks(&self) -> Vec<Break> {
         let parse = |item: &str| {
             let (key, feet) = item.split_once(':')?;

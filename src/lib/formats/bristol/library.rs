@@ -1,4 +1,4 @@
-//! Where Bristol keeps memories and profiles: the user's own before the factory's.
+//! This file finds Bristol's memories and profiles. The user's own come before the factory's.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -12,7 +12,8 @@ pub(crate) struct Library {
 }
 
 impl Library {
-    /// `$BRISTOL_CACHE`, `~/.bristol`, then the factory set, which `$BRISTOL` moves as it does for Bristol.
+    /// Returns the library that looks in `$BRISTOL_CACHE`, `~/.bristol` and then the factory set, which `$BRISTOL`
+    /// moves as it does for Bristol.
     pub fn installed() -> Self {
         let variable = |name| std::env::var_os(name).filter(|path| !path.is_empty()).map(PathBuf::from);
         let home = std::env::home_dir().map(|home| home.join(".bristol"));
@@ -24,13 +25,13 @@ impl Library {
         self.roots.iter().filter_map(move |root| files::find(root, &format!("memory/{folder}")))
     }
 
-    /// For an error.
+    /// Lists the places where a model's memories were looked for, as an error needs.
     pub fn places(&self, folder: &str) -> String {
         let place = |root: &PathBuf| root.join("memory").join(folder).display().to_string();
         self.roots.iter().map(place).collect::<Vec<_>>().join(", ")
     }
 
-    /// Every memory of a model, by number.
+    /// Finds every memory of a model, by number.
     pub fn memories(&self, folder: &str) -> BTreeMap<u32, PathBuf> {
         let (mut found, prefix) = (BTreeMap::new(), folder.to_lowercase());
         for directory in self.directories(folder).rev() {
@@ -47,7 +48,7 @@ impl Library {
         self.directories("profiles").find_map(|directory| files::find(&directory, folder))
     }
 
-    /// The names that a `readme.txt` among the memories gives them, in lines such as `50 - Trumpet`.
+    /// Reads the names that a `readme.txt` among the memories gives them, in lines such as `50 - Trumpet`.
     pub fn names(directory: &Path) -> BTreeMap<u32, String> {
         let head = files::read_head(&directory.join("readme.txt"), 16_384).unwrap_or_default();
         let entry = |line: &str| {

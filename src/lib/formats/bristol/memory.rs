@@ -1,4 +1,5 @@
-//! `.mem` and `.seq` files: a header of 72 bytes, then one little-endian float a slot.
+//! This file reads and writes Bristol's `.mem` and `.seq` files. Each has a header of 72 bytes, and then one
+//! little-endian float for each slot.
 
 use std::path::Path;
 
@@ -15,7 +16,7 @@ const UNNAMED: &str = "no name";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Memory {
-    /// The model that saved it, if it says.
+    /// The tag names the model that saved the memory, and may be empty.
     pub tag: String,
     pub name: String,
     pub slots: Vec<f32>,
@@ -84,7 +85,7 @@ impl Memory {
     }
 }
 
-/// What a memory's sequencer and chord memory hold, in semitones from the key played.
+/// A sequence is what a memory's sequencer and chord memory hold, in semitones from the key played.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Sequence {
     pub steps: Vec<i8>,
@@ -112,8 +113,8 @@ impl Sequence {
     }
 }
 
-/// Files hold both intervals and key numbers; anything beyond two octaves is taken for a key. A list that the
-/// file is too short for is from an older layout, and is left out.
+/// Reads a list of notes as intervals. Files hold both intervals and key numbers, so anything beyond two octaves is
+/// taken for a key. A list that the file is too short for is from an older layout, and is left out.
 fn intervals(values: &[f32], count: usize, first_key: f32) -> Vec<i8> {
     let values = values.get(..count).unwrap_or_default();
     let base = if first_key > 0.0 { first_key } else { values.first().copied().unwrap_or(0.0) };

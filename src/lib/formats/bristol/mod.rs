@@ -1,4 +1,4 @@
-//! Bristol's files: memories, sequences and controller profiles, and where it keeps them.
+//! This module reads Bristol's memories, sequences and controller profiles, and knows where Bristol keeps them.
 
 mod library;
 mod memory;

@@ -1,21 +1,23 @@
-//! Bristol's models as its files know them: names, folders, and what each slot of a memory holds.
+//! This file describes Bristol's models as its files know them: their names, their folders, and what each slot of a
+//! memory holds.
 //!
 //! A line of a map is a slot, its control's name, and its highest step, or `-` for a knob from 0 to 1.
 
 use crate::text;
 
-/// Bristol lists these, but calls them unfinished.
+/// Bristol lists these models, but calls them unfinished.
 pub(crate) const UNFINISHED: &[&str] = &["ms20", "cs80", "melbourne", "granular", "aks", "mixer"];
 
 #[derive(Debug)]
 pub(crate) struct MemoryFormat {
     pub name: &'static str,
     pub aliases: &'static [&'static str],
-    /// Also the start of its memories' file names.
+    /// The model's memories lie in this folder, and their file names begin with the same word.
     pub folder: &'static str,
-    /// What Bristol writes as the tag, then the tags of relatives whose memories it plays.
+    /// The first tag is what Bristol writes for this model. The others are those of relatives whose memories it
+    /// plays.
     pub tags: &'static [&'static str],
-    /// How many Bristol writes, which may be more than the map names.
+    /// Bristol writes this many slots, which may be more than the map names.
     pub slot_count: usize,
     map: &'static str,
 }
@@ -24,7 +26,7 @@ pub(crate) struct MemoryFormat {
 pub(crate) struct Slot {
     pub index: usize,
     pub name: &'static str,
-    /// `None` for a knob.
+    /// This is the highest step of a switch, or `None` for a knob.
     pub top: Option<u16>,
 }
 
@@ -100,7 +102,8 @@ impl MemoryFormat {
         })
     }
 
-    /// Why a memory with this tag is not for this model. Several of Bristol's models write no tag.
+    /// Returns why a memory with this tag is not for this model, if it is not. Several of Bristol's models write no
+    /// tag.
     pub fn objection(&self, tag: &str) -> Option<String> {
         let is_it = |known: &str| known.eq_ignore_ascii_case(tag);
         let is_called = |format: &Self| is_it(format.tags[0]) || is_it(format.name);

@@ -1,4 +1,4 @@
-//! Controller profiles: which MIDI controller moves which control of the panel.
+//! This file reads Bristol's controller profiles, which say which MIDI controller moves which control of the panel.
 
 use std::path::Path;
 
@@ -10,7 +10,7 @@ const MAX_WARNINGS: usize = 10;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ProfileSource {
     Controller(u8),
-    /// A non-registered parameter.
+    /// The control is moved by a non-registered parameter.
     Parameter(u16),
 }
 
@@ -19,20 +19,20 @@ pub(crate) struct Link {
     pub source: ProfileSource,
     pub panel: usize,
     pub index: usize,
-    /// How much of the control's travel the controller covers.
+    /// The controller covers this share of the control's travel.
     pub share: f32,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Profile {
     pub links: Vec<Link>,
-    /// The first controller is taken for the second.
+    /// In each pair, the first controller is taken for the second.
     pub renumbered: Vec<(u8, u8)>,
     pub warnings: Vec<String>,
 }
 
 impl Profile {
-    /// A line that makes no sense is skipped with a warning.
+    /// Reads a profile. A line that makes no sense is skipped with a warning.
     pub fn read(path: &Path) -> Result<Self> {
         Ok(Self::parse(&files::read_text(path, MIB)?, path))
     }

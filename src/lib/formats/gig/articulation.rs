@@ -1,4 +1,4 @@
-//! How a cell is played: the `3ewa` chunk, and LinuxSampler's `LSDE`.
+//! An articulation says how a cell is played. It is read from the `3ewa` chunk, and from LinuxSampler's `LSDE`.
 
 use super::MAX_DIMENSIONS;
 use crate::error::ParseError;
@@ -14,7 +14,7 @@ pub(crate) enum Controller {
 
 impl Controller {
     fn decode(code: u8) -> Option<Self> {
-        /// By half the code, for the odd codes up to 2Dh.
+        /// These are the controller numbers that the odd codes up to 2Dh stand for, indexed by half the code.
         const NUMBERS: [u8; 23] =
             [64, 1, 2, 4, 67, 5, 12, 13, 16, 17, 18, 19, 65, 66, 80, 81, 82, 83, 91, 92, 93, 94, 95];
         match code {
@@ -27,23 +27,23 @@ impl Controller {
     }
 }
 
-/// Times are in seconds, and levels from 0 to 1.
+/// An envelope's times are in seconds, and its levels run from 0 to 1.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Envelope {
     pub start_level: f32,
     pub attack: f32,
-    /// Until the loop is reached.
+    /// If this is set, the level is held until the sample's loop is reached.
     pub holds: bool,
     pub decay: f32,
     pub sustain_level: f32,
-    /// `None` sustains for ever.
+    /// Without a second decay, the envelope sustains for ever.
     pub second_decay: Option<f32>,
     pub release: f32,
     pub controller: Option<Controller>,
     pub is_inverted: bool,
-    /// Of the controller on attack, decay and release: 0 to 3.
+    /// The controller has this much influence on attack, decay and release, each from 0 to 3.
     pub influence: [u8; 3],
-    /// A bit for each stage, from the attack on, that runs to its end whatever the key does.
+    /// From the attack on, each stage has a bit here, which is set if it runs to its end whatever the key does.
     pub steadfast_stages: u8,
 }
 
@@ -64,7 +64,7 @@ pub(crate) struct Lfo {
     pub controller: Option<Controller>,
     pub is_flipped: bool,
     pub wave: LfoWave,
-    /// In turns.
+    /// The phase is in turns.
     pub phase: f32,
 }
 
@@ -75,7 +75,7 @@ pub(crate) struct Filter {
     pub cutoff: u8,
     pub controller: Option<Controller>,
     pub is_inverted: bool,
-    /// With a controller its least value, else the scaling of the velocity curve.
+    /// With a controller, this is its least value. Otherwise it is the scaling of the velocity curve.
     pub scaling: u8,
     pub velocity_curve: u8,
     pub tracking_centre: Option<u8>,
@@ -85,7 +85,7 @@ pub(crate) struct Filter {
     pub lfo: Lfo,
 }
 
-/// Whether release samples sound when the sustain pedal rises.
+/// This says whether release samples sound when the sustain pedal rises.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum PedalRelease {
     #[default]
@@ -110,17 +110,17 @@ pub(crate) struct Articulation {
     pub is_attenuator_inverted: bool,
     pub start_frame: u32,
     pub has_fixed_pitch: bool,
-    /// From -64 to 63.
+    /// The pan runs from -64 to 63.
     pub pan: i8,
     pub release_trigger_decay: u8,
     pub pedal_release: PedalRelease,
     pub has_no_key_release: bool,
-    /// Version 2's only limit.
+    /// This upper velocity is the only limit of a zone that version 2 stores.
     pub velocity_limit: u8,
     pub upper_limits: [u8; MAX_DIMENSIONS],
 }
 
-/// Seconds, hertz or degrees, which are all stored as a logarithm.
+/// Reads a value in seconds, hertz or degrees, which are all stored as a logarithm.
 fn exponential(fields: LittleEndian<'_>, at: usize) -> f32 {
     let value = (f64::from(fields.i32(at)) / (1200.0 * 65_536.0)).exp2();
     if value < 1e-8 { 0.0 } else { value as f32 }
@@ -204,7 +204,7 @@ impl Chunks<'_> {
         }
     }
 
-    /// The first controller is always the modulation wheel.
+    /// Reads one LFO. Its first controller is always the modulation wheel.
     fn lfo(&self, index: usize, rate: usize, source: usize, depths: [f32; 2], second: Controller) -> Lfo {
         let source = self.main.u8(source) & 7;
         let extra = self.extra.filter(|extra| extra.0.len() >= 24);

@@ -1,25 +1,26 @@
-//! GigaStudio's lossless compression: blocks that stand alone, each a prediction and its residue.
+//! This file decodes GigaStudio's lossless compression. Each block stands alone, and holds a prediction and its
+//! residue.
 
 use std::ops::Range;
 
 use super::Wave;
 use crate::error::ParseError;
 
-/// By mode: the bytes of a channel's header, and the bits of each of its values.
+/// For each mode, these are the bytes of a channel's header and the bits of each of its values.
 const MODES: [(usize, usize); 6] = [(0, 16), (4, 8), (0, 24), (12, 16), (12, 12), (12, 8)];
 
-/// Where the blocks of a wave lie.
+/// This says where the compressed blocks of a wave lie.
 pub(crate) struct Blocks {
     channels: usize,
     is_24_bit: bool,
     shift: u32,
-    /// In the wave's data; one more than there are blocks.
+    /// The blocks start at these offsets in the wave's data. One more offset marks the end of the last.
     starts: Vec<usize>,
     pub frames: u64,
 }
 
 impl Blocks {
-    /// Walks `data`, which is all of the wave's: nothing else tells its length.
+    /// Finds the blocks by walking all of the wave's `data`, because nothing else tells its length.
     pub fn find(data: &[u8], wave: &Wave) -> Result<Self, ParseError> {
         let (channels, is_24_bit, shift) =
             (wave.channels, wave.is_24_bit, wave.compressed_shift.unwrap_or(0));
@@ -39,7 +40,7 @@ impl Blocks {
         if self.is_24_bit { 256 } else { 2048 }
     }
 
-    /// The frames and bytes of the block that `data` begins with. Only the last is short.
+    /// Returns the frames and bytes of the block that `data` begins with. Only a wave's last block is short.
     fn measure(&self, data: &[u8]) -> Result<(usize, usize), String> {
         let (mut header, mut bits) = (self.channels, 0);
         for &mode in data.get(..self.channels).ok_or("a compressed block is cut short")? {
@@ -52,14 +53,14 @@ impl Blocks {
         Ok((frames, data.len().min(header + self.block_frames() * bits / 8)))
     }
 
-    /// The first frame and the bytes of the blocks that hold these frames.
+    /// Returns the first frame and the bytes of the blocks that hold these frames.
     pub fn span(&self, frames: Range<u32>) -> (u32, Range<usize>) {
         let first = frames.start as usize / self.block_frames();
         let end = (frames.end as usize).div_ceil(self.block_frames());
         ((first * self.block_frames()) as u32, self.starts[first]..self.starts[end])
     }
 
-    /// From whole blocks to interleaved little-endian samples.
+    /// Decodes whole blocks to interleaved little-endian samples.
     pub fn decode(&self, mut data: &[u8]) -> Result<Vec<u8>, ParseError> {
         let width = if self.is_24_bit { 3 } else { 2 };
         let mut output = Vec::new();
@@ -106,7 +107,7 @@ impl Blocks {
     }
 }
 
-/// What lies past the end is 0.
+/// Reads a signed number of `bits` bits. What lies past the end reads as 0.
 #[inline]
 fn signed(bytes: &[u8], first_bit: usize, bits: usize) -> i32 {
     let rest = bytes.get(first_bit / 8..).unwrap_or_default();

@@ -1,4 +1,4 @@
-//! GigaStudio files, versions 2 to 4.
+//! This module reads GigaStudio files of versions 2 to 4.
 
 mod articulation;
 pub(crate) mod compressed;
@@ -20,7 +20,7 @@ pub(crate) fn recognises(head: &[u8]) -> bool {
     head.starts_with(b"RIFF") && [8..12, 12..16].into_iter().any(|form| head.get(form) == Some(b"DLS "))
 }
 
-/// Files of 4 GiB and more have sizes of 64 bits, which moves their form type.
+/// Returns the file's outer chunk. Files of 4 GiB and more have sizes of 64 bits, which moves their form type.
 fn root(bytes: &[u8]) -> Result<Chunk<'_>, ParseError> {
     Chunk::root(bytes, if bytes.get(12..16) == Some(b"DLS ") { 8 } else { 4 })
 }
@@ -43,25 +43,25 @@ pub(crate) struct Info {
 
 #[derive(Debug)]
 pub(crate) struct Instrument {
-    /// The file's, where the instrument has none of its own; but not its name.
+    /// Where the instrument has no information of its own, it has the file's, except for the name.
     pub info: Info,
     pub is_drum: bool,
     pub fine_tune_cents: i16,
     pub bend_semitones: i16,
     pub keyswitches: RangeInclusive<u8>,
     pub triggers: Vec<ControllerTrigger>,
-    /// Where two hold a key, the later plays it.
+    /// Where two regions hold a key, the later one plays it.
     pub regions: Vec<Region>,
 }
 
-/// A note that is sent when a controller reaches a threshold: a piano's pedal noise.
+/// A trigger sends a note when a controller reaches a threshold, as for a piano's pedal noise.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ControllerTrigger {
     pub controller: u8,
     pub threshold: u8,
     pub is_descending: bool,
     pub key: u8,
-    /// 0 for a note-off.
+    /// A velocity of 0 sends a note-off.
     pub velocity: u8,
 }
 
@@ -70,22 +70,23 @@ pub(crate) struct Region {
     pub keys: RangeInclusive<u8>,
     pub key_group: u16,
     pub dimensions: Vec<Dimension>,
-    /// By the zones of all dimensions, the first in the lowest bits. Never empty, but some may be missing.
+    /// A cell's index joins the zones of all dimensions, with the first in the lowest bits. The list is never empty,
+    /// but some cells may be missing.
     pub cells: Vec<Cell>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Dimension {
     pub kind: DimensionKind,
-    /// Where its zone lies in a cell's index.
+    /// The dimension's zone lies at this bit of a cell's index.
     pub shift: u32,
-    /// At least 1.
+    /// A dimension has at least one zone.
     pub zones: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DimensionKind {
-    /// Always zone 0: the channels of a stereo sample, and what no player knows how to choose.
+    /// Zone 0 is always chosen. This serves the channels of a stereo sample, and what no player knows how to choose.
     Fixed,
     Layer,
     Velocity,
@@ -99,14 +100,14 @@ pub(crate) enum DimensionKind {
 
 #[derive(Debug)]
 pub(crate) struct Cell {
-    /// Where it lies in the file.
+    /// The cell lies at this offset in the file.
     pub at: usize,
-    /// An index into the file's waves, unchecked; `None` is silence.
+    /// This is an index into the file's waves, and has not been checked. `None` is silence.
     pub wave: Option<u32>,
     pub root_key: u16,
     pub fine_tune_cents: i16,
     pub gain_db: f32,
-    /// Where it fades in and out: start, end, start, end.
+    /// These are the start and end of the cell's fade in, and then those of its fade out.
     pub crossfade: [u8; 4],
     pub looped: Option<Loop>,
     pub articulation: Articulation,
@@ -115,7 +116,7 @@ pub(crate) struct Cell {
 #[derive(Clone, Debug)]
 pub(crate) struct Loop {
     pub frames: Range<u32>,
-    /// 0 forward, 1 alternating, 2 backward.
+    /// The kind is 0 for a forward loop, 1 for an alternating one and 2 for a backward one.
     pub kind: u32,
 }
 
@@ -124,7 +125,8 @@ impl Instrument {
         self.regions.iter().rposition(|region| region.keys.contains(&key))
     }
 
-    /// Most instruments state a range without using it.
+    /// Returns whether any region really switches by key. Most instruments state a range of keyswitches without using
+    /// it.
     pub fn has_keyswitches(&self) -> bool {
         let mut dimensions = self.regions.iter().flat_map(|region| &region.dimensions);
         dimensions.any(|dimension| dimension.kind == DimensionKind::Keyswitch)

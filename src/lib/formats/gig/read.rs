@@ -1,4 +1,4 @@
-//! The instruments of a file, with their regions and dimensions.
+//! This file reads the instruments of a GigaStudio file, with their regions and dimensions.
 
 use super::{
     Articulation, Cell, Controller, ControllerTrigger, Dimension, DimensionKind, Gig, Info, Instrument, Loop,
@@ -11,7 +11,7 @@ use crate::little_endian::LittleEndian;
 const CONTROLLER_TRIGGER_RULE: [u8; 2] = [4, 16];
 const MAX_TRIGGERS: u8 = 32;
 
-/// Touches no sample data.
+/// Reads the instruments, and touches no sample data.
 pub(crate) fn read(bytes: &[u8]) -> Result<Gig, ParseError> {
     let top = super::root(bytes)?.children()?;
     let version = top.find(b"vers").map_or(2, |chunk| LittleEndian(chunk.body).u16(2)).max(2);

@@ -1,4 +1,4 @@
-//! The pool of samples, which may go on in extension files.
+//! This file reads a GigaStudio file's pool of samples, which may go on in extension files.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -11,7 +11,7 @@ use crate::formats::riff::{Chunk, List};
 use crate::little_endian::LittleEndian;
 use crate::{Error, Result, files};
 
-/// From this size on, a pool entry's upper half is part of its offset, and no file's number.
+/// From this file size on, a pool entry's upper half is part of its offset, and not the number of an extension file.
 const LARGE_FILE: usize = 1 << 31;
 const EXTENSION_ENTRY: usize = 144;
 
@@ -20,17 +20,18 @@ pub(crate) struct Wave {
     pub name: String,
     pub file: PathBuf,
     pub data: Range<usize>,
-    /// 1 or 2.
+    /// A wave has 1 or 2 channels.
     pub channels: usize,
     pub rate: u32,
     pub is_24_bit: bool,
-    /// If it is compressed, the bits by which each decoded sample moves left.
+    /// If the wave is compressed, each decoded sample moves left by this many bits.
     pub compressed_shift: Option<u32>,
-    /// How often its loop is played; 0 is for ever.
+    /// The loop is played this often, or with 0 for ever.
     pub play_count: u32,
 }
 
-/// The waves of the file at `path`, which holds `bytes`. One that cannot be read is `None`, and is noted.
+/// Reads the waves of the file at `path`, which holds `bytes`. A wave that cannot be read is `None`, and is noted in
+/// `repairs`.
 pub(crate) fn read_waves(bytes: &[u8], path: &Path, repairs: &mut Repairs) -> Result<Vec<Option<Wave>>> {
     let in_file = |fault: ParseError| fault.in_file(path);
     let top = super::root(bytes).and_then(|root| root.children()).map_err(in_file)?;
@@ -68,7 +69,7 @@ pub(crate) fn read_waves(bytes: &[u8], path: &Path, repairs: &mut Repairs) -> Re
     Ok(waves)
 }
 
-/// Each wave's file number and offset.
+/// Reads each wave's file number and offset.
 fn pool_table(top: &List<'_>, is_large: bool) -> Result<Vec<(u32, usize)>, ParseError> {
     let chunk = top.require(b"ptbl")?;
     let header = chunk.fields(8)?;
@@ -86,7 +87,7 @@ fn pool_table(top: &List<'_>, is_large: bool) -> Result<Vec<(u32, usize)>, Parse
     Ok((0..count).map(entry).collect())
 }
 
-/// Always beside the main file, whatever folder the stated name has.
+/// Returns the path of an extension file. It always lies beside the main file, whatever folder its stated name has.
 fn extension_file(top: &List<'_>, path: &Path, number: u32) -> PathBuf {
     let usual = path.with_extension(format!("gx{number:02}"));
     let stated = top.find(b"xfil").map(|chunk| {

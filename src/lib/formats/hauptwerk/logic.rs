@@ -1,4 +1,5 @@
-//! Switch logic without loops, as GrandOrgue wants it. Constants are folded and equal gates are shared.
+//! This file builds switch logic without loops, as GrandOrgue wants it. Constants are folded and equal gates are
+//! shared.
 
 use std::collections::BTreeSet;
 
@@ -13,7 +14,7 @@ pub(super) enum Signal {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Gate {
-    /// What the player moves.
+    /// An input is what the player moves.
     Input {
         starts_on: bool,
     },
@@ -32,11 +33,11 @@ impl Gate {
     }
 }
 
-/// A gate reads only those before it.
+/// The logic is a list of gates, each of which reads only those before it.
 #[derive(Default)]
 pub(super) struct Logic {
     pub gates: Vec<Gate>,
-    /// Of the inputs.
+    /// These are the names of the inputs.
     pub names: HashMap<usize, String>,
     known: HashMap<Gate, usize>,
 }
@@ -55,7 +56,7 @@ impl Logic {
         })
     }
 
-    /// A switch that shows a gate's state, and that cannot be clicked.
+    /// Adds a switch that shows a gate's state, and that cannot be clicked.
     pub fn lamp(&mut self, gate: usize) -> usize {
         if self.gates[gate].inputs().is_empty() { self.shared(Gate::And(vec![gate])) } else { gate }
     }
@@ -71,7 +72,7 @@ impl Logic {
         }
     }
 
-    /// The signal itself, or else its opposite.
+    /// Returns the signal itself if `on` is set, and otherwise its opposite.
     pub fn is(&mut self, signal: Signal, on: bool) -> Signal {
         if on { signal } else { self.not(signal) }
     }
@@ -105,7 +106,7 @@ impl Logic {
         }
     }
 
-    /// The gates that the given ones depend on, themselves included.
+    /// Returns the gates that the given ones depend on, themselves included.
     pub fn behind(&self, gates: impl IntoIterator<Item = usize>) -> BTreeSet<usize> {
         let (mut open, mut found): (Vec<usize>, _) = (gates.into_iter().collect(), BTreeSet::new());
         while let Some(gate) = open.pop() {
@@ -116,7 +117,7 @@ impl Logic {
         found
     }
 
-    /// The inputs that the signals depend on.
+    /// Returns the inputs that the signals depend on.
     pub fn inputs_behind(&self, signals: impl IntoIterator<Item = Signal>) -> Vec<usize> {
         let gates = self.behind(signals.into_iter().filter_map(Signal::gate));
         gates.into_iter().filter(|&gate| self.gates[gate].inputs().is_empty()).collect()

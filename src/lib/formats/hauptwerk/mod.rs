@@ -1,7 +1,7 @@
-//! Hauptwerk's sample sets, converted to GrandOrgue's form.
+//! This module converts Hauptwerk's sample sets to GrandOrgue's form.
 //!
-//! The XML becomes tables ([`definition`]), which [`convert`] turns into an [`organ`] in GrandOrgue's terms,
-//! with its files found in the [`packages`]. [`write`] makes the organ file of that.
+//! The XML becomes tables ([`definition`]), which [`convert`](mod@convert) turns into an [`organ`] in GrandOrgue's
+//! terms, with its files found in the [`packages`]. [`write`](mod@write) makes the organ file of that.
 
 mod convert;
 mod definition;
@@ -20,25 +20,25 @@ pub(crate) use definition::recognises;
 use packages::{Packages, folder_of};
 pub use summary::{Counts, Omission, Summary};
 
-/// What [`convert`](fn@convert) does beyond the plain conversion. All are off by default.
+/// These options say what [`convert`](fn@convert) does beyond the plain conversion. All are off by default.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ConvertOptions {
-    /// Leave out the noises of the key action.
+    /// If this is set, the noises of the key action are left out.
     pub no_key_noises: bool,
-    /// Add a panel for each other layout of a page, such as a portrait one.
+    /// If this is set, each other layout of a page, such as a portrait one, gets a panel too.
     pub alternate_layouts: bool,
-    /// Add the samples that were recorded with the tremulant running.
+    /// If this is set, the samples that were recorded with the tremulant running are added.
     pub tremmed_samples: bool,
-    /// Add those samples as ranks of their own.
+    /// If this is set, the samples with the tremulant are added as ranks of their own.
     pub separate_tremmed_ranks: bool,
-    /// Add the ranks that no stop plays.
+    /// If this is set, the ranks that no stop plays are added.
     pub unused_ranks: bool,
-    /// Tune a sample whose name begins with another pipe's note.
+    /// If this is set, a sample whose name begins with another pipe's note is retuned.
     pub pitch_from_filename: bool,
-    /// Tune a sample whose `smpl` chunk states another pipe's note.
+    /// If this is set, a sample whose `smpl` chunk states another pipe's note is retuned.
     pub pitch_from_metadata: bool,
-    /// Replace an organ file that was written or changed by something else.
+    /// If this is set, an organ file that something else has written or changed is replaced.
     pub force: bool,
 }
 
@@ -53,7 +53,7 @@ pub fn convert(definition: &Path, output: Option<&Path>, options: &ConvertOption
     Ok(Summary { output: output.display().to_string(), ..summary })
 }
 
-/// Converts in memory, to play. Returns warnings too.
+/// Converts a definition in memory so that it can be played, and returns it with any warnings.
 pub(crate) fn load(definition: &Path) -> Result<(SampleSet, Vec<String>)> {
     let options = ConvertOptions::default();
     let (document, summary, base) =
@@ -61,7 +61,7 @@ pub(crate) fn load(definition: &Path) -> Result<(SampleSet, Vec<String>)> {
     Ok((SampleSet::converted(&document, base, definition)?, summary.warnings))
 }
 
-/// Also returns the folder at which the document's paths start.
+/// Converts a definition to a document. Returns it with the summary, and with the folder at which its paths start.
 fn to_document(
     path: &Path,
     folder: &Path,

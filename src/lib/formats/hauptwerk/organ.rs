@@ -1,4 +1,5 @@
-//! A converted organ, in GrandOrgue's terms. Every `usize` is an index from 0, and every key or note a MIDI note.
+//! These types hold a converted organ, in GrandOrgue's terms. Every `usize` is an index from 0, and every key or note
+//! is a MIDI note.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -18,7 +19,7 @@ pub(super) fn shifted(notes: &Notes, by: i32) -> Notes {
     notes.start + by..notes.end + by
 }
 
-/// From the lowest to the highest; empty if there are none.
+/// Returns the range from the lowest note to the highest, which is empty if there are none.
 pub(super) fn span(notes: impl IntoIterator<Item = i32>) -> Notes {
     let ranges = notes.into_iter().filter(|note| ALL_NOTES.contains(note)).map(|note| note..note + 1);
     ranges.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0)
@@ -27,14 +28,14 @@ pub(super) fn span(notes: impl IntoIterator<Item = i32>) -> Notes {
 #[derive(Default)]
 pub(super) struct Organ {
     pub name: String,
-    /// Keys of `[Organ]` with their texts.
+    /// These are keys of `[Organ]`, with their texts.
     pub details: Vec<(&'static str, String)>,
     pub gain_db: f64,
     pub tuning_cents: f64,
     pub logic: Logic,
-    /// The inputs that General Cancel retires.
+    /// General Cancel retires these inputs.
     pub registers: BTreeSet<usize>,
-    /// The first is the pedal, if there is one.
+    /// If this is set, the first manual is the pedal.
     pub has_pedals: bool,
     pub manuals: Vec<Manual>,
     pub ranks: Vec<Rank>,
@@ -42,7 +43,7 @@ pub(super) struct Organ {
     pub enclosures: Vec<Enclosure>,
     pub tremulants: Vec<Tremulant>,
     pub generals: Vec<Combination>,
-    /// Reversible pistons, each with its name and the input that it turns over.
+    /// Each reversible piston has a name, and an input that it turns over.
     pub reversibles: Vec<(String, usize)>,
     pub panels: Vec<Panel>,
 }
@@ -53,13 +54,13 @@ pub(super) struct Manual {
     pub midi_input: Option<i32>,
     pub logical: Notes,
     pub accessible: Notes,
-    /// The keys that play another note than their own, with that note.
+    /// These keys play another note than their own, and each stands here with that note.
     pub key_map: Vec<(i32, i32)>,
     pub stops: Vec<Stop>,
     pub couplers: Vec<Coupler>,
     pub divisionals: Vec<Combination>,
     pub tremulants: Vec<usize>,
-    /// Inputs of the logic.
+    /// The manual lists these inputs of the logic.
     pub switches: Vec<usize>,
 }
 
@@ -71,14 +72,14 @@ pub(super) struct Stop {
 
 pub(super) enum Pipework {
     Ranks(Vec<RankUse>),
-    /// Held by the stop itself. A single pipe sounds when the stop is drawn.
+    /// The stop holds this rank itself. A single pipe sounds when the stop is drawn.
     Noise(Rank),
 }
 
 pub(super) struct RankUse {
     pub rank: usize,
     pub keys: Notes,
-    /// From a key to its pipe's note.
+    /// A key's pipe lies this many semitones from the key.
     pub shift: i32,
 }
 
@@ -102,13 +103,13 @@ pub(super) struct Coupler {
 pub(super) struct Rank {
     pub name: String,
     pub first_note: i32,
-    /// At least one is there.
+    /// At least one of the pipes is present.
     pub pipes: Vec<Option<Pipe>>,
     pub is_noise: bool,
 }
 
 impl Rank {
-    /// `None` without pipes. Of two pipes for one note, the first counts.
+    /// Makes a rank, or returns `None` if there are no pipes. Of two pipes for one note, the first counts.
     pub fn new(name: String, pipes: Vec<(i32, Pipe)>, is_noise: bool) -> Option<Self> {
         let notes = Some(span(pipes.iter().map(|(note, _)| *note))).filter(|notes| !notes.is_empty())?;
         // GrandOrgue sounds a rank of one pipe as soon as its stop is drawn.
@@ -131,7 +132,7 @@ pub(super) struct Pipe {
     pub tuning_cents: f64,
     pub harmonic: i32,
     pub is_percussive: bool,
-    /// At least one.
+    /// A pipe has at least one attack.
     pub attacks: Vec<Attack>,
     pub releases: Vec<Release>,
 }
@@ -141,7 +142,7 @@ pub(super) struct Attack {
     pub file: String,
     pub lowest_velocity: i32,
     pub crossfade_ms: i32,
-    /// The file holds the release too.
+    /// If this is set, the attack's file holds the release too.
     pub has_release: bool,
     pub is_tremmed: Option<bool>,
 }
@@ -163,14 +164,14 @@ pub(super) struct Chest {
 pub(super) struct Enclosure {
     pub name: String,
     pub closed_percent: i32,
-    /// 0 for a mixer's slider.
+    /// This is 0 for a mixer's slider, which MIDI does not move.
     pub midi_input: usize,
 }
 
 pub(super) struct Tremulant {
     pub name: String,
     pub signal: Signal,
-    /// `None` for one that selects samples.
+    /// This is `None` for a tremulant that selects samples.
     pub modulation: Option<Modulation>,
 }
 
@@ -183,11 +184,11 @@ pub(super) struct Modulation {
 pub(super) struct Combination {
     pub name: String,
     pub is_protected: bool,
-    /// Inputs, and the state that each is given.
+    /// These are inputs of the logic, each with the state that it is given.
     pub settings: Vec<(usize, bool)>,
 }
 
-/// Across, then down, in pixels.
+/// A point is measured in pixels, first across and then down.
 pub(super) type Point = [i32; 2];
 
 #[derive(Clone, Copy)]
@@ -211,7 +212,7 @@ pub(super) struct Picture {
     pub size: Point,
 }
 
-/// The pictures of a button or a key, which are of one size.
+/// A face holds the pictures of a button or a key, which are of one size.
 #[derive(Clone)]
 pub(super) struct Face {
     pub off: Picture,
@@ -225,13 +226,13 @@ pub(super) struct Caption {
     pub font: String,
     pub size: i32,
     pub colour: [u8; 3],
-    /// Within its element.
+    /// The area lies within the caption's element.
     pub area: Rectangle,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Action {
-    /// A gate of the logic.
+    /// The button shows this gate of the logic.
     Switch(usize),
     Set,
     Cancel,
@@ -243,7 +244,7 @@ pub(super) enum Action {
     Reversible(usize),
 }
 
-/// Without pictures, an element has GrandOrgue's own look.
+/// An element is one thing on a panel. Without pictures, it has GrandOrgue's own look.
 pub(super) enum Element {
     Button { action: Action, face: Option<Face>, caption: Option<Caption> },
     Pedal { enclosure: usize, pictures: Vec<Picture> },
@@ -252,9 +253,9 @@ pub(super) enum Element {
 }
 
 pub(super) struct DrawnKey {
-    /// The note that it looks like.
+    /// The key is drawn in the shape of this note.
     pub note: i32,
-    /// From the first key; `None` leaves the place to GrandOrgue.
+    /// The offset counts from the first key. `None` leaves the place to GrandOrgue.
     pub offset: Option<Point>,
     pub face: Option<Face>,
 }

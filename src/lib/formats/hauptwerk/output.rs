@@ -1,4 +1,4 @@
-//! Saving an organ file without losing anyone's work.
+//! This file saves a converted organ file without losing anyone's work.
 //!
 //! The first line holds a checksum of the rest, which tells our own untouched files from all others.
 
@@ -11,10 +11,10 @@ use crate::formats::odf::Document;
 use crate::formats::odf::document::SIZE_LIMIT;
 use crate::{Error, Result};
 
-/// GrandOrgue reads a file without the byte-order mark as Latin-1.
+/// The first line begins with this. It has a byte-order mark, since GrandOrgue reads a file without one as Latin-1.
 const STAMP: &str = "\u{feff}; Converted from Hauptwerk by windchest convert-odf, format 1, checksum ";
 
-/// An output that is a folder gets a file named after the definition.
+/// Returns a function that gives an output which is a folder a file, named after the definition.
 pub(super) fn named_after(definition: &Path) -> impl Fn(&Path) -> PathBuf {
     move |output| {
         if output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator) {

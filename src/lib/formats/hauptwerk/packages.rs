@@ -1,4 +1,4 @@
-//! The installation packages of a set: finds its files as Windows would, and spells them as the disk does.
+//! This file finds a set's files in its installation packages as Windows would, and spells them as the disk does.
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
@@ -10,10 +10,10 @@ use super::definition::Id;
 use crate::{Error, Result, files};
 
 const FOLDER: &str = "OrganInstallationPackages";
-/// Those below are Hauptwerk's own pictures, which never come with a set.
+/// Packages with lower numbers are Hauptwerk's own pictures, which never come with a set.
 pub(super) const FIRST_OWN_PACKAGE: Id = 10;
 
-/// The files of one package that were asked for in vain.
+/// This counts the files of one package that were asked for in vain.
 #[derive(Default)]
 pub(super) struct Absent {
     pub files: HashSet<String>,
@@ -21,7 +21,7 @@ pub(super) struct Absent {
 }
 
 struct Listing {
-    /// From the output's folder, with `\` after each part.
+    /// This is the folder's path from the output's folder, with `\` after each part.
     written: String,
     path: PathBuf,
     names: HashSet<String>,
@@ -48,12 +48,12 @@ impl Listing {
 }
 
 pub(super) struct Packages {
-    /// The output's folder, at which written paths start.
+    /// This is the output's folder, at which written paths start.
     pub base: PathBuf,
-    /// The folder of the packages first. Each is read once.
+    /// Each folder is read once, and the folder of the packages is first.
     listings: Vec<Listing>,
     children: HashMap<(usize, String), usize>,
-    /// By package, and folder as the definition spells it.
+    /// This finds a listing by its package, and by its folder as the definition spells it.
     folders: HashMap<Id, HashMap<String, Option<usize>>>,
     pub absent: BTreeMap<Id, Absent>,
 }
@@ -78,12 +78,12 @@ impl Packages {
         })
     }
 
-    /// Where a package belongs, if it is not there.
+    /// Returns where a package belongs, if it is not there.
     pub fn missing_folder(&mut self, package: Id) -> Option<PathBuf> {
         self.folder(package, "").is_none().then(|| self.listings[0].path.join(format!("{package:06}")))
     }
 
-    /// The path to write. A file that is not there is noted as absent.
+    /// Returns the path to write for a file of a package. A file that is not there is noted as absent.
     pub fn find(&mut self, package: Id, path: &str) -> Option<String> {
         let (folder, name) = path.rsplit_once(['/', '\\']).unwrap_or(("", path));
         let listing = self.folder(package, folder).map(|index| &self.listings[index]);
@@ -97,13 +97,13 @@ impl Packages {
         found
     }
 
-    /// The path that an absent file would have.
+    /// Returns the path that an absent file would have.
     pub fn presumed(&self, package: Id, path: &str) -> String {
         let parts: Vec<&str> = path.split(['/', '\\']).filter(|part| !part.is_empty()).collect();
         format!("{}{package:06}\\{}", self.listings[0].written, parts.join("\\"))
     }
 
-    /// Where a written path leads.
+    /// Returns the file that a written path leads to.
     pub fn on_disk(&self, written: &str) -> PathBuf {
         let root = &self.listings[0];
         root.path.join(written[root.written.len()..].replace('\\', "/"))
@@ -118,7 +118,7 @@ impl Packages {
         found
     }
 
-    /// No path leads out of the folder of the packages.
+    /// Finds the listing of a folder within a package. No path can lead out of the folder of the packages.
     fn walk(&mut self, package: Id, folder: &str) -> Option<usize> {
         let mut trail = vec![0, self.child(0, &format!("{package:06}"))?];
         for part in folder.split(['/', '\\']) {
@@ -147,7 +147,8 @@ pub(super) fn folder_of(file: &Path) -> &Path {
     file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// The folder of the packages lies beside that of the definition, or now and then beside the definition.
+/// Returns the set's root. The folder of the packages lies beside that of the definition, or now and then beside the
+/// definition.
 pub(super) fn root_of(definition: &Path) -> PathBuf {
     let homes = [resolved(folder_of(definition)), folder_of(&resolved(definition)).to_owned()];
     let above = |home: &Path| home.parent().unwrap_or(home).to_owned();
@@ -155,7 +156,7 @@ pub(super) fn root_of(definition: &Path) -> PathBuf {
     places.find_map(|place| files::find(&place, FOLDER)).unwrap_or_else(|| above(&homes[0]).join(FOLDER))
 }
 
-/// Absolute and free of links, as far as the path exists.
+/// Returns the path made absolute and free of links, as far as it exists.
 pub(super) fn resolved(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let existing = path.ancestors().find_map(|part| Some((part.canonicalize().ok()?, part)));

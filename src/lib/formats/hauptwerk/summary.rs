@@ -1,4 +1,4 @@
-//! What a conversion made, and what it left out.
+//! The summary tells what a conversion made, and what it left out.
 
 use std::fmt;
 
@@ -7,25 +7,25 @@ use serde::Serialize;
 
 use crate::text;
 
-/// The outcome of a conversion. It prints as a short report, and serializes in full.
+/// A summary is the outcome of a conversion. It prints as a short report, and serializes in full.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Summary {
-    /// The definition's path.
+    /// The definition was read from this path.
     pub input: String,
-    /// The path that was written.
+    /// The organ file was written to this path.
     pub output: String,
-    /// The organ's name.
+    /// This is the organ's name.
     pub name: String,
-    /// What the organ file holds.
+    /// These counts say what the organ file holds.
     pub converted: Counts,
-    /// What it does not hold, by reason.
+    /// These objects are not in the organ file. They are grouped by the reason.
     pub left_out: Vec<Omission>,
-    /// Missing files and faulty objects.
+    /// The warnings tell of missing files and faulty objects.
     pub warnings: Vec<String>,
 }
 
-/// How many of each thing were written.
+/// These counts say how many of each thing were written.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each is the count that it is named for")]
@@ -42,17 +42,17 @@ pub struct Counts {
     pub panels: usize,
 }
 
-/// Objects that were left out for one reason.
+/// An omission lists the objects that were left out for one reason.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Omission {
-    /// A name for the reason that stays the same in later releases, such as `tremmed-samples`.
+    /// The code names the reason, as `tremmed-samples` does, and stays the same in later releases.
     pub code: &'static str,
-    /// What kind of thing was left out.
+    /// This says what kind of thing was left out.
     pub what: &'static str,
-    /// The option that brings them in, if there is one.
+    /// This option would bring the objects in, if there is one that does.
     pub option: Option<&'static str>,
-    /// Their names.
+    /// These are the objects' names.
     pub items: Vec<String>,
 }
 
@@ -99,7 +99,7 @@ reasons! {
     BadPicture = "bad-pictures", "pictures that are unreadable or of the wrong size";
 }
 
-/// Collects what goes into the summary while converting.
+/// The notes collect what goes into the summary during the conversion.
 #[derive(Default)]
 pub(super) struct Notes {
     left_out: Vec<(Reason, String)>,
@@ -125,7 +125,7 @@ impl Notes {
     }
 }
 
-/// A few names, and the number of the others.
+/// Returns a few names, and the number of the others.
 pub(super) fn listed(items: &[String]) -> String {
     const MAX_LISTED: usize = 4;
     let names = format!("'{}'", items[..items.len().min(MAX_LISTED)].join("', '"));

@@ -1,4 +1,4 @@
-//! GrandOrgue's combination files (`.yaml`).
+//! This file reads GrandOrgue's combination files, which are YAML.
 
 use std::collections::VecDeque;
 
@@ -27,13 +27,13 @@ const KINDS: [(&str, Kind); 5] = [
     ("divisional-couplers", Kind::DivisionalCoupler),
 ];
 
-/// A control that is on.
+/// An entry is a control that a combination turns on.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CombinationEntry {
     pub kind: Kind,
-    /// The number of the manual in whose list it counts; `None` if it counts through the organ.
+    /// The control's number counts in the list of this manual. With `None`, it counts through the whole organ.
     pub manual: Option<usize>,
-    /// From 1.
+    /// The number counts from 1.
     pub number: usize,
     pub name: String,
     pub line: usize,
@@ -41,25 +41,25 @@ pub(crate) struct CombinationEntry {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Stored {
-    /// Such as `2`, `A03`, `017`, `crescendo-A-12` or `Manual001-A01`.
+    /// The name is one such as `2`, `A03`, `017`, `crescendo-A-12` or `Manual001-A01`.
     pub name: String,
-    /// The manual of a divisional.
+    /// A divisional belongs to this manual.
     pub manual: Option<usize>,
     pub entries: Vec<CombinationEntry>,
-    /// Whether it also retires the knobs that combinations usually leave alone.
+    /// If this is set, the combination also retires the knobs that combinations usually leave alone.
     pub is_full: bool,
-    /// The only controls that it retires, if it has a scope.
+    /// If the combination has a scope, these are the only controls that it retires.
     pub scope: Option<Vec<CombinationEntry>>,
 }
 
 #[derive(Debug)]
 pub(crate) struct CombinationFile {
     pub organ_name: String,
-    /// Generals, banked generals, the sequencer, crescendos and divisionals, in that order.
+    /// These are generals, banked generals, the sequencer, crescendos and divisionals, in that order.
     pub combinations: Vec<Stored>,
 }
 
-/// A scalar or a mapping. Scalars stay text, for `010` is ten here, and `2` is not `002`.
+/// A node is a YAML scalar or mapping. Scalars stay text, because `010` is ten here, and `2` is not `002`.
 #[derive(Default)]
 struct Node {
     text: String,

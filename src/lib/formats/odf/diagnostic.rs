@@ -1,4 +1,4 @@
-//! What a check finds.
+//! These types hold what a check finds.
 
 use std::fmt;
 
@@ -6,12 +6,12 @@ use serde::Serialize;
 
 use super::document::{Document, Span};
 
-/// How much a finding matters.
+/// The severity says how much a finding matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Severity {
-    /// Worth a look; never fails a check.
+    /// A note is worth a look, but never fails a check.
     Note,
     /// GrandOrgue loads the organ, but something is wrong.
     Warning,
@@ -31,7 +31,7 @@ impl fmt::Display for Severity {
 
 macro_rules! codes {
     ($($severity:ident { $($code:ident $name:literal)* })*) => {
-        /// The kind of a finding. Its name never changes.
+        /// A code is the kind of a finding. Its name never changes.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
         #[non_exhaustive]
         pub enum Code {
@@ -39,15 +39,15 @@ macro_rules! codes {
         }
 
         impl Code {
-            /// Every code, the errors first.
+            /// This lists every code, with the errors first.
             pub const ALL: &[Self] = &[$($(Self::$code,)*)*];
 
-            /// As it is printed, such as `unused-key`.
+            /// Returns the code as it is printed, such as `unused-key`.
             pub fn name(self) -> &'static str {
                 match self { $($(Self::$code => $name,)*)* }
             }
 
-            /// The severity of every finding of this kind.
+            /// Returns the severity of every finding of this kind.
             pub fn severity(self) -> Severity {
                 match self { $($(Self::$code => Severity::$severity,)*)* }
             }
@@ -79,7 +79,7 @@ codes! {
 }
 
 impl Code {
-    /// What it means and what to do, as Markdown; the first sentence stands alone.
+    /// Returns what the code means and what to do about it, as Markdown. The first sentence can stand alone.
     pub fn explanation(self) -> &'static str {
         let page = include_str!("../../../../docs/odf-codes.md");
         let mut chapters = page.split("\n### ").filter_map(|chapter| chapter.split_once('\n'));
@@ -105,40 +105,40 @@ impl fmt::Display for Code {
     }
 }
 
-/// One finding in one file.
+/// A diagnostic is one finding in one file.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Diagnostic {
-    /// How much it matters.
+    /// The severity says how much the finding matters.
     pub severity: Severity,
-    /// Its kind.
+    /// The code says what kind of finding this is.
     pub code: Code,
-    /// Counted from 1; none if it concerns the whole file.
+    /// The line counts from 1, and is `None` if the finding concerns the whole file.
     pub line: Option<u32>,
-    /// In characters, counted from 1.
+    /// The column counts characters from 1.
     pub column: Option<u32>,
-    /// The section that it concerns, which may be a missing one.
+    /// The finding concerns this section, which may be a missing one.
     pub section: Option<String>,
-    /// The key that it concerns, which may be a missing one.
+    /// The finding concerns this key, which may be a missing one.
     pub key: Option<String>,
-    /// What is wrong.
+    /// The message says what is wrong.
     pub message: String,
-    /// Why, or what to do about it.
+    /// The help says why it is wrong, or what to do about it.
     pub help: Option<String>,
-    /// In a package, the file that the line is in.
+    /// In a package, the line is in this file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub member: Option<String>,
-    /// The same in findings that have one cause, of which a person needs to see only one.
+    /// Findings with one cause have the same text here, and a person needs to see only one of them.
     #[serde(skip)]
     pub(super) cause: Option<String>,
     #[serde(skip)]
     pub(super) excerpt: Option<Excerpt>,
-    /// The one right repair: a part of the text and what replaces it.
+    /// If there is one right repair, these are a part of the text and what replaces it.
     #[serde(skip)]
     pub(super) repair: Option<(Span, String)>,
 }
 
-/// The line of a finding, cut into what stands before, at and after the fault.
+/// An excerpt is the line of a finding, cut into what stands before, at and after the fault.
 #[derive(Clone, Debug)]
 pub(super) struct Excerpt {
     pub before: String,
@@ -146,7 +146,7 @@ pub(super) struct Excerpt {
     pub after: String,
 }
 
-/// Keeps a hostile line from being copied into every message whole.
+/// Cuts a long text short, so that a hostile line is not copied into every message whole.
 pub(super) fn shortened(text: &str) -> String {
     const CHARACTERS_AT_MOST: usize = 200;
     match text.char_indices().nth(CHARACTERS_AT_MOST) {
@@ -156,7 +156,7 @@ pub(super) fn shortened(text: &str) -> String {
 }
 
 impl Diagnostic {
-    /// About the file as a whole.
+    /// Makes a finding about the file as a whole.
     pub(super) fn new(code: Code, message: impl Into<String>) -> Self {
         Self {
             severity: code.severity(),
@@ -224,7 +224,7 @@ impl Diagnostic {
         Self { repair: Some((span, text.into())), ..self }
     }
 
-    /// The message and the help on one line.
+    /// Returns the message and the help on one line.
     pub(super) fn sentence(&self) -> String {
         match &self.help {
             Some(help) => format!("{}; {help}", self.message),
@@ -233,7 +233,7 @@ impl Diagnostic {
     }
 }
 
-/// The findings of one file, within a bound on their memory.
+/// This collects the findings of one file, within a bound on their memory.
 #[derive(Default)]
 pub(super) struct Findings {
     pub list: Vec<Diagnostic>,
@@ -252,7 +252,7 @@ impl Findings {
         self.kept[Severity::Error as usize] > 0
     }
 
-    /// Builds the finding only if there is room for it.
+    /// Adds a finding, which is built only if there is room for it.
     pub fn add_with(&mut self, code: Code, build: impl FnOnce() -> Diagnostic) {
         if self.is_full(code) { self.left_out += 1 } else { self.add(build()) }
     }

@@ -1,13 +1,14 @@
-//! GrandOrgue's organ definition files (`.organ`) and packages (`.orgue`).
+//! This module reads, checks and edits GrandOrgue's organ definition files (`.organ`) and packages (`.orgue`).
 //!
-//! Bytes become a [`Document`], which loses nothing, and a document becomes a [`model::Organ`] by the rules
-//! in [`keys`]. The checker, the editor, the converter and the player all stand on these two.
+//! Bytes become a [`Document`], which loses nothing, and a document becomes a [`model::Organ`] by the rules in
+//! [`keys`]. The checker, the editor, the converter and the player all stand on these two.
 //!
-//! - To play: [`is_organ`] tells the kind by content, and [`load`] gives a [`SampleSet`]. Its `organ` has
-//!   every default and inherited value worked out. `set.locate(attack.file())` gives the [`Location`] of a
-//!   sample (a file, an offset and a length, ready to be mapped), or an error with the line that names it.
-//! - To write a new organ: [`document::Builder`], then [`Document::to_bytes`].
-//! - To play an organ that exists only in memory: [`SampleSet::converted`].
+//! To play an organ, [`is_organ`] tells the kind of file by its content, and [`load`] gives a [`SampleSet`]. Its
+//! `organ` has every default and inherited value worked out. `set.locate(attack.file())` gives the [`Location`] of a
+//! sample, which is ready to be mapped, or an error with the line that names it. [`SampleSet::converted`] does the
+//! same for an organ that exists only in memory.
+//!
+//! To write a new organ, use a [`document::Builder`] and then [`Document::to_bytes`].
 
 mod check;
 pub(crate) mod combination_file;

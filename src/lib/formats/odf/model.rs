@@ -1,7 +1,7 @@
-//! An organ as plain data, with defaults and inherited values worked out.
+//! These types hold an organ as plain data, with defaults and inherited values worked out.
 //!
-//! Every `usize` that points at something is an index from 0 that is known to be in range, except the
-//! number of a manual, which is the file's own (see [`Organ::manual`]). Keys and pipes count from 0 too.
+//! Every `usize` that points at something is an index from 0 that is known to be in range, except the number of a
+//! manual, which is the file's own (see [`Organ::manual`]). Keys and pipes count from 0 too.
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Organ {
@@ -17,9 +17,9 @@ pub(crate) struct Organ {
     pub switches: Vec<Drawstop>,
     pub tremulants: Vec<Tremulant>,
     pub windchests: Vec<Windchest>,
-    /// The `[Rank]` sections, then one for each stop that holds its own pipes.
+    /// The `[Rank]` sections come first, and then there is one rank for each stop that holds its own pipes.
     pub ranks: Vec<Rank>,
-    /// The pedal first, if there is one.
+    /// The pedal is first, if there is one.
     pub manuals: Vec<Manual>,
     pub pistons: Vec<Piston>,
     pub divisional_couplers: Vec<DivisionalCoupler>,
@@ -27,7 +27,7 @@ pub(crate) struct Organ {
 }
 
 impl Organ {
-    /// The index of a manual by its number, 0 being the pedal. GrandOrgue's four coupling manuals, which
+    /// Returns the index of a manual by its number, where 0 is the pedal. GrandOrgue's four coupling manuals, which
     /// have no stops and are numbered on from the last, have none.
     pub fn manual_index(&self, number: usize) -> Option<usize> {
         number.checked_sub(self.manuals.first()?.number).filter(|&index| index < self.manuals.len())
@@ -48,7 +48,7 @@ impl Organ {
     }
 }
 
-/// Which kinds of control a combination captures.
+/// This says which kinds of control a combination captures.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Stores {
     pub intermanual_couplers_in_divisionals: bool,
@@ -61,27 +61,27 @@ pub(crate) struct Stores {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Enclosure {
     pub name: String,
-    /// The gain when closed, 0 to 1.
+    /// This is the gain when the box is closed, from 0 to 1.
     pub minimum_gain: f32,
     pub midi_input: Option<u8>,
 }
 
-/// What stops, couplers, tremulants, divisional couplers and switches share.
+/// A drawstop holds what stops, couplers, tremulants, divisional couplers and switches share.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Drawstop {
     pub name: String,
     pub function: Function,
-    /// Switches; none for [`Function::Input`].
+    /// These switches are the inputs of the function. [`Function::Input`] has none.
     pub inputs: Vec<usize>,
     pub is_engaged_by_default: bool,
-    /// What a general cancel makes it; `None` leaves it alone.
+    /// A general cancel sets the drawstop to this. With `None`, it is left alone.
     pub after_cancel: Option<bool>,
     pub is_stored_in_divisionals: bool,
     pub is_stored_in_generals: bool,
 }
 
 impl Drawstop {
-    /// Whether it is on from the start, and no combination or cancel touches it.
+    /// Returns whether the drawstop is on from the start, and no combination or cancel touches it.
     pub fn is_fixture(&self) -> bool {
         let is_stored = self.is_stored_in_generals || self.is_stored_in_divisionals;
         self.is_engaged_by_default && self.after_cancel != Some(false) && !is_stored
@@ -103,14 +103,14 @@ pub(crate) enum Function {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Tremulant {
     pub drawstop: Drawstop,
-    /// `None` for a wave tremulant, which only selects samples.
+    /// This is `None` for a wave tremulant, which only selects samples.
     pub synthesized: Option<Modulation>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Modulation {
     pub period_ms: u32,
-    /// Full depth takes `1 / start_rate` seconds.
+    /// The tremulant takes `1 / start_rate` seconds to reach its full depth.
     pub start_rate: u32,
     pub stop_rate: u32,
     pub depth_percent: u32,
@@ -121,20 +121,20 @@ pub(crate) struct Windchest {
     pub name: String,
     pub enclosures: Vec<usize>,
     pub tremulants: Vec<usize>,
-    /// The organ's and its own together.
+    /// This combines the organ's voicing with the windchest's own.
     pub voicing: Voicing,
 }
 
-/// The product or sum over organ, windchest, rank and pipe.
+/// A voicing is the product or the sum of the values that the organ, the windchest, the rank and the pipe give.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Voicing {
-    /// Linear, from `AmplitudeLevel` and `Gain`.
+    /// The gain is linear, and comes from `AmplitudeLevel` and `Gain`.
     pub gain: f64,
     pub tuning_cents: f64,
     pub correction_cents: f64,
     pub delay_ms: u32,
     pub is_percussive: bool,
-    /// Only ever set together with `is_percussive` on a pipe.
+    /// On a pipe, this is only ever set together with `is_percussive`.
     pub has_independent_release: bool,
 }
 
@@ -154,12 +154,12 @@ impl Default for Voicing {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Rank {
     pub name: String,
-    /// The MIDI note that its first pipe stands for.
+    /// The rank's first pipe stands for this MIDI note.
     pub first_note: i32,
     pub windchest: usize,
     pub harmonic_number: u32,
     pub accepts_retuning: bool,
-    /// Linear gains at velocity 0 and 127.
+    /// This and the next field are the linear gains at velocity 0 and 127.
     pub min_velocity_gain: f32,
     pub max_velocity_gain: f32,
     pub pipes: Vec<Pipe>,
@@ -167,9 +167,9 @@ pub(crate) struct Rank {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Pipe {
-    /// `DUMMY`, or a `REF:` that leads to one or round in a circle.
+    /// The pipe is a `DUMMY`, or a `REF:` that leads to one or round in a circle.
     Silent,
-    /// A `REF:`, followed to its end: that pipe is [`Pipe::Sampled`].
+    /// The pipe is a `REF:`, which has been followed to its end. That pipe is [`Pipe::Sampled`].
     Borrowed {
         rank: usize,
         pipe: usize,
@@ -183,32 +183,33 @@ pub(crate) struct SampledPipe {
     pub windchest: usize,
     pub harmonic_number: u32,
     pub accepts_retuning: bool,
-    /// Replaces the unity note of the first attack's file, and makes its fraction 0.
+    /// This replaces replaces the unity note of the first attack's file, and makes its fraction 0.
     pub midi_key: Option<u8>,
     pub pitch_fraction_cents: Option<f64>,
-    /// At least one; the first is the pipe's own file.
+    /// There is at least one attack, and the first is the pipe's own file.
     pub attacks: Vec<Attack>,
-    /// Separate release files only.
+    /// These are only the releases that have files of their own.
     pub releases: Vec<Release>,
 }
 
-/// A sample as the organ file names it.
+/// This is a sample as the organ file names it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct FileName {
     pub path: String,
     pub line: u32,
 }
 
-/// Positions are frames of the file. A time of `None` is endless.
+/// An attack is a sample that a pipe starts with. Its positions are frames of the file, and a time of `None` is
+/// endless.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Attack {
-    /// The file, its `IsTremulant`, and the release that it may hold after its loops.
+    /// This holds the file, its `IsTremulant`, and the release that it may hold after its loops.
     pub release: Release,
     pub loads_release: bool,
     pub max_ms_since_release: Option<u32>,
     pub min_velocity: u8,
     pub start: u32,
-    /// First and last frame, both played. If there are none, the file's own loops count.
+    /// Each loop has a first and a last frame, which are both played. If there are none, the file's own loops count.
     pub loops: Vec<(u32, u32)>,
     pub loop_crossfade_ms: u32,
 }
@@ -222,29 +223,29 @@ impl Attack {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Release {
     pub file: FileName,
-    /// The state of the wave tremulant that it is for; `None` for either.
+    /// The sample is for this state of the wave tremulant, or with `None` for either.
     pub is_tremulant: Option<bool>,
     pub max_key_press_ms: Option<u32>,
-    /// Replaces the file's cue.
+    /// This replaces replaces the file's cue.
     pub cue: Option<u32>,
-    /// Exclusive.
+    /// The release ends before this frame.
     pub end: Option<u32>,
-    /// 0 leaves the length to the pipe's pitch.
+    /// A crossfade of 0 leaves the length to the pipe's pitch.
     pub crossfade_ms: u32,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Manual {
-    /// 0 is the pedal.
+    /// The number 0 is the pedal.
     pub number: usize,
     pub name: String,
     pub midi_input: Option<u8>,
     pub logical_keys: usize,
-    /// The logical key that `first_accessible_note` presses.
+    /// The note `first_accessible_note` presses this logical key.
     pub first_accessible_key: usize,
     pub first_accessible_note: u8,
     pub accessible_keys: usize,
-    /// For each of the 128 notes, the note that it stands for.
+    /// This gives, for each of the 128 notes, the note that it stands for.
     pub note_map: Vec<u8>,
     pub stops: Vec<Stop>,
     pub couplers: Vec<Coupler>,
@@ -254,7 +255,7 @@ pub(crate) struct Manual {
 }
 
 impl Manual {
-    /// The note that logical key 0 stands for.
+    /// Returns the note that logical key 0 stands for.
     pub fn first_logical_note(&self) -> i32 {
         i32::from(self.first_accessible_note) - self.first_accessible_key as i32
     }
@@ -263,16 +264,16 @@ impl Manual {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Stop {
     pub drawstop: Drawstop,
-    /// The logical key at the stop's position 0.
+    /// This logical key lies at the stop's position 0.
     pub first_key: usize,
-    /// How many positions are live.
+    /// This many of the stop's positions can sound.
     pub accessible_pipes: usize,
-    /// At least one.
+    /// A stop has at least one rank.
     pub ranks: Vec<StopRank>,
 }
 
-/// Position `first_position + i` of the stop sounds pipe `first_pipe + i`, for `i` below `pipe_count`.
-/// Those pipes exist; positions past the stop's `accessible_pipes` stay silent.
+/// This ties a stop to a rank. Position `first_position + i` of the stop sounds pipe `first_pipe + i`, for `i` below
+/// `pipe_count`. Those pipes exist; positions past the stop's `accessible_pipes` stay silent.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct StopRank {
     pub rank: usize,
@@ -285,7 +286,7 @@ pub(crate) struct StopRank {
 pub(crate) struct Coupler {
     pub drawstop: Drawstop,
     pub kind: CouplerKind,
-    /// The number of a manual, perhaps a coupling manual.
+    /// This is the number of the manual that is coupled, which may be one of GrandOrgue's coupling manuals.
     pub destination: usize,
     pub shift: i32,
     pub feeds: Feeds,
@@ -302,7 +303,7 @@ pub(crate) enum CouplerKind {
     UnisonOff,
 }
 
-/// The later couplers that take the keys which a coupler presses.
+/// These flags say which later couplers take the keys that a coupler presses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Feeds {
     pub unison: bool,
@@ -312,7 +313,7 @@ pub(crate) struct Feeds {
     pub downward_intramanual: bool,
 }
 
-/// Anything that can be drawn. `manual` is a manual's number, and `place` an index into its list.
+/// A control is anything that can be drawn. `manual` is a manual's number, and `place` is an index into its list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Control {
     Stop { manual: usize, place: usize },
@@ -322,11 +323,11 @@ pub(crate) enum Control {
     DivisionalCoupler(usize),
 }
 
-/// A general or a divisional.
+/// A combination is a general or a divisional.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Combination {
     pub name: String,
-    /// Each control once, with whether it goes on.
+    /// Each control stands here once, with whether it goes on.
     pub settings: Vec<(Control, bool)>,
 }
 
@@ -334,7 +335,7 @@ pub(crate) struct Combination {
 pub(crate) struct DivisionalCoupler {
     pub drawstop: Drawstop,
     pub is_bidirectional: bool,
-    /// Numbers of manuals.
+    /// The coupler joins the manuals with these numbers.
     pub manuals: Vec<usize>,
 }
 

@@ -1,4 +1,4 @@
-//! Loading an organ to play it.
+//! This file loads a GrandOrgue organ so that it can be played.
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -11,17 +11,17 @@ use super::storage::{INDEX, Location, Package, Storage};
 use crate::error::ParseError;
 use crate::{Error, Result, files, text};
 
-/// An organ and the place of its samples.
+/// A sample set is an organ and the place of its samples.
 pub(crate) struct SampleSet {
     pub organ: Organ,
     pub storage: Storage,
-    /// The organ file, for messages; in a package it is `package.orgue/member`.
+    /// Messages call the organ file by this name. In a package it is `package.orgue/member`.
     pub name: PathBuf,
-    /// It was made from another format, so its line numbers are not those of any file.
+    /// If this is set, the organ was made from another format, so its line numbers are not those of any file.
     is_converted: bool,
 }
 
-/// Whether a file is an organ file or a package, by its content or else its name.
+/// Returns whether a file is an organ file or a package, by its content or else its name.
 pub(crate) fn is_organ(path: &Path) -> bool {
     const HEAD: u64 = 1 << 16;
     let Ok(mut head) = files::read_head(path, HEAD) else { return false };
@@ -49,7 +49,7 @@ pub(crate) fn load(path: &Path) -> Result<SampleSet> {
     SampleSet::from_document(&document, storage, name)
 }
 
-/// The text of an organ file or of a package's first organ, the place of its files, and its name.
+/// Returns the text of an organ file or of a package's first organ, the place of its files, and its name.
 pub(super) fn open(path: &Path) -> Result<(Document, Storage, PathBuf)> {
     let parse = |bytes, name: &Path| Document::parse(bytes).map_err(|error| error.in_file(name));
     if !Package::is_zip(&files::read_head(path, 4)?) {
@@ -68,13 +68,13 @@ pub(super) fn open(path: &Path) -> Result<(Document, Storage, PathBuf)> {
 }
 
 impl SampleSet {
-    /// An organ that was made in memory from the file `source`. Its paths start at `folder`.
+    /// Loads an organ that was made in memory from the file `source`. Its paths start at `folder`.
     pub fn converted(document: &Document, folder: PathBuf, source: &Path) -> Result<Self> {
         let set = Self::from_document(document, Storage::Folder(folder), source.to_owned())?;
         Ok(Self { is_converted: true, ..set })
     }
 
-    /// Fails with the first error in what makes sound.
+    /// Reads the organ from its text. It fails with the first error in what makes sound.
     fn from_document(document: &Document, storage: Storage, name: PathBuf) -> Result<Self> {
         let mut walk = Walk::through(Reader::new(document));
         walk.reader.close_gaps();
@@ -99,7 +99,7 @@ impl SampleSet {
         self.storage.locate(&file.path).ok_or_else(|| self.error(missing()))
     }
 
-    /// Adds the organ's file to a fault at one of its lines.
+    /// Adds the organ's file name to an error at one of its lines.
     pub fn error(&self, fault: ParseError) -> Error {
         if self.is_converted { ParseError::whole(fault.cause) } else { fault }.in_file(&self.name)
     }

@@ -1,4 +1,5 @@
-//! `.cfg` files: one property a line. A bad line is skipped with a warning, as setBfree skips it.
+//! This file reads setBfree's `.cfg` files, which have one property on each line. A bad line is skipped with a
+//! warning, as setBfree skips it.
 
 use std::path::{Path, PathBuf};
 
@@ -11,10 +12,11 @@ use crate::{Error, Result, text};
 
 const LARGEST_FILE: u64 = 4 * MIB;
 const MAX_FILES: usize = 64;
-/// A file that is no configuration at all would otherwise give a warning a line.
+/// At most this many warnings are kept. A file that is no configuration at all would otherwise give one for each
+/// line.
 const MAX_WARNINGS: usize = 50;
 
-/// The properties beyond the table of numbers: key, form of the value, help.
+/// These properties are not in the table of numbers. Each has its key, the form of its value, and its help.
 pub(crate) const TEXT_PROPERTIES: &[[&str; 3]] = &[
     ["config.read", "FILE", "reads a .cfg file at this point"],
     ["program.read", "FILE", "reads a .pgm file at this point"],
@@ -31,7 +33,7 @@ pub(crate) const TEXT_PROPERTIES: &[[&str; 3]] = &[
     ["osc.crosstalk.kN", "BUS:TERMINAL:LEVEL,...", "in place of the key's wiring crosstalk"],
 ];
 
-/// Accepted so that files load, though they have no bearing on the sound.
+/// These properties are accepted so that files load, though they have no bearing on the sound.
 const IGNORED: &[&str] = &[
     "midi.driver",
     "midi.port",
@@ -45,20 +47,20 @@ const IGNORED: &[&str] = &[
     "whirl.horn.comb.b.delay",
 ];
 
-/// All that files and settings have said so far.
+/// A configuration holds all that files and settings have said so far.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Config {
     pub values: Values,
-    /// What was said of the console's own controls, so that it can be said again over a preset.
+    /// This keeps what was said of the console's own controls, so that it can be said again over a preset.
     pub console: Programme,
     pub overrides: Overrides,
     pub controllers: ControllerMap,
     pub programmes: Programmes,
     pub names_a_channel: bool,
-    /// The directory of the file that named it, and the name.
+    /// These are the directory of the file that named the impulse response, and the name that it gave.
     pub impulse_response: Option<(PathBuf, String)>,
     pub warnings: Vec<String>,
-    /// All that were read, an impulse response among them.
+    /// These files were read, and an impulse response is among them.
     pub files: Vec<PathBuf>,
     open_files: Vec<PathBuf>,
     files_read: usize,
@@ -85,7 +87,7 @@ impl Config {
         Ok(())
     }
 
-    /// One more line, from no file. Returns what was wrong with it.
+    /// Applies one more line that comes from no file. Returns what was wrong with it, if anything.
     pub fn set(&mut self, name: &str, value: &str) -> Result<Option<String>> {
         self.line(name, value, None)
     }
@@ -103,7 +105,7 @@ impl Config {
         }
     }
 
-    /// A file that another names lies beside it, or else in the working directory.
+    /// Finds a file that another names. It lies beside that one, or else in the working directory.
     pub fn locate(directory: &Path, name: &str) -> Option<PathBuf> {
         [directory, Path::new("")].into_iter().find_map(|directory| files::find(directory, name))
     }
@@ -155,7 +157,8 @@ impl Config {
         if key == "config.read" { self.read(&path) } else { self.read_programmes(&path) }
     }
 
-    /// Returns whether there is such a property. The error follows its name.
+    /// Sets a property, and returns whether there is one of that name. An error's text goes on from the property's
+    /// name.
     fn assign(&mut self, key: &str, value: &str) -> Result<bool, String> {
         if let Some(property) = Property::named(key) {
             return self.assign_number(property, value).map(|()| true);

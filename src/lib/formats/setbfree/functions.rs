@@ -1,18 +1,18 @@
-//! What a MIDI controller can be made to do, and which controller does it on each keyboard's channel.
+//! This file says what a MIDI controller can be made to do, and which controller does it on each keyboard's channel.
 
 use super::Property::{self, *};
 use super::{DRAWBARS, Values};
 use crate::text;
 
-/// How a controller's value, from 0 to 127, sets the organ.
+/// A law says how a controller's value, from 0 to 127, sets the organ.
 #[derive(Clone, Copy)]
 enum Law {
-    /// A keyboard and one of its drawbars. 0 is fully out.
+    /// The controller moves this keyboard's drawbar with this index. The value 0 pulls it fully out.
     Drawbar(usize, usize),
-    /// The values at 0 and at 127.
+    /// The property moves in a straight line between these values, which it has at 0 and at 127.
     Linear(Property, f64, f64),
     Squared(Property, f64, f64),
-    /// One step for each so many values.
+    /// The property moves one step for each so many controller values.
     Steps(Property, u8),
     Bias,
     ScannerRouting,
@@ -23,7 +23,7 @@ use Law::{Drawbar, Linear, Squared, Steps};
 
 pub(crate) struct Function {
     pub name: &'static str,
-    /// On the upper, lower and pedal channels; 0 for none.
+    /// These are the function's default controllers on the upper, lower and pedal channels, with 0 for none.
     defaults: [u8; 3],
     law: Law,
 }
@@ -152,7 +152,7 @@ impl Binding {
     }
 }
 
-/// On each keyboard's channel a controller has at most one function, and a function one controller.
+/// The map gives each controller on each keyboard's channel at most one function, and each function one controller.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct ControllerMap([[Option<Binding>; 128]; 3]);
 
@@ -171,12 +171,13 @@ impl Default for ControllerMap {
 impl ControllerMap {
     pub const EMPTY: Self = Self([[None; 128]; 3]);
 
-    /// Bank select and the channel-mode messages, which never reach a function.
+    /// Returns whether a controller is bank select or a channel-mode message, which never reach a function.
     pub(super) fn is_reserved(number: usize) -> bool {
         matches!(number, 0 | 32 | 120..)
     }
 
-    /// `written` begins with a function's name or `unmap`; a `-` at its end inverts.
+    /// Gives a controller a function. `written` begins with a function's name or `unmap`, and a `-` at its end
+    /// inverts the controller.
     pub fn assign(&mut self, keyboard: usize, number: usize, written: &str) -> Result<(), String> {
         let wanted = written.to_lowercase().replace("breakpos", "brakepos");
         let bindings = &mut self.0[keyboard];
@@ -196,14 +197,14 @@ impl ControllerMap {
         Ok(())
     }
 
-    /// The controllers of a keyboard's channel that do something, in order.
+    /// Lists the controllers of a keyboard's channel that do something, in order.
     pub fn bindings(&self, keyboard: usize) -> impl Iterator<Item = (u8, Binding)> {
         let usable =
             (0..128).zip(self.0[keyboard]).filter(|(number, _)| !Self::is_reserved(usize::from(*number)));
         usable.filter_map(|(number, binding)| Some((number, binding?)))
     }
 
-    /// Returns whether the controller has a function.
+    /// Applies a controller's value to `values`, and returns whether that controller has a function.
     pub fn apply(&self, keyboard: usize, number: u8, value: u8, values: &mut Values) -> bool {
         let number = usize::from(number);
         let binding = if Self::is_reserved(number) { None } else { self.0[keyboard][number] };
@@ -212,7 +213,7 @@ impl ControllerMap {
         true
     }
 
-    /// Whether the controllers in the set `numbers` move all nine drawbars of some keyboard.
+    /// Returns whether the controllers in the set `numbers` move all nine drawbars of some keyboard.
     pub fn moves_a_whole_registration(&self, keyboard: usize, numbers: u128) -> bool {
         let mut moved = [0; 3];
         for (number, binding) in self.bindings(keyboard) {

@@ -1,4 +1,4 @@
-//! The properties whose names hold numbers: they revoice single wheels and rewire single keys.
+//! This file reads the properties whose names hold numbers. They revoice single wheels and rewire single keys.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,7 @@ use super::{BUSES, HARMONICS, KEYS, Kind, WHEELS};
 
 const LEVEL: Kind = Kind::Real(-100.0, 100.0);
 
-/// Buses count from 0, and so do terminals here, though files count those from 1.
+/// A contact joins a terminal to a bus. Both count from 0 here, though files count terminals from 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Contact {
     pub bus: usize,
@@ -14,22 +14,22 @@ pub(crate) struct Contact {
     pub gain: f64,
 }
 
-/// Wheels, terminals and harmonics count from 0.
+/// These are the changes that such properties have made. Wheels, terminals and harmonics count from 0.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Overrides {
-    /// In place of the EQ curve, by wheel.
+    /// These levels take the place of the EQ curve, for single wheels.
     pub levels: BTreeMap<usize, f64>,
-    /// Added to every wheel.
+    /// These harmonics are added to every wheel.
     pub harmonics: [f64; HARMONICS],
     pub wheel_harmonics: BTreeMap<usize, [f64; HARMONICS]>,
-    /// By terminal, then wheel.
+    /// These levels are found by the terminal, and then by the wheel.
     pub terminals: BTreeMap<usize, BTreeMap<usize, f64>>,
-    /// By key.
+    /// These contacts are found by their key.
     pub contacts: BTreeMap<usize, Vec<Contact>>,
     pub crosstalk: BTreeMap<usize, Vec<Contact>>,
 }
 
-/// The number in a part of a name, such as `w46`.
+/// Reads the number in a part of a name, such as `w46`.
 pub(super) fn index(
     part: &str,
     prefix: &str,
@@ -67,7 +67,8 @@ fn contact(bus: &str, wired_to: &str, gain: &str, prefixes: [&str; 2]) -> Result
 }
 
 impl Overrides {
-    /// Returns whether `parts`, a name split at its dots, is one of these properties. The error follows the name.
+    /// Sets a property, and returns whether `parts`, a name split at its dots, is one of these. An error's text goes
+    /// on from the name.
     pub(super) fn set(&mut self, parts: &[&str], value: &str, eq_ceiling: f64) -> Result<bool, String> {
         match *parts {
             ["osc", "eqv", number] if !number.starts_with(char::is_alphabetic) => {
@@ -104,7 +105,7 @@ impl Overrides {
     }
 }
 
-/// Repeats are summed, so that no file makes a key's list longer than buses times terminals.
+/// Adds a contact. Repeats are summed, so that no file makes a key's list longer than buses times terminals.
 fn add(contacts: &mut Vec<Contact>, new: Contact) {
     match contacts.iter_mut().find(|known| (known.bus, known.terminal) == (new.bus, new.terminal)) {
         Some(known) => known.gain += new.gain,

@@ -1,4 +1,4 @@
-//! The MIDI name document, from which a sequencer learns the names of programmes and controllers.
+//! This file writes the MIDI name document, from which a sequencer learns the names of programmes and controllers.
 
 use super::{Config, Property};
 
@@ -8,7 +8,7 @@ const HEAD: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 const NAME_SETS: [&str; 3] = ["Upper Manual", "Lower Manual", "Pedals"];
 const CONTROL_LISTS: [&str; 3] = ["Controls Upper", "Controls Lower", "Controls Pedals"];
 
-/// `channels` gives the keyboard that each MIDI channel plays.
+/// Returns the document as XML. `channels` gives the keyboard that each MIDI channel plays.
 pub(crate) fn midnam(config: &Config, channels: &[Option<usize>; 16]) -> String {
     let assignments = (1..).zip(channels).filter_map(|(channel, keyboard)| {
         Some(format!(r#"<ChannelNameSetAssign Channel="{channel}" NameSet="{}"/>"#, NAME_SETS[(*keyboard)?]))
@@ -42,7 +42,7 @@ fn name_set(keyboard: usize, channels: &[Option<usize>; 16]) -> String {
     element("ChannelNameSet", NAME_SETS[keyboard], parts)
 }
 
-/// Only those that a program change can reach.
+/// Lists the programmes that a program change can reach.
 fn patches(config: &Config) -> impl Iterator<Item = String> {
     let offset = config.values[Property::ProgrammeOffset] as usize;
     let reachable = config.programmes.iter().filter(move |(number, _)| (1..128 + offset).contains(number));

@@ -1,4 +1,4 @@
-//! setBfree's `.cfg` and `.pgm` files, its controller functions, and the `.midnam` export.
+//! This module reads setBfree's `.cfg` and `.pgm` files, knows its controller functions, and exports a `.midnam`.
 
 mod cfg;
 mod functions;
@@ -16,7 +16,7 @@ pub(crate) use pgm::{Programme, Programmes};
 pub(crate) use properties::{Kind, Property};
 pub(crate) use values::{Registration, Values, registration_text};
 
-/// The keyboards, in the order of their indices.
+/// These are the keyboards, in the order of their indices.
 pub(crate) const KEYBOARDS: [&str; 3] = ["upper", "lower", "pedals"];
 pub(crate) const UPPER: usize = 0;
 pub(crate) const LOWER: usize = 1;
@@ -26,11 +26,11 @@ pub(crate) const DRAWBARS: usize = 9;
 pub(crate) const BUSES: usize = 3 * DRAWBARS;
 pub(crate) const WHEELS: usize = 91;
 pub(crate) const HARMONICS: usize = 12;
-/// Files number the keys of each keyboard from a multiple of this.
+/// Files number the keys of each keyboard from a multiple of this number.
 pub(crate) const KEY_STRIDE: usize = 64;
 pub(crate) const KEYS: usize = 160;
 
-/// `name` is in lower case.
+/// Finds a keyboard by its name, which must be in lower case.
 pub(crate) fn keyboard_named(name: &str) -> Option<usize> {
     KEYBOARDS.iter().position(|known| *known == name).or((name == "pedal").then_some(PEDALS))
 }

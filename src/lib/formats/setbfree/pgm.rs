@@ -1,4 +1,4 @@
-//! `.pgm` files: numbered programmes, each of which changes only what it names.
+//! This file reads setBfree's `.pgm` files. They hold numbered programmes, each of which changes only what it names.
 
 use super::Property::{self, *};
 use super::values::{parse_registration, to_controller};
@@ -54,7 +54,7 @@ const KEYWORDS: &[(&str, Meaning)] = &[
 pub(crate) struct Programme {
     pub name: String,
     pub drawbars: [Option<Registration>; 3],
-    /// Every registration that it names is drawn anew at each recall.
+    /// If this is set, every registration that the programme names is drawn at random at each recall.
     is_random: bool,
     settings: Vec<(Property, f64)>,
 }
@@ -71,7 +71,7 @@ impl Programme {
         }
     }
 
-    /// What it changes, as settings.
+    /// Returns what the programme changes, written as settings.
     pub fn summary(&self) -> String {
         let drawbars = KEYBOARDS.iter().zip(&self.drawbars).filter_map(|(keyboard, stored)| {
             let digits = registration_text(stored.as_ref()?);
@@ -115,7 +115,7 @@ impl Programme {
     }
 }
 
-/// By number. The default is the built-in set.
+/// This holds the programmes by their numbers. The default is the built-in set.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Programmes(Vec<Option<Programme>>);
 
@@ -138,7 +138,8 @@ impl Programmes {
         self.0.iter().enumerate().filter_map(|(number, programme)| Some((number, programme.as_ref()?)))
     }
 
-    /// A block replaces the programme of its number, unless the block before it had that number too.
+    /// Reads the text of a `.pgm` file. A block replaces the programme of its number, unless the block before it had
+    /// that number too.
     pub(super) fn read(&mut self, source: &str) -> Result<(), ParseError> {
         self.0.resize(HIGHEST_NUMBER + 1, None);
         let (mut tokens, mut previous) = (Tokens { rest: source, line: 1 }, None);

@@ -1,4 +1,4 @@
-//! Every property that holds one number or word: its key, default and range.
+//! This table has every property that holds one number or word, with its key, default and range.
 //!
 //! Where setBfree checks no range, ours is far wider than any useful value and keeps the sound finite.
 
@@ -8,9 +8,9 @@ pub(crate) enum Kind {
     /// A value out of range is moved to the nearer end instead of being skipped.
     Clamped(f64, f64),
     Whole(i32, i32),
-    /// Held as 0 or 1.
+    /// The value is held as 0 or 1.
     Switch,
-    /// Held as the index. A slash separates spellings of one word.
+    /// The value is held as the index of a word. A slash separates spellings of one word.
     Words(&'static [&'static str]),
 }
 use Kind::{Clamped, Real, Switch, Whole, Words};
@@ -180,13 +180,13 @@ properties! {
 }
 
 impl Property {
-    /// `key` is in lower case.
+    /// Finds a property by its key, which must be in lower case.
     pub fn named(key: &str) -> Option<Self> {
         let key = key.replace("breakpos", "brakepos").replace(".pedal.", ".pedals.");
         Self::ALL.iter().copied().find(|property| property.entry().key == key)
     }
 
-    /// Whether it is a control of the console, for which setBfree has no property.
+    /// Returns whether this is a control of the console, for which setBfree has no property.
     pub fn is_on_console(self) -> bool {
         (self as usize) < Self::UpperChannel as usize
     }

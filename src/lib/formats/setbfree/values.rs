@@ -1,11 +1,11 @@
-//! The present value of every property and drawbar, and the reading of one value from text.
+//! This file holds the present value of every property and drawbar, and reads single values from text.
 
 use std::ops::Index;
 
 use super::{DRAWBARS, Kind, Property};
 use crate::text;
 
-/// Positions from 0 to 8, the 16' drawbar first.
+/// A registration is the drawbars' positions from 0 to 8, with the 16' drawbar first.
 pub(crate) type Registration = [u8; DRAWBARS];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -36,12 +36,12 @@ impl Values {
         self[property] != 0.0
     }
 
-    /// `first` and the properties after it in the table.
+    /// Returns the values of `first` and of the properties that follow it in the table.
     pub fn run<const N: usize>(&self, first: Property) -> [f64; N] {
         std::array::from_fn(|index| self.numbers[first as usize + index])
     }
 
-    /// Sets a property, within its range, and those that follow from it.
+    /// Sets a property within its range, and the other properties that follow from it.
     pub fn set(&mut self, property: Property, value: f64) {
         use Property::*;
         let value = property.entry().kind.clamp(value);
@@ -73,7 +73,7 @@ impl Values {
     }
 }
 
-/// A share as the controller value that it stands for.
+/// Converts a share to the controller value that it stands for.
 pub(super) fn to_controller(share: f64) -> f64 {
     (127.0 * share + 1e-9).floor()
 }
@@ -104,7 +104,7 @@ impl Kind {
         value.clamp(min, max)
     }
 
-    /// The usual spelling of each word; none for a number.
+    /// Returns the usual spelling of each word, or nothing for a number.
     pub fn choices(self) -> Vec<&'static str> {
         match self {
             Self::Switch => vec!["off", "on"],
@@ -113,7 +113,8 @@ impl Kind {
         }
     }
 
-    /// A `Clamped` value comes back as it was written. The error follows the property's name.
+    /// Parses a value. A `Clamped` one comes back as it was written, and an error's text goes on from the property's
+    /// name.
     pub fn parse(self, written: &str) -> Result<f64, String> {
         let among = |words: &[&str]| {
             let fits = |word: &&str| word.split('/').any(|spelling| spelling.eq_ignore_ascii_case(written));
@@ -137,14 +138,14 @@ impl Kind {
     }
 }
 
-/// The longest start of `text` that is a finite number, so that `442Hz` is 442.
+/// Parses the longest start of `text` that is a finite number, so that `442Hz` is 442.
 fn leading_number(text: &str) -> Option<f64> {
     const LONGEST: usize = 64;
     let length = text.bytes().take(LONGEST).take_while(|byte| b"0123456789+-.eE".contains(byte)).count();
     (1..=length).rev().find_map(|end| text[..end].parse().ok()).filter(|number: &f64| number.is_finite())
 }
 
-/// Nine digits, which spaces, `-` and `_` may group. The error follows the property's name.
+/// Parses nine digits, which spaces, `-` and `_` may group. An error's text goes on from the property's name.
 pub(super) fn parse_registration(written: &str) -> Result<Registration, String> {
     let mut digits = written.chars().filter(|c| !c.is_whitespace() && !"-_".contains(*c));
     let mut registration = Registration::default();

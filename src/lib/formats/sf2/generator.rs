@@ -1,8 +1,8 @@
-//! The generators by number, with their defaults.
+//! These are a SoundFont's generators by their numbers, with their defaults.
 
 pub(crate) const COUNT: usize = 60;
 
-/// Each offset is a pair: frames, and units of 32,768 frames.
+/// Each offset is a pair of generators: one in frames, and one in units of 32,768 frames.
 pub(crate) const START_OFFSET: [usize; 2] = [0, 4];
 pub(crate) const END_OFFSET: [usize; 2] = [1, 12];
 pub(crate) const LOOP_START_OFFSET: [usize; 2] = [2, 45];
@@ -18,10 +18,11 @@ pub(crate) const MOD_LFO_TO_VOLUME: usize = 13;
 pub(crate) const CHORUS_SEND: usize = 15;
 pub(crate) const REVERB_SEND: usize = 16;
 pub(crate) const PAN: usize = 17;
-/// An LFO's delay; its frequency follows.
+/// An LFO is named by the generator of its delay, which that of its frequency follows.
 pub(crate) const MOD_LFO: usize = 21;
 pub(crate) const VIBRATO: usize = 23;
-/// An envelope's delay; attack, hold, decay, sustain, release, key to hold and key to decay follow.
+/// An envelope is named by the generator of its delay. Attack, hold, decay, sustain, release, key to hold and key to
+/// decay follow it.
 pub(crate) const MOD_ENVELOPE: usize = 25;
 pub(crate) const VOLUME_ENVELOPE: usize = 33;
 pub(crate) const INSTRUMENT: usize = 41;
@@ -38,7 +39,7 @@ pub(crate) const SCALE_TUNING: usize = 56;
 pub(crate) const EXCLUSIVE_CLASS: usize = 57;
 pub(crate) const ROOT_KEY: usize = 58;
 
-/// The cutoff of a filter that is wide open, in cents.
+/// A filter that is wide open has this cutoff, in cents.
 pub(crate) const OPEN_CUTOFF: i16 = 13_500;
 
 pub(super) fn instrument_defaults() -> [i16; COUNT] {
@@ -56,7 +57,7 @@ pub(super) fn is_for_instruments_only(number: usize) -> bool {
         || matches!(number, FIXED_KEY | FIXED_VELOCITY | SAMPLE_MODES | EXCLUSIVE_CLASS | ROOT_KEY)
 }
 
-/// What one step of a SoundFont NRPN is worth, so that its 14 bits span the generator's range.
+/// Returns what one step of a SoundFont NRPN is worth, so that its 14 bits span the generator's range.
 pub(crate) fn nrpn_step(number: usize) -> f32 {
     match number {
         MOD_LFO_TO_PITCH..=CUTOFF | MOD_LFO_TO_CUTOFF | MOD_ENVELOPE_TO_CUTOFF => 2.0,

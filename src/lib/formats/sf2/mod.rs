@@ -1,4 +1,4 @@
-//! SoundFont 2.04, and SF3, whose samples are Ogg Vorbis.
+//! This module reads SoundFont 2.04, and SF3, whose samples are Ogg Vorbis.
 
 pub(crate) mod generator;
 mod modulator;
@@ -24,15 +24,15 @@ pub(crate) struct Font {
     pub product: String,
     pub engineers: String,
     pub comment: String,
-    /// In the file's order.
+    /// The presets stand in the file's order.
     pub presets: Vec<Preset>,
     pub instruments: Vec<Vec<Zone>>,
-    /// `None` for one that cannot be played. No zone names such a sample.
+    /// A sample that cannot be played is `None` here, and no zone names it.
     pub samples: Vec<Option<SampleHeader>>,
     pub repairs: Repairs,
 }
 
-/// The bank of the drum kits.
+/// The drum kits are in this bank.
 pub(crate) const DRUM_BANK: u16 = 128;
 
 #[derive(Debug)]
@@ -43,17 +43,17 @@ pub(crate) struct Preset {
     pub zones: Vec<Zone>,
 }
 
-/// With its global zone merged in.
+/// This is a zone of a preset or an instrument, with the global zone merged in.
 #[derive(Clone, Debug)]
 pub(crate) struct Zone {
     pub keys: RangeInclusive<u8>,
     pub velocities: RangeInclusive<u8>,
-    /// A preset's zone names an instrument, and an instrument's a sample.
+    /// A preset's zone names an instrument here, and an instrument's zone names a sample.
     pub target: usize,
-    /// In a preset these are added to the instrument's.
+    /// A preset's generators are added to the instrument's.
     pub generators: [i16; generator::COUNT],
     pub modulators: Arc<[Modulator]>,
-    /// A bit for each of the [`DEFAULT_MODULATORS`] that one of its own replaces.
+    /// A bit is set here for each of the [`DEFAULT_MODULATORS`] that one of the zone's own replaces.
     pub replaced_defaults: u16,
 }
 
@@ -61,24 +61,24 @@ pub(crate) struct Zone {
 pub(crate) struct SampleHeader {
     pub name: String,
     pub data: SampleData,
-    /// In frames from the sample's start; empty if it has none.
+    /// The loop is in frames from the sample's start, and is empty if there is none.
     pub looped: Range<u32>,
     pub rate: u32,
     pub root_key: u8,
     pub correction_cents: i8,
 }
 
-/// Bytes of the file.
+/// This says which bytes of the file hold a sample, and in what form.
 #[derive(Clone, Debug)]
 pub(crate) enum SampleData {
     Words(Range<usize>),
-    /// 24 bits: the words, and where the low bytes start.
+    /// A 24-bit sample has these words, and its low bytes start at this offset.
     WordsAndBytes(Range<usize>, usize),
     Vorbis(Range<usize>),
 }
 
 impl Font {
-    /// For each preset, the keys on which it sounds.
+    /// Returns, for each preset, the keys on which it sounds.
     pub fn keys(&self) -> Vec<Vec<u8>> {
         let mask =
             |zone: &Zone| zone.keys.clone().filter(|&key| key < 128).fold(0_u128, |all, key| all | 1 << key);

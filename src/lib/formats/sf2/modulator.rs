@@ -1,4 +1,4 @@
-//! Modulators: from controllers, through curves, to generators or to each other.
+//! A SoundFont's modulators lead from controllers, through curves, to generators or to each other.
 
 use super::generator::{self, *};
 use crate::little_endian::LittleEndian;
@@ -8,7 +8,7 @@ const DEEPEST_CHAIN: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Input {
-    /// Always 1.
+    /// With no input, the value is always 1.
     None,
     Velocity,
     Key,
@@ -17,7 +17,7 @@ pub(crate) enum Input {
     Bend,
     BendRange,
     Controller(u8),
-    /// The sum of the modulator's feeders.
+    /// The input is the sum of the modulators that feed this one.
     Link,
 }
 
@@ -52,7 +52,7 @@ impl ModulatorSource {
         Self { is_bipolar: true, ..Self::rising(input) }
     }
 
-    /// `None` for a source that the format forbids or does not know.
+    /// Decodes a source, or returns `None` for one that the format forbids or does not know.
     fn decode(code: u16) -> Option<Self> {
         let input = match (code & 0x80 != 0, code as u8 & 0x7f) {
             (true, 0 | 6 | 32 | 38 | 98..=101 | 120..) => return None,
@@ -79,12 +79,13 @@ pub(crate) struct Modulator {
     pub amount_source: ModulatorSource,
     pub amount: f32,
     pub is_absolute: bool,
-    /// Below [`generator::COUNT`], except in a feeder.
+    /// This is below [`generator::COUNT`], except in a modulator that feeds another.
     pub generator: usize,
     pub feeders: Vec<Modulator>,
 }
 
-/// Without the one from velocity to cutoff, which fonts are not voiced for.
+/// These are the format's default modulators, without the one from velocity to cutoff, which fonts are not voiced
+/// for.
 pub(crate) static DEFAULT_MODULATORS: [Modulator; 9] = [
     Modulator::plain(ModulatorSource::loudness(Input::Velocity), ModulatorSource::NONE, ATTENUATION, 960.0),
     Modulator::plain(
@@ -147,7 +148,7 @@ impl Modulator {
             == (other.source, other.amount_source, other.generator)
     }
 
-    /// The modulators of a zone that reach a generator. A circle of links reaches none.
+    /// Reads the modulators of a zone that reach a generator. A circle of links reaches none.
     pub(super) fn of_zone(records: &[[u8; 10]]) -> Vec<Self> {
         let reaches = |index: &usize| usize::from(LittleEndian(&records[*index]).u16(2)) < generator::COUNT;
         (0..records.len()).filter(reaches).filter_map(|index| Self::decode(records, index, 0)).collect()

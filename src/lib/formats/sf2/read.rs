@@ -1,4 +1,4 @@
-//! From the file's chunks to a [`Font`].
+//! This file reads a SoundFont's chunks into a [`Font`].
 
 use std::ops::Range;
 use std::path::Path;
@@ -10,17 +10,17 @@ use crate::formats::repairs::Repairs;
 use crate::formats::riff::{Chunk, List};
 use crate::little_endian::LittleEndian;
 
-/// Of one preset, through all its instruments: each note looks at them.
+/// One preset may have this many zones through all its instruments, since each note looks at them all.
 const MAX_LAYERS: usize = 200_000;
 
-/// A chunk of equal records, the last of which only ends the one before.
+/// A table is a chunk of equal records, the last of which only ends the one before.
 pub(super) struct Table<'a, const N: usize> {
     chunk: Chunk<'a>,
     pub records: &'a [[u8; N]],
 }
 
 impl<'a, const N: usize> Table<'a, N> {
-    /// Indices have 16 bits.
+    /// The format's indices have 16 bits, so no real table has more records than this.
     const MAX_RECORDS: usize = 1 << 17;
 
     pub fn new(list: &List<'a>, id: &'static [u8; 4]) -> Result<Self, ParseError> {
@@ -32,7 +32,7 @@ impl<'a, const N: usize> Table<'a, N> {
         }
     }
 
-    /// Without the last record.
+    /// Returns the number of records, not counting the last.
     pub fn count(&self) -> usize {
         self.records.len().saturating_sub(1)
     }
@@ -45,7 +45,7 @@ impl<'a, const N: usize> Table<'a, N> {
         ParseError::at_byte(self.chunk.range().start + index * N, cause)
     }
 
-    /// The records of another table that this one owns, by the index at `field` here and in the next record.
+    /// Returns the records of another table that this one owns, by the index at `field` here and in the next record.
     pub fn span(&self, index: usize, field: usize, available: usize) -> Result<Range<usize>, ParseError> {
         let [first, end] = [index, index + 1].map(|index| usize::from(self.fields(index).u16(field)));
         if first <= end && end <= available {
@@ -57,7 +57,7 @@ impl<'a, const N: usize> Table<'a, N> {
     }
 }
 
-/// Touches no sample data. `path` is for the warnings.
+/// Reads a font, and touches no sample data. `path` is named in the warnings.
 pub(crate) fn read(bytes: &[u8], path: &Path) -> Result<Font, ParseError> {
     let top = Chunk::root(bytes, 4)?.children()?;
     let (info, tables) = (top.list(b"INFO")?, top.require(b"pdta")?.children()?);

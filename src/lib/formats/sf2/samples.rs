@@ -1,4 +1,4 @@
-//! The sample headers, checked against the sample data.
+//! This file reads a SoundFont's sample headers, and checks them against the sample data.
 
 use super::read::Table;
 use super::{SampleData, SampleHeader};
@@ -8,7 +8,7 @@ use crate::formats::riff::List;
 const IN_ROM: u16 = 0x8000;
 const IS_VORBIS: u16 = 0x10;
 
-/// Each sample, and what is wrong with its loop.
+/// These are the samples, and for each of them what is wrong with its loop.
 type Samples = (Vec<Option<SampleHeader>>, Vec<Option<ParseError>>);
 
 pub(super) fn read(

@@ -1,4 +1,4 @@
-//! The zones of presets and of instruments, which are stored alike.
+//! This file reads the zones of presets and of instruments, which are stored alike.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -40,7 +40,7 @@ impl<'a> Level<'a> {
         self.bags.count()
     }
 
-    /// `targets` is how many instruments or samples there are to name.
+    /// Reads the zones in `bags`. `targets` is how many instruments or samples there are for them to name.
     pub fn zones(
         &self,
         bags: Range<usize>,
@@ -73,7 +73,7 @@ impl<'a> Level<'a> {
         Ok(zones)
     }
 
-    /// Returns what the zone names, which ends its list.
+    /// Reads a zone's generators. Returns the instrument or sample that it names, which ends its list.
     fn add_generators(&self, bag: usize, zone: &mut Zone) -> Result<Option<usize>, ParseError> {
         let last = if self.is_preset { generator::INSTRUMENT } else { generator::SAMPLE };
         for index in self.bags.span(bag, 0, self.generators.records.len())? {

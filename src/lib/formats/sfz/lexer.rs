@@ -1,4 +1,4 @@
-//! From text to headers and opcodes: comments, `#define` and `#include`.
+//! The lexer turns SFZ text into headers and opcodes, and handles comments, `#define` and `#include`.
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use crate::error::ParseError;
 use crate::files::{self, MIB};
 use crate::{Error, Result};
 
-/// With every include and variable written out.
+/// The text may be this long, with every include and variable written out.
 const MAX_TEXT: u64 = 256 * MIB;
 const MAX_INCLUDES: usize = 200_000;
 const DEEPEST_INCLUDE: usize = 32;
@@ -19,14 +19,14 @@ const LONGEST_VALUE: usize = 4096;
 pub(super) enum Token<'a> {
     Header(&'a str),
     Opcode(&'a str, &'a str),
-    /// A word that is neither.
+    /// This word is neither a header nor an opcode.
     Stray(&'a str),
 }
 
 pub(super) struct Lexer<'a> {
     folder: Folder<'a>,
     sink: &'a mut dyn FnMut(Token<'_>, &Line) -> Result<()>,
-    /// Names with their `$`, the longest first.
+    /// Each name stands here with its `$`, and the longest is first.
     variables: Vec<(String, String)>,
     open_files: Vec<PathBuf>,
     includes: Vec<PathBuf>,
@@ -38,7 +38,7 @@ fn malformed(line: &Line, cause: impl Into<String>) -> Error {
 }
 
 impl<'a> Lexer<'a> {
-    /// Returns the files that were included.
+    /// Hands every token of the instrument to `sink`, and returns the files that were included.
     pub fn run(
         folder: Folder<'a>,
         sink: &'a mut dyn FnMut(Token<'_>, &Line) -> Result<()>,
@@ -83,7 +83,7 @@ impl<'a> Lexer<'a> {
         Ok(())
     }
 
-    /// Returns the rest of the line.
+    /// Reads a `#define`, and returns the rest of the line.
     fn define<'t>(&mut self, text: &'t str, line: &Line) -> Result<&'t str> {
         let text = text.trim_start();
         let (name, rest) = text.split_at(text.find(char::is_whitespace).unwrap_or(text.len()));
@@ -106,7 +106,7 @@ impl<'a> Lexer<'a> {
         Ok(&rest[end..])
     }
 
-    /// Returns the rest of the line.
+    /// Reads an `#include` and its file, and returns the rest of the line.
     fn include<'t>(&mut self, text: &'t str, line: &Line) -> Result<&'t str> {
         let quoted = text.trim_start().strip_prefix('"').and_then(|text| text.split_once('"'));
         let (name, rest) = quoted.ok_or_else(|| malformed(line, "#include needs a name in double quotes"))?;
@@ -176,7 +176,7 @@ fn opcode(text: &str) -> Option<(&str, &str)> {
     Some((name, rest.trim_start().strip_prefix('=')?)).filter(|_| !name.is_empty())
 }
 
-/// A value runs to the next opcode or header.
+/// Returns where a value ends, which is at the next opcode or header.
 fn value_end(text: &str) -> usize {
     let ends = |&(at, mark): &(usize, &str)| match mark {
         "<" => header(&text[at..]).is_some(),
@@ -198,7 +198,7 @@ fn next_token(text: &str) -> (Token<'_>, &str) {
     (Token::Stray(word), rest)
 }
 
-/// Keeps the line breaks.
+/// Returns the text without its comments. The line breaks are kept, so that line numbers stay right.
 fn without_comments(mut text: &str) -> String {
     let mut kept = String::with_capacity(text.len());
     while let Some(at) = text.find('/') {

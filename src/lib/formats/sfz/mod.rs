@@ -1,4 +1,4 @@
-//! SFZ: a text that maps sample files to keys.
+//! This module reads SFZ, a text format that maps sample files to keys.
 
 mod lexer;
 mod modulation;
@@ -31,18 +31,18 @@ pub(crate) fn recognises(path: &Path, head: &[u8]) -> bool {
 #[derive(Debug, Default)]
 pub(crate) struct Sfz {
     pub regions: Vec<Region>,
-    /// By index: a value for each of 128 steps.
+    /// Each curve stands under its index, with a value for each of 128 steps.
     pub curves: BTreeMap<u8, [f32; 128]>,
-    /// From 0 to 127.
+    /// The controllers start at these values, from 0 to 127.
     pub initial_controllers: BTreeMap<u16, f32>,
     pub controller_labels: BTreeMap<u16, String>,
     pub includes: Vec<PathBuf>,
     pub repairs: Repairs,
-    /// One warning that lists the opcodes and headers that have no effect.
+    /// This one warning lists the opcodes and headers that have no effect.
     pub ignored: Option<String>,
 }
 
-/// A place in the main file or in an included one.
+/// A line is a place in the main file or in an included one.
 #[derive(Clone, Debug)]
 pub(crate) struct Line {
     pub file: Arc<Path>,
@@ -55,16 +55,16 @@ impl fmt::Display for Line {
     }
 }
 
-/// Finds the includes and samples of one instrument.
+/// This finds finds the includes and samples of one instrument.
 #[derive(Clone, Copy)]
 pub(crate) struct Folder<'a> {
     pub main_file: &'a Path,
-    /// Canonical. Nothing outside it may be read.
+    /// The root is a canonical path, and nothing outside it may be read.
     pub root: Option<&'a Path>,
 }
 
 impl Folder<'_> {
-    /// The error is a cause.
+    /// Finds a file that the instrument names. An error is only the cause, without the file and line.
     pub fn find(&self, name: &str) -> Result<PathBuf, String> {
         let found = files::find(self.main_file.parent().unwrap_or(Path::new("")), name);
         let found = found.filter(|path| path.is_file());
@@ -76,7 +76,7 @@ impl Folder<'_> {
 }
 
 impl Sfz {
-    /// The keys on which something sounds.
+    /// Returns the keys on which something sounds.
     pub fn keys(&self) -> Vec<u8> {
         (0..128).filter(|&key| self.regions.iter().any(|region| region.when.keys.holds(key))).collect()
     }

@@ -1,4 +1,4 @@
-//! What moves a region's parameters: controllers, envelopes and LFOs.
+//! These types describe what moves a region's parameters: controllers, envelopes and LFOs.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ pub(crate) const MAX_LFOS: usize = 12;
 pub(crate) const MAX_ENVELOPES: usize = 8;
 pub(crate) const MAX_ROUTES: usize = 32;
 
-/// The sources beyond MIDI's 128 controllers.
+/// These are the numbers of the sources beyond MIDI's 128 controllers.
 pub(crate) mod source {
     pub const BEND: u16 = 128;
     pub const CHANNEL_PRESSURE: u16 = 129;
@@ -20,14 +20,15 @@ pub(crate) mod source {
     pub const ALTERNATE: u16 = 137;
     pub const KEY_DISTANCE: u16 = 140;
     pub const ABSOLUTE_KEY_DISTANCE: u16 = 141;
-    /// The highest that a file may name. Those that MIDI cannot send stay where `set_ccN` puts them.
+    /// This is the highest source that a file may name. Those that MIDI cannot send stay where `set_ccN` puts them.
     pub const LAST: u16 = 511;
-    /// Ours, for the `_random` opcodes: a draw of its own for each parameter, from 0 to 1 or from -1 to 1.
+    /// These sources are our own, for the `_random` opcodes. Each parameter gets a draw of its own, from 0 to 1 or
+    /// from -1 to 1.
     pub const OWN_RANDOM: u16 = 1000;
     pub const OWN_BIPOLAR_RANDOM: u16 = 1001;
 }
 
-/// Adds `depth` times a source, which runs from 0 to 1.
+/// A link adds `depth` times a source, which runs from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Link {
     pub source: u16,
@@ -37,7 +38,7 @@ pub(crate) struct Link {
     pub step: f32,
 }
 
-/// A value that controllers may move. Regions share the links that they inherit.
+/// A parameter is a value that controllers may move. Regions share the links that they inherit.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Param {
     pub base: f32,
@@ -63,7 +64,7 @@ impl Param {
     }
 }
 
-/// The item that `is_it`, added if need be.
+/// Returns the item for which `is_it` holds, and adds a `new` one if there is none.
 pub(super) fn entry<T>(list: &mut Vec<T>, is_it: impl Fn(&T) -> bool, new: impl FnOnce() -> T) -> &mut T {
     let index = list.iter().position(is_it).unwrap_or_else(|| {
         list.push(new());
@@ -72,29 +73,29 @@ pub(super) fn entry<T>(list: &mut Vec<T>, is_it: impl Fn(&T) -> bool, new: impl 
     &mut list[index]
 }
 
-/// The indices of the parameters that may move while a note sounds.
+/// These are the indices of the parameters that may move while a note sounds.
 pub(crate) struct Target;
 
 impl Target {
-    /// In dB.
+    /// The volume is in dB.
     pub const VOLUME: usize = 0;
-    /// In percent, as are the next three. What moves it multiplies.
+    /// The amplitude is in percent, as are the next three. What moves it multiplies it.
     pub const AMPLITUDE: usize = 1;
     pub const PAN: usize = 2;
     pub const WIDTH: usize = 3;
     pub const POSITION: usize = 4;
-    /// In cents.
+    /// The pitch is in cents.
     pub const PITCH: usize = 5;
-    /// For each of two filters: cents from the cutoff, resonance in dB, gain in dB.
+    /// Each of two filters has three parameters from here on: cents from the cutoff, resonance in dB, and gain in dB.
     pub const FILTERS: usize = 6;
-    /// For each of three bands: hertz, octaves, gain in dB.
+    /// Each of three bands has three parameters from here on: hertz, octaves, and gain in dB.
     pub const EQUALISERS: usize = 12;
     pub const COUNT: usize = 21;
     pub(super) const DEFAULTS: [f32; Self::COUNT] =
         [0., 100., 0., 100., 0., 0., 0., 0., 0., 0., 0., 0., 50., 1., 0., 500., 1., 0., 5000., 1., 0.];
 }
 
-/// Seconds and percent.
+/// This is an envelope of SFZ version 1. Its times are in seconds, and its levels in percent.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Adsr {
     pub delay: Param,
@@ -110,36 +111,36 @@ pub(crate) struct Adsr {
 pub(crate) struct Point {
     pub seconds: Param,
     pub level: Param,
-    /// 0 is a line; above, it starts slowly.
+    /// The shape 0 is a straight line, and a higher one starts slowly.
     pub shape: f32,
 }
 
-/// `egN`
+/// This is an envelope of points, as the `egN` opcodes give it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Envelope {
     pub(super) number: u32,
     pub points: Vec<Point>,
     pub sustain_point: usize,
-    /// It stands in for `ampeg`.
+    /// If this is set, the envelope stands in for `ampeg`.
     pub is_amplitude: bool,
 }
 
-/// `lfoN`, and the three of version 1.
+/// This is an LFO of the `lfoN` opcodes, or one of the three of version 1.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lfo {
     pub(super) number: u32,
-    /// 0 triangle, 1 sine, 2 to 5 pulses, 6 and 7 saws, 12 random steps.
+    /// The wave is 0 for a triangle, 1 for a sine, 2 to 5 for pulses, 6 and 7 for saws, and 12 for random steps.
     pub wave: u8,
     pub hz: Param,
     pub delay: Param,
     pub fade: Param,
-    /// In turns.
+    /// The phase is in turns.
     pub phase: Param,
-    /// 0 is for ever.
+    /// The LFO runs for this many cycles, or with 0 for ever.
     pub cycles: u32,
 }
 
-/// Each with its index in the region.
+/// A generator is an envelope or an LFO, named by its index in the region.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Generator {
     Adsr(usize),
@@ -149,7 +150,7 @@ pub(crate) enum Generator {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Destination {
-    /// A [`Target`].
+    /// The route moves the parameter with this [`Target`] index.
     Param(usize),
     LfoRate(usize),
 }

@@ -1,4 +1,4 @@
-//! What each opcode does to a region.
+//! This file applies each opcode to a region.
 
 use std::sync::Arc;
 
@@ -27,7 +27,7 @@ pub(super) fn apply(region: &mut Region, name: &Name, value: Value<'_>) -> Parse
     results.find(|result| *result != Err(Refusal::Unknown)).unwrap_or(Err(Refusal::Unknown))
 }
 
-/// The end that a name with `lo` or `hi` in it sets.
+/// Returns the end of `bounds` that an opcode with `lo` or `hi` in its name sets.
 fn end_of<'a>(bounds: &'a mut Bounds, name: &Name) -> &'a mut f32 {
     if name.pattern.starts_with("lo") || name.pattern.contains("_lo") {
         &mut bounds.low

@@ -1,4 +1,5 @@
-//! The opcodes of whatever a controller can move. Each is a stem that names a [`Param`], and an ending.
+//! This file reads the opcodes of whatever a controller can move. Each is a stem that names a [`Param`], and an
+//! ending.
 
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use super::opcodes::controller;
 use super::values::{Name, Parsed, Refusal, Value};
 
 const MAX_POINTS: usize = 64;
-/// The LFOs of version 1 get numbers that no `lfoN` has.
+/// The LFOs of version 1 get numbers from here on, which no `lfoN` has.
 const FIRST_FIXED_LFO: u32 = u32::MAX - 3;
 
 #[derive(Clone, Copy)]
@@ -85,7 +86,7 @@ pub(super) fn apply(region: &mut Region, name: &Name, value: Value<'_>) -> Parse
     Ok(())
 }
 
-/// `number` is the stem's own, if it has one.
+/// Returns the parameter that a stem names. `number` is the stem's own, if it has one.
 fn target(stem: &str, number: u32) -> Parsed<usize> {
     let filter = |field: usize| match number {
         _ if !stem.contains('#') => Ok(Target::FILTERS + field),
@@ -182,7 +183,8 @@ fn lfo_param<'a>(
     }
 }
 
-/// The place of the item that `is_it`, added if there are not yet `most`.
+/// Returns the place of the item for which `is_it` holds. If there is none, `new` is added, unless there are already
+/// `most`.
 fn index_in<T: Clone>(
     list: &mut Arc<Vec<T>>,
     most: usize,

@@ -1,4 +1,4 @@
-//! From headers and opcodes to regions: inheritance, `<control>` and `<curve>`.
+//! This file turns headers and opcodes into regions. It handles inheritance, `<control>` and `<curve>`.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -16,7 +16,7 @@ const LEVELS: [&str; 4] = ["global", "master", "group", "region"];
 const REGION: usize = 3;
 
 enum Section {
-    /// One of the [`LEVELS`].
+    /// The opcodes stand under the one of the [`LEVELS`] with this index.
     Level(usize),
     Control,
     Curve {
@@ -29,7 +29,7 @@ enum Section {
 struct Reader {
     sfz: Sfz,
     section: Section,
-    /// What each level holds so far; `None` until its header comes.
+    /// This is what each level holds so far, or `None` until its header comes.
     levels: [Option<Region>; LEVELS.len()],
     headers: u32,
     default_path: String,
@@ -39,7 +39,7 @@ struct Reader {
     first_ignored: Option<Line>,
 }
 
-/// Opens no sample.
+/// Reads an instrument, and opens no sample.
 pub(crate) fn read(folder: Folder<'_>) -> Result<Sfz> {
     let mut reader = Reader {
         sfz: Sfz::default(),
@@ -73,7 +73,7 @@ pub(crate) fn read(folder: Folder<'_>) -> Result<Sfz> {
     Ok(Sfz { ignored, ..reader.sfz })
 }
 
-/// Opcodes for editors and for other players' memory, which change no sound.
+/// Returns whether an opcode is for editors or for other players' use of memory, and so changes no sound.
 fn is_cosmetic(pattern: &str) -> bool {
     ["label_", "hint_", "image"].iter().any(|start| pattern.starts_with(start)) || pattern.ends_with("_label")
 }

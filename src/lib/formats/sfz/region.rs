@@ -1,11 +1,11 @@
-//! A region, with all that it inherits.
+//! These types hold an SFZ region, with all that it inherits.
 
 use std::sync::Arc;
 
 use super::Line;
 use super::modulation::{Adsr, Envelope, Lfo, Param, Route, Target};
 
-/// Both ends included.
+/// Bounds are a range that includes both of its ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bounds {
     pub low: f32,
@@ -27,32 +27,32 @@ impl Bounds {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Trigger {
     Attack,
-    /// Waits for the sustain pedal.
+    /// The region sounds when the note is released, which waits for the sustain pedal.
     Release,
     ReleaseKey,
     First,
     Legato,
 }
 
-/// When a region sounds.
+/// The conditions say when a region sounds.
 #[derive(Clone, Debug)]
 pub(crate) struct Conditions {
     pub trigger: Trigger,
     pub keys: Bounds,
-    /// Whether the file gave it keys. One that a controller starts has none otherwise.
+    /// This says whether the file gave the region keys. If not, a region that a controller starts has none.
     pub has_keys: bool,
     pub velocities: Bounds,
-    /// From 1.
+    /// The MIDI channels count from 1.
     pub channels: Bounds,
-    /// The upper end is left out.
+    /// The upper end of the random range is left out.
     pub random: Bounds,
     pub bend: Bounds,
     pub programs: Bounds,
-    /// By source, in MIDI's steps.
+    /// Each source must lie within these bounds, in MIDI's steps.
     pub controllers: Vec<(u16, Bounds)>,
     pub starting_controllers: Vec<(u16, Bounds)>,
     pub sequence_length: u32,
-    /// From 1.
+    /// The position counts from 1.
     pub sequence_position: u32,
     pub switch_range: Option<Bounds>,
     pub last_switch: Option<Bounds>,
@@ -78,12 +78,12 @@ pub(crate) enum OffMode {
     Time,
 }
 
-/// Which frames are played. Ends are included.
+/// This says which frames of the sample are played. Its ends are included.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Playback {
     pub offset: Param,
     pub delay: Param,
-    /// Negative for a region that only silences others.
+    /// The end is negative for a region that only silences others.
     pub end: Option<i64>,
     pub count: u32,
     pub loop_mode: Option<LoopMode>,
@@ -92,7 +92,7 @@ pub(crate) struct Playback {
     pub loop_count: u32,
     pub loop_alternates: bool,
     pub is_reversed: bool,
-    /// The sample is one cycle of a wave.
+    /// If this is set, the sample is one cycle of a wave.
     pub is_oscillator: bool,
 }
 
@@ -112,13 +112,13 @@ pub(crate) enum FilterKind {
 pub(crate) struct Filter {
     pub kind: FilterKind,
     pub poles: u8,
-    /// `None` is no filter.
+    /// Without a cutoff, there is no filter.
     pub cutoff_hz: Option<f32>,
     pub cents_per_key: f32,
     pub centre_key: i16,
 }
 
-/// A rise and a fall of level, over keys, velocities or a controller.
+/// A crossfade is a rise and a fall of level, over keys, velocities or a controller.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Crossfade {
     pub source: u16,
@@ -129,9 +129,9 @@ pub(crate) struct Crossfade {
 #[derive(Clone, Debug)]
 pub(crate) struct Region {
     pub line: Line,
-    /// Counts the file's headers.
+    /// This numbers the region's header among all those of the file.
     pub(super) header: u32,
-    /// With the default path, or a generator such as `*sine`.
+    /// This is the sample's path with the default path before it, or a generator such as `*sine`.
     pub sample: Option<Arc<str>>,
     pub when: Conditions,
     pub playback: Playback,
@@ -140,23 +140,23 @@ pub(crate) struct Region {
     pub off_mode: OffMode,
     pub off_seconds: f32,
     pub polyphony: Option<u32>,
-    /// The header that stated it. Without a group, it limits the regions under that header.
+    /// This header stated the polyphony. Without a group, the limit holds for the regions under that header.
     pub polyphony_header: u32,
     pub note_polyphony: Option<u32>,
-    /// Under `note_polyphony`, a softer note spares a louder one.
+    /// If this is set, a softer note spares a louder one under `note_polyphony`.
     pub masks_itself: bool,
-    /// A release sounds even if its note has died away.
+    /// If this is set, a release sounds even if its note has died away.
     pub releases_dead_notes: bool,
-    /// `None` if the pedal does not hold it.
+    /// This controller holds the note, or with `None` no pedal does.
     pub sustain_controller: Option<u8>,
-    /// `None` takes the sample's.
+    /// With `None`, the sample's own pitch is the centre key.
     pub centre_key: Option<i16>,
     pub cents_per_key: f32,
     pub transpose: f32,
-    /// In cents: up, and down.
+    /// These are the ranges of the pitch bend in cents, upward and downward.
     pub bend: [f32; 2],
     pub bend_step: f32,
-    /// Of the global, master and group headers: these add up, where all else is replaced.
+    /// These are the volumes of the global, master and group headers. They add up, where all else is replaced.
     pub outer_volumes: [f32; 3],
     pub outer_amplitudes: [f32; 3],
     pub outer_tunings: [f32; 3],
@@ -169,13 +169,13 @@ pub(crate) struct Region {
     pub is_inverted: bool,
     pub release_db_per_second: f32,
     pub crossfades: Vec<Crossfade>,
-    /// For keys, velocities and controllers: linear in gain, not in power.
+    /// For keys, velocities and controllers, this says whether a crossfade is linear in gain and not in power.
     pub fades_by_gain: [bool; 3],
     pub filters: [Filter; 2],
     pub equalisers: [FilterKind; 3],
-    /// By [`Target`].
+    /// The parameters are indexed by [`Target`].
     pub params: [Param; Target::COUNT],
-    /// For amplitude, pitch and cutoff.
+    /// These envelopes move the amplitude, the pitch and the cutoff.
     pub adsrs: [Arc<Adsr>; 3],
     pub envelopes: Arc<Vec<Envelope>>,
     pub lfos: Arc<Vec<Lfo>>,
@@ -257,7 +257,7 @@ impl Region {
         }
     }
 
-    /// Whether the file gives this controller a meaning here.
+    /// Returns whether the file gives this controller a meaning in this region.
     pub fn uses_controller(&self, number: u16) -> bool {
         let mut links = self.params.iter().flat_map(Param::links);
         links.any(|link| link.source == number) || self.crossfades.iter().any(|fade| fade.source == number)

@@ -1,6 +1,6 @@
-//! The names and values of opcodes, as leniently as players read them.
+//! This file reads the names and values of opcodes, as leniently as players read them.
 
-/// An opcode's name with each number taken out: `lfo02_freq_oncc7` is `lfo#_freq_oncc#` with 2 and 7.
+/// This is an opcode's name with each number taken out, so `lfo02_freq_oncc7` is `lfo#_freq_oncc#` with 2 and 7.
 pub(super) struct Name {
     pub pattern: String,
     pub numbers: Vec<u32>,
@@ -33,7 +33,7 @@ impl Name {
     }
 }
 
-/// Why an opcode had no effect.
+/// A refusal says why an opcode had no effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Refusal {
     Unknown,
@@ -45,12 +45,12 @@ pub(super) type Parsed<T> = Result<T, Refusal>;
 #[derive(Clone, Copy)]
 pub(super) struct Value<'a> {
     pub text: &'a str,
-    /// What `note_offset` and `octave_offset` add to every key.
+    /// The opcodes `note_offset` and `octave_offset` add this to every key.
     pub key_offset: i16,
 }
 
 impl Value<'_> {
-    /// Junk may follow the digits.
+    /// Reads a number. Junk may follow its digits.
     pub fn double(self) -> Parsed<f64> {
         let is_part =
             |&(at, c): &(usize, char)| c.is_ascii_digit() || c == '.' || at == 0 && "+-".contains(c);
@@ -68,7 +68,7 @@ impl Value<'_> {
         Ok(self.double()? as u32)
     }
 
-    /// A number, or a name such as `c#4`; -1 is no key.
+    /// Reads a key as a number, or as a name such as `c#4`. The value -1 is no key.
     pub fn key(self) -> Parsed<i16> {
         match self.double().map(|number| number.clamp(-1.0, 1000.0) as i16).or_else(|_| self.named_key())? {
             ..0 => Ok(-1),
@@ -98,7 +98,8 @@ impl Value<'_> {
     }
 }
 
-/// 128 values from some of them, joined by lines. The ends are 0 and 1 unless given.
+/// Returns a curve of 128 values that joins the given points by straight lines. Its ends are 0 and 1 unless they are
+/// given.
 pub(super) fn curve_through(points: &[(u8, f32)]) -> [f32; 128] {
     let mut given = [None; 128];
     (given[0], given[127]) = (Some(0.0), Some(1.0));

@@ -1,4 +1,4 @@
-//! The computer's keyboard as a manual: the home row is the naturals, the row above the sharps.
+//! The computer's keyboard can be played as a manual. The home row has the naturals, and the row above it the sharps.
 
 use std::time::{Duration, Instant};
 
@@ -20,7 +20,7 @@ struct Held {
 
 #[derive(Default)]
 pub(super) struct Manual {
-    /// From the octave of middle C.
+    /// The manual is shifted by this many octaves from that of middle C.
     pub octave: i8,
     held: Vec<Held>,
     hears_releases: bool,

@@ -1,4 +1,4 @@
-//! The console in the terminal. It knows only a [`Panel`], and so has no code for any one instrument.
+//! This module is the console in the terminal. It knows only a [`Panel`], and so has no code for any one instrument.
 
 mod manual;
 mod state;
@@ -34,7 +34,7 @@ pub(super) struct Status<'a> {
     pub meters: &'a Meters,
 }
 
-/// Restores the terminal when dropped; ratatui does so on a panic.
+/// The console restores the terminal when it is dropped, and ratatui does so on a panic.
 pub(super) struct Tui {
     terminal: DefaultTerminal,
     ui: UiState,

@@ -1,4 +1,4 @@
-//! The console's state, and what each key does to it.
+//! This file holds the console's state, and says what each key does to it.
 
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
@@ -11,7 +11,7 @@ use crate::instruments::ControlKind;
 use crate::live::panel::{Knob, Panel, Target};
 use crate::live::presets::UserPresets;
 
-/// What a meter keeps of its reading from one drawing to the next.
+/// A meter keeps this share of its reading from one drawing to the next.
 const METER_FALL: f32 = 0.9;
 
 pub(super) struct Parts<'a> {
@@ -20,32 +20,32 @@ pub(super) struct Parts<'a> {
     pub sender: &'a MidiSender,
 }
 
-/// What the next keys are awaited for.
+/// A prompt says what the console is waiting for the user to type.
 #[derive(Default, PartialEq)]
 pub(super) enum Prompt {
     #[default]
     None,
     Store,
-    /// A MIDI message, or the number of a stored preset to learn in place of the chosen control.
+    /// It waits for a MIDI message, or for the number of a stored preset to learn in place of the chosen control.
     Learn,
     Instrument(String),
 }
 
 #[derive(Default)]
 pub(super) struct UiState {
-    /// The knobs of each group, by their index in the panel.
+    /// Each column lists the knobs of one group, by their index in the panel.
     pub columns: Vec<Vec<usize>>,
     pub column: usize,
     pub row: usize,
     pub first_column: usize,
-    /// An index into the panel's keyboards.
+    /// The computer's keys play the keyboard with this index in the panel.
     pub keyboard: usize,
     pub manual: Manual,
     pub prompt: Prompt,
     pub notice: Option<Notice>,
     pub peaks: [f32; 2],
     pub load: f32,
-    /// A value that was sent and may not show yet; quick presses build on it.
+    /// This knob and value were sent and may not show yet. Quick presses build on it.
     sent: Option<(usize, u8)>,
 }
 

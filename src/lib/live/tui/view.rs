@@ -1,4 +1,4 @@
-//! Drawing the console. It fits 80 by 24, and scrolls to the chosen control in less.
+//! This file draws the console. It fits 80 by 24 characters, and in less it scrolls to the chosen control.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -25,7 +25,7 @@ const SLIDER_CELLS: usize = 8;
 const METER_CELLS: usize = 14;
 const METER_FLOOR_DB: f64 = -56.0;
 
-/// Names come from files, so control characters are taken out.
+/// Returns text without control characters, since names come from files.
 fn plain(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
@@ -36,7 +36,7 @@ fn bar(share: f64, cells: usize) -> String {
     (0..cells).map(|cell| EIGHTHS[eighths.saturating_sub(8 * cell).min(8)]).collect()
 }
 
-/// `name_width` lines up the sliders of a column.
+/// Returns a knob's name with its value. `name_width` lines up the sliders of a column.
 fn label(knob: &Knob, name_width: usize) -> String {
     let name: String = plain(&knob.control.name).chars().take(WIDEST_NAME).collect();
     match &knob.control.kind {

@@ -1,4 +1,4 @@
-//! The commands that are one transaction each.
+//! This file runs the database's commands that are one transaction each, which are all but the scans.
 
 use rusqlite::params;
 

@@ -1,4 +1,4 @@
-//! The instruments database: a lasting tree of directories and instruments, in SQLite.
+//! The instruments database is a lasting tree of directories and instruments, kept in SQLite.
 //!
 //! Each command, and each file of a scan, is one transaction, so a kill at any moment leaves it whole.
 
@@ -18,7 +18,7 @@ use super::runtime::Listener;
 use super::state::Access;
 use tree::Tree;
 
-/// The cause of an error reply.
+/// A refusal holds the cause that an error reply will give.
 struct Refusal(String);
 
 type Outcome<T> = Result<T, Refusal>;
@@ -37,7 +37,7 @@ impl From<rusqlite::Error> for Refusal {
 
 pub(super) struct Database {
     file: Option<PathBuf>,
-    /// Opened by the first command that needs it.
+    /// The first command that needs the connection opens it.
     connection: Mutex<Option<Connection>>,
     jobs: Mutex<scan::Jobs>,
     access: Access,
@@ -45,7 +45,7 @@ pub(super) struct Database {
 }
 
 impl Database {
-    /// `file` is `None` for the user's own.
+    /// Makes a database that lies in `file`, or in the user's own file if that is `None`. Nothing is opened yet.
     pub fn new(file: Option<PathBuf>, access: Access, listener: Listener) -> Self {
         let own = || {
             Some(
@@ -98,7 +98,7 @@ impl Database {
         work(connection, file).map_err(|Refusal(cause)| cause)
     }
 
-    /// One transaction. Its events are told once it has been committed.
+    /// Runs `work` as one transaction. Its events are told once it has been committed.
     fn within<T>(&self, writes: bool, work: impl FnOnce(&mut Tree<'_>) -> Outcome<T>) -> Result<T, String> {
         self.with_connection(|connection, _| {
             let behavior =

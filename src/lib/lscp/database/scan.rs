@@ -1,4 +1,5 @@
-//! Adding the instruments of files. Files are read without the lock, so other commands go on meanwhile.
+//! A scan adds the instruments of files to the database. Files are read without the lock, so other commands go on
+//! meanwhile.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -26,7 +27,7 @@ pub(super) struct Job {
 
 pub(super) type Jobs = BTreeMap<u32, Job>;
 
-/// A file, and the directories to make for it below the scan's own.
+/// A find is a file, with the directories to make for it below the scan's own.
 type Find = (PathBuf, Vec<String>);
 
 impl Database {
@@ -77,7 +78,7 @@ impl Database {
         Ok(id)
     }
 
-    /// In a folder, files that cannot be read are left out.
+    /// Adds the file or folder at `place`. In a folder, files that cannot be read are left out.
     fn run_scan(&self, command: &Command, place: &Path, tell: impl Fn(&Job)) -> Result<(), String> {
         let of_folder = command.is_given("folder");
         let finds = if of_folder { files_in(place, command) } else { vec![(place.to_owned(), Vec::new())] };
@@ -164,7 +165,7 @@ fn add(tree: &mut Tree<'_>, command: &Command, (file, below): &Find, catalog: &C
     Ok(())
 }
 
-/// The first of `Name`, `Name[2]`, `Name[3]` ... that is free, or whose entry will do.
+/// Returns the first of `Name`, `Name[2]`, `Name[3]` and so on that is free, or whose entry `will_do`.
 fn free_name(
     tree: &Tree<'_>,
     directory: &DatabaseEntry,

@@ -1,4 +1,4 @@
-//! The criteria of `FIND`.
+//! This file turns the criteria of a `FIND` command into tests of an entry.
 
 use wildmatch::WildMatch;
 
@@ -36,7 +36,8 @@ pub(super) fn criteria(
     parameters.iter().map(criterion).collect()
 }
 
-/// With `*` or `?`, a pattern for the whole field. Otherwise spaces part alternatives, and `+` joins what must all occur.
+/// Returns a test of a text field. With `*` or `?`, `wanted` is a pattern for the whole field. Otherwise spaces part
+/// alternatives, and `+` joins what must all occur.
 fn words(wanted: &str, field: fn(&DatabaseEntry) -> &str) -> Criterion {
     let wanted = wanted.to_lowercase();
     if wanted.contains(['*', '?']) {
@@ -50,7 +51,7 @@ fn words(wanted: &str, field: fn(&DatabaseEntry) -> &str) -> Criterion {
     })
 }
 
-/// `MIN..MAX`, with neither included and either left out.
+/// Returns a test for a range `MIN..MAX`. Neither bound is included, and either may be left out.
 fn between<T: std::str::FromStr + Ord + 'static>(
     range: &str,
     field: fn(&DatabaseEntry) -> &T,

@@ -1,4 +1,4 @@
-//! The database's file and its schema.
+//! This file opens the database's file, and holds its schema.
 
 use std::fs;
 use std::path::Path;
@@ -7,9 +7,9 @@ use rusqlite::{Connection, TransactionBehavior};
 
 use super::Outcome;
 
-/// "wclb", in SQLite's `application_id`.
+/// Our files have these letters, "wclb", in SQLite's `application_id`.
 const APPLICATION: i32 = 0x7763_6C62;
-/// In SQLite's `user_version`. A later one must migrate each of those before it.
+/// The schema's version stands in SQLite's `user_version`. A later version must migrate each of those before it.
 const VERSION: i32 = 1;
 
 /// A directory is an entry without a file. The root has the ID 0 and no parent.
@@ -35,7 +35,8 @@ const SCHEMA: &str = "
     CREATE INDEX entries_by_file ON entries (file, number);
     INSERT INTO entries (id, name) VALUES (0, '');";
 
-/// A file that is not ours, or is newer than this program, is refused and left as it is.
+/// Opens or creates the database. A file that is not ours, or is newer than this program, is refused and left as it
+/// is.
 pub(super) fn open(file: &Path) -> Outcome<Connection> {
     file.parent()
         .map_or(Ok(()), fs::create_dir_all)
@@ -61,7 +62,7 @@ pub(super) fn open(file: &Path) -> Outcome<Connection> {
     Ok(connection)
 }
 
-/// To `FILE.bkp`. An empty database does not replace a backup that may hold something.
+/// Copies the database to `FILE.bkp`. An empty database does not replace a backup that may hold something.
 pub(super) fn back_up(connection: &Connection, file: &Path) -> Outcome<()> {
     if connection.query_row("SELECT count(*) FROM entries", [], |row| row.get::<_, i64>(0))? <= 1 {
         return Ok(());

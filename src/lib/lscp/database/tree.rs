@@ -1,4 +1,4 @@
-//! Entries by their paths. Names reach SQL only as bound values.
+//! A tree finds and changes the database's entries by their paths. Names reach SQL only as bound values.
 
 use std::path::{Path, PathBuf};
 
@@ -13,12 +13,12 @@ const COLUMNS: &str = "id, name, description, created, modified, file, number, f
 #[derive(Clone, Default)]
 pub(super) struct DatabaseEntry {
     pub id: i64,
-    /// The names from the root down to its own.
+    /// The path holds the names from the root down to the entry's own.
     pub path: Vec<String>,
     pub description: String,
     pub created: String,
     pub modified: String,
-    /// `None` for a directory, which has none of the rest either.
+    /// This is `None` for a directory, which has none of the fields below either.
     pub file: Option<PathBuf>,
     pub number: u32,
     pub family: String,
@@ -94,7 +94,8 @@ impl Tree<'_> {
         found.filter(|entry| entry.is_directory() == is_directory).ok_or_else(missing)
     }
 
-    /// By name; if `is_recursive`, each directory is followed by all that it holds.
+    /// Lists a directory's entries by name. If `is_recursive` is set, each directory is followed by all that it
+    /// holds.
     pub fn content(&self, directory: &DatabaseEntry, is_recursive: bool) -> Outcome<Vec<DatabaseEntry>> {
         let mut query = self
             .sql
@@ -119,7 +120,7 @@ impl Tree<'_> {
         Ok(query.query_map([], |row| row.get(0).map(quoting::path_from_bytes))?.collect::<Result<_, _>>()?)
     }
 
-    /// The paths of the entries of a file, with their numbers in it.
+    /// Returns the paths of the entries that stand for a file's instruments, each with its number in the file.
     pub fn entries_of(&self, file: &Path) -> Outcome<Vec<(Vec<String>, u32)>> {
         let mut query = self.sql.prepare_cached("SELECT id, number FROM entries WHERE file = ?1")?;
         let mut above = self.sql.prepare_cached("SELECT parent, name FROM entries WHERE id = ?1")?;
@@ -136,7 +137,7 @@ impl Tree<'_> {
         Ok(entries)
     }
 
-    /// Refuses a name that is empty or taken, and `depth` more levels than fit.
+    /// Refuses a name that is empty or taken, and an entry whose `depth` levels would make the tree too deep.
     pub fn check_room(&self, directory: &DatabaseEntry, name: &str, depth: usize) -> Outcome<()> {
         let cause = match self.child(directory, name)? {
             Some(taken) => format!("the database already has {}", quoting::names(&taken.path)),
@@ -193,7 +194,7 @@ impl Tree<'_> {
         Ok(added)
     }
 
-    /// That `directory` has gained or lost something like `entry`.
+    /// Tells subscribers that `directory` has gained or lost an entry of the same kind as `entry`.
     pub fn tell_count(&mut self, entry: &DatabaseEntry, directory: &[String]) {
         let topic = if entry.is_directory() { Topic::DirectoryCount } else { Topic::InstrumentCount };
         let notification = topic.with(quoting::names(directory));

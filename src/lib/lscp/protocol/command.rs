@@ -1,4 +1,4 @@
-//! A parsed command. Its arguments are asked for by the names that its pattern gives them.
+//! A command is a parsed line. Its arguments are asked for by the names that its pattern gives them.
 
 use std::path::PathBuf;
 
@@ -17,12 +17,12 @@ pub(super) enum Value {
     Parameters(Vec<CommandParameter>),
 }
 
-/// `KEY=value` or `KEY='a','b'`.
+/// A parameter is written as `KEY=value` or `KEY='a','b'`.
 #[derive(Clone, Debug)]
 pub(crate) struct CommandParameter {
-    /// In capitals.
+    /// The key is in capitals.
     pub key: String,
-    /// Empty for a bare `NONE`.
+    /// A bare `NONE` gives no values.
     pub values: Vec<String>,
 }
 
@@ -36,7 +36,7 @@ impl CommandParameter {
     }
 }
 
-/// Devices of both kinds share their commands.
+/// A side tells audio output devices from MIDI input devices, which otherwise share their commands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Side {
     Audio,
@@ -52,7 +52,7 @@ impl std::fmt::Display for Side {
 #[derive(Clone, Debug)]
 pub(crate) struct Command {
     pub op: Op,
-    /// The line with its keywords as the protocol spells them, and single spaces.
+    /// This is the line with its keywords as the protocol spells them, and single spaces.
     pub corrected: Vec<u8>,
     keywords: Vec<&'static str>,
     arguments: Vec<(&'static str, Value)>,
@@ -87,7 +87,7 @@ impl Command {
         self.keywords.contains(&keyword)
     }
 
-    /// Whether one of its keywords has this in it.
+    /// Returns whether one of the command's keywords contains `part`.
     pub fn mentions(&self, part: &str) -> bool {
         self.keywords.iter().any(|keyword| keyword.contains(part))
     }
@@ -96,12 +96,12 @@ impl Command {
         if self.mentions("MIDI_INPUT") { Side::Midi } else { Side::Audio }
     }
 
-    /// Whether it changes nothing.
+    /// Returns whether the command changes nothing.
     pub fn is_query(&self) -> bool {
         ["GET", "LIST", "FIND"].contains(&self.keywords[0])
     }
 
-    /// Whether its reply, unless an error, has several lines and ends with a dot.
+    /// Returns whether the command's reply, unless it is an error, has several lines and ends with a dot.
     pub fn answers_with_fields(&self) -> bool {
         self.is_query() && self.has("INFO")
     }
@@ -118,7 +118,8 @@ impl Command {
         if let Some(Value::Whole(number)) = self.value(name) { Some(*number) } else { None }
     }
 
-    /// Like all of these, it gives 0 or nothing for an optional argument that was left out.
+    /// Returns an argument that is a whole number. Like the other getters, it gives 0 or nothing for an optional
+    /// argument that was left out.
     pub fn whole(&self, name: &str) -> u32 {
         self.optional(name).unwrap_or(0)
     }
@@ -132,7 +133,7 @@ impl Command {
         }
     }
 
-    /// A MIDI data byte.
+    /// Returns an argument that must be a MIDI data byte.
     pub fn byte(&self, name: &str) -> Result<u8, String> {
         Ok(self.at_most(name, 127)? as u8)
     }
@@ -145,7 +146,7 @@ impl Command {
         if let Some(Value::Real(number)) = self.value(name) { *number } else { 0.0 }
     }
 
-    /// A volume or a level.
+    /// Returns an argument that is a volume or a level.
     pub fn factor(&self, name: &str) -> Result<f32, String> {
         const HIGHEST: f32 = 1000.0;
         let factor = self.real(name);
@@ -156,7 +157,7 @@ impl Command {
         }
     }
 
-    /// In capitals.
+    /// Returns an argument that is a bare word, in capitals.
     pub fn word(&self, name: &str) -> &str {
         if let Some(Value::Word(word)) = self.value(name) { word } else { "" }
     }
@@ -177,7 +178,7 @@ impl Command {
         quoting::read_path(self.raw(name))
     }
 
-    /// The names in a path of the instruments database.
+    /// Returns the names in an argument that is a path of the instruments database.
     pub fn names(&self, name: &str) -> Vec<String> {
         quoting::read_names(self.raw(name))
     }

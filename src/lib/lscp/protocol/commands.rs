@@ -1,6 +1,8 @@
-//! Every command: its pattern and what it does. The parser, the completion and the help all read this table.
+//! This table has every command, with its pattern and what it does. The parser, the completion and the help all read
+//! it.
 //!
-//! In a pattern, `A|B` is either word, `[ ]` is optional, and `<name>` is an argument whose kind follows from its name.
+//! In a pattern, `A|B` is either word, `[ ]` is optional, and `<name>` is an argument whose kind follows from its
+//! name.
 
 macro_rules! commands {
     ($($area:ident($kind:ident) { $($op:ident: $($pattern:literal)|+ => $help:literal;)* })*) => {

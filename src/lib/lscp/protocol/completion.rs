@@ -1,30 +1,30 @@
-//! What the grammar says of an unfinished or wrong line, and the help.
+//! This file asks the grammar about an unfinished or wrong line, for completion, error messages and help.
 
 use super::commands::{CommandSpec, ENTRIES};
 use super::grammar::{Attempt, Dialect, Element, Kind, attempts, forms};
 use super::notice::Topic;
 use crate::text;
 
-/// A line as far as it is typed.
+/// This says how far a line that is being typed fits the grammar, and how it can go on.
 #[derive(Debug, Default)]
 pub(crate) struct Progress {
     pub is_complete: bool,
-    /// How many of its bytes can begin a command.
+    /// This many of the line's bytes can begin a command.
     pub valid: usize,
-    /// Where the word that is being typed begins.
+    /// The word that is being typed begins at this byte.
     pub word_start: usize,
-    /// What that word can become.
+    /// The word that is being typed can become any of these.
     pub words: Vec<&'static str>,
-    /// The arguments that can stand there instead, as `<name>`.
+    /// These arguments can stand in place of that word, each written as `<name>`.
     pub arguments: Vec<String>,
-    /// The line with the keywords so far spelled as the protocol has them.
+    /// This is the line with its keywords so far spelled as the protocol has them.
     pub corrected: Vec<u8>,
-    /// The patterns and the help of the one command that it can still become.
+    /// If the line can become only one command, this holds that command's patterns and help.
     pub reference: Option<String>,
 }
 
 impl Progress {
-    /// The letters that all of `words` go on with.
+    /// Returns the letters that all of `words` have in common after the first `typed`.
     pub fn suggestion(&self, typed: usize) -> &'static str {
         let Some(first) = self.words.first().filter(|_| self.arguments.is_empty()) else { return "" };
         let shared = |word: &&str| first.bytes().zip(word.bytes()).take_while(|(a, b)| a == b).count();
@@ -112,7 +112,7 @@ pub(crate) fn progress(line: &[u8], dialect: Dialect) -> Progress {
     progress
 }
 
-/// Why a line is no command. It has no colon or bracket before its cause, where liblscp would cut it.
+/// Says why a line is no command. The message has no colon or bracket before its cause, where liblscp would cut it.
 pub(super) fn explain(line: &[u8], dialect: Dialect) -> String {
     const MAX_LISTED: usize = 6;
     let mut attempts: Vec<Attempt> = attempts(line, dialect).collect();
@@ -146,7 +146,7 @@ fn reference(entry: &CommandSpec) -> String {
     format!("{}\n    {}", entry.patterns.join("\n"), entry.help)
 }
 
-/// The commands that have all of `words` in them. With no word, the words that begin a command.
+/// Lists the commands that have all of `words` in them. With no word, it lists the words that begin a command.
 pub(crate) fn help(words: &str) -> String {
     let wanted: Vec<String> =
         words.split([' ', '_']).filter(|word| !word.is_empty()).map(str::to_uppercase).collect();

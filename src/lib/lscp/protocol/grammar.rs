@@ -1,4 +1,4 @@
-//! From the table of commands to a parser, which can also say what it expected where it failed.
+//! This file turns the table of commands into a parser, which can also say what it expected where it failed.
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -16,7 +16,7 @@ use super::command::{Command, CommandParameter, Value};
 use super::commands::{CommandSpec, ENTRIES, Op};
 use super::notice::Topic;
 
-/// The shell has a few commands of its own.
+/// A dialect says whether a line may also be one of the few commands that only the shell has.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Dialect {
     Protocol,
@@ -42,7 +42,7 @@ pub(super) enum Kind {
     Rest,
 }
 
-/// One way to write a command, with every choice of its pattern made.
+/// A form is one way to write a command, with every choice of its pattern made.
 pub(super) struct Form {
     pub entry: &'static CommandSpec,
     pub elements: Vec<Element>,
@@ -89,7 +89,7 @@ fn pattern_forms(pattern: &'static str) -> IResult<&'static str, Vec<Vec<Element
 
 type Parsed<'a, T> = IResult<&'a [u8], T>;
 
-/// In any letter case, and with spaces for its underscores, as older documents have some.
+/// Reads a keyword in any letter case. Spaces may stand for its underscores, as they do in older documents.
 fn keyword<'a>(word: &str, mut input: &'a [u8]) -> Parsed<'a, ()> {
     for (index, part) in word.split('_').enumerate() {
         if index > 0 {
@@ -113,7 +113,7 @@ fn event(input: &[u8]) -> Parsed<'_, Topic> {
         .map_or_else(|| map_opt(word, |name| Topic::once_named(&name)).parse(input), Ok)
 }
 
-/// What stands between the quotes, with its escapes still in it.
+/// Reads what stands between the quotes, with its escapes still in it.
 fn quoted(input: &[u8]) -> Parsed<'_, &[u8]> {
     let (inside, quote) = one_of("'\"").parse(input)?;
     let plain = take_till1(|byte| byte == quote as u8 || byte == b'\\');
@@ -148,18 +148,18 @@ fn argument(kind: Kind, input: &[u8]) -> Parsed<'_, Value> {
     }
 }
 
-/// An element that was read, and where it stands in the line.
+/// A token is an element that was read, with its place in the line.
 pub(super) struct Token {
     pub element: Element,
     pub value: Option<Value>,
     pub place: Range<usize>,
 }
 
-/// How far one form fits a line.
+/// An attempt says how far one form fits a line.
 pub(super) struct Attempt {
     pub form: &'static Form,
     pub tokens: Vec<Token>,
-    /// Where the next element would begin.
+    /// The next element would begin at this byte.
     pub stop: usize,
 }
 
@@ -181,7 +181,7 @@ impl Attempt {
         Self { form, tokens, stop: line.len() - input.len() }
     }
 
-    /// `None` if the whole form fits.
+    /// Returns the element that should come next, or `None` if the whole form fits.
     pub fn expected(&self) -> Option<Element> {
         self.form.elements.get(self.tokens.len()).copied()
     }
@@ -195,7 +195,7 @@ pub(super) fn attempts(line: &[u8], dialect: Dialect) -> impl Iterator<Item = At
     forms(dialect).map(move |form| Attempt::new(form, line))
 }
 
-/// The error says where the line went wrong and what could stand there.
+/// Parses one line. An error says where the line went wrong, and what could stand there.
 pub(crate) fn parse(line: &[u8], dialect: Dialect) -> Result<Command, String> {
     let line = line.trim_ascii_end();
     match attempts(line, dialect).find(|attempt| attempt.expected().is_none()) {

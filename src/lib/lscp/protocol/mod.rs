@@ -1,4 +1,4 @@
-//! The language of LSCP 1.7, the LinuxSampler Control Protocol: commands, replies and events.
+//! This module holds the language of LSCP 1.7, the LinuxSampler Control Protocol: its commands, replies and events.
 
 mod command;
 mod commands;
@@ -22,7 +22,7 @@ pub(crate) use notice::{Notification, Topic};
 pub(crate) use reply::{Answer, Reply, ReplyFields, joined};
 pub(crate) use session_file::{is_session, read_session};
 
-/// Whether a line is blank or a comment, and so gets no reply.
+/// Returns whether a line is blank or a comment, and so gets no reply.
 pub(crate) fn is_silent(line: &[u8]) -> bool {
     line.trim_ascii_start().first().is_none_or(|&first| first == b'#')
 }

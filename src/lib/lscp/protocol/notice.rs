@@ -1,4 +1,4 @@
-//! The events that a client can subscribe to.
+//! These are the events that a client can subscribe to.
 
 macro_rules! topics {
     ($($topic:ident $name:literal,)*) => {
@@ -49,7 +49,7 @@ topics! {
 }
 
 impl Topic {
-    /// By one of the two older names, in capitals.
+    /// Finds a topic by one of the two names that older versions of the protocol used. `name` is in capitals.
     pub(super) fn once_named(name: &str) -> Option<Self> {
         match name {
             "CHANNELS" => Some(Self::ChannelCount),
@@ -66,12 +66,12 @@ impl Topic {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Notification {
     pub topic: Topic,
-    /// Already escaped.
+    /// The data is already escaped.
     pub data: String,
 }
 
 impl Notification {
-    /// As on the wire.
+    /// Returns the event as it is sent to a client.
     pub fn encode(&self) -> String {
         format!("NOTIFY:{}:{}\r\n", self.topic.name(), self.data)
     }

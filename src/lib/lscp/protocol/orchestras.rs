@@ -1,4 +1,4 @@
-//! JSampler's bookmarks: `orchestras.xml`.
+//! This file reads JSampler's bookmarks, which it keeps in `orchestras.xml`.
 
 use std::path::{Path, PathBuf};
 

@@ -1,11 +1,11 @@
-//! Escapes, both ways. Each stands for one byte, and no reply holds a raw control character.
+//! This file reads and writes LSCP's escapes. Each stands for one byte, and no reply holds a raw control character.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use crate::text;
 
-/// The bytes of quoted text, each with whether it was escaped.
+/// Returns the bytes of quoted text, each with whether it was escaped.
 fn unescape(mut raw: &[u8]) -> Vec<(u8, bool)> {
     let mut bytes = Vec::new();
     let digits = |text: &[u8], radix: u32, most: usize| {
@@ -53,7 +53,7 @@ pub(crate) fn path_from_bytes(bytes: Vec<u8>) -> PathBuf {
     text::decode_name(&bytes).into_owned().into()
 }
 
-/// Only a slash that is not escaped parts two names.
+/// Splits a path of the instruments database into its names. Only a slash that is not escaped parts two of them.
 pub(super) fn read_names(raw: &[u8]) -> Vec<String> {
     let bytes = unescape(raw);
     let names = bytes.split(|&byte| byte == (b'/', false)).filter(|name| !name.is_empty());
@@ -80,7 +80,7 @@ pub(crate) fn path(path: &Path) -> String {
     escape(path.as_os_str().as_encoded_bytes(), b" ")
 }
 
-/// A path in quotes, as commands and lists have it.
+/// Returns a path in quotes, as commands and lists have it.
 pub(crate) fn quoted_path(path: &Path) -> String {
     format!("'{}'", escape(path.as_os_str().as_encoded_bytes(), b""))
 }
@@ -89,7 +89,7 @@ pub(crate) fn quoted(words: &str) -> String {
     format!("'{}'", text(words))
 }
 
-/// A name in the instruments database, where clients expect the short escapes.
+/// Escapes a name of the instruments database, where clients expect the short escapes.
 pub(crate) fn name(name: &str) -> String {
     let mut escaped = escape(name.as_bytes(), b"/");
     for (long, short) in

@@ -1,10 +1,10 @@
-//! What a command is answered with.
+//! These types hold what a command is answered with.
 
 use std::fmt::{Display, Write};
 
 use super::{Command, quoting};
 
-/// A reply, or the cause of an error.
+/// An answer is a reply, or the cause of an error.
 pub(crate) type Answer = Result<Reply, String>;
 
 #[derive(Debug, PartialEq)]
@@ -15,12 +15,12 @@ pub(crate) enum Reply {
     Fields(ReplyFields),
 }
 
-/// `KEY: value` lines.
+/// This builds a reply of `KEY: value` lines.
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct ReplyFields(String);
 
 impl ReplyFields {
-    /// `value` is a number, a word of ours, or already escaped.
+    /// Adds a line. `value` must be a number, a word of ours, or already escaped.
     pub fn with(mut self, key: &str, value: impl Display) -> Self {
         let _ = write!(self.0, "{key}: {value}\r\n");
         self
@@ -57,12 +57,12 @@ impl Reply {
         Ok(Self::Line(value.to_string()))
     }
 
-    /// The items for `LIST`, and their number for `GET`.
+    /// Answers `LIST` with the items, and `GET` with their number.
     pub fn count_or_list(command: &Command, items: impl IntoIterator<Item = impl Display>) -> Answer {
         if command.has("GET") { Self::line(items.into_iter().count()) } else { Self::line(joined(items)) }
     }
 
-    /// As on the wire.
+    /// Returns an answer as it is sent to a client.
     pub fn encode(answer: Answer) -> String {
         match answer {
             Ok(Self::Done) => "OK\r\n".to_owned(),

@@ -1,4 +1,4 @@
-//! How quickly the server answers.
+//! This benchmark measures how quickly the server answers.
 
 use std::io::{self, BufRead, BufReader, Write};
 use std::net::{SocketAddr, TcpStream};
@@ -13,15 +13,16 @@ use crate::{Error, Result};
 const CLIENTS: usize = 100;
 const ROUNDS: usize = 50;
 
-/// The round trip of `GET CHANNELS` over loopback, with many clients connected and asking in turn.
+/// These are the times of a round trip of `GET CHANNELS` over loopback, with many clients connected and asking in
+/// turn.
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct QueryTimes {
-    /// How many were connected.
+    /// This many clients were connected.
     pub clients: usize,
-    /// The median.
+    /// Half of the queries took no longer than this.
     pub median_seconds: f64,
-    /// The 99th percentile.
+    /// All but one query in a hundred took no longer than this.
     pub percentile_99_seconds: f64,
 }
 

@@ -1,4 +1,5 @@
-//! One client's side of the talk, whatever carries it: bytes in, replies out.
+//! A connection takes one client's bytes and gives its replies. It does not know whether a socket or the embedded
+//! shell carries them.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,7 +14,7 @@ const LONGEST_LINE: usize = 64 * 1024;
 /// liblscp, which ends a subscription with a bare LF, stalls for seconds if the answer comes before it waits for one.
 const SUBSCRIPTION_DELAY: Duration = Duration::from_millis(20);
 
-/// The connection is to end.
+/// This error says that the connection is to end.
 pub(in crate::lscp) struct Closed;
 
 pub(in crate::lscp) struct Connection {
@@ -26,14 +27,15 @@ pub(in crate::lscp) struct Connection {
     has_quit: bool,
 }
 
-/// A web page can make a browser send this to any port, with commands in its body.
+/// Returns whether a line is an HTTP request. A web page can make a browser send one to any port, with commands in
+/// its body.
 fn is_http(line: &[u8]) -> bool {
     let line = line.trim_ascii_end();
     line.len() > 9 && line[line.len() - 9..].starts_with(b" HTTP/")
 }
 
 impl Connection {
-    /// `deliver` gets its events, from any thread, and must not wait.
+    /// Opens a connection. `deliver` gets the client's events, from any thread, and must not wait.
     pub fn new(service: Arc<Service>, deliver: impl Fn(String) + Send + Sync + 'static) -> Self {
         Self {
             subscriber: service.hub.join(Box::new(deliver)),
@@ -46,7 +48,8 @@ impl Connection {
         }
     }
 
-    /// Each reply is one call of `write`, since liblscp takes the end of a read for the end of a reply.
+    /// Takes bytes from the client, and runs each line that they complete. Each reply is one call of `write`, since
+    /// liblscp takes the end of a read for the end of a reply.
     pub fn receive(
         &mut self,
         bytes: &[u8],

@@ -1,4 +1,4 @@
-//! Events, from wherever they happen to their subscribers. Publishing never waits for a client.
+//! The hub carries LSCP's events from wherever they happen to their subscribers. Publishing never waits for a client.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
@@ -9,7 +9,7 @@ const KEPT_COMPLAINTS: usize = 100;
 
 pub(in crate::lscp) struct Subscriber {
     topics: AtomicU32,
-    /// Must not wait.
+    /// This hands an event to the client, and must not wait.
     deliver: Box<dyn Fn(String) + Send + Sync>,
 }
 
@@ -23,12 +23,12 @@ impl Subscriber {
 #[derive(Default)]
 pub(in crate::lscp) struct Hub {
     subscribers: Mutex<Vec<Weak<Subscriber>>>,
-    /// For the server's own terminal.
+    /// These failures wait to be shown on the server's own terminal.
     complaints: Mutex<Vec<String>>,
 }
 
 impl Hub {
-    /// It is subscribed to nothing yet, and leaves when it is dropped.
+    /// Adds a subscriber. It is subscribed to nothing yet, and leaves when it is dropped.
     pub fn join(&self, deliver: Box<dyn Fn(String) + Send + Sync>) -> Arc<Subscriber> {
         let subscriber = Arc::new(Subscriber { topics: AtomicU32::new(0), deliver });
         let mut all = self.subscribers.lock().unwrap_or_else(PoisonError::into_inner);

@@ -1,4 +1,5 @@
-//! The line that a client is sending. LinuxSampler's own shell sends keystrokes, and leaves the editing to the server.
+//! The line editor holds the line that a client is sending. LinuxSampler's own shell sends keystrokes, and leaves the
+//! editing to the server.
 
 use crate::lscp::protocol;
 use crate::lscp::protocol::Dialect;
@@ -43,7 +44,8 @@ impl LineEditor {
         std::mem::take(&mut self.line)
     }
 
-    /// The line with its marks, and the help if that has changed.
+    /// Returns what an interactive client is sent after each key: the line with its marks, and the help if that has
+    /// changed.
     pub fn state(&mut self) -> Vec<u8> {
         let mut progress = protocol::progress(&self.line, Dialect::Protocol);
         if self.corrects && progress.corrected.len() == self.line.len() {

@@ -1,4 +1,5 @@
-//! TCP. Each client has its own threads, so one that is slow, silent or endless holds up no other.
+//! The listener accepts clients over TCP. Each client has its own threads, so one that is slow, silent or endless
+//! holds up no other.
 
 use std::io::{ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
@@ -12,15 +13,15 @@ use crate::lscp::protocol::Reply;
 use crate::{Error, Result};
 
 const LOOK_EVERY: Duration = Duration::from_millis(10);
-/// Under the usual limit of 1,024 open files, with room for instruments.
+/// This many clients stay under the usual limit of 1,024 open files, with room for instruments.
 const MAX_CLIENTS: usize = 512;
-/// A client that lets this many events pile up, or takes no byte for this long, is dropped.
+/// A client that lets this many events pile up, or takes no byte for [`WRITE_PATIENCE`], is dropped.
 const QUEUED_EVENTS: usize = 16_384;
 const WRITE_PATIENCE: Duration = Duration::from_secs(5);
 
 struct Peer {
     stream: TcpStream,
-    /// So that no event lands inside a reply.
+    /// This lock is held during each write, so that no event lands inside a reply.
     writing: Mutex<()>,
 }
 

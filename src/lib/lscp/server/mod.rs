@@ -21,15 +21,15 @@ use service::Service;
 pub(super) const HOST: &str = "127.0.0.1";
 pub(super) const PORT: u16 = 8888;
 
-/// Where a server listens, and what it may touch. The default is `127.0.0.1:8888`, and any file.
+/// These options say where a server listens, and what it may touch. The default is `127.0.0.1:8888`, and any file.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ServerOptions {
-    /// `ADDRESS:PORT`, or either alone.
+    /// The address is `ADDRESS:PORT`, or either of them alone.
     pub address: Option<String>,
     /// Clients can name no file outside this directory.
     pub root: Option<PathBuf>,
-    /// The instruments database, if not the user's own.
+    /// The instruments database lies in this file, in place of the user's own.
     pub database: Option<PathBuf>,
 }
 
@@ -50,7 +50,8 @@ fn bind(address: &str) -> Result<TcpListener> {
 
 /// Serves until [`interrupt`](crate::interrupt) is called, which is no error here.
 ///
-/// Clients open the sound devices. Of `instruments`, a session is run first, and any other gets a channel of its own.
+/// Clients open the sound devices. A session among `instruments` is run before any client is served, and any other
+/// instrument gets a channel of its own. Recordings are completed however it ends.
 pub fn serve(
     server: &ServerOptions,
     instruments: &[InstrumentOptions],

@@ -1,4 +1,5 @@
-//! What all connections share: each command goes to the station, the database or a file.
+//! The service is shared by all connections. It hands each command to the runtime or the database, or answers it from
+//! a file.
 
 use std::sync::Arc;
 
@@ -22,7 +23,7 @@ pub(in crate::lscp) struct Service {
 }
 
 impl Service {
-    /// The devices close when the rig is dropped.
+    /// Starts the runtime and the database. The devices close when the returned set is dropped.
     pub fn start(
         server: &ServerOptions,
         options: &Options,
@@ -37,13 +38,13 @@ impl Service {
         Ok((Arc::new(Self { hub, runtime: device_set.runtime.clone(), database, access }), device_set))
     }
 
-    /// One that touches no hardware.
+    /// Starts a service that touches no hardware.
     pub fn without_devices() -> Result<(Arc<Self>, DeviceSet)> {
         let options = Options { audio: Some("null".to_owned()), ..Options::default() };
         Self::start(&ServerOptions::default(), &options, InstrumentOptions::default(), &InputFiles::none())
     }
 
-    /// With `waits`, even a `NON_MODAL` load has ended when this returns.
+    /// Runs one command. With `waits`, even a `NON_MODAL` load has ended when this returns.
     pub fn execute(&self, command: &Command, waits: bool) -> Answer {
         match command.op {
             Op::File(op) => describe_file(op, command, &self.access),

@@ -1,4 +1,5 @@
-//! An `.lscp` session as an instrument. Its devices touch no hardware: even channels go left, and odd ones right.
+//! This module plays an `.lscp` session as an instrument. Its devices touch no hardware: even channels go left, and
+//! odd ones right.
 
 mod live;
 mod offline;
@@ -22,7 +23,7 @@ use crate::instruments::{
 use crate::midi::Piece;
 use crate::{Error, Result};
 
-/// What of a session's own options each of its instruments gets.
+/// Returns those of a session's own options that each of its instruments gets, and refuses those that cannot apply.
 pub(crate) fn shared_options(options: &InstrumentOptions) -> Result<InstrumentOptions> {
     options.refuse_all_but(&[])?;
     if options.preset.is_some() || !options.settings.is_empty() {
@@ -52,9 +53,9 @@ struct Session {
     sampler: SamplerState,
     base: InstrumentOptions,
     seed: u64,
-    /// Mapped instruments join these when a piece first asks for them.
+    /// These instruments have been loaded. A mapped one joins them when a piece first asks for it.
     loaded: Mutex<Vec<(LoadSpec, LoadedInstrument)>>,
-    /// The line of each map entry, to name if it fails then.
+    /// Each map entry stands here with its line, which is named if the instrument later fails to load.
     mapped: Vec<(usize, InstrumentSource)>,
     warnings: Vec<String>,
 }

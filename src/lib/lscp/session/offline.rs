@@ -1,4 +1,4 @@
-//! A session that knows its whole piece: every program change is followed beforehand, and takes no time.
+//! Offline, a session knows its whole piece. Every program change is followed beforehand, and so takes no time.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
@@ -17,14 +17,14 @@ use crate::instruments::{InputMap, Instrument, PlayReport, PrepareRequest, Prepa
 use crate::lscp::state::{BusRoute, DeviceMixer, InstrumentSource, MAX_SENDS};
 use crate::midi::{Channels, EventSpan, Piece, PieceEvent};
 
-/// What a piece does to one sampler channel.
+/// A score holds all that a piece does to one sampler channel.
 #[derive(Default)]
 struct Score {
-    /// Each instrument that got a note.
+    /// These are the instruments that got a note.
     sources: Vec<InstrumentSource>,
-    /// A note-on has the index of its instrument; all else is for all of them.
+    /// A note-on comes with the index of its instrument. Every other event is for all of them.
     events: Vec<(Option<usize>, PieceEvent)>,
-    /// With the frame from which they hold.
+    /// Each set of routes comes with the frame from which it holds.
     routes: VecDeque<(u64, Vec<BusRoute>)>,
 }
 
@@ -115,7 +115,7 @@ pub(super) fn prepare(session: &Session, piece: &Piece, request: &PrepareRequest
 }
 
 struct Strip {
-    /// Each instrument of the channel, with the blocks that it works in.
+    /// These are the channel's instruments, each with the blocks that it works in.
     parts: Vec<(Vec<Block>, Block, Rack)>,
     routes: VecDeque<(u64, Vec<BusRoute>)>,
     mixer: usize,
@@ -124,7 +124,7 @@ struct Strip {
 
 struct OfflineSession {
     strips: Vec<Strip>,
-    /// The latest block of each strip.
+    /// This holds the latest block of each strip.
     sounds: Vec<Block>,
     mixers: Vec<DeviceMixer>,
     switches: Vec<u8>,

@@ -1,4 +1,4 @@
-//! Asking any LSCP server, or one within this process.
+//! The shell's client asks any LSCP server, or one within this process.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
@@ -11,7 +11,7 @@ use crate::lscp::server::connection::Connection;
 use crate::lscp::server::service::Service;
 use crate::{Error, Result, text};
 
-/// Far above the list of a large database.
+/// A reply may be this long, which is far above the list of a large database.
 const LONGEST_LINE: u64 = 256 << 20;
 
 enum Link {
@@ -21,7 +21,7 @@ enum Link {
 
 pub(super) struct Client {
     link: Link,
-    /// All lines but events.
+    /// This brings every line from the server except its events.
     lines: mpsc::Receiver<String>,
     name: String,
     is_echoed: bool,
@@ -64,7 +64,7 @@ impl Client {
         Ok(Self { link, lines, name: "the embedded server".to_owned(), is_echoed: false })
     }
 
-    /// The lines of the reply, as received. `line` is neither blank nor a comment.
+    /// Sends a line, which is neither blank nor a comment, and returns the lines of the reply as they were received.
     pub fn ask(&mut self, line: &[u8]) -> Result<Vec<String>> {
         let (sent, command) = ([line, b"\r\n"].concat(), protocol::parse(line, Dialect::Protocol).ok());
         let is_embedded = match &mut self.link {
@@ -107,7 +107,7 @@ impl Client {
         Ok(reply)
     }
 
-    /// The reply without an echo. An `ERR` is an error.
+    /// Sends a line, and returns its reply without an echo. A reply of `ERR` is an error.
     pub fn query(&mut self, line: &str) -> Result<Vec<String>> {
         let reply = self.ask(line.as_bytes())?.split_off(usize::from(self.is_echoed));
         if super::is_error(&reply) {

@@ -1,4 +1,5 @@
-//! A server's state as a session, learned through queries alone, so that it works on any server.
+//! This file writes a server's state as a session. It learns that state through queries alone, so that it works on
+//! any server.
 //!
 //! After `RESET` everything is numbered from 0 again, so each thing is written with its place in its list.
 
@@ -12,7 +13,8 @@ impl Info {
         self.0.iter().find(|(known, _)| known == key).map_or("", |(_, value)| value)
     }
 
-    /// The server's escapes are those of commands too.
+    /// Returns a field's value in quotes. It needs no more escaping, because a reply has the same escapes as a
+    /// command.
     fn quoted(&self, key: &str) -> String {
         format!("'{}'", self.get(key))
     }
@@ -28,7 +30,7 @@ struct Export<'a> {
     audio: Vec<String>,
     midi: Vec<String>,
     maps: Vec<String>,
-    /// Of each audio device.
+    /// These are the numbers of the effect chains of each audio device.
     chains: Vec<Vec<String>>,
 }
 
@@ -55,7 +57,7 @@ impl Export<'_> {
         Ok(self.client.query(query)?.swap_remove(0))
     }
 
-    /// The numbers in a reply, without braces.
+    /// Sends a query, and returns the numbers in its reply without their braces.
     fn list(&mut self, query: &str) -> Result<Vec<String>> {
         Ok(self
             .value(query)?
@@ -219,7 +221,8 @@ impl Export<'_> {
     }
 }
 
-/// LinuxSampler refuses an empty one.
+/// Returns a name as the last argument of a command, or nothing if it is empty, since LinuxSampler refuses an empty
+/// one.
 fn optional_name(info: &Info) -> String {
     if info.get("NAME").is_empty() { String::new() } else { format!(" {}", info.quoted("NAME")) }
 }

@@ -1,4 +1,4 @@
-//! `lscp-shell`: a prompt on a terminal, and a filter for scripts elsewhere.
+//! The shell of `lscp-shell` is a prompt on a terminal, and a filter for scripts elsewhere.
 
 mod client;
 mod export;
@@ -13,26 +13,27 @@ use crate::files::{self, InputFiles, MIB};
 use crate::{Error, Result, text};
 use client::Client;
 
-/// Which server to talk to, and how. The default is `127.0.0.1:8888`, with commands from standard input.
+/// These options say which server to talk to, and how. The default is `127.0.0.1:8888`, with commands from standard
+/// input.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ShellOptions {
-    /// The server's name or address.
+    /// The server has this name or address.
     pub host: Option<String>,
-    /// Its port.
+    /// The server listens on this port.
     pub port: Option<u16>,
-    /// Talks to a server within this process, which touches no hardware.
+    /// If this is set, the shell talks to a server within this process, which touches no hardware.
     pub embedded: bool,
-    /// A file of commands.
+    /// The commands are read from this file.
     pub script: Option<PathBuf>,
-    /// Sends each line exactly as it was typed.
+    /// If this is set, each line is sent exactly as it was typed.
     pub no_auto_correct: bool,
-    /// Shows no help while a command is typed.
+    /// If this is set, no help is shown while a command is typed.
     pub no_doc: bool,
 }
 
-/// Runs a script, or takes commands until the input ends. Returns the line numbers of those that failed;
-/// at a prompt, none.
+/// Runs a script, or takes commands until the input ends. Returns the line numbers of the commands that failed, or
+/// none at a prompt.
 pub fn shell(options: &ShellOptions) -> Result<Vec<usize>> {
     let script = options.script.as_deref().filter(|path| *path != Path::new("-"));
     if script.is_none() && io::stdin().is_terminal() && io::stdout().is_terminal() {
@@ -56,7 +57,7 @@ pub fn shell(options: &ShellOptions) -> Result<Vec<usize>> {
     Ok(failed)
 }
 
-/// A server's control characters do not reach the terminal.
+/// Returns a line without control characters, so that a server cannot steer the terminal.
 fn printable(line: &str) -> String {
     line.replace(|c: char| c.is_control() && c != '\t', "\u{fffd}")
 }
@@ -96,7 +97,7 @@ impl Shell {
         })
     }
 
-    /// The lines to show. An error is the loss of the server.
+    /// Runs one line, and returns the lines to show. An error means that the server has been lost.
     fn run(&mut self, line: &[u8]) -> Result<Vec<String>> {
         if protocol::is_silent(line) {
             return Ok(Vec::new());

@@ -1,4 +1,4 @@
-//! The shell on a terminal: history, completion, hints and colours, all from the grammar.
+//! On a terminal the shell has history, completion, hints and colours, which all come from the grammar.
 
 use std::borrow::Cow;
 use std::sync::{Mutex, PoisonError};
@@ -63,7 +63,7 @@ struct Assistant {
 
 struct Advice {
     shown: String,
-    /// What the right arrow takes over.
+    /// The right arrow key adds these letters to the line.
     letters: &'static str,
 }
 

@@ -1,4 +1,4 @@
-//! Which files commands may name.
+//! This file decides which files LSCP's commands may name.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -6,9 +6,9 @@ use crate::{Error, Result, files};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Access {
-    /// Where relative paths begin.
+    /// Relative paths begin here.
     base: PathBuf,
-    /// Canonical. With it, no file elsewhere is opened or even said to exist.
+    /// The root is a canonical path. If there is one, no file outside it is opened or even said to exist.
     root: Option<PathBuf>,
 }
 
@@ -20,7 +20,7 @@ impl Access {
         Ok(Self { base: root.clone().or_else(|| std::env::current_dir().ok()).unwrap_or_default(), root })
     }
 
-    /// For the lines of a session file.
+    /// Returns the same access with relative paths beginning beside `file`, as the lines of a session file need.
     pub fn beside(&self, file: &Path) -> Self {
         let file = std::path::absolute(file).unwrap_or_else(|_| file.to_owned());
         Self { base: file.parent().unwrap_or(&file).to_owned(), root: self.root.clone() }
@@ -30,7 +30,8 @@ impl Access {
         self.root.as_deref()
     }
 
-    /// The file need not exist. If it does, but in another letter case, that is the one.
+    /// Returns the path that a command means, which need not exist. A file that exists only in another letter case is
+    /// found.
     pub fn resolve(&self, named: &Path) -> Result<PathBuf, String> {
         let mut path = self.base.join(named);
         if !path.exists() && named.is_relative() {
@@ -42,7 +43,8 @@ impl Access {
         Ok(path)
     }
 
-    /// Also refuses what is neither a file nor a folder: reading a pipe or a device could last for ever.
+    /// Resolves a path that is about to be read. It refuses what is neither a file nor a folder, because reading a
+    /// pipe or a device could last for ever.
     pub fn open(&self, named: &Path) -> Result<PathBuf, String> {
         let path = self.resolve(named)?;
         match path.metadata() {
@@ -53,7 +55,8 @@ impl Access {
     }
 }
 
-/// Links are followed as far as the path exists; the rest may only go down.
+/// Returns whether `path` lies under `root`. Links are followed as far as the path exists, and the rest may only go
+/// down.
 fn lies_within(path: &Path, root: &Path) -> bool {
     let existing =
         path.ancestors().find_map(|head| Some((head.canonicalize().ok()?, path.strip_prefix(head).ok()?)));

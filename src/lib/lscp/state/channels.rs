@@ -1,4 +1,4 @@
-//! Sampler channels: each plays one instrument, from its MIDI inputs to two channels of an audio device.
+//! A sampler channel plays one instrument, from its MIDI inputs to two channels of an audio device.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -15,7 +15,7 @@ use crate::midi::Message;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum LoadStatus {
     Loading,
-    /// With the instrument's name.
+    /// The instrument is loaded, and has this name.
     Ready(String),
     Failed,
 }
@@ -24,13 +24,13 @@ pub(crate) enum LoadStatus {
 pub(crate) struct SamplerChannel {
     pub engine: Option<EngineKind>,
     pub source: Option<InstrumentSource>,
-    /// Counts the commands to load, so that loading a file again reads it again.
+    /// This counts counts the commands to load, so that loading a file again reads it again.
     pub requests: u64,
     pub status: LoadStatus,
     pub device: Option<u32>,
     pub(super) routing: [u32; 2],
     pub(super) inputs: Vec<MidiPort>,
-    /// `None` is all of them.
+    /// The channel listens to this MIDI channel, or with `None` to all of them.
     pub midi_channel: Option<u8>,
     pub(super) volume: f32,
     pub is_muted: bool,
@@ -39,7 +39,7 @@ pub(crate) struct SamplerChannel {
     pub(super) bank: BankSelect,
     pub(super) sends: IdTable<FxSend>,
     pub voices: usize,
-    /// In percent.
+    /// This says how full each disk stream's buffer is, in percent.
     pub stream_fills: Vec<u8>,
 }
 
@@ -69,7 +69,7 @@ impl SamplerChannel {
         (self.engine, self.source, self.status) = (Some(source.engine), Some(source), LoadStatus::Loading);
     }
 
-    /// The highest channel or port of a device that it uses.
+    /// Returns the highest audio channel or MIDI port of a device that this sampler channel uses.
     pub(super) fn highest_port(&self, side: Side, device: u32) -> Option<u32> {
         let sent = self.sends.values().filter(|send| send.effect.is_none()).flat_map(|send| send.routing);
         match side {
@@ -127,7 +127,7 @@ impl SamplerChannel {
     }
 }
 
-/// 16 is another way to say `ALL`.
+/// Returns the MIDI channel that a command names, or `None` for `ALL`. The number 16 is another way to say `ALL`.
 fn midi_channel(command: &Command) -> Result<Option<u8>, String> {
     let number = command.at_most("midi-channel", 16)? as u8;
     Ok(Some(number).filter(|&number| number < 16 && !command.has("ALL")))
@@ -138,7 +138,7 @@ impl SamplerState {
         self.channels.values().any(|channel| channel.is_solo)
     }
 
-    /// For `source` on a channel that goes to `device`.
+    /// Returns what must be loaded for `source` to play on a channel that goes to `device`.
     pub(in crate::lscp) fn load_spec(&self, source: InstrumentSource, device: Option<u32>) -> LoadSpec {
         let rate = device.and_then(|id| self.audio.get(id).ok()).map_or(self.rate, |device| device.rate());
         let is_sampler = source.engine.built_in().is_none() && source.options.is_none();

@@ -1,4 +1,4 @@
-//! Audio output and MIDI input devices.
+//! This file keeps the settings of the audio output and MIDI input devices, and runs the commands that change them.
 
 use std::collections::BTreeMap;
 
@@ -8,19 +8,19 @@ use crate::lscp::protocol::{
     Answer, Command, CommandParameter, DeviceOp, Reply, ReplyFields, Side, Topic, joined,
 };
 
-/// Makes devices real.
+/// The hardware opens and closes the devices that the state describes.
 pub(crate) trait Hardware {
-    /// Opens the device, or changes it to be as described. It may [set the rate](Device::set_rate).
+    /// Opens the device, or changes it to be as described. It may [set the rate](DeviceConfig::set_rate).
     fn connect(&mut self, id: u32, device: &mut DeviceConfig) -> Result<(), String>;
 
     fn disconnect(&mut self, side: Side, id: u32);
 
-    /// The cards, or the other programs' ports, that a parameter can name.
+    /// Lists the cards, or the other programs' ports, that a parameter can name.
     fn choices(&self, _side: Side, _driver: Driver) -> Vec<String> {
         Vec::new()
     }
 
-    /// What a port is connected to by now, where other programs can change that.
+    /// Returns what a port is connected to by now, if other programs can change that.
     fn bindings(&self, _side: Side, _id: u32, _port: usize) -> Option<Vec<String>> {
         None
     }
@@ -72,9 +72,9 @@ pub(crate) struct DeviceConfig {
     pub side: Side,
     pub driver: Driver,
     pub settings: DeviceSettings,
-    /// Its audio channels or MIDI ports.
+    /// These are the settings of the device's audio channels or MIDI ports.
     pub ports: Vec<DeviceSettings>,
-    /// Each is effect instances, in order.
+    /// Each effect chain lists its effect instances, in order.
     pub(super) chains: IdTable<Vec<u32>>,
 }
 

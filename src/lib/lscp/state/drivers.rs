@@ -1,4 +1,4 @@
-//! The drivers and their parameters.
+//! This file describes LSCP's drivers and their parameters.
 
 use std::fmt;
 
@@ -78,7 +78,7 @@ impl Spec {
         }
     }
 
-    /// Only a driver's parameters have defaults; a port's have none.
+    /// Returns the reply that describes the parameter. Only a driver's parameters have defaults; a port's have none.
     pub fn describe(&self, is_of_driver: bool, choices: Vec<String>) -> ReplyFields {
         let kind = match self.default {
             Setting::Switch(_) => "BOOL",
@@ -110,7 +110,7 @@ pub(super) fn find(specs: Vec<Spec>, key: &str) -> Result<Spec, String> {
 impl Driver {
     pub(super) const ALL: [Self; 2] = [Self::Alsa, Self::Jack];
 
-    /// `name` is in capitals.
+    /// Finds a driver by its name, which must be in capitals.
     pub(super) fn named(name: &str) -> Result<Self, String> {
         let found = Self::ALL.into_iter().find(|driver| driver.to_string() == name);
         found.ok_or_else(|| format!("there is no driver {name}; the choices are ALSA and JACK"))

@@ -1,4 +1,4 @@
-//! Effect instances, and the chains that they stand in.
+//! This file keeps the effect instances, and the chains that they stand in.
 
 use super::SamplerState;
 use crate::engine::plugins::{self, EffectKind, PluginControl};
@@ -103,7 +103,7 @@ impl SamplerState {
         }
     }
 
-    /// `position` is `None` for the whole chain.
+    /// Fails if a send feeds the effect at `position` in a chain, or with `None` any effect of that chain.
     fn refuse_if_fed(&self, device: u32, chain: u32, position: Option<usize>) -> Result<(), String> {
         for (id, channel) in self.channels.iter().filter(|(_, channel)| channel.device == Some(device)) {
             let mut targets = channel.sends.values().filter_map(|send| send.effect);

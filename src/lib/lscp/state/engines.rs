@@ -1,4 +1,5 @@
-//! The engines, and how an engine, a file and an index become a loaded instrument.
+//! In LSCP an engine is a kind of instrument. This file turns an engine, a file and an index into a loaded
+//! instrument.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -37,7 +38,7 @@ impl EngineKind {
             .ok_or_else(|| format!("there is no engine {name}{}", text::suggestion(name, &names)))
     }
 
-    /// The one that plays what `-i` names.
+    /// Returns the engine that plays what `-i` names.
     pub fn for_spec(spec: &str) -> Self {
         let lower = spec.to_lowercase();
         match sampler::catalog(Path::new(spec)) {
@@ -59,7 +60,8 @@ impl EngineKind {
         }
     }
 
-    /// What it plays until an instrument is loaded, since front ends offer only files.
+    /// Returns what the engine plays until an instrument is loaded. Front ends offer only files, so they could not
+    /// ask for it.
     pub(super) fn built_in(self) -> Option<&'static str> {
         match self {
             Self::Gig | Self::Sf2 | Self::Sfz => None,
@@ -69,7 +71,7 @@ impl EngineKind {
         }
     }
 
-    /// Whether MIDI channels stay apart in it, as its keyboards.
+    /// Returns whether MIDI channels stay apart in this engine, as its keyboards.
     pub(super) fn has_keyboards(self) -> bool {
         matches!(self, Self::Organ | Self::Tonewheel)
     }
@@ -80,13 +82,13 @@ impl EngineKind {
     }
 }
 
-/// An instrument as a command names it.
+/// A source is an instrument as a command names it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct InstrumentSource {
     pub engine: EngineKind,
     pub file: PathBuf,
     pub index: u32,
-    /// All that the command line said of it, if it came from there.
+    /// An instrument from the command line keeps all the options that it had there.
     pub options: Option<Arc<InstrumentOptions>>,
 }
 
@@ -97,12 +99,12 @@ impl InstrumentSource {
     }
 }
 
-/// All that a loaded instrument depends on.
+/// A load specification holds all that a loaded instrument depends on, so two equal ones can share it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct LoadSpec {
     pub source: InstrumentSource,
     pub rate: u32,
-    /// For samplers: the most voices and disk streams.
+    /// A sampler may have at most this many voices and this many disk streams.
     pub limits: Option<(u32, u32)>,
 }
 
@@ -113,7 +115,7 @@ pub(crate) struct LoadedInstrument {
 }
 
 impl LoadSpec {
-    /// `base` has the tuning and `--dry` that hold for a whole session.
+    /// Loads the instrument. `base` has the tuning and `--dry` that hold for a whole session.
     pub fn load(
         &self,
         base: &InstrumentOptions,
@@ -172,7 +174,8 @@ impl LoadSpec {
     }
 }
 
-/// By the folder that Bristol keeps it in, else by its tag, which many memories lack or have wrong.
+/// Finds which synthesiser a memory is for. The folder that Bristol keeps it in counts first, because many memories
+/// lack a tag or have a wrong one.
 fn model_of(memory: &Path) -> Result<&'static str, String> {
     let tag = Memory::read(memory).map_err(|error| error.cause_first())?.tag;
     let folder = memory.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy();

@@ -1,4 +1,4 @@
-//! MIDI instrument maps: from a bank and a program to an instrument.
+//! A MIDI instrument map leads from a bank and a program to an instrument.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -14,7 +14,7 @@ pub(super) struct MapEntry {
     pub volume: f32,
     mode: &'static str,
     name: String,
-    /// Empty until it is loaded.
+    /// The name is empty until the instrument has been loaded.
     instrument_name: String,
 }
 
@@ -52,14 +52,14 @@ impl MapChoice {
 }
 
 impl SamplerState {
-    /// The instrument that a `MAP MIDI_INSTRUMENT` names.
+    /// Returns the instrument that a `MAP MIDI_INSTRUMENT` command names.
     pub(in crate::lscp) fn mapped_source(&self, command: &Command) -> Result<InstrumentSource, String> {
         self.maps.get(command.whole("map"))?;
         let engine = EngineKind::named(command.word("engine"))?;
         InstrumentSource::new(engine, &command.file("file"), command.whole("index"), &self.access)
     }
 
-    /// Whether an entry wants this instrument kept in memory.
+    /// Returns whether a map entry wants this instrument kept in memory.
     pub(in crate::lscp) fn holds(&self, source: &InstrumentSource) -> bool {
         let mut entries = self.maps.values().flat_map(|map| map.entries.values());
         entries.any(|entry| entry.mode != ON_DEMAND && entry.source == *source)

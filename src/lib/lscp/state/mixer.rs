@@ -1,4 +1,5 @@
-//! The sum on one audio device, a tick at a time: channels and sends go to buses, and chains run on those.
+//! The mixer makes the sum of one audio device, a tick at a time. Channels and sends go to buses, and effect chains
+//! run on those.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,10 +11,10 @@ use crate::dsp::fader::{Fade, Fader};
 use crate::dsp::{TICK, Tick};
 use crate::engine::plugins::{EffectKind, Plugin};
 
-/// It outlives each mixer that it is part of. Only one runs it at a time, so no one waits.
+/// A plug-in outlives each mixer that it is part of. Only one mixer runs it at a time, so none waits for the lock.
 pub(in crate::lscp) type SharedPlugin = Arc<TryLock<Box<dyn Plugin>>>;
 
-/// A way from a channel's two outputs to two buses.
+/// A route leads from a channel's two outputs to two buses, with a gain.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct BusRoute {
     buses: [usize; 2],
@@ -25,12 +26,12 @@ struct ChainEffect {
     controls: Vec<f32>,
     inputs: Range<usize>,
     outputs: Vec<Tick>,
-    /// The inputs of the next in its chain, or the device's channels.
+    /// The effect's output goes to these buses: the inputs of the next effect in its chain, or the device's channels.
     onward: Range<usize>,
 }
 
 pub(crate) struct DeviceMixer {
-    /// The device's channels, then the inputs of each effect.
+    /// The device's channels come first, and the inputs of each effect after them.
     buses: Vec<Tick>,
     channels: usize,
     stages: Vec<ChainEffect>,
@@ -77,7 +78,7 @@ impl SamplerState {
         stages
     }
 
-    /// `plugin` gives the running effect of an instance.
+    /// Builds the mixer of a device. `plugin` gives the running effect for an instance's number.
     pub(in crate::lscp) fn mixer(
         &self,
         device: &DeviceConfig,
@@ -102,7 +103,7 @@ impl SamplerState {
         })
     }
 
-    /// The channel's own way to its device, then its sends.
+    /// Returns a channel's own route to its device, followed by the routes of its sends.
     pub(in crate::lscp) fn routes(&self, channel: &SamplerChannel) -> Vec<BusRoute> {
         let Some(device) = channel.device.and_then(|id| self.audio.get(id).ok()) else { return Vec::new() };
         let is_heard = !channel.is_muted && (channel.is_solo || !self.has_solo());

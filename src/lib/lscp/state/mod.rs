@@ -1,7 +1,8 @@
-//! What LSCP describes, as plain state: devices, sampler channels, maps, sends and effects.
+//! This module holds what LSCP describes, as plain state: devices, sampler channels, maps, sends and effects.
 //!
 //! A [`SamplerState`] answers commands and follows MIDI, but loads and sounds nothing. A
-//! [`SamplerRuntime`](super::runtime::SamplerRuntime) plays one in real time, and a [`session`](super::session) offline.
+//! [`SamplerRuntime`](super::runtime::SamplerRuntime) plays one in real time, and a [`session`](super::session) plays
+//! one offline.
 
 mod access;
 mod channels;
@@ -35,7 +36,7 @@ const MAX_VOICES: u32 = 4096;
 #[derive(Clone)]
 pub(crate) struct SamplerState {
     pub(super) access: Access,
-    /// Of a channel that has no device yet, and of a device that names none.
+    /// This is the sample rate of a channel that has no device yet, and of a device that names none.
     pub(super) rate: u32,
     volume: f32,
     voices: u32,
@@ -45,9 +46,9 @@ pub(crate) struct SamplerState {
     pub(super) channels: IdTable<SamplerChannel>,
     maps: IdTable<maps::Map>,
     instances: IdTable<effects::Instance>,
-    /// What subscribers have yet to be told.
+    /// Subscribers have yet to be told of these events.
     pub(super) notifications: Vec<Notification>,
-    /// What channels' instruments have yet to hear.
+    /// The channels' instruments have yet to get these messages. Each comes with the number of its sampler channel.
     pub(super) outbox: Vec<(u32, Message)>,
 }
 
@@ -69,7 +70,7 @@ impl SamplerState {
         }
     }
 
-    /// A command that fails changes nothing.
+    /// Runs one command. A command that fails changes nothing.
     pub(super) fn apply(&mut self, command: &Command, hardware: &mut dyn Hardware) -> Answer {
         let muted_by_solo = |sampler: &Self| -> BTreeSet<u32> {
             let silenced =

@@ -1,4 +1,4 @@
-//! FX sends: copies of a channel's sound, for other channels of its device or for an effect.
+//! An FX send is a copy of a channel's sound, which goes to other channels of its device or to an effect.
 
 use super::SamplerState;
 use crate::lscp::protocol::{Answer, Command, Reply, ReplyFields, SendOp, Topic, joined};
@@ -11,7 +11,7 @@ pub(super) struct FxSend {
     pub controller: u8,
     pub level: f32,
     pub routing: [u32; 2],
-    /// A chain of the channel's device, and a position in it.
+    /// The send feeds the effect at this chain and position of the channel's device.
     pub effect: Option<(u32, usize)>,
 }
 

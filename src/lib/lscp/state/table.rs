@@ -1,4 +1,4 @@
-//! Things of one kind, by number. Saved sessions count on how the numbers are given out.
+//! A table keeps things of one kind by their numbers. Saved sessions count on how those numbers are given out.
 
 use std::collections::BTreeMap;
 
@@ -14,7 +14,7 @@ impl<T> IdTable<T> {
         Self { noun, most, items: BTreeMap::new() }
     }
 
-    /// The highest in use plus 1.
+    /// Returns the number that the next item will get, which is the highest in use plus 1.
     pub fn next_id(&self) -> Result<u32, String> {
         let next = self.items.last_key_value().map_or(Some(0), |(id, _)| id.checked_add(1));
         next.filter(|_| self.items.len() < self.most)
@@ -39,7 +39,7 @@ impl<T> IdTable<T> {
         self.items.remove(&id).ok_or_else(|| format!("there is no {} {id}", self.noun))
     }
 
-    /// Whether it held anything.
+    /// Empties the table, and returns whether it held anything.
     pub fn clear(&mut self) -> bool {
         !std::mem::take(&mut self.items).is_empty()
     }

@@ -4,7 +4,7 @@ use super::*;
 use crate::testing::seeded;
 
 const END: &[u8] = &[0, 0xFF, 0x2F, 0];
-/// Middle C for one beat of 96 ticks.
+/// These bytes play middle C for one beat of 96 ticks.
 const NOTE: &[u8] = &[0, 0x90, 60, 90, 96, 0x80, 60, 0];
 
 fn file(format: u8, division: [u8; 2], tracks: &[&[&[u8]]]) -> Vec<u8> {

@@ -1,4 +1,4 @@
-//! The picture's pixels, axes and labels.
+//! This file draws the picture's pixels, axes and labels.
 
 use std::convert::Infallible;
 use std::ops::Range;
@@ -154,7 +154,7 @@ impl Canvas {
     }
 }
 
-/// `columns` has one for each pixel, with the mean of its squares.
+/// Returns the bytes of the PNG file. `columns` has one column for each pixel, with the mean of its squares.
 pub(super) fn png(
     columns: &[Column],
     title: &str,

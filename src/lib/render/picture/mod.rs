@@ -1,4 +1,5 @@
-//! `--picture`: a waveform over a spectrogram. Sound is summed up as it passes, so memory does not grow with its length.
+//! The option `--picture` draws a waveform over a spectrogram. Sound is summed up as it passes, so memory does not
+//! grow with its length.
 
 mod draw;
 
@@ -12,7 +13,7 @@ const WIDTH: usize = 1400;
 const BANDS: usize = 500;
 const LOWEST_HZ: f64 = 20.0;
 const HIGHEST_HZ: f64 = 20_000.0;
-/// A window that parts semitones from about 200 Hz up.
+/// A window of this length parts semitones from about 200 Hz up.
 const WINDOW_SECONDS: f64 = 0.08;
 const FIRST_COLUMN_FRAMES: usize = 32;
 
@@ -21,7 +22,7 @@ struct Column {
     lowest: f32,
     highest: f32,
     squares: f64,
-    /// Summed over `spectra`, from the lowest band up; a full-scale sine gives 1.
+    /// These are the bands' powers, summed over `spectra` and from the lowest band up. A full-scale sine gives 1.
     powers: Vec<f32>,
     spectra: u32,
 }
@@ -45,17 +46,17 @@ pub(super) struct Picture {
     rate: u32,
     channels: usize,
     columns: Vec<Column>,
-    /// Doubles whenever the columns grow too many.
+    /// Each column covers this many frames. The number doubles whenever the columns grow too many.
     column_frames: usize,
     frames: usize,
-    /// The latest window of the sound as one channel, as a ring.
+    /// This ring holds the latest window of the sound, as one channel.
     recent: Vec<f32>,
     window: Vec<f32>,
     transform: Arc<dyn RealToComplex<f32>>,
     spectrum: Vec<Complex32>,
-    /// Each band's bounds, in bins.
+    /// These are the bounds of the bands, in bins of the spectrum.
     edges: Vec<f32>,
-    /// Of the frame at the window's centre.
+    /// This is the number of the frame at the window's centre.
     centre: isize,
 }
 
@@ -83,7 +84,7 @@ impl Picture {
         }
     }
 
-    /// Interleaved frames.
+    /// Takes the next interleaved frames of the sound.
     pub fn add(&mut self, samples: &[f32]) {
         for frame in samples.chunks_exact(self.channels) {
             if self.frames == self.columns.len() * self.column_frames {
@@ -133,7 +134,7 @@ impl Picture {
         column.spectra += 1;
     }
 
-    /// The bytes of the PNG file. `start_seconds` is the time of its first frame.
+    /// Returns the bytes of the PNG file. `start_seconds` is the time of the first frame.
     pub fn finish(mut self, title: &str, start_seconds: f64) -> Result<Vec<u8>, png::EncodingError> {
         (0..self.recent.len() / 2 + FIRST_COLUMN_FRAMES).for_each(|_| self.slide(0.0));
         let count = self.columns.len();

@@ -1,4 +1,5 @@
-//! The signals are turned on their side, so that each lane of a vector runs one signal's recursion.
+//! A bank runs a filter section on each of sixteen signals. The signals are transposed, so that each lane of a vector
+//! runs one signal's recursion.
 
 use bytemuck::Zeroable;
 use fearless_simd::prelude::*;
@@ -11,7 +12,7 @@ pub(crate) const ROWS: usize = 16;
 #[derive(Clone, Copy, Zeroable)]
 #[repr(C, align(64))]
 pub(crate) struct SectionBank {
-    /// Filtered in place.
+    /// These signals are filtered in place.
     pub rows: [Tick; ROWS],
     coefficients: [[f32; ROWS]; 6],
     states: [[f32; ROWS]; 6],
@@ -97,7 +98,8 @@ impl SectionBank {
     }
 }
 
-/// Of as many vectors as one has lanes. The rounds are written out, as a loop over them would stay a loop.
+/// Transposes a square of as many vectors as one has lanes. The rounds are written out, as a loop over them would
+/// stay a loop.
 #[inline(always)]
 fn transpose<S: Simd>(square: &mut [S::f32s; ROWS]) {
     shuffle::<S>(square);

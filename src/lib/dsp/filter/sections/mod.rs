@@ -1,4 +1,4 @@
-//! Filter sections that may be retuned every tick, run across up to sixteen signals at once.
+//! These filter sections may be retuned every tick, and run across up to sixteen signals at once.
 
 mod bank;
 
@@ -6,25 +6,25 @@ use std::f32::consts::{LN_2, PI};
 
 pub(crate) use bank::{ROWS, SectionBank};
 
-/// What a section remembers.
+/// A section remembers these values from one tick to the next.
 pub(crate) type SectionState = [f32; 6];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SectionForm {
-    /// A state-variable filter with trapezoidal integrators.
+    /// The section is a state-variable filter with trapezoidal integrators.
     StateVariable,
-    /// Three poles and three zeros, in direct form.
+    /// The section has three poles and three zeros, in direct form.
     Cubic,
 }
 
-/// Frequencies are shares of the sample rate.
+/// A section is the design of one filter, without its state. Its frequencies are shares of the sample rate.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct FilterSection {
     pub form: SectionForm,
     coefficients: [f32; 6],
 }
 
-/// The tangent of `pi * frequency`, by a continued fraction.
+/// Returns the tangent of `pi * frequency`, by a continued fraction.
 #[inline]
 fn prewarp(frequency: f32) -> f32 {
     let x = PI * frequency.clamp(1e-5, 0.49);
@@ -40,7 +40,7 @@ impl FilterSection {
         }
     }
 
-    /// A sum of the input, the band-pass and the low-pass.
+    /// Makes a section whose output is a weighted sum of the input, the band-pass and the low-pass.
     #[inline]
     fn state_variable(tangent: f32, damping: f32, [input, band, low]: [f32; 3]) -> Self {
         let first = 1.0 / (1.0 + tangent * (tangent + damping));
@@ -52,7 +52,7 @@ impl FilterSection {
         Self { form: SectionForm::StateVariable, coefficients }
     }
 
-    /// `damping` is 1/Q.
+    /// Makes a two-pole low-pass, whose `damping` is 1/Q.
     #[inline]
     pub fn low_pass(frequency: f32, damping: f32) -> Self {
         Self::state_variable(prewarp(frequency), damping, [0.0, 0.0, 1.0])
@@ -62,7 +62,7 @@ impl FilterSection {
         Self::state_variable(prewarp(frequency), damping, [1.0, -damping, -1.0])
     }
 
-    /// With a gain of 1 at its centre.
+    /// Makes a band-pass with a gain of 1 at its centre.
     pub fn band_pass(frequency: f32, damping: f32) -> Self {
         Self::state_variable(prewarp(frequency), damping, [0.0, damping, 0.0])
     }
@@ -71,7 +71,8 @@ impl FilterSection {
         Self::state_variable(prewarp(frequency), damping, [1.0, -damping, 0.0])
     }
 
-    /// `input` times the signal, plus `low` times its one-pole low-pass. A zero cancels one of two equal poles.
+    /// Makes a section whose output is `input` times the signal, plus `low` times its one-pole low-pass. A zero
+    /// cancels one of two equal poles.
     pub fn one_pole(frequency: f32, input: f32, low: f32) -> Self {
         Self::state_variable(prewarp(frequency), 2.0, [input, low, low])
     }
@@ -96,18 +97,18 @@ impl FilterSection {
         Self::state_variable(prewarp(frequency) * root.sqrt(), damping, mix)
     }
 
-    /// `zeros` over `1 + g/z + (square - 1)/z² - g/z³`.
+    /// Makes a section whose response is the polynomial of `[a, b, c, d]` over `1 + g/z + (square - 1)/z² - g/z³`.
     pub fn cubic(g: f32, square: f32, [a, b, c, d]: [f32; 4]) -> Self {
         Self { form: SectionForm::Cubic, coefficients: [g, square, a, b, c, d] }
     }
 
-    /// The state of a low-pass that has long been fed `sample`.
+    /// Returns the state of a low-pass that has long been fed `sample`.
     pub fn settled_on(sample: f32) -> SectionState {
         [0.0, sample, 0.0, 0.0, 0.0, 0.0]
     }
 }
 
-/// 1/Q of a band of so many octaves.
+/// Returns 1/Q for a band that is so many octaves wide.
 pub(crate) fn damping_of_width(octaves: f32) -> f32 {
     2.0 * (0.5 * LN_2 * octaves).sinh()
 }
@@ -121,7 +122,7 @@ mod tests {
     use crate::dsp::simd::testing::assert_levels_agree;
     use crate::dsp::simd::vectorized;
 
-    /// A sine through each section, all in one bank; the last 20 ticks of each.
+    /// Runs a sine through each section, all in one bank, and returns the last 20 ticks of each.
     fn filtered(sections: &[FilterSection], frequency: f32) -> Vec<Vec<f32>> {
         let (mut bank, mut states) = (SectionBank::new(), vec![SectionState::default(); sections.len()]);
         let mut outputs = vec![Vec::new(); sections.len()];

@@ -1,4 +1,4 @@
-//! A stop as TOML: everything of an `.ae0`, and noise and breaks besides. `docs/stops.md` describes it.
+//! Our TOML form of a stop holds everything of an `.ae0`, and noise and breaks besides. `docs/stops.md` describes it.
 
 mod read;
 mod write;
@@ -15,7 +15,8 @@ pub(super) fn is_stop(head: &str) -> bool {
     has_key("version") && has_key("feet")
 }
 
-/// The curve through the points whose bits are set in `placed`: straight between them, level outside.
+/// Returns the curve through the points whose bits are set in `placed`. It is straight between them, and level
+/// outside.
 fn through(placed: u32, value_at: impl Fn(usize) -> f32) -> Curve {
     let is_placed = |point: &usize| placed >> point & 1 == 1;
     let value = |point: usize| match ((0..=point).rfind(is_placed), (point..POINTS).find(is_placed)) {
@@ -28,7 +29,8 @@ fn through(placed: u32, value_at: impl Fn(usize) -> f32) -> Curve {
     Curve { placed, values: std::array::from_fn(value) }
 }
 
-/// What follows the end of a list of harmonics: silence for levels, the last value for the rest.
+/// Returns the value of the harmonics past the end of a list. That is silence for levels, and the last value for the
+/// rest.
 fn beyond(list: &[f32], absent: f32) -> f32 {
     if absent == SILENT_DB { absent } else { list.last().copied().unwrap_or(absent) }
 }

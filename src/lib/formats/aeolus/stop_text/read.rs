@@ -1,4 +1,4 @@
-//! TOML to a stop.
+//! This file reads a stop from TOML.
 
 use std::collections::BTreeMap;
 
@@ -127,7 +127,8 @@ pub(in crate::formats::aeolus) fn parse(source: &str) -> Result<Stop, ParseError
     Ok(stop)
 }
 
-/// One value for the whole compass, or a table from keys to values. Returns the mask of the points given.
+/// Reads either one value for the whole compass, or a table from keys to values. Returns the mask of the points that
+/// were given, and their values.
 fn points<T: Default>(
     value: &Value,
     first_key: u8,

@@ -1,4 +1,4 @@
-//! A stop to TOML, in the shortest form that gives back every bit.
+//! This file writes a stop as TOML, in the shortest form that gives back every bit.
 
 use super::{VERSION, beyond, through};
 use crate::formats::aeolus::stop::{Curve, HarmonicCurve, POINT_SPACING, POINTS, PipeCurve, Stop};
@@ -90,7 +90,7 @@ pub(in crate::formats::aeolus) fn write(stop: &Stop) -> String {
     lines.join("\n") + "\n"
 }
 
-/// The mask of points from which reading would rebuild all of `curves` exactly.
+/// Returns the mask of points from which reading would rebuild all of `curves` exactly.
 fn fewest_points(curves: &[Curve]) -> u32 {
     let suffices = |placed: u32| {
         let rebuilt = |curve: &Curve| through(placed, |point| curve.values[point]).values.map(f32::to_bits);

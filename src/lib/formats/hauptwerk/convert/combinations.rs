@@ -1,4 +1,4 @@
-//! Pistons: generals, divisionals, General Cancel, Set, and those that turn one switch over.
+//! This file converts the pistons: generals, divisionals, General Cancel, Set, and those that turn one switch over.
 
 use hashbrown::HashMap;
 
@@ -27,7 +27,7 @@ pub(super) struct Piston {
     combination: Combination,
 }
 
-/// What each button that is a piston does.
+/// This says what each button that is a piston does.
 pub(super) type Actions = HashMap<Id, Action>;
 
 impl Converter<'_> {
@@ -35,7 +35,7 @@ impl Converter<'_> {
         self.network.drivers(switch).into_iter().filter(|it| is_button(it)).map(|it| it.id).collect()
     }
 
-    /// The combinations that have a button.
+    /// Finds the combinations that have a button.
     pub(super) fn find_pistons(&mut self) -> Vec<Piston> {
         let elements = Index::new(&self.tables.combination_elements, |row| row.combination);
         let switches_of_code = Index::new(&self.tables.switches, |row| row.code.max(0) as Id);
@@ -120,7 +120,7 @@ impl Converter<'_> {
         actions
     }
 
-    /// It goes to the manual of the first stop that it sets, else to the one that its code stands for.
+    /// Adds a divisional to the manual of the first stop that it sets, or else to the one that its code stands for.
     fn add_divisional(&mut self, code: i32, combination: Combination) -> Action {
         let (manuals, logic) = (&mut self.organ.manuals, &self.network.logic);
         let draws = |manual: &Manual, input: &usize| {

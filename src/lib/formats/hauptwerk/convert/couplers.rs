@@ -1,4 +1,5 @@
-//! Couplers. Every path from a console's keyboard to a division becomes one, so internal keyboards vanish.
+//! This file converts the couplers. Every path from a console's keyboard to a division becomes a coupler, so internal
+//! keyboards vanish.
 
 use std::collections::BTreeMap;
 
@@ -12,19 +13,20 @@ use crate::formats::hauptwerk::organ::{Coupler, CouplerKind, Notes, overlap, shi
 use crate::formats::hauptwerk::summary::Reason;
 
 const MAX_SHIFT: i32 = 24;
-/// Keyboards on one path.
+/// One path may lead through this many keyboards.
 const LONGEST_PATH: usize = 16;
-/// From one keyboard. Five manuals, each coupled to all the others at three pitches, have 2,700.
+/// This many paths may start from one keyboard. Five manuals, each coupled to all the others at three pitches, have
+/// 2,700.
 const MAX_PATHS: usize = 20_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Target {
-    /// Its keys are pressed, so its own couplers act too.
+    /// The keyboard's keys are pressed, so its own couplers act too.
     Keyboard(Id),
     Division(Id),
 }
 
-/// A key action, or a run of keys that are wired alike through switches.
+/// An edge is a key action, or a run of keys that are wired alike through switches.
 pub(super) struct Edge {
     pub name: String,
     pub target: Target,
@@ -34,7 +36,7 @@ pub(super) struct Edge {
     pub keys: Notes,
 }
 
-/// By the keyboard at which they start.
+/// The edges are grouped by the keyboard at which they start.
 pub(super) type Edges = BTreeMap<Id, Vec<Edge>>;
 
 impl Edge {
@@ -53,7 +55,7 @@ impl Edge {
 #[derive(Clone)]
 struct Path {
     keyboards: Vec<Id>,
-    /// Those of the edges that have a condition.
+    /// These are the names of the path's edges that have a condition.
     names: Vec<String>,
     signals: Vec<Signal>,
     kind: CouplerKind,
@@ -108,7 +110,7 @@ impl Converter<'_> {
         }
     }
 
-    /// Each with the manual at its end, the shortest first.
+    /// Lists the paths from a keyboard, each with the manual at its end. The shortest is first.
     fn paths(&mut self, keyboard: Id, manual: usize, edges: &Edges) -> Vec<(usize, Path)> {
         let start = Path {
             keyboards: vec![keyboard],
@@ -145,7 +147,7 @@ impl Converter<'_> {
         ended
     }
 
-    /// `None` if no key can get through.
+    /// Returns `path` followed by `edge`, or `None` if no key can get through both.
     fn extended(&mut self, path: &Path, edge: &Edge) -> Option<Path> {
         let keys =
             Some(overlap(&path.keys, &shifted(&edge.keys, -path.shift))).filter(|it| !it.is_empty())?;
@@ -159,7 +161,7 @@ impl Converter<'_> {
         (!path.signals.contains(&Signal::Off)).then_some(path)
     }
 
-    /// Paths that do the same are one coupler, which is on if any of them holds.
+    /// Makes one coupler of all the paths that do the same. It is on if any of them holds.
     fn merged(&mut self, paths: Vec<(usize, Path)>) -> Vec<Coupler> {
         let (mut groups, mut places) = (Vec::<(Coupler, Vec<Signal>)>::new(), HashMap::new());
         for (manual, Path { names, signals, kind, shift, keys, .. }) in paths {
@@ -179,7 +181,8 @@ impl Converter<'_> {
         joined.filter(|coupler| coupler.signal != Signal::Off).collect()
     }
 
-    /// A manual plays its own stops unasked, so the widest path to them gives way to its opposite.
+    /// Turns the widest path to a manual's own stops into its opposite, a unison off, because in GrandOrgue a manual
+    /// plays them unasked.
     fn settle_unison(&mut self, manual: usize, couplers: &mut Vec<Coupler>) {
         let is_unison = |it: &Coupler| it.manual == manual && it.shift == 0 && it.kind == CouplerKind::Normal;
         let mut unisons: Vec<Coupler> = couplers.extract_if(.., |it| is_unison(it)).collect();

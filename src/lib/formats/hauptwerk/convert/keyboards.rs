@@ -1,4 +1,5 @@
-//! Manuals. Hauptwerk keeps a keyboard apart from the division that owns the stops; a manual is both.
+//! This file converts the manuals. Hauptwerk keeps a keyboard apart from the division that owns the stops, and in
+//! GrandOrgue a manual is both.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +17,7 @@ const CONSOLE_CODES: std::ops::RangeInclusive<i32> = PEDAL_CODE..=6;
 const USUAL_COMPASS: Notes = 36..97;
 const MAX_ACCESSIBLE_KEYS: i32 = 85;
 
-/// One key's way through switches.
+/// A wire is one key's way through switches.
 struct Wire {
     key: i32,
     target: Target,
@@ -25,7 +26,7 @@ struct Wire {
 }
 
 impl<'a> Converter<'a> {
-    /// Returns what leads on from each keyboard.
+    /// Adds the manuals, and returns the edges that lead on from each keyboard.
     pub(super) fn add_manuals(&mut self) -> Edges {
         let (console, mut edges) = (self.console(), self.key_actions());
         let mut key_maps = BTreeMap::new();
@@ -68,7 +69,7 @@ impl<'a> Converter<'a> {
         edges
     }
 
-    /// The keyboards that a player has, each with its MIDI input.
+    /// Lists the keyboards that a player has, each with its MIDI input.
     fn console(&self) -> Vec<(&'a Keyboard, i32)> {
         let keyboards = self.tables.keyboards.iter().filter(|it| it.id != 0);
         let mut coded: Vec<_> = keyboards.clone().map(|it| (it, it.code)).collect();
@@ -99,7 +100,8 @@ impl<'a> Converter<'a> {
         wires
     }
 
-    /// The division that the file names, else the one that the keys reach with no coupler drawn.
+    /// Returns a keyboard's own division: the one that the file names, or else the one that its keys reach with no
+    /// coupler drawn.
     fn home(&self, keyboard: &Keyboard, edges: &[Edge], wires: &[Wire]) -> Option<Id> {
         // Behind a unison-off knob, the way is open until that is drawn.
         let is_open = |it: &&Edge| it.shift == 0 && it.conditions.iter().all(|(_, if_engaged)| !if_engaged);
@@ -165,7 +167,7 @@ impl<'a> Converter<'a> {
         });
     }
 
-    /// Those that have stops, but no keyboard of their own.
+    /// Adds a manual for each division that has stops, but no keyboard of its own.
     fn add_floating_divisions(&mut self) {
         let keyed = self.tables.stops.iter().filter(|stop| {
             let rows = self.index.rows_of_stop.all(stop.id);
@@ -183,7 +185,7 @@ impl<'a> Converter<'a> {
     }
 }
 
-/// The first that holds a note.
+/// Returns the first of `choices` that holds a note.
 fn first_of<const N: usize>(choices: [Notes; N]) -> Notes {
     choices.iter().map(|it| overlap(it, &ALL_NOTES)).find(|it| !it.is_empty()).unwrap_or(0..0)
 }
@@ -201,7 +203,7 @@ fn take_home_wires(wires: &mut Vec<Wire>, home: Option<Id>) -> BTreeMap<i32, i32
     map
 }
 
-/// Neighbouring wires that do the same are one edge.
+/// Joins neighbouring wires that do the same into one edge.
 fn bundled(mut wires: Vec<Wire>) -> Vec<Edge> {
     let purpose = |wire: &Wire| (wire.target, wire.note - wire.key, wire.conditions.clone());
     wires.sort_by_cached_key(|wire| (purpose(wire), wire.key));

@@ -1,4 +1,5 @@
-//! From a definition's tables to an organ in GrandOrgue's terms. A faulty object costs a note, never the run.
+//! This module turns a Hauptwerk definition's tables into an organ in GrandOrgue's terms. A faulty object costs a
+//! note in the summary, and never the whole run.
 
 mod combinations;
 mod couplers;
@@ -29,20 +30,20 @@ use crate::dsp::units::ratio_to_cents;
 use crate::tuning::CONCERT_PITCH_HZ;
 use network::Network;
 
-/// GrandOrgue's limits.
+/// This and the constants after it are GrandOrgue's limits.
 const MAX_CENTS: f64 = 1800.0;
 const GAINS_DB: [f64; 2] = [-120.0, 40.0];
 
-/// What becomes of a sample that is not on the disk.
+/// This says what becomes of a sample that is not on the disk.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Absent {
-    /// It is left out, so that GrandOrgue can load the rest.
+    /// The sample is left out, so that GrandOrgue can load the rest.
     Silence,
-    /// The player will name it if a piece needs it.
+    /// The path is kept, so that the player will name it if a piece needs it.
     KeepPath,
 }
 
-/// The tables, by the cells that they are searched by.
+/// These index the tables by the cells that they are searched by.
 struct Indexes<'a> {
     keys_of_keyboard: Index<'a, schema::Key>,
     keys_of_switch: Index<'a, schema::Key>,
@@ -90,14 +91,14 @@ struct Converter<'a> {
     network: Network<'a>,
     organ: Organ,
     notes: Notes,
-    /// The manual of each of the console's keyboards.
+    /// This gives the manual of each of the console's keyboards.
     keyboards: HashMap<Id, usize>,
-    /// The manual and compass of each division.
+    /// This gives the manual and the compass of each division.
     divisions: HashMap<Id, (usize, Compass)>,
     wind: wind::Wind<'a>,
     ranks: ranks::Ranks,
     files: samples::Files,
-    /// The pipes that a stop or a noise has taken.
+    /// A stop or a noise has taken these pipes.
     taken_pipes: HashSet<Id>,
 }
 
@@ -163,7 +164,7 @@ fn header(general: &schema::General, path: &Path) -> Organ {
     }
 }
 
-/// GrandOrgue refuses an empty name.
+/// Returns `name`, or `otherwise` if it is empty, because GrandOrgue refuses an empty name.
 fn named(name: &str, otherwise: &str) -> String {
     if name.is_empty() { otherwise } else { name }.to_owned()
 }
@@ -187,7 +188,7 @@ impl Converter<'_> {
         self.organ.registers = self.network.registers();
     }
 
-    /// What has no counterpart in GrandOrgue at all.
+    /// Notes in the summary what has no counterpart in GrandOrgue at all.
     fn note_the_rest(&mut self) {
         for stage in &self.tables.stage_switches {
             if let Some(control) = self.index.controls.get(stage.control) {

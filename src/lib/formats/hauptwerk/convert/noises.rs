@@ -1,4 +1,5 @@
-//! The noises of keys, stops and the blower. The sounds of going on and of going off become one pipe.
+//! This file converts the noises of keys, stops and the blower. The sounds of going on and of going off become one
+//! pipe.
 
 use std::collections::BTreeMap;
 
@@ -12,14 +13,14 @@ use crate::formats::hauptwerk::logic::{Gate, Signal};
 use crate::formats::hauptwerk::organ::{Attack, Manual, Pipe, Pipework, Rank, Release, Stop};
 use crate::formats::hauptwerk::summary::Reason;
 
-/// Links between a key and its noise.
+/// At most this many links may lie between a key and its noise.
 const LONGEST_WAY: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Trigger {
-    /// While the signal is on.
+    /// The noise follows this key, while the signal is on.
     Key { manual: usize, note: i32 },
-    /// The signal itself.
+    /// The noise follows the signal itself.
     Switch,
 }
 
@@ -35,11 +36,11 @@ pub(super) struct Noise<'a> {
     pub signal: Signal,
     pub part: Part,
     pub pipe: &'a schema::Pipe,
-    /// That of its switch.
+    /// A noise has the name of its switch.
     pub name: String,
 }
 
-/// The noises of one key or switch at one microphone position.
+/// These are the noises of one key or switch at one microphone position.
 #[derive(Default)]
 struct Sounds<'a> {
     name: String,
@@ -49,7 +50,7 @@ struct Sounds<'a> {
 }
 
 type Sound<'a> = (&'a schema::Pipe, &'a Layer);
-/// A wind compartment and a volume control.
+/// A microphone position is known by a wind compartment and a volume control.
 type Position = (Id, Id);
 
 impl Part {
@@ -78,7 +79,7 @@ impl<'a> Converter<'a> {
         self.index.layers_of_pipe.get(pipe.id).is_some_and(|layer| layer.is_sustaining)
     }
 
-    /// Walks back from the pallet to a key.
+    /// Walks back from a pipe's pallet to a key, and returns the pipe as that key's noise.
     fn key_noise(&mut self, pipe: &'a schema::Pipe) -> Option<Noise<'a>> {
         let (mut switch, mut on, mut conditions) = (pipe.pallet, true, Vec::new());
         for _ in 0..LONGEST_WAY {
@@ -214,7 +215,7 @@ impl<'a> Converter<'a> {
         pipes.into_iter().map(stop).collect()
     }
 
-    /// Pipes that ring out, with the sound of going on as their attack and that of going off as their release.
+    /// Makes pipes that ring out, with the sound of going on as their attack and that of going off as their release.
     fn paired(&mut self, sounds: &Sounds<'a>) -> Vec<Pipe> {
         let pair = |place: usize| {
             let (on, off) = (sounds.on.get(place).copied(), sounds.off.get(place).copied());

@@ -1,4 +1,4 @@
-//! One layer of one pipe: its attacks, releases, gain and tuning.
+//! This file converts one layer of one pipe: its attacks, releases, gain and tuning.
 
 use super::{Converter, GAINS_DB, MAX_CENTS, pitch};
 use crate::formats::hauptwerk::definition::schema::{self, Layer};
@@ -6,11 +6,12 @@ use crate::formats::hauptwerk::organ::{Attack, Pipe, Release};
 use crate::formats::hauptwerk::summary::Reason;
 
 const LONGEST_CROSSFADE_MS: i32 = 3000;
-/// From here on a release serves however long the key was held.
+/// A release with a limit of this or more serves however long the key was held.
 const ANY_HOLD_MS: i32 = 99_999;
-/// Of each kind in one layer; GrandOrgue allows 100, and a pipe may have a tremmed twin.
+/// One layer may have this many attacks, and as many releases. GrandOrgue allows 100, and a pipe may also be recorded
+/// with the tremulant.
 const MAX_SAMPLES: usize = 50;
-/// Of a velocity, and of a slider.
+/// This is the highest value of a velocity, and of a slider.
 const FULL: i32 = 127;
 
 impl<'a> Converter<'a> {
@@ -18,7 +19,7 @@ impl<'a> Converter<'a> {
         self.index.ranks.get(pipe.rank).map_or("", |rank| &rank.name.0)
     }
 
-    /// Without the detuned copies that a slider chooses.
+    /// Lists a layer's attacks, without the detuned copies that a slider chooses.
     pub(super) fn attack_rows(&mut self, pipe: &schema::Pipe, layer: &Layer) -> Vec<&'a schema::Attack> {
         let all = self.index.attacks_of_layer.all(layer.id);
         let top = all.iter().map(|it| it.highest_control.min(FULL)).max().unwrap_or(FULL);
@@ -70,7 +71,8 @@ impl<'a> Converter<'a> {
         releases
     }
 
-    /// `None` if it cannot sound. `wave_tremulant` selects its tremmed samples.
+    /// Converts a pipe, or returns `None` if it cannot sound. `wave_tremulant` selects the samples that were recorded
+    /// with the tremulant.
     pub(super) fn speaking_pipe(
         &mut self,
         pipe: &schema::Pipe,
@@ -82,7 +84,7 @@ impl<'a> Converter<'a> {
         Some(Pipe { chest: self.chest(pipe, layer, wave_tremulant), ..voiced })
     }
 
-    /// A pipe that is not on its chest yet.
+    /// Converts a pipe without putting it on its chest yet.
     pub(super) fn voiced(&mut self, pipe: &schema::Pipe, layer: &Layer, is_struck: bool) -> Option<Pipe> {
         let rows = self.attack_rows(pipe, layer);
         let releases = if is_struck { Vec::new() } else { self.releases(layer) };
@@ -110,7 +112,7 @@ pub(super) fn gain_db(layer: &Layer) -> f64 {
 }
 
 impl Pipe {
-    /// Makes its samples sound only with the tremulant, or only without.
+    /// Makes the pipe's samples sound only with the tremulant, or only without it.
     pub(super) fn marked(mut self, is_tremmed: bool) -> Self {
         self.attacks.iter_mut().for_each(|it| it.is_tremmed = Some(is_tremmed));
         self.releases.iter_mut().for_each(|it| it.is_tremmed = Some(is_tremmed));

@@ -1,4 +1,5 @@
-//! Hauptwerk retunes a sample to its pipe, so one sample can serve several. GrandOrgue has to be told.
+//! This file works out the pipes' tuning. Hauptwerk retunes a sample to its pipe by itself, so that one sample can
+//! serve several, but GrandOrgue has to be told.
 
 use rayon::prelude::*;
 
@@ -8,9 +9,9 @@ use crate::dsp::units::ratio_to_cents;
 use crate::formats::hauptwerk::definition::schema::{Pipe, Sample};
 use crate::formats::odf::Location;
 
-/// The pitch method that leaves it to the file's `smpl` chunk.
+/// This pitch method leaves the pitch to the file's `smpl` chunk.
 const STATED_IN_FILE: i32 = 1;
-/// That of an 8' pipe.
+/// This is the harmonic number of an 8' pipe.
 const UNISON: i32 = 8;
 
 pub(super) fn harmonic(pipe: &Pipe) -> i32 {
@@ -22,7 +23,7 @@ fn recorded_note(path: std::path::PathBuf) -> Option<f64> {
     (markers.unity_note > 0).then(|| f64::from(markers.unity_note) + markers.fraction_cents / 100.0)
 }
 
-/// As in `060-C.wav`.
+/// Returns the note that a sample's file name begins with, as in `060-C.wav`.
 fn note_in_name(sample: &Sample) -> Option<i32> {
     let digits = sample.file.rsplit(['/', '\\']).next()?.get(..3)?;
     digits
@@ -32,7 +33,7 @@ fn note_in_name(sample: &Sample) -> Option<i32> {
 }
 
 impl Converter<'_> {
-    /// This opens thousands of files, so it is done for all at once.
+    /// Reads the pitch that each sample file states. This opens thousands of files, so it is done for all at once.
     pub(super) fn read_recorded_notes(&mut self) {
         let samples = self.tables.attacks.iter().filter_map(|attack| self.index.samples.get(attack.sample));
         let asked =
@@ -46,7 +47,7 @@ impl Converter<'_> {
         self.files.recorded_notes = notes.collect::<Vec<_>>().into_iter().collect();
     }
 
-    /// How far a sample has to be raised to serve a pipe.
+    /// Returns how far a sample has to be raised to serve a pipe.
     pub(super) fn retuning_cents(&self, pipe: &Pipe, sample: &Sample) -> f64 {
         let (note, harmonic) = (f64::from(pipe.note), f64::from(harmonic(pipe)));
         if sample.pitch_hz > 0.0 && pipe.pitch_hz > 0.0 {

@@ -1,4 +1,5 @@
-//! Ranks. One of Hauptwerk's is one of GrandOrgue's, and more if it has further layers or tremmed twins.
+//! This file converts the ranks. One of Hauptwerk's becomes one of GrandOrgue's, or more if it has further layers or
+//! recordings with the tremulant.
 
 use hashbrown::HashMap;
 
@@ -8,24 +9,24 @@ use crate::formats::hauptwerk::definition::schema::{self, Layer};
 use crate::formats::hauptwerk::organ::{Pipe, Rank};
 use crate::formats::hauptwerk::summary::Reason;
 
-/// Hauptwerk has eight.
+/// Hauptwerk allows a pipe this many layers.
 const MAX_LAYERS: usize = 8;
 
-/// How a stop uses a rank.
+/// A recipe says how a stop uses a rank.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct Recipe {
     pub rank: Id,
-    /// Its pipes ring out, whatever the key does.
+    /// If this is set, the rank's pipes ring out, whatever the key does.
     pub is_struck: bool,
-    /// The rank that was recorded with the tremulant, and the switch that brings it in.
+    /// These are the rank that was recorded with the tremulant, and the switch that brings it in.
     pub twin: Option<(Id, Id)>,
 }
 
-/// What each recipe has made.
+/// This remembers the ranks that each recipe has made.
 #[derive(Default)]
 pub(super) struct Ranks(HashMap<Recipe, Vec<usize>>);
 
-/// A pipe's recording with the tremulant running.
+/// This is a pipe's recording with the tremulant running.
 struct Twin<'a> {
     pipe: &'a schema::Pipe,
     layer: &'a Layer,
@@ -43,7 +44,7 @@ impl<'a> Converter<'a> {
         self.options.tremmed_samples || self.options.separate_tremmed_ranks
     }
 
-    /// None if it has no pipe that can sound.
+    /// Returns the ranks that a recipe makes. There are none if it has no pipe that can sound.
     pub(super) fn ranks_of(&mut self, mut recipe: Recipe, suffix: &str) -> Vec<usize> {
         let index = self.index;
         if let Some((twin, _)) = recipe.twin {
@@ -114,13 +115,13 @@ impl<'a> Converter<'a> {
         parts.layers[0].push((pipe.note, plain));
     }
 
-    /// It stands where the plain pipe does.
+    /// Converts a pipe's recording with the tremulant, and puts it where the plain pipe stands.
     fn tremmed_pipe(&mut self, twin: &Twin<'_>, plain: &Pipe) -> Option<Pipe> {
         let voiced = self.voiced(twin.pipe, twin.layer, plain.is_percussive)?;
         Some(Pipe { chest: plain.chest, is_percussive: plain.is_percussive, ..voiced }.marked(true))
     }
 
-    /// Writes or lists the ranks that nothing has taken.
+    /// Writes the ranks that nothing has taken, or lists them as left out.
     pub(super) fn account_for_ranks(&mut self) {
         for rank in &self.tables.ranks {
             let pipes = self.index.pipes_of_rank.all(rank.id);

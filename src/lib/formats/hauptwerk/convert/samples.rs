@@ -1,4 +1,4 @@
-//! The sample files: where they are, and what to say about those that are not.
+//! This file finds the sample files, and words the warnings about those that are missing.
 
 use std::path::Path;
 
@@ -13,28 +13,28 @@ use crate::formats::hauptwerk::packages::FIRST_OWN_PACKAGE;
 use crate::formats::hauptwerk::summary::listed;
 use crate::{Error, Result, files, text};
 
-/// The pitch methods that mark a tremulant's waveform, which is no sound.
+/// These pitch methods mark a tremulant's waveform, which is no sound.
 const WAVEFORM_METHODS: [i32; 2] = [2, 5];
 
 #[derive(Default)]
 pub(super) struct Files {
-    /// The paths to write, of those that are there.
+    /// These are the paths to write for the samples that were found.
     pub paths: HashMap<Id, String>,
-    /// The notes that their `smpl` chunks state, where that was asked.
+    /// These are the notes that the samples' `smpl` chunks state, if that was asked for.
     pub recorded_notes: HashMap<Id, f64>,
-    /// The pipes that could not be tuned.
+    /// These pipes could not be tuned.
     pub mistuned: Vec<String>,
-    /// Attacks and releases that name no sample.
+    /// This many attacks and releases name no sample.
     pub dangling: usize,
 }
 
-/// A recording of silence, which carries a noise that is held in its releases.
+/// Returns whether a sample is a recording of silence, which carries a noise that is held in its releases.
 pub(super) fn is_blank(sample: &Sample) -> bool {
     sample.file.rsplit(['/', '\\']).next().is_some_and(|name| name.to_lowercase().contains("blank"))
 }
 
 impl Converter<'_> {
-    /// Fails if they are encrypted, or if none is there.
+    /// Looks for every sample on the disk. It fails if they are encrypted, or if none is there.
     pub(super) fn find_samples(&mut self, definition: &Path) -> Result<()> {
         let encrypted = |file: &str| {
             let cause = format!("its samples are encrypted (such as '{file}'): only Hauptwerk can play them");
@@ -67,7 +67,7 @@ impl Converter<'_> {
         Ok(())
     }
 
-    /// The path to write for a sample; `None` if it has to be left out.
+    /// Returns the path to write for a sample, or `None` if it has to be left out.
     pub(super) fn sample_path(&mut self, id: Id) -> Option<String> {
         if let Some(path) = self.files.paths.get(&id) {
             return Some(path.clone());
@@ -86,7 +86,7 @@ impl Converter<'_> {
         Ok(())
     }
 
-    /// One sentence for each package that lacks files.
+    /// Returns one sentence for each package that lacks files.
     fn absences(&mut self) -> Vec<String> {
         let absent = std::mem::take(&mut self.packages.absent);
         let sentences = absent.into_iter().map(|(id, absent)| {

@@ -1,5 +1,5 @@
-//! Windchests, with their enclosures and tremulants. Hauptwerk states these for each pipe, so there is a chest
-//! for each mixture of them that occurs.
+//! This file makes the windchests, with their enclosures and tremulants. Hauptwerk states these for each pipe, so
+//! there is a chest for each combination of them that occurs.
 
 use hashbrown::{HashMap, HashSet};
 
@@ -12,7 +12,7 @@ use crate::formats::hauptwerk::organ::{Chest, Element, Enclosure, Modulation, Tr
 use crate::formats::hauptwerk::summary::Reason;
 
 const USUAL_TREMULANT_HZ: f64 = 5.0;
-/// Behind one control; real sets have five or six.
+/// At most this many controls are followed back from one. Real sets have five or six.
 const MAX_CONTROLS: usize = 256;
 const MAX_MIDI_INPUT: usize = 200;
 
@@ -26,11 +26,11 @@ pub(super) struct Wind<'a> {
     chests: HashMap<(Id, Vec<usize>, Vec<usize>), usize>,
     synthetic: HashMap<Id, usize>,
     sampled: HashMap<Signal, usize>,
-    /// The enclosures that act through each control.
+    /// These enclosures act through each control.
     enclosures_of: HashMap<(Id, bool), Vec<usize>>,
-    /// The enclosure that each control moves.
+    /// This gives the enclosure that each control moves.
     pub pedals: HashMap<Id, usize>,
-    /// For each swell box, the sum and the number of its pipes' losses when it is shut.
+    /// For each swell box, these are the sum and the number of its pipes' losses when it is shut.
     losses_db: HashMap<usize, (f64, f64)>,
     gates: HashMap<Id, Option<Id>>,
 }
@@ -106,7 +106,7 @@ impl<'a> Converter<'a> {
         })
     }
 
-    /// The tremulant that selects the tremmed samples while this switch is on.
+    /// Returns the tremulant that, while this switch is on, selects the samples recorded with it.
     pub(super) fn wave_tremulant(&mut self, switch: Id) -> usize {
         let signal = self.network.register(switch);
         *self.wind.sampled.entry(signal).or_insert_with(|| {
@@ -117,7 +117,8 @@ impl<'a> Converter<'a> {
         })
     }
 
-    /// The control and those that always move it, in groups: each source of a double linkage begins a new one.
+    /// Lists the control and those that always move it, in groups. Each source of a double linkage begins a new
+    /// group.
     fn controls_behind(&self, control: Id) -> Vec<Vec<&'a Control>> {
         let (mut starts, mut seen, mut groups) = (vec![control], HashSet::new(), Vec::new());
         while let Some(start) = starts.pop() {
@@ -136,7 +137,8 @@ impl<'a> Converter<'a> {
         groups
     }
 
-    /// One for each pedal or slider behind a control. A swell box has one even without a picture, for MIDI.
+    /// Returns an enclosure for each pedal or slider behind a control. A swell box gets one even without a picture,
+    /// so that MIDI can move it.
     fn enclosures(&mut self, control: Id, swell_box: Option<&str>) -> Vec<usize> {
         if let Some(known) = self.wind.enclosures_of.get(&(control, swell_box.is_some())) {
             return known.clone();
@@ -164,7 +166,7 @@ impl<'a> Converter<'a> {
         found
     }
 
-    /// The latching switch that turns a control up, if there is one.
+    /// Returns the latching switch that turns a control up, if there is one.
     pub(super) fn gating_switch(&mut self, control: Id) -> Option<Id> {
         if let Some(&known) = self.wind.gates.get(&control) {
             return known;
@@ -177,7 +179,7 @@ impl<'a> Converter<'a> {
         found
     }
 
-    /// Whether a volume control starts at nothing.
+    /// Returns whether a volume control starts at nothing.
     pub(super) fn is_muted(&self, control: Id) -> bool {
         control != 0 && self.controls_behind(control).iter().flatten().all(|it| it.start_value == 0)
     }

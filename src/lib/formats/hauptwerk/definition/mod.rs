@@ -1,4 +1,4 @@
-//! An organ definition file as tables.
+//! This module reads a Hauptwerk organ definition file into tables.
 
 mod plain;
 pub(super) mod schema;
@@ -19,16 +19,16 @@ pub(super) use table::{Id, Index};
 use xml::{Parsed, Refusal};
 
 const SIZE_LIMIT: u64 = 2048 * MIB;
-/// A file that is not UTF-8 is decoded in memory.
+/// A file that is not UTF-8 is decoded in memory, and so may be at most this large.
 const RECODED_LIMIT: u64 = 512 * MIB;
-/// Small enough to stay in the processor's cache.
+/// A buffer of this size is small enough to stay in the processor's cache.
 const BUFFER_BYTES: usize = 1 << 18;
-/// How Hauptwerk's encrypted definitions and samples begin.
+/// Hauptwerk's encrypted definitions and samples begin with these bytes.
 pub(super) const ENCRYPTED: &[u8] = b"\xff\xff\xff\xffHPW";
 const ENCRYPTED_EXTENSION: &str = "organ_hauptwerk_hbx";
 const ARCHIVE: &[u8] = b"Rar!";
 
-/// Whether a file that begins with `head` is Hauptwerk's, playable or not.
+/// Returns whether a file that begins with `head` is Hauptwerk's, playable or not.
 pub(crate) fn recognises(path: &Path, head: &[u8]) -> bool {
     head.starts_with(ENCRYPTED)
         || head.starts_with(ARCHIVE) && path.to_string_lossy().to_lowercase().contains("hauptwerk")
@@ -36,7 +36,7 @@ pub(crate) fn recognises(path: &Path, head: &[u8]) -> bool {
         || text::decode(head).contains("<Hauptwerk")
 }
 
-/// Returns the tables, and a warning if rows had to be left out.
+/// Reads a definition. Returns its tables, and a warning if rows had to be left out.
 pub(super) fn read(path: &Path) -> Result<(Tables, Option<String>)> {
     let file = File::open(path).map_err(Error::io(path, "read"))?;
     if file.metadata().is_ok_and(|metadata| metadata.len() > SIZE_LIMIT) {
@@ -87,7 +87,8 @@ fn conclude(
     Ok((tables, warning))
 }
 
-/// Counting lines while reading would slow down every sound file for the sake of the broken ones.
+/// Finds the line of a byte offset by reading the file again. Counting lines while reading would slow down every
+/// sound file for the sake of the broken ones.
 fn line_at(source: impl BufRead, offset: u64) -> usize {
     let (mut source, mut line) = (source.take(offset), 1);
     while let Ok(bytes @ [_, ..]) = source.fill_buf() {
@@ -98,7 +99,8 @@ fn line_at(source: impl BufRead, offset: u64) -> usize {
     line
 }
 
-/// The order of rows in a file means nothing, so the result is made to depend on ids and notes instead.
+/// Sorts the rows. The order of rows in a file means nothing, so the result is made to depend on ids and notes
+/// instead.
 fn put_in_order(tables: &mut Tables) {
     tables.general.resize_with(1, Default::default);
     tables.switches.sort_by_key(|row| row.id);

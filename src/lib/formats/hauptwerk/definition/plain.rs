@@ -1,5 +1,5 @@
-//! A short cut for the rows that make up nearly all of a file: tags and text, with no entity, comment or
-//! attribute. Any other row is left to the XML parser.
+//! This is a short cut for the rows that make up nearly all of a file, which hold tags and text but no entity,
+//! comment or attribute. Any other row is left to the XML parser.
 
 use memchr::{memchr, memchr2};
 
@@ -23,7 +23,7 @@ pub(super) fn read_rows(bytes: &[u8], rows: &mut dyn Rows) -> (usize, usize) {
     (bytes.len() - rest.len(), count)
 }
 
-/// Returns what follows the last cell.
+/// Reads the cells of one row, and returns what follows the last of them.
 fn read_cells<'a>(mut rest: &'a [u8], rows: &mut dyn Rows) -> Option<&'a [u8]> {
     loop {
         rest = rest.trim_ascii_start();
@@ -40,7 +40,7 @@ fn read_cells<'a>(mut rest: &'a [u8], rows: &mut dyn Rows) -> Option<&'a [u8]> {
     }
 }
 
-/// What stands in a start tag, and what follows it.
+/// Returns what stands in a start tag, and what follows it.
 fn opening(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
     let [b'<', b'A'..=b'Z' | b'a'..=b'z' | b'_', rest @ ..] = bytes else { return None };
     let end = 2 + if rest.first() == Some(&b'>') { 0 } else { memchr(b'>', rest)? };
@@ -51,7 +51,7 @@ fn text_length(content: &[u8]) -> Option<usize> {
     if content.first() == Some(&b'<') { Some(0) } else { memchr2(b'<', b'&', content) }
 }
 
-/// What follows the end tag of `name`.
+/// Returns what follows the end tag of `name`.
 fn closing<'a>(bytes: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
     match (bytes, name) {
         ([b'<', b'/', letter, b'>', rest @ ..], [code]) if letter == code => Some(rest),

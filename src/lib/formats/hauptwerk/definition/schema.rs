@@ -1,4 +1,5 @@
-//! The tables and cells that the conversion reads, each cell by its compacted and its long tag.
+//! These are the tables and cells that the conversion reads. Each cell is given by its compacted tag and its long
+//! one.
 
 use super::table::{Id, Name, Row, Rows, Value, tables};
 

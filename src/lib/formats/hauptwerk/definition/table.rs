@@ -1,15 +1,15 @@
-//! Rows, their cells, and looking rows up by their ids.
+//! This file defines rows and their cells, and looks rows up by their ids.
 
 use hashbrown::HashMap;
 
 use crate::text;
 
-/// Unique within one table only. As a reference, 0 means none.
+/// An id is unique within one table only. As a reference, 0 means none.
 pub(crate) type Id = u32;
 
-/// What a cell can hold.
+/// A value is what a cell can hold.
 pub(super) trait Value: Sized {
-    /// The text is trimmed, and not empty.
+    /// Parses a cell's text, which is trimmed and not empty.
     fn parse(text: &[u8]) -> Option<Self>;
 }
 
@@ -47,7 +47,7 @@ impl Value for bool {
     }
 }
 
-/// On one line, with single spaces.
+/// A name is text on one line, with single spaces.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Name(pub String);
 
@@ -64,14 +64,14 @@ impl Value for String {
 }
 
 pub(super) trait Row: Default {
-    /// False if the text does not suit the cell. Unknown cells are ignored.
+    /// Fills a cell, and returns `false` if the text does not suit it. Unknown cells are ignored.
     fn set(&mut self, tag: &[u8], text: &[u8]) -> bool;
 }
 
-/// A table of any kind while it is read.
+/// This trait stands for a table of any kind while it is read.
 pub(super) trait Rows {
     fn begin(&mut self);
-    /// Fills a cell of the last row; false if the text does not suit it.
+    /// Fills a cell of the last row, and returns `false` if the text does not suit it.
     fn set(&mut self, tag: &[u8], text: &[u8]) -> bool;
     fn discard(&mut self);
 }
@@ -91,7 +91,7 @@ impl<T: Row> Rows for Vec<T> {
     }
 }
 
-/// Takes the rows of a table that is of no use here.
+/// This takes takes the rows of a table that is of no use here.
 pub(super) struct Ignored;
 
 impl Rows for Ignored {
@@ -150,7 +150,7 @@ macro_rules! tables {
 }
 pub(super) use tables;
 
-/// The rows of a table, grouped by one of their cells and otherwise in the table's order.
+/// An index holds the rows of a table, grouped by one of their cells and otherwise in the table's order.
 pub(crate) struct Index<'a, T> {
     rows: Vec<&'a T>,
     spans: HashMap<Id, (usize, usize)>,

@@ -1,4 +1,5 @@
-//! Streams the XML into tables. The root holds tables, a table rows and a row cells; nothing lies deeper.
+//! This file streams the XML into tables. The root holds tables, a table holds rows and a row holds cells; nothing
+//! lies deeper.
 
 use std::io::{self, BufRead, Take};
 
@@ -11,10 +12,10 @@ use super::schema::Tables;
 use super::table::{Ignored, Rows};
 use crate::files::MIB;
 
-/// For a tag, a text or a comment; the last may hold a whole table.
+/// A tag, a text or a comment may be this long. A comment may hold a whole table.
 const PIECE_LIMIT: u64 = 32 * MIB;
 const CELL_LIMIT: usize = MIB as usize;
-/// Twenty times the rows of a surround organ with 100 stops.
+/// A file may have this many rows, which is twenty times those of a surround organ with 100 stops.
 const ROW_LIMIT: usize = 4_000_000;
 
 const ROOT: usize = 1;
@@ -25,13 +26,13 @@ const CELL: usize = 4;
 pub(super) enum Refusal {
     Io(io::Error),
     NotUtf8,
-    /// At this byte.
+    /// The XML is broken at this byte, for this reason.
     Broken(u64, String),
-    /// Sound XML, perhaps, but no organ.
+    /// The file may be sound XML, but it is no organ.
     OtherKind(String),
 }
 
-/// A row that was left out because one of its cells makes no sense.
+/// This row was left out because one of its cells makes no sense.
 pub(super) struct BadRow {
     pub offset: u64,
     pub cause: String,

@@ -1,4 +1,4 @@
-//! Manuals with their stops and couplers, and the pistons.
+//! This file writes the manuals with their stops and couplers, and the pistons.
 
 use super::{Writer, pipes};
 use crate::formats::hauptwerk::organ::{
@@ -7,7 +7,7 @@ use crate::formats::hauptwerk::organ::{
 
 const CHAINS: [&str; 5] = ["UnisonInter", "UpwardInter", "DownwardInter", "UpwardIntra", "DownwardIntra"];
 
-/// The section numbers that earlier manuals have taken.
+/// This counts the section numbers that earlier manuals have taken.
 #[derive(Default)]
 struct Taken {
     stops: usize,

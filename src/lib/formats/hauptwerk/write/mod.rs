@@ -1,4 +1,4 @@
-//! Writes a converted organ as an organ file. Keys that have their default value are left out.
+//! This module writes a converted organ as an organ file. Keys that have their default value are left out.
 
 mod console;
 mod panels;
@@ -15,18 +15,18 @@ use crate::formats::odf::Document;
 use crate::formats::odf::document::{Builder, TextEncoding};
 use crate::formats::odf::keys::{Key, organ as keys};
 
-/// Sections are numbered with three digits.
+/// Sections are numbered with three digits, so there can be this many of a kind.
 const MAX_SECTIONS: usize = 999;
 const MAX_MANUALS: usize = 16;
-/// The true depth is in Hauptwerk's waveform files, pipe by pipe.
+/// Every tremulant gets this depth. The true one is in Hauptwerk's waveform files, pipe by pipe.
 const TREMULANT_DEPTH_PERCENT: i32 = 15;
 
 struct Writer<'a> {
     organ: &'a Organ,
     out: Builder,
-    /// The gates that are needed, with their section numbers.
+    /// These gates are needed, and each has this section number.
     switches: BTreeMap<usize, usize>,
-    /// For each gate, how many others read it.
+    /// This counts, for each gate, how many others read it.
     readers: Vec<usize>,
 }
 
@@ -71,7 +71,7 @@ fn needed_gates(organ: &Organ) -> BTreeMap<usize, usize> {
     needed.into_iter().zip(1..).collect()
 }
 
-/// At most three decimals, and no needless zeros.
+/// Rounds to at most three decimals, so that no needless digits are written.
 fn rounded(value: f64) -> f64 {
     (value * 1000.0).round() / 1000.0 + 0.0
 }
@@ -164,7 +164,7 @@ impl Writer<'_> {
         }
     }
 
-    /// An input has a name, and another gate says what it computes.
+    /// Returns the name of a gate's switch. An input has a name of its own, and any other gate says what it computes.
     fn gate_name(&self, gate: usize) -> String {
         const NAMED_AT_MOST: usize = 3;
         let logic = &self.organ.logic;
@@ -183,7 +183,7 @@ impl Writer<'_> {
         }
     }
 
-    /// The keys that make the present section follow a signal.
+    /// Writes the keys that make the present section follow a signal.
     fn follow(&mut self, signal: Signal) {
         let Signal::Gate(gate) = signal else {
             // With nothing to work it, a stop that is off stays free for combinations and MIDI.

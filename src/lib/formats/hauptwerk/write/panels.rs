@@ -1,10 +1,10 @@
-//! Panels, with their images and elements.
+//! This file writes the panels, with their images and elements.
 
 use super::Writer;
 use crate::formats::hauptwerk::organ::{Action, Caption, DrawnKey, Element, Face, Panel, Picture, Rectangle};
 use crate::formats::odf::document::Builder;
 
-/// GrandOrgue demands these of every panel, though they only shape its own drawing of a console.
+/// GrandOrgue demands these keys of every panel, though they only shape its own drawing of a console.
 const FIXED_KEYS: [(&str, &str); 23] = [
     ("DispConsoleBackgroundImageNum", "1"),
     ("DispDrawstopBackgroundImageNum", "1"),
@@ -30,7 +30,7 @@ const FIXED_KEYS: [(&str, &str); 23] = [
     ("DispTrimBelowManuals", "N"),
     ("DispTrimAboveExtraRows", "N"),
 ];
-/// For a key's width and offsets.
+/// A key's width and offsets may be at most this many pixels.
 const MAX_KEY_PIXELS: i32 = 500;
 
 impl Writer<'_> {

@@ -1,4 +1,5 @@
-//! Ranks and their pipes. What a rank's first pipe has is written once, and only differences for the others.
+//! This file writes the ranks and their pipes. What a rank's first pipe has is written once, and only differences for
+//! the others.
 
 use super::rounded;
 use crate::formats::hauptwerk::organ::{Attack, Pipe, Rank, Release};
@@ -11,7 +12,7 @@ pub(super) fn rank_section(number: usize, rank: &Rank) -> Builder {
     out
 }
 
-/// The keys that a rank shares with a stop that holds its own pipes.
+/// Writes the keys that are the same for a rank and for a stop that holds its own pipes.
 pub(super) fn pipes(out: &mut Builder, rank: &Rank) {
     let Some(first) = rank.pipes.iter().flatten().next() else { return };
     // A rank's gain and its pipes' add up.

@@ -1,4 +1,4 @@
-//! The sections in which an organ file may set up GrandOrgue's own controls.
+//! This file checks the sections in which an organ file may set up GrandOrgue's own controls.
 
 use crate::formats::odf::keys::{Pattern, button, combination, crescendo, general, pushbutton};
 use crate::formats::odf::read::Walk;

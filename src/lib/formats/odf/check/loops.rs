@@ -1,16 +1,16 @@
-//! Whether loops, crossfades and releases fit their sample.
+//! This file checks whether loops, crossfades and releases fit their sample.
 
 use crate::audio::read::SampleInfo;
 use crate::formats::odf::diagnostic::Code;
 use crate::formats::odf::keys::attack;
 use crate::formats::odf::model::{Attack, Release};
 
-/// What a crossfaded loop needs beyond the length of its crossfade.
+/// A crossfaded loop needs this many frames beyond the length of its crossfade.
 const CROSSFADE_MARGIN: u64 = 256;
 
 pub(super) struct LoopFault {
     pub code: Code,
-    /// What follows the name of the file's key in the name of the key to blame, if that is there.
+    /// The key to blame, if it is there, is named like the file's key with this ending.
     pub key: String,
     pub message: String,
 }
@@ -19,7 +19,8 @@ fn fault(code: Code, key: &str, message: String) -> LoopFault {
     LoopFault { code, key: key.into(), message }
 }
 
-/// Loops and a cue given in the organ file do not stand in for the sample's own.
+/// Returns whether an attack's file holds a release too. Loops and a cue given in the organ file do not stand in for
+/// the sample's own.
 pub(super) fn holds_release(attack: &Attack, is_percussive: bool, info: &SampleInfo) -> bool {
     let has_loop = info.markers.loops.iter().any(|it| it.fits(info.frames));
     attack.loads_release && !is_percussive && has_loop && info.markers.last_cue().is_some()

@@ -1,4 +1,4 @@
-//! GrandOrgue's verdict on organ files and packages, with every fault in one run.
+//! This module gives GrandOrgue's verdict on organ files and packages, with every fault in one run.
 
 mod built_in;
 mod loops;
@@ -26,28 +26,28 @@ use crate::{Error, Place, Result, files};
 pub(super) use panels::{OBJECT_TYPES, OLD_LISTS};
 use paths::Finder;
 
-/// The release of GrandOrgue that must load the organ.
+/// The target is the release of GrandOrgue that must load the organ.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Target {
-    /// 3.18.
+    /// The organ must load in GrandOrgue 3.18.
     #[default]
     V3_18,
-    /// 3.9.5, as in Debian 12, and 3.18 as well.
+    /// The organ must load in GrandOrgue 3.9.5, which Debian 12 has, and in 3.18 as well.
     V3_9,
 }
 
-/// How to [`check`].
+/// These options say how to [`check`].
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct CheckOptions {
-    /// Look at no sample and no image.
+    /// If this is set, no sample and no image is looked at.
     pub no_files: bool,
-    /// The release whose verdict is given.
+    /// The verdict is that of this release.
     pub target: Target,
     /// Findings of these kinds are left out.
     pub allow: Vec<Code>,
-    /// First rewrite each `.organ` file with the repairs that have one right answer.
+    /// If this is set, each organ file is first rewritten with the repairs that have one right answer.
     pub fix: bool,
 }
 
@@ -86,7 +86,7 @@ fn expand(path: &Path) -> Vec<(PathBuf, Option<Error>)> {
     found.into_iter().map(|found| found.map_or_else(with_path, |path| (path, None))).collect()
 }
 
-/// An error as a finding, without the path that the report has anyway.
+/// Turns an error into a finding, without the path that the report has anyway.
 fn failure(code: Code, error: Error) -> Diagnostic {
     match error {
         Error::Io { action, cause, .. } => Diagnostic::new(code, format!("cannot {action}: {cause}")),
@@ -100,7 +100,7 @@ fn failure(code: Code, error: Error) -> Diagnostic {
     }
 }
 
-/// Gives the findings and the number of repairs made.
+/// Checks one organ file or package. Returns the findings, and the number of repairs that were made.
 fn check_file(path: &Path, options: &CheckOptions) -> Result<(Vec<Diagnostic>, usize)> {
     let is_package = path.is_file() && Package::is_zip(&files::read_head(path, 4)?);
     if is_package || (path.is_file() && files::has_extension(path, &["orgue"])) {
@@ -116,7 +116,8 @@ fn check_file(path: &Path, options: &CheckOptions) -> Result<(Vec<Diagnostic>, u
     }
 }
 
-/// All that decides whether GrandOrgue opens an organ; samples only mute their pipes.
+/// Walks all that decides whether GrandOrgue opens an organ. Samples are left out, since a bad one only mutes its
+/// pipe.
 pub(super) fn walk_with_pictures<'a>(document: &'a Document, storage: &Storage) -> Walk<'a> {
     walk(document, Some(&mut Finder::new(storage, document, false)), Target::default())
 }

@@ -1,4 +1,4 @@
-//! A package: its ZIP directory, its index, and every organ that the index lists.
+//! This file checks a package: its ZIP directory, its index, and every organ that the index lists.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -12,7 +12,7 @@ use crate::formats::odf::keys::index;
 use crate::formats::odf::read::Reader;
 use crate::formats::odf::storage::{INDEX, Member, Package, Storage};
 
-/// For the text of all of a package's organs together.
+/// The text of all of a package's organs together may be this large.
 const TEXT_LIMIT: u64 = 2 * SIZE_LIMIT;
 
 pub(super) fn check(path: &Path, options: &CheckOptions) -> Vec<Diagnostic> {
@@ -81,7 +81,7 @@ fn read(package: &Package, member: &Member) -> Result<Document, Box<Diagnostic>>
         .map_err(|error| within(member, failure(Code::Unreadable, error)).into())
 }
 
-/// Gives each organ file once, and whether other packages are searched too.
+/// Reads a package's index. Returns each organ file once, and whether other packages are searched too.
 fn read_index<'p>(reader: &mut Reader<'_>, package: &'p Package) -> (Vec<&'p Member>, bool) {
     reader.is_case_exact = true;
     reader.enter("General".into(), None);

@@ -1,4 +1,4 @@
-//! Finds files as GrandOrgue does on Linux, whatever system this is, and says why one is not found.
+//! This file finds files as GrandOrgue does on Linux, whatever system this is, and says why one is not found.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -9,15 +9,15 @@ use crate::formats::odf::diagnostic::{Code, Diagnostic, shortened};
 use crate::formats::odf::document::{Document, TextEncoding};
 use crate::formats::odf::storage::{Location, Package, Storage};
 
-/// Why a path leads to no file.
+/// A miss says why a path leads to no file.
 #[derive(Clone)]
 pub(super) struct Miss {
     code: Code,
     message: String,
     help: Option<String>,
-    /// How the path has to be written.
+    /// The path has to be written like this.
     right_path: Option<String>,
-    /// The part of the path that is at fault.
+    /// This part of the path is at fault.
     cause: String,
 }
 
@@ -46,7 +46,7 @@ impl Miss {
     }
 }
 
-/// The names in a folder, sorted, and the first for each lower-case form.
+/// A listing holds the sorted names in a folder, and the first of them for each lower-case form.
 struct Listing {
     names: Vec<String>,
     by_lower_case: HashMap<String, usize>,
@@ -54,7 +54,7 @@ struct Listing {
 
 pub(crate) struct Finder<'a> {
     storage: &'a Storage,
-    /// GrandOrgue takes this file's UTF-8 for Latin-1.
+    /// If this is set, GrandOrgue takes the organ file's UTF-8 for Latin-1.
     garbles: bool,
     has_dependencies: bool,
     listings: HashMap<PathBuf, Listing>,
@@ -143,7 +143,8 @@ impl<'a> Finder<'a> {
         }
     }
 
-    /// How a folder spells one of its entries. Asking the system would hide a wrong case on most.
+    /// Returns how a folder spells one of its entries. Many systems would hide a wrong letter case if they were asked
+    /// to open it.
     fn spelling(&mut self, folder: &Path, name: &str) -> Option<String> {
         if !self.listings.contains_key(folder) {
             let names = files::names_in(folder);
@@ -183,7 +184,8 @@ impl<'a> Finder<'a> {
         miss
     }
 
-    /// A name with other digits is another pipe's file, and no slip.
+    /// Returns a known name that `wrong` may be a slip for. A name with other digits is another pipe's file, and no
+    /// slip.
     fn suggest<'n>(&mut self, wrong: &str, known: impl Iterator<Item = &'n String>) -> Option<String> {
         let digits = |name: &str| {
             name.matches(|c: char| c.is_ascii_digit()).collect::<String>().trim_start_matches('0').to_owned()

@@ -1,4 +1,4 @@
-//! What GrandOrgue lets pass, but an author would want to know.
+//! This file finds what GrandOrgue lets pass, but an author would want to know.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -26,7 +26,7 @@ pub(super) fn info_file(reader: &mut Reader<'_>, finder: Option<&mut Finder<'_>>
     }
 }
 
-/// Ranks, windchests and switches that nothing refers to.
+/// Reports ranks, windchests and switches that nothing refers to.
 pub(super) fn unused_objects(walk: &mut Walk<'_>) {
     let (document, reader) = (walk.reader.document, &mut walk.reader);
     if reader.findings.has_errors() {

@@ -1,4 +1,4 @@
-//! `--fix`: the repairs that have one right answer.
+//! The option `--fix` makes the repairs that have one right answer.
 
 use std::path::Path;
 
@@ -7,10 +7,11 @@ use crate::formats::odf::diagnostic::{Code, Diagnostic, Severity};
 use crate::formats::odf::document::{Document, Patch, TextEncoding};
 use crate::{Result, files};
 
-/// One repair can bring the next fault to light, as a mended header does those of its keys.
+/// At most this many passes are made. One repair can bring the next fault to light, as a mended header does those of
+/// its keys.
 const PASSES_AT_MOST: usize = 6;
 
-/// Rewrites the file if anything can be repaired. Gives the findings that remain and the number of repairs.
+/// Rewrites the file if anything can be repaired. Returns the findings that remain, and the number of repairs.
 pub(super) fn fix(
     path: &Path,
     original: &Document,

@@ -1,4 +1,4 @@
-//! Every pipe's samples, from their headers. Each file is read once, and all in parallel.
+//! This file checks every pipe's samples from their headers. Each file is read once, and all in parallel.
 
 use std::collections::HashMap;
 
@@ -43,7 +43,7 @@ fn files_of(pipe: &SampledPipe) -> impl Iterator<Item = &FileName> {
     pipe.attacks.iter().map(|attack| attack.file()).chain(pipe.releases.iter().map(|release| &release.file))
 }
 
-/// The player reads more kinds of file than GrandOrgue does.
+/// Reads a sample's headers, and refuses the kinds of file that our player reads but GrandOrgue does not.
 fn probe(location: &Location) -> Result<SampleInfo, String> {
     let bytes = location.map().map_err(|error| failure(Code::BadSample, error).message)?;
     let info = read::probe(&bytes).map_err(|fault| fault.cause)?;
@@ -103,7 +103,7 @@ fn advise(reader: &mut Reader<'_>, note: i32, pipe: &SampledPipe, probed: &Probe
     }
 }
 
-/// A situation for which the pipe has no sample.
+/// Returns a situation for which the pipe has no sample, if there is one.
 fn open_choice<'i>(
     pipe: &SampledPipe,
     info: impl Fn(&FileName) -> Option<&'i SampleInfo>,

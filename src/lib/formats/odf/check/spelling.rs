@@ -1,4 +1,5 @@
-//! "Did you mean", within a bound on the time that a file full of nonsense can take.
+//! This file finds the name that a misspelled one was meant to be. It bounds the time that a file full of nonsense
+//! can take.
 
 pub(super) struct Speller {
     comparisons_left: usize,
@@ -11,7 +12,7 @@ impl Default for Speller {
 }
 
 impl Speller {
-    /// The known name that is fewest slips away, if it is near enough to be what was meant.
+    /// Returns the known name that is fewest slips away, if it is near enough to be what was meant.
     pub fn closest<S: AsRef<str>>(&mut self, wrong: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
         const LENGTH_AT_MOST: usize = 100;
         if wrong.len() > LENGTH_AT_MOST {

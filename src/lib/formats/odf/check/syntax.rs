@@ -1,4 +1,4 @@
-//! Faults of the text itself: its encoding, its lines, and what it says twice.
+//! This file reports the faults of the text itself: its encoding, its lines, and what it says twice.
 
 use crate::formats::odf::diagnostic::{Code, Diagnostic, Findings, shortened};
 use crate::formats::odf::document::{Document, Flaw, Span, TextEncoding};
@@ -104,7 +104,7 @@ fn duplicates(document: &Document, findings: &mut Findings) {
     }
 }
 
-/// Until 3.10.0 a comment had to start its line.
+/// Reports comments that follow other text. Until GrandOrgue 3.10.0, a comment had to start its line.
 fn trailing_comments(reader: &mut Reader<'_>) {
     let document = reader.document;
     let comment = |line| Span { start: document.content(line).end, ..document.line(line) };

@@ -1,4 +1,4 @@
-//! Entries that GrandOrgue never asks for, and why not.
+//! This file finds the entries that GrandOrgue never asks for, and says why it does not.
 
 use std::collections::{HashMap, HashSet};
 
@@ -13,24 +13,24 @@ use crate::formats::odf::read::Reader;
 static ATTACK_KEYS: Groups = &[attack::ALL];
 static RELEASE_KEYS: Groups = &[release::ALL];
 
-/// Why a key is not read.
+/// A reason says why a key is not read.
 enum Reason {
     Told(String),
-    /// It is a slip for this key; `is_certain` if only blanks or zeros differ.
+    /// The key is a slip for the one that was `meant`. That `is_certain` if only blanks or zeros differ.
     Misspelled {
         meant: String,
         is_certain: bool,
     },
-    /// It follows from an error that was reported.
+    /// The key goes unread because of an error that has been reported.
     Echo,
 }
 
 struct Search<'r, 'a> {
     reader: &'r mut Reader<'a>,
     speller: Speller,
-    /// The finding for each missing section (with an empty key) and each missing key.
+    /// This gives the finding for each missing section (with an empty key) and each missing key.
     missing: HashMap<(String, String), usize>,
-    /// The lower-case names of sections with errors.
+    /// These are the lower-case names of sections with errors.
     faulty: HashSet<String>,
     has_faulty_manual: bool,
 }
@@ -248,7 +248,7 @@ fn rows(groups: Groups) -> impl Iterator<Item = &'static Key> {
     groups.iter().flat_map(|group| group.iter().copied())
 }
 
-/// A repeated key is reported as that, once.
+/// Returns whether a later entry overrides this one. A repeated key is reported as that, and only once.
 fn is_overridden(document: &Document, section: usize, entry: usize, roles: &[Option<&Key>]) -> bool {
     let Some(last) = document.find_last(section, document.key(entry)) else { return false };
     last != entry || document.with_earlier(last).any(|other| roles[other].is_some())

@@ -1,11 +1,11 @@
-//! Writes a new organ file, section by section.
+//! This file writes a new organ file, section by section.
 
 use std::fmt::{Display, Write};
 
 use super::{Document, TextEncoding};
 use crate::error::ParseError;
 
-/// Collects lines in the order given. The format has no quoting, so in a value `;` becomes `,` and a
+/// A builder collects lines in the order given. The format has no quoting, so in a value `;` becomes `,` and a
 /// control character a space.
 #[derive(Default)]
 pub(crate) struct Builder {
@@ -24,7 +24,7 @@ impl Builder {
         self
     }
 
-    /// A comment that stands out, above a group of sections.
+    /// Adds a comment that stands out, above a group of sections.
     pub fn heading(&mut self, title: &str) -> &mut Self {
         self.text.push('\n');
         self.comment(&format!("==== {title} ===="))
@@ -35,7 +35,7 @@ impl Builder {
         self.within("")
     }
 
-    /// Puts this before each key, until the next section: `Pipe001` makes `Gain` into `Pipe001Gain`.
+    /// Puts `prefix` before each key until the next section, so that `Pipe001` makes `Gain` into `Pipe001Gain`.
     pub fn within(&mut self, prefix: impl Display) -> &mut Self {
         self.prefix.clear();
         add(&mut self.prefix, prefix);
@@ -58,7 +58,7 @@ impl Builder {
         self
     }
 
-    /// An entry that is left out if it has its default value.
+    /// Adds an entry, unless it has its default value.
     pub fn unless<T: Display + PartialEq>(&mut self, key: &str, value: T, default: T) -> &mut Self {
         if value == default { self } else { self.entry(key, value) }
     }
@@ -67,7 +67,7 @@ impl Builder {
         self.entry(key, if value { 'Y' } else { 'N' })
     }
 
-    /// A count, then `stem001` and on.
+    /// Adds a count, followed by the entries `stem001` and on.
     pub fn list(
         &mut self,
         count: &str,
@@ -81,7 +81,7 @@ impl Builder {
         self
     }
 
-    /// Adds sections that were written apart.
+    /// Adds sections that were written with another builder.
     pub fn append(&mut self, other: Self) -> &mut Self {
         self.text += &other.text;
         self

@@ -1,4 +1,4 @@
-//! The bytes of an organ file as text, and back.
+//! This file turns the bytes of an organ file into text, and back.
 
 use std::io::{Read, Write};
 
@@ -8,18 +8,18 @@ use flate2::{Compression, read::MultiGzDecoder, write::GzEncoder};
 use crate::error::ParseError;
 use crate::files::MIB;
 
-/// The most that a file may hold or unpack to: thirty times the largest one known.
+/// A file may hold or unpack to at most this much, which is thirty times the largest one known.
 pub(crate) const SIZE_LIMIT: u64 = 128 * MIB;
 const MARK: &[u8] = b"\xef\xbb\xbf";
 
-/// How a file was saved. GrandOrgue reads only the first two as they were meant.
+/// This says how a file was saved. GrandOrgue reads only the first two encodings as they were meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TextEncoding {
     Latin1,
-    /// With the byte-order mark.
+    /// The file is UTF-8 with the byte-order mark.
     Utf8,
     UnmarkedUtf8,
-    /// The mark of UTF-8 before bytes that are not, the first of them on this line.
+    /// The file has the mark of UTF-8 before bytes that are not UTF-8, and the first of those is on this line.
     MarkedLatin1 {
         line: u32,
     },

@@ -1,4 +1,4 @@
-//! Splits a text into lines, headers and entries.
+//! This file splits an organ file's text into lines, headers and entries.
 
 use std::hash::{BuildHasher, Hasher};
 use std::sync::OnceLock;
@@ -9,10 +9,10 @@ use super::{Document, Flaw, Header, KeyLine, SIZE_LIMIT, Section, Span, TextEnco
 use crate::error::ParseError;
 use crate::files::MIB;
 
-/// About thirty times the longest file known.
+/// A file may have this many lines, which is about thirty times the longest file known.
 const LINE_LIMIT: usize = 4_000_000;
 
-/// The same for names that differ only in letter case.
+/// Returns a hash that is the same for names that differ only in letter case.
 #[inline]
 pub(super) fn hash(hasher: &DefaultHashBuilder, name: &str) -> u64 {
     const LOWER_CASE_BITS: u128 = u128::from_ne_bytes([0x20; 16]);
@@ -64,7 +64,7 @@ pub(super) fn build(text: String, encoding: TextEncoding) -> Result<Document, Pa
 }
 
 impl Document {
-    /// A line without its comment and the white space before that.
+    /// Returns a line without its comment and the white space before that.
     pub fn content(&self, line: u32) -> Span {
         let span = self.line(line);
         let text = self.slice(span);

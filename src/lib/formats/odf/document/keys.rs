@@ -1,4 +1,4 @@
-//! Finds the entries of a section by their keys.
+//! This file finds the entries of a section by their keys.
 
 use hashbrown::hash_table::Entry as Slot;
 use hashbrown::{HashMap, HashTable};
@@ -6,11 +6,12 @@ use hashbrown::{HashMap, HashTable};
 use super::Document;
 use super::index::hash;
 
-/// A section's index. It is built when first asked for, so that it is still in the cache while the section is read.
+/// This is the index of one section's keys. It is built when first asked for, so that it is still in the cache while
+/// the section is read.
 pub(super) struct Keys {
-    /// The last entry for each key.
+    /// This holds the last entry for each key.
     last: HashTable<u32>,
-    /// For an entry, the previous one with its key.
+    /// This leads from an entry to the previous one with the same key.
     earlier: HashMap<usize, usize>,
     endings: Endings,
 }
@@ -42,7 +43,8 @@ impl Document {
         keys
     }
 
-    /// False is a quick proof that no key ends so. Most keys that are asked for are absent.
+    /// Returns `false` as a quick proof that no key of the section has this ending. Most keys that are asked for are
+    /// absent.
     #[inline]
     pub fn may_hold(&self, section: usize, ending: Endings) -> bool {
         self.keys(section).endings.0 & ending.0 != 0
@@ -52,7 +54,7 @@ impl Document {
         !self.keys(section).earlier.is_empty()
     }
 
-    /// The entry that counts for a key: the last in this spelling, else the last in any letter case.
+    /// Returns the entry that counts for a key: the last in this spelling, else the last in any letter case.
     #[inline]
     pub fn find(&self, section: usize, key: &str) -> Option<usize> {
         let last = self.find_last(section, key)?;
@@ -62,7 +64,7 @@ impl Document {
         self.with_earlier(last).find(|&entry| self.key(entry) == key).or(Some(last))
     }
 
-    /// The last entry for a key in any letter case.
+    /// Returns the last entry for a key in any letter case.
     pub fn find_last(&self, section: usize, key: &str) -> Option<usize> {
         let is_it = |&entry: &u32| {
             let written = &self.text.as_bytes()[self.entries[entry as usize].key().range()];
@@ -71,23 +73,23 @@ impl Document {
         self.keys(section).last.find(hash(&self.hasher, key), is_it).map(|&entry| entry as usize)
     }
 
-    /// The section's previous entry with the same key, in any letter case.
+    /// Returns the section's previous entry with the same key, in any letter case.
     pub fn earlier(&self, entry: usize) -> Option<usize> {
         self.keys(self.header_of(entry).section).earlier.get(&entry).copied()
     }
 
-    /// An entry, then those before it that have its key.
+    /// Returns an entry, followed by those before it that have the same key.
     pub fn with_earlier(&self, entry: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(entry), |&entry| self.earlier(entry))
     }
 }
 
-/// A Bloom filter of the last four bytes of keys, in any letter case.
+/// This is a Bloom filter of the last four bytes of keys, in any letter case.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Endings(u128);
 
 impl Endings {
-    /// A name too short to tell could be the end of any key.
+    /// Returns the filter for one name. A name that is too short to tell could be the end of any key.
     pub const fn of(name: &[u8]) -> Self {
         match name.last_chunk() {
             Some(ending) => {

@@ -1,6 +1,6 @@
-//! An organ file as it was written: the whole text, with an index of its sections and entries.
+//! A document is an organ file as it was written: the whole text, with an index of its sections and entries.
 //!
-//! Writing a document gives back the bytes that it was read from (of a gzip file, the same content).
+//! Writing a document gives back the bytes that it was read from, or for a gzip file the same content.
 
 mod builder;
 mod encoding;
@@ -20,7 +20,7 @@ pub(crate) use keys::Endings;
 use keys::Keys;
 pub(crate) use patch::Patch;
 
-/// Byte offsets into a document's text.
+/// A span is a range of byte offsets in a document's text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Span {
     pub start: u32,
@@ -33,7 +33,8 @@ impl Span {
     }
 }
 
-/// A `key=value` line. It is kept small, since filling fresh memory is much of the time that a check takes.
+/// This is an entry, which is a `key=value` line. It is kept small, since filling fresh memory is much of the time
+/// that a check takes.
 #[derive(Clone, Copy)]
 pub(crate) struct KeyLine {
     pub line: u32,
@@ -47,31 +48,31 @@ impl KeyLine {
         Span { start: self.start, end: self.equals }
     }
 
-    /// Without the comment after it.
+    /// Returns the place of the value, without the comment after it.
     pub fn value(self) -> Span {
         Span { start: self.equals + 1, end: self.end }
     }
 }
 
-/// A `[name]` line.
+/// A header is a `[name]` line.
 pub(crate) struct Header {
     pub line: u32,
     pub name: Span,
-    /// Index of the section that it opens or continues.
+    /// This is the index of the section that the header opens or continues.
     pub section: usize,
-    /// Indices of the entries under it.
+    /// These are the indices of the entries under the header.
     pub entries: Range<usize>,
-    /// The first of them that follows a malformed header.
+    /// This is the first of those entries that follows a malformed header.
     first_stray: Option<usize>,
 }
 
-/// All that stands under one name, in any letter case.
+/// A section is all that stands under one name, in any letter case.
 pub(crate) struct Section {
     pub headers: Vec<usize>,
     keys: OnceLock<Keys>,
 }
 
-/// What is wrong with a line, whatever the file means.
+/// A flaw is what is wrong with a line, whatever the file means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Flaw {
     OnlyBlanks,
@@ -87,22 +88,22 @@ pub(crate) struct Document {
     text: String,
     pub encoding: TextEncoding,
     pub is_gzip: bool,
-    /// Lines end in CR alone, which GrandOrgue takes for no line end.
+    /// If this is set, lines end in CR alone, which GrandOrgue takes for no line end.
     pub has_cr_lines: bool,
     line_starts: Vec<u32>,
     pub entries: Vec<KeyLine>,
     pub headers: Vec<Header>,
     pub sections: Vec<Section>,
-    /// Each with its line.
+    /// Each flaw stands here with its line.
     pub flaws: Vec<(u32, Flaw)>,
-    /// The lines on which a comment follows other text.
+    /// On these lines, a comment follows other text.
     pub commented_lines: Vec<u32>,
     by_name: HashTable<u32>,
     hasher: DefaultHashBuilder,
 }
 
 impl Document {
-    /// Fails only on a broken gzip or UTF-16 stream, or past a limit.
+    /// Decodes and indexes a file. It fails only on a broken gzip or UTF-16 stream, or past a limit.
     pub fn parse(bytes: Vec<u8>) -> Result<Self, ParseError> {
         let is_gzip = encoding::is_gzip(&bytes);
         let (text, encoding) = encoding::decode(if is_gzip { encoding::inflate(&bytes)? } else { bytes })?;
@@ -113,12 +114,12 @@ impl Document {
         index::build(text, encoding)
     }
 
-    /// Another text, to be saved in the same way.
+    /// Returns a document with another text, which will be saved in the same way as this one.
     pub fn with_text(&self, text: String) -> Result<Self, ParseError> {
         Ok(Self { is_gzip: self.is_gzip, ..Self::from_text(text, self.encoding)? })
     }
 
-    /// Fails on a character that the encoding lacks.
+    /// Returns the bytes to save. It fails on a character that the encoding lacks.
     pub fn to_bytes(&self) -> Result<Vec<u8>, ParseError> {
         let bytes = encoding::encode(&self.text, self.encoding)?;
         if self.is_gzip { encoding::deflate(&bytes) } else { Ok(bytes) }
@@ -137,7 +138,7 @@ impl Document {
         self.line_starts.len() as u32
     }
 
-    /// A line, counted from 1, with its line end.
+    /// Returns a line, counted from 1, with its line end.
     #[inline]
     pub fn whole_line(&self, line: u32) -> Span {
         let start =
@@ -145,7 +146,7 @@ impl Document {
         Span { start: start(line.saturating_sub(1)), end: start(line) }
     }
 
-    /// A line without its line end.
+    /// Returns a line without its line end.
     #[inline]
     pub fn line(&self, line: u32) -> Span {
         let whole = self.whole_line(line);
@@ -171,7 +172,7 @@ impl Document {
         &self.headers[self.headers.partition_point(|header| header.entries.end <= entry)]
     }
 
-    /// Whether it stands under a malformed header, and so in a section that it was not meant for.
+    /// Returns whether an entry stands under a malformed header, and so in a section that it was not meant for.
     pub fn is_stray(&self, entry: usize) -> bool {
         self.header_of(entry).first_stray.is_some_and(|first| entry >= first)
     }
@@ -192,13 +193,13 @@ impl Document {
         self.entries.binary_search_by_key(&line, |entry| entry.line).ok()
     }
 
-    /// The section of this name, in any letter case.
+    /// Finds the section of this name, in any letter case.
     pub fn section(&self, name: &str) -> Option<usize> {
         let is_it = |&section: &u32| self.section_name(section as usize).eq_ignore_ascii_case(name);
         self.by_name.find(index::hash(&self.hasher, name), is_it).map(|&section| section as usize)
     }
 
-    /// The value of a key, both names in any letter case.
+    /// Returns the value of a key. Both names may be in any letter case.
     pub fn get(&self, section: &str, key: &str) -> Option<&str> {
         Some(self.value(self.find(self.section(section)?, key)?))
     }

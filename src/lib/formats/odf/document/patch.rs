@@ -1,4 +1,4 @@
-//! Changes to a document that leave every other byte alone.
+//! A patch changes parts of a document, and leaves every other byte alone.
 
 use super::{Document, Span};
 use crate::error::ParseError;
@@ -28,7 +28,7 @@ impl<'a> Patch<'a> {
         self.replace(self.document.whole_line(line), "");
     }
 
-    /// Removes an entry, and the earlier ones for its key, which would else count again.
+    /// Removes an entry, and the earlier ones for its key, which would otherwise count again.
     pub fn remove_entry(&mut self, entry: usize) {
         let document = self.document;
         document.with_earlier(entry).for_each(|entry| self.remove_line(document.entries[entry].line));
@@ -41,7 +41,7 @@ impl<'a> Patch<'a> {
         }
     }
 
-    /// Adds a line, ended as its neighbour is.
+    /// Adds a line, with the same line ending as its neighbour.
     pub fn insert_after(&mut self, line: u32, text: &str) {
         let document = self.document;
         let ending =
@@ -54,7 +54,7 @@ impl<'a> Patch<'a> {
         self.changes.push((Span { start: end, end }, text));
     }
 
-    /// Of changes that overlap, the one that starts first and reaches furthest counts.
+    /// Returns the changed document. Of changes that overlap, the one that starts first and reaches furthest counts.
     pub fn apply(mut self) -> Result<Document, ParseError> {
         self.changes.sort_by_key(|(span, _)| (span.start, span.start != span.end, !span.end));
         let (old, mut done) = (self.document.text(), 0);

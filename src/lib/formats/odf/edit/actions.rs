@@ -1,4 +1,4 @@
-//! What sorting, renumbering, moving and deleting ask for. The plan makes the references follow.
+//! This file turns a request to sort, renumber, move or delete into a plan. The plan makes the references follow.
 
 use std::collections::HashSet;
 

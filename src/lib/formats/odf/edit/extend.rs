@@ -1,4 +1,4 @@
-//! Extending the compass of a rank, a stop or a manual.
+//! This file extends the compass of a rank, a stop or a manual.
 
 use std::collections::BTreeMap;
 
@@ -22,7 +22,7 @@ struct Extension<'a> {
     writer: Writer<'a>,
 }
 
-/// A stop with its section and its manual.
+/// This is a stop with its section and its manual.
 #[derive(Clone, Copy)]
 struct Placed<'a> {
     id: Id,
@@ -36,7 +36,8 @@ impl Placed<'_> {
         self.manual.first_logical_note() + (self.stop.first_key + self.stop.accessible_pipes) as i32 - 1
     }
 
-    /// The ranks that sound on its top key: each with its place in the list, and the pipe that sounds there.
+    /// Lists the ranks that sound on the stop's top key, each with its place in the list and the pipe that sounds
+    /// there.
     fn top_pipes(&self) -> impl Iterator<Item = (usize, StopRank, usize)> {
         (1..).zip(&self.stop.ranks).filter_map(|(place, &part)| {
             let offset = self.stop.accessible_pipes.checked_sub(part.first_position + 1)?;
@@ -114,7 +115,7 @@ impl<'a> Extension<'a> {
         Some(RankText::new(self.links, self.links.walk.organ.ranks.get(rank)?, section))
     }
 
-    /// Adds to the number in a key, if that is there.
+    /// Adds `by` to the number in a key, if that key is there.
     fn raise(&mut self, section: usize, key: &str, by: i32) {
         let links = self.links;
         if let Some((entry, old)) =
@@ -145,7 +146,7 @@ impl<'a> Extension<'a> {
         }
     }
 
-    /// Keeps every key and every `REF:` on the pipe that it had.
+    /// Keeps every key and every `REF:` on the pipe that it had, after pipes were added below it.
     fn follow_renumbered_pipes(&mut self, rank: usize, added: i32) {
         let links = self.links;
         let mut lenders = Vec::new();
@@ -196,7 +197,8 @@ impl<'a> Extension<'a> {
         }
     }
 
-    /// Gives the note that each stop reaches. A rank that several share grows once, and only as far as needed.
+    /// Extends the stops, and returns the note that each reaches. A rank that several share grows once, and only as
+    /// far as needed.
     fn grow_stops(&mut self, stops: &[Placed<'a>], note: i32) -> Vec<i32> {
         let ranks = &self.links.walk.organ.ranks;
         let wanted = |placed: &Placed<'_>| (note - placed.top_note()).max(0) as usize;
@@ -257,7 +259,7 @@ impl<'a> Extension<'a> {
         Ok(reached)
     }
 
-    /// A panel has room only for the keys that it showed before.
+    /// Keeps the number of keys that panels draw, because a panel has room only for those that it showed before.
     fn keep_drawn_keys(&mut self, manual: Id, count: usize) {
         let (links, document) = (self.links, self.links.document);
         let is_displayed = links

@@ -1,4 +1,4 @@
-//! A section's name, taken apart.
+//! An id is a section's name, taken apart into its kind and its numbers.
 
 use std::fmt;
 
@@ -6,13 +6,13 @@ use crate::formats::odf::keys::{Key, Pattern, new_panel, old_panel, organ, panel
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Id {
-    /// The panel that it is a part of.
+    /// The section is a part of this panel.
     pub panel: Option<usize>,
     pub stem: &'static str,
     pub number: usize,
 }
 
-/// The kinds that are numbered without gaps, each with the key that counts them.
+/// These kinds of section are numbered without gaps. Each stands with the key that counts them.
 static COUNTED: [(&str, &Key); 14] = [
     ("Manual", &organ::MANUALS),
     ("WindchestGroup", &organ::WINDCHESTS),
@@ -60,12 +60,12 @@ impl Id {
         matches!(self.stem, "Element" | "Image" | "Label" | "SetterElement")
     }
 
-    /// The section that it belongs to by its name.
+    /// Returns the section that this one belongs to by its name.
     pub fn owner(self) -> Self {
         self.panel.map_or(Self::ORGAN, |panel| Self::new("Panel", panel))
     }
 
-    /// The key of its owner that counts its kind.
+    /// Returns the key of the owner that counts sections of this kind.
     pub fn count_key(self) -> Option<&'static Key> {
         let is_counted = self.panel.is_none() || self.is_part_of_a_panel();
         COUNTED.iter().find(|(stem, _)| is_counted && *stem == self.stem).map(|(_, key)| *key)

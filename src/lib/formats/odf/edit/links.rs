@@ -1,4 +1,4 @@
-//! Every reference in an organ file, found among the entries that GrandOrgue reads.
+//! This file finds every reference in an organ file, among the entries that GrandOrgue reads.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -10,28 +10,29 @@ use crate::formats::odf::keys::*;
 use crate::formats::odf::read::{Walk, leading_integer, parse_loan};
 use crate::text;
 
-/// How an entry names its target.
+/// The form says how an entry names its target.
 #[derive(Clone, Copy)]
 pub(super) enum Form {
-    /// By the number in the section's name.
+    /// The entry gives the number in the target section's name.
     Number,
-    /// By its place in a manual's list. Without an entry for the manual, that is a divisional's own.
+    /// The entry gives the target's place in a manual's list. Without an entry for the manual, that manual is a
+    /// divisional's own.
     Place { manual: usize, manual_entry: Option<usize> },
-    /// `REF:manual:place:pipe`.
+    /// The entry borrows a pipe, as `REF:manual:place:pipe`.
     Loan { pipe: usize },
-    /// A manual's number inside the type of an element.
+    /// The entry is the type of an element, with a manual's number inside it.
     SetterType,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Link {
     pub entry: usize,
-    /// `None` if nothing is there.
+    /// This is `None` if the reference leads nowhere.
     pub target: Option<Id>,
     pub form: Form,
 }
 
-/// A kind of numbered list of references.
+/// This describes one kind of numbered list of references.
 #[derive(Clone, Copy)]
 pub(super) struct ListKind {
     pub count: &'static Key,
@@ -43,7 +44,7 @@ pub(super) struct ListKind {
 pub(super) struct Item {
     pub place: usize,
     pub link: Link,
-    /// All of its entries, the link's among them.
+    /// These are all of the item's entries, with the link's among them.
     pub entries: Vec<(&'static Key, usize)>,
 }
 
@@ -59,9 +60,9 @@ pub(super) struct Links<'a> {
     pub document: &'a Document,
     /// The manuals' own lists come first.
     pub lists: Vec<List>,
-    /// References outside lists.
+    /// These references stand outside any list.
     pub singles: Vec<Link>,
-    /// What each manual lists, by its number and the kind of section.
+    /// This holds what each manual lists, by its number and the kind of section.
     pub on_manuals: OnManuals,
 }
 
@@ -220,7 +221,7 @@ impl<'a> Links<'a> {
         self.on_manuals.get(&(manual, stem))?.get(place.checked_sub(1)?).copied()
     }
 
-    /// The entry for a key, if GrandOrgue reads it.
+    /// Returns the entry for a key, if GrandOrgue reads it.
     pub fn read_entry(&self, section: usize, key: &str) -> Option<usize> {
         self.document.find(section, key).filter(|&entry| self.walk.reader.roles[entry].is_some())
     }
@@ -245,13 +246,13 @@ impl<'a> Links<'a> {
         self.section(id).is_some_and(|section| self.walk.reader.entered[section])
     }
 
-    /// How many there are of a kind that is numbered without gaps.
+    /// Returns how many sections there are of a kind that is numbered without gaps.
     pub fn count(&self, id: Id) -> usize {
         let entry = || self.read_entry(self.section(id.owner())?, id.count_key()?.name);
         entry().and_then(|entry| self.number(entry)).map_or(0, |count| count.clamp(0, 999) as usize)
     }
 
-    /// The section that a user named.
+    /// Finds the section that a user named.
     pub fn named(&self, name: &str) -> Result<Id, ParseError> {
         let name = name.trim_matches(['[', ']']);
         let Some(section) = self.document.section(name) else {
@@ -265,7 +266,7 @@ impl<'a> Links<'a> {
             .ok_or_else(|| ParseError::whole(format!("[{name}] is not one of an organ's objects")))
     }
 
-    /// A refusal, at the header of a section.
+    /// Makes an error that refuses an edit, and points at the header of a section.
     pub fn refusal(&self, id: Id, cause: impl std::fmt::Display) -> ParseError {
         let cause = format!("[{id}] {cause}");
         match self.section(id) {

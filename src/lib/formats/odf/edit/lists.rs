@@ -1,4 +1,4 @@
-//! Rewriting a numbered list of references: dropping members, closing gaps, and putting it in order.
+//! This file rewrites a numbered list of references. It drops members, closes gaps, and puts the list in order.
 
 use std::collections::HashSet;
 
@@ -103,7 +103,7 @@ impl Plan<'_> {
     }
 }
 
-/// In the old panel format, the section that says how an item of a panel's list is drawn.
+/// Returns the section that, in the old panel format, says how an item of a panel's list is drawn.
 fn look_section(list: &List, item: &Item) -> Option<Id> {
     let panel = list.owner.filter(|owner| owner.stem == "Panel")?;
     let number = if list.kind.manual.is_some() { item.place } else { item.link.target?.number };

@@ -1,4 +1,4 @@
-//! Changes to an organ file. References and counts follow, and every other line keeps its bytes.
+//! This module changes an organ file. References and counts follow, and every other line keeps its bytes.
 
 mod actions;
 mod extend;
@@ -25,29 +25,29 @@ use crate::{Error, Result, files};
 use links::Links;
 pub use tree::tree;
 
-/// One change. A section is named as in its header, in any letter case.
+/// An edit is one change. A section is named as in its header, in any letter case.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Edit {
-    /// Saves the file as UTF-8 with a byte-order mark.
+    /// This edit saves the file as UTF-8 with a byte-order mark.
     EncodeUtf8,
-    /// Saves the file as Latin-1.
+    /// This edit saves the file as Latin-1.
     EncodeLatin1,
-    /// Orders the lists of references in these sections, or in all if none is named.
+    /// This edit orders the lists of references in these sections, or in all if none is named.
     SortReferences(Vec<String>),
-    /// Extends a rank, stop or manual to a MIDI note.
+    /// This edit extends a rank, stop or manual to a MIDI note.
     Extend(String, u8),
-    /// Gives a section another number.
+    /// This edit gives a section another number.
     Renumber(String, u16),
-    /// Moves the first section to the second: a manual, a panel or a windchest.
+    /// This edit moves the first section to the second, which is a manual, a panel or a windchest.
     Move(String, String),
-    /// Removes a section and what refers to it.
+    /// This edit removes a section and what refers to it.
     Delete(String),
 }
 
 /// Edits `input` and writes the result to `output`, which may be the same file, or `-` for standard output.
 ///
-/// An edit that would add an error is refused, and nothing is written. Gives remarks on what else changed.
+/// An edit that would add an error is refused, and nothing is written. Returns remarks on what else changed.
 pub fn edit(input: &Path, edit: &Edit, output: &Path) -> Result<Vec<String>> {
     let bytes = files::read(input, SIZE_LIMIT)?;
     if Package::is_zip(&bytes) {
@@ -113,7 +113,8 @@ fn errors<'w>(walk: &'w Walk<'_>) -> impl Iterator<Item = &'w Diagnostic> {
     walk.reader.findings.list.iter().filter(|found| found.severity == Severity::Error)
 }
 
-/// Lines and numbers shift in an edit, so an error is known again by its kind and its key.
+/// Fails if an edit has added an error. Lines and numbers shift in an edit, so an error is known again by its kind
+/// and its key.
 fn refuse_new_errors(before: &Walk<'_>, after: &Walk<'_>) -> Result<(), ParseError> {
     let kind =
         |error: &Diagnostic| (error.code, error.key.as_ref().map(|key| key.replace(char::is_numeric, "")));

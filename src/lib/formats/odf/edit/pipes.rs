@@ -1,4 +1,4 @@
-//! New pipes for a rank, each a copy of the pipe an octave nearer.
+//! This file adds new pipes to a rank. Each is a copy of the pipe an octave nearer.
 
 use std::collections::BTreeMap;
 
@@ -9,22 +9,22 @@ use crate::formats::odf::model::{Pipe, Rank};
 use crate::formats::odf::read::{leading_float, leading_integer};
 
 const OCTAVE: usize = 12;
-/// A noise is the same on every key, so it can be borrowed from further away.
+/// A noise is the same on every key, so it can be borrowed from this many octaves away.
 const OCTAVES_FOR_NOISES: usize = 5;
 const GAIN_STEP_DB: f64 = -5.0;
 
-/// What follows `Pipe###` in each key, and the value.
+/// A new pipe is a list of what follows `Pipe###` in each key, with the value.
 type NewPipe = Vec<(String, String)>;
 
 pub(super) struct RankText<'a> {
     links: &'a Links<'a>,
     rank: &'a Rank,
     pub section: usize,
-    /// The entries of each pipe, by its index.
+    /// These are the entries of each pipe, by its index.
     entries: BTreeMap<usize, Vec<usize>>,
 }
 
-/// The pipe's index and the rest of a key such as `Pipe001Gain`.
+/// Splits a key such as `Pipe001Gain` into the pipe's index and the rest.
 fn split_key(key: &str) -> Option<(usize, &str)> {
     let (number, rest) = leading_integer(key.get(4..).filter(|_| key[..4].eq_ignore_ascii_case("Pipe"))?)?;
     Some((usize::try_from(number).ok()?.checked_sub(1)?, rest))
@@ -45,7 +45,7 @@ impl<'a> RankText<'a> {
         self.rank.pipes.len() > OCTAVE
     }
 
-    /// Adds up to `wanted` pipes at one end, and gives their number.
+    /// Adds up to `wanted` pipes at one end of the rank, and returns how many it added.
     pub fn grow(&self, writer: &mut Writer<'_>, wanted: usize, is_upward: bool) -> usize {
         let (document, length) = (self.links.document, self.rank.pipes.len());
         let reach = if self.rank.accepts_retuning { OCTAVE } else { OCTAVE * OCTAVES_FOR_NOISES };
@@ -93,7 +93,7 @@ impl<'a> RankText<'a> {
         added
     }
 
-    /// `None` if the source is borrowed itself, or cannot be retuned that far.
+    /// Returns a retuned copy of a pipe, or `None` if that pipe is borrowed itself or cannot be retuned so far.
     fn copy(&self, source: usize, octaves: usize, is_upward: bool) -> Option<NewPipe> {
         let document = self.links.document;
         let counts = |entry: &&usize| document.find(self.section, document.key(**entry)) == Some(**entry);

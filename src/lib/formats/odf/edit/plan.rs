@@ -1,4 +1,4 @@
-//! Where each section ends up, and the rewriting of every reference to match.
+//! A plan says where each section ends up, and rewrites every reference to match.
 
 use std::collections::{HashMap, HashSet};
 
@@ -9,23 +9,23 @@ use crate::error::ParseError;
 use crate::formats::odf::Document;
 use crate::formats::odf::keys::{COUPLING_MANUALS, Pattern, old_lists, panel, pipe};
 
-/// Sections are known by their old names throughout.
+/// Throughout a plan, sections are known by their old names.
 pub(super) struct Plan<'a> {
     pub links: &'a Links<'a>,
     pub writer: Writer<'a>,
-    /// Each manual's lists as they will be.
+    /// These are each manual's lists as they will be.
     pub on_manuals: OnManuals,
-    /// Indices of the lists to put in order.
+    /// The lists with these indices are to be put in order.
     pub sorted: HashSet<usize>,
-    /// New names; `None` for what is deleted.
+    /// This gives a section's new name, or `None` if it is deleted.
     pub fates: HashMap<Id, Option<Id>>,
-    /// The manual and the place of all that manuals will list.
+    /// This gives the manual and the place of everything that manuals will list.
     places: HashMap<Id, Vec<(usize, usize)>>,
-    /// The first rank that each stop had, and the one that it will have.
+    /// This gives the first rank that each stop had, and the one that it will have.
     pub first_ranks: HashMap<Id, (Option<Id>, Option<Id>)>,
 }
 
-/// The new values of a link: its manual, if it has an entry for one, and its number.
+/// An address holds the new values of a link: its manual, if it has an entry for one, and its number.
 pub(super) type Address = (Option<i32>, i32);
 
 impl<'a> Plan<'a> {
@@ -93,7 +93,7 @@ impl<'a> Plan<'a> {
         self.with_new_manual(name)
     }
 
-    /// GrandOrgue's own divisionals have a manual's number in their names.
+    /// Returns the new name of one of GrandOrgue's own divisionals, which have a manual's number in their names.
     fn with_new_manual(&self, name: &str) -> Option<String> {
         let mut pattern = Pattern::of(name);
         if !pattern.shape.starts_with("Setter#Divisional") {
@@ -139,7 +139,7 @@ impl<'a> Plan<'a> {
         self.writer.finish()
     }
 
-    /// `None` if the link's target is gone, or out of its reach.
+    /// Returns a link's new values, or `None` if its target is gone or out of its reach.
     pub fn address(&self, link: &Link, owner: Option<Id>) -> Option<Address> {
         let old = self.links.number(link.entry).unwrap_or(0);
         let signed = |number: usize| if old < 0 { -(number as i32) } else { number as i32 };
@@ -194,7 +194,8 @@ impl<'a> Plan<'a> {
         Ok(())
     }
 
-    /// A `REF:` means a pipe of a stop's first rank, so it turns to another stop if that rank is first no more.
+    /// Rewrites a `REF:`. That means a pipe of a stop's first rank, so it turns to another stop if the rank is first
+    /// no more.
     fn rewrite_loan(&mut self, link: &Link, pipe: usize) -> Result<(), ParseError> {
         let Some(mut lender) = link.target else { return Ok(()) };
         if let Some(&(rank, _)) = self.first_ranks.get(&lender).filter(|(old, new)| old != new) {

@@ -1,4 +1,4 @@
-//! An organ's sections as a tree: each under those that use it.
+//! This file prints an organ's sections as a tree, with each under those that use it.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::Path;
@@ -10,18 +10,19 @@ use crate::formats::odf::report::safe;
 use crate::formats::odf::{check, sample_set};
 use crate::{Error, Result};
 
-/// A chain of switches can be hundreds long; the rest of one starts again under `Organ`.
+/// The tree is at most this deep. A chain of switches can be hundreds long, and the rest of one starts again under
+/// `Organ`.
 const DEPTH_AT_MOST: usize = 12;
 
 struct Tree<'a> {
     links: &'a Links<'a>,
     children: BTreeMap<Id, Vec<Id>>,
-    /// A section's children are listed at its first appearance only.
+    /// These sections have appeared. A section's children are listed at its first appearance only.
     opened: HashSet<Id>,
     text: String,
 }
 
-/// The sections of an organ file, or of a package's first organ, as lines of text. The file may have errors.
+/// Returns the sections of an organ file, or of a package's first organ, as lines of text. The file may have errors.
 pub fn tree(path: &Path) -> Result<String> {
     let (document, storage, name) = sample_set::open(path)?;
     if document.section("Organ").is_none() {

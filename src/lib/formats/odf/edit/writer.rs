@@ -1,4 +1,4 @@
-//! Sets keys and renames sections in the style that the file has.
+//! This writer sets keys and renames sections in the style that the file already has.
 
 use std::fmt::Display;
 
@@ -11,7 +11,7 @@ pub(super) struct Writer<'a> {
     pub remarks: Vec<String>,
 }
 
-/// A number padded with zeros if the one that it replaces was.
+/// Returns a number as text, padded with zeros if the one that it replaces was.
 pub(super) fn like(old: &str, number: i32) -> String {
     let digits = old.trim_ascii().trim_start_matches(['-', '+']);
     let width = if digits.starts_with('0') { digits.len().min(8) } else { 0 };
@@ -65,7 +65,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Removes from its header to its last entry, and one blank line. Comments around it may head a whole group.
+    /// Removes a section from its header to its last entry, and one blank line. Comments around it stay, since they
+    /// may head a whole group.
     pub fn remove_section(&mut self, section: usize) {
         let document = self.document;
         let is_blank =

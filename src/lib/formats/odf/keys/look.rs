@@ -1,4 +1,4 @@
-//! The keys of panels, and of a package's index.
+//! These are the keys of panels, and of a package's index.
 
 use super::rule::Limit::*;
 use super::rule::*;

@@ -1,4 +1,5 @@
-//! The one table of keys: type, range, default, whether required, and since which release.
+//! This is the one table of an organ file's keys. Each row gives a key's type, range and default, whether it is
+//! required, and since which release it exists.
 //!
 //! Rows are grouped as sections share them. `sound` has what makes an organ play, and `look` its panels.
 

@@ -1,8 +1,8 @@
-//! What a row of the key table can say.
+//! These types hold what a row of the key table can say.
 
 use crate::formats::odf::document::Endings;
 
-/// A quantity that another key or a picture sets, and that ranges depend on.
+/// A limit is a quantity that another key or a picture sets, and that ranges depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Limit {
     Enclosures,
@@ -52,12 +52,12 @@ pub(crate) enum Limit {
 impl Limit {
     pub const COUNT: usize = Self::LongerSide as usize + 1;
 
-    /// Whether it counts objects, of which there are never more than 999, and not frames or pixels.
+    /// Returns whether the limit counts objects, of which there are never more than 999, and not frames or pixels.
     pub fn is_count(self) -> bool {
         (self as usize) <= Self::Objects as usize && !matches!(self, Self::AllStops | Self::AllCouplers)
     }
 
-    /// Where an author finds it.
+    /// Says where an author finds the limit's value.
     pub fn origin(self) -> &'static str {
         match self {
             Self::Enclosures => "NumberOfEnclosures in [Organ]",
@@ -114,7 +114,7 @@ impl Limit {
     }
 }
 
-/// `add - subtract + constant`.
+/// A bound has the value `add - subtract + constant`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bound {
     pub add: Option<Limit>,
@@ -135,28 +135,28 @@ impl Bound {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Type {
     Text,
-    /// Text that should not be empty.
+    /// The value is text that should not be empty.
     Name,
-    /// Text that should not end in a space: fonts and paths.
+    /// The value is text that should not end in a space, as for fonts and paths.
     Trimmed,
     Flag,
     Integer,
     Float,
     Choice(&'static [&'static str]),
     Colour,
-    /// Pixels, or a word that stands for one of these.
+    /// The value is a number of pixels, or a word that stands for one of these sizes.
     Size([i32; 4]),
     FontSize,
 }
 
-/// One row of the table.
+/// A key is one row of the table.
 #[derive(Debug)]
 pub(crate) struct Key {
-    /// `#` stands for a three-digit number, and `*` for a type of key such as `FirstC`.
+    /// In the name, `#` stands for a three-digit number, and `*` for a type of key such as `FirstC`.
     pub name: &'static str,
-    /// Where in the name that sign is.
+    /// The `#` or `*` stands at this place in the name.
     pub placeholder: Option<usize>,
-    /// Of the part after that sign.
+    /// This is the filter of the name's ending, after any `#` or `*`.
     pub ending: Endings,
     pub kind: Type,
     pub min: Bound,
@@ -164,11 +164,11 @@ pub(crate) struct Key {
     pub default: Option<Bound>,
     pub is_required: bool,
     pub sets: Option<Limit>,
-    /// The condition under which GrandOrgue reads it, in words.
+    /// This says in words when GrandOrgue reads the key.
     pub when: Option<&'static str>,
-    /// The first release that reads it, if that is after 3.9.5.
+    /// This is the first release that reads the key, if that is after 3.9.5.
     pub since: Option<&'static str>,
-    /// The range before a release.
+    /// Before this release, the key had this range.
     pub before: Option<(&'static str, i32, i32)>,
 }
 
@@ -224,7 +224,7 @@ pub(super) const fn up_to(name: &'static str, min: i32, max: Limit) -> Key {
     between(name, Bound::fixed(min), max.plus(0))
 }
 
-/// An entry of a combination: positive for on, negative for off.
+/// Makes the row for an entry of a combination, which is positive for on and negative for off.
 pub(super) const fn signed(name: &'static str, max: Limit) -> Key {
     between(name, Bound { add: None, subtract: Some(max), constant: 0 }, max.plus(0)).required()
 }
@@ -274,12 +274,12 @@ impl Key {
         Self { before: Some((release, min, max)), ..self }
     }
 
-    /// The name of the key for one place in a list.
+    /// Returns the name of the key for one place in a list.
     pub fn spelled(&self, index: usize) -> String {
         self.name.replace('#', &format!("{index:03}"))
     }
 
-    /// The key for one place in a list, counted as the file does.
+    /// Returns a look-up of the key for one place in a list, counted as the file does.
     pub fn at(&'static self, index: usize) -> Ask {
         Ask { key: self, index, is_required: self.is_required }
     }
@@ -289,7 +289,7 @@ impl Key {
     }
 }
 
-/// One look-up of a key.
+/// This is one look-up of a key.
 #[derive(Clone, Copy)]
 pub(crate) struct Ask {
     pub key: &'static Key,
@@ -303,7 +303,7 @@ impl From<&'static Key> for Ask {
     }
 }
 
-/// Rows that read alike are still different rows.
+/// Keys are compared by their address, because rows that read alike are still different rows.
 impl PartialEq for Key {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)

@@ -1,16 +1,16 @@
-//! Which groups of keys each kind of section can hold.
+//! This file says which groups of keys each kind of section can hold.
 
 use super::*;
 
 pub(crate) type Groups = &'static [&'static [&'static Key]];
 
 pub(crate) struct SectionKind {
-    /// `#` stands for a three-digit number.
+    /// In the pattern, `#` stands for a three-digit number.
     pub pattern: &'static str,
-    /// What has to call for a section of this kind.
+    /// This says what has to call for a section of this kind.
     pub called_by: &'static str,
     pub keys: Groups,
-    /// Read only while the object is drawn.
+    /// These groups of keys are read only while the object is drawn.
     pub look: Groups,
 }
 
@@ -98,7 +98,7 @@ pub(crate) static SECTION_KINDS: &[SectionKind] = &[
     kind("Panel#Divisional#", ON_OLD_PANEL, BUTTON, &[]),
 ];
 
-/// A name with its numbers taken out: `Panel001Element012` is `Panel#Element#` with 1 and 12.
+/// A pattern is a name with its numbers taken out, so `Panel001Element012` is `Panel#Element#` with 1 and 12.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Pattern {
     pub shape: String,
@@ -118,7 +118,7 @@ impl Pattern {
         pattern
     }
 
-    /// Another shape, filled with these numbers.
+    /// Returns another shape of name, filled with this pattern's numbers.
     pub fn fill(&self, shape: &str) -> String {
         self.numbers
             .iter()

@@ -1,9 +1,9 @@
-//! The keys that make an organ play.
+//! These are the keys that make an organ play.
 
 use super::rule::Limit::*;
 use super::rule::*;
 
-/// An hour at 44.1 kHz.
+/// A position in a sample may be this many frames, which is an hour at 44.1 kHz.
 const MAX_FRAMES: i32 = 158_760_000;
 const IS_INPUT: &str = "Function is Input";
 const IS_SYNTH: &str = "TremulantType is Synth";

@@ -1,4 +1,4 @@
-//! Generals and divisionals.
+//! This file reads generals and divisionals.
 
 use std::collections::HashSet;
 
@@ -13,7 +13,7 @@ struct Settings {
     seen: HashSet<Control>,
 }
 
-/// What the numbers of a list in a combination count.
+/// This says what the numbers of a list in a combination count.
 #[derive(Clone, Copy)]
 enum Among {
     Stops,
@@ -90,7 +90,8 @@ impl Walk<'_> {
         settings.list
     }
 
-    /// Reads one entry. `manual` is -1 where numbers count through the organ, and `None` if it is faulty.
+    /// Reads one entry of a combination. `manual` is -1 where numbers count through the organ, and `None` if it is
+    /// faulty.
     fn setting(
         &mut self,
         ask: Ask,

@@ -1,4 +1,4 @@
-//! Drawstops and buttons of every kind but stops.
+//! This file reads the drawstops and buttons of every kind except stops.
 
 use std::collections::HashSet;
 
@@ -13,7 +13,7 @@ use crate::formats::odf::model::{
 };
 
 impl Walk<'_> {
-    /// A list of numbers that count from 1. A repeated one is reported as `on_repeat`.
+    /// Reads a list of numbers that count from 1. A repeated one is reported as `on_repeat`.
     pub(super) fn index_list(
         &mut self,
         count: &'static Key,
@@ -37,7 +37,7 @@ impl Walk<'_> {
         (1..=count).filter_map(&mut read).collect()
     }
 
-    /// Gives the name.
+    /// Reads the keys that every button has, and returns its name.
     fn button(&mut self, look: Look, is_read_only: bool) -> String {
         let name = self.reader.text(&button::NAME);
         let is_displayed = self.reader.flag(&button::DISPLAYED);

@@ -1,11 +1,11 @@
-//! Manuals and their stops.
+//! This file reads the manuals and their stops.
 
 use super::{Count, Look, Walk};
 use crate::formats::odf::diagnostic::{Code, Diagnostic};
 use crate::formats::odf::keys::{Key, Limit, manual, stop};
 use crate::formats::odf::model::{Manual, Stop, StopRank};
 
-/// The limits that hold while one manual is being pointed into.
+/// These limits hold while keys point into one manual.
 const MANUAL_LIMITS: [Limit; 6] = [
     Limit::ManualStops,
     Limit::ManualCouplers,
@@ -15,14 +15,14 @@ const MANUAL_LIMITS: [Limit; 6] = [
     Limit::AccessibleKeys,
 ];
 
-/// What is known for certain of a manual, in a file that may have errors.
+/// This is what is known for certain of a manual, in a file that may have errors.
 pub(crate) struct ManualFacts {
     limits: [Option<i32>; 6],
     pub first_note: Option<i32>,
     pub(super) divisionals: Vec<Listed>,
 }
 
-/// The name of a section and the entry that lists it, unless that entry is faulty.
+/// This is the name of a section and the entry that lists it, unless that entry is faulty.
 pub(super) type Listed = Option<(String, usize)>;
 
 impl Walk<'_> {

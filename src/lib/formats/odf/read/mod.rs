@@ -1,4 +1,4 @@
-//! Reads a document into an organ by the path that GrandOrgue takes: key by key, led by counts and
+//! This module reads a document into an organ by the path that GrandOrgue takes: key by key, led by counts and
 //! references. What is required, in range or unused follows from that walk.
 
 mod combinations;
@@ -20,34 +20,34 @@ use ranks::{Level, Loan};
 pub(super) use reader::{Count, Reader};
 pub(super) use values::{leading_float, leading_integer};
 
-/// How a section with `Displayed=Y` is drawn on the main panel.
+/// A look says how a section with `Displayed=Y` is drawn on the main panel.
 #[derive(Clone, Copy)]
 pub(crate) enum Look {
     Drawstop,
     Piston,
     Enclosure,
-    /// With its number.
+    /// The section is drawn as the manual with this number.
     Manual(usize),
 }
 
-/// The state of one walk through a document.
+/// This is the state of one walk through a document.
 pub(super) struct Walk<'a> {
     pub reader: Reader<'a>,
     pub organ: Organ,
     pub has_new_panels: bool,
-    /// The sections that the main panel shows.
+    /// The main panel shows these sections.
     pub displayed: Vec<(String, Look)>,
-    /// Beside `organ.manuals`.
+    /// There is one of these for each of `organ.manuals`.
     pub manual_facts: Vec<ManualFacts>,
-    /// Beside `organ.ranks`: the number of pipes, if that is known.
+    /// For each of `organ.ranks`, this is the number of its pipes, if that is known.
     pipe_counts: Vec<Option<i32>>,
-    /// The entry that first listed each stop, coupler and divisional section.
+    /// This gives the entry that first listed each stop, coupler and divisional section.
     listed: HashMap<String, usize>,
     loans: Vec<Loan>,
 }
 
 impl<'a> Walk<'a> {
-    /// Reads all that makes sound; panels are the checker's business.
+    /// Reads all that makes sound. Panels are left to the checker.
     pub fn through(reader: Reader<'a>) -> Self {
         let elements = reader.document.get("Panel000", "NumberOfGUIElements");
         let mut walk = Self {

@@ -1,4 +1,4 @@
-//! Holds a number against its range, and says where the range comes from.
+//! This file holds a number against its range, and says where that range comes from.
 
 use super::reader::Reader;
 use crate::formats::odf::diagnostic::{Code, Diagnostic};
@@ -57,7 +57,8 @@ impl Reader<'_> {
         self.findings.add(finding.at_value(self.document, entry));
     }
 
-    /// A section just past a count in `[Organ]`. That count is then the one fault, however many numbers exceed it.
+    /// Returns a section that lies just past a count in `[Organ]`, if there is one. That count is then the one fault,
+    /// however many numbers exceed it.
     fn uncounted_section(&self, bound: Bound) -> Option<String> {
         let limit = bound.add.or(bound.subtract)?;
         let value = self.limit(limit)?;

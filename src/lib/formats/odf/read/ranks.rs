@@ -1,4 +1,4 @@
-//! Ranks, their pipes, and pipes that borrow others.
+//! This file reads the ranks, their pipes, and the pipes that borrow others.
 
 use std::collections::HashMap;
 
@@ -15,17 +15,17 @@ pub(super) enum Level {
     Pipe,
 }
 
-/// A rank and one of its pipes.
+/// An address is the index of a rank, and that of one of its pipes.
 type Address = (usize, usize);
 
-/// A `REF:` that waits until every manual is read.
+/// A loan is a `REF:`, which must wait until every manual has been read.
 pub(super) struct Loan {
     borrower: Address,
     entry: usize,
     target: [usize; 3],
 }
 
-/// The manual, stop and pipe of a well-formed `REF:`.
+/// Returns the manual, stop and pipe of a well-formed `REF:`.
 pub(crate) fn parse_loan(text: &str) -> Option<[usize; 3]> {
     let number = |digits: &str| digits.parse().ok().filter(|_| !digits.starts_with('+'));
     let mut parts = text.strip_prefix("REF:")?.split(':');
@@ -58,7 +58,8 @@ impl Walk<'_> {
         }
     }
 
-    /// Adds the present section as a rank. A stop passes the note that its first pipe stands for.
+    /// Adds the present section as a rank. A stop that holds its own pipes passes the note that its first pipe stands
+    /// for.
     pub(super) fn rank(&mut self, implied_note: Option<i32>) {
         let reader = &mut self.reader;
         let first_note = rank::FIRST_NOTE.required_if(implied_note.is_none_or(|note| note < 0));
@@ -188,7 +189,7 @@ impl Walk<'_> {
     }
 }
 
-/// The voicing keys came to the outer levels one by one.
+/// Notes voicing keys that older releases lack at this level, since they came to the outer levels one by one.
 fn note_newer_voicing(reader: &mut Reader<'_>, level: Level, lacks_percussive: bool) {
     let (owner, keys): (_, &[(&Key, &str)]) = match level {
         Level::Organ => ("[Organ]", &[(&voicing::CORRECTION, "3.10.0"), (&voicing::PERCUSSIVE, "3.14.0")]),

@@ -1,4 +1,4 @@
-//! Looks keys up as GrandOrgue does, and remembers which entries were asked for.
+//! The reader looks keys up as GrandOrgue does, and remembers which entries were asked for.
 
 use std::collections::{HashMap, HashSet};
 
@@ -6,51 +6,51 @@ use crate::formats::odf::Document;
 use crate::formats::odf::diagnostic::{Code, Diagnostic, Findings};
 use crate::formats::odf::keys::{Ask, Bound, Key, Limit};
 
-/// A section being read.
+/// A scope is the section that is being read.
 #[derive(Clone, Default)]
 pub(crate) struct Scope {
-    /// As GrandOrgue spells it.
+    /// The name is spelled as GrandOrgue spells it.
     pub name: String,
     pub section: Option<usize>,
-    /// The entry that called for it.
+    /// This entry called for the section.
     asked_by: Option<usize>,
-    /// It was reported as missing, so nothing in it is known, not even a default.
+    /// If this is set, the section was reported as missing, so nothing in it is known, not even a default.
     is_void: bool,
 }
 
-/// The outcome of a look-up.
+/// This is the outcome of a look-up.
 pub(super) enum Found {
     Entry(usize),
     Absent,
-    /// An error was reported; what depends on this is not tested.
+    /// An error has been reported, so what depends on this key is not tested.
     Unknown,
 }
 
 pub(crate) struct Reader<'a> {
     pub document: &'a Document,
     pub findings: Findings,
-    /// For each entry, the row of the table that it was read as.
+    /// This gives, for each entry, the row of the table that it was read as.
     pub roles: Vec<Option<&'static Key>>,
-    /// For each section, whether it was looked into.
+    /// This says, for each section, whether it was looked into.
     pub entered: Vec<bool>,
-    /// For each section, whether an error leaves open which of its keys count.
+    /// This says, for each section, whether an error leaves open which of its keys count.
     pub in_doubt: Vec<bool>,
     pub scope: Scope,
-    /// Stands before every key, such as `Pipe001Attack002`.
+    /// This stands before every key, as `Pipe001Attack002` does.
     pub prefix: String,
-    /// Stands for the `*` in a key.
+    /// This stands for the `*` in a key.
     pub key_type: String,
-    /// In GrandOrgue's own sections no key is required.
+    /// If this is set, no key is required, as in GrandOrgue's own sections.
     pub is_lenient: bool,
-    /// In a package's index, a name in another letter case is not found.
+    /// If this is set, a name in another letter case is not found, as in a package's index.
     pub is_case_exact: bool,
-    /// Whether what GrandOrgue 3.9 cannot read is a fault, and not just noted.
+    /// If this is set, what GrandOrgue 3.9 cannot read is a fault, and is not just noted.
     pub targets_old: bool,
-    /// Nothing will look at the samples, so their pipes are checked and then left silent.
+    /// If this is set, nothing will look at the samples, so their pipes are checked and then left silent.
     pub forgets_samples: bool,
     limits: [Option<i32>; Limit::COUNT],
     name: String,
-    /// The finding for the first gap in each list, and how many gaps followed.
+    /// This gives the finding for the first gap in each list, and how many gaps followed.
     gaps: HashMap<(usize, String), (usize, usize)>,
     mentioned: HashSet<String>,
     noted_rows: Vec<(&'static Key, Code)>,
@@ -97,13 +97,13 @@ impl<'a> Reader<'a> {
         self.scope = Scope { name, section, asked_by, is_void: false };
     }
 
-    /// Moves to a section, and tells whether it exists.
+    /// Moves to a section, and returns whether it exists.
     pub fn enter(&mut self, name: String, asked_by: Option<usize>) -> bool {
         self.enter_optional(name, asked_by);
         self.require()
     }
 
-    /// Reports the present section if it is missing, and tells whether it exists.
+    /// Reports the present section if it is missing, and returns whether it exists.
     pub fn require(&mut self) -> bool {
         if self.scope.section.is_none() && !self.scope.is_void {
             self.report_missing_section();
@@ -111,7 +111,7 @@ impl<'a> Reader<'a> {
         self.scope.section.is_some()
     }
 
-    /// Moves nowhere: every key is unknown, and nothing is reported.
+    /// Moves to no section. Every key is then unknown, and nothing is reported.
     pub fn enter_void(&mut self) {
         self.scope = Scope { is_void: true, ..Scope::default() };
     }
@@ -129,7 +129,8 @@ impl<'a> Reader<'a> {
         self.findings.add(finding.about(&name, None));
     }
 
-    /// A count that is too high is one fault, however many members it leaves missing.
+    /// Returns whether a list already has a reported gap. A count that is too high is one fault, however many members
+    /// it leaves missing.
     fn continues_gap(&mut self, owner: usize, list: String) -> bool {
         let next = self.findings.list.len();
         let gap = self.gaps.entry((owner, list)).and_modify(|gap| gap.1 += 1).or_insert((next, 0));
@@ -172,7 +173,7 @@ impl<'a> Reader<'a> {
         self.prefix.clone_from(&self.name);
     }
 
-    /// The entry for a key, without reading it.
+    /// Finds the entry for a key, without marking it as read.
     #[inline]
     pub fn entry(&mut self, ask: impl Into<Ask>) -> Option<usize> {
         let (ask, section) = (ask.into(), self.scope.section?);
@@ -185,7 +186,7 @@ impl<'a> Reader<'a> {
         (!self.is_case_exact || self.document.key(entry) == self.name).then_some(entry)
     }
 
-    /// With `empty_is_absent`, a value of only white space counts as no entry.
+    /// Looks a key up. With `empty_is_absent`, a value of only white space counts as no entry.
     pub(super) fn look_up(&mut self, ask: Ask, empty_is_absent: bool) -> Found {
         if self.scope.is_void {
             return Found::Unknown;
@@ -260,7 +261,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Whether [`Self::newer`] could have anything to say, for a row that thousands of entries may be read as.
+    /// Returns whether [`Self::newer`] could have anything to say. This is a quick test for a row that thousands of
+    /// entries may be read as.
     pub(super) fn is_news(&mut self, key: &'static Key, code: Code) -> bool {
         let is_first = !self.noted_rows.contains(&(key, code));
         self.noted_rows.extend(is_first.then_some((key, code)));
@@ -291,7 +293,7 @@ impl<'a> Reader<'a> {
         Some(term(bound.add)?.saturating_sub(term(bound.subtract)?).saturating_add(bound.constant))
     }
 
-    /// The length of a list. If its count is faulty, the members that are there are read all the same.
+    /// Returns the length of a list. If its count is faulty, the members that are there are read all the same.
     pub fn count(&mut self, count: impl Into<Ask>, member: &'static Key) -> usize {
         match self.int(count) {
             Some(count) => count.clamp(0, 999) as usize,
@@ -304,7 +306,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// How many sections of a kind there are, and which entry says so.
+/// This holds how many sections of a kind there are, and which entry says so.
 #[derive(Clone, Copy)]
 pub(crate) struct Count {
     pub value: Option<i32>,
@@ -312,7 +314,8 @@ pub(crate) struct Count {
 }
 
 impl Count {
-    /// The last number. If the count is faulty, the sections that are there are read all the same.
+    /// Returns the number of the last section. If the count is faulty, the sections that are there are read all the
+    /// same.
     pub fn last(self, document: &Document, stem: &str) -> usize {
         let exists = |number: &usize| document.section(&format!("{stem}{number:03}")).is_some();
         self.value.map_or_else(|| (1..=999).take_while(exists).count(), |value| value as usize)

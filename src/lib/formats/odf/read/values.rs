@@ -1,4 +1,4 @@
-//! Turns the text of an entry into a value of its key's type.
+//! This file turns the text of an entry into a value of its key's type.
 //!
 //! Every getter gives `None` for a value that is faulty, and has then reported it.
 
@@ -28,10 +28,10 @@ const COLOURS: [&str; 17] = [
     "DARK MAGENTA",
     "DARK YELLOW",
 ];
-/// The release that began to forgive blanks and odd forms in numbers.
+/// This release of GrandOrgue began to forgive blanks and odd forms in numbers.
 const LENIENT_NUMBERS: &str = "3.17.0";
 
-/// The whole number that a text starts with, and the rest.
+/// Returns the whole number that a text starts with, and the rest.
 pub(crate) fn leading_integer(text: &str) -> Option<(i32, &str)> {
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
     let digits = unsigned.bytes().take_while(u8::is_ascii_digit).count();
@@ -40,7 +40,8 @@ pub(crate) fn leading_integer(text: &str) -> Option<(i32, &str)> {
     (digits > 0).then(|| (if text.starts_with('-') { -size } else { size }, &unsigned[digits..]))
 }
 
-/// The number that a text starts with, else 0, and whether that is all of it. A comma stands for the point.
+/// Returns the number that a text starts with, or else 0, and whether that is all of the text. A comma stands for the
+/// point.
 pub(crate) fn leading_float(text: &str) -> (f64, bool) {
     const LENGTH_AT_MOST: usize = 64;
     let pointed = text.contains(',').then(|| text.replacen(',', ".", 1));
@@ -52,7 +53,7 @@ pub(crate) fn leading_float(text: &str) -> (f64, bool) {
 }
 
 impl<'a> Reader<'a> {
-    /// A whole number, a flag as 0 or 1, or the index of a choice. Absent, it is the table's default.
+    /// Reads a whole number, a flag as 0 or 1, or the index of a choice. An absent key gives the table's default.
     pub fn int(&mut self, ask: impl Into<Ask>) -> Option<i32> {
         let ask = ask.into();
         let default = ask.key.default.and_then(|default| self.bound(default));
@@ -72,17 +73,17 @@ impl<'a> Reader<'a> {
         value
     }
 
-    /// For the model, where a faulty value no longer matters: 0 stands in for it.
+    /// Reads a whole number for the model, where a faulty value no longer matters and 0 stands in for it.
     pub fn unsigned(&mut self, ask: impl Into<Ask>) -> u32 {
         self.int(ask).map_or(0, |value| value.max(0) as u32)
     }
 
-    /// A number that counts from 1, as an index.
+    /// Reads a number that counts from 1, and returns it as an index from 0.
     pub fn index(&mut self, ask: impl Into<Ask>) -> Option<usize> {
         usize::try_from(self.int(ask)? - 1).ok()
     }
 
-    /// A number for which -1 means none.
+    /// Reads a number for which -1 means none.
     pub fn optional(&mut self, ask: impl Into<Ask>) -> Option<u32> {
         u32::try_from(self.int(ask)?).ok()
     }
@@ -99,7 +100,7 @@ impl<'a> Reader<'a> {
         self.int_or(key, Some(default.into())).map_or(default, |value| value == 1)
     }
 
-    /// Absent or faulty, it is the table's default.
+    /// Reads a decimal number. An absent or faulty one gives the table's default.
     pub fn float(&mut self, key: &'static Key) -> Option<f64> {
         let default = key.default.map(|default| f64::from(default.constant));
         let Found::Entry(entry) = self.look_up(key.into(), true) else { return default };
@@ -119,7 +120,7 @@ impl<'a> Reader<'a> {
         Some(value)
     }
 
-    /// A text with its entry, if it is there.
+    /// Reads a text, and returns it with its entry if it is there.
     pub fn text_entry(&mut self, ask: impl Into<Ask>) -> Option<(&'a str, usize)> {
         let ask = ask.into();
         let Found::Entry(entry) = self.look_up(ask, false) else { return None };
@@ -257,7 +258,7 @@ impl<'a> Reader<'a> {
         self.newer(entry, feature.into(), LENIENT_NUMBERS, Code::RefusedByTarget);
     }
 
-    /// `Key=value`, for a message.
+    /// Returns an entry as `Key=value`, for a message.
     pub fn quoted(&self, entry: usize) -> String {
         format!("{}={}", self.document.key(entry), shortened(self.document.value(entry).trim_ascii()))
     }

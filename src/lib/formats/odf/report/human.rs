@@ -1,4 +1,4 @@
-//! Findings for a person: the line, a caret and help.
+//! This file prints findings for a person, each with its line, a caret and help.
 
 use std::collections::HashMap;
 use std::io::{self, Write};

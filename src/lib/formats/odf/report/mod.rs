@@ -1,4 +1,4 @@
-//! The findings of a check, and the forms in which they are printed.
+//! This module holds the findings of a check, and the forms in which they are printed.
 
 mod human;
 pub(super) mod safe;
@@ -12,24 +12,24 @@ use serde::{Serialize, Serializer};
 use super::diagnostic::{Diagnostic, Severity};
 use crate::text::counted;
 
-/// What [`check`](super::check) found. It serializes to the documented JSON.
+/// A report holds what [`check`](super::check()) found. It serializes to the documented JSON.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Report {
-    /// In the order in which they were named or found.
+    /// The files stand in the order in which they were named or found.
     pub files: Vec<FileReport>,
 }
 
-/// The findings in one organ file or package.
+/// A file report holds the findings in one organ file or package.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct FileReport {
-    /// As it was named.
+    /// The path is given as it was named.
     #[serde(serialize_with = "lossy")]
     pub path: PathBuf,
-    /// By line.
+    /// The findings are sorted by their lines.
     pub diagnostics: Vec<Diagnostic>,
-    /// How many repairs were written to it.
+    /// This many repairs were written to the file.
     pub repairs: usize,
 }
 
@@ -37,31 +37,31 @@ fn lossy<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(&path.to_string_lossy())
 }
 
-/// A form of a [`Report`].
+/// A format is a way to print a [`Report`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// Each line with a caret. Findings that have one cause are shown once.
+    /// Each finding shows its line with a caret. Findings that have one cause are shown once.
     Human,
-    /// The same in a terminal's colours.
+    /// This is the human form in a terminal's colours.
     Coloured,
-    /// One line a finding.
+    /// Each finding takes one line.
     Short,
-    /// One JSON object.
+    /// The report is one JSON object.
     Json,
-    /// SARIF 2.1.0.
+    /// The report is SARIF 2.1.0.
     Sarif,
-    /// Annotations for GitHub Actions.
+    /// Each finding is an annotation for GitHub Actions.
     Github,
 }
 
 impl Report {
-    /// How many findings have this severity.
+    /// Returns how many findings have this severity.
     pub fn count(&self, severity: Severity) -> usize {
         self.findings().filter(|(_, finding)| finding.severity == severity).count()
     }
 
-    /// One line of totals.
+    /// Returns one line of totals.
     pub fn summary(&self) -> String {
         let totals = [Severity::Error, Severity::Warning, Severity::Note]
             .map(|it| counted(self.count(it), &it.to_string()));
@@ -76,7 +76,7 @@ impl Report {
         summary
     }
 
-    /// Prints it. In no form can text from a file act on a terminal or pass for a command to GitHub.
+    /// Prints the report. In no form can text from a file act on a terminal or pass for a command to GitHub.
     pub fn write(&self, format: Format, out: &mut impl Write) -> io::Result<()> {
         match format {
             Format::Human | Format::Coloured => {
@@ -109,7 +109,8 @@ fn position(finding: &Diagnostic) -> String {
     [finding.line, finding.column].into_iter().flatten().map(|number| format!(":{number}")).collect()
 }
 
-/// For tools that can point into a file but not into a package: the line, if they can use it, and the message.
+/// Returns a finding's line, if it can be used, and its message. This is for tools that can point into a file but not
+/// into a package.
 fn line_and_message(finding: &Diagnostic) -> (Option<u32>, String) {
     match &finding.member {
         Some(member) => (None, format!("{member}{}: {}", position(finding), finding.sentence())),

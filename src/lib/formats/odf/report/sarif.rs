@@ -1,4 +1,4 @@
-//! A report as SARIF 2.1.0, which code-scanning services read.
+//! This file prints a report as SARIF 2.1.0, which code-scanning services read.
 
 use std::path::Path;
 
@@ -25,7 +25,8 @@ struct Run<'a> {
     results: &'a Report,
 }
 
-/// One at a time, since a tree of values for each of many findings would take far more memory than their text.
+/// Serializes the findings one at a time, since a tree of values for each of many would take far more memory than
+/// their text.
 fn results<S: serde::Serializer>(report: &&Report, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(report.findings().map(|(path, finding)| result(path, finding)))
 }

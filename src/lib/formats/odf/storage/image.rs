@@ -1,4 +1,4 @@
-//! The size of a picture, from the header of its file.
+//! This file reads the size of a picture from the header of its file.
 
 use std::io::Cursor;
 
@@ -11,7 +11,7 @@ const FILE_LIMIT: u64 = 256 * MIB;
 const HEAD: u64 = 1024;
 
 impl Location {
-    /// Width and height.
+    /// Returns the picture's width and height, in pixels.
     pub fn image_size(&self) -> Result<(i32, i32)> {
         let head = Self { length: self.length.min(HEAD), ..self.clone() }.read(FILE_LIMIT)?;
         // Only a JPEG file can keep its size further in.

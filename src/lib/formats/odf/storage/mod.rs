@@ -1,4 +1,4 @@
-//! Where an organ's files lie: in its folder, or inside its package.
+//! This module finds an organ's files, which lie in its folder or inside its package.
 
 mod image;
 mod package;
@@ -14,14 +14,14 @@ use memmap2::{Mmap, MmapOptions};
 use crate::{Error, Result, files};
 pub(crate) use package::{INDEX, Member, Package};
 
-/// The bytes of one file: all of a file on disk, or a stored member of a package.
+/// A location names the bytes of one file, which are all of a file on disk or a stored member of a package.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Location {
-    /// The file to open or map.
+    /// This is the file to open or map.
     pub path: PathBuf,
     pub offset: u64,
     pub length: u64,
-    /// For messages; that of a member is `package.orgue/member`.
+    /// Messages use this name. That of a member is `package.orgue/member`.
     pub name: PathBuf,
 }
 
@@ -37,7 +37,7 @@ impl Location {
         Ok(file.take(self.length))
     }
 
-    /// For a look at a few places in a large file.
+    /// Maps the bytes, which suits a look at a few places in a large file.
     #[allow(unsafe_code)]
     pub fn map(&self) -> Result<Mmap> {
         let file = File::open(&self.path).map_err(Error::io(&self.name, "read"))?;
@@ -47,7 +47,7 @@ impl Location {
         map.map_err(Error::io(&self.name, "read"))
     }
 
-    /// Reads it all, unless it holds more than `limit` bytes.
+    /// Reads all the bytes, unless there are more than `limit`.
     pub fn read(&self, limit: u64) -> Result<Vec<u8>> {
         files::read_from(self.open()?, self.length, &self.name, limit)
     }
@@ -63,7 +63,7 @@ impl Storage {
         Self::Folder(organ_file.parent().unwrap_or(Path::new("")).to_owned())
     }
 
-    /// Those of `paths` that are files of their own, sorted. Each folder is read once, however many it holds.
+    /// Returns those of `paths` that are files of their own, sorted. Each folder is read once, however many it holds.
     pub fn loose_files<'a>(&self, paths: impl Iterator<Item = &'a str>) -> Vec<PathBuf> {
         let Self::Folder(root) = self else { return Vec::new() };
         let mut by_folder: HashMap<&str, HashSet<String>> = HashMap::new();

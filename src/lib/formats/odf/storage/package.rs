@@ -1,4 +1,4 @@
-//! The directory of an `.orgue` package: a ZIP file whose members are stored as they are.
+//! This file reads the directory of an `.orgue` package, which is a ZIP file whose members are stored as they are.
 //!
 //! GrandOrgue's verdict rests on header fields that ZIP libraries hide, so the directory is read here.
 
@@ -14,7 +14,7 @@ use crate::files::MIB;
 use crate::{Error, Result};
 
 pub(crate) const INDEX: &str = "organindex.ini";
-/// Room for half a million members.
+/// A directory of this size has room for half a million members.
 const DIRECTORY_LIMIT: u64 = 64 * MIB;
 const ENCRYPTED_FLAG: u16 = 1;
 const UTF8_FLAG: u16 = 1 << 11;
@@ -24,7 +24,7 @@ const CP437: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£�
                      αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
 
 pub(crate) struct Member {
-    /// With `/` between its parts.
+    /// The name has `/` between its parts.
     pub name: String,
     header_offset: u64,
     length: u64,
@@ -34,9 +34,9 @@ pub(crate) struct Package {
     path: PathBuf,
     size: u64,
     pub members: Vec<Member>,
-    /// What GrandOrgue refuses the package for, although its members can be read.
+    /// GrandOrgue refuses the package for these reasons, although its members can be read.
     pub refusals: Vec<String>,
-    /// What GrandOrgue only logs.
+    /// GrandOrgue only logs these flaws.
     pub flaws: Vec<String>,
     by_name: HashMap<String, usize>,
     by_loose_name: HashMap<String, usize>,
@@ -47,7 +47,7 @@ fn read_at(mut file: &File, offset: u64, length: u64) -> Option<Vec<u8>> {
     file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut bytes)).ok().map(|()| bytes)
 }
 
-/// Without letter case, `.`, `..` and doubled separators.
+/// Returns a path without letter case, `.`, `..` and doubled separators.
 fn loosely(path: &str) -> String {
     let mut parts = Vec::new();
     for part in path.split(['/', '\\']) {
@@ -108,7 +108,8 @@ impl Package {
         read_at(file, offset, length).ok_or_else(damaged)
     }
 
-    /// Gives the rest of the directory. Each kind of fault is told once, with the first member that has it.
+    /// Reads one member's record, and returns the rest of the directory. Each kind of fault is told once, with the
+    /// first member that has it.
     fn read_member<'a>(
         &mut self,
         directory: &'a [u8],
@@ -164,7 +165,7 @@ impl Package {
         Ok(rest)
     }
 
-    /// The member that GrandOrgue finds: the same letters, with `\` between the parts.
+    /// Finds a member as GrandOrgue does, which needs the same letters and `\` between the parts.
     pub fn find_exactly(&self, path: &str) -> Option<&Member> {
         let index = self.by_name.get(&path.replace('\\', "/")).filter(|_| !path.contains('/'))?;
         self.members.get(*index)
@@ -176,7 +177,7 @@ impl Package {
         self.members.get(*index)
     }
 
-    /// `None` if the member's own header is damaged.
+    /// Returns where a member's bytes lie, or `None` if its own header is damaged.
     pub fn locate(&self, member: &Member) -> Option<Location> {
         let header = read_at(&File::open(&self.path).ok()?, member.header_offset, zip::LOCAL_HEADER_BYTES)?;
         let offset = member.header_offset + zip::local_header_length(&header)?;

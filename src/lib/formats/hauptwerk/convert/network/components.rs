@@ -1,6 +1,6 @@
-//! The strongly connected components of a graph, by Kosaraju's method and without recursion.
+//! This file finds the strongly connected components of a graph, by Kosaraju's method and without recursion.
 
-/// For each vertex, the lowest vertex of its component.
+/// Returns, for each vertex, the lowest vertex of its component.
 pub(super) fn components(count: usize, edges: &[(usize, usize)]) -> Vec<usize> {
     let (mut forward, mut backward) = (vec![Vec::new(); count], vec![Vec::new(); count]);
     for &(from, to) in edges {

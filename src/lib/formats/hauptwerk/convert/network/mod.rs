@@ -1,7 +1,7 @@
-//! Hauptwerk's switches, which pass on events, as logic that has a steady state.
+//! Hauptwerk's switches pass on events. This module turns them into logic that has a steady state.
 //!
-//! Switches that follow each other both ways are one node: that is how a stop appears on three pages. A node is
-//! on if its button is, or if any link from outside holds.
+//! Switches that follow each other both ways are one node: that is how a stop appears on three pages. A node is on if
+//! its button is, or if any link from outside holds.
 
 mod components;
 mod walks;
@@ -16,16 +16,16 @@ use crate::formats::hauptwerk::definition::{Id, Index};
 use crate::formats::hauptwerk::logic::{Logic, Signal};
 pub(super) use walks::Condition;
 
-/// The hints that mark couplers, tremulants and stops.
+/// Switches with these codes are couplers, tremulants and stops.
 const REGISTER_CODES: std::ops::Range<i32> = 1000..2700;
-/// For all walks along links and key actions together. A large real set needs a twentieth of it.
+/// All walks along links and key actions may take this many steps together. A large real set needs a twentieth of it.
 const MAX_STEPS: usize = 4_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum LinkKind {
     Follows,
     Opposes,
-    /// When the source goes on (true) or off.
+    /// The link acts once, when its source goes on (`true`) or off (`false`).
     Pulses(bool),
     Toggles,
     Other,
@@ -52,7 +52,7 @@ impl LinkKind {
 #[derive(Default)]
 struct Node<'a> {
     members: Vec<&'a Switch>,
-    /// Those from other nodes.
+    /// These links come from other nodes.
     links: Vec<&'a Link>,
     is_key: bool,
     is_register: bool,
@@ -108,7 +108,7 @@ impl<'a> Network<'a> {
         self.node_of.get(&switch).map(|&node| &self.nodes[node])
     }
 
-    /// The switches that are one with this one, itself included.
+    /// Returns the switches that are one node with this one, itself included.
     pub fn members(&self, switch: Id) -> &[&'a Switch] {
         self.node(switch).map_or(&[], |node| &node.members)
     }
@@ -142,13 +142,13 @@ impl<'a> Network<'a> {
         node.input
     }
 
-    /// The name of the nearest button that works this switch.
+    /// Returns the name of the nearest button that works this switch.
     pub fn label(&self, switch: Id) -> Option<String> {
         let input = self.drivers(switch).into_iter().find_map(|it| self.input(it.id))?;
         self.logic.names.get(&input).cloned()
     }
 
-    /// Like [`value`](Self::value), for the switch of a stop, a coupler or a tremulant.
+    /// Returns a signal as [`value`](Self::value) does, for the switch of a stop, a coupler or a tremulant.
     pub fn register(&mut self, switch: Id) -> Signal {
         for driver in self.drivers(switch) {
             self.nodes[self.node_of[&driver.id]].is_register = true;
@@ -156,14 +156,14 @@ impl<'a> Network<'a> {
         self.value(switch)
     }
 
-    /// The inputs that are a part of a registration, unlike a blower or a choice of tremulants.
+    /// Returns the inputs that are a part of a registration, unlike a blower or a choice of tremulants.
     pub fn registers(&self) -> BTreeSet<usize> {
         let is_hinted = |node: &Node<'_>| node.members.iter().any(|it| REGISTER_CODES.contains(&it.code));
         let nodes = self.nodes.iter().filter(|node| node.is_register || is_hinted(node) && !node.starts_on());
         nodes.filter_map(|node| node.input).collect()
     }
 
-    /// What must hold for a link or a key action.
+    /// Returns the signal that must hold for a link or a key action to act.
     pub fn condition(&mut self, (switch, if_engaged): Condition) -> Signal {
         if switch == 0 {
             return Signal::On;
@@ -188,7 +188,7 @@ impl<'a> Network<'a> {
         self.so_far(switch)
     }
 
-    /// A link that closes a loop sees only the button at its source.
+    /// Returns a switch's signal as far as it is known. A link that closes a loop sees only the button at its source.
     fn so_far(&self, switch: Id) -> Signal {
         self.node(switch).and_then(|node| node.value.or(node.input.map(Signal::Gate))).unwrap_or(Signal::Off)
     }
@@ -217,7 +217,7 @@ impl<'a> Node<'a> {
         self.members.iter().any(|it| it.starts_engaged)
     }
 
-    /// What stands in brackets tells one picture of a stop from another.
+    /// Returns the node's name without what stands in brackets, which only tells one picture of a stop from another.
     fn name(&self) -> String {
         let best = self.members.iter().min_by_key(|it| (it.code == 0, !is_button(it)));
         let name = best.map_or("", |it| &it.name.0);

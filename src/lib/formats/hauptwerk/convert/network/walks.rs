@@ -1,4 +1,4 @@
-//! Following links, against and with their direction.
+//! This file follows the links between switches, against and with their direction.
 
 use hashbrown::HashSet;
 
@@ -6,10 +6,10 @@ use super::{LinkKind, Network};
 use crate::formats::hauptwerk::definition::Id;
 use crate::formats::hauptwerk::definition::schema::Switch;
 
-/// A switch, and whether it has to be on. Switch 0 is no condition.
+/// A condition is a switch, and whether it has to be on. Switch 0 is no condition.
 pub(crate) type Condition = (Id, bool);
 
-/// Real chains are three or four nodes long.
+/// At most this many switches are followed back. Real chains are three or four nodes long.
 const MAX_DRIVERS: usize = 64;
 const MAX_CONDITIONS: usize = 6;
 
@@ -24,7 +24,7 @@ impl<'a> Network<'a> {
         self.steps_left == 0
     }
 
-    /// The switches that this one is or follows, the nearest first.
+    /// Lists the switches that this one is or follows, with the nearest first.
     pub fn drivers(&self, switch: Id) -> Vec<&'a Switch> {
         let mut nodes: Vec<usize> = self.node_of.get(&switch).copied().into_iter().collect();
         let mut done = 0;
@@ -40,7 +40,7 @@ impl<'a> Network<'a> {
         nodes.into_iter().flat_map(|node| self.nodes[node].members.iter().copied()).collect()
     }
 
-    /// The switches that follow `start`, itself included, each with the conditions on the way there. The walk
+    /// Lists the switches that follow `start`, itself included, each with the conditions on the way there. The walk
     /// does not go on from a switch that `ends` it.
     pub fn followers(&mut self, start: Id, ends: impl Fn(Id) -> bool) -> Vec<(Id, Vec<Condition>)> {
         let mut found = vec![(start, Vec::new())];

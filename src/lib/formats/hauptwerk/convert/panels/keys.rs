@@ -1,14 +1,14 @@
-//! The pictures of keyboards: one for each key, or a set of key shapes.
+//! This file draws the keyboards, either with one picture for each key or with a set of key shapes.
 
 use super::{Painter, View};
 use crate::formats::hauptwerk::definition::Id;
 use crate::formats::hauptwerk::definition::schema::{KeyImages, Keyboard};
 use crate::formats::hauptwerk::organ::{DrawnKey, Element, Notes, Point, Rectangle, overlap};
 
-/// Of a natural in GrandOrgue's own look.
+/// A natural key has this size in GrandOrgue's own look.
 const PLAIN_KEY: Point = [12, 40];
 
-/// The image set of a key, and the step from it to the next.
+/// Returns the image set of a key, and the step from it to the next.
 fn shape(images: &KeyImages, note: i32, compass: &Notes) -> (Id, i32) {
     let it = images;
     let ([middle, first, last], step) = match note % 12 {
@@ -43,7 +43,7 @@ impl<'a> Painter<'_, 'a> {
         drawn
     }
 
-    /// The console's keyboards and the internal ones that always move with them, by manual.
+    /// Finds the console's keyboards and the internal ones that always move with them, each with its manual.
     pub(super) fn find_shown_keyboards(&self) -> Vec<(usize, &'a Keyboard)> {
         let (tables, manuals) = (self.converter.tables, &self.converter.keyboards);
         let mut owners = manuals.clone();

@@ -1,4 +1,5 @@
-//! Panels. Each page is one, and what a picture on it is depends on who refers to it.
+//! This module converts the panels. Each Hauptwerk page becomes one, and what a picture on it is depends on what
+//! refers to it.
 
 mod keys;
 mod pictures;
@@ -14,17 +15,17 @@ use crate::formats::hauptwerk::definition::{Id, Index};
 use crate::formats::hauptwerk::organ::{Action, Element, Panel, Point, Rectangle};
 use crate::formats::hauptwerk::summary::Reason;
 
-/// The sides of a panel.
+/// This and the next constant bound the sides of a panel, in pixels.
 const SMALLEST: i32 = 100;
 const LARGEST: i32 = 32_000;
 const MAX_PANELS: usize = 101;
 const MAX_ELEMENTS: usize = 999;
-/// In GrandOrgue's own look.
+/// A button has this size in GrandOrgue's own look.
 const PLAIN_BUTTON: Point = [65, 65];
 const PLAIN_PEDAL: Point = [46, 61];
 const BACKGROUND_LAYER: i32 = 1;
 
-/// A page in one of its layouts, of which 0 is the usual one.
+/// A view is a page in one of its layouts, of which 0 is the usual one.
 #[derive(Clone, Copy)]
 struct View {
     page: Id,
@@ -35,7 +36,7 @@ struct View {
 struct Place {
     set: Id,
     corner: Point,
-    /// How far it is tiled; 0 if it is not.
+    /// The picture is tiled as far as this corner, which is 0 if it is not tiled.
     far_corner: Point,
 }
 
@@ -55,7 +56,7 @@ impl View {
 struct Painter<'c, 'a> {
     converter: &'c mut Converter<'a>,
     actions: &'c Actions,
-    /// The inputs that have an effect.
+    /// These inputs of the logic have an effect.
     live_inputs: BTreeSet<usize>,
     shown_keyboards: Vec<(usize, &'a schema::Keyboard)>,
     measured: pictures::Measured<'a>,
@@ -172,7 +173,8 @@ impl<'a> Painter<'_, 'a> {
         Some((Element::Button { action, face, caption }, area))
     }
 
-    /// `None` for a key, and for what would do and show nothing.
+    /// Returns what a switch does when it is clicked. That is `None` for a key, and for what would do and show
+    /// nothing.
     fn action(&mut self, switch: &Switch) -> Option<Action> {
         let network = &mut self.converter.network;
         if network.is_key(switch.id) {
@@ -194,7 +196,7 @@ impl<'a> Painter<'_, 'a> {
         gate.map(Action::Switch)
     }
 
-    /// Of two buttons in one place, one driving the other, the player must reach the first.
+    /// Arranges buttons so that, of two in one place where one drives the other, the player can reach the first.
     fn uncovered(&self, mut buttons: Vec<(&Switch, (Element, Rectangle))>) -> Vec<(Element, Rectangle)> {
         buttons.truncate(2 * MAX_ELEMENTS);
         let network = &self.converter.network;

@@ -1,4 +1,5 @@
-//! Image sets as pictures that GrandOrgue will accept. Their sizes come from the files: real sets omit them.
+//! This file turns image sets into pictures that GrandOrgue will accept. Their sizes come from the image files,
+//! because real sets omit them.
 
 use hashbrown::HashMap;
 
@@ -11,7 +12,7 @@ use crate::formats::odf::Location;
 
 const MAX_PEDAL_PICTURES: usize = 128;
 
-/// By package and name: the path to write, and the size.
+/// This gives the path to write and the size of each image, by its package and name.
 pub(super) type Measured<'a> = HashMap<(Id, &'a str), Option<(String, Point)>>;
 
 impl<'a> Painter<'_, 'a> {
@@ -50,7 +51,7 @@ impl<'a> Painter<'_, 'a> {
         Some(Picture { file, mask: mask.map(|(file, _)| file), size })
     }
 
-    /// All or none.
+    /// Returns all of these pictures of an image set, or none if they do not go together.
     fn alike(&mut self, set: Id, numbers: &[i32]) -> Option<Vec<Picture>> {
         let pictures: Vec<Picture> =
             numbers.iter().map(|&number| self.picture(set, number)).collect::<Option<_>>()?;
@@ -73,7 +74,7 @@ impl<'a> Painter<'_, 'a> {
         Some(Face { off, on, clickable: Rectangle { corner: [left, top], size: [width, height] } })
     }
 
-    /// From shut to open; evenly thinned out if there are too many.
+    /// Returns a pedal's pictures from shut to open, evenly thinned out if there are too many.
     pub(super) fn pedal_pictures(&mut self, set: Id) -> Vec<Picture> {
         let images = self.images.all(set);
         let count = images.len().min(MAX_PEDAL_PICTURES);

@@ -1,4 +1,4 @@
-//! Text. Hauptwerk gives an anchor, and GrandOrgue centres the words in a box.
+//! This file places text on panels. Hauptwerk gives an anchor, and GrandOrgue centres the words in a box.
 
 use super::Painter;
 use crate::formats::hauptwerk::definition::schema::{Style, Text};
@@ -8,7 +8,7 @@ const FONT_SIZES: [i32; 2] = [1, 50];
 const LARGEST_BOX: i32 = 4000;
 
 impl Painter<'_, '_> {
-    /// Its area is on the page, given the corner of the picture that it is attached to.
+    /// Makes a caption whose area is on the page, given the corner of the picture that it is attached to.
     fn caption(&self, text: &Text, owner: Point) -> Caption {
         let plain = Style { red: 0, green: 0, blue: 0, ..Style::default() };
         let style = self.styles.get(text.style).unwrap_or(&plain);
@@ -39,7 +39,7 @@ impl Painter<'_, '_> {
         }
     }
 
-    /// All the texts on a button as one.
+    /// Joins all the texts on a button into one caption.
     pub(super) fn button_caption(&self, texts: &[&Text], button: &Rectangle) -> Option<Caption> {
         let mut caption = within(self.caption(texts.first()?, button.corner), button);
         if texts.len() > 1 {

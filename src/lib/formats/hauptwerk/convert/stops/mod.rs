@@ -1,4 +1,4 @@
-//! Stops, and which keys play which pipes of their ranks.
+//! This module converts the stops, and finds which keys play which pipes of their ranks.
 
 mod wired;
 
@@ -10,15 +10,15 @@ use crate::formats::hauptwerk::logic::Signal;
 use crate::formats::hauptwerk::organ::{Notes, Pipework, Rank, RankUse, Stop, overlap, shifted};
 use crate::formats::hauptwerk::summary::Reason;
 
-/// A row's kind: played by the keys, or by the stop itself.
+/// These constants give a row's kind: its rank is played by the keys, or by the stop itself.
 const KEYED: i32 = 1;
 pub(super) const NOISE_OF_STOP: i32 = 21;
-/// A row's effect: when its pipe sounds.
+/// These constants give a row's effect, which says when its pipe sounds.
 const WHILE_ON: i32 = 1;
 const GOING_ON: i32 = 2;
 const GOING_OFF: i32 = 3;
 
-/// Keys that play a rank.
+/// A mapping is a run of keys that play one rank.
 struct Mapping {
     recipe: Recipe,
     keys: Notes,
@@ -26,7 +26,7 @@ struct Mapping {
 }
 
 impl<'a> Converter<'a> {
-    /// Returns the noises that stops have.
+    /// Adds the stops, and returns the noises that they have.
     pub(super) fn add_stops(&mut self) -> Vec<Noise<'a>> {
         let (mut noises, wires) = (Vec::new(), self.pallet_wires());
         for stop in &self.tables.stops {
@@ -54,7 +54,7 @@ impl<'a> Converter<'a> {
         noises
     }
 
-    /// `None` for a row that is a noise, or that cannot be converted.
+    /// Returns the keys that a row gives to its rank, or `None` for a row that is a noise or cannot be converted.
     fn mapping(
         &mut self,
         stop: &schema::Stop,

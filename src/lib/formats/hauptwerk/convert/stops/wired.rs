@@ -1,4 +1,5 @@
-//! Stops that list no ranks. Their switch is the condition of a link from each key to its pipes' pallets.
+//! This file converts the stops that list no ranks. Their switch is the condition of a link from each key to its
+//! pipes' pallets.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +10,7 @@ use crate::formats::hauptwerk::convert::network::Condition;
 use crate::formats::hauptwerk::definition::schema::{Pipe, Stop};
 use crate::formats::hauptwerk::definition::{Id, Index};
 
-/// A way from a division's key to a pipe.
+/// A wire is a way from a division's key to a pipe.
 #[derive(Clone)]
 pub(super) struct Wire<'a> {
     key: i32,
@@ -17,7 +18,7 @@ pub(super) struct Wire<'a> {
     conditions: Vec<Condition>,
 }
 
-/// By division, and by each switch that has to be on for them.
+/// The wires are grouped by their division, and by each switch that has to be on for them.
 pub(super) type Wires<'a> = HashMap<(Id, Id), Vec<Wire<'a>>>;
 
 impl<'a> Converter<'a> {
@@ -73,7 +74,8 @@ impl<'a> Converter<'a> {
         mappings
     }
 
-    /// What the tremmed pipe needs beyond the plain one: a switch on its way, or one that turns up its volume.
+    /// Returns the switch that the pipe with tremulant needs beyond the plain one. It lies on that pipe's way, or
+    /// turns up its volume.
     fn twin_switch(&mut self, stop: &Stop, plain: &Wire<'_>, tremmed: &Wire<'_>) -> Option<Id> {
         let is_extra = |it: &&Condition| {
             it.1 && !plain.conditions.contains(it) && !self.network.are_one(it.0, stop.switch)

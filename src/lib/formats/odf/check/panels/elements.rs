@@ -1,12 +1,12 @@
-//! What the `Type` of a panel's element stands for.
+//! This file knows what the `Type` of a panel's element stands for.
 
 use super::Panels;
 use crate::formats::odf::diagnostic::Code;
 use crate::formats::odf::keys::{Key, Pattern, element};
 use crate::formats::odf::read::Look;
 
-/// The elements that show one of the organ's objects: the key that names it (and is its type), whether a
-/// manual goes with that, and how it is drawn.
+/// These elements show one of the organ's objects. Each has the key that names the object and is the element's type,
+/// whether a manual goes with that, and how it is drawn.
 pub(crate) static OBJECT_TYPES: [(&Key, bool, Look); 9] = [
     (&element::STOP, true, Look::Drawstop),
     (&element::COUPLER, true, Look::Drawstop),
@@ -19,7 +19,8 @@ pub(crate) static OBJECT_TYPES: [(&Key, bool, Look); 9] = [
     (&element::PISTON, false, Look::Piston),
 ];
 
-/// GrandOrgue's own controls: how they are drawn (no look is a label), since which release, and their names.
+/// These are GrandOrgue's own controls. Each row says how they are drawn (no look means a label), since which release
+/// they exist, and what their names are.
 const SETTER_TYPES: [(Option<Look>, Option<&str>, &str); 7] = [
     (
         Some(Look::Drawstop),
@@ -38,7 +39,7 @@ const SETTER_TYPES: [(Option<Look>, Option<&str>, &str); 7] = [
 ];
 
 impl Panels<'_, '_, '_> {
-    /// The old format's `SetterElement` sections show no objects.
+    /// Checks one element. The old format's `SetterElement` sections show no objects.
     pub(super) fn element(&mut self, shows_objects: bool) {
         let Some((name, entry)) = self.walk.reader.text_entry(&element::TYPE) else {
             return self.walk.reader.doubt();

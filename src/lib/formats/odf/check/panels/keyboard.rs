@@ -1,4 +1,4 @@
-//! How a keyboard is drawn, key by key.
+//! This file checks how a keyboard is drawn, key by key.
 
 use super::Panels;
 use super::pictures::key_size;

@@ -1,4 +1,4 @@
-//! How buttons, enclosures, labels and images are drawn.
+//! This file checks how buttons, enclosures, labels and images are drawn.
 
 use super::Panels;
 use super::pictures::{DRAWSTOP, ENCLOSURE, PISTON, label_size};
@@ -98,7 +98,7 @@ impl Panels<'_, '_, '_> {
         reader.check(&[&enclosure_axis::END]);
     }
 
-    /// GrandOrgue writes the text of a setter's label itself.
+    /// Checks a label. GrandOrgue writes the text of a setter's label itself.
     pub(super) fn label(&mut self, is_setters: bool) {
         use label::*;
         const WITHOUT_PICTURE: (i32, i32) = (80, 25);

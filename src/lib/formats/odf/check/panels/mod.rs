@@ -1,4 +1,4 @@
-//! Panels, in the new format (lists of elements) and the old (lists of objects).
+//! This module checks panels, both in the new format, which lists elements, and in the old, which lists objects.
 
 mod elements;
 mod keyboard;
@@ -16,7 +16,8 @@ use crate::formats::odf::read::{Count, Look, Walk};
 pub(crate) use elements::OBJECT_TYPES;
 use pictures::Measured;
 
-/// A list of a panel in the old format: its count, the key of each member's manual, and its members.
+/// This describes a list of a panel in the old format: its count, the key of each member's manual, its members and
+/// their look.
 pub(crate) type OldList = (&'static Key, Option<&'static Key>, &'static Key, Look);
 
 pub(crate) static OLD_LISTS: [OldList; 9] = [
@@ -35,7 +36,7 @@ struct Panels<'w, 'a, 'f> {
     walk: &'w mut Walk<'a>,
     finder: Option<&'w mut Finder<'f>>,
     measured: HashMap<&'a str, Measured>,
-    /// Whether the panel's next keyboard is drawn as a pedalboard.
+    /// If this is set, the panel's next keyboard is drawn as a pedalboard.
     next_is_pedalboard: bool,
 }
 
@@ -60,7 +61,7 @@ pub(super) fn read(walk: &mut Walk<'_>, finder: Option<&mut Finder<'_>>) {
 }
 
 impl Panels<'_, '_, '_> {
-    /// Tells as one error that neither format's main panel is there.
+    /// Returns whether neither format's main panel is there, and tells that as one error.
     fn has_no_main_panel(&mut self) -> bool {
         let (document, reader) = (self.walk.reader.document, &mut self.walk.reader);
         let present = metrics::ALL.iter().filter(|key| reader.entry(**key).is_some()).count();

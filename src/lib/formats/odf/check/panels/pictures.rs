@@ -1,4 +1,4 @@
-//! The sizes of pictures: built in, or from the headers of their files.
+//! This file finds the sizes of pictures, which are either built in or read from the headers of their files.
 
 use super::Panels;
 use crate::formats::odf::check::failure;
@@ -6,11 +6,11 @@ use crate::formats::odf::check::paths::{Miss, is_absolute};
 use crate::formats::odf::diagnostic::{Code, Diagnostic, shortened};
 use crate::formats::odf::keys::{Ask, Limit, Pattern};
 
-/// Width and height.
+/// A size is a width and a height, in pixels.
 pub(super) type Size = (i32, i32);
-/// A size is unknown if files are not looked at.
+/// This is a picture's size, or why it has none. The size is unknown if files are not looked at.
 pub(super) type Measured = Result<Option<Size>, Box<Miss>>;
-/// A path and the entry that holds it.
+/// This is a path with the entry that holds it, if the key is there.
 pub(super) type Named<'a> = Option<(&'a str, usize)>;
 
 pub(super) const DRAWSTOP: Size = (65, 65);
@@ -37,7 +37,7 @@ pub(super) fn key_size(is_pedal: bool, is_sharp: bool, style: usize) -> Option<S
     }
 }
 
-/// `None` if GrandOrgue has no picture of this name.
+/// Returns the size of a built-in picture, or `None` if GrandOrgue has no picture of this name.
 fn built_in(name: &str) -> Option<Option<Size>> {
     let pattern = Pattern::of(name);
     let [number] = pattern.numbers[..] else { return None };
@@ -90,7 +90,7 @@ impl<'a> Panels<'_, 'a, '_> {
         *measured.as_ref().ok()?
     }
 
-    /// The size of a picture, which its mask must share. Without an `image` it is a built-in one.
+    /// Returns the size of a picture, which its mask must share. Without an `image`, the picture is a built-in one.
     pub(super) fn picture(
         &mut self,
         image: Named<'a>,
@@ -105,7 +105,8 @@ impl<'a> Panels<'_, 'a, '_> {
         size
     }
 
-    /// The size of a control with an on and an off picture, given with their masks in that order.
+    /// Returns the size of a control with an on and an off picture. They are given in that order, followed by their
+    /// masks.
     pub(super) fn picture_pair(
         &mut self,
         [on, off, on_mask, off_mask]: [Named<'a>; 4],
