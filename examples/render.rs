@@ -1,4 +1,4 @@
-//! Renders the example piece from Rust: `cargo run --release --example render`.
+//! This example renders the example piece from Rust. Run it with `cargo run --release --example render`.
 
 use windchest::render::{OutputOptions, Renderer};
 use windchest::{InstrumentOptions, Piece};

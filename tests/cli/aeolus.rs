@@ -1,4 +1,4 @@
-//! Aeolus instruments, on a small organ of sine pipes.
+//! These tests play Aeolus instruments, on a small organ of sine pipes.
 
 use crate::support::{Audio, Folder, Midi, assert_near, cents, key_hz};
 
@@ -34,7 +34,7 @@ const DEFINITION: &str = "\
 /instr/end
 ";
 
-/// A folder with the stops directory `stops`. Preset 3 draws the 4' and its coupler.
+/// Returns a folder with the stops directory `stops`. Preset 3 draws the 4' and its coupler.
 pub fn sine_organ() -> Folder {
     let folder = Folder::new();
     for feet in [16, 8, 4] {
@@ -57,7 +57,7 @@ fn play(midi: &Midi, options: &str) -> Audio {
     sine_organ().render(midi, &format!("-i stops --dry --route 1=I,2=II,3=P {options}"))
 }
 
-/// The lengths of the ranks that sound for middle C.
+/// Returns the lengths of the ranks that sound for middle C.
 fn sounding(audio: &Audio, start: f64) -> Vec<u8> {
     let sounds =
         |feet: &u8| audio.partial_db(start..start + 0.3, key_hz(60) * 8.0 / f64::from(*feet)) > -60.0;

@@ -1,4 +1,4 @@
-//! Many inputs in one call.
+//! These tests give many inputs in one call.
 
 use crate::support::{Folder, Midi};
 

@@ -1,4 +1,4 @@
-//! The sound of the built-in organ, and automatic routing on it.
+//! These tests measure the sound of the built-in organ, and automatic routing on it.
 
 use std::path::Path;
 
@@ -98,7 +98,7 @@ fn the_tremulant_bends_the_pitch() {
 
 #[test]
 fn a_key_struck_often_sounds_as_it_does_struck_once() {
-    // Frequent strikes are premixed; short and long ones leave the mix at different points.
+    // Frequent onsets are premixed, and short and long ones leave the mix at different points.
     let options =
         "--dry --route 1=I --stops 'I:Principal 8,Octave 4,Trumpet 8,Flute 4,Bourdon 16' --set noise=0";
     for length in [0.002, 0.03, 0.2] {

@@ -1,4 +1,4 @@
-//! `--effect` behind the pipe organ.
+//! These tests put `--effect` behind the pipe organ.
 
 use crate::support::{Audio, Folder, Midi, assert_near};
 
@@ -10,7 +10,7 @@ fn held() -> Midi {
     Midi::new().note(1, 81, 0.0, 2.0)
 }
 
-/// How far the left side's level moves, in dB, within about a seventh of a second.
+/// Returns how far the left side's level moves, in dB, within about a seventh of a second.
 fn tremolo(audio: &Audio) -> f64 {
     let left = audio.channel(0);
     let levels = (0..15).map(|step| left.rms_db(1.5 + 0.01 * f64::from(step)..1.51 + 0.01 * f64::from(step)));

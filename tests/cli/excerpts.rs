@@ -1,4 +1,4 @@
-//! `--start`, `--duration`, `--stems` and `--picture`.
+//! These tests cover `--start`, `--duration`, `--stems` and `--picture`.
 
 use crate::support::{Audio, Folder, Midi, assert_near};
 

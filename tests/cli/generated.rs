@@ -1,3 +1,5 @@
+//! These tests check that the committed man pages and completions are up to date.
+
 use std::fs;
 use std::path::Path;
 

@@ -1,3 +1,5 @@
+//! These tests cover the `info` subcommand.
+
 use serde_json::json;
 
 use crate::support::{Folder, Midi};

@@ -1,4 +1,4 @@
-//! Runs the real binary in temporary folders. One test program, so that it is linked once.
+//! These tests run the real binary in temporary folders. They form one test program, so that it is linked once.
 
 mod aeolus;
 mod batches;

@@ -1,4 +1,4 @@
-//! The output options of `render`, and what happens when writing goes wrong.
+//! These tests cover the output options of `render`, and what happens when writing goes wrong.
 
 use std::io::Write;
 use std::process::Stdio;

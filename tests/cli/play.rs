@@ -1,4 +1,4 @@
-//! `play`, without a device; and under `packaged`, with JACK's dummy driver and ALSA's plug-ins.
+//! These tests run `play` without a device. Those under `packaged` use JACK's dummy driver and ALSA's plug-ins.
 
 use std::io::Write;
 use std::process::{Child, Command};

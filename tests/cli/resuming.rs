@@ -1,4 +1,4 @@
-//! Manifests, shards and `--skip-existing`.
+//! These tests cover manifests, shards and `--skip-existing`.
 
 use crate::support::{Audio, Folder, Midi, eventually};
 
@@ -12,7 +12,7 @@ fn folder_with_pieces(count: u8) -> Folder {
     folder
 }
 
-/// The inputs that a call rendered, sorted.
+/// Returns the inputs that a call rendered, sorted.
 fn rendered(folder: &Folder, call: &str) -> Vec<String> {
     let lines =
         folder.ok(&format!("render --json {call}")).json().into_iter().filter(|line| line["status"] == "ok");

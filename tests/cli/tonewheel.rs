@@ -1,12 +1,12 @@
-//! The tonewheel organ, measured.
+//! These tests measure the tonewheel organ.
 
 use crate::support::{Audio, Folder, Midi, assert_near, cents};
 
-/// One pure wheel for each key, straight from the organ.
+/// These options give one pure wheel for each key, straight from the organ.
 pub const PLAIN: &str = "-i tonewheel --route 1=upper,2=lower,3=pedals --dry --set whirl.bypass=1 \
     --set upper=008000000 --set osc.compartment-crosstalk=0 --set osc.terminalstrip-crosstalk=0 \
     --set osc.wiring-crosstalk=0";
-/// A wheel without taper at full swell.
+/// This is the level of a wheel without taper at full swell.
 pub const WHEEL_DB: f64 = -23.1;
 
 pub fn plain(midi: &Midi, options: &str) -> Audio {

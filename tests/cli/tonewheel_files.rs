@@ -1,4 +1,4 @@
-//! The tonewheel organ's files, options and routing.
+//! These tests cover the tonewheel organ's files, options and routing.
 
 use serde_json::json;
 

@@ -1,3 +1,5 @@
+//! These tests cover the Aeolus wavetables that windchest writes.
+
 use crate::aeolus::sine_organ;
 use crate::support::{Audio, assert_near, key_hz};
 

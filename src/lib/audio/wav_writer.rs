@@ -91,7 +91,7 @@ fn format_chunk(format: StreamFormat) -> Vec<u8> {
     ]
     .concat();
     if format.channels > 2 {
-        // The extensible form, with a speaker mask of 0: B-format channels are no speakers.
+        // The extensible form has a speaker mask of 0 here, since B-format channels are not speakers.
         chunk(b"fmt ", &[&[0xFE, 0xFF], &common, &[22, 0], &bits, &[0; 4], &tag, &GUID_TAIL])
     } else {
         chunk(b"fmt ", &[&tag, &common, if is_float { &[0, 0] } else { &[] }])

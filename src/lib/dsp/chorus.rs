@@ -100,7 +100,7 @@ mod tests {
         let sweep =
             ChorusSweep { depth_seconds: 0.01, feedback: 0.5, dry: 1.0, wet: 1.0, ..ChorusSweep::default() };
         let (mut chorus, mut left) = (Chorus::new(8000), vec![[0.0; TICK]; 4]);
-        // A whisper first, while the delay moves out to its depth.
+        // The chorus starts very quietly, while the delay moves out to its depth.
         (left[0][0], left[1][0]) = (1e-4, 2.0);
         left.iter_mut().for_each(|tick| chorus.process(&sweep, [tick, &mut [0.0; TICK]]));
         let heard: Vec<_> = left.concat().into_iter().enumerate().filter(|(_, x)| x.abs() > 0.01).collect();

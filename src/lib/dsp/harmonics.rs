@@ -75,7 +75,7 @@ fn synthesize_with<S: Simd>(
             doubled_cosines[half] = (sine * -4.0).mul_add(sine, 2.0);
         }
 
-        // Clenshaw's recurrence, from the highest harmonic down.
+        // This is Clenshaw's recurrence, from the highest harmonic down.
         let (mut newer, mut older) = ([zero; 2], [zero; 2]);
         match rows.next() {
             Some(to) => {

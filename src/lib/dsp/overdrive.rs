@@ -28,7 +28,7 @@ pub(crate) struct Drive {
     pub output_gain: f32,
     pub bias: f32,
     pub sag: f32,
-    /// This and the next field are the poles of the two shelves.
+    /// `shelf_before` and `shelf_after` are the poles of the two shelves.
     pub shelf_before: f32,
     pub shelf_after: f32,
     pub feedback: f32,

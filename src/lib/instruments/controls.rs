@@ -1,8 +1,8 @@
-//! What an instrument offers a player: controls for a console, and channels for keyboards.
+//! These types describe what an instrument offers a player: controls for a console, and channels for keyboards.
 
 use crate::midi::{Channels, Message};
 
-/// The most messages from a player that an instrument gets in one block; more wait for the next.
+/// An instrument gets at most this many messages from a player in one block. Any more wait for the next block.
 pub(crate) const MAX_LIVE_EVENTS: usize = 64;
 
 #[derive(Clone, Debug)]
@@ -15,13 +15,13 @@ pub(crate) struct Control {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum ControlKind {
-    /// 0 or 1.
+    /// The value is 0 or 1.
     Switch,
-    /// From 0 to `top`, which is at most 127.
+    /// The value runs from 0 to `top`, which is at most 127.
     Slider { top: u8 },
-    /// The index of one of these.
+    /// The value is the index of one of these.
     Choice(Vec<String>),
-    /// Acts when it is set, and has no value: a preset.
+    /// The control acts when it is set and has no value. A preset is one.
     Trigger,
 }
 
@@ -30,7 +30,7 @@ impl Control {
         Self { group: group.into(), name: name.into(), kind }
     }
 
-    /// Its highest value.
+    /// Returns the highest value of the control.
     pub fn top(&self) -> u8 {
         match &self.kind {
             ControlKind::Switch | ControlKind::Trigger => 1,
@@ -40,18 +40,18 @@ impl Control {
     }
 }
 
-/// How a player's messages reach an instrument.
+/// An input map says how a player's messages reach an instrument.
 #[derive(Clone, Debug)]
 pub(crate) struct InputMap {
-    /// For each incoming channel, the instrument's own.
+    /// This holds the instrument's own channel for each incoming one, or `None` if the channel is not heard.
     pub channels: [Option<u8>; 16],
     pub transpose: i8,
-    /// Incoming channels with the index and name of the keyboard that each plays.
+    /// This lists the incoming channels with the index and name of the keyboard that each plays.
     pub keyboards: Vec<(u8, usize, String)>,
 }
 
 impl InputMap {
-    /// No message gets through.
+    /// This map lets no message through.
     pub const CLOSED: Self = Self { channels: [None; 16], transpose: 0, keyboards: Vec::new() };
 
     /// Returns a map that passes the messages of `channels` on unchanged.

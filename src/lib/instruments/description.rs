@@ -1,4 +1,4 @@
-//! What an instrument says about itself. The field names are those of `info --json`.
+//! These types hold what an instrument says about itself. The field names are those of `info --json`.
 
 use serde::Serialize;
 
@@ -6,7 +6,7 @@ use super::settings::Setting;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Description {
-    /// Such as `pipe-organ`.
+    /// This names the family of instrument, such as `pipe-organ`.
     pub kind: &'static str,
     pub name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -17,17 +17,17 @@ pub(crate) struct Description {
     pub divisions: Vec<DivisionInfo>,
     pub presets: Vec<PresetName>,
     pub settings: Vec<Setting>,
-    /// Values that its files hold, and that have no bearing on the sound.
+    /// These are values that the instrument's files hold and that have no bearing on the sound.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub unused: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub controllers: Vec<ControllerFunction>,
-    /// Faults in its files that did not stop it from loading.
+    /// These are faults in the instrument's files that did not stop it from loading.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
 }
 
-/// Something that a MIDI controller can move, and the controllers that now do.
+/// This names something that a MIDI controller can move, and the controllers that now do.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct ControllerFunction {
     pub function: &'static str,
@@ -36,7 +36,7 @@ pub(crate) struct ControllerFunction {
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct ControllerNumber {
-    /// The keyboard on whose channel it is heard.
+    /// The controller is heard on the channel of this keyboard.
     pub keyboard: &'static str,
     pub number: u8,
     pub inverted: bool,
@@ -49,7 +49,7 @@ pub(crate) struct KeyboardRange {
     pub last_key: u8,
 }
 
-/// A row of buttons: what `DIV` names in `--stops`.
+/// This is a row of buttons, which `DIV` names in `--stops`.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct DivisionInfo {
     pub name: String,
@@ -58,18 +58,18 @@ pub(crate) struct DivisionInfo {
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct ButtonInfo {
-    /// The `#N` of `--stops`.
+    /// This is the `#N` of `--stops`.
     pub number: usize,
     pub name: String,
-    /// Such as `stop`, `coupler` or `tremulant`.
+    /// This names the kind of button, such as `stop`, `coupler` or `tremulant`.
     pub kind: &'static str,
 }
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct PresetName {
-    /// What `--preset N` calls it.
+    /// This is the number by which `--preset N` selects the preset.
     pub number: Option<usize>,
     pub name: String,
-    /// What it draws or plays, in a line.
+    /// This says in one line what the preset draws or plays.
     pub detail: String,
 }

@@ -1,4 +1,4 @@
-//! From the `SPEC` of `-i` to a loaded instrument. A path is recognised by its content.
+//! This module turns the `SPEC` of `-i` into a loaded instrument. A path is recognised by its content.
 
 use std::path::Path;
 
@@ -9,7 +9,7 @@ use crate::formats::{hauptwerk, odf};
 use crate::{Error, Result, files, midi, text};
 
 pub(crate) const BUILT_IN: &[&str] = &["organ", "tonewheel"];
-/// Enough of a file to tell its kind.
+/// This much of a file is enough to tell its kind.
 const HEAD_BYTES: u64 = 8192;
 
 pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {

@@ -1,7 +1,7 @@
-//! Plain data to sound.
+//! The instruments turn plain data into sound.
 //!
-//! A [`Model`] is an instrument as loaded: a batch shares one. For each piece it gives a [`Prepared`],
-//! whose [`Instrument`] and [`Effect`]s hold all the state of playing.
+//! A [`Model`] is an instrument as loaded, and all pieces of a batch share one. For each piece it gives a
+//! [`Prepared`], whose [`Instrument`] and [`Effect`]s hold all the state of playing.
 
 pub(crate) mod arrangement;
 mod controls;
@@ -29,12 +29,12 @@ pub(crate) use load::load;
 pub use options::InstrumentOptions;
 pub(crate) use prepare::{BlockConfig, PlayReport, PrepareRequest, Prepared, RenderProgress};
 
-/// What is fixed when an instrument is loaded.
+/// The setup holds what is fixed when an instrument is loaded.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Setup {
     pub rate: u32,
     pub seed: u64,
-    /// First-order B-format (W, X, Y, Z) in place of stereo.
+    /// If set, the instrument writes first-order B-format (W, X, Y, Z) in place of stereo.
     pub ambisonic: bool,
 }
 
@@ -44,7 +44,7 @@ impl Setup {
     }
 }
 
-/// An instrument as loaded, with its options applied.
+/// A model is an instrument as loaded, with its options applied.
 pub(crate) trait Model: Send + Sync {
     fn describe(&self) -> Description;
 
@@ -52,12 +52,13 @@ pub(crate) trait Model: Send + Sync {
     /// It may block; never call it from the audio thread.
     fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared>;
 
-    /// What `--stems` parts it into.
+    /// Returns the parts into which `--stems` divides the instrument.
     fn stem_layout(&self) -> StemLayout {
         StemLayout::One
     }
 
-    /// The files that its sound depends on, besides those that its options name. In a fixed order.
+    /// Returns the files that the sound depends on, besides those that the options name. Their order is fixed,
+    /// because the stamps of `--skip-existing` digest them.
     fn files(&self) -> Vec<std::path::PathBuf> {
         Vec::new()
     }
@@ -70,47 +71,50 @@ pub(crate) trait Model: Send + Sync {
         Vec::new()
     }
 
-    /// What a console offers. [`Message::Control`](crate::midi::Message::Control) sets one by its index here.
+    /// Returns the controls that a console offers. [`Message::Control`](crate::midi::Message::Control) sets one by
+    /// its index here.
     fn controls(&self) -> Vec<Control>;
 }
 
 pub(crate) enum StemLayout {
     One,
-    /// Each with its name.
+    /// There is a stem for each of these divisions, given by index and name.
     Divisions(Vec<(usize, String)>),
-    /// The MIDI channels.
+    /// There is a stem for each MIDI channel.
     Channels,
 }
 
-/// Makes sound from events.
+/// An instrument makes sound from events.
 pub(crate) trait Instrument: Send {
-    /// How many channels [`process`](Self::process) writes: the output's, or what its first effect reads.
+    /// Returns how many channels [`process`](Self::process) writes. That is the output's number, or what the first
+    /// effect reads.
     fn channels(&self) -> usize;
 
-    /// Overwrites `output` with the next block. Never allocates, locks or touches a file.
+    /// Overwrites `output` with the next block. It never allocates, locks or touches a file.
     ///
     /// An event acts at its exact frame or at the start of the instrument's own control period.
     fn process(&mut self, events: EventSpan<'_>, output: &mut Block);
 
-    /// How many voices sound at the end of the last block.
+    /// Returns how many voices sound at the end of the last block.
     fn voices(&self) -> usize;
 
-    /// Writes the present value of each control that it holds, by index.
+    /// Writes the present value of each of the instrument's controls to its index in `values`.
     fn read_controls(&self, values: &mut [u8]);
 
-    /// How many disk streams are active. Writes how full the buffer of each is, as far as `percent` has room.
+    /// Returns how many disk streams are active. It also writes how full the buffer of each is, as far as `percent`
+    /// has room.
     fn stream_fill(&self, _percent: &mut [u8]) -> usize {
         0
     }
 }
 
-/// Turns sound into other sound, under the same rules as [`Instrument::process`].
+/// An effect turns sound into other sound, under the same rules as [`Instrument::process`].
 ///
 /// An instrument's room or cabinet is an effect, so that another thread can run it a block behind the voices.
 pub(crate) trait Effect: Send {
-    /// How many channels [`process`](Self::process) writes.
+    /// Returns how many channels [`process`](Self::process) writes.
     fn channels(&self) -> usize;
 
-    /// Overwrites `output`. `events` are those that the instrument had for the same block.
+    /// Overwrites `output` with the processed `input`. `events` are those that the instrument had for the same block.
     fn process(&mut self, events: EventSpan<'_>, input: &Block, output: &mut Block);
 }

@@ -1,4 +1,4 @@
-//! The choice of an instrument and how it is set up.
+//! These options choose an instrument and say how it is set up.
 
 use std::path::PathBuf;
 
@@ -6,50 +6,52 @@ use crate::midi::Channels;
 use crate::tuning::TuningOptions;
 use crate::{Error, Result};
 
-/// One `-i` of the command line with its options. The default is the built-in organ on every channel.
+/// This is one `-i` of the command line with its options. The default is the built-in organ on every channel.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct InstrumentOptions {
-    /// A built-in instrument's name, or a path.
+    /// This is a built-in instrument's name, or a path.
     pub spec: String,
-    /// The channels that it plays.
+    /// The instrument plays these MIDI channels.
     pub channels: Channels,
-    /// A preset's number or name, or a file.
+    /// This selects a preset by its number or name, or names a file that holds one.
     pub preset: Option<String>,
-    /// Where to write a synthesiser's controls as a Bristol memory, once `preset` and `settings` are applied.
+    /// A synthesiser's controls are written to this file as a Bristol memory, once `preset` and `settings` are
+    /// applied.
     pub save_preset: Option<PathBuf>,
-    /// The stops to draw, as `DIV:NAME,...`.
+    /// This lists the stops to draw, as `DIV:NAME,...`.
     pub stops: Option<String>,
-    /// Channels or tracks to keyboards, as `1=I,t3=P`.
+    /// This sends channels or tracks to keyboards, as `1=I,t3=P`.
     pub route: Option<String>,
-    /// With `route`: still fit the notes and controllers to the organ, as without it.
+    /// If set along with `route`, the notes and controllers are still fitted to the organ, as they are without
+    /// `route`.
     pub fit: bool,
-    /// Parameters as keys and values, applied in order.
+    /// These are parameters as keys and values, applied in order.
     pub settings: Vec<(String, String)>,
-    /// A setBfree `.cfg` file.
+    /// This names a setBfree `.cfg` file.
     pub config: Option<PathBuf>,
-    /// A setBfree `.pgm` file.
+    /// This names a setBfree `.pgm` file.
     pub programs: Option<PathBuf>,
-    /// Read setBfree's `default.cfg` and `default.pgm` from the user's configuration directory first.
+    /// If set, setBfree's `default.cfg` and `default.pgm` are first read from the user's configuration directory.
     pub setbfree_defaults: bool,
-    /// Effects after the instrument, in order, each as `NAME` or `NAME:KEY=VALUE,...`.
+    /// These effects follow the instrument in order. Each is written as `NAME` or `NAME:KEY=VALUE,...`.
     pub effects: Vec<String>,
-    /// Pitch, temperament and transposition.
+    /// These options set pitch, temperament and transposition.
     pub tuning: TuningOptions,
-    /// No reverb and no early reflections.
+    /// If set, there is no reverb and no early reflections.
     pub dry: bool,
-    /// An impulse response, in place of the instrument's own room.
+    /// This names an impulse response, which takes the place of the instrument's own room.
     pub room: Option<PathBuf>,
-    /// The share of the sound that goes through `room`, from 0 to 1; all of it by default.
+    /// This share of the sound, from 0 to 1, goes through `room`. By default all of it does.
     pub room_mix: Option<f64>,
-    /// A sample that cannot be loaded is a warning and a silent pipe, not an error.
+    /// If set, a sample that cannot be loaded gives a warning and a silent pipe instead of an error.
     pub skip_missing: bool,
-    /// A canonical folder, outside which an SFZ file may name nothing.
+    /// An SFZ file may name nothing outside this folder. The path must be canonical.
     pub(crate) root: Option<PathBuf>,
 }
 
 impl InstrumentOptions {
-    /// The instrument that `spec` names, on every channel, as it comes.
+    /// Returns options for the instrument that `spec` names, on every channel and with its defaults.
     pub fn new(spec: impl Into<String>) -> Self {
         Self {
             spec: spec.into(),
@@ -73,7 +75,7 @@ impl InstrumentOptions {
         }
     }
 
-    /// Those of its values that are files.
+    /// Returns the files that the options name.
     pub(crate) fn named_files(&self) -> Vec<PathBuf> {
         let preset_file = self
             .preset
@@ -88,7 +90,8 @@ impl InstrumentOptions {
         texts.chain(paths).filter(|path| path.is_file()).collect()
     }
 
-    /// Refuses an option that only other instruments take, rather than ignore it. `taken` are this one's.
+    /// Refuses an option that only other instruments take, rather than ignore it. `taken` lists the options of this
+    /// one.
     pub(crate) fn refuse_all_but(&self, taken: &[&str]) -> Result<()> {
         let given = [
             ("--save-preset", self.save_preset.is_some()),

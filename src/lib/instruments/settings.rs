@@ -1,4 +1,4 @@
-//! The keys of `--set`: one table gives the defaults, the checks and what `info` lists.
+//! The keys of `--set` stand in one table, which gives the defaults, the checks and what `info` lists.
 
 use serde::Serialize;
 
@@ -7,7 +7,7 @@ use crate::text;
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Setting {
     pub key: String,
-    /// The default, until [`Settings::set`] changes it.
+    /// This is the default, until [`Settings::set`] changes it.
     pub value: Value,
     #[serde(flatten)]
     pub allowed: Allowed,
@@ -39,7 +39,7 @@ impl Setting {
         }
     }
 
-    /// The first choice is the default.
+    /// Makes a setting with named values. The first choice is the default.
     pub fn choice(key: impl Into<String>, choices: &[&str], help: &str) -> Self {
         let choices: Vec<String> = choices.iter().map(|&choice| choice.to_owned()).collect();
         let value = Value::Word(choices[0].clone());
@@ -68,7 +68,8 @@ impl Setting {
 pub(crate) struct Settings(pub Vec<Setting>);
 
 impl Settings {
-    /// The error is a cause without a place: the caller knows whether it came from a file or an option.
+    /// Sets a key. An error holds a cause without a place, since only the caller knows whether the value came from a
+    /// file or an option.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
         let wanted = text::fold(key);
         let Some(setting) = self.0.iter_mut().find(|setting| text::fold(&setting.key) == wanted) else {
@@ -84,7 +85,7 @@ impl Settings {
         self.0.iter().find(|setting| setting.key == key).map(|setting| &setting.value)
     }
 
-    /// `key` is one of the table's own numbers.
+    /// Returns the value of `key`, which must be one of the table's numeric settings.
     pub fn number(&self, key: &str) -> f64 {
         match self.value(key) {
             Some(Value::Number(number)) => *number,

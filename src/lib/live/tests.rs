@@ -1,3 +1,5 @@
+//! These tests drive the live callback by hand, without a device.
+
 use std::sync::Arc;
 
 use super::callback::{self, CallbackReport, GraphQueue, NextGraph, SessionLink};

@@ -139,7 +139,7 @@ impl Batch {
         if !(1..=count).contains(&number) {
             return Err(Error::usage(format!("--shard K/N needs a K from 1 to N, not {number}/{count}")));
         }
-        // By bytes, since shells sort the same files differently in each locale.
+        // The order is by bytes, since shells sort the same files differently in each locale.
         let name = |path: &Path| path.to_string_lossy().replace('\\', "/");
         self.entries.sort_by_cached_key(|entry| (name(&entry.job.output), name(&entry.job.input)));
         self.entries =
@@ -166,8 +166,8 @@ impl Batch {
         for (group, _) in self.entries.iter().filter_map(|entry| entry.work.as_ref()) {
             *self.groups[*group].jobs_left.get_mut() += 1;
         }
-        // One loop for each thread, not one task for each job: a thread that waits inside a render would
-        // otherwise begin another, and memory would grow with the batch. Idle threads help with the last pieces.
+        // Each thread runs one loop over the jobs. With one task for each job, a thread that waits inside a render
+        // would begin another, and memory would grow with the number of jobs.
         let next = AtomicUsize::new(0);
         rayon::broadcast(|_| {
             while interrupt::check().is_ok() {

@@ -1,3 +1,5 @@
+//! These tests cover how a Hauptwerk set's files are found, read and written.
+
 use std::fs;
 
 use super::set::*;

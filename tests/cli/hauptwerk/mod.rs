@@ -1,4 +1,4 @@
-//! Hauptwerk's sample sets, converted and played.
+//! These tests convert and play Hauptwerk's sample sets.
 
 mod files;
 mod panels;

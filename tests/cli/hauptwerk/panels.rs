@@ -1,3 +1,5 @@
+//! These tests cover the conversion of a Hauptwerk set's display pages.
+
 use super::set::*;
 
 #[track_caller]

@@ -1,3 +1,5 @@
+//! These tests convert Hauptwerk sets whose values are drawn at random.
+
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{RngSeed, TestRunner};
@@ -6,7 +8,7 @@ use windchest::odf::{CheckOptions, Format, Severity, check};
 
 use super::set::*;
 
-/// Rows of every table, with the cells that hold numbers. `?` is given a value at random.
+/// These are rows of every table, with the cells that hold numbers. `?` is given a value at random.
 const ROWS: [&str; 22] = [
     "Switch SwitchID=?|Clickable=Y|Disp_ImageSetInstanceID=?|DefaultInputOutputSwitchAsgnCode=?",
     "Switch SwitchID=?|DefaultToEngaged=Y|Disp_ImageSetInstanceID=?|Disp_ImageSetIndexEngaged=?",

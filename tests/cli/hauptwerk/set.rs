@@ -1,4 +1,4 @@
-//! Small Hauptwerk sets of sine tones. A row is written `Table Cell=value|Cell=value`.
+//! This module builds small Hauptwerk sets of sine tones. A row is written `Table Cell=value|Cell=value`.
 
 use std::collections::BTreeMap;
 
@@ -17,20 +17,20 @@ pub struct Set {
     pub rows: Vec<String>,
 }
 
-/// The id of a pipe, and of its layer, attack and sample.
+/// Returns the id of a pipe, and of its layer, attack and sample.
 pub fn pipe(rank: u32, key: u8) -> u32 {
     1000 * rank + u32::from(key)
 }
 
-/// As much of a PNG file as tells its size.
+/// Returns as much of a PNG file as tells its size.
 pub fn png(width: u32, height: u32) -> Vec<u8> {
     [b"\x89PNG\r\n\x1a\n\0\0\0\x0dIHDR".as_slice(), &width.to_be_bytes(), &height.to_be_bytes(), &[8; 9]]
         .concat()
 }
 
 impl Set {
-    /// Great has `Principal 8` and Swell has `Gedackt 8`. A stop, its rank, its button, its division and its
-    /// keyboard all have the same id.
+    /// Makes a set in which Great has `Principal 8` and Swell has `Gedackt 8`. A stop, its rank, its button, its
+    /// division and its keyboard all have the same id.
     pub fn new() -> Self {
         let mut set = Self { folder: Folder::new(), rows: Vec::new() };
         set.add("_General Identification_Name=Sainte-Anne; Église|SpecialObjects_DefaultDisplayPageID=1")
@@ -131,7 +131,7 @@ impl Set {
         )
     }
 
-    /// Returns the summary. The result must pass `check-odf`.
+    /// Converts the set, and returns the summary. The result must pass `check-odf`.
     #[track_caller]
     pub fn convert(&self, options: &str) -> serde_json::Value {
         self.folder.write(DEFINITION, self.xml());
@@ -141,12 +141,12 @@ impl Set {
         summary
     }
 
-    /// The organ file, with `|` for its line ends.
+    /// Returns the organ file, with `|` for its line ends.
     pub fn text(&self) -> String {
         String::from_utf8(self.folder.read(ORGAN)).unwrap().replace('\n', "|")
     }
 
-    /// What these keys of Great sound, which must be the same directly and through the organ file.
+    /// Returns what these keys of Great sound, which must be the same directly and through the organ file.
     #[track_caller]
     pub fn hear(&self, keys: &[u8], stops: &str) -> Vec<u32> {
         self.convert("");
@@ -159,7 +159,7 @@ impl Set {
     }
 }
 
-/// The items that a summary lists under a code.
+/// Returns the items that a summary lists under a code.
 pub fn left_out(summary: &serde_json::Value, code: &str) -> Vec<String> {
     let omissions = summary["left_out"].as_array().unwrap().iter().filter(|it| it["code"] == code);
     omissions

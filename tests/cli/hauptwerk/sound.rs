@@ -1,3 +1,5 @@
+//! These tests measure what a Hauptwerk set sounds.
+
 use super::set::*;
 use crate::sample_sets::set::{FULL_DB, heard, tone};
 use crate::support::{Midi, assert_near, cents};
@@ -83,7 +85,7 @@ fn a_stop_is_drawn_by_its_own_knob_rather_than_by_the_tutti() {
     assert_eq!((set.hear(&[60], "Great:#1"), set.hear(&[60], "Tutti")), (vec![1000], vec![1000, 2000]));
 }
 
-/// Great's keys and inputs become switches 100 + note and 200 + note.
+/// Turns Great's keys and inputs into the switches 100 + note and 200 + note.
 fn wire_keys(set: &mut Set, plays: impl Fn(u8) -> u8) {
     set.remove("KeyAction Name=Great unison");
     for key in KEYS {

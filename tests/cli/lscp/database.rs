@@ -1,3 +1,5 @@
+//! These tests cover the instruments database.
+
 use super::{Server, folder_with_instruments};
 use crate::support::eventually;
 

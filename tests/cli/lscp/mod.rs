@@ -1,4 +1,4 @@
-//! LSCP: the server, its database, the shell and sessions.
+//! These tests cover the LSCP server, its database, the shell and sessions.
 
 mod database;
 #[cfg(unix)]
@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use crate::support::{Folder, start_until};
 
-/// With `low.sfz` and `high.sfz`, whose key 69 is a steady sine of 400 Hz and of 600 Hz.
+/// Returns a folder with `low.sfz` and `high.sfz`, whose key 69 is a steady sine of 400 Hz and of 600 Hz.
 pub fn folder_with_instruments() -> Folder {
     let folder = Folder::new();
     for (name, hz) in [("low", 400.0), ("high", 600.0)] {
@@ -44,7 +44,7 @@ SET CHANNEL AUDIO_OUTPUT_DEVICE 0 0
 LOAD INSTRUMENT 'low.sfz' 0 0
 ";
 
-/// Killed when it is dropped.
+/// The server is killed when it is dropped.
 struct Server {
     child: Child,
     port: u16,
@@ -78,12 +78,12 @@ impl Drop for Server {
 struct Client(BufReader<TcpStream>);
 
 impl Client {
-    /// Whether the server took it.
+    /// Sends bytes, and returns whether the server took them.
     fn send(&mut self, bytes: impl AsRef<[u8]>) -> bool {
         self.0.get_mut().write_all(bytes.as_ref()).is_ok()
     }
 
-    /// Empty once the server has closed the connection.
+    /// Reads a line, which is empty once the server has closed the connection.
     fn line(&mut self) -> String {
         let mut line = String::new();
         self.0.read_line(&mut line).map_or(String::new(), |_| line)

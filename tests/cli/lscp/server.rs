@@ -1,3 +1,5 @@
+//! These tests talk to the LSCP server over a socket.
+
 use super::{ONE_CHANNEL, Server, folder_with_instruments};
 use crate::support::{Folder, eventually};
 

@@ -1,3 +1,5 @@
+//! These tests render `.lscp` session files.
+
 use std::io::Write;
 
 use super::{ONE_CHANNEL, Server, folder_with_instruments};

@@ -1,3 +1,5 @@
+//! These tests cover the verdicts of `check-odf`.
+
 use std::io::Write;
 
 use super::*;
@@ -8,7 +10,7 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-/// A ZIP file whose members all claim this method.
+/// Returns a ZIP file whose members all claim this method.
 fn zip(members: &[(&str, &[u8])], method: u8) -> Vec<u8> {
     let (mut body, mut directory) = (Vec::new(), Vec::new());
     for (name, bytes) in members {

@@ -1,3 +1,5 @@
+//! These tests cover the actions of `edit-odf`.
+
 use super::*;
 
 /// Runs an action such as `delete Stop101`, and gives the result, which must be clean.
@@ -9,7 +11,7 @@ fn edited(text: &str, action: &str) -> String {
     String::from_utf8(folder.read("a.organ")).unwrap()
 }
 
-/// Lines are given with spaces between them.
+/// Checks that the text has each run of lines. Lines are given with spaces between them.
 #[track_caller]
 fn assert_has(text: &str, runs: &[&str]) {
     for run in runs {

@@ -1,3 +1,5 @@
+//! These tests cover the report formats of `check-odf`.
+
 use windchest::odf::Code;
 
 use super::*;

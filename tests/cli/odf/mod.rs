@@ -1,4 +1,4 @@
-//! `check-odf`, `edit-odf` and `info --tree`, on a small organ that is made here.
+//! These tests cover `check-odf`, `edit-odf` and `info --tree`, on a small organ that is made here.
 
 mod check;
 mod edit;
@@ -60,7 +60,7 @@ const ORGAN: &str = "[Organ] ChurchName=Chapel ChurchAddress=Here HasPedals=Y Nu
     [General001] Name=Tutti NumberOfStops=2 StopManual001=1 StopNumber001=2 StopManual002=0 StopNumber002=1 \
     NumberOfCouplers=0 NumberOfTremulants=1 TremulantNumber001=-1";
 
-/// Written above with a section a line; no value holds a space.
+/// Returns the organ's text. It is written above with a section on each line, and no value holds a space.
 fn organ_with(panels: &str, main: &str) -> String {
     let pipes: String = (1..=13).map(|pipe| format!(" Pipe{pipe:03}=pipes\\tone.wav")).collect();
     let keys = "NumberOfLogicalKeys=13 FirstAccessibleKeyLogicalKeyNumber=1 FirstAccessibleKeyMIDINoteNumber=54 \
@@ -84,7 +84,7 @@ fn old_organ() -> String {
     organ_with(OLD_PANELS, "NumberOfLabels=0 METRICS")
 }
 
-/// 1000 frames at middle C, with a loop from 100 to 699 and a cue at 800.
+/// Returns a sample of 1000 frames at middle C, with a loop from 100 to 699 and a cue at 800.
 fn wav(channels: u32) -> Vec<u8> {
     let words = |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>();
     let chunk = |id: &[u8], body: Vec<u8>| [id, &words(&[body.len() as u32]), &body].concat();
@@ -98,7 +98,7 @@ fn wav(channels: u32) -> Vec<u8> {
     chunk(b"RIFF", chunks.concat())
 }
 
-/// A folder with the samples, and `text` as `a.organ`.
+/// Returns a folder with the samples, and `text` as `a.organ`.
 fn folder_with(text: impl AsRef<[u8]>) -> Folder {
     let folder = Folder::new();
     folder.write("pipes/tone.wav", wav(1));
@@ -112,7 +112,7 @@ fn changed(text: &str, old: &str, new: &str) -> String {
     text.replacen(old, new, 1)
 }
 
-/// The codes of the errors and warnings, by line.
+/// Returns the codes of the errors and warnings, by line.
 fn codes(folder: &Folder, arguments: &str) -> Vec<String> {
     let report = folder.run(&format!("check-odf {arguments} --format json")).json().remove(0);
     let all =

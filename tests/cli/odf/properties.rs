@@ -1,3 +1,5 @@
+//! These tests check and edit organ files that are changed at random.
+
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;

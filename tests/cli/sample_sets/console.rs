@@ -1,3 +1,5 @@
+//! These tests cover a sample set's couplers, switches and combinations.
+
 use super::set::{coupler, heard, organ, pipes, tone};
 use crate::support::Midi;
 

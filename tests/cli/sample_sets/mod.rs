@@ -1,4 +1,4 @@
-//! GrandOrgue's sample sets.
+//! These tests play GrandOrgue's sample sets.
 
 mod console;
 mod packaged;

@@ -1,4 +1,4 @@
-//! Debian's `grandorgue-demo`.
+//! These tests play Debian's `grandorgue-demo`.
 
 use std::path::Path;
 

@@ -1,3 +1,5 @@
+//! These tests put a sample set in a room with an impulse response.
+
 use super::set::wav;
 use crate::support::{Folder, Midi, assert_near};
 

@@ -1,11 +1,12 @@
-//! Small sample sets of sine tones, so that a frequency in the output names the sample that sounded.
+//! This module builds small sample sets of sine tones, so that a frequency in the output names the sample that
+//! sounded.
 
 use std::f64::consts::TAU;
 
 use crate::support::{Audio, Folder};
 
 pub const RATE: u32 = 44_100;
-/// A tone of amplitude 0.5 at the default master volume.
+/// This is the level of a tone of amplitude 0.5 at the default master volume.
 pub const FULL_DB: f64 = -21.02;
 
 fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
@@ -16,7 +17,8 @@ fn words(values: &[u32]) -> Vec<u8> {
     values.iter().flat_map(|value| value.to_le_bytes()).collect()
 }
 
-/// Mono and 16 bits. It loops from 0.1 to 0.3 s, where its release begins, and has key 69 as its unity note.
+/// Returns a mono 16-bit sample. It loops from 0.1 to 0.3 s, where its release begins, and has key 69 as its unity
+/// note.
 pub fn wav(rate: u32, samples: impl Iterator<Item = f64>) -> Vec<u8> {
     let data: Vec<u8> =
         samples.flat_map(|sample| ((sample * 32_768.0).round() as i16).to_le_bytes()).collect();
@@ -31,7 +33,7 @@ pub fn wav(rate: u32, samples: impl Iterator<Item = f64>) -> Vec<u8> {
     chunk(b"RIFF", &chunks.concat())
 }
 
-/// A tone whose release, 0.6 s long, dies away at `release_hz`.
+/// Returns a tone whose release, 0.6 s long, dies away at `release_hz`.
 pub fn tone(hz: u32, release_hz: u32) -> Vec<u8> {
     let sample = |frame: u32| {
         let time = f64::from(frame) / f64::from(RATE);
@@ -41,12 +43,13 @@ pub fn tone(hz: u32, release_hz: u32) -> Vec<u8> {
     wav(RATE, (0..9 * RATE / 10).map(sample))
 }
 
-/// The frequency of a stop's pipe. Each has 13, from key 60.
+/// Returns the frequency of a stop's pipe. Each stop has 13 pipes, from key 60.
 pub fn hz(stop: u32, key: u8) -> u32 {
     1000 * stop + 50 * (u32::from(key) - 60)
 }
 
-/// Great has stop 1, `Principal 8`; Swell has stop 2, `Gedackt 8`, in a box and with a tremulant.
+/// Returns a folder with a small organ. Great has stop 1, `Principal 8`. Swell has stop 2, `Gedackt 8`, in a box and
+/// with a tremulant.
 ///
 /// `changes` are further lines, with `|` between them. A repeated section goes on, and a repeated key wins.
 pub fn organ(changes: &str) -> Folder {
@@ -84,7 +87,7 @@ pub fn pipes(count: u32) -> String {
     )
 }
 
-/// The section of a coupler; with `feeds`, every later coupler takes its keys.
+/// Returns the section of a coupler. With `feeds`, every later coupler takes its keys.
 pub fn coupler(number: u32, name: &str, to: u32, shift: i32, feeds: bool) -> String {
     let kinds = ["UnisonInter", "UpwardInter", "DownwardInter", "UpwardIntra", "DownwardIntra"];
     let flags = kinds
@@ -96,7 +99,7 @@ pub fn coupler(number: u32, name: &str, to: u32, shift: i32, feeds: bool) -> Str
     )
 }
 
-/// The pipes that sound in the 0.2 s from `start`, by their frequencies.
+/// Returns the pipes that sound in the 0.2 s from `start`, by their frequencies.
 pub fn heard(audio: &Audio, start: f64) -> Vec<u32> {
     let all = (1..=2).flat_map(|stop| (60..73).map(move |key| hz(stop, key)));
     all.filter(|&hz| audio.partial_db(start..start + 0.2, hz.into()) > FULL_DB - 12.0).collect()

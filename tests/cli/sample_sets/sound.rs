@@ -1,3 +1,5 @@
+//! These tests measure the pipes of a sample set.
+
 use super::set::{FULL_DB, coupler, heard, organ, tone};
 use crate::support::{Midi, assert_near, cents};
 

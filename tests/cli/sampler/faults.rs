@@ -1,4 +1,4 @@
-//! Damaged files: a message that names the place, and never a panic.
+//! A damaged file must give a message that names the place, and never a panic.
 
 use super::gig_file::{Cell, cell, gig, region};
 use super::sf2_file::{Storage, Zone, font, zone};

@@ -1,3 +1,5 @@
+//! These tests play GigaStudio files.
+
 use super::gig_file::*;
 use super::{assert_levels, assert_pitches, strikes};
 use crate::support::{Audio, Folder, Midi};

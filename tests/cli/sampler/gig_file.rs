@@ -1,4 +1,4 @@
-//! Writes gig files of version 3, with one instrument.
+//! This module writes gig files of version 3, with one instrument.
 
 use super::{FRAMES, chunk, format_chunk, halves, list, pcm, tone, words};
 
@@ -6,9 +6,9 @@ use super::{FRAMES, chunk, format_chunk, halves, list, pcm, tone, words};
 pub struct Cell {
     pub hz: f64,
     pub loop_frames: u32,
-    /// Bytes of `3ewa`, by offset.
+    /// These are bytes of `3ewa`, by offset.
     pub bytes: Vec<(usize, u8)>,
-    /// A compression mode, or plain 16 bits.
+    /// This is a compression mode, or `None` for plain 16 bits.
     pub mode: Option<u8>,
 }
 
@@ -19,7 +19,7 @@ pub fn cell(hz: f64, bytes: &[(usize, u8)]) -> Cell {
 pub struct Region {
     pub keys: [u16; 2],
     pub key_group: u16,
-    /// Each has two zones.
+    /// Each dimension has two zones.
     pub dimensions: Vec<u8>,
     pub cells: Vec<Cell>,
 }
@@ -28,7 +28,7 @@ pub fn region(keys: [u16; 2], dimensions: &[u8], cells: &[Cell]) -> Region {
     Region { keys, key_group: 0, dimensions: dimensions.to_vec(), cells: cells.to_vec() }
 }
 
-/// No envelope to speak of, no LFO, no filter, and a straight velocity curve.
+/// Returns an articulation with no envelope to speak of, no LFO, no filter, and a straight velocity curve.
 fn articulation(cell: &Cell) -> Vec<u8> {
     let mut bytes = vec![0; 148];
     for at in [8, 28, 32, 40, 52, 56] {
@@ -78,7 +78,7 @@ fn wave(cell: &Cell) -> Vec<u8> {
     list("LIST", "wave", &chunks)
 }
 
-/// Keys 24 and 25 are its keyswitches.
+/// Returns a file whose keyswitches are the keys 24 and 25.
 pub fn gig(regions: &[Region]) -> Vec<u8> {
     let (mut waves, mut offsets) = (Vec::<Vec<u8>>::new(), Vec::new());
     let mut region = |region: &Region| {

@@ -1,4 +1,4 @@
-//! SoundFont, SFZ and GigaStudio instruments, built here from sine tones.
+//! These tests play SoundFont, SFZ and GigaStudio instruments, built here from sine tones.
 
 mod faults;
 mod gig;
@@ -14,12 +14,12 @@ use std::ops::Range;
 use crate::support::{Audio, Midi, assert_near, cents};
 
 const RATE: u32 = 44_100;
-/// A fifth of a second: whole cycles of any multiple of 5 Hz.
+/// A sample lasts a fifth of a second, which holds whole cycles of any multiple of 5 Hz.
 const FRAMES: u32 = 8820;
-/// As many frames of 441 Hz at half scale, encoded by libvorbis.
+/// This holds [`FRAMES`] frames of 441 Hz at half scale, encoded by libvorbis.
 const OGG_TONE: &[u8] = include_bytes!("tone.ogg");
 
-/// At half scale, in 24 bits.
+/// Returns a tone at half scale, in 24 bits.
 fn tone(hz: f64) -> Vec<i32> {
     (0..FRAMES)
         .map(|frame| {
@@ -28,7 +28,7 @@ fn tone(hz: f64) -> Vec<i32> {
         .collect()
 }
 
-/// The top `width` bytes of each.
+/// Returns the top `width` bytes of each sample.
 fn pcm(samples: &[i32], width: usize) -> Vec<u8> {
     samples.iter().flat_map(|sample| sample.to_le_bytes()[3 - width..3].to_vec()).collect()
 }
@@ -49,7 +49,7 @@ fn words(values: &[u32]) -> Vec<u8> {
     values.iter().flat_map(|value| value.to_le_bytes()).collect()
 }
 
-/// Mono.
+/// Returns the format chunk of a mono file.
 fn format_chunk(width: u16) -> Vec<u8> {
     chunk(
         "fmt ",
@@ -61,7 +61,7 @@ fn wav(hz: f64) -> Vec<u8> {
     list("RIFF", "WAVE", &[format_chunk(3), chunk("data", &pcm(&tone(hz), 3))])
 }
 
-/// On channel 1, each a key and a velocity: one every half second, for 0.4 s.
+/// Plays each key and velocity on channel 1, one every half second, for 0.4 s.
 fn strikes(notes: &[(u8, u8)]) -> Midi {
     (0..).zip(notes).fold(Midi::new(), |midi, (index, &(key, velocity))| {
         let start = 0.5 * f64::from(index);
@@ -69,7 +69,7 @@ fn strikes(notes: &[(u8, u8)]) -> Midi {
     })
 }
 
-/// The steady part of one of the [`strikes`].
+/// Returns the steady part of one of the [`strikes`].
 fn during(index: u32) -> Range<f64> {
     0.5 * f64::from(index) + 0.05..0.5 * f64::from(index) + 0.35
 }
@@ -82,7 +82,7 @@ fn assert_pitches(audio: &Audio, expected_hz: &[f64]) {
     }
 }
 
-/// Of the notes after the first, against the first.
+/// Checks the levels of the notes after the first, against the first.
 #[track_caller]
 fn assert_levels(audio: &Audio, expected_db: &[f64]) {
     for (index, &db) in (1..).zip(expected_db) {

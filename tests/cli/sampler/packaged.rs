@@ -1,4 +1,4 @@
-//! Debian's `fluid-soundfont-gm` and `openttd-openmsx`.
+//! These tests play Debian's `fluid-soundfont-gm` and `openttd-openmsx`.
 
 use crate::support::{Folder, names_in};
 

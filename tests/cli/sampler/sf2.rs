@@ -1,3 +1,5 @@
+//! These tests play SoundFonts.
+
 use super::sf2_file::*;
 use super::{assert_levels, assert_pitches, during, strikes};
 use crate::support::{Audio, Folder, Midi, assert_near};
@@ -8,7 +10,7 @@ fn played(zones: &[Zone], midi: &Midi, options: &str) -> Audio {
     folder.render(midi, &format!("-i a.sf2 {options}"))
 }
 
-/// Program 0, program 1, its variation in bank 8, and a kit.
+/// Returns a font with program 0, program 1, its variation in bank 8, and a kit.
 fn module() -> Folder {
     let presets = [(0, 0, 400.0), (0, 1, 500.0), (8, 1, 600.0), (128, 0, 700.0)];
     let folder = Folder::new();

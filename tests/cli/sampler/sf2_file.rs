@@ -1,4 +1,4 @@
-//! Writes SoundFonts in which each preset has an instrument of its own.
+//! This module writes SoundFonts in which each preset has an instrument of its own.
 
 use super::{FRAMES, OGG_TONE, RATE, chunk, halves, list, pcm, tone, words};
 
@@ -19,7 +19,7 @@ pub struct Zone {
     pub looped: [u32; 2],
 }
 
-/// Looped, with its root on key 60.
+/// Returns a zone that is looped, with its root on key 60.
 pub fn zone(hz: f64, generators: &[(u16, i16)]) -> Zone {
     Zone { hz, generators: [&[(MODES, 1)], generators].concat(), modulators: Vec::new(), looped: [0, FRAMES] }
 }
@@ -32,7 +32,7 @@ pub fn keys(low: i16, high: i16) -> (u16, i16) {
 pub enum Storage {
     Bits16,
     Bits24,
-    /// Always at 441 Hz.
+    /// A Vorbis sample is always at 441 Hz.
     Vorbis,
 }
 
@@ -40,7 +40,7 @@ fn name(text: String) -> Vec<u8> {
     text.bytes().chain([0; 20]).take(20).collect()
 }
 
-/// Each preset is a bank, a program and zones.
+/// Returns a font. Each preset is a bank, a program and zones.
 pub fn font(presets: &[(u16, u16, Vec<Zone>)], storage: Storage) -> Vec<u8> {
     let [mut phdr, mut pbag, mut pgen, mut inst, mut ibag, mut imod, mut igen, mut shdr, mut high, mut low] =
         [const { Vec::<u8>::new() }; 10];

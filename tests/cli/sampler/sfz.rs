@@ -1,3 +1,5 @@
+//! These tests play SFZ instruments.
+
 use super::{FRAMES, OGG_TONE, assert_levels, assert_pitches, during, strikes, tone, wav};
 use crate::support::{Audio, Folder, Midi, assert_near};
 

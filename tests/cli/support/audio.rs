@@ -10,7 +10,7 @@ use realfft::RealFftPlanner;
 pub struct Audio {
     pub rate: u32,
     pub channels: usize,
-    /// Interleaved.
+    /// The samples are interleaved.
     pub samples: Vec<f32>,
 }
 
@@ -48,7 +48,7 @@ impl Audio {
         db(self.samples.iter().fold(0.0, |peak, sample| f64::from(sample.abs()).max(peak)))
     }
 
-    /// When the first sample above -100 dB comes.
+    /// Returns the time of the first sample above -100 dB.
     pub fn onset(&self) -> f64 {
         (self.samples.iter().position(|sample| sample.abs() > 1e-5).unwrap() / self.channels) as f64
             / f64::from(self.rate)
@@ -68,7 +68,7 @@ impl Audio {
         db((signal.iter().map(|sample| sample * sample).sum::<f64>() / signal.len() as f64).sqrt())
     }
 
-    /// Each bin's frequency and share of the squared amplitude.
+    /// Returns each bin's frequency and share of the squared amplitude.
     fn spectrum(&self, time: Range<f64>) -> Vec<(f64, f64)> {
         let mut signal = self.signal(time);
         let (length, mut window_power) = (signal.len() as f64, 0.0);
@@ -92,7 +92,7 @@ impl Audio {
             .collect()
     }
 
-    /// The amplitude of a sine with all the energy of the band.
+    /// Returns the amplitude of a sine with all the energy of the band.
     pub fn band_db(&self, time: Range<f64>, band_hz: Range<f64>) -> f64 {
         db(self
             .spectrum(time)
@@ -103,13 +103,13 @@ impl Audio {
             .sqrt())
     }
 
-    /// The amplitude of the partial at `hz`.
+    /// Returns the amplitude of the partial at `hz`.
     pub fn partial_db(&self, time: Range<f64>, hz: f64) -> f64 {
         let half_width = (3.0 / (time.end - time.start)).max(0.01 * hz);
         self.band_db(time, hz - half_width..hz + half_width)
     }
 
-    /// The frequency of the strongest partial.
+    /// Returns the frequency of the strongest partial.
     pub fn pitch_hz(&self, time: Range<f64>) -> f64 {
         let half_width = 4.0 / (time.end - time.start);
         let spectrum = self.spectrum(time);

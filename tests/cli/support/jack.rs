@@ -1,10 +1,10 @@
-//! A private JACK server with no hardware, whose name is in the environment of all its clients.
+//! This module starts a private JACK server with no hardware, whose name is in the environment of all its clients.
 
 use std::process::{Child, Command, Stdio};
 
 use super::{Audio, Folder, signal};
 
-/// A program that a test started; it is ended with the test.
+/// This is a program that a test started. It is ended with the test.
 pub struct Started(pub Child);
 
 impl Drop for Started {
@@ -48,7 +48,7 @@ impl Jack {
         self.tool(line).status().unwrap().success()
     }
 
-    /// Two seconds of two ports.
+    /// Records two seconds of two ports.
     pub fn record(&self, folder: &Folder, ports: &str) -> Audio {
         assert!(self.run(&format!("jack_rec -f {} -d 2 -b 24 {ports}", folder.path("jack.wav").display())));
         Audio::read(&folder.path("jack.wav"))

@@ -1,4 +1,4 @@
-//! MIDI files from times in seconds. Channels count from 1.
+//! This module writes MIDI files from times in seconds. Channels count from 1.
 
 #[derive(Clone, Default)]
 pub struct Midi(Vec<(u32, Vec<u8>)>);
@@ -8,7 +8,7 @@ impl Midi {
         Self::default()
     }
 
-    /// Any event, as its bytes in the file.
+    /// Adds any event, as its bytes in the file.
     pub fn event(mut self, seconds: f64, bytes: &[u8]) -> Self {
         self.0.push(((seconds * 1000.0).round() as u32, bytes.to_vec()));
         self
@@ -26,7 +26,7 @@ impl Midi {
         self.event(seconds, &[0xBF + channel, number])
     }
 
-    /// Three lines on three channels, the lowest for the pedal, at four chords a second.
+    /// Returns three lines on three channels, the lowest for the pedal, at four chords a second.
     pub fn chorale(seconds: u32) -> Self {
         let beats =
             (0..4 * seconds).flat_map(|beat| [(1, 70, 5), (2, 53, 3), (3, 36, 7)].map(|line| (beat, line)));
@@ -36,7 +36,7 @@ impl Midi {
         })
     }
 
-    /// Type 0, with one tick a millisecond.
+    /// Returns a file of type 0, with one tick a millisecond.
     pub fn bytes(&self) -> Vec<u8> {
         let mut events = self.0.clone();
         events.sort_by_key(|(tick, _)| *tick);

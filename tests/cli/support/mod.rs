@@ -1,4 +1,4 @@
-//! What the tests share: a folder to run in, MIDI files to play, and measurements of sound.
+//! This is what the tests share: a folder to run in, MIDI files to play, and measurements of sound.
 
 mod audio;
 #[cfg(all(target_os = "linux", feature = "live"))]
@@ -16,7 +16,7 @@ pub use jack::{Jack, Started};
 pub use midi::Midi;
 pub use process::*;
 
-/// A temporary folder that is also the working and the home directory of the program.
+/// This is a temporary folder that is also the working and the home directory of the program.
 pub struct Folder(tempfile::TempDir);
 
 impl Folder {
@@ -37,12 +37,12 @@ impl Folder {
         fs::read(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
     }
 
-    /// The sorted names in a directory of the folder.
+    /// Returns the sorted names in a directory of the folder.
     pub fn list(&self, directory: &str) -> Vec<String> {
         names_in(&self.path(directory))
     }
 
-    /// `line` is split at spaces, except inside single quotes.
+    /// Returns a command for `line`, which is split at spaces, except inside single quotes.
     pub fn command(&self, line: &str) -> Command {
         let words = line.split('\'').enumerate().flat_map(|(index, piece)| match index % 2 {
             0 => piece.split_whitespace().collect(),
@@ -79,7 +79,7 @@ impl Folder {
         run
     }
 
-    /// The instrument's own samples for a piece.
+    /// Renders a piece, and returns the instrument's own samples.
     #[track_caller]
     pub fn render(&self, midi: &Midi, options: &str) -> Audio {
         self.write("in.mid", midi.bytes());
@@ -116,7 +116,7 @@ impl Run {
         String::from_utf8_lossy(&self.stdout).into()
     }
 
-    /// Each JSON value on stdout.
+    /// Returns each JSON value on stdout.
     pub fn json(&self) -> Vec<serde_json::Value> {
         serde_json::Deserializer::from_slice(&self.stdout).into_iter().map(Result::unwrap).collect()
     }
@@ -127,7 +127,7 @@ pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
     assert!((found - expected).abs() <= tolerance, "{found:.4} is not within {tolerance} of {expected}");
 }
 
-/// In equal temperament at 440 Hz.
+/// Returns a key's frequency in equal temperament at 440 Hz.
 pub fn key_hz(key: u8) -> f64 {
     440.0 * ((f64::from(key) - 69.0) / 12.0).exp2()
 }

@@ -1,4 +1,4 @@
-//! Programs that run beside a test.
+//! This module starts programs that run beside a test.
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};

@@ -1,3 +1,5 @@
+//! These tests cover Bristol's memories and profiles.
+
 use super::SINE;
 use crate::support::{Folder, Midi, assert_near};
 

@@ -1,3 +1,5 @@
+//! These tests cover how the synthesisers take their keys.
+
 use super::{POLY, SINE};
 use crate::support::{Audio, Folder, Midi, assert_near, cents, key_hz};
 

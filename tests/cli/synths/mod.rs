@@ -1,13 +1,13 @@
-//! The synthesisers.
+//! These tests play the synthesisers.
 
 mod files;
 mod keys;
 mod packaged;
 mod sound;
 
-/// One steady sine at the key's pitch, through an open filter.
+/// These options give one steady sine at the key's pitch, through an open filter.
 const SINE: &str = "-i synth:mini --set osc1_wave=0 --set osc2_on=0 --set osc3_on=0 --set filter_tracking=0 \
                     --set cutoff=1 --set amp_decay=0 --set amp_sustain=1";
-/// The same in five voices, with triangles.
+/// These options give five voices of steady triangles.
 const POLY: &str = "-i synth:prophet --set osca_level=0 --set oscb_triangle=1 --set oscb_tune=0.5 --set cutoff=1 \
                     --set amp_release=0 --set amp_sustain=1 --set voice_detune=0";

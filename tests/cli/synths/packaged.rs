@@ -1,3 +1,5 @@
+//! These tests play the memories of Debian's `bristol-data`.
+
 use crate::support::{Folder, Midi};
 
 #[test]

@@ -1,3 +1,5 @@
+//! These tests measure the synthesisers.
+
 use super::SINE;
 use crate::support::{Folder, Midi, assert_near, key_hz};
 

@@ -34,7 +34,7 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
         }
     };
     let channels = (number(format, 0, 2) as usize).max(1);
-    // An 80-bit float.
+    // AIFF states its rate as an 80-bit float.
     let rate = f64::from(number(format, 10, 4)) * (f64::from(number(format, 8, 2)) - 16_414.0).exp2();
     let skipped = (8 + number(data, 0, 4) as usize).min(data.len());
     let frame_bytes = channels * encoding.bytes();

@@ -1,3 +1,5 @@
+//! These tests read sample files in each container and coding.
+
 use flacenc::component::BitRepr;
 use flacenc::error::Verify;
 use proptest::prelude::*;

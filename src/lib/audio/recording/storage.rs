@@ -58,7 +58,7 @@ impl Bytes {
     pub fn prefetch(&self, range: Range<usize>) {
         #[cfg(unix)]
         if let Self::Mapped(map) = self {
-            // Only a hint: without it the pages are read when they are first touched.
+            // This is only a hint. Without it, the pages are read when they are first touched.
             let _ = map.advise_range(memmap2::Advice::WillNeed, range.start, range.len());
         }
         #[cfg(not(unix))]

@@ -70,7 +70,7 @@ impl SoloLadder {
             let [s1, s2, s3, s4] = poles;
             let (rest, h2) = (f32x4::splat(simd, rests[frame]), s1.mul_add(g, s2));
             let h3 = h2.mul_add(g, s3);
-            // The next states, without and with this frame's drive.
+            // These are the next states, without and with this frame's drive.
             free = [
                 s1.mul_sub(rest, s1),
                 h2.mul_sub(rest, s2),

@@ -21,7 +21,7 @@ pub(crate) struct Limiter {
     release: f32,
     gain: f32,
     held_for: u32,
-    /// These samples wait for the look-ahead. The next field has the gain that each of their ticks allows.
+    /// These samples wait for the look-ahead. `allowed` has the gain that each of their ticks allows.
     waiting: Vec<f32>,
     allowed: Vec<f32>,
     delivered_ticks: usize,

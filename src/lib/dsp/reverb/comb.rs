@@ -16,7 +16,7 @@ const DIFFUSER_SECONDS: [f32; 3] = [0.0311, 0.0127, 0.0047];
 pub(crate) struct Chamber {
     /// The size runs from 0 to 1.
     pub size: f32,
-    /// This is the combs' feedback, and the next field is that from each side to the other. Both are below 1.
+    /// This is the combs' feedback, and `cross` is that from each side to the other. Both are below 1.
     pub feedback: f32,
     pub cross: f32,
     pub wet: [f32; 2],

@@ -161,7 +161,7 @@ impl Rotary {
 
     #[inline(always)]
     fn hear_horn_with<S: Simd>(&mut self, simd: S) {
-        // For each half and path: the taps at its start, and their growth each frame.
+        // Each half and path has its taps at the start, and their growth in each frame.
         let mut ramps = [[[[0.0; 8]; 2]; PATHS]; 2];
         for path in 0..PATHS {
             let mut taps = self.horn_taps(simd, self.horn.aims[0].angles[path]);

@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Throttle {
     pub speed: f64,
-    /// This and the next field are the time constants of speeding up and slowing down.
+    /// `up_seconds` and `down_seconds` are the time constants of speeding up and slowing down.
     pub up_seconds: f64,
     pub down_seconds: f64,
     /// A stopped rotor comes to rest at this angle, if that matters.

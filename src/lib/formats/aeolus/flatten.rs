@@ -41,7 +41,7 @@ fn ranks_as_harmonics(stop: &Stop) -> Stop {
         for (curve, source) in flat.pipe.iter_mut().zip(&stop.pipe) {
             curve.values[point] = source.at(lowest);
         }
-        // The error in Hz of the real pipes, carried down to the fundamental that they now share.
+        // The real pipes' error in Hz is carried down to the fundamental that they now share.
         flat.pipe[PipeCurve::RandomHz as usize].values[point] /= (pipes[0].ratio / ratio.value()) as f32;
         for PipePlace { ratio: pitch, place } in pipes {
             let step = (pitch / ratio.value()).round().max(1.0) as usize;

@@ -1,3 +1,5 @@
+//! These tests read and write Aeolus's files.
+
 use proptest::prelude::*;
 
 use super::definition::Button;

@@ -60,7 +60,7 @@ fn triggers(settings: LittleEndian<'_>) -> Vec<ControllerTrigger> {
         key: settings.u8(at + 3).min(127),
         velocity: match settings.u8(at + 5) {
             _ if settings.u8(at + 4) != 0 => 0,
-            // By the pedal's speed.
+            // This dimension follows the pedal's speed.
             255 => 100,
             velocity => velocity.clamp(1, 127),
         },

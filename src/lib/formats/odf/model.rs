@@ -159,7 +159,7 @@ pub(crate) struct Rank {
     pub windchest: usize,
     pub harmonic_number: u32,
     pub accepts_retuning: bool,
-    /// This and the next field are the linear gains at velocity 0 and 127.
+    /// `min_velocity_gain` and `max_velocity_gain` are the linear gains at velocity 0 and 127.
     pub min_velocity_gain: f32,
     pub max_velocity_gain: f32,
     pub pipes: Vec<Pipe>,

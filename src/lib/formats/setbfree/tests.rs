@@ -1,3 +1,5 @@
+//! These tests read setBfree's configuration and programme files.
+
 use proptest::prelude::*;
 
 use super::Property::*;

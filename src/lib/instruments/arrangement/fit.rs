@@ -1,4 +1,4 @@
-//! Automatic mode: making notes and controllers that were written for anything playable on an organ.
+//! Automatic mode makes notes and controllers that were written for any instrument playable on an organ.
 
 use std::collections::BTreeMap;
 
@@ -7,11 +7,11 @@ use crate::midi::parts::{PartNote, TrackPart};
 use crate::midi::{Message, PieceEvent, controller};
 use crate::text;
 
-/// A pipe must fall silent before a repeated note can be heard as one.
+/// A key rises this long before its note repeats, since a pipe must fall silent before the repeat can be heard.
 const REPEAT_GAP_SECONDS: f64 = 0.045;
 /// Notes of no length are played this long.
 const SHORTEST_NOTE_SECONDS: f64 = 0.02;
-/// Closer than this, one note's end and another's start are the same moment.
+/// If one note ends within this time of another's start, the two count as the same moment.
 const SAME_MOMENT_SECONDS: f64 = 0.002;
 
 pub(crate) fn fit(score: &Score<'_>, routing: &Routing, targets: &[Target], transpose: i8) -> Arrangement {
@@ -61,14 +61,16 @@ fn has(keys: u128, key: i32) -> bool {
     (0..128).contains(&key) && keys >> key & 1 == 1
 }
 
-/// The nearest octave of `key` that sounds.
+/// Returns the nearest octave of `key` that sounds. `keys` has one bit for each key that does.
 fn fold(key: i32, keys: u128) -> u8 {
     let candidates = (0..22).flat_map(|octaves| [key + 12 * octaves, key - 12 * octaves]);
     candidates.into_iter().find(|&key| has(keys, key)).unwrap_or(key.clamp(0, 127)) as u8
 }
 
-/// Files imitate a 16' stop by writing the pedal an octave down. Moving the whole part back keeps
-/// its contour, where folding note by note would break it. Returns semitones.
+/// Returns the semitones by which to raise a pedal part that is written an octave low.
+///
+/// Files do that to imitate a 16' stop. Moving the whole part back keeps its contour, where folding note by note
+/// would break it.
 fn written_an_octave_low(part: &TrackPart, target: &Target) -> i32 {
     const LONG_ENOUGH_TO_TELL: usize = 16;
     let lowest_key = target.keys.trailing_zeros();
@@ -79,7 +81,7 @@ fn written_an_octave_low(part: &TrackPart, target: &Target) -> i32 {
     if is_low { 12 } else { 0 }
 }
 
-/// The movements of one key: it stays down until the last of its overlapping notes ends,
+/// Turns the notes of one key into its movements. The key stays down until the last of its overlapping notes ends,
 /// and rises a little early before a repeat.
 fn key_strokes(mut notes: Vec<PartNote>) -> Vec<PartNote> {
     notes.sort_by(|a, b| a.start.total_cmp(&b.start));

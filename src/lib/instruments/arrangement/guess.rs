@@ -1,18 +1,18 @@
-//! Choosing keyboards, and a kind of registration, from the music itself.
+//! This module chooses keyboards, and a kind of registration, from the music itself.
 
 use super::{Role, Routing, Score, Target};
 use crate::midi::parts::TrackPart;
 
-/// The kind of piece, as far as it bears on the registration.
+/// This is the kind of piece, as far as it bears on the registration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Character {
-    /// Two single lines that cross, over a pedal: each wants a manual and a colour of its own.
+    /// Two single lines cross over a pedal, so each wants a manual and a colour of its own.
     Trio,
-    /// Marked soft, or one or two thin lines.
+    /// The piece is marked soft, or has only one or two thin lines.
     Gentle,
-    /// Slow and chordal.
+    /// The piece is slow and chordal.
     Hymn,
-    /// Fast or full.
+    /// The piece is fast or full.
     Grand,
 }
 
@@ -44,7 +44,7 @@ pub(crate) fn character(score: &Score<'_>) -> Character {
     }
 }
 
-/// The parts for the hands, without their doublings.
+/// Returns the parts for the hands, without their doublings.
 fn manual_lines(score: &Score<'_>) -> Vec<usize> {
     (0..score.parts.len()).filter(|&index| !score.pedal[index] && score.lines[index] == index).collect()
 }
@@ -59,7 +59,7 @@ fn is_trio(score: &Score<'_>) -> bool {
     score.pedal.contains(&true) && is_single(a) && is_single(b) && (a.mean_key() - b.mean_key()).abs() < 10.0
 }
 
-/// The highest line, if it is single and has an accompaniment.
+/// Returns the highest line, if it plays one note at a time and has an accompaniment.
 fn melody(score: &Score<'_>) -> Option<usize> {
     let lines = manual_lines(score);
     let highest = lines

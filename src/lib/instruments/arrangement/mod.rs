@@ -1,7 +1,8 @@
-//! Putting a piece on an instrument with several keyboards: which part goes where, and in which octave.
+//! This module puts a piece on an instrument with several keyboards. It decides which part goes where, and in which
+//! octave.
 //!
-//! Both modes give plain events on one channel for each keyboard in use, so the instrument itself
-//! knows only its own MIDI map.
+//! In exact mode the user's `--route` decides, and in automatic mode the music does. Both modes give plain events on
+//! one channel for each keyboard in use, so the instrument itself knows only its own MIDI map.
 
 mod fit;
 mod guess;
@@ -14,7 +15,7 @@ pub(crate) use fit::fit;
 pub(crate) use guess::{Character, character, guess};
 pub(crate) use routing::Routing;
 
-/// What a keyboard is for, in the order of preference for a manual part.
+/// A role says what a keyboard is for. The variants are in the order of preference for a manual part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Role {
     Great,
@@ -25,7 +26,7 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    /// From a keyboard's or track's name in English, German, French, Dutch or Italian.
+    /// Reads the role from the name of a keyboard or track in English, German, French, Dutch or Italian.
     pub fn named(name: &str) -> Option<Self> {
         const STEMS: [(Role, &[&str]); 4] = [
             (Role::Pedal, &["p", "ped", "pedal", "pedaal"]),
@@ -42,27 +43,27 @@ impl Role {
     }
 }
 
-/// A keyboard as the arranger sees it.
+/// This is a keyboard that the arranger may send a part to.
 #[derive(Clone, Debug)]
 pub(crate) struct Target {
     pub role: Role,
-    /// Bit n is set if key n sounds; 0 for a keyboard with nothing drawn.
+    /// Bit n is set if key n sounds. A keyboard with no stop drawn has no bit set.
     pub keys: u128,
 }
 
-/// Events on one channel for each keyboard in use.
+/// An arrangement holds a piece's events on one channel for each keyboard in use.
 #[derive(Debug, Default)]
 pub(crate) struct Arrangement {
     pub events: Vec<PieceEvent>,
-    /// The keyboard that each channel plays.
+    /// This lists the keyboard that each channel plays.
     pub keyboards: Vec<usize>,
-    /// Notes that sound within another's stroke of the same key.
+    /// This counts the notes that lie wholly within another note of the same key, and so are not heard apart.
     pub merged_notes: usize,
     pub warnings: Vec<String>,
 }
 
 impl Arrangement {
-    /// `None` past 16 keyboards in use.
+    /// Returns the channel of `keyboard`, and gives it one if it has none. Returns `None` once all 16 are taken.
     pub fn channel_for(&mut self, keyboard: usize) -> Option<u8> {
         if !self.keyboards.contains(&keyboard) && self.keyboards.len() < 16 {
             self.keyboards.push(keyboard);
@@ -71,7 +72,7 @@ impl Arrangement {
     }
 }
 
-/// Exact mode: every message of a routed channel, unchanged but for the transposition.
+/// Arranges in exact mode, which passes on every message of a routed channel, unchanged but for the transposition.
 pub(crate) fn exact(piece: &Piece, routing: &Routing, transpose: i8) -> Arrangement {
     let mut arrangement = Arrangement::default();
     let mut unrouted = [0_usize; 16];
@@ -104,7 +105,9 @@ fn unrouted_warning(channel: u8, notes: usize) -> String {
     format!("channel {} is not in --route: {} left out", channel + 1, text::counted(notes, "note"))
 }
 
-/// CC 98 draws stops, but it is also half of a General MIDI NRPN: a channel that sends CC 99 means the latter.
+/// Returns which channels send General MIDI NRPNs.
+///
+/// CC 98 draws stops, but it is also half of an NRPN. A channel that sends CC 99 means the latter.
 fn nrpn_channels(piece: &Piece) -> [bool; 16] {
     let mut sends = [false; 16];
     for event in &piece.events {
@@ -115,12 +118,12 @@ fn nrpn_channels(piece: &Piece) -> [bool; 16] {
     sends
 }
 
-/// A piece taken apart for automatic mode.
+/// A score is a piece taken apart for automatic mode.
 pub(crate) struct Score<'a> {
     piece: &'a Piece,
     parts: Vec<TrackPart>,
     pedal: Vec<bool>,
-    /// See [`parts::lines`].
+    /// This is the result of [`parts::lines`].
     lines: Vec<usize>,
 }
 

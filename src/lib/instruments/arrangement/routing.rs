@@ -1,4 +1,4 @@
-//! Which keyboard each channel or track plays: the value of `--route`.
+//! A routing says which keyboard each channel or track plays. It is the value of `--route`.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,8 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Routing {
     pub channels: [Option<usize>; 16],
-    /// Tracks, from 0, that go elsewhere than their channel: notation programs put all staves on one.
+    /// These tracks, counted from 0, go elsewhere than their channel. Notation programs put all staves on one
+    /// channel.
     pub tracks: BTreeMap<u16, usize>,
 }
 
@@ -44,7 +45,8 @@ impl Routing {
         if routing == Self::default() { Err(wrong("it is empty".to_owned())) } else { Ok(routing) }
     }
 
-    /// For live input: the first channels play the keyboards in order of role, and the rest the great.
+    /// Makes a routing for live input. The first channels play the keyboards in order of role, and the rest play the
+    /// great.
     ///
     /// `roles` has `None` for a keyboard that no player can reach.
     pub fn by_role(roles: impl Iterator<Item = Option<Role>>, channels: Channels) -> Self {
@@ -59,7 +61,7 @@ impl Routing {
         routing
     }
 
-    /// The routing that a file from `play --record-midi` carries.
+    /// Returns the routing that a file from `play --record-midi` carries.
     pub fn recorded(piece: &Piece, is_keyboard: impl Fn(usize) -> bool) -> Option<Self> {
         let mut routing = Self::default();
         for event in piece.events.iter().take_while(|event| event.seconds == 0.0) {
@@ -71,7 +73,8 @@ impl Routing {
         Some(routing).filter(|routing| *routing != Self::default())
     }
 
-    /// For live input. `own_channel` gives the instrument's channel for an incoming one and its keyboard.
+    /// Turns the routing into a map for live input. `own_channel` gives the instrument's channel for an incoming one
+    /// and its keyboard.
     pub fn input_map(
         &self,
         transpose: i8,
@@ -92,7 +95,7 @@ impl Routing {
         self.tracks.get(&track).copied().or(self.channels[usize::from(channel)])
     }
 
-    /// Sources and keyboards as `--route` spells them.
+    /// Returns each source with its keyboard, as `--route` spells them.
     pub fn pairs(&self, name: impl Fn(usize) -> String) -> Vec<(String, String)> {
         let channels =
             (1..).zip(self.channels).filter_map(|(number, keyboard)| Some((format!("{number}"), keyboard?)));
@@ -101,7 +104,7 @@ impl Routing {
         channels.chain(tracks).map(|(source, keyboard)| (source, name(keyboard))).collect()
     }
 
-    /// The options that repeat a guessed routing.
+    /// Returns the options that repeat a guessed routing.
     pub fn as_options(&self, name: impl Fn(usize) -> String) -> Vec<String> {
         let items: Vec<_> =
             self.pairs(name).iter().map(|(source, keyboard)| format!("{source}={keyboard}")).collect();

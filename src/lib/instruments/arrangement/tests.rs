@@ -1,3 +1,5 @@
+//! These tests route parts to keyboards and fit their notes to an organ.
+
 use super::*;
 
 fn note(channel: u8, key: u8, start: f64, end: f64) -> [(f64, Message); 2] {
@@ -15,7 +17,7 @@ fn target(role: Role, keys: std::ops::RangeInclusive<u8>) -> Target {
     Target { role, keys: keys.fold(0, |keys, key| keys | 1 << key) }
 }
 
-/// What one manual of 61 keys gets to hear, with times in milliseconds.
+/// Returns the events that reach one manual of 61 keys, with their times in milliseconds.
 fn fitted(messages: &[&[(f64, Message)]]) -> Vec<(u32, String)> {
     let piece = Piece::from_messages("x", messages.concat());
     let (score, targets) = (Score::new(&piece), [target(Role::Great, 36..=96)]);

@@ -1,4 +1,4 @@
-//! Keys and knobs in, pipes out. A pipe speaks once, however many ways it is reached.
+//! The console turns keys and knobs into pipes. A pipe speaks once, however many ways it is reached.
 
 use std::sync::Arc;
 
@@ -7,15 +7,16 @@ use super::couplers::{Coupling, Keys};
 use super::layout::{KEYS, KnobKind, Layout, keys_in};
 use super::pistons::Piston;
 
-/// Changes to keys and knobs are collected, and reach the pipes at [`settle`](Self::settle).
+/// The console collects changes to keys and knobs. They reach the pipes at [`settle`](Self::settle).
 #[derive(Clone)]
 pub(super) struct Console {
     layout: Arc<Layout>,
-    /// For each pipe, the stops and keys that sound it.
+    /// This lists, for each pipe, the stops and keys that sound it.
     sources: Arc<Vec<Vec<(u32, u8)>>>,
     pressed: Vec<Keys>,
     coupling: Coupling,
-    /// With what couplers add; as of the last settling, and the one being worked out.
+    /// These are the keys that reach each keyboard's stops, with what couplers add. `reaching` holds the state that
+    /// is being worked out.
     reached: Vec<Keys>,
     reaching: Vec<Keys>,
     moved_keys: Vec<u128>,
@@ -26,7 +27,7 @@ pub(super) struct Console {
 }
 
 impl Console {
-    /// With no key down and nothing drawn.
+    /// Makes a console with no key down and nothing drawn.
     pub fn new(layout: Arc<Layout>) -> Self {
         let mut sources = vec![Vec::new(); layout.pipes];
         for (index, stop) in layout.stops.iter().enumerate() {
@@ -87,7 +88,7 @@ impl Console {
         self.drawn[knob]
     }
 
-    /// A knob that follows others goes back at the next settling.
+    /// Draws or retires a knob. A knob that follows others goes back at the next settling.
     pub fn set(&mut self, knob: usize, drawn: bool) {
         self.drawn[knob] = drawn;
         self.knobs_moved = true;
@@ -105,7 +106,8 @@ impl Console {
         self.knobs_moved = true;
     }
 
-    /// Whether the key would sound a pipe other than the `mute` ones, as the knobs were last settled or drawn.
+    /// Returns whether the key would sound a pipe other than the `mute` ones, as the knobs were last settled or
+    /// drawn.
     pub fn sounds(&self, keyboard: usize, key: u8, mute: &[usize]) -> bool {
         self.coupling.reaches(&self.layout.couplers, keyboard, key.into(), |keyboard, key| {
             let speaks = |knob: usize| self.drawn[knob] && self.layout.knobs[knob].kind == KnobKind::Stop;

@@ -1,4 +1,4 @@
-//! The organ as a live console shows it: each group's knobs and swell pedals, then the presets.
+//! This module presents the organ to a live console: each group's knobs and swell pedals, then the presets.
 
 use super::Change;
 use super::console::Console;
@@ -9,7 +9,7 @@ const OPEN: u8 = 127;
 
 #[derive(Clone, Debug)]
 enum Part {
-    /// A knob that follows switches is worked through them: all of `draws` draw it, and `retires` retires it.
+    /// A knob that follows switches is worked through them. All of `draws` draw it, and `retires` retires it.
     Knob {
         knob: usize,
         draws: Vec<usize>,
@@ -62,7 +62,7 @@ impl Controls {
         self.0.iter().map(|(control, _)| control.clone()).collect()
     }
 
-    /// The console is left to be settled.
+    /// Sets a control. The caller must settle the console afterwards.
     pub fn set(console: &mut Console, index: u16, value: u8, emit: &mut impl FnMut(Change)) {
         let layout = console.layout().clone();
         match layout.controls.0.get(usize::from(index)).map(|(_, part)| part) {
@@ -77,7 +77,7 @@ impl Controls {
         }
     }
 
-    /// `positions` are the enclosures', by index.
+    /// Writes the value of each control. `positions` are those of the enclosures, by index.
     pub fn read(console: &Console, positions: &[u8], values: &mut [u8]) {
         for ((_, part), value) in console.layout().controls.0.iter().zip(values) {
             *value = match *part {
@@ -88,14 +88,14 @@ impl Controls {
         }
     }
 
-    /// All open, as at start.
+    /// Returns the position of each enclosure at the start, when all are open.
     pub fn positions(layout: &Layout) -> Vec<u8> {
         let enclosures = layout.keyboards.iter().flat_map(|keyboard| &keyboard.enclosures);
         vec![OPEN; enclosures.max().map_or(0, |last| last + 1)]
     }
 }
 
-/// For each knob, the free knobs that draw it: itself, unless it follows others.
+/// Returns, for each knob, the free knobs that draw it. That is the knob itself, unless it follows others.
 fn levers(layout: &Layout) -> Vec<Vec<usize>> {
     let mut levers: Vec<Vec<usize>> = (0..layout.knobs.len()).map(|knob| vec![knob]).collect();
     let mut is_free = vec![true; layout.knobs.len()];

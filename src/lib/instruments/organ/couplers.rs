@@ -1,24 +1,24 @@
-//! Couplers: from the keys that the player holds to the keys that reach each keyboard's stops.
+//! Couplers turn the keys that the player holds into the keys that reach each keyboard's stops.
 
 use std::ops::Range;
 
 use super::layout::{KEYS, Layout};
 
-/// The velocity of each key; 0 is up.
+/// This holds the velocity of each key. A key that is up has 0.
 pub(super) type Keys = [u8; KEYS];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum CouplerKind {
     Normal,
-    /// Passes only the lowest key.
+    /// The coupler passes only the lowest key.
     Bass,
-    /// Passes only the highest key.
+    /// The coupler passes only the highest key.
     Melody,
-    /// Keeps the keyboard's own keys from its stops.
+    /// The coupler keeps the keyboard's own keys from its stops.
     UnisonOff,
 }
 
-/// What a coupler is to the couplers that may feed it.
+/// A coupler's direction decides which other couplers may feed it.
 #[derive(Clone, Copy)]
 pub(super) enum Direction {
     Unison,
@@ -32,15 +32,16 @@ const DIRECTIONS: usize = 5;
 
 #[derive(Clone, Debug)]
 pub(super) struct Coupler {
-    /// `None` for one that is always on.
+    /// A coupler that is always on has no knob.
     pub knob: Option<usize>,
     pub kind: CouplerKind,
     pub from: usize,
     pub to: usize,
     pub shift: isize,
-    /// The keys that it takes. Shifted, they are all below [`KEYS`] too.
+    /// The coupler takes these keys. When shifted, they are still all below [`KEYS`].
     pub keys: Range<usize>,
-    /// By [`Direction`]: whether the couplers of its destination take the keys that it presses there.
+    /// This says, for each [`Direction`], whether the couplers of the destination take the keys that this one presses
+    /// there.
     pub feeds: [bool; DIRECTIONS],
 }
 
@@ -71,7 +72,7 @@ impl Coupler {
         }) as usize
     }
 
-    /// Raises `target` to the `source` keys that it takes, and says whether that changed anything.
+    /// Presses in `target` the `source` keys that the coupler takes, and returns whether that changed anything.
     fn pass(&self, source: &Keys, target: &mut Keys) -> bool {
         let (first, mut raised) = (self.keys.start.saturating_add_signed(self.shift).min(KEYS), false);
         for (to, &from) in target[first..].iter_mut().zip(&source[self.keys.clone()]) {
@@ -82,17 +83,18 @@ impl Coupler {
     }
 }
 
-/// What a bass or melody coupler remembers.
+/// This is what a bass or melody coupler remembers.
 #[derive(Clone, Copy, Default)]
 struct OuterVoice {
     held: u128,
     coupled: Option<u32>,
-    /// The key whose going down was the latest event.
+    /// The latest event was that this key went down.
     just_pressed: Option<u32>,
 }
 
 impl OuterVoice {
-    /// When its key rises, the note moves on only in a legato step, so an inner voice never takes it over.
+    /// Follows the `held` keys. When the coupled key rises, the note moves on only in a legato step, so an inner
+    /// voice never takes it over.
     fn follow(&mut self, held: u128, kind: CouplerKind) {
         let outermost = |keys: u128| {
             (keys != 0).then(|| if kind == CouplerKind::Bass { keys.trailing_zeros() } else { keys.ilog2() })
@@ -111,12 +113,13 @@ impl OuterVoice {
 
 #[derive(Clone)]
 pub(super) struct Coupling {
-    /// Its first `engaged_count` entries are the couplers that are on.
+    /// The first `engaged_count` entries are the couplers that are on.
     engaged: Vec<usize>,
     engaged_count: usize,
     has_chains: bool,
     is_unison_off: Vec<bool>,
-    /// For each keyboard and direction, the keys that such a coupler takes there. Only used with chains.
+    /// This holds, for each keyboard and direction, the keys that such a coupler takes there. Only chains of couplers
+    /// use it.
     offered: Vec<[Keys; DIRECTIONS]>,
     outer_voices: Vec<OuterVoice>,
 }
@@ -150,7 +153,8 @@ impl Coupling {
         }
     }
 
-    /// Overwrites `reached`. It is worked out afresh from the `pressed` keys, so a ring of couplers cannot latch.
+    /// Overwrites `reached` with the keys that reach each keyboard. They are worked out afresh from the `pressed`
+    /// keys, so a ring of couplers cannot latch.
     pub fn spread(&mut self, couplers: &[Coupler], pressed: &[Keys], reached: &mut [Keys]) {
         for ((reached, pressed), &is_off) in reached.iter_mut().zip(pressed).zip(&self.is_unison_off) {
             *reached = if is_off { [0; KEYS] } else { *pressed };
@@ -192,7 +196,7 @@ impl Coupling {
         }
     }
 
-    /// Whether a key, pressed alone, reaches any keyboard and key that `is_wanted`.
+    /// Returns whether a key, pressed alone, reaches any keyboard and key for which `is_wanted` holds.
     pub fn reaches(
         &self,
         couplers: &[Coupler],

@@ -1,4 +1,4 @@
-//! Playing a piece in silence, to learn what it will ask of the organ.
+//! A dry run plays a piece in silence, to learn what it will ask of the organ.
 
 use super::console::Console;
 use super::midi_map::MidiMap;
@@ -11,12 +11,13 @@ pub(super) struct DryRun {
     pub notes: usize,
     pub notes_unplayed: usize,
     pub max_actions_in_a_block: usize,
-    /// For each pipe that speaks, the frame at which it began.
+    /// This holds, for each pipe that speaks, the frame at which it began.
     onsets: Vec<Option<u64>>,
 }
 
 impl DryRun {
-    /// `opening` is what the first registration did to the `console`. The `mute` pipes count as missing.
+    /// Plays `events` in silence. `opening` is what the first registration did to the `console`. The `mute` pipes
+    /// count as missing.
     pub fn of(
         mut map: MidiMap,
         mut console: Console,

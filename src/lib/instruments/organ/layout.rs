@@ -1,4 +1,4 @@
-//! What is connected to what in an organ. Everything is an index into a list of the [`Layout`].
+//! The layout says what is connected to what in an organ. Everything is an index into a list of the [`Layout`].
 
 use super::controls::Controls;
 use super::couplers::Coupler;
@@ -18,16 +18,16 @@ pub(super) struct Layout {
     pub groups: Vec<Group>,
     pub stops: Vec<Stop>,
     pub couplers: Vec<Coupler>,
-    /// For each tremulant, the knobs that switch it.
+    /// This lists, for each tremulant, the knobs that switch it.
     pub tremulants: Vec<Vec<usize>>,
     pub pipes: usize,
     pub presets: Vec<Preset>,
-    /// The presets got their programs from us, so no file was written with them in mind.
+    /// If set, windchest gave the presets their programs, so no MIDI file was written with them in mind.
     pub programs_are_ours: bool,
-    /// The knobs that follow others. Each reads only free knobs and those before it.
+    /// These are the knobs that follow others. Each reads only free knobs and those before it.
     pub gates: Vec<Gate>,
     pub pistons: Pistons,
-    /// The keyboard of the stops that sound for as long as they are drawn: its key 0 is always down.
+    /// This keyboard has the stops that sound for as long as they are drawn. Its key 0 is always down.
     pub drones: Option<usize>,
     pub dialect: Dialect,
     pub controls: Controls,
@@ -36,13 +36,13 @@ pub(super) struct Layout {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Keyboard {
     pub name: String,
-    /// `None` for one that only couplers reach, such as an Aeolus division.
+    /// This is `None` for a keyboard that only couplers reach, such as an Aeolus division.
     pub role: Option<Role>,
     /// Bit n is set if the player has key n.
     pub compass: u128,
-    /// The key that each MIDI note presses; empty if that is the note itself.
+    /// This holds the key that each MIDI note presses. It is empty if each note presses its own key.
     pub note_map: Vec<u8>,
-    /// What the controllers of its channel move.
+    /// The controllers of the keyboard's channel move these enclosures.
     pub enclosures: Vec<usize>,
     pub tremulants: Vec<usize>,
 }
@@ -65,15 +65,15 @@ pub(super) enum KnobKind {
     Stop,
     Coupler,
     Tremulant,
-    /// A stop that is a noise or a toy, and no part of `all`.
+    /// The knob draws a noise or a toy, and is no part of `all`.
     Effect,
-    /// Does nothing but drive other knobs.
+    /// The knob does nothing but drive other knobs.
     Switch,
-    /// In no group: only recordings and combinations reach it.
+    /// The knob is in no group, so only recordings and combinations reach it.
     Hidden,
 }
 
-/// A row of knobs.
+/// A group is a row of knobs.
 #[derive(Clone, Debug)]
 pub(super) struct Group {
     pub name: String,
@@ -84,9 +84,9 @@ pub(super) struct Group {
 pub(super) struct Stop {
     pub knob: usize,
     pub keyboard: usize,
-    /// For each rank, the pipe of each key.
+    /// This holds, for each rank, the pipe of each key.
     pub ranks: Vec<[Option<u32>; KEYS]>,
-    /// The length that the file gives it, which for a mixture means little.
+    /// This is the length that the file gives the stop. For a mixture it means little.
     pub feet: f64,
 }
 
@@ -95,22 +95,22 @@ impl Stop {
         self.ranks.iter().filter_map(move |rank| rank[key]).map(|pipe| pipe as usize)
     }
 
-    /// Bit n is set if key n has a pipe.
+    /// Returns a mask in which bit n is set if key n has a pipe.
     pub fn keys(&self) -> u128 {
         (0..KEYS).filter(|&key| self.pipes_of(key).next().is_some()).fold(0, |keys, key| keys | 1 << key)
     }
 }
 
-/// A stored registration: it draws these knobs and retires all others.
+/// A preset is a stored registration. It draws these knobs and retires all others.
 #[derive(Clone, Debug)]
 pub(super) struct Preset {
     pub name: String,
-    /// The bank and program that recall it. `--preset N` is program N - 1 of bank 0.
+    /// This bank and program recall the preset. `--preset N` is program N - 1 of bank 0.
     pub program: Option<(u8, u8)>,
     pub drawn: Vec<usize>,
 }
 
-/// The indexes of the knobs that are on.
+/// Returns the indexes of the knobs that are on.
 pub(super) fn knobs_in(drawn: &[bool]) -> Vec<usize> {
     (0..drawn.len()).filter(|&knob| drawn[knob]).collect()
 }
@@ -122,18 +122,18 @@ pub(super) fn keys_in(mask: u128) -> impl Iterator<Item = usize> {
 }
 
 impl Layout {
-    /// Those that a player can reach, with their indexes.
+    /// Returns the keyboards that a player can reach, with their indexes.
     pub fn playable(&self) -> impl Iterator<Item = (usize, &Keyboard)> {
         self.keyboards.iter().enumerate().filter(|(_, keyboard)| keyboard.role.is_some())
     }
 
-    /// The stops that `keyboard` plays with no coupler drawn.
+    /// Returns the stops that `keyboard` plays with no coupler drawn.
     pub fn own_stops(&self, keyboard: usize) -> impl Iterator<Item = &Stop> {
         let speaks = |stop: &&Stop| self.knobs[stop.knob].kind == KnobKind::Stop;
         self.stops.iter().filter(speaks).filter(move |stop| self.is_own(keyboard, stop.keyboard))
     }
 
-    /// Whether the knob is a speaking stop, a coupler or a tremulant.
+    /// Returns whether the knob is a speaking stop, a coupler or a tremulant.
     pub fn shapes_music(&self, knob: usize) -> bool {
         matches!(self.knobs[knob].kind, KnobKind::Stop | KnobKind::Coupler | KnobKind::Tremulant)
     }
@@ -144,13 +144,13 @@ impl Layout {
         drawn
     }
 
-    /// Whether `keyboard` is `other`, or always plays it.
+    /// Returns whether `keyboard` is `other`, or always plays it.
     pub fn is_own(&self, keyboard: usize, other: usize) -> bool {
         keyboard == other
             || self.couplers.iter().any(|c| c.knob.is_none() && (c.from, c.to) == (keyboard, other))
     }
 
-    /// A keyboard by its own name, else by that of a division that it plays, else by its role.
+    /// Finds a keyboard by its own name, or else by that of a division that it plays, or else by its role.
     pub fn find_keyboard(&self, name: &str) -> Result<usize, String> {
         let wanted = text::fold(name);
         let is_named = |index: usize| text::fold(&self.keyboards[index].name) == wanted;
@@ -170,7 +170,8 @@ impl Layout {
             })
     }
 
-    /// Gives each manual a role: by its name, else the largest is the great and an enclosed one the swell.
+    /// Gives each manual a role by its name. Where names do not tell, the largest is the great and an enclosed one
+    /// the swell.
     pub fn assign_manual_roles(&mut self) {
         let mut open: Vec<usize> =
             self.playable().filter(|(_, k)| k.role != Some(Role::Pedal)).map(|(i, _)| i).collect();
@@ -235,7 +236,7 @@ impl Layout {
             .collect();
     }
 
-    /// Knobs as `--stops` takes them, by number.
+    /// Spells the `drawn` knobs by number, as `--stops` takes them.
     fn spell(&self, drawn: &[usize]) -> String {
         let rows = self.groups.iter().filter_map(|group| {
             let numbers =

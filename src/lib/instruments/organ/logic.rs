@@ -1,8 +1,9 @@
-//! Knobs that follow other knobs, and how to set the free ones so that chosen stops come on.
+//! Some knobs follow other knobs. This module drives them, and finds how to set the free ones so that chosen stops
+//! come on.
 
 use super::layout::{Knob, Layout, knobs_in};
 
-/// How many inputs must be on.
+/// A rule says how many of a gate's inputs must be on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Rule {
     All,
@@ -38,7 +39,7 @@ impl Layout {
         }
     }
 
-    /// For each knob, whether it is or drives a speaking stop, a coupler or a tremulant.
+    /// Returns, for each knob, whether it is or drives a speaking stop, a coupler or a tremulant.
     pub fn musical_knobs(&self) -> Vec<bool> {
         let mut musical: Vec<bool> = (0..self.knobs.len()).map(|knob| self.shapes_music(knob)).collect();
         for gate in self.gates.iter().rev() {
@@ -48,8 +49,10 @@ impl Layout {
         musical
     }
 
-    /// All the knobs that are on once the `wanted` ones are drawn, the earlier first where they exclude each
-    /// other, and as little else as the wiring allows. Knobs that only govern noises stay as they are at start.
+    /// Returns all the knobs that are on once the `wanted` ones are drawn.
+    ///
+    /// Where two exclude each other, the earlier wins. As little else is drawn as the wiring allows, and knobs that
+    /// only govern noises stay as they are at the start.
     pub fn state_that_draws(&self, wanted: &[usize]) -> Vec<usize> {
         let idle = self
             .knobs
@@ -83,16 +86,16 @@ impl Layout {
 #[derive(Clone)]
 struct Search<'a> {
     knobs: &'a [Knob],
-    /// By knob.
+    /// This holds the gate of each knob that follows others.
     gates: Vec<Option<&'a Gate>>,
     drawn: Vec<bool>,
-    /// The knobs that earlier wishes rest on, with their former states.
+    /// Earlier wishes rest on these knobs. Each is listed with its former state.
     fixed: Vec<(usize, bool)>,
     steps_left: usize,
 }
 
 impl Search<'_> {
-    /// Real organs need a handful of steps for a stop; a maze of switches is given up on.
+    /// The search gives up after this many steps. Real organs need only a handful for a stop.
     const MAX_STEPS: usize = 1000;
 
     fn attempt(&mut self, layout: &Layout, knob: usize, on: bool) {
@@ -101,7 +104,7 @@ impl Search<'_> {
         layout.drive(&mut self.drawn);
     }
 
-    /// Changes nothing if it fails.
+    /// Tries to turn a knob on or off, and returns whether it could. A failure changes nothing.
     fn require(&mut self, knob: usize, on: bool) -> bool {
         if self.fixed.iter().any(|&(fixed, _)| fixed == knob) {
             return self.drawn[knob] == on;

@@ -1,4 +1,4 @@
-//! Pipe organs: one console over any kind of pipe.
+//! A pipe organ is one console over any kind of pipe.
 //!
 //! MIDI goes through the [`midi_map`] to the [`console`], which tells the [`Pipework`] what changes.
 
@@ -25,10 +25,10 @@ use crate::midi::{EventSpan, Message};
 use console::Console;
 use midi_map::MidiMap;
 
-/// What the console asks of the pipes and their wind. Indexes are those of the layout.
+/// A change is what the console asks of the pipes and their wind. Indexes are those of the layout.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Change {
-    /// Velocity 0 stops it.
+    /// A pipe starts, or stops if the velocity is 0.
     Pipe {
         pipe: usize,
         velocity: u8,
@@ -45,7 +45,7 @@ enum Change {
         tremulant: usize,
         depth: f32,
     },
-    /// From 0, closed, to 127.
+    /// An enclosure moves to a position from 0, which is closed, to 127.
     Enclosure {
         enclosure: usize,
         position: u8,
@@ -54,15 +54,15 @@ enum Change {
 
 #[derive(Clone, Copy, Debug)]
 struct Action {
-    /// Within the block.
+    /// The frame is counted from the start of the block.
     frame: usize,
     change: Change,
 }
 
-/// What a performance will use, by its index in the layout. Nothing else will ever be asked to act.
+/// This lists what a piece will use, by index in the layout. Nothing else will ever be asked to act.
 struct Needs {
     pipes: Vec<bool>,
-    /// For each pipe, the most frames that it speaks at a stretch.
+    /// This holds, for each pipe, the most frames that it speaks at a stretch.
     longest_holds: Vec<u64>,
     tremulants: BTreeSet<usize>,
     enclosures: BTreeSet<usize>,
@@ -70,7 +70,7 @@ struct Needs {
 }
 
 impl Needs {
-    /// A player may move any swell or tremulant at any time.
+    /// Adds every enclosure and tremulant, since a live player may move any of them at any time.
     fn add_all_wind(&mut self, layout: &layout::Layout) {
         self.tremulants.extend(0..layout.tremulants.len());
         self.enclosures.extend(layout.keyboards.iter().flat_map(|keyboard| &keyboard.enclosures));
@@ -94,38 +94,39 @@ impl Needs {
     }
 }
 
-/// What went wrong while loading, short of an error.
+/// A shortfall is what went wrong while loading, short of an error.
 #[derive(Default)]
 struct Shortfall {
-    /// In rising order.
+    /// These pipes could not be loaded. They are in rising order.
     mute_pipes: Vec<usize>,
     warnings: Vec<String>,
 }
 
-/// A kind of pipe, as loaded and shared by a batch.
+/// A store holds one kind of pipe as loaded. All pieces of a batch share it.
 trait PipeStore: Send + Sync {
     /// Does the part of the preparation that reads files, and so may be slow or leave pipes out.
     fn load(&self, _needs: &Needs, _progress: RenderProgress<'_>) -> Result<Shortfall> {
         Ok(Shortfall::default())
     }
 
-    /// Builds what is needed, after [`load`](Self::load).
+    /// Builds the pipework that `needs` asks for. [`load`](Self::load) must come first.
     fn pipework(&self, needs: &Needs, request: &PrepareRequest<'_>) -> Result<Box<dyn Pipework>>;
 
-    /// The room, if the pipes need one.
+    /// Returns the room, if the pipes need one.
     fn effects(&self) -> Vec<Box<dyn Effect>>;
 
-    /// As [`Model::files`](crate::instruments::Model::files).
+    /// Returns the files for [`Model::files`](crate::instruments::Model::files).
     fn files(&self) -> Vec<std::path::PathBuf>;
 }
 
-/// Pipes that play, under the rules of [`Instrument`].
+/// The pipework plays the pipes, under the rules of [`Instrument`].
 trait Pipework: Send {
     fn channels(&self) -> usize;
     fn process(&mut self, actions: &[Action], output: &mut Block);
     fn voices(&self) -> usize;
 
-    /// The piece ends at this frame of the next block: what sounds without a key must die away.
+    /// Announces that the piece ends at this frame of the next block. Whatever sounds without a key must then die
+    /// away.
     fn end_at(&mut self, _frame: usize) {}
 }
 
@@ -133,9 +134,9 @@ struct Organ {
     map: MidiMap,
     console: Console,
     pipework: Box<dyn Pipework>,
-    /// Has room for the busiest block, and begins with the changes of the first registration.
+    /// This list has room for the busiest block. It begins with the changes of the first registration.
     actions: Vec<Action>,
-    /// Of the enclosures, for a console to show.
+    /// These are the positions of the enclosures, for a console to show.
     positions: Vec<u8>,
 }
 

@@ -1,4 +1,4 @@
-//! A loaded organ, and how a piece is put on it: routing and registration.
+//! This module holds a loaded organ, and puts a piece on it by choosing the routing and the registration.
 
 use std::cell::LazyCell;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ use crate::instruments::{
 use crate::midi::{Event, Message, Piece, PieceEvent, controller};
 
 pub(super) struct OrganModel {
-    /// At rest; each performance starts from a copy.
+    /// This console is at rest. Each piece starts from a copy.
     console: Console,
     pipes: Box<dyn PipeStore>,
     description: Description,
@@ -26,26 +26,26 @@ pub(super) struct OrganModel {
     routing: Option<Routing>,
     is_exact: bool,
     transpose: i8,
-    /// What the options or the organ's own defaults draw.
+    /// This is what the options or the organ's own defaults draw.
     registration: Option<Preset>,
     is_registered_by_user: bool,
-    /// From loading; told with each piece.
+    /// These warnings come from loading, and are repeated with each piece.
     pub warnings: Vec<String>,
     /// A sample set is defined by these files, which are not among those of its pipes.
     pub definition_files: Vec<std::path::PathBuf>,
 }
 
-/// How a piece is to be played.
+/// A plan says how a piece is to be played.
 struct Plan<'a> {
     routing: Routing,
     arrangement: Arrangement,
     map: MidiMap,
-    /// To start from; `None` for the organ as loaded.
+    /// The piece starts from this registration, or from the organ as loaded if there is none.
     registration: Option<&'a Preset>,
 }
 
 impl OrganModel {
-    /// `description` lacks only what the layout tells.
+    /// Makes the model, and completes `description` from the layout.
     pub fn new(
         mut layout: Layout,
         pipes: Box<dyn PipeStore>,
@@ -78,7 +78,7 @@ impl OrganModel {
         self.console.layout()
     }
 
-    /// Whether the file draws a stop by itself.
+    /// Returns whether the file draws a stop by itself.
     fn draws_stops(&self, mut map: MidiMap, events: &[PieceEvent]) -> bool {
         let mut console = self.console.clone();
         console.draw_only(&knobs_in(&self.layout().drawn_at_start()));
@@ -102,7 +102,7 @@ impl OrganModel {
         self.layout().presets.iter().find(|preset| preset.name == name)
     }
 
-    /// Automatic mode. Without a registration, every key of every keyboard is taken to sound.
+    /// Arranges the score in automatic mode. Without a registration, every key of every keyboard is taken to sound.
     fn fit(&self, score: &Score<'_>, registration: Option<&Preset>) -> (Routing, Arrangement) {
         let mut console = self.console.clone();
         console.draw_only(registration.map_or(&[], |preset| &preset.drawn));
@@ -123,7 +123,7 @@ impl OrganModel {
         (routing, arrangement)
     }
 
-    /// What a file from `play --record-midi` says.
+    /// Returns the routing that a file from `play --record-midi` carries.
     fn recorded_routing(&self, piece: &Piece) -> Option<Routing> {
         Routing::recorded(piece, |keyboard| self.layout().playable().any(|(index, _)| index == keyboard))
     }
@@ -187,7 +187,8 @@ impl OrganModel {
     }
 }
 
-/// A General MIDI file opens with a program that was never meant to overrule the user's registration.
+/// Drops the program changes with which a General MIDI file opens. They were never meant to overrule the user's
+/// registration.
 fn drop_set_up_programs(events: &mut Vec<PieceEvent>) {
     let first_note =
         events.iter().find(|event| event.message.is_note_on()).map_or(0.0, |event| event.seconds);
@@ -231,7 +232,7 @@ impl Model for OrganModel {
     }
 }
 
-/// Who plays besides the piece's composer.
+/// This says whether a live player has a part in the piece.
 #[derive(Clone, Copy, PartialEq)]
 enum Player {
     None,

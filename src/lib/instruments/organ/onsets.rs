@@ -1,21 +1,22 @@
-//! Which pipes a piece sets speaking together, and for how long. With several stops drawn, a key does so again and again.
+//! This module finds which pipes a piece starts together, and for how long. With several stops drawn, a key starts
+//! the same pipes again and again.
 
 use std::collections::HashMap;
 
-/// Pipes that one message started, in the console's order.
+/// An onset is a set of pipes that one message started, in the console's order.
 pub(super) struct Onset {
     pub pipes: Vec<usize>,
     pub count: usize,
-    /// The frames of its longest hold and of the next longest.
+    /// These are the lengths in frames of the onset's longest hold and of the next longest.
     pub longest: [u64; 2],
 }
 
 #[derive(Default)]
 pub(super) struct Onsets {
-    /// In order of their first use.
+    /// The onsets are in order of their first use.
     pub all: Vec<Onset>,
     indexes: HashMap<Vec<usize>, usize>,
-    /// By its first pipe: a strike that is held, and since when.
+    /// This holds each onset that is held and the frame since when, indexed by its first pipe.
     held: Vec<Option<(usize, u64)>>,
     starting: Vec<usize>,
     stopping: Vec<usize>,
@@ -30,7 +31,7 @@ impl Onsets {
         }
     }
 
-    /// What was noted since the last call came from one message, at this frame.
+    /// Closes one message at `frame`. All pipes that were noted since the last call came from that message.
     pub fn end_message(&mut self, frame: u64) {
         for (index, since) in self.stopping.drain(..).filter_map(|pipe| self.held[pipe].take()) {
             let [first, second] = self.all[index].longest;

@@ -1,25 +1,25 @@
-//! Combinations that move some knobs and leave the rest: generals, divisionals and the general cancel.
+//! Pistons are combinations that move some knobs and leave the rest: generals, divisionals and the general cancel.
 
 use super::layout::Layout;
 
-/// Knobs, each with whether it goes on.
+/// This lists knobs, each with whether it goes on.
 pub(super) type Settings = Vec<(usize, bool)>;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pistons {
     pub generals: Vec<Settings>,
-    /// By keyboard.
+    /// These are indexed by keyboard.
     pub divisionals: Vec<Vec<Settings>>,
     pub links: Vec<DivisionalLink>,
     pub cancel: Settings,
 }
 
-/// While its knob is on, a divisional also pushes its fellows on the later of these keyboards.
+/// While the link's knob is on, a divisional also pushes those of the same number on the later of these keyboards.
 #[derive(Clone, Debug)]
 pub(super) struct DivisionalLink {
     pub knob: usize,
     pub keyboards: Vec<usize>,
-    /// And on the earlier ones.
+    /// If set, it pushes those on the earlier keyboards too.
     pub is_bidirectional: bool,
 }
 
@@ -31,7 +31,7 @@ pub(super) enum Piston {
 }
 
 impl Layout {
-    /// A piston that the organ lacks does nothing.
+    /// Pushes a piston. A piston that the organ lacks does nothing.
     pub fn push(&self, piston: Piston, drawn: &mut [bool]) {
         let Pistons { generals, divisionals, links, cancel } = &self.pistons;
         let set = |settings: Option<&Settings>, drawn: &mut [bool]| {

@@ -1,4 +1,4 @@
-//! The instruments in a file, found without reading any sample.
+//! A catalog lists the instruments in a file. It is made without reading any sample.
 
 use std::path::Path;
 
@@ -10,17 +10,17 @@ use crate::{Error, Result, files, text};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Catalog {
-    /// `GIG`, `SF2` or `SFZ`.
+    /// The family is `GIG`, `SF2` or `SFZ`.
     pub family: &'static str,
-    /// The major one.
+    /// This is the major version of the format.
     pub version: u32,
-    /// In the order in which `--preset` counts them.
+    /// The instruments are in the order in which `--preset` counts them.
     pub instruments: Vec<CatalogEntry>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct CatalogEntry {
-    /// The file's stem if it has none of its own.
+    /// An instrument with no name of its own has the file's stem.
     pub name: String,
     pub product: String,
     pub artists: String,
@@ -35,7 +35,7 @@ pub(crate) fn catalog(path: &Path) -> Result<Catalog> {
     catalog_within(path, None)
 }
 
-/// With `root`, an SFZ can include nothing outside it.
+/// Reads the catalog of a file. If `root` is given, an SFZ can include nothing outside it.
 pub(crate) fn catalog_within(path: &Path, root: Option<&Path>) -> Result<Catalog> {
     let in_file = |fault: crate::error::ParseError| fault.in_file(path);
     match Family::of(path, &files::read_head(path, 8192)?) {
@@ -94,7 +94,7 @@ impl Catalog {
         Self { family: "SFZ", version: 1, instruments }
     }
 
-    /// As `info` lists them.
+    /// Returns the instruments as `info` lists them.
     pub(super) fn presets(&self) -> Vec<PresetName> {
         let preset = |(number, entry): (usize, &CatalogEntry)| {
             let switches = Some(ranges(&entry.keyswitches)).filter(|_| !entry.keyswitches.is_empty());
@@ -110,7 +110,7 @@ impl Catalog {
     }
 }
 
-/// "21-60 62".
+/// Writes keys as ranges, such as `21-60 62`.
 fn ranges(keys: &[u8]) -> String {
     let range = |run: &[u8]| match run {
         [first, .., last] => format!("{first}-{last}"),
@@ -119,7 +119,7 @@ fn ranges(keys: &[u8]) -> String {
     keys.chunk_by(|key, next| key + 1 == *next).map(range).collect::<Vec<_>>().join(" ")
 }
 
-/// The index that `--preset` names, by number or by name.
+/// Returns the index that `--preset` names, by number or by name.
 pub(super) fn find_preset(wanted: &str, names: &[&str], path: &Path) -> Result<usize> {
     let number = wanted.trim().parse().ok().filter(|&number: &usize| number < names.len());
     let named = || names.iter().position(|name| text::fold(name) == text::fold(wanted));

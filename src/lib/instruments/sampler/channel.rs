@@ -1,8 +1,8 @@
-//! What one MIDI channel has been told.
+//! A channel holds the state that MIDI messages have given it.
 
 use crate::formats::sf2::generator;
 
-/// Controller numbers.
+/// These are the numbers of MIDI controllers.
 pub(super) mod cc {
     pub use crate::midi::controller::*;
 
@@ -25,20 +25,20 @@ pub(super) mod cc {
 
 const SOUNDFONT_NRPN: u8 = 120;
 
-/// A key as the player names it.
+/// This is the state of one key, before any transposition.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Key {
     pub velocity: u8,
     pub pressure: u8,
     pub is_down: bool,
-    /// By the sostenuto pedal.
+    /// If set, the sostenuto pedal holds the key.
     pub is_latched: bool,
-    /// It is up, but a pedal holds its note.
+    /// If set, the key is up but a pedal holds its note.
     pub awaits_pedal: bool,
     pub struck_at: u64,
 }
 
-/// What data entry sets.
+/// This says what the data entry controller sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum DataEntry {
     Nothing,
@@ -48,33 +48,33 @@ enum DataEntry {
 
 #[derive(Clone, Debug)]
 pub(super) struct Channel {
-    /// From 0 to 127; a file may set them between the steps.
+    /// The values run from 0 to 127, and a file may set them between the steps.
     pub controllers: [f32; 128],
-    /// Whether CC7 has come since the last reset.
+    /// This says whether CC7 has come since the last reset.
     pub has_volume: bool,
-    /// From -1 to just under 1.
+    /// The bend runs from -1 to just under 1.
     pub bend: f32,
     pub bend_semitones: f32,
     pub pressure: u8,
     fine_cents: f32,
     coarse_cents: f32,
     pub master_cents: f32,
-    /// What SoundFont's NRPNs add to each generator, if any has come.
+    /// This holds what SoundFont's NRPNs add to each generator, once any has come.
     pub generator_offsets: Option<[f32; generator::COUNT]>,
     entry: DataEntry,
     pub keys: [Key; 128],
     pub is_mono: bool,
     pub is_drum: bool,
-    /// It is a drum part only because of its bank, so another bank ends that.
+    /// If set, the channel is a drum part only because of its bank, so another bank ends that.
     pub has_drum_bank: bool,
     pub program: u8,
-    /// The index in the file, for a format that has program changes.
+    /// This is the preset's index in the file, for a format that has program changes.
     pub preset: Option<usize>,
-    /// The last key that was struck, as it sounded, with its velocity.
+    /// This is the last key that was struck, as it sounded, with its velocity.
     pub previous: Option<(u8, u8)>,
     pub glide_from: Option<u8>,
     pub notes_struck: u32,
-    /// Grows whenever something changes that a sounding voice follows.
+    /// This number grows whenever something changes that a sounding voice follows.
     pub version: u32,
 }
 
@@ -118,7 +118,7 @@ impl Channel {
         self.controllers[usize::from(number & 0x7f)]
     }
 
-    /// To the nearest step.
+    /// Returns a controller's value, rounded to the nearest step.
     pub fn step(&self, number: u8) -> u8 {
         (self.controller(number) + 0.5) as u8
     }
@@ -182,7 +182,7 @@ impl Channel {
         }
     }
 
-    /// Reset All Controllers: the mix (bank, volume, pan, sound and effect controllers) and the tuning stay.
+    /// Follows Reset All Controllers. The mix (bank, volume, pan, sound and effect controllers) and the tuning stay.
     pub fn reset_controllers(&mut self, initial: &Self) {
         for number in (0..120)
             .filter(|number| !matches!(number, 0 | 7 | 8 | 10 | 32 | 39 | 40 | 42 | 70..=79 | 91..=95))

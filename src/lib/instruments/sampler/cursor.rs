@@ -1,4 +1,4 @@
-//! The way through a sample: start, loop and end, in either direction.
+//! A cursor finds the way through a sample's start, loop and end, in either direction.
 
 use std::ops::Range;
 
@@ -7,7 +7,7 @@ use crate::dsp::resample::polynomial::FRAMES_BEHIND;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Turn {
-    /// Jumps to the loop's other end.
+    /// The cursor jumps to the loop's other end.
     Wrap,
     Alternate,
     /// Once the loop's end is reached, the loop is played backwards.
@@ -18,7 +18,7 @@ pub(super) enum Turn {
 pub(super) struct Loop {
     pub frames: Range<u32>,
     pub turn: Turn,
-    /// 0 is for ever.
+    /// The loop is played this many times, or for ever if this is 0.
     pub passes: u32,
     pub ends_at_release: bool,
 }
@@ -29,7 +29,7 @@ impl Loop {
     }
 }
 
-/// As a file states it: it need not fit the sample.
+/// A course is the way through a sample as a file states it. It need not fit the sample.
 #[derive(Clone, Debug)]
 pub(super) struct Course {
     pub frames: Range<u32>,
@@ -37,11 +37,11 @@ pub(super) struct Course {
     pub is_reversed: bool,
 }
 
-/// Stands on the first frame that the interpolator reads, which is a little behind what is heard.
+/// A cursor stands on the first frame that the interpolator reads, which is a little behind what is heard.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cursor {
     pub frame: i32,
-    /// Frames outside these two are silent.
+    /// Frames outside `first` and `end` are silent.
     pub first: i32,
     pub end: i32,
     loop_start: i32,
@@ -54,7 +54,7 @@ pub(super) struct Cursor {
 }
 
 impl Cursor {
-    /// For a sample of so many `frames`.
+    /// Starts a course through a sample of this many `frames`.
     pub fn new(course: &Course, frames: u32) -> Self {
         let end = course.frames.end.min(frames);
         let start = course.frames.start.min(end) as i32;
@@ -81,7 +81,7 @@ impl Cursor {
         }
     }
 
-    /// How many frames lie in a straight line from here.
+    /// Returns how many frames can be read from here before a loop or the end.
     #[inline(always)]
     pub fn run(&self) -> u32 {
         match self.turn {
@@ -139,14 +139,14 @@ impl Cursor {
         self.turn.is_none() && if self.is_backward { self.frame < self.first } else { self.frame >= self.end }
     }
 
-    /// Where it would go on after a release, if that ends its loop.
+    /// Returns where the cursor would go on after a release, if a release ends its loop.
     pub fn exit(mut self) -> Option<Self> {
         self.turn.filter(|_| self.ends_at_release)?;
         self.leave_loop();
         Some(self)
     }
 
-    /// The pages that the next `frames` lie in, in order. Those of a loop come again.
+    /// Returns the pages that the next `frames` lie in, in order. Those of a loop are repeated.
     pub fn pages(mut self, mut frames: u32) -> impl Iterator<Item = u32> {
         std::iter::from_fn(move || {
             if frames == 0 || self.is_finished() {

@@ -1,4 +1,5 @@
-//! From MIDI messages to the starts and ends of notes: keys, pedals, programs and resets.
+//! The dispatcher turns MIDI messages into the starts and ends of notes. It follows keys, pedals, programs and
+//! resets.
 
 use std::sync::Arc;
 
@@ -11,23 +12,23 @@ use crate::dsp::random::Random;
 use crate::instruments::Setup;
 use crate::midi::Message;
 
-/// Where notes go: the voices, or a rehearsal.
+/// Notes go to a sink, which is either the voices or a dry run.
 pub(super) trait VoiceSink<F: Format> {
     fn start(&mut self, format: &F, zone: F::Zone, sample: u32, channel: &Channel, note: &Note);
 
     fn act(&mut self, _number: u8, _channel: &Channel, _action: Action) {}
 }
 
-/// On the voices of one channel.
+/// An action applies to the voices of one channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Action {
-    /// Comes before the key's new voices.
+    /// A key went down. This comes before the key's new voices.
     KeyDown(u8),
     KeyUp(u8),
-    /// One that may be a pedal has fallen.
+    /// A controller that may be a pedal has fallen.
     PedalUp,
     Cut,
-    /// Release whatever would otherwise sound for ever.
+    /// The piece ends, so whatever would sound for ever is released.
     End,
 }
 
@@ -45,7 +46,7 @@ pub(super) struct NoteDispatcher<F: Format> {
     serial: u32,
     rate: f32,
     now: u64,
-    /// Whose controllers the knobs for all channels show.
+    /// The knobs for all channels show the controllers of this one.
     latest_channel: u8,
 }
 
@@ -73,7 +74,7 @@ impl<F: Format> NoteDispatcher<F> {
         &mut self.channels[usize::from(number & 15)]
     }
 
-    /// For what the voices follow.
+    /// Returns a channel for a change that its voices must follow.
     fn changed(&mut self, number: u8) -> &mut Channel {
         let channel = self.channel(number);
         channel.touch();
@@ -111,7 +112,7 @@ impl<F: Format> NoteDispatcher<F> {
         }
     }
 
-    /// Returns whether any zone was started.
+    /// Starts the zones that answer to `cue`, and returns whether there were any.
     fn cue(&mut self, cue: Cue, note: Note, stage: &mut impl VoiceSink<F>) -> bool {
         self.serial = self.serial.wrapping_add(1);
         let note =
@@ -125,7 +126,7 @@ impl<F: Format> NoteDispatcher<F> {
         has_started
     }
 
-    /// `None` for a key that the tuning leaves out.
+    /// Returns the note of a key, or `None` if the tuning leaves the key out.
     fn note(&self, number: u8, played_key: u8) -> Option<Note> {
         let channel = &self.channels[usize::from(number)];
         let is_fixed = channel.is_drum || self.format.is_keyswitch(played_key);

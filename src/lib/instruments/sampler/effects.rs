@@ -1,4 +1,4 @@
-//! General MIDI's reverb and chorus, fed by the voices' sends.
+//! These are General MIDI's reverb and chorus, which the voices' sends feed.
 
 use std::f32::consts::TAU;
 
@@ -19,11 +19,12 @@ use fearless_simd::prelude::*;
 const DIFFUSER_MS: [f64; 2] = [4.7, 11.3];
 const ALL_PASS_MS: [f64; LINES] = [7.3, 9.7, 12.1, 8.3, 14.9, 10.9, 6.1, 13.3];
 const DELAY_MS: [f64; LINES] = [23.9, 31.1, 37.3, 43.7, 50.3, 59.9, 67.1, 79.3];
-/// Each tap's side, mean delay in milliseconds, and rate of sweep in hertz.
+/// This lists each tap's side, mean delay in milliseconds, and rate of sweep in hertz.
 const CHORUS_TAPS: [(usize, f32, f32); 4] =
     [(0, 11.0, 0.31), (1, 13.0, 0.37), (0, 19.0, 0.47), (1, 17.0, 0.43)];
 const CHORUS_SWEEP_MS: f32 = 2.2;
-/// A controller at its top sends only a fifth of a voice, and that is to be plainly heard.
+/// The reverb comes back with this gain. A controller at its top sends only a fifth of a voice, and that is to be
+/// plainly heard.
 const REVERB_RETURN: f32 = 1.6;
 const CHORUS_RETURN: f32 = 1.3;
 
@@ -97,7 +98,7 @@ impl Hall {
 
 struct Chorus {
     line: DelayLine,
-    /// In turns.
+    /// The phases are in turns.
     phases: [f32; CHORUS_TAPS.len()],
     delays: [f32; CHORUS_TAPS.len()],
     idle: Idle,
@@ -140,7 +141,7 @@ impl Chorus {
     }
 }
 
-/// From left, right, reverb send and chorus send to stereo.
+/// These effects turn left, right, reverb send and chorus send into stereo.
 pub(super) struct SendEffects {
     levels: Levels,
     hall: Hall,

@@ -1,4 +1,5 @@
-//! The instrument. Each tick the conductor takes the events, the voices leave jobs, and mixers make the sound.
+//! This is the playing sampler. In each tick the dispatcher takes the events, the voices leave jobs, and mixers make
+//! the sound.
 
 use std::ops::Range;
 
@@ -16,10 +17,10 @@ use crate::dsp::threads::Threads;
 use crate::instruments::{BlockConfig, Instrument, Setup};
 use crate::midi::{Event, EventSpan};
 
-/// Among threads, about so many jobs' worth of ticks are handed over at once.
+/// With several threads, ticks are handed to the mixers once they hold about this many jobs.
 const JOBS_AT_ONCE: usize = 1 << 14;
 
-/// All that decides what is played.
+/// The player holds all that decides what is played.
 pub(super) struct Player<F: Format> {
     dispatcher: NoteDispatcher<F>,
     pub voices: Voices<F>,
@@ -54,11 +55,11 @@ pub(super) struct Sampler<F: Format> {
     player: Player<F>,
     channels: usize,
     streams: Option<Streams>,
-    /// The voices fill one while the mixers empty the other.
+    /// The voices fill one list while the mixers empty the other.
     jobs: [Jobs; 2],
     ticks_at_once: usize,
     mixers: Vec<VoiceMixer>,
-    /// One for each mixer, if there are several.
+    /// Each mixer writes to one of these, if there are several mixers.
     parts: Vec<Block>,
 }
 

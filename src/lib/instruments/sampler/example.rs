@@ -1,4 +1,4 @@
-//! A small SFZ instrument for the benchmarks: two stereo layers on every key, one of them filtered.
+//! The benchmarks play this small SFZ instrument, which has two stereo layers on every key, one of them filtered.
 
 use std::path::{Path, PathBuf};
 

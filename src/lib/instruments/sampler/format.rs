@@ -1,4 +1,4 @@
-//! What the engine asks of a format: which zones a note starts, and how each sounds from tick to tick.
+//! A format tells the sampler which zones a note starts, and how each sounds from tick to tick.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,51 +10,51 @@ use super::sample::Sample;
 use crate::dsp::filter::sections::{FilterSection, SectionForm};
 use crate::dsp::random::Random;
 
-/// Two six-pole filters and three bands of equaliser.
+/// This is enough for two six-pole filters and three bands of equaliser.
 pub(super) const MAX_SECTIONS: usize = 9;
 
-/// One file's instrument, or instruments, at one sample rate.
+/// A format holds one file's instruments at one sample rate.
 pub(super) trait Format: Send + Sync + 'static {
-    /// What a choice of zones remembers: round robins, keyswitches.
+    /// This is what the choice of zones remembers, such as round robins and keyswitches.
     type Memory: Send;
     type Zone: Copy;
-    /// A voice's envelopes and LFOs.
+    /// This holds a voice's envelopes and LFOs.
     type Shape: Send;
 
     const HABITS: Habits;
 
     fn samples(&self) -> &Arc<[Arc<Sample>]>;
 
-    /// The files of text that it was read from, besides its own.
+    /// Returns the text files that the instrument's own file includes.
     fn includes(&self) -> &[std::path::PathBuf] {
         &[]
     }
 
-    /// Every place at which a voice may start, for live playing to keep in memory.
+    /// Returns every place at which a voice may start. Live playing keeps these in memory.
     fn entrances(&self) -> Vec<Entrance>;
 
     fn knobs(&self) -> Vec<Knob>;
 
     fn new_memory(&self) -> Self::Memory;
 
-    /// Channels count from 0.
+    /// Returns the initial state of a channel. Channels count from 0.
     fn new_channel(&self, number: u8) -> Channel;
 
     /// Follows a program change.
     fn select(&self, _channel: &mut Channel, _standard: Standard) {}
 
-    /// Such a key is not transposed, and is not missed if it makes no sound.
+    /// Returns whether a key is a keyswitch. Such a key is not transposed, and no warning says that it made no sound.
     fn is_keyswitch(&self, _key: u8) -> bool {
         false
     }
 
-    /// The notes, as keys and velocities, that a controller's move plays. Velocity 0 ends one.
+    /// Returns the notes, as keys and velocities, that a controller's move plays. Velocity 0 ends one.
     fn notes_of_controller(&self, _number: u8, _from: u8, _to: u8) -> impl Iterator<Item = (u8, u8)> {
         std::iter::empty()
     }
 
     /// Calls `start` with each zone that is to sound, its sample's index, and the note that it plays.
-    /// It cannot know of voices, so a piece can be rehearsed without them.
+    /// It cannot know of voices, so a dry run needs none.
     fn choose(
         &self,
         memory: &mut Self::Memory,
@@ -64,37 +64,37 @@ pub(super) trait Format: Send + Sync + 'static {
         start: impl FnMut(Self::Zone, u32, &Note),
     );
 
-    /// A second mono sample that the zone's voice plays in step with the first, as its right channel.
+    /// Returns a second mono sample that the zone's voice plays in step with the first, as its right channel.
     fn partner(&self, _zone: Self::Zone) -> Option<u32> {
         None
     }
 
-    /// The sample has been opened.
+    /// Begins a voice, whose sample must have been opened.
     fn begin(&self, zone: Self::Zone, channel: &Channel, note: &Note, random: Random) -> (Plan, Self::Shape);
 
-    /// Brings `sound` up to the end of the next tick. Returns whether there is more to come after it.
+    /// Brings `sound` up to the end of the next tick, and returns whether there is more to come after it.
     fn step(&self, shape: &mut Self::Shape, moment: &Moment<'_>, sound: &mut Sound) -> bool;
 }
 
 pub(super) struct Habits {
-    /// Resets, drum parts, master volume and tuning, and a reverb and chorus.
+    /// If set, the format has General MIDI's resets, drum parts, master volume and tuning, and a reverb and chorus.
     pub is_general_midi: bool,
-    /// Portamento and mono mode.
+    /// If set, the format has portamento and mono mode.
     pub glides: bool,
     pub restrike: Restrike,
     pub shortest_note_seconds: f32,
 }
 
-/// What a key that is struck again does to its earlier voices.
+/// This says what a key that is struck again does to its earlier voices.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Restrike {
     Nothing,
     LetsGo,
-    /// Those in their release are held again.
+    /// The voices that are in their release are held again.
     Revives,
 }
 
-/// Which of the extensions of General MIDI the last reset named: each numbers its banks in its own way.
+/// This is the extension of General MIDI that the last reset named. Each numbers its banks in its own way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Standard {
     Gs,
@@ -116,40 +116,40 @@ pub(super) enum Cue {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Note {
     pub channel: u8,
-    /// As played.
+    /// This is the key as it was played.
     pub played_key: u8,
-    /// After transposition and tuning, which leave `cents` over.
+    /// This is the key after transposition and tuning, which leave `cents` over.
     pub key: u8,
     pub cents: f32,
     pub velocity: u8,
     pub release_velocity: u8,
     pub held_seconds: f32,
-    /// From 0 to 1, the same for all its zones.
+    /// This random number from 0 to 1 is the same for all zones of the note.
     pub chance: f32,
-    /// Tells apart the events that start voices.
+    /// This number tells apart the events that start voices.
     pub serial: u32,
 }
 
-/// Frames of a sample from which a voice may set out.
+/// An entrance is a range of a sample's frames at which a voice may start.
 pub(super) struct Entrance {
     pub sample: u32,
     pub frames: Range<u32>,
     pub is_reversed: bool,
 }
 
-/// What is settled when a voice starts.
+/// A plan holds what is settled when a voice starts.
 pub(super) struct Plan {
     pub course: Course,
     pub delay_seconds: f32,
-    /// It does not rise from silence in its first tick.
+    /// If set, the voice does not rise from silence in its first tick.
     pub is_abrupt: bool,
-    /// The end of its note does not release it.
+    /// If set, the end of the note does not release the voice.
     pub is_one_shot: bool,
     pub sustain_controller: Option<u8>,
     pub group: Group,
 }
 
-/// How voices of one channel end each other.
+/// A group says how voices of one channel end each other.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Group {
     pub number: i64,
@@ -158,17 +158,17 @@ pub(super) struct Group {
     pub spares_own_key: bool,
     pub ending: Ending,
     pub max_voices: Option<u32>,
-    /// Within group 0, the voices that share that limit.
+    /// Within group 0, the voices of one pool share `max_voices`.
     pub pool: u32,
     pub max_notes_on_a_key: Option<u32>,
-    /// That limit ends no note that was struck harder.
+    /// If set, `max_voices` ends no note that was struck harder.
     pub spares_louder_notes: bool,
-    /// It starts only while its key has a voice.
+    /// If set, the voice starts only while its key has another voice.
     pub needs_living_note: bool,
 }
 
 impl Group {
-    /// One whose notes cut each other off; 0 is none.
+    /// Returns a group whose notes cut each other off. The number 0 means no group.
     pub fn exclusive(number: i64) -> Self {
         Self { number, ended_by: (number != 0).then_some(number), ..Self::default() }
     }
@@ -188,16 +188,16 @@ pub(super) struct Moment<'a> {
     pub channel: &'a Channel,
     pub note: &'a Note,
     pub cursor: &'a Cursor,
-    /// In the first tick, and when a controller of the channel has moved.
+    /// This is set in the first tick, and whenever a controller of the channel has moved.
     pub has_changed: bool,
     pub is_released: bool,
 }
 
-/// Indices into [`Sound::gains`].
+/// These are indices into [`Sound::gains`].
 pub(super) mod gain {
     pub const LEFT: usize = 0;
     pub const RIGHT: usize = 1;
-    /// The next two are for stereo samples only.
+    /// This gain and the next apply to stereo samples only.
     pub const RIGHT_TO_LEFT: usize = 2;
     pub const LEFT_TO_RIGHT: usize = 3;
     pub const REVERB: usize = 4;
@@ -205,17 +205,17 @@ pub(super) mod gain {
     pub const COUNT: usize = 6;
 }
 
-/// It lasts from tick to tick, so a format writes only what changes.
+/// This describes how a voice sounds in one tick. It lasts from tick to tick, so a format writes only what changes.
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub(super) struct Sound {
-    /// Frames of the sample for each frame of output.
+    /// This many frames of the sample are read for each frame of output.
     pub ratio: f32,
     pub gains: [f32; gain::COUNT],
-    /// Both multiply the gains. Only the envelope tells that a voice has died away.
+    /// The envelope and the tremolo both multiply the gains. Only the envelope tells that a voice has died away.
     pub envelope: f32,
     pub tremolo: f32,
-    /// The sample has not started yet.
+    /// If set, the sample has not started yet.
     pub is_waiting: bool,
     pub section_count: usize,
     pub sections: [FilterSection; MAX_SECTIONS],
@@ -248,14 +248,14 @@ pub(super) fn gain_of_db(db: f32) -> f32 {
     (db * (std::f32::consts::LOG2_10 / 20.0)).exp2()
 }
 
-/// From 0 up to 1, down to -1 and back, over one turn.
+/// Returns a triangle wave that goes from 0 up to 1, down to -1 and back, over one turn.
 #[inline]
 pub(super) fn triangle(turns: f32) -> f32 {
     let shifted = if turns < 0.75 { turns } else { turns - 1.0 };
     1.0 - (4.0 * shifted - 1.0).abs()
 }
 
-/// Into 0..1, without the library call that `fract` is on plain x86-64.
+/// Wraps a value into 0..1. It avoids `fract`, which is a library call on plain x86-64.
 #[inline]
 pub(super) fn wrapped(turns: f32) -> f32 {
     let rest = turns - turns as i32 as f32;

@@ -1,4 +1,4 @@
-//! What the voices leave for the mixer.
+//! Jobs are the work that the voices leave for the mixer.
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ pub(super) enum FilterStart {
     Settled,
 }
 
-/// One tick of one voice.
+/// A job is one tick of one voice.
 #[derive(Clone, Copy)]
 pub(super) struct Job {
     pub cursor: Cursor,
@@ -23,23 +23,23 @@ pub(super) struct Job {
     pub from: [f32; gain::COUNT],
     pub to: [f32; gain::COUNT],
     pub sample: u32,
-    /// A mono sample that is the second channel of a mono `sample`.
+    /// This mono sample is the second channel of a mono `sample`.
     pub partner: Option<u32>,
-    /// Its part of [`Jobs::sections`].
+    /// The job's part of [`Jobs::sections`] begins here.
     pub first_section: u32,
     pub section_count: u8,
     pub slot: u16,
-    /// So many frames of silence come first.
+    /// This many frames of silence come first.
     pub onset: u8,
     pub filter_start: FilterStart,
 }
 
-/// The jobs of a run of ticks.
+/// This holds the jobs of a run of ticks.
 pub(super) struct Jobs {
-    /// Those without filters and those with, so that the filters' vectors are full.
+    /// Jobs without filters and jobs with them have a list each, so that the filters' vectors are full.
     lists: [Vec<Job>; 2],
     pub sections: Vec<FilterSection>,
-    /// Where each tick's part of the lists ends.
+    /// This says where each tick's part of the lists ends.
     ends: Vec<[usize; 2]>,
 }
 

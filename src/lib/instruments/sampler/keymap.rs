@@ -1,4 +1,5 @@
-//! Transposition and tuning: which key's sample a played key takes, and how far it is bent.
+//! The keymap applies transposition and tuning. It says which key's sample a played key takes, and how far that is
+//! bent.
 
 use crate::Result;
 use crate::dsp::units::ratio_to_cents;

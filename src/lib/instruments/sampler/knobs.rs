@@ -1,4 +1,4 @@
-//! What a console offers. Recordings name knobs by their index, so new ones go last.
+//! These are the sampler's knobs on a console. Recordings name knobs by their index, so new ones go last.
 
 use super::channel::cc;
 use crate::instruments::{Control, ControlKind};
@@ -6,9 +6,9 @@ use crate::instruments::{Control, ControlKind};
 #[derive(Clone, Debug)]
 pub(super) struct Knob {
     pub control: Control,
-    /// `None` is all of them.
+    /// `None` stands for all channels.
     pub channel: Option<u8>,
-    /// `None` is the program.
+    /// `None` stands for the program.
     pub controller: Option<u8>,
 }
 
@@ -18,7 +18,7 @@ impl Knob {
         Self { control, channel, controller: Some(controller) }
     }
 
-    /// For a single instrument on all channels.
+    /// Returns the knobs for a single instrument on all channels.
     pub fn common() -> Vec<Self> {
         let named = [
             ("volume", cc::VOLUME),

@@ -1,8 +1,8 @@
-//! From the voices' jobs to sound: interpolation along time, filters across voices, and the sum.
+//! The mixer turns the voices' jobs into sound. It interpolates along time, filters across voices, and sums.
 //!
-//! Jobs go through in batches of up to sixteen signals, a step at a time, so that no step waits for the stores of
-//! the one before. Voices are summed in four lanes, by slot, and the lanes in pairs; so one, two or four mixers
-//! give the same bits.
+//! Jobs go through in batches of up to sixteen signals, a step at a time, so that no step waits for the stores of the
+//! one before. Voices are summed in four lanes, by slot, and the lanes in pairs; so one, two or four mixers give the
+//! same bits.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -21,10 +21,10 @@ use crate::dsp::simd::vectorized;
 use crate::dsp::{TICK, Tick};
 
 pub(super) const SUM_LANES: usize = 4;
-/// Left, right, reverb, chorus.
+/// The channels are left, right, reverb and chorus.
 const MAX_CHANNELS: usize = 4;
 
-/// A job in a batch, with its one or two rows.
+/// A seat is a job in a batch, with its one or two rows.
 #[derive(Clone, Copy)]
 struct Seat<'a> {
     job: &'a Job,
@@ -36,12 +36,12 @@ pub(super) struct VoiceMixer {
     samples: Arc<[Arc<Sample>]>,
     lanes: Range<usize>,
     has_sends: bool,
-    /// One for each row.
+    /// There is one plane for each row.
     planes: Vec<Plane>,
     bank: Box<SectionBank>,
-    /// By slot, section and channel.
+    /// The filters' states are indexed by slot, section and channel.
     states: Vec<[[SectionState; 2]; MAX_SECTIONS]>,
-    /// [`MAX_CHANNELS`] ticks for each lane.
+    /// This holds [`MAX_CHANNELS`] ticks for each lane.
     sums: Channel,
 }
 
@@ -177,7 +177,7 @@ impl VoiceMixer {
         }
     }
 
-    /// Also clears the sums.
+    /// Writes the sums to one tick of `output`, and clears them.
     #[inline(always)]
     fn hand_over<S: Simd>(&mut self, simd: S, output: &mut [Channel], tick: usize) {
         let sums = lanes_of(&mut self.sums);
@@ -200,7 +200,7 @@ fn lanes_of(sums: &mut Channel) -> &mut [[Tick; MAX_CHANNELS]; SUM_LANES] {
     sums.ticks_mut().as_chunks_mut().0.first_chunk_mut().expect("there is room for each lane")
 }
 
-/// For the first tick of a voice, or of its filters.
+/// Prepares the first tick of a voice, or of its filters.
 #[cold]
 fn begin(job: &Job, signals: &mut [Tick], states: &mut [[SectionState; 2]; MAX_SECTIONS]) {
     let onset = usize::from(job.onset);

@@ -1,7 +1,7 @@
-//! The sampler: one engine for SoundFont, SFZ and GigaStudio instruments.
+//! The sampler is one engine for SoundFont, SFZ and GigaStudio instruments.
 //!
-//! A [`Format`](format::Format) chooses zones and shapes voices. The conductor follows MIDI, the voices turn each
-//! tick into jobs, and the mixer, which alone touches audio, carries them out in SIMD.
+//! A [`Format`](format::Format) chooses zones and shapes voices. The dispatcher follows MIDI, and the voices turn
+//! each tick into jobs. The mixer, which alone touches audio, carries them out in SIMD.
 
 mod catalog;
 mod channel;
@@ -45,7 +45,7 @@ pub(crate) enum Family {
 }
 
 impl Family {
-    /// `head` is the start of the file.
+    /// Tells the family of a file from its path and from `head`, its first bytes.
     pub fn of(path: &Path, head: &[u8]) -> Option<Self> {
         match () {
             () if formats::sf2::recognises(head) => Some(Self::Sf2),

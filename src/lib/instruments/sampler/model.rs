@@ -1,4 +1,4 @@
-//! A sampled instrument as loaded, with its options applied.
+//! The model is a sampled instrument as loaded, with its options applied.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -20,15 +20,15 @@ use crate::instruments::{
 use crate::midi::{Event, Message, Piece};
 use crate::{Error, Result};
 
-/// What a format's loader gives.
+/// This is what a format's loader gives.
 pub(super) struct Loaded<F> {
     pub format: F,
     pub warnings: Vec<String>,
-    /// Put off, as only `info` wants it.
+    /// The description is made on demand, since only `info` wants it.
     pub describe: Box<dyn Fn(&F) -> Description + Send + Sync>,
 }
 
-/// The options that all formats take.
+/// These are the options that all formats take.
 pub(super) struct Choices {
     settings: Settings,
     keymap: Arc<Keymap>,
@@ -55,7 +55,7 @@ impl Choices {
         Ok(Self { settings, keymap: Arc::new(Keymap::new(&options.tuning)?), effects, setup })
     }
 
-    /// For a SoundFont.
+    /// Returns whether a SoundFont follows program changes under these options.
     pub fn follows_programs(&self, options: &InstrumentOptions) -> bool {
         self.settings.is("programs", "follow")
             || self.settings.is("programs", "auto") && options.preset.is_none()

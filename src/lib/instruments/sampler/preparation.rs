@@ -1,4 +1,4 @@
-//! Getting samples ready: all that a piece plays, or for live playing the start of each.
+//! This module gets samples ready. It loads all that a piece plays, or for live playing the start of each.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -19,12 +19,12 @@ use crate::formats::repairs::Repairs;
 use crate::instruments::{PlayReport, PrepareRequest, RenderProgress};
 use crate::midi::Event;
 
-/// Kept in memory from where a voice starts: the time that the disk has to answer.
+/// This many frames stay in memory from where a voice starts. They give the disk its time to answer.
 const HEAD_FRAMES: u32 = 2 * PAGE_FRAMES;
 /// Voices that last longer than this after a piece are taken to play all of their samples.
 const FOLLOWED_TAIL_SECONDS: u64 = 20;
 
-/// The samples that a piece starts.
+/// A dry run collects the samples that a piece starts.
 #[derive(Default)]
 pub(super) struct DryRun(BTreeSet<u32>);
 
@@ -81,7 +81,7 @@ pub(super) fn reaches<F: Format>(
     reaches
 }
 
-/// A sample that cannot be loaded is silent, and a warning.
+/// Turns the results of loading into warnings. A sample that cannot be loaded is silent.
 fn warnings(results: Vec<Result<(), String>>, progress: RenderProgress<'_>) -> Result<Vec<String>> {
     progress.check()?;
     let mut repairs = Repairs::default();
@@ -91,7 +91,8 @@ fn warnings(results: Vec<Result<(), String>>, progress: RenderProgress<'_>) -> R
     Ok(repairs.warnings())
 }
 
-/// Returns the warnings. `reaches` is asked only if some sample would otherwise be decoded further than it is heard.
+/// Loads the samples of a dry run, and returns the warnings. `reaches` is called only if some sample would otherwise
+/// be decoded further than it is heard.
 pub(super) fn load(
     samples: &[Arc<Sample>],
     dry_run: &DryRun,
@@ -113,7 +114,7 @@ pub(super) fn load(
     warnings(wanted.par_iter().map(load).collect(), progress)
 }
 
-/// Also returns the warnings.
+/// Loads the start of every sample and starts the streams. It also returns the warnings.
 pub(super) fn get_ready_to_stream(
     format: &impl Format,
     voice_limit: usize,

@@ -1,4 +1,5 @@
-//! What has been read from a file is shared by all who play it, for as long as any does and the file is unchanged.
+//! What has been read from a file is shared by all who play it. It is kept for as long as any does and the file is
+//! unchanged.
 
 use std::any::{Any, TypeId};
 use std::collections::BTreeMap;
@@ -27,7 +28,7 @@ pub(super) fn shared<T: Any + Send + Sync>(path: &Path, read: impl FnOnce() -> R
     if let Some(known) = known.and_then(|known| known.downcast().ok()) {
         return Ok(known);
     }
-    // Unlocked, so that one file's loading never waits for another's.
+    // The store is not locked here, so that one file's loading never waits for another's.
     let new = Arc::new(read()?);
     let mut store = store();
     if store.entries.len() >= store.next_sweep {

@@ -1,11 +1,11 @@
-//! The system-exclusive messages of General MIDI, GS and XG that a player acts on.
+//! This module reads the system-exclusive messages of General MIDI, GS and XG that a player acts on.
 
 use super::format::Standard;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum SystemMessage {
     Reset(Standard),
-    /// From 0 to 1.
+    /// This sets the master volume, from 0 to 1.
     Volume(f32),
     Tuning {
         cents: f32,
@@ -17,7 +17,7 @@ pub(super) enum SystemMessage {
 }
 
 impl SystemMessage {
-    /// For any device number.
+    /// Reads a message, whatever its device number.
     pub fn parse(data: &[u8]) -> Option<Self> {
         let wide = |low: u8, high: u8| 128.0 * f32::from(high) + f32::from(low);
         let volume = |value: u8| Self::Volume(f32::from(value.min(127)) / 127.0);

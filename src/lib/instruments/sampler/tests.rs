@@ -1,4 +1,4 @@
-//! What the command line cannot show: streaming, threads, SIMD levels and allocation.
+//! These tests cover what the command line cannot show: streaming, threads, SIMD levels and allocation.
 
 use std::path::Path;
 
@@ -18,7 +18,7 @@ const SETUP: Setup = Setup { rate: 48_000, seed: 0, ambisonic: false };
 const LIVE: BlockConfig = BlockConfig { block_frames: TICK, threads: Threads::One };
 const FRAMES: usize = 1 << 16;
 
-/// Every way through a sample that is far longer than what stays in memory.
+/// This instrument takes every way through a sample that is far longer than what stays in memory.
 const WAYS: &str = "<group> ampeg_release=1 sample=stereo.wav
     <region> hikey=60 loop_mode=loop_sustain loop_start=20000 loop_end=30000 cutoff=2000 fil_type=lpf_4p
     <region> hikey=60 direction=reverse pan=30 width=50 pitchlfo_freq=5 pitchlfo_depth=50

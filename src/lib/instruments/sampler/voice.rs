@@ -1,4 +1,4 @@
-//! One sounding zone. Each tick it leaves a job for the mixer, and touches no audio itself.
+//! A voice is one sounding zone. In each tick it leaves a job for the mixer, and touches no audio itself.
 
 use super::channel::Channel;
 use super::cursor::Cursor;
@@ -11,17 +11,17 @@ use crate::dsp::resample::polynomial::Stride;
 const CUT_SECONDS: f32 = 0.006;
 /// A released voice ends when a full-scale sample would come out at -100 dB.
 const INAUDIBLE: f32 = 1e-5;
-/// +60 dB, whatever a file asks for.
+/// A voice's gain is at most this, which is +60 dB, whatever a file asks for.
 const LOUDEST: f32 = 1000.0;
 
-/// A slide to the note's own pitch.
+/// A glide is a slide to the note's own pitch.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Glide {
     pub cents: f32,
     pub cents_per_tick: f32,
 }
 
-/// In this order in memory, so that a plain tick touches few cache lines.
+/// The fields lie in this order in memory, so that a plain tick touches few cache lines.
 #[repr(C)]
 pub(super) struct Voice<F: Format> {
     pub note: Note,
@@ -33,15 +33,15 @@ pub(super) struct Voice<F: Format> {
     pub is_key_down: bool,
     pub is_one_shot: bool,
     pub is_released: bool,
-    /// Another note has ended it, so it no longer counts against its group.
+    /// If set, another note has ended the voice, so it no longer counts against its group.
     pub is_ended: bool,
-    /// How full its disk stream is, if it has one.
+    /// This says how full the voice's disk stream is, if it has one.
     pub fill_percent: Option<u8>,
     pub ticks_played: u32,
     shortest_ticks: u32,
     delay_frames: u32,
     is_abrupt: bool,
-    /// From 1 down to 0.
+    /// The fade runs from 1 down to 0.
     fade: f32,
     fade_per_tick: f32,
     seen_version: Option<u32>,
@@ -55,7 +55,7 @@ pub(super) struct Voice<F: Format> {
 }
 
 impl<F: Format> Voice<F> {
-    /// `onset` is the note's frame within the present tick, and `frames` the sample's length.
+    /// Starts a voice. `onset` is the note's frame within the present tick, and `frames` the sample's length.
     pub fn new(
         (plan, shape): (Plan, F::Shape),
         note: Note,
@@ -97,7 +97,7 @@ impl<F: Format> Voice<F> {
         self.fade_per_tick > 0.0
     }
 
-    /// The largest of its present gains.
+    /// Returns the largest of the voice's present gains.
     pub fn loudness(&self) -> f32 {
         self.gains[..gain::REVERB].iter().fold(0.0, |largest, gain| largest.max(gain.abs()))
     }
@@ -121,14 +121,14 @@ impl<F: Format> Voice<F> {
         self.is_ended = true;
     }
 
-    /// Releases it unless its key or a pedal holds it.
+    /// Releases the voice unless its key or a pedal holds it.
     pub fn follow_pedals(&mut self, channel: &Channel) {
         let is_sustained = self.sustain_controller.is_some_and(|pedal| channel.is_down(pedal));
         let is_held = self.is_key_down || is_sustained || channel.key(self.note.played_key).is_latched;
         self.is_released |= !is_held && !self.is_one_shot;
     }
 
-    /// Returns whether it goes on after this tick.
+    /// Leaves the job for one tick, and returns whether the voice goes on after it.
     #[inline]
     pub fn play(
         &mut self,

@@ -1,4 +1,4 @@
-//! All the voices: who may start, who makes room, and who lets go.
+//! This module manages all the voices. It decides which may start, which make room, and which are released.
 
 use super::channel::{Channel, cc};
 use super::dispatcher::{Action, VoiceSink};
@@ -10,26 +10,28 @@ use crate::dsp::TICK;
 use crate::dsp::random::Random;
 use crate::instruments::Setup;
 
-/// How often a voice tells the disk what it will need, and for how long ahead.
+/// A voice tells the disk what it will need once in this many ticks. `WANT_SECONDS` says how far ahead it asks.
 const WANT_TICKS: u32 = 16;
 const WANT_SECONDS: f32 = 0.5;
 
-/// The slot of a voice's filter state, and room for the voice. Voices are large, so only their boxes move.
+/// A place holds the slot of a voice's filter state, and room for the voice. Voices are large, so only their boxes
+/// move.
 type Place<F> = (u16, Box<Option<Voice<F>>>);
 
 pub(super) struct Voices<F: Format> {
-    /// The oldest first.
+    /// The oldest voice comes first.
     sounding: Vec<Place<F>>,
     spare: Vec<Place<F>>,
     limit: usize,
-    /// The present event's frame within its tick.
+    /// This is the present event's frame within its tick.
     pub onset: u32,
     started: u64,
     seed: u64,
     rate: f32,
 }
 
-/// A stolen voice needs a place to fade in.
+/// Returns how many places a voice limit needs. There are more places than voices, since a stolen voice needs one to
+/// fade out in.
 pub(super) fn slots_for(limit: usize) -> usize {
     limit + 16 + limit / 4
 }
@@ -56,7 +58,7 @@ impl<F: Format> Voices<F> {
         self.sounding.iter_mut().filter_map(|(_, voice)| (**voice).as_mut())
     }
 
-    /// Those that count against the limit.
+    /// Returns the number of voices that count against the limit.
     pub fn count(&self) -> usize {
         self.iter().filter(|voice| !voice.is_fading()).count()
     }
@@ -109,7 +111,7 @@ impl<F: Format> Voices<F> {
         }
     }
 
-    /// So that with one more there are at `most` so many rivals.
+    /// Ends the oldest rivals, so that with one more voice there are no more than `most`.
     fn end_oldest(
         &mut self,
         most: u32,
@@ -122,7 +124,7 @@ impl<F: Format> Voices<F> {
         victims.take(excess).for_each(|voice| voice.end(voice.group.ending, rate));
     }
 
-    /// Fades out the voice that will be missed least. Returns whether there is room now.
+    /// Fades out the voice that will be missed least, and returns whether there is room now.
     fn make_room(&mut self, serial: u32) -> bool {
         if self.sounding.len() >= self.limit && self.count() >= self.limit {
             let rate = self.rate;
@@ -142,16 +144,17 @@ impl<F: Format> Voices<F> {
     fn glide(&self, channel: &Channel, note: &Note) -> Option<Glide> {
         let previous = channel.previous.filter(|_| channel.is_down(cc::GLIDE)).map(|(key, _)| key);
         let from = channel.glide_from.or(previous).filter(|_| F::HABITS.glides && !channel.is_drum)?;
-        // From 10 ms to 5 s.
+        // The time runs from 10 ms to 5 s.
         let seconds = 0.01 * (channel.controller(cc::GLIDE_TIME) / 14.0).exp2();
         let cents = 100.0 * (f32::from(from) - f32::from(note.key));
         Some(Glide { cents, cents_per_tick: cents.abs() * TICK as f32 / (seconds * self.rate) })
     }
 }
 
-/// Released voices go first, then those that only a pedal holds; the quietest and oldest of each.
+/// Returns how much a voice would be missed. Released voices go first, and then those that only a pedal holds. Among
+/// each kind, the quietest and oldest go first.
 fn worth<F: Format>(voice: &Voice<F>) -> f32 {
-    /// A note that has only begun has not shown its level yet.
+    /// A voice younger than this has not shown its level yet.
     const YOUNG_TICKS: u32 = 32;
     let level = if voice.ticks_played < YOUNG_TICKS { 1.0 } else { voice.loudness().min(1.0) };
     let rank = if voice.is_released {

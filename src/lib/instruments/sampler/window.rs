@@ -1,4 +1,4 @@
-//! Laying out the frames of one tick in the order in which they are played.
+//! A window lays out the frames of one tick in the order in which they are played.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u8x64};
@@ -11,7 +11,7 @@ use crate::dsp::mix::{LANES, vectors_mut};
 use crate::dsp::prefetch::{CACHE_LINE, prefetch};
 use crate::dsp::resample::polynomial::Plane;
 
-/// A sample as a voice reads it.
+/// This is a sample as a voice reads it.
 #[derive(Clone, Copy)]
 pub(super) struct WindowSource<'a> {
     pub audio: &'a Audio,
@@ -25,7 +25,7 @@ impl WindowSource<'_> {
         self.audio.stretch(frame as u32, self.index, self.streams)
     }
 
-    /// `planes` are one for each channel.
+    /// Fills `planes`, one for each channel, with `frames` from the cursor on.
     #[inline(always)]
     pub fn fill<S: Simd>(self, simd: S, cursor: &Cursor, frames: usize, planes: &mut [Plane]) {
         let is_inside = cursor.frame >= 0 && cursor.frame + frames as i32 <= cursor.end;
@@ -40,7 +40,7 @@ impl WindowSource<'_> {
         self.fill_any(*cursor, frames, planes);
     }
 
-    /// Across the edges of loops, pages and the sample, and in any form.
+    /// Fills the planes in the general case: across the edges of loops, pages and the sample, and in any form.
     #[inline(never)]
     fn fill_any(self, mut cursor: Cursor, frames: usize, planes: &mut [Plane]) {
         let mut done = 0;
@@ -72,7 +72,7 @@ impl WindowSource<'_> {
         }
     }
 
-    /// The frames from `frame` on, or silence, and how many there are of it.
+    /// Returns the frames from `frame` on, or `None` for silence, along with their number.
     fn piece(&self, cursor: &Cursor, frame: i32) -> (Option<&[u8]>, usize) {
         if frame < cursor.first {
             return (None, (cursor.first - frame) as usize);
@@ -87,7 +87,7 @@ impl WindowSource<'_> {
     }
 }
 
-/// `count` vectors of 16-bit frames, which is the usual case.
+/// Unpacks `count` vectors of 16-bit frames, which is the usual case.
 #[inline(always)]
 fn unpack_words<S: Simd>(simd: S, bytes: &[u8], count: usize, planes: &mut [Plane]) {
     if let [left, right] = planes {

@@ -1,4 +1,4 @@
-//! A model's presets, ours and Bristol's, and the values that the options leave on its dials.
+//! A bank holds a model's presets, both ours and Bristol's, and the values that the options leave on its dials.
 
 use std::path::{Path, PathBuf};
 
@@ -8,7 +8,7 @@ use super::recipes::{self, Recipe, SecondLayer};
 use crate::formats::bristol::{Library, Memory, MemoryFormat};
 use crate::{Error, Result, files, text};
 
-/// The `--set` key that chooses the second layer's preset.
+/// This `--set` key chooses the second layer's preset.
 pub(super) const SECOND_PRESET: &str = "layer2_preset";
 
 #[derive(Clone, Default)]
@@ -16,10 +16,10 @@ pub(super) struct Preset {
     pub number: Option<u32>,
     pub name: String,
     pub detail: String,
-    /// For the layout's `preset_dials`.
+    /// These are the values for the layout's `preset_dials`.
     pub values: Vec<f32>,
     pub path: Option<PathBuf>,
-    /// As in its file, so that slots without a name survive saving.
+    /// These are the slots as the file has them, so that those without a name survive saving.
     slots: Vec<f32>,
 }
 
@@ -27,7 +27,7 @@ pub(super) struct Bank {
     pub format: &'static MemoryFormat,
     pub recipe: &'static Recipe,
     pub layout: Layout,
-    /// Ours, then Bristol's by number.
+    /// Our presets come first, and then Bristol's by number.
     pub presets: Vec<Preset>,
     pub chosen: Preset,
     pub values: Vec<f32>,
@@ -76,7 +76,7 @@ impl Bank {
         Ok(bank)
     }
 
-    /// Every memory, since a programme change may choose any.
+    /// Returns the file of every memory, since a programme change may choose any.
     pub fn files(&self) -> Vec<PathBuf> {
         self.presets.iter().filter_map(|preset| preset.path.clone()).collect()
     }
@@ -93,7 +93,8 @@ impl Bank {
         paths
     }
 
-    /// All are read now, since a programme change may not touch a file. A bad one is an error only when asked for.
+    /// Reads all memories now, since a programme change may not touch a file. A bad one is an error only when it is
+    /// asked for.
     fn read_memories(&mut self, library: &Library) {
         let paths = self.memory_paths(library);
         let mut directories: Vec<_> = paths.values().filter_map(|path| path.parent()).collect();
@@ -116,7 +117,8 @@ impl Bank {
         }
     }
 
-    /// With what it takes from other memories: its second layer, or the options that all share.
+    /// Completes a preset with what it takes from other memories, such as its second layer or the options that all
+    /// share.
     fn linked(&self, mut preset: Preset) -> Preset {
         let number = match self.recipe.second_layer {
             Some(SecondLayer::NextMemory) => preset.number.and_then(|number| number.checked_add(1)),
@@ -237,7 +239,8 @@ fn copy_to_second_layer(layout: &Layout, from: &[f32], to: &mut [f32]) {
     }
 }
 
-/// A file of patches has `[name] what it is`, then `control=value` words. Each patch after the first alters the first.
+/// Reads our own presets for a model. Their file has a line `[name] what it is` for each, followed by `control=value`
+/// words. Each patch after the first alters the first.
 fn own_presets(recipe: &Recipe, layout: &Layout) -> Vec<Preset> {
     let mut presets: Vec<Preset> = Vec::new();
     for patch in recipe.patches.split('[').skip(1) {

@@ -1,4 +1,4 @@
-//! `bm`, the BassMaker: a sequencer of 64 steps that plays another model, from the key that is held.
+//! The BassMaker (`bm`) is a sequencer of 64 steps. It plays another model, starting from the key that is held.
 
 use std::sync::Arc;
 
@@ -30,7 +30,7 @@ const DRIVEN: [&str; 2] = ["model", "model_preset"];
 pub(super) struct BassMaker {
     pattern: Arc<Bank>,
     synth: Synth,
-    /// The values of [`DRIVEN`].
+    /// These are the values of [`DRIVEN`].
     driven: [String; 2],
     setup: Setup,
 }
@@ -116,18 +116,18 @@ impl Model for BassMaker {
 struct Sequencer {
     player: Player,
     panel: Panel,
-    /// Channels and keys, in the order played; the last sets the pitch.
+    /// These are the held channels and keys in the order played. The last sets the pitch.
     held: Vec<(u8, u8)>,
     sounding: Option<(u8, u8)>,
     steps: usize,
     seconds_left: f32,
-    /// When the note ends, in the seconds left of its step.
+    /// The note ends when this many seconds of its step are left.
     release_at: Option<f32>,
     tick_seconds: f32,
     random: Random,
 }
 
-/// Which of the 64 steps comes as the given one.
+/// Returns which of the 64 steps is played as the given `number`.
 fn choose_step(p: Knobs, number: usize, random: &mut Random) -> usize {
     let order = p.part("order_").chosen(&["random", "up_down", "down", "up"]).unwrap_or(3);
     let pages = || (0..4).filter(|&page| p.part("page_").on(["a", "b", "c", "d"][page]));

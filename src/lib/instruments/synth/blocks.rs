@@ -1,9 +1,9 @@
-//! The laws and building blocks that Bristol's models share, in its units.
+//! These are the laws and building blocks that Bristol's models share, in its units.
 //!
 //! A plain oscillator's fundamental has the amplitude 12 and an envelope runs from 0 to 12. Modulation of pitch and
 //! cutoff is linear in Hz. `x` is a knob, from 0 to 1.
 
-// A recipe imports all of this file, and with it the words of the bench and the keys.
+// A recipe imports all of this file, and with it the types of the circuit builder and the keys.
 pub(super) use super::circuit::{
     CircuitBuilder, Gate, Key, KeySource, Lfo, LfoWaves, Oscillator, Signal, Sound,
 };
@@ -16,14 +16,14 @@ use crate::dsp::filter::voice_filter::VoiceFilter;
 pub(super) use crate::dsp::oscillator::Waves;
 use crate::dsp::reverb::comb::Chamber;
 
-/// Bristol defines much for each sample. We give it the sound that it has at this rate.
+/// Bristol defines many times and frequencies in samples. We give them the sound that they have at this rate, in Hz.
 pub(super) const DESIGN_RATE: f32 = 48_000.0;
-/// Hz for each unit of pitch modulation.
+/// One unit of pitch modulation adds this many Hz.
 pub(super) const HZ_PER_PITCH_UNIT: f32 = DESIGN_RATE / 1024.0;
-/// Pulse width for each unit of its modulation.
+/// One unit of width modulation adds this much to the pulse width.
 pub(super) const WIDTH_PER_UNIT: f32 = 1.0 / 1024.0;
 pub(super) const NOISE_PEAK: f32 = 53.7;
-/// The gain of the noise on models that have no control for it.
+/// This is the gain of the noise on models that have no control for it.
 pub(super) const FAINT: f32 = 0.004;
 
 const NONE: Waves = Waves { saw: 0.0, pulse: 0.0, triangle: 0.0, sine: 0.0, reed: 0.0 };
@@ -51,13 +51,13 @@ pub(super) mod lfo {
     }
 }
 
-/// A tuning knob's ratio: 1 in the middle, and `semitones` either way at its ends.
+/// Returns a tuning knob's ratio. It is 1 in the middle, and `semitones` either way at the ends.
 pub(super) fn tuning(x: f32, semitones: f32) -> f32 {
     let turn = 2.0 * x - 1.0;
     1.0 + turn.abs() * ((semitones.copysign(turn) / 12.0).exp2() - 1.0)
 }
 
-/// Half a semitone either way.
+/// Returns a fine tuning knob's ratio, which reaches half a semitone either way.
 pub(super) fn fine_tuning(x: f32) -> f32 {
     tuning(0.25 + 0.5 * x, 1.0)
 }
@@ -66,12 +66,12 @@ pub(super) fn semitones(count: f32) -> f32 {
     (count / 12.0).exp2()
 }
 
-/// An octave switch whose third step is the key's own pitch.
+/// Returns the ratio of an octave switch whose third step is the key's own pitch.
 pub(super) fn octave(step: f32) -> f32 {
     (step - 2.0).exp2()
 }
 
-/// Exponential, over 84 dB.
+/// Returns the gain of a knob that is exponential, over 84 dB.
 pub(super) fn taper(x: f32) -> f32 {
     (16_384_f32.powf(x) - 1.0) / 16_383.0
 }
@@ -84,7 +84,7 @@ pub(super) fn lfo_at(b: &CircuitBuilder, x: f32) -> Lfo<'_> {
     Lfo::new(b.constant(lfo_hz(x)))
 }
 
-/// A gate that an LFO opens for half of each cycle, while `during` is open.
+/// Returns a gate that an LFO opens for half of each cycle, while `during` is open.
 pub(super) fn repeating<'a>(clock: Lfo<'a>, during: Signal<'a>) -> Gate<'a> {
     Gate { open: clock.out(lfo::SQUARE) * during, strike: during.builder.zero() }
 }
@@ -93,12 +93,13 @@ pub(super) fn arpeggio(order: Order, octaves: usize, rate: f32) -> Option<Arpegg
     Some(Arpeggio { order, octaves, seconds: 1.042 - rate })
 }
 
-/// How much of the key's velocity a signal follows.
+/// Returns a gain that follows the key's velocity to the given `depth`.
 pub(super) fn touch(key: Key<'_>, depth: f32) -> Signal<'_> {
     key.velocity * depth + (1.0 - depth)
 }
 
-/// Four knobs. The level rises in a line, and falls exponentially towards a point below 0, so that it ends.
+/// This envelope has four knobs. The level rises in a line, and falls exponentially towards a point below 0, so that
+/// it ends.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Adsr {
     pub attack: f32,
@@ -110,7 +111,7 @@ pub(super) struct Adsr {
 }
 
 impl Adsr {
-    /// On and off with the key, as fast as does not click.
+    /// This envelope goes on and off with the key, as fast as it can without a click.
     pub const GATE: Self = Self::new(0.05, 0.0, 1.0, 0.07);
 
     pub const fn new(attack: f32, decay: f32, sustain: f32, release: f32) -> Self {
@@ -150,7 +151,7 @@ impl Adsr {
         self.paced(gate, gate.open.builder.constant(1.0), false)
     }
 
-    /// The voice sounds for as long as this does.
+    /// Returns the envelope as an amplifier's. The voice sounds for as long as it does.
     pub fn amplifier(self, gate: Gate<'_>) -> Signal<'_> {
         let b = gate.open.builder;
         // Bristol's drums are envelopes of a millisecond or two.
@@ -163,18 +164,18 @@ impl Adsr {
     }
 }
 
-/// 12 from the first note until the piece ends, for what sounds past the envelopes.
+/// Returns a signal that is 12 from the first note until the piece ends. It serves what sounds past the envelopes.
 pub(super) fn powered(b: &CircuitBuilder) -> Signal<'_> {
     Adsr::GATE.amplifier(Gate { open: b.source(KeySource::Power), strike: b.zero() })
 }
 
-/// Rises to 12 after each key, in an attack's time, and stays.
+/// Returns a signal that rises to 12 after each key, in an attack's time, and stays there.
 pub(super) fn fade_in(key: Key<'_>, x: f32) -> Signal<'_> {
     let gate = Gate { open: key.hz.builder.constant(1.0), ..key.gate };
     Adsr { starts_from_rest: true, ..Adsr::new(x, 0.0, 1.0, 0.0) }.modulator(gate)
 }
 
-/// Rises from 0 to 1 after each key: it waits, and then climbs in a line.
+/// Returns a signal that waits after each key, and then climbs from 0 to 1 in a line.
 pub(super) fn delayed_ramp(key: Key<'_>, wait_seconds: f32, rise_seconds: f32) -> Signal<'_> {
     let b = key.hz.builder;
     let stage = |target, seconds: f32| EnvelopeStage {
@@ -190,12 +191,13 @@ pub(super) fn delayed_ramp(key: Key<'_>, wait_seconds: f32, rise_seconds: f32) -
     b.envelope(contour, Gate { open: b.constant(1.0), ..key.gate }, b.constant(1.0), false).clamp(0.0, 1.0)
 }
 
-/// An amplifier's envelope with tremolo added to it, which fades out with the envelope's last steps.
+/// Adds tremolo to an amplifier's envelope. The tremolo fades out with the envelope's last steps.
 pub(super) fn with_tremolo<'a>(envelope: Signal<'a>, tremolo: Signal<'a>) -> Signal<'a> {
     envelope + tremolo * envelope.clamp(0.0, 1.0)
 }
 
-/// A saw or else a triangle, and a pulse, by the part's switches. `width` is a knob; `pwm` is in its units.
+/// Returns an oscillator with a saw or else a triangle, and a pulse, as the part's switches say. The part's `width`
+/// is a knob, and `pwm` is in its units.
 pub(super) fn switched<'a>(p: Knobs, hz: Signal<'a>, pwm: Signal<'a>) -> Oscillator<'a> {
     let triangle = p.or("triangle", 0.0);
     let waves = Waves {
@@ -211,7 +213,7 @@ pub(super) fn wave(hz: Signal<'_>, waves: Waves) -> Signal<'_> {
     Oscillator::new(hz, waves).out()
 }
 
-/// The cutoff of a one-pole filter that moves by this share of the way in each of Bristol's samples.
+/// Returns the cutoff of a one-pole filter that moves by this share of the way in each of Bristol's samples.
 pub(super) fn pole_hz(coefficient: f32) -> f32 {
     -DESIGN_RATE / std::f32::consts::TAU * (1.0 - coefficient.min(0.9999)).ln()
 }
@@ -224,7 +226,7 @@ pub(super) fn white_noise(b: &CircuitBuilder) -> Signal<'_> {
     b.clocked_noise(b.constant(b.rate)) * (NOISE_PEAK * (b.rate / DESIGN_RATE).sqrt())
 }
 
-/// `colour` is a one-pole coefficient, for when it is pink.
+/// Returns white or pink noise. `colour` is the one-pole coefficient that makes it pink.
 pub(super) fn tinted_noise(b: &CircuitBuilder, is_pink: bool, colour: f32) -> Signal<'_> {
     let white = white_noise(b);
     let pink = b.low_pass(white, pole_hz(colour.max(0.01)));
@@ -235,13 +237,13 @@ pub(super) fn noise(b: &CircuitBuilder, is_pink: bool) -> Signal<'_> {
     tinted_noise(b, is_pink, 0.25)
 }
 
-/// The four-pole low-pass, by its knobs.
+/// This is the four-pole low-pass, given by its knobs.
 #[derive(Clone, Copy)]
 pub(super) struct Ladder {
     pub cutoff: f32,
     pub resonance: f32,
     pub tracking: f32,
-    /// How much of the modulation bus it takes.
+    /// The cutoff takes this much of the modulation bus.
     pub amount: f32,
 }
 
@@ -255,13 +257,13 @@ impl Ladder {
     }
 
     fn run<'a>(self, input: Signal<'a>, hz: Signal<'a>, skirt: f32) -> Signal<'a> {
-        // A hair over 4 at the very top, where it should sing by itself.
+        // The feedback is a little over 4 at the very top, where the filter should oscillate by itself.
         let feedback = 4.0 * self.resonance + 8.0 * (self.resonance - 0.999).max(0.0);
         let filter = VoiceFilter::Ladder { feedback, first: -0.5 * skirt, last: 1.0 - 0.5 * skirt };
         input.builder.filter(filter, input * (1.0 / 40_000.0), hz) * 20_000.0
     }
 
-    /// With tracking, the cutoff knob spans the key's first four harmonics.
+    /// Filters `input`. With tracking, the cutoff knob spans the key's first four harmonics.
     pub fn filter<'a>(self, input: Signal<'a>, key: Key<'a>, bus: Signal<'a>) -> Signal<'a> {
         let resting = match self.tracking {
             0.0 => input.builder.constant(20_000.0 * self.cutoff.powi(2)),
@@ -270,7 +272,8 @@ impl Ladder {
         self.run(input, resting + bus * (960.0 * self.amount.powi(2)), 0.0)
     }
 
-    /// Tracking takes the knob's place, and some of the first pole leaks past the others.
+    /// Filters `input` as the Oberheim models do. Tracking takes the knob's place, and some of the first pole leaks
+    /// past the others.
     pub fn oberheim<'a>(self, input: Signal<'a>, key: Key<'a>, bus: Signal<'a>, skirt: f32) -> Signal<'a> {
         let resting = key.hz * (4.0 * self.tracking) + 20_000.0 * self.cutoff.powi(2) * (1.0 - self.tracking);
         self.run(input, (resting + bus * (960.0 * self.amount.powi(2))).clamp(0.0, 10_000.0), skirt)
@@ -280,7 +283,7 @@ impl Ladder {
 pub(super) const NO_CHORUS: ChorusSweep =
     ChorusSweep { rate_hz: 0.0, depth_seconds: 0.0, feedback: 0.0, dry: 1.0, wet: 0.0, pan_hz: 0.0 };
 
-/// Even with no `mix` it has a gain of 1.5.
+/// Returns Bristol's chorus. Even with no `mix` it has a gain of 1.5.
 pub(super) fn chorus(rate_hz: f32, depth: f32, pan: f32, mix: f32) -> ChorusSweep {
     let wet = 1.5 * mix;
     ChorusSweep {
@@ -293,7 +296,8 @@ pub(super) fn chorus(rate_hz: f32, depth: f32, pan: f32, mix: f32) -> ChorusSwee
     }
 }
 
-/// Bristol's halves the direct sound, which a recipe does itself, so that `--dry` leaves the level as it is.
+/// Returns Bristol's reverb. Bristol's also halves the direct sound. A recipe does that itself, so that `--dry`
+/// leaves the level as it is.
 pub(super) fn reverb(p: Knobs, send: f32) -> Chamber {
     let feedback = 0.5 * p.or("reverb_feedback", 0.8);
     let wet = [p.or("reverb_left", 1.0), p.or("reverb_right", 1.0)].map(|side| side * send);

@@ -1,10 +1,10 @@
-//! Which MIDI controller moves which dial: as Bristol's profile says, or else as General MIDI does.
+//! This module decides which MIDI controller moves which dial. It follows Bristol's profile, or else General MIDI.
 
 use super::layout::Layout;
 use super::recipes::Recipe;
 use crate::formats::bristol::{Library, MemoryFormat, Profile, ProfileSource};
 
-/// For a model without a profile: each controller moves the first of these that the model has.
+/// On a model without a profile, each controller moves the first of these dials that the model has.
 const GENERAL_MIDI: [(u8, &[&str]); 6] = [
     (5, &["glide"]),
     (71, &["resonance"]),
@@ -13,7 +13,7 @@ const GENERAL_MIDI: [(u8, &[&str]); 6] = [
     (74, &["cutoff"]),
     (75, &["amp_decay", "decay", "env2_decay"]),
 ];
-/// The panel and index of the wheel that Bristol draws beside its keyboards.
+/// This is the panel and index of the wheel that Bristol draws beside its keyboards.
 const DRAWN_WHEEL: (usize, usize) = (2, 1);
 
 #[derive(Clone, Copy)]
@@ -29,7 +29,8 @@ pub(super) struct Controllers {
     renumbered: Vec<(u8, u8)>,
 }
 
-/// Two factory profiles tune the instrument with 100 or 101, which every file that sets a bend range sends.
+/// Returns whether a profile may not use a source. Two factory profiles tune the instrument with CC 100 or 101, which
+/// every file that sets a bend range sends.
 fn is_reserved(source: ProfileSource) -> bool {
     matches!(source, ProfileSource::Controller(0 | 6 | 32 | 38 | 64 | 96..=101 | 120..))
 }

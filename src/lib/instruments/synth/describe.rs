@@ -1,4 +1,4 @@
-//! What `info synth:MODEL` lists.
+//! This module gathers what `info synth:MODEL` lists.
 
 use super::bank::{Bank, SECOND_PRESET};
 use super::layout::{Dial, SECOND_LAYER, Travel};
@@ -6,10 +6,11 @@ use crate::formats::bristol::ProfileSource;
 use crate::instruments::settings::{Allowed, Setting, Value};
 use crate::instruments::{Description, PresetName};
 
-/// Lines of names, a colon and the help. A name may be `MODEL.name`; `N` stands for the number of a part.
+/// Each line of the glossary has names, a colon and the help. A name may be `MODEL.name`, and `N` stands for the
+/// number of a part.
 const GLOSSARY: &str = include_str!("glossary.txt");
 
-/// The entry for the whole name, else for as much of its end as has one.
+/// Returns the entry for the whole name, or else for as much of the name's end as has one.
 pub(super) fn help(model: &str, name: &str) -> Option<&'static str> {
     let look_up = |key: &str| {
         let entries = GLOSSARY.lines().filter_map(|line| line.split_once(": "));

@@ -1,4 +1,5 @@
-//! A model's own reverb and chorus. They are an effect with a panel of its own, so that another thread can run them.
+//! This module runs a model's own reverb and chorus. They are an effect with a panel of its own, so that another
+//! thread can run them.
 
 use super::panel::Panel;
 use super::player::Ticking;
@@ -10,7 +11,7 @@ use crate::dsp::reverb::comb::{Chamber, CombReverb};
 use crate::instruments::Effect;
 use crate::midi::{EventSpan, Message};
 
-/// In this order.
+/// The effects run in this order.
 #[derive(Clone, Copy)]
 pub(super) struct Effects {
     pub reverb: Option<Chamber>,

@@ -1,4 +1,5 @@
-//! A model's controls: the slots of its memories, those of a second layer, and those that all models have.
+//! The layout names a model's controls: the slots of its memories, those of a second layer, and those that all models
+//! have.
 
 use hashbrown::HashMap;
 
@@ -11,7 +12,7 @@ pub(super) const SECOND_LAYER: &str = "layer2_";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Travel {
-    /// From 0 to this.
+    /// The knob runs from 0 to this value.
     Knob(f32),
     Steps(u16, u16),
     Words(&'static [&'static str]),
@@ -28,14 +29,14 @@ impl Travel {
         }
     }
 
-    /// The value at a share of the way.
+    /// Returns the value at a share of the way.
     pub fn at(self, share: f32) -> f32 {
         let [low, top] = self.range();
         let value = low + share.min(1.0) * (top - low);
         if matches!(self, Self::Knob(_)) { value } else { value.round() }
     }
 
-    /// A slot's value, unless it is out of range. Some panels store their switches a little off 1.
+    /// Returns a slot's value, unless it is out of range. Some panels store their switches a little off 1.
     pub fn admit(self, stored: f32) -> Option<f32> {
         match self {
             Self::Knob(top) => (0.0..1.02 * top).contains(&stored).then(|| stored.min(top)),
@@ -66,12 +67,12 @@ impl Travel {
 pub(super) struct Dial {
     pub name: String,
     pub travel: Travel,
-    /// Its place in a memory of one layer.
+    /// This is the dial's place in a memory of one layer.
     pub slot: Option<usize>,
     pub is_second_layer: bool,
-    /// Its row, if it is one of several buttons that release each other.
+    /// This is the dial's row, if it is one of several buttons that release each other.
     pub row: Option<usize>,
-    /// Whether it bears on the sound. The others are read and saved, and nothing more.
+    /// If set, the dial bears on the sound. The others are read and saved, and nothing more.
     pub is_offered: bool,
 }
 
@@ -79,12 +80,12 @@ pub(super) struct Layout {
     pub dials: Vec<Dial>,
     /// A preset sets the dials before this one. The rest are the player's.
     pub preset_dials: usize,
-    /// Before any preset.
+    /// These are the values before any preset.
     pub initial: Vec<f32>,
     indices: HashMap<String, usize>,
 }
 
-/// Those that a model has no slot for. `Keying::read` says what each does.
+/// Returns the dials that all models have and no memory has a slot for. `Keying::read` says what each does.
 fn common_dials(recipe: &Recipe) -> [(&'static str, Travel, f32); 17] {
     [
         ("voices", Travel::Steps(1, MAX_VOICES as u16), recipe.voices.into()),
@@ -147,7 +148,7 @@ impl Layout {
         layout
     }
 
-    /// The first of a name stays.
+    /// Adds a dial, unless one of that name is already there.
     fn add(&mut self, dial: Dial, value: f32) {
         if self.indices.try_insert(dial.name.clone(), self.dials.len()).is_ok() {
             self.dials.push(dial);
@@ -173,7 +174,7 @@ impl Layout {
         values[index] = value;
     }
 
-    /// Of controls that the model is known to have.
+    /// Returns the indices of controls that the model is known to have.
     pub fn indices<const N: usize>(&self, names: [&str; N]) -> [usize; N] {
         names.map(|name| self.indices[name])
     }
@@ -182,7 +183,7 @@ impl Layout {
         self.dials.iter().enumerate().filter(|(_, dial)| dial.is_offered)
     }
 
-    /// A dial's index and value, from what a user wrote.
+    /// Reads a dial's index and value, from what a user wrote.
     pub fn parse(&self, key: &str, value: &str) -> Result<(usize, f32), String> {
         let Some(index) = self.index(&text::fold(key).replace('-', "_")) else {
             let near = text::nearest(key, self.offered().map(|(_, dial)| &dial.name));
@@ -201,7 +202,7 @@ impl Layout {
     }
 }
 
-/// The dials' values as a recipe reads them: by name, within a layer and a part such as `osc2_`.
+/// These are the dials' values as a recipe reads them: by name, within a layer and a part such as `osc2_`.
 #[derive(Clone, Copy)]
 pub(super) struct Knobs<'a> {
     layout: &'a Layout,
@@ -230,12 +231,13 @@ impl<'a> Knobs<'a> {
         own.or_else(|| self.layout.index(&joined[SECOND_LAYER.len()..])).map(|index| &self.values[index])
     }
 
-    /// For a control that only some of a recipe's models or parts have.
+    /// Returns a value, or `otherwise` if the control is missing. This serves a control that only some of a recipe's
+    /// models or parts have.
     pub fn or(&self, name: &str, otherwise: f32) -> f32 {
         self.find(name).copied().unwrap_or(otherwise)
     }
 
-    /// Dials that follow one another in the layout.
+    /// Returns the values of dials that follow one another in the layout.
     pub fn run<const N: usize>(&self, first: usize) -> [f32; N] {
         std::array::from_fn(|index| self.values[first + index])
     }
@@ -248,7 +250,7 @@ impl<'a> Knobs<'a> {
         self[name] as usize
     }
 
-    /// The place of the first of a row of buttons that is down.
+    /// Returns the place of the first of a row of buttons that is down.
     pub fn chosen(&self, names: &[&str]) -> Option<usize> {
         names.iter().position(|name| self.on(name))
     }

@@ -1,7 +1,7 @@
-//! The vintage synthesisers, after Bristol: one engine (`circuit`), and a recipe for each model.
+//! The vintage synthesisers follow Bristol's. They share one engine (`circuit`), and each model is a recipe for it.
 //!
-//! A model's `Layout` names its controls, its `Bank` holds their values and presets, and a `Panel` follows MIDI as
-//! it moves them. The `recipes` turn a panel into circuits, and `keys` give those their notes.
+//! A model's `Layout` names its controls, its `Bank` holds their values and presets, and a `Panel` follows MIDI as it
+//! moves them. The `recipes` turn a panel into circuits, and `keys` give those their notes.
 
 mod bank;
 mod bassmaker;
@@ -24,12 +24,12 @@ use crate::{Error, Result, text};
 
 const PREFIX: &str = "synth:";
 
-/// What may follow `synth:`, without the aliases.
+/// Returns the names that may follow `synth:`, without the aliases.
 pub(crate) fn model_names() -> Vec<&'static str> {
     FORMATS.iter().map(|format| format.name).collect()
 }
 
-/// The model in a `SPEC` that names a synthesiser.
+/// Returns the model in a `SPEC` that names a synthesiser.
 pub(super) fn model_in(spec: &str) -> Option<&str> {
     let (head, name) = spec.split_at_checked(PREFIX.len()).unwrap_or((spec, ""));
     let is_bare = head.eq_ignore_ascii_case("synth") && !std::path::Path::new(spec).exists();

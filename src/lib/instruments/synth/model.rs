@@ -1,4 +1,4 @@
-//! A synthesiser as loaded, and how a piece is put on it.
+//! This module holds a synthesiser as loaded, and puts a piece on it.
 
 use std::sync::Arc;
 
@@ -22,7 +22,7 @@ use crate::{Error, Result, text};
 pub(super) struct Synth {
     bank: Arc<Bank>,
     compass: Arc<Compass>,
-    /// The keys of `--set` that are no dials.
+    /// These are the keys of `--set` that are not dials.
     fixed: Settings,
     channels: Channels,
     is_dry: bool,
@@ -45,7 +45,8 @@ fn fixed_settings() -> Settings {
     ])
 }
 
-/// What `key` was set to, else what the memory has, else `otherwise`. The setting then shows it.
+/// Returns the intervals that the setting was given, or else the `stored` ones, or else `otherwise`. The setting then
+/// shows the result.
 fn intervals(setting: &mut Setting, stored: Vec<i8>, otherwise: &[i8], most: usize) -> Result<Vec<i8>> {
     let found = match &setting.value {
         Value::Word(list) if !list.is_empty() => {
@@ -114,7 +115,7 @@ impl Synth {
         })
     }
 
-    /// `mount` makes the instrument from the bare synthesiser.
+    /// Prepares a piece. `mount` makes the instrument from the bare synthesiser.
     pub fn build(
         &self,
         piece: &Piece,

@@ -1,4 +1,4 @@
-//! `b3` and `hammond`: Bristol's registrations, played by our tonewheel organ.
+//! The models `b3` and `hammond` play Bristol's registrations on our tonewheel organ.
 
 use super::bank::Bank;
 use super::describe;
@@ -27,7 +27,7 @@ pub(super) struct Organ {
     organ: Box<dyn Model>,
 }
 
-/// The slots of a B3 memory, from those of Bristol's older Hammond module, which has one manual.
+/// Makes the slots of a B3 memory from those of Bristol's older Hammond module, which has one manual.
 pub(super) fn from_module(layout: &Layout, module: &[f32]) -> Vec<f32> {
     let at = |slot: usize| module.get(slot).copied().unwrap_or(0.0);
     let mut slots = vec![0.0; layout.dials.iter().filter_map(|dial| dial.slot).max().unwrap_or(0) + 1];
@@ -64,7 +64,7 @@ pub(super) fn from_module(layout: &Layout, module: &[f32]) -> Vec<f32> {
     slots
 }
 
-/// The panel as the tonewheel organ's properties.
+/// Translates the panel into the tonewheel organ's properties.
 fn properties(p: Knobs) -> Vec<(String, String)> {
     let digits = |manual: &str| FEET.map(|feet| p.part(manual).or(feet, 0.0).to_string()).concat();
     let word = |is_on: bool, on: &str, off: &str| if is_on { on } else { off }.to_owned();

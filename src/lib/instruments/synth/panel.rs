@@ -1,4 +1,4 @@
-//! The dials, wheels and pedals as MIDI and the console leave them.
+//! The panel holds the dials, wheels and pedals as MIDI and the console leave them.
 
 use std::sync::Arc;
 
@@ -10,18 +10,18 @@ use crate::instruments::{Control, ControlKind};
 use crate::midi::Message;
 use crate::midi::controller::{EXPRESSION, VOLUME};
 
-/// The time constant with which a knob follows a controller's steps.
+/// A knob follows a controller's steps with this time constant.
 const SLEW_SECONDS: f32 = 0.006;
 
-/// What a player does besides pressing keys.
+/// Gestures are what a player does besides pressing keys.
 #[derive(Clone)]
 pub(super) struct Gestures {
-    /// From 0 to 1, whatever their channel.
+    /// The controllers run from 0 to 1, and all channels share them.
     pub controllers: [f32; 128],
-    /// For each channel: from -1 to 1, and a gain.
+    /// Each channel has a bend from -1 to 1. `volumes` holds its gain.
     pub bends: [f32; 16],
     pub volumes: [f32; 16],
-    /// In semitones, once a registered parameter has set it.
+    /// This is the bend range in semitones, once a registered parameter has set it.
     pub bend_range: Option<f32>,
     pub fine_tuning: f32,
 }
@@ -32,28 +32,28 @@ pub(super) struct Panel {
     values: Vec<f32>,
     targets: Vec<f32>,
     pub gestures: Gestures,
-    /// For each channel, its volume and expression.
+    /// This holds each channel's volume and expression.
     faders: [[f32; 2]; 16],
     programme_bank: u8,
-    /// Whether it is registered, and the two halves of its number.
+    /// This says whether the selected parameter is a registered one, and holds the two halves of its number.
     parameter: (bool, [u8; 2]),
     data: u16,
-    /// The console's index of its first control.
+    /// This is the console's index of the panel's first control.
     first_control: usize,
     wheel: Option<usize>,
-    /// Until the first tick, and in a recall, nothing is slewed.
+    /// If set, nothing is slewed. That holds until the first tick, and in a recall.
     jumps: bool,
     is_moving: bool,
     slew: f32,
 }
 
-/// How many steps a console gives a dial.
+/// Returns how many steps a console gives a dial.
 fn console_top(travel: Travel) -> f32 {
     let [low, top] = travel.range();
     if matches!(travel, Travel::Knob(_)) { 127.0 } else { (top - low).min(127.0) }
 }
 
-/// The dials in columns by the first word of their names, then the presets.
+/// Returns the dials in columns by the first word of their names, then the presets.
 pub(super) fn controls(bank: &Bank) -> Vec<Control> {
     let dials = bank.layout.offered().map(|(index, dial)| {
         let kind = match dial.travel {
@@ -114,7 +114,7 @@ impl Panel {
         Knobs::new(&self.bank.layout, &self.values, is_second_layer)
     }
 
-    /// Returns the message as the keyboards should hear it.
+    /// Follows a message, and returns it as the keyboards should hear it.
     pub fn apply(&mut self, message: Message) -> Message {
         match message {
             Message::Controller { channel, number, value } => {
@@ -181,7 +181,7 @@ impl Panel {
         }
     }
 
-    /// Returns whether the source moves any dial.
+    /// Turns the dials that a source moves, and returns whether there are any.
     fn turn(&mut self, source: ProfileSource, share: f32) -> bool {
         let mut is_bound = false;
         for binding in self.bank.controllers.of(source) {
@@ -222,14 +222,14 @@ impl Panel {
         }
     }
 
-    /// Moves on by a tick. Returns whether a recipe would now read other values.
+    /// Moves on by a tick, and returns whether a recipe would now read other values.
     pub fn advance(&mut self) -> bool {
         let has_changed = self.follow(self.slew);
         self.jumps = false;
         has_changed
     }
 
-    /// The same for switches and recalls, which take no time.
+    /// Applies switches and recalls, which take no time. It returns whether a recipe would now read other values.
     pub fn settle(&mut self) -> bool {
         self.follow(0.0)
     }

@@ -1,4 +1,4 @@
-//! A synthesiser as played: its panel, and for each section a keyboard and a circuit.
+//! This is a synthesiser as it plays. It has a panel, and a keyboard and a circuit for each section.
 
 use std::sync::Arc;
 
@@ -15,11 +15,11 @@ use crate::midi::{EventSpan, Message};
 /// Recipes work in Bristol's units, in which this is full scale at a gain of 1.
 const FULL_SCALE: f32 = 131_072.0;
 
-/// Something that takes its events at the start of their tick.
+/// This is an instrument or an effect that takes its events at the start of their tick.
 pub(super) trait Ticking {
     fn apply(&mut self, message: Message);
 
-    /// `sides` hold what it is given: silence, for an instrument.
+    /// Plays one tick. `sides` hold the input, which is silence for an instrument.
     fn tick(&mut self, sides: [&mut Tick; 2]);
 
     fn run(&mut self, events: EventSpan<'_>, output: &mut Block) {

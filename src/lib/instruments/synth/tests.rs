@@ -1,4 +1,4 @@
-//! What must hold for every model, whatever its controls.
+//! These tests check what must hold for every model, whatever its controls.
 
 use super::bank::Bank;
 use super::layout::{Dial, Travel};
@@ -14,10 +14,10 @@ use crate::midi::{Event, EventSpan, Message, Piece};
 
 const SETUP: Setup = Setup { rate: 8_000, seed: 0, ambisonic: false };
 const FRAMES: usize = 200 * TICK;
-/// Far above any patch, and far below where a runaway would end.
+/// This level is far above any patch, and far below where a runaway would end.
 const LOUDEST: f32 = 200.0;
 
-/// Chords and legato on two channels, from the bass up, with every wheel and pedal.
+/// Returns chords and legato on two channels, from the bass up, with every wheel and pedal.
 fn piece() -> Vec<(f64, Message)> {
     let notes =
         [(0, 57, 60, 0.0, 0.7), (0, 64, 120, 0.3, 0.6), (0, 52, 90, 0.45, 0.7), (1, 69, 100, 0.9, 1.3)];
@@ -45,7 +45,7 @@ fn prepare(model: &dyn Model, messages: Vec<(f64, Message)>) -> Prepared {
     model.prepare(&Piece::from_messages("", messages), &PrepareRequest::new(BlockConfig::REALTIME)).unwrap()
 }
 
-/// Both sides, block by block. Fails if playing allocates.
+/// Plays block by block, and returns both sides. It fails if playing allocates.
 fn play(mut prepared: Prepared, block_frames: usize) -> Vec<f32> {
     let Prepared { instrument, effects, events, .. } = &mut prepared;
     let widths = [instrument.channels()].into_iter().chain(effects.iter().map(|effect| effect.channels()));
@@ -80,7 +80,7 @@ fn differ(a: &[f32], b: &[f32]) -> bool {
     a.iter().zip(b).any(|(a, b)| (a - b).abs() > 1e-5)
 }
 
-/// A value that leaves the rest of the patch audible within the short piece.
+/// Returns a value that leaves the rest of the patch audible within the short piece.
 fn plausible(dial: &Dial, otherwise: f32, random: &mut Random) -> f32 {
     let share = 0.5 + 0.5 * random.bipolar();
     let ends_in = |ends: &[&str]| ends.iter().any(|end| dial.name.ends_with(end));
@@ -97,11 +97,11 @@ fn plausible(dial: &Dial, otherwise: f32, random: &mut Random) -> f32 {
     }
 }
 
-/// Plays a model with any values on its dials.
+/// The tester plays a model with any values on its dials.
 struct Tester {
     bank: Bank,
     model: Box<dyn Model>,
-    /// Each offered dial's place on the console, and its highest value there.
+    /// This holds each offered dial's place on the console, and its highest value there.
     console: Vec<(u16, f32)>,
 }
 
@@ -137,7 +137,7 @@ impl Tester {
         samples
     }
 
-    /// The dials for which no patch was found in which they matter.
+    /// Returns the dials for which no patch was found in which they matter.
     fn idle_dials(&self) -> Vec<String> {
         let (layout, mut random) = (&self.bank.layout, Random::new(1, 1));
         // The sequencer's later steps are alike, and lie beyond the end of the piece.

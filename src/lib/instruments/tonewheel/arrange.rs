@@ -1,4 +1,4 @@
-//! Putting a piece on the two manuals and pedals: exactly as it says, or fitted to them.
+//! This module puts a piece on the two manuals and the pedals, either exactly as it says or fitted to them.
 
 use super::keyboards::Keyboards;
 use super::panel::{ChannelMap, Panel};
@@ -7,7 +7,7 @@ use crate::instruments::arrangement::{self, Character, Role, Routing, Score, Tar
 use crate::midi::{Message, Piece, PieceEvent, controller};
 use crate::text;
 
-/// For events whose channel is the number of their keyboard.
+/// This map serves events whose channel is the number of their keyboard.
 const BY_KEYBOARD: ChannelMap = {
     let mut channels = [None; 16];
     (channels[0], channels[1], channels[2]) = (Some(0), Some(1), Some(2));
@@ -20,7 +20,7 @@ const PEDAL_OCTAVE: u8 = 12;
 pub(super) struct Arranged {
     pub events: Vec<PieceEvent>,
     pub routing: Routing,
-    /// Notes that sound within another's stroke of the same key.
+    /// This counts the notes that lie wholly within another note of the same key, and so are not heard apart.
     pub merged_notes: usize,
     pub warnings: Vec<String>,
 }
@@ -29,7 +29,8 @@ pub(super) fn name(keyboard: usize) -> String {
     KEYBOARDS[keyboard].to_owned()
 }
 
-/// General MIDI uses some of the drawbars' controllers, but only a file meant for this organ sets all nine.
+/// Returns whether a piece was written for this organ. General MIDI uses some of the drawbars' controllers, but only
+/// a file meant for this organ sets all nine.
 pub(super) fn is_written_for(panel: &Panel, piece: &Piece) -> bool {
     let mut sent = [0_u128; 3];
     for event in &piece.events {
@@ -42,7 +43,7 @@ pub(super) fn is_written_for(panel: &Panel, piece: &Piece) -> bool {
     (0..3).any(|keyboard| panel.controllers.moves_a_whole_registration(keyboard, sent[keyboard]))
 }
 
-/// Every message is kept, since programs and "all notes off" act from any channel.
+/// Arranges in exact mode. Every message is kept, since programs and "all notes off" act from any channel.
 pub(super) fn exact(piece: &Piece, routing: Routing, panel: &mut Panel) -> Arranged {
     let (mut events, mut unrouted) = (piece.events.clone(), [0; 16]);
     panel.channels = if routing.tracks.is_empty() { routing.channels } else { BY_KEYBOARD };
@@ -61,7 +62,7 @@ pub(super) fn exact(piece: &Piece, routing: Routing, panel: &mut Panel) -> Arran
     Arranged { events, routing, merged_notes: 0, warnings }
 }
 
-/// Automatic mode, with the routing guessed unless one is given.
+/// Arranges in automatic mode, with the routing guessed unless one is given.
 pub(super) fn fitted(piece: &Piece, routing: Option<Routing>, panel: &mut Panel, transpose: i8) -> Arranged {
     let (score, keyboards) = (Score::new(piece), Keyboards::new(transpose));
     let written_above = |keyboard: usize| if keyboard == PEDALS { PEDAL_OCTAVE } else { 0 };
@@ -99,7 +100,8 @@ pub(super) fn fitted(piece: &Piece, routing: Option<Routing>, panel: &mut Panel,
     Arranged { events, routing, merged_notes: fitted.merged_notes, warnings: fitted.warnings }
 }
 
-/// The hands share the upper manual, whose sound the options choose. Only a trio's second line leaves it.
+/// Guesses the routing. The hands share the upper manual, whose sound the options choose. Only a trio's second line
+/// leaves it.
 fn guess(score: &Score<'_>, targets: &[Target; 3]) -> Routing {
     let mut targets = targets.clone();
     let is_trio = arrangement::character(score) == Character::Trio;
@@ -110,8 +112,8 @@ fn guess(score: &Score<'_>, targets: &[Target; 3]) -> Routing {
     arrangement::guess(score, &targets, is_trio)
 }
 
-/// There is one pedal for the whole organ. It follows the channel that is turned down least, so that one
-/// part's fade does not silence the others.
+/// Returns the moves of the swell pedal, of which there is one for the whole organ. It follows the channel that is
+/// turned down least, so that one part's fade does not silence the others.
 fn swell(piece: &Piece, score: &Score<'_>, routing: &Routing, open: f64) -> Vec<PieceEvent> {
     let is_level = |event: &PieceEvent| {
         matches!(

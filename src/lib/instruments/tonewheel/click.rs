@@ -1,4 +1,4 @@
-//! Key click: the curves by which a wheel's gain changes when contacts close or open.
+//! Key click comes from these curves, by which a wheel's gain changes when contacts close or open.
 
 use std::f64::consts::PI;
 
@@ -8,9 +8,9 @@ use crate::dsp::random::Random;
 use crate::dsp::{TICK, Tick};
 use crate::formats::setbfree::{Property, Values};
 
-/// Frames at the design rate.
+/// A curve lasts this many frames at the design rate.
 const LENGTH: usize = 128;
-/// Curves drawn for each kind of change, so that neighbouring wheels switch at different moments.
+/// This many curves are drawn for each kind of change, so that neighbouring wheels switch at different moments.
 const VARIANTS: usize = 8;
 const RELEASE_BOUNCE: [usize; 2] = [8, 40];
 
@@ -18,11 +18,11 @@ const RELEASE_BOUNCE: [usize; 2] = [8, 40];
 pub(super) enum Change {
     Attack,
     Release,
-    /// A drawbar or a switch, which does not click.
+    /// A drawbar or a switch moves, which does not click.
     Slide,
 }
 
-/// What is still missing of a change, from 1 down to 0.
+/// The curves hold what is still missing of a change, from 1 down to 0.
 pub(super) struct Curves {
     /// Each tick is folded as the generator's are: its second half, then its first half backwards.
     remainders: Channel,
@@ -62,7 +62,7 @@ impl Curves {
         Self { remainders, ticks }
     }
 
-    /// The number of a curve's first tick; `turn` counts the changes so far.
+    /// Returns the number of a curve's first tick. `turn` counts the changes so far.
     pub fn start(&self, change: Change, turn: usize) -> usize {
         (change as usize * VARIANTS + turn % VARIANTS) * self.ticks
     }

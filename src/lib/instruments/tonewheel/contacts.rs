@@ -1,4 +1,4 @@
-//! From the keys that are down and the drawbars to a gain for each wheel on each path.
+//! The contacts turn the keys that are down, and the drawbars, into a gain for each wheel on each path.
 
 use fearless_simd::prelude::*;
 
@@ -8,7 +8,7 @@ use super::wiring::KeyWiring;
 use crate::dsp::mix::add_scaled;
 use crate::formats::setbfree::{BUSES, DRAWBARS, KEYS, Property, Values};
 
-/// The generator's three outputs.
+/// The generator has this many outputs, which are called paths.
 pub(super) const PATHS: usize = 3;
 pub(super) const STRAIGHT: usize = 0;
 pub(super) const SCANNED: usize = 1;
@@ -22,7 +22,7 @@ impl Gains {
     pub const SILENT: Self = Self([[0.0; SLOTS]; PATHS]);
 }
 
-/// Where each bus goes, and how loudly.
+/// This says where each bus goes, and how loudly.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Buses {
     levels: [f32; BUSES],
@@ -57,7 +57,7 @@ impl Buses {
 
 pub(super) struct Contacts {
     buses: Buses,
-    /// What each key gives with the buses as they are; kept only for the keys in `known`.
+    /// This holds what each key gives with the buses as they are. It is valid only for the keys in `known`.
     keys: Vec<Gains>,
     known: KeySet,
 }
@@ -67,7 +67,7 @@ impl Contacts {
         Self { buses: Buses::default(), keys: vec![Gains::SILENT; KEYS], known: [0; 3] }
     }
 
-    /// Returns whether the gains may have changed.
+    /// Follows the drawbars and switches, and returns whether the gains may have changed.
     pub fn adjust(&mut self, values: &Values) -> bool {
         let buses = Buses::of(values);
         let has_changed = std::mem::replace(&mut self.buses, buses) != buses;
@@ -77,7 +77,8 @@ impl Contacts {
         has_changed
     }
 
-    /// Summed afresh each time, so that no rounding error outlives a key.
+    /// Sums the gains of the keys that are down. They are summed afresh each time, so that no rounding error outlives
+    /// a key.
     #[inline(always)]
     pub fn sum<S: Simd>(&mut self, simd: S, wiring: &[KeyWiring], down: KeySet, sum: &mut Gains) {
         for key in members([0, 1, 2].map(|keyboard| down[keyboard] & !self.known[keyboard])) {
@@ -103,7 +104,7 @@ impl Contacts {
     }
 }
 
-/// The wheels that any of the keys is wired to, whatever the drawbars.
+/// Returns the wheels that any of the keys is wired to, whatever the drawbars.
 pub(super) fn wheels_of(wiring: &[KeyWiring], keys: KeySet) -> WheelSet {
     members(keys).fold([0; 2], |[low, high], key| [low | wiring[key].wheels[0], high | wiring[key].wheels[1]])
 }

@@ -1,4 +1,4 @@
-//! The drawbars and switches as a console shows them. Recordings name them by index, so new ones go last.
+//! These are the drawbars and switches as a console shows them. Recordings name them by index, so new ones go last.
 
 use crate::formats::setbfree::Property::{self, *};
 use crate::formats::setbfree::{DRAWBARS, KEYBOARDS, Programmes, Values};
@@ -10,7 +10,7 @@ const ALL_DRAWBARS: usize = KEYBOARDS.len() * DRAWBARS;
 #[derive(Clone, Copy)]
 enum Form {
     Switch,
-    /// From 0 to 1.
+    /// The value runs from 0 to 1.
     Slider,
     Choice(&'static [&'static str]),
 }
@@ -56,7 +56,7 @@ pub(super) fn list(programmes: &Programmes) -> Vec<Control> {
     drawbars.chain(switches).chain(presets).collect()
 }
 
-/// `index` is below [`FIRST_PROGRAMME`].
+/// Returns a control's value. `index` must be below [`FIRST_PROGRAMME`].
 pub(super) fn read(values: &Values, index: usize) -> u8 {
     match index.checked_sub(ALL_DRAWBARS).map(|switch| SWITCHES[switch]) {
         None => values.drawbars[index / DRAWBARS][index % DRAWBARS],
@@ -64,7 +64,7 @@ pub(super) fn read(values: &Values, index: usize) -> u8 {
     }
 }
 
-/// Setting a control to what it shows changes nothing, so a finer value from a file survives a recall.
+/// Sets a control. Setting it to what it shows changes nothing, so a finer value from a file survives a recall.
 pub(super) fn write(values: &mut Values, index: usize, value: u8) {
     match index.checked_sub(ALL_DRAWBARS).map(|switch| SWITCHES[switch]) {
         _ if read(values, index) == value => {}

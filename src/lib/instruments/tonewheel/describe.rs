@@ -1,4 +1,4 @@
-//! What `info tonewheel` lists.
+//! This module gathers what `info tonewheel` lists.
 
 use super::NAME;
 use super::keyboards::COMPASSES;

@@ -1,8 +1,8 @@
-//! Summing the wheels.
+//! The generator sums the wheels.
 //!
-//! About the middle of a tick a partial is an even part, its cosine times the sine of its phase, plus an odd
-//! one. Half a tick of each says it all, so a wheel costs one multiply-add a frame, however many keys use it.
-//! Ticks are kept folded until the end: the second half, then the first half backwards.
+//! About the middle of a tick, a partial is the sum of an even part, its cosine times the sine of its phase, and an
+//! odd part. Half a tick of each determines the whole, so a wheel costs one multiply-add a frame, however many keys
+//! use it. Ticks are kept folded until the end: the second half comes first, and then the first half backwards.
 
 use std::sync::Arc;
 
@@ -19,17 +19,17 @@ use crate::dsp::simd::vectorized;
 use crate::dsp::{TICK, Tick};
 use crate::formats::setbfree::Values;
 
-/// What every performance shares.
+/// The machinery is what all pieces share.
 pub(super) struct Machinery {
     pub layers: Vec<Layer>,
     pub wiring: Vec<KeyWiring>,
     pub curves: Curves,
 }
 
-/// A gain takes its new value at once; this adds back what is still missing of the change.
+/// A gain takes its new value at once, and a transition adds back what is still missing of the change.
 struct Transition {
     wheel: usize,
-    /// Old gain less new.
+    /// This is the old gain less the new one.
     excess: [f32; PATHS],
     curve_tick: usize,
     ticks_left: usize,
@@ -39,16 +39,16 @@ struct Transition {
 pub(super) struct Generator {
     pub outputs: [Tick; PATHS],
     gains: Gains,
-    /// Which outputs the last tick wrote; the others are silent and hold nothing of use.
+    /// This says which outputs the last tick wrote. The others are silent and hold nothing of use.
     pub is_sounding: [bool; PATHS],
     machinery: Arc<Machinery>,
     phasors: Vec<Phasors>,
     contacts: Contacts,
     keys: KeySet,
     buses_have_moved: bool,
-    /// The wheels with a gain on each path.
+    /// These are the wheels that have a gain on each path.
     audible: [WheelSet; PATHS],
-    /// At most one for each wheel and tick of a curve, which is its capacity.
+    /// The list has room for one transition for each wheel and tick of a curve, and there are never more.
     transitions: Vec<Transition>,
     transitions_begun: usize,
 }
@@ -79,7 +79,7 @@ impl Generator {
         (word(0).count_ones() + word(1).count_ones()) as usize
     }
 
-    /// At most once between ticks.
+    /// Sets the keys that are down. Call it at most once between ticks.
     #[inline(never)]
     pub fn press(&mut self, keys: KeySet) {
         vectorized!(simd => self.press_with(simd, keys))
@@ -230,7 +230,7 @@ impl Generator {
     }
 }
 
-/// `parts` holds the even part, then the odd one.
+/// Adds a partial to `parts`, which holds the even part and then the odd one.
 #[inline(always)]
 fn add_partial<S: Simd>(simd: S, parts: &mut TickSum<S>, wave: &Tick, even: f32, odd: f32) {
     let weights = [even, even, odd, odd];

@@ -1,4 +1,4 @@
-//! From notes to keys: compasses, splits and transposes, and which keys are down.
+//! The keyboards turn notes into keys by their compasses, splits and transposes, and know which keys are down.
 
 use super::panel::Panel;
 use crate::formats::setbfree::Property::{
@@ -7,13 +7,13 @@ use crate::formats::setbfree::Property::{
 use crate::formats::setbfree::{KEY_STRIDE, LOWER, PEDALS, UPPER, Values};
 use crate::midi::{Message, controller};
 
-/// The note of each keyboard's first key, and its number of keys.
+/// This lists the note of each keyboard's first key, and its number of keys.
 pub(super) const COMPASSES: [(u8, u8); 3] = [(36, 61), (36, 61), (24, 32)];
 
-/// A bit for each key of each keyboard.
+/// This has a bit for each key of each keyboard.
 pub(super) type KeySet = [u64; 3];
 
-/// The numbers of the set bits, counting on from word to word.
+/// Returns the numbers of the set bits, counting on from word to word.
 #[inline(always)]
 pub(super) fn members<const N: usize>(mut words: [u64; N]) -> impl Iterator<Item = usize> {
     let mut word = 0;
@@ -32,7 +32,7 @@ pub(super) fn members<const N: usize>(mut words: [u64; N]) -> impl Iterator<Item
 
 pub(super) struct Keyboards {
     pub down: KeySet,
-    /// The key that each channel's note pressed, so that it is released whatever has changed since.
+    /// This holds the key that each channel's note pressed, so that it is released whatever has changed since.
     pressed: [[Option<u8>; 128]; 16],
     transpose: i8,
 }
@@ -42,7 +42,7 @@ impl Keyboards {
         Self { down: [0; 3], pressed: [[None; 128]; 16], transpose }
     }
 
-    /// The key that a note on a keyboard's channel would press, numbered as in setBfree's files.
+    /// Returns the key that a note on a keyboard's channel would press, numbered as in setBfree's files.
     pub fn key_for(&self, values: &Values, keyboard: usize, note: u8) -> Option<usize> {
         let (keyboard, transposes) =
             if keyboard == UPPER && (values.is_on(SplitLower) || values.is_on(SplitPedals)) {

@@ -1,7 +1,7 @@
-//! The tonewheel organ, after setBfree: 91 wheels, two manuals and pedals, and its amplifier and cabinet.
+//! The tonewheel organ follows setBfree's. It has 91 wheels, two manuals and pedals, an amplifier and a cabinet.
 //!
-//! The organ itself gives one channel. Overdrive, reverb and cabinet are effects, so that another thread can
-//! run them and other instruments can use them. Each follows the same MIDI on a `Panel` of its own.
+//! The organ itself gives one channel. Overdrive, reverb and cabinet are effects, so that another thread can run them
+//! and other instruments can use them. Each follows the same MIDI on a `Panel` of its own.
 
 mod arrange;
 mod click;
@@ -25,14 +25,14 @@ use crate::{Error, Result};
 use model::TonewheelModel;
 
 pub(super) const NAME: &str = "tonewheel";
-/// setBfree defines many things for each sample. We give them the sound that they have at this rate.
+/// setBfree defines many times and frequencies in samples. We give them the sound that they have at this rate, in Hz.
 const DESIGN_RATE: f64 = 48_000.0;
 
 pub(super) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
     Ok(Box::new(TonewheelModel::new(options, setup)?))
 }
 
-/// The tonewheel organ's programmes and controllers as a MIDI name document, with warnings about its files.
+/// Returns the tonewheel organ's programmes and controllers as a MIDI name document, with warnings about its files.
 pub fn midnam(options: &InstrumentOptions) -> Result<(String, Vec<String>)> {
     if !options.spec.eq_ignore_ascii_case(NAME) {
         return Err(Error::usage(format!("--midnam is for the instrument '{NAME}', not '{}'", options.spec)));

@@ -1,4 +1,4 @@
-//! The organ as loaded: its files and options, and how a piece is put on it.
+//! This module loads the organ from its files and options, and puts a piece on it.
 
 use std::sync::Arc;
 
@@ -65,14 +65,14 @@ impl TonewheelModel {
         (setbfree::midnam(&self.config, &self.routing().channels), self.config.warnings)
     }
 
-    /// As the options and files give it.
+    /// Returns the routing that the options and files give.
     fn routing(&self) -> Routing {
         self.routing
             .clone()
             .unwrap_or(Routing { channels: self.amplifier.panel.channels, ..Routing::default() })
     }
 
-    /// Also returns the options that would repeat what was chosen.
+    /// Arranges a piece. It also returns the options that would repeat what was chosen.
     fn arrange(&self, piece: &Piece, panel: &mut Panel) -> (Arranged, Vec<String>) {
         if let Some(recorded) =
             Routing::recorded(piece, |keyboard| keyboard < KEYBOARDS.len()).filter(|_| self.routing.is_none())
@@ -92,7 +92,7 @@ impl TonewheelModel {
         (arranged, options)
     }
 
-    /// The notes that reach a keyboard, and those of them that find no key.
+    /// Counts the notes that reach a keyboard, and those of them that find no key.
     fn count_notes(&self, events: &[PieceEvent], mut panel: Panel) -> (usize, usize) {
         let (keyboards, mut notes, mut unplayed) = (Keyboards::new(self.transpose), 0, 0);
         for event in events {

@@ -1,4 +1,4 @@
-//! The organ as played: keys, generator, scanner, percussion and swell, to one channel.
+//! This is the organ as it plays. Keys, generator, scanner, percussion and swell give one channel.
 
 use std::sync::Arc;
 
@@ -84,7 +84,7 @@ impl Instrument for Organ {
         }
     }
 
-    /// The wheels that are heard.
+    /// Counts the wheels that are heard.
     fn voices(&self) -> usize {
         self.generator.wheels_sounding()
     }

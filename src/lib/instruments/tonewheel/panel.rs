@@ -1,4 +1,4 @@
-//! The drawbars and switches as controllers and program changes leave them.
+//! The panel holds the drawbars and switches as controllers and program changes leave them.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use crate::dsp::random::Random;
 use crate::formats::setbfree::{ControllerMap, Programmes, Property, Values};
 use crate::midi::{EventSpan, Message};
 
-/// The keyboard that each MIDI channel plays.
+/// This holds the keyboard that each MIDI channel plays.
 pub(super) type ChannelMap = [Option<usize>; 16];
 
 #[derive(Clone)]
@@ -61,7 +61,7 @@ impl Panel {
         }
     }
 
-    /// Whether anything has been set since the last call.
+    /// Returns whether anything has been set since the last call.
     pub fn take_movement(&mut self) -> bool {
         std::mem::take(&mut self.has_moved)
     }
@@ -69,11 +69,11 @@ impl Panel {
 
 pub(super) enum Step {
     Message(Message),
-    /// Ticks of the block during which nothing happens.
+    /// Nothing happens during these ticks of the block.
     Run(Range<usize>),
 }
 
-/// A block as messages and the runs between them. A message acts at the start of its tick.
+/// Cuts a block into messages and the runs between them. A message acts at the start of its tick.
 pub(super) fn steps(events: EventSpan<'_>, frames: usize) -> impl Iterator<Item = Step> {
     let (mut events, mut done) = (events.iter().peekable(), 0);
     std::iter::from_fn(move || {

@@ -1,17 +1,17 @@
-//! Percussion: one bus, tilted towards the treble, under one envelope that all upper keys share.
+//! Percussion is one bus, tilted towards the treble, under one envelope that all upper keys share.
 
 use super::DESIGN_RATE;
 use crate::dsp::{TICK, Tick};
 use crate::formats::setbfree::{Property, Values};
 
-/// What normal percussion leaves of the whole organ's level.
+/// Normal percussion leaves this share of the whole organ's level, as in setBfree.
 const NORMAL_SCALE: f32 = 0.60512;
 const INAUDIBLE: f32 = 1e-6;
 
 pub(super) struct Percussion {
     frames_a_design_frame: f64,
     starting_gain: f32,
-    /// The share kept from frame to frame, and its powers over a tick.
+    /// This share is kept from frame to frame. `decay` holds its powers over a tick.
     kept: f64,
     decay: [f32; TICK + 1],
     envelope: f32,
@@ -56,7 +56,7 @@ impl Percussion {
         }
     }
 
-    /// Only a key that finds all others up strikes it anew.
+    /// Follows the upper keys. Only a key that finds all others up starts the percussion anew.
     pub fn press(&mut self, is_held: bool) {
         if !std::mem::replace(&mut self.is_held, is_held) && is_held {
             self.envelope = self.starting_gain;

@@ -1,4 +1,4 @@
-//! The vibrato scanner: a delay swept by a sine, heard alone or, as chorus, beside the direct signal.
+//! The vibrato scanner is a delay that a sine sweeps. It is heard alone, or beside the direct signal as chorus.
 
 use std::f32::consts::FRAC_1_SQRT_2;
 use std::f64::consts::TAU;
@@ -18,7 +18,7 @@ pub(super) struct Scanner {
     line: DelayLine,
     idle: Idle,
     frames_a_design_frame: f64,
-    /// The sweep's sine and cosine, and those of its turn in one segment.
+    /// These are the sweep's sine and cosine. `turn` holds those of its turn in one segment.
     phase: (f64, f64),
     turn: (f64, f64),
     depth: f64,
@@ -54,7 +54,7 @@ impl Scanner {
         ((1.0 + self.depth * (1.0 + self.phase.0)) * self.frames_a_design_frame) as f32
     }
 
-    /// Returns whether it added anything.
+    /// Adds a tick of the scanner to `sum`, and returns whether there was anything to add.
     pub fn add(&mut self, input: Option<&Tick>, sum: &mut Tick) -> bool {
         let delays = [self.delay, self.sweep(), self.sweep()];
         self.delay = delays[2];

@@ -1,4 +1,4 @@
-//! The organ's output level: the swell pedal, and the loss as more keys load the generator.
+//! The organ's output level follows the swell pedal, and falls as more keys load the generator.
 
 use std::f64::consts::TAU;
 
@@ -12,7 +12,7 @@ use crate::formats::setbfree::{Property, Values};
 
 const FULL_GAIN: f64 = 0.07;
 const SMOOTHING_HZ: f64 = 25.0;
-/// With `swell.tone`: the closed pedal's loss above and below the crossover.
+/// With `swell.tone`, the closed pedal loses this much above and below the crossover.
 const CLOSED_DB: [f64; 2] = [-34.0, -20.0];
 const CROSSOVER_HZ: f64 = 150.0;
 
@@ -22,7 +22,7 @@ fn robbing_db(keys: usize) -> f64 {
 }
 
 pub(super) struct Swell {
-    /// The gain of the whole signal, and the further gain of its bass.
+    /// These are the gain of the whole signal, and the further gain of its bass.
     wanted: [f32; 2],
     smoothed: Option<[f32; 2]>,
     eagerness: f32,
@@ -30,7 +30,7 @@ pub(super) struct Swell {
     bass: Option<OnePole>,
     keys: usize,
     robbing: f32,
-    /// It glides for as long as the contacts take.
+    /// The loss glides in these steps, for as long as the contacts take.
     robbing_step: f32,
     robbing_ticks_left: usize,
     contact_ticks: usize,
@@ -70,7 +70,7 @@ impl Swell {
         }
     }
 
-    /// Uses up `input`, which is all 0 unless it `is_sounding`.
+    /// Applies the level to a tick. It overwrites `input`, which must be all 0 unless it `is_sounding`.
     pub fn process(&mut self, input: &mut Tick, is_sounding: bool, output: &mut Tick) {
         if self.robbing_ticks_left > 0 {
             self.robbing += self.robbing_step;

@@ -1,3 +1,5 @@
+//! These tests check what must hold for the tonewheel organ, whatever its settings.
+
 use proptest::prelude::*;
 
 use crate::dsp::TICK;
@@ -19,7 +21,7 @@ fn pairs(settings: &str) -> Vec<(String, String)> {
     pairs.map(|(key, value)| (key.into(), value.into())).collect()
 }
 
-/// Overlapping notes on all three keyboards.
+/// Returns overlapping notes on all three keyboards.
 fn notes() -> Vec<(f64, Message)> {
     let note = |index: u8| {
         let (channel, key, start) = (
@@ -73,7 +75,7 @@ fn play((prepared, block_frames): (Prepared, usize), frames: usize) -> (Vec<f32>
 
 type Pairs = Vec<(String, String)>;
 
-/// Every controller and every programme, among the notes.
+/// Returns a piece with every controller and every programme, among the notes.
 fn busy_console() -> (Pairs, Vec<(f64, Message)>) {
     let (mut settings, mut messages) = (pairs(EVERYTHING), notes());
     for (number, function) in (33..).zip(FUNCTIONS) {
@@ -126,7 +128,8 @@ fn after_the_last_note_all_falls_to_exact_silence() {
     assert_eq!(peak(&sound[8_000 * 7..]), 0.0);
 }
 
-/// No level can pass the product of the gains, whose ranges are wide; a runaway passes this within the piece.
+/// Checks that nothing runs away. No level can pass the product of the gains, whose ranges are wide, but a runaway
+/// passes `bound` within the piece.
 fn assert_bounded(settings: Vec<(String, String)>, rate: u32, bound: f32) {
     let level =
         peak(&play(prepare(settings.clone(), notes(), rate, 1024), (SECONDS * f64::from(rate)) as usize).0);

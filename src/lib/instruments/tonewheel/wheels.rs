@@ -1,4 +1,4 @@
-//! The 91 wheels: pitch, level and waveform, as tables of one tick for each partial.
+//! This module computes the pitch, level and waveform of the 91 wheels, as tables of one tick for each partial.
 
 use std::f64::consts::TAU;
 
@@ -10,17 +10,17 @@ use crate::tuning::temperament::Temperament;
 use crate::tuning::{CONCERT_PITCH_HZ, Tuning, TuningOptions};
 use crate::{Result, text};
 
-/// The wheels, padded to whole vectors.
+/// This is the number of wheels, padded to whole vectors.
 pub(super) const SLOTS: usize = 96;
 pub(super) type PerWheel = [f32; SLOTS];
-/// A bit for each wheel.
+/// This has a bit for each wheel.
 pub(super) type WheelSet = [u64; 2];
 
 const FIRST_WHEEL_KEY: usize = 24;
 
 struct Gearing {
     shaft_hz: f64,
-    /// Teeth of the driving and of the driven gear, from C.
+    /// These are the teeth of the driving gear for each note from C. `driven` has those of the driven gear.
     driving: [u8; 12],
     driven: [u8; 12],
 }
@@ -39,14 +39,15 @@ const GEARINGS: [Gearing; 2] = [
 ];
 
 impl Gearing {
-    /// The top seven wheels have 192 teeth in place of 256, and so take the gears of the note a fourth up.
+    /// Returns a wheel's frequency. The top seven wheels have 192 teeth in place of 256, and so take the gears of the
+    /// note a fourth up.
     fn hz(&self, wheel: usize) -> f64 {
         let (teeth, note) = if wheel < 84 { (2 << (wheel / 12), wheel % 12) } else { (192, wheel % 12 + 5) };
         self.shaft_hz * f64::from(teeth) * f64::from(self.driving[note]) / f64::from(self.driven[note])
     }
 }
 
-/// Each wheel's frequency; `None` for one that a keymap leaves out.
+/// This holds each wheel's frequency, or `None` for one that a keymap leaves out.
 pub(super) struct Pitches {
     pub hz: [Option<f64>; WHEELS],
     pub pitch_hz: f64,
@@ -108,7 +109,7 @@ fn amplitudes(config: &Config, wheel: usize) -> [f64; HARMONICS] {
     shape.map(|amplitude| if sum > 0.0 { level(config, wheel) * amplitude / sum } else { 0.0 })
 }
 
-/// A point on the unit circle for each wheel.
+/// This holds a point on the unit circle for each wheel.
 #[derive(Clone)]
 #[repr(C, align(64))]
 pub(super) struct Phasors {
@@ -123,17 +124,17 @@ impl Phasors {
     }
 }
 
-/// One harmonic of every wheel.
+/// A layer is one harmonic of every wheel.
 pub(super) struct Layer {
     pub present: WheelSet,
-    /// A tick for each wheel: half a tick of its cosine, then of its sine, both from half a frame on.
+    /// This holds a tick for each wheel: half a tick of its cosine, then of its sine, both from half a frame on.
     pub waves: Channel,
-    /// The phases in the middle of the first tick, and how far they turn in each.
+    /// These are the phases in the middle of the first tick. `turn` says how far they turn in each tick.
     pub start: Phasors,
     pub turn: Phasors,
 }
 
-/// Only the harmonics that some wheel has.
+/// Builds a layer for each harmonic that some wheel has.
 pub(super) fn layers(config: &Config, pitches: &Pitches, rate: u32, mut random: Random) -> Vec<Layer> {
     let phases: [f64; SLOTS] = std::array::from_fn(|_| TAU / 2.0 * f64::from(random.bipolar()));
     let amplitudes: [_; WHEELS] = std::array::from_fn(|wheel| amplitudes(config, wheel));

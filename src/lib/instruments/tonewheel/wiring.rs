@@ -1,4 +1,5 @@
-//! What each key connects: wheels to terminals to contacts to buses, with taper, foldback and crosstalk.
+//! The wiring says what each key connects: wheels to terminals to contacts to buses, with taper, foldback and
+//! crosstalk.
 
 use super::keyboards::COMPASSES;
 use super::wheels::WheelSet;
@@ -7,9 +8,9 @@ use crate::formats::setbfree::{
     BUSES, Config, Contact, DRAWBARS, KEY_STRIDE, KEYS, PEDALS, Property, WHEELS,
 };
 
-/// Semitones from the 8' pitch.
+/// These are the drawbars' intervals, in semitones from the 8' pitch.
 const INTERVALS: [isize; DRAWBARS] = [-12, 7, 0, 12, 19, 24, 28, 31, 36];
-/// For each drawbar of a manual: the keys at which the taper changes, and its dB from there on.
+/// This lists, for each drawbar of a manual, the keys at which the taper changes and its dB from there on.
 const TAPERS: [&[(usize, f64)]; DRAWBARS] = [
     &[(0, -10.0), (12, -7.0), (17, -3.5), (24, 0.0), (36, 3.5), (48, 7.0)],
     &[(0, -3.5), (15, 0.0), (38, 3.5), (50, 7.0)],
@@ -21,10 +22,10 @@ const TAPERS: [&[(usize, f64)]; DRAWBARS] = [
     &[(0, 0.0), (43, -3.5), (48, -7.0)],
     &[(0, 0.0), (43, -7.0)],
 ];
-/// Lines in a file add up, and nothing else would bound their sum.
+/// A wire's gain is at most this. Lines in a file add up, and nothing else would bound their sum.
 const LARGEST_GAIN: f64 = 100.0;
 
-/// One way from a wheel to a bus.
+/// A wire is one way from a wheel to a bus.
 #[derive(Clone, Copy)]
 pub(super) struct Wire {
     pub bus: u8,
@@ -38,7 +39,7 @@ pub(super) struct KeyWiring {
     pub wheels: WheelSet,
 }
 
-/// For every key number.
+/// Returns the wiring for every key number.
 pub(super) fn wire(config: &Config) -> Vec<KeyWiring> {
     let terminals = terminals(config);
     let [floor, least] = config.values.run(Property::ContributionFloor);
@@ -63,7 +64,7 @@ pub(super) fn wire(config: &Config) -> Vec<KeyWiring> {
     (0..KEYS).map(|key| if exists(key) { wire_key(key) } else { KeyWiring::default() }).collect()
 }
 
-/// The wheels heard at each terminal, with their levels.
+/// Returns the wheels heard at each terminal, with their levels.
 fn terminals(config: &Config) -> Vec<Vec<(usize, f64)>> {
     let [compartment, transformer, strip] = config.values.run(Property::CompartmentCrosstalk);
     let rows = include_str!("neighbours.tsv").lines().filter(|line| !line.starts_with('#'));
@@ -84,7 +85,7 @@ fn terminals(config: &Config) -> Vec<Vec<(usize, f64)>> {
     rows.enumerate().map(terminal).collect()
 }
 
-/// The wheel that is driven by the same gears.
+/// Returns the wheel that is driven by the same gears.
 fn compartment_partner(wheel: usize) -> Option<usize> {
     match wheel {
         ..36 => Some(wheel + 48),
@@ -116,7 +117,7 @@ fn own_contacts(key: usize) -> Vec<Contact> {
     (0..DRAWBARS).map(contact).collect()
 }
 
-/// On a manual each bus picks up the key's other wires, the nearer the more.
+/// Returns a key's crosstalk. On a manual each bus picks up the key's other wires, the nearer the more.
 fn crosstalk(config: &Config, key: usize, contacts: &[Contact]) -> Vec<Contact> {
     if let Some(own) = config.overrides.crosstalk.get(&key) {
         return own.clone();

@@ -1,3 +1,5 @@
+//! These tests parse LSCP's commands.
+
 use proptest::prelude::*;
 
 use super::grammar::{Element, Kind, forms};

@@ -81,7 +81,7 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
     {
         session.warnings.push(format!("{} loads no instrument, so it is silent", session.path.display()));
     }
-    // Each channel's instrument once more, for what later lines changed and for the engines' own.
+    // Each channel's instrument is checked once more, since later lines may have changed it.
     let mut names = BTreeMap::new();
     for (id, channel) in session.sampler.channels.iter() {
         let Some(source) = &channel.source else { continue };

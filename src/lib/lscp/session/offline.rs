@@ -30,7 +30,7 @@ struct Score {
 
 fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
     let (mut sampler, mut scores) = (session.sampler.clone(), BTreeMap::<u32, Score>::new());
-    // First, with no event, what the session's own lines sent.
+    // The messages that the session's own lines sent come first, and have no event.
     for event in [None].into_iter().chain(piece.events.iter().map(Some)) {
         let has_changed = event.is_none_or(|event| sampler.hear(None, event.message, |_| true));
         let (seconds, track) = event.map_or((0.0, 0), |event| (event.seconds, event.track));

@@ -1,3 +1,5 @@
+//! These tests read MIDI files, both whole and damaged.
+
 use proptest::prelude::*;
 
 use super::*;

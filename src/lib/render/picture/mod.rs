@@ -94,7 +94,7 @@ impl Picture {
                 }
                 self.columns.push(Column::new());
             }
-            // Of B-format, only W.
+            // A picture of B-format shows only W.
             let heard = if self.channels == 2 { frame } else { &frame[..1] };
             let column = &mut self.columns[self.frames / self.column_frames];
             for &sample in heard {

@@ -133,7 +133,7 @@ fn state_variable<S: Simd>(coefficients: &[S::f32s; 6], state: &mut [S::f32s; 6]
 fn cubic<S: Simd>(coefficients: &[S::f32s; 6], state: &mut [S::f32s; 6], input: S::f32s) -> S::f32s {
     let ([g, square, a, b, c, d], [x1, x2, x3, y1, y2, y3]) = (*coefficients, *state);
     let forward = x3.mul_add(d, x2.mul_add(c, x1.mul_add(b, input * a)));
-    // Bracketed so that a neutral section adds exactly nothing.
+    // The brackets make a neutral section add exactly nothing.
     let output = (y3 - y1).mul_add(g, forward - y2.mul_sub(square, y2));
     *state = [input, x1, x2, output, y1, y2];
     output

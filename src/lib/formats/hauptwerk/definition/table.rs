@@ -25,7 +25,7 @@ impl Value for f64 {
 /// Whole numbers too may be written as `1.27e+2`.
 impl Value for i32 {
     fn parse(text: &[u8]) -> Option<Self> {
-        // Far beyond any note, time or position, and small enough to be added up freely.
+        // The bound is far beyond any note, time or position, and small enough to be added up freely.
         const LIMIT: f64 = 1e7;
         f64::parse(text).map(|number| number.round().clamp(-LIMIT, LIMIT) as i32)
     }

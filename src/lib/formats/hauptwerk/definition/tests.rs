@@ -1,3 +1,5 @@
+//! These tests read Hauptwerk's organ definitions.
+
 use std::io::BufReader;
 
 use proptest::prelude::*;

@@ -1,4 +1,4 @@
-//! The built-in organ: the files of `stops/`, compiled in.
+//! The built-in organ consists of the files of `stops/`, which are compiled in.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! A division's swell box and tremulant, worked out once a block for all of its pipes.
+//! A chest works out a division's swell box and tremulant once a block, for all of its pipes.
 
 use super::settings::Sound;
 use crate::dsp::TICK;
@@ -6,27 +6,27 @@ use crate::dsp::units::{cents_to_ratio, db_to_gain};
 use crate::formats::aeolus::definition::Division;
 use crate::instruments::organ::{Action, Change};
 
-/// Below this, a closed box muffles less.
+/// Below this frequency, a closed swell box muffles less.
 pub(super) const BASS_HZ: f64 = 500.0;
 const DEFAULT_TREMULANT: (f32, f32) = (4.0, 0.3);
-/// The most that the gain moves in a tick, as a share of itself.
+/// In one tick, the gain moves by at most this share of itself.
 const FASTEST_CHANGE: f32 = 0.05;
 
 #[derive(Clone, Copy)]
 pub(super) struct Gains {
     pub whole: f32,
-    /// What the bass keeps beyond `whole`.
+    /// The bass keeps this much gain beyond `whole`.
     pub bass: f32,
 }
 
 pub(super) struct Chest {
-    /// At each tick's start, and at the block's end.
+    /// This holds the gains at the start of each tick, and at the end of the block.
     pub gains: Vec<Gains>,
-    /// The detuning of each tick.
+    /// This holds the detuning of each tick.
     pub bends: Vec<f32>,
     swell: f32,
     darken_db: f64,
-    /// What the pedal asks for, and what the shutters have reached.
+    /// These are the treble gain that the pedal asks for, and the one that the shutters have reached.
     treble_target: f32,
     treble: f32,
     gain: f32,
@@ -36,11 +36,11 @@ pub(super) struct Chest {
 
 struct Tremulant {
     on: bool,
-    /// Switched off, it runs on to its next zero.
+    /// A tremulant that is switched off keeps running until its next zero, so that the pitch does not jump.
     running: bool,
     hz: f32,
     depth: f32,
-    /// Detuning for a swing of 1.
+    /// This is the detuning for a swing of 1.
     bend: f32,
     turns: f32,
 }

@@ -1,7 +1,7 @@
-//! Pipes made by adding harmonics, as in Aeolus. The built-in organ is one of these.
+//! The additive organ makes its pipes by adding harmonics, as Aeolus does. The built-in organ is one of these.
 //!
-//! [`source`] reads the files, [`wiring`] lays out the console, [`voicing`] and [`table`] turn a stop's
-//! curves into one pipe's samples, and [`pipework`] plays them into the [`room`].
+//! [`source`] reads the files, [`wiring`] lays out the console, [`voicing`] and [`table`] turn a stop's curves into
+//! one pipe's samples, and [`pipework`] plays them into the [`room`].
 
 mod built_in;
 mod chest;
@@ -32,7 +32,7 @@ use source::OrganSource;
 use table::Table;
 use wiring::PipeSite;
 
-/// Whether a file is a stop or a definition.
+/// Returns whether a file that begins with `head` is a stop or a definition.
 pub(crate) fn recognises(head: &[u8]) -> bool {
     aeolus::is_stop(head) || definition::is_definition(&text::decode(head))
 }
@@ -41,7 +41,7 @@ pub(crate) fn built_in(options: &InstrumentOptions, setup: Setup) -> Result<Box<
     build(built_in::source()?, options, setup)
 }
 
-/// From a stops directory, an instrument's directory or `definition`, or a single stop.
+/// Loads an organ from a stops directory, an instrument's directory or `definition`, or a single stop.
 pub(crate) fn load(path: &Path, options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
     build(OrganSource::read(path)?, options, setup)
 }
@@ -69,7 +69,8 @@ fn build(source: OrganSource, options: &InstrumentOptions, setup: Setup) -> Resu
     Ok(Box::new(OrganModel::new(layout, Box::new(store), description, options, setup.rate)?))
 }
 
-/// Tables are always computed, when a piece first needs them: that is faster than reading an `.ae1`, and never stale.
+/// The store computes each table when a piece first needs it. That is faster than reading an `.ae1` file, and never
+/// stale.
 struct Store {
     source: OrganSource,
     tuning: Tuning,

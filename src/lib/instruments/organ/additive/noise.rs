@@ -1,4 +1,4 @@
-//! The noise of flue pipes: a chiff as they speak, and wind for as long as they sound.
+//! Flue pipes make noise: a chiff as they speak, and wind for as long as they sound.
 
 use std::sync::{Arc, OnceLock};
 
@@ -28,7 +28,7 @@ pub(super) fn add_chiff(chiff: &Chiff, gain: f32, rate: f64, mut random: Random,
     }
 }
 
-/// Loops of wind noise at a level of 1, one for each half octave, shared by all pipes near it.
+/// These are loops of wind noise at a level of 1. There is one for each half octave, which all pipes near it share.
 pub(super) struct WindTables {
     rate: f64,
     bands: [OnceLock<Arc<Packed>>; Self::BANDS],
@@ -37,14 +37,15 @@ pub(super) struct WindTables {
 impl WindTables {
     const BANDS: usize = 9;
     const LOWEST_CENTRE_HZ: f64 = 300.0;
-    /// Two seconds at 48 kHz: too long for the ear to learn.
+    /// A loop lasts this many ticks. That is two seconds at 48 kHz, too long for the ear to notice the repeat.
     const TICKS: usize = 1499;
 
     pub fn new(rate: u32) -> Self {
         Self { rate: rate.into(), bands: Default::default() }
     }
 
-    /// The wind's hiss is centred well above the pipe's pitch, and rises more slowly than it.
+    /// Returns the loop for a pipe of `hz`. The wind's hiss is centred well above the pipe's pitch, and rises more
+    /// slowly than it.
     pub fn for_pitch(&self, hz: f64) -> Arc<Packed> {
         let centre_hz = 1100.0 * (hz / 262.0).powf(0.6);
         let band =

@@ -1,4 +1,4 @@
-//! All the pipes of a piece, mixed into pan buses. Each bus is one thread's work.
+//! The pipework holds all the pipes of a piece and mixes them into pan buses. Each bus is one thread's work.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -23,17 +23,17 @@ use crate::instruments::organ::onsets::Onset;
 use crate::instruments::organ::{Action, Change, Needs, Pipework};
 use crate::instruments::{BlockConfig, Setup};
 
-/// Longer notes are few, and each then drifts in its own way.
+/// A premix lasts at most this long. Longer notes are few, and each then drifts in its own way.
 const LONGEST_PREMIX_SECONDS: f64 = 0.7;
 const MAX_PREMIX_BYTES: usize = 20 << 20;
 
-/// A stand whose swell box or tremulant is used. All other pipes of a bus share one stand.
+/// This names a pipe group whose swell box or tremulant is used. All other pipes of a bus share one group.
 struct Modulation {
     chest: usize,
     bass_filter: OnePole,
 }
 
-/// Where a pipe of the layout is kept.
+/// An address says where a pipe of the layout is kept.
 #[derive(Clone, Copy)]
 struct Address {
     bus: u8,
@@ -41,18 +41,18 @@ struct Address {
     pipe: u32,
 }
 
-/// A strike that has premixes.
+/// A shortcut plays an onset through premixes, in place of its single pipes.
 struct Shortcut {
     pipes: Vec<usize>,
-    /// The addresses that it keys; for a premix, `pipe` is its index in the stand.
+    /// The onset keys these premixes. In their addresses, `pipe` is the premix's index in its pipe group.
     premixes: Vec<Address>,
     single_pipes: Vec<Address>,
 }
 
-/// Both lists are by the layout's pipes.
+/// The directory finds the pipes of the layout. Both lists are indexed by pipe.
 struct Directory {
     addresses: Vec<Option<Address>>,
-    /// Those that begin with the pipe.
+    /// These are the shortcuts whose first pipe is this one.
     shortcuts: Vec<Vec<Shortcut>>,
 }
 
@@ -153,7 +153,7 @@ pub(super) struct AdditivePipework {
 }
 
 impl AdditivePipework {
-    /// `tables` are those of the pipes that will sound, by their index in `sites`.
+    /// Builds the pipework. `tables` are those of the pipes that will sound, by their index in `sites`.
     pub fn new(
         divisions: &[Division],
         needs: &Needs,
@@ -200,7 +200,7 @@ impl AdditivePipework {
         chests
     }
 
-    /// Premixes the most frequent strikes, for as long as each is held at least twice.
+    /// Premixes the most frequent onsets, each for the longest time that it is held at least twice.
     fn premix(&mut self, onsets: &[Onset], is_bent: impl Fn(usize) -> bool, rate: u32) {
         let mut repeated: Vec<&Onset> = onsets.iter().filter(|onset| onset.count > 2).collect();
         repeated.sort_by_key(|onset| std::cmp::Reverse(onset.count));

@@ -1,4 +1,5 @@
-//! The `--set` keys of an additive organ. The defaults are Aeolus's; an instrument's `windchest.toml` may change them.
+//! These are the `--set` keys of an additive organ. The defaults are Aeolus's; an instrument's `windchest.toml` may
+//! change them.
 
 use super::source::OrganSource;
 use crate::error::ParseError;
@@ -8,7 +9,7 @@ use crate::instruments::InstrumentOptions;
 use crate::instruments::settings::{Setting, Settings};
 use crate::{Error, Result};
 
-/// What each audio section has. The plain key sets all four; `section2.width` sets one.
+/// Each audio section has these keys. The plain key sets all four sections, and `section2.width` sets one.
 const SECTION_KEYS: [(&str, f64, [f64; 2], &str); 5] = [
     ("azimuth", 0.0, [-0.5, 0.5], "direction of the pipes, in turns"),
     ("width", 0.8, [0.0, 1.0], "spread of the pipes"),
@@ -89,7 +90,7 @@ pub(super) struct Section {
     pub reverb: f64,
 }
 
-/// The settings, as the parts that make sound want them.
+/// This holds the settings in the form that the sounding parts need.
 #[derive(Clone, Debug)]
 pub(super) struct Sound {
     pub volume: f64,
@@ -103,7 +104,7 @@ pub(super) struct Sound {
     pub noise_gain: f32,
     /// Sections with equal settings are summed and processed once, so this holds only the different ones.
     pub sections: Vec<Section>,
-    /// For each section of the definition, its place in `sections`.
+    /// This gives each section of the definition its place in `sections`.
     pub section_of: [usize; SECTIONS],
 }
 

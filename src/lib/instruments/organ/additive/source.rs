@@ -1,4 +1,4 @@
-//! Finding and reading the files of an Aeolus instrument.
+//! This module finds and reads the files of an Aeolus instrument.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -19,9 +19,9 @@ use crate::{Error, Result, files, text};
 pub(super) struct Rank {
     pub stop: Stop,
     pub path: PathBuf,
-    /// Of the file's bytes.
+    /// This is a digest of the file's bytes.
     pub fingerprint: u64,
-    /// Names its random numbers, so that editing a stop leaves its pipes' quirks as they were.
+    /// This selects the rank's random numbers, so that editing a stop leaves its pipes' quirks as they were.
     pub stream: u64,
 }
 
@@ -41,16 +41,16 @@ impl Rank {
 #[derive(Default)]
 pub(super) struct OrganSource {
     pub name: String,
-    /// The instrument's directory; empty for a single stop.
+    /// This is the instrument's directory. It is empty for a single stop.
     pub directory: PathBuf,
     pub definition: Definition,
-    /// For each division.
+    /// This holds the ranks of each division.
     pub ranks: Vec<Vec<Arc<Rank>>>,
     pub registrations: Vec<Registration>,
     pub extras: Extras,
-    /// Those that an instrument's directory was read from.
+    /// An instrument's directory was read from these files.
     pub files: Vec<PathBuf>,
-    /// One stop, always drawn, on a keyboard as wide as it is.
+    /// If set, the organ is one stop, always drawn, on a keyboard as wide as the stop.
     pub is_single_stop: bool,
 }
 
@@ -65,7 +65,8 @@ impl OrganSource {
         Self::read_instrument(path)
     }
 
-    /// Ranks are looked for in the instrument's parent, as Aeolus does, and then beside the definition.
+    /// Reads an instrument. Ranks are looked for in the instrument's parent, as Aeolus does, and then beside the
+    /// definition.
     fn read_instrument(definition_path: &Path) -> Result<Self> {
         let directory =
             definition_path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
@@ -100,7 +101,7 @@ impl OrganSource {
         Ok(source)
     }
 
-    /// The definition and its ranks alone.
+    /// Reads the definition and its ranks, and nothing else.
     pub fn read_definition(path: &Path, stops_directories: &[&Path]) -> Result<Self> {
         let definition =
             definition::parse(&files::read_text(path, LARGEST_FILE)?).map_err(|error| error.in_file(path))?;
@@ -185,7 +186,8 @@ pub(super) fn instruments_in(stops_directory: &Path) -> Vec<String> {
     names
 }
 
-/// In a stops directory, the instrument is `Aeolus` or else the only one.
+/// Returns the path of the definition in `directory`. In a stops directory, the instrument is `Aeolus` or else the
+/// only one.
 pub(super) fn find_definition(directory: &Path) -> Result<PathBuf> {
     if let Some(path) = definition_in(directory) {
         return Ok(path);
@@ -203,7 +205,8 @@ pub(super) fn find_definition(directory: &Path) -> Result<PathBuf> {
     })
 }
 
-/// Started with `-u`, as on Debian, Aeolus keeps its configured instrument's presets in the home directory.
+/// Returns the user's own presets for an instrument. When started with `-u`, as on Debian, Aeolus keeps those of its
+/// configured instrument in the home directory.
 fn user_presets_for(directory: &Path) -> Option<PathBuf> {
     let path = startup::user_presets().filter(|path| path.is_file())?;
     let startup = Startup::read().ok().filter(|startup| startup.presets_in_home)?;

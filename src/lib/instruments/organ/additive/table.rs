@@ -1,4 +1,4 @@
-//! One pipe's samples, laid out so that playing reads them in order and never gathers.
+//! A table holds one pipe's samples, laid out so that playing reads them in order and never gathers.
 
 use std::sync::Arc;
 
@@ -14,7 +14,8 @@ use crate::dsp::mix::{load, peak_with, vectors, vectors_mut};
 use crate::dsp::simd::vectorized;
 use crate::dsp::units::cents_to_ratio;
 
-/// Whole ticks in 16 bits, scaled to their own peak. Playing is bound by memory, and this halves the traffic.
+/// This holds whole ticks in 16 bits, scaled to their own peak. Memory bounds the speed of playing, and 16 bits halve
+/// the traffic.
 pub(super) struct Packed {
     pub ticks: Vec<[i16; TICK]>,
     pub scale: f32,
@@ -39,20 +40,20 @@ impl Packed {
     }
 }
 
-/// Samples kept before and after a loop: more than any detuning moves a reader within a tick.
+/// This many samples are kept before and after a loop. That is more than any detuning moves a reader within a tick.
 pub(super) const MARGIN: usize = 8;
 
-/// The steady wave at several phases between samples, one row for each.
+/// A loop holds the steady wave at several phases between samples, with one row for each.
 ///
 /// A voice reads two neighbouring rows and blends them; its pitch is bent by drifting from row to row.
 pub(super) struct Loop {
     pub rows: Vec<f32>,
     pub row_length: usize,
-    /// There are 2 to this power of rows.
+    /// The number of rows is 2 to this power.
     pub row_bits: u32,
-    /// In samples: a whole number of periods.
+    /// This is the length in samples, which is a whole number of periods.
     pub length: usize,
-    /// How much faster than one sample a frame gives the true pitch.
+    /// The true pitch is reached by reading this much faster than one sample a frame.
     pub tuning: f32,
 }
 
@@ -79,7 +80,8 @@ impl Loop {
     }
 }
 
-/// Periods and samples. Short loops stay in the cache; what they miss of the pitch is made up while playing.
+/// Returns the periods and the samples of the shortest loop that will do. Short loops stay in the cache, and what
+/// they miss of the pitch is made up while playing.
 fn shortest_loop(period: f64) -> (f64, usize) {
     const CLOSE_ENOUGH: f64 = 4e-4;
     let mut periods = ((TICK + MARGIN) as f64 / period).ceil();
@@ -105,7 +107,7 @@ pub(super) struct Table {
     pub wander_speed: f32,
     pub wander_depth: f32,
     pub flutter: f32,
-    /// A loop of noise, and the gain for its integers.
+    /// This is a loop of noise, with the gain for its integers.
     pub wind: Option<(Arc<Packed>, f32)>,
 }
 

@@ -1,4 +1,4 @@
-//! One pipe's numbers, read off its stop's curves, and the wave that they describe.
+//! A voicing holds one pipe's numbers, read off its stop's curves, and computes the wave that they describe.
 
 use super::source::Rank;
 use crate::dsp::TICK;
@@ -8,26 +8,26 @@ use crate::dsp::units::{cents_to_ratio, db_to_gain};
 use crate::formats::aeolus::stop::{HARMONICS, HarmonicCurve, PipeCurve, SILENT_DB};
 use crate::tuning::Tuning;
 
-/// The highest frequency that sounds, as a share of the rate.
+/// This is the highest frequency that sounds, as a share of the rate.
 const HIGHEST: f64 = 0.45;
 const QUIETEST_HARMONIC_DB: f32 = -80.0;
-/// Bounds on what a file may ask, far outside the editor's ranges.
+/// These are bounds on what a file may ask, far outside the editor's ranges.
 const LOUDEST_DB: f32 = 40.0;
 const LONGEST_SECONDS: f32 = 2.0;
 const LOWEST_HZ: f64 = 4.0;
 const WIDEST_RELEASE_CENTS: f32 = 100.0;
 
 pub(super) struct Harmonic {
-    /// The fundamental is 1.
+    /// The fundamental has the number 1.
     pub number: usize,
-    /// As the stop has it, without volume and random spread.
+    /// This is the level as the stop has it, without volume and random spread.
     pub level_db: f32,
     pub amplitude: f32,
     attack_samples: f32,
     attack_peak: f32,
 }
 
-/// Noise at the start of a pipe's speech.
+/// Chiff is the noise at the start of a pipe's speech.
 pub(super) struct Chiff {
     pub rms: f32,
     pub hz: f64,
@@ -37,7 +37,7 @@ pub(super) struct Chiff {
 pub(super) struct Voicing {
     pub rate: f64,
     pub hz: f64,
-    /// Those that sound, rising.
+    /// These are the harmonics that sound, from the lowest up.
     pub harmonics: Vec<Harmonic>,
     sweep: HarmonicSweep,
     pub release_ticks: u16,
@@ -52,7 +52,7 @@ pub(super) struct Voicing {
 }
 
 impl Voicing {
-    /// `pipe` counts among the pipes of `key`. Where a rank has none, the result is silent.
+    /// Voices one pipe. `pipe` counts among the pipes of `key`. Where a rank has none, the result is silent.
     pub fn new(rank: &Rank, key: u8, pipe: usize, tuning: &Tuning, rate: u32, seed: u64) -> Self {
         let (stop, rate) = (&rank.stop, f64::from(rate));
         let found = stop.pipes_at(key).get(pipe).copied().zip(tuning.frequency(key));
@@ -118,7 +118,7 @@ impl Voicing {
         }
     }
 
-    /// The number of the highest harmonic whose level is at least `level_db`, else 1.
+    /// Returns the number of the highest harmonic whose level is at least `level_db`, or 1 if there is none.
     pub fn highest_above(&self, level_db: f32) -> usize {
         self.harmonics
             .iter()
@@ -130,14 +130,14 @@ impl Voicing {
         self.harmonics.last().map_or(0, |highest| highest.number)
     }
 
-    /// Whole ticks, until the pitch and every harmonic have settled.
+    /// Returns how many samples pass until the pitch and every harmonic have settled, rounded up to whole ticks.
     pub fn attack_samples(&self) -> usize {
         let times = self.harmonics.iter().map(|harmonic| harmonic.attack_samples.round() as usize);
         let chiff = self.chiff.as_ref().map_or(0, |chiff| chiff.samples);
         times.fold(chiff.max(self.sweep.glide_samples as usize), usize::max).next_multiple_of(TICK)
     }
 
-    /// Fills `output`, which is [`attack_samples`](Self::attack_samples) long.
+    /// Writes the attack to `output`, which must be [`attack_samples`](Self::attack_samples) long.
     pub fn write_attack(&self, output: &mut [f32]) {
         let (count, rows) = (self.harmonic_count(), output.len() / SEGMENT + 1);
         let mut amplitudes = self.steady_amplitudes().repeat(rows);
@@ -155,7 +155,7 @@ impl Voicing {
         harmonics::synthesize(self.sweep, &amplitudes, count, output);
     }
 
-    /// The steady wave, from `start` turns after the attack's end, at `step` turns a sample.
+    /// Writes the steady wave, from `start` turns after the attack's end, at `step` turns a sample.
     pub fn write_steady(&self, start: f64, step: f64, output: &mut [f32]) {
         let sweep = HarmonicSweep::steady(self.sweep.phase_at(self.attack_samples() as f64) + start, step);
         harmonics::synthesize(sweep, &self.steady_amplitudes(), self.harmonic_count(), output);
@@ -168,7 +168,7 @@ impl Voicing {
     }
 }
 
-/// A ramp, plus the swing of a damped spring that gives the overshoot.
+/// The level of a harmonic during its attack is a ramp, plus the swing of a damped spring that gives the overshoot.
 struct AttackShape {
     peak: f32,
     knots: [f32; Self::PIECES + 1],
@@ -188,7 +188,7 @@ impl AttackShape {
         Self { peak, knots }
     }
 
-    /// `share` of the attack's time has passed, from 0 to 1.
+    /// Returns the gain when `share` of the attack's time has passed, from 0 to 1.
     fn gain(&self, share: f32) -> f32 {
         let place = share * Self::PIECES as f32;
         let piece = (place as i32).clamp(0, Self::PIECES as i32 - 1);

@@ -1,4 +1,4 @@
-//! Precomputing the `.ae1` wavetables that Aeolus itself loads. windchest never plays them.
+//! This module precomputes the `.ae1` wavetables that Aeolus itself loads. windchest never plays them.
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
@@ -18,39 +18,40 @@ use crate::formats::aeolus::startup::Startup;
 use crate::tuning::{Tuning, TuningOptions};
 use crate::{Error, Result, files, interrupt, text};
 
-/// Which tables to make. What is `None` comes from `~/.aeolusrc` or `/etc/aeolus.conf`, else is Aeolus's default.
+/// These options say which tables to make. A field that is `None` comes from `~/.aeolusrc` or `/etc/aeolus.conf`, or
+/// else has Aeolus's default.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// A stops directory, or an instrument's directory inside one.
+    /// This names a stops directory, or an instrument's directory inside one.
     pub stops_directory: Option<PathBuf>,
-    /// The instrument's name.
+    /// This is the instrument's name.
     pub instrument: Option<String>,
-    /// Where the tables belong.
+    /// The tables are written to this directory.
     pub output: Option<PathBuf>,
-    /// The rate that Aeolus will run at.
+    /// This is the sample rate in Hz that Aeolus will run at.
     pub rate: Option<u32>,
-    /// The pitch of a', if not the definition's.
+    /// This pitch of a' replaces the definition's.
     pub pitch_hz: Option<f64>,
-    /// One of Aeolus's temperaments, if not the definition's.
+    /// This names one of Aeolus's temperaments, which replaces the definition's.
     pub temperament: Option<String>,
-    /// Seeds each pipe's random level and tuning.
+    /// This seeds each pipe's random level and tuning.
     pub seed: u64,
 }
 
-/// The state of one rank's file.
+/// This is the state of one rank's file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum State {
-    /// Aeolus will load it, and it matches its stop.
+    /// Aeolus will load the file, and it matches its stop.
     Current,
     /// There is no file.
     Missing,
-    /// It is damaged or out of date, for this reason.
+    /// The file is damaged or out of date, for this reason.
     Stale(String),
 }
 
-/// The tables that one instrument needs.
+/// These are the tables that one instrument needs.
 pub struct Wavetables {
     ranks: Vec<(Arc<Rank>, PathBuf)>,
     tuning: Tuning,
@@ -62,7 +63,7 @@ pub struct Wavetables {
 }
 
 impl Wavetables {
-    /// Reads the instrument. Nothing is written yet.
+    /// Reads the instrument and works out which tables it needs. Nothing is written yet.
     pub fn plan(options: &Options) -> Result<Self> {
         let startup = Startup::read()?;
         let (stops, definition) = locate(options, &startup)?;
@@ -115,17 +116,17 @@ impl Wavetables {
         })
     }
 
-    /// Conditions that must hold before Aeolus will load the tables.
+    /// Returns the conditions that must hold before Aeolus will load the tables.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// Each table's path and state, in the definition's order.
+    /// Returns each table's path and state, in the definition's order.
     pub fn check(&self) -> Result<Vec<(PathBuf, State)>> {
         self.ranks.par_iter().map(|(rank, path)| Ok((path.clone(), self.state(rank, path)?))).collect()
     }
 
-    /// Writes the tables at `paths`, which [`check`](Self::check) gave, in parallel. `done` is told of each.
+    /// Writes the tables at `paths`, which [`check`](Self::check) gave, in parallel. `done` is called after each.
     pub fn write(&self, paths: &[PathBuf], done: impl Fn(&Path) + Sync) -> Result<()> {
         let chosen = self.ranks.par_iter().filter(|(_, path)| paths.contains(path));
         chosen.try_for_each_init(Default::default, |(samples, bytes), (rank, path)| {
@@ -167,7 +168,7 @@ impl Wavetables {
         samples: &mut Vec<f32>,
         bytes: &mut Vec<u8>,
     ) -> Result<()> {
-        /// Small enough to stay in the cache until it is written.
+        /// Tables are written in pieces of this size, which stay in the cache until they are written.
         const WRITE_BYTES: usize = 128 * 1024;
         interrupt::check()?;
         let mut file = OutputFile::create(path, &self.inputs)?;
@@ -184,7 +185,7 @@ impl Wavetables {
     }
 }
 
-/// The stops directory and the instrument's definition.
+/// Returns the stops directory and the instrument's definition.
 fn locate(options: &Options, startup: &Startup) -> Result<(PathBuf, PathBuf)> {
     let stops = options.stops_directory.as_deref().unwrap_or(startup.stops_directory());
     fs::read_dir(stops).map_err(Error::io(stops, "read the stops directory"))?;
@@ -253,7 +254,7 @@ fn encode_pipe(voicing: &Voicing, samples: &mut Vec<f32>, bytes: &mut Vec<u8>) {
     header.write(samples, bytes);
 }
 
-/// The fewest periods, and their samples, that outlast the guard and are in tune to half a cent and 0.1 Hz.
+/// Returns the fewest periods, and their samples, that outlast the guard and are in tune to half a cent and 0.1 Hz.
 fn whole_loop(voicing: &Voicing, step: usize) -> (f64, usize) {
     let period = step as f64 * voicing.rate / voicing.hz;
     let tolerance = (0.1 / voicing.hz).min(3e-4);

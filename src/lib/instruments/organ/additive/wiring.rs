@@ -1,7 +1,7 @@
-//! From an Aeolus definition to a console's layout.
+//! This module turns an Aeolus definition into a console's layout.
 //!
-//! Aeolus couples keyboards to divisions, so each division becomes a keyboard that only couplers reach.
-//! A division's swell box and tremulant have the division's index.
+//! Aeolus couples keyboards to divisions, so each division becomes a keyboard that only couplers reach. A division's
+//! swell box and tremulant have the division's index.
 
 use super::settings::Sound;
 use super::source::OrganSource;
@@ -17,21 +17,21 @@ use crate::instruments::organ::layout::{Group, KEYS, Keyboard, Knob, KnobKind, L
 use crate::instruments::organ::registration::parse_stops;
 use crate::tuning::Tuning;
 
-/// Pan positions in an audio section.
+/// An audio section has this many pan positions.
 pub(super) const BUSES: usize = 4;
 const LONGEST_DELAY_TICKS: u64 = 31;
-/// Keys 36 to 96.
+/// An Aeolus keyboard has the keys 36 to 96.
 const AEOLUS_COMPASS: u128 = (1 << 97) - (1 << 36);
 
-/// Where a pipe stands, and which it is.
+/// A site says which pipe this is, and where it stands.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct PipeSite {
     pub division: usize,
     pub rank: usize,
     pub key: u8,
-    /// Among the pipes of that key, in a mixture.
+    /// This counts among the pipes of that key, of which a mixture has several.
     pub pipe: usize,
-    /// The section's place in [`Sound::sections`] times [`BUSES`], plus the pan bus.
+    /// This is the section's place in [`Sound::sections`] times [`BUSES`], plus the pan bus.
     pub bus: usize,
     pub delay_ticks: u8,
 }
@@ -103,7 +103,8 @@ pub(super) fn wire(
     Ok((layout, sites))
 }
 
-/// Also returns, for each division and each of its ranks, one key table for each pipe of a key.
+/// Gives each pipe its site. It also returns the key tables of each rank of each division, with one table for each
+/// pipe of a key.
 fn place_pipes(
     source: &OrganSource,
     tuning: &Tuning,

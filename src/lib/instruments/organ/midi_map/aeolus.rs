@@ -1,4 +1,4 @@
-//! Aeolus's controllers. Each routed channel controls its keyboard's division, and changes stops.
+//! This module follows Aeolus's controllers. Each routed channel controls its keyboard's division, and changes stops.
 
 use crate::instruments::organ::Change;
 use crate::instruments::organ::console::Console;
@@ -54,7 +54,8 @@ impl Controls {
         }
     }
 
-    /// `01mm0ggg` selects a mode and a group; `000bbbbb` applies the mode to a button.
+    /// Follows a stop controller. The value `01mm0ggg` selects a mode and a group, and `000bbbbb` applies the mode to
+    /// a button.
     fn work_buttons(&mut self, value: u8, console: &mut Console) {
         let selects = value & 0x40 != 0;
         if selects {

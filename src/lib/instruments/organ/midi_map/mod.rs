@@ -1,4 +1,4 @@
-//! From MIDI messages to the console, by the map of the program that the organ comes from.
+//! A MIDI map turns messages into moves of the console, as the program does that the organ comes from.
 
 mod aeolus;
 mod recorder;
@@ -26,7 +26,7 @@ pub(super) enum Dialect {
     },
 }
 
-/// What a program change pushes on a sample set.
+/// This says which pistons a program change pushes on a sample set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Programs {
     Nothing,
@@ -43,13 +43,13 @@ enum Controls {
 
 #[derive(Clone)]
 pub(super) struct MidiMap {
-    /// The keyboard of each channel.
+    /// This holds the keyboard of each channel.
     keyboards: [Option<usize>; 16],
     controls: Controls,
 }
 
 impl MidiMap {
-    /// `routed` has the keyboard of each channel, from channel 0.
+    /// Makes a map. `routed` holds the keyboard of each channel, from channel 0.
     pub fn new(layout: &Layout, routed: Vec<usize>) -> Self {
         let controls = match layout.dialect {
             Dialect::Aeolus => Controls::Aeolus(aeolus::Controls::default()),
@@ -62,7 +62,7 @@ impl MidiMap {
         matches!(self.controls, Controls::Recording(_))
     }
 
-    /// The keyboard and the key that a note presses.
+    /// Returns the keyboard and the key that a note presses.
     pub fn key(&self, layout: &Layout, channel: u8, note: u8) -> Option<(usize, u8)> {
         let index = self.keyboards[usize::from(channel)]?;
         let keyboard = &layout.keyboards[index];

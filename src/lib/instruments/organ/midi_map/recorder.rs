@@ -1,4 +1,5 @@
-//! MIDI files from GrandOrgue's recorder, which name their keyboards and knobs in system-exclusive messages.
+//! This module reads MIDI files from GrandOrgue's recorder, which name their keyboards and knobs in system-exclusive
+//! messages.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -12,7 +13,7 @@ use crate::midi::{Message, Piece, controller};
 
 const PREFIX: [u8; 3] = [0x7d, b'G', b'O'];
 const DATA_ENTRY: u8 = 6;
-/// The recorder takes a moment to write the state of every knob.
+/// The opening state lies within this time, since the recorder takes a moment to write every knob.
 const OPENING_SECONDS: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +23,7 @@ pub(in crate::instruments::organ) enum Control {
     Enclosure(usize),
 }
 
-/// What the recorder calls an organ and its controls.
+/// These are the names by which the recorder knows an organ and its controls.
 #[derive(Debug)]
 pub(in crate::instruments::organ) struct Names {
     church_name: String,
@@ -63,7 +64,7 @@ fn announcement(message: &Message) -> Option<Announcement<'_>> {
     })
 }
 
-/// A piece that the recorder wrote.
+/// This is a piece that the recorder wrote.
 pub(in crate::instruments::organ) struct Recording {
     pub routing: Routing,
     pub arrangement: Arrangement,
@@ -72,7 +73,8 @@ pub(in crate::instruments::organ) struct Recording {
 }
 
 impl Recording {
-    /// A `route` of the user's takes the place of the file's own.
+    /// Reads a recording, or returns `None` if the piece is not one. A `route` of the user's takes the place of the
+    /// file's own.
     pub fn of(piece: &Piece, layout: &Layout, route: Option<&Routing>, transpose: i8) -> Option<Self> {
         let Dialect::GrandOrgue { names, .. } = &layout.dialect else { return None };
         if !matches!(announcement(&piece.events.first()?.message), Some(Announcement::Reset)) {
@@ -145,7 +147,7 @@ impl Recording {
     }
 }
 
-/// A channel and an NRPN.
+/// An address is a channel and an NRPN.
 type Address = (usize, [u8; 2]);
 
 #[derive(Clone)]
@@ -153,9 +155,9 @@ pub(super) struct Bindings {
     names: Arc<Names>,
     moves_knobs: bool,
     moves_keyboards: bool,
-    /// What is being announced belongs to another organ.
+    /// If set, the announcements that follow belong to another organ.
     is_foreign: bool,
-    /// The NRPN of each channel.
+    /// This holds the selected NRPN of each channel.
     selected: [[u8; 2]; 16],
     knobs: Vec<Option<Address>>,
     enclosures: Vec<Option<Address>>,

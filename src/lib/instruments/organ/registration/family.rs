@@ -1,4 +1,4 @@
-//! What kind of stop a label names, in English, German, French, Dutch and Italian.
+//! This module tells what kind of stop a label names, in English, German, French, Dutch and Italian.
 
 use crate::formats::aeolus::stop::Ratio;
 use crate::text;
@@ -7,17 +7,17 @@ use crate::text;
 pub(super) enum Family {
     Principal,
     Flute,
-    /// Flues too coloured to blend, such as the Quintadena.
+    /// These are flues too coloured to blend, such as the Quintadena.
     Colour,
     String,
-    /// Tuned to beat against another rank.
+    /// The rank is tuned to beat against another rank.
     Celeste,
     ChorusReed,
     SoloReed,
     Mixture,
-    /// Tierces, and compound stops that hold one.
+    /// These are tierces, and compound stops that hold one.
     Tierce,
-    /// Bells, noises and the like.
+    /// These are bells, noises and the like.
     Toy,
 }
 
@@ -65,7 +65,7 @@ fn plain(label: &str) -> String {
     text::fold(label).replace(['-', '.'], "")
 }
 
-/// Whether the label is that of the organ's own machinery.
+/// Returns whether the label is that of the organ's own machinery.
 pub(in crate::instruments::organ) fn is_noise(label: &str) -> bool {
     let plain = plain(label);
     NOISES.split(' ').any(|stem| plain.contains(stem))
@@ -77,7 +77,8 @@ pub(super) fn family(label: &str) -> Option<Family> {
     found.map(|(family, _)| *family)
 }
 
-/// For a stop whose label says nothing. In doubt it is a flute, which does least harm in any registration.
+/// Guesses the family of a stop whose label says nothing. In doubt it is a flute, which does least harm in any
+/// registration.
 pub(super) fn family_by_pitch(feet: f64, ranks: usize) -> Family {
     let octaves_from_tierce = (feet / 1.6).log2();
     if ranks > 1 && feet < 4.0 {
@@ -89,7 +90,7 @@ pub(super) fn family_by_pitch(feet: f64, ranks: usize) -> Family {
     }
 }
 
-/// Without the stop's own number, as in `12. Bourdon 16`.
+/// Returns the label without the stop's own number, as in `12. Bourdon 16`.
 fn unnumbered(label: &str) -> &str {
     let rest = label.trim_start().trim_start_matches(|c: char| c.is_ascii_digit());
     let name = rest.trim_start_matches(['.', ' ']);
@@ -97,7 +98,8 @@ fn unnumbered(label: &str) -> &str {
     if has_length || rest.starts_with(". ") { name } else { label }
 }
 
-/// The length in a label such as `Nazard 2 2/3'` or `8' Flute`. A count of ranks, as in `4f` or `3-4 rks`, is none.
+/// Returns the length in feet from a label such as `Nazard 2 2/3'` or `8' Flute`. A count of ranks, as in `4f` or
+/// `3-4 rks`, is not a length.
 pub(super) fn feet(label: &str) -> Option<f64> {
     let label = unnumbered(label);
     let plain = deunicode::deunicode(&label.replace('⅔', " 2/3").replace('⅓', " 1/3").replace('⅗', " 3/5"));

@@ -1,4 +1,4 @@
-//! Which knobs to draw: by `--stops`, by `--preset`, or by a recipe that suits any organ.
+//! This module chooses which knobs to draw: by `--stops`, by `--preset`, or by a recipe that suits any organ.
 
 mod family;
 mod recipes;
@@ -10,7 +10,7 @@ use crate::{Error, Result, text};
 pub(super) use family::is_noise;
 pub(super) use recipes::add_named;
 
-/// What the options draw, else what the organ has drawn at start; `None` if no stop speaks.
+/// Returns what the options draw, or else what the organ has drawn at the start. Returns `None` if no stop speaks.
 pub(super) fn chosen(layout: &Layout, options: &InstrumentOptions) -> Result<Option<Preset>> {
     let unnamed = |drawn| Preset { name: String::new(), program: None, drawn };
     match (&options.stops, &options.preset) {
@@ -73,7 +73,7 @@ pub(super) fn parse_stops(layout: &Layout, list: &str) -> Result<Vec<usize>, Str
     Ok(drawn)
 }
 
-/// By its own name, else by the name or the role of the keyboard that plays it.
+/// Finds a group by its own name, or else by the name or the role of the keyboard that plays it.
 fn find_group<'a>(layout: &'a Layout, name: &str) -> Result<&'a Group, String> {
     let of_keyboard = |keyboard: usize| {
         let stop = layout.own_stops(keyboard).next()?;
@@ -103,7 +103,7 @@ fn qualified_names(layout: &Layout) -> impl Iterator<Item = (String, &str)> {
     })
 }
 
-/// The nearest labels of any division, each with its division.
+/// Suggests the nearest labels of any division, each with its division.
 fn suggest_anywhere(layout: &Layout, name: &str) -> String {
     let near = text::nearest(name, qualified_names(layout).map(|(_, label)| label));
     let places = near.iter().flat_map(|near| qualified_names(layout).filter(move |(_, label)| label == near));

@@ -1,4 +1,4 @@
-//! The named registrations, as wishes that any organ fills as well as it can.
+//! Each named registration is a recipe: a list of wishes that any organ fills as well as it can.
 
 use super::family::Family::{self, *};
 use super::family::{family, family_by_pitch, feet};
@@ -6,10 +6,10 @@ use super::keyboard_with;
 use crate::instruments::arrangement::Role;
 use crate::instruments::organ::layout::{Layout, Preset};
 
-/// Feet of 0 mean any length.
+/// A wish asks for stops by family and length. A length of 0 feet means any length.
 #[derive(Clone, Copy)]
 enum Wish {
-    /// The first stop of this length, trying the families in order.
+    /// This asks for the first stop of this length, trying the families in order.
     One(&'static [Family], f64),
     Every(&'static [Family], f64),
 }
@@ -37,7 +37,7 @@ struct Recipe {
     great: &'static [Wish],
     other_manuals: &'static [Wish],
     pedal: &'static [Wish],
-    /// The manuals that are coupled to the great.
+    /// These manuals are coupled to the great.
     coupled: &'static [Role],
     great_to_pedal: bool,
 }
@@ -177,7 +177,8 @@ fn follow(recipe: &Recipe, layout: &Layout) -> Vec<usize> {
     drawn
 }
 
-/// A keyboard that has stops always gets one near the unison, so that it sounds at its pitch.
+/// Returns the knobs that fill the wishes. A keyboard that has stops always gets one near the unison, so that it
+/// sounds at its pitch.
 fn grant(wishes: &[Wish], layout: &Layout, keyboard: usize) -> Vec<usize> {
     let classify = |stop: &crate::instruments::organ::layout::Stop| {
         let label = &layout.knobs[stop.knob].label;

@@ -1,4 +1,5 @@
-//! Finding where a second take best continues the waveform of a first, so that they do not cancel as they cross.
+//! This module finds where one segment best continues the waveform of another, so that they do not cancel in a
+//! crossfade.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
@@ -11,21 +12,21 @@ use crate::dsp::simd::vectorized;
 
 const SEARCH_SECONDS: f64 = 0.05;
 const MAX_OFFSETS: usize = 9600;
-/// Nearly a period of a 16' C.
+/// The waveforms are compared over at most this time, which is nearly a period of a 16' C.
 const LONGEST_SPAN_SECONDS: f64 = 0.025;
 const LONGEST_SPAN: usize = 2048;
-/// The most frames of the sounding take that are read beyond what has been played.
+/// At most this many frames of the sounding segment are read beyond what has been played.
 pub(super) const LOOK_AHEAD: usize = LONGEST_SPAN + 2 * Resampler::LEAD;
 /// The waveforms are compared at so many frames of the span, spread so that no period falls in step with them.
 const POINTS: usize = 32;
 const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
-/// A correlation at which the search stops, and how much worse than the best an earlier match may be.
+/// The search stops at this correlation. `TOLERANCE` says how much worse than the best an earlier match may be.
 const GOOD_MATCH: f32 = 0.97;
 const TOLERANCE: f32 = 0.02;
-/// The mean square of four steps of 16 bits.
+/// A mean square below this counts as silence. It is that of four steps of 16 bits.
 const SILENCE: f32 = 1.5e-8;
 
-/// Working memory.
+/// The aligner keeps the working memory of the search, so that the search never allocates.
 pub(super) struct Aligner {
     sounding: [Vec<f32>; 2],
     entering: [Vec<f32>; 2],
@@ -43,7 +44,7 @@ impl Default for Aligner {
     }
 }
 
-/// A frame of the entering take, and the sounding take's samples at the same moment.
+/// A point pairs a frame of the entering segment with the sounding segment's samples at the same moment.
 type Point = (usize, [f32; 2]);
 
 fn peek(segment: &SampleSegment, mut cursor: Cursor, frames: usize, [left, right]: &mut [Vec<f32>; 2]) {
@@ -54,7 +55,8 @@ fn peek(segment: &SampleSegment, mut cursor: Cursor, frames: usize, [left, right
 }
 
 impl Aligner {
-    /// The frame of `next`, within 50 ms from `first`, at which to cross over from `segment`, played up to `cursor`.
+    /// Returns the frame of `next` at which to cross over from `segment`, which has been played up to `cursor`. The
+    /// frame lies within 50 ms after `first`.
     pub fn entry(
         &mut self,
         segment: &SampleSegment,

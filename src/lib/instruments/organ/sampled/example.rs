@@ -1,4 +1,4 @@
-//! A small sample set for the benchmarks: five ranks of looped 24-bit stereo pipes, all transposed.
+//! The benchmarks play this small sample set, which has five ranks of looped 24-bit stereo pipes, all transposed.
 
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
@@ -45,7 +45,7 @@ pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// Steady for two seconds, then dying away over two more.
+/// Writes a tone that is steady for two seconds and then dies away over two more.
 pub(crate) fn write_tone(path: &Path, hz: f64) -> Result<()> {
     let frame = |index: u32| {
         let time = f64::from(index) / f64::from(RATE);

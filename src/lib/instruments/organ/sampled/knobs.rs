@@ -1,4 +1,4 @@
-//! The console's knob for each control of an organ file.
+//! This module gives each control of an organ file a knob on the console.
 
 use std::collections::HashMap;
 
@@ -6,12 +6,12 @@ use crate::formats::odf::model::{Control, Drawstop, Function};
 use crate::instruments::organ::layout::{Knob, KnobKind, Layout};
 use crate::instruments::organ::logic::{Gate, Rule};
 
-/// The couplers that GrandOrgue adds to a manual count on from the manual's own.
+/// This maps controls to knobs. The couplers that GrandOrgue adds to a manual are numbered after the manual's own.
 #[derive(Default)]
 pub(super) struct Knobs(HashMap<Control, usize>);
 
 impl Knobs {
-    /// The switches come first, in their order.
+    /// Adds a knob for `control`, and returns its index. The switches must be added first, in their order.
     pub fn add(
         &mut self,
         layout: &mut Layout,
@@ -47,7 +47,7 @@ impl Knobs {
         self.0.get(&control).copied()
     }
 
-    /// In no particular order.
+    /// Returns each control with its knob, in no particular order.
     pub fn iter(&self) -> impl Iterator<Item = (Control, usize)> {
         self.0.iter().map(|(&control, &knob)| (control, knob))
     }

@@ -1,8 +1,8 @@
-//! Pipes that are recordings: GrandOrgue's sample sets.
+//! The pipes of a sampled organ are recordings, as in GrandOrgue's sample sets.
 //!
-//! [`wiring`] lays out the console and [`presets`] stores its combinations. The [`store`] loads each [`pipe`]
-//! that a piece needs. To play, [`pipework`] deals the pipes out to [`voice_group`]s, where a key starts a [`voice`]
-//! on one [`segment`], under the swell boxes and tremulants of its [`wind`]chest.
+//! [`wiring`] lays out the console and [`presets`] stores its combinations. The [`store`] loads each [`pipe`] that a
+//! piece needs. To play, [`pipework`] deals the pipes out to [`voice_group`]s, where a key starts a [`voice`] on one
+//! [`segment`], under the swell boxes and tremulants of its [`wind`]chest.
 
 mod align;
 pub(crate) mod example;
@@ -32,10 +32,10 @@ use crate::{Error, Result, files};
 use pitch::Pitch;
 use store::Store;
 
-/// GrandOrgue's default, which the levels of sample sets are made for.
+/// This is GrandOrgue's default volume, which the levels of sample sets are made for.
 const VOLUME_DB: f64 = -15.0;
 
-/// What `--set` says about the sound.
+/// This holds what `--set` says about the sound.
 #[derive(Clone, Copy)]
 struct Sound {
     volume: f64,
@@ -76,7 +76,7 @@ fn settings(volume_db: f64, options: &InstrumentOptions) -> Result<Settings> {
     Ok(settings)
 }
 
-/// The organ file, package or Hauptwerk definition of the set in a folder, if it holds a set.
+/// Returns the organ file, package or Hauptwerk definition of the set in a folder, if it holds a set.
 pub(crate) fn find_in(folder: &Path) -> Result<Option<PathBuf>> {
     let definitions = files::find(folder, "OrganDefinitions").unwrap_or_else(|| folder.to_owned());
     let hauptwerk = ["organ_hauptwerk_xml", "organ_hauptwerk_hbx"];
@@ -95,14 +95,14 @@ pub(crate) fn find_in(folder: &Path) -> Result<Option<PathBuf>> {
     Ok(None)
 }
 
-/// From an `.organ` file or an `.orgue` package.
+/// Loads an organ from an `.organ` file or an `.orgue` package.
 pub(crate) fn load(path: &Path, options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
     let mut set = odf::load(path)?;
     let saved = saved::apply(path, &mut set.organ)?;
     build(path, set, saved, options, setup)
 }
 
-/// From a Hauptwerk definition, which is converted in memory.
+/// Loads an organ from a Hauptwerk definition, which is converted in memory.
 pub(crate) fn load_hauptwerk(
     path: &Path,
     options: &InstrumentOptions,

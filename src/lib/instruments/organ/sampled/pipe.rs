@@ -1,4 +1,4 @@
-//! One pipe with its samples opened: its attacks and releases, and how one of each is chosen.
+//! A pipe holds its opened attacks and releases, and chooses one of each for a note.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -26,14 +26,14 @@ pub(super) struct Release {
     pub crossfade_ms: f32,
 }
 
-/// What a pipe has from its place in the organ.
+/// The voicing is what a pipe has from its place in the organ.
 #[derive(Clone, Copy)]
 pub(super) struct Voicing {
     pub purpose: Purpose,
     pub windchest: usize,
-    /// At velocities 0 and 127.
+    /// These are the gains at velocities 0 and 127.
     pub gains: [f32; 2],
-    /// Times a file's rate, this is its frames for each frame of output.
+    /// Multiplied by a file's rate, this gives the file's frames for each frame of output.
     pub speed: f64,
     pub delay_ticks: u64,
 }
@@ -42,18 +42,18 @@ pub(super) struct Pipe {
     pub voicing: Voicing,
     pub attacks: Vec<Attack>,
     pub releases: Vec<Release>,
-    /// Otherwise an attack plays to its end, whatever the key does.
+    /// If this is not set, an attack plays to its end whatever the key does.
     pub is_sustained: bool,
     pub has_independent_release: bool,
-    /// For leaving an attack with no release to go to.
+    /// An attack fades out over this time if there is no release to go to.
     pub crossfade_ms: f32,
-    /// How long it takes to reach full speech.
+    /// The pipe takes this long to reach full speech.
     speech_ms: f32,
-    /// Faulty loops, and what was done about them.
+    /// These messages name the faulty loops, and say what was done about them.
     pub flaws: Vec<ParseError>,
 }
 
-/// Opens a sample, or says why not.
+/// This function opens a sample, or says why it cannot.
 pub(super) type Open<'a> = &'a dyn Fn(&FileName) -> Result<Arc<Recording>, ParseError>;
 
 fn fault(file: &FileName, cause: impl std::fmt::Display) -> ParseError {
@@ -61,7 +61,7 @@ fn fault(file: &FileName, cause: impl std::fmt::Display) -> ParseError {
 }
 
 impl Pipe {
-    /// `first` is the recording of its first attack.
+    /// Opens the samples of `pipe`. `first` is the recording of its first attack.
     pub fn new(
         pipe: &SampledPipe,
         voicing: Voicing,
@@ -134,7 +134,7 @@ impl Pipe {
         softest + (loudest - softest) * f32::from(velocity) / 127.0
     }
 
-    /// The attack with the highest velocity bound, then the shortest rest, that suits.
+    /// Chooses among the attacks that suit. The highest velocity bound wins, and then the shortest rest.
     pub fn choose_attack(
         &self,
         velocity: u8,
@@ -150,7 +150,7 @@ impl Pipe {
         })
     }
 
-    /// The release for the shortest notes that include this one.
+    /// Chooses the release for the shortest notes that include this one.
     pub fn choose_release(
         &self,
         held_ms: u32,
@@ -163,8 +163,9 @@ impl Pipe {
         })
     }
 
-    /// A pipe that is let go early has neither reached full speech nor filled the room. Returns the release's
-    /// gain, and the time in which it must fade out, if it must.
+    /// Returns the release's gain, and the time in which it must fade out, if it must.
+    ///
+    /// A pipe that is let go early has neither reached full speech nor filled the room.
     pub fn scale_release(&self, release: &Release, held_ms: f32) -> (f32, Option<f32>) {
         let speech = (held_ms / self.speech_ms).min(1.0);
         let seconds = (release.segment.frames.len() as f64 / release.segment.rate()) as f32;
@@ -176,7 +177,7 @@ impl Pipe {
     }
 }
 
-/// The index of an item of the lowest rank; ties are drawn at random.
+/// Returns the index of an item of the lowest rank. Ties are drawn at random.
 fn choose<T, R: Ord + Copy>(
     items: &[T],
     random: &mut Random,

@@ -1,4 +1,4 @@
-//! All the pipes of a piece: the wind, the lanes, and their sum.
+//! The pipework holds all the pipes of a piece. It runs the wind and the voice groups, and sums them.
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ use crate::formats::odf::model::Organ;
 use crate::instruments::organ::{Action, Pipework};
 use crate::instruments::{BlockConfig, Setup};
 
-/// What lies below this passes the shutters of a darkening box unhindered.
+/// Sound below this frequency passes the shutters of a darkening box unhindered.
 const BASS_HZ: f64 = 400.0;
 
 pub(super) struct SampledPipework {
@@ -24,7 +24,7 @@ pub(super) struct SampledPipework {
     wind: Wind,
     voice_groups: Vec<VoiceGroup>,
     group_outputs: Vec<Block>,
-    /// With darkening: what the boxes muffle, and a filter for each side.
+    /// If the boxes darken, this holds the sound that they muffle and a filter for each side.
     muffled: Option<(Block, [OnePole; 2])>,
     threads: Threads,
     now: u64,
@@ -64,7 +64,7 @@ impl SampledPipework {
     }
 }
 
-/// Overwrites `sum` with the lanes' channels from `first` on.
+/// Overwrites `sum` with the sum of the voice groups' channels from `first` on.
 fn sum_groups(voice_groups: &[VoiceGroup], outputs: &[Block], first: usize, sum: &mut Block) {
     for (side, sum) in sum.iter_mut().enumerate() {
         sum.fill(0.0);

@@ -1,4 +1,4 @@
-//! How far each pipe is played from the pitch at which it was recorded.
+//! This module works out how far each pipe is played from the pitch at which it was recorded.
 
 use crate::audio::read::Markers;
 use crate::dsp::units::ratio_to_cents;
@@ -9,7 +9,7 @@ use crate::{Result, text};
 
 pub(super) struct Pitch {
     tuning: Tuning,
-    /// Otherwise the pipes keep the organ's own tuning.
+    /// If this is not set, the pipes keep the organ's own tuning.
     retunes: bool,
 }
 
@@ -20,7 +20,8 @@ impl Pitch {
         Ok(Self { tuning, retunes: is_tempered || options.keymap.is_some() })
     }
 
-    /// Cents from equal temperament at 440 Hz; `None` for a note that a keymap leaves out.
+    /// Returns a note's distance in cents from equal temperament at 440 Hz, or `None` if a keymap leaves the note
+    /// out.
     pub fn offset(&self, note: i32) -> Option<f64> {
         let key = if (0..128).contains(&note) { note } else { 60 + note.rem_euclid(12) };
         Some(
@@ -29,7 +30,8 @@ impl Pitch {
         )
     }
 
-    /// `note` is the one that the pipe stands for, and `markers` are those of its first file.
+    /// Returns the cents by which a pipe is retuned. `note` is the one that the pipe stands for, and `markers` are
+    /// those of its first file.
     pub fn cents(&self, pipe: &SampledPipe, note: i32, markers: &Markers) -> f64 {
         if !self.retunes || !pipe.accepts_retuning {
             return pipe.voicing.tuning_cents + ratio_to_cents(self.tuning.pitch_hz / CONCERT_PITCH_HZ);

@@ -1,4 +1,4 @@
-//! Combinations: the organ's own pistons, and those in a combination file.
+//! This module reads combinations, both from the organ's own pistons and from a combination file.
 
 use std::path::Path;
 
@@ -57,7 +57,7 @@ pub(super) fn add_own(layout: &mut Layout, organ: &Organ, knobs: &Knobs) {
     }
 }
 
-/// If `preset` is `FILE.yaml` or `FILE.yaml:NAME`, adds that combination under this name. Returns warnings.
+/// If `preset` is `FILE.yaml` or `FILE.yaml:NAME`, adds that combination under this name. It returns the warnings.
 pub(super) fn add_from_file(
     layout: &mut Layout,
     organ: &Organ,
@@ -121,7 +121,7 @@ impl Recall<'_> {
         knobs_in(&drawn)
     }
 
-    /// Whether a control that the combination does not list goes off.
+    /// Returns whether a control that the combination does not list goes off.
     fn retires(&self, stored: &Stored, control: Control) -> bool {
         let (stores, drawstop) = (self.organ.stores, self.organ.drawstop(control));
         let Some(number) = stored.manual else {
@@ -145,7 +145,7 @@ impl Recall<'_> {
         is_own && (stored.is_full || is_kind_stored && drawstop.is_none_or(|it| it.is_stored_in_divisionals))
     }
 
-    /// The knob at a place of the list that the entry counts in.
+    /// Returns the knob at a place of the list that the entry counts in.
     fn listed(&self, entry: &CombinationEntry, place: usize) -> Option<usize> {
         self.knobs.of(match (entry.kind, entry.manual) {
             (Kind::Stop, manual) => Control::Stop { manual: manual?, place },
@@ -160,7 +160,7 @@ impl Recall<'_> {
         })
     }
 
-    /// Where number and name disagree, the name wins if the list has it.
+    /// Finds the knob of an entry. Where number and name disagree, the name wins if the list has it.
     fn find(&mut self, entry: &CombinationEntry) -> Option<usize> {
         let label = |knob: usize| self.layout.knobs[knob].label.as_str();
         let numbered = entry.number.checked_sub(1).and_then(|place| self.listed(entry, place));

@@ -1,4 +1,5 @@
-//! The saved settings (`.cmb`) that may lie beside an organ file: its volume, temperament and knobs at start.
+//! Saved settings (`.cmb`) may lie beside an organ file. They hold its volume, its temperament and its knobs at the
+//! start.
 
 use std::path::{Path, PathBuf};
 
@@ -22,7 +23,7 @@ fn read(path: &Path) -> Result<Document> {
     Document::parse(files::read(path, SIZE_LIMIT)?).map_err(|error| error.in_file(path))
 }
 
-/// Sets the knobs of the `organ` that was read from `organ_file`, and returns the rest.
+/// Sets the knobs of the `organ` that was read from `organ_file`, and returns the other settings.
 pub(super) fn apply(organ_file: &Path, organ: &mut Organ) -> Result<Saved> {
     let path = organ_file.with_extension("cmb");
     if !files::has_extension(organ_file, &["organ"]) || !path.is_file() {

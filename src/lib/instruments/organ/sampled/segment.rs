@@ -1,4 +1,4 @@
-//! A stretch of a recording with its loops, and a way through it.
+//! A segment is a stretch of a recording with its loops, and a cursor is a way through it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -13,15 +13,15 @@ use crate::dsp::resample::FrameSource;
 use crate::dsp::simd::vectorized;
 use crate::dsp::sine::sin_cos_pi;
 
-/// An attack or a release.
+/// A segment is an attack or a release.
 pub(super) struct SampleSegment {
     pub recording: Arc<Recording>,
     pub frames: Range<u32>,
-    /// Each lies within `frames`, crossfade included.
+    /// Each loop lies within `frames`, its crossfade included.
     pub loops: Vec<Range<u32>>,
     /// Over so many frames the end of a loop fades into what comes before its start.
     pub loop_crossfade: u32,
-    /// The state of the wave tremulant that it is for; `None` for either.
+    /// The segment is for this state of the wave tremulant, or for either if it is `None`.
     pub is_tremulant: Option<bool>,
 }
 
@@ -30,7 +30,7 @@ impl SampleSegment {
         self.recording.info.rate.into()
     }
 
-    /// What is read in playing so many frames from the start.
+    /// Returns the frames that are read in playing this many `frames` from the start.
     pub fn reach(&self, frames: f64) -> Range<u32> {
         let straight = self.frames.start.saturating_add(frames as u32);
         let loop_ends = || self.loops.iter().map(|looped| looped.end);
@@ -46,7 +46,7 @@ impl SampleSegment {
 #[derive(Clone, Copy)]
 pub(super) struct Cursor {
     frame: u32,
-    /// The loop at whose end it will jump next.
+    /// The cursor will jump next at the end of this loop.
     heading: Option<usize>,
     random: Random,
 }
@@ -64,7 +64,7 @@ impl Cursor {
         self.heading = ahead.nth(self.random.below(ahead.clone().count()));
     }
 
-    /// How many frames of silence it has given after the take's end.
+    /// Returns how many frames of silence the cursor has given after the segment's end.
     pub fn overrun(&self, segment: &SampleSegment) -> u32 {
         self.frame.saturating_sub(segment.frames.end)
     }

@@ -1,4 +1,4 @@
-//! The samples of a set, loaded as pieces come to need them and shared from then on.
+//! The store loads the samples of a set as pieces come to need them, and shares them from then on.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -22,9 +22,9 @@ use crate::instruments::organ::{Needs, PipeStore, Pipework, Shortfall};
 use crate::instruments::{Effect, PrepareRequest, RenderProgress, Setup};
 use crate::{Result, text};
 
-/// More warnings of one kind are only counted.
+/// At most this many warnings of one kind are listed. Any more are only counted.
 const MAX_LISTED: usize = 5;
-/// Covers the most that bending and detuning can speed a voice up.
+/// This factor covers the most that bending and detuning can speed a voice up.
 const SPEED_MARGIN: f64 = 1.25;
 
 type Opened = Result<Arc<Recording>, String>;
@@ -125,7 +125,7 @@ impl Store {
         Ok(pipe)
     }
 
-    /// Adds the name of the pipe.
+    /// Adds the name of the pipe to an error.
     fn blame(&self, index: usize, fault: ParseError) -> ParseError {
         let site = self.sites[index];
         let (number, rank) = (site.index + 1, self.set.organ.ranks[site.rank].name.trim());

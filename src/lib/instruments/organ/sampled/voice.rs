@@ -1,4 +1,4 @@
-//! One take on its way to the output: resampled, faded, and shaped by its windchest.
+//! A voice takes one segment to the output. It resamples and fades it, and applies its windchest.
 
 use std::ops::Range;
 
@@ -13,10 +13,10 @@ use crate::dsp::random::Random;
 use crate::dsp::resample::{ResampleStep, Resampler, Window};
 use crate::dsp::{TICK, Tick};
 
-/// The most that is played at a time, so that a voice's samples stay in the fastest cache.
+/// At most this many ticks are played at a time, so that a voice's samples stay in the fastest cache.
 pub(super) const RUN_TICKS: usize = 8;
 
-/// An index into the pipe's list.
+/// A part is an index into the pipe's attacks or releases.
 #[derive(Clone, Copy)]
 pub(super) enum Part {
     Attack(usize),
@@ -32,7 +32,7 @@ impl Part {
     }
 }
 
-/// Working memory.
+/// This is working memory that the voices of a group share.
 pub(super) struct Scratch {
     window: Window,
     samples: Block,
@@ -44,29 +44,29 @@ impl Default for Scratch {
     }
 }
 
-/// Times are in ticks.
+/// A voice plays one attack or release. Its times are in ticks.
 pub(super) struct Voice {
     pub pipe: usize,
     pub part: Part,
     pub born: u64,
-    /// Whether it is the attack that the key holds.
+    /// If set, this is the attack that the key holds.
     pub is_held: bool,
     pub gain: f32,
-    /// The length of its fade-in.
+    /// This is the length of the fade-in.
     pub rise: f32,
     /// A release keeps the windchest as it was when the key rose.
     pub frozen: Option<Supply>,
     pub cursor: Cursor,
-    /// When its fade-out ends, and its length.
+    /// This holds the time at which the fade-out ends, and its length.
     fall: Option<(u64, f32)>,
     speed: f64,
     resampler: Resampler,
-    /// Its direct and its muffled gain at the end of the last tick.
+    /// These were the direct and the muffled gain at the end of the last tick.
     last_gains: Option<[f32; 2]>,
 }
 
 impl Voice {
-    /// `detuning` is a factor on the pipe's pitch.
+    /// Starts a voice. `detuning` is a factor on the pipe's pitch.
     pub fn new(
         index: usize,
         pipe: &Pipe,
@@ -94,7 +94,7 @@ impl Voice {
         }
     }
 
-    /// Lets go of it, to fade out over so many ticks.
+    /// Lets go of the voice, which fades out over this many `ticks`.
     pub fn fade_out(&mut self, now: u64, ticks: f32) {
         let ticks = ticks.round().max(1.0);
         self.is_held = false;
@@ -119,8 +119,9 @@ impl Voice {
         [gain - gain * supply.muffling, gain * supply.muffling]
     }
 
-    /// Adds the `ticks` of the block, the first of which is the time `now`, to `output`: left and right,
-    /// and then the same for what a swell box muffles.
+    /// Adds the `ticks` of the block to `output`. The first of them is at the time `now`.
+    ///
+    /// The channels are left and right, and then the same two for what a swell box muffles.
     #[inline(always)]
     pub fn play<S: Simd>(
         &mut self,

@@ -1,4 +1,5 @@
-//! A share of the pipes and their voices: one thread's work. It turns keys into attacks and releases.
+//! A voice group holds a share of the pipes and their voices, and is one thread's work. It turns keys into attacks
+//! and releases.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -16,24 +17,25 @@ use crate::dsp::simd::vectorized;
 use crate::dsp::units::cents_to_ratio;
 use crate::instruments::organ::{Action, Change};
 
-/// Lane n has every pipe whose number leaves the remainder n. Fixed, so that sums do not depend on the threads.
+/// Group n has every pipe whose number leaves the remainder n. The count is fixed, so that sums do not depend on the
+/// threads.
 pub(super) const VOICE_GROUPS: usize = 13;
-/// Beyond this, a new voice takes the place of the oldest that no key holds.
+/// Beyond this many voices, a new one takes the place of the oldest that no key holds.
 const MAX_VOICES: usize = 4096;
-/// Beyond this, keys on their way down a tracker arrive early.
+/// Beyond this many delayed keys, those on their way down a tracker arrive early.
 const MAX_DELAYED: usize = 16_384;
 /// An attack that a wave tremulant calls for is chosen as after this rest.
 const TREMULANT_REST_MS: u32 = 1000;
 const DRONE_FADE_MS: f32 = 1500.0;
 
-/// What all lanes read.
+/// The scene is what all voice groups read during a block.
 pub(super) struct Scene<'a> {
-    /// `None` for a pipe that will not sound.
+    /// A pipe that will not sound is `None`.
     pub pipes: &'a [Option<Arc<Pipe>>],
     pub chests: &'a [Chest],
-    /// The time at which the block starts, in ticks.
+    /// The block starts at this time, in ticks.
     pub start: u64,
-    /// The tick of the block at which the piece ends, if it does.
+    /// The piece ends at this tick of the block, if it ends here.
     pub last_tick: Option<usize>,
     pub ticks_per_ms: f32,
     pub detune_cents: f32,
@@ -42,7 +44,7 @@ pub(super) struct Scene<'a> {
 #[derive(Clone, Copy)]
 struct PipeState {
     velocity: u8,
-    /// When it last began or ceased to speak.
+    /// The pipe last began or ceased to speak at this time.
     since: Option<u64>,
     detuning: f64,
     random: Random,
@@ -52,12 +54,12 @@ pub(super) struct VoiceGroup {
     number: usize,
     states: Vec<PipeState>,
     tremulants: Vec<bool>,
-    /// Due time, order of arrival, pipe and velocity.
+    /// Each delayed key has its due time, its order of arrival, its pipe and its velocity.
     delayed: BinaryHeap<Reverse<(u64, u64, usize, u8)>>,
     arrivals: u64,
     now: u64,
     pub voices: Vec<Voice>,
-    /// Whether the last block was written at all.
+    /// This says whether the last block was written at all.
     pub has_sounded: bool,
     aligner: Aligner,
     scratch: Scratch,

@@ -1,4 +1,4 @@
-//! Windchests: what their swell boxes and synthesized tremulants do to the pipes on them, tick by tick.
+//! This module works out what each windchest's swell boxes and synthesized tremulants do to its pipes, tick by tick.
 
 use std::f32::consts::{LN_2, LN_10, TAU};
 
@@ -9,20 +9,20 @@ use crate::instruments::organ::{Action, Change};
 
 const GLIDE_SECONDS: f32 = 0.01;
 
-/// The tremulants of a windchest that only choose samples.
+/// Returns the tremulants of a windchest that only choose samples.
 pub(super) fn wave_tremulants(organ: &Organ, windchest: usize) -> impl Iterator<Item = usize> {
     let tremulants = organ.windchests[windchest].tremulants.iter().copied();
     tremulants.filter(|&index| organ.tremulants[index].synthesized.is_none())
 }
 
-/// The state of a windchest at the edge of a tick.
+/// A supply is the state of a windchest at the edge of a tick.
 #[derive(Clone, Copy)]
 pub(super) struct Supply {
     pub swell: f32,
-    /// The share of the treble that its boxes hold back.
+    /// The swell boxes hold back this share of the treble.
     pub muffling: f32,
     pub tremolo: f32,
-    /// A factor on the pitch.
+    /// This is a factor on the pitch.
     pub bend: f32,
 }
 
@@ -30,9 +30,9 @@ const STEADY: Supply = Supply { swell: 1.0, muffling: 0.0, tremolo: 1.0, bend: 1
 
 struct Enclosure {
     closed_gain: f32,
-    /// When closed, in nepers.
+    /// The closed box weakens the treble by this many nepers.
     darkening: f32,
-    /// From 0, closed, to 1.
+    /// The opening runs from 0, which is closed, to 1.
     opening: f32,
     target: f32,
     speed: f32,
@@ -41,12 +41,12 @@ struct Enclosure {
 #[derive(Default)]
 struct Tremulant {
     depth: f32,
-    /// Each for one tick.
+    /// `turn`, `rise` and `fall` are steps for one tick.
     turn: f32,
     rise: f32,
     fall: f32,
     is_on: bool,
-    /// From 0 to 1: it gains speed and depth together.
+    /// The swing runs from 0 to 1, since a tremulant gains speed and depth together.
     swing: f32,
     phase: f32,
     wave: f32,
@@ -80,7 +80,8 @@ pub(super) struct Chest {
     tremulants: Vec<usize>,
     pub wave_tremulants: Vec<usize>,
     pub can_bend: bool,
-    /// At the start of each tick of the block, and at its end. Empty if none of its pipes will sound.
+    /// This holds the supply at the start of each tick of the block, and at its end. It is empty if none of the
+    /// chest's pipes will sound.
     pub supply: Vec<Supply>,
 }
 

@@ -1,6 +1,6 @@
-//! GigaStudio's response curves, each as the corners of straight lines.
+//! These are GigaStudio's response curves, each as the corners of straight lines.
 
-/// Five "nonlinear", five "linear" and five "special" ones, and one that only filters use.
+/// There are five "nonlinear", five "linear" and five "special" velocity curves, and one that only filters use.
 const VELOCITY: [&[(u8, u8)]; 16] = [
     &[(1, 4), (24, 5), (57, 17), (92, 57), (122, 127), (127, 127)],
     &[(1, 4), (46, 9), (93, 56), (118, 106), (123, 127), (127, 127)],
@@ -40,7 +40,7 @@ fn along<T: Copy + Into<f32>>(corners: &[(T, T)], x: f32) -> f32 {
     y0 + (y1 - y0) * ((x - x0) / (x1 - x0)).clamp(0.0, 1.0)
 }
 
-/// Above 0, and at most 1. A `scaling` of 20, or of 0, leaves the curve as it is.
+/// Returns a curve's value, which is above 0 and at most 1. A `scaling` of 20, or of 0, leaves the curve as it is.
 pub(super) fn velocity(curve: u8, scaling: u8, velocity: u8) -> f32 {
     let y = along(VELOCITY.get(usize::from(curve)).unwrap_or(&VELOCITY[3]), velocity.into()) / 127.0;
     let scale = if scaling == 0 { 1.0 } else { f32::from(scaling) / 20.0 };
@@ -51,7 +51,7 @@ pub(super) fn velocity(curve: u8, scaling: u8, velocity: u8) -> f32 {
     }
 }
 
-/// Outside the amplifier, curves 0 and 14 stand for another.
+/// Returns the curve to use outside the amplifier, where curves 0 and 14 stand for `other`.
 pub(super) fn or_else(curve: u8, other: u8) -> u8 {
     if matches!(curve, 0 | 14) { other } else { curve }
 }
@@ -60,7 +60,7 @@ pub(super) fn volume(value: f32) -> f32 {
     along(VOLUME, value)
 }
 
-/// The gain of the right side.
+/// Returns the gain of the right side for a pan value.
 pub(super) fn pan(value: f32) -> f32 {
     along(PAN, value)
 }

@@ -1,4 +1,4 @@
-//! Which cells of a region a note plays.
+//! This module chooses which cells of a region a note plays.
 
 use super::value_of;
 use crate::formats::gig::{Cell, Dimension, DimensionKind, Region};
@@ -10,7 +10,7 @@ pub(super) struct Choice<'a> {
     pub channel: &'a Channel,
     pub note: &'a Note,
     pub is_release: bool,
-    /// Its place among so many.
+    /// This is the place of the last keyswitch in the range of keyswitches.
     pub keyswitch: usize,
     pub keyswitches: usize,
     pub region_strikes: usize,
@@ -18,7 +18,7 @@ pub(super) struct Choice<'a> {
 }
 
 impl<'a> Choice<'a> {
-    /// One for each layer, with its index.
+    /// Returns one cell for each layer, with its index.
     pub fn cells(&self) -> impl Iterator<Item = (usize, &'a Cell)> {
         let dimensions = &self.region.dimensions;
         let find = |kind| dimensions.iter().enumerate().find(move |(_, dimension)| dimension.kind == kind);
@@ -53,7 +53,8 @@ impl<'a> Choice<'a> {
         zone.min(dimension.zones - 1)
     }
 
-    /// The zone of a value, by the limits of the cells that lie along the dimension from the cell `first`.
+    /// Returns the zone of a value. The limits come from the cells that lie along the dimension from the cell
+    /// `first`.
     fn split(&self, place: usize, dimension: &Dimension, first: usize, value: u8) -> usize {
         let cell = |zone: usize| {
             self.region.cells.get(first | zone << dimension.shift).map(|cell| &cell.articulation)

@@ -1,4 +1,4 @@
-//! GigaStudio's envelopes and LFOs, a tick at a time.
+//! This module runs GigaStudio's envelopes and LFOs, a tick at a time.
 
 use std::f32::consts::TAU;
 
@@ -11,7 +11,7 @@ const SHORTEST_ATTACK_SECONDS: f32 = 0.0316;
 const SHORTEST_RELEASE_SECONDS: f32 = 0.014;
 const FLOOR: f32 = 0.001;
 
-/// In the order of [`gig::Envelope::steadfast_stages`].
+/// The stages are in the order of [`gig::Envelope::steadfast_stages`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Stage {
     Attack,
@@ -23,7 +23,7 @@ enum Stage {
     Over,
 }
 
-/// Straight at first, then exponential.
+/// A fall is straight at first, and then exponential.
 #[derive(Clone, Copy, Debug)]
 struct Fall {
     per_tick: f32,
@@ -41,16 +41,16 @@ pub(super) struct Envelope {
     sustain: f32,
     second_decay: Option<f32>,
     release: Fall,
-    /// The inverse of the note's volume: soft notes fade sooner.
+    /// This is the inverse of the note's volume, because soft notes fade sooner.
     softness: f32,
 }
 
-/// What a note brings to both of its envelopes.
+/// This holds what a note brings to both of its envelopes.
 pub(super) struct Onset<'a> {
     pub channel: &'a Channel,
     pub note: &'a Note,
     pub volume: f32,
-    /// Divides the times of decay and release.
+    /// The times of decay and release are divided by this.
     pub haste: f32,
     pub tick_seconds: f32,
 }
@@ -111,7 +111,7 @@ impl Envelope {
         if self.second_decay.is_some() { Stage::SecondDecay } else { Stage::Sustain }
     }
 
-    /// Returns whether it goes on.
+    /// Advances by a tick, and returns whether the envelope goes on.
     #[inline]
     pub fn advance(&mut self, is_released: bool, is_before_loop: bool) -> bool {
         let may_leave = self.stage != Stage::Over && self.steadfast_stages >> self.stage as u8 & 1 == 0;
@@ -154,7 +154,7 @@ pub(super) struct Lfo {
 }
 
 impl Lfo {
-    /// A sine at `phase` 0 rises from the middle.
+    /// Makes an LFO. A sine at `phase` 0 rises from the middle.
     pub fn new(design: &gig::Lfo, phase: f32, tick_seconds: f32) -> Self {
         Self {
             wave: design.wave,
@@ -170,7 +170,7 @@ impl Lfo {
         self.depth = design.own_depth + design.controlled_depth * f32::from(value) / 127.0;
     }
 
-    /// From -1 to 1.
+    /// Returns the next value, from -1 to 1.
     #[inline]
     pub fn next(&mut self) -> f32 {
         self.phase = wrapped(self.phase + self.turns_per_tick);
@@ -183,7 +183,7 @@ impl Lfo {
         self.sign * value
     }
 
-    /// As a factor, which dips from 1.
+    /// Returns the next value as a factor that dips from 1.
     #[inline]
     pub fn next_dip(&mut self) -> f32 {
         if self.depth == 0.0 { 1.0 } else { (1.0 - (self.next() + 1.0) * self.depth / 2400.0).max(0.0) }

@@ -1,4 +1,4 @@
-//! GigaStudio's filter, with its envelope and LFO.
+//! This is GigaStudio's filter, with its envelope and LFO.
 
 use super::envelope::{Envelope, Lfo, Onset};
 use super::{curves, value_of};
@@ -7,7 +7,7 @@ use crate::formats::gig;
 use crate::instruments::sampler::channel::Channel;
 use crate::instruments::sampler::format::{Moment, Note, Sound, gain_of_db, ratio_of_cents};
 
-/// The rate for which its coefficients are given.
+/// The filter's coefficients are given for this rate, in Hz.
 const OWN_RATE: f32 = 44_100.0;
 
 pub(super) struct Filter {
@@ -15,9 +15,9 @@ pub(super) struct Filter {
     is_turbo: bool,
     envelope: Envelope,
     lfo: Lfo,
-    /// From velocity and key.
+    /// This factor on the cutoff comes from the velocity and the key.
     factor: f32,
-    /// Both from 0 to 127.
+    /// The cutoff and the resonance both run from 0 to 127.
     cutoff: f32,
     resonance: f32,
     tuned_to: f32,
@@ -55,7 +55,7 @@ impl Filter {
         self.tuned_to = f32::NAN;
     }
 
-    /// Returns whether the voice goes on: it ends with this envelope too.
+    /// Advances by a tick, and returns whether the voice goes on. A voice also ends when the filter's envelope does.
     #[inline]
     pub fn step(&mut self, moment: &Moment<'_>, sound: &mut Sound) -> bool {
         let goes_on = self.envelope.advance(moment.is_released, false);
@@ -87,7 +87,8 @@ impl Filter {
         }
     }
 
-    /// The kinds that LinuxSampler added: the upper digit is the response, and the lower the poles.
+    /// Tunes one of the kinds that LinuxSampler added. The kind's upper digit is the response, and its lower digit
+    /// the poles.
     fn tune_later_kind(&self, frequency: f32, sound: &mut Sound) {
         let (poles, damping) =
             (usize::from(self.kind & 15).min(6), gain_of_db(-self.resonance * 24.0 / 127.0));

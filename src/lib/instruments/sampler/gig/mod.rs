@@ -1,4 +1,4 @@
-//! One instrument of a GigaStudio file.
+//! This module plays one instrument of a GigaStudio file.
 
 mod curves;
 mod dimensions;
@@ -45,7 +45,7 @@ impl File {
         Ok(Self { gig, waves, samples, repairs })
     }
 
-    /// With its index.
+    /// Returns a cell's wave with its index.
     fn wave(&self, cell: &Cell) -> Option<(u32, &Wave)> {
         Some((cell.wave?, self.waves.get(cell.wave? as usize)?.as_ref()?))
     }
@@ -120,9 +120,9 @@ pub(super) struct Zone {
 }
 
 pub(super) struct Memory {
-    /// For each channel, the last keyswitch.
+    /// This holds the last keyswitch of each channel.
     keyswitches: [u8; 16],
-    /// For each channel, the notes struck in each region.
+    /// This counts the notes struck in each region, for each channel.
     strikes: Vec<[u32; 16]>,
 }
 
@@ -140,7 +140,7 @@ impl GigInstrument {
     }
 }
 
-/// From 0 to 127.
+/// Returns a controller's value, from 0 to 127.
 fn value_of(controller: Controller, channel: &Channel, note: &Note) -> u8 {
     match controller {
         Controller::Velocity => note.velocity,
@@ -149,7 +149,7 @@ fn value_of(controller: Controller, channel: &Channel, note: &Note) -> u8 {
     }
 }
 
-/// The share of its level that a release sample keeps.
+/// Returns the share of its level that a release sample keeps.
 fn release_share(cell: &Cell, note: &Note) -> f32 {
     1.0 - 0.01053 * f32::from(256_u16 >> cell.articulation.release_trigger_decay) * note.held_seconds
 }
@@ -239,7 +239,7 @@ impl Format for GigInstrument {
         }
         let Some(index) = instrument.region_of(note.key) else { return };
         let (region, strikes) = (&instrument.regions[index], &mut memory.strikes[index][number]);
-        // A release goes with the strike before it.
+        // A release belongs to the note that was struck before it.
         let back = |count: u32| count.wrapping_sub(is_release.into()) as usize;
         let choice = Choice {
             region,

@@ -1,4 +1,4 @@
-//! A GigaStudio voice.
+//! This module shapes a GigaStudio voice from tick to tick.
 
 use super::envelope::{Envelope, Lfo, Onset};
 use super::filter::Filter;
@@ -20,10 +20,10 @@ pub(in crate::instruments::sampler) struct Shape {
     tremolo: Lfo,
     vibrato: Lfo,
     filter: Option<Filter>,
-    /// Before bend and tuning, and after.
+    /// This is the ratio before bend and tuning, and `ratio` is the one after.
     own_ratio: f32,
     ratio: f32,
-    /// What the pitch envelope adds to 1, and the share of that which is left.
+    /// The pitch envelope adds this to 1. `sweep_left` is the share of it that is left.
     sweep: f32,
     sweep_left: f32,
     sweep_per_tick: f32,

@@ -1,4 +1,4 @@
-//! The ways in which samples are stored, each read as interleaved little-endian frames.
+//! Samples are stored in several codings. This module reads each as interleaved little-endian frames.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -9,19 +9,19 @@ use crate::error::ParseError;
 use crate::formats::gig::{Wave, compressed::Blocks};
 use crate::{Error, Result};
 
-/// Where a sample lies.
+/// The origin says where a sample lies.
 pub(in crate::instruments::sampler) enum Origin {
     Plain {
         extent: Extent,
         packing: Packing,
         channels: usize,
     },
-    /// A SoundFont's 24 bits: the words, and the low bytes.
+    /// A SoundFont keeps 24-bit samples in two parts, the words and the low bytes.
     Split(Extent, Extent),
-    /// With headers of its own.
+    /// The sample is a file with headers of its own.
     File(Extent),
     CompressedGig(Extent, Wave),
-    /// Mono.
+    /// The sample is mono, and this function computes it.
     Generated(fn(usize) -> Vec<f32>, usize),
 }
 
@@ -34,7 +34,7 @@ pub(super) struct Layout {
 pub(super) enum Coding {
     Plain(Extent, Option<SampleInfo>),
     Split(Extent, Extent),
-    /// Any frame's place is known, but its form is not one that voices read.
+    /// Every frame's place is known, but the frames must be converted before voices can read them.
     Converted(Extent, SampleInfo),
     Flac(Extent, SampleInfo, Mutex<FlacIndex>),
     Parts(Extent, SampleInfo, Vec<DecodedPart>),
@@ -109,7 +109,7 @@ impl Coding {
         matches!(self, Self::Plain(..))
     }
 
-    /// Whether a part of it costs less than the whole.
+    /// Returns whether reading a part of the sample costs less than reading the whole.
     pub fn is_seekable(&self) -> bool {
         match self {
             Self::Parts(_, _, parts) => parts.len() > 1,
@@ -125,7 +125,7 @@ impl Coding {
         }
     }
 
-    /// `frames` lie within the sample.
+    /// Reads `frames`, which must lie within the sample.
     pub fn fetch(&self, frames: Range<u32>, frame_bytes: usize) -> Result<Vec<u8>> {
         let scaled = |first: usize, size: usize| {
             first + frames.start as usize * size..first + frames.end as usize * size

@@ -1,4 +1,4 @@
-//! A sample's frames: mapped or decoded for a render, or kept in part and streamed for live playing.
+//! A sample's frames are mapped or decoded for a render. For live playing they are kept in part and streamed.
 
 mod coding;
 mod stream;
@@ -13,12 +13,12 @@ pub(super) use coding::Origin;
 pub(crate) use stream::STREAM_BUFFER_BYTES;
 pub(super) use stream::Streams;
 
-/// The unit of loading and streaming.
+/// Samples are loaded and streamed in pages of this many frames.
 pub(super) const PAGE_FRAMES: u32 = 8192;
 
-/// Nothing is read until it is [opened](Self::open). Errors are whole messages.
+/// A sample reads nothing until it is [opened](Self::open). Its errors are whole messages.
 pub(super) struct Sample {
-    /// With the file and the place.
+    /// The name includes the file and the place in it.
     pub name: String,
     origin: Origin,
     audio: OnceLock<Result<Audio, String>>,
@@ -39,7 +39,7 @@ impl Sample {
         }
     }
 
-    /// Finds its length and form.
+    /// Opens the sample, to find its length and form.
     pub fn open(&self) -> Result<&Audio, String> {
         let open = || {
             let (coding, layout) = self.origin.open().map_err(|error| error.to_string())?;
@@ -60,7 +60,7 @@ impl Sample {
         self.audio.get_or_init(open).as_ref().map_err(String::clone)
     }
 
-    /// If it has been opened.
+    /// Returns the audio, if the sample has been opened.
     #[inline(always)]
     pub fn audio(&self) -> Option<&Audio> {
         self.audio.get()?.as_ref().ok()
@@ -78,17 +78,17 @@ pub(super) struct Audio {
 }
 
 impl Audio {
-    /// The headers, if it is a file of its own.
+    /// Returns the headers, if the sample is a file of its own.
     pub fn info(&self) -> Option<&SampleInfo> {
         self.coding.info()
     }
 
-    /// Whether it pays to know how much of it a piece plays.
+    /// Returns whether only the frames that a piece plays need to be decoded.
     pub fn is_decoded_in_parts(&self) -> bool {
         !self.coding.is_plain() && self.coding.is_seekable()
     }
 
-    /// For a render: maps all of it if it is stored plainly, else decodes these frames.
+    /// Loads `frames` for a render. A sample that is stored plainly is mapped whole, and any other is decoded.
     pub fn load(&self, frames: Range<u32>) -> Result<(), String> {
         if self.is_decoded_in_parts() { self.keep(frames) } else { self.load_whole() }
     }
@@ -98,9 +98,9 @@ impl Audio {
         self.whole.get_or_init(load).as_ref().map(drop).map_err(String::clone)
     }
 
-    /// Reads these frames into memory, for good.
+    /// Reads `frames` into memory and keeps them there.
     pub fn keep(&self, frames: Range<u32>) -> Result<(), String> {
-        /// So that a long sample is not held twice while it is split.
+        /// Only this many pages are read at once, so that a long sample is not held twice while it is split.
         const PAGES_AT_ONCE: u32 = 32;
         if !self.coding.is_seekable() {
             return self.load_whole();
@@ -136,7 +136,8 @@ impl Audio {
         (0..self.pages.len() as u32).all(|page| self.is_kept(page))
     }
 
-    /// Whole frames from `frame` on; none if they have not been loaded. `index` is its own, in `streams`.
+    /// Returns whole frames from `frame` on, or none if they have not been loaded. `index` is this sample's index in
+    /// `streams`.
     #[inline(always)]
     pub fn stretch<'a>(&'a self, frame: u32, index: u32, streams: Option<&'a Streams>) -> &'a [u8] {
         let (bytes, skipped) = match self.whole.get() {

@@ -1,4 +1,4 @@
-//! Pages that another thread reads from the disk, shortly before the voices come to them.
+//! A reader thread fetches pages from the disk shortly before the voices come to them.
 //!
 //! That thread also makes and frees the buffers, so the audio thread only moves them.
 
@@ -14,18 +14,18 @@ use crate::instruments::sampler::cursor::Cursor;
 use crate::instruments::sampler::jobs::Jobs;
 use crate::{Error, Result};
 
-/// The most pages that one voice asks for at a time.
+/// One voice asks for at most this many pages at a time.
 const PAGES_AHEAD: usize = 10;
-/// What a stream reads ahead at most, if it is 16-bit stereo.
+/// A stream of 16-bit stereo reads at most this many bytes ahead.
 pub(crate) const STREAM_BUFFER_BYTES: usize = PAGES_AHEAD * PAGE_FRAMES as usize * 4;
 const SWEEP_TICKS: u64 = 128;
-/// How soon the reader notices that its instrument is gone.
+/// The reader notices within this time that its instrument is gone.
 const LONGEST_SLEEP: Duration = Duration::from_secs(1);
 
 /// An instrument that waits for the disk looks this often whether its pages have come.
 const WAIT_STEP: Duration = Duration::from_micros(50);
 
-/// A sample's index and a page's.
+/// A key holds the index of a sample and that of a page.
 type Key = (u32, u32);
 
 enum Order {
@@ -34,7 +34,7 @@ enum Order {
 }
 
 struct StreamedPage {
-    /// `None` while it is on order.
+    /// This is `None` until the reader has answered.
     bytes: Option<Vec<u8>>,
     is_wanted: bool,
 }
@@ -50,7 +50,8 @@ pub(in crate::instruments::sampler) struct Streams {
     max_pages: usize,
     /// If this is set, a page that is late is waited for. Otherwise it is silent.
     waits: bool,
-    /// `None` if all is in memory. The lock is never taken: it only lets other threads look at `pages`.
+    /// This is `None` if all samples are in memory. The lock is never taken: it only lets other threads look at
+    /// `pages`.
     reader: Option<std::sync::Mutex<Reader>>,
 }
 
@@ -66,7 +67,7 @@ impl Streams {
         let thread = thread::Builder::new().name("disk".into()).spawn(move || serve(&samples, inbox, outbox));
         let thread = thread.map_err(|error| Error::Device(format!("cannot start a thread: {error}")))?;
         let reader = Reader { orders, deliveries, thread: thread.thread().clone() };
-        // Less than half full, the table clears out its deleted entries in place.
+        // While the table is less than half full, it clears out its deleted entries in place and never allocates.
         Ok(Self {
             pages: HashMap::with_capacity(2 * max_pages + 2),
             max_pages,
@@ -79,7 +80,8 @@ impl Streams {
         self.pages.get(&(sample, page))?.bytes.as_deref()
     }
 
-    /// Takes in what has been read, and now and then gives back what no voice has asked for since the last time.
+    /// Takes in the pages that have been read. Now and then it gives back those that no voice has asked for since the
+    /// last time.
     pub fn tend(&mut self, tick: u64) {
         self.take_deliveries();
         if tick.is_multiple_of(SWEEP_TICKS) && !self.pages.is_empty() {
@@ -153,7 +155,7 @@ impl Streams {
         reader.is_some_and(|reader| !reader.deliveries.is_abandoned())
     }
 
-    /// Orders the pages of the next `frames` of a voice. Returns the percentage of them that is here, or `None` if
+    /// Asks for the pages of the next `frames` of a voice. Returns the percentage of them that is here, or `None` if
     /// none has to come from the disk.
     pub fn want(&mut self, sample: u32, audio: &Audio, cursor: Cursor, frames: u32) -> Option<u8> {
         self.reader.as_ref()?;

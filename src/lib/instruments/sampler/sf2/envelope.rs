@@ -1,12 +1,12 @@
-//! SoundFont's envelopes and LFOs, a tick at a time.
+//! This module runs SoundFont's envelopes and LFOs, a tick at a time.
 
 use super::modulation::{Values, convex};
 use crate::instruments::sampler::format::{gain_of_db, ratio_of_cents};
 
-/// What a volume envelope falls by in its stated time.
+/// A volume envelope falls by this much in its stated time.
 const RANGE_DB: f32 = 96.0;
 const FLOOR: f32 = 1.585e-5;
-/// 0 cents.
+/// This is the frequency of 0 absolute cents.
 pub(super) const LOWEST_KEY_HZ: f32 = 8.175_799;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,17 +20,17 @@ enum Stage {
     Over,
 }
 
-/// For volume it falls evenly in decibels; for modulation, evenly.
+/// A volume envelope falls evenly in decibels, and a modulation envelope falls evenly in value.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Envelope<const IS_VOLUME: bool> {
     stage: Stage,
     pub level: f32,
-    /// Ticks into the stage.
+    /// This counts the ticks into the stage.
     elapsed: f32,
     delay: f32,
     attack: f32,
     hold: f32,
-    /// Factors for volume, else differences.
+    /// The steps of the falling stages are factors for volume, and differences for modulation.
     decay: f32,
     release: f32,
     sustain: f32,
@@ -53,9 +53,9 @@ impl<const IS_VOLUME: bool> Envelope<IS_VOLUME> {
         sustain: 0.0,
     };
 
-    /// `first` is the number of its first generator.
+    /// Reads the envelope's times and levels. `first` is the number of its first generator.
     pub fn tune(&mut self, values: &Values, first: usize, key: f32, tick_hz: f32) {
-        /// A shorter release of volume would click.
+        /// A release lasts at least this many timecents, since a shorter release of volume would click.
         const SHORTEST_RELEASE: f32 = -7200.0;
         let [delay, attack, hold, decay, sustain, release, key_to_hold, key_to_decay] =
             std::array::from_fn(|index| values[first + index]);
@@ -124,24 +124,24 @@ impl<const IS_VOLUME: bool> Envelope<IS_VOLUME> {
     }
 }
 
-/// A triangle that starts upwards from 0.
+/// The LFO is a triangle that starts upwards from 0.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Lfo {
     delay_ticks: u32,
-    /// A whole turn is 2³².
+    /// The phase moves by this much in a tick. A whole turn is 2³².
     step: u32,
     phase: u32,
 }
 
 impl Lfo {
-    /// `first` is the number of its first generator.
+    /// Reads the LFO's delay and frequency. `first` is the number of its first generator.
     pub fn tune(&mut self, values: &Values, first: usize, tick_hz: f32) {
         self.delay_ticks = ticks(values[first], 5000.0, tick_hz) as u32;
         let hz = LOWEST_KEY_HZ * ratio_of_cents(values[first + 1].clamp(-16_000.0, 4500.0));
         self.step = (hz / tick_hz * 4_294_967_296.0) as u32;
     }
 
-    /// `age` is the voice's, in ticks.
+    /// Returns the next value. `age` is the voice's age in ticks.
     #[inline]
     pub fn next(&mut self, age: u32) -> f32 {
         const QUARTER: u32 = 1 << 30;

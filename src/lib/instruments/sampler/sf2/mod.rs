@@ -1,4 +1,4 @@
-//! A SoundFont as a General MIDI module, or as one of its presets.
+//! This module plays a SoundFont as a General MIDI module, or plays one of its presets.
 
 mod envelope;
 mod modulation;
@@ -27,15 +27,15 @@ use crate::midi::DRUM_CHANNEL;
 use shape::Shape;
 use stereo_pairs::Role;
 
-/// General MIDI's default.
+/// This is General MIDI's default for the reverb send.
 const REVERB_SEND: f32 = 40.0;
 
 struct File {
     font: Font,
     samples: Arc<[Arc<Sample>]>,
-    /// By instrument and zone.
+    /// These are indexed by instrument and zone.
     roles: Vec<Vec<Role>>,
-    /// By bank and program.
+    /// This finds a preset's index by bank and program.
     presets: BTreeMap<(u16, u16), usize>,
 }
 
@@ -109,12 +109,12 @@ pub(super) fn load(
     Ok(Loaded { format, warnings, describe: Box::new(describe) })
 }
 
-/// The indices of a preset, one of its zones, and a zone of that zone's instrument.
+/// A layer holds the indices of a preset, one of its zones, and a zone of that zone's instrument.
 #[derive(Clone, Copy)]
 pub(super) struct Layer([usize; 3]);
 
 impl SoundFont {
-    /// The preset's zone and the instrument's.
+    /// Returns the preset's zone and the instrument's.
     fn zones(&self, Layer([preset, outer, inner]): Layer) -> (&Zone, &Zone) {
         let outer = &self.file.font.presets[preset].zones[outer];
         (outer, &self.file.font.instruments[outer.target][inner])
@@ -128,7 +128,7 @@ impl SoundFont {
         }
     }
 
-    /// A missing bank falls back to the first, and a missing kit or program to number 0.
+    /// Finds a preset. A missing bank falls back to the first, and a missing kit or program to number 0.
     fn find(&self, bank: u16, program: u16) -> Option<usize> {
         let home = if bank == DRUM_BANK { DRUM_BANK } else { 0 };
         let presets = &self.file.presets;

@@ -1,4 +1,4 @@
-//! The value of each generator for one voice: both zones, the channel's NRPNs, and every modulator.
+//! This module works out each generator for one voice, from both zones, the channel's NRPNs and every modulator.
 
 use std::sync::LazyLock;
 
@@ -9,10 +9,11 @@ use crate::instruments::sampler::format::Note;
 
 pub(super) type Values = [f32; generator::COUNT];
 
-/// Fonts are voiced for E-mu's hardware, on which a stated decibel of attenuation is only so many.
+/// A stated decibel of attenuation counts as this many, because fonts are voiced for E-mu's hardware, which does the
+/// same.
 const ATTENUATION_WEIGHT: f32 = 0.4;
 
-/// Of 96 dB, the share by which the square of `1 - x` lies below 1.
+/// The concave curve is the share of 96 dB by which the square of `1 - x` lies below 1.
 static CONCAVE: LazyLock<[f32; 129]> = LazyLock::new(|| {
     std::array::from_fn(
         |step| if step < 127 { -40.0 / 96.0 * (1.0 - step as f32 / 127.0).log10() } else { 1.0 },
@@ -32,7 +33,7 @@ pub(super) fn convex(x: f32) -> f32 {
 pub(super) struct Inputs<'a> {
     channel: &'a Channel,
     played_key: u8,
-    /// A zone may fix these two.
+    /// A zone may fix the key and the velocity.
     pub key: f32,
     velocity: f32,
 }
@@ -103,7 +104,8 @@ impl<'a> Inputs<'a> {
         if source.is_falling { -rising } else { rising }
     }
 
-    /// The largest amount that a feeder can have is full scale.
+    /// Returns the input that other modulators feed to this one. The largest amount that a feeder can have is full
+    /// scale.
     #[cold]
     fn linked_steps(&self, modulator: &Modulator, is_bipolar: bool) -> f32 {
         let share = modulator.feeders.iter().map(|feeder| self.output(feeder)).sum::<f32>() / 32_768.0;

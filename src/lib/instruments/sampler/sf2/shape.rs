@@ -1,4 +1,4 @@
-//! A SoundFont voice: oscillator, low-pass and amplifier, moved by two envelopes and two LFOs.
+//! A SoundFont voice has an oscillator, a low-pass and an amplifier, which two envelopes and two LFOs move.
 
 use std::f32::consts::FRAC_PI_2;
 
@@ -14,36 +14,36 @@ use crate::instruments::sampler::format::{
     Group, Moment, Note, Plan, Sound, gain, gain_of_db, ratio_of_cents,
 };
 
-/// Leaves room for a full arrangement.
+/// This level leaves room for a full arrangement.
 const MASTER_DB: f32 = -14.0;
 
 pub(in crate::instruments::sampler) struct Shape {
     layer: Layer,
     age: u32,
-    /// The version of its channel from which `values` were first worked out.
+    /// The channel had this version when `values` were first worked out.
     begun_at: u32,
     volume: Envelope<true>,
     modulation: Envelope<false>,
     lfo: Lfo,
     vibrato: Lfo,
-    /// Whether anything but the volume envelope has a depth.
+    /// This says whether anything but the volume envelope has a depth.
     is_moving: bool,
-    /// What the LFO, the vibrato and the envelope add, in cents.
+    /// The LFO, the vibrato and the envelope add these cents to the pitch.
     to_pitch: [f32; 3],
-    /// Of the LFO and the envelope.
+    /// The LFO and the envelope add these cents to the cutoff.
     to_cutoff: [f32; 2],
     tremolo_db: f32,
     ratio: f32,
     cutoff_cents: f32,
-    /// The one that the filter is tuned to.
+    /// The filter is at present tuned to this cutoff.
     tuned_cents: f32,
     damping: f32,
-    /// The generators as they last stood.
+    /// These are the generators as they last stood.
     values: Values,
     key: f32,
-    /// How far to the right of its own zone its twin lies.
+    /// The voice's stereo partner lies this far to the right of its own zone.
     partner_pan: Option<f32>,
-    /// At the sample's own pitch.
+    /// This is the playing ratio at the sample's own pitch.
     rate_ratio: f32,
     root_key: f32,
     correction_cents: f32,
@@ -173,7 +173,7 @@ impl Shape {
 
     #[inline]
     fn tune_filter(&mut self, cents: f32, rate: f32, sound: &mut Sound) {
-        /// A slow sweep need not be followed more finely.
+        /// The filter is retuned only after a change of this size. A slow sweep need not be followed more finely.
         const STEP_CENTS: f32 = 2.0;
         if (cents - self.tuned_cents).abs() < STEP_CENTS {
             return;
@@ -190,7 +190,7 @@ fn gains(level: f32, values: &Values, partner_pan: Option<f32>, channel: &Channe
     let kept = |away: f32| if away > 0.0 { level * gain_of_db(-96.0 * concave(away)) } else { level };
     let sides = |offset: f32| {
         let (right, left) = (FRAC_PI_2 * share(PAN, 500.0 + offset)).sin_cos();
-        // Exactly 0 at the far side, which then costs no mixing.
+        // The gain is exactly 0 at the far side, which then costs no mixing.
         (kept(balance) * left.max(0.0), kept(-balance) * right)
     };
     let mut gains = [0.0; gain::COUNT];

@@ -1,4 +1,5 @@
-//! Stereo pairs. A font stores them as two mono zones, which one voice can play for little more than the cost of one.
+//! This module finds stereo pairs. A font stores them as two mono zones, which one voice can play for little more
+//! than the cost of one.
 
 use hashbrown::HashMap;
 
@@ -8,12 +9,13 @@ use crate::formats::sf2::{Font, SampleData, Zone};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
     Alone,
-    /// Its voice also plays the zone with this index.
+    /// The zone's voice also plays the zone with this index.
     Leads(usize),
     Follows,
 }
 
-/// Twins differ only in their pan and their audio. The links that samples state are too often broken to go by.
+/// Gives each zone its role. The two zones of a pair differ only in their pan and their audio. The links that samples
+/// state are too often broken to go by.
 pub(super) fn roles(font: &Font, zones: &[Zone]) -> Vec<Role> {
     let (mut roles, mut single) = (vec![Role::Alone; zones.len()], HashMap::new());
     for (index, zone) in zones.iter().enumerate() {

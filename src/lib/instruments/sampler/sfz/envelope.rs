@@ -1,4 +1,4 @@
-//! SFZ's envelopes and LFOs, a tick at a time.
+//! This module runs SFZ's envelopes and LFOs, a tick at a time.
 
 use std::f32::consts::TAU;
 
@@ -9,19 +9,19 @@ use crate::instruments::sampler::format::{triangle, wrapped};
 
 /// A decay or release falls by this power of e in its stated time, which is 78 dB.
 const FALL: f32 = 9.0;
-/// -80 dB.
+/// An envelope ends below this level, which is -80 dB.
 const FLOOR: f32 = 1e-4;
-/// Nothing is gained by a click.
+/// A release lasts at least this long, since a shorter one would click.
 const SHORTEST_RELEASE_SECONDS: f32 = 0.006;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Adsr {
     pub level: f32,
-    /// Ticks that are left of each.
+    /// These count the ticks that are left of the delay and the hold.
     delay: f32,
     hold: f32,
     start: f32,
-    /// 0 once the peak is reached.
+    /// This step becomes 0 once the peak is reached.
     rise: f32,
     decay: f32,
     sustain: f32,
@@ -51,7 +51,7 @@ impl Adsr {
         self.start > 0.0
     }
 
-    /// Returns whether it is, or will be, above nothing.
+    /// Advances by a tick, and returns whether the level is above 0 or will be.
     #[inline]
     pub fn advance(&mut self, is_released: bool) -> bool {
         if is_released {
@@ -77,11 +77,11 @@ impl Adsr {
     }
 }
 
-/// `egN`: from point to point, resting at one until the release.
+/// This is an `egN` envelope. It moves from point to point, and rests at one of them until the release.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Envelope {
     pub level: f32,
-    /// The one that it moves towards.
+    /// The envelope moves towards this point.
     point: usize,
     is_under_way: bool,
     from: f32,
@@ -91,7 +91,7 @@ pub(super) struct Envelope {
 }
 
 impl Envelope {
-    /// Returns whether it has points left.
+    /// Advances by a tick, and returns whether any points are left.
     pub fn advance(
         &mut self,
         design: &sfz::Envelope,
@@ -135,7 +135,7 @@ pub(super) struct Lfo {
     phase: f32,
     turns_done: f32,
     delay_ticks: f32,
-    /// From 0 to 1.
+    /// The strength runs from 0 to 1.
     strength: f32,
     growth: f32,
     seed: u64,
@@ -152,7 +152,7 @@ impl Lfo {
         }
     }
 
-    /// From -1 to 1.
+    /// Returns the next value, from -1 to 1.
     pub fn next(&mut self, design: &sfz::Lfo, added_hz: f32, tick_hz: f32) -> f32 {
         if self.delay_ticks >= 0.5 {
             self.delay_ticks -= 1.0;

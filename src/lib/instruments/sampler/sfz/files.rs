@@ -1,4 +1,4 @@
-//! From the names in regions to samples whose headers have been read.
+//! This module finds the samples that regions name, and reads their headers.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -27,7 +27,7 @@ impl Binding {
     }
 }
 
-/// The error is a cause.
+/// Opens the sample that `name` means. An error holds only the cause, and the caller adds the place.
 fn open(name: &str, folder: Folder<'_>) -> Result<Vec<Arc<Sample>>, String> {
     if let Some(oscillator) = Oscillator::named(name) {
         return Ok((0..oscillator.levels()).map(|level| Arc::new(oscillator.sample(level))).collect());
@@ -42,7 +42,8 @@ fn open(name: &str, folder: Folder<'_>) -> Result<Vec<Arc<Sample>>, String> {
 
 type Bound = (Arc<[Arc<Sample>]>, Vec<Option<Binding>>);
 
-/// A sample that is missing or damaged costs a warning, unless all are.
+/// Binds each region to its sample. A sample that is missing or damaged gives a warning, and it is an error if all
+/// are.
 pub(super) fn bind(sfz: &mut Sfz, folder: Folder<'_>) -> Result<Bound> {
     let names: BTreeMap<_, _> =
         sfz.regions.iter().rev().filter_map(|it| Some((it.sample.as_deref()?, it))).collect();

@@ -1,4 +1,4 @@
-//! What a region's parameters are worth for one note, with its channel's controllers as they stand.
+//! This module evaluates a region's parameters for one note, with its channel's controllers as they stand.
 
 use crate::dsp::random::Random;
 use crate::formats::sfz::{Bounds, Crossfade, Link, Param, Region, Sfz, source};
@@ -12,7 +12,7 @@ pub(super) struct Inputs<'a> {
     pub own: Own,
 }
 
-/// What a voice keeps from its start.
+/// A voice keeps these values from its start.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Own {
     pub seed: u64,
@@ -26,12 +26,12 @@ impl<'a> Inputs<'a> {
         Self { sfz, channel, note, own: Own { seed: 0, is_odd: channel.notes_struck % 2 == 1, key_distance } }
     }
 
-    /// From 0 to 1, and the same whenever this voice asks with the same `purpose`.
+    /// Returns a random number from 0 to 1. It is the same whenever this voice asks with the same `purpose`.
     pub fn draw(&self, purpose: u64) -> f32 {
         0.5 + 0.5 * Random::new(self.own.seed, purpose).bipolar()
     }
 
-    /// On MIDI's scale, up to 127.
+    /// Returns a source's value on MIDI's scale, up to 127.
     pub fn steps(&self, source: u16) -> f32 {
         let (channel, note) = (self.channel, self.note);
         match source {
@@ -81,17 +81,18 @@ impl<'a> Inputs<'a> {
         if link.step > 1e-6 { (amount / link.step).trunc() * link.step } else { amount }
     }
 
-    /// `purpose` names the parameter, for its random draw.
+    /// Returns a parameter's value. `purpose` names the parameter, for its random draw.
     pub fn value(&self, param: &Param, purpose: u64) -> f32 {
         param.links().iter().fold(param.base, |sum, link| sum + self.amount(link, purpose))
     }
 
-    /// Of a parameter that has no `_random` opcode.
+    /// Returns the value of a parameter that has no `_random` opcode.
     pub fn plain(&self, param: &Param) -> f32 {
         self.value(param, 0)
     }
 
-    /// For percentages that multiply. A link that has only inherited a curve or smoothing does not count.
+    /// Returns the value of a parameter whose percentages multiply. A link that has only inherited a curve or
+    /// smoothing does not count.
     pub fn product(&self, param: &Param) -> f32 {
         let links = param.links().iter().filter(|link| link.depth != 0.0);
         links.fold(param.base, |product, link| (product * self.amount(link, 0) / 100.0).clamp(-1e6, 1e6))

@@ -1,4 +1,4 @@
-//! An SFZ instrument.
+//! This module plays an SFZ instrument.
 
 mod envelope;
 mod files;
@@ -28,11 +28,11 @@ use triggers::{Index, Memory};
 
 pub(super) struct SfzInstrument {
     sfz: Sfz,
-    /// For each region, unless its sample is missing.
+    /// Each region has a binding, unless its sample is missing.
     bindings: Vec<Option<Binding>>,
     samples: Arc<[Arc<Sample>]>,
     index: Index,
-    /// For volume, pan and expression: whether the file leaves the controller its usual meaning.
+    /// This says whether the file leaves the controllers for volume, pan and expression their usual meaning.
     is_usual: [bool; 3],
     rate: f32,
 }
@@ -60,7 +60,7 @@ pub(super) struct Zone {
     region: usize,
     binding: Binding,
     sample: u32,
-    /// No note-off will come for it.
+    /// If set, no note-off will come for the zone.
     is_keyless: bool,
 }
 

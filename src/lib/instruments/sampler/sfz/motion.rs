@@ -1,4 +1,4 @@
-//! A voice's parameters as controllers, smoothing, envelopes and LFOs move them.
+//! This module moves a voice's parameters with controllers, smoothing, envelopes and LFOs.
 
 use super::envelope::{Adsr, Envelope, Lfo};
 use super::inputs::Inputs;
@@ -7,13 +7,13 @@ use crate::formats::sfz::{Destination, Generator, MAX_ENVELOPES, MAX_LFOS, MAX_R
 pub(super) type Values = [f32; Target::COUNT];
 
 pub(super) struct Motion {
-    /// As the controllers put them, and as far as smoothing has followed.
+    /// These are the values that the controllers ask for. `smoothed` holds them as far as smoothing has followed.
     aims: Values,
     smoothed: Values,
-    /// The share of the way to its aim that each goes in a tick.
+    /// Each value goes this share of the way to its aim in a tick.
     speeds: Values,
     is_smoothing: bool,
-    /// For pitch and cutoff.
+    /// These are the envelopes for pitch and cutoff.
     adsrs: [Adsr; 2],
     envelopes: [Envelope; MAX_ENVELOPES],
     lfos: [Lfo; MAX_LFOS],
@@ -26,7 +26,7 @@ impl Motion {
     pub fn new(region: &Region, inputs: &Inputs<'_>, tick_hz: f32) -> Self {
         let speed = |target: usize| {
             let ms = region.params[target].links().iter().map(|link| link.smooth_ms).fold(0.0, f32::max);
-            // Nearly all of the way in the stated time.
+            // Smoothing goes nearly all of the way in the stated time.
             if ms > 0.0 { (3000.0 / (ms.min(10_000.0) * tick_hz)).min(1.0) } else { 1.0 }
         };
         let adsr = |index: usize| match region.routes.iter().any(|route| route.from == Generator::Adsr(index))
@@ -78,7 +78,8 @@ impl Motion {
         !self.is_smoothing && region.routes.is_empty() && region.envelopes.is_empty()
     }
 
-    /// Also returns the level of an `egN` that stands in for `ampeg`, and whether that goes on.
+    /// Returns the values for the next tick. If an `egN` stands in for `ampeg`, it also returns that envelope's level
+    /// and whether it goes on.
     pub fn next(
         &mut self,
         region: &Region,

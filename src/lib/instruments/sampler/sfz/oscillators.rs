@@ -1,4 +1,4 @@
-//! The samples that need no file: `*sine`, `*saw` and the others.
+//! Oscillators are the samples that need no file: `*sine`, `*saw` and the others.
 //!
 //! Each wave is a set of loops, with 1, 2, 4, ... harmonics, of which a note takes the richest that fits.
 
@@ -50,7 +50,7 @@ impl Oscillator {
         if self > Self::Sine { LEVELS } else { 1 }
     }
 
-    /// `frequency` is a share of the sample rate.
+    /// Returns the richest loop that fits a note. `frequency` is a share of the sample rate.
     pub fn level_for(self, frequency: f32) -> usize {
         ((0.5 / frequency) as u32).max(1).ilog2().min(self.levels() as u32 - 1) as usize
     }

@@ -1,4 +1,4 @@
-//! What is settled as a region starts: its way through the sample, its pitch, and its group.
+//! This module works out what is settled as a region starts: its way through the sample, its pitch, and its group.
 
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ pub(super) fn key_hz(key: f32) -> f32 {
     440.0 * ratio_of_cents(100.0 * (key - 69.0))
 }
 
-/// The loop that a region plays, unchecked. A file's own loop is played unless the region says otherwise.
+/// Returns the loop that a region plays, unchecked. A file's own loop is played unless the region says otherwise.
 pub(super) fn stated_loop(region: &Region, audio: &Audio) -> Option<Range<u32>> {
     let (playback, own) = (&region.playback, audio.info()?.markers.loops.first());
     let loops = match playback.loop_mode {
@@ -76,7 +76,7 @@ fn is_one_shot(region: &Region, zone: Zone) -> bool {
     zone.is_keyless || region.playback.count > 0 || region.playback.loop_mode == Some(LoopMode::OneShot)
 }
 
-/// Also returns the ratio at which the key plays the sample.
+/// Returns the plan, and the ratio at which the key plays the sample.
 pub(super) fn plan(
     instrument: &SfzInstrument,
     zone: Zone,

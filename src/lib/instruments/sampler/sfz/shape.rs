@@ -1,4 +1,4 @@
-//! An SFZ voice: from its parameters to pitch, gains and filters.
+//! This module turns an SFZ voice's parameters into pitch, gains and filters.
 
 use std::f32::consts::{FRAC_PI_4, SQRT_2};
 
@@ -14,7 +14,7 @@ use crate::formats::sfz::{Destination, FilterKind, Region, Target};
 use crate::instruments::sampler::channel::{Channel, cc};
 use crate::instruments::sampler::format::{Moment, Note, Plan, Sound, gain_of_db, ratio_of_cents};
 
-/// With CC7 at its first value, a full-scale sample peaks at -10 dB.
+/// At this level and with CC7 at its first value, a full-scale sample peaks at -10 dB.
 const MASTER_DB: f32 = -6.0;
 
 pub(in crate::instruments::sampler) struct Shape {
@@ -22,18 +22,18 @@ pub(in crate::instruments::sampler) struct Shape {
     own: Own,
     envelope: Adsr,
     motion: Motion,
-    /// Those that the sound was last made from.
+    /// The sound was last made from these values.
     values: Values,
     key_ratio: f32,
     is_pitched: bool,
     is_stereo: bool,
-    /// What the key and the note's length give.
+    /// This is the level that the key and the note's length give.
     own_level: f32,
-    /// With velocity, crossfades, volume and expression.
+    /// This is the level with velocity, crossfades, volume and expression.
     level: f32,
     channel_cents: f32,
     channel_pan: f32,
-    /// Left and right at full level, then each from the other side.
+    /// These are the gains of left and right at full level, and then of each from the other side.
     spread: [f32; 4],
 }
 
@@ -90,7 +90,7 @@ impl Shape {
         self.keep_moving(instrument, region, moment, sound).unwrap_or(goes_on)
     }
 
-    /// Returns whether the voice goes on, if an `egN` decides that.
+    /// Moves the parameters on by a tick. It returns whether the voice goes on, if an `egN` decides that.
     #[inline(never)]
     fn keep_moving(
         &mut self,
@@ -144,7 +144,7 @@ impl Shape {
     }
 }
 
-/// The cosine and sine of an angle that goes from 0 to a quarter turn as `percent` goes from -100 to 100.
+/// Returns the cosine and sine of an angle that goes from 0 to a quarter turn as `percent` goes from -100 to 100.
 fn sides(percent: f32) -> (f32, f32) {
     let (sine, cosine) = (FRAC_PI_4 * (1.0 + percent.clamp(-100.0, 100.0) / 100.0)).sin_cos();
     (cosine.max(0.0), sine)
@@ -179,7 +179,7 @@ fn section(kind: FilterKind, poles: u8, frequency: f32, damping: f32, gain_db: f
     }
 }
 
-/// A region always has the same sections, in the same order, so each keeps its state.
+/// Tunes the filters. A region always has the same sections, in the same order, so each keeps its state.
 fn tune_filters(region: &Region, values: &Values, key: u8, rate: f32, sound: &mut Sound) {
     sound.section_count = 0;
     let triples = values[Target::FILTERS..].as_chunks::<3>().0;

@@ -1,4 +1,4 @@
-//! Which regions a key, a release or a controller starts.
+//! This module chooses which regions a key, a release or a controller starts.
 
 use super::files::Binding;
 use super::inputs::Inputs;
@@ -8,13 +8,13 @@ use crate::formats::sfz::{Conditions, Region, Sfz, Target, Trigger};
 use crate::instruments::sampler::channel::Channel;
 use crate::instruments::sampler::format::{Cue, Note};
 
-/// The regions that each key and each controller may start.
+/// The index lists the regions that each key and each controller may start.
 pub(super) struct Index {
     by_key: Vec<Vec<u32>>,
     by_controller: Vec<Vec<u32>>,
-    /// Keys that become the last switch.
+    /// These keys become the last switch when they are pressed.
     latches: [bool; 128],
-    /// Those and the keys that switch while they are down.
+    /// These are the latching keys, and the keys that switch while they are down.
     switches: [bool; 128],
 }
 
@@ -56,9 +56,9 @@ impl Index {
 }
 
 pub(in crate::instruments::sampler) struct Memory {
-    /// For each channel.
+    /// This holds the last switch of each channel.
     last_switches: [Option<i16>; 16],
-    /// For each region, how often its key or controller has come.
+    /// This counts, for each region, how often its key or controller has come.
     turns: Vec<u32>,
 }
 

@@ -1,7 +1,7 @@
-//! The nodes that run at the audio rate, for eight voices at a time.
+//! These nodes run at the audio rate, for eight voices at a time.
 //!
-//! Filters take those voices as lanes. Everything else is vectorised over time, so that a lone voice wastes no
-//! lanes and a silent one costs nothing. Each kernel has one entry of its own, which all models share.
+//! Filters take those voices as lanes. Everything else is vectorised over time, so that a lone voice wastes no lanes
+//! and a silent one costs nothing. Each kernel has one entry of its own, which all models share.
 
 use fearless_simd::prelude::*;
 
@@ -24,11 +24,12 @@ use crate::dsp::tap::{self, Tap};
 use crate::dsp::{TICK, Tick, scan};
 use crate::instruments::synth::keys::MAX_VOICES;
 
-/// A kept signal is held within this, far above any in use, so that no loop can run away.
+/// A signal that is kept for the next tick is held within this bound, far above any level in use, so that no feedback
+/// loop can run away.
 const LOUDEST_KEPT: f32 = 1e4;
 
 pub(super) struct AudioRate {
-    /// For each node, a tick for each voice of the batch.
+    /// Each node has a tick here for each voice of the batch.
     outputs: Channel,
     kept: Channel,
     solo: SoloLadder,
@@ -40,7 +41,7 @@ pub(super) struct AudioRate {
     filters: Vec<[FilterState; MAX_VOICES]>,
 }
 
-/// What the nodes of one batch read.
+/// This is what the nodes of one batch read.
 #[derive(Clone, Copy)]
 struct Batch<'a> {
     voices: &'a [usize],
@@ -166,7 +167,7 @@ impl AudioRate {
         }
     }
 
-    /// For a voice that was silent.
+    /// Clears the state of a voice that was silent.
     pub fn reset(&mut self, voice: usize) {
         self.envelopes.iter_mut().for_each(|envelopes| envelopes[voice] = Envelope::default());
         self.poles.iter_mut().for_each(|poles| poles[voice] = 0.0);

@@ -1,4 +1,4 @@
-//! The modules that a recipe can take from the shelf.
+//! The builder offers the modules that a recipe can wire together.
 
 use std::cell::RefCell;
 use std::f32::consts::TAU;
@@ -15,7 +15,7 @@ pub(crate) struct CircuitBuilder {
     pub rate: f32,
 }
 
-/// What a recipe ends in. The default is silence.
+/// A sound is the output of a recipe. The default is silence.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Sound {
     pub(super) sides: [Wire; 2],
@@ -31,24 +31,24 @@ impl Sound {
         Self::stereo(signal, signal)
     }
 
-    /// From 0, left, to 1.
+    /// Pans a signal to a `place` from 0, which is left, to 1.
     pub fn panned(signal: Signal, place: f32) -> Self {
         Self::stereo(signal * (1.0 - place), signal * place)
     }
 
-    /// A feed stays in its own units.
+    /// Scales the sound. A feed stays in its own units.
     pub fn scaled(self, gain: f32) -> Self {
         let scaled = |wire: Wire| Wire { scale: wire.scale * gain, offset: wire.offset * gain, ..wire };
         if self.is_feed { self } else { Self { sides: self.sides.map(scaled), ..self } }
     }
 
-    /// The sum of the voices becomes the next section's [`CircuitBuilder::input`].
+    /// Makes a feed, in which the sum of the voices becomes the next section's [`CircuitBuilder::input`].
     pub fn feed(signal: Signal) -> Self {
         Self { is_feed: true, ..Self::mono(signal) }
     }
 }
 
-/// What starts and ends an envelope: each is on above a half.
+/// A gate starts and ends an envelope. Each of its signals is on above a half.
 #[derive(Clone, Copy)]
 pub(crate) struct Gate<'a> {
     pub open: Signal<'a>,
@@ -57,9 +57,9 @@ pub(crate) struct Gate<'a> {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Key<'a> {
-    /// After glide, bend and drift.
+    /// This is the frequency after glide, bend and drift.
     pub hz: Signal<'a>,
-    /// From 0 to 1, after the curve.
+    /// The velocity runs from 0 to 1, after the curve.
     pub velocity: Signal<'a>,
     pub gate: Gate<'a>,
 }
@@ -68,13 +68,13 @@ pub(crate) struct Key<'a> {
 pub(crate) struct Oscillator<'a> {
     pub hz: Signal<'a>,
     pub waves: Waves,
-    /// The pulse's share of the cycle.
+    /// This is the pulse's share of the cycle.
     pub width: Signal<'a>,
-    /// The frequency of the oscillator that restarts this one.
+    /// This is the frequency of the oscillator that restarts this one.
     pub master_hz: Option<Signal<'a>>,
-    /// Each such restart turns the pulse over.
+    /// If set, each such restart turns the pulse over.
     pub sync_flips: bool,
-    /// Each note starts at phase 0.
+    /// If set, each note starts at phase 0.
     pub restarts: bool,
 }
 
@@ -118,12 +118,12 @@ impl<'a> Oscillator<'a> {
     }
 }
 
-/// Outputs taken from one `Lfo` keep in step.
+/// This describes an LFO. Outputs taken from one `Lfo` keep in step.
 #[derive(Clone, Copy)]
 pub(crate) struct Lfo<'a> {
     pub hz: Signal<'a>,
     pub restart: Signal<'a>,
-    /// One for all voices.
+    /// If set, all voices share one LFO.
     pub is_shared: bool,
 }
 
@@ -166,7 +166,7 @@ impl CircuitBuilder {
         std::mem::replace(count, *count + 1)
     }
 
-    /// An input at the audio rate is sampled.
+    /// Adds a node at the control rate. An input at the audio rate is sampled.
     pub(super) fn control(&self, op: ControlOp, inputs: &[Signal]) -> Signal<'_> {
         let wires = std::array::from_fn(|index| {
             inputs.get(index).map_or(Wire::default(), |&input| self.sampled(input))
@@ -208,7 +208,8 @@ impl CircuitBuilder {
         self.control(ControlOp::Source(source), &[])
     }
 
-    /// The voice's key; if it has several, the latest of them under a gate that any opens.
+    /// Returns the voice's key. If the voice has several, this is the latest of them, under a gate that any of them
+    /// opens.
     pub fn key(&self) -> Key<'_> {
         self.key_at(None)
     }
@@ -228,7 +229,7 @@ impl CircuitBuilder {
         self.audio(AudioOp::Input, &[])
     }
 
-    /// With `holds_voice`, the voice sounds until it has come to rest.
+    /// Adds an envelope. With `holds_voice`, the voice sounds until the envelope has come to rest.
     pub fn envelope(
         &self,
         contour: Contour,
@@ -241,7 +242,8 @@ impl CircuitBuilder {
         self.control(ControlOp::Envelope { state, holds_voice }, &[gate.open, gate.strike, attack_pace])
     }
 
-    /// For one so short that it is a click, which the control rate would blunt. It holds the voice.
+    /// Adds an envelope at the audio rate, for one so short that it is a click, which the control rate would blunt.
+    /// It holds the voice.
     pub fn sharp_envelope(&self, contour: Contour, gate: Gate) -> Signal<'_> {
         let state = self.circuit.borrow().contours.len();
         let coarse = self.envelope(contour, gate, self.constant(1.0), true);
@@ -253,7 +255,7 @@ impl CircuitBuilder {
         self.control(ControlOp::Hold(self.next(|counts| &mut counts.cells)), &[input, trigger])
     }
 
-    /// A sine of `hz` plus `swing_hz`, which starts with each note. Only the swing may be at the audio rate.
+    /// Adds a sine of `hz` plus `swing_hz`, which starts with each note. Only the swing may be at the audio rate.
     pub fn operator<'a>(&'a self, hz: Signal<'a>, swing_hz: Signal<'a>, gain: Signal<'a>) -> Signal<'a> {
         let (state, per_frame) = (self.next(|counts| &mut counts.oscillators), 1.0 / self.rate);
         if gain.as_constant() == Some(0.0) {
@@ -262,7 +264,7 @@ impl CircuitBuilder {
         self.audio(AudioOp::Operator(state), &[hz * per_frame, swing_hz * per_frame, gain])
     }
 
-    /// Uniform in -1..1, with `hz` new values a second.
+    /// Adds noise that is uniform in -1..1, with `hz` new values a second.
     pub fn clocked_noise(&self, hz: Signal) -> Signal<'_> {
         self.audio(AudioOp::Noise(self.next(|counts| &mut counts.noises)), &[hz * (1.0 / self.rate)])
     }
@@ -285,8 +287,8 @@ impl CircuitBuilder {
         self.audio(AudioOp::Filter(state, filter), &[input, cutoff_hz * (1.0 / self.rate)])
     }
 
-    /// A signal that is not wired yet, a tick late, and the number to [`close`](Self::close) the loop with.
-    /// `None` when there are too many loops.
+    /// Opens a feedback loop. It returns a signal that is not wired yet and comes a tick late, and the number to
+    /// [`close`](Self::close) the loop with. It returns `None` if there are too many loops.
     pub fn open_loop(&self) -> Option<(Signal<'_>, usize)> {
         self.keep(Wire::default()).map(|kept| (self.audio(AudioOp::Return(kept), &[]), kept))
     }

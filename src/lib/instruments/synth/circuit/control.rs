@@ -1,4 +1,4 @@
-//! The nodes that run once a tick, with one lane for each voice.
+//! These nodes run once a tick, with one SIMD lane for each voice.
 
 use std::f32::consts::TAU;
 
@@ -13,14 +13,14 @@ use crate::instruments::synth::panel::Gestures;
 type Lanes = [f32; MAX_VOICES];
 type Outputs = [Lanes; MAX_CONTROL_NODES];
 
-/// Lanes that are worked on at a time.
+/// This many lanes are worked on at a time.
 const RUN: usize = 8;
-/// Where a shared LFO keeps its state.
+/// A shared LFO keeps its state in this lane.
 const SHARED: usize = MAX_VOICES;
 
 #[derive(Clone, Copy, Default)]
 struct Cell {
-    /// Of an LFO; for a sample-and-hold, its trigger as last seen.
+    /// This is an LFO's phase. A sample-and-hold keeps its trigger here, as last seen.
     phase: f32,
     held: f32,
 }
@@ -31,14 +31,14 @@ pub(super) struct Pass<'a> {
     pub keyboard: &'a Keyboard,
     pub gestures: &'a Gestures,
     pub audio: &'a AudioRate,
-    /// Ascending, and not empty.
+    /// The voices are in ascending order, and there is at least one.
     pub voices: &'a [usize],
-    /// Without it, no time passes.
+    /// If this is not set, no time passes.
     pub advances: bool,
 }
 
 pub(super) struct ControlRate {
-    /// Each node's output at the end of this tick, and of the one before.
+    /// This holds each node's output at the end of this tick. `before` holds it for the tick before.
     now: Box<Outputs>,
     before: Box<Outputs>,
     envelopes: Vec<[Envelope; MAX_VOICES]>,

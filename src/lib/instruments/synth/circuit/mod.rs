@@ -1,9 +1,9 @@
-//! The engine under every model: a circuit of modules, wired by a recipe and run for each sounding voice.
+//! Every model is a circuit of modules, which a recipe wires and which runs for each sounding voice.
 //!
-//! A recipe does arithmetic on [`Signal`]s, which adds nodes to a [`Bench`]. Constants are folded as it goes, and
-//! whatever does not reach the output is dropped, so a patch pays only for what it uses. Nodes that depend only on
-//! keys, envelopes and LFOs run once a tick with the voices in lanes; the rest run at the audio rate. When a control
-//! moves, the recipe is simply run again, in memory that is already there.
+//! A recipe does arithmetic on [`Signal`]s, which adds nodes to a [`CircuitBuilder`]. Constants are folded as it
+//! goes, and whatever does not reach the output is dropped, so a patch pays only for what it uses. Nodes that depend
+//! only on keys, envelopes and LFOs run once a tick, with the voices in SIMD lanes. The rest run at the audio rate.
+//! When a control moves, the recipe is simply run again, in memory that is already there.
 
 mod audio;
 mod builder;
@@ -22,13 +22,13 @@ use crate::dsp::random::Random;
 use audio::AudioRate;
 use control::{ControlRate, Pass};
 
-/// A circuit with the state of all its voices.
+/// This is a circuit with the state of all its voices.
 pub(super) struct Engine {
     pub builder: CircuitBuilder,
     control: ControlRate,
     audio: AudioRate,
     is_rewired: bool,
-    /// Which voices sounded in the last tick, a bit each.
+    /// This has a bit for each voice that sounded in the last tick.
     sounding: u32,
 }
 
@@ -50,7 +50,7 @@ impl Engine {
         self.is_rewired = true;
     }
 
-    /// Whether its output is for the next section and not for the listener.
+    /// Returns whether the output is for the next section and not for the listener.
     pub fn is_feeder(&mut self) -> bool {
         self.builder.circuit.get_mut().sound.is_feed
     }

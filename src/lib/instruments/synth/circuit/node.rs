@@ -1,4 +1,4 @@
-//! A wired circuit as plain data.
+//! These types hold a wired circuit as plain data.
 
 use super::builder::Sound;
 use crate::dsp::envelope::Contour;
@@ -8,63 +8,66 @@ use crate::dsp::oscillator::Waves;
 pub(super) const MAX_CONTROL_NODES: usize = 256;
 pub(super) const MAX_AUDIO_NODES: usize = 96;
 pub(super) const MAX_ENVELOPES: usize = 8;
-/// LFOs, lags and the like: one number or two of state for each voice.
+/// A circuit has at most this many cells. A cell is an LFO, a lag or the like, with one or two numbers of state for
+/// each voice.
 pub(super) const MAX_CELLS: usize = 48;
 pub(super) const MAX_OSCILLATORS: usize = 32;
 pub(super) const MAX_NOISES: usize = 4;
 pub(super) const MAX_POLES: usize = 12;
 pub(super) const MAX_FILTERS: usize = 4;
-/// Signals that are kept for the next tick.
+/// At most this many signals are kept for the next tick.
 pub(super) const MAX_KEPT: usize = 12;
 
-/// A node's output times `scale`, plus `offset`. Constant gains and biases therefore cost nothing.
+/// A wire carries a node's output times `scale`, plus `offset`. Constant gains and biases therefore cost nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Wire {
-    /// Control node 0 is always zero.
+    /// This is the node's index. Control node 0 is always zero.
     pub node: u16,
     pub is_audio: bool,
     pub scale: f32,
     pub offset: f32,
 }
 
-/// What comes from the player. A key is named by its place in a voice that has several, or else by `None`.
+/// A key source is a signal that comes from the player. A key is named by its place in a voice that has several, or
+/// else by `None`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum KeySource {
     Hz(Option<u8>),
     UnglidedHz,
     Gate(Option<u8>),
-    /// 1 for the tick in which a note starts.
+    /// This is 1 for the tick in which a note starts.
     Onset(Option<u8>),
     Velocity(Option<u8>),
-    /// 1 if no other key was down when the note started.
+    /// This is 1 if no other key was down when the note started.
     StartsPhrase,
-    /// 0 and 1 by turns, from note to note and from phrase to phrase.
+    /// This is 0 and 1 by turns, from note to note and from phrase to phrase.
     OddNote,
     OddPhrase,
-    /// From the first note until the piece ends.
+    /// This is on from the first note until the piece ends.
     Power,
-    /// From -1 to 1.
+    /// The bend runs from -1 to 1.
     Bend,
-    /// The gain that the note's channel has.
+    /// This is the gain that the note's channel has.
     Volume,
-    /// From 0 to 1.
+    /// A controller's value runs from 0 to 1.
     Controller(u8),
 }
 
-/// An LFO's mixture. Each swings from -1 to 1, except `clock`, which is 1 for one tick in each cycle.
+/// This is an LFO's mixture of waves. Each swings from -1 to 1, except `clock`, which is 1 for one tick in each
+/// cycle.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct LfoWaves {
     pub sine: f32,
     pub triangle: f32,
-    /// Rising.
+    /// The saw rises.
     pub saw: f32,
     pub square: f32,
-    /// A new value in each cycle.
+    /// This wave has a new value in each cycle.
     pub random: f32,
     pub clock: f32,
 }
 
-/// A `usize` is the place of the module's state among those of its kind. Inputs are named in order.
+/// These operations run at the control rate. A `usize` is the place of the module's state among those of its kind.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum ControlOp {
     Zero,
@@ -73,20 +76,20 @@ pub(super) enum ControlOp {
     Product,
     Clamp([f32; 2]),
     Exp2,
-    /// Gate, strike, attack pace.
+    /// The inputs are the gate, the onset and the attack's pace.
     Envelope {
         state: usize,
         holds_voice: bool,
     },
-    /// Cycles a tick, restart.
+    /// The inputs are the cycles a tick and the restart.
     Lfo {
         state: usize,
         waves: LfoWaves,
         is_shared: bool,
     },
-    /// Input, trigger.
+    /// The inputs are the signal and the trigger.
     Hold(usize),
-    /// The last frame of a kept signal.
+    /// This reads the last frame of a kept signal.
     Sampled(usize),
 }
 
@@ -96,31 +99,32 @@ pub(super) enum AudioOp {
     Sum,
     Product,
     Clamp([f32; 2]),
-    /// Cycles a frame, width.
+    /// The inputs are the cycles a frame and the width.
     Oscillator {
         state: usize,
         waves: Waves,
         restarts: bool,
     },
-    /// Cycles a frame, their modulation, gain.
+    /// The inputs are the cycles a frame, their modulation and the gain.
     Operator(usize),
-    /// Cycles a frame, width, and the master's cycles a frame.
+    /// The inputs are the cycles a frame, the width, and the master's cycles a frame.
     Synced {
         state: usize,
         waves: Waves,
         flips: bool,
     },
-    /// Gate, strike, and the same envelope at the control rate, whose state number it shares.
+    /// The inputs are the gate, the onset, and the same envelope at the control rate, whose state number this one
+    /// shares.
     Envelope(usize, Contour),
-    /// New values a frame.
+    /// The input is the number of new values a frame.
     Noise(usize),
     LowPass {
         state: usize,
         kept: f32,
     },
-    /// Input, cutoff in cycles a frame.
+    /// The inputs are the signal, and the cutoff in cycles a frame.
     Filter(usize, VoiceFilter),
-    /// A kept signal, a tick late.
+    /// This reads a kept signal, a tick late.
     Return(usize),
 }
 
@@ -131,7 +135,7 @@ pub(super) struct Node<Op> {
     is_needed: bool,
 }
 
-/// How many modules of each kind there are. A recipe makes them in the same order each time, so they keep their state.
+/// This counts the modules of each kind. A recipe makes them in the same order each time, so they keep their state.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Counts {
     pub cells: usize,
@@ -141,19 +145,19 @@ pub(super) struct Counts {
     pub filters: usize,
 }
 
-/// Every node comes after its inputs.
+/// A circuit is a list of nodes, in which every node comes after its inputs.
 pub(super) struct Circuit {
     pub control: Vec<Node<ControlOp>>,
     pub audio: Vec<Node<AudioOp>>,
     pub contours: Vec<Contour>,
-    /// Each with whether it is needed.
+    /// Each kept signal is listed with whether it is needed.
     pub kept: Vec<(Wire, bool)>,
     pub counts: Counts,
     pub sound: Sound,
-    /// The nodes that reach the output.
+    /// These are the nodes that reach the output.
     pub control_order: Vec<usize>,
     pub audio_order: Vec<usize>,
-    /// The envelopes that keep a voice sounding.
+    /// These envelopes keep a voice sounding.
     pub holders: Vec<usize>,
 }
 

@@ -1,11 +1,11 @@
-//! Signals, and the arithmetic with which a recipe wires them.
+//! This module has signals, and the arithmetic with which a recipe wires them.
 
 use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
 use super::builder::CircuitBuilder;
 use super::node::{AudioOp, ControlOp, Wire};
 
-/// A value that differs from voice to voice and from moment to moment.
+/// A signal is a value that differs from voice to voice and from moment to moment.
 #[derive(Clone, Copy)]
 pub(crate) struct Signal<'a> {
     pub builder: &'a CircuitBuilder,
@@ -21,7 +21,7 @@ impl Signal<'_> {
         self.wire.is_audio
     }
 
-    /// A node that runs at the audio rate only if an input does.
+    /// Adds a node that runs at the audio rate only if an input does.
     fn combine(self, other: Self, control: ControlOp, audio: AudioOp) -> Self {
         match self.is_audio() || other.is_audio() {
             true => self.builder.audio(audio, &[self, other]),
@@ -36,7 +36,7 @@ impl Signal<'_> {
         }
     }
 
-    /// At the control rate.
+    /// Raises 2 to this signal, at the control rate.
     pub fn exp2(self) -> Self {
         match self.as_constant() {
             Some(value) => self.builder.constant(value.exp2()),
@@ -44,12 +44,12 @@ impl Signal<'_> {
         }
     }
 
-    /// 1 above 0, else 0.
+    /// Returns a signal that is 1 where this one is above 0, and 0 elsewhere.
     pub fn is_positive(self) -> Self {
         (self * 1e6).clamp(0.0, 1.0)
     }
 
-    /// From this signal at 0 to the other at 1.
+    /// Fades from this signal, at a `share` of 0, to the other, at 1.
     pub fn mix(self, other: Self, share: f32) -> Self {
         self * (1.0 - share) + other * share
     }

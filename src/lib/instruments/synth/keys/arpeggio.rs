@@ -1,25 +1,25 @@
-//! Stepping through the held keys.
+//! The arpeggiator steps through the held keys.
 
 use super::keying::{Assignment, Keying};
 use super::voice::Note;
 use crate::dsp::random::Random;
 
-/// The share of a step for which its note is held.
+/// A step's note is held for this share of the step.
 const GATE: f32 = 0.8;
 
-/// Up is the order in which the keys were played.
+/// This is the order of the steps. Up is the order in which the keys were played.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Order {
     Up,
     Down,
     UpDown,
     Random,
-    /// Stored intervals from the last key.
+    /// The steps are stored intervals from the last key.
     Sequence,
 }
 
 impl Order {
-    /// Which of `count` places the step of this number takes.
+    /// Returns which of `count` places the step of this number takes.
     pub fn place(self, step: usize, count: usize, random: &mut Random) -> usize {
         match self {
             Self::Up | Self::Sequence => step % count,
@@ -52,7 +52,7 @@ impl Stepper {
         self.note
     }
 
-    /// Moves on by a tick. Returns whether its note has changed.
+    /// Moves on by a tick, and returns whether the note has changed.
     pub fn advance(
         &mut self,
         keying: &Keying,

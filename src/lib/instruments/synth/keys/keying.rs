@@ -1,4 +1,5 @@
-//! How a section takes its keys. The panel's common controls fill this in, and then the recipe has its say.
+//! The keying says how a section takes its keys. The panel's common controls fill this in, and then the recipe has
+//! its say.
 
 use super::arpeggio::{Arpeggio, Order};
 use super::voice::Note;
@@ -16,21 +17,21 @@ pub(crate) enum Priority {
 pub(crate) enum Assignment {
     #[default]
     Poly,
-    /// Every voice on one key.
+    /// Every voice plays the same key.
     Mono(Priority),
-    /// The first voice on the highest key, the second on the lowest.
+    /// The first voice plays the highest key, and the second the lowest.
     Duo,
-    /// Four voices, divided among the last keys.
+    /// Four voices are divided among the last keys.
     Share,
     Arpeggio,
-    /// The second voice runs through the keys below the split; the first and third take the last two above it.
+    /// The second voice runs through the keys below the split. The first and third take the last two above it.
     Cycle {
         split_key: u8,
     },
 }
 
 impl Assignment {
-    /// `stepped` is where the arpeggiator stands.
+    /// Returns the note that a voice should play. `stepped` is where the arpeggiator stands.
     pub(super) fn note_for(self, voice: usize, held: &[(Note, bool)], stepped: Option<Note>) -> Option<Note> {
         let notes = || held.iter().map(|(note, _)| *note);
         let (highest, lowest) =
@@ -49,7 +50,8 @@ impl Assignment {
     }
 }
 
-/// A second keyboard is played on the instrument's second channel, and the first on all the others.
+/// This says which keyboard a section has. A second keyboard is played on the instrument's second channel, and the
+/// first on all the others.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Manual {
     #[default]
@@ -60,21 +62,21 @@ pub(crate) enum Manual {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Keying {
-    /// 0 switches the section off.
+    /// A count of 0 switches the section off.
     pub voices: usize,
-    /// In place of poly or mono.
+    /// This assignment takes the place of poly or mono.
     pub special: Option<Assignment>,
     pub priority: Priority,
     pub is_unison: bool,
-    /// The voices are the keys of a single circuit, which reads each with `Bench::key_at`.
+    /// If set, the voices are the keys of a single circuit, which reads each with `CircuitBuilder::key_at`.
     pub is_fused: bool,
     pub shares_envelopes: bool,
-    /// A legato note starts the envelopes again.
+    /// If set, a legato note starts the envelopes again.
     pub retriggers: bool,
-    /// A legato note keeps the velocity of the phrase's first.
+    /// If set, a legato note keeps the velocity of the phrase's first.
     pub keeps_velocity: bool,
     pub holds: bool,
-    /// For each voice, round and round.
+    /// The voices take these glide times in turn.
     pub glide_seconds: [f32; 4],
     pub glides_only_legato: bool,
     pub drift_cents: f32,
@@ -140,7 +142,7 @@ impl Keying {
         self.glide_seconds = self.glide_seconds.map(|seconds| seconds * factor);
     }
 
-    /// One circuit whose oscillators follow `keys` keys.
+    /// Makes the section one circuit whose oscillators follow `keys` keys.
     pub fn fuse(&mut self, keys: usize, assignment: Assignment) {
         (self.voices, self.is_fused, self.special) = (keys, true, Some(assignment));
     }

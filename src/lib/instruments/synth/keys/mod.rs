@@ -1,4 +1,5 @@
-//! From keys to voices: polyphony, note precedence, pedal and hold, glide, and the arpeggiator.
+//! This module gives keys to voices. It handles polyphony, note precedence, pedal and hold, glide, and the
+//! arpeggiator.
 
 mod arpeggio;
 mod keying;
@@ -20,10 +21,10 @@ use arpeggio::Stepper;
 use voice::{Note, Voice};
 
 pub(super) const MAX_VOICES: usize = 32;
-/// A further key pushes out the oldest.
+/// At most this many keys are held. A further key pushes out the oldest.
 const MAX_HELD: usize = 128;
 
-/// What all the keyboards of an instrument share.
+/// This holds what all the keyboards of an instrument share.
 pub(super) struct Compass {
     pub tuning: Tuning,
     pub transpose: i8,
@@ -34,17 +35,17 @@ pub(super) struct Compass {
 pub(super) struct Keyboard {
     keying: Keying,
     compass: Arc<Compass>,
-    /// In the order played, each with whether a finger and not the pedal holds it.
+    /// The held notes are in the order played. Each is listed with whether a finger holds it, and not the pedal.
     held: Vec<(Note, bool)>,
-    /// The channels whose sustain pedal is down, a bit each.
+    /// This has a bit for each channel whose sustain pedal is down.
     pedals: u16,
     voices: [Voice; MAX_VOICES],
-    /// The voice that was given a note last.
+    /// This voice was given a note last.
     latest: usize,
     sounding: u32,
     notes: u64,
     phrases: u64,
-    /// Counts starts and ends of notes.
+    /// The clock counts the starts and ends of notes.
     clock: u64,
     is_powered: bool,
     stepper: Stepper,
@@ -84,7 +85,7 @@ impl Keyboard {
         self.drop_released();
     }
 
-    /// Whether a key would sound.
+    /// Returns whether a key would sound.
     pub fn takes(&self, channel: u8, key: u8) -> bool {
         let is_second = Some(channel) == self.compass.second_channel;
         self.keying.takes(key, is_second) && self.frequency(key, 0).is_some()
@@ -158,7 +159,7 @@ impl Keyboard {
         }
     }
 
-    /// A silent voice, else the one on the same key, else the longest released, else the oldest.
+    /// Chooses a silent voice, or else the one on the same key, or else the longest released, or else the oldest.
     fn choose_voice(&self, note: &Note) -> usize {
         let rank = |&index: &usize| {
             let voice = &self.voices[index];
@@ -243,7 +244,7 @@ impl Keyboard {
         }
     }
 
-    /// Before each tick.
+    /// Moves glides and the arpeggiator on. Call it before each tick.
     pub fn step(&mut self) {
         if matches!(self.keying.assignment(), Assignment::Arpeggio | Assignment::Cycle { .. }) {
             let pattern = &self.compass.sequence.steps;
@@ -253,7 +254,7 @@ impl Keyboard {
         }
     }
 
-    /// The voices whose gate is open, and those that start a note in this tick, a bit each.
+    /// Returns two masks: the voices whose gate is open, and those that start a note in this tick.
     pub fn open_and_struck(&self) -> (u32, u32) {
         let (mut open, mut struck) = (0, 0);
         for (index, voice) in self.voices[..self.keying.voices].iter().enumerate() {
@@ -264,7 +265,7 @@ impl Keyboard {
         (open, struck)
     }
 
-    /// After each tick.
+    /// Notes which voices still sound. Call it after each tick.
     pub fn set_sounding(&mut self, sounding: u32) {
         self.sounding = sounding;
         self.voices[..self.keying.voices].iter_mut().for_each(Voice::advance);

@@ -1,4 +1,4 @@
-//! What a circuit reads from the keyboard and the player's gestures.
+//! This module gives a circuit its signals from the keyboard and the player's gestures.
 
 use super::voice::Voice;
 use super::{Keyboard, MAX_VOICES};

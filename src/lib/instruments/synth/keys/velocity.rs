@@ -1,6 +1,6 @@
-//! Velocity curves, by Bristol's numbers.
+//! These are the velocity curves, by Bristol's numbers.
 
-/// From 0 to 1.
+/// Returns a curve's value, from 0 to 1.
 pub(super) fn curve(number: u16, velocity: u8) -> f32 {
     let (velocity, n) = (f32::from(velocity), f32::from(number));
     let share = velocity / 127.0;

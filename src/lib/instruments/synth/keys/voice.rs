@@ -1,14 +1,14 @@
-//! A note, and the voice that plays it.
+//! These types are a note, and the voice that plays it.
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Note {
     pub channel: u8,
     pub key: u8,
-    /// Semitones added by the arpeggiator or the chord memory.
+    /// The arpeggiator or the chord memory adds this many semitones.
     pub interval: i8,
     pub velocity: f32,
     pub starts_phrase: bool,
-    /// Counts the keys pressed, and tells a key struck again from one still held.
+    /// This counts the keys pressed, and so tells a key that is struck again from one that is still held.
     pub serial: u64,
 }
 
@@ -27,7 +27,7 @@ pub(super) struct Voice {
     pub is_open: bool,
     pub is_struck: bool,
     pub is_odd_phrase: bool,
-    /// When its gate last opened or closed; 0 if it never has.
+    /// The gate last opened or closed at this time. It is 0 if the gate never has.
     pub changed_at: u64,
     pub target_hz: f32,
     glide_octaves: f32,
@@ -35,7 +35,7 @@ pub(super) struct Voice {
 }
 
 impl Voice {
-    /// A glide takes the same time whatever its interval.
+    /// Starts a glide from `from_hz` to `hz`. It takes the same time whatever its interval.
     pub fn tune(&mut self, hz: f32, from_hz: f32, ticks: f32) {
         (self.target_hz, self.glide_ticks) = (hz, ticks.floor());
         self.hz = if self.glide_ticks > 0.0 { from_hz } else { hz };

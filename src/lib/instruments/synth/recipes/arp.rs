@@ -1,4 +1,4 @@
-//! ARP's small instruments, where each modulation is a slider: the Axxe and the Odyssey.
+//! These recipes are ARP's Axxe and Odyssey, in which each modulation is a slider.
 
 use super::{PLAIN, Recipe};
 use crate::instruments::synth::blocks::*;

@@ -1,4 +1,4 @@
-//! The ARP 2600: modules with normal connections, which cables replace.
+//! The ARP 2600 has modules with normal connections, which cables replace.
 
 use super::{PLAIN, Recipe};
 use crate::instruments::synth::blocks::*;
@@ -16,7 +16,7 @@ pub(super) const ARP2600: Recipe = Recipe {
     ..PLAIN
 };
 
-/// Each has a control `patch_NAME`, which holds the number of the input that it feeds, plus 1.
+/// Each output has a control `patch_NAME`, which holds the number of the input that it feeds, plus 1.
 const OUTPUTS: [&str; 34] = [
     "preamp",
     "ring",
@@ -54,7 +54,7 @@ const OUTPUTS: [&str; 34] = [
     "keyboard",
 ];
 
-/// What an input hears without a cable.
+/// Returns the output that an input hears without a cable.
 fn normal_source(input: usize) -> &'static str {
     match input {
         1 => "vco1_saw",
@@ -80,12 +80,12 @@ fn normal_source(input: usize) -> &'static str {
 #[derive(Clone, Copy)]
 enum Jack<'a> {
     Unwired,
-    /// Being wired, with the loop that was opened if it has been asked for meanwhile.
+    /// The jack is being wired. If it has been asked for meanwhile, this holds the feedback loop that was opened.
     Pending(Option<(Signal<'a>, usize)>),
     Wired(Signal<'a>),
 }
 
-/// Wires each module when it is first asked for.
+/// The cabinet wires each module when it is first asked for.
 struct Cabinet<'a, 'p> {
     b: &'a CircuitBuilder,
     p: Knobs<'p>,
@@ -103,7 +103,7 @@ impl<'a> Cabinet<'a, '_> {
         cabled.fold(self.b.zero(), |sum, (name, _)| sum + self.output(name))
     }
 
-    /// Inputs, each at a gain. One that is turned down is not wired at all.
+    /// Mixes the inputs from `first` on, each at its gain. An input that is turned down is not wired at all.
     fn mix<const N: usize>(&mut self, first: usize, gains: [f32; N]) -> Signal<'a> {
         let open = (first..).zip(gains).filter(|(_, gain)| *gain != 0.0);
         open.fold(self.b.zero(), |sum, (number, gain)| sum + self.input(number) * gain)

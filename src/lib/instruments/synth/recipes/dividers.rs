@@ -1,4 +1,4 @@
-//! Instruments with a voice for every key and no filter: the Solina, the Roadrunner and the Vox organs.
+//! These recipes have a voice for every key and no filter: the Solina, the Roadrunner and the Vox organs.
 
 use super::{PLAIN, Recipe};
 use crate::dsp::chorus::ChorusSweep;
@@ -14,7 +14,8 @@ fn ensemble(p: Knobs, mix: f32, send: f32) -> Effects {
     }
 }
 
-/// A rank's saw and pulse, by their switches. `share` is how much of the width knob it takes.
+/// Returns a rank's oscillator, with the saw and pulse that its switches ask for. `share` is how much of the width
+/// knob it takes.
 fn rank<'a>(p: Knobs, part: &str, hz: Signal<'a>, share: f32, pwm: Signal<'a>) -> Oscillator<'a> {
     let waves =
         Waves { saw: SAW.saw * p.part(part)["saw"], pulse: PULSE.pulse * p.part(part)["pulse"], ..SAW };
@@ -75,9 +76,9 @@ fn roadrunner(b: &CircuitBuilder, p: Knobs, _: &mut Keying) -> Sound {
     Sound::mono(tone * (with_tremolo(envelope, lfo * p["tremolo"]) * (0.5 * p["volume"])))
 }
 
-/// The pitches that a Vox's drawbars draw on.
+/// A Vox's drawbars draw on these pitches, as ratios to the key's.
 const RATIOS: [f32; 9] = [1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0];
-/// A drawbar's flute and reed ranks.
+/// These are a drawbar's flute and reed ranks.
 type Ranks = [&'static [f32]; 2];
 const FEET_16: Ranks = [&[1.0], &[2.0]];
 const FEET_8: Ranks = [&[2.0], &[4.0]];
@@ -86,7 +87,7 @@ const MIXTURE_II: Ranks = [&[1.5, 6.0], &[3.0, 12.0]];
 const MIXTURE_III: Ranks = [&[3.0, 4.0, 8.0], &[3.0, 4.0, 8.0]];
 const MIXTURE_IV: Ranks = [&[1.5, 3.0, 4.0, 8.0], &[3.0, 6.0, 8.0, 16.0]];
 
-/// One oscillator for each pitch that is drawn, with the part's flute and reed drawbars.
+/// Sums one oscillator for each pitch that is drawn, with the part's flute and reed drawbars.
 fn drawn<'a>(p: Knobs, part: &str, key: Key<'a>, drawbars: &[(f32, Ranks)]) -> Signal<'a> {
     let (is_bright, gain) = (p.or("bright", 0.0), 16.0 * p["volume"] / 12.0);
     RATIOS.into_iter().fold(key.hz.builder.zero(), |sum, ratio| {

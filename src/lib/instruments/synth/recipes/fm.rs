@@ -1,4 +1,5 @@
-//! Six sine operators: Bristol's DX, and its electric pianos. It is modulation of frequency, in Hz, not of phase.
+//! These recipes have six sine operators: Bristol's DX, and its electric pianos. They modulate frequency, in Hz, and
+//! not phase.
 
 use super::{PLAIN, Recipe};
 use crate::dsp::envelope::{Contour, EnvelopeStage, StageMotion};
@@ -39,7 +40,8 @@ pub(super) const RHODES_BASS: Recipe = Recipe {
     ..RHODES
 };
 
-/// The switch of each algorithm, and the operators that modulate each of the six. Those that modulate none are heard.
+/// This lists the switch of each algorithm, and the operators that modulate each of the six. Those that modulate none
+/// are heard.
 const ALGORITHMS: [(&str, [&[usize]; 6]); 24] = [
     ("1", [&[], &[], &[], &[1], &[2], &[3]]),
     ("2", [&[], &[1], &[2], &[], &[4], &[5]]),
@@ -68,7 +70,7 @@ const ALGORITHMS: [(&str, [&[usize]; 6]); 24] = [
 ];
 const OPERATORS: [&str; 6] = ["op1_", "op2_", "op3_", "op4_", "op5_", "op6_"];
 
-/// Each stage moves by a factor of 12 in its time, up or down. The level rests at 1.
+/// Returns an operator's envelope. Each stage moves by a factor of 12 in its time, up or down. The level rests at 1.
 fn contour(b: &CircuitBuilder, p: Knobs) -> Contour {
     let stage = |seconds: f32, target: f32| EnvelopeStage {
         target: target.max(1e-3),

@@ -1,4 +1,4 @@
-//! Korg's Polysix, Mono/Poly and Poly-800.
+//! These recipes are Korg's Polysix, Mono/Poly and Poly-800.
 
 use super::{PLAIN, Recipe};
 use crate::dsp::envelope::{Contour, EnvelopeStage, StageMotion};
@@ -126,7 +126,8 @@ pub(super) const POLY800: Recipe = Recipe {
     ..PLAIN
 };
 
-/// One of three envelopes of straight lines: attack, decay to a break, slope to the sustain, release.
+/// Returns one of three envelopes of straight lines. Its stages are the attack, a decay to a break point, a slope to
+/// the sustain, and the release.
 fn six_stages<'a>(p: Knobs, key: Key<'a>, number: usize) -> Signal<'a> {
     let (b, own) = (key.hz.builder, p.part(["deg1_", "deg2_", "deg3_"][number]));
     let stage = |time: &str, level: f32| EnvelopeStage {

@@ -1,4 +1,5 @@
-//! Each model as its block diagram. `b` is the bench, `p` the panel, and `keys` how the section takes its notes.
+//! A recipe is a model's block diagram. In each, `b` is the circuit's builder, `p` the panel, and `keys` says how the
+//! section takes its notes.
 
 mod arp;
 mod arp2600;
@@ -19,13 +20,14 @@ use super::ensemble::Effects;
 use super::keys::{Keying, Manual};
 use super::layout::{Knobs, Layout, Travel};
 
-/// Wires one section of a model, which has voices of its own.
+/// This function wires one section of a model, which has voices of its own.
 pub(super) type Wiring = fn(&CircuitBuilder, Knobs, &mut Keying) -> Sound;
 pub(super) type Finish = fn(Knobs) -> Effects;
-/// Alters the dials' values on their way from or to a file.
+/// This function alters the dials' values on their way from or to a file.
 pub(super) type Adaptation = fn(&Layout, &mut [f32]);
 
-/// Where the second layer's values come from. `slots` is how many, from the first, a layer has to itself.
+/// This says where the second layer's values come from. `slots` is how many slots, from the first, a layer has to
+/// itself.
 #[derive(Clone, Copy)]
 pub(super) enum SecondLayer {
     InFile {
@@ -37,7 +39,7 @@ pub(super) enum SecondLayer {
         slots: usize,
         link_slot: usize,
     },
-    /// The same memory, unless the user chooses another.
+    /// The second layer has the same memory, unless the user chooses another.
     Copy {
         slots: usize,
     },
@@ -53,33 +55,34 @@ impl SecondLayer {
 }
 
 pub(super) struct Recipe {
-    /// The first is its name in the glossary.
+    /// The recipe serves these models. The first is its name in the glossary.
     pub models: &'static [&'static str],
     pub sections: &'static [Wiring],
     pub finish: Option<Finish>,
     pub patches: &'static str,
     pub voices: u8,
     pub gain: f32,
-    /// Where the wheel rests until it is moved. Bristol's memories are made for that place.
+    /// The wheel rests here until it is moved. Bristol's memories are made for that place.
     pub wheel: f32,
     pub drift_cents: f32,
     pub glide_seconds: f32,
-    /// Controls that have no bearing on the sound, parted by spaces; `*` stands for any beginning or end.
+    /// These controls have no bearing on the sound. They are parted by spaces, and `*` stands for any beginning or
+    /// end.
     pub unused: &'static str,
     pub second_layer: Option<SecondLayer>,
-    /// Controls among a layer's slots that both layers share, written likewise.
+    /// Both layers share these controls among a layer's slots. They are written as in `unused`.
     pub shared: &'static str,
-    /// Rows of buttons, written likewise, of which pressing one releases the others.
+    /// In these rows of buttons, pressing one releases the others. They are written as in `unused`.
     pub rows: &'static [&'static str],
-    /// Controls of ours that belong to a patch, each with its default.
+    /// These are controls of ours that belong to a patch, each with its default.
     pub extra_dials: &'static [(&'static str, Travel, f32)],
-    /// The first slot of each panel, as profiles number them.
+    /// This holds the first slot of each panel, as profiles number them.
     pub panel_starts: &'static [usize],
-    /// Controllers that the circuit reads, and that therefore do not set the volume.
+    /// The circuit reads these controllers, so they do not set the volume.
     pub pedals: &'static [u8],
     /// Numbered memories take the slots from this one on from memory 0.
     pub first_global_slot: Option<usize>,
-    /// For a memory that Bristol saved.
+    /// This adapts a memory that Bristol saved.
     pub after_load: Option<Adaptation>,
     pub before_save: Option<Adaptation>,
 }

@@ -1,4 +1,4 @@
-//! Three oscillators into a ladder: the Minimoog, the Voyager and the Memorymoog.
+//! These recipes feed three oscillators into a ladder filter: the Minimoog, the Voyager and the Memorymoog.
 
 use super::{PLAIN, Recipe};
 use crate::instruments::synth::blocks::*;
@@ -16,7 +16,7 @@ fn mini_oscillator<'a>(p: Knobs, hz: Signal<'a>) -> Signal<'a> {
     let first = wave(hz, [SINE, SQUARE, SAW, SAW, TRIANGLE, SAW][shape]);
     let (above, low) = (wave(hz * 2.0, SAW), b.low_pass(first, 600.0));
     let shaped = match shape {
-        // The saw's spectrum, made spikier by an all-pass.
+        // This wave has the saw's spectrum, made spikier by an all-pass.
         2 => (low * 2.0 - first) * (17.0 / 12.0),
         5 => first.mix(above, 0.5),
         _ => first,
@@ -73,7 +73,7 @@ pub(super) const EXPLORER: Recipe = Recipe {
     ..PLAIN
 };
 
-/// From a triangle through a saw and a square to a narrow pulse.
+/// Morphs an oscillator from a triangle through a saw and a square to a narrow pulse.
 fn morph<'a>(oscillator: Oscillator<'a>, shape: Signal<'a>) -> Signal<'a> {
     let (to_saw, to_square) = ((shape * 3.0).clamp(0.0, 1.0), (shape * 3.0 - 1.0).clamp(0.0, 1.0));
     let width = (shape - 0.66).clamp(0.0, 0.34) * -1.35 + 0.5;

@@ -1,4 +1,4 @@
-//! Moog's two-oscillator instruments with a ring modulator: the Sonic Six and the Realistic MG-1.
+//! These recipes are Moog's two-oscillator instruments with a ring modulator: the Sonic Six and the Realistic MG-1.
 
 use super::{PLAIN, Recipe};
 use crate::instruments::synth::blocks::*;

@@ -1,4 +1,4 @@
-//! The models with Oberheim's shallow filter: the OB-X, the OB-Xa and Baumann's BME-700.
+//! These recipes have Oberheim's shallow filter: the OB-X, the OB-Xa and Baumann's BME-700.
 
 use super::{PLAIN, Recipe, SPLIT_KEY, SecondLayer, arrange_layer, layers};
 use crate::instruments::synth::blocks::*;

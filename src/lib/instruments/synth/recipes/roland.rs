@@ -1,4 +1,4 @@
-//! Roland's Juno-60 and Jupiter-8.
+//! These recipes are Roland's Juno-60 and Jupiter-8.
 
 use super::stacked::Stack;
 use super::{PLAIN, Recipe, SecondLayer, arrange_layer};
@@ -83,7 +83,7 @@ pub(super) const JUPITER: Recipe = Recipe {
     ..PLAIN
 };
 
-/// Returns whether the bender and the second LFO reach this layer.
+/// Sets up a layer's keys, and returns whether the bender and the second LFO reach it.
 fn jupiter_keying(p: Knobs, keys: &mut Keying) -> bool {
     let layering = p.chosen(&["whole", "dual", "split"]).unwrap_or(0);
     if layering > 0 {

@@ -1,4 +1,4 @@
-//! Sequential's two oscillators with cross-modulation: the Prophets and the Pro-One.
+//! These recipes have Sequential's two oscillators with cross-modulation: the Prophets and the Pro-One.
 
 use super::{PLAIN, Recipe, SPLIT_KEY, SecondLayer, arrange_layer, layers};
 use crate::instruments::synth::blocks::*;
@@ -35,7 +35,7 @@ pub(super) const PRO10: Recipe = Recipe {
     ..PROPHET
 };
 
-/// The chosen shapes added up, or else a sine.
+/// Returns the sum of the chosen shapes, or a sine if none is chosen.
 fn lfo_mixture<'a>(b: &'a CircuitBuilder, p: Knobs) -> Signal<'a> {
     let p = p.part("lfo_");
     let waves = LfoWaves {
@@ -97,7 +97,7 @@ fn pro1(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.arpeggio = order.and_then(|order| arpeggio(order, 2, p["lfo_rate"])).or(keys.arpeggio);
 
     let (key, wheel, first, second) = (b.key(), b.wheel(), p.part("osca_"), p.part("oscb_"));
-    // The direct bus, nothing, and the wheel's bus, in the order of the switches that choose among them.
+    // The switches choose among the direct bus, nothing, and the wheel's bus, in this order.
     let onto = |[direct, off, wheeled]: [_; 3], source, amount: &str, switch: &str| {
         let signal: Signal = source;
         match p.on(switch) {

@@ -1,4 +1,4 @@
-//! Sidney: the three voices and the filter of the MOS 6581, with a modulating LFO and envelope.
+//! Sidney has the three voices and the filter of the MOS 6581, with a modulating LFO and envelope.
 
 use super::{PLAIN, Recipe};
 use crate::dsp::envelope::{Contour, EnvelopeStage, StageMotion};
@@ -15,12 +15,12 @@ pub(super) const SIDNEY: Recipe = Recipe {
 };
 
 const VOICES: [&str; 3] = ["v1_", "v2_", "v3_"];
-/// From the data sheet. Decay and release take three times as long.
+/// These attack times come from the chip's data sheet. Decay and release take three times as long.
 const ATTACK_MS: [u16; 16] = [2, 8, 16, 24, 38, 56, 68, 80, 100, 250, 500, 800, 1000, 3000, 5000, 8000];
 /// With a split, the keys below this are the chord.
 const SPLIT_KEY: u8 = 60;
 
-/// From 0 to 1.
+/// Returns the chip's envelope, which runs from 0 to 1.
 fn chip_envelope<'a>(p: Knobs, gate: Gate<'a>, holds_voice: bool) -> Signal<'a> {
     let b = gate.open.builder;
     let per_tick = |name: &str| 1000.0 * b.tick_seconds() / f32::from(ATTACK_MS[p.step(name)]);
@@ -38,7 +38,7 @@ fn chip_envelope<'a>(p: Knobs, gate: Gate<'a>, holds_voice: bool) -> Signal<'a> 
     (b.envelope(contour, gate, b.constant(1.0), holds_voice) - 1.0) * (1.0 / 30.0)
 }
 
-/// Returns the panel of each voice.
+/// Sets up the keys, and returns the panel of each voice.
 fn keying<'p>(p: Knobs<'p>, keys: &mut Keying) -> [Knobs<'p>; 3] {
     let mode = p.part("mode_").chosen(&["mono", "poly1", "poly2", "arpeggio1", "arpeggio2"]).unwrap_or(0);
     let cycles = |split_key| Assignment::Cycle { split_key };
@@ -59,7 +59,7 @@ fn keying<'p>(p: Knobs<'p>, keys: &mut Keying) -> [Knobs<'p>; 3] {
     voices
 }
 
-/// From -1 to 1. The chip joins its waves by AND, which a product stands for.
+/// Returns the chip's wave, from -1 to 1. The chip joins its waves by AND, which a product stands for.
 fn chip_wave<'a>(own: Knobs, sums: bool, oscillator: Oscillator<'a>, previous_hz: Signal<'a>) -> Signal<'a> {
     let b = previous_hz.builder;
     let with = |waves, peak: f32| Oscillator { waves, ..oscillator }.out() * (1.0 / peak);

@@ -1,13 +1,13 @@
-//! An oscillator of stacked octaves, and Crumar's Bit series, which is built on two of them.
+//! This module has an oscillator of stacked octaves, and Crumar's Bit series, which is built on two of them.
 
 use super::{PLAIN, Recipe, SecondLayer, arrange_layer, layers};
 use crate::instruments::synth::blocks::*;
 
-/// Five octaves of one mixture of waves.
+/// A stack is five octaves of one mixture of waves.
 #[derive(Clone, Copy)]
 pub(super) struct Stack<'a> {
     pub hz: Signal<'a>,
-    /// The level of each, from an octave below the key.
+    /// These are the levels of the octaves, beginning an octave below the key.
     pub ranks: [f32; 5],
     pub triangle: f32,
     pub saw: f32,
@@ -18,7 +18,7 @@ pub(super) struct Stack<'a> {
 }
 
 impl<'a> Stack<'a> {
-    /// With the part's waves, and no ranks yet.
+    /// Makes a stack with the part's waves, and no ranks yet.
     pub fn read(p: Knobs, hz: Signal<'a>, width: Signal<'a>) -> Self {
         let [triangle, saw, square, pulse] =
             ["triangle", "saw", "square", "pulse"].map(|name| p.or(name, 0.0));

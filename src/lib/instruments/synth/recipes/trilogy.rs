@@ -1,4 +1,4 @@
-//! Crumar's Trilogy and Stratus: an organ, strings (the Trilogy only) and a synthesiser on every key.
+//! Crumar's Trilogy and Stratus have an organ and a synthesiser on every key. The Trilogy has strings too.
 
 use super::stacked::Stack;
 use super::{PLAIN, Recipe};
@@ -24,7 +24,7 @@ pub(super) const STRATUS: Recipe = Recipe {
     ..TRILOGY
 };
 
-/// Every key has its own voice, and the ranks come twice: a little apart in pitch, and spread between the sides.
+/// Gives every key its own voice, and plays the ranks twice, a little apart in pitch and spread between the sides.
 fn doubled<'a>(
     p: Knobs,
     keys: &mut Keying,

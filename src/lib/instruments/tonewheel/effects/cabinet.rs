@@ -1,4 +1,4 @@
-//! The rotating speaker, its bypass, and the convolution of its horn.
+//! The cabinet is the rotating speaker, with its bypass and the convolution of its horn.
 
 use super::TickEffect;
 use crate::dsp::block::Block;
@@ -19,7 +19,8 @@ pub(super) struct Cabinet {
     convolution: Fader,
     is_bypassed: bool,
     bypass: Fader,
-    /// As last given to the rotors: type, Hz, Q and dB of the horn's two filters and the drum's.
+    /// These values were last given to the rotors. They are the type, Hz, Q and dB of the horn's two filters and of
+    /// the drum's.
     filters: [f64; 12],
     rate: f64,
     scratch: [Tick; 3],
@@ -68,7 +69,7 @@ impl Cabinet {
     }
 }
 
-/// `first` is the rotor's slow speed; `parking_angle` turns its brake's setting into an angle.
+/// Reads a rotor's speeds. `first` is its slow speed, and `parking_angle` turns its brake's setting into an angle.
 fn throttle(values: &Values, switch: Property, first: Property, parking_angle: fn(f64) -> f64) -> Throttle {
     let [slow_rpm, fast_rpm, up_seconds, down_seconds, brake] = values.run(first);
     Throttle {

@@ -1,4 +1,4 @@
-//! The overdrive, on each channel by itself.
+//! The overdrive works on each channel by itself.
 
 use super::TickEffect;
 use crate::dsp::block::Block;

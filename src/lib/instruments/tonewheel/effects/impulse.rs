@@ -1,4 +1,4 @@
-//! Loading the cabinet's impulse response.
+//! This module loads the cabinet's impulse response.
 
 use std::path::PathBuf;
 
@@ -12,16 +12,16 @@ use crate::instruments::tonewheel::DESIGN_RATE;
 use crate::{Error, Result, text};
 
 const LARGEST_FILE: u64 = 256 * MIB;
-/// setBfree's 204800 frames, at 48 kHz. The response's delay counts too.
+/// A response may last this long, which is setBfree's 204800 frames at 48 kHz. The response's delay counts too.
 const LONGEST_SECONDS: f64 = 204_800.0 / DESIGN_RATE;
-/// 60 dB over full scale: no recording, and on the way to overflow.
+/// A sample may be at most 60 dB over full scale. A larger one is no recording, and could overflow.
 const LARGEST_SAMPLE: f32 = 1000.0;
 
 pub(super) fn longest_frames(rate: u32) -> usize {
     (LONGEST_SECONDS * f64::from(rate)).round() as usize
 }
 
-/// Left and right, if a file is named.
+/// Loads the left and the right response, if a file is named.
 pub(super) fn load(config: &mut Config, rate: u32) -> Result<Option<[Response; 2]>> {
     let Some((directory, name)) = &config.impulse_response else {
         if config.values.is_on(Property::ConvolutionMix) {

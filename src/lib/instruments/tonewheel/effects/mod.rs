@@ -1,4 +1,4 @@
-//! The overdrive, reverb and rotating cabinet, behind the tonewheel organ or any other instrument.
+//! The overdrive, reverb and rotating cabinet can follow the tonewheel organ or any other instrument.
 
 mod cabinet;
 mod drive;
@@ -22,7 +22,7 @@ pub(crate) enum Unit {
     Rotary,
 }
 
-/// The effects as loaded: each performance builds its own from this.
+/// The amplifier holds the effects as loaded. Each piece builds its own from it.
 #[derive(Clone)]
 pub(crate) struct Amplifier {
     pub(super) panel: Panel,
@@ -37,7 +37,8 @@ impl Amplifier {
         Ok(Self { panel, responses: impulse::load(config, rate)?, rate })
     }
 
-    /// For another instrument: the upper manual's controllers act on every channel, and programs on none.
+    /// Loads the effects for another instrument. The upper manual's controllers then act on every channel, and
+    /// programs on none.
     pub fn standing_alone(config: &mut Config, rate: u32) -> Result<Self> {
         config.programmes = Programmes::NONE;
         let mut amplifier = Self::new(config, Random::new(0, 0), rate)?;
@@ -45,7 +46,7 @@ impl Amplifier {
         Ok(amplifier)
     }
 
-    /// `channels` is 1 or 2. The cabinet gives two, and the others as many as they take.
+    /// Builds an effect for 1 or 2 `channels`. The cabinet gives two, and the others as many as they take.
     pub fn build(&self, unit: Unit, channels: usize) -> Box<dyn Effect> {
         let (panel, values, rate) = (self.panel.clone(), &self.panel.values, self.rate);
         match unit {
@@ -61,11 +62,11 @@ impl Amplifier {
     }
 }
 
-/// An effect that knows properties, but no MIDI.
+/// This is an effect that knows properties, but no MIDI.
 trait TickEffect: Send {
     fn channels(&self) -> usize;
 
-    /// Called before the first tick, and whenever a value may have changed.
+    /// Takes up the values. It is called before the first tick, and whenever a value may have changed.
     fn adjust(&mut self, values: &Values);
 
     /// Writes one tick of `output`.
@@ -97,7 +98,7 @@ impl<T: TickEffect> Effect for Steered<T> {
     }
 }
 
-/// One tick of one or two channels as one; `room` holds it if it has to be made.
+/// Returns the mean of one or two channels for a tick. `room` holds it if it has to be computed.
 fn mean<'a>(input: &'a Block, tick: usize, room: &'a mut Tick) -> &'a Tick {
     let [left, right] = &input[..] else { return &input[0].ticks()[tick] };
     let (left, right) = (&left.ticks()[tick], &right.ticks()[tick]);

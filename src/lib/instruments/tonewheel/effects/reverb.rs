@@ -1,4 +1,4 @@
-//! The mono reverb, fed with the mean of the channels and added to each.
+//! The reverb is mono. It is fed with the mean of the channels, and added to each.
 
 use super::TickEffect;
 use crate::dsp::block::Block;
@@ -13,7 +13,7 @@ pub(super) struct Reverb {
     reverberation: Tick,
     network: Schroeder,
     channels: usize,
-    /// Wet, dry and input.
+    /// These are the wet, dry and input gains.
     gains: [f32; 3],
     faders: [Fader; 2],
 }

@@ -15,7 +15,7 @@ use crate::formats::hauptwerk::definition::{Id, Index};
 use crate::formats::hauptwerk::organ::{Action, Element, Panel, Point, Rectangle};
 use crate::formats::hauptwerk::summary::Reason;
 
-/// This and the next constant bound the sides of a panel, in pixels.
+/// This and `LARGEST` bound the sides of a panel, in pixels.
 const SMALLEST: i32 = 100;
 const LARGEST: i32 = 32_000;
 const MAX_PANELS: usize = 101;

@@ -1,5 +1,5 @@
-//! Voices in their loops. Pitch, position and level are steered for eight voices at once; then each
-//! voice is two runs of samples, each times a ramp.
+//! This module plays the voices that have reached their loops. Pitch, position and level are steered for eight voices
+//! at once. Each voice is then the sum of two runs of samples, each multiplied by a ramp.
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
@@ -14,22 +14,24 @@ use crate::dsp::prefetch::{CACHE_LINE, prefetch};
 use crate::dsp::{TICK, Tick};
 
 const GROUP: usize = 8;
-/// Keeps a tick's drift within the loop's margin.
+/// This bound on the detuning keeps a tick's drift within the loop's margin.
 const WIDEST_DETUNE: f32 = 0.1;
-/// The most rows that a tick may drift across and still blend the same two; it then reaches a fifth beyond them.
+/// A tick may drift across at most this many rows and still blend the same two. It then reaches a fifth of a row
+/// beyond them.
 const WIDEST_DRIFT: f32 = 0.4;
 const VECTORS: usize = TICK / LANES;
-/// From a run of samples to the first cache line that only the next tick reads.
+/// This is the distance in bytes from a run of samples to the first cache line that only the next tick reads.
 const NEXT_TICK: usize = size_of::<Tick>() + CACHE_LINE;
 
-/// What a voice keeps from tick to tick. Positions are in rows: samples times `Rows`.
+/// These are the values that a voice keeps from tick to tick. Positions are counted in rows, which is samples times
+/// `Rows`.
 #[derive(Clone, Copy)]
 enum Field {
     Rows,
     SamplesInARow,
     RowLength,
     LoopLength,
-    /// A whole number, and the way beyond it.
+    /// The position is a whole number, and `Fraction` holds the fraction beyond it.
     Position,
     Fraction,
     Tuning,
@@ -46,7 +48,8 @@ enum Field {
 use Field::*;
 const FIELDS: usize = Taper as usize + 1;
 
-/// A stretch of one tick of a voice, in each lane: where its two rows begin, and the ramps of their weights.
+/// A blend describes a stretch of one tick for the voice in each SIMD lane. It holds where the two rows begin, and
+/// the ramps of their weights.
 #[derive(Clone, Copy, Default)]
 #[repr(align(32))]
 struct Blend {
@@ -61,7 +64,7 @@ struct Group {
     fields: [[f32; GROUP]; FIELDS],
     noise: [u32; GROUP],
     whole_tick: Blend,
-    /// One bit for each lane that drifts too far for `whole_tick`, and has `pieces` instead.
+    /// This has one bit for each lane that drifts too far for `whole_tick`, and has `pieces` instead.
     drifting: u64,
     pieces: [Blend; VECTORS],
 }
@@ -88,7 +91,7 @@ impl Group {
         f32x8::load_array_ref(simd, &self[field])
     }
 
-    /// Works out the coming tick. Returns one bit for each lane that ends with it.
+    /// Works out the coming tick, and returns one bit for each lane that ends with it.
     #[inline(always)]
     fn steer<S: Simd>(&mut self, simd: S, bend: f32) -> u64 {
         let mut bits = u32x8::load_array(simd, self.noise);
@@ -129,7 +132,7 @@ impl Group {
         ticks_left.simd_eq(0.0).to_bitmask()
     }
 
-    /// Takes the two rows that are nearest at the middle of `frames`.
+    /// Chooses the two rows that are nearest at the middle of `frames`.
     #[inline(always)]
     fn blend<S: Simd>(
         &self,
@@ -159,7 +162,7 @@ impl Group {
 pub(super) struct Loops {
     /// Voice i is lane `i % GROUP` of group `i / GROUP`. Unused lanes are all zero.
     groups: Vec<Group>,
-    /// Each voice's pipe and table.
+    /// This holds each voice's pipe and table.
     voices: Vec<(usize, Arc<Table>)>,
 }
 
@@ -180,7 +183,7 @@ impl Loops {
         values.iter().for_each(|&(field, value)| group[field][voice % GROUP] = value);
     }
 
-    /// Each voice's pipe, and its position in rows.
+    /// Returns each voice's pipe and its position in rows.
     pub fn positions(&self) -> impl Iterator<Item = (usize, f32)> {
         self.voices.iter().enumerate().map(|(voice, (pipe, _))| {
             let group = &self.groups[voice / GROUP];
@@ -212,7 +215,7 @@ impl Loops {
         self.set_fade(voice, fade);
     }
 
-    /// A dying pipe jumps in pitch, and wanders no more.
+    /// Releases a voice. A dying pipe jumps in pitch, and wanders no more.
     fn set_fade(&mut self, voice: usize, fade: Fade) {
         let level = fade.gain * (fade.ticks_left * fade.taper).min(1.0);
         self.set(
@@ -232,14 +235,14 @@ impl Loops {
         }
     }
 
-    /// The pipe has no dying stroke.
+    /// Releases the voice of `pipe`, which must have no other voice that is dying.
     pub fn release(&mut self, pipe: usize) {
         if let Some(voice) = self.voices.iter().position(|(own, _)| *own == pipe) {
             self.set_fade(voice, Fade::released(self.voices[voice].1.release));
         }
     }
 
-    /// Prepares the coming tick. Returns whether any voice ends with it.
+    /// Prepares the coming tick, and returns whether any voice ends with it.
     #[inline(always)]
     pub fn steer<S: Simd>(&mut self, simd: S, bend: f32) -> bool {
         let mut ending = 0;

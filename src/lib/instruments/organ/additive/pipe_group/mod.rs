@@ -1,7 +1,8 @@
-//! Pipes that share a bus, a swell box and a tremulant, summed a tick at a time in registers.
+//! A pipe group holds the pipes that share a bus, a swell box and a tremulant. They are summed in registers, a tick
+//! at a time.
 //!
-//! A stroke of a pipe begins among the [`streams`], which read its attack, and moves on to the [`loops`].
-//! Voices come and go at exact ticks, so the order of the sum never depends on the length of a block.
+//! A pipe's voice begins among the [`streams`], which read its attack, and moves on to the [`loops`]. Voices come and
+//! go at exact ticks, so the order of the sum never depends on the length of a block.
 
 mod loops;
 mod premix;
@@ -19,17 +20,17 @@ use loops::Loops;
 use premix::Premix;
 use streams::{Ending, Streams};
 
-/// More than the longest rank delay.
+/// Valves are planned this many ticks ahead, which is more than the longest rank delay.
 const FUTURE_TICKS: usize = 32;
 /// A pipe stops this much sooner after its key than it started.
 const QUICKER_RELEASE_TICKS: usize = 3;
 
-/// A voice's level: steady while the key is down, then falling.
+/// A fade is a voice's level, which is steady while the key is down and then falls.
 #[derive(Clone, Copy)]
 struct Fade {
     gain: f32,
     fall: f32,
-    /// Infinite while the key is down.
+    /// This is infinite while the key is down.
     ticks_left: f32,
     /// The level also runs straight to 0 over the last `1 / taper` ticks.
     taper: f32,
@@ -52,20 +53,20 @@ impl Fade {
     }
 }
 
-/// A pipe has at most one held stroke and one that is dying.
+/// A pipe has at most one voice that is held and one that is dying.
 struct Pipe {
     table: Arc<Table>,
     delay_ticks: usize,
     has_wind: bool,
     is_held: bool,
     is_dying: bool,
-    /// The premix that it sounds within; it has no voice of its own meanwhile.
+    /// The pipe sounds within this premix, and has no voice of its own meanwhile.
     premix: Option<usize>,
     valves_move_until: usize,
     random: Random,
 }
 
-/// One bit for each pipe that gains its wind at a tick, and one for each that loses it.
+/// This has one bit for each pipe that gains its wind at a tick, and one for each that loses it.
 #[derive(Clone, Default)]
 struct Valves {
     opening: Vec<u64>,
@@ -76,17 +77,17 @@ struct Valves {
 pub(super) struct PipeGroup {
     pipes: Vec<Pipe>,
     premixes: Vec<Premix>,
-    /// A ring, indexed by tick.
+    /// This ring holds the planned valve movements, indexed by tick.
     future: Vec<Valves>,
     tick: usize,
     streams: Streams,
     loops: Loops,
-    /// The voices that came to an end in this tick.
+    /// These voices came to an end in this tick.
     ended: Vec<Ending>,
 }
 
 impl PipeGroup {
-    /// Each pipe's table, delay in ticks and random numbers.
+    /// Makes a group from each pipe's table, its delay in ticks and its random numbers.
     pub fn new(pipes: Vec<(Arc<Table>, usize, Random)>) -> Self {
         let (count, words) = (pipes.len(), vec![0; pipes.len().div_ceil(64)]);
         let pipe = |(table, delay_ticks, random)| Pipe {
@@ -114,7 +115,7 @@ impl PipeGroup {
         self.streams.voices(|premix| self.premixes[premix].pipes()) + self.loops.len()
     }
 
-    /// The pipe's key moves in the coming tick.
+    /// Moves the pipe's key in the coming tick.
     pub fn key(&mut self, pipe: usize, is_down: bool) {
         if let Some(premix) = self.pipes[pipe].premix {
             let played = self.streams.stop_premix(premix);
@@ -128,7 +129,7 @@ impl PipeGroup {
         );
     }
 
-    /// Overrules what was planned for that tick and later.
+    /// Plans that a pipe's valve opens or closes. This overrules what was planned for that tick and later.
     fn move_valve(&mut self, pipe: usize, ticks_from_now: usize, opens: bool) {
         let (word, bit, tick) = (pipe / 64, 1 << (pipe % 64), self.tick + ticks_from_now);
         for later in tick..std::mem::replace(&mut self.pipes[pipe].valves_move_until, tick + 1) {
@@ -182,7 +183,8 @@ impl PipeGroup {
         }
     }
 
-    /// A stroke that loses its wind is held until the one before it has died.
+    /// Starts or releases a pipe's voice to match its valve. A voice that loses its wind is held until the one before
+    /// it has died.
     fn follow_wind(&mut self, index: usize) {
         let pipe = &mut self.pipes[index];
         if pipe.has_wind && !pipe.is_held {
@@ -208,7 +210,7 @@ impl PipeGroup {
                 Ending::Stroke { .. } => {}
             }
         }
-        // Last, since it may release a stroke that was between its attack and its loop just now.
+        // This comes last, since it may release a voice that was between its attack and its loop just now.
         while let Some(ending) = self.ended.pop() {
             if let Ending::Stroke { pipe } = ending {
                 self.pipes[pipe].is_dying = false;

@@ -1,4 +1,5 @@
-//! The first moments of several pipes that one key starts, mixed once and replayed at every such strike.
+//! A premix holds the first moments of several pipes that one key starts. It is mixed once and replayed at every such
+//! onset.
 //!
 //! When the key rises or the mix runs out, each pipe carries on alone from exactly where the mix has it.
 
@@ -18,9 +19,9 @@ pub(in super::super) struct Premix {
 
 struct Member {
     pipe: usize,
-    /// What its stroke in the mix began with.
+    /// The pipe's voice in the mix began with these random numbers.
     random: Random,
-    /// Its place in its loop before each tick there.
+    /// This holds the pipe's place in its loop before each tick that it spends there.
     positions: Vec<f32>,
 }
 
@@ -31,7 +32,7 @@ impl Premix {
 }
 
 impl PipeGroup {
-    /// Records `pipes` struck together and held for `ticks`.
+    /// Records `pipes`, started together and held for `ticks`.
     pub fn record(&self, pipes: &[usize], ticks: usize) -> Premix {
         let mut members: Vec<Member> = pipes
             .iter()
@@ -50,13 +51,13 @@ impl PipeGroup {
         Premix { samples: Arc::new(Packed::new(&samples)), members }
     }
 
-    /// Returns its index.
+    /// Adds a premix to the group, and returns its index.
     pub fn add_premix(&mut self, premix: Premix) -> usize {
         self.premixes.push(premix);
         self.premixes.len() - 1
     }
 
-    /// The keys of all its pipes go down in the coming tick.
+    /// Presses the keys of all the pipes of a premix in the coming tick.
     pub fn onset(&mut self, index: usize) {
         let Premix { samples, members } = &self.premixes[index];
         let is_at_rest =
@@ -70,7 +71,7 @@ impl PipeGroup {
         }
     }
 
-    /// Hands over to the single pipes, after `played` ticks of the mix.
+    /// Replaces a premix with its single pipes, after `played` ticks of the mix.
     pub(super) fn dissolve(&mut self, index: usize, played: usize) {
         for member in 0..self.premixes[index].members.len() {
             let Member { pipe: own, random, positions } = &self.premixes[index].members[member];

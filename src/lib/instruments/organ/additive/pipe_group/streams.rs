@@ -1,4 +1,4 @@
-//! Voices that read samples straight through: attacks, the wind's noise, and premixes.
+//! Streams are the voices that read samples straight through: attacks, the wind's noise, and premixes.
 
 use std::sync::Arc;
 
@@ -23,11 +23,11 @@ enum Kind {
 
 #[derive(Clone, Copy)]
 pub(super) enum Ending {
-    /// A released stroke has died away.
+    /// A released voice has died away.
     Stroke {
         pipe: usize,
     },
-    /// The stroke goes on in its loop.
+    /// The attack is over, and the voice goes on in its loop.
     Attack {
         pipe: usize,
         fade: Fade,
@@ -42,7 +42,7 @@ struct Stream {
     samples: Arc<Packed>,
     tick: usize,
     kind: Kind,
-    /// The gain at the start of the coming tick.
+    /// This is the gain at the start of the coming tick.
     level: f32,
     /// `scale` grows by `rise` each tick until it is `full_scale`.
     scale: f32,
@@ -71,7 +71,7 @@ pub(super) struct Streams(Vec<Stream>);
 
 impl Streams {
     pub fn new(pipes: usize) -> Self {
-        // Two strokes a pipe, each with an attack and wind.
+        // A pipe has at most two voices, each with an attack and wind.
         Self(Vec::with_capacity(4 * pipes))
     }
 
@@ -79,7 +79,7 @@ impl Streams {
         self.0.is_empty()
     }
 
-    /// How many pipes sound here; `pipes_in` tells it of a premix.
+    /// Returns how many pipes sound here. `pipes_in` gives the number of pipes in a premix.
     pub fn voices(&self, pipes_in: impl Fn(usize) -> usize) -> usize {
         let pipes = |stream: &Stream| match stream.kind {
             Kind::Attack { .. } => 1,
@@ -89,7 +89,7 @@ impl Streams {
         self.0.iter().map(pipes).sum()
     }
 
-    /// Starts what there is to stream of a stroke that is already `age` ticks old. The wind rises over the attack.
+    /// Starts what is left to stream of a voice that is already `age` ticks old. The wind rises over the attack.
     pub fn start(&mut self, pipe: usize, table: &Table, mut random: Random, age: usize) {
         let attack_ticks = table.attack.ticks.len();
         if age < attack_ticks {
@@ -111,7 +111,7 @@ impl Streams {
         self.0.push(Stream::new(Kind::Premix { index }, samples, 0));
     }
 
-    /// Returns how many of its ticks were played.
+    /// Stops a premix, and returns how many of its ticks were played.
     pub fn stop_premix(&mut self, index: usize) -> usize {
         let found = self.0.iter().position(|stream| stream.kind == Kind::Premix { index });
         found.map_or(0, |place| self.0.swap_remove(place).tick)
@@ -127,7 +127,7 @@ impl Streams {
         }
     }
 
-    /// Returns whether any has come to an end.
+    /// Adds a tick of every stream to `sum`, and returns whether any has come to an end.
     #[inline(always)]
     pub fn play<S: Simd>(&mut self, simd: S, sum: &mut TickSum<S>) -> bool {
         let mut some_ended = false;
@@ -178,7 +178,7 @@ impl Streams {
     }
 }
 
-/// `f32::min` without its care for NaN.
+/// Returns the lesser value. It is faster than `f32::min`, which also handles NaN.
 #[inline(always)]
 fn lesser(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }

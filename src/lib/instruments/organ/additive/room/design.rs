@@ -1,4 +1,4 @@
-//! The measurements of the two rooms.
+//! This module holds the measurements of the two rooms, Aeolus's and the church.
 
 use super::super::settings::Sound;
 use super::super::wiring::BUSES;
@@ -9,23 +9,23 @@ use crate::dsp::reverb::fdn::{Decay, LINES};
 /// Early reflections travel in this many lines, from one side to the other.
 pub(super) const EARLY_LINES: usize = 4;
 
-/// Lengths are in frames.
+/// A design holds the measurements of one room. Lengths are in frames.
 pub(super) struct Design {
-    /// For each early line, its delay from each bus.
+    /// This holds each early line's delay from each bus.
     pub taps: [[usize; BUSES]; EARLY_LINES],
     pub early_all_passes: [usize; EARLY_LINES],
-    /// One-pole coefficients.
+    /// `early_damping` and `send_damping` are coefficients of one-pole filters.
     pub early_damping: f64,
     pub send_damping: f64,
-    /// Below this, the room hears little of the pipes.
+    /// Below this frequency, the room gets little of the pipes' sound.
     pub low_cut_hz: Option<f64>,
     pub pre_delay: usize,
-    /// All-passes that thicken the reverb's first moments.
+    /// These are the lengths of the all-passes that thicken the reverb's first moments.
     pub diffusers: Vec<usize>,
     pub reverb: reverb::FdnDesign,
-    /// The reverb's weight from side to side. The less alike the speakers, the less often both cancel a note.
+    /// This is the reverb's weight from side to side. The less alike the speakers, the less often both cancel a note.
     pub reverb_width: f64,
-    /// 1 if bus 0 is on the left, -1 if on the right.
+    /// This is 1 if bus 0 is on the left, -1 if on the right.
     pub handedness: f64,
 }
 
@@ -34,7 +34,8 @@ impl Design {
         if sound.is_church { Self::church(sound, rate.into()) } else { Self::aeolus(sound, rate.into()) }
     }
 
-    /// Aeolus filters each line twice and we once, so the treble's figures are fitted to its measured decay.
+    /// Returns Aeolus's room. Aeolus filters each line twice and we once, so the treble's figures are fitted to its
+    /// measured decay.
     fn aeolus(sound: &Sound, rate: f64) -> Self {
         const TAPS: [[f32; BUSES]; EARLY_LINES] = [
             [0.44, 0.37, 0.92, 0.96],
@@ -74,8 +75,8 @@ impl Design {
         }
     }
 
-    /// Stone keeps the treble longer, and its mouldings scatter the sound at once. The low cut keeps the
-    /// pedal even: a room adds to one low note and cancels the next.
+    /// Returns a stone church. Stone keeps the treble longer, and its mouldings scatter the sound at once. The low
+    /// cut keeps the pedal even: a room adds to one low note and cancels the next.
     fn church(sound: &Sound, rate: f64) -> Self {
         const TAPS: [[f64; BUSES]; EARLY_LINES] = [
             [0.171, 0.433, 0.719, 0.957],
@@ -98,7 +99,7 @@ impl Design {
                 all_passes: [19.3, 23.9, 29.3, 35.9, 41.3, 47.9, 53.3, 61.7].map(frames),
                 coefficients: [0.62, -0.62, 0.62, -0.62, -0.62, 0.62, -0.62, 0.62],
                 delays: [131.9, 53.9, 167.3, 71.3, 109.7, 191.9, 89.3, 149.3].map(frames),
-                // No row of the Hadamard matrix: every output gets its share of the first sound.
+                // These signs are no row of the Hadamard matrix, so every output gets its share of the first sound.
                 input_gains: [1.0, 1.0, 1.0, -1.0, 1.0, 1.0, -1.0, -1.0],
                 decay: Decay {
                     seconds,

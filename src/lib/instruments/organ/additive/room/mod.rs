@@ -1,7 +1,7 @@
-//! From pan buses to speakers: direct sound, early reflections and one reverb.
+//! The room turns pan buses into speaker channels, with direct sound, early reflections and one reverb.
 //!
-//! Each is placed in a first-order sound field. Since all is linear, the field is never formed: its weights
-//! are folded into those of the output channels.
+//! Each of the three is placed in a first-order sound field. Since all is linear, the field is never formed: its
+//! weights are folded into those of the output channels.
 
 mod design;
 
@@ -20,12 +20,12 @@ use crate::instruments::{Effect, Setup};
 use crate::midi::EventSpan;
 use design::{Design, EARLY_LINES};
 
-/// W, X, Y and Z.
+/// A sound field has the components W, X, Y and Z.
 type Field = [f64; 4];
-/// For each output channel, the weights of four signals.
+/// This holds the weights of four signals in each output channel.
 type Weights = Vec<[f32; 4]>;
 
-/// `sources` are where four signals stand in the field.
+/// Returns the weights of four signals for each microphone. `sources` are the signals' places in the field.
 fn weights(microphones: &[Field], sources: [Field; 4], gain: f64) -> Weights {
     let heard =
         |microphone: &Field, source: Field| microphone.iter().zip(source).map(|(a, b)| a * b).sum::<f64>();
@@ -35,7 +35,7 @@ fn weights(microphones: &[Field], sources: [Field; 4], gain: f64) -> Weights {
         .collect()
 }
 
-/// The pipes of one audio section.
+/// A case holds the pipes of one audio section.
 struct Case {
     direct: Weights,
     early: Option<Reflections>,
@@ -46,7 +46,7 @@ struct Reflections {
     buses: [DelayLine; BUSES],
     taps: [[usize; BUSES]; EARLY_LINES],
     all_passes: [AllPass; EARLY_LINES],
-    /// The last tick of each early line.
+    /// This holds the last tick of each early line.
     lines: Channel,
     weights: Weights,
 }
@@ -94,7 +94,7 @@ impl Reflections {
     }
 }
 
-/// What the walls do to the sound that reaches them.
+/// These filters model what the walls do to the sound that reaches them.
 #[derive(Clone)]
 struct Colour {
     damping: OnePole,
@@ -125,7 +125,7 @@ struct Tail {
     pre_delay: (DelayLine, usize),
     diffusers: Vec<AllPass>,
     reverb: FdnReverb,
-    /// Of the network's outputs 0, 1, 2 and 4.
+    /// These weights apply to the network's outputs 0, 1, 2 and 4.
     weights: Weights,
 }
 
@@ -143,7 +143,7 @@ impl Tail {
 
 pub(super) struct Room {
     cases: Vec<Case>,
-    /// One for each output channel; none without reflections.
+    /// There is one for each output channel, or none if the room has no reflections.
     early_colours: Vec<Colour>,
     tail: Option<Box<Tail>>,
     channels: usize,

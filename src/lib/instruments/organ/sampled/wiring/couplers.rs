@@ -1,4 +1,4 @@
-//! An organ file's couplers, and those that GrandOrgue gives every organ.
+//! This module wires an organ file's couplers, and those that GrandOrgue gives every organ.
 
 use std::ops::Range;
 
@@ -7,7 +7,8 @@ use crate::formats::odf::model::{self, Control, Drawstop};
 use crate::instruments::organ::couplers::{Coupler, CouplerKind};
 use crate::instruments::organ::layout::{KEYS, KnobKind};
 
-/// The couplers from any manual to any other that every organ is given, by the end of their recorded names.
+/// Every organ is given these couplers from any manual to any other. Each is listed with the end of its name in
+/// recordings.
 const ADDED_COUPLERS: [(&str, CouplerKind, isize); 5] = [
     ("16", CouplerKind::Normal, -12),
     ("8", CouplerKind::Normal, 0),

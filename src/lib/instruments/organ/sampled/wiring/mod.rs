@@ -1,7 +1,7 @@
-//! From an organ file to a console's layout.
+//! This module turns an organ file into a console's layout.
 //!
-//! The keyboards are the manuals, GrandOrgue's four coupling manuals, and one for the effect stops. A key is
-//! the note that it stands for. The enclosures are the organ's, the master volume, and each windchest's volume.
+//! The keyboards are the manuals, GrandOrgue's four coupling manuals, and one for the effect stops. A key is the note
+//! that it stands for. The enclosures are the organ's, the master volume, and each windchest's volume.
 
 mod couplers;
 
@@ -19,7 +19,7 @@ use crate::instruments::organ::registration::is_noise;
 
 const COUPLING_MANUALS: usize = 4;
 
-/// Which pipe of the organ file a pipe of the layout is.
+/// A site says which pipe of the organ file a pipe of the layout is.
 #[derive(Clone, Copy)]
 pub(super) struct Site {
     pub rank: usize,
@@ -30,9 +30,9 @@ pub(super) struct Site {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
     Keyed,
-    /// Sounds while its stop is drawn, as a blower does.
+    /// The pipe sounds while its stop is drawn, as a blower does.
     Drone,
-    /// A drone that is the sound of another knob moving.
+    /// The pipe is a drone that is the sound of another knob moving.
     KnobNoise,
 }
 
@@ -54,7 +54,7 @@ struct Wiring<'a> {
     layout: Layout,
     knobs: Knobs,
     sites: Vec<Site>,
-    /// By rank and place, the layout's pipe.
+    /// This holds the layout's pipe for each rank and place.
     pipes: Vec<Vec<Option<u32>>>,
     names: HashMap<String, midi_map::Control>,
 }
