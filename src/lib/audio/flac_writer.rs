@@ -49,7 +49,8 @@ impl FlacWriter {
 
     /// Returns the bytes of the stream header. A length or a checksum of zero means that it is unknown.
     fn header(&self, frames: u64, md5: [u8; 16]) -> Vec<u8> {
-        let (format, block) = (self.format, (BLOCK_FRAMES as u16).to_be_bytes());
+        let format = self.format;
+        let block = (BLOCK_FRAMES as u16).to_be_bytes();
         let packed = u64::from(format.rate) << 44
             | (format.channels as u64 - 1) << 41
             | (format.sample.bits() as u64 - 1) << 36

@@ -37,7 +37,8 @@ impl WavWriter {
             SampleFormat::Int24 => {
                 // Channels come in pairs, and so do samples: each pair is one store, whose last two bytes the next covers.
                 let pairs = self.quantizer.process(samples).as_chunks::<2>().0;
-                let (start, length) = (self.pending.len(), 6 * pairs.len());
+                let start = self.pending.len();
+                let length = 6 * pairs.len();
                 self.pending.resize(start + length + 2, 0);
                 let bytes = &mut self.pending[start..];
                 for (index, &[first, second]) in pairs.iter().enumerate() {
@@ -135,7 +136,8 @@ mod tests {
             frames,
             dither_seed: 0,
         };
-        let (short, long) = (header(format(Some(700_000_000))), header(format(Some(800_000_000))));
+        let short = header(format(Some(700_000_000)));
+        let long = header(format(Some(800_000_000)));
         assert_eq!((&short[..4], &long[..4], &long[12..16]), (&b"RIFF"[..], &b"RF64"[..], &b"ds64"[..]));
         assert_eq!(short.len(), long.len());
         assert_eq!(long[20..28], (4_800_000_000 + long.len() as u64 - 8).to_le_bytes());

@@ -166,7 +166,8 @@ mod tests {
     #[test]
     fn a_symbolic_link_is_written_through() {
         let directory = tempfile::tempdir().unwrap();
-        let (real, link) = (directory.path().join("real"), directory.path().join("link"));
+        let real = directory.path().join("real");
+        let link = directory.path().join("link");
         fs::write(&real, "earlier").unwrap();
         std::os::unix::fs::symlink(&real, &link).unwrap();
         crate::files::write(&link, b"later", &InputFiles::none()).unwrap();

@@ -53,7 +53,8 @@ fn the_callback_neither_allocates_nor_frees_while_stops_presets_and_instruments_
             assert_eq!((counts.count_total, counts.count_current), (0, 0), "{}", panel.title);
         };
         for (step, knob) in (0_u8..).zip(panel.knobs.iter().take(150)) {
-            let (channel, key) = (step % 4, 40 + step % 27 * 7 % 27);
+            let channel = step % 4;
+            let key = 40 + step % 27 * 7 % 27;
             link.sender.send(Message::NoteOn { channel, key, velocity: 90 });
             link.sender.send(knob.set_to(knob.control.top()));
             link.sender.send(Message::Program { channel, number: step % 12 });
@@ -90,7 +91,8 @@ fn learned_controllers_and_stored_presets_survive_a_restart() {
     let path = directory.path().join("new/console.toml");
     let pedal = |value| Message::Controller { channel: 5, number: 20, value };
     let (mut callback, mut link, panel) = started("organ");
-    let (mut memory, trumpet) = (UserPresets::open(Some(&path), &panel).0, knob(&panel, "I:Trumpet 8"));
+    let mut memory = UserPresets::open(Some(&path), &panel).0;
+    let trumpet = knob(&panel, "I:Trumpet 8");
     panel.learn(Some(Target::Knob(trumpet)));
     [pedal(0), pedal(127)].into_iter().for_each(|message| link.sender.send(message));
     heard(&mut callback, 64);
@@ -111,7 +113,8 @@ fn learned_controllers_and_stored_presets_survive_a_restart() {
 fn a_memory_of_version_1_opens_and_a_later_one_is_left_untouched() {
     const VERSION_1: &str = "version = 1\n[instruments.'The windchest organ'.presets.2]\n'II:Tremulant' = 1\n\
                              [instruments.'The windchest organ'.learned]\n'note 30 on channel 2' = 'stored 2'\n";
-    let (directory, panel) = (tempfile::tempdir().unwrap(), graph("organ").panel);
+    let directory = tempfile::tempdir().unwrap();
+    let panel = graph("organ").panel;
     let path = directory.path().join("console.toml");
     std::fs::write(&path, VERSION_1).unwrap();
     let recalled = UserPresets::open(Some(&path), &panel).0.recall(2, &panel).unwrap();

@@ -103,7 +103,8 @@ impl Batch {
         options: OutputOptions,
     ) -> Result<()> {
         options.validate()?;
-        let (setup, options) = (options.setup(), Arc::new(options));
+        let setup = options.setup();
+        let options = Arc::new(options);
         let group = *self.group_indexes.entry(format!("{instruments:?} {setup:?}")).or_insert_with(|| {
             let (loaded, jobs_left) = Default::default();
             self.groups.push(Group { instruments: instruments.to_vec(), setup, loaded, jobs_left });

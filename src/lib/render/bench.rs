@@ -97,7 +97,8 @@ fn note(channel: u8, key: u8, start: f64, end: f64) -> [(f64, Message); 2] {
 
 /// Returns a piece with four running parts on channel 1 and a walking bass on channel 2.
 fn toccata() -> Piece {
-    let (mut random, mut messages) = (Random::new(1, 1), Vec::new());
+    let mut random = Random::new(1, 1);
+    let mut messages = Vec::new();
     for (channel, lowest, span, step) in
         [(0, 72, 16, 0.15), (0, 62, 10, 0.15), (0, 53, 9, 0.3), (0, 41, 12, 0.3), (1, 36, 24, 0.6)]
     {

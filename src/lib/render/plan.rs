@@ -134,7 +134,8 @@ pub(super) fn names_a_directory(path: &Path) -> bool {
 
 fn separate_outputs(jobs: &mut [Job]) {
     let mut taken: HashSet<Vec<u8>> = jobs.iter().map(|job| output_key(&job.output)).collect();
-    let (mut given, mut done) = (HashSet::new(), HashSet::new());
+    let mut given = HashSet::new();
+    let mut done = HashSet::new();
     for job in jobs.iter_mut().filter(|job| job.skip_reason.is_none()) {
         let input = job.input.canonicalize().unwrap_or_else(|_| job.input.clone());
         if !done.insert((input, job.output.clone())) {

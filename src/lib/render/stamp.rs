@@ -61,7 +61,8 @@ fn add_file(hash: &mut Sha1, path: &Path, by_content: bool) {
 }
 
 pub(super) fn of_instruments(instruments: &[InstrumentOptions], instrument_set: &InstrumentSet) -> Digest {
-    let (mut hash, default) = (Sha1::new(), [InstrumentOptions::default()]);
+    let mut hash = Sha1::new();
+    let default = [InstrumentOptions::default()];
     for (options, model) in instruments.iter().chain(&default).zip(instrument_set.models()) {
         hash.update(format!("[{}]", chosen(options)).as_bytes());
         let named = options.named_files();

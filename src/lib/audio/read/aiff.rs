@@ -9,7 +9,8 @@ fn number(bytes: &[u8], at: usize, length: usize) -> u32 {
 }
 
 pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
-    let (mut chunks, mut at) = (Vec::new(), 12);
+    let mut chunks = Vec::new();
+    let mut at = 12;
     while let Some(header) = bytes.get(at..at + 8) {
         let size = number(header, 4, 4) as usize;
         chunks.push((&header[..4], at, bytes[at + 8..].get(..size)));
@@ -20,7 +21,8 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
         Some(&(_, at, None)) => Err(ParseError::at_byte(at, format!("the '{id}' chunk is cut short"))),
         None => Err(ParseError::whole(format!("has no '{id}' chunk"))),
     };
-    let ((format_at, format), (data_at, data)) = (find("COMM")?, find("SSND")?);
+    let (format_at, format) = find("COMM")?;
+    let (data_at, data) = find("SSND")?;
     let kind = format.get(18..22).filter(|_| bytes[11] == b'C').unwrap_or(b"NONE");
     let encoding = match kind {
         b"NONE" | b"twos" | b"sowt" | b"in24" | b"in32" => PcmEncoding::integer(number(format, 6, 2))?,

@@ -25,7 +25,8 @@ fn damaged(error: claxon::Error) -> ParseError {
 
 /// Returns the WAV chunks that the file has kept, and the offset at which its audio starts.
 fn wrapper(bytes: &[u8]) -> Result<(Vec<u8>, usize), ParseError> {
-    let (mut wrapper, mut at) = (Vec::new(), 4);
+    let mut wrapper = Vec::new();
+    let mut at = 4;
     loop {
         let cut_short = || ParseError::at_byte(at, "this FLAC file is cut short");
         let Some(&[kind, high, middle, low]) = bytes.get(at..at + 4) else { return Err(cut_short()) };
@@ -70,7 +71,8 @@ fn each_block(
     // An ID3v1 tag may follow the audio.
     let tag = audio.len().checked_sub(128).filter(|&at| audio[at..].starts_with(b"TAG"));
     let mut reader = FrameReader::new(Cursor::new(&audio[..tag.unwrap_or(audio.len())]));
-    let (mut buffer, mut frames) = (Vec::new(), 0);
+    let mut buffer = Vec::new();
+    let mut frames = 0;
     while let Some(block) = reader.read_next_or_eof(buffer).map_err(damaged)? {
         frames += u64::from(block.duration());
         checked_frames(frames)?;
@@ -123,7 +125,8 @@ impl FlacIndex {
         let bits = FlacReader::new(bytes).map_err(damaged)?.streaminfo().bits_per_sample;
         let (mut frame, mut at) = self.0[self.0.partition_point(|&(first, _)| first <= frames.start) - 1];
         let mut samples = Samples::with_capacity(info.encoding, frames.len() * info.channels);
-        let (mut buffer, mut interleaved) = (Vec::new(), Vec::new());
+        let mut buffer = Vec::new();
+        let mut interleaved = Vec::new();
         while frame < frames.end {
             let placed = |fault: ParseError| ParseError::at_byte(at, fault.cause);
             let mut reader = FrameReader::new(Cursor::new(bytes.get(at..).unwrap_or_default()));
@@ -133,7 +136,8 @@ impl FlacIndex {
             let within =
                 |edge: u32| edge.saturating_sub(frame).min(block.duration()) as usize * info.channels;
             samples.extend(&interleaved[within(frames.start)..within(frames.end)], bits);
-            (frame, at) = (frame + block.duration(), at + reader.into_inner().position() as usize);
+            frame = frame + block.duration();
+            at = at + reader.into_inner().position() as usize;
             if self.0.last().is_some_and(|&(last, _)| last < frame) {
                 self.0.push((frame, at));
             }

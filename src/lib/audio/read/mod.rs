@@ -169,7 +169,8 @@ pub(crate) fn decode_part(
         Codec::Vorbis => ogg::decode(bytes, info)?,
         Codec::Aiff { is_little_endian } => aiff::decode(bytes, info.encoding, is_little_endian),
     };
-    let (frames, stated) = (samples.len() / info.channels, part.frames.len());
+    let frames = samples.len() / info.channels;
+    let stated = part.frames.len();
     if frames != stated {
         return Err(ParseError::whole(format!("holds {frames} frames, but its header says {stated}")));
     }

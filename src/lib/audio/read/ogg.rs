@@ -18,7 +18,10 @@ fn damaged(error: lewton::VorbisError) -> ParseError {
 /// Returns a reader of the file's first stream, and the frame at which its last page ends.
 fn open(bytes: &[u8]) -> Result<(Reader<'_>, u64), ParseError> {
     const SERIAL: std::ops::Range<usize> = 14..18;
-    let (mut at, mut frames, mut headers, mut packet) = (0, 0, [const { Vec::new() }; 3], 0);
+    let mut at = 0;
+    let mut frames = 0;
+    let mut headers = [const { Vec::new() }; 3];
+    let mut packet = 0;
     while let Some(header) = bytes[at..].first_chunk::<PAGE_HEADER>().filter(|it| it.starts_with(b"OggS")) {
         if header[SERIAL] != bytes[SERIAL] {
             return Err(ParseError::at_byte(at, "this Ogg file holds several streams at once"));
@@ -29,10 +32,12 @@ fn open(bytes: &[u8]) -> Result<(Reader<'_>, u64), ParseError> {
         for &length in lengths {
             let segment = bytes[end..].get(..usize::from(length)).ok_or_else(cut_short)?;
             headers.get_mut(packet).into_iter().for_each(|header| header.extend_from_slice(segment));
-            (end, packet) = (end + segment.len(), packet + usize::from(length < 255));
+            end = end + segment.len();
+            packet = packet + usize::from(length < 255);
         }
         let position = i64::from_le_bytes(std::array::from_fn(|index| header[6 + index]));
-        (at, frames) = (end, u64::try_from(position).unwrap_or(frames));
+        at = end;
+        frames = u64::try_from(position).unwrap_or(frames);
         let is_last_page = header[5] & 4 != 0;
         if is_last_page {
             break;
@@ -68,7 +73,8 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
 
 pub(super) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, ParseError> {
     let (mut reader, _) = open(bytes)?;
-    let (wanted, mut samples) = (info.frames as usize * info.channels, Vec::new());
+    let wanted = info.frames as usize * info.channels;
+    let mut samples = Vec::new();
     while samples.len() < wanted
         && let Some(packet) = reader.read_dec_packet_itl().map_err(damaged)?
     {

@@ -61,16 +61,20 @@ impl Chunks {
     fn read(bytes: &[u8], has_audio: bool) -> Result<Self, ParseError> {
         let stated_end = (LittleEndian(bytes).u32(4) as usize).saturating_add(CHUNK_HEADER);
         let end = stated_end.min(bytes.len());
-        let (mut chunks, mut at) = (Self::default(), FILE_HEADER);
+        let mut chunks = Self::default();
+        let mut at = FILE_HEADER;
         // Some writers leave the size in the file's header too small.
         while at < end || (chunks.data.is_none() && at < bytes.len()) {
             let Some(header) = bytes.get(at..at + CHUNK_HEADER) else {
                 chunks.note(at, "stray bytes follow the last chunk");
                 break;
             };
-            let (id, start, mut size) =
-                (&header[..4], at + CHUNK_HEADER, LittleEndian(header).u32(4) as usize);
-            let (name, left, mut padding) = (id.escape_ascii(), bytes.len() - start, size % 2);
+            let id = &header[..4];
+            let start = at + CHUNK_HEADER;
+            let mut size = LittleEndian(header).u32(4) as usize;
+            let name = id.escape_ascii();
+            let left = bytes.len() - start;
+            let mut padding = size % 2;
             if id == b"data" && !has_audio {
                 // The audio's pad byte is kept in the wrapper by some encoders only.
                 (size, padding) = (0, padding * usize::from(bytes.get(start) == Some(&0)));

@@ -43,7 +43,8 @@ fn flac() -> Vec<u8> {
     let source = flacenc::source::MemSource::from_samples(&ramp(), 2, 16, 44_100);
     let mut sink = flacenc::bitsink::ByteSink::new();
     flacenc::encode_with_fixed_block_size(&config, source, 100).unwrap().write(&mut sink).unwrap();
-    let (mut file, header) = (sink.into_inner(), marked_header());
+    let mut file = sink.into_inner();
+    let header = marked_header();
     file[4] &= 0x7f;
     file.splice(42..42, [0x82, 0, 0, header.len() as u8 + 4].into_iter().chain(*b"riff").chain(header));
     file
@@ -108,7 +109,8 @@ proptest! {
 
 #[test]
 fn any_stretch_of_a_flac_file_decodes_alone_and_in_any_order() {
-    let (file, all) = (flac(), floats(&plain()).unwrap());
+    let file = flac();
+    let all = floats(&plain()).unwrap();
     let info = probe(&file).unwrap();
     let mut index = FlacIndex::new(&info);
     for frames in [150..260, 0..1, 99..101, 200..300] {

@@ -31,7 +31,9 @@ impl Bits<'_> {
 
     /// Steps over one codebook, and returns how many values its vectors hold.
     fn skip_codebook(&mut self) -> Option<u64> {
-        let (_, dimensions, entries) = (self.read(24)?, self.read(16)?, self.read(24)?);
+        let _ = self.read(24)?;
+        let dimensions = self.read(16)?;
+        let entries = self.read(24)?;
         if self.read(1)? == 1 {
             self.skip(5)?;
             let mut done = 0;

@@ -12,7 +12,8 @@ const FLAGS: usize = 24;
 
 /// Lists the file's blocks, each with its offset. A tag may follow the last block.
 fn blocks(bytes: &[u8]) -> Result<Vec<(usize, Block<'_>)>, ParseError> {
-    let (mut found, mut at) = (Vec::new(), 0);
+    let mut found = Vec::new();
+    let mut at = 0;
     while let Some(rest) = bytes.get(at..).filter(|rest| rest.starts_with(&MAGIC)) {
         if rest.get(4..8).is_some_and(|size| size[3] > 0 || u32::from(size[2]) << 16 > MAX_BLOCK_SIZE) {
             return Err(ParseError::at_byte(at, "a WavPack block is larger than the format allows"));
@@ -38,7 +39,9 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
     let blocks = blocks(bytes)?;
     let first = blocks.iter().map(|(_, block)| block.header).find(|header| header.block_samples > 0);
     let first = first.ok_or_else(|| ParseError::whole("holds no audio"))?;
-    let (mut wrapper, mut rate, mut frames) = (Vec::new(), first.flags.sample_rate(), 0);
+    let mut wrapper = Vec::new();
+    let mut rate = first.flags.sample_rate();
+    let mut frames = 0;
     for (at, block) in &blocks {
         for part in block.sub_blocks() {
             let part = part.map_err(damaged(*at))?;

@@ -155,11 +155,12 @@ mod tests {
                 std::fs::write(&path, [b"odd", &file[..]].concat()).unwrap();
                 let extent = Extent { name: path.clone(), path, offset: 3, length: file.len() as u64 };
                 let recording = Recording::open(extent).unwrap();
-                let (frames, all) =
-                    (recording.info.frames, read::decode(&file, &recording.info).unwrap().into_floats());
+                let frames = recording.info.frames;
+                let all = read::decode(&file, &recording.info).unwrap().into_floats();
                 recording.load(frames - 101..frames).unwrap();
                 let tail = || {
-                    let (mut left, mut right) = ([0.0; 101], [0.0; 101]);
+                    let mut left = [0.0; 101];
+                    let mut right = [0.0; 101];
                     recording.read(frames - 101, &mut left, &mut right);
                     let frames = left.into_iter().zip(right);
                     frames

@@ -27,7 +27,8 @@ impl Bytes {
     }
 
     pub fn read(extent: &Extent, range: Range<usize>) -> io::Result<Self> {
-        let (mut file, mut bytes) = (open(extent)?, Vec::new());
+        let mut file = open(extent)?;
+        let mut bytes = Vec::new();
         bytes.try_reserve_exact(range.len())?;
         file.seek(SeekFrom::Start(extent.offset + range.start as u64))?;
         file.take(range.len() as u64).read_to_end(&mut bytes)?;

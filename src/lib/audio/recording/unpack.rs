@@ -101,10 +101,11 @@ fn stereo<const N: usize>(
     right: &mut [f32],
     convert: impl Fn([u8; N]) -> f32,
 ) {
-    let (frames, right) =
-        (&bytes.as_chunks::<N>().0.as_chunks::<2>().0[..left.len()], &mut right[..left.len()]);
+    let frames = &bytes.as_chunks::<N>().0.as_chunks::<2>().0[..left.len()];
+    let right = &mut right[..left.len()];
     for frame in 0..left.len() {
-        (left[frame], right[frame]) = (convert(frames[frame][0]), convert(frames[frame][1]));
+        left[frame] = convert(frames[frame][0]);
+        right[frame] = convert(frames[frame][1]);
     }
 }
 
@@ -113,8 +114,8 @@ fn stereo<const N: usize>(
 #[inline(always)]
 fn stereo_int16<S: Simd>(simd: S, bytes: &[u8], left: &mut [f32], right: &mut [f32]) -> usize {
     let left = left.as_chunks_mut::<8>().0;
-    let (right, bytes) =
-        (&mut right.as_chunks_mut::<8>().0[..left.len()], &bytes.as_chunks().0[..left.len()]);
+    let right = &mut right.as_chunks_mut::<8>().0[..left.len()];
+    let bytes = &bytes.as_chunks().0[..left.len()];
     for index in 0..left.len() {
         let frames: i32x8<S> = u8x32::load_array_ref(simd, &bytes[index]).bitcast();
         (f32x8::float_from(frames << 16) * INT32_STEP).store_array(&mut left[index]);
@@ -149,8 +150,8 @@ fn stereo_int24<S: Simd>(simd: S, bytes: &[u8], left: &mut [f32], right: &mut [f
         return wide::stereo_int24(token, bytes, left, right);
     }
     let left = left.as_chunks_mut::<4>().0;
-    let (right, bytes) =
-        (&mut right.as_chunks_mut::<4>().0[..left.len()], &bytes.as_chunks::<24>().0[..left.len()]);
+    let right = &mut right.as_chunks_mut::<4>().0[..left.len()];
+    let bytes = &bytes.as_chunks::<24>().0[..left.len()];
     for index in 0..left.len() {
         let early: fearless_simd::f64x2<S> = four_int24(simd, &bytes[index][..16], [0, 6, 3, 9]).bitcast();
         let late: fearless_simd::f64x2<S> = four_int24(simd, &bytes[index][8..], [4, 10, 7, 13]).bitcast();
@@ -176,7 +177,8 @@ mod wide {
     const SECOND: usize = 16 * FRAME_BYTES - 64;
 
     const fn order(side: usize) -> [u8; 64] {
-        let (mut order, mut byte) = ([0; 64], 0);
+        let mut order = [0; 64];
+        let mut byte = 0;
         while byte < 64 {
             let source = (byte / 4 * FRAME_BYTES + 3 * side + byte % 4).saturating_sub(1);
             order[byte] = if source < 64 { source } else { source + 64 - SECOND } as u8;
@@ -201,18 +203,14 @@ mod wide {
 
     #[inline(always)]
     pub fn stereo_int24(token: Avx512, bytes: &[u8], left: &mut [f32], right: &mut [f32]) -> usize {
-        let (of_left, of_right) =
-            (u8x64::load_array(token, const { order(0) }), u8x64::load_array(token, const { order(1) }));
+        let of_left = u8x64::load_array(token, const { order(0) });
+        let of_right = u8x64::load_array(token, const { order(1) });
         let left = left.as_chunks_mut::<16>().0;
-        let (right, bytes) = (
-            &mut right.as_chunks_mut::<16>().0[..left.len()],
-            &bytes.as_chunks::<{ 16 * FRAME_BYTES }>().0[..left.len()],
-        );
+        let right = &mut right.as_chunks_mut::<16>().0[..left.len()];
+        let bytes = &bytes.as_chunks::<{ 16 * FRAME_BYTES }>().0[..left.len()];
         for index in 0..left.len() {
-            let (first, second) = (
-                u8x64::from_slice(token, &bytes[index][..64]),
-                u8x64::from_slice(token, &bytes[index][SECOND..]),
-            );
+            let first = u8x64::from_slice(token, &bytes[index][..64]);
+            let second = u8x64::from_slice(token, &bytes[index][SECOND..]);
             (f32x16::float_from(pick(token, first, second, of_left)) * INT32_STEP)
                 .store_array(&mut left[index]);
             (f32x16::float_from(pick(token, first, second, of_right)) * INT32_STEP)

@@ -15,7 +15,8 @@ use crate::{Error, Result};
 const RETRY_EVERY: Duration = Duration::from_millis(500);
 
 fn forward(mut source: impl Read, sender: &MidiSender) -> io::Result<()> {
-    let (mut parser, mut bytes) = (StreamParser::default(), [0; 256]);
+    let mut parser = StreamParser::default();
+    let mut bytes = [0; 256];
     loop {
         match source.read(&mut bytes) {
             Ok(0) => return Ok(()),

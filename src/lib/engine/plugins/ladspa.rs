@@ -135,7 +135,8 @@ fn control(name: String, hint: &Hint) -> PluginControl {
         fixed @ 8..=11 => [0.0, 1.0, 100.0, 440.0][fixed as usize - 8],
         _ => 0.0,
     };
-    let (min, max) = (has(HAS_MIN | TOGGLE).then_some(low), has(HAS_MAX | TOGGLE).then_some(high));
+    let min = has(HAS_MIN | TOGGLE).then_some(low);
+    let max = has(HAS_MAX | TOGGLE).then_some(high);
     let default = default.max(min.unwrap_or(f32::MIN)).min(max.unwrap_or(f32::MAX));
     let is_stepped = has(WHOLE | TOGGLE);
     PluginControl { name, min, max, default: if is_stepped { default.round() } else { default }, is_stepped }

@@ -192,7 +192,8 @@ impl UiState {
         let now = self.sent.filter(|(sent, _)| *sent == index).map_or(knob.value(), |(_, value)| value);
         let value = new_value(now, knob).min(knob.control.top());
         parts.sender.send(knob.set_to(value));
-        (self.sent, self.notice) = (Some((index, value)), None);
+        self.sent = Some((index, value));
+        self.notice = None;
     }
 
     fn learn(&mut self, target: Target, panel: &Panel) {

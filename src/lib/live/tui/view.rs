@@ -91,7 +91,8 @@ fn draw_columns(frame: &mut Frame<'_>, area: Rect, ui: &mut UiState, panel: &Pan
     for (lines, width) in columns.into_iter().skip(ui.first_column) {
         let width = width.min(rest.width);
         frame.render_widget(Paragraph::new(lines), Rect { width, ..rest });
-        (rest.x, rest.width) = (rest.x + width, rest.width - width);
+        rest.x = rest.x + width;
+        rest.width = rest.width - width;
     }
 }
 
@@ -101,7 +102,8 @@ fn meters<'a>(ui: &UiState, status: &Status<'_>) -> Line<'a> {
         let level = Span::from(bar(1.0 - gain_to_db(peak.into()) / METER_FLOOR_DB, METER_CELLS));
         spans.extend([name.into(), if peak > 0.95 { level.red() } else { level.green() }]);
     }
-    let (voices, dropouts) = (status.meters.voices.load(Relaxed), status.meters.dropouts.load(Relaxed));
+    let voices = status.meters.voices.load(Relaxed);
+    let dropouts = status.meters.dropouts.load(Relaxed);
     spans.push(format!("  voices {voices:<4} load {:>3.0}%  ", 100.0 * ui.load).into());
     let text = Span::from(format!("dropouts {dropouts}"));
     spans.push(if dropouts > 0 { text.red() } else { text });
@@ -132,8 +134,8 @@ fn message<'a>(ui: &UiState, panel: &Panel) -> Line<'a> {
         (_, Some(Notice::Warning(text)), _) => Line::from(plain(text)).red(),
         (_, Some(Notice::Status(text)), _) => Line::from(plain(text)),
         (_, None, Some(index)) => {
-            let (knob, sources) =
-                (&panel.knobs[index], panel.bindings().filter(|bound| bound.1 == Target::Knob(index)));
+            let knob = &panel.knobs[index];
+            let sources = panel.bindings().filter(|bound| bound.1 == Target::Knob(index));
             let value = if matches!(knob.control.kind, ControlKind::Slider { .. }) {
                 format!(" = {}", knob.value())
             } else {

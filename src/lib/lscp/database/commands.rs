@@ -33,7 +33,8 @@ fn describe(entry: &DatabaseEntry) -> Reply {
 }
 
 pub(super) fn run(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, access: &Access) -> Outcome<Reply> {
-    let (path, of_directories) = (command.names("path"), command.mentions("DIRECTOR"));
+    let path = command.names("path");
+    let of_directories = command.mentions("DIRECTOR");
     match op {
         DatabaseOp::AddDirectory => {
             let (name, above) = path.split_last().ok_or("the root exists already".to_owned())?;
@@ -54,8 +55,8 @@ pub(super) fn run(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, access
         }
         DatabaseOp::Info => return Ok(describe(&tree.find(&path, of_directories)?)),
         DatabaseOp::Repoint => {
-            let (old, new) =
-                (access.resolve(&command.file("file"))?, access.resolve(&command.file("new-file"))?);
+            let old = access.resolve(&command.file("file"))?;
+            let new = access.resolve(&command.file("new-file"))?;
             let changed = tree
                 .entries_of(&old)?
                 .into_iter()
@@ -74,10 +75,8 @@ pub(super) fn run(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, access
 }
 
 fn change(tree: &mut Tree<'_>, op: DatabaseOp, command: &Command, entry: &DatabaseEntry) -> Outcome<()> {
-    let (topic, path) = (
-        if entry.is_directory() { Topic::DirectoryInfo } else { Topic::InstrumentInfo },
-        quoting::names(&entry.path),
-    );
+    let topic = if entry.is_directory() { Topic::DirectoryInfo } else { Topic::InstrumentInfo };
+    let path = quoting::names(&entry.path);
     match op {
         DatabaseOp::Describe => {
             let statement = "UPDATE entries SET description = ?2, modified = CURRENT_TIMESTAMP WHERE id = ?1";

@@ -105,7 +105,8 @@ impl Database {
                 if writes { TransactionBehavior::Immediate } else { TransactionBehavior::Deferred };
             let transaction = connection.transaction_with_behavior(behavior)?;
             let mut tree = Tree { sql: &transaction, notifications: Vec::new() };
-            let (result, notifications) = (work(&mut tree)?, tree.notifications);
+            let result = work(&mut tree)?;
+            let notifications = tree.notifications;
             transaction.commit()?;
             notifications.into_iter().for_each(&*self.listener);
             Ok(result)

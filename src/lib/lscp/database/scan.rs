@@ -54,7 +54,9 @@ impl Database {
         if !command.has("NON_MODAL") {
             return self.run_scan(command, &place, |_| {}).map(|()| Reply::Done);
         }
-        let (id, database, command) = (self.new_job()?, self.clone(), command.clone());
+        let id = self.new_job()?;
+        let database = self.clone();
+        let command = command.clone();
         std::thread::spawn(move || {
             let tell = |job: &Job| {
                 database.jobs.lock().unwrap_or_else(PoisonError::into_inner).insert(id, job.clone());
@@ -127,7 +129,8 @@ fn files_in(folder: &Path, command: &Command) -> Vec<Find> {
 }
 
 fn add(tree: &mut Tree<'_>, command: &Command, (file, below): &Find, catalog: &Catalog) -> Outcome<()> {
-    let (only, known) = (command.optional("index"), tree.entries_of(file)?);
+    let only = command.optional("index");
+    let known = tree.entries_of(file)?;
     if let Some(index) = only.filter(|&index| index as usize >= catalog.instruments.len()) {
         return Err(format!("there is no instrument {index} in {}", file.display()).into());
     }
@@ -141,10 +144,8 @@ fn add(tree: &mut Tree<'_>, command: &Command, (file, below): &Find, catalog: &C
             (name, None) => tree.add(&directory, &name, &DatabaseEntry::default())?,
         };
     }
-    let (stem, size) = (
-        file.file_stem().unwrap_or_default().to_string_lossy(),
-        file.metadata().map_or(0, |file| file.len()),
-    );
+    let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+    let size = file.metadata().map_or(0, |file| file.len());
     for (number, instrument) in new {
         let entry = DatabaseEntry {
             file: Some(file.clone()),
@@ -172,7 +173,8 @@ fn free_name(
     name: &str,
     will_do: fn(&DatabaseEntry) -> bool,
 ) -> Outcome<(String, Option<DatabaseEntry>)> {
-    let (mut candidate, mut number) = (name.to_owned(), 1);
+    let mut candidate = name.to_owned();
+    let mut number = 1;
     loop {
         let holder = tree.child(directory, &candidate)?;
         if holder.as_ref().is_none_or(will_do) {

@@ -64,7 +64,8 @@ fn between<T: std::str::FromStr + Ord + 'static>(
             .transpose()
     };
     let (min, max) = range.split_once("..").ok_or_else(wrong)?;
-    let (min, max) = (bound(min)?, bound(max)?);
+    let min = bound(min)?;
+    let max = bound(max)?;
     Ok(Box::new(move |entry| {
         min.as_ref().is_none_or(|min| field(entry) > min) && max.as_ref().is_none_or(|max| field(entry) < max)
     }))

@@ -67,7 +67,8 @@ pub(super) fn back_up(connection: &Connection, file: &Path) -> Outcome<()> {
     if connection.query_row("SELECT count(*) FROM entries", [], |row| row.get::<_, i64>(0))? <= 1 {
         return Ok(());
     }
-    let (draft, backup) = (file.with_added_extension("bkp-part"), file.with_added_extension("bkp"));
+    let draft = file.with_added_extension("bkp-part");
+    let backup = file.with_added_extension("bkp");
     // Only a kill leaves one.
     let _ = fs::remove_file(&draft);
     connection.execute("VACUUM INTO ?1", [draft.to_string_lossy()])?;

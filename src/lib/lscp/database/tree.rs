@@ -126,7 +126,8 @@ impl Tree<'_> {
         let mut above = self.sql.prepare_cached("SELECT parent, name FROM entries WHERE id = ?1")?;
         let mut entries = Vec::new();
         for row in query.query_map([bytes(file)], |row| Ok((row.get::<_, i64>(0)?, row.get(1)?)))? {
-            let ((mut id, number), mut path) = (row?, Vec::new());
+            let (mut id, number) = row?;
+            let mut path = Vec::new();
             while id != 0 && path.len() < DEEPEST {
                 let (parent, name) = above.query_row([id], |row| Ok((row.get(0)?, row.get(1)?)))?;
                 path.insert(0, name);

@@ -92,7 +92,8 @@ pub(crate) fn progress(line: &[u8], dialect: Dialect) -> Progress {
     }
     let Some(start) = open.iter().map(|(attempt, _)| attempt.stop).max() else { return progress };
     open.retain(|(attempt, _)| attempt.stop == start);
-    (progress.valid, progress.word_start) = (line.len(), start);
+    progress.valid = line.len();
+    progress.word_start = start;
     for (_, next) in &open {
         progress.words.extend(next.words().into_iter().filter(|word| begins(word, &line[start..])));
         if matches!(next, Element::Argument(_, kind) if *kind != Kind::Event) {

@@ -165,7 +165,8 @@ pub(super) struct Attempt {
 
 impl Attempt {
     fn new(form: &'static Form, line: &[u8]) -> Self {
-        let (mut input, mut tokens) = (line.trim_ascii_start(), Vec::new());
+        let mut input = line.trim_ascii_start();
+        let mut tokens = Vec::new();
         for &element in &form.elements {
             let read = |input| match element {
                 Element::Keyword(word) => keyword(word, input).map(|(after, ())| (after, None)),

@@ -40,7 +40,9 @@ pub(super) fn parse(text: &str) -> Result<Vec<Bookmark>, ParseError> {
 }
 
 fn bookmarks(reader: &mut Reader<&[u8]>, text: &str) -> Result<Vec<Bookmark>, String> {
-    let (mut found, mut orchestra, mut is_inside) = (Vec::<Bookmark>::new(), String::new(), false);
+    let mut found = Vec::<Bookmark>::new();
+    let mut orchestra = String::new();
+    let mut is_inside = false;
     loop {
         let tag = match reader.read_event().map_err(|error| error.to_string())? {
             Event::Start(tag) => tag,

@@ -28,8 +28,9 @@ pub struct QueryTimes {
 
 /// Starts a server without devices on a free port, and times it.
 pub fn bench() -> Result<QueryTimes> {
-    let ((service, _device_set), socket, is_done) =
-        (Service::without_devices()?, bind(&format!("{HOST}:0"))?, AtomicBool::new(false));
+    let (service, _device_set) = Service::without_devices()?;
+    let socket = bind(&format!("{HOST}:0"))?;
+    let is_done = AtomicBool::new(false);
     let address = socket.local_addr();
     let times = thread::scope(|scope| {
         scope.spawn(|| listener::run(socket, &service, || !is_done.load(Relaxed)));
@@ -50,7 +51,8 @@ fn time_queries(address: SocketAddr) -> io::Result<Vec<f64>> {
     let mut clients: Vec<_> =
         (0..CLIENTS).map(|_| TcpStream::connect(address).map(BufReader::new)).collect::<io::Result<_>>()?;
     let ask = |turn: usize| {
-        let (client, started) = (&mut clients[turn % CLIENTS], Instant::now());
+        let client = &mut clients[turn % CLIENTS];
+        let started = Instant::now();
         client.get_mut().write_all(b"GET CHANNELS\r\n")?;
         client.read_line(&mut String::new())?;
         Ok(started.elapsed().as_secs_f64())

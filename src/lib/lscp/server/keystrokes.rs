@@ -61,7 +61,8 @@ impl LineEditor {
         };
         let mut marks = [(length - self.after_cursor, "{{CU}}"), (progress.valid, "{{GF}}")];
         marks.sort_by_key(|mark| mark.0);
-        let (mut text, mut copied) = (format!("SHU:{state}:").into_bytes(), 0);
+        let mut text = format!("SHU:{state}:").into_bytes();
+        let mut copied = 0;
         for (place, mark) in marks {
             text.extend([&self.line[std::mem::replace(&mut copied, place)..place], mark.as_bytes()].concat());
         }

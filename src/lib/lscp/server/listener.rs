@@ -55,7 +55,8 @@ pub(super) fn run(
             .set_nonblocking(false)
             .and(stream.set_nodelay(true))
             .and(stream.set_write_timeout(Some(WRITE_PATIENCE)));
-        let (peer, service) = (Arc::new(Peer { stream, writing: Mutex::new(()) }), service.clone());
+        let peer = Arc::new(Peer { stream, writing: Mutex::new(()) });
+        let service = service.clone();
         peers.retain(|peer| peer.strong_count() > 0);
         if peers.len() >= MAX_CLIENTS {
             let _ =
@@ -73,7 +74,8 @@ pub(super) fn run(
 }
 
 fn talk(peer: &Arc<Peer>, service: Arc<Service>) {
-    let (listener, queue) = (peer.clone(), OnceLock::new());
+    let listener = peer.clone();
+    let queue = OnceLock::new();
     let mut connection = Connection::new(service, move |event| {
         if queue.get_or_init(|| send_events(listener.clone())).try_send(event).is_err() {
             listener.close();

@@ -30,7 +30,8 @@ impl Service {
         base: InstrumentOptions,
         inputs: &InputFiles,
     ) -> Result<(Arc<Self>, DeviceSet)> {
-        let (hub, access) = (Arc::new(Hub::default()), Access::new(server.root.as_deref())?);
+        let hub = Arc::new(Hub::default());
+        let access = Access::new(server.root.as_deref())?;
         let subscribers = hub.clone();
         let listener = Arc::new(move |notification| subscribers.publish(&notification));
         let device_set = DeviceSet::start(options, base, access.clone(), inputs, listener.clone())?;
@@ -59,7 +60,8 @@ impl Service {
 fn describe_file(op: FileOp, command: &Command, access: &Access) -> Answer {
     let file = access.open(&command.file("file"))?;
     let catalog = sampler::catalog_within(&file, access.root()).map_err(|error| error.cause_first())?;
-    let (index, count) = (command.whole("index"), catalog.instruments.len());
+    let index = command.whole("index");
+    let count = catalog.instruments.len();
     if op == FileOp::Instruments {
         return Reply::count_or_list(command, 0..count);
     }

@@ -29,7 +29,8 @@ struct Score {
 }
 
 fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
-    let (mut sampler, mut scores) = (session.sampler.clone(), BTreeMap::<u32, Score>::new());
+    let mut sampler = session.sampler.clone();
+    let mut scores = BTreeMap::<u32, Score>::new();
     // The messages that the session's own lines sent come first, and have no event.
     for event in [None].into_iter().chain(piece.events.iter().map(Some)) {
         let has_changed = event.is_none_or(|event| sampler.hear(None, event.message, |_| true));
@@ -54,7 +55,8 @@ fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
                 .push((part, PieceEvent { seconds, track, message: channel.for_instrument(message) }));
         }
         for (id, channel) in sampler.channels.iter().filter(|_| has_changed) {
-            let (now, routes) = (sampler.routes(channel), &mut scores.entry(id).or_default().routes);
+            let now = sampler.routes(channel);
+            let routes = &mut scores.entry(id).or_default().routes;
             if routes.back().is_none_or(|(_, before)| *before != now) {
                 routes.push_back((event.map_or(0, |event| event.at_rate(sampler.rate).frame), now));
             }
@@ -69,7 +71,9 @@ pub(super) fn prepare(session: &Session, piece: &Piece, request: &PrepareRequest
     let mut scores = scores(session, piece);
     let mut play_report = PlayReport { warnings: session.warnings.clone(), ..PlayReport::default() };
     let blank = Piece { events: Vec::new(), warnings: Vec::new(), channels: Channels::ALL, ..piece.clone() };
-    let (mut mixers, mut strips, mut sounds) = (Vec::new(), Vec::new(), Vec::new());
+    let mut mixers = Vec::new();
+    let mut strips = Vec::new();
+    let mut sounds = Vec::new();
     for (id, device) in sampler.audio.iter().filter(|(_, device)| device.is_active()) {
         for (number, _) in sampler.channels.iter().filter(|(_, channel)| channel.device == Some(id)) {
             let Score { sources, events, routes } = scores.remove(&number).unwrap_or_default();
@@ -80,7 +84,8 @@ pub(super) fn prepare(session: &Session, piece: &Piece, request: &PrepareRequest
                 let loaded = session.instrument(source).map_err(|cause| session.fault(source, cause))?;
                 let (rack, mut told) = loaded.instrument_set.build(Some(&part), request, None)?;
                 // No option can repeat what was chosen within a session.
-                (told.route, told.options) = (None, Vec::new());
+                told.route = None;
+                told.options = Vec::new();
                 told.warnings.retain(|warning| !play_report.warnings.contains(warning));
                 play_report.add(told);
                 parts.push((rack.instruments.new_outputs(), rack.mixer.new_output(), rack));

@@ -55,8 +55,9 @@ impl Client {
     }
 
     pub fn embedded(show_event: impl Fn(String) + Send + Sync + 'static) -> Result<Self> {
-        let ((service, device_set), (replies, lines), (queue, events)) =
-            (Service::without_devices()?, mpsc::channel(), mpsc::channel());
+        let (service, device_set) = Service::without_devices()?;
+        let (replies, lines) = mpsc::channel();
+        let (queue, events) = mpsc::channel();
         std::thread::spawn(move || events.iter().for_each(show_event));
         let connection =
             Connection::new(service, move |event| drop(queue.send(without_end(event.as_bytes()))));
@@ -66,7 +67,8 @@ impl Client {
 
     /// Sends a line, which is neither blank nor a comment, and returns the lines of the reply as they were received.
     pub fn ask(&mut self, line: &[u8]) -> Result<Vec<String>> {
-        let (sent, command) = ([line, b"\r\n"].concat(), protocol::parse(line, Dialect::Protocol).ok());
+        let sent = [line, b"\r\n"].concat();
+        let command = protocol::parse(line, Dialect::Protocol).ok();
         let is_embedded = match &mut self.link {
             // If it has gone, no reply will come either.
             Link::Socket(stream) => (drop(stream.write_all(&sent)), false).1,

@@ -147,7 +147,8 @@ impl Export<'_> {
                 let entry = self.info(&format!("GET MIDI_INSTRUMENT INFO {id} {bank} {program}"))?;
                 let [engine, index, volume, mode] =
                     ["ENGINE_NAME", "INSTRUMENT_NR", "VOLUME", "LOAD_MODE"].map(|key| entry.get(key));
-                let (file, name) = (entry.quoted("INSTRUMENT_FILE"), optional_name(&entry));
+                let file = entry.quoted("INSTRUMENT_FILE");
+                let name = optional_name(&entry);
                 self.lines.push(format!("MAP MIDI_INSTRUMENT {number} {bank} {program} {engine} {file} {index} {volume} {mode}{name}"));
             }
         }

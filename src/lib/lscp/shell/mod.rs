@@ -82,10 +82,8 @@ impl Shell {
         let client = match options.embedded {
             true => Client::embedded(show_event)?,
             false => {
-                let (host, port) = (
-                    options.host.as_deref().unwrap_or(super::server::HOST),
-                    options.port.unwrap_or(super::server::PORT),
-                );
+                let host = options.host.as_deref().unwrap_or(super::server::HOST);
+                let port = options.port.unwrap_or(super::server::PORT);
                 Client::connect(host, port, show_event)?
             }
         };
@@ -157,8 +155,9 @@ impl Shell {
     }
 
     fn load_bookmark(&mut self, bookmarks: &[orchestras::Bookmark], command: &Command) -> Result<String> {
-        let (orchestra, name, channel) =
-            (command.text("orchestra"), command.text("name"), command.whole("channel"));
+        let orchestra = command.text("orchestra");
+        let name = command.text("name");
+        let channel = command.whole("channel");
         let within: Vec<_> =
             bookmarks.iter().filter(|mark| text::fold(&mark.orchestra) == text::fold(&orchestra)).collect();
         let Some(mark) = within.iter().find(|mark| text::fold(&mark.name) == text::fold(&name)) else {

@@ -72,7 +72,8 @@ mod tests {
     #[test]
     fn neither_dots_nor_links_lead_out_of_the_root() {
         let folder = tempfile::tempdir().unwrap();
-        let (root, secret) = (folder.path().join("root"), folder.path().join("secret"));
+        let root = folder.path().join("root");
+        let secret = folder.path().join("secret");
         std::fs::create_dir(&root).unwrap();
         std::fs::write(&secret, "").unwrap();
         std::os::unix::fs::symlink(&secret, root.join("link")).unwrap();

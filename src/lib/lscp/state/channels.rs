@@ -66,7 +66,9 @@ impl SamplerChannel {
     }
 
     pub(super) fn choose(&mut self, source: InstrumentSource) {
-        (self.engine, self.source, self.status) = (Some(source.engine), Some(source), LoadStatus::Loading);
+        self.engine = Some(source.engine);
+        self.source = Some(source);
+        self.status = LoadStatus::Loading;
     }
 
     /// Returns the highest audio channel or MIDI port of a device that this sampler channel uses.
@@ -152,7 +154,8 @@ impl SamplerState {
         driver: Driver,
         hardware: &mut dyn Hardware,
     ) -> Result<u32, String> {
-        let (id, engine) = (self.channels.add(SamplerChannel::new())?, EngineKind::for_spec(&options.spec));
+        let id = self.channels.add(SamplerChannel::new())?;
+        let engine = EngineKind::for_spec(&options.spec);
         self.notify(Topic::ChannelCount, self.channels.count());
         let file = options.spec.clone().into();
         self.channels.get_mut(id)?.choose(InstrumentSource {
@@ -225,8 +228,9 @@ impl SamplerState {
         command: &Command,
         hardware: &mut dyn Hardware,
     ) -> Result<(), String> {
-        let (channel, device, port) =
-            (self.channels.get_mut(id)?, command.optional("device"), command.optional("port"));
+        let channel = self.channels.get_mut(id)?;
+        let device = command.optional("device");
+        let port = command.optional("port");
         match op {
             ChannelOp::LoadEngine => {
                 let engine = EngineKind::named(command.word("engine"))?;
@@ -296,12 +300,14 @@ impl SamplerState {
     }
 
     fn use_output(&mut self, id: u32, device: u32) -> Result<(), String> {
-        let (last, channel) = (self.audio.get(device)?.ports.len() as u32 - 1, self.channels.get_mut(id)?);
+        let last = self.audio.get(device)?.ports.len() as u32 - 1;
+        let channel = self.channels.get_mut(id)?;
         if channel.device.replace(device) != Some(device) {
             channel.routing = [0, last.min(1)];
             // Routings and chains belong to a device.
             for (send, settings) in channel.sends.iter_mut() {
-                (settings.routing, settings.effect) = ([last.saturating_sub(1), last], None);
+                settings.routing = [last.saturating_sub(1), last];
+                settings.effect = None;
                 self.notifications.push(Topic::SendInfo.with(format!("{id} {send}")));
             }
         }

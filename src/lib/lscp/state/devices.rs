@@ -153,8 +153,10 @@ impl SamplerState {
         command: &Command,
         hardware: &mut dyn Hardware,
     ) -> Answer {
-        let (side, id, port, rate) =
-            (command.side(), command.whole("device"), command.whole("port"), self.rate);
+        let side = command.side();
+        let id = command.whole("device");
+        let port = command.whole("port");
+        let rate = self.rate;
         let driver = || Driver::named(command.word("driver"));
         let present =
             self.devices(side).get(id).map(|device| device.clone().with_present_bindings(id, hardware));

@@ -59,7 +59,8 @@ impl Spec {
     }
 
     pub fn read(&self, given: &CommandParameter) -> Result<Setting, String> {
-        let (text, key) = (given.text(), self.key);
+        let text = given.text();
+        let key = self.key;
         match (&self.default, self.range) {
             (Setting::Switch(_), _) => match text.to_lowercase().as_str() {
                 "1" | "true" | "yes" => Ok(Setting::Switch(true)),

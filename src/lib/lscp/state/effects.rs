@@ -49,7 +49,8 @@ fn chosen(command: &Command) -> Result<&'static EffectKind, String> {
     if let Some(index) = command.optional("effect") {
         return plugins::available().get(index as usize).ok_or_else(|| format!("there is no effect {index}"));
     }
-    let (system, name) = (command.word("system"), command.text("name"));
+    let system = command.word("system");
+    let name = command.text("name");
     plugins::find(system, &command.file("module"), &name).ok_or_else(|| {
         let hint = text::suggestion(&name, plugins::available().iter().map(|effect| &effect.name));
         format!("there is no {system} effect '{name}' built in or on LADSPA_PATH{hint}")
@@ -58,7 +59,8 @@ fn chosen(command: &Command) -> Result<&'static EffectKind, String> {
 
 impl SamplerState {
     pub(super) fn effect_command(&mut self, op: EffectOp, command: &Command) -> Answer {
-        let (id, control) = (command.whole("instance"), command.whole("control"));
+        let id = command.whole("instance");
+        let control = command.whole("control");
         match op {
             EffectOp::Available => Reply::count_or_list(command, 0..plugins::available().len()),
             EffectOp::Info => describe(chosen(command)?).answer(),
@@ -115,9 +117,10 @@ impl SamplerState {
     }
 
     fn chain_command(&mut self, op: EffectOp, command: &Command) -> Answer {
-        let (device, id) = (command.whole("device"), command.whole("chain"));
-        let (position, chains) =
-            (command.optional("position").map(|at| at as usize), &self.audio.get(device)?.chains);
+        let device = command.whole("device");
+        let id = command.whole("chain");
+        let position = command.optional("position").map(|at| at as usize);
+        let chains = &self.audio.get(device)?.chains;
         let reply = match op {
             EffectOp::Chains => return Reply::count_or_list(command, chains.ids()),
             EffectOp::ChainInfo => {

@@ -142,7 +142,8 @@ impl LoadSpec {
         let is_built_in = engine.knows_by_name(file);
         let file = if is_built_in { file.clone() } else { access.open(file)? };
         let text = file.to_str().ok_or_else(|| format!("the name of {} is not UTF-8", file.display()))?;
-        (options.spec, options.root) = (text.to_owned(), access.root().map(Path::to_owned));
+        options.spec = text.to_owned();
+        options.root = access.root().map(Path::to_owned);
         // Presets of the organs and synths count from 1, so 0 is left for the instrument as it comes.
         options.preset = (index > 0).then(|| index.to_string());
         match (engine, self.limits) {
@@ -153,7 +154,8 @@ impl LoadSpec {
                 if index as usize >= count {
                     return Err(format!("there is no instrument {index} in {text}, which has {count}"));
                 }
-                (options.preset, options.dry) = (Some(index.to_string()), true);
+                options.preset = Some(index.to_string());
+                options.dry = true;
                 options.settings =
                     vec![("voices".into(), voices.to_string()), ("streams".into(), streams.to_string())];
                 return Ok((options, Some(catalog.instruments.swap_remove(index as usize).name)));
@@ -165,8 +167,8 @@ impl LoadSpec {
                 options.spec = "tonewheel".to_owned();
             }
             (EngineKind::Synth, _) => {
-                (options.spec, options.preset) =
-                    (format!("synth:{}", model_of(&file)?), Some(text.to_owned()));
+                options.spec = format!("synth:{}", model_of(&file)?);
+                options.preset = Some(text.to_owned());
             }
             _ => {}
         }

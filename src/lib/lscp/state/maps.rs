@@ -73,7 +73,9 @@ impl SamplerState {
     }
 
     pub(super) fn map_command(&mut self, op: MapOp, command: &Command) -> Answer {
-        let (id, (bank, program)) = (command.whole("map"), (command.whole("bank"), command.whole("program")));
+        let id = command.whole("map");
+        let bank = command.whole("bank");
+        let program = command.whole("program");
         let chosen: Vec<u32> = self.maps.ids().filter(|&map| command.has("ALL") || map == id).collect();
         match op {
             MapOp::Add => {
@@ -148,7 +150,8 @@ impl SamplerState {
             name: command.text("name"),
             instrument_name: String::new(),
         };
-        let (bank, program) = (command.at_most("bank", 16_383)?, command.at_most("program", 127)?);
+        let bank = command.at_most("bank", 16_383)?;
+        let program = command.at_most("program", 127)?;
         let entries = &mut self.maps.get_mut(id)?.entries;
         match (entries.insert((bank, program), entry), entries.len()) {
             (Some(_), _) => self.done(Topic::EntryInfo, format!("{id} {bank} {program}")),

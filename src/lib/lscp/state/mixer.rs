@@ -67,7 +67,8 @@ impl DeviceMixer {
 impl SamplerState {
     /// Each effect of a device: its chain and position, its instance, and the buses of its inputs.
     fn stages(&self, device: &DeviceConfig) -> Vec<((u32, usize), u32, Range<usize>)> {
-        let (mut stages, mut next_bus) = (Vec::new(), device.ports.len());
+        let mut stages = Vec::new();
+        let mut next_bus = device.ports.len();
         for (chain, instances) in device.chains.iter() {
             for (position, &id) in instances.iter().enumerate() {
                 let inputs = self.instances.get(id).map_or(0, |instance| instance.kind.inputs);
@@ -84,10 +85,12 @@ impl SamplerState {
         device: &DeviceConfig,
         mut plugin: impl FnMut(u32, &'static EffectKind) -> Result<SharedPlugin, String>,
     ) -> Result<DeviceMixer, String> {
-        let (places, channels, mut stages) = (self.stages(device), device.ports.len(), Vec::new());
+        let places = self.stages(device);
+        let channels = device.ports.len();
+        let mut stages = Vec::new();
         for (index, ((chain, _), id, inputs)) in places.iter().enumerate() {
-            let (instance, next) =
-                (self.instances.get(*id)?, places.get(index + 1).filter(|next| next.0.0 == *chain));
+            let instance = self.instances.get(*id)?;
+            let next = places.get(index + 1).filter(|next| next.0.0 == *chain);
             stages.push(ChainEffect {
                 plugin: plugin(*id, instance.kind)?,
                 controls: instance.values.clone(),
@@ -107,7 +110,8 @@ impl SamplerState {
     pub(in crate::lscp) fn routes(&self, channel: &SamplerChannel) -> Vec<BusRoute> {
         let Some(device) = channel.device.and_then(|id| self.audio.get(id).ok()) else { return Vec::new() };
         let is_heard = !channel.is_muted && (channel.is_solo || !self.has_solo());
-        let (gain, places) = (if is_heard { self.volume * channel.volume } else { 0.0 }, self.stages(device));
+        let gain = if is_heard { self.volume * channel.volume } else { 0.0 };
+        let places = self.stages(device);
         let route = |routing: [u32; 2], effect: Option<(u32, usize)>, level: f32| {
             let place = places.iter().find(|place| Some(place.0) == effect);
             let buses = place.map_or(0..device.ports.len(), |place| place.2.clone());

@@ -17,15 +17,18 @@ pub(super) struct FxSend {
 
 impl SamplerState {
     pub(super) fn send_command(&mut self, op: SendOp, command: &Command) -> Answer {
-        let (id, number) = (command.whole("channel"), command.whole("send"));
+        let id = command.whole("channel");
+        let number = command.whole("send");
         let channel = self.channels.get_mut(id)?;
         let device = channel.device.ok_or("the channel has no audio output device yet".to_owned());
-        let (device, sends) = (device.and_then(|device| self.audio.get(device)), &mut channel.sends);
+        let device = device.and_then(|device| self.audio.get(device));
+        let sends = &mut channel.sends;
         let last = device.as_ref().map_or(1, |device| device.ports.len() as u32 - 1);
         match op {
             SendOp::Create | SendOp::Destroy => {
                 let reply = if op == SendOp::Create {
-                    let (name, controller) = (command.text("name"), command.byte("controller")?);
+                    let name = command.text("name");
+                    let controller = command.byte("controller")?;
                     let routing = [last.saturating_sub(1), last];
                     Reply::Created(sends.add(FxSend {
                         name,
@@ -64,13 +67,15 @@ impl SamplerState {
                     command.whole("port");
             }
             SendOp::SetEffect => {
-                let (chain, position) = (command.whole("chain"), command.whole("position") as usize);
+                let chain = command.whole("chain");
+                let position = command.whole("position") as usize;
                 super::effects::at_position(device?.chains.get(chain)?, position)?;
                 sends.get_mut(number)?.effect = Some((chain, position));
             }
             SendOp::RemoveEffect => {
                 let send = sends.get_mut(number)?;
-                (send.effect, send.routing) = (None, send.routing.map(|port| port.min(last)));
+                send.effect = None;
+                send.routing = send.routing.map(|port| port.min(last));
             }
         }
         self.done(Topic::SendInfo, format!("{id} {number}"))

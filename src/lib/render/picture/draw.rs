@@ -48,7 +48,8 @@ impl DrawTarget for Canvas {
 
 impl Canvas {
     fn fill(&mut self, xs: Range<i32>, ys: Range<i32>, colour: [u8; 3]) {
-        let (width, height) = (SIZE.width as i32, SIZE.height as i32);
+        let width = SIZE.width as i32;
+        let height = SIZE.height as i32;
         for y in ys.start.max(0)..ys.end.min(height) {
             (xs.start.max(0)..xs.end.min(width)).for_each(|x| self.0[(y * width + x) as usize] = colour);
         }

@@ -34,8 +34,10 @@ impl Column {
 
     fn merged(columns: &[Self]) -> Self {
         columns.iter().fold(Self::new(), |mut sum, column| {
-            (sum.lowest, sum.highest) = (sum.lowest.min(column.lowest), sum.highest.max(column.highest));
-            (sum.squares, sum.spectra) = (sum.squares + column.squares, sum.spectra + column.spectra);
+            sum.lowest = sum.lowest.min(column.lowest);
+            sum.highest = sum.highest.max(column.highest);
+            sum.squares = sum.squares + column.squares;
+            sum.spectra = sum.spectra + column.spectra;
             sum.powers.iter_mut().zip(&column.powers).for_each(|(sum, power)| *sum += power);
             sum
         })
@@ -98,7 +100,8 @@ impl Picture {
             let heard = if self.channels == 2 { frame } else { &frame[..1] };
             let column = &mut self.columns[self.frames / self.column_frames];
             for &sample in heard {
-                (column.lowest, column.highest) = (column.lowest.min(sample), column.highest.max(sample));
+                column.lowest = column.lowest.min(sample);
+                column.highest = column.highest.max(sample);
                 column.squares += f64::from(sample * sample) / heard.len() as f64;
             }
             self.frames += 1;
@@ -127,7 +130,8 @@ impl Picture {
         let power = |bin: usize| self.spectrum.get(bin).map_or(0.0, Complex32::norm_sqr);
         for (sum, edges) in column.powers.iter_mut().zip(self.edges.windows(2)) {
             // A band narrower than a bin lies between two; a wider one shows its strongest.
-            let (below, share) = (edges[0] as usize, edges[0].fract());
+            let below = edges[0] as usize;
+            let share = edges[0].fract();
             let between = power(below) * (1.0 - share) + power(below + 1) * share;
             *sum += (below + 1..=edges[1] as usize).map(power).fold(between, f32::max);
         }
@@ -164,8 +168,8 @@ mod tests {
             |frame: usize| if frame < 8000 { 0.0 } else { 0.5 * (2.0 * PI * frame as f32 / 8.0).sin() };
         let mut picture = Picture::new(8000, 2);
         picture.add(&(0..2 * 16_000).map(|index| tone(index / 2)).collect::<Vec<_>>());
-        let (early, late) =
-            (Column::merged(&picture.columns[..230]), Column::merged(&picture.columns[270..450]));
+        let early = Column::merged(&picture.columns[..230]);
+        let late = Column::merged(&picture.columns[270..450]);
         let loudest = (0..BANDS).max_by(|&a, &b| late.powers[a].total_cmp(&late.powers[b])).unwrap();
         let hz = LOWEST_HZ * (4000.0 / LOWEST_HZ).powf(loudest as f64 / BANDS as f64);
         assert!(
