@@ -1,4 +1,8 @@
-//! Plays MIDI on organs and vintage keyboards.
+//! windchest plays MIDI on organs and vintage keyboards.
+//!
+//! [`InstrumentOptions`] choose an instrument. A [`render::Renderer`] arranges a whole [`Piece`] for it, and writes
+//! the sound to a file or to a closure. An [`Engine`] plays it inside another program, from MIDI bytes to blocks of
+//! samples.
 //!
 //! ```no_run
 //! use windchest::render::{OutputOptions, Renderer};

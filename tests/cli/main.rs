@@ -9,6 +9,7 @@ mod generated;
 mod hauptwerk;
 mod info;
 mod inputs_kept;
+mod layers;
 mod library;
 mod lscp;
 mod odf;

@@ -19,7 +19,6 @@ pub(crate) use meters::Meters;
 pub use options::Options;
 pub(crate) use sender::{MidiInput, MidiPort, MidiReceiver, MidiSender};
 
-pub(crate) const DEFAULT_RATE: u32 = 48_000;
 /// A period has this many frames unless the user or the device says otherwise.
 const DEFAULT_BUFFER: u32 = 256;
 

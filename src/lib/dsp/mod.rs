@@ -39,6 +39,9 @@ pub(crate) type Tick = [f32; TICK];
 /// Every part is built to work at these sample rates.
 pub(crate) const RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;
 
+/// This is the sample rate in Hz where neither the user nor a device names one.
+pub(crate) const DEFAULT_RATE: u32 = 48_000;
+
 /// Refuses a value of `--rate` that lies outside [`RATES`].
 pub(crate) fn check_rate(rate: u32) -> crate::Result<()> {
     crate::error::check_option(

@@ -17,10 +17,27 @@ use crate::{Error, Result};
 const LARGEST_FILE: u64 = 512 * MIB;
 const LONGEST_SECONDS: u32 = 60;
 
+/// A response whose taps have less energy than this is silent. It lies far below one step of 24 bits.
+const SILENT_ENERGY: f64 = 1e-20;
+const LEFT: usize = 0;
+const RIGHT: usize = 1;
+
+/// A sound path leads from a side of the input to a side of the output, through a channel of the response.
+struct SoundPath<T> {
+    from: usize,
+    to: usize,
+    through: T,
+}
+
+impl<T> SoundPath<T> {
+    fn map<U>(&self, convert: impl FnOnce(&T) -> U) -> SoundPath<U> {
+        SoundPath { from: self.from, to: self.to, through: convert(&self.through) }
+    }
+}
+
 /// A room is an impulse response that has been read and transformed once, and is shared by a whole batch.
 pub(super) struct Room {
-    /// Each path leads from a side of the input to a side of the output.
-    paths: Vec<(usize, usize, Response)>,
+    paths: Vec<SoundPath<Response>>,
     dry_gain: f32,
 }
 
@@ -52,11 +69,11 @@ impl Room {
                 format!("an impulse response may last {LONGEST_SECONDS} s at most"),
             ));
         }
-        // Each path with the file's channel.
-        let paths: &[(usize, usize, usize)] = match info.channels {
-            1 => &[(0, 0, 0), (1, 1, 0)],
-            2 => &[(0, 0, 0), (1, 1, 1)],
-            4 => &[(0, 0, 0), (0, 1, 1), (1, 0, 2), (1, 1, 3)],
+        let via = |through: usize, from, to| SoundPath { from, to, through };
+        let paths = match info.channels {
+            1 => vec![via(0, LEFT, LEFT), via(0, RIGHT, RIGHT)],
+            2 => vec![via(0, LEFT, LEFT), via(1, RIGHT, RIGHT)],
+            4 => vec![via(0, LEFT, LEFT), via(1, LEFT, RIGHT), via(2, RIGHT, LEFT), via(3, RIGHT, RIGHT)],
             other => {
                 return Err(Error::unsupported(path, format!("has {other} channels; a room has 1, 2 or 4")));
             }
@@ -67,8 +84,8 @@ impl Room {
         let channels: Vec<_> =
             (0..info.channels).map(|index| convert_rate(&channel(index), info.rate, rate)).collect();
         let energy: f64 =
-            paths.iter().flat_map(|path| &channels[path.2]).map(|&tap| f64::from(tap).powi(2)).sum();
-        if energy < 1e-20 {
+            paths.iter().flat_map(|path| &channels[path.through]).map(|&tap| f64::from(tap).powi(2)).sum();
+        if energy < SILENT_ENERGY {
             return Err(Error::unsupported(path, "this impulse response is silent"));
         }
         // Responses are recorded at any level. With unit energy a side, broadband sound keeps its loudness. One
@@ -77,19 +94,18 @@ impl Room {
         let gain = mix * (2.0 * band / energy).sqrt() as f32;
         let scaled = |taps: &Vec<f32>| Response::new(&taps.iter().map(|tap| tap * gain).collect::<Vec<_>>());
         let responses: Vec<_> = channels.iter().map(scaled).collect();
-        let paths = paths.iter().map(|&(from, to, channel)| (from, to, responses[channel].clone())).collect();
+        let paths = paths.iter().map(|path| path.map(|&channel| responses[channel].clone())).collect();
         Ok(Self { paths, dry_gain: 1.0 - mix })
     }
 
     pub fn effect(&self) -> Box<dyn Effect> {
-        let paths =
-            self.paths.iter().map(|(from, to, response)| (*from, *to, Convolver::new(response))).collect();
+        let paths = self.paths.iter().map(|path| path.map(Convolver::new)).collect();
         Box::new(Reverberation { paths, dry_gain: self.dry_gain })
     }
 }
 
 struct Reverberation {
-    paths: Vec<(usize, usize, Convolver)>,
+    paths: Vec<SoundPath<Convolver>>,
     dry_gain: f32,
 }
 
@@ -103,8 +119,8 @@ impl Effect for Reverberation {
             output.fill(0.0);
             vectorized!(simd => add_scaled(simd, input, self.dry_gain, output));
         }
-        for (from, to, convolver) in &mut self.paths {
-            convolver.add(&input[*from], &mut output[*to]);
+        for path in &mut self.paths {
+            path.through.add(&input[path.from], &mut output[path.to]);
         }
     }
 }

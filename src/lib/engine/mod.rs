@@ -46,7 +46,7 @@ pub struct EngineOptions {
 
 impl Default for EngineOptions {
     fn default() -> Self {
-        Self { rate: 48_000, seed: 0, never_wait: false }
+        Self { rate: crate::dsp::DEFAULT_RATE, seed: 0, never_wait: false }
     }
 }
 

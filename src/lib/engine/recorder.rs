@@ -12,7 +12,8 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use try_lock::TryLock;
 
 use crate::audio::{self, AudioWriter, Container, SampleFormat, StreamFormat};
-use crate::devices::{DEFAULT_RATE, Options};
+use crate::devices::Options;
+use crate::dsp::DEFAULT_RATE;
 use crate::dsp::{TICK, Tick};
 use crate::files::{self, InputFiles, OutputFile};
 use crate::midi::{Event, Message, write_recording};

@@ -8,7 +8,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::{Error, Result, text};
-pub(crate) use guard::{InputFiles, is_same_file, output_key};
+pub(crate) use guard::{InputFiles, is_same_file, output_key, resolve};
 pub(crate) use output::OutputFile;
 
 pub(crate) const MIB: u64 = 1 << 20;

@@ -46,8 +46,15 @@ pub(crate) struct InputMap {
     /// This holds the instrument's own channel for each incoming one, or `None` if the channel is not heard.
     pub channels: [Option<u8>; 16],
     pub transpose: i8,
-    /// This lists the incoming channels with the index and name of the keyboard that each plays.
-    pub keyboards: Vec<(u8, usize, String)>,
+    pub keyboards: Vec<RoutedKeyboard>,
+}
+
+/// This is an incoming channel, with the index and the name of the keyboard that it plays.
+#[derive(Clone, Debug)]
+pub(crate) struct RoutedKeyboard {
+    pub channel: u8,
+    pub keyboard: usize,
+    pub name: String,
 }
 
 impl InputMap {

@@ -19,7 +19,7 @@ use crate::Result;
 use crate::dsp::block::Block;
 
 use crate::midi::{EventSpan, Piece};
-pub(crate) use controls::{Control, ControlKind, InputMap, MAX_LIVE_EVENTS};
+pub(crate) use controls::{Control, ControlKind, InputMap, MAX_LIVE_EVENTS, RoutedKeyboard};
 pub(crate) use description::{
     ButtonInfo, ControllerFunction, ControllerNumber, Description, DivisionInfo, KeyboardRange, PresetName,
 };

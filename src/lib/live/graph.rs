@@ -4,10 +4,11 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::panel::{Knob, Panel};
+use super::panel::{Knob, Panel, PanelKeyboard};
 use crate::Result;
 use crate::engine::{Engine, InstrumentSet, TailDetector};
 use crate::instruments::PrepareRequest;
+use crate::instruments::RoutedKeyboard;
 use crate::midi::{Message, Piece};
 
 /// Our control message carries its index in two MIDI data bytes.
@@ -54,7 +55,7 @@ fn panel_of(instruments: &InstrumentSet, engine: &Engine) -> Panel {
     let mut uses_of_name = HashMap::new();
     let mut titles = Vec::new();
     let mut knobs = Vec::new();
-    let mut keyboards = Vec::new();
+    let mut keyboards = Vec::<PanelKeyboard>::new();
     let mut routes = Vec::new();
     for (number, (model, input_map)) in (1..).zip(instruments.models().zip(engine.input_maps())) {
         let numbered = |name: &str| if is_alone { name.to_owned() } else { format!("{number} {name}") };
@@ -76,14 +77,15 @@ fn panel_of(instruments: &InstrumentSet, engine: &Engine) -> Panel {
             knobs.push(Knob::new(control, channel, index));
         }
         let title = model.describe().name;
-        for (channel, keyboard, name) in &input_map.keyboards {
+        for RoutedKeyboard { channel, keyboard, name } in &input_map.keyboards {
             routes.push(Message::Route { channel: *channel, keyboard: *keyboard as u16 });
-            if keyboards.iter().all(|(_, known)| *known != numbered(name)) {
-                keyboards.push((*channel, numbered(name)));
+            if keyboards.iter().all(|known| known.name != numbered(name)) {
+                keyboards.push(PanelKeyboard { channel: *channel, name: numbered(name) });
             }
         }
         if input_map.keyboards.is_empty() {
-            keyboards.extend(channels().next().map(|channel| (channel, numbered(&title))));
+            keyboards
+                .extend(channels().next().map(|channel| PanelKeyboard { channel, name: numbered(&title) }));
         }
         titles.push(title);
     }

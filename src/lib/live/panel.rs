@@ -33,6 +33,12 @@ impl Knob {
     }
 }
 
+/// This is a keyboard that the player can reach, with the MIDI channel that plays it.
+pub(super) struct PanelKeyboard {
+    pub channel: u8,
+    pub name: String,
+}
+
 /// A MIDI source is a controller, note or program that can be learned. Its kind, channel and number are packed in one
 /// index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,19 +94,22 @@ pub(super) enum Target {
 }
 
 impl Target {
+    /// A target is packed into one atomic number. 0 is none, the stored presets come next, and the knobs begin here.
+    const FIRST_KNOB: u32 = 2 + u8::MAX as u32;
+
     fn pack(target: Option<Self>) -> u32 {
         match target {
             None => 0,
             Some(Self::Stored(number)) => 1 + u32::from(number),
-            Some(Self::Knob(index)) => 257 + index as u32,
+            Some(Self::Knob(index)) => Self::FIRST_KNOB + index as u32,
         }
     }
 
     fn unpack(bits: u32) -> Option<Self> {
         match bits {
             0 => None,
-            1..=256 => Some(Self::Stored((bits - 1) as u8)),
-            _ => Some(Self::Knob(bits as usize - 257)),
+            1..Self::FIRST_KNOB => Some(Self::Stored((bits - 1) as u8)),
+            _ => Some(Self::Knob((bits - Self::FIRST_KNOB) as usize)),
         }
     }
 }
@@ -118,7 +127,7 @@ pub(super) struct Panel {
     pub title: String,
     pub knobs: Vec<Knob>,
     /// Each keyboard has a MIDI channel and a name here. The list is empty if no player can join in.
-    pub keyboards: Vec<(u8, String)>,
+    pub keyboards: Vec<PanelKeyboard>,
     /// A MIDI recording begins with these messages, so that a render knows the routing.
     pub routes: Vec<Message>,
     bindings: Vec<AtomicU32>,
@@ -126,7 +135,7 @@ pub(super) struct Panel {
 }
 
 impl Panel {
-    pub fn new(title: String, knobs: Vec<Knob>, keyboards: Vec<(u8, String)>, routes: Vec<Message>) -> Self {
+    pub fn new(title: String, knobs: Vec<Knob>, keyboards: Vec<PanelKeyboard>, routes: Vec<Message>) -> Self {
         let bindings = (0..MidiSource::COUNT).map(|_| AtomicU32::new(0)).collect();
         Self { title, knobs, keyboards, routes, bindings, learning: AtomicU32::new(0) }
     }
@@ -171,6 +180,7 @@ impl Panel {
             self.bind(source, Target::unpack(self.learning.swap(0, Relaxed)));
             return Meaning::Learned;
         }
+        // MIDI reads a controller as a switch that is on in the upper half of its range.
         let is_pressed = value >= 64;
         let knob = match Target::unpack(self.bindings[source.0].load(Relaxed)) {
             None => return Meaning::Play(message),

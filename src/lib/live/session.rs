@@ -197,7 +197,8 @@ impl Session<'_> {
         let name = piece_name.as_ref().unwrap_or(&panel.title);
         let mut chosen = play_report.options.clone();
         if piece_name.is_none() && !panel.routes.is_empty() {
-            let keyboards = panel.keyboards.iter().map(|(channel, name)| format!("{}={name}", channel + 1));
+            let keyboards =
+                panel.keyboards.iter().map(|keyboard| format!("{}={}", keyboard.channel + 1, keyboard.name));
             chosen.splice(..0, ["--route".to_owned(), keyboards.collect::<Vec<_>>().join(",")]);
         }
         let with = if chosen.is_empty() {

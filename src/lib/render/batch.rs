@@ -162,8 +162,8 @@ impl Batch {
     /// the error, and no job is begun.
     pub fn run(mut self, observer: &dyn Observer) -> Result<()> {
         let inputs = self.input_files()?;
-        // Together, so that few instruments are in memory at a time.
-        self.entries.sort_by_key(|entry| entry.work.as_ref().map(|work| work.0));
+        // The jobs of a group run together, so that few instruments are in memory at a time.
+        self.entries.sort_by_key(|entry| entry.work.as_ref().map(|(group, _)| *group));
         for (group, _) in self.entries.iter().filter_map(|entry| entry.work.as_ref()) {
             *self.groups[*group].jobs_left.get_mut() += 1;
         }

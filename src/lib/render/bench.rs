@@ -99,12 +99,14 @@ fn note(channel: u8, key: u8, start: f64, end: f64) -> [(f64, Message); 2] {
 fn toccata() -> Piece {
     let mut random = Random::new(1, 1);
     let mut messages = Vec::new();
-    for (channel, lowest, span, step) in
-        [(0, 72, 16, 0.15), (0, 62, 10, 0.15), (0, 53, 9, 0.3), (0, 41, 12, 0.3), (1, 36, 24, 0.6)]
-    {
+    // Each part draws its keys from a range, and plays one every `step` seconds, slightly detached.
+    const SOUNDING_SHARE: f64 = 0.93;
+    let parts = [(0, 72..88, 0.15), (0, 62..72, 0.15), (0, 53..62, 0.3), (0, 41..53, 0.3), (1, 36..60, 0.6)];
+    for (channel, keys, step) in parts {
         for index in 0..(SECONDS / step) as u32 {
             let start = f64::from(index) * step;
-            messages.extend(note(channel, lowest + random.below(span) as u8, start, start + 0.93 * step));
+            let key = keys.start + random.below(keys.len() as _) as u8;
+            messages.extend(note(channel, key, start, start + SOUNDING_SHARE * step));
         }
     }
     Piece::from_messages("toccata", messages)

@@ -80,7 +80,7 @@ impl<'a> Master<'a> {
         let frames = wanted.min((ready.len() / channels) as u64);
         let skipped = self.excerpt.start.saturating_sub(self.totals.end_frame).min(frames);
         let ready = &ready[skipped as usize * channels..frames as usize * channels];
-        let odd_samples = ready.as_chunks::<LANES>().1;
+        let (_, odd_samples) = ready.as_chunks::<LANES>();
         let loudest = peak(ready);
         if !loudest.is_finite() {
             let seconds = self.totals.end_frame as f64 / f64::from(self.setup.rate);

@@ -48,7 +48,7 @@ pub struct OutputOptions {
 impl Default for OutputOptions {
     fn default() -> Self {
         Self {
-            rate: 48_000,
+            rate: crate::dsp::DEFAULT_RATE,
             bits: SampleFormat::default(),
             container: Container::Wav,
             gain_db: 0.0,

@@ -39,7 +39,7 @@ fn changes(value: Value, default: &Value) -> String {
     let Value::Object(fields) = value else { return value.to_string() };
     let mut changed: Vec<(String, Value)> =
         fields.into_iter().filter(|(key, value)| *value != default[key]).collect();
-    changed.sort_by(|a, b| a.0.cmp(&b.0));
+    changed.sort_by(|(a, _), (b, _)| a.cmp(b));
     changed.into_iter().map(|(key, value)| format!("{key}={};", changes(value, &default[&key]))).collect()
 }
 
@@ -82,7 +82,7 @@ pub(super) fn of_job(midi: &[u8], options: &OutputOptions, instruments: &Digest)
     hash.digest().to_string()
 }
 
-fn hidden_twin(output: &Path) -> PathBuf {
+fn hidden_file(output: &Path) -> PathBuf {
     let mut name = std::ffi::OsString::from(".");
     name.push(output.file_name().unwrap_or_default());
     output.with_file_name(name).with_added_extension("stamp")
@@ -102,7 +102,7 @@ pub(super) fn is_current(output: &Path, digest: &Digest) -> bool {
     let text = xattr::get_deref(output, ATTRIBUTE)
         .ok()
         .flatten()
-        .or_else(|| files::read(&hidden_twin(output), MIB).ok());
+        .or_else(|| files::read(&hidden_file(output), MIB).ok());
     text.and_then(|text| serde_json::from_slice::<Stamp>(&text).ok()).is_some_and(|stamp| {
         let is_whole = |(path, bytes): &(PathBuf, u64)| length(&output.with_file_name(path)) == Some(*bytes);
         (stamp.version, &stamp.digest, Some(stamp.bytes)) == (VERSION, digest, length(output))
@@ -112,7 +112,7 @@ pub(super) fn is_current(output: &Path, digest: &Digest) -> bool {
 
 /// Removes a stamp before its output or its companions are replaced. Mostly there is nothing to remove.
 pub(super) fn forget(output: &Path) {
-    let _ = (xattr::remove_deref(output, ATTRIBUTE), fs::remove_file(hidden_twin(output)));
+    let _ = (xattr::remove_deref(output, ATTRIBUTE), fs::remove_file(hidden_file(output)));
 }
 
 /// Stamps a finished output. Where there are no extended attributes, a hidden file is made only if the stamp
@@ -142,7 +142,7 @@ pub(super) fn write<'a>(
     if xattr::set_deref(output, ATTRIBUTE, &text).is_ok() || !is_needed {
         Ok(())
     } else {
-        files::write(&hidden_twin(output), &text, &InputFiles::none())
+        files::write(&hidden_file(output), &text, &InputFiles::none())
     }
 }
 

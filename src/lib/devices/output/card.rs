@@ -9,7 +9,8 @@ use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamC
 
 use super::{AudioDevice, AudioStream, latency};
 use crate::devices::callback::fill_channels;
-use crate::devices::{Callback, DEFAULT_BUFFER, DEFAULT_RATE, Listing, Meters, Options};
+use crate::devices::{Callback, DEFAULT_BUFFER, Listing, Meters, Options};
+use crate::dsp::DEFAULT_RATE;
 use crate::{Error, Result, text};
 
 /// We can play in these sample formats, and the best is first.

@@ -48,7 +48,7 @@ fn latency(period_frames: u32, rate: u32) -> Duration {
 /// Opens the device that `--audio` names. Without that option, it is JACK if a server runs, else the system's own.
 pub(crate) fn open(options: &Options) -> Result<Box<dyn AudioDevice>> {
     if options.is_null() {
-        let rate = options.rate.unwrap_or(super::DEFAULT_RATE);
+        let rate = options.rate.unwrap_or(crate::dsp::DEFAULT_RATE);
         let buffer = options.buffer.unwrap_or(super::DEFAULT_BUFFER);
         return Ok(Box::new(null::NullDevice { rate, buffer, channels: 2 }));
     }

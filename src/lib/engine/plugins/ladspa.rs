@@ -130,6 +130,8 @@ fn control(name: String, hint: &Hint) -> PluginControl {
             low + (high - low) * share
         }
     };
+    // Four bits of the flags name the default (`LADSPA_HINT_DEFAULT_MASK` in ladspa.h). The values 1 to 5 are the
+    // minimum, the three quarter points and the maximum, and 8 to 11 are fixed numbers.
     let default = match hint.flags >> 6 & 15 {
         step @ 1..=5 => between((step - 1) as f32 / 4.0),
         fixed @ 8..=11 => [0.0, 1.0, 100.0, 440.0][fixed as usize - 8],

@@ -5,7 +5,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::packages::{resolved, root_of};
+use super::packages::root_of;
 use crate::files::{self, InputFiles, OutputFile};
 use crate::formats::odf::Document;
 use crate::formats::odf::document::SIZE_LIMIT;
@@ -44,7 +44,7 @@ pub(super) fn save(document: &Document, output: &Path, definition: &Path, force:
 }
 
 fn check_replaceable(output: &Path, definition: &Path, force: bool) -> Result<()> {
-    let is_in_set = resolved(output).starts_with(resolved(&root_of(definition)))
+    let is_in_set = files::resolve(output).starts_with(files::resolve(&root_of(definition)))
         && !files::has_extension(output, &["organ"]);
     if is_in_set {
         return Err(Error::usage(format!("-o: {} is a file of the sample set", output.display())));

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use hashbrown::{HashMap, HashSet};
 
@@ -60,7 +60,7 @@ pub(super) struct Packages {
 
 impl Packages {
     pub fn new(definition: &Path, output_folder: &Path) -> Result<Self> {
-        let (root, base) = (root_of(definition), resolved(output_folder));
+        let (root, base) = (root_of(definition), files::resolve(output_folder));
         let mut written = relative(&base, &root);
         if written.contains(';') {
             let cause =
@@ -150,24 +150,10 @@ pub(super) fn folder_of(file: &Path) -> &Path {
 /// Returns the set's root. The folder of the packages lies beside that of the definition, or now and then beside the
 /// definition.
 pub(super) fn root_of(definition: &Path) -> PathBuf {
-    let homes = [resolved(folder_of(definition)), folder_of(&resolved(definition)).to_owned()];
+    let homes = [files::resolve(folder_of(definition)), folder_of(&files::resolve(definition)).to_owned()];
     let above = |home: &Path| home.parent().unwrap_or(home).to_owned();
     let mut places = homes.iter().flat_map(|home| [above(home), home.clone()]);
     places.find_map(|place| files::find(&place, FOLDER)).unwrap_or_else(|| above(&homes[0]).join(FOLDER))
-}
-
-/// Returns the path made absolute and free of links, as far as it exists.
-pub(super) fn resolved(path: &Path) -> PathBuf {
-    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let existing = path.ancestors().find_map(|part| Some((part.canonicalize().ok()?, part)));
-    let Some((mut whole, part)) = existing else { return path };
-    for component in path.components().skip(part.components().count()) {
-        match component {
-            Component::ParentDir => _ = whole.pop(),
-            other => whole.push(other),
-        }
-    }
-    whole
 }
 
 fn relative(from: &Path, to: &Path) -> String {

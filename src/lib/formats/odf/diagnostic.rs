@@ -148,8 +148,8 @@ pub(super) struct Excerpt {
 
 /// Cuts a long text short, so that a hostile line is not copied into every message whole.
 pub(super) fn shortened(text: &str) -> String {
-    const CHARACTERS_AT_MOST: usize = 200;
-    match text.char_indices().nth(CHARACTERS_AT_MOST) {
+    const MAX_CHARACTERS: usize = 200;
+    match text.char_indices().nth(MAX_CHARACTERS) {
         Some((end, _)) => format!("{}...", &text[..end]),
         None => text.to_owned(),
     }
@@ -242,10 +242,10 @@ pub(super) struct Findings {
 }
 
 impl Findings {
-    pub const PER_SEVERITY_AT_MOST: usize = 200_000;
+    pub const MAX_PER_SEVERITY: usize = 200_000;
 
     pub fn is_full(&self, code: Code) -> bool {
-        self.kept[code.severity() as usize] >= Self::PER_SEVERITY_AT_MOST
+        self.kept[code.severity() as usize] >= Self::MAX_PER_SEVERITY
     }
 
     pub fn has_errors(&self) -> bool {

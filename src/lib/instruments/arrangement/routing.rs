@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Role;
-use crate::instruments::InputMap;
+use crate::instruments::{InputMap, RoutedKeyboard};
 use crate::midi::{Channels, Message, Piece};
 use crate::{Error, Result};
 
@@ -86,7 +86,7 @@ impl Routing {
             (0..).zip(self.channels).filter_map(|(channel, keyboard)| Some((channel, keyboard?)))
         {
             input_map.channels[usize::from(channel)] = own_channel(channel, keyboard);
-            input_map.keyboards.push((channel, keyboard, name(keyboard)));
+            input_map.keyboards.push(RoutedKeyboard { channel, keyboard, name: name(keyboard) });
         }
         input_map
     }

@@ -81,20 +81,20 @@ impl<F: Format> NoteDispatcher<F> {
         channel
     }
 
-    fn act(&mut self, number: u8, action: Action, stage: &mut impl VoiceSink<F>) {
-        stage.act(number, self.channel(number), action);
+    fn act(&mut self, number: u8, action: Action, sink: &mut impl VoiceSink<F>) {
+        sink.act(number, self.channel(number), action);
     }
 
-    pub fn handle(&mut self, frame: u64, message: Message, stage: &mut impl VoiceSink<F>) {
+    pub fn handle(&mut self, frame: u64, message: Message, sink: &mut impl VoiceSink<F>) {
         self.now = frame;
         match message {
             Message::NoteOn { channel, key, velocity } => {
-                let has_sounded = self.key_down(channel, key, velocity, stage);
+                let has_sounded = self.key_down(channel, key, velocity, sink);
                 self.notes += 1;
                 self.notes_unplayed += usize::from(!has_sounded && !self.format.is_keyswitch(key));
             }
-            Message::NoteOff { channel, key, velocity } => self.key_up(channel, key, velocity, stage),
-            Message::Controller { channel, number, value } => self.control(channel, number, value, stage),
+            Message::NoteOff { channel, key, velocity } => self.key_up(channel, key, velocity, sink),
+            Message::Controller { channel, number, value } => self.control(channel, number, value, sink),
             Message::Program { channel, number } => self.change_program(channel, number),
             Message::KeyPressure { channel, key, pressure } => {
                 self.changed(channel).keys[usize::from(key)].pressure = pressure;
@@ -103,24 +103,24 @@ impl<F: Format> NoteDispatcher<F> {
             Message::PitchBend { channel, amount } => self.changed(channel).bend = f32::from(amount) / 8192.0,
             Message::SysEx(data) => {
                 if let Some(message) = SystemMessage::parse(&data).filter(|_| F::HABITS.is_general_midi) {
-                    self.obey(message, stage);
+                    self.obey(message, sink);
                 }
             }
-            Message::Control { index, value, .. } => self.turn_knob(index.into(), value.min(127), stage),
+            Message::Control { index, value, .. } => self.turn_knob(index.into(), value.min(127), sink),
             Message::Route { .. } => {}
-            Message::End => (0..16).for_each(|number| self.end(number, stage)),
+            Message::End => (0..16).for_each(|number| self.end(number, sink)),
         }
     }
 
     /// Starts the zones that answer to `cue`, and returns whether there were any.
-    fn cue(&mut self, cue: Cue, note: Note, stage: &mut impl VoiceSink<F>) -> bool {
+    fn cue(&mut self, cue: Cue, note: Note, sink: &mut impl VoiceSink<F>) -> bool {
         self.serial = self.serial.wrapping_add(1);
         let note =
             Note { chance: (self.random.bits() >> 8) as f32 / (1 << 24) as f32, serial: self.serial, ..note };
         let (format, channel, mut has_started) =
             (&*self.format, &self.channels[usize::from(note.channel)], false);
         format.choose(&mut self.memory, cue, channel, &note, |zone, sample, note| {
-            stage.start(format, zone, sample, channel, note);
+            sink.start(format, zone, sample, channel, note);
             has_started = true;
         });
         has_started
@@ -144,21 +144,21 @@ impl<F: Format> NoteDispatcher<F> {
         })
     }
 
-    fn key_down(&mut self, number: u8, key: u8, velocity: u8, stage: &mut impl VoiceSink<F>) -> bool {
+    fn key_down(&mut self, number: u8, key: u8, velocity: u8, sink: &mut impl VoiceSink<F>) -> bool {
         let is_mono = F::HABITS.glides && self.channel(number).is_mono;
-        self.act(number, if is_mono { Action::Cut } else { Action::KeyDown(key) }, stage);
+        self.act(number, if is_mono { Action::Cut } else { Action::KeyDown(key) }, sink);
         let now = self.now;
         let state = &mut self.channel(number).keys[usize::from(key)];
         (state.velocity, state.is_down, state.awaits_pedal, state.struck_at) = (velocity, true, false, now);
         let Some(note) = self.note(number, key) else { return false };
-        let has_sounded = self.cue(Cue::KeyDown, note, stage);
+        let has_sounded = self.cue(Cue::KeyDown, note, sink);
         let channel = self.channel(number);
         (channel.previous, channel.glide_from) = (Some((note.key, velocity)), None);
         channel.notes_struck = channel.notes_struck.wrapping_add(u32::from(has_sounded));
         has_sounded
     }
 
-    fn key_up(&mut self, number: u8, key: u8, release_velocity: u8, stage: &mut impl VoiceSink<F>) {
+    fn key_up(&mut self, number: u8, key: u8, release_velocity: u8, sink: &mut impl VoiceSink<F>) {
         let channel = self.channel(number);
         let is_held = channel.is_down(cc::SUSTAIN) || channel.key(key).is_latched;
         let state = &mut channel.keys[usize::from(key)];
@@ -166,18 +166,18 @@ impl<F: Format> NoteDispatcher<F> {
             return;
         }
         state.awaits_pedal = is_held;
-        self.act(number, Action::KeyUp(key), stage);
+        self.act(number, Action::KeyUp(key), sink);
         if let Some(note) = self.note(number, key) {
-            self.cue(Cue::KeyUp { is_held }, Note { release_velocity, ..note }, stage);
+            self.cue(Cue::KeyUp { is_held }, Note { release_velocity, ..note }, sink);
         }
     }
 
-    fn all_keys_up(&mut self, number: u8, stage: &mut impl VoiceSink<F>) {
-        (0..128).for_each(|key| self.key_up(number, key, 0, stage));
+    fn all_keys_up(&mut self, number: u8, sink: &mut impl VoiceSink<F>) {
+        (0..128).for_each(|key| self.key_up(number, key, 0, sink));
     }
 
-    fn lift_pedals(&mut self, number: u8, stage: &mut impl VoiceSink<F>) {
-        self.act(number, Action::PedalUp, stage);
+    fn lift_pedals(&mut self, number: u8, sink: &mut impl VoiceSink<F>) {
+        self.act(number, Action::PedalUp, sink);
         if self.channel(number).is_down(cc::SUSTAIN) {
             return;
         }
@@ -187,55 +187,55 @@ impl<F: Format> NoteDispatcher<F> {
                 && std::mem::take(&mut state.awaits_pedal)
                 && let Some(note) = self.note(number, key)
             {
-                self.cue(Cue::PedalUp, note, stage);
+                self.cue(Cue::PedalUp, note, sink);
             }
         }
     }
 
-    fn silence(&mut self, number: u8, stage: &mut impl VoiceSink<F>) {
+    fn silence(&mut self, number: u8, sink: &mut impl VoiceSink<F>) {
         self.channel(number).keys.fill(Default::default());
-        self.act(number, Action::Cut, stage);
+        self.act(number, Action::Cut, sink);
     }
 
-    fn end(&mut self, number: u8, stage: &mut impl VoiceSink<F>) {
-        self.all_keys_up(number, stage);
+    fn end(&mut self, number: u8, sink: &mut impl VoiceSink<F>) {
+        self.all_keys_up(number, sink);
         [cc::SUSTAIN, cc::SOSTENUTO].into_iter().for_each(|pedal| self.channel(number).set(pedal, 0));
-        self.lift_pedals(number, stage);
-        self.act(number, Action::End, stage);
+        self.lift_pedals(number, sink);
+        self.act(number, Action::End, sink);
     }
 
-    fn control(&mut self, number: u8, controller: u8, value: u8, stage: &mut impl VoiceSink<F>) {
+    fn control(&mut self, number: u8, controller: u8, value: u8, sink: &mut impl VoiceSink<F>) {
         match controller {
-            cc::ALL_SOUND_OFF => self.silence(number, stage),
+            cc::ALL_SOUND_OFF => self.silence(number, sink),
             cc::RESET => {
                 let initial = self.format.new_channel(number);
                 self.changed(number).reset_controllers(&initial);
-                self.lift_pedals(number, stage);
+                self.lift_pedals(number, sink);
             }
             cc::ALL_NOTES_OFF.. => {
-                self.all_keys_up(number, stage);
+                self.all_keys_up(number, sink);
                 let channel = self.channel(number);
                 channel.is_mono = controller == cc::MONO || channel.is_mono && controller != cc::POLY;
             }
-            _ => self.move_controller(number, controller, value, stage),
+            _ => self.move_controller(number, controller, value, sink),
         }
     }
 
-    fn move_controller(&mut self, number: u8, controller: u8, value: u8, stage: &mut impl VoiceSink<F>) {
+    fn move_controller(&mut self, number: u8, controller: u8, value: u8, sink: &mut impl VoiceSink<F>) {
         let before = self.channel(number).step(controller);
         self.changed(number).set(controller, value);
         self.latest_channel = number;
         if before >= 64 && value < 64 {
-            self.lift_pedals(number, stage);
+            self.lift_pedals(number, sink);
         }
         if before != value {
             let note = Note { channel: number, velocity: value, ..Note::default() };
-            self.cue(Cue::Controller(controller), note, stage);
+            self.cue(Cue::Controller(controller), note, sink);
         }
         for (key, velocity) in Arc::clone(&self.format).notes_of_controller(controller, before, value) {
             match velocity {
-                0 => self.key_up(number, key, 0, stage),
-                _ => drop(self.key_down(number, key, velocity, stage)),
+                0 => self.key_up(number, key, 0, sink),
+                _ => drop(self.key_down(number, key, velocity, sink)),
             }
         }
     }
@@ -246,12 +246,12 @@ impl<F: Format> NoteDispatcher<F> {
         self.format.select(channel, self.standard);
     }
 
-    fn obey(&mut self, message: SystemMessage, stage: &mut impl VoiceSink<F>) {
+    fn obey(&mut self, message: SystemMessage, sink: &mut impl VoiceSink<F>) {
         match message {
             SystemMessage::Reset(standard) => {
                 (self.standard, self.master_gain) = (standard, 1.0);
                 for number in 0..16 {
-                    self.silence(number, stage);
+                    self.silence(number, sink);
                     *self.channel(number) = self.format.new_channel(number);
                 }
             }
@@ -267,16 +267,16 @@ impl<F: Format> NoteDispatcher<F> {
         }
     }
 
-    fn turn_knob(&mut self, index: usize, value: u8, stage: &mut impl VoiceSink<F>) {
+    fn turn_knob(&mut self, index: usize, value: u8, sink: &mut impl VoiceSink<F>) {
         let Some(&Knob { channel, controller, .. }) = self.knobs.get(index) else { return };
         for number in channel.map_or(0..16, |own| own..own + 1) {
             match controller {
                 // One note for a controller that starts notes, not sixteen.
                 Some(controller) if channel.is_none() && number != self.latest_channel => {
                     self.changed(number).set(controller, value);
-                    self.lift_pedals(number, stage);
+                    self.lift_pedals(number, sink);
                 }
-                Some(controller) => self.move_controller(number, controller, value, stage),
+                Some(controller) => self.move_controller(number, controller, value, sink),
                 None => self.change_program(number, value),
             }
         }

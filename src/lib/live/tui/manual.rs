@@ -5,6 +5,9 @@ use std::time::{Duration, Instant};
 use crate::devices::MidiSender;
 use crate::midi::Message;
 
+const MIDDLE_C: i8 = 60;
+/// A computer's keyboard senses no touch, so every note is moderately loud.
+const VELOCITY: u8 = 96;
 const KEYS: &str = "awsedftgyhujkolp;";
 /// Most terminals never say that a key rose. A note then lasts until the key would have repeated, and a little
 /// beyond each repeat.
@@ -37,8 +40,8 @@ impl Manual {
             held.until = held.until.max(Instant::now() + NEXT_REPEAT);
             return;
         }
-        let key = (60 + 12 * self.octave + semitones as i8).cast_unsigned();
-        sender.send(Message::NoteOn { channel, key, velocity: 96 });
+        let key = (MIDDLE_C + 12 * self.octave + semitones as i8).cast_unsigned();
+        sender.send(Message::NoteOn { channel, key, velocity: VELOCITY });
         self.held.push(Held { letter, channel, key, until: Instant::now() + FIRST_REPEAT });
     }
 

@@ -179,7 +179,7 @@ impl UiState {
                         self.notice =
                             Some(Notice::Warning(format!("nothing is stored as {number}; S stores")))
                     }
-                    None => self.manual.press(letter, panel.keyboards[self.keyboard].0, sender),
+                    None => self.manual.press(letter, panel.keyboards[self.keyboard].channel, sender),
                 }
             }
             _ => {}

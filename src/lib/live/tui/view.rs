@@ -16,6 +16,8 @@ use crate::instruments::ControlKind;
 use crate::live::panel::{Knob, Panel, Target};
 use crate::live::presets::UserPresets;
 
+use crate::live::panel::PanelKeyboard;
+
 const HELP: [&str; 2] = [
     "arrows choose  space draw  + - PgUp PgDn move  0-9 recall  S store  L/U learn",
     "a w s e d ... play  z x octave  Tab keyboard  Esc panic  I instrument  Q quit",
@@ -23,6 +25,8 @@ const HELP: [&str; 2] = [
 const WIDEST_NAME: usize = 22;
 const SLIDER_CELLS: usize = 8;
 const METER_CELLS: usize = 14;
+/// A meter turns red above this peak, which is just under the limiter's ceiling.
+const METER_RED_PEAK: f32 = 0.95;
 const METER_FLOOR_DB: f64 = -56.0;
 
 /// Returns text without control characters, since names come from files.
@@ -83,7 +87,7 @@ fn draw_columns(frame: &mut Frame<'_>, area: Rect, ui: &mut UiState, panel: &Pan
     let columns: Vec<_> =
         (0..ui.columns.len()).map(|index| column(ui, panel, index, area.height.into())).collect();
     let width_from = |first: usize| {
-        columns.iter().take(ui.column + 1).skip(first).map(|column| usize::from(column.1)).sum::<usize>()
+        columns.iter().take(ui.column + 1).skip(first).map(|(_, width)| usize::from(*width)).sum::<usize>()
     };
     let first = (ui.first_column..ui.column).find(|&first| width_from(first) <= usize::from(area.width) + 1);
     ui.first_column = first.unwrap_or(ui.column);
@@ -100,7 +104,7 @@ fn meters<'a>(ui: &UiState, status: &Status<'_>) -> Line<'a> {
     let mut spans = Vec::new();
     for (name, peak) in ["L ", " R "].into_iter().zip(ui.peaks) {
         let level = Span::from(bar(1.0 - gain_to_db(peak.into()) / METER_FLOOR_DB, METER_CELLS));
-        spans.extend([name.into(), if peak > 0.95 { level.red() } else { level.green() }]);
+        spans.extend([name.into(), if peak > METER_RED_PEAK { level.red() } else { level.green() }]);
     }
     let voices = status.meters.voices.load(Relaxed);
     let dropouts = status.meters.dropouts.load(Relaxed);
@@ -115,7 +119,7 @@ fn player<'a>(ui: &UiState, panel: &Panel, presets: &UserPresets) -> Line<'a> {
     for number in (1..10).chain([0]) {
         spans.push(if presets.has(number) { number.to_string().yellow() } else { "·".into() });
     }
-    if let Some((channel, name)) = panel.keyboards.get(ui.keyboard) {
+    if let Some(PanelKeyboard { channel, name }) = panel.keyboards.get(ui.keyboard) {
         spans.push(
             format!("   keys play {} (channel {}) from C{}", plain(name), channel + 1, ui.manual.octave + 4)
                 .into(),
@@ -135,7 +139,7 @@ fn message<'a>(ui: &UiState, panel: &Panel) -> Line<'a> {
         (_, Some(Notice::Status(text)), _) => Line::from(plain(text)),
         (_, None, Some(index)) => {
             let knob = &panel.knobs[index];
-            let sources = panel.bindings().filter(|bound| bound.1 == Target::Knob(index));
+            let sources = panel.bindings().filter(|(_, target)| *target == Target::Knob(index));
             let value = if matches!(knob.control.kind, ControlKind::Slider { .. }) {
                 format!(" = {}", knob.value())
             } else {

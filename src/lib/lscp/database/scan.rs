@@ -86,9 +86,10 @@ impl Database {
         let finds = if of_folder { files_in(place, command) } else { vec![(place.to_owned(), Vec::new())] };
         let mut job = Job { total: finds.len(), ..Job::default() };
         let outcome = finds.iter().try_for_each(|find| {
-            job.file.clone_from(&find.0);
+            let (path, _) = find;
+            job.file.clone_from(path);
             tell(&job);
-            match self.access.open(&find.0).and_then(|file| {
+            match self.access.open(path).and_then(|file| {
                 sampler::catalog_within(&file, self.access.root()).map_err(|error| error.cause_first())
             }) {
                 Ok(catalog) => self.within(true, |tree| add(tree, command, find, &catalog))?,
@@ -134,8 +135,9 @@ fn add(tree: &mut Tree<'_>, command: &Command, (file, below): &Find, catalog: &C
     if let Some(index) = only.filter(|&index| index as usize >= catalog.instruments.len()) {
         return Err(format!("there is no instrument {index} in {}", file.display()).into());
     }
-    let is_new =
-        |number: u32| only.is_none_or(|only| only == number) && known.iter().all(|entry| entry.1 != number);
+    let is_new = |number: u32| {
+        only.is_none_or(|only| only == number) && known.iter().all(|(_, known)| *known != number)
+    };
     let new: Vec<_> = (0..).zip(&catalog.instruments).filter(|(number, _)| is_new(*number)).collect();
     let mut directory = tree.find(&command.names("directory"), true)?;
     for name in below.iter().filter(|_| !new.is_empty()) {

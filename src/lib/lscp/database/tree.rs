@@ -32,22 +32,22 @@ pub(super) struct DatabaseEntry {
 
 impl DatabaseEntry {
     fn read(row: &Row<'_>, directory: &[String]) -> rusqlite::Result<Self> {
-        let id = row.get(0)?;
+        let id = row.get("id")?;
         Ok(Self {
             id,
-            path: directory.iter().cloned().chain(Some(row.get(1)?).filter(|_| id != 0)).collect(),
-            description: row.get(2)?,
-            created: row.get(3)?,
-            modified: row.get(4)?,
-            file: row.get::<_, Option<Vec<u8>>>(5)?.map(quoting::path_from_bytes),
-            number: row.get(6)?,
-            family: row.get(7)?,
-            version: row.get(8)?,
-            size: row.get(9)?,
-            is_drum: row.get(10)?,
-            product: row.get(11)?,
-            artists: row.get(12)?,
-            keywords: row.get(13)?,
+            path: directory.iter().cloned().chain(Some(row.get("name")?).filter(|_| id != 0)).collect(),
+            description: row.get("description")?,
+            created: row.get("created")?,
+            modified: row.get("modified")?,
+            file: row.get::<_, Option<Vec<u8>>>("file")?.map(quoting::path_from_bytes),
+            number: row.get("number")?,
+            family: row.get("family")?,
+            version: row.get("version")?,
+            size: row.get("size")?,
+            is_drum: row.get("is_drum")?,
+            product: row.get("product")?,
+            artists: row.get("artists")?,
+            keywords: row.get("keywords")?,
         })
     }
 

@@ -104,7 +104,7 @@ pub(crate) fn progress(line: &[u8], dialect: Dialect) -> Progress {
     progress.words.dedup();
     progress.arguments.sort_unstable();
     progress.arguments.dedup();
-    let first = &open[0].0;
+    let (first, _) = &open[0];
     let word = progress.words.first().map_or(&line[start..], |word| &word.as_bytes()[..line.len() - start]);
     progress.corrected =
         first.tokens.iter().map(|token| token.corrected(line)).chain([word]).collect::<Vec<_>>().join(&b' ');

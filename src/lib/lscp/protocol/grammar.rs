@@ -50,8 +50,10 @@ pub(super) struct Form {
 
 static FORMS: LazyLock<Vec<Form>> = LazyLock::new(|| {
     let forms_of = |entry: &'static CommandSpec| {
-        let spelled_out =
-            entry.patterns.iter().flat_map(|pattern| pattern_forms(pattern).expect("our own pattern").1);
+        let spelled_out = entry.patterns.iter().flat_map(|pattern| {
+            let (_, forms) = pattern_forms(pattern).expect("our own pattern");
+            forms
+        });
         spelled_out.map(move |elements| Form { entry, elements: [elements, vec![Element::End]].concat() })
     };
     ENTRIES.iter().flat_map(forms_of).collect()

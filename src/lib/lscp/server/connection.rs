@@ -31,7 +31,8 @@ pub(in crate::lscp) struct Connection {
 /// its body.
 fn is_http(line: &[u8]) -> bool {
     let line = line.trim_ascii_end();
-    line.len() > 9 && line[line.len() - 9..].starts_with(b" HTTP/")
+    const ENDING_BYTES: usize = " HTTP/1.1".len();
+    line.len() > ENDING_BYTES && line[line.len() - ENDING_BYTES..].starts_with(b" HTTP/")
 }
 
 impl Connection {

@@ -60,7 +60,7 @@ impl LineEditor {
             2
         };
         let mut marks = [(length - self.after_cursor, "{{CU}}"), (progress.valid, "{{GF}}")];
-        marks.sort_by_key(|mark| mark.0);
+        marks.sort_by_key(|(place, _)| *place);
         let mut text = format!("SHU:{state}:").into_bytes();
         let mut copied = 0;
         for (place, mark) in marks {

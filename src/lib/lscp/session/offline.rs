@@ -24,8 +24,13 @@ struct Score {
     sources: Vec<InstrumentSource>,
     /// A note-on comes with the index of its instrument. Every other event is for all of them.
     events: Vec<(Option<usize>, PieceEvent)>,
-    /// Each set of routes comes with the frame from which it holds.
-    routes: VecDeque<(u64, Vec<BusRoute>)>,
+    route_changes: VecDeque<RouteChange>,
+}
+
+/// These routes hold from this frame on, until the next change.
+struct RouteChange {
+    frame: u64,
+    routes: Vec<BusRoute>,
 }
 
 fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
@@ -37,9 +42,8 @@ fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
         let (seconds, track) = event.map_or((0.0, 0), |event| (event.seconds, event.track));
         sampler.notifications.clear();
         for (id, message) in std::mem::take(&mut sampler.outbox) {
-            let (Ok(channel), score) = (sampler.channels.get(id), scores.entry(id).or_default()) else {
-                continue;
-            };
+            let Ok(channel) = sampler.channels.get(id) else { continue };
+            let score = scores.entry(id).or_default();
             let part = match (message.is_note_on(), &channel.source) {
                 (false, _) => None,
                 (true, None) => continue,
@@ -55,10 +59,11 @@ fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
                 .push((part, PieceEvent { seconds, track, message: channel.for_instrument(message) }));
         }
         for (id, channel) in sampler.channels.iter().filter(|_| has_changed) {
-            let now = sampler.routes(channel);
-            let routes = &mut scores.entry(id).or_default().routes;
-            if routes.back().is_none_or(|(_, before)| *before != now) {
-                routes.push_back((event.map_or(0, |event| event.at_rate(sampler.rate).frame), now));
+            let routes = sampler.routes(channel);
+            let changes = &mut scores.entry(id).or_default().route_changes;
+            if changes.back().is_none_or(|before| before.routes != routes) {
+                let frame = event.map_or(0, |event| event.at_rate(sampler.rate).frame);
+                changes.push_back(RouteChange { frame, routes });
             }
         }
     }
@@ -76,7 +81,7 @@ pub(super) fn prepare(session: &Session, piece: &Piece, request: &PrepareRequest
     let mut sounds = Vec::new();
     for (id, device) in sampler.audio.iter().filter(|(_, device)| device.is_active()) {
         for (number, _) in sampler.channels.iter().filter(|(_, channel)| channel.device == Some(id)) {
-            let Score { sources, events, routes } = scores.remove(&number).unwrap_or_default();
+            let Score { sources, events, route_changes } = scores.remove(&number).unwrap_or_default();
             let mut parts = Vec::new();
             for (index, source) in sources.iter().enumerate() {
                 let own = events.iter().filter(|(part, _)| part.is_none_or(|part| part == index));
@@ -88,11 +93,15 @@ pub(super) fn prepare(session: &Session, piece: &Piece, request: &PrepareRequest
                 told.options = Vec::new();
                 told.warnings.retain(|warning| !play_report.warnings.contains(warning));
                 play_report.add(told);
-                parts.push((rack.instruments.new_outputs(), rack.mixer.new_output(), rack));
+                parts.push(StripPart {
+                    sounded: rack.instruments.new_outputs(),
+                    mixed: rack.mixer.new_output(),
+                    rack,
+                });
             }
             strips.push(Strip {
                 parts,
-                routes,
+                route_changes,
                 mixer: mixers.len(),
                 faders: [Fader::default(); 1 + MAX_SENDS],
             });
@@ -119,10 +128,18 @@ pub(super) fn prepare(session: &Session, piece: &Piece, request: &PrepareRequest
     })
 }
 
+/// A part is one of the instruments that a sampler channel plays, with the blocks that it works in.
+struct StripPart {
+    rack: Rack,
+    sounded: Vec<Block>,
+    mixed: Block,
+}
+
+/// A strip plays one sampler channel.
 struct Strip {
-    /// These are the channel's instruments, each with the blocks that it works in.
-    parts: Vec<(Vec<Block>, Block, Rack)>,
-    routes: VecDeque<(u64, Vec<BusRoute>)>,
+    parts: Vec<StripPart>,
+    /// The change that holds now is at the front.
+    route_changes: VecDeque<RouteChange>,
     mixer: usize,
     faders: [Fader; 1 + MAX_SENDS],
 }
@@ -145,7 +162,7 @@ impl Instrument for OfflineSession {
     fn process(&mut self, _: EventSpan<'_>, output: &mut Block) {
         let start = self.frame;
         self.threads.zip(&mut self.strips, &mut self.sounds, |strip, sound| {
-            for (index, (sounded, mixed, rack)) in strip.parts.iter_mut().enumerate() {
+            for (index, StripPart { rack, sounded, mixed }) in strip.parts.iter_mut().enumerate() {
                 rack.instruments.process(start, sounded);
                 rack.mixer.process(start, sounded, mixed);
                 crate::engine::mix_in(mixed, index, sound);
@@ -156,13 +173,13 @@ impl Instrument for OfflineSession {
             self.frame += TICK as u64;
             self.mixers.iter_mut().for_each(DeviceMixer::clear);
             for (strip, sound) in self.strips.iter_mut().zip(&self.sounds) {
-                // Spent taps go to the back, where they are never due again, since nothing may be freed here.
-                while strip.routes.get(1).is_some_and(|next| next.0 < self.frame) {
-                    strip.routes[0].0 = u64::MAX;
-                    strip.routes.rotate_left(1);
+                // Spent changes go to the back, where they are never due again, since nothing may be freed here.
+                while strip.route_changes.get(1).is_some_and(|next| next.frame < self.frame) {
+                    strip.route_changes[0].frame = u64::MAX;
+                    strip.route_changes.rotate_left(1);
                 }
                 let sound = [&sound[0].ticks()[tick], &sound[1].ticks()[tick]];
-                self.mixers[strip.mixer].add(sound, &strip.routes[0].1, &mut strip.faders);
+                self.mixers[strip.mixer].add(sound, &strip.route_changes[0].routes, &mut strip.faders);
             }
             for mixer in &mut self.mixers {
                 mixer.run_chains();
@@ -172,7 +189,7 @@ impl Instrument for OfflineSession {
     }
 
     fn voices(&self) -> usize {
-        self.strips.iter().flat_map(|strip| &strip.parts).map(|(.., rack)| rack.instruments.voices()).sum()
+        self.strips.iter().flat_map(|strip| &strip.parts).map(|part| part.rack.instruments.voices()).sum()
     }
 
     fn read_controls(&self, values: &mut [u8]) {

@@ -70,8 +70,11 @@ impl Client {
         let sent = [line, b"\r\n"].concat();
         let command = protocol::parse(line, Dialect::Protocol).ok();
         let is_embedded = match &mut self.link {
-            // If it has gone, no reply will come either.
-            Link::Socket(stream) => (drop(stream.write_all(&sent)), false).1,
+            Link::Socket(stream) => {
+                // If the server has gone, that is reported when no reply comes.
+                let _ = stream.write_all(&sent);
+                false
+            }
             Link::Embedded { connection, replies, .. } => {
                 let _ = connection.receive(&sent, |reply| {
                     reply

@@ -17,7 +17,7 @@ use crate::lscp::protocol::Dialect;
 use crate::{Error, Result, files};
 
 const PROMPT: &str = "lscp=# ";
-const HINTED_AT_MOST: usize = 6;
+const MAX_HINTS: usize = 6;
 const GREEN: &str = "\x1b[32m";
 const RED: &str = "\x1b[31m";
 const DIM: &str = "\x1b[2m";
@@ -88,8 +88,8 @@ impl Hinter for Assistant {
         let letters = progress.suggestion(line.len());
         let mut next: Vec<&str> =
             progress.words.iter().copied().chain(progress.arguments.iter().map(String::as_str)).collect();
-        if next.len() > HINTED_AT_MOST {
-            next.splice(HINTED_AT_MOST.., ["..."]);
+        if next.len() > MAX_HINTS {
+            next.splice(MAX_HINTS.., ["..."]);
         }
         let mut shown = letters.to_owned();
         if next.len() > 1 || !progress.arguments.is_empty() {

@@ -138,7 +138,9 @@ impl SamplerState {
             let value = given.iter().rfind(|given| given.key == spec.key).map(|given| spec.read(given));
             settings.0.insert(spec.key, value.transpose()?.unwrap_or(spec.default));
         }
-        let chains = IdTable::new("effect chain", 64);
+        /// This limit keeps a client from using up the server's memory.
+        const MAX_CHAINS: usize = 64;
+        let chains = IdTable::new("effect chain", MAX_CHAINS);
         let mut device = DeviceConfig { side, driver, settings, ports: Vec::new(), chains };
         device.fit_ports();
         hardware.connect(self.devices(side).next_id()?, &mut device)?;

@@ -109,7 +109,9 @@ impl SamplerState {
     fn refuse_if_fed(&self, device: u32, chain: u32, position: Option<usize>) -> Result<(), String> {
         for (id, channel) in self.channels.iter().filter(|(_, channel)| channel.device == Some(device)) {
             let mut targets = channel.sends.values().filter_map(|send| send.effect);
-            if targets.any(|target| target == (chain, position.unwrap_or(target.1))) {
+            if targets.any(|target| {
+                target.chain == chain && position.is_none_or(|position| position == target.position)
+            }) {
                 return Err(format!("a send of sampler channel {id} still feeds it"));
             }
         }
@@ -165,10 +167,10 @@ impl SamplerState {
             self.channels.iter_mut().filter(|(_, channel)| channel.device == Some(device))
         {
             for (send, settings) in channel.sends.iter_mut() {
-                if let Some((_, fed)) =
-                    settings.effect.as_mut().filter(|target| target.0 == id && target.1 >= position)
+                if let Some(fed) =
+                    settings.effect.as_mut().filter(|fed| fed.chain == id && fed.position >= position)
                 {
-                    *fed = if instance.is_some() { *fed + 1 } else { *fed - 1 };
+                    fed.position = if instance.is_some() { fed.position + 1 } else { fed.position - 1 };
                     self.notifications.push(Topic::SendInfo.with(format!("{number} {send}")));
                 }
             }

@@ -6,6 +6,8 @@ use std::fmt;
 use super::{EngineKind, IdTable, InstrumentSource, SamplerState};
 use crate::lscp::protocol::{Answer, Command, MapOp, Reply, ReplyFields, Topic, quoting};
 
+/// A MIDI bank number has 14 bits.
+const MAX_BANK: u32 = 16_383;
 const ON_DEMAND: &str = "ON_DEMAND";
 
 #[derive(Clone)]
@@ -150,7 +152,7 @@ impl SamplerState {
             name: command.text("name"),
             instrument_name: String::new(),
         };
-        let bank = command.at_most("bank", 16_383)?;
+        let bank = command.at_most("bank", MAX_BANK)?;
         let program = command.at_most("program", 127)?;
         let entries = &mut self.maps.get_mut(id)?.entries;
         match (entries.insert((bank, program), entry), entries.len()) {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use try_lock::TryLock;
 
+use super::sends::ChainPlace;
 use super::{DeviceConfig, SamplerChannel, SamplerState};
 use crate::dsp::fader::{Fade, Fader};
 use crate::dsp::{TICK, Tick};
@@ -34,7 +35,7 @@ pub(crate) struct DeviceMixer {
     /// The device's channels come first, and the inputs of each effect after them.
     buses: Vec<Tick>,
     channels: usize,
-    stages: Vec<ChainEffect>,
+    effects: Vec<ChainEffect>,
 }
 
 impl DeviceMixer {
@@ -50,10 +51,10 @@ impl DeviceMixer {
     }
 
     pub fn run_chains(&mut self) {
-        for stage in &mut self.stages {
-            let Some(mut plugin) = stage.plugin.try_lock() else { continue };
-            plugin.run(&stage.controls, &mut self.buses[stage.inputs.clone()], &mut stage.outputs);
-            for (output, bus) in stage.outputs.iter().zip(&mut self.buses[stage.onward.clone()]) {
+        for effect in &mut self.effects {
+            let Some(mut plugin) = effect.plugin.try_lock() else { continue };
+            plugin.run(&effect.controls, &mut self.buses[effect.inputs.clone()], &mut effect.outputs);
+            for (output, bus) in effect.outputs.iter().zip(&mut self.buses[effect.onward.clone()]) {
                 Fade::UNITY.add(output, bus);
             }
         }
@@ -64,19 +65,27 @@ impl DeviceMixer {
     }
 }
 
+/// A slot says where an effect instance lies in a device's mixer.
+struct EffectSlot {
+    place: ChainPlace,
+    instance: u32,
+    input_buses: Range<usize>,
+}
+
 impl SamplerState {
-    /// Each effect of a device: its chain and position, its instance, and the buses of its inputs.
-    fn stages(&self, device: &DeviceConfig) -> Vec<((u32, usize), u32, Range<usize>)> {
-        let mut stages = Vec::new();
+    /// Gives each effect of a device its input buses, chain by chain.
+    fn effect_slots(&self, device: &DeviceConfig) -> Vec<EffectSlot> {
+        let mut slots = Vec::new();
         let mut next_bus = device.ports.len();
         for (chain, instances) in device.chains.iter() {
             for (position, &id) in instances.iter().enumerate() {
                 let inputs = self.instances.get(id).map_or(0, |instance| instance.kind.inputs);
-                stages.push(((chain, position), id, next_bus..next_bus + inputs));
+                let place = ChainPlace { chain, position };
+                slots.push(EffectSlot { place, instance: id, input_buses: next_bus..next_bus + inputs });
                 next_bus += inputs;
             }
         }
-        stages
+        slots
     }
 
     /// Builds the mixer of a device. `plugin` gives the running effect for an instance's number.
@@ -85,24 +94,24 @@ impl SamplerState {
         device: &DeviceConfig,
         mut plugin: impl FnMut(u32, &'static EffectKind) -> Result<SharedPlugin, String>,
     ) -> Result<DeviceMixer, String> {
-        let places = self.stages(device);
+        let slots = self.effect_slots(device);
         let channels = device.ports.len();
-        let mut stages = Vec::new();
-        for (index, ((chain, _), id, inputs)) in places.iter().enumerate() {
-            let instance = self.instances.get(*id)?;
-            let next = places.get(index + 1).filter(|next| next.0.0 == *chain);
-            stages.push(ChainEffect {
-                plugin: plugin(*id, instance.kind)?,
+        let mut effects = Vec::new();
+        for (index, slot) in slots.iter().enumerate() {
+            let instance = self.instances.get(slot.instance)?;
+            let next = slots.get(index + 1).filter(|next| next.place.chain == slot.place.chain);
+            effects.push(ChainEffect {
+                plugin: plugin(slot.instance, instance.kind)?,
                 controls: instance.values.clone(),
-                inputs: inputs.clone(),
+                inputs: slot.input_buses.clone(),
                 outputs: vec![[0.0; TICK]; instance.kind.outputs],
-                onward: next.map_or(0..channels, |next| next.2.clone()),
+                onward: next.map_or(0..channels, |next| next.input_buses.clone()),
             });
         }
         Ok(DeviceMixer {
-            buses: vec![[0.0; TICK]; places.last().map_or(channels, |last| last.2.end)],
+            buses: vec![[0.0; TICK]; slots.last().map_or(channels, |last| last.input_buses.end)],
             channels,
-            stages,
+            effects,
         })
     }
 
@@ -111,10 +120,10 @@ impl SamplerState {
         let Some(device) = channel.device.and_then(|id| self.audio.get(id).ok()) else { return Vec::new() };
         let is_heard = !channel.is_muted && (channel.is_solo || !self.has_solo());
         let gain = if is_heard { self.volume * channel.volume } else { 0.0 };
-        let places = self.stages(device);
-        let route = |routing: [u32; 2], effect: Option<(u32, usize)>, level: f32| {
-            let place = places.iter().find(|place| Some(place.0) == effect);
-            let buses = place.map_or(0..device.ports.len(), |place| place.2.clone());
+        let slots = self.effect_slots(device);
+        let route = |routing: [u32; 2], effect: Option<ChainPlace>, level: f32| {
+            let slot = slots.iter().find(|slot| Some(slot.place) == effect);
+            let buses = slot.map_or(0..device.ports.len(), |slot| slot.input_buses.clone());
             // An effect with fewer inputs than the routing names gets them all the same.
             let bus = |port: u32| buses.start + port as usize % buses.len();
             (!buses.is_empty()).then(|| BusRoute { buses: routing.map(bus), gain: gain * level })

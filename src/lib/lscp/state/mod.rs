@@ -32,6 +32,16 @@ pub(super) use sends::MAX_SENDS;
 use table::IdTable;
 
 const MAX_VOICES: u32 = 4096;
+/// These are the settings with which LinuxSampler starts, as its replies to `GET VOLUME`, `GET VOICES` and
+/// `GET STREAMS` show. Sessions that set none rely on them.
+const INITIAL_VOLUME: f32 = 0.35;
+const INITIAL_VOICES: u32 = 64;
+const INITIAL_STREAMS: u32 = 90;
+/// These limits keep a client from using up the server's memory. Devices are counted for audio and MIDI apart.
+const MAX_DEVICES: usize = 32;
+const MAX_CHANNELS: usize = 512;
+const MAX_MAPS: usize = 256;
+const MAX_EFFECT_INSTANCES: usize = 256;
 
 #[derive(Clone)]
 pub(crate) struct SamplerState {
@@ -57,14 +67,14 @@ impl SamplerState {
         Self {
             access,
             rate,
-            volume: 0.35,
-            voices: 64,
-            streams: 90,
-            audio: IdTable::new("audio output device", 32),
-            midi: IdTable::new("MIDI input device", 32),
-            channels: IdTable::new("sampler channel", 512),
-            maps: IdTable::new("MIDI instrument map", 256),
-            instances: IdTable::new("effect instance", 256),
+            volume: INITIAL_VOLUME,
+            voices: INITIAL_VOICES,
+            streams: INITIAL_STREAMS,
+            audio: IdTable::new("audio output device", MAX_DEVICES),
+            midi: IdTable::new("MIDI input device", MAX_DEVICES),
+            channels: IdTable::new("sampler channel", MAX_CHANNELS),
+            maps: IdTable::new("MIDI instrument map", MAX_MAPS),
+            instances: IdTable::new("effect instance", MAX_EFFECT_INSTANCES),
             notifications: Vec::new(),
             outbox: Vec::new(),
         }

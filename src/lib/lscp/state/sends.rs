@@ -5,14 +5,21 @@ use crate::lscp::protocol::{Answer, Command, Reply, ReplyFields, SendOp, Topic, 
 
 pub(crate) const MAX_SENDS: usize = 32;
 
+/// This names one effect of an audio device, by its chain and its position there.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct ChainPlace {
+    pub chain: u32,
+    pub position: usize,
+}
+
 #[derive(Clone)]
 pub(super) struct FxSend {
     name: String,
     pub controller: u8,
     pub level: f32,
     pub routing: [u32; 2],
-    /// The send feeds the effect at this chain and position of the channel's device.
-    pub effect: Option<(u32, usize)>,
+    /// The send feeds this effect of the channel's device.
+    pub effect: Option<ChainPlace>,
 }
 
 impl SamplerState {
@@ -53,8 +60,9 @@ impl SamplerState {
                     .with("AUDIO_OUTPUT_ROUTING", joined(send.routing))
                     .with(
                         "EFFECT",
-                        send.effect
-                            .map_or("NONE".to_owned(), |(chain, position)| format!("{chain},{position}")),
+                        send.effect.map_or("NONE".to_owned(), |ChainPlace { chain, position }| {
+                            format!("{chain},{position}")
+                        }),
                     )
                     .answer();
             }
@@ -70,7 +78,7 @@ impl SamplerState {
                 let chain = command.whole("chain");
                 let position = command.whole("position") as usize;
                 super::effects::at_position(device?.chains.get(chain)?, position)?;
-                sends.get_mut(number)?.effect = Some((chain, position));
+                sends.get_mut(number)?.effect = Some(ChainPlace { chain, position });
             }
             SendOp::RemoveEffect => {
                 let send = sends.get_mut(number)?;

@@ -19,7 +19,7 @@ pub(super) struct Recipe {
     /// If this is set, the rank's pipes ring out, whatever the key does.
     pub is_struck: bool,
     /// These are the rank that was recorded with the tremulant, and the switch that brings it in.
-    pub twin: Option<(Id, Id)>,
+    pub with_tremulant: Option<(Id, Id)>,
 }
 
 /// This remembers the ranks that each recipe has made.
@@ -27,7 +27,7 @@ pub(super) struct Recipe {
 pub(super) struct Ranks(HashMap<Recipe, Vec<usize>>);
 
 /// This is a pipe's recording with the tremulant running.
-struct Twin<'a> {
+struct TremmedLayer<'a> {
     pipe: &'a schema::Pipe,
     layer: &'a Layer,
     switch: Id,
@@ -47,15 +47,15 @@ impl<'a> Converter<'a> {
     /// Returns the ranks that a recipe makes. There are none if it has no pipe that can sound.
     pub(super) fn ranks_of(&mut self, mut recipe: Recipe, suffix: &str) -> Vec<usize> {
         let index = self.index;
-        if let Some((twin, _)) = recipe.twin {
-            let twins = index.pipes_of_rank.all(twin);
-            self.taken_pipes.extend(twins.iter().map(|pipe| pipe.id));
+        if let Some((with_tremulant, _)) = recipe.with_tremulant {
+            let tremmed_ones = index.pipes_of_rank.all(with_tremulant);
+            self.taken_pipes.extend(tremmed_ones.iter().map(|pipe| pipe.id));
             if !self.wants_tremmed() {
-                twins
+                tremmed_ones
                     .iter()
                     .take(1)
                     .for_each(|pipe| self.notes.omit(Reason::TremmedSamples, self.rank_name(pipe)));
-                recipe.twin = None;
+                recipe.with_tremulant = None;
             }
         }
         if let Some(known) = self.ranks.0.get(&recipe) {
@@ -79,17 +79,17 @@ impl<'a> Converter<'a> {
 
     fn add_pipe(&mut self, pipe: &'a schema::Pipe, recipe: Recipe, parts: &mut Parts) {
         let Some((&main, further)) = self.index.layers_of_pipe.all(pipe.id).split_first() else { return };
-        let mut twin = recipe.twin.and_then(|(rank, switch)| {
+        let mut with_tremulant = recipe.with_tremulant.and_then(|(rank, switch)| {
             let pipe = *self.index.pipes_of_rank.all(rank).iter().find(|it| it.note == pipe.note)?;
-            Some(Twin { pipe, layer: self.index.layers_of_pipe.get(pipe.id)?, switch })
+            Some(TremmedLayer { pipe, layer: self.index.layers_of_pipe.get(pipe.id)?, switch })
         });
         let has_second = self.index.ranks.get(pipe.rank).is_some_and(|rank| !rank.second_layer.0.is_empty());
         for (place, &layer) in (1..MAX_LAYERS).zip(further) {
             let gate = self.gating_switch(layer.volume_control);
             match gate.filter(|_| layer.volume_control != main.volume_control) {
-                Some(switch) if place == 1 && has_second && twin.is_none() => {
+                Some(switch) if place == 1 && has_second && with_tremulant.is_none() => {
                     if self.wants_tremmed() {
-                        twin = Some(Twin { pipe, layer, switch });
+                        with_tremulant = Some(TremmedLayer { pipe, layer, switch });
                     } else {
                         self.notes.omit(Reason::TremmedSamples, self.rank_name(pipe));
                     }
@@ -101,9 +101,12 @@ impl<'a> Converter<'a> {
                 _ => self.notes.omit(Reason::SwitchedLayer, self.rank_name(pipe)),
             }
         }
-        let tremulant = twin.as_ref().map(|twin| self.wave_tremulant(twin.switch));
+        let tremulant =
+            with_tremulant.as_ref().map(|with_tremulant| self.wave_tremulant(with_tremulant.switch));
         let Some(mut plain) = self.speaking_pipe(pipe, main, recipe.is_struck, tremulant) else { return };
-        if let Some(tremmed) = twin.and_then(|twin| self.tremmed_pipe(&twin, &plain)) {
+        if let Some(tremmed) =
+            with_tremulant.and_then(|with_tremulant| self.tremmed_pipe(&with_tremulant, &plain))
+        {
             plain = plain.marked(false);
             if self.options.separate_tremmed_ranks {
                 parts.tremmed.push((pipe.note, tremmed));
@@ -116,8 +119,8 @@ impl<'a> Converter<'a> {
     }
 
     /// Converts a pipe's recording with the tremulant, and puts it where the plain pipe stands.
-    fn tremmed_pipe(&mut self, twin: &Twin<'_>, plain: &Pipe) -> Option<Pipe> {
-        let voiced = self.voiced(twin.pipe, twin.layer, plain.is_percussive)?;
+    fn tremmed_pipe(&mut self, with_tremulant: &TremmedLayer<'_>, plain: &Pipe) -> Option<Pipe> {
+        let voiced = self.voiced(with_tremulant.pipe, with_tremulant.layer, plain.is_percussive)?;
         Some(Pipe { chest: plain.chest, is_percussive: plain.is_percussive, ..voiced }.marked(true))
     }
 

@@ -166,14 +166,14 @@ impl Writer<'_> {
 
     /// Returns the name of a gate's switch. An input has a name of its own, and any other gate says what it computes.
     fn gate_name(&self, gate: usize) -> String {
-        const NAMED_AT_MOST: usize = 3;
+        const MAX_NAMED: usize = 3;
         let logic = &self.organ.logic;
         let name = |input: &usize| {
             logic.names.get(input).cloned().unwrap_or_else(|| format!("switch {}", self.switches[input]))
         };
         let joined = |inputs: &[usize], word: &str| {
-            let more = (inputs.len() > NAMED_AT_MOST).then(|| "others".to_owned());
-            inputs.iter().take(NAMED_AT_MOST).map(name).chain(more).collect::<Vec<_>>().join(word)
+            let more = (inputs.len() > MAX_NAMED).then(|| "others".to_owned());
+            inputs.iter().take(MAX_NAMED).map(name).chain(more).collect::<Vec<_>>().join(word)
         };
         match &logic.gates[gate] {
             Gate::Input { .. } => name(&gate),

@@ -9,7 +9,7 @@ use crate::{Result, files};
 
 /// At most this many passes are made. One repair can bring the next fault to light, as a mended header does those of
 /// its keys.
-const PASSES_AT_MOST: usize = 6;
+const MAX_PASSES: usize = 6;
 
 /// Rewrites the file if anything can be repaired. Returns the findings that remain, and the number of repairs.
 pub(super) fn fix(
@@ -21,7 +21,7 @@ pub(super) fn fix(
     let in_file = |fault: ParseError| fault.in_file(path);
     let first_findings = diagnose(original);
     let (mut mended, mut findings, mut total) = (None, first_findings.clone(), 0);
-    for _ in 0..PASSES_AT_MOST {
+    for _ in 0..MAX_PASSES {
         findings.retain(|finding| !allowed.contains(&finding.code));
         let Some((next, count)) = pass(mended.as_ref().unwrap_or(original), &findings).map_err(in_file)?
         else {

@@ -14,8 +14,8 @@ impl Default for Speller {
 impl Speller {
     /// Returns the known name that is fewest slips away, if it is near enough to be what was meant.
     pub fn closest<S: AsRef<str>>(&mut self, wrong: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
-        const LENGTH_AT_MOST: usize = 100;
-        if wrong.len() > LENGTH_AT_MOST {
+        const MAX_LENGTH: usize = 100;
+        if wrong.len() > MAX_LENGTH {
             return None;
         }
         let (wrong, slips_at_most) = (wrong.to_lowercase(), (wrong.len() / 4).clamp(1, 3));

@@ -12,7 +12,7 @@ use crate::{Error, Result};
 
 /// The tree is at most this deep. A chain of switches can be hundreds long, and the rest of one starts again under
 /// `Organ`.
-const DEPTH_AT_MOST: usize = 12;
+const MAX_DEPTH: usize = 12;
 
 struct Tree<'a> {
     links: &'a Links<'a>,
@@ -87,7 +87,7 @@ impl Tree<'_> {
     fn write(&mut self, id: Id, branch: &str, indent: &str, depth: usize) {
         self.text += format!("{branch}{id} {}", safe::text(&self.label(id))).trim_end();
         self.text.push('\n');
-        if depth == DEPTH_AT_MOST || !self.opened.insert(id) {
+        if depth == MAX_DEPTH || !self.opened.insert(id) {
             return;
         }
         let children = self.children.remove(&id).unwrap_or_default();

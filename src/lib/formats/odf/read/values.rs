@@ -43,11 +43,10 @@ pub(crate) fn leading_integer(text: &str) -> Option<(i32, &str)> {
 /// Returns the number that a text starts with, or else 0, and whether that is all of the text. A comma stands for the
 /// point.
 pub(crate) fn leading_float(text: &str) -> (f64, bool) {
-    const LENGTH_AT_MOST: usize = 64;
+    const MAX_LENGTH: usize = 64;
     let pointed = text.contains(',').then(|| text.replacen(',', ".", 1));
     let text = pointed.as_deref().unwrap_or(text);
-    let length =
-        text.bytes().take(LENGTH_AT_MOST).take_while(|byte| b"0123456789+-.eE".contains(byte)).count();
+    let length = text.bytes().take(MAX_LENGTH).take_while(|byte| b"0123456789+-.eE".contains(byte)).count();
     let parsed = (1..=length).rev().find_map(|end| Some((text[..end].parse().ok()?, end == text.len())));
     parsed.unwrap_or((0.0, false))
 }

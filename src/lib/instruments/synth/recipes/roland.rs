@@ -33,6 +33,11 @@ fn juno_chorus(p: Knobs) -> Effects {
     Effects::chorus(chorus(HZ_PER_PITCH_UNIT * rate, depth, pan, mix))
 }
 
+/// These are the amplitudes in Bristol's Juno. Its pulse swings ±62.7, which is the difference of two saws of
+/// 62.7 · 2/π.
+const JUNO_SAW_LEVEL: f32 = 48.0;
+const JUNO_PULSE_LEVEL: f32 = 39.9;
+
 fn juno(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.bend_semitones = 24.0 * p["bend_range"];
     keys.transpose = 12 * (p["transpose"] as i8 - 1);
@@ -47,10 +52,12 @@ fn juno(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
         * (12.0 * p["lfo_auto"].max(p["lfo_manual"]));
     let envelope = Adsr::read(p).amplifier(key.gate) * key.velocity;
 
-    let hz = (key.hz + lfo * (HZ_PER_PITCH_UNIT * p["vibrato"] / 128.0)) * tuning(p["tune"], 1.0);
+    // Bristol adds vibrato in Hz, so it is wider on low notes.
+    let vibrato_hz = lfo * (HZ_PER_PITCH_UNIT * p["vibrato"] / 128.0);
+    let hz = (key.hz + vibrato_hz) * tuning(p["tune"], 1.0);
     let pwm =
         [b.constant(500.0), lfo * 3.0, envelope * 40.0][p.step("pwm_source")] * (WIDTH_PER_UNIT * p["pwm"]);
-    let waves = Waves { saw: 48.0 * p["saw"], pulse: 39.9 * p["pulse"], ..SAW };
+    let waves = Waves { saw: JUNO_SAW_LEVEL * p["saw"], pulse: JUNO_PULSE_LEVEL * p["pulse"], ..SAW };
     let main = Oscillator::new(hz, waves).width(pwm + 0.5).restarting().out();
     // The sub-oscillator is a train of spikes: a square that leaks away.
     let sub = b.high_pass(

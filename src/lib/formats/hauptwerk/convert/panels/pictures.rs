@@ -51,7 +51,7 @@ impl<'a> Painter<'_, 'a> {
         Some(Picture { file, mask: mask.map(|(file, _)| file), size })
     }
 
-    /// Returns all of these pictures of an image set, or none if they do not go together.
+    /// Returns all of these pictures of an image set, or none if one is missing or their sizes differ.
     fn alike(&mut self, set: Id, numbers: &[i32]) -> Option<Vec<Picture>> {
         let pictures: Vec<Picture> =
             numbers.iter().map(|&number| self.picture(set, number)).collect::<Option<_>>()?;

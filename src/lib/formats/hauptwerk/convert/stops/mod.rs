@@ -76,10 +76,10 @@ impl<'a> Converter<'a> {
         };
         match (row.kind, part) {
             (KEYED, Some(part)) if part == Part::Steady || is_struck => {
-                let twin =
+                let with_tremulant =
                     Some((row.alternate_rank, row.alternate_switch)).filter(|it| it.0 != 0 && it.1 != 0);
                 return Some(Mapping {
-                    recipe: Recipe { rank: row.rank, is_struck, twin },
+                    recipe: Recipe { rank: row.rank, is_struck, with_tremulant },
                     keys,
                     shift: row.shift,
                 });

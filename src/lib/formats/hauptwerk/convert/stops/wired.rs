@@ -21,9 +21,17 @@ pub(super) struct Wire<'a> {
 /// The wires are grouped by their division, and by each switch that has to be on for them.
 pub(super) type Wires<'a> = HashMap<(Id, Id), Vec<Wire<'a>>>;
 
+/// This is a key, with the semitones from it to its pipe. Places sort by that interval first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct KeyPlace {
+    shift: i32,
+    key: i32,
+}
+
 impl<'a> Converter<'a> {
     pub(super) fn pallet_wires(&mut self) -> Wires<'a> {
-        let (index, mut wires) = (self.index, Wires::new());
+        let index = self.index;
+        let mut wires = Wires::new();
         if self.tables.stops.iter().all(|stop| !index.rows_of_stop.all(stop.id).is_empty()) {
             return wires;
         }
@@ -49,8 +57,8 @@ impl<'a> Converter<'a> {
         let own_switches = self.network.followers(stop.switch, |_| false);
         let own =
             own_switches.iter().filter_map(|(switch, _)| wires.get(&(stop.division, *switch))).flatten();
-        let (mut plain, mut tremmed) =
-            (BTreeMap::<Id, Vec<&Wire<'_>>>::new(), BTreeMap::<Id, Vec<&Wire<'_>>>::new());
+        let mut plain = BTreeMap::<Id, Vec<&Wire<'_>>>::new();
+        let mut tremmed = BTreeMap::<Id, Vec<&Wire<'_>>>::new();
         for wire in own {
             let is_tremmed = self.rank_name(wire.pipe).to_lowercase().contains("trem");
             if is_tremmed { &mut tremmed } else { &mut plain }.entry(wire.pipe.rank).or_default().push(wire);
@@ -58,17 +66,24 @@ impl<'a> Converter<'a> {
         if plain.is_empty() {
             std::mem::swap(&mut plain, &mut tremmed);
         }
-        let (mut twins, mut mappings) = (tremmed.into_iter(), Vec::new());
+        let mut tremmed_ones = tremmed.into_iter();
+        let mut mappings = Vec::new();
         for (rank, wires) in plain {
-            let twin =
-                twins.next().and_then(|(twin, its)| Some((twin, self.twin_switch(stop, wires[0], its[0])?)));
-            let mut places: Vec<(i32, i32)> =
-                wires.iter().map(|it| (it.pipe.note - it.key, it.key)).collect();
+            let with_tremulant = tremmed_ones.next().and_then(|(with_tremulant, its)| {
+                Some((with_tremulant, self.tremulant_switch(stop, wires[0], its[0])?))
+            });
+            let mut places: Vec<_> = wires
+                .iter()
+                .map(|wire| KeyPlace { shift: wire.pipe.note - wire.key, key: wire.key })
+                .collect();
             places.sort_unstable();
-            // A mixture that breaks back, or a borrowed octave, has several runs.
-            for run in places.chunk_by(|a, b| a.0 == b.0 && b.1 - a.1 <= 1) {
-                let recipe = Recipe { rank, is_struck: false, twin };
-                mappings.push(Mapping { recipe, keys: run[0].1..run[run.len() - 1].1 + 1, shift: run[0].0 });
+            // A run is neighbouring keys whose pipes all lie the same interval away. A mixture that breaks back, or
+            // a borrowed octave, has several runs.
+            for run in places.chunk_by(|a, b| a.shift == b.shift && b.key - a.key <= 1) {
+                let first = run[0];
+                let last = run[run.len() - 1];
+                let recipe = Recipe { rank, is_struck: false, with_tremulant };
+                mappings.push(Mapping { recipe, keys: first.key..last.key + 1, shift: first.shift });
             }
         }
         mappings
@@ -76,7 +91,7 @@ impl<'a> Converter<'a> {
 
     /// Returns the switch that the pipe with tremulant needs beyond the plain one. It lies on that pipe's way, or
     /// turns up its volume.
-    fn twin_switch(&mut self, stop: &Stop, plain: &Wire<'_>, tremmed: &Wire<'_>) -> Option<Id> {
+    fn tremulant_switch(&mut self, stop: &Stop, plain: &Wire<'_>, tremmed: &Wire<'_>) -> Option<Id> {
         let is_extra = |it: &&Condition| {
             it.1 && !plain.conditions.contains(it) && !self.network.are_one(it.0, stop.switch)
         };
