@@ -61,8 +61,9 @@ fn only_an_untouched_conversion_is_replaced_unasked() {
         assert_eq!(set.folder.read(ORGAN), bytes);
     }
     set.convert("--force");
-    for own in [DEFINITION, &format!("{PACKAGE}/rank1/060.wav")] {
-        set.folder.fails(&convert_call(&format!("--force -o {own}")), 2, "a file of the sample set");
+    let sample = format!("{PACKAGE}/rank1/060.wav");
+    for (own, cause) in [(DEFINITION, "would overwrite the input"), (&sample, "a file of the sample set")] {
+        set.folder.fails(&convert_call(&format!("--force -o {own}")), 2, cause);
     }
 }
 

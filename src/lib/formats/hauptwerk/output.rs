@@ -36,7 +36,6 @@ pub(super) fn save(document: &Document, output: &Path, definition: &Path, force:
         check_replaceable(output, definition, force)?;
     }
     let text = document.text().as_bytes();
-
     let mut file = OutputFile::create(output, &InputFiles::of([definition]))?;
     let written = file.write_all(first_line(text).as_bytes()).and_then(|()| file.write_all(text));
     written.map_err(Error::io(file.name(), "write"))?;
