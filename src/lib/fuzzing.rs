@@ -112,7 +112,8 @@ pub fn aeolus(bytes: &[u8]) {
 }
 
 pub fn organ(bytes: &[u8]) {
-    let (path, edited) = (file("x.organ", bytes), FOLDER.path().join("edited.organ"));
+    let path = file("x.organ", bytes);
+    let edited = FOLDER.path().join("edited.organ");
     drop((odf::check(&[&path], &odf::CheckOptions::default()), odf::tree(&path)));
     let edits = [
         odf::Edit::SortReferences(Vec::new()),
@@ -137,7 +138,8 @@ pub fn combinations(bytes: &[u8]) {
 }
 
 pub fn hauptwerk(bytes: &[u8]) {
-    let (all, output) = (bytes.len() % 2 == 1, FOLDER.path().join("converted.organ"));
+    let all = bytes.len() % 2 == 1;
+    let output = FOLDER.path().join("converted.organ");
     let options = hauptwerk::ConvertOptions {
         alternate_layouts: all,
         tremmed_samples: all,
@@ -152,7 +154,8 @@ pub fn hauptwerk(bytes: &[u8]) {
 }
 
 pub fn setbfree(bytes: &[u8]) {
-    let (path, mut config) = (file("x.cfg", bytes), setbfree::Config::default());
+    let path = file("x.cfg", bytes);
+    let mut config = setbfree::Config::default();
     drop((config.read(&path), config.read_programmes(&path)));
 }
 

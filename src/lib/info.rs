@@ -209,7 +209,8 @@ fn write_instrument(out: &mut impl Write, instrument: &Description) -> fmt::Resu
 fn write_piece(out: &mut impl Write, piece: &PieceSummary) -> fmt::Result {
     let tenths = (piece.seconds * 10.0).round() as u64;
     let length = format!("{}:{:02}.{}", tenths / 600, tenths / 10 % 60, tenths % 10);
-    let (tracks, notes) = (counted(piece.tracks, "track"), counted(piece.notes, "note"));
+    let tracks = counted(piece.tracks, "track");
+    let notes = counted(piece.notes, "note");
     writeln!(out, "{}: MIDI type {}, {length}, {tracks}, {notes}", piece.name, piece.format)?;
     let rows = piece.channels.iter().map(|channel| {
         let number = channel.channel.to_string();

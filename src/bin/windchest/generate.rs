@@ -16,7 +16,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let (completions, man) = (args.directory.join("completions"), args.directory.join("man"));
+    let completions = args.directory.join("completions");
+    let man = args.directory.join("man");
     let write = || {
         fs::create_dir_all(&completions)?;
         fs::create_dir_all(&man)?;

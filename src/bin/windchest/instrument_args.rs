@@ -232,7 +232,8 @@ impl clap::FromArgMatches for InstrumentArgs {
         }
         given.sort_by_key(|(position, ..)| *position);
         // Options before the first -i hold for every instrument.
-        let (mut shared, mut instruments) = (InstrumentOptions::default(), Vec::new());
+        let mut shared = InstrumentOptions::default();
+        let mut instruments = Vec::new();
         for &(_, spec, value) in &given {
             if spec.name == INSTRUMENT {
                 instruments.push(shared.clone());

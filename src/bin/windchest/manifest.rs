@@ -68,8 +68,8 @@ fn add(text: &str, defaults: &Defaults<'_>, batch: &mut Batch) -> Result<(), Str
     if [Some(&line.input), line.output.as_ref()].into_iter().flatten().any(|path| path == Path::new("-")) {
         return Err("a job of a manifest cannot use standard input or output".to_owned());
     }
-    let (instruments, options) =
-        (line.instruments.over(defaults.instruments)?, line.audio.over(defaults.options.clone()));
+    let instruments = line.instruments.over(defaults.instruments)?;
+    let options = line.audio.over(defaults.options.clone());
     let output = match (defaults.directory, line.output) {
         (Some(directory), named) => Some(directory.join(named.unwrap_or_default())),
         (None, named) => named,

@@ -137,7 +137,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         terminal::print(live::list())?;
         return Ok(ExitCode::SUCCESS);
     }
-    let (sound, mut options) = (args.sound, Options::default());
+    let sound = args.sound;
+    let mut options = Options::default();
     options.console = !args.no_console && std::io::stdin().is_terminal() && std::io::stdout().is_terminal();
     options.pieces = args.pieces;
     options.midi = args.midi;

@@ -73,7 +73,8 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
 }
 
 fn gather(args: &Args) -> windchest::Result<Batch> {
-    let (mut batch, options) = (Batch::default(), args.audio.over(OutputOptions::default()));
+    let mut batch = Batch::default();
+    let options = args.audio.over(OutputOptions::default());
     if let Some(path) = &args.batch.manifest {
         let defaults = Defaults {
             directory: args.output.as_deref(),
@@ -109,11 +110,13 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         }
     }
     let batch = gather(&args)?;
-    let (jobs, printer) = (batch.count(), Printer::new(batch.count(), args.json));
+    let jobs = batch.count();
+    let printer = Printer::new(batch.count(), args.json);
     crate::stop_on_signal()?;
     batch.run(&printer)?;
     printer.bar.finish_and_clear();
-    let (finished, failed) = (printer.finished.into_inner(), printer.failed.into_inner());
+    let finished = printer.finished.into_inner();
+    let failed = printer.failed.into_inner();
     let exit_code = printer.exit_code.into_inner();
     if finished < jobs || exit_code == crate::INTERRUPTED {
         return Err(Error::Interrupted.into());
@@ -161,7 +164,9 @@ impl Printer {
                     .iter()
                     .for_each(|warning| terminal::warning(format_args!("{input}: {warning}")));
                 let chosen = if report.options.is_empty() { "" } else { ", played with " };
-                let (output, seconds, options) = (job.output.display(), report.seconds, &report.options);
+                let output = job.output.display();
+                let seconds = report.seconds;
+                let options = &report.options;
                 terminal::note(format_args!("{input} -> {output}: {seconds:.1} s{chosen}{options}"));
             }
             // A reader that has heard enough, as with `| head`, is no failure.

@@ -65,16 +65,20 @@ impl Chorus {
             // The sweep waits too, so that a first note always meets it at the same place.
             return [left, right].into_iter().flatten().for_each(|sample| *sample *= sweep.dry);
         }
-        let (from, to) = (self.reached, self.sweep(sweep));
+        let from = self.reached;
+        let to = self.sweep(sweep);
         self.reached = to;
         let mut delayed = [0.0; TICK];
-        let (line, next) = (&mut self.line[..], self.next);
-        let (mask, slope) = (line.len() - 1, (to[0] - from[0]) / TICK as f32);
+        let line = &mut self.line[..];
+        let next = self.next;
+        let mask = line.len() - 1;
+        let slope = (to[0] - from[0]) / TICK as f32;
         for frame in 0..TICK {
             let delay = (from[0] + slope * frame as f32).max(1.0);
             let whole = delay as i32;
             let place = (next + frame).wrapping_sub(whole as usize);
-            let (near, far) = (line[place & mask], line[place.wrapping_sub(1) & mask]);
+            let near = line[place & mask];
+            let far = line[place.wrapping_sub(1) & mask];
             delayed[frame] = near + (delay - whole as f32) * (far - near);
             line[(next + frame) & mask] =
                 0.5 * (left[frame] + right[frame]) + sweep.feedback * delayed[frame];
@@ -99,7 +103,8 @@ mod tests {
     fn a_line_at_rest_echoes_at_its_depth_and_feeds_back() {
         let sweep =
             ChorusSweep { depth_seconds: 0.01, feedback: 0.5, dry: 1.0, wet: 1.0, ..ChorusSweep::default() };
-        let (mut chorus, mut left) = (Chorus::new(8000), vec![[0.0; TICK]; 4]);
+        let mut chorus = Chorus::new(8000);
+        let mut left = vec![[0.0; TICK]; 4];
         // The chorus starts very quietly, while the delay moves out to its depth.
         (left[0][0], left[1][0]) = (1e-4, 2.0);
         left.iter_mut().for_each(|tick| chorus.process(&sweep, [tick, &mut [0.0; TICK]]));

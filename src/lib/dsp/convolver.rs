@@ -51,8 +51,8 @@ impl Response {
             if start >= end {
                 break;
             }
-            let (forward, inverse) =
-                (planner.plan_fft_forward(2 * frames), planner.plan_fft_inverse(2 * frames));
+            let forward = planner.plan_fft_forward(2 * frames);
+            let inverse = planner.plan_fft_inverse(2 * frames);
             let mut section = Section { frames, spectra: Vec::new(), forward, inverse };
             let mut work = Workspace::new(&section);
             for partition in taps[start..end].chunks(frames) {
@@ -69,6 +69,7 @@ impl Response {
     }
 }
 
+/// A workspace holds the buffers of one section's transforms, so that they never allocate.
 struct Workspace {
     signal: Vec<f32>,
     /// The spectrum is padded to whole [`Bins`].
@@ -86,6 +87,7 @@ impl Workspace {
         }
     }
 
+    /// Transforms `signal` into the spectrum `output`.
     fn analyse(&mut self, section: &Section, output: &mut [Bins]) {
         let spectrum = &mut self.spectrum[..=section.frames];
         let done = section.forward.process_with_scratch(&mut self.signal, spectrum, &mut self.scratch);
@@ -97,6 +99,7 @@ impl Workspace {
         }
     }
 
+    /// Transforms the spectrum `input` back into `signal`.
     fn synthesise(&mut self, section: &Section, input: &[Bins]) {
         for (Bins(real, imaginary), bins) in input.iter().zip(self.spectrum.as_chunks_mut::<LANES>().0) {
             for lane in 0..LANES {
@@ -110,6 +113,7 @@ impl Workspace {
     }
 }
 
+/// A stage convolves the input with one section of the response.
 struct PartitionStage {
     section: Arc<Section>,
     /// This holds the last whole partition of input, followed by the one that is being filled.
@@ -124,8 +128,10 @@ struct PartitionStage {
 }
 
 impl PartitionStage {
+    /// Takes a tick of input. Once a partition is full, it computes the next partition of output.
     fn take(&mut self, tick: &[f32]) {
-        let (frames, width) = (self.section.frames, self.section.width());
+        let frames = self.section.frames;
+        let width = self.section.width();
         self.input[frames + self.filled..][..TICK].copy_from_slice(tick);
         self.filled = (self.filled + TICK) % frames;
         if self.filled > 0 {
@@ -150,14 +156,18 @@ impl PartitionStage {
     }
 }
 
+/// Multiplies each spectrum of `inputs` with the one of `responses` at the same place, and adds all to `sum`.
 #[inline(always)]
 fn add_products<S: Simd>(simd: S, inputs: &[Bins], responses: &[Bins], sum: &mut [Bins]) {
     let width = sum.len();
     for start in 0..inputs.len() / width {
-        let (inputs, responses) = (&inputs[start * width..][..width], &responses[start * width..][..width]);
+        let inputs = &inputs[start * width..][..width];
+        let responses = &responses[start * width..][..width];
         for index in 0..width {
-            let (a, b) = (load(simd, &inputs[index].0), load(simd, &inputs[index].1));
-            let (c, d) = (load(simd, &responses[index].0), load(simd, &responses[index].1));
+            let a = load(simd, &inputs[index].0);
+            let b = load(simd, &inputs[index].1);
+            let c = load(simd, &responses[index].0);
+            let d = load(simd, &responses[index].1);
             let Bins(real, imaginary) = &mut sum[index];
             (a.mul_add(c, load(simd, real)) - b * d).store_array(real);
             a.mul_add(d, b.mul_add(c, load(simd, imaginary))).store_array(imaginary);
@@ -211,7 +221,8 @@ mod tests {
     }
 
     fn convolved(input: &[f32], taps: &[f32], block: usize) -> Vec<f32> {
-        let (mut convolver, mut output) = (Convolver::new(&Response::new(taps)), vec![0.0; input.len()]);
+        let mut convolver = Convolver::new(&Response::new(taps));
+        let mut output = vec![0.0; input.len()];
         input.chunks(block).zip(output.chunks_mut(block)).for_each(|(from, to)| convolver.add(from, to));
         output
     }
@@ -219,7 +230,8 @@ mod tests {
     #[test]
     fn each_tap_gives_one_echo_at_its_own_delay_whatever_the_blocks() {
         let delays = [0, 63, 64, 1023, 1024, 3000, 16_383, 16_384, 40_000];
-        let (input, mut taps) = (noise(1000 * TICK), vec![0.0; 40_001]);
+        let input = noise(1000 * TICK);
+        let mut taps = vec![0.0; 40_001];
         delays.iter().for_each(|&delay| taps[delay] = 0.5);
         let output = convolved(&input, &taps, TICK);
         for (frame, sample) in output.iter().enumerate() {

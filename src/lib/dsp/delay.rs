@@ -106,7 +106,8 @@ mod tests {
 
     #[test]
     fn an_all_pass_keeps_the_energy_of_an_impulse() {
-        let (mut filter, mut signal) = (AllPass::new(77, 0.6), Channel::new(4096));
+        let mut filter = AllPass::new(77, 0.6);
+        let mut signal = Channel::new(4096);
         signal[0] = 1.0;
         signal.ticks_mut().iter_mut().for_each(|tick| vectorized!(simd => filter.process(simd, tick)));
         assert!((signal.iter().map(|x| x * x).sum::<f32>() - 1.0).abs() < 1e-5);

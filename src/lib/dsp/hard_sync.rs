@@ -41,8 +41,10 @@ impl Pen<'_> {
     fn smooth(&mut self, jump: f32, bend: f32, ago: f32) {
         for (index, sample) in self.around.iter_mut().enumerate() {
             let time = ago.clamp(0.0, 1.0) + index as f32 - 2.0;
-            let (outer, inner) = (2.0 - time.abs(), (1.0 - time.abs()).max(0.0));
-            let (outer_4, inner_4) = (outer.powi(4), 4.0 * inner.powi(4));
+            let outer = 2.0 - time.abs();
+            let inner = (1.0 - time.abs()).max(0.0);
+            let outer_4 = outer.powi(4);
+            let inner_4 = 4.0 * inner.powi(4);
             let side = if index < 2 { 1.0 } else { -1.0 };
             *sample +=
                 side * jump * (outer_4 - inner_4) / 24.0 + bend * (outer_4 * outer - inner_4 * inner) / 120.0;
@@ -78,7 +80,8 @@ impl HardSync {
     /// Runs the oscillator for `frames`, which end `ago` frames before the present one.
     #[inline(always)]
     fn advance(&mut self, pen: &mut Pen, frames: f32, ago: f32) {
-        let (from, step) = (self.phase, pen.step);
+        let from = self.phase;
+        let step = pen.step;
         self.phase += frames * step;
         let to = self.phase;
         let since = |place: f32| ago + (to - place) / step;
@@ -130,7 +133,8 @@ impl HardSync {
                 state.master_phase -= 1.0;
                 let ago = state.master_phase / master_step;
                 state.advance(pen, 1.0 - ago, ago);
-                let (level, slope) = (state.level(pen), pen.slope(state.phase));
+                let level = state.level(pen);
+                let slope = pen.slope(state.phase);
                 (state.phase, state.is_pulse_low, state.is_flipped) =
                     (0.0, false, flips && !state.is_flipped);
                 pen.smooth(state.level(pen) - level, pen.slope(0.0) - slope, ago);
@@ -161,7 +165,8 @@ mod tests {
             Waves { triangle: 1.0, ..none },
             Waves { sine: 1.0, ..none },
         ] {
-            let (mut sync, mut ticks) = (HardSync::default(), vec![[0.0; TICK]; 2 * FRAMES / TICK]);
+            let mut sync = HardSync::default();
+            let mut ticks = vec![[0.0; TICK]; 2 * FRAMES / TICK];
             ticks.iter_mut().for_each(|tick| sync.render(taps, &waves, false, tick));
             let found = aliasing_db(&ticks.concat(), 113);
             assert!(found < -52.0, "{waves:?}: {found} dB");

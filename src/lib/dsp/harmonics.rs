@@ -62,11 +62,13 @@ fn synthesize_with<S: Simd>(
         let middle = sweep.phase_at((index as f64 + 0.5) * SEGMENT as f64);
         let end = sweep.phase_at((index + 1) as f64 * SEGMENT as f64);
         let bend = 2.0 * (start + end - 2.0 * middle);
-        let (origin, slope) = ((start - start.floor()) as f32, (end - start - bend) as f32);
+        let origin = (start - start.floor()) as f32;
+        let slope = (end - start - bend) as f32;
         start = end;
 
         let zero = f32x16::splat(simd, 0.0);
-        let (mut sines, mut doubled_cosines) = ([zero; 2], [zero; 2]);
+        let mut sines = [zero; 2];
+        let mut doubled_cosines = [zero; 2];
         for half in 0..2 {
             let phase = places[half].mul_add(bend as f32, slope).mul_add(places[half], origin);
             // From the half angle, whose sine keeps the cosine exact near 1, where the recurrence is touchiest.
@@ -76,7 +78,8 @@ fn synthesize_with<S: Simd>(
         }
 
         // This is Clenshaw's recurrence, from the highest harmonic down.
-        let (mut newer, mut older) = ([zero; 2], [zero; 2]);
+        let mut newer = [zero; 2];
+        let mut older = [zero; 2];
         match rows.next() {
             Some(to) => {
                 for (&from, &to) in from.iter().zip(to).rev() {

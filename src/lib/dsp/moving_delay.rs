@@ -43,8 +43,8 @@ pub(crate) fn read_moving<S: Simd>(simd: S, line: &DelayLine, half: usize, from:
     let mut beyond = count_up(simd).mul_add(slope, from - (whole + 1) as f32);
     let mut segment = [beyond; SEGMENT / LANES];
     for (index, output) in segment.iter_mut().enumerate() {
-        let (near, middle) =
-            (load_at(simd, window, index * LANES + 2), load_at(simd, window, index * LANES + 1));
+        let near = load_at(simd, window, index * LANES + 2);
+        let middle = load_at(simd, window, index * LANES + 1);
         *output = if reach <= 1.0 {
             beyond.mul_add(middle - near, middle)
         } else {

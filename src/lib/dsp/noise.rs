@@ -42,7 +42,8 @@ mod tests {
     use crate::dsp::simd::vectorized;
 
     fn run(step: f32) -> Vec<f32> {
-        let (mut noise, mut ticks) = (Noise::new(u32::MAX - 99), vec![[0.0; TICK]; 256]);
+        let mut noise = Noise::new(u32::MAX - 99);
+        let mut ticks = vec![[0.0; TICK]; 256];
         ticks.iter_mut().for_each(|tick| vectorized!(simd => noise.render(simd, step, tick)));
         ticks.concat()
     }

@@ -63,7 +63,8 @@ fn reaches<S: Simd>(frames: f32x16<S>) -> (f32x16<S>, f32x16<S>) {
 #[inline(always)]
 fn saw<S: Simd>(turn: f32x16<S>, period: f32x16<S>) -> f32x16<S> {
     let (outer, inner) = reaches(turn.abs() * period);
-    let (outer, inner) = (outer * outer, inner * inner);
+    let outer = outer * outer;
+    let inner = inner * inner;
     let edge = (outer * outer).mul_add(-1.0 / 24.0, (inner * inner).mul_add(1.0 / 6.0, 0.5));
     edge.copysign(turn) - turn
 }
@@ -71,7 +72,8 @@ fn saw<S: Simd>(turn: f32x16<S>, period: f32x16<S>) -> f32x16<S> {
 #[inline(always)]
 fn corner<S: Simd>(frames: f32x16<S>) -> f32x16<S> {
     let (outer, inner) = reaches(frames);
-    let (outer_2, inner_2) = (outer * outer, inner * inner);
+    let outer_2 = outer * outer;
+    let inner_2 = inner * inner;
     (inner_2 * inner_2 * inner).mul_add(-4.0, outer_2 * outer_2 * outer)
 }
 
@@ -124,7 +126,8 @@ pub(crate) fn render_operator<S: Simd>(
     output: &mut Tick,
 ) {
     let (turns, gain) = if swing.is_ramp() {
-        let (step, Tap { samples, scale, offset }) = (step.last() + swing.last(), gain);
+        let step = step.last() + swing.last();
+        let Tap { samples, scale, offset } = gain;
         let heard = if step.abs() < 0.5 { 1.0 } else { 0.0 };
         (turn_steadily(simd, phase, step), Tap { samples, scale: scale * heard, offset: offset * heard })
     } else {
@@ -216,8 +219,10 @@ pub(super) mod tests {
     }
 
     fn tone(waves: Waves, cycles: usize, is_modulated: bool) -> Vec<f32> {
-        let (mut phase, mut ticks) = (0.0, vec![[0.0; TICK]; FRAMES / TICK]);
-        let (steady, ones) = (cycles as f32 / FRAMES as f32, [1.0; TICK]);
+        let mut phase = 0.0;
+        let mut ticks = vec![[0.0; TICK]; FRAMES / TICK];
+        let steady = cycles as f32 / FRAMES as f32;
+        let ones = [1.0; TICK];
         let step = if is_modulated {
             Tap { samples: &ones, scale: steady, offset: 0.0 }
         } else {

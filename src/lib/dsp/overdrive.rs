@@ -140,7 +140,8 @@ impl Valve {
     #[inline(always)]
     fn process_with<S: Simd>(&mut self, simd: S, samples: &mut Tick) {
         let drive = self.drive;
-        let (mut bias, mut level) = ([0.0; TICK], [0.0; TICK]);
+        let mut bias = [0.0; TICK];
+        let mut level = [0.0; TICK];
         self.signal.driven.copy_within(TICK.., 0);
         self.signal.shaped.copy_within(TICK.., 0);
         for index in 0..TICK / LANES {
@@ -181,10 +182,10 @@ impl Valve {
     fn run_loop<S: Simd>(&mut self, simd: S, input: &Tick, bias: &Tick, level: &Tick) {
         let Drive { shelf_before, shelf_after, feedback, .. } = self.drive;
         let carried = self.signal.carried;
-        let (mut early, mut quotient) =
-            (f32x4::load_array(simd, carried[0]), f32x4::load_array(simd, carried[1]));
-        let (mut shelf, mut output) =
-            (f32x4::load_array(simd, carried[2]), f32x4::load_array(simd, carried[3]));
+        let mut early = f32x4::load_array(simd, carried[0]);
+        let mut quotient = f32x4::load_array(simd, carried[1]);
+        let mut shelf = f32x4::load_array(simd, carried[2]);
+        let mut output = f32x4::load_array(simd, carried[3]);
         let unscale = 1.0 / feedback;
         for frame in 0..TICK {
             let q = (early + input[frame]) - quotient;

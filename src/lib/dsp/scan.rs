@@ -47,7 +47,9 @@ mod tests {
 
     #[test]
     fn the_low_pass_equals_its_recursion() {
-        let (input, mut output, mut expected) = (Tap::ramp(1.0, -2.0), [0.0; TICK], 0.5);
+        let input = Tap::ramp(1.0, -2.0);
+        let mut output = [0.0; TICK];
+        let mut expected = 0.5;
         vectorized!(simd => low_pass(simd, &mut 0.5, 0.9, input, &mut output));
         for (frame, found) in output.into_iter().enumerate() {
             expected += 0.1 * (input.at(frame) - expected);

@@ -65,7 +65,8 @@ fn requested() -> Option<String> {
 }
 
 static CHOSEN: LazyLock<(&'static str, Level)> = LazyLock::new(|| {
-    let (levels, wanted) = (available(), requested());
+    let levels = available();
+    let wanted = requested();
     let forced = levels.iter().find(|(name, _)| Some(*name) == wanted.as_deref());
     *forced.unwrap_or(&levels[levels.len() - 1])
 });

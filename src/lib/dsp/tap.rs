@@ -15,7 +15,8 @@ struct Aligned(Tick);
 
 /// The ramp rises over one tick, from just above 0 to 1.
 static RAMP: Aligned = {
-    let (mut ramp, mut index) = ([0.0; TICK], 0);
+    let mut ramp = [0.0; TICK];
+    let mut index = 0;
     while index < TICK {
         ramp[index] = (index + 1) as f32 / TICK as f32;
         index += 1;

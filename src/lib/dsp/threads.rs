@@ -80,7 +80,8 @@ fn zip_in_halves<W: Send, O: Send>(
     match workers.len().min(outputs.len()) / 2 {
         0 => workers.iter_mut().zip(outputs).for_each(work),
         half => {
-            let (workers, outputs) = (workers.split_at_mut(half), outputs.split_at_mut(half));
+            let workers = workers.split_at_mut(half);
+            let outputs = outputs.split_at_mut(half);
             join_awake(
                 || zip_in_halves(workers.0, outputs.0, work),
                 || zip_in_halves(workers.1, outputs.1, work),

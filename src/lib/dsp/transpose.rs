@@ -5,8 +5,10 @@ use fearless_simd::{f32x4, f32x8};
 
 #[inline(always)]
 pub(crate) fn transpose<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> [f32x4<S>; 4] {
-    let ((ac_early, ac_late), (bd_early, bd_late)) = (a.interleave(c), b.interleave(d));
-    let ((first, second), (third, fourth)) = (ac_early.interleave(bd_early), ac_late.interleave(bd_late));
+    let (ac_early, ac_late) = a.interleave(c);
+    let (bd_early, bd_late) = b.interleave(d);
+    let (first, second) = ac_early.interleave(bd_early);
+    let (third, fourth) = ac_late.interleave(bd_late);
     [first, second, third, fourth]
 }
 
@@ -18,7 +20,8 @@ pub(crate) fn to_frames<S: Simd>(simd: S, signals: [&[f32; 4]; 8]) -> [f32x8<S>;
         rows[index] = f32x4::load_array_ref(simd, signals[index]);
     }
     let [a, b, c, d, e, f, g, h] = rows;
-    let (low, high) = (transpose([a, b, c, d]), transpose([e, f, g, h]));
+    let low = transpose([a, b, c, d]);
+    let high = transpose([e, f, g, h]);
     [low[0].combine(high[0]), low[1].combine(high[1]), low[2].combine(high[2]), low[3].combine(high[3])]
 }
 

@@ -33,7 +33,8 @@ impl<'a> Chunk<'a> {
 
     /// Returns the chunk whose header lies `offset` bytes into this list.
     pub fn child_at(&self, offset: usize) -> Result<Self, ParseError> {
-        let (at, header) = (self.start.saturating_add(offset), 4 + self.size_bytes);
+        let at = self.start.saturating_add(offset);
+        let header = 4 + self.size_bytes;
         let Some((head, rest)) = self.body.get(offset..).and_then(|rest| rest.split_at_checked(header))
         else {
             return Err(ParseError::at_byte(
@@ -41,7 +42,8 @@ impl<'a> Chunk<'a> {
                 format!("a chunk would lie outside the '{}' list", self.name()),
             ));
         };
-        let (id, size) = ([head[0], head[1], head[2], head[3]], size_in(&head[4..]));
+        let id = [head[0], head[1], head[2], head[3]];
+        let size = size_in(&head[4..]);
         let mut chunk = Self { id, at, body: rest, start: at + header, size_bytes: self.size_bytes };
         let kind = rest.first_chunk::<4>().filter(|_| &id == b"LIST" && size >= 4);
         chunk.id = kind.copied().unwrap_or(id);
@@ -53,7 +55,8 @@ impl<'a> Chunk<'a> {
     }
 
     pub fn children(&self) -> Result<List<'a>, ParseError> {
-        let (mut chunks, mut offset) = (Vec::new(), 0);
+        let mut chunks = Vec::new();
+        let mut offset = 0;
         while offset + 4 + self.size_bytes <= self.body.len() {
             let chunk = self.child_at(offset)?;
             if chunk.id == [0; 4] {

@@ -14,6 +14,7 @@ use crate::{Error, Result};
 const VERSION: i64 = 1;
 const STORED: &str = "stored ";
 
+/// This is the whole of `console.toml`. Each instrument stands under the title that the console shows for it.
 #[derive(Default, Deserialize, Serialize)]
 struct File {
     version: i64,
@@ -79,6 +80,7 @@ impl UserPresets {
         Some(stored.map(|(knob, value)| knob.set_to(value)).collect())
     }
 
+    /// Saves the present values of all controls as a preset.
     pub fn store(&mut self, number: u8, panel: &Panel) -> Result<()> {
         let values: BTreeMap<_, _> = panel
             .with_values()
@@ -88,13 +90,14 @@ impl UserPresets {
         self.change(|entry| drop(entry.presets.insert(number.to_string(), values.clone())))
     }
 
+    /// Saves the controllers that the panel has learned.
     pub fn keep_bindings(&mut self, panel: &Panel) -> Result<()> {
         let name = |target| match target {
             Target::Knob(index) => panel.knobs[index].key(),
             Target::Stored(number) => format!("{STORED}{number}"),
         };
         self.change(|entry| {
-            // What names a control that this instrument lacks today is left for another day.
+            // A binding to a control that the instrument now lacks is kept, since the control may come back.
             entry.learned.retain(|_, name| target_named(panel, name).is_none());
             entry.learned.extend(panel.bindings().map(|(source, target)| (source.to_string(), name(target))));
         })

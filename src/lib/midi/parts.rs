@@ -36,7 +36,9 @@ impl TrackPart {
 
     /// Returns how many keys are down on average, while any is.
     pub fn polyphony(&self) -> f64 {
-        let (mut held, mut sounding, mut until) = (0.0, 0.0, 0.0_f64);
+        let mut held = 0.0;
+        let mut sounding = 0.0;
+        let mut until = 0.0_f64;
         for note in &self.notes {
             held += note.end - note.start;
             sounding += (note.end - until.max(note.start)).max(0.0);

@@ -142,7 +142,8 @@ impl Piece {
         // The tracks of type 2 are separate pieces, played one after another.
         let together = if smf.format == 2 { 1 } else { smf.tracks.len().max(1) };
         for (group, tracks) in smf.tracks.chunks(together).enumerate() {
-            let (mut clock, start) = (Clock::new(smf.division), piece.seconds);
+            let mut clock = Clock::new(smf.division);
+            let start = piece.seconds;
             for (tick, index, item) in in_time_order(tracks) {
                 let track = (group + index) as u16;
                 match item {

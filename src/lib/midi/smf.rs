@@ -58,7 +58,8 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Smf, ParseError> {
         return Err(ParseError::at_byte(bytes.len(), "the file is truncated inside its header"));
     };
     let word = |at: usize| u16::from_be_bytes([header[at], header[at + 1]]);
-    let (format, declared) = (word(8), usize::from(word(10)));
+    let format = word(8);
+    let declared = usize::from(word(10));
     if format > 2 {
         return Err(ParseError::at_byte(
             start + 8,
@@ -206,7 +207,8 @@ impl<'a> TrackReader<'a> {
     }
 
     fn variable_number(&mut self) -> Result<u32, Stop> {
-        let (start, mut number) = (self.at, 0);
+        let start = self.at;
+        let mut number = 0;
         for _ in 0..4 {
             let byte = self.byte()?;
             number = number << 7 | u32::from(byte & 0x7F);

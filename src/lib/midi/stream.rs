@@ -37,8 +37,8 @@ impl StreamParser {
             return None;
         }
         if byte >= 0x80 {
-            let (ended, length) =
-                (std::mem::replace(&mut self.status, byte), std::mem::take(&mut self.length));
+            let ended = std::mem::replace(&mut self.status, byte);
+            let length = std::mem::take(&mut self.length);
             return if ended == 0xF0 && byte == 0xF7 {
                 Message::from_sysex(self.data.get(..length)?)
             } else {

@@ -42,7 +42,8 @@ pub(crate) fn write_recording(events: &[Event], frames: u64, rate: u32) -> Vec<u
         }
         track.extend(&bytes[1..]);
     }
-    let (division, length) = ((division as u16).to_be_bytes(), (track.len() as u32).to_be_bytes());
+    let division = (division as u16).to_be_bytes();
+    let length = (track.len() as u32).to_be_bytes();
     [b"MThd\0\0\0\x06\0\0\0\x01".as_slice(), &division, b"MTrk", &length, &track].concat()
 }
 

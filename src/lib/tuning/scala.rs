@@ -81,6 +81,7 @@ impl Scale {
         Self(ratios_to_c[1..].iter().chain(&[2.0]).map(|&ratio| ratio_to_cents(ratio)).collect())
     }
 
+    /// Returns the cents of any degree above degree 0, also in another repeat of the scale.
     fn cents(&self, degree: i64) -> f64 {
         let count = self.0.len() as i64;
         let within = (degree.rem_euclid(count) as usize).checked_sub(1).map_or(0.0, |index| self.0[index]);
@@ -88,9 +89,13 @@ impl Scale {
     }
 }
 
+/// A keymap says which degree of a scale each MIDI key plays.
 pub(super) struct Keymap {
+    /// Keys outside this range are silent.
     keys: RangeInclusive<i64>,
+    /// The pattern's first entry lies on this key.
     middle_key: i64,
+    /// This key sounds at `reference_hz`, which fixes the pitch of all others.
     reference_key: i64,
     reference_hz: f64,
     /// Each repeat of `pattern` is higher by this degree. The value 0 means the whole scale.
@@ -100,6 +105,7 @@ pub(super) struct Keymap {
 }
 
 impl Keymap {
+    /// Returns the map in which each key is the next degree, with degree 0 on middle C and a' at `pitch_hz`.
     pub fn linear(pitch_hz: f64) -> Self {
         Self {
             keys: 0..=127,
@@ -147,13 +153,15 @@ impl Keymap {
 
     /// Returns the repeat of the pattern that a key lies in, and its degree there.
     fn place(&self, key: i64) -> Option<(i64, i64)> {
-        let (distance, size) = (key - self.middle_key, self.pattern.len() as i64);
+        let distance = key - self.middle_key;
+        let size = self.pattern.len() as i64;
         if size == 0 {
             return Some((0, distance));
         }
         Some((distance.div_euclid(size), self.pattern[distance.rem_euclid(size) as usize]?))
     }
 
+    /// Returns a key's frequency in Hz, or `None` if the map leaves the key out.
     pub fn frequency(&self, scale: &Scale, key: i64) -> Option<f64> {
         let repeat =
             scale.cents(if self.repeat_degree == 0 { scale.0.len() as i64 } else { self.repeat_degree });

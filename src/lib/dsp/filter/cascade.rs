@@ -37,7 +37,8 @@ pub(crate) struct CascadeSection {
 impl CascadeSection {
     /// Designs one section. `frequency` is a share of the sample rate. Only peaks and shelves use `gain_db`.
     pub fn new(shape: FilterShape, frequency: f64, q: f64, gain_db: f64) -> Self {
-        let (warped, k) = ((std::f64::consts::PI * frequency.min(0.499)).tan(), 1.0 / q);
+        let warped = (std::f64::consts::PI * frequency.min(0.499)).tan();
+        let k = 1.0 / q;
         let a = 10_f64.powf(gain_db / 40.0);
         let (warped, damping, mix) = match shape {
             FilterShape::LowPass => (warped, k, [0.0, 0.0, 1.0]),
@@ -104,7 +105,8 @@ impl<const SECTIONS: usize> Cascade<SECTIONS> {
         let mut state = f32x4::load_array_ref(simd, &self.state);
         for (input, output) in input.as_chunks::<STEP>().0.iter().zip(output.as_chunks_mut::<STEP>().0) {
             // Even and odd rows are summed apart, to halve the wait for each sum.
-            let (mut outputs, mut next) = ([f32x8::splat(simd, 0.0); 2], [f32x4::splat(simd, 0.0); 2]);
+            let mut outputs = [f32x8::splat(simd, 0.0); 2];
+            let mut next = [f32x4::splat(simd, 0.0); 2];
             for row in 0..STEP + 2 * SECTIONS {
                 let factor = f32x8::splat(simd, if row < STEP { input[row] } else { state[row - STEP] });
                 outputs[row % 2] =
@@ -125,7 +127,9 @@ mod tests {
     use crate::dsp::TICK;
 
     fn gain_db<const N: usize>(sections: [CascadeSection; N], frequency: f64) -> f64 {
-        let (mut filter, mut output, mut power) = (Cascade::default(), [0.0; TICK], 0.0);
+        let mut filter = Cascade::default();
+        let mut output = [0.0; TICK];
+        let mut power = 0.0;
         filter.set(sections);
         for tick in 0..200 {
             let phase = |index: usize| std::f64::consts::TAU * frequency * (tick * TICK + index) as f64;

@@ -72,7 +72,8 @@ mod tests {
     fn the_block_form_equals_the_recursion() {
         let mut random = Random::new(1, 1);
         let input: Vec<f32> = (0..256).map(|_| random.bipolar()).collect();
-        let (mut output, mut expected) = (input.clone(), 0.0);
+        let mut output = input.clone();
+        let mut expected = 0.0;
         vectorized!(simd => OnePole::new(0.1).process(simd, &mut output));
         for (x, y) in input.iter().zip(output) {
             expected += 0.1 * (x - expected);

@@ -39,7 +39,8 @@ impl SoloLadder {
         let mut earlier = one;
         for part in 0..PARTS {
             let g = pole_gain(cutoff.part(simd, part));
-            let (square, rest) = (g * g, one - g);
+            let square = g * g;
+            let rest = one - g;
             let solved = one / (square * square).mul_add(feedback, 1.0);
             let returned = rest * solved * -feedback;
             // How much of the last frame's drive comes back in this one.
@@ -61,14 +62,16 @@ impl SoloLadder {
         for pole in 0..4 {
             free[pole] = f32x4::splat(simd, state[pole]);
         }
-        let (mut poles, mut driven) = (free, f32x4::splat(simd, 0.0));
+        let mut poles = free;
+        let mut driven = f32x4::splat(simd, 0.0);
         for frame in 0..TICK {
             let g = f32x4::splat(simd, g1[frame]);
             let heard = free[0].mul_add(g, free[1]).mul_add(g, free[2]).mul_add(g, free[3]);
             driven =
                 saturate_doubled(driven.mul_add(through[frame], heard.mul_add(back[frame], forward[frame])));
             let [s1, s2, s3, s4] = poles;
-            let (rest, h2) = (f32x4::splat(simd, rests[frame]), s1.mul_add(g, s2));
+            let rest = f32x4::splat(simd, rests[frame]);
+            let h2 = s1.mul_add(g, s2);
             let h3 = h2.mul_add(g, s3);
             // These are the next states, without and with this frame's drive.
             free = [
@@ -110,8 +113,11 @@ mod tests {
         let [input, cutoff] =
             [(1.5, 0.0), (0.1, 0.12)].map(|(scale, offset)| Tap { samples: &samples, scale, offset });
         let wide = VoiceFilter::Ladder { feedback: 3.0, first: -0.2, last: 0.8 };
-        let (mut solo, mut state, mut states) = (SoloLadder::new(), [0.0; 4], [[0.0; 4]; VOICES]);
-        let (mut found, mut expected) = ([0.0; TICK], [[0.0; TICK]]);
+        let mut solo = SoloLadder::new();
+        let mut state = [0.0; 4];
+        let mut states = [[0.0; 4]; VOICES];
+        let mut found = [0.0; TICK];
+        let mut expected = [[0.0; TICK]];
         for _ in 0..4 {
             vectorized!(simd => {
                 solo.process(simd, &mut state, [3.0, -0.2, 0.8], [input, cutoff], &mut found);

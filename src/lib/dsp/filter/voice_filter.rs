@@ -40,7 +40,9 @@ struct Lanes<'a, S: Simd> {
 impl<'a, S: Simd> Lanes<'a, S> {
     #[inline(always)]
     fn new(simd: S, taps: &[Tap<'a>; VOICES]) -> Self {
-        let (mut samples, mut scale, mut offset) = ([&[][..]; VOICES], [0.0; VOICES], [0.0; VOICES]);
+        let mut samples = [&[][..]; VOICES];
+        let mut scale = [0.0; VOICES];
+        let mut offset = [0.0; VOICES];
         for voice in 0..VOICES {
             samples[voice] = taps[voice].samples.as_chunks().0;
             (scale[voice], offset[voice]) = (taps[voice].scale, taps[voice].offset);
@@ -76,7 +78,8 @@ pub(super) fn pole_gain<S: Simd, V: SimdFloat<S, Element = f32>>(cutoff: V) -> V
 pub(super) fn saturate_doubled<S: Simd, V: SimdFloat<S, Element = f32>>(x: V) -> V {
     const CUBIC: f32 = -4.0 / (3.0 * KNEE * KNEE);
     const QUINTIC: f32 = 0.4 / (KNEE * KNEE * KNEE * KNEE);
-    let (held, square) = (x.max(-KNEE).min(KNEE), (x * x).min(KNEE * KNEE));
+    let held = x.max(-KNEE).min(KNEE);
+    let square = (x * x).min(KNEE * KNEE);
     (held * square).mul_add(square.mul_add(QUINTIC, CUBIC), held + held)
 }
 
@@ -91,19 +94,20 @@ fn ladder<S: Simd>(
     let one = f32x8::splat(s1.token(), 1.0);
     for frame in 0..TICK {
         let g = gains[frame];
-        let (rest, g2) = (one - g, g * g);
-        let (g3, g4) = (g2 * g, g2 * g2);
+        let rest = one - g;
+        let g2 = g * g;
+        let g3 = g2 * g;
+        let g4 = g2 * g2;
         // The loop is solved as if it were linear, straight from the states, to keep the chain of waits short.
         let solved = one / g4.mul_add(feedback, 1.0);
         let back = rest * solved * -feedback;
         let early = s2.mul_add(back * g2, s1.mul_add(back * g3, frames[frame] * solved));
         let driven = saturate_doubled(early + s4.mul_add(back, s3 * (back * g)));
-        let (rest, h2) = (rest + rest, s1.mul_add(g, s2));
+        let rest = rest + rest;
+        let h2 = s1.mul_add(g, s2);
         let h3 = h2.mul_add(g, s3);
-        let (next_1, next_4) = (
-            driven.mul_add(g, s1.mul_sub(rest, s1)),
-            driven.mul_add(g4, h3.mul_add(g, s4).mul_sub(rest, s4)),
-        );
+        let next_1 = driven.mul_add(g, s1.mul_sub(rest, s1));
+        let next_4 = driven.mul_add(g4, h3.mul_add(g, s4).mul_sub(rest, s4));
         // A pole's output is the mean of its states before and after.
         frames[frame] = (s1 + next_1).mul_add(0.5 * first, (s4 + next_4) * (0.5 * last));
         (s1, s2, s3, s4) = (
@@ -145,7 +149,8 @@ impl VoiceFilter {
         cutoffs: &[Tap; VOICES],
         outputs: &mut [Tick],
     ) {
-        let (mut frames, mut gains) = ([f32x8::splat(simd, 0.0); TICK], [f32x8::splat(simd, 0.0); TICK]);
+        let mut frames = [f32x8::splat(simd, 0.0); TICK];
+        let mut gains = [f32x8::splat(simd, 0.0); TICK];
         Lanes::new(simd, inputs).write(&mut frames);
         let cutoff = Lanes::new(simd, cutoffs);
         if cutoffs[0].is_ramp() {
@@ -193,7 +198,8 @@ mod tests {
         let samples: Tick = std::array::from_fn(|frame| (PI * frame as f32 / 16.0).sin());
         let mut inputs = [Tap::steady(0.0); VOICES];
         inputs[VOICES - 1] = Tap { samples: &samples, scale: 0.01, offset: 0.0 };
-        let (mut states, mut outputs) = ([[0.0; 4]; VOICES], [[0.0; TICK]; VOICES]);
+        let mut states = [[0.0; 4]; VOICES];
+        let mut outputs = [[0.0; TICK]; VOICES];
         for _ in 0..50 {
             let cutoffs = [Tap::steady(cutoff); VOICES];
             vectorized!(simd => filter.process(simd, &mut states, &inputs, &cutoffs, &mut outputs));

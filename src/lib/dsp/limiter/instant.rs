@@ -50,7 +50,8 @@ mod tests {
     fn a_burst_stays_under_the_ceiling_and_the_gain_comes_back() {
         let level = |index| if (1_000..5_000).contains(&index) { 5.0 } else { 0.5 };
         let input: Vec<f32> = (0..128_000).map(|index| level(index) * (index as f32 * 0.02).sin()).collect();
-        let (mut output, mut limiter) = (input.clone(), InstantLimiter::new(48_000));
+        let mut output = input.clone();
+        let mut limiter = InstantLimiter::new(48_000);
         output.as_chunks_mut().0.chunks_mut(1).for_each(|mono| limiter.process(mono));
         assert!(output.iter().all(|sample| sample.abs() <= CEILING * 1.0001));
         assert!(output[..1_000] == input[..1_000] && output[120_000..] == input[120_000..]);

@@ -124,7 +124,8 @@ impl Resampler {
         let mut done = 0;
         while done < left.len() {
             let count = most.min(left.len() - done);
-            let (left, right) = (&mut left[done..][..count], &mut right[done..][..count]);
+            let left = &mut left[done..][..count];
+            let right = &mut right[done..][..count];
             let end = self.fraction + count as u32 * step.0;
             let advance = (end >> FRACTION_BITS) as usize;
             window_left[..TAPS].copy_from_slice(&self.history[0]);
@@ -132,7 +133,8 @@ impl Resampler {
             source.pull(&mut window_left[TAPS..][..advance], &mut window_right[TAPS..][..advance]);
             let (bytes, frame_bytes) = source.upcoming();
             let ahead = ReadAhead { bytes, pace: u64::from(step.0) * frame_bytes as u64 };
-            let (kernels, fraction) = (window.kernels, self.fraction);
+            let kernels = window.kernels;
+            let fraction = self.fraction;
             if (step.0, fraction) == (ONE, 0) {
                 left.copy_from_slice(&window_left[CENTRE..][..count]);
                 right.copy_from_slice(&window_right[CENTRE..][..count]);
@@ -185,7 +187,8 @@ fn interpolate<S: Simd, const N: usize>(
 /// Returns a vector whose lane n is the sum of the lanes of vector n.
 #[inline(always)]
 fn sum_each<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> f32x4<S> {
-    let ((ac_low, ac_high), (bd_low, bd_high)) = (a.interleave(c), b.interleave(d));
+    let (ac_low, ac_high) = a.interleave(c);
+    let (bd_low, bd_high) = b.interleave(d);
     let (low, high) = (ac_low + ac_high).interleave(bd_low + bd_high);
     low + high
 }
@@ -218,8 +221,10 @@ mod tests {
 
     fn played(cycles_per_frame: f64, ratio: f64, block: usize) -> Vec<f32> {
         let mut source = Sine { cycles_per_frame, frame: 0.0 };
-        let (mut resampler, mut window) = (Resampler::new(&mut source), Window::default());
-        let (mut left, mut right) = (vec![0.0; 32 * TICK], vec![0.0; 32 * TICK]);
+        let mut resampler = Resampler::new(&mut source);
+        let mut window = Window::default();
+        let mut left = vec![0.0; 32 * TICK];
+        let mut right = vec![0.0; 32 * TICK];
         for (left, right) in left.chunks_mut(block).zip(right.chunks_mut(block)) {
             vectorized!(simd => resampler.process(simd, &mut source, ResampleStep::new(ratio), &mut window, left, right));
         }

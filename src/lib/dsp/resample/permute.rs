@@ -28,8 +28,8 @@ impl<const N: usize> Picker for Parts<N> {
         let mut indices = u32x16::from_slice(token, offsets.as_slice());
         let mut sources = [(f32x16::splat(token, 0.0), f32x16::splat(token, 0.0), 0); N];
         for (part, source) in sources.iter_mut().enumerate() {
-            let (first, lanes) =
-                (stride.frames_for(part * 16 / N), (0xffff >> (16 - 16 / N)) << (part * 16 / N));
+            let first = stride.frames_for(part * 16 / N);
+            let lanes = (0xffff >> (16 - 16 / N)) << (part * 16 / N);
             let own = &frames[first..][..32];
             *source = (f32x16::from_slice(token, &own[..16]), f32x16::from_slice(token, &own[16..]), lanes);
             indices = subtract_in(token, indices, lanes, first as i32);
@@ -82,7 +82,8 @@ impl Picker for Whole {
         _: Stride,
         offsets: S::u32s,
     ) -> [S::f32s; POINTS] {
-        let (indices, frames) = (u32x8::from_slice(self.0, offsets.as_slice()), &frames[..POINTS + 7]);
+        let indices = u32x8::from_slice(self.0, offsets.as_slice());
+        let frames = &frames[..POINTS + 7];
         let mut points = [S::f32s::splat(simd, 0.0); POINTS];
         for (first, point) in points.iter_mut().enumerate() {
             let picked = permute(self.0, f32x8::from_slice(self.0, &frames[first..][..8]), indices);
@@ -105,8 +106,10 @@ impl Picker for Halves {
         stride: Stride,
         offsets: S::u32s,
     ) -> [S::f32s; POINTS] {
-        let (token, middle) = (self.0, stride.frames_for(4));
-        let (early, late) = (&frames[..POINTS + 7], &frames[middle..][..POINTS + 7]);
+        let token = self.0;
+        let middle = stride.frames_for(4);
+        let early = &frames[..POINTS + 7];
+        let late = &frames[middle..][..POINTS + 7];
         let indices = u32x8::from_slice(token, offsets.as_slice());
         let mut points = [S::f32s::splat(simd, 0.0); POINTS];
         for (first, point) in points.iter_mut().enumerate() {

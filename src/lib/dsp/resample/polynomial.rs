@@ -123,13 +123,15 @@ impl Picker for Transposing {
     ) -> [S::f32s; P] {
         let mut points = [S::f32s::splat(simd, 0.0); P];
         for first in 0..S::f32s::LEN / 4 {
-            let (mut early, mut late) = ([f32x4::splat(simd, 0.0); 4], [f32x4::splat(simd, 0.0); 4]);
+            let mut early = [f32x4::splat(simd, 0.0); 4];
+            let mut late = [f32x4::splat(simd, 0.0); 4];
             for lane in 0..4 {
                 let around = &frames[stride.frames_for(4 * first + lane)..][..8];
                 early[lane] = f32x4::from_slice(simd, &around[..4]);
                 late[lane] = f32x4::from_slice(simd, &around[4..]);
             }
-            let (early, late) = (transpose(early), transpose(late));
+            let early = transpose(early);
+            let late = transpose(late);
             for point in 0..P {
                 let four = if point < 4 { early[point] } else { late[point - 4] };
                 four.store_slice(&mut points[point].as_mut_slice()[4 * first..][..4]);
@@ -151,7 +153,8 @@ fn weigh<S: Simd, const N: usize>(
     let counted: S::u32s = S::f32s::from_slice(simd, &count_up(simd).as_slice()[..lanes]).to_int();
     let spread = counted * stride.step.0;
     for vector in 0..TICK / lanes {
-        let (done, here) = (vector * lanes, stride.after(vector * lanes));
+        let done = vector * lanes;
+        let here = stride.after(vector * lanes);
         let positions = spread + here.fraction;
         let weights = weights::<S>((positions & (ONE - 1)).to_float::<S::f32s>() * (1.0 / ONE as f32));
         for channel in 0..N {
@@ -174,7 +177,9 @@ fn weights<S: Simd>(x: S::f32s) -> [S::f32s; POINTS] {
     let inner = u.mul_add(1.0 / 12.0, -8.0 / 12.0).mul_add(u, 1.0);
     let middle = u.mul_add(-1.0 / 24.0, 6.0 / 24.0) * u;
     let outer = u.mul_add(1.0 / 120.0, -2.0 / 120.0) * u;
-    let (fourth, fifth, sixth) = (inner * x, middle.mul_add(x, middle), outer * (x + 2.0));
+    let fourth = inner * x;
+    let fifth = middle.mul_add(x, middle);
+    let sixth = outer * (x + 2.0);
     [outer.mul_sub(5.0, sixth), middle.mul_sub(3.0, fifth), inner - fourth, fourth, fifth, sixth]
 }
 
@@ -191,7 +196,8 @@ mod tests {
             |frame: usize| (TAU * cycles_per_frame * (frame as f64 - FRAMES_BEHIND as f64)).sin() as f32;
         let mut plane = Plane(std::array::from_fn(sine));
         plane.0[stride.window_frames()..].fill(1e9);
-        let (planes, mut output) = ([plane], [[0.0; TICK]]);
+        let planes = [plane];
+        let mut output = [[0.0; TICK]];
         vectorized!(simd => interpolate(simd, &planes, stride, &mut output));
         output[0]
     }

@@ -26,13 +26,15 @@ struct Converter {
 
 impl Converter {
     fn new(from: u32, to: u32) -> Self {
-        let (from, to) = (from as usize, to as usize);
+        let from = from as usize;
+        let to = to as usize;
         let band = (to as f64 / from as f64).min(1.0);
         let taps = ((24.0 / band) as usize).next_multiple_of(LANES);
         let row = |phase: usize| {
             let weight = |tap: usize| {
                 let distance = (tap + 1) as f64 - (taps / 2) as f64 - phase as f64 / PHASES as f64;
-                let (angle, turn) = (PI * band * distance, TAU * distance / taps as f64);
+                let angle = PI * band * distance;
+                let turn = TAU * distance / taps as f64;
                 let sinc = if angle == 0.0 { 1.0 } else { angle.sin() / angle };
                 sinc * (0.42 + 0.5 * turn.cos() + 0.08 * (2.0 * turn).cos())
             };
@@ -60,8 +62,10 @@ impl Converter {
 
     #[inline(always)]
     fn pull_with<S: Simd>(&mut self, simd: S, output: &mut Tick) {
-        let (whole_step, step_remainder) = (self.from / self.to, self.from % self.to);
-        let (mut start, phases_a_unit) = (0, PHASES as f32 / self.to as f32);
+        let whole_step = self.from / self.to;
+        let step_remainder = self.from % self.to;
+        let mut start = 0;
+        let phases_a_unit = PHASES as f32 / self.to as f32;
         for sample in output {
             let place = self.remainder as i32 as f32 * phases_a_unit;
             let phase = (place as i32).min(PHASES as i32 - 1);
@@ -129,7 +133,8 @@ mod tests {
             let mut bridge = RateBridge::new(rate, 48_000);
             let capacities =
                 |bridge: &RateBridge| [&bridge.inward, &bridge.outward].map(|way| way.waiting.capacity());
-            let (before, step) = (capacities(&bridge), TAU * 1000.0 / f64::from(rate));
+            let before = capacities(&bridge);
+            let step = TAU * 1000.0 / f64::from(rate);
             for tick in 0..300 {
                 let mut samples =
                     std::array::from_fn(|index| (step * (tick * TICK + index) as f64).sin() as f32);

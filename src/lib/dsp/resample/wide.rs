@@ -32,7 +32,8 @@ static PAIRS: LazyLock<[Pair; TAPS / 2]> = LazyLock::new(|| {
         [(first - slope * near * near) as f32, slope as f32]
     };
     std::array::from_fn(|tap| {
-        let (nodes, mirror) = ([(near, at_near), (far, at_far)], TAPS - 1 - tap);
+        let nodes = [(near, at_near), (far, at_far)];
+        let mirror = TAPS - 1 - tap;
         let [second, fourth] =
             line(nodes.map(|(x, at)| ((at[tap] + at[mirror]) / 2.0 - at_middle[tap]) / (x * x)));
         Pair {
@@ -71,19 +72,22 @@ fn weigh<S: Simd, const N: usize>(
     outputs: &mut [&mut [f32]; N],
     picker: impl Picker,
 ) {
-    let (lanes, pairs) = (S::f32s::LEN, *PAIRS);
+    let lanes = S::f32s::LEN;
+    let pairs = *PAIRS;
     let counted: S::u32s = S::f32s::from_slice(simd, &count_up(simd).as_slice()[..lanes]).to_int();
     let spread = counted * stride.step.0;
     for vector in 0..outputs[0].len() / lanes {
-        let (done, here) = (vector * lanes, stride.after(vector * lanes));
+        let done = vector * lanes;
+        let here = stride.after(vector * lanes);
         ahead.fetch(done, 2);
         let positions = spread + here.fraction;
         let x = (positions & (ONE - 1)).to_float::<S::f32s>().mul_add(1.0 / ONE as f32, -0.5);
-        let (square, mut weights) = (x * x, [x; TAPS]);
+        let square = x * x;
+        let mut weights = [x; TAPS];
         for tap in 0..TAPS / 2 {
             let Pair { even, odd } = pairs[tap];
-            let (even, odd) =
-                (square.mul_add(even[2], even[1]).mul_add(square, even[0]), square.mul_add(odd[1], odd[0]));
+            let even = square.mul_add(even[2], even[1]).mul_add(square, even[0]);
+            let odd = square.mul_add(odd[1], odd[0]);
             (weights[tap], weights[TAPS - 1 - tap]) = (x.mul_add(odd, even), (-x).mul_add(odd, even));
         }
         for channel in 0..N {

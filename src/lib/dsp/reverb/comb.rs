@@ -53,7 +53,9 @@ impl CombReverb {
     #[inline(always)]
     fn process_with<S: Simd>(&mut self, simd: S, chamber: &Chamber, sides: [&mut Tick; 2]) -> bool {
         let delays = SECONDS.map(|seconds| ((seconds * chamber.size * self.rate) as usize).max(TICK));
-        let (mut input, mut mean, mut diffused) = (TickSum::zero(simd), TickSum::zero(simd), [0.0; TICK]);
+        let mut input = TickSum::zero(simd);
+        let mut mean = TickSum::zero(simd);
+        let mut diffused = [0.0; TICK];
         input.add_weighted([sides[0], sides[1]], &[0.5; 2]);
         for (line, delay) in self.lines[..4].iter_mut().zip(delays) {
             let (delayed, entering) = line.read_and_next(delay);
@@ -88,7 +90,8 @@ mod tests {
     #[test]
     fn an_impulse_rings_on_and_dies_away() {
         let chamber = Chamber { size: 0.2, feedback: 0.5, cross: 0.5, wet: [1.0; 2] };
-        let (mut reverb, mut left) = (CombReverb::new(8000), vec![[0.0; TICK]; 750]);
+        let mut reverb = CombReverb::new(8000);
+        let mut left = vec![[0.0; TICK]; 750];
         left[0][0] = 1.0;
         left.iter_mut().for_each(|tick| reverb.process(&chamber, [tick, &mut [0.0; TICK]]));
         let energy = |ticks: &[Tick]| ticks.concat().iter().map(|x| x * x).sum::<f32>();

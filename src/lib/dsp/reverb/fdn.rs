@@ -51,10 +51,10 @@ struct LossFilters {
 impl LossFilters {
     #[inline(always)]
     fn process<S: Simd>(&mut self, simd: S, input: [&Tick; LINES], output: &mut [Tick; LINES]) {
-        let (treble_kept, bass_gain) =
-            (f32x8::load_array(simd, self.treble_kept), f32x8::load_array(simd, self.bass_gain));
-        let (mut treble, mut bass) =
-            (f32x8::load_array(simd, self.treble), f32x8::load_array(simd, self.bass));
+        let treble_kept = f32x8::load_array(simd, self.treble_kept);
+        let bass_gain = f32x8::load_array(simd, self.bass_gain);
+        let mut treble = f32x8::load_array(simd, self.treble);
+        let mut bass = f32x8::load_array(simd, self.bass);
         for step in 0..TICK / 4 {
             let mut signals = [&[0.0; 4]; LINES];
             for line in 0..LINES {
@@ -94,8 +94,8 @@ pub(crate) struct FdnReverb {
 impl FdnReverb {
     pub fn new(design: &FdnDesign, rate: f64) -> Self {
         let decay = design.decay;
-        let (all_passes, delays) =
-            (design.all_passes.map(|n| n.max(TICK)), design.delays.map(|n| n.max(TICK)));
+        let all_passes = design.all_passes.map(|n| n.max(TICK));
+        let delays = design.delays.map(|n| n.max(TICK));
         let kept = |length: usize, seconds: f64| 0.001_f64.powf(length as f64 / (seconds * rate));
         // One filter colours the whole way round a line.
         let relative = |line: usize, seconds: f64| {

@@ -171,8 +171,8 @@ impl Rotary {
                 taps = next;
             }
         }
-        let (leak, stride) =
-            (self.build.horn_level * self.build.horn_leak, self.stride.min(PAST / (HORN_TAPS - 1)));
+        let leak = self.build.horn_level * self.build.horn_leak;
+        let stride = self.stride.min(PAST / (HORN_TAPS - 1));
         for half in 0..2 {
             let start = half * SEGMENT;
             for side in 0..2 {
@@ -216,7 +216,8 @@ fn store<S: Simd>([early, late]: Segment<S>, tick: &mut [f32], half: usize) {
 fn narrow([left, right]: &mut [Tick; 2], width: f32) {
     if width != 0.0 {
         let (changed, kept) = if width < 0.0 { (right, left) } else { (left, right) };
-        let (own, other) = ((1.0 - width.abs()).sqrt(), width.abs().sqrt());
+        let own = (1.0 - width.abs()).sqrt();
+        let other = width.abs().sqrt();
         changed.iter_mut().zip(kept).for_each(|(changed, kept)| *changed = own * *changed + other * *kept);
     }
 }

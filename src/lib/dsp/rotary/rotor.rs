@@ -61,7 +61,8 @@ impl Rotor {
     pub fn new(motor: Motor, geometry: Geometry, spacings: [f64; PATHS], rate: u32) -> Self {
         let frames = |cm: f64| cm / SOUND_CM_A_SECOND * f64::from(rate);
         let turned_in = (1.0 - geometry.degrees_between_microphones / 180.0) / 4.0;
-        let (mut phases, mut fixed_delays) = ([0.0; 8], [0.0; 8]);
+        let mut phases = [0.0; 8];
+        let mut fixed_delays = [0.0; 8];
         for path in 0..PATHS {
             phases[path] = (PHASES[path] + if path % 2 == 0 { turned_in } else { -turned_in }) as f32;
             let added = (spacings[path] / SPACING_RATE + 1.0 / 48_000.0) * f64::from(rate);
@@ -119,7 +120,8 @@ impl Rotor {
 
     /// Takes the next tick of input, and turns the rotor for the time of that tick.
     pub fn push(&mut self, input: &Tick) {
-        let (start, turned) = (self.motor.angle, self.motor.step());
+        let start = self.motor.angle;
+        let turned = self.motor.step();
         self.follow(start, turned, turned / TICK as f64);
         vectorized!(simd => self.reflect(simd, input));
     }

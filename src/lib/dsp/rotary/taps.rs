@@ -36,7 +36,8 @@ pub(super) fn horn_table(rate: u32) -> Vec<[f32; 8]> {
         let degrees = 180.0 - 360.0 * (row % ROWS) as f64 / ROWS as f64;
         let weight = |tap: usize| {
             let next = curves[tap].partition_point(|point| point.0 < degrees).max(1);
-            let (before, after) = (curves[tap][next - 1], curves[tap][next]);
+            let before = curves[tap][next - 1];
+            let after = curves[tap][next];
             HORN_SCALE * (before.1 + (after.1 - before.1) * (degrees - before.0) / (after.0 - before.0))
         };
         let mut row = [0.0; 8];

@@ -8,7 +8,9 @@ use crate::text;
 
 pub(super) const MAGIC: &[u8] = b"AEOLUS\0";
 pub(super) const HEADER_BYTES: usize = 192;
+/// Curves follow the header. Each is a mask of the points that the voicer placed, and then a float for each point.
 const CURVE_BYTES: usize = 4 + 4 * POINTS;
+// These are offsets into the header. The keys and the ratio take two bytes each.
 const VERSION: usize = 7;
 const HARMONIC_COUNT: usize = 26;
 const KEYS: usize = 28;
@@ -47,7 +49,8 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Stop, ParseError> {
     }
     let end = HEADER_BYTES + CURVE_BYTES * (pipe_curves + HarmonicCurve::PARAMETERS.len() * harmonics);
     let body = bytes.get(HEADER_BYTES..end).ok_or_else(|| truncated(end))?;
-    let (first_key, last_key) = (header[KEYS], last_key(header));
+    let first_key = header[KEYS];
+    let last_key = last_key(header);
     if first_key > last_key || last_key > 127 {
         return Err(ParseError::at_byte(
             KEYS,

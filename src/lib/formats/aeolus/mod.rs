@@ -40,7 +40,8 @@ pub(crate) fn parse_stop(bytes: &[u8], path: &Path) -> Result<Stop, ParseError> 
 /// An `.ae0` survives the way to TOML and back byte for byte. Returns a warning for each thing that
 /// a TOML stop has and an `.ae0` cannot hold.
 pub fn convert_stop(input: impl AsRef<Path>, output: impl AsRef<Path>) -> Result<Vec<String>> {
-    let (input, output) = (input.as_ref(), output.as_ref());
+    let input = input.as_ref();
+    let output = output.as_ref();
     let to_stdout = output == Path::new("-");
     if !to_stdout && !files::has_extension(output, &["toml", "ae0"]) {
         return Err(Error::usage(format!("-o {}: the name must end in .toml or .ae0", output.display())));

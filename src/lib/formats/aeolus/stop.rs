@@ -27,7 +27,8 @@ impl Curve {
     /// Returns the value at `place`, which is in keys above the rank's first. Beyond the curve, its ends hold.
     pub fn at(&self, place: f32) -> f32 {
         let point = (place / f32::from(POINT_SPACING)).clamp(0.0, (POINTS - 1) as f32);
-        let (below, share) = (point as usize, point.fract());
+        let below = point as usize;
+        let share = point.fract();
         self.values[below] * (1.0 - share) + self.values[(below + 1).min(POINTS - 1)] * share
     }
 }
@@ -94,7 +95,8 @@ pub(crate) struct Ratio {
 }
 
 fn lowest_terms(above: u32, below: u32) -> (u32, u32) {
-    let (mut a, mut b) = (above, below);
+    let mut a = above;
+    let mut b = below;
     while b != 0 {
         (a, b) = (b, a % b);
     }

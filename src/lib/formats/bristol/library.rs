@@ -33,7 +33,8 @@ impl Library {
 
     /// Finds every memory of a model, by number.
     pub fn memories(&self, folder: &str) -> BTreeMap<u32, PathBuf> {
-        let (mut found, prefix) = (BTreeMap::new(), folder.to_lowercase());
+        let mut found = BTreeMap::new();
+        let prefix = folder.to_lowercase();
         for directory in self.directories(folder).rev() {
             for name in files::names_in(&directory) {
                 let number =

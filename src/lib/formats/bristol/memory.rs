@@ -8,12 +8,14 @@ use crate::files::{self, MIB};
 use crate::little_endian::LittleEndian;
 use crate::{Result, text};
 
+/// The header begins with two text fields of this size, the tag and the name.
 const FIELD_BYTES: usize = 32;
 const VERSION_AT: usize = 66;
 const COUNT_AT: usize = 68;
 const HEADER_BYTES: usize = 72;
 const UNNAMED: &str = "no name";
 
+/// A memory is one stored patch of a synthesiser. Each slot holds the position of one control.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Memory {
     /// The tag names the model that saved the memory, and may be empty.
@@ -32,7 +34,8 @@ impl Memory {
         let count = usize::from(LittleEndian(bytes).u16(COUNT_AT)).max(1);
         // Some models append more than the count; none writes less.
         if memory.slots.len() < count {
-            let (found, wanted) = (memory.slots.len(), text::counted(count, "slot"));
+            let found = memory.slots.len();
+            let wanted = text::counted(count, "slot");
             return Err(ParseError::at_byte(
                 bytes.len(),
                 format!("the memory is cut short: it has {found} of its {wanted}"),
@@ -41,6 +44,7 @@ impl Memory {
         Ok(memory)
     }
 
+    /// Reads as many slots as the file has, whatever count its header states.
     fn parse_loosely(bytes: &[u8]) -> Result<Self, ParseError> {
         let Some((header, body)) = bytes.split_first_chunk::<HEADER_BYTES>() else {
             let cause =

@@ -130,13 +130,15 @@ impl Articulation {
     pub(super) fn read(cell: &List<'_>) -> Result<Self, ParseError> {
         let Some(chunk) = cell.find(b"3ewa") else {
             let envelope = Envelope { sustain_level: 1.0, release: 0.3, ..Envelope::default() };
-            let (velocity_curve, release_velocity_curve) = (3, 3);
+            let velocity_curve = 3;
+            let release_velocity_curve = 3;
             let plain = Self { envelope, velocity_curve, release_velocity_curve, ..Self::default() };
             return Ok(Self { velocity_scaling: 32, ..plain });
         };
         let chunks =
             Chunks { main: chunk.fields(140)?, extra: cell.find(b"LSDE").map(|it| LittleEndian(it.body)) };
-        let (main, extra) = (chunks.main, chunks.extra.unwrap_or(LittleEndian(&[])));
+        let main = chunks.main;
+        let extra = chunks.extra.unwrap_or(LittleEndian(&[]));
         let pitch_depths = [18, 26].map(|at| main.i16(at).into());
         Ok(Self {
             envelope: Envelope { holds: main.bit(131, 7), ..chunks.envelope(0, [86, 28, 32, 38, 80, 40]) },
@@ -187,7 +189,8 @@ impl Chunks<'_> {
         index: usize,
         [start, attack, decay, sustain, second, release]: [usize; 6],
     ) -> Envelope {
-        let (main, options) = (self.main, self.main.u8(45 + 2 * index));
+        let main = self.main;
+        let options = self.main.u8(45 + 2 * index);
         let level = |at| f32::from(main.u16(at).min(1000)) / 1000.0;
         Envelope {
             start_level: level(start),

@@ -22,8 +22,9 @@ pub(crate) struct Blocks {
 impl Blocks {
     /// Finds the blocks by walking all of the wave's `data`, because nothing else tells its length.
     pub fn find(data: &[u8], wave: &Wave) -> Result<Self, ParseError> {
-        let (channels, is_24_bit, shift) =
-            (wave.channels, wave.is_24_bit, wave.compressed_shift.unwrap_or(0));
+        let channels = wave.channels;
+        let is_24_bit = wave.is_24_bit;
+        let shift = wave.compressed_shift.unwrap_or(0);
         let mut blocks = Self { channels, is_24_bit, shift, starts: vec![0], frames: 0 };
         let mut at = 0;
         while at + channels <= data.len() {
@@ -42,7 +43,8 @@ impl Blocks {
 
     /// Returns the frames and bytes of the block that `data` begins with. Only a wave's last block is short.
     fn measure(&self, data: &[u8]) -> Result<(usize, usize), String> {
-        let (mut header, mut bits) = (self.channels, 0);
+        let mut header = self.channels;
+        let mut bits = 0;
         for &mode in data.get(..self.channels).ok_or("a compressed block is cut short")? {
             if !(if self.is_24_bit { 2..=5 } else { 0..=1 }).contains(&mode) {
                 return Err(format!("a compressed block has the unknown mode {mode}"));
@@ -66,7 +68,8 @@ impl Blocks {
         let mut output = Vec::new();
         while !data.is_empty() {
             let (frames, length) = self.measure(data).map_err(ParseError::whole)?;
-            let (block, done) = (&data[..length], output.len());
+            let block = &data[..length];
+            let done = output.len();
             output.resize(done + frames * self.channels * width, 0);
             for channel in (0..self.channels).filter(|_| frames > 0) {
                 let samples = output[done..].chunks_exact_mut(width).skip(channel).step_by(self.channels);
@@ -83,19 +86,22 @@ impl Blocks {
         let shape = |channel: usize| MODES[usize::from(block[channel])];
         let headers_before = |channel: usize| self.channels + (0..channel).map(|c| shape(c).0).sum::<usize>();
         let bits_before = |channel: usize| (0..channel).map(|c| shape(c).1).sum::<usize>();
-        let (mode, bits) = (block[channel], shape(channel).1);
+        let mode = block[channel];
+        let bits = shape(channel).1;
         // With 24 bits the channels follow each other; with 16 they alternate.
         let (skipped, stride) = match bits_before(channel) {
             12 => (frames.next_multiple_of(2) * 12, bits),
             before if self.is_24_bit => (frames * before, bits),
             before => (before, bits_before(self.channels)),
         };
-        let (header, first) = (8 * headers_before(channel), 8 * headers_before(self.channels) + skipped);
+        let header = 8 * headers_before(channel);
+        let first = 8 * headers_before(self.channels) + skipped;
         let seed_bits = if self.is_24_bit { 24 } else { 16 };
         let [a, b, c, d] = [0, 1, 2, 3].map(|index| signed(block, header + index * seed_bits, seed_bits));
         let mut past = if self.is_24_bit { [a, b, a + c, b + c + d] } else { [a, a + b, 0, 0] };
         (0..frames).map(move |frame| {
-            let (value, [one, two, three, four]) = (signed(block, first + frame * stride, bits), past);
+            let value = signed(block, first + frame * stride, bits);
+            let [one, two, three, four] = past;
             let sample = match mode {
                 0 | 2 => value,
                 1 => one.wrapping_mul(2).wrapping_sub(two).wrapping_add(value),

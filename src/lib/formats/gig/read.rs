@@ -77,7 +77,8 @@ fn region(chunk: Chunk<'_>, version: u16) -> Result<Region, ParseError> {
     let slots = if version > 2 { MAX_DIMENSIONS } else { 5 };
     let waves_at = 4 + 8 * slots;
     let links = link_chunk.fields(waves_at + 4)?;
-    let (mut dimensions, mut shift) = (Vec::new(), 0);
+    let mut dimensions = Vec::new();
+    let mut shift = 0;
     for at in (0..slots).map(|slot| 4 + 8 * slot).filter(|&at| links.u8(at) != 0) {
         let bits = u32::from(links.u8(at + 1));
         if shift + bits > 8 {

@@ -73,12 +73,13 @@ pub(crate) fn read_waves(bytes: &[u8], path: &Path, repairs: &mut Repairs) -> Re
 fn pool_table(top: &List<'_>, is_large: bool) -> Result<Vec<(u32, usize)>, ParseError> {
     let chunk = top.require(b"ptbl")?;
     let header = chunk.fields(8)?;
-    let (entries, count) =
-        (chunk.body.get(header.u32(0) as usize..).unwrap_or_default(), header.u32(4) as usize);
+    let entries = chunk.body.get(header.u32(0) as usize..).unwrap_or_default();
+    let count = header.u32(4) as usize;
     if entries.len() / 4 < count {
         return Err(chunk.fault(format!("is too short for its {count} entries")));
     }
-    let (is_wide, entries) = (entries.len() / 8 >= count, LittleEndian(entries));
+    let is_wide = entries.len() / 8 >= count;
+    let entries = LittleEndian(entries);
     let entry = |index: usize| match (entries.u32(8 * index), entries.u32(8 * index + 4)) {
         _ if !is_wide => (0, entries.u32(4 * index) as usize),
         (high, low) if is_large => (0, (u64::from(high) << 32 | u64::from(low)) as usize),
@@ -107,7 +108,10 @@ fn wave(chunk: Chunk<'_>, file: &Path) -> Result<Wave, ParseError> {
     let list = chunk.children()?;
     let format_chunk = list.require(b"fmt ")?;
     let format = format_chunk.fields(16)?;
-    let (tag, channels, rate, bits) = (format.u16(0), format.u16(2), format.u32(4), format.u16(14));
+    let tag = format.u16(0);
+    let channels = format.u16(2);
+    let rate = format.u32(4);
+    let bits = format.u16(14);
     if !matches!((tag, channels, rate, bits), (1, 1 | 2, 1.., 16 | 24)) {
         let found = format!("format {tag}, {channels} channels, {bits} bits, {rate} Hz");
         return Err(format_chunk.fault(format!("has {found}, not mono or stereo PCM of 16 or 24 bits")));

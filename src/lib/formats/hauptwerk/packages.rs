@@ -60,7 +60,8 @@ pub(super) struct Packages {
 
 impl Packages {
     pub fn new(definition: &Path, output_folder: &Path) -> Result<Self> {
-        let (root, base) = (root_of(definition), files::resolve(output_folder));
+        let root = root_of(definition);
+        let base = files::resolve(output_folder);
         let mut written = relative(&base, &root);
         if written.contains(';') {
             let cause =
@@ -132,7 +133,8 @@ impl Packages {
     }
 
     fn child(&mut self, parent: usize, name: &str) -> Option<usize> {
-        let (next, listing) = (self.listings.len(), &self.listings[parent]);
+        let next = self.listings.len();
+        let listing = &self.listings[parent];
         let name = listing.spelling(name)?;
         let index = *self.children.entry((parent, name.clone())).or_insert(next);
         if index == next {

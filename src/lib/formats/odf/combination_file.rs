@@ -77,7 +77,8 @@ impl Node {
     }
 
     fn parse(text: &str) -> Result<Self, ParseError> {
-        let (mut parser, mut events) = (Parser::new_from_str(text), VecDeque::new());
+        let mut parser = Parser::new_from_str(text);
+        let mut events = VecDeque::new();
         loop {
             match parser.next_token() {
                 Ok((Event::StreamEnd, _)) => return Self::build(&mut events, 0),

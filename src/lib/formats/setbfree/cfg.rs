@@ -76,7 +76,8 @@ impl Config {
         self.open_files.push(path.canonicalize().map_err(Error::io(path, "read"))?);
         for (number, line) in (1..).zip(source.lines()) {
             let mut fields = line.split('#').next().unwrap_or_default().split('=').map(str::trim);
-            let (name, value) = (fields.next().unwrap_or_default(), fields.next());
+            let name = fields.next().unwrap_or_default();
+            let value = fields.next();
             if (!name.is_empty() || value.is_some())
                 && let Some(cause) = self.line(name, value.unwrap_or_default(), Some((path, number)))?
             {

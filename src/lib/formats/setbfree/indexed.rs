@@ -78,15 +78,20 @@ impl Overrides {
             }
             ["osc", "harmonic", number] => self.harmonics[harmonic(number, "")?] += LEVEL.parse(value)?,
             ["osc", "harmonic", of, number] => {
-                let (wheel, harmonic, level) = (wheel(of)?, harmonic(number, "f")?, LEVEL.parse(value)?);
+                let wheel = wheel(of)?;
+                let harmonic = harmonic(number, "f")?;
+                let level = LEVEL.parse(value)?;
                 self.wheel_harmonics.entry(wheel).or_default()[harmonic] += level;
             }
             ["osc", "terminal", at, from] => {
-                let (terminal, wheel, level) = (terminal(at, "t")?, wheel(from)?, LEVEL.parse(value)?);
+                let terminal = terminal(at, "t")?;
+                let wheel = wheel(from)?;
+                let level = LEVEL.parse(value)?;
                 *self.terminals.entry(terminal).or_default().entry(wheel).or_default() += level;
             }
             ["osc", "taper", of, bus, wired_to] => {
-                let (key, contact) = (key(of)?, contact(bus, wired_to, value, ["b", "t"])?);
+                let key = key(of)?;
+                let contact = contact(bus, wired_to, value, ["b", "t"])?;
                 add(self.contacts.entry(key).or_default(), contact);
             }
             ["osc", "crosstalk", of] => {

@@ -142,7 +142,8 @@ impl Programmes {
     /// that number too.
     pub(super) fn read(&mut self, source: &str) -> Result<(), ParseError> {
         self.0.resize(HIGHEST_NUMBER + 1, None);
-        let (mut tokens, mut previous) = (Tokens { rest: source, line: 1 }, None);
+        let mut tokens = Tokens { rest: source, line: 1 };
+        let mut previous = None;
         loop {
             let number = match tokens.next()? {
                 Token::End => return Ok(()),

@@ -122,7 +122,8 @@ fn a_random_programme_follows_the_seed_and_differs_at_each_recall() {
         values.drawbars
     };
     let mut random = Random::new(1, 0);
-    let (first, second) = (recall(&mut random), recall(&mut random));
+    let first = recall(&mut random);
+    let second = recall(&mut random);
     assert_eq!(first, recall(&mut Random::new(1, 0)));
     assert!(
         first[UPPER] != second[UPPER] && first[LOWER] != second[LOWER] && first[PEDALS] == second[PEDALS]

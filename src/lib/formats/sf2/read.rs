@@ -60,7 +60,8 @@ impl<'a, const N: usize> Table<'a, N> {
 /// Reads a font, and touches no sample data. `path` is named in the warnings.
 pub(crate) fn read(bytes: &[u8], path: &Path) -> Result<Font, ParseError> {
     let top = Chunk::root(bytes, 4)?.children()?;
-    let (info, tables) = (top.list(b"INFO")?, top.require(b"pdta")?.children()?);
+    let info = top.list(b"INFO")?;
+    let tables = top.require(b"pdta")?.children()?;
     let version = info.find(b"ifil").map_or(2, |chunk| LittleEndian(chunk.body).u16(0));
     if !(2..=3).contains(&version) {
         return Err(ParseError::whole(format!("this is SoundFont version {version}; 2 and 3 can be read")));
@@ -69,7 +70,8 @@ pub(crate) fn read(bytes: &[u8], path: &Path) -> Result<Font, ParseError> {
     let mut note = |kind, fault| repairs.note_fault(kind, path, fault);
     let (samples, mut bad_loops) = samples::read(&top.list(b"sdta")?, &tables, &mut note)?;
 
-    let (headers, level) = (Table::<22>::new(&tables, b"inst")?, Level::instruments(&tables)?);
+    let headers = Table::<22>::new(&tables, b"inst")?;
+    let level = Level::instruments(&tables)?;
     let mut instruments = Vec::new();
     for index in 0..headers.count() {
         let mut zones = level.zones(headers.span(index, 20, level.count())?, samples.len(), &mut note)?;
@@ -80,11 +82,15 @@ pub(crate) fn read(bytes: &[u8], path: &Path) -> Result<Font, ParseError> {
         instruments.push(zones);
     }
 
-    let (headers, level) = (Table::<38>::new(&tables, b"phdr")?, Level::presets(&tables)?);
-    let (mut presets, mut taken) = (Vec::new(), std::collections::HashSet::new());
+    let headers = Table::<38>::new(&tables, b"phdr")?;
+    let level = Level::presets(&tables)?;
+    let mut presets = Vec::new();
+    let mut taken = std::collections::HashSet::new();
     for index in 0..headers.count() {
         let header = headers.fields(index);
-        let (name, program, bank) = (header.text(0..20), header.u16(20), header.u16(22));
+        let name = header.text(0..20);
+        let program = header.u16(20);
+        let bank = header.u16(22);
         if !taken.insert((bank, program)) {
             let cause =
                 format!("bank {bank}, program {program} is taken; only --preset {index} plays '{name}'");

@@ -36,7 +36,8 @@ pub(super) fn read(
             return (None, None);
         }
         let bytes = words.start + start as usize * unit..words.start + end as usize * unit;
-        let (mut looped, mut bad_loop) = (loop_start..loop_end, None);
+        let mut looped = loop_start..loop_end;
+        let mut bad_loop = None;
         if !is_vorbis {
             let inside = |point: u32| point.clamp(start, end) - start;
             looped = inside(loop_start.min(loop_end))..inside(loop_start.max(loop_end));

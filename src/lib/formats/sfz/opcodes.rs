@@ -69,7 +69,8 @@ fn conditions(region: &mut Region, name: &Name, value: Value<'_>) -> Parsed<()> 
             limit(&mut when.controllers, source::KEY_PRESSURE, name, value.number()?)
         }
         "on_locc#" | "on_hicc#" | "on_lohdcc#" | "on_hihdcc#" | "start_locc#" | "start_hicc#" => {
-            let (number, value) = (controller(name)?, value.number()?);
+            let number = controller(name)?;
+            let value = value.number()?;
             match value < 0.0 {
                 true => when.starting_controllers.retain(|(known, _)| *known != number),
                 false => limit(&mut when.starting_controllers, number, name, value),
@@ -184,7 +185,8 @@ fn pitch_and_level(region: &mut Region, name: &Name, value: Value<'_>) -> Parsed
         "phase" => region.is_inverted = value.choice(&[("normal", false), ("invert", true)])?,
         "rt_decay" => region.release_db_per_second = value.number()?,
         "amp_velcurve_#" if name.number(0) < 128 => {
-            let (velocity, points) = (name.number(0) as u8, Arc::make_mut(&mut region.velocity_points));
+            let velocity = name.number(0) as u8;
+            let points = Arc::make_mut(&mut region.velocity_points);
             entry(points, |point| point.0 == velocity, || (velocity, 0.0)).1 =
                 value.number()?.clamp(0.0, 1.0);
         }

@@ -73,7 +73,8 @@ pub(super) fn apply(region: &mut Region, name: &Name, value: Value<'_>) -> Parse
         "eg#_points" => {}
         _ => {
             let (stem, field) = split(name)?;
-            let (param, number) = (find(region, &stem, name)?, value.number()?);
+            let param = find(region, &stem, name)?;
+            let number = value.number()?;
             match field {
                 Field::Base => param.base = number,
                 Field::Depth(source) => param.link_mut(source).depth = number,
@@ -133,7 +134,8 @@ fn find<'a>(region: &'a mut Region, stem: &str, name: &Name) -> Parsed<&'a mut P
         ("delay", "") => Ok(&mut region.playback.delay),
         ("amp", "veltrack") => Ok(&mut region.velocity_tracking),
         ("lfo#", "freq_lfo#") => {
-            let (from, to) = (lfo_index(region, name.number(0))?, lfo_index(region, name.number(1))?);
+            let from = lfo_index(region, name.number(0))?;
+            let to = lfo_index(region, name.number(1))?;
             depth_mut(region, Generator::Lfo(from), Destination::LfoRate(to))
         }
         ("lfo#", _) => lfo_param(region, name.number(0), what, target(what, name.number(1)).ok()),

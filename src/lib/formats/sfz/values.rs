@@ -8,7 +8,8 @@ pub(super) struct Name {
 
 impl Name {
     pub fn new(name: &str) -> Self {
-        let (mut pattern, mut numbers) = (String::with_capacity(name.len()), Vec::<u32>::new());
+        let mut pattern = String::with_capacity(name.len());
+        let mut numbers = Vec::<u32>::new();
         for c in name.chars() {
             match (c.to_digit(10), numbers.last_mut()) {
                 (Some(digit), Some(number)) if pattern.ends_with('#') => {
@@ -107,7 +108,8 @@ pub(super) fn curve_through(points: &[(u8, f32)]) -> [f32; 128] {
     let known: Vec<_> = (0..128).filter_map(|step| Some((step, given[step]?))).collect();
     let mut curve = [0.0; 128];
     for pair in known.windows(2) {
-        let ((first, from), (last, to)) = (pair[0], pair[1]);
+        let (first, from) = pair[0];
+        let (last, to) = pair[1];
         for (index, value) in curve[first..=last].iter_mut().enumerate() {
             *value = from + (to - from) * index as f32 / (last - first) as f32;
         }

@@ -55,7 +55,8 @@ fn is_single(part: &TrackPart) -> bool {
 
 fn is_trio(score: &Score<'_>) -> bool {
     let [first, second] = manual_lines(score)[..] else { return false };
-    let (a, b) = (&score.parts[first], &score.parts[second]);
+    let a = &score.parts[first];
+    let b = &score.parts[second];
     score.pedal.contains(&true) && is_single(a) && is_single(b) && (a.mean_key() - b.mean_key()).abs() < 10.0
 }
 

@@ -20,7 +20,8 @@ fn target(role: Role, keys: std::ops::RangeInclusive<u8>) -> Target {
 /// Returns the events that reach one manual of 61 keys, with their times in milliseconds.
 fn fitted(messages: &[&[(f64, Message)]]) -> Vec<(u32, String)> {
     let piece = Piece::from_messages("x", messages.concat());
-    let (score, targets) = (Score::new(&piece), [target(Role::Great, 36..=96)]);
+    let score = Score::new(&piece);
+    let targets = [target(Role::Great, 36..=96)];
     let arrangement = fit(&score, &guess(&score, &targets, false), &targets, 0);
     let spell = |message| match message {
         Message::NoteOn { key, .. } => format!("+{key}"),

@@ -35,7 +35,8 @@ impl Console {
                 stop.pipes_of(key).for_each(|pipe| sources[pipe].push((index as u32, key as u8)));
             }
         }
-        let (keys, knobs) = (vec![[0; KEYS]; layout.keyboards.len()], vec![false; layout.knobs.len()]);
+        let keys = vec![[0; KEYS]; layout.keyboards.len()];
+        let knobs = vec![false; layout.knobs.len()];
         let mut pressed = keys.clone();
         if let Some(drones) = layout.drones {
             pressed[drones][0] = 127;

@@ -26,7 +26,8 @@ impl Controls {
     pub fn of(layout: &Layout) -> Self {
         let levers = levers(layout);
         let users = |lever: usize| levers.iter().filter(|own| own.contains(&lever)).count();
-        let (mut controls, mut enclosures) = (Vec::new(), Vec::new());
+        let mut controls = Vec::new();
+        let mut enclosures = Vec::new();
         for group in &layout.groups {
             // A switch that only works another knob would show that knob twice.
             let is_shown =

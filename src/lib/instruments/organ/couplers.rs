@@ -74,7 +74,8 @@ impl Coupler {
 
     /// Presses in `target` the `source` keys that the coupler takes, and returns whether that changed anything.
     fn pass(&self, source: &Keys, target: &mut Keys) -> bool {
-        let (first, mut raised) = (self.keys.start.saturating_add_signed(self.shift).min(KEYS), false);
+        let first = self.keys.start.saturating_add_signed(self.shift).min(KEYS);
+        let mut raised = false;
         for (to, &from) in target[first..].iter_mut().zip(&source[self.keys.clone()]) {
             raised |= from > *to;
             *to = from.max(*to);
@@ -99,7 +100,9 @@ impl OuterVoice {
         let outermost = |keys: u128| {
             (keys != 0).then(|| if kind == CouplerKind::Bass { keys.trailing_zeros() } else { keys.ilog2() })
         };
-        let (pressed, lifted, outer) = (held & !self.held, self.held & !held, outermost(held));
+        let pressed = held & !self.held;
+        let lifted = self.held & !held;
+        let outer = outermost(held);
         if pressed != 0 && outermost(pressed) == outer {
             self.coupled = outer;
         } else if self.coupled.is_some_and(|key| lifted >> key & 1 == 1) {
@@ -207,7 +210,8 @@ impl Coupling {
         if !self.is_unison_off[keyboard] && is_wanted(keyboard, key) {
             return true;
         }
-        let (mut found, mut next) = (vec![(keyboard, key, [true; DIRECTIONS])], 0);
+        let mut found = vec![(keyboard, key, [true; DIRECTIONS])];
+        let mut next = 0;
         while let Some(&(keyboard, key, feeds)) = found.get(next) {
             next += 1;
             for coupler in self.engaged[..self.engaged_count].iter().map(|&index| &couplers[index]) {

@@ -37,7 +37,8 @@ impl DryRun {
         let mut this =
             Self { needs, notes: 0, notes_unplayed: 0, max_actions_in_a_block: 0, onsets: vec![None; pipes] };
         opening.iter().for_each(|action| this.note(0, action.change));
-        let (mut block, mut actions) = (0, 0);
+        let mut block = 0;
+        let mut actions = 0;
         for event in events {
             if let Message::NoteOn { channel, key, .. } = event.message {
                 let pressed = map.key(console.layout(), channel, key);

@@ -89,7 +89,9 @@ impl Catalog {
     }
 
     pub(super) fn of_sfz(sfz: &sfz::Sfz, path: &Path) -> Self {
-        let (name, keys, keyswitches) = (name_or_stem("", path), sfz.keys(), sfz.keyswitches());
+        let name = name_or_stem("", path);
+        let keys = sfz.keys();
+        let keyswitches = sfz.keyswitches();
         let instruments = vec![CatalogEntry { name, keys, keyswitches, ..CatalogEntry::default() }];
         Self { family: "SFZ", version: 1, instruments }
     }

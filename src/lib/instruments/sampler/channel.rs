@@ -168,7 +168,8 @@ impl Channel {
         if is_high && self.entry == DataEntry::Registered {
             self.controllers[usize::from(cc::DATA_LOW)] = 0.0;
         }
-        let (high, low) = (self.controller(cc::DATA), self.controller(cc::DATA_LOW));
+        let high = self.controller(cc::DATA);
+        let low = self.controller(cc::DATA_LOW);
         let centred = 128.0 * high + low - 8192.0;
         match (self.entry, self.step(cc::RPN_HIGH), self.step(cc::RPN_LOW)) {
             (DataEntry::Registered, 0, 0) => self.bend_semitones = high + low / 100.0,

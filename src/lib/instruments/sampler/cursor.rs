@@ -101,7 +101,8 @@ impl Cursor {
     }
 
     fn turn_round(&mut self) {
-        let (first, last) = (self.loop_start, self.loop_end - 1);
+        let first = self.loop_start;
+        let last = self.loop_end - 1;
         (self.frame, self.is_backward) = match (self.turn, self.is_backward) {
             (Some(Turn::Alternate), false) => (first.max(last - 1), true),
             (Some(Turn::Alternate), true) => (last.min(first + 1), false),

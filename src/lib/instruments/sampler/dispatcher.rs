@@ -117,8 +117,9 @@ impl<F: Format> NoteDispatcher<F> {
         self.serial = self.serial.wrapping_add(1);
         let note =
             Note { chance: (self.random.bits() >> 8) as f32 / (1 << 24) as f32, serial: self.serial, ..note };
-        let (format, channel, mut has_started) =
-            (&*self.format, &self.channels[usize::from(note.channel)], false);
+        let format = &*self.format;
+        let channel = &self.channels[usize::from(note.channel)];
+        let mut has_started = false;
         format.choose(&mut self.memory, cue, channel, &note, |zone, sample, note| {
             sink.start(format, zone, sample, channel, note);
             has_started = true;

@@ -166,7 +166,8 @@ impl Effect for SendEffects {
         left.copy_from_slice(dry_left);
         right.copy_from_slice(dry_right);
         vectorized!(simd => for tick in 0..input.frames() / TICK {
-            let (left, right) = (&mut left.ticks_mut()[tick], &mut right.ticks_mut()[tick]);
+            let left = &mut left.ticks_mut()[tick];
+            let right = &mut right.ticks_mut()[tick];
             self.hall.add(simd, &to_hall.ticks()[tick], self.levels.reverb, [left, right]);
             self.chorus.add(simd, &to_chorus.ticks()[tick], self.levels.chorus, [left, right]);
         });

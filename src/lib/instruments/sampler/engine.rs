@@ -71,7 +71,8 @@ impl<F: Format> Sampler<F> {
         streams: Option<Streams>,
         block_config: BlockConfig,
     ) -> Self {
-        let (slots, channels) = (slots_for(voice_limit), if has_sends { 4 } else { 2 });
+        let slots = slots_for(voice_limit);
+        let channels = if has_sends { 4 } else { 2 };
         let is_threaded = block_config.threads == Threads::Pool && streams.is_none();
         // The voices keep a thread busy too.
         let count = match rayon::current_num_threads() {
@@ -151,7 +152,8 @@ impl<F: Format> Instrument for Sampler<F> {
     }
 
     fn process(&mut self, events: EventSpan<'_>, output: &mut Block) {
-        let (start, ticks) = (events.start(), output.frames() / TICK);
+        let start = events.start();
+        let ticks = output.frames() / TICK;
         if self.parts.is_empty() {
             self.process_alone(events.events(), start, output, ticks);
         } else {

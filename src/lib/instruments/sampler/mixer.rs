@@ -47,7 +47,8 @@ pub(super) struct VoiceMixer {
 
 impl VoiceMixer {
     pub fn new(samples: Arc<[Arc<Sample>]>, lanes: Range<usize>, slots: usize, has_sends: bool) -> Self {
-        let (states, sums) = (vec![Default::default(); slots], Channel::new(SUM_LANES * MAX_CHANNELS * TICK));
+        let states = vec![Default::default(); slots];
+        let sums = Channel::new(SUM_LANES * MAX_CHANNELS * TICK);
         let planes = vec![bytemuck::Zeroable::zeroed(); ROWS];
         Self { samples, lanes, has_sends, planes, bank: SectionBank::new(), states, sums }
     }
@@ -82,12 +83,14 @@ impl VoiceMixer {
     ) -> usize {
         let source =
             |index: u32| Some(WindowSource { audio: self.samples[index as usize].audio()?, index, streams });
-        let (mut count, mut row) = (0, 0);
+        let mut count = 0;
+        let mut row = 0;
         while let [job, rest @ ..] = *jobs {
             if self.lanes.contains(&(usize::from(job.slot) % SUM_LANES))
                 && let Some(first) = source(job.sample)
             {
-                let (partner, frames) = (job.partner.and_then(source), job.stride.window_frames());
+                let partner = job.partner.and_then(source);
+                let frames = job.stride.window_frames();
                 let channels = 1 + usize::from(first.audio.is_stereo || partner.is_some());
                 let Some(planes) = self.planes.get_mut(row..row + channels) else { break };
                 let (own, other) = planes.split_at_mut(1 + usize::from(first.audio.is_stereo));
@@ -106,7 +109,8 @@ impl VoiceMixer {
     #[inline(always)]
     fn resample<S: Simd>(&mut self, simd: S, seats: &[Seat<'_>]) {
         for &Seat { job, row, channels } in seats {
-            let (planes, signals) = (&self.planes[row..][..channels], &mut self.bank.rows[row..][..channels]);
+            let planes = &self.planes[row..][..channels];
+            let signals = &mut self.bank.rows[row..][..channels];
             match (planes.first_chunk::<2>(), signals.first_chunk_mut::<2>()) {
                 (Some(planes), Some(signals)) => interpolate(simd, planes, job.stride, signals),
                 _ => interpolate(
@@ -163,7 +167,8 @@ impl VoiceMixer {
         let lanes = lanes_of(&mut self.sums);
         for &Seat { job, row, channels } in seats {
             let [left_sum, right_sum, reverb, chorus] = &mut lanes[usize::from(job.slot) % SUM_LANES];
-            let (left, right) = (&self.bank.rows[row], &self.bank.rows[row + channels - 1]);
+            let left = &self.bank.rows[row];
+            let right = &self.bank.rows[row + channels - 1];
             add_ramped(simd, left, job, gain::LEFT, left_sum);
             add_ramped(simd, right, job, gain::RIGHT, right_sum);
             if channels == 2 {
@@ -215,7 +220,8 @@ fn begin(job: &Job, signals: &mut [Tick], states: &mut [[SectionState; 2]; MAX_S
 
 #[inline(always)]
 fn add_ramped<S: Simd>(simd: S, signal: &Tick, job: &Job, which: usize, sum: &mut Tick) {
-    let (from, to) = (job.from[which], job.to[which]);
+    let from = job.from[which];
+    let to = job.to[which];
     let are_both_zero = (from.to_bits() | to.to_bits()) << 1 == 0;
     if are_both_zero {
         return;

@@ -103,7 +103,8 @@ impl<F: Format> SamplerModel<F> {
 
 impl<F: Format> Model for SamplerModel<F> {
     fn describe(&self) -> Description {
-        let (settings, warnings) = (self.choices.settings.0.clone(), self.warnings.clone());
+        let settings = self.choices.settings.0.clone();
+        let warnings = self.warnings.clone();
         Description { settings, warnings, ..(self.describe)(&self.format) }
     }
 

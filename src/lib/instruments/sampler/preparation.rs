@@ -58,14 +58,16 @@ pub(super) fn reaches<F: Format>(
 ) -> Vec<Option<Range<u32>>> {
     let mut reaches: Vec<Option<Range<u32>>> = vec![None; samples.len()];
     let last_frame = events.last().map_or(0, |event| event.frame) + FOLLOWED_TAIL_SECONDS * u64::from(rate);
-    let (mut jobs, mut frame) = (Jobs::new(0, 0), 0);
+    let mut jobs = Jobs::new(0, 0);
+    let mut frame = 0;
     while frame < last_frame && (!events.is_empty() || player.voices.iter().next().is_some()) {
         frame += TICK as u64;
         jobs.clear();
         player.play(&mut events, frame, &mut jobs);
         for job in jobs.iter() {
             for page in job.cursor.pages(job.stride.window_frames() as u32) {
-                let (start, end) = (page * PAGE_FRAMES, (page + 1) * PAGE_FRAMES);
+                let start = page * PAGE_FRAMES;
+                let end = (page + 1) * PAGE_FRAMES;
                 for sample in std::iter::once(job.sample).chain(job.partner) {
                     let reach = reaches[sample as usize].get_or_insert(start..end);
                     *reach = reach.start.min(start)..reach.end.max(end);
@@ -120,7 +122,8 @@ pub(super) fn get_ready_to_stream(
     voice_limit: usize,
     request: &PrepareRequest<'_>,
 ) -> Result<(Streams, Vec<String>)> {
-    let (samples, mut by_sample) = (format.samples(), BTreeMap::<_, Vec<_>>::new());
+    let samples = format.samples();
+    let mut by_sample = BTreeMap::<_, Vec<_>>::new();
     for entrance in format.entrances() {
         by_sample.entry(entrance.sample as usize).or_default().push(entrance);
     }

@@ -27,7 +27,8 @@ const WAYS: &str = "<group> ampeg_release=1 sample=stereo.wav
     <region> loop_mode=loop_continuous loop_type=alternate loop_start=9000 loop_end=41000 transpose=12";
 
 fn library(text: &str) -> (tempfile::TempDir, InstrumentOptions) {
-    let (folder, mut random) = (tempfile::tempdir().unwrap(), Random::new(1, 1));
+    let folder = tempfile::tempdir().unwrap();
+    let mut random = Random::new(1, 1);
     let noise: Vec<u8> = (0..400_000).map(|_| random.bits() as u8 & 0xbf).collect();
     let write = |name: &str, bytes: &[u8]| std::fs::write(folder.path().join(name), bytes).unwrap();
     write("stereo.wav", &wav(&[format_chunk(1, 2, 44_100, 16), chunk(b"data", &noise)]));
@@ -39,7 +40,8 @@ fn library(text: &str) -> (tempfile::TempDir, InstrumentOptions) {
 
 fn piece(keys: impl IntoIterator<Item = u8>) -> Piece {
     let note = |(index, key): (u8, u8)| {
-        let (start, channel) = (0.013 * f64::from(index), index % 16);
+        let start = 0.013 * f64::from(index);
+        let channel = index % 16;
         [
             (start, Message::NoteOn { channel, key, velocity: 90 }),
             (start + 0.8, Message::NoteOff { channel, key, velocity: 0 }),
@@ -51,7 +53,8 @@ fn piece(keys: impl IntoIterator<Item = u8>) -> Piece {
 fn played(model: &dyn Model, piece: &Piece, block_config: BlockConfig) -> Vec<f32> {
     let Prepared { mut instrument, events, .. } =
         model.prepare(piece, &PrepareRequest::new(block_config)).unwrap();
-    let (mut block, mut left) = (Block::new(2, block_config.block_frames), Vec::new());
+    let mut block = Block::new(2, block_config.block_frames);
+    let mut left = Vec::new();
     while left.len() < FRAMES {
         instrument.process(EventSpan::of(&events, left.len() as u64, block_config.block_frames), &mut block);
         left.extend(block[0].iter());
@@ -61,12 +64,15 @@ fn played(model: &dyn Model, piece: &Piece, block_config: BlockConfig) -> Vec<f3
 
 #[test]
 fn streaming_gives_the_bits_of_a_render_and_never_allocates() {
-    let ((_folder, options), piece) = (library(WAYS), piece([55, 60, 64]));
+    let (_folder, options) = library(WAYS);
+    let piece = piece([55, 60, 64]);
     let rendered = played(&*load(&options, SETUP).unwrap(), &piece, LIVE);
     let request = PrepareRequest { waits_for_samples: true, ..PrepareRequest::live() };
     let Prepared { mut instrument, events, .. } =
         load(&options, SETUP).unwrap().prepare(&piece, &request).unwrap();
-    let (mut block, mut fills, mut max_streams) = (Block::new(2, TICK), [0; 8], 0);
+    let mut block = Block::new(2, TICK);
+    let mut fills = [0; 8];
+    let mut max_streams = 0;
     for (tick, expected) in rendered.chunks(TICK).enumerate() {
         let mut streams = 0;
         let counts = allocation_counter::measure(|| {
@@ -82,7 +88,8 @@ fn streaming_gives_the_bits_of_a_render_and_never_allocates() {
 
 #[test]
 fn neither_threads_nor_blocks_change_a_bit() {
-    let ((_folder, options), piece) = (library(WAYS), piece(45..75));
+    let (_folder, options) = library(WAYS);
+    let piece = piece(45..75);
     let model = load(&options, SETUP).unwrap();
     let alone = played(&*model, &piece, LIVE);
     for threads in [2, 4, 8] {

@@ -181,8 +181,8 @@ impl<F: Format> Voice<F> {
 
     #[inline]
     fn leave_job(&mut self, level: f32, onset: usize, slot: u16, jobs: &mut Jobs) {
-        let (mut from, mut to) =
-            (self.gains, self.sound.gains.map(|gain| (gain * level).clamp(-LOUDEST, LOUDEST)));
+        let mut from = self.gains;
+        let mut to = self.sound.gains.map(|gain| (gain * level).clamp(-LOUDEST, LOUDEST));
         if self.ticks_played == 0 && self.is_abrupt {
             from = to;
         } else if self.ticks_played == 0 {

@@ -76,7 +76,8 @@ impl<F: Format> Voices<F> {
     pub fn order_pages(&mut self, format: &F, streams: &mut Streams) {
         let frames = WANT_SECONDS * self.rate;
         for voice in self.iter_mut().filter(|voice| voice.ticks_played % WANT_TICKS == 1) {
-            let (cursor, frames) = (voice.cursor, (frames * voice.ratio().max(1.0)) as u32);
+            let cursor = voice.cursor;
+            let frames = (frames * voice.ratio().max(1.0)) as u32;
             let want = |sample: u32| {
                 streams.want(sample, format.samples()[sample as usize].audio()?, cursor, frames)
             };
@@ -86,7 +87,9 @@ impl<F: Format> Voices<F> {
 
     /// Ends the voices that `new` shuts off, or that crowd its group.
     fn make_way_in_group(&mut self, new: &Voice<F>) {
-        let (rate, group, note) = (self.rate, new.group, new.note);
+        let rate = self.rate;
+        let group = new.group;
+        let note = new.note;
         let is_earlier = |voice: &Voice<F>| {
             voice.note.channel == note.channel && voice.note.serial != note.serial && !voice.is_ended
         };

@@ -30,7 +30,8 @@ impl WindowSource<'_> {
     pub fn fill<S: Simd>(self, simd: S, cursor: &Cursor, frames: usize, planes: &mut [Plane]) {
         let is_inside = cursor.frame >= 0 && cursor.frame + frames as i32 <= cursor.end;
         if is_inside && !cursor.is_backward && frames <= cursor.run() as usize {
-            let (bytes, count) = (self.stretch(cursor.frame), frames.div_ceil(LANES));
+            let bytes = self.stretch(cursor.frame);
+            let count = frames.div_ceil(LANES);
             let used = frames * self.audio.frame_bytes;
             prefetch(bytes, used + CACHE_LINE, used / CACHE_LINE + 1);
             if self.audio.packing == Packing::Int16 && bytes.len() >= count * LANES * self.audio.frame_bytes {
@@ -91,7 +92,8 @@ impl WindowSource<'_> {
 #[inline(always)]
 fn unpack_words<S: Simd>(simd: S, bytes: &[u8], count: usize, planes: &mut [Plane]) {
     if let [left, right] = planes {
-        let (left, right) = (&mut vectors_mut(&mut left.0)[..count], &mut vectors_mut(&mut right.0)[..count]);
+        let left = &mut vectors_mut(&mut left.0)[..count];
+        let right = &mut vectors_mut(&mut right.0)[..count];
         let bytes = &bytes.as_chunks().0[..count];
         for index in 0..count {
             let pairs: i32x16<S> = u8x64::load_array_ref(simd, &bytes[index]).bitcast();

@@ -41,7 +41,8 @@ impl Bank {
         preset: Option<&str>,
         settings: &[(String, String)],
     ) -> Result<Self> {
-        let (recipe, library) = (recipes::find(format.name), Library::installed());
+        let recipe = recipes::find(format.name);
+        let library = Library::installed();
         let layout = Layout::new(format, recipe);
         let mut warnings = Vec::new();
         let mut bank = Self {
@@ -168,12 +169,14 @@ impl Bank {
         if let Some(adapt) = self.recipe.after_load.filter(|_| memory.name.is_empty()) {
             adapt(&self.layout, &mut values);
         }
-        let (name, detail) = (memory.name, path.display().to_string());
+        let name = memory.name;
+        let detail = path.display().to_string();
         Ok(Preset { number: None, name, detail, values, path: Some(path.to_owned()), slots: memory.slots })
     }
 
     fn find(&self, wanted: &str, library: &Library) -> Result<Preset> {
-        let (model, path) = (self.format.name, Path::new(wanted));
+        let model = self.format.name;
+        let path = Path::new(wanted);
         let listing = format!("'windchest info synth:{model}' lists the presets");
         if let Ok(number) = wanted.trim().parse() {
             return match (self.numbered(number), self.memory_paths(library).get(&number)) {
@@ -210,7 +213,8 @@ impl Bank {
                 "--save-preset would overwrite a file that is not a Bristol memory",
             ));
         }
-        let (mut slots, mut lost) = (self.chosen.slots.clone(), Vec::new());
+        let mut slots = self.chosen.slots.clone();
+        let mut lost = Vec::new();
         slots.resize(self.format.slot_count, 0.0);
         let mut values = self.values.clone();
         self.recipe.before_save.inspect(|adapt| adapt(&self.layout, &mut values));

@@ -37,7 +37,8 @@ pub(super) struct BassMaker {
 
 impl BassMaker {
     pub fn new(format: &'static MemoryFormat, options: &InstrumentOptions, setup: Setup) -> Result<Self> {
-        let (layout, given) = (Layout::new(format, &RECIPE), options.settings.iter().cloned());
+        let layout = Layout::new(format, &RECIPE);
+        let given = options.settings.iter().cloned();
         let last = |wanted: &str| {
             options.settings.iter().rfind(|(key, _)| key == wanted).map(|(_, value)| value.clone())
         };
@@ -69,7 +70,8 @@ impl Model for BassMaker {
     }
 
     fn describe(&self) -> Description {
-        let (mut description, synth) = (describe::describe(&self.pattern), self.synth.describe());
+        let mut description = describe::describe(&self.pattern);
+        let synth = self.synth.describe();
         let driven = [
             text_setting(
                 DRIVEN[0],
@@ -153,8 +155,8 @@ impl Sequencer {
 
     fn step(&mut self, (channel, root): (u8, u8)) {
         let p = self.panel.knobs(false);
-        let (seconds, step) =
-            (0.01 + 0.99 * p["step_time"].powi(2), choose_step(p, self.steps, &mut self.random));
+        let seconds = 0.01 + 0.99 * p["step_time"].powi(2);
+        let step = choose_step(p, self.steps, &mut self.random);
         let [note, octave, velocity, control, trigger] = p.run::<STEP_DIALS>(step * STEP_DIALS);
         let gap_seconds = seconds * (1.0 - p["step_gate"]);
         let key = (f32::from(root) + note + 12.0 * (octave - 1.0)).clamp(0.0, 127.0) as u8;

@@ -46,7 +46,8 @@ impl Travel {
     }
 
     fn parse(self, written: &str) -> Result<f32, String> {
-        let (word, [low, top]) = (text::fold(written), self.range());
+        let word = text::fold(written);
+        let [low, top] = self.range();
         let number = word.parse().ok().filter(|number| (low..=top).contains(number));
         match (self, word.as_str()) {
             (Self::Words(words), _) => match words.iter().position(|known| *known == word) {
@@ -118,7 +119,8 @@ impl Layout {
                 let is_second_layer = !prefix.is_empty();
                 if !(is_second_layer && recipe.is_shared_by_layers(slot.name)) {
                     let travel = slot.top.map_or(Travel::Knob(1.0), |top| Travel::Steps(0, top));
-                    let (name, is_offered) = (format!("{prefix}{}", slot.name), recipe.offers(slot.name));
+                    let name = format!("{prefix}{}", slot.name);
+                    let is_offered = recipe.offers(slot.name);
                     layout.add(
                         Dial {
                             name,
@@ -221,7 +223,8 @@ impl<'a> Knobs<'a> {
     }
 
     fn find(&self, name: &str) -> Option<&'a f32> {
-        let (mut joined, mut length) = ([0; 48], 0);
+        let mut joined = [0; 48];
+        let mut length = 0;
         for piece in [SECOND_LAYER, self.part, name] {
             joined[length..][..piece.len()].copy_from_slice(piece.as_bytes());
             length += piece.len();

@@ -68,7 +68,8 @@ fn intervals(setting: &mut Setting, stored: Vec<i8>, otherwise: &[i8], most: usi
 impl Synth {
     pub fn new(format: &'static MemoryFormat, options: &InstrumentOptions, setup: Setup) -> Result<Self> {
         options.refuse_all_but(&["--save-preset"])?;
-        let (mut fixed, mut dials) = (fixed_settings(), Vec::new());
+        let mut fixed = fixed_settings();
+        let mut dials = Vec::new();
         for (key, value) in &options.settings {
             if fixed.0.iter().any(|setting| setting.key == text::fold(key)) {
                 fixed.set(key, value).map_err(|cause| Error::usage(format!("--set: {cause}")))?;
@@ -122,7 +123,8 @@ impl Synth {
         request: &PrepareRequest<'_>,
         mount: impl FnOnce(Player) -> Box<dyn Instrument>,
     ) -> Prepared {
-        let (recipe, rate) = (self.bank.recipe, self.setup.rate);
+        let recipe = self.bank.recipe;
+        let rate = self.setup.rate;
         let panel = Panel::new(self.bank.clone(), 0, rate);
         let ensemble = recipe.finish.map(|finish| Ensemble::new(panel.clone(), finish, self.is_dry, rate));
         let player = Player::new(recipe, panel, &self.compass, self.setup);

@@ -69,7 +69,8 @@ fn properties(p: Knobs) -> Vec<(String, String)> {
     let digits = |manual: &str| FEET.map(|feet| p.part(manual).or(feet, 0.0).to_string()).concat();
     let word = |is_on: bool, on: &str, off: &str| if is_on { on } else { off }.to_owned();
     let switch = |is_on: bool| word(is_on, "on", "off");
-    let (speeds, vibrato) = ([p["speed_a"], p["speed_b"]], p.step("vibrato"));
+    let speeds = [p["speed_a"], p["speed_b"]];
+    let vibrato = p.step("vibrato");
     let [slow_rpm, fast_rpm] =
         [speeds[0].min(speeds[1]), speeds[0].max(speeds[1])].map(|x| 30.0 + 400.0 * x.powi(3));
     let is_fast = speeds[p.step("speed_select")] > speeds[1 - p.step("speed_select")];

@@ -238,7 +238,8 @@ impl Panel {
         if !std::mem::take(&mut self.is_moving) {
             return false;
         }
-        let (slew, mut has_changed) = (if self.jumps { 1.0 } else { slew }, false);
+        let slew = if self.jumps { 1.0 } else { slew };
+        let mut has_changed = false;
         let mut approach = |value: &mut f32, target: f32, slew: f32| {
             let gap = (target - *value) * (1.0 - slew);
             *value = if gap.abs() < 1e-3 { target } else { target - gap };

@@ -139,7 +139,8 @@ impl Tester {
 
     /// Returns the dials for which no patch was found in which they matter.
     fn idle_dials(&self) -> Vec<String> {
-        let (layout, mut random) = (&self.bank.layout, Random::new(1, 1));
+        let layout = &self.bank.layout;
+        let mut random = Random::new(1, 1);
         // The sequencer's later steps are alike, and lie beyond the end of the piece.
         let is_tried =
             |(index, dial): &(usize, &Dial)| !dial.name.starts_with("step") || !(15..320).contains(index);
@@ -174,7 +175,8 @@ fn testers() -> impl Iterator<Item = Tester> {
     banks().map(|bank| {
         // The sequencer moves the wheel, so the model that it drives must follow one.
         let settings = (bank.format.name == "bm").then(|| ("filter_mod".to_owned(), "1".to_owned()));
-        let (model, own) = (model(bank.format.name, None, Vec::from_iter(settings)), panel::controls(&bank));
+        let model = model(bank.format.name, None, Vec::from_iter(settings));
+        let own = panel::controls(&bank);
         let first = model.controls().len().saturating_sub(own.len()) as u16;
         Tester {
             console: (first..).zip(own.iter().map(|control| control.top().into())).collect(),
@@ -267,7 +269,8 @@ fn a_console_reads_back_what_it_sets_and_what_a_preset_brings() {
     let model = model("juno", None, Vec::new());
     let controls = model.controls();
     let index = |name: &str| controls.iter().position(|control| control.name == name).unwrap();
-    let (mut instrument, mut values) = (prepare(&*model, Vec::new()).instrument, vec![0; controls.len()]);
+    let mut instrument = prepare(&*model, Vec::new()).instrument;
+    let mut values = vec![0; controls.len()];
     let mut set = |name: &str, value| {
         let events =
             [Event { frame: 0, message: Message::Control { channel: 0, index: index(name) as u16, value } }];

@@ -45,7 +45,8 @@ pub(super) fn is_written_for(panel: &Panel, piece: &Piece) -> bool {
 
 /// Arranges in exact mode. Every message is kept, since programs and "all notes off" act from any channel.
 pub(super) fn exact(piece: &Piece, routing: Routing, panel: &mut Panel) -> Arranged {
-    let (mut events, mut unrouted) = (piece.events.clone(), [0; 16]);
+    let mut events = piece.events.clone();
+    let mut unrouted = [0; 16];
     panel.channels = if routing.tracks.is_empty() { routing.channels } else { BY_KEYBOARD };
     for event in &mut events {
         let Some(channel) = event.message.channel() else { continue };
@@ -64,7 +65,8 @@ pub(super) fn exact(piece: &Piece, routing: Routing, panel: &mut Panel) -> Arran
 
 /// Arranges in automatic mode, with the routing guessed unless one is given.
 pub(super) fn fitted(piece: &Piece, routing: Option<Routing>, panel: &mut Panel, transpose: i8) -> Arranged {
-    let (score, keyboards) = (Score::new(piece), Keyboards::new(transpose));
+    let score = Score::new(piece);
+    let keyboards = Keyboards::new(transpose);
     let written_above = |keyboard: usize| if keyboard == PEDALS { PEDAL_OCTAVE } else { 0 };
     let values = &panel.values;
     let target = |keyboard: usize| {

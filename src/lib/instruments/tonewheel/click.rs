@@ -34,8 +34,8 @@ impl Curves {
         let step = DESIGN_RATE / f64::from(rate);
         let ticks = (LENGTH as f64 / step / TICK as f64).ceil() as usize;
         let bounce = values.run(Property::ShortestClick).map(|share| (share * LENGTH as f64) as usize);
-        let ([attack, release], [attack_depth, release_depth]) =
-            (values.run(Property::AttackModel), values.run(Property::AttackClick));
+        let [attack, release] = values.run(Property::AttackModel);
+        let [attack_depth, release_depth] = values.run(Property::AttackClick);
         let names = Property::AttackModel.entry().kind.choices();
         let kinds = [
             (names[attack as usize], attack_depth, bounce),
@@ -53,9 +53,11 @@ impl Curves {
             };
             let at = |frame: usize| curve.get(frame).copied().unwrap_or(1.0);
             for (place, remainder) in folded.iter_mut().enumerate() {
-                let (start, within) = (place / TICK * TICK, place % TICK);
+                let start = place / TICK * TICK;
+                let within = place % TICK;
                 let frame = start + if within < TICK / 2 { TICK / 2 + within } else { TICK - 1 - within };
-                let (whole, part) = ((frame as f64 * step) as usize, (frame as f64 * step).fract());
+                let whole = (frame as f64 * step) as usize;
+                let part = (frame as f64 * step).fract();
                 *remainder = (1.0 - at(whole) - part * (at(whole + 1) - at(whole))) as f32;
             }
         }
@@ -75,7 +77,8 @@ impl Curves {
 
 fn bouncing(depth: f64, [shortest, longest]: [usize; 2], random: &mut Random) -> [f64; LENGTH] {
     let length = (shortest + random.below(longest.saturating_sub(shortest))).min(LENGTH - 1);
-    let (start, mut smoothed) = (random.below(LENGTH - length), 0.0);
+    let start = random.below(LENGTH - length);
+    let mut smoothed = 0.0;
     std::array::from_fn(|frame| {
         let bounce = 1.0 - depth * (f64::from(random.bipolar()) + 1.0) / 2.0;
         let contact =

@@ -94,7 +94,8 @@ impl Contacts {
         let gains = &mut self.keys[key];
         *gains = Gains::SILENT;
         for wire in &wiring.wires {
-            let (bus, wheel) = (usize::from(wire.bus), usize::from(wire.wheel));
+            let bus = usize::from(wire.bus);
+            let wheel = usize::from(wire.wheel);
             gains.0[usize::from(self.buses.paths[bus])][wheel] += wire.gain * self.buses.levels[bus];
             if self.buses.percussive == Some(wire.bus) {
                 gains.0[PERCUSSIVE][wheel] += wire.gain;

@@ -44,7 +44,8 @@ fn settings(config: &Config) -> Vec<Setting> {
         text(key, registration_text(drawn), "nine digits, 0 to 8", "drawbars, from 16' to 1'")
     });
     let numbers = Property::ALL.iter().map(|&property| {
-        let (entry, value) = (property.entry(), config.values[property]);
+        let entry = property.entry();
+        let value = config.values[property];
         let choices = entry.kind.choices();
         match choices.get(value as usize) {
             Some(word) => Setting {

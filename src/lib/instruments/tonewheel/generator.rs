@@ -197,7 +197,8 @@ impl Generator {
     #[inline(always)]
     fn add_transitions_with<S: Simd>(&mut self, simd: S, wanted: [bool; PATHS]) {
         for transition in &mut self.transitions {
-            let (wheel, mut parts) = (transition.wheel, TickSum::zero(simd));
+            let wheel = transition.wheel;
+            let mut parts = TickSum::zero(simd);
             for (phasors, layer) in self.phasors.iter().zip(&self.machinery.layers) {
                 add_partial(
                     simd,
@@ -207,8 +208,8 @@ impl Generator {
                     phasors.cosines[wheel],
                 );
             }
-            let (mut wave, curve) =
-                (folded(parts).0, vectors(self.machinery.curves.tick(transition.curve_tick)));
+            let mut wave = folded(parts).0;
+            let curve = vectors(self.machinery.curves.tick(transition.curve_tick));
             for index in 0..TICK / LANES {
                 wave[index] *= load(simd, &curve[index]);
             }
@@ -246,11 +247,13 @@ fn folded<S: Simd>(TickSum([even_near, even_far, odd_near, odd_far]): TickSum<S>
 
 #[inline(always)]
 fn turn<S: Simd>(simd: S, phasors: &mut Phasors, by: &Phasors) {
-    let (cosines, sines) = (vectors_mut(&mut phasors.cosines), vectors_mut(&mut phasors.sines));
+    let cosines = vectors_mut(&mut phasors.cosines);
+    let sines = vectors_mut(&mut phasors.sines);
     for index in 0..SLOTS / LANES {
-        let (cosine, sine) = (load(simd, &cosines[index]), load(simd, &sines[index]));
-        let (by_cosine, by_sine) =
-            (load(simd, &vectors(&by.cosines)[index]), load(simd, &vectors(&by.sines)[index]));
+        let cosine = load(simd, &cosines[index]);
+        let sine = load(simd, &sines[index]);
+        let by_cosine = load(simd, &vectors(&by.cosines)[index]);
+        let by_sine = load(simd, &vectors(&by.sines)[index]);
         // One step of Newton's method keeps the length at 1.
         let mend = cosine.mul_add(cosine, sine * sine).mul_add(-0.5, f32x16::splat(simd, 1.5));
         (cosine.mul_sub(by_cosine, sine * by_sine) * mend).store_array(&mut cosines[index]);

@@ -94,7 +94,9 @@ impl TonewheelModel {
 
     /// Counts the notes that reach a keyboard, and those of them that find no key.
     fn count_notes(&self, events: &[PieceEvent], mut panel: Panel) -> (usize, usize) {
-        let (keyboards, mut notes, mut unplayed) = (Keyboards::new(self.transpose), 0, 0);
+        let keyboards = Keyboards::new(self.transpose);
+        let mut notes = 0;
+        let mut unplayed = 0;
         for event in events {
             panel.apply(event.message);
             if let Message::NoteOn { channel, key, .. } = event.message

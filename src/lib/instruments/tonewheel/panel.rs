@@ -75,7 +75,8 @@ pub(super) enum Step {
 
 /// Cuts a block into messages and the runs between them. A message acts at the start of its tick.
 pub(super) fn steps(events: EventSpan<'_>, frames: usize) -> impl Iterator<Item = Step> {
-    let (mut events, mut done) = (events.iter().peekable(), 0);
+    let mut events = events.iter().peekable();
+    let mut done = 0;
     std::iter::from_fn(move || {
         let next = events.peek().map_or(frames, |(frame, _)| *frame) / TICK;
         if next > done {

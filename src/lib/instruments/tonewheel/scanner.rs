@@ -49,7 +49,8 @@ impl Scanner {
 
     #[inline(always)]
     fn sweep(&mut self) -> f32 {
-        let ((sine, cosine), (turn_sine, turn_cosine)) = (self.phase, self.turn);
+        let (sine, cosine) = self.phase;
+        let (turn_sine, turn_cosine) = self.turn;
         self.phase = (sine * turn_cosine + cosine * turn_sine, cosine * turn_cosine - sine * turn_sine);
         ((1.0 + self.depth * (1.0 + self.phase.0)) * self.frames_a_design_frame) as f32
     }

@@ -24,11 +24,9 @@ fn pairs(settings: &str) -> Vec<(String, String)> {
 /// Returns overlapping notes on all three keyboards.
 fn notes() -> Vec<(f64, Message)> {
     let note = |index: u8| {
-        let (channel, key, start) = (
-            index % 3,
-            36 + index * 7 % 20 + 24 * u8::from(index.is_multiple_of(3)),
-            f64::from(index) * 0.011,
-        );
+        let channel = index % 3;
+        let key = 36 + index * 7 % 20 + 24 * u8::from(index.is_multiple_of(3));
+        let start = f64::from(index) * 0.011;
         [
             (start, Message::NoteOn { channel, key, velocity: 64 }),
             (start + 0.05, Message::NoteOff { channel, key, velocity: 0 }),
@@ -77,7 +75,8 @@ type Pairs = Vec<(String, String)>;
 
 /// Returns a piece with every controller and every programme, among the notes.
 fn busy_console() -> (Pairs, Vec<(f64, Message)>) {
-    let (mut settings, mut messages) = (pairs(EVERYTHING), notes());
+    let mut settings = pairs(EVERYTHING);
+    let mut messages = notes();
     for (number, function) in (33..).zip(FUNCTIONS) {
         settings.push((format!("midi.controller.upper.{number}"), function.name.into()));
         for (round, value) in [(0.0, 127), (1.0, 0), (2.0, 70)] {
@@ -139,7 +138,8 @@ fn assert_bounded(settings: Vec<(String, String)>, rate: u32, bound: f32) {
 #[test]
 fn each_property_at_each_end_of_its_range_keeps_the_level_bounded() {
     for property in Property::ALL {
-        let (entry, choices) = (property.entry(), property.entry().kind.choices());
+        let entry = property.entry();
+        let choices = property.entry().kind.choices();
         for end in <[f64; 2]>::from(entry.kind.range()) {
             let value = choices.get(end as usize).map_or(end.to_string(), |word| (*word).to_owned());
             assert_bounded([pairs(EVERYTHING), vec![(entry.key.into(), value)]].concat(), 16_000, 1000.0);
@@ -152,7 +152,8 @@ fn any_setting() -> impl Strategy<Value = (String, String)> {
         &["nan", "inf", "-inf", "1e308", "-1e308", "1e-320", "-0", "", "é", "0", "100", "-100"][..],
     );
     let within = (prop::sample::select(Property::ALL), -0.3..1.3_f64).prop_map(|(property, share)| {
-        let (entry, share) = (property.entry(), share.clamp(0.0, 1.0));
+        let entry = property.entry();
+        let share = share.clamp(0.0, 1.0);
         let value = entry.kind.range().0 * (1.0 - share) + entry.kind.range().1 * share;
         let word = entry.kind.choices().get(value.round() as usize).map(|word| (*word).to_owned());
         (entry.key.to_owned(), word.unwrap_or(value.to_string()))

@@ -91,11 +91,13 @@ fn level(config: &Config, wheel: usize) -> f64 {
             43..48 => (1, 45.0, 2.0),
             _ => (2, 69.0, 21.0),
         };
-        let ([first, middle, last], x) = (PEAKS[curve][piece], (wheel as f64 - centre) / reach);
+        let [first, middle, last] = PEAKS[curve][piece];
+        let x = (wheel as f64 - centre) / reach;
         return middle + x * (last - first) / 2.0 + x * x * ((first + last) / 2.0 - middle);
     }
     let [first, first_slope, last, last_slope] = config.values.run(Property::EqFirst);
-    let (t, rest) = (wheel as f64 / 90.0, 1.0 - wheel as f64 / 90.0);
+    let t = wheel as f64 / 90.0;
+    let rest = 1.0 - wheel as f64 / 90.0;
     let blend = t * t * (3.0 - 2.0 * t);
     (first + (last - first) * blend + t * rest * (first_slope * rest - last_slope * t)).clamp(0.0, 1.0)
 }
@@ -144,7 +146,8 @@ pub(super) fn layers(config: &Config, pitches: &Pitches, rate: u32, mut random: 
             let hz = pitches.hz.get(wheel).copied().flatten().map(|hz| multiple * hz);
             hz.filter(|hz| *hz < f64::from(rate) / 2.0).map_or(0.0, |hz| TAU * hz / f64::from(rate))
         };
-        let (mut present, mut waves) = ([0; 2], Channel::new(SLOTS * TICK));
+        let mut present = [0; 2];
+        let mut waves = Channel::new(SLOTS * TICK);
         for wheel in (0..WHEELS).filter(|&wheel| step(wheel) > 0.0 && amplitudes[wheel][harmonic] != 0.0) {
             present[wheel / 64] |= 1 << (wheel % 64);
             for frame in 0..TICK / 2 {

@@ -97,10 +97,11 @@ fn compartment_partner(wheel: usize) -> Option<usize> {
 }
 
 fn own_contacts(key: usize) -> Vec<Contact> {
-    let (keyboard, key) = (key / KEY_STRIDE, key % KEY_STRIDE);
+    let keyboard = key / KEY_STRIDE;
+    let key = key % KEY_STRIDE;
     let contact = |drawbar: usize| {
-        let (bus, mut terminal) =
-            (keyboard * DRAWBARS + drawbar, (key + 12).saturating_add_signed(INTERVALS[drawbar]));
+        let bus = keyboard * DRAWBARS + drawbar;
+        let mut terminal = (key + 12).saturating_add_signed(INTERVALS[drawbar]);
         if keyboard == PEDALS {
             return Contact { bus, terminal, gain: 1.0 };
         }
@@ -122,7 +123,8 @@ fn crosstalk(config: &Config, key: usize, contacts: &[Contact]) -> Vec<Contact> 
     if let Some(own) = config.overrides.crosstalk.get(&key) {
         return own.clone();
     }
-    let (keyboard, level) = (key / KEY_STRIDE, config.values[Property::WiringCrosstalk]);
+    let keyboard = key / KEY_STRIDE;
+    let level = config.values[Property::WiringCrosstalk];
     let buses = (0..DRAWBARS).filter(|_| keyboard != PEDALS).map(|drawbar| keyboard * DRAWBARS + drawbar);
     let picked_up = |bus: usize| {
         contacts.iter().filter(move |other| other.bus != bus).map(move |other| Contact {

@@ -7,12 +7,14 @@ use super::grammar::{Element, Token};
 use super::notice::Topic;
 use super::quoting;
 
+/// This is the value of one argument.
 #[derive(Clone, Debug)]
 pub(super) enum Value {
     Whole(u32),
     Real(f32),
     Word(String),
     Event(Topic),
+    /// These are the bytes between the quotes, with their escapes still in them.
     Quoted(Vec<u8>),
     Parameters(Vec<CommandParameter>),
 }
@@ -49,6 +51,7 @@ impl std::fmt::Display for Side {
     }
 }
 
+/// A command holds the operation that a line asks for, with the keywords and arguments that the line had.
 #[derive(Clone, Debug)]
 pub(crate) struct Command {
     pub op: Op,
@@ -59,6 +62,7 @@ pub(crate) struct Command {
 }
 
 impl Token {
+    /// Returns the token as the protocol spells it. Keywords are in capitals, and the rest is as it was typed.
     pub(super) fn corrected<'a>(&self, line: &'a [u8]) -> &'a [u8] {
         match (self.element, &self.value) {
             (Element::Keyword(word), _) => word.as_bytes(),
@@ -83,6 +87,7 @@ impl Command {
         command
     }
 
+    /// Returns whether the line has this keyword.
     pub fn has(&self, keyword: &str) -> bool {
         self.keywords.contains(&keyword)
     }
@@ -114,6 +119,7 @@ impl Command {
         self.value(name).is_some()
     }
 
+    /// Returns an argument that is a whole number, or `None` if it was left out.
     pub fn optional(&self, name: &str) -> Option<u32> {
         if let Some(Value::Whole(number)) = self.value(name) { Some(*number) } else { None }
     }
@@ -138,6 +144,7 @@ impl Command {
         Ok(self.at_most(name, 127)? as u8)
     }
 
+    /// Returns the 0 or 1 of a command that switches something, such as `SET CHANNEL MUTE`.
     pub fn is_on(&self) -> bool {
         self.whole("on") == 1
     }
@@ -162,6 +169,7 @@ impl Command {
         if let Some(Value::Word(word)) = self.value(name) { word } else { "" }
     }
 
+    /// Returns the event that `SUBSCRIBE` or `UNSUBSCRIBE` names.
     pub fn topic(&self) -> Option<Topic> {
         if let Some(Value::Event(topic)) = self.value("event") { Some(*topic) } else { None }
     }

@@ -68,8 +68,10 @@ impl SectionBank {
 
     #[inline(always)]
     fn run<S: Simd, const IS_CUBIC: bool>(&mut self, simd: S, first_row: usize) {
-        let (lanes, zero) = (S::f32s::LEN, S::f32s::splat(simd, 0.0));
-        let (mut coefficients, mut state) = ([zero; 6], [zero; 6]);
+        let lanes = S::f32s::LEN;
+        let zero = S::f32s::splat(simd, 0.0);
+        let mut coefficients = [zero; 6];
+        let mut state = [zero; 6];
         for index in 0..6 {
             coefficients[index] = S::f32s::from_slice(simd, &self.coefficients[index][first_row..][..lanes]);
             state[index] = S::f32s::from_slice(simd, &self.states[index][first_row..][..lanes]);
@@ -114,7 +116,8 @@ fn transpose<S: Simd>(square: &mut [S::f32s; ROWS]) {
 
 #[inline(always)]
 fn shuffle<S: Simd>(square: &mut [S::f32s; ROWS]) {
-    let (before, half) = (*square, S::f32s::LEN / 2);
+    let before = *square;
+    let half = S::f32s::LEN / 2;
     for index in 0..half {
         (square[2 * index], square[2 * index + 1]) = before[index].interleave(before[index + half]);
     }
@@ -122,7 +125,8 @@ fn shuffle<S: Simd>(square: &mut [S::f32s; ROWS]) {
 
 #[inline(always)]
 fn state_variable<S: Simd>(coefficients: &[S::f32s; 6], state: &mut [S::f32s; 6], input: S::f32s) -> S::f32s {
-    let ([keep, cross, drive, from_input, from_band, from_low], [band, low, ..]) = (*coefficients, *state);
+    let [keep, cross, drive, from_input, from_band, from_low] = *coefficients;
+    let [band, low, ..] = *state;
     let difference = input - low;
     state[0] = difference.mul_add(cross, band * keep);
     state[1] = difference.mul_add(drive, band.mul_add(cross, low));
@@ -131,7 +135,8 @@ fn state_variable<S: Simd>(coefficients: &[S::f32s; 6], state: &mut [S::f32s; 6]
 
 #[inline(always)]
 fn cubic<S: Simd>(coefficients: &[S::f32s; 6], state: &mut [S::f32s; 6], input: S::f32s) -> S::f32s {
-    let ([g, square, a, b, c, d], [x1, x2, x3, y1, y2, y3]) = (*coefficients, *state);
+    let [g, square, a, b, c, d] = *coefficients;
+    let [x1, x2, x3, y1, y2, y3] = *state;
     let forward = x3.mul_add(d, x2.mul_add(c, x1.mul_add(b, input * a)));
     // The brackets make a neutral section add exactly nothing.
     let output = (y3 - y1).mul_add(g, forward - y2.mul_sub(square, y2));

@@ -44,7 +44,8 @@ impl FilterSection {
     #[inline]
     fn state_variable(tangent: f32, damping: f32, [input, band, low]: [f32; 3]) -> Self {
         let first = 1.0 / (1.0 + tangent * (tangent + damping));
-        let (second, third) = (tangent * first, tangent * tangent * first);
+        let second = tangent * first;
+        let third = tangent * tangent * first;
         let direct = band * second + low * third;
         let feedback = [2.0 * first - 1.0, 2.0 * second, 2.0 * third];
         let [a, b, c] = feedback;
@@ -124,7 +125,8 @@ mod tests {
 
     /// Runs a sine through each section, all in one bank, and returns the last 20 ticks of each.
     fn filtered(sections: &[FilterSection], frequency: f32) -> Vec<Vec<f32>> {
-        let (mut bank, mut states) = (SectionBank::new(), vec![SectionState::default(); sections.len()]);
+        let mut bank = SectionBank::new();
+        let mut states = vec![SectionState::default(); sections.len()];
         let mut outputs = vec![Vec::new(); sections.len()];
         for tick in 0..40 {
             let sine = std::array::from_fn(|frame| (TAU * frequency * (tick * TICK + frame) as f32).sin());

@@ -21,7 +21,8 @@ fn through(placed: u32, value_at: impl Fn(usize) -> f32) -> Curve {
     let is_placed = |point: &usize| placed >> point & 1 == 1;
     let value = |point: usize| match ((0..=point).rfind(is_placed), (point..POINTS).find(is_placed)) {
         (Some(below), Some(above)) if value_at(below) != value_at(above) => {
-            let (from, to) = (f64::from(value_at(below)), f64::from(value_at(above)));
+            let from = f64::from(value_at(below));
+            let to = f64::from(value_at(above));
             (from + (to - from) * (point - below) as f64 / (above - below) as f64) as f32
         }
         (below, above) => below.or(above).map_or(0.0, &value_at),

@@ -122,7 +122,8 @@ impl Converter<'_> {
 
     /// Adds a divisional to the manual of the first stop that it sets, or else to the one that its code stands for.
     fn add_divisional(&mut self, code: i32, combination: Combination) -> Action {
-        let (manuals, logic) = (&mut self.organ.manuals, &self.network.logic);
+        let manuals = &mut self.organ.manuals;
+        let logic = &self.network.logic;
         let draws = |manual: &Manual, input: &usize| {
             manual.switches.contains(input)
                 && logic.inputs_behind(manual.stops.iter().map(|it| it.signal)).contains(input)

@@ -120,7 +120,9 @@ impl Converter<'_> {
             shift: 0,
             keys: self.organ.manuals[manual].accessible.clone(),
         };
-        let (mut open, mut ended, mut count) = (std::collections::VecDeque::from([start]), Vec::new(), 0);
+        let mut open = std::collections::VecDeque::from([start]);
+        let mut ended = Vec::new();
+        let mut count = 0;
         while let Some(path) = open.pop_front() {
             for edge in path.keyboards.last().and_then(|last| edges.get(last)).into_iter().flatten() {
                 if matches!(edge.target, Target::Keyboard(next) if path.keyboards.contains(&next)) {
@@ -163,7 +165,8 @@ impl Converter<'_> {
 
     /// Makes one coupler of all the paths that do the same. It is on if any of them holds.
     fn merged(&mut self, paths: Vec<(usize, Path)>) -> Vec<Coupler> {
-        let (mut groups, mut places) = (Vec::<(Coupler, Vec<Signal>)>::new(), HashMap::new());
+        let mut groups = Vec::<(Coupler, Vec<Signal>)>::new();
+        let mut places = HashMap::new();
         for (manual, Path { names, signals, kind, shift, keys, .. }) in paths {
             let name = named(&names.join(" + "), &format!("To {}", self.organ.manuals[manual].name));
             if shift.abs() > MAX_SHIFT {
@@ -192,7 +195,8 @@ impl Converter<'_> {
         };
         let whole: Vec<Coupler> = unisons.extract_if(.., |it| it.keys.len() == widest).collect();
         let holds = self.network.logic.or(&whole.iter().map(|it| it.signal).collect::<Vec<_>>());
-        let (signal, first) = (self.network.logic.not(holds), whole.into_iter().next());
+        let signal = self.network.logic.not(holds);
+        let first = whole.into_iter().next();
         if let Some(first) = first.filter(|_| signal != Signal::Off) {
             let is_told = first.name.to_lowercase().contains("off");
             let name = if is_told { first.name.clone() } else { format!("{} off", first.name) };

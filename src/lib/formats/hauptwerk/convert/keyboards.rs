@@ -28,11 +28,13 @@ struct Wire {
 impl<'a> Converter<'a> {
     /// Adds the manuals, and returns the edges that lead on from each keyboard.
     pub(super) fn add_manuals(&mut self) -> Edges {
-        let (console, mut edges) = (self.console(), self.key_actions());
+        let console = self.console();
+        let mut edges = self.key_actions();
         let mut key_maps = BTreeMap::new();
         let mut homes = BTreeMap::new();
         for keyboard in &self.tables.keyboards {
-            let (own, mut wires) = (edges.entry(keyboard.id).or_default(), self.wires(keyboard));
+            let own = edges.entry(keyboard.id).or_default();
+            let mut wires = self.wires(keyboard);
             let home = self.home(keyboard, own, &wires);
             let mut key_map = take_home_wires(&mut wires, home);
             if console.iter().any(|(it, _)| it.id == keyboard.id) {
@@ -84,7 +86,8 @@ impl<'a> Converter<'a> {
     }
 
     fn wires(&mut self, keyboard: &Keyboard) -> Vec<Wire> {
-        let (index, mut wires) = (self.index, Vec::new());
+        let index = self.index;
+        let mut wires = Vec::new();
         for key in index.keys_of_keyboard.all(keyboard.id).iter().filter(|it| ALL_NOTES.contains(&it.note)) {
             let is_key = |switch| index.keys_of_switch.get(switch).is_some();
             for (switch, conditions) in self.network.followers(key.switch, is_key) {

@@ -81,7 +81,9 @@ impl<'a> Converter<'a> {
 
     /// Walks back from a pipe's pallet to a key, and returns the pipe as that key's noise.
     fn key_noise(&mut self, pipe: &'a schema::Pipe) -> Option<Noise<'a>> {
-        let (mut switch, mut on, mut conditions) = (pipe.pallet, true, Vec::new());
+        let mut switch = pipe.pallet;
+        let mut on = true;
+        let mut conditions = Vec::new();
         for _ in 0..LONGEST_WAY {
             if let Some(trigger) = self.key_at(switch) {
                 let signals: Vec<Signal> =
@@ -161,7 +163,8 @@ impl<'a> Converter<'a> {
                 Part::Steady => sounds.steady.push((pipe, layer)),
             }
         }
-        let (mut of_keys, mut of_switches) = (BTreeMap::<_, Vec<(i32, Pipe)>>::new(), Vec::new());
+        let mut of_keys = BTreeMap::<_, Vec<(i32, Pipe)>>::new();
+        let mut of_switches = Vec::new();
         for ((trigger, signal, position), sounds) in groups {
             match trigger {
                 Trigger::Key { manual, .. } if self.options.no_key_noises => {
@@ -203,7 +206,8 @@ impl<'a> Converter<'a> {
         let mut pipes: Vec<(Signal, Pipe)> =
             self.paired(sounds).into_iter().map(|pipe| (signal, pipe)).collect();
         for &(pipe, layer) in &sounds.steady {
-            let (mut attacks, releases) = (self.knocks((pipe, layer)), self.releases(layer));
+            let mut attacks = self.knocks((pipe, layer));
+            let releases = self.releases(layer);
             attacks.iter_mut().for_each(|it| it.has_release = releases.is_empty());
             let made = self.noise_pipe((pipe, layer), attacks, releases);
             pipes.extend(made.map(|it| (signal, Pipe { is_percussive: false, ..it })));
@@ -218,10 +222,13 @@ impl<'a> Converter<'a> {
     /// Makes pipes that ring out, with the sound of going on as their attack and that of going off as their release.
     fn paired(&mut self, sounds: &Sounds<'a>) -> Vec<Pipe> {
         let pair = |place: usize| {
-            let (on, off) = (sounds.on.get(place).copied(), sounds.off.get(place).copied());
-            let (mut attacks, mut releases) = (on.map_or(Vec::new(), |it| self.knocks(it)), Vec::new());
+            let on = sounds.on.get(place).copied();
+            let off = sounds.off.get(place).copied();
+            let mut attacks = on.map_or(Vec::new(), |it| self.knocks(it));
+            let mut releases = Vec::new();
             if let Some(off) = off {
-                let (knocks, own) = (self.knocks(off), self.releases(off.1));
+                let knocks = self.knocks(off);
+                let own = self.releases(off.1);
                 if own.is_empty() {
                     let release = |it: Attack| Release {
                         file: it.file,

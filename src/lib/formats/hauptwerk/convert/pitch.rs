@@ -49,7 +49,8 @@ impl Converter<'_> {
 
     /// Returns how far a sample has to be raised to serve a pipe.
     pub(super) fn retuning_cents(&self, pipe: &Pipe, sample: &Sample) -> f64 {
-        let (note, harmonic) = (f64::from(pipe.note), f64::from(harmonic(pipe)));
+        let note = f64::from(pipe.note);
+        let harmonic = f64::from(harmonic(pipe));
         if sample.pitch_hz > 0.0 && pipe.pitch_hz > 0.0 {
             ratio_to_cents(pipe.pitch_hz / sample.pitch_hz)
         } else if let Some(recorded) = self.files.recorded_notes.get(&sample.id) {

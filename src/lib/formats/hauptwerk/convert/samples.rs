@@ -41,7 +41,8 @@ impl Converter<'_> {
             Err(Error::unsupported(definition, cause))
         };
         let sounds = self.tables.samples.iter().filter(|it| !WAVEFORM_METHODS.contains(&it.pitch_method));
-        let (mut folders, mut probes) = (HashSet::new(), Vec::new());
+        let mut folders = HashSet::new();
+        let mut probes = Vec::new();
         self.files.paths.reserve(self.tables.samples.len());
         for sample in sounds.clone() {
             if files::has_extension(Path::new(&sample.file), &["hbw"]) {

@@ -100,7 +100,8 @@ impl<'a> Converter<'a> {
                 start_rate: it.start_rate.clamp(1, 100),
                 stop_rate: it.stop_rate.clamp(1, 100),
             };
-            let (name, signal) = (named(&it.name.0, "Tremulant"), self.network.register(it.switch));
+            let name = named(&it.name.0, "Tremulant");
+            let signal = self.network.register(it.switch);
             self.organ.tremulants.push(Tremulant { name, signal, modulation: Some(modulation) });
             self.organ.tremulants.len() - 1
         })
@@ -120,9 +121,12 @@ impl<'a> Converter<'a> {
     /// Lists the control and those that always move it, in groups. Each source of a double linkage begins a new
     /// group.
     fn controls_behind(&self, control: Id) -> Vec<Vec<&'a Control>> {
-        let (mut starts, mut seen, mut groups) = (vec![control], HashSet::new(), Vec::new());
+        let mut starts = vec![control];
+        let mut seen = HashSet::new();
+        let mut groups = Vec::new();
         while let Some(start) = starts.pop() {
-            let (mut open, mut group) = (vec![start], Vec::new());
+            let mut open = vec![start];
+            let mut group = Vec::new();
             while let Some(id) = open.pop().filter(|_| seen.len() < MAX_CONTROLS) {
                 let Some(found) = self.index.controls.get(id).filter(|_| seen.insert(id)) else { continue };
                 group.push(found);

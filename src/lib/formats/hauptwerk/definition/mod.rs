@@ -90,7 +90,8 @@ fn conclude(
 /// Finds the line of a byte offset by reading the file again. Counting lines while reading would slow down every
 /// sound file for the sake of the broken ones.
 fn line_at(source: impl BufRead, offset: u64) -> usize {
-    let (mut source, mut line) = (source.take(offset), 1);
+    let mut source = source.take(offset);
+    let mut line = 1;
     while let Ok(bytes @ [_, ..]) = source.fill_buf() {
         let length = bytes.len();
         line += memchr::memchr_iter(b'\n', bytes).count();

@@ -7,7 +7,8 @@ use super::table::Rows;
 
 /// Reads whole plain rows from the start of `bytes`, and returns how many bytes and rows that took.
 pub(super) fn read_rows(bytes: &[u8], rows: &mut dyn Rows) -> (usize, usize) {
-    let (mut rest, mut count) = (bytes, 0);
+    let mut rest = bytes;
+    let mut count = 0;
     while let Some((name, cells)) = opening(rest.trim_ascii_start()) {
         // Tables are the only elements that are sure to have attributes.
         if name.iter().any(|&byte| byte.is_ascii_whitespace() || byte == b'/') {

@@ -160,7 +160,8 @@ impl<'a, T> Index<'a, T> {
     pub fn new(table: &'a [T], key: impl Fn(&T) -> Id) -> Self {
         let mut rows: Vec<&T> = table.iter().filter(|row| key(row) != 0).collect();
         rows.sort_by_key(|row| key(row));
-        let (mut spans, mut start) = (HashMap::with_capacity(rows.len()), 0);
+        let mut spans = HashMap::with_capacity(rows.len());
+        let mut start = 0;
         for group in rows.chunk_by(|a, b| key(a) == key(b)) {
             spans.insert(key(group[0]), (start, start + group.len()));
             start += group.len();

@@ -58,7 +58,8 @@ struct Parser {
 }
 
 pub(super) fn parse(source: impl BufRead) -> Result<Parsed, Refusal> {
-    let (mut reader, mut parser) = (Reader::from_reader(source.take(PIECE_LIMIT)), Parser::default());
+    let mut reader = Reader::from_reader(source.take(PIECE_LIMIT));
+    let mut parser = Parser::default();
     let mut buffer = Vec::new();
     loop {
         buffer.clear();

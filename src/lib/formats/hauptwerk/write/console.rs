@@ -107,7 +107,8 @@ impl Writer<'_> {
     }
 
     pub(super) fn pistons(&mut self) {
-        let (organ, switches) = (self.organ, self.switches.clone());
+        let organ = self.organ;
+        let switches = self.switches.clone();
         if !organ.generals.is_empty() || !organ.reversibles.is_empty() {
             self.out.heading("Pistons");
         }

@@ -107,7 +107,8 @@ impl Writer<'_> {
     }
 
     fn header(&mut self) {
-        let (organ, last_manual) = (self.organ, self.last_manual());
+        let organ = self.organ;
+        let last_manual = self.last_manual();
         let out = &mut self.out;
         out.comment("For GrandOrgue 3.14 or later. Paths start at the folder of this file.");
         out.section("Organ").entry(keys::CHURCH_NAME.name, &organ.name);

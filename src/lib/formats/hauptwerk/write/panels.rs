@@ -112,7 +112,9 @@ impl Writer<'_> {
     }
 
     fn keyboard(&mut self, manual: usize, keys: &[DrawnKey]) {
-        let (manual, out, first) = (&self.organ.manuals[manual], &mut self.out, keys[0].note);
+        let manual = &self.organ.manuals[manual];
+        let out = &mut self.out;
+        let first = keys[0].note;
         out.unless("DisplayFirstNote", first, manual.accessible.start);
         out.unless("DisplayKeys", keys.len(), manual.accessible.len());
         // GrandOrgue puts a key after the widths of those before it.

@@ -52,7 +52,8 @@ pub(super) fn attack_faults(attack: &Attack, is_percussive: bool, info: &SampleI
 }
 
 fn loop_fault(attack: &Attack, loops: &[(u32, u32)], is_percussive: bool, rate: u32) -> Option<LoopFault> {
-    let (fade_ms, fade_key) = (u64::from(attack.loop_crossfade_ms), attack::LOOP_CROSSFADE.name);
+    let fade_ms = u64::from(attack.loop_crossfade_ms);
+    let fade_key = attack::LOOP_CROSSFADE.name;
     // GrandOrgue does add milliseconds to frames here.
     let is_short =
         |&&(start, end): &&(u32, u32)| fade_ms > 0 && u64::from(end - start) <= CROSSFADE_MARGIN + fade_ms;
@@ -83,8 +84,8 @@ fn loop_fault(attack: &Attack, loops: &[(u32, u32)], is_percussive: bool, rate: 
 }
 
 pub(super) fn release_fault(release: &Release, info: &SampleInfo) -> Option<LoopFault> {
-    let (from, to) =
-        (release.cue.or(info.markers.last_cue()).unwrap_or(0), release.end.unwrap_or(info.frames));
+    let from = release.cue.or(info.markers.last_cue()).unwrap_or(0);
+    let to = release.end.unwrap_or(info.frames);
     if to > info.frames {
         let message = format!("the release ends past the sample's {} frames", info.frames);
         return Some(fault(Code::BadRelease, attack::RELEASE_END.name, message));

@@ -86,9 +86,10 @@ fn read_index<'p>(reader: &mut Reader<'_>, package: &'p Package) -> (Vec<&'p Mem
     reader.is_case_exact = true;
     reader.enter("General".into(), None);
     reader.check(&[&index::TITLE]);
-    let (organs, dependencies) =
-        (reader.section_count(&index::ORGANS), reader.section_count(&index::DEPENDENCIES));
-    let (mut members, mut seen) = (Vec::new(), HashSet::new());
+    let organs = reader.section_count(&index::ORGANS);
+    let dependencies = reader.section_count(&index::DEPENDENCIES);
+    let mut members = Vec::new();
+    let mut seen = HashSet::new();
     for number in 1..=organs.last(reader.document, "Organ") {
         reader.enter(format!("Organ{number:03}"), organs.entry);
         reader.check(&[&index::CHURCH_NAME]);

@@ -114,7 +114,8 @@ impl<'a> Finder<'a> {
 
     fn in_folder(&mut self, folder: &Path, path: &str) -> Result<Location, Box<Miss>> {
         let mut reached = if path.starts_with(['/', '\\']) { PathBuf::from("/") } else { folder.to_owned() };
-        let (mut right_path, mut first_slip) = (String::new(), None);
+        let mut right_path = String::new();
+        let mut first_slip = None;
         for piece in path.split_inclusive(['/', '\\']) {
             let part = piece.trim_end_matches(['/', '\\']);
             let name = match part {

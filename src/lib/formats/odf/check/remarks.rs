@@ -28,7 +28,8 @@ pub(super) fn info_file(reader: &mut Reader<'_>, finder: Option<&mut Finder<'_>>
 
 /// Reports ranks, windchests and switches that nothing refers to.
 pub(super) fn unused_objects(walk: &mut Walk<'_>) {
-    let (document, reader) = (walk.reader.document, &mut walk.reader);
+    let document = walk.reader.document;
+    let reader = &mut walk.reader;
     if reader.findings.has_errors() {
         return;
     }

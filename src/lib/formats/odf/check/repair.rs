@@ -20,7 +20,9 @@ pub(super) fn fix(
 ) -> Result<(Vec<Diagnostic>, usize)> {
     let in_file = |fault: ParseError| fault.in_file(path);
     let first_findings = diagnose(original);
-    let (mut mended, mut findings, mut total) = (None, first_findings.clone(), 0);
+    let mut mended = None;
+    let mut findings = first_findings.clone();
+    let mut total = 0;
     for _ in 0..MAX_PASSES {
         findings.retain(|finding| !allowed.contains(&finding.code));
         let Some((next, count)) = pass(mended.as_ref().unwrap_or(original), &findings).map_err(in_file)?

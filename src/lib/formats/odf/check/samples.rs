@@ -91,7 +91,8 @@ fn loads(reader: &mut Reader<'_>, pipe: &SampledPipe, probed: &Probed<'_>) -> bo
 
 fn advise(reader: &mut Reader<'_>, note: i32, pipe: &SampledPipe, probed: &Probed<'_>) {
     let info = |file: &FileName| probed[file.path.as_str()].as_ref().ok();
-    let (document, own_file) = (reader.document, pipe.attacks[0].file());
+    let document = reader.document;
+    let own_file = pipe.attacks[0].file();
     let Some(entry) = document.entry_on_line(own_file.line) else { return };
     let retuning =
         info(own_file).filter(|_| pipe.accepts_retuning).and_then(|info| retuning(note, pipe, info));
@@ -121,7 +122,8 @@ fn open_choice<'i>(
         let mut attacks =
             pipe.attacks.iter().filter(|attack| attack.release.is_tremulant == state).peekable();
         let mut releases = releases.iter().filter(|release| release.is_tremulant == state).peekable();
-        let (has_attacks, has_releases) = (attacks.peek().is_some(), releases.peek().is_some());
+        let has_attacks = attacks.peek().is_some();
+        let has_releases = releases.peek().is_some();
         if has_attacks && attacks.all(|attack| attack.max_ms_since_release.is_some()) {
             Some("every attack has a MaxTimeSinceLastRelease, so after a long rest the pipe is silent")
         } else if has_releases && releases.all(|release| release.max_key_press_ms.is_some()) {

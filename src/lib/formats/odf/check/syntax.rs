@@ -12,7 +12,8 @@ pub(super) fn no_sections(document: &Document) -> Diagnostic {
 }
 
 pub(super) fn report(reader: &mut Reader<'_>) {
-    let (document, findings) = (reader.document, &mut reader.findings);
+    let document = reader.document;
+    let findings = &mut reader.findings;
     encoding(document).into_iter().for_each(|finding| findings.add(finding));
     if document.has_cr_lines {
         let message = "the lines end in CR alone, so GrandOrgue sees the file as one line";
@@ -87,7 +88,8 @@ fn duplicates(document: &Document, findings: &mut Findings) {
         let entry = document.entries[index];
         let Some(earlier) = document.earlier(index).filter(|_| !document.is_stray(index)) else { continue };
         findings.add_with(Code::DuplicateKey, || {
-            let (key, line) = (document.key(index), document.entries[earlier].line);
+            let key = document.key(index);
+            let line = document.entries[earlier].line;
             let finding = Diagnostic::new(
                 Code::DuplicateKey,
                 format!("{} is set on line {line} already", shortened(key)),

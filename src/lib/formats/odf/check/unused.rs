@@ -95,7 +95,8 @@ impl Search<'_, '_> {
 
     fn section(&mut self, section: usize) {
         let document = self.reader.document;
-        let (header, name) = (document.first_header(section), document.section_name(section));
+        let header = document.first_header(section);
+        let name = document.section_name(section);
         let pattern = Pattern::of(&name.replace(char::is_whitespace, ""));
         let kind = pattern.section_kind();
         let shapes = SECTION_KINDS.iter().map(|kind| kind.pattern);
@@ -256,7 +257,8 @@ fn is_overridden(document: &Document, section: usize, entry: usize, roles: &[Opt
 
 /// Rewrites the key, and drops a blank after the `=` that was put there with one before it.
 fn respelled(document: &Document, entry: usize, key: &str) -> (Span, String) {
-    let (old, value) = (document.entries[entry], document.value(entry));
+    let old = document.entries[entry];
+    let value = document.value(entry);
     let value = if document.key(entry).ends_with(' ') { value.trim_ascii_start() } else { value };
     (Span { start: old.key().start, end: old.value().end }, format!("{key}={value}"))
 }

@@ -57,7 +57,8 @@ impl<'a> Patch<'a> {
     /// Returns the changed document. Of changes that overlap, the one that starts first and reaches furthest counts.
     pub fn apply(mut self) -> Result<Document, ParseError> {
         self.changes.sort_by_key(|(span, _)| (span.start, span.start != span.end, !span.end));
-        let (old, mut done) = (self.document.text(), 0);
+        let old = self.document.text();
+        let mut done = 0;
         let mut text = String::with_capacity(old.len());
         for (span, new) in &self.changes {
             if let Some(kept) = old.get(done..span.start as usize) {

@@ -131,7 +131,8 @@ impl<'a> Extension<'a> {
             .text(index)
             .zip(links.walk.organ.ranks.get(index))
             .ok_or_else(|| links.refusal(id, NOTHING_TO_COPY))?;
-        let (first, last) = (rank.first_note, rank.first_note + rank.pipes.len() as i32 - 1);
+        let first = rank.first_note;
+        let last = rank.first_note + rank.pipes.len() as i32 - 1;
         if (first..=last).contains(&note) {
             return Err(links.refusal(id, format_args!("has notes {first} to {last} already")));
         }
@@ -223,7 +224,8 @@ impl<'a> Extension<'a> {
             // Noises decide only in a stop that has nothing else.
             let added = reaches.iter().max().map_or(0, |&(_, keys, _)| keys);
             for &(_, keys, place) in &reaches {
-                let (part, key) = (placed.stop.ranks[place - 1], stop::RANK_PIPES.spelled(place));
+                let part = placed.stop.ranks[place - 1];
+                let key = stop::RANK_PIPES.spelled(place);
                 let needed = placed.stop.accessible_pipes + keys.min(added) - part.first_position;
                 self.raise(placed.section, &key, needed.saturating_sub(part.pipe_count) as i32);
             }
@@ -261,7 +263,8 @@ impl<'a> Extension<'a> {
 
     /// Keeps the number of keys that panels draw, because a panel has room only for those that it showed before.
     fn keep_drawn_keys(&mut self, manual: Id, count: usize) {
-        let (links, document) = (self.links, self.links.document);
+        let links = self.links;
+        let document = self.links.document;
         let is_displayed = links
             .walk
             .displayed

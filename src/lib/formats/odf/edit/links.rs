@@ -150,7 +150,8 @@ impl<'a> Links<'a> {
 
     fn item(&self, section: usize, kind: ListKind, place: usize, own_manual: Option<usize>) -> Option<Item> {
         let find = |key: &'static Key| self.read_entry(section, &key.spelled(place));
-        let (entry, manual_entry) = (find(kind.member)?, kind.manual.and_then(find));
+        let entry = find(kind.member)?;
+        let manual_entry = kind.manual.and_then(find);
         let link =
             match manual_entry.and_then(|entry| usize::try_from(self.number(entry)?).ok()).or(own_manual) {
                 Some(manual) => self.by_place(entry, kind.stem, manual, manual_entry),
@@ -165,7 +166,8 @@ impl<'a> Links<'a> {
     }
 
     fn single(&self, entry: usize, role: &'static Key) -> Option<Link> {
-        let (section, value) = (self.section_of(entry), self.document.value(entry).trim_ascii());
+        let section = self.section_of(entry);
+        let value = self.document.value(entry).trim_ascii();
         let text = |key: &Key| self.read_entry(section, key.name).map(|entry| self.document.value(entry));
         let object = |stem, manual_key: Option<&Key>| match manual_key {
             Some(key) => {

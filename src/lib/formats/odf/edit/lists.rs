@@ -89,7 +89,8 @@ impl Plan<'_> {
                 } else {
                     manual.filter(|_| Some(key) == list.kind.manual)
                 };
-                let (old, text) = (document.entries[entry], document.value(entry));
+                let old = document.entries[entry];
+                let text = document.value(entry);
                 let value = new
                     .filter(|&new| self.links.number(entry) != Some(new))
                     .map_or(text.into(), |new| like(text, new));

@@ -47,7 +47,8 @@ impl<'a> RankText<'a> {
 
     /// Adds up to `wanted` pipes at one end of the rank, and returns how many it added.
     pub fn grow(&self, writer: &mut Writer<'_>, wanted: usize, is_upward: bool) -> usize {
-        let (document, length) = (self.links.document, self.rank.pipes.len());
+        let document = self.links.document;
+        let length = self.rank.pipes.len();
         let reach = if self.rank.accepts_retuning { OCTAVE } else { OCTAVE * OCTAVES_FOR_NOISES };
         let source = |step: usize| {
             if is_upward { length - OCTAVE + step % OCTAVE } else { OCTAVE - 1 - step % OCTAVE }

@@ -169,7 +169,8 @@ impl<'a> Plan<'a> {
 
     fn rewrite_single(&mut self, link: &Link) -> Result<(), ParseError> {
         let links = self.links;
-        let (role, old) = (links.walk.reader.roles[link.entry], links.document.value(link.entry));
+        let role = links.walk.reader.roles[link.entry];
+        let old = links.document.value(link.entry);
         let owner = links.id(links.section_of(link.entry));
         let look = owner.zip(link.target).filter(|_| role == Some(&old_lists::MANUAL));
         let look = look.map(|(panel, manual)| Id { panel: Some(panel.number), ..manual });
@@ -215,7 +216,8 @@ impl<'a> Plan<'a> {
     }
 
     pub fn needed(&self, link: &Link) -> ParseError {
-        let (document, reader) = (self.links.document, &self.links.walk.reader);
+        let document = self.links.document;
+        let reader = &self.links.walk.reader;
         let section = document.section_name(self.links.section_of(link.entry));
         let target = link.target.map_or_else(|| "it".into(), |target| format!("[{target}]"));
         let cause = format!(

@@ -66,7 +66,8 @@ fn children(links: &Links<'_>) -> BTreeMap<Id, Vec<Id>> {
         list.items.iter().for_each(|item| add(list.owner, item.link.target));
     }
     for link in links.singles.iter().filter(|link| matches!(link.form, Form::Number | Form::Place { .. })) {
-        let (owner, role) = (links.id(links.section_of(link.entry)), links.walk.reader.roles[link.entry]);
+        let owner = links.id(links.section_of(link.entry));
+        let role = links.walk.reader.roles[link.entry];
         if role == Some(&rank::WINDCHEST) {
             add(link.target, owner);
         } else if role == Some(&piston::OBJECT) || (role == Some(&drawstop::SWITCH)) {
@@ -99,7 +100,8 @@ impl Tree<'_> {
     }
 
     fn label(&self, id: Id) -> String {
-        let (links, document) = (self.links, self.links.document);
+        let links = self.links;
+        let document = self.links.document;
         let Some(section) = links.section(id) else { return String::new() };
         let value = |key| document.find(section, key).map(|entry| document.value(entry).trim());
         let own =

@@ -173,7 +173,8 @@ pub(crate) struct Key {
 }
 
 pub(super) const fn of_type(name: &'static str, kind: Type) -> Key {
-    let (min, max) = (Bound::fixed(0), Bound::fixed(0));
+    let min = Bound::fixed(0);
+    let max = Bound::fixed(0);
     let mut at = 0;
     while at < name.len() && !matches!(name.as_bytes()[at], b'#' | b'*') {
         at += 1;

@@ -59,7 +59,8 @@ impl Walk<'_> {
         self.display_if(is_displayed, Look::Manual(number));
         let reader = &mut self.reader;
         let logical_keys = reader.unsigned(&manual::LOGICAL_KEYS) as usize;
-        let (first_key, first_note) = (reader.index(&manual::FIRST_KEY), reader.int(&manual::FIRST_NOTE));
+        let first_key = reader.index(&manual::FIRST_KEY);
+        let first_note = reader.int(&manual::FIRST_NOTE);
         let mapped = |note: u8| reader.int(manual::MIDI_KEY.at(note.into())).map_or(note, |to| to as u8);
         let mut read = Manual {
             note_map: (0..128).map(mapped).collect(),
@@ -103,7 +104,8 @@ impl Walk<'_> {
         let places = 1..=self.reader.count(count, member);
         let read = |place| {
             let name = member.spelled(self.reader.int(member.at(place))? as usize);
-            let (document, entry) = (self.reader.document, self.reader.entry(member.at(place))?);
+            let document = self.reader.document;
+            let entry = self.reader.entry(member.at(place))?;
             let first = *self.listed.entry(name.clone()).or_insert(entry);
             if first != entry {
                 let finding = Diagnostic::new(Code::ListedTwice, format!("[{name}] is listed a second time"))
@@ -139,7 +141,8 @@ impl Walk<'_> {
         let first_pipe = self.reader.index(&stop::FIRST_PIPE);
         let first_note = base_note_and_first_key.zip(first_pipe);
         self.rank(Some(first_note.map_or(0, |((note, key), pipe)| note + key as i32 - pipe as i32)));
-        let (rank, first_pipe) = (self.organ.ranks.len() - 1, first_pipe?);
+        let rank = self.organ.ranks.len() - 1;
+        let first_pipe = first_pipe?;
         let pipes = self.pipe_counts[rank]? as usize;
         let pipe_count = pipes.saturating_sub(first_pipe).min(accessible);
         if pipe_count < accessible && pipes > 1 {

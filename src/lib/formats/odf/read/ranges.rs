@@ -6,7 +6,8 @@ use crate::formats::odf::keys::{Bound, Key, Limit};
 
 impl Reader<'_> {
     pub(super) fn is_in_range(&mut self, entry: usize, key: &'static Key, value: f64) -> bool {
-        let (min, max) = (self.bound(key.min), self.bound(key.max));
+        let min = self.bound(key.min);
+        let max = self.bound(key.max);
         // With its limit unknown, a number still may not lead a list or a loop astray.
         let floor = min.unwrap_or(if key.min.subtract.is_some() { -999 } else { 0 });
         let ceiling =

@@ -139,7 +139,8 @@ impl Walk<'_> {
         let links = loans.iter().filter_map(|loan| Some((loan.borrower, (self.lender(loan)?, loan.entry))));
         let mut links: HashMap<Address, (Address, usize)> = links.collect();
         for loan in &loans {
-            let (mut chain, mut end) = (Vec::new(), loan.borrower);
+            let mut chain = Vec::new();
+            let mut end = loan.borrower;
             while let Some((next, entry)) = links.remove(&end) {
                 chain.push((end, entry));
                 end = next;
@@ -219,7 +220,8 @@ fn each_file<T>(
     member: &'static Key,
     mut read: impl FnMut(&mut Reader<'_>, FileName) -> T,
 ) -> Vec<T> {
-    let (places, outer) = (1..=reader.count(count, member), reader.prefix.len());
+    let places = 1..=reader.count(count, member);
+    let outer = reader.prefix.len();
     let read_one = |place| {
         let (path, entry) = reader.text_entry(member.at(place))?;
         reader.push_prefix(member.at(place));

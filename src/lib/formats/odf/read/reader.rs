@@ -118,7 +118,8 @@ impl<'a> Reader<'a> {
 
     fn report_missing_section(&mut self) {
         self.scope.is_void = true;
-        let (document, name) = (self.document, self.scope.name.clone());
+        let document = self.document;
+        let name = self.scope.name.clone();
         let mut finding = Diagnostic::new(Code::MissingSection, format!("section [{name}] is missing"));
         if let Some(entry) = self.scope.asked_by {
             if self.continues_gap(entry, String::new()) {
@@ -176,7 +177,8 @@ impl<'a> Reader<'a> {
     /// Finds the entry for a key, without marking it as read.
     #[inline]
     pub fn entry(&mut self, ask: impl Into<Ask>) -> Option<usize> {
-        let (ask, section) = (ask.into(), self.scope.section?);
+        let ask = ask.into();
+        let section = self.scope.section?;
         self.document.may_hold(section, ask.key.ending).then(|| self.find(section, ask))?
     }
 

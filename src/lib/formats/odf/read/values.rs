@@ -123,7 +123,8 @@ impl<'a> Reader<'a> {
     pub fn text_entry(&mut self, ask: impl Into<Ask>) -> Option<(&'a str, usize)> {
         let ask = ask.into();
         let Found::Entry(entry) = self.look_up(ask, false) else { return None };
-        let (document, text) = (self.document, self.document.value(entry));
+        let document = self.document;
+        let text = self.document.value(entry);
         let trimmed = text.trim_ascii_end();
         let text = match ask.key.kind {
             Type::Name if trimmed.is_empty() => {
@@ -232,7 +233,8 @@ impl<'a> Reader<'a> {
 
     #[cold]
     pub fn bad_word(&mut self, entry: usize, wanted: &str, words: &[&str]) -> Option<i32> {
-        let (document, text) = (self.document, self.document.value(entry).trim_ascii());
+        let document = self.document;
+        let text = self.document.value(entry).trim_ascii();
         let mut finding = Diagnostic::new(Code::BadValue, format!("{} is not {wanted}", self.quoted(entry)));
         if let Some(help) = text::suggestion(&shortened(text), words).strip_prefix("; ") {
             finding = finding.help(help);

@@ -11,7 +11,8 @@ use crate::text::counted;
 
 pub(super) fn write(file: &FileReport, is_coloured: bool, out: &mut impl Write) -> io::Result<()> {
     let renderer = if is_coloured { Renderer::styled() } else { Renderer::plain() };
-    let (mut shown, mut by_cause) = (Vec::<(&Diagnostic, Vec<u32>)>::new(), HashMap::new());
+    let mut shown = Vec::<(&Diagnostic, Vec<u32>)>::new();
+    let mut by_cause = HashMap::new();
     for finding in &file.diagnostics {
         let cause = finding.cause.as_ref().map(|cause| (finding.code, &finding.member, cause));
         match cause

@@ -77,7 +77,8 @@ impl Package {
             by_loose_name: HashMap::new(),
         };
         let directory = package.read_directory(&file).map_err(|error| error.in_file(path))?;
-        let (mut rest, mut told) = (&directory[..], HashSet::new());
+        let mut rest = &directory[..];
+        let mut told = HashSet::new();
         while !rest.is_empty() {
             rest = package.read_member(rest, &mut told).map_err(|error| error.in_file(path))?;
         }

@@ -18,7 +18,8 @@ fn normalize(samples: &mut [f32], rms: f32) {
 /// Adds a burst of noise around the chiff's pitch, which peaks early and is gone by its end.
 pub(super) fn add_chiff(chiff: &Chiff, gain: f32, rate: f64, mut random: Random, attack: &mut [f32]) {
     let centre = chiff.hz / rate;
-    let (mut band, mut top) = (Biquad::band_pass(centre, 3.0), Biquad::low_pass(4.0 * centre, 0.7));
+    let mut band = Biquad::band_pass(centre, 3.0);
+    let mut top = Biquad::low_pass(4.0 * centre, 0.7);
     let mut burst: Vec<f32> = (0..chiff.samples).map(|_| top.next(band.next(random.bipolar()))).collect();
     normalize(&mut burst, chiff.rms * gain);
     for (index, (sample, noise)) in attack.iter_mut().zip(burst).enumerate() {
@@ -56,7 +57,8 @@ impl WindTables {
     fn build(&self, band: usize) -> Packed {
         const SETTLING: usize = 4096;
         let centre = Self::LOWEST_CENTRE_HZ * (band as f64 / 2.0).exp2() / self.rate;
-        let (mut hump, mut top) = (Biquad::band_pass(centre, 0.8), Biquad::low_pass(3.0 * centre, 0.6));
+        let mut hump = Biquad::band_pass(centre, 0.8);
+        let mut top = Biquad::low_pass(3.0 * centre, 0.6);
         let mut random = Random::new(0, band as u64);
         let mut samples: Vec<f32> = (0..Self::TICKS * TICK).map(|_| random.bipolar()).collect();
         // Run in on the loop's end, so that its start continues it.

@@ -130,7 +130,8 @@ impl Bus {
                 };
                 pipe_group.play(simd, bend, sum);
                 let Some(Modulation { chest, bass_filter }) = modulation else { continue };
-                let (from, to) = (chests[*chest].gains[tick], chests[*chest].gains[tick + 1]);
+                let from = chests[*chest].gains[tick];
+                let to = chests[*chest].gains[tick + 1];
                 let mut sum = TickSum::of(simd, output);
                 sum.add_ramped(scratch, from.whole, (to.whole - from.whole) / TICK as f32);
                 if from.bass == 0.0 && to.bass == 0.0 {
@@ -204,7 +205,9 @@ impl AdditivePipework {
     fn premix(&mut self, onsets: &[Onset], is_bent: impl Fn(usize) -> bool, rate: u32) {
         let mut repeated: Vec<&Onset> = onsets.iter().filter(|onset| onset.count > 2).collect();
         repeated.sort_by_key(|onset| std::cmp::Reverse(onset.count));
-        let (mut shortcuts, mut wanted, mut bytes) = (Vec::new(), Vec::new(), 0);
+        let mut shortcuts = Vec::new();
+        let mut wanted = Vec::new();
+        let mut bytes = 0;
         for onset in repeated {
             let ticks = (onset.longest[1] as usize).min((LONGEST_PREMIX_SECONDS * f64::from(rate)) as usize)
                 / TICK
@@ -257,7 +260,8 @@ impl Pipework for AdditivePipework {
 
     fn process(&mut self, actions: &[Action], output: &mut Block) {
         self.chests.iter_mut().enumerate().for_each(|(index, chest)| chest.advance(index, actions));
-        let (chests, directory) = (&self.chests, &self.directory);
+        let chests = &self.chests;
+        let directory = &self.directory;
         self.threads.zip(&mut self.buses, output, |bus, output| {
             vectorized!(simd => bus.play(simd, chests, directory, actions, output));
         });

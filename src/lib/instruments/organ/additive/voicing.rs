@@ -54,7 +54,8 @@ pub(super) struct Voicing {
 impl Voicing {
     /// Voices one pipe. `pipe` counts among the pipes of `key`. Where a rank has none, the result is silent.
     pub fn new(rank: &Rank, key: u8, pipe: usize, tuning: &Tuning, rate: u32, seed: u64) -> Self {
-        let (stop, rate) = (&rank.stop, f64::from(rate));
+        let stop = &rank.stop;
+        let rate = f64::from(rate);
         let found = stop.pipes_at(key).get(pipe).copied().zip(tuning.frequency(key));
         let (place, nominal_hz) =
             found.map_or((0.0, rate), |(pipe, key_hz)| (pipe.place, key_hz * pipe.ratio));
@@ -70,7 +71,8 @@ impl Voicing {
         let mut harmonics = Vec::new();
         for index in 0..HARMONICS.min((HIGHEST * rate / hz) as usize) {
             let of = |curve| stop.harmonic(curve, index, place);
-            let (level_db, chance) = (of(HarmonicCurve::LevelDb), random.bipolar());
+            let level_db = of(HarmonicCurve::LevelDb);
+            let chance = random.bipolar();
             if level_db >= QUIETEST_HARMONIC_DB {
                 harmonics.push(Harmonic {
                     number: index + 1,
@@ -139,14 +141,16 @@ impl Voicing {
 
     /// Writes the attack to `output`, which must be [`attack_samples`](Self::attack_samples) long.
     pub fn write_attack(&self, output: &mut [f32]) {
-        let (count, rows) = (self.harmonic_count(), output.len() / SEGMENT + 1);
+        let count = self.harmonic_count();
+        let rows = output.len() / SEGMENT + 1;
         let mut amplitudes = self.steady_amplitudes().repeat(rows);
         let mut shape = AttackShape::new(0.0);
         for harmonic in &self.harmonics {
             if shape.peak != harmonic.attack_peak {
                 shape = AttackShape::new(harmonic.attack_peak);
             }
-            let (step, mut share) = (SEGMENT as f32 / harmonic.attack_samples, 0.0);
+            let step = SEGMENT as f32 / harmonic.attack_samples;
+            let mut share = 0.0;
             for row in amplitudes.chunks_exact_mut(count).take((1.0 / step).ceil() as usize) {
                 row[harmonic.number - 1] = harmonic.amplitude * shape.gain(share);
                 share += step;
@@ -178,7 +182,8 @@ impl AttackShape {
     const PIECES: usize = 24;
 
     fn new(peak: f32) -> Self {
-        let (mut place, mut speed) = (0.0, 0.6 + 0.11 * peak.max(0.0));
+        let mut place = 0.0;
+        let mut speed = 0.6 + 0.11 * peak.max(0.0);
         let knots = std::array::from_fn(|_| {
             let knot = place;
             speed += 0.05 * (1.0 - place - 1.5 * speed);
@@ -192,7 +197,8 @@ impl AttackShape {
     fn gain(&self, share: f32) -> f32 {
         let place = share * Self::PIECES as f32;
         let piece = (place as i32).clamp(0, Self::PIECES as i32 - 1);
-        let (from, to) = (self.knots[piece as usize], self.knots[piece as usize + 1]);
+        let from = self.knots[piece as usize];
+        let to = self.knots[piece as usize + 1];
         share + (1.0 - share) * (from + (to - from) * (place - piece as f32))
     }
 }

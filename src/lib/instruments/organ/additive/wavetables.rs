@@ -81,7 +81,8 @@ impl Wavetables {
             temperament: options.temperament.clone(),
             ..Default::default()
         };
-        let (own, tuning) = (source.tuning(&TuningOptions::default())?, source.tuning(&wanted)?);
+        let own = source.tuning(&TuningOptions::default())?;
+        let tuning = source.tuning(&wanted)?;
         let Some((temperament, index)) =
             tuning.temperament.as_ref().and_then(|t| Some((t, t.aeolus_index()?)))
         else {
@@ -95,7 +96,8 @@ impl Wavetables {
             || own.temperament != tuning.temperament
             || source.definition.tuning.is_none()
         {
-            let (path, pitch) = (definition.display(), tuning.pitch_hz);
+            let path = definition.display();
+            let pitch = tuning.pitch_hz;
             warnings
                 .push(format!("Aeolus loads these tables only once {path} says '/tuning {pitch} {index}'"));
         }
@@ -234,7 +236,8 @@ fn encode_pipe(voicing: &Voicing, samples: &mut Vec<f32>, bytes: &mut Vec<u8>) {
     let brightness = voicing.highest_above(-40.0) as f64 * voicing.hz / voicing.rate;
     let step = 1 + usize::from(brightness > 0.125) + usize::from(brightness > 0.25);
     let (periods, loop_samples) = whole_loop(voicing, step);
-    let (attack_samples, guard) = (voicing.attack_samples(), GUARD_SAMPLES * step);
+    let attack_samples = voicing.attack_samples();
+    let guard = GUARD_SAMPLES * step;
     samples.resize(attack_samples + loop_samples.next_multiple_of(SEGMENT), 0.0);
     let (attack, steady) = samples.split_at_mut(attack_samples);
     voicing.write_attack(attack);
@@ -258,8 +261,10 @@ fn encode_pipe(voicing: &Voicing, samples: &mut Vec<f32>, bytes: &mut Vec<u8>) {
 fn whole_loop(voicing: &Voicing, step: usize) -> (f64, usize) {
     let period = step as f64 * voicing.rate / voicing.hz;
     let tolerance = (0.1 / voicing.hz).min(3e-4);
-    let (fewest, longest) = (((GUARD_SAMPLES * step) as f64 / period).ceil(), voicing.rate / 6.0);
-    let (mut best, mut periods) = ((f64::INFINITY, fewest), fewest);
+    let fewest = ((GUARD_SAMPLES * step) as f64 / period).ceil();
+    let longest = voicing.rate / 6.0;
+    let mut best = (f64::INFINITY, fewest);
+    let mut periods = fewest;
     while best.0 >= tolerance && (periods == fewest || periods * period <= longest) {
         let exact = periods * period;
         let error = ((exact + 0.5) as i64 as f64 - exact).abs() / exact;

@@ -111,7 +111,8 @@ fn place_pipes(
     sound: &Sound,
     rate: u32,
 ) -> (Vec<PipeSite>, Vec<Vec<Vec<KeyTable>>>) {
-    let (mut sites, mut key_tables) = (Vec::new(), Vec::new());
+    let mut sites = Vec::new();
+    let mut key_tables = Vec::new();
     let has_key = |key: u8| {
         (source.is_single_stop || AEOLUS_COMPASS >> key & 1 == 1) && tuning.frequency(key).is_some()
     };

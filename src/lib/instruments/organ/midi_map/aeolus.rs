@@ -41,7 +41,8 @@ impl Controls {
         console: &mut Console,
         emit: &mut impl FnMut(Change),
     ) {
-        let (own, share) = (&console.layout().keyboards[keyboard], f32::from(value) / 127.0);
+        let own = &console.layout().keyboards[keyboard];
+        let share = f32::from(value) / 127.0;
         let tremulants = own.tremulants.iter().copied();
         match number {
             TREMULANT_RATE => tremulants

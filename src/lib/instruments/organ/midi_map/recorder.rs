@@ -80,7 +80,9 @@ impl Recording {
         if !matches!(announcement(&piece.events.first()?.message), Some(Announcement::Reset)) {
             return None;
         }
-        let (mut routing, mut has_notes, mut is_foreign) = (Routing::default(), [false; 16], false);
+        let mut routing = Routing::default();
+        let mut has_notes = [false; 16];
+        let mut is_foreign = false;
         let mut arrangement = Arrangement { events: piece.events.clone(), ..Arrangement::default() };
         for event in &mut arrangement.events {
             match announcement(&event.message) {

@@ -11,6 +11,7 @@ use crate::instruments::organ::layout::{Layout, Preset};
 enum Wish {
     /// This asks for the first stop of this length, trying the families in order.
     One(&'static [Family], f64),
+    /// This asks for all stops of this length in these families.
     Every(&'static [Family], f64),
 }
 use Wish::{Every, One};
@@ -18,6 +19,7 @@ use Wish::{Every, One};
 const PRINCIPAL: &[Family] = &[Principal, Flute];
 const FLUTE: &[Family] = &[Flute, Principal];
 const FLUES: &[Family] = &[Principal, Flute, String];
+/// A Twelfth or Nazard is 2 2/3 feet long.
 const TWELFTH: f64 = 8.0 / 3.0;
 const SOFT_PEDAL: &[Wish] = &[One(FLUTE, 16.0), One(FLUTE, 8.0)];
 const FLUTES: &[Wish] = &[One(FLUTE, 8.0), One(&[Flute], 4.0)];
@@ -32,6 +34,7 @@ const GRAND_JEU: &[Wish] = &[
     One(&[Tierce], 0.0),
 ];
 
+/// A recipe has the wishes for each kind of keyboard, and the couplers to draw.
 struct Recipe {
     name: &'static str,
     great: &'static [Wish],
@@ -152,6 +155,7 @@ pub(in crate::instruments::organ) fn add_named(layout: &mut Layout) {
     }
 }
 
+/// Returns the stops and couplers that a recipe draws on this organ. A keyboard with no stop is coupled to the great.
 fn follow(recipe: &Recipe, layout: &Layout) -> Vec<usize> {
     let great = keyboard_with(layout, Role::Great);
     let coupler = |from: Option<usize>, to: Option<usize>| {
@@ -177,6 +181,19 @@ fn follow(recipe: &Recipe, layout: &Layout) -> Vec<usize> {
     drawn
 }
 
+/// This is a stop as the wishes see it.
+struct Candidate {
+    knob: usize,
+    family: Family,
+    feet: f64,
+    is_half_compass: bool,
+}
+
+/// A stop with fewer keys than this covers only the bass or the treble. A short pedalboard has 27.
+const SHORTEST_WHOLE_COMPASS: u32 = 27;
+/// Lengths that differ by less than this are the same. It allows for a label such as 2.7'.
+const FEET_TOLERANCE: f64 = 0.05;
+
 /// Returns the knobs that fill the wishes. A keyboard that has stops always gets one near the unison, so that it
 /// sounds at its pitch.
 fn grant(wishes: &[Wish], layout: &Layout, keyboard: usize) -> Vec<usize> {
@@ -184,25 +201,28 @@ fn grant(wishes: &[Wish], layout: &Layout, keyboard: usize) -> Vec<usize> {
         let label = &layout.knobs[stop.knob].label;
         let length = feet(label).unwrap_or(stop.feet);
         let kind = family(label).unwrap_or_else(|| family_by_pitch(length, stop.ranks.len()));
-        (stop.knob, kind, length, stop.keys().count_ones())
+        let is_half_compass = stop.keys().count_ones() < SHORTEST_WHOLE_COMPASS;
+        Candidate { knob: stop.knob, family: kind, feet: length, is_half_compass }
     };
-    let mut stops: Vec<_> = layout.own_stops(keyboard).map(classify).filter(|stop| stop.1 != Toy).collect();
-    // Half-compass stops come last.
-    stops.sort_by_key(|&(.., keys)| keys < 27);
+    let mut stops: Vec<_> =
+        layout.own_stops(keyboard).map(classify).filter(|stop| stop.family != Toy).collect();
+    stops.sort_by_key(|stop| stop.is_half_compass);
     let matching = |wanted: Family, length: f64| {
-        stops.iter().filter(move |stop| stop.1 == wanted && (length == 0.0 || (stop.2 - length).abs() < 0.05))
+        let has_length = move |stop: &Candidate| length == 0.0 || (stop.feet - length).abs() < FEET_TOLERANCE;
+        stops.iter().filter(move |stop| stop.family == wanted && has_length(stop))
     };
-    let mut granted: Vec<&(usize, Family, f64, u32)> = Vec::new();
+    let mut granted: Vec<&Candidate> = Vec::new();
     for &wish in wishes {
         let (One(families, length) | Every(families, length)) = wish;
         let candidates = families.iter().flat_map(|&wanted| matching(wanted, length));
         granted.extend(candidates.take(if matches!(wish, One(..)) { 1 } else { usize::MAX }));
     }
-    if !granted.iter().any(|stop| stop.2 >= 8.0 && !matches!(stop.1, Mixture | Tierce | Celeste)) {
-        let oddness = |stop: &&(usize, Family, f64, u32)| {
-            (!FLUES.contains(&stop.1), ((stop.2 / 8.0).log2().abs() * 10.0) as u32)
+    if !granted.iter().any(|stop| stop.feet >= 8.0 && !matches!(stop.family, Mixture | Tierce | Celeste)) {
+        // A flue comes before any other stop, and then the length nearest to 8', in tenths of an octave.
+        let oddness = |stop: &&Candidate| {
+            (!FLUES.contains(&stop.family), ((stop.feet / 8.0).log2().abs() * 10.0) as u32)
         };
         granted.extend(stops.iter().min_by_key(oddness));
     }
-    granted.into_iter().map(|stop| stop.0).collect()
+    granted.into_iter().map(|stop| stop.knob).collect()
 }

@@ -104,7 +104,8 @@ fn correlate<S: Simd>(
 ) -> usize {
     let mut best = f32::MIN;
     for start in (0..scores.len()).step_by(LANES) {
-        let (mut product, mut power) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1e-20));
+        let mut product = f32x16::splat(simd, 0.0);
+        let mut power = f32x16::splat(simd, 1e-20);
         for (frame, samples) in points {
             let left = f32x16::from_slice(simd, &entering[0][start + frame..][..LANES]);
             let right = f32x16::from_slice(simd, &entering[1][start + frame..][..LANES]);

@@ -31,7 +31,8 @@ pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
              FirstAccessiblePipeLogicalKeyNumber=1 FirstAccessiblePipeLogicalPipeNumber=1 "
         );
         for number in 1..=PIPES {
-            let (pipe, cents) = (format!("Pipe{number:03}"), 20 * number as i32 - 610);
+            let pipe = format!("Pipe{number:03}");
+            let cents = 20 * number as i32 - 610;
             text += &format!(
                 "{pipe}={rank}.wav {pipe}PitchTuning={cents} {pipe}LoopCount=1 {pipe}Loop001Start={RATE} \
                  {pipe}Loop001End={} {pipe}CuePoint={} ",
@@ -49,7 +50,8 @@ pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
 pub(crate) fn write_tone(path: &Path, hz: f64) -> Result<()> {
     let frame = |index: u32| {
         let time = f64::from(index) / f64::from(RATE);
-        let (level, (left, right)) = (0.2 * (4.0 * (2.0 - time)).exp().min(1.0), (TAU * hz * time).sin_cos());
+        let level = 0.2 * (4.0 * (2.0 - time)).exp().min(1.0);
+        let (left, right) = (TAU * hz * time).sin_cos();
         [(level * left) as f32, (level * right) as f32]
     };
     let format =

@@ -77,7 +77,8 @@ impl Pipe {
             (stated, _) => stated,
         } as f32;
         let release = |release: &model::Release, recording: Arc<Recording>| {
-            let (start, length) = (release.cue.or(recording.info.markers.last_cue()), recording.info.frames);
+            let start = release.cue.or(recording.info.markers.last_cue());
+            let length = recording.info.frames;
             let frames = start.unwrap_or(0)..release.end.unwrap_or(length);
             if frames.is_empty() || frames.end > length {
                 let Range { start, end } = frames;
@@ -98,7 +99,9 @@ impl Pipe {
                 crossfade_ms: crossfade_ms(release),
             })
         };
-        let (mut attacks, mut releases, mut flaws) = (Vec::<Attack>::new(), Vec::new(), Vec::new());
+        let mut attacks = Vec::<Attack>::new();
+        let mut releases = Vec::new();
+        let mut flaws = Vec::new();
         for attack in &pipe.attacks {
             let segment =
                 attack_segment(attack, open(attack.file())?, pipe.voicing.is_percussive, &mut flaws)?;
@@ -194,7 +197,9 @@ fn attack_segment(
     is_percussive: bool,
     flaws: &mut Vec<ParseError>,
 ) -> Result<SampleSegment, ParseError> {
-    let (file, length, start) = (attack.file(), recording.info.frames, attack.start);
+    let file = attack.file();
+    let length = recording.info.frames;
+    let start = attack.start;
     if start >= length {
         return Err(fault(file, format!("AttackStart is {start}, but it has only {length} frames")));
     }

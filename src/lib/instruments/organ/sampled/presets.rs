@@ -90,7 +90,8 @@ pub(super) fn add_from_file(
             organ.church_name
         ));
     }
-    let (drawn, warnings) = (recall.state(stored), recall.warnings);
+    let drawn = recall.state(stored);
+    let warnings = recall.warnings;
     layout.presets.push(Preset { name: preset.to_owned(), program: None, drawn });
     Ok(warnings)
 }
@@ -123,7 +124,8 @@ impl Recall<'_> {
 
     /// Returns whether a control that the combination does not list goes off.
     fn retires(&self, stored: &Stored, control: Control) -> bool {
-        let (stores, drawstop) = (self.organ.stores, self.organ.drawstop(control));
+        let stores = self.organ.stores;
+        let drawstop = self.organ.drawstop(control);
         let Some(number) = stored.manual else {
             let is_kind_stored =
                 !matches!(control, Control::DivisionalCoupler(_)) || stores.divisional_couplers_in_generals;

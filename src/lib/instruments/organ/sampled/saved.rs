@@ -30,7 +30,8 @@ pub(super) fn apply(organ_file: &Path, organ: &mut Organ) -> Result<Saved> {
         return Ok(Saved::default());
     }
     // Only the organ file tells which section a stop or a coupler has.
-    let (settings, definition) = (read(&path)?, read(organ_file)?);
+    let settings = read(&path)?;
+    let definition = read(organ_file)?;
     let value = |section: &str, key: &str| settings.get(section, key).map(str::trim);
     let set = |drawstop: &mut Drawstop, kind: &str, number: usize| {
         if let Some(state) = value(&format!("{kind}{number:03}"), "DefaultToEngaged") {

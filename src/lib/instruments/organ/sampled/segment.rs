@@ -109,7 +109,8 @@ impl FrameSource for Playing<'_> {
                 (fade_start - cursor.frame) as usize
             };
             let count = most.min(left.len() - done);
-            let (left, right) = (&mut left[done..][..count], &mut right[done..][..count]);
+            let left = &mut left[done..][..count];
+            let right = &mut right[done..][..count];
             segment.recording.read(cursor.frame, left, right);
             if let Some(looped) = heading.filter(|_| is_fading) {
                 crossfade(segment, looped, cursor.frame, [left, right]);

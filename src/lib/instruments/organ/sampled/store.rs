@@ -73,8 +73,10 @@ impl Store {
     }
 
     fn open_pipe(&self, site: Site) -> Result<Pipe, ParseError> {
-        let (organ, rate) = (&self.set.organ, f64::from(self.setup.rate));
-        let (pipe, rank) = (site.pipe(organ), &organ.ranks[site.rank]);
+        let organ = &self.set.organ;
+        let rate = f64::from(self.setup.rate);
+        let pipe = site.pipe(organ);
+        let rank = &organ.ranks[site.rank];
         let first = self.open(pipe.attacks[0].file())?;
         let gain = (pipe.voicing.gain * self.sound.volume) as f32;
         let voicing = Voicing {
@@ -89,7 +91,9 @@ impl Store {
 
     /// Opens a pipe, and loads as much of its samples as the piece can reach.
     fn prepare(&self, index: usize, needs: &Needs) -> Result<Arc<Pipe>, ParseError> {
-        let (organ, site, rate) = (&self.set.organ, self.sites[index], f64::from(self.setup.rate));
+        let organ = &self.set.organ;
+        let site = self.sites[index];
+        let rate = f64::from(self.setup.rate);
         let pipe = self.pipes[index].get_or_init(|| self.open_pipe(site).map(Arc::new)).clone()?;
         let is_shaken =
             wind::wave_tremulants(organ, pipe.voicing.windchest).any(|it| needs.tremulants.contains(&it));
@@ -128,7 +132,8 @@ impl Store {
     /// Adds the name of the pipe to an error.
     fn blame(&self, index: usize, fault: ParseError) -> ParseError {
         let site = self.sites[index];
-        let (number, rank) = (site.index + 1, self.set.organ.ranks[site.rank].name.trim());
+        let number = site.index + 1;
+        let rank = self.set.organ.ranks[site.rank].name.trim();
         ParseError { cause: format!("pipe {number} of '{rank}': {}", fault.cause), ..fault }
     }
 
@@ -146,14 +151,17 @@ fn needed(needs: &Needs) -> Vec<usize> {
 
 impl PipeStore for Store {
     fn load(&self, needs: &Needs, progress: RenderProgress<'_>) -> Result<Shortfall> {
-        let (wanted, done) = (needed(needs), AtomicUsize::new(0));
+        let wanted = needed(needs);
+        let done = AtomicUsize::new(0);
         let outcomes = wanted.par_iter().map(|&index| {
             progress.check()?;
             let outcome = self.prepare(index, needs);
             (progress.loading)(done.fetch_add(1, Ordering::Relaxed) + 1, wanted.len());
             Ok((index, outcome))
         });
-        let (mut mute_pipes, mut faults, mut flaws) = (Vec::new(), Vec::new(), Vec::new());
+        let mut mute_pipes = Vec::new();
+        let mut faults = Vec::new();
+        let mut flaws = Vec::new();
         for (index, outcome) in outcomes.collect::<Result<Vec<_>>>()? {
             match outcome {
                 Ok(pipe) => flaws.extend(pipe.flaws.iter().map(|flaw| self.blame(index, flaw.clone()))),

@@ -108,7 +108,8 @@ impl Voice {
 
     #[inline(always)]
     fn gains(&self, time: u64, supply: &Supply) -> [f32; 2] {
-        let (supply, age) = (self.frozen.as_ref().unwrap_or(supply), (time - self.born) as i64 as f32);
+        let supply = self.frozen.as_ref().unwrap_or(supply);
+        let age = (time - self.born) as i64 as f32;
         let mut gain = self.gain * supply.swell * supply.tremolo;
         if age < self.rise {
             gain *= age / self.rise;
@@ -133,7 +134,8 @@ impl Voice {
         output: &mut Block,
     ) {
         let count = self.fall.map_or(ticks.len(), |(end, _)| ticks.len().min((end - now) as usize));
-        let (segment, supply) = (self.part.of(pipe), &chest.supply[ticks.start..=ticks.start + count]);
+        let segment = self.part.of(pipe);
+        let supply = &chest.supply[ticks.start..=ticks.start + count];
         let [left, right] = &mut scratch.samples[..] else { return };
         let is_bent = chest.can_bend && self.frozen.is_none();
         let stride = if is_bent { 1 } else { count.max(1) };
@@ -144,7 +146,8 @@ impl Voice {
                 self.speed
             });
             let frames = tick * TICK..(tick + stride) * TICK;
-            let (left, right) = (&mut left[frames.clone()], &mut right[frames]);
+            let left = &mut left[frames.clone()];
+            let right = &mut right[frames];
             self.resampler.process(
                 simd,
                 &mut self.cursor.on(segment),

@@ -94,7 +94,8 @@ impl VoiceGroup {
             change => matches!(change, Change::Tremulant { .. }),
         };
         let mut actions = actions.iter().filter(is_own).peekable();
-        let (mut tick, ticks) = (0, output.frames() / TICK);
+        let mut tick = 0;
+        let ticks = output.frames() / TICK;
         self.has_sounded = false;
         while tick < ticks {
             self.now = scene.start + tick as u64;
@@ -252,20 +253,23 @@ impl VoiceGroup {
         (part, first): (Part, u32),
         ms: f32,
     ) -> &mut Voice {
-        let (old, ticks) = (&mut self.voices[held], (ms * scene.ticks_per_ms).round().max(1.0));
+        let old = &mut self.voices[held];
+        let ticks = (ms * scene.ticks_per_ms).round().max(1.0);
         let entry = self.aligner.entry(old.part.of(pipe), old.cursor, part.of(pipe), first, ms);
         old.fade_out(self.now, ticks);
-        let (index, gain) = (old.pipe, old.gain);
+        let index = old.pipe;
+        let gain = old.gain;
         let voice = self.start(index, pipe, part, entry);
         (voice.gain, voice.rise) = (gain, ticks);
         voice
     }
 
     fn release(&mut self, scene: &Scene<'_>, index: usize, pipe: &Pipe) -> Option<()> {
-        let (held, now) = (self.held(index)?, self.now);
+        let held = self.held(index)?;
+        let now = self.now;
         let attack = &mut self.voices[held];
-        let (held_ms, is_tremulant) =
-            ((now - attack.born) as f32 / scene.ticks_per_ms, attack.part.of(pipe).is_tremulant);
+        let held_ms = (now - attack.born) as f32 / scene.ticks_per_ms;
+        let is_tremulant = attack.part.of(pipe).is_tremulant;
         let Some(chosen) =
             pipe.choose_release(held_ms as u32, is_tremulant, &mut self.states[index / VOICE_GROUPS].random)
         else {
@@ -294,7 +298,8 @@ impl VoiceGroup {
     fn follow_tremulant(&mut self, scene: &Scene<'_>, index: usize) -> Option<()> {
         let pipe =
             scene.pipes[index].as_deref().filter(|_| self.states[index / VOICE_GROUPS].velocity > 0)?;
-        let (held, is_shaken) = (self.held(index)?, self.is_shaken(scene, pipe));
+        let held = self.held(index)?;
+        let is_shaken = self.is_shaken(scene, pipe);
         self.voices[held].part.of(pipe).is_tremulant.filter(|&state| state != is_shaken)?;
         let state = &mut self.states[index / VOICE_GROUPS];
         let attack = pipe.choose_attack(state.velocity, TREMULANT_REST_MS, is_shaken, &mut state.random)?;

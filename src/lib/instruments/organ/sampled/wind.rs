@@ -102,7 +102,8 @@ impl Wind {
         rate: u32,
         block_ticks: usize,
     ) -> Self {
-        let (tick_seconds, master) = (TICK as f32 / rate as f32, organ.enclosures.len());
+        let tick_seconds = TICK as f32 / rate as f32;
+        let master = organ.enclosures.len();
         let open = |closed_gain, darkening| Enclosure {
             closed_gain,
             darkening,
@@ -171,7 +172,9 @@ impl Wind {
 
     fn record(&mut self, edge: usize) {
         for chest in self.chests.iter_mut().filter(|chest| !chest.supply.is_empty()) {
-            let (mut supply, mut darkening, mut waves) = (STEADY, 0.0, 0.0);
+            let mut supply = STEADY;
+            let mut darkening = 0.0;
+            let mut waves = 0.0;
             for it in chest.enclosures.iter().map(|&index| &self.enclosures[index]) {
                 supply.swell *= 1.0 - (1.0 - it.closed_gain) * (1.0 - it.opening);
                 darkening += it.darkening * (1.0 - it.opening);

@@ -71,7 +71,8 @@ impl Envelope {
                 design.attack.max(SHORTEST_ATTACK_SECONDS) * (1.0 + 0.031 * weight * x)
             }
         };
-        let (tick, softness) = (onset.tick_seconds, 1.0 / onset.volume);
+        let tick = onset.tick_seconds;
+        let softness = 1.0 / onset.volume;
         let fall = |height: f32, seconds: f32| {
             let slope = height * tick / (seconds / onset.haste).max(1e-5);
             Fall { per_tick: slope * softness, kept: (-3.55 * slope).exp() }
@@ -80,7 +81,8 @@ impl Envelope {
             if is_amplitude { design.release.max(SHORTEST_RELEASE_SECONDS) } else { design.release };
         let second =
             |seconds: f32| 1.03 * tick * softness / (seconds * stretch(on_decay) / onset.haste).max(0.05);
-        let (start, is_instant) = (design.start_level, attack == 0.0);
+        let start = design.start_level;
+        let is_instant = attack == 0.0;
         let peak = if is_instant { 1.029 } else { start + 0.896 * (1.0 - start) };
         Self {
             level: if is_instant { peak } else { start },
@@ -99,7 +101,8 @@ impl Envelope {
 
     #[inline]
     fn fallen(&self, fall: Fall) -> f32 {
-        let (knee, bottom) = (0.25 * self.softness, -0.0317 * self.softness);
+        let knee = 0.25 * self.softness;
+        let bottom = -0.0317 * self.softness;
         if self.level > knee {
             self.level - fall.per_tick
         } else {

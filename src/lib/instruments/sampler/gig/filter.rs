@@ -70,10 +70,12 @@ impl Filter {
     fn tune(&self, cutoff: f32, sound: &mut Sound) {
         let is_turbo = self.is_turbo && self.kind == 0;
         // At 0 its poles would lie on the unit circle.
-        let (c, r) = (cutoff.max(if is_turbo { 1.0 } else { 0.25 }), self.resonance);
+        let c = cutoff.max(if is_turbo { 1.0 } else { 0.25 });
+        let r = self.resonance;
         let f = 0.007_527_9 * c;
         let g = f - 1.0 + r * c * (1.1982e-7 * c - 5.5389e-5);
-        let (k, square) = (if r < 51.0 { 1.0 } else { 1.3762 - 0.007_507_3 * r }, f * f);
+        let k = if r < 51.0 { 1.0 } else { 1.3762 - 0.007_507_3 * r };
+        let square = f * f;
         let zeros = match self.kind {
             0 => [square, 0.0, 0.0, 0.0],
             1 => [f, 0.0, -f, 0.0],
@@ -90,8 +92,8 @@ impl Filter {
     /// Tunes one of the kinds that LinuxSampler added. The kind's upper digit is the response, and its lower digit
     /// the poles.
     fn tune_later_kind(&self, frequency: f32, sound: &mut Sound) {
-        let (poles, damping) =
-            (usize::from(self.kind & 15).min(6), gain_of_db(-self.resonance * 24.0 / 127.0));
+        let poles = usize::from(self.kind & 15).min(6);
+        let damping = gain_of_db(-self.resonance * 24.0 / 127.0);
         let section = match (self.kind >> 4, poles) {
             (1, 1) => FilterSection::one_pole(frequency, 0.0, 1.0),
             (2, 1) => FilterSection::one_pole(frequency, 1.0, -1.0),

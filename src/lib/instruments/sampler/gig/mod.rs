@@ -35,7 +35,8 @@ struct File {
 
 impl File {
     fn read(path: &Path) -> Result<Self> {
-        let (bytes, mut repairs) = (Bytes::of_file(path)?, Repairs::default());
+        let bytes = Bytes::of_file(path)?;
+        let mut repairs = Repairs::default();
         let gig = gig::read(&bytes).map_err(|error| error.in_file(path))?;
         if gig.instruments.is_empty() {
             return Err(ParseError::whole("holds no instrument").in_file(path));
@@ -61,7 +62,8 @@ impl File {
         if let (Some((_, wave)), Some(looped)) = (plain, &cell.looped) {
             let frames = wave.data.len() / (wave.channels * packing(wave).bytes());
             if looped.frames.end as usize > frames {
-                let (name, end) = (&wave.name, looped.frames.end);
+                let name = &wave.name;
+                let end = looped.frames.end;
                 note(
                     "loop",
                     format!("a loop ends at frame {end}, but '{name}' has {frames}; it is cut to fit"),
@@ -78,7 +80,8 @@ fn packing(wave: &Wave) -> Packing {
 fn sample(wave: Option<&Wave>) -> Sample {
     let Some(wave) = wave else { return Sample::new(String::new(), Origin::Generated(|_| vec![0.0], 0)) };
     let name = format!("{}: sample '{}'", wave.file.display(), wave.name);
-    let (offset, length) = (wave.data.start as u64, wave.data.len() as u64);
+    let offset = wave.data.start as u64;
+    let length = wave.data.len() as u64;
     let extent = Extent { path: wave.file.clone(), offset, length, name: name.clone().into() };
     let origin = match wave.compressed_shift {
         Some(_) => Origin::CompressedGig(extent, wave.clone()),
@@ -229,8 +232,9 @@ impl Format for GigInstrument {
         note: &Note,
         mut start: impl FnMut(Zone, u32, &Note),
     ) {
-        let (instrument, number, is_release) =
-            (self.instrument(), usize::from(note.channel), cue != Cue::KeyDown);
+        let instrument = self.instrument();
+        let number = usize::from(note.channel);
+        let is_release = cue != Cue::KeyDown;
         if matches!(cue, Cue::Controller(_) | Cue::KeyUp { is_held: true }) {
             return;
         }
@@ -238,7 +242,8 @@ impl Format for GigInstrument {
             memory.keyswitches[number] = note.played_key;
         }
         let Some(index) = instrument.region_of(note.key) else { return };
-        let (region, strikes) = (&instrument.regions[index], &mut memory.strikes[index][number]);
+        let region = &instrument.regions[index];
+        let strikes = &mut memory.strikes[index][number];
         // A release belongs to the note that was struck before it.
         let back = |count: u32| count.wrapping_sub(is_release.into()) as usize;
         let choice = Choice {

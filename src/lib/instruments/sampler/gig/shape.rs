@@ -31,8 +31,10 @@ pub(in crate::instruments::sampler) struct Shape {
 
 impl Shape {
     pub(super) fn begin(gig: &GigInstrument, zone: Zone, channel: &Channel, note: &Note) -> (Plan, Self) {
-        let (instrument, cell) = (gig.instrument(), gig.cell(zone));
-        let (design, tick_seconds) = (&cell.articulation, TICK as f32 / gig.rate);
+        let instrument = gig.instrument();
+        let cell = gig.cell(zone);
+        let design = &cell.articulation;
+        let tick_seconds = TICK as f32 / gig.rate;
         let (sample_rate, passes) =
             gig.file.wave(cell).map_or((1, 0), |(_, wave)| (wave.rate, wave.play_count));
         // Nothing would ever end the loop of a release sample.

@@ -85,7 +85,8 @@ impl Coding {
     fn of_file(extent: Extent, info: SampleInfo, parts: Vec<DecodedPart>) -> Self {
         match (info.codec, info.encoding) {
             (Codec::Wav, PcmEncoding::Int16 | PcmEncoding::Int24 | PcmEncoding::Int32) => {
-                let (offset, length) = (extent.offset + info.audio.start as u64, info.audio.len() as u64);
+                let offset = extent.offset + info.audio.start as u64;
+                let length = info.audio.len() as u64;
                 Self::Plain(Extent { offset, length, ..extent }, Some(info))
             }
             (Codec::Wav | Codec::Aiff { .. }, _) => Self::Converted(extent, info),
@@ -139,7 +140,8 @@ impl Coding {
         match self {
             Self::Plain(extent, _) => Ok(read_range(extent, scaled(0, frame_bytes))?.to_vec()),
             Self::Split(words, low) => {
-                let (words, low) = (read_range(words, scaled(0, 2))?, read_range(low, scaled(0, 1))?);
+                let words = read_range(words, scaled(0, 2))?;
+                let low = read_range(low, scaled(0, 1))?;
                 let pairs = words.as_chunks().0.iter().zip(low.iter());
                 Ok(pairs
                     .map(|(&[middle, high], &low)| [low, middle, high])

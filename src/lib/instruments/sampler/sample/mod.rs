@@ -105,7 +105,8 @@ impl Audio {
         if !self.coding.is_seekable() {
             return self.load_whole();
         }
-        let (mut page, end) = (frames.start / PAGE_FRAMES, frames.end.min(self.frames).div_ceil(PAGE_FRAMES));
+        let mut page = frames.start / PAGE_FRAMES;
+        let end = frames.end.min(self.frames).div_ceil(PAGE_FRAMES);
         while page < end {
             let missing =
                 (page..end.min(page + PAGES_AT_ONCE)).take_while(|&it| !self.is_kept(it)).count() as u32;

@@ -62,8 +62,8 @@ impl Streams {
 
     pub fn start(samples: Arc<[Arc<Sample>]>, voices: usize, waits: bool) -> Result<Self> {
         let max_pages = 2 * PAGES_AHEAD * voices;
-        let ((orders, inbox), (outbox, deliveries)) =
-            (RingBuffer::new(2 * max_pages), RingBuffer::new(max_pages));
+        let (orders, inbox) = RingBuffer::new(2 * max_pages);
+        let (outbox, deliveries) = RingBuffer::new(max_pages);
         let thread = thread::Builder::new().name("disk".into()).spawn(move || serve(&samples, inbox, outbox));
         let thread = thread.map_err(|error| Error::Device(format!("cannot start a thread: {error}")))?;
         let reader = Reader { orders, deliveries, thread: thread.thread().clone() };

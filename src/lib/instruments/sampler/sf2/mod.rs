@@ -221,7 +221,8 @@ impl Format for SoundFont {
         if !self.follows_programs {
             return;
         }
-        let (high, low) = (channel.step(cc::BANK_HIGH), channel.step(cc::BANK_LOW));
+        let high = channel.step(cc::BANK_HIGH);
+        let low = channel.step(cc::BANK_LOW);
         let (is_drum, bank) = match (standard, high) {
             (Standard::Xg, 126 | 127) | (Standard::Gm2, 120) => (true, 0),
             (Standard::Gm2, 121) => (false, low),
@@ -247,8 +248,8 @@ impl Format for SoundFont {
             zone.keys.contains(&note.key) && zone.velocities.contains(&note.velocity)
         };
         for (outer, zone) in font.presets[preset].zones.iter().enumerate().filter(holds) {
-            let (roles, zones) =
-                (&self.file.roles[zone.target], font.instruments[zone.target].iter().enumerate());
+            let roles = &self.file.roles[zone.target];
+            let zones = font.instruments[zone.target].iter().enumerate();
             for (inner, zone) in zones.filter(holds).filter(|(inner, _)| roles[*inner] != Role::Follows) {
                 start(Layer([preset, outer, inner]), zone.target as u32, note);
             }

@@ -22,7 +22,8 @@ static CONCAVE: LazyLock<[f32; 129]> = LazyLock::new(|| {
 
 pub(super) fn concave(x: f32) -> f32 {
     let place = x.clamp(0.0, 1.0) * 127.0;
-    let (table, step) = (&*CONCAVE, place as usize);
+    let table = &*CONCAVE;
+    let step = place as usize;
     table[step] + (table[step + 1] - table[step]) * (place - step as f32)
 }
 
@@ -44,7 +45,8 @@ impl<'a> Inputs<'a> {
             value @ 0..128 => f32::from(value),
             _ => f32::from(own),
         };
-        let (key, velocity) = (fixed(FIXED_KEY, note.key), fixed(FIXED_VELOCITY, note.velocity));
+        let key = fixed(FIXED_KEY, note.key);
+        let velocity = fixed(FIXED_VELOCITY, note.velocity);
         Self { channel, played_key: note.played_key, key, velocity }
     }
 

@@ -105,12 +105,15 @@ impl Shape {
     /// Takes up the generators' present values.
     #[inline(never)]
     fn follow_controllers(&mut self, font: &SoundFont, moment: &Moment<'_>, sound: &mut Sound) {
-        let (channel, before, is_new) = (moment.channel, self.values, self.age == 0);
+        let channel = moment.channel;
+        let before = self.values;
+        let is_new = self.age == 0;
         if !is_new || channel.version != self.begun_at {
             let (outer, inner) = font.zones(self.layer);
             self.values = Inputs::new(inner, channel, moment.note).values(outer, inner);
         }
-        let (values, tick_hz) = (&self.values, font.rate / TICK as f32);
+        let values = &self.values;
+        let tick_hz = font.rate / TICK as f32;
         if is_new || values[MOD_LFO..INSTRUMENT] != before[MOD_LFO..INSTRUMENT] {
             self.volume.tune(values, VOLUME_ENVELOPE, self.key, tick_hz);
             self.modulation.tune(values, MOD_ENVELOPE, self.key, tick_hz);
@@ -153,8 +156,9 @@ impl Shape {
         self.modulation.advance(moment.is_released);
         let mut cutoff_cents = self.cutoff_cents;
         if self.is_moving {
-            let (lfo, vibrato, envelope) =
-                (self.lfo.next(self.age), self.vibrato.next(self.age), self.modulation.level);
+            let lfo = self.lfo.next(self.age);
+            let vibrato = self.vibrato.next(self.age);
+            let envelope = self.modulation.level;
             if self.to_pitch != [0.0; 3] {
                 let cents = lfo * self.to_pitch[0] + vibrato * self.to_pitch[1] + envelope * self.to_pitch[2];
                 sound.ratio = self.ratio * ratio_of_cents(cents);

@@ -17,7 +17,8 @@ pub(super) enum Role {
 /// Gives each zone its role. The two zones of a pair differ only in their pan and their audio. The links that samples
 /// state are too often broken to go by.
 pub(super) fn roles(font: &Font, zones: &[Zone]) -> Vec<Role> {
-    let (mut roles, mut single) = (vec![Role::Alone; zones.len()], HashMap::new());
+    let mut roles = vec![Role::Alone; zones.len()];
+    let mut single = HashMap::new();
     for (index, zone) in zones.iter().enumerate() {
         let Some(sample) = &font.samples[zone.target] else { continue };
         // The length of a compressed sample is not known yet.

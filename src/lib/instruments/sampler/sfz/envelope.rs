@@ -33,7 +33,8 @@ impl Adsr {
     pub fn new(design: &sfz::Adsr, inputs: &Inputs<'_>, tick_hz: f32) -> Self {
         let ticks = |param: &Param| inputs.plain(param).clamp(0.0, 100.0) * tick_hz;
         let share = |param: &Param| (inputs.plain(param) / 100.0).clamp(0.0, 1.0);
-        let (attack, start) = (ticks(&design.attack), share(&design.start));
+        let attack = ticks(&design.attack);
+        let start = share(&design.start);
         Self {
             level: 0.0,
             delay: ticks(&design.delay),

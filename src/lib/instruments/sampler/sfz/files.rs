@@ -50,7 +50,9 @@ pub(super) fn bind(sfz: &mut Sfz, folder: Folder<'_>) -> Result<Bound> {
     let opened: Vec<_> =
         names.par_iter().map(|(&name, region)| (name, &region.line, open(name, folder))).collect();
     interrupt::check()?;
-    let (mut samples, mut bindings, mut failures) = (Vec::new(), BTreeMap::new(), Vec::new());
+    let mut samples = Vec::new();
+    let mut bindings = BTreeMap::new();
+    let mut failures = Vec::new();
     for (name, line, result) in opened {
         match result {
             Ok(own) => {
@@ -83,7 +85,8 @@ pub(super) fn bind(sfz: &mut Sfz, folder: Folder<'_>) -> Result<Bound> {
         // Many editors count the loop's end as one past its last frame.
         if start >= end.min(audio.frames) || end > audio.frames + 1 {
             sfz.repairs.note("loop", || {
-                let (name, frames) = (region.sample.as_deref().unwrap_or_default(), audio.frames);
+                let name = region.sample.as_deref().unwrap_or_default();
+                let frames = audio.frames;
                 let remedy = if start < end.min(frames) { "it is cut to fit" } else { "it is left out" };
                 format!(
                     "{}: the loop from {start} to {} is not within the {frames} frames of '{name}'; {remedy}",

@@ -33,7 +33,8 @@ impl<'a> Inputs<'a> {
 
     /// Returns a source's value on MIDI's scale, up to 127.
     pub fn steps(&self, source: u16) -> f32 {
-        let (channel, note) = (self.channel, self.note);
+        let channel = self.channel;
+        let note = self.note;
         match source {
             ..128 => channel.controller(source as u8),
             source::BEND => 127.0 * channel.bend,
@@ -116,7 +117,8 @@ impl<'a> Inputs<'a> {
     }
 
     pub fn velocity_gain(&self, region: &Region) -> f32 {
-        let (velocity, points) = (self.note.velocity, &region.velocity_points);
+        let velocity = self.note.velocity;
+        let points = &region.velocity_points;
         let below = points
             .iter()
             .filter(|point| point.0 <= velocity)

@@ -20,7 +20,8 @@ pub(super) fn key_hz(key: f32) -> f32 {
 
 /// Returns the loop that a region plays, unchecked. A file's own loop is played unless the region says otherwise.
 pub(super) fn stated_loop(region: &Region, audio: &Audio) -> Option<Range<u32>> {
-    let (playback, own) = (&region.playback, audio.info()?.markers.loops.first());
+    let playback = &region.playback;
+    let own = audio.info()?.markers.loops.first();
     let loops = match playback.loop_mode {
         None => own.is_some(),
         Some(mode) => matches!(mode, LoopMode::Continuous | LoopMode::Sustain),
@@ -35,7 +36,8 @@ fn end_frame(region: &Region) -> u32 {
 }
 
 pub(super) fn entrance(region: &Region, sample: u32) -> Entrance {
-    let (offset, is_reversed) = (&region.playback.offset, region.playback.is_reversed);
+    let offset = &region.playback.offset;
+    let is_reversed = region.playback.is_reversed;
     let moved = |pick: fn(f32, f32) -> f32| {
         (offset.base + offset.links().iter().map(|it| pick(it.depth, 0.0)).sum::<f32>()) as u32
     };

@@ -45,7 +45,8 @@ impl Shape {
         note: &Note,
         mut random: Random,
     ) -> (Plan, Self) {
-        let (region, tick_hz) = (&instrument.sfz.regions[zone.region], instrument.rate / TICK as f32);
+        let region = &instrument.sfz.regions[zone.region];
+        let tick_hz = instrument.rate / TICK as f32;
         let mut inputs = Inputs::new(&instrument.sfz, channel, note);
         inputs.own.seed = random.bits().into();
         let envelope = Adsr::new(&region.adsrs[0], &inputs, tick_hz);
@@ -127,7 +128,8 @@ impl Shape {
     }
 
     fn follow_controllers(&mut self, instrument: &SfzInstrument, region: &Region, inputs: &Inputs<'_>) {
-        let (channel, [has_volume, has_pan, has_expression]) = (inputs.channel, instrument.is_usual);
+        let channel = inputs.channel;
+        let [has_volume, has_pan, has_expression] = instrument.is_usual;
         self.motion.follow(region, inputs);
         let fader = |is_usual: bool, number: u8| {
             if is_usual { (channel.controller(number) / 127.0).powi(2) } else { 1.0 }
@@ -155,9 +157,10 @@ fn spread(values: &Values, added_pan: f32, is_stereo: bool) -> [f32; 4] {
     if !is_stereo {
         return [SQRT_2 * left, SQRT_2 * right, 0.0, 0.0];
     }
-    let ((crossed, straight), (at_left, at_right)) =
-        (sides(values[Target::WIDTH]), sides(values[Target::POSITION]));
-    let (left, right) = (2.0 * left * at_left, 2.0 * right * at_right);
+    let (crossed, straight) = sides(values[Target::WIDTH]);
+    let (at_left, at_right) = sides(values[Target::POSITION]);
+    let left = 2.0 * left * at_left;
+    let right = 2.0 * right * at_right;
     [left * straight, right * straight, left * crossed, right * crossed]
 }
 

@@ -20,8 +20,10 @@ pub(super) struct Index {
 
 impl Index {
     pub fn new(sfz: &Sfz, bindings: &[Option<Binding>]) -> Self {
-        let (mut by_key, mut by_controller) = (vec![Vec::new(); 128], vec![Vec::new(); 128]);
-        let (mut latches, mut switches) = ([false; 128], [false; 128]);
+        let mut by_key = vec![Vec::new(); 128];
+        let mut by_controller = vec![Vec::new(); 128];
+        let mut latches = [false; 128];
+        let mut switches = [false; 128];
         for (index, when) in sfz.regions.iter().map(|region| &region.when).enumerate() {
             let keys = (0..128_u8).filter(|&key| when.keys.holds(key) && bindings[index].is_some());
             keys.for_each(|key| by_key[usize::from(key)].push(index as u32));
@@ -77,7 +79,8 @@ pub(super) fn choose(
     note: &Note,
     mut start: impl FnMut(Zone, u32, &Note),
 ) {
-    let (index, last_switch) = (&instrument.index, &mut memory.last_switches[usize::from(note.channel)]);
+    let index = &instrument.index;
+    let last_switch = &mut memory.last_switches[usize::from(note.channel)];
     // A note that was transposed onto a keyswitch is not meant as one.
     let is_stray = note.key != note.played_key && index.is_silent_switch(note.key);
     if cue == Cue::KeyDown && index.latches[usize::from(note.key)] && !is_stray {
@@ -92,7 +95,8 @@ pub(super) fn choose(
         keys.any(|(key, state)| state.is_down && key != note.played_key && !index.is_silent_switch(key))
     };
     for &candidate in candidates {
-        let (at, region) = (candidate as usize, &instrument.sfz.regions[candidate as usize]);
+        let at = candidate as usize;
+        let region = &instrument.sfz.regions[candidate as usize];
         let when = &region.when;
         let is_cued = match (cue, when.trigger) {
             (Cue::Controller(number), _) => when
@@ -142,7 +146,8 @@ fn note_for(region: &Region, cue: Cue, channel: &Channel, note: &Note) -> Note {
 }
 
 fn holds(when: &Conditions, inputs: &Inputs<'_>, last_switch: Option<i16>) -> bool {
-    let (channel, note) = (inputs.channel, inputs.note);
+    let channel = inputs.channel;
+    let note = inputs.note;
     let is_down = |key: i16| {
         usize::try_from(key).ok().and_then(|key| channel.keys.get(key)).is_some_and(|it| it.is_down)
     };

@@ -63,7 +63,8 @@ impl<'a> Batch<'a> {
     #[inline(never)]
     fn calculate(&self, node: &Node<AudioOp>, outputs: &mut [Tick]) {
         vectorized!(simd => for (place, output) in outputs.iter_mut().enumerate() {
-            let (a, b) = (self.tap(node.inputs[0], place), self.tap(node.inputs[1], place));
+            let a = self.tap(node.inputs[0], place);
+            let b = self.tap(node.inputs[1], place);
             match node.op {
                 AudioOp::Sum => tap::sum(simd, a, b, output),
                 AudioOp::Clamp(range) => tap::clamp(simd, a, range, output),
@@ -118,7 +119,8 @@ impl<'a> Batch<'a> {
 
     #[inline(never)]
     fn filter(&self, wires: &[Wire; 3], filter: VoiceFilter, kept: &mut [FilterState], outputs: &mut [Tick]) {
-        let (mut inputs, mut cutoffs) = ([Tap::steady(0.0); BATCH], [Tap::steady(0.0); BATCH]);
+        let mut inputs = [Tap::steady(0.0); BATCH];
+        let mut cutoffs = [Tap::steady(0.0); BATCH];
         let mut states = [FilterState::default(); BATCH];
         for (place, &voice) in self.voices.iter().enumerate() {
             (inputs[place], cutoffs[place]) = (self.tap(wires[0], place), self.tap(wires[1], place));
@@ -221,7 +223,8 @@ impl AudioRate {
         input: Option<&Tick>,
     ) {
         let (earlier, rest) = self.outputs.ticks_mut().split_at_mut(index * BATCH);
-        let (batch, outputs) = (Batch { voices, control, earlier }, &mut rest[..voices.len()]);
+        let batch = Batch { voices, control, earlier };
+        let outputs = &mut rest[..voices.len()];
         match &node.op {
             AudioOp::Input => outputs.fill(*input.unwrap_or(&[0.0; TICK])),
             AudioOp::Sum | AudioOp::Product | AudioOp::Clamp(_) => batch.calculate(node, outputs),

@@ -104,7 +104,8 @@ impl<'a> Oscillator<'a> {
 
     pub fn out(self) -> Signal<'a> {
         let Self { hz, waves, width, restarts, .. } = self;
-        let (builder, per_frame) = (hz.builder, 1.0 / hz.builder.rate);
+        let builder = hz.builder;
+        let per_frame = 1.0 / hz.builder.rate;
         let state = builder.next(|counts| &mut counts.oscillators);
         let width = if waves.pulse == 0.0 { builder.zero() } else { width };
         match self.master_hz {
@@ -257,7 +258,8 @@ impl CircuitBuilder {
 
     /// Adds a sine of `hz` plus `swing_hz`, which starts with each note. Only the swing may be at the audio rate.
     pub fn operator<'a>(&'a self, hz: Signal<'a>, swing_hz: Signal<'a>, gain: Signal<'a>) -> Signal<'a> {
-        let (state, per_frame) = (self.next(|counts| &mut counts.oscillators), 1.0 / self.rate);
+        let state = self.next(|counts| &mut counts.oscillators);
+        let per_frame = 1.0 / self.rate;
         if gain.as_constant() == Some(0.0) {
             return gain;
         }
@@ -270,7 +272,8 @@ impl CircuitBuilder {
     }
 
     pub fn low_pass<'a>(&'a self, input: Signal<'a>, cutoff_hz: f32) -> Signal<'a> {
-        let (state, kept) = (self.next(|counts| &mut counts.poles), (-TAU * cutoff_hz / self.rate).exp());
+        let state = self.next(|counts| &mut counts.poles);
+        let kept = (-TAU * cutoff_hz / self.rate).exp();
         if input.as_constant().is_some() {
             return input;
         }

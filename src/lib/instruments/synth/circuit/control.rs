@@ -148,8 +148,11 @@ impl ControlRate {
                     voices.iter().for_each(|&voice| output[voice] = input(0).at(voice).min(8.0).exp2())
                 }
                 &ControlOp::Envelope { state, .. } => {
-                    let (contour, envelopes) = (&circuit.contours[state], &mut self.envelopes[state]);
-                    let (open, strike, pace) = (input(0), input(1), input(2));
+                    let contour = &circuit.contours[state];
+                    let envelopes = &mut self.envelopes[state];
+                    let open = input(0);
+                    let strike = input(1);
+                    let pace = input(2);
                     for &voice in voices {
                         if advances {
                             envelopes[voice].advance(
@@ -163,7 +166,9 @@ impl ControlRate {
                     }
                 }
                 ControlOp::Lfo { state, waves, is_shared } => {
-                    let (cells, step, restart) = (&mut self.cells[*state], input(0), input(1));
+                    let cells = &mut self.cells[*state];
+                    let step = input(0);
+                    let restart = input(1);
                     let time = f32::from(u8::from(advances));
                     if *is_shared {
                         let restarts = advances && voices.iter().any(|&voice| restart.is_on(voice));
@@ -187,7 +192,8 @@ impl ControlRate {
                 }
                 &ControlOp::Hold(state) => {
                     for &voice in voices {
-                        let (cell, trigger) = (&mut self.cells[state][voice], input(1).at(voice));
+                        let cell = &mut self.cells[state][voice];
+                        let trigger = input(1).at(voice);
                         if advances
                             && std::mem::replace(&mut cell.phase, trigger.clamp(0.0, 0.75)) <= 0.5
                             && trigger > 0.5

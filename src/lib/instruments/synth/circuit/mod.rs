@@ -77,7 +77,8 @@ impl Engine {
         if wanted == 0 {
             return keyboard.set_sounding(0);
         }
-        let (mut list, mut count) = ([0; MAX_VOICES], 0);
+        let mut list = [0; MAX_VOICES];
+        let mut count = 0;
         for voice in
             (0..(u32::BITS - wanted.leading_zeros()) as usize).filter(|voice| wanted >> voice & 1 == 1)
         {

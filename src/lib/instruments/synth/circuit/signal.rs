@@ -76,7 +76,8 @@ impl Add for Signal<'_> {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        let (a, b) = (self.wire, other.wire);
+        let a = self.wire;
+        let b = other.wire;
         match (self.as_constant(), other.as_constant()) {
             (Some(bias), _) => other + bias,
             (_, Some(bias)) => self + bias,

@@ -65,8 +65,8 @@ impl Stepper {
             Assignment::Cycle { split_key } => (true, split_key),
             _ => (false, u8::MAX),
         };
-        let (before, notes) =
-            (self.note, || held.iter().map(|(note, _)| *note).filter(|note| note.key < split_key));
+        let before = self.note;
+        let notes = || held.iter().map(|(note, _)| *note).filter(|note| note.key < split_key);
         let Some(Arpeggio { order, octaves, seconds }) = keying.arpeggio else { return false };
         if self.seconds_left < 0.5 * tick_seconds {
             let count = notes().count();

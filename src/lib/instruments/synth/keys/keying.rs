@@ -34,8 +34,8 @@ impl Assignment {
     /// Returns the note that a voice should play. `stepped` is where the arpeggiator stands.
     pub(super) fn note_for(self, voice: usize, held: &[(Note, bool)], stepped: Option<Note>) -> Option<Note> {
         let notes = || held.iter().map(|(note, _)| *note);
-        let (highest, lowest) =
-            (notes().max_by_key(|note| note.key), notes().rev().min_by_key(|note| note.key));
+        let highest = notes().max_by_key(|note| note.key);
+        let lowest = notes().rev().min_by_key(|note| note.key);
         match (self, voice) {
             _ if held.is_empty() => None,
             (Self::Mono(Priority::High), _) | (Self::Duo, 0) => highest,

@@ -174,7 +174,9 @@ impl Keyboard {
     }
 
     fn drop_released(&mut self) {
-        let (pedals, holds, before) = (self.pedals, self.keying.holds, self.held.len());
+        let pedals = self.pedals;
+        let holds = self.keying.holds;
+        let before = self.held.len();
         self.held.retain(|(note, is_down)| *is_down || holds || pedals >> note.channel & 1 == 1);
         if self.held.len() != before {
             self.reassign();
@@ -256,7 +258,8 @@ impl Keyboard {
 
     /// Returns two masks: the voices whose gate is open, and those that start a note in this tick.
     pub fn open_and_struck(&self) -> (u32, u32) {
-        let (mut open, mut struck) = (0, 0);
+        let mut open = 0;
+        let mut struck = 0;
         for (index, voice) in self.voices[..self.keying.voices].iter().enumerate() {
             let lane = if self.keying.is_fused { 0 } else { index };
             open |= u32::from(voice.is_open) << lane;

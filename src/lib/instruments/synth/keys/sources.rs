@@ -35,7 +35,8 @@ impl Keyboard {
         lanes: &[usize],
         values: &mut [f32; MAX_VOICES],
     ) {
-        let (reading, is_fused) = (Reading { keyboard: self, lanes, values }, self.keying.is_fused);
+        let reading = Reading { keyboard: self, lanes, values };
+        let is_fused = self.keying.is_fused;
         let bend = |voice: &Voice| gestures.bends[usize::from(voice.note.channel)];
         let bent = |voice: &Voice| match bend(voice) {
             0.0 => gestures.fine_tuning,

@@ -2,13 +2,14 @@
 
 /// Returns a curve's value, from 0 to 1.
 pub(super) fn curve(number: u16, velocity: u8) -> f32 {
-    let (velocity, n) = (f32::from(velocity), f32::from(number));
+    let velocity = f32::from(velocity);
+    let n = f32::from(number);
     let share = velocity / 127.0;
     match number {
         0 => 0.71,
         1..100 => {
-            let (low, high) =
-                (f32::from(number / 10) * 64.0 / 9.0, 64.0 + f32::from(number % 10) * 64.0 / 9.0);
+            let low = f32::from(number / 10) * 64.0 / 9.0;
+            let high = 64.0 + f32::from(number % 10) * 64.0 / 9.0;
             ((velocity - low) / (high - low).max(1.0)).clamp(0.0, 1.0)
         }
         100..500 => share.powf((n - 100.0) / 100.0),

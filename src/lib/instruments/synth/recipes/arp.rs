@@ -12,11 +12,14 @@ pub(super) const AXXE: Recipe = Recipe {
 };
 
 fn axxe(b: &CircuitBuilder, p: Knobs, _: &mut Keying) -> Sound {
-    let (key, clock, fm) = (b.key(), lfo_at(b, p["lfo_rate"]), p.part("fm_"));
+    let key = b.key();
+    let clock = lfo_at(b, p["lfo_rate"]);
+    let fm = p.part("fm_");
     let repeats = Lfo::new(b.constant(1.0 / (0.1 + 10.0 * taper(1.0 - p["lfo_rate"])))).out(lfo::CLOCK)
         * (1.0 - p["keyed"]);
     let gate = Gate { strike: key.gate.strike + repeats * key.gate.open, ..key.gate };
-    let (adsr, sine) = (Adsr::read(p).amplifier(gate) * key.velocity, clock.out(lfo::SINE));
+    let adsr = Adsr::read(p).amplifier(gate) * key.velocity;
+    let sine = clock.out(lfo::SINE);
     let pitch = sine * (fm["sine"] + 0.2 * p["trill"])
         + clock.out(lfo::SQUARE) * fm["square"]
         + clock.out(lfo::sampled_noise(1.0 / 16.0)) * fm["sample_hold"]
@@ -44,8 +47,9 @@ fn odyssey(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.shares_envelopes = true;
     let key = Key { hz: b.key_at(Some(0)).hz, ..b.key() };
     let clock = lfo_at(b, p["lfo_rate"]);
-    let (sine, square, repeated) =
-        (clock.out(lfo::SINE), clock.out(lfo::SQUARE), repeating(clock, key.gate.open));
+    let sine = clock.out(lfo::SINE);
+    let square = clock.out(lfo::SQUARE);
+    let repeated = repeating(clock, key.gate.open);
     let gate = |switch: &str| if p.on(switch) { key.gate } else { repeated };
     let adsr = Adsr::read(p).amplifier(gate("adsr_keyed")) * key.velocity;
     let ar = Adsr::new(p["ar_attack"], p["ar_release"], p["ar_keyed"], p["ar_release"])

@@ -132,7 +132,8 @@ impl<'a> Cabinet<'a, '_> {
     }
 
     fn pitch(&mut self, part: &str, first_input: usize) -> Signal<'a> {
-        let (b, p) = (self.b, self.p.part(part));
+        let b = self.b;
+        let p = self.p.part(part);
         let base = match p.step("mode") {
             0 => self.input(first_input),
             1 => b.constant(5.0),
@@ -144,14 +145,12 @@ impl<'a> Cabinet<'a, '_> {
 
     fn oscillator(&mut self, name: &str) -> Signal<'a> {
         let (part, shape) = name.split_at("vcoN_".len());
-        let (p, first_input) = (
-            self.p.part(part),
-            match part {
-                "vco1_" => 3,
-                "vco2_" => 7,
-                _ => 12,
-            },
-        );
+        let p = self.p.part(part);
+        let first_input = match part {
+            "vco1_" => 3,
+            "vco2_" => 7,
+            _ => 12,
+        };
         let waves = match shape {
             // It rises, and is as loud as the pulse.
             "saw" => Waves { saw: -2.0 * SAW.saw, ..SAW },
@@ -166,7 +165,9 @@ impl<'a> Cabinet<'a, '_> {
     }
 
     fn module(&mut self, name: &str) -> Signal<'a> {
-        let (b, p, key) = (self.b, self.p, self.key);
+        let b = self.b;
+        let p = self.p;
+        let key = self.key;
         match name {
             "preamp" => b.zero(),
             "keyboard" => key.hz * (1.0 / HZ_PER_PITCH_UNIT),
@@ -207,7 +208,8 @@ impl<'a> Cabinet<'a, '_> {
             "mixer2" => self.mix(34, [p["mix2"]]),
             "mixer" => self.output("mixer1") + self.output("mixer2"),
             "switch" => {
-                let (first, second) = (self.input(38), self.input(39));
+                let first = self.input(38);
+                let second = self.input(39);
                 first + (second - first) * self.input(42).is_positive()
             }
             "invert1" => -self.mix(44, [2.0 * p["invert1_in1"], 2.0 * p["invert1_in2"], 0.0, 0.0, 1.0, 1.0]),
@@ -226,7 +228,8 @@ fn arp2600(b: &CircuitBuilder, p: Knobs, _: &mut Keying) -> Sound {
     let mut cabinet = Cabinet { b, p, key: b.key(), cables, jacks: [Jack::Unwired; OUTPUTS.len()] };
     // Much can sound past the amplifier, so all of it ends once the piece and the envelopes have.
     let alive = (cabinet.output("adsr") + cabinet.output("ar") + powered(b)).clamp(0.0, 1.0);
-    let (panned, centred) = (cabinet.output("pan"), cabinet.input(35) * 0.5);
+    let panned = cabinet.output("pan");
+    let centred = cabinet.input(35) * 0.5;
     let [left, right] = [(36, 1.0 - p["pan"]), (37, p["pan"])].map(|(input, share)| {
         let side = b.high_pass(panned * share + centred + cabinet.input(input), 5.0).clamp(-256.0, 256.0);
         side * (alive * (0.5 * 410.0 * p["volume"]))

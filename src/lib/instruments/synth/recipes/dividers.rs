@@ -35,7 +35,8 @@ pub(super) const SOLINA: Recipe = Recipe {
 };
 
 fn solina(b: &CircuitBuilder, p: Knobs, keys: &mut Keying, is_bass: bool) -> Sound {
-    let (key, lfo) = (b.key(), lfo_at(b, p["lfo_rate"]).out(lfo::TRIANGLE) * (128.0 * p["pwm"]));
+    let key = b.key();
+    let lfo = lfo_at(b, p["lfo_rate"]).out(lfo::TRIANGLE) * (128.0 * p["pwm"]);
     let hz = (key.hz + lfo * (HZ_PER_PITCH_UNIT * p["vibrato"] / 128.0)) * tuning(p["tune"], 1.0);
     let tone = if is_bass {
         keys.limit(0, 47);
@@ -58,11 +59,10 @@ pub(super) const ROADRUNNER: Recipe = Recipe {
 };
 
 fn roadrunner(b: &CircuitBuilder, p: Knobs, _: &mut Keying) -> Sound {
-    let (key, lfo) = (b.key(), lfo_at(b, p["lfo_rate"]).per_voice(p.on("lfo_per_voice")).out(lfo::TRIANGLE));
-    let (hz, pwm) = (
-        (key.hz + lfo * (0.25 * HZ_PER_PITCH_UNIT * p["vibrato"])) * tuning(p["tune"], 1.0),
-        lfo * (128.0 * p["pwm"]),
-    );
+    let key = b.key();
+    let lfo = lfo_at(b, p["lfo_rate"]).per_voice(p.on("lfo_per_voice")).out(lfo::TRIANGLE);
+    let hz = (key.hz + lfo * (0.25 * HZ_PER_PITCH_UNIT * p["vibrato"])) * tuning(p["tune"], 1.0);
+    let pwm = lfo * (128.0 * p["pwm"]);
     let outer = |part: &str, ratio: f32, share: f32| {
         let rank = rank(p, part, hz * ratio, share, pwm);
         Oscillator { waves: if rank.waves == Waves::default() { SINE } else { rank.waves }, ..rank }.out()
@@ -89,7 +89,8 @@ const MIXTURE_IV: Ranks = [&[1.5, 3.0, 4.0, 8.0], &[3.0, 6.0, 8.0, 16.0]];
 
 /// Sums one oscillator for each pitch that is drawn, with the part's flute and reed drawbars.
 fn drawn<'a>(p: Knobs, part: &str, key: Key<'a>, drawbars: &[(f32, Ranks)]) -> Signal<'a> {
-    let (is_bright, gain) = (p.or("bright", 0.0), 16.0 * p["volume"] / 12.0);
+    let is_bright = p.or("bright", 0.0);
+    let gain = 16.0 * p["volume"] / 12.0;
     RATIOS.into_iter().fold(key.hz.builder.zero(), |sum, ratio| {
         let [flute, reed] = [(0, "flute"), (1, "reed")].map(|(voice, name)| {
             let level: f32 = drawbars
@@ -116,7 +117,8 @@ fn vox_vibrato(p: Knobs) -> Effects {
 pub(super) const VOX: Recipe = Recipe {
     models: &["vox"],
     sections: &[|b, p, _| {
-        let (key, own) = (b.key(), p.part("drawbar_"));
+        let key = b.key();
+        let own = p.part("drawbar_");
         let drawbars =
             [(own["16"], FEET_16), (own["8"], FEET_8), (own["4"], FEET_4), (own["iv"], MIXTURE_IV)];
         Sound::mono(drawn(p, "drawbar_", key, &drawbars) * Adsr::GATE.amplifier(key.gate))
@@ -139,14 +141,18 @@ const LOWEST_MANUAL_KEY: u8 = 36;
 fn lower_manual(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.manual = Manual::First;
     keys.limit(LOWEST_MANUAL_KEY, 127);
-    let (key, own) = (b.key(), p.part("lower_"));
+    let key = b.key();
+    let own = p.part("lower_");
     let drawbars = [(own["8"], FEET_16), (own["4"], FEET_8), (own["2"], FEET_4), (own["iv"], MIXTURE_IV)];
     Sound::mono(drawn(p, "lower_", key, &drawbars) * Adsr::GATE.amplifier(key.gate))
 }
 
 fn upper_manual(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.manual = Manual::Second;
-    let (key, own, first, second) = (b.key(), p.part("upper_"), p["percussion_1"], p["percussion_2"]);
+    let key = b.key();
+    let own = p.part("upper_");
+    let first = p["percussion_1"];
+    let second = p["percussion_2"];
     let steady = [
         (own["16"], FEET_16),
         (own["8"], FEET_8),

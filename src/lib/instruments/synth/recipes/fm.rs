@@ -91,7 +91,9 @@ fn contour(b: &CircuitBuilder, p: Knobs) -> Contour {
 }
 
 fn carriers<'a>(b: &'a CircuitBuilder, p: Knobs) -> [Signal<'a>; 2] {
-    let (key, wheel, one) = (b.key(), b.wheel(), b.constant(1.0));
+    let key = b.key();
+    let wheel = b.wheel();
+    let one = b.constant(1.0);
     let chosen = ALGORITHMS.iter().rfind(|(number, _)| p.part("algorithm_").on(number));
     let modulators = chosen.unwrap_or(&ALGORITHMS[23]).1;
     let is_carrier = |number: usize| !modulators.iter().any(|sources| sources.contains(&number));
@@ -101,7 +103,8 @@ fn carriers<'a>(b: &'a CircuitBuilder, p: Knobs) -> [Signal<'a>; 2] {
         let by_hand = if own.or("wheel_level", 0.0) != 0.0 { wheel } else { one };
         envelope * touch(key, own["velocity"]) * by_hand * (96.0 * taper(own["level"]))
     });
-    let (mut outputs, mut sides) = ([b.zero(); 6], [b.zero(); 2]);
+    let mut outputs = [b.zero(); 6];
+    let mut sides = [b.zero(); 2];
     // In one algorithm the fourth operator modulates the two before it.
     let order = if modulators[1] == [4] { [0, 3, 1, 2, 4, 5] } else { [0, 1, 2, 3, 4, 5] };
     for index in order {

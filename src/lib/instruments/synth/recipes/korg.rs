@@ -65,7 +65,8 @@ fn monopoly_keying(p: Knobs, keys: &mut Keying) -> bool {
 }
 
 fn monopoly(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
-    let (is_divided, key) = (monopoly_keying(p, keys), b.key());
+    let is_divided = monopoly_keying(p, keys);
+    let key = b.key();
     let mg1 = lfo_at(b, p["mg1_rate"])
         .out([lfo::TRIANGLE, lfo::RISING, lfo::FALLING, lfo::SQUARE][p.step("mg1_shape")]);
     let mg2 = lfo_at(b, p["mg2_rate"]).out(lfo::TRIANGLE);
@@ -76,14 +77,16 @@ fn monopoly(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let [to_filter, to_all, to_slaves] = targets;
     let swept = if p.on("freq_mod_source") { mg1 } else { contour } * (2.0 * p["freq_mod"] * p["effects"]);
     let pwm = [mg2, mg1, contour][p.step("pwm_source")] * (128.0 * WIDTH_PER_UNIT * p["pwm"]);
-    let (is_crossed, is_synced) =
-        (p.on("effects") && p.step("effect_mode") < 2, p.on("effects") && p.on("effect_mode"));
+    let is_crossed = p.on("effects") && p.step("effect_mode") < 2;
+    let is_synced = p.on("effects") && p.on("effect_mode");
 
-    let (mut mix, mut master) = (white_noise(b) * p["noise_level"], (b.zero(), b.zero()));
+    let mut mix = white_noise(b) * p["noise_level"];
+    let mut master = (b.zero(), b.zero());
     for (place, (part, offset)) in
         (0..).zip([("osc1_", 1.0), ("osc2_", -1.0), ("osc3_", 2.0), ("osc4_", -2.0)])
     {
-        let (own, own_key) = (p.part(part), b.key_at(Some(place)));
+        let own = p.part(part);
+        let own_key = b.key_at(Some(place));
         let is_slave = place > 0 && !(place == 2 && p.on("effect_double"));
         let driven = if is_slave { to_slaves + swept } else { b.zero() };
         let crossed =
@@ -129,7 +132,8 @@ pub(super) const POLY800: Recipe = Recipe {
 /// Returns one of three envelopes of straight lines. Its stages are the attack, a decay to a break point, a slope to
 /// the sustain, and the release.
 fn six_stages<'a>(p: Knobs, key: Key<'a>, number: usize) -> Signal<'a> {
-    let (b, own) = (key.hz.builder, p.part(["deg1_", "deg2_", "deg3_"][number]));
+    let b = key.hz.builder;
+    let own = p.part(["deg1_", "deg2_", "deg3_"][number]);
     let stage = |time: &str, level: f32| EnvelopeStage {
         target: 12.0 * level,
         motion: StageMotion::Linear(12.0 * b.tick_seconds() / (10.0 * own[time].powi(2)).max(1e-4)),
@@ -173,7 +177,9 @@ fn poly800(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let lowest_hz = |part: &str| hz * (0.25 * (2.0 * p.part(part)["octave"]).round().exp2());
     let mut mix = b.zero();
     for (number, part, ratio, gain) in [(0, "dco1_", 1.0, 1.0), (1, "dco2_", second_ratio, p["double"])] {
-        let (own, mut squares, mut saws) = (p.part(part), b.zero(), b.zero());
+        let own = p.part(part);
+        let mut squares = b.zero();
+        let mut saws = b.zero();
         let width = (lfo * (0.5 * own["pwm"]) + own["width"]).clamp(0.1, 0.9);
         for (feet, multiple) in [("16", 1.0), ("8", 2.0), ("4", 4.0), ("2", 8.0)] {
             let rank = Oscillator::new(lowest_hz(part) * (ratio * multiple), SQUARE).width(width);

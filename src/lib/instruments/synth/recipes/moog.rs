@@ -12,9 +12,11 @@ pub(super) const MINI: Recipe = Recipe {
 };
 
 fn mini_oscillator<'a>(p: Knobs, hz: Signal<'a>) -> Signal<'a> {
-    let (b, shape) = (hz.builder, p.step("wave"));
+    let b = hz.builder;
+    let shape = p.step("wave");
     let first = wave(hz, [SINE, SQUARE, SAW, SAW, TRIANGLE, SAW][shape]);
-    let (above, low) = (wave(hz * 2.0, SAW), b.low_pass(first, 600.0));
+    let above = wave(hz * 2.0, SAW);
+    let low = b.low_pass(first, 600.0);
     let shaped = match shape {
         // This wave has the saw's spectrum, made spikier by an all-pass.
         2 => (low * 2.0 - first) * (17.0 / 12.0),
@@ -26,7 +28,9 @@ fn mini_oscillator<'a>(p: Knobs, hz: Signal<'a>) -> Signal<'a> {
 
 fn mini(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.retriggers &= p.on("multitrigger");
-    let (key, wheel, tune) = (b.key(), b.wheel(), tuning(p["tune"], 1.0));
+    let key = b.key();
+    let wheel = b.wheel();
+    let tune = tuning(p["tune"], 1.0);
     let ratio = |p: Knobs| tune * octave(p["octave"]) * tuning(p.or("tune", 0.5), 7.0);
     let third = p.part("osc3_");
     let third_hz =
@@ -75,7 +79,8 @@ pub(super) const EXPLORER: Recipe = Recipe {
 
 /// Morphs an oscillator from a triangle through a saw and a square to a narrow pulse.
 fn morph<'a>(oscillator: Oscillator<'a>, shape: Signal<'a>) -> Signal<'a> {
-    let (to_saw, to_square) = ((shape * 3.0).clamp(0.0, 1.0), (shape * 3.0 - 1.0).clamp(0.0, 1.0));
+    let to_saw = (shape * 3.0).clamp(0.0, 1.0);
+    let to_square = (shape * 3.0 - 1.0).clamp(0.0, 1.0);
     let width = (shape - 0.66).clamp(0.0, 0.34) * -1.35 + 0.5;
     let with = |waves: Waves| Oscillator { waves, width, ..oscillator }.out();
     with(TRIANGLE) * (-to_saw + 1.0) + with(SAW) * (to_saw - to_square) + with(SQUARE) * to_square
@@ -83,7 +88,9 @@ fn morph<'a>(oscillator: Oscillator<'a>, shape: Signal<'a>) -> Signal<'a> {
 
 fn explorer(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.scale_glide(p["glide_on"]);
-    let (key, wheel, release) = (b.key(), b.wheel(), if p.on("release_on") { 1.0 } else { 0.1 });
+    let key = b.key();
+    let wheel = b.wheel();
+    let release = if p.on("release_on") { 1.0 } else { 0.1 };
     let contour = Adsr::read(p.part("filter_")).releasing(release).modulator(key.gate);
     let parts = ["osc1_", "osc2_", "osc3_"].map(|part| p.part(part));
     let ratios =
@@ -117,8 +124,8 @@ fn explorer(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
         mix += out * (own["level"] * own["on"]);
     }
 
-    let (ladder, bus) =
-        (Ladder::read(p, p["filter_tracking"]), contour * (2.0 * p["filter_env"] - 1.0) + both_filters * 4.0);
+    let ladder = Ladder::read(p, p["filter_tracking"]);
+    let bus = contour * (2.0 * p["filter_env"] - 1.0) + both_filters * 4.0;
     let spaced = Ladder { cutoff: (p["cutoff"] + p["spacing"] - 0.5).max(0.0), ..ladder };
     let left = spaced.filter(mix * 96.0, key, bus + first_filter * 4.0);
     let right = ladder.filter(if p.on("filter_mode") { left } else { mix * 96.0 }, key, bus);
@@ -157,7 +164,8 @@ pub(super) const MEMORY: Recipe = Recipe {
 fn memory(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.scale_glide(p["glide_on"]);
     keys.bend_semitones = 12.0 * p["bend_range"];
-    let (key, release) = (b.key(), 1.0 - p["short_release"]);
+    let key = b.key();
+    let release = 1.0 - p["short_release"];
     let pedal1 = b.source(KeySource::Controller(7)) * p["pedal1_amount"];
     let pedal2 = b.source(KeySource::Controller(11)) * p["pedal2_amount"];
     let route = p.part("lfo_");
@@ -182,7 +190,8 @@ fn memory(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let third_out = switched(third, third_hz, lfo * (512.0 * route["pw3"])).out();
 
     let voice = p.part("voice_");
-    let (by_third, by_contour) = (third_out * voice["osc3"], contour * voice["env"]);
+    let by_third = third_out * voice["osc3"];
+    let by_contour = contour * voice["env"];
     let bus = if voice.on("contour") { by_third * by_contour } else { by_third + by_contour }
         * (1.0 - 2.0 * voice["invert"]);
     let pitch = |name: &str| played + (lfo * route[name] + bus * (0.5 * voice[name])) * HZ_PER_PITCH_UNIT;

@@ -96,7 +96,8 @@ fn mg1(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     if keys.voices > 1 {
         (keys.voices, keys.priority) = (1, Priority::Last);
     }
-    let (key, (clock, lfo)) = (b.key(), mg1_vibrato(b, p));
+    let key = b.key();
+    let (clock, lfo) = mg1_vibrato(b, p);
     let hz = (key.hz + lfo * (HZ_PER_PITCH_UNIT * p["mod_pitch"].powi(2))) * fine_tuning(p["tune"]);
     let first_hz = hz * (-p["osc1_octave"]).exp2();
     let first = wave(first_hz, if p.on("osc1_wave") { TRIANGLE } else { PULSE });

@@ -28,14 +28,17 @@ pub(super) const OBXA: Recipe = Recipe {
 };
 
 fn obx<'a>(b: &'a CircuitBuilder, p: Knobs, noise_gain: f32, skirt: f32) -> Signal<'a> {
-    let (key, release, shape) = (b.key(), 1.0 - p["short_release"], p.part("lfo_"));
+    let key = b.key();
+    let release = 1.0 - p["short_release"];
+    let shape = p.part("lfo_");
     let waves = LfoWaves {
         sine: shape["sine"],
         square: lfo::SQUARE.square * shape["square"],
         ..lfo::sampled_noise(0.1 * shape["sample_hold"])
     };
     let lfo = lfo_at(b, shape["rate"]).out(if waves == lfo::NONE { lfo::TRIANGLE } else { waves });
-    let (swing, pwm) = (lfo * p["fm_depth"], lfo * p["pwm_depth"]);
+    let swing = lfo * p["fm_depth"];
+    let pwm = lfo * p["pwm_depth"];
     let contour = Adsr::read(p.part("filter_")).releasing(release).modulator(key.gate) * key.velocity;
 
     let oscillator = |own: Knobs, hz, width: f32, takes_pwm: f32| {

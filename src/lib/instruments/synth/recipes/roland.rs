@@ -118,7 +118,8 @@ fn jupiter_keying(p: Knobs, keys: &mut Keying) -> bool {
 }
 
 fn jupiter(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
-    let (reach, key) = (f32::from(u8::from(jupiter_keying(p, keys))), b.key());
+    let reach = f32::from(u8::from(jupiter_keying(p, keys)));
+    let key = b.key();
     let clock = lfo_at(b, p["lfo_rate"]);
     let shape = [lfo::TRIANGLE, lfo::RISING, lfo::SQUARE, lfo::RANDOM][p.step("lfo_shape")];
     let lfo = clock.out(shape) * fade_in(key, p["lfo_delay"]);

@@ -55,7 +55,9 @@ fn second_hz<'a>(p: Knobs, key: Key<'a>, modulation: Signal<'a>) -> Signal<'a> {
 }
 
 fn prophet<'a>(b: &'a CircuitBuilder, p: Knobs) -> Signal<'a> {
-    let (key, wheel, tune) = (b.key(), b.wheel(), tuning(p["tune"], 1.0));
+    let key = b.key();
+    let wheel = b.wheel();
+    let tune = tuning(p["tune"], 1.0);
     let [first, second, poly, route] = ["osca_", "oscb_", "polymod_", "wheel_"].map(|part| p.part(part));
     let flutter = Lfo::new(b.constant(375.0)).out(lfo::sampled_noise(0.2 * FAINT));
     let wheeled = lfo_mixture(b, p).mix(flutter, route["mix"]) * wheel;
@@ -96,7 +98,10 @@ fn pro1(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     };
     keys.arpeggio = order.and_then(|order| arpeggio(order, 2, p["lfo_rate"])).or(keys.arpeggio);
 
-    let (key, wheel, first, second) = (b.key(), b.wheel(), p.part("osca_"), p.part("oscb_"));
+    let key = b.key();
+    let wheel = b.wheel();
+    let first = p.part("osca_");
+    let second = p.part("oscb_");
     // The switches choose among the direct bus, nothing, and the wheel's bus, in this order.
     let onto = |[direct, off, wheeled]: [_; 3], source, amount: &str, switch: &str| {
         let signal: Signal = source;

@@ -76,7 +76,8 @@ fn chip_wave<'a>(own: Knobs, sums: bool, oscillator: Oscillator<'a>, previous_hz
 }
 
 fn chip_filter<'a>(p: Knobs, input: Signal<'a>, octaves: Signal<'a>) -> Signal<'a> {
-    let (b, resonance) = (input.builder, p["resonance"] / 15.0);
+    let b = input.builder;
+    let resonance = p["resonance"] / 15.0;
     let hz = octaves.exp2() * (30.0 + 12_000.0 * p["cutoff"]);
     let [two_pole, four_pole] = [1.0 - p["four_pole"], p["four_pole"]].map(|share| share * p["lowpass"]);
     let multimode = VoiceFilter::Multimode {
@@ -93,8 +94,12 @@ fn chip_filter<'a>(p: Knobs, input: Signal<'a>, octaves: Signal<'a>) -> Signal<'
 }
 
 fn sidney(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
-    let (voices, key, wheel, one) = (keying(p, keys), b.key(), b.wheel(), b.constant(1.0));
-    let (by_lfo, by_envelope) = (p.part("lfo_"), p.part("env_"));
+    let voices = keying(p, keys);
+    let key = b.key();
+    let wheel = b.wheel();
+    let one = b.constant(1.0);
+    let by_lfo = p.part("lfo_");
+    let by_envelope = p.part("env_");
     let by_wheel = |switch: &str| if p.on(switch) { wheel } else { one };
     let waves = LfoWaves {
         random: by_lfo["noise"],
@@ -112,16 +117,16 @@ fn sidney(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
 
     let own_keys = [0, 1, 2].map(|place| b.key_at(Some(place)));
     let pitches: [Signal; 3] = std::array::from_fn(|index| {
-        let (own, octaves) = (
-            voices[index],
-            routed(["freq1", "freq2", "freq3"][index]) * 0.5 + (wheel - 0.5) * (p["wheel_pitch"] / 3.0),
-        );
+        let own = voices[index];
+        let octaves =
+            routed(["freq1", "freq2", "freq3"][index]) * 0.5 + (wheel - 0.5) * (p["wheel_pitch"] / 3.0);
         own_keys[index].hz * octaves.exp2() * (semitones(own["semitones"]) * tuning(own["tune"], 1.0))
     });
-    let (mut direct, mut filtered) = (b.zero(), b.zero());
+    let mut direct = b.zero();
+    let mut filtered = b.zero();
     for (index, own) in voices.into_iter().enumerate() {
-        let (previous_hz, width) =
-            (pitches[(index + 2) % 3], routed(["pw1", "pw2", "pw3"][index]) * 0.5 + own["width"]);
+        let previous_hz = pitches[(index + 2) % 3];
+        let width = routed(["pw1", "pw2", "pw3"][index]) * 0.5 + own["width"];
         let oscillator = Oscillator { sync_flips: false, ..Oscillator::new(pitches[index], PULSE) };
         let oscillator = oscillator.width(width).synced(own.on("sync"), previous_hz);
         let mut tone = chip_wave(own, p.on("mix_waves"), oscillator, previous_hz);

@@ -81,7 +81,9 @@ fn bitone_keying(p: Knobs, keys: &mut Keying) -> f32 {
 }
 
 fn bitone(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
-    let (layer_gain, key, wheel) = (bitone_keying(p, keys), b.key(), b.wheel() * p["wheel_depth"]);
+    let layer_gain = bitone_keying(p, keys);
+    let key = b.key();
+    let wheel = b.wheel() * p["wheel_depth"];
     let lfos = [p.part("lfo1_"), p.part("lfo2_")].map(|own| {
         let hz =
             (key.velocity * own["rate_velocity"] + wheel * own["rate_wheel"]) * 15.0 + lfo_hz(own["rate"]);

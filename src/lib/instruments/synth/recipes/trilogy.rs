@@ -47,7 +47,8 @@ fn doubled<'a>(
 }
 
 fn organ(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
-    let (key, own) = (b.key(), p.part("organ_"));
+    let key = b.key();
+    let own = p.part("organ_");
     let lean = 2.0 * own["wave"] - 1.0;
     let waves = Waves { pulse: 0.5 * (-lean).max(0.0), sine: 1.0 - lean.abs(), saw: lean.max(0.0), ..SAW };
     let adsr =
@@ -58,8 +59,10 @@ fn organ(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
 }
 
 fn strings(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
-    let (key, own) = (b.key(), p.part("string_"));
-    let (footage, bright) = (own["footage"], own["harmonics"]);
+    let key = b.key();
+    let own = p.part("string_");
+    let footage = own["footage"];
+    let bright = own["harmonics"];
     let ranks = [
         (1.0, own["timbre"]),
         (2.0, (1.0 - footage) * (1.0 - bright)),
@@ -94,8 +97,8 @@ fn synthesiser(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let stack = |own: Knobs, octaves| {
         let shifted: Signal = octaves;
         let ratio = tuning(p["synth_tune"], 1.0) * tuning(own["tune"], 1.0) * semitones(own["semitones"]);
-        let (hz, bright) =
-            ((key.hz + vibrato * (2.0 * HZ_PER_PITCH_UNIT)) * shifted.exp2() * ratio, own["harmonics"]);
+        let hz = (key.hz + vibrato * (2.0 * HZ_PER_PITCH_UNIT)) * shifted.exp2() * ratio;
+        let bright = own["harmonics"];
         let ranks = [0.0, 1.0 - bright, 0.0, 0.5 * bright, bright];
         Stack { ranks, saw: 1.0 - p["wave"], square: p["wave"], ..Stack::read(own, hz, b.constant(0.5)) }
     };

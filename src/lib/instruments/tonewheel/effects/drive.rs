@@ -41,7 +41,8 @@ impl TickEffect for Preamplifier {
     fn process(&mut self, input: &Block, output: &mut Block, tick: usize) {
         let driven = self.switch.move_to(self.is_on.into());
         for (channel, valve) in self.valves.iter_mut().enumerate() {
-            let (input, output) = (&input[channel].ticks()[tick], &mut output[channel].ticks_mut()[tick]);
+            let input = &input[channel].ticks()[tick];
+            let output = &mut output[channel].ticks_mut()[tick];
             *output = *input;
             if driven.stays_at(0.0) {
                 continue;

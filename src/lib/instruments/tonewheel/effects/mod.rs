@@ -48,7 +48,9 @@ impl Amplifier {
 
     /// Builds an effect for 1 or 2 `channels`. The cabinet gives two, and the others as many as they take.
     pub fn build(&self, unit: Unit, channels: usize) -> Box<dyn Effect> {
-        let (panel, values, rate) = (self.panel.clone(), &self.panel.values, self.rate);
+        let panel = self.panel.clone();
+        let values = &self.panel.values;
+        let rate = self.rate;
         match unit {
             Unit::Overdrive => {
                 Box::new(Steered { panel, stage: drive::Preamplifier::new(values, channels, rate) })
@@ -101,7 +103,8 @@ impl<T: TickEffect> Effect for Steered<T> {
 /// Returns the mean of one or two channels for a tick. `room` holds it if it has to be computed.
 fn mean<'a>(input: &'a Block, tick: usize, room: &'a mut Tick) -> &'a Tick {
     let [left, right] = &input[..] else { return &input[0].ticks()[tick] };
-    let (left, right) = (&left.ticks()[tick], &right.ticks()[tick]);
+    let left = &left.ticks()[tick];
+    let right = &right.ticks()[tick];
     *room = std::array::from_fn(|frame| 0.5 * (left[frame] + right[frame]));
     room
 }

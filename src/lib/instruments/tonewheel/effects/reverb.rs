@@ -43,7 +43,8 @@ impl TickEffect for Reverb {
     fn process(&mut self, input: &Block, output: &mut Block, tick: usize) {
         let mean = super::mean(input, tick, &mut self.mean);
         self.network.process(mean, self.gains[2], &mut self.reverberation);
-        let (wet, dry) = (self.faders[0].move_to(self.gains[0]), self.faders[1].move_to(self.gains[1]));
+        let wet = self.faders[0].move_to(self.gains[0]);
+        let dry = self.faders[1].move_to(self.gains[1]);
         for channel in 0..self.channels {
             let output = &mut output[channel].ticks_mut()[tick];
             dry.write(&input[channel].ticks()[tick], output);

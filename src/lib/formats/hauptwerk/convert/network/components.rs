@@ -2,12 +2,15 @@
 
 /// Returns, for each vertex, the lowest vertex of its component.
 pub(super) fn components(count: usize, edges: &[(usize, usize)]) -> Vec<usize> {
-    let (mut forward, mut backward) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+    let mut forward = vec![Vec::new(); count];
+    let mut backward = vec![Vec::new(); count];
     for &(from, to) in edges {
         forward[from].push(to);
         backward[to].push(from);
     }
-    let (mut finished, mut is_seen, mut open) = (Vec::with_capacity(count), vec![false; count], Vec::new());
+    let mut finished = Vec::with_capacity(count);
+    let mut is_seen = vec![false; count];
+    let mut open = Vec::new();
     for start in 0..count {
         if !std::mem::replace(&mut is_seen[start], true) {
             open.push(start);
@@ -20,7 +23,8 @@ pub(super) fn components(count: usize, edges: &[(usize, usize)]) -> Vec<usize> {
             }
         }
     }
-    let (mut lowest, mut members) = (vec![0; count], Vec::new());
+    let mut lowest = vec![0; count];
+    let mut members = Vec::new();
     for &start in finished.iter().rev() {
         open.push(start);
         while let Some(vertex) = open.pop() {

@@ -56,8 +56,8 @@ impl<'a> Network<'a> {
                     return found;
                 }
                 let link = self.links_from.all(switch)[place];
-                let (mut further, condition) =
-                    (conditions.clone(), (link.condition, link.if_condition_engaged));
+                let mut further = conditions.clone();
+                let condition = (link.condition, link.if_condition_engaged);
                 if link.condition != 0 && !further.contains(&condition) {
                     further.push(condition);
                     further.sort_unstable();

@@ -45,7 +45,8 @@ impl<'a> Painter<'_, 'a> {
 
     /// Finds the console's keyboards and the internal ones that always move with them, each with its manual.
     pub(super) fn find_shown_keyboards(&self) -> Vec<(usize, &'a Keyboard)> {
-        let (tables, manuals) = (self.converter.tables, &self.converter.keyboards);
+        let tables = self.converter.tables;
+        let manuals = &self.converter.keyboards;
         let mut owners = manuals.clone();
         for tie in
             tables.actions.iter().filter(|it| it.condition == 0 && it.shift == 0 && it.to_division == 0)
@@ -66,7 +67,8 @@ impl<'a> Painter<'_, 'a> {
         notes: &Notes,
         view: View,
     ) -> Option<(Point, Vec<DrawnKey>)> {
-        let (mut corner, mut keys) = (None, Vec::<DrawnKey>::new());
+        let mut corner = None;
+        let mut keys = Vec::<DrawnKey>::new();
         for key in self.converter.index.keys_of_keyboard.all(keyboard.id) {
             let members = self.converter.network.members(key.switch).iter();
             let shown =
@@ -100,7 +102,9 @@ impl<'a> Painter<'_, 'a> {
         let (images, x, y) = layouts[view.layout];
         let images = self.key_images.get(images).filter(|_| keyboard.page == view.page)?;
         let own = Some(self.converter.compass(keyboard)).filter(|own| !own.is_empty());
-        let (compass, mut left, mut keys) = (overlap(own.as_ref().unwrap_or(notes), notes), 0, Vec::new());
+        let compass = overlap(own.as_ref().unwrap_or(notes), notes);
+        let mut left = 0;
+        let mut keys = Vec::new();
         for note in compass.clone() {
             let (set, step) = shape(images, note, &compass);
             keys.push(DrawnKey {

@@ -72,7 +72,8 @@ struct Painter<'c, 'a> {
 
 impl Converter<'_> {
     pub(super) fn add_panels(&mut self, actions: &Actions) {
-        let (tables, organ) = (self.tables, &self.organ);
+        let tables = self.tables;
+        let organ = &self.organ;
         let signals = (organ.manuals.iter().flat_map(|it| &it.stops).map(|stop| stop.signal))
             .chain(organ.manuals.iter().flat_map(|it| &it.couplers).map(|coupler| coupler.signal))
             .chain(organ.tremulants.iter().map(|tremulant| tremulant.signal));
@@ -129,7 +130,9 @@ impl<'a> Painter<'_, 'a> {
 
     fn fill(&mut self, panel: &mut Panel, view: View) {
         let tables = self.converter.tables;
-        let (mut controls, mut buttons, mut labels) = (self.keyboards(view), Vec::new(), Vec::new());
+        let mut controls = self.keyboards(view);
+        let mut buttons = Vec::new();
+        let mut labels = Vec::new();
         for (instance, place) in tables.instances.iter().filter_map(|it| Some((it, view.place(it)?))) {
             let mut texts = self.texts_of_instance.all(instance.id).to_vec();
             texts.retain(|it| !it.text.0.is_empty());

@@ -17,7 +17,8 @@ pub(super) type Measured<'a> = HashMap<(Id, &'a str), Option<(String, Point)>>;
 
 impl<'a> Painter<'_, 'a> {
     fn file(&mut self, package: Id, name: &'a str) -> Option<(String, Point)> {
-        let (packages, notes) = (&mut self.converter.packages, &mut self.converter.notes);
+        let packages = &mut self.converter.packages;
+        let notes = &mut self.converter.notes;
         let measure = || {
             if package < FIRST_OWN_PACKAGE && packages.missing_folder(package).is_some() {
                 notes.omit(Reason::StockPicture, name.rsplit(['/', '\\']).next().unwrap_or(name));
@@ -41,7 +42,8 @@ impl<'a> Painter<'_, 'a> {
     }
 
     pub(super) fn picture(&mut self, set: Id, number: i32) -> Option<Picture> {
-        let (owner, images) = (self.sets.get(set)?, self.images.all(set));
+        let owner = self.sets.get(set)?;
+        let images = self.images.all(set);
         let image = images[images.binary_search_by_key(&number, |image| image.number).ok()?];
         let (file, size) = self.file(owner.package, &image.file)?;
         let mut mask = self.file(owner.package, &owner.mask);

@@ -28,10 +28,12 @@ struct Mapping {
 impl<'a> Converter<'a> {
     /// Adds the stops, and returns the noises that they have.
     pub(super) fn add_stops(&mut self) -> Vec<Noise<'a>> {
-        let (mut noises, wires) = (Vec::new(), self.pallet_wires());
+        let mut noises = Vec::new();
+        let wires = self.pallet_wires();
         for stop in &self.tables.stops {
             let signal = if stop.switch == 0 { Signal::On } else { self.network.register(stop.switch) };
-            let (rows, known_noises) = (self.index.rows_of_stop.all(stop.id), noises.len());
+            let rows = self.index.rows_of_stop.all(stop.id);
+            let known_noises = noises.len();
             let mappings = match rows {
                 [] => self.wired_mappings(stop, &wires),
                 _ => rows.iter().filter_map(|row| self.mapping(stop, row, signal, &mut noises)).collect(),
@@ -62,8 +64,8 @@ impl<'a> Converter<'a> {
         signal: Signal,
         noises: &mut Vec<Noise<'a>>,
     ) -> Option<Mapping> {
-        let (keys, pipes) =
-            (row.first_key..row.first_key + row.key_count, self.index.pipes_of_rank.all(row.rank));
+        let keys = row.first_key..row.first_key + row.key_count;
+        let pipes = self.index.pipes_of_rank.all(row.rank);
         let has_key_up =
             self.index.rows_of_stop.all(stop.id).iter().any(|it| (it.kind, it.effect) == (KEYED, GOING_OFF));
         // Chimes are wired like key noise, but have a knob and nothing for the key's return.

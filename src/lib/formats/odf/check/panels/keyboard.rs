@@ -15,7 +15,8 @@ impl Panels<'_, '_, '_> {
         let reader = &mut self.walk.reader;
         reader.check(&[&INVERTED, &WOODEN]);
         reader.check(position::ALL);
-        let (first_note, count) = (reader.int_or(&FIRST_NOTE, own_first_note), reader.int(&KEYS));
+        let first_note = reader.int_or(&FIRST_NOTE, own_first_note);
+        let count = reader.int(&KEYS);
         let Some((first_note, count @ 1..)) = first_note.zip(count) else { return reader.doubt() };
         let style = reader.unsigned(&STYLE) as usize;
         for place in 1..=count.min(999) as usize {

@@ -24,7 +24,8 @@ impl Panels<'_, '_, '_> {
     }
 
     pub(super) fn image(&mut self) {
-        let (picture, mask) = (self.named(&image::IMAGE), self.named(&image::MASK));
+        let picture = self.named(&image::IMAGE);
+        let mask = self.named(&image::MASK);
         let size = self.picture(picture, mask, None);
         self.set_picture(size);
         self.check(&[position::ALL, extent::ALL, tiling::ALL]);
@@ -60,11 +61,13 @@ impl Panels<'_, '_, '_> {
     fn enclosure(&mut self) {
         use enclosure_look::*;
         const BUILT_IN_BITMAPS: usize = 16;
-        let (mut first, mut first_entry) = (None, None);
+        let mut first = None;
+        let mut first_entry = None;
         for place in 1..=self.walk.reader.count(&BITMAPS, &BITMAP) {
             let mut ask = BITMAP.at(place);
             ask.is_required = place > BUILT_IN_BITMAPS;
-            let (bitmap, mask) = (self.named(ask), self.named(MASK.at(place)));
+            let bitmap = self.named(ask);
+            let mask = self.named(MASK.at(place));
             let size = self.picture(bitmap, mask, Some(ENCLOSURE).filter(|_| !ask.is_required));
             match bitmap.map(|(_, entry)| entry) {
                 entry if place == 1 => (first, first_entry) = (size, entry),
@@ -114,7 +117,8 @@ impl Panels<'_, '_, '_> {
             reader.report(entry, Code::IgnoredKey, "GrandOrgue fills in this label itself");
         }
         let style = reader.optional(&STYLE).map(|style| style as usize);
-        let (picture, mask) = (self.named(&IMAGE).filter(|(path, _)| !path.is_empty()), self.named(&MASK));
+        let picture = self.named(&IMAGE).filter(|(path, _)| !path.is_empty());
+        let mask = self.named(&MASK);
         let size = if picture.is_none() && style == Some(0) {
             Some(WITHOUT_PICTURE)
         } else {

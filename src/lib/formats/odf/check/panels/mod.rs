@@ -63,7 +63,8 @@ pub(super) fn read(walk: &mut Walk<'_>, finder: Option<&mut Finder<'_>>) {
 impl Panels<'_, '_, '_> {
     /// Returns whether neither format's main panel is there, and tells that as one error.
     fn has_no_main_panel(&mut self) -> bool {
-        let (document, reader) = (self.walk.reader.document, &mut self.walk.reader);
+        let document = self.walk.reader.document;
+        let reader = &mut self.walk.reader;
         let present = metrics::ALL.iter().filter(|key| reader.entry(**key).is_some()).count();
         let Some(section) = reader.scope.section.filter(|_| present <= built_in_panels::ALL.len()) else {
             return false;
@@ -91,8 +92,8 @@ impl Panels<'_, '_, '_> {
     fn panel(&mut self, is_main: bool) {
         let reader = &mut self.walk.reader;
         reader.check(metrics::ALL);
-        let (is_offset, has_pedal_row) =
-            (reader.is_yes(&offsets::COLUMNS), reader.is_yes(&offsets::PEDAL_ROW));
+        let is_offset = reader.is_yes(&offsets::COLUMNS);
+        let has_pedal_row = reader.is_yes(&offsets::PEDAL_ROW);
         reader.flag(offsets::OUTER_COLUMN_UP.required_if(is_offset));
         reader.flag(offsets::PEDAL_ROW_OFFSET.required_if(has_pedal_row));
         reader.flag(offsets::PEDAL_ROW_RIGHT.required_if(has_pedal_row));

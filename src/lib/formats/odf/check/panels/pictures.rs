@@ -112,8 +112,8 @@ impl<'a> Panels<'_, 'a, '_> {
         [on, off, on_mask, off_mask]: [Named<'a>; 4],
         built_in: Option<Size>,
     ) {
-        let (on_size, off_size) =
-            (self.picture(on, on_mask, built_in), self.picture(off, off_mask, built_in));
+        let on_size = self.picture(on, on_mask, built_in);
+        let off_size = self.picture(off, off_mask, built_in);
         let help = Some("give both the on and the off picture").filter(|_| on.is_none() || off.is_none());
         let other = if help.is_some() { "the built-in one that it is paired with" } else { "the on picture" };
         match (on, off) {

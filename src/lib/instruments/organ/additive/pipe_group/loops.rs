@@ -104,28 +104,30 @@ impl Group {
         self[Wander] =
             wander.mul_add(self.get(simd, WanderKept), chance * self.get(simd, WanderPush)).to_array();
 
-        let (gain, ticks_left) =
-            (self.get(simd, Gain) * self.get(simd, Fall), self.get(simd, TicksLeft) - 1.0);
-        let (from, to) = (self.get(simd, Level), gain * (ticks_left * self.get(simd, Taper)).min(1.0));
+        let gain = self.get(simd, Gain) * self.get(simd, Fall);
+        let ticks_left = self.get(simd, TicksLeft) - 1.0;
+        let from = self.get(simd, Level);
+        let to = gain * (ticks_left * self.get(simd, Taper)).min(1.0);
         (self[Gain], self[TicksLeft], self[Level]) = (gain.to_array(), ticks_left.to_array(), to.to_array());
 
         let rows_in_a_tick = self.get(simd, Rows) * TICK as f32;
-        let (fraction, drift) =
-            (self.get(simd, Fraction), detune.max(-WIDEST_DETUNE).min(WIDEST_DETUNE) * rows_in_a_tick);
+        let fraction = self.get(simd, Fraction);
+        let drift = detune.max(-WIDEST_DETUNE).min(WIDEST_DETUNE) * rows_in_a_tick;
         self.whole_tick = self.blend(simd, TICK, fraction, drift, [from, to]);
         self.drifting = drift.abs().simd_gt(WIDEST_DRIFT).to_bitmask();
         if self.drifting != 0 {
-            let (drift, fall) = (drift * (1.0 / VECTORS as f32), (to - from) * (1.0 / VECTORS as f32));
+            let drift = drift * (1.0 / VECTORS as f32);
+            let fall = (to - from) * (1.0 / VECTORS as f32);
             for piece in 0..VECTORS {
-                let (fraction, from) =
-                    (drift.mul_add(piece as f32, fraction), fall.mul_add(piece as f32, from));
+                let fraction = drift.mul_add(piece as f32, fraction);
+                let from = fall.mul_add(piece as f32, from);
                 self.pieces[piece] = self.blend(simd, LANES, fraction, drift, [from, from + fall]);
             }
         }
 
         let crossed = (fraction + drift).floor();
-        let (position, length) =
-            (self.get(simd, Position) + rows_in_a_tick + crossed, self.get(simd, LoopLength));
+        let position = self.get(simd, Position) + rows_in_a_tick + crossed;
+        let length = self.get(simd, LoopLength);
         let is_past_the_end = position.simd_ge(self.get(simd, Rows).mul_add(MARGIN as f32, length));
         self[Position] = is_past_the_end.select(position - length, position).to_array();
         self[Fraction] = (fraction + drift - crossed).to_array();
@@ -143,13 +145,16 @@ impl Group {
         [from, to]: [f32x8<S>; 2],
     ) -> Blend {
         let crossed = drift.mul_add(0.5, fraction).floor();
-        let (position, share) = (self.get(simd, Position) + crossed, fraction - crossed);
-        let (rows, row_length) = (self.get(simd, Rows), self.get(simd, RowLength));
+        let position = self.get(simd, Position) + crossed;
+        let share = fraction - crossed;
+        let rows = self.get(simd, Rows);
+        let row_length = self.get(simd, RowLength);
         let sample = (position * self.get(simd, SamplesInARow)).floor();
         let row = position - sample * rows;
         let earlier = row.mul_add(row_length, sample);
         let later = (row + 1.0).simd_eq(rows).select(sample + 1.0, earlier + row_length);
-        let (weight, per_frame) = (share * from, 1.0 / frames as f32);
+        let weight = share * from;
+        let per_frame = 1.0 / frames as f32;
         let slope = ((share + drift) * to - weight) * per_frame;
         Blend {
             starts: [earlier.to_int::<i32x8<S>>().to_array(), later.to_int::<i32x8<S>>().to_array()],
@@ -192,7 +197,8 @@ impl Loops {
     }
 
     pub fn start(&mut self, pipe: usize, table: Arc<Table>, fade: Fade, seed: u32, position: f32) {
-        let (voice, steady) = (self.voices.len(), &table.steady);
+        let voice = self.voices.len();
+        let steady = &table.steady;
         let rows = (1 << steady.row_bits) as f32;
         self.set(
             voice,

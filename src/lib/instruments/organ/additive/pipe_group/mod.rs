@@ -89,7 +89,8 @@ pub(super) struct PipeGroup {
 impl PipeGroup {
     /// Makes a group from each pipe's table, its delay in ticks and its random numbers.
     pub fn new(pipes: Vec<(Arc<Table>, usize, Random)>) -> Self {
-        let (count, words) = (pipes.len(), vec![0; pipes.len().div_ceil(64)]);
+        let count = pipes.len();
+        let words = vec![0; pipes.len().div_ceil(64)];
         let pipe = |(table, delay_ticks, random)| Pipe {
             table,
             delay_ticks,
@@ -131,7 +132,9 @@ impl PipeGroup {
 
     /// Plans that a pipe's valve opens or closes. This overrules what was planned for that tick and later.
     fn move_valve(&mut self, pipe: usize, ticks_from_now: usize, opens: bool) {
-        let (word, bit, tick) = (pipe / 64, 1 << (pipe % 64), self.tick + ticks_from_now);
+        let word = pipe / 64;
+        let bit = 1 << (pipe % 64);
+        let tick = self.tick + ticks_from_now;
         for later in tick..std::mem::replace(&mut self.pipes[pipe].valves_move_until, tick + 1) {
             let valves = &mut self.future[later % FUTURE_TICKS];
             valves.opening[word] &= !bit;

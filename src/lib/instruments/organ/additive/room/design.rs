@@ -86,7 +86,8 @@ impl Design {
         ];
         let frames = |milliseconds: f64| (milliseconds * rate / 1000.0) as usize | 1;
         let one_pole = |hz: f64| 1.0 - (-std::f64::consts::TAU * hz / rate).exp();
-        let (size_ms, seconds) = (1000.0 * sound.room_seconds, sound.reverb_seconds);
+        let size_ms = 1000.0 * sound.room_seconds;
+        let seconds = sound.reverb_seconds;
         Self {
             taps: TAPS.map(|line| line.map(|share| frames(share * size_ms))),
             early_all_passes: [7.9, 11.3, 9.7, 6.1].map(frames),

@@ -190,7 +190,8 @@ impl Room {
 
     #[inline(always)]
     fn process_with<S: Simd>(&mut self, simd: S, input: &Block, output: &mut Block) {
-        let (sections, scratch) = (input.as_chunks::<BUSES>().0, &mut self.scratch.ticks_mut()[0]);
+        let sections = input.as_chunks::<BUSES>().0;
+        let scratch = &mut self.scratch.ticks_mut()[0];
         for tick in 0..input.frames() / TICK {
             for (case, buses) in self.cases.iter_mut().zip(sections) {
                 if let Some(early) = &mut case.early {

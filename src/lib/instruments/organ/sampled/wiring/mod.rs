@@ -183,8 +183,8 @@ impl Wiring<'_> {
         let mut knobs: Vec<usize> =
             (0..manual.stops.len()).map(|place| self.add_stop(keyboard, manual, place)).collect();
         for (place, coupler) in manual.couplers.iter().enumerate() {
-            let (name, control) =
-                (format!("M{}C{place}", manual.number), Control::Coupler { manual: manual.number, place });
+            let name = format!("M{}C{place}", manual.number);
+            let control = Control::Coupler { manual: manual.number, place };
             let kind = if coupler.drawstop.is_fixture() { KnobKind::Hidden } else { KnobKind::Coupler };
             let knob = self.add_knob(name, control, &coupler.drawstop, kind);
             self.add_coupler(knob, keyboard, coupler);
@@ -215,8 +215,8 @@ impl Wiring<'_> {
         let stop = &manual.stops[place];
         let is_drone = matches!(stop.ranks[..], [only] if self.pipes[only.rank].len() == 1);
         let kind = if is_drone || is_noise(&stop.drawstop.name) { KnobKind::Effect } else { KnobKind::Stop };
-        let (name, control) =
-            (format!("M{}S{place}", manual.number), Control::Stop { manual: manual.number, place });
+        let name = format!("M{}S{place}", manual.number);
+        let control = Control::Stop { manual: manual.number, place };
         let knob = self.add_knob(name, control, &stop.drawstop, kind);
         let table = |rank: &model::StopRank| -> [Option<u32>; KEYS] {
             std::array::from_fn(|key| {
