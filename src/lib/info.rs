@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
-use std::path::Path;
 
 use serde::Serialize;
 
@@ -13,6 +12,7 @@ use crate::instruments::{BlockConfig, Description, InstrumentOptions, PrepareReq
 use crate::load::load_instruments;
 use crate::load::load_model;
 use crate::midi::{self, Message, Piece};
+use crate::names::{self, one_line};
 use crate::text::{counted, shell_words};
 use crate::{Result, files, tuning};
 
@@ -60,7 +60,7 @@ impl Info {
     ///
     /// A MIDI file is routed for `instruments`. An instrument takes the options of the first of them.
     pub fn about(subject: &str, instruments: &[InstrumentOptions]) -> Result<Self> {
-        let path = Path::new(subject);
+        let path = &names::text_to_path(subject);
 
         Ok(Self(if subject == "temperaments" {
             Subject::Temperaments {
@@ -81,6 +81,7 @@ impl Info {
 
 fn summarize(piece: &Piece, instruments: &[InstrumentOptions]) -> Result<PieceSummary> {
     let mut channels: BTreeMap<u8, ChannelSummary> = BTreeMap::new();
+    let mut listed_names = std::collections::HashSet::new();
     for event in &piece.events {
         let Message::NoteOn { channel, key, .. } = event.message else { continue };
         let new = || ChannelSummary { channel: channel + 1, lowest_key: key, ..ChannelSummary::default() };
@@ -90,7 +91,7 @@ fn summarize(piece: &Piece, instruments: &[InstrumentOptions]) -> Result<PieceSu
             (summary.lowest_key.min(key), summary.highest_key.max(key));
         let track = &piece.tracks[usize::from(event.track)];
         let name = if track.name.is_empty() { &track.instrument } else { &track.name };
-        if !name.is_empty() && !summary.track_names.contains(name) {
+        if !name.is_empty() && listed_names.insert((channel, name)) {
             summary.track_names.push(name.clone());
         }
     }
@@ -99,7 +100,7 @@ fn summarize(piece: &Piece, instruments: &[InstrumentOptions]) -> Result<PieceSu
         load_instruments(instruments, SETUP)?.prepare(Some(piece), &PrepareRequest::new(block_config))?;
     Ok(PieceSummary {
         kind: "midi",
-        name: piece.name.to_string_lossy().into_owned(),
+        name: names::path_to_text(&piece.name),
         format: piece.format,
         seconds: piece.seconds,
         tracks: piece.tracks.len(),
@@ -143,19 +144,19 @@ fn write_table<const N: usize>(
     let widths: [usize; N] = std::array::from_fn(|column| {
         rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(60)
     });
-    writeln!(out, "\n{heading}")?;
+    writeln!(out, "\n{}", one_line(heading))?;
     for row in rows {
         let cells = row.iter().zip(widths).filter(|(_, width)| *width > 0);
         let line = cells.fold(String::new(), |line, (cell, width)| format!("{line}  {cell:width$}"));
-        writeln!(out, "{}", line.trim_end())?;
+        writeln!(out, "{}", one_line(line.trim_end()))?;
     }
     Ok(())
 }
 
 fn write_instrument(out: &mut impl Write, instrument: &Description) -> fmt::Result {
-    write!(out, "{}: {}", instrument.name, instrument.kind.replace('-', " "))?;
+    write!(out, "{}: {}", one_line(&instrument.name), instrument.kind.replace('-', " "))?;
     instrument.pitch_hz.iter().try_for_each(|pitch| write!(out, ", a' = {pitch} Hz"))?;
-    instrument.temperament.iter().try_for_each(|name| write!(out, ", temperament {name}"))?;
+    instrument.temperament.iter().try_for_each(|name| write!(out, ", temperament {}", one_line(name)))?;
     writeln!(out)?;
     let keyboards = instrument.keyboards.iter();
     write_table(
@@ -211,7 +212,7 @@ fn write_piece(out: &mut impl Write, piece: &PieceSummary) -> fmt::Result {
     let length = format!("{}:{:02}.{}", tenths / 600, tenths / 10 % 60, tenths % 10);
     let tracks = counted(piece.tracks, "track");
     let notes = counted(piece.notes, "note");
-    writeln!(out, "{}: MIDI type {}, {length}, {tracks}, {notes}", piece.name, piece.format)?;
+    writeln!(out, "{}: MIDI type {}, {length}, {tracks}, {notes}", one_line(&piece.name), piece.format)?;
     let rows = piece.channels.iter().map(|channel| {
         let number = channel.channel.to_string();
         let keyboard = piece.route.as_ref().and_then(|route| route.get(&number)?.as_str());
@@ -221,7 +222,7 @@ fn write_piece(out: &mut impl Write, piece: &PieceSummary) -> fmt::Result {
     });
     write_table(out, "Channels", rows)?;
     if !piece.options.is_empty() {
-        writeln!(out, "\nWould be played with: {}", piece.options)?;
+        writeln!(out, "\nWould be played with: {}", one_line(&piece.options))?;
     }
     write_table(out, "Warnings", piece.warnings.iter().map(|warning| [warning.clone()]))
 }

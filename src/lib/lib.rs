@@ -32,7 +32,9 @@ mod little_endian;
 pub mod live;
 mod load;
 pub mod lscp;
+mod memory;
 mod midi;
+pub mod names;
 pub mod render;
 #[cfg(test)]
 mod testing;

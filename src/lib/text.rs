@@ -38,11 +38,12 @@ pub(crate) fn fold(name: &str) -> String {
 pub(crate) fn nearest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> Vec<String> {
     let wrong = fold(wrong);
     let mut scored: Vec<(f64, String)> = Vec::new();
+    let mut seen = std::collections::HashSet::new();
     for name in known {
         let (name, folded) = (name.as_ref(), fold(name.as_ref()));
         let contained = if wrong.len() > 2 && folded.contains(&wrong) { 0.7 } else { 0.0 };
         let score = strsim::normalized_damerau_levenshtein(&wrong, &folded).max(contained);
-        if score >= 0.45 && scored.iter().all(|(_, seen)| seen != name) {
+        if score >= 0.45 && seen.insert(name.to_owned()) {
             scored.push((score, name.to_owned()));
         }
     }

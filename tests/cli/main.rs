@@ -12,14 +12,20 @@ mod inputs_kept;
 mod layers;
 mod library;
 mod lscp;
+#[cfg(target_os = "linux")]
+mod names;
 mod odf;
 mod output;
 mod play;
 mod resuming;
 mod sample_sets;
 mod sampler;
+mod stale;
+#[cfg(target_os = "linux")]
+mod strain;
 mod support;
 mod synths;
 mod tonewheel;
 mod tonewheel_files;
+mod valid_audio;
 mod wavetables;

@@ -4,7 +4,6 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Context;
 use clap::ValueEnum;
 use windchest::odf::{self, CheckOptions, Code, Severity};
 
@@ -71,6 +70,13 @@ Examples:
   windchest check-odf chapel.organ --fix --target 3.9
   windchest check-odf --explain unused-key";
 
+impl Args {
+    /// Returns whether only the text of one file is checked. Starting threads would be a good part of that time.
+    pub fn is_one_small_job(&self) -> bool {
+        self.no_files && matches!(&self.paths[..], [only] if !only.is_dir())
+    }
+}
+
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if let Some(code) = args.explain {
         terminal::print(format_args!("{}[{code}]\n\n{}", code.severity(), code.explanation()))?;
@@ -94,11 +100,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         Format::Github => odf::Format::Github,
     };
     let mut out = BufWriter::new(io::stdout().lock());
-    match report.write(format, &mut out).and_then(|()| out.flush()) {
-        // The verdict stands even if its reader has gone.
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
-        written => written.context("standard output: cannot write")?,
-    }
+    terminal::ignore_closed_pipe(report.write(format, &mut out).and_then(|()| out.flush()))?;
     terminal::note(report.summary());
     let fails =
         report.count(Severity::Error) > 0 || (args.deny_warnings && report.count(Severity::Warning) > 0);

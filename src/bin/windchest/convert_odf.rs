@@ -78,7 +78,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     options.pitch_from_metadata = args.pitch_from_metadata;
     options.force = args.force;
     let summary = match hauptwerk::convert(&args.definition, args.output.as_deref(), &options) {
-        Err(Error::Io { cause, .. }) if cause.kind() == std::io::ErrorKind::BrokenPipe => {
+        Err(error) if terminal::is_closed_stdout(&error) => {
             return Ok(ExitCode::SUCCESS);
         }
         converted => converted?,
@@ -87,7 +87,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if args.json {
         terminal::print_json(&summary)?;
     } else {
-        terminal::note(summary);
+        summary.to_string().lines().for_each(terminal::note);
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -106,9 +106,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         Action::Delete { file, section } => (file, Edit::Delete(section)),
     };
     let remarks = match odf::edit(&file, &edit, args.output.as_ref().unwrap_or(&file)) {
-        Err(windchest::Error::Io { cause, .. }) if cause.kind() == std::io::ErrorKind::BrokenPipe => {
-            Vec::new()
-        }
+        Err(error) if terminal::is_closed_stdout(&error) => Vec::new(),
         edited => edited?,
     };
     for remark in remarks {

@@ -73,12 +73,12 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         for (path, state) in &due {
             let verdict =
                 if let State::Stale(why) = state { format!("stale: {why}") } else { "missing".to_owned() };
-            terminal::print(format_args!("{}: {verdict}", path.display()))?;
+            terminal::print(windchest::names::one_line(&format!("{}: {verdict}", path.display())))?;
         }
         terminal::note(format_args!("{} of {total} tables are current", total - due.len()));
         return Ok(ExitCode::from(if due.is_empty() { 0 } else { crate::BAD_INPUT }));
     }
-    crate::stop_on_signal()?;
+
     let paths: Vec<PathBuf> = due.into_iter().map(|(path, _)| path).collect();
     let bar = terminal::progress_bar(paths.len() as u64);
     tables.write(&paths, |_| bar.inc(1))?;

@@ -13,7 +13,7 @@ use crate::terminal;
 pub struct Args {
     /// An instrument as -i names it, a MIDI file, or the word 'temperaments'
     #[arg(value_name = "INSTRUMENT|MIDI", value_hint = clap::ValueHint::AnyPath)]
-    subject: String,
+    subject: std::path::PathBuf,
 
     /// Print JSON
     #[arg(long)]
@@ -40,9 +40,10 @@ Examples:
   windchest info toccata.mid";
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let subject = windchest::names::path_to_text(&args.subject);
     if args.midnam {
         let mut options = args.instruments.list.into_iter().next().unwrap_or_default();
-        options.spec = args.subject;
+        options.spec = subject;
         let (document, warnings) = windchest::midnam(&options)?;
         warnings.iter().for_each(terminal::warning);
         terminal::print(document)?;
@@ -52,7 +53,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         terminal::print(windchest::odf::tree(args.subject.as_ref())?)?;
         return Ok(ExitCode::SUCCESS);
     }
-    let info = Info::about(&args.subject, &args.instruments.list)?;
+    let info = Info::about(&subject, &args.instruments.list)?;
     if args.json { terminal::print_json(&info) } else { terminal::print(info) }?;
     Ok(ExitCode::SUCCESS)
 }

@@ -5,6 +5,9 @@ use clap::builder::ValueHint;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use windchest::InstrumentOptions;
 
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use windchest::names;
+
 type Apply = fn(&mut InstrumentOptions, &str) -> Result<(), String>;
 
 struct Spec {
@@ -35,7 +38,7 @@ const OPTIONS: &[Spec] = &[
         name: "save-preset",
         value: Some("FILE.mem"),
         help: "Write a synthesiser's controls, after --preset and --set, as a Bristol memory",
-        apply: |options, value| set(&mut options.save_preset, value),
+        apply: |options, value| set_path(&mut options.save_preset, value),
     },
     Spec {
         name: "stops",
@@ -70,13 +73,13 @@ const OPTIONS: &[Spec] = &[
         name: "config",
         value: Some("FILE"),
         help: "A setBfree .cfg file",
-        apply: |options, value| set(&mut options.config, value),
+        apply: |options, value| set_path(&mut options.config, value),
     },
     Spec {
         name: "programs",
         value: Some("FILE"),
         help: "A setBfree .pgm file",
-        apply: |options, value| set(&mut options.programs, value),
+        apply: |options, value| set_path(&mut options.programs, value),
     },
     Spec {
         name: "setbfree-defaults",
@@ -109,7 +112,7 @@ const OPTIONS: &[Spec] = &[
         name: "keymap",
         value: Some("FILE.kbm"),
         help: "A Scala keyboard mapping",
-        apply: |options, value| set(&mut options.tuning.keymap, value),
+        apply: |options, value| set_path(&mut options.tuning.keymap, value),
     },
     Spec {
         name: "transpose",
@@ -131,7 +134,7 @@ const OPTIONS: &[Spec] = &[
         name: "room",
         value: Some("FILE"),
         help: "Play in the room of this impulse response (WAV, FLAC or WavPack) instead of the instrument's own",
-        apply: |options, value| set(&mut options.room, value),
+        apply: |options, value| set_path(&mut options.room, value),
     },
     Spec {
         name: "room-mix",
@@ -149,6 +152,11 @@ const OPTIONS: &[Spec] = &[
 
 fn set<T: std::str::FromStr<Err: ToString>>(field: &mut Option<T>, value: &str) -> Result<(), String> {
     *field = Some(value.parse().map_err(|error: T::Err| error.to_string())?);
+    Ok(())
+}
+
+fn set_path(field: &mut Option<std::path::PathBuf>, value: &str) -> Result<(), String> {
+    *field = Some(names::text_to_path(value));
     Ok(())
 }
 
@@ -204,6 +212,8 @@ impl clap::Args for InstrumentArgs {
             // Flags are appended too, since only appended values keep every position.
             let arg = Arg::new(spec.name).long(spec.name).help(spec.help).action(ArgAction::Append);
             let arg = arg.help_heading("Instrument options").short((spec.name == INSTRUMENT).then_some('i'));
+            // A value may be a path, which need not be UTF-8.
+            let arg = arg.value_parser(OsStringValueParser::new().map(names::path_to_text));
             let takes_path =
                 spec.name == INSTRUMENT || spec.value.is_some_and(|value| value.contains("FILE"));
             match spec.value {

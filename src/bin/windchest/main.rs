@@ -17,12 +17,12 @@ mod manifest;
 mod output_args;
 mod play;
 mod render;
+mod startup;
 mod terminal;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use anyhow::Context;
 use clap::{Parser, Subcommand};
 use windchest::Error;
 
@@ -69,10 +69,13 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    run(Cli::parse()).unwrap_or_else(|error| {
-        if error.downcast_ref::<terminal::ClosedPipe>().is_some() {
-            return ExitCode::SUCCESS;
-        }
+    let outcome = match Cli::try_parse() {
+        Ok(cli) => run(cli),
+        Err(wrong_call) if wrong_call.use_stderr() => wrong_call.exit(),
+        // This is the help or the version, and clap would exit with 0 even if it could not be written.
+        Err(text) => terminal::ignore_closed_pipe(text.print()).map(|()| ExitCode::SUCCESS),
+    };
+    outcome.unwrap_or_else(|error| {
         terminal::error(format_args!("{error:#}"));
         ExitCode::from(error.downcast_ref().map_or(BAD_INPUT, exit_code))
     })
@@ -81,14 +84,12 @@ fn main() -> ExitCode {
 fn run(cli: Cli) -> anyhow::Result<ExitCode> {
     windchest::simd_level()?;
     terminal::set_quiet(cli.quiet);
-    // A check is over in milliseconds, and starts threads only if it has work for them.
-    if cli.jobs.is_some() || !matches!(cli.command, Command::CheckOdf(_)) {
-        let threads = cli.jobs.map_or(0, |jobs| jobs.get().min(1024));
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build_global()
-            .context("cannot start threads")?;
+    // The signals get their thread first, in case there are not enough for the pool as well.
+    if matches!(cli.command, Command::Render(_) | Command::Play(_) | Command::GenWavetables(_)) {
+        startup::stop_on_signal();
     }
+    let needs_no_thread = matches!(&cli.command, Command::CheckOdf(args) if args.is_one_small_job());
+    startup::start_pool(if needs_no_thread { Some(0) } else { cli.jobs.map(usize::from) })?;
     match cli.command {
         Command::Render(args) => render::run(args),
         Command::CheckOdf(args) => check_odf::run(args),
@@ -110,17 +111,4 @@ fn exit_code(error: &Error) -> u8 {
         Error::Interrupted => INTERRUPTED,
         _ => BAD_INPUT,
     }
-}
-
-/// Lets work that writes files end cleanly on Ctrl-C or SIGTERM.
-fn stop_on_signal() -> anyhow::Result<()> {
-    const GRACE: std::time::Duration = std::time::Duration::from_secs(3);
-    let handler = || {
-        windchest::interrupt();
-        // Work that waits on a pipe never sees the request.
-        std::thread::sleep(GRACE);
-        terminal::error(Error::Interrupted);
-        std::process::exit(INTERRUPTED.into());
-    };
-    ctrlc::set_handler(handler).context("cannot watch for Ctrl-C")
 }

@@ -157,7 +157,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     options.record = sound.record;
     options.record_bits = sound.bits;
     options.record_midi = sound.record_midi;
-    crate::stop_on_signal()?;
+
     let tell = |notice| match notice {
         Notice::Status(text) => terminal::note(text),
         Notice::Warning(text) => terminal::warning(text),

@@ -1,12 +1,13 @@
 //! The `render` subcommand gathers its jobs into a batch, runs it, and tells how each job ended.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize, Ordering};
 
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 use windchest::Error;
+use windchest::names::path_to_text;
 use windchest::render::{self, Batch, Job, Observer, Outcome, OutputOptions, Report};
 
 use crate::instrument_args::InstrumentArgs;
@@ -83,11 +84,11 @@ fn gather(args: &Args) -> windchest::Result<Batch> {
         };
         manifest::read(path, &defaults, &mut batch)?;
     } else {
-        batch.add(
-            render::plan(&args.inputs, args.output.as_deref(), &options)?,
-            &args.instruments.list,
-            options,
-        )?;
+        let jobs = render::plan(&args.inputs, args.output.as_deref(), &options)?;
+        if jobs.iter().any(Job::writes_to_stdout) {
+            check_stdout_is_free(args)?;
+        }
+        batch.add(jobs, &args.instruments.list, options)?;
     }
     if let Some((number, count)) = args.batch.shard {
         batch.shard(number, count)?;
@@ -98,21 +99,21 @@ fn gather(args: &Args) -> windchest::Result<Batch> {
     Ok(batch)
 }
 
-pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    if args.output.as_deref() == Some(Path::new("-")) {
-        if args.json {
-            return Err(Error::Usage("--json and -o - both want standard output".into()).into());
-        }
-        if std::io::IsTerminal::is_terminal(&std::io::stdout()) {
-            return Err(
-                Error::Usage("-o - would print audio on the terminal; pipe or redirect it".into()).into()
-            );
-        }
+fn check_stdout_is_free(args: &Args) -> windchest::Result<()> {
+    if args.json {
+        return Err(Error::Usage("--json and -o - both want standard output".into()));
     }
+    if std::io::IsTerminal::is_terminal(&std::io::stdout()) {
+        return Err(Error::Usage("-o - would print audio on the terminal; pipe or redirect it".into()));
+    }
+    Ok(())
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let batch = gather(&args)?;
     let jobs = batch.count();
-    let printer = Printer::new(batch.count(), args.json);
-    crate::stop_on_signal()?;
+    let has_picture = args.audio.over(OutputOptions::default()).picture.is_some();
+    let printer = Printer { has_picture, ..Printer::new(jobs, args.json) };
     batch.run(&printer)?;
     printer.bar.finish_and_clear();
     let finished = printer.finished.into_inner();
@@ -120,6 +121,12 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let exit_code = printer.exit_code.into_inner();
     if finished < jobs || exit_code == crate::INTERRUPTED {
         return Err(Error::Interrupted.into());
+    }
+    if let count @ 1.. = printer.from_another_release.into_inner() {
+        let (outputs, them) = if count == 1 { ("output was", "it") } else { ("outputs were", "them") };
+        terminal::warning(format_args!(
+            "{count} skipped {outputs} made by an earlier release; leave out --skip-existing to render {them} anew"
+        ));
     }
     if failed > 0 && jobs > 1 {
         terminal::error(format_args!("{failed} of {jobs} files failed"));
@@ -141,6 +148,9 @@ struct Printer {
     finished: AtomicUsize,
     failed: AtomicUsize,
     exit_code: AtomicU8,
+    /// This counts the skipped outputs that another release made.
+    from_another_release: AtomicUsize,
+    has_picture: bool,
 }
 
 impl Printer {
@@ -152,6 +162,8 @@ impl Printer {
             finished: AtomicUsize::new(0),
             failed: AtomicUsize::new(0),
             exit_code: AtomicU8::new(0),
+            from_another_release: AtomicUsize::new(0),
+            has_picture: false,
         }
     }
 
@@ -169,8 +181,8 @@ impl Printer {
                 let options = &report.options;
                 terminal::note(format_args!("{input} -> {output}: {seconds:.1} s{chosen}{options}"));
             }
-            // A reader that has heard enough, as with `| head`, is no failure.
-            Outcome::Failed(Error::Io { cause, .. }) if cause.kind() == std::io::ErrorKind::BrokenPipe => {}
+            // A reader that has heard enough, as with `| head`, is no failure, unless a picture is lost by it.
+            Outcome::Failed(error) if terminal::is_closed_stdout(error) && !self.has_picture => {}
             Outcome::Failed(error) => {
                 self.failed.fetch_add(1, Ordering::Relaxed);
                 self.exit_code.fetch_max(crate::exit_code(error), Ordering::Relaxed);
@@ -182,11 +194,14 @@ impl Printer {
                     _ => terminal::error(format_args!("{input}: {error}")),
                 }
             }
-            _ => terminal::note(format_args!("{input}: skipped")),
+            _ => {
+                let is_older = job.kept_output().is_some_and(|kept| kept.is_from_another_release);
+                self.from_another_release.fetch_add(usize::from(is_older), Ordering::Relaxed);
+                terminal::note(format_args!("{input}: skipped"));
+            }
         }
         if self.json
             && let Err(error) = terminal::print_json(&json_line(job, outcome))
-            && !error.is::<terminal::ClosedPipe>()
         {
             self.exit_code.fetch_max(crate::BAD_INPUT, Ordering::Relaxed);
             terminal::error(format_args!("{error:#}"));
@@ -230,11 +245,11 @@ fn json_line(job: &Job, outcome: &Outcome) -> Value {
         _ => ("skipped", None, None),
     };
     let mut line = json!({
-        "input": job.input.to_string_lossy(),
-        "output": Some(job.output.to_string_lossy()).filter(|name| !name.is_empty()),
+        "input": path_to_text(&job.input),
+        "output": Some(path_to_text(&job.output)).filter(|name| !name.is_empty()),
         "status": status,
         "error": error,
-        "seconds": report.map(|report| report.seconds),
+        "seconds": report.map(|report| report.seconds).or_else(|| job.kept_output()?.seconds),
         "peak_dbfs": report.and_then(|report| report.peak_dbfs).map(|peak| (peak * 100.0).round() / 100.0),
         "notes": report.map(|report| report.notes),
         "notes_unplayed": report.map(|report| report.notes_unplayed),
@@ -242,7 +257,7 @@ fn json_line(job: &Job, outcome: &Outcome) -> Value {
         "warnings": report.map_or(&[][..], |report| &report.warnings),
     });
     if let Some(report) = report.filter(|report| !report.stems.is_empty()) {
-        line["stems"] = report.stems.iter().map(|stem| stem.to_string_lossy()).collect();
+        line["stems"] = report.stems.iter().map(path_to_text).collect();
     }
     if let Some(route) = report.and_then(|report| report.route.clone()) {
         line["route"] = route.into_iter().collect();

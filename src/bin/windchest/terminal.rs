@@ -8,36 +8,45 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::Context;
 use indicatif::{ProgressBar, ProgressStyle};
 
-static QUIET: AtomicBool = AtomicBool::new(false);
+use windchest::names::one_line;
 
-/// This error says that the reader of standard output has gone, as `head` does.
-#[derive(Debug, thiserror::Error)]
-#[error("standard output was closed")]
-pub struct ClosedPipe;
+static QUIET: AtomicBool = AtomicBool::new(false);
 
 pub fn set_quiet(quiet: bool) {
     QUIET.store(quiet, Ordering::Relaxed);
 }
 
-fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
+/// Prints lines of data.
+///
+/// A reader that has gone, as `head` does, is no error. The work goes on, so that the exit code still tells of it.
+pub fn print(text: impl Display) -> anyhow::Result<()> {
+    let lines: Vec<_> = text.to_string().trim_end_matches('\n').split('\n').map(one_line).collect();
+    ignore_closed_pipe(writeln!(io::stdout().lock(), "{}", lines.join("\n")))
 }
 
-/// Prints lines of data.
-pub fn print(text: impl Display) -> anyhow::Result<()> {
-    match writeln!(io::stdout().lock(), "{}", printable(text.to_string().trim_end_matches('\n'))) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(ClosedPipe.into()),
+/// Turns the outcome of a write to standard output into an error, unless it failed only because nobody reads on.
+pub fn ignore_closed_pipe(written: io::Result<()>) -> anyhow::Result<()> {
+    match written {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         written => written.context("standard output: cannot write"),
     }
 }
 
-pub fn print_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
-    print(serde_json::to_string(value)?)
+/// Returns whether `error` says that the reader of standard output has gone. Where that output is all that a call
+/// makes, the reader has had what it wanted, and the call ends quietly.
+pub fn is_closed_stdout(error: &windchest::Error) -> bool {
+    matches!(error, windchest::Error::Io { path, cause, .. }
+        if cause.kind() == io::ErrorKind::BrokenPipe && path.as_os_str() == "standard output")
 }
 
+pub fn print_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
+    print(windchest::names::to_json(value)?)
+}
+
+/// Prints a message as one line, whatever the names in it hold.
 fn tell(prefix: &str, message: impl Display) {
     // With stderr gone there is nowhere left to complain.
-    let _ = writeln!(io::stderr().lock(), "{prefix}{}", printable(&message.to_string()));
+    let _ = writeln!(io::stderr().lock(), "{prefix}{}", one_line(&message.to_string()));
 }
 
 pub fn error(message: impl Display) {

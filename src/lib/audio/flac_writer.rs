@@ -14,6 +14,10 @@ use crate::dsp::threads::flushing_denormals;
 use crate::files::OutputFile;
 
 const BLOCK_FRAMES: usize = 4096;
+/// `flacenc` refuses a higher rate, although FLAC allows it.
+const ENCODER_TOP_HZ: u32 = 96_000;
+/// Frames of a higher rate are encoded under this one, which needs no extra bytes in their headers, and relabelled.
+const STAND_IN_HZ: u32 = 48_000;
 
 pub(super) struct FlacWriter {
     format: StreamFormat,
@@ -29,10 +33,42 @@ fn failure(error: impl ToString) -> io::Error {
     io::Error::other(error.to_string())
 }
 
+/// Writes `rate` into the header of an encoded frame, and mends the frame's two checksums (RFC 9639, section 9).
+fn relabel(frame: &mut [u8], rate: u32) {
+    static HEADER_CRC: crc::Crc<u8> = crc::Crc::<u8>::new(&crc::CRC_8_SMBUS);
+    static FRAME_CRC: crc::Crc<u16, crc::Table<16>> = crc::Crc::<u16, crc::Table<16>>::new(&crc::CRC_16_UMTS);
+    // The code 0 refers the decoder to the stream's header.
+    let rate_code = match rate {
+        176_400 => 2,
+        192_000 => 3,
+        _ => 0,
+    };
+    frame[2] = frame[2] & 0xF0 | rate_code;
+    // Four fixed bytes are followed by the frame's number, coded as UTF-8 is, and by any uncommon block size.
+    let number_bytes = frame[4].leading_ones().max(1) as usize;
+    let size_bytes = match frame[2] >> 4 {
+        6 => 1,
+        7 => 2,
+        _ => 0,
+    };
+    let header_bytes = 4 + number_bytes + size_bytes;
+    frame[header_bytes] = HEADER_CRC.checksum(&frame[..header_bytes]);
+    let (covered, checksum) = frame.split_at_mut(frame.len() - 2);
+    checksum.copy_from_slice(&FRAME_CRC.checksum(covered).to_be_bytes());
+}
+
+/// Returns the last metadata block of a B-format file. Without it, four channels would be front and back speakers.
+fn no_speakers_block() -> Vec<u8> {
+    const LAST_COMMENT_BLOCK: u8 = 0x84;
+    let counted = |text: &str| [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
+    let comment = counted("WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x0000");
+    let body = [counted("windchest"), 1_u32.to_le_bytes().to_vec(), comment].concat();
+    [&[LAST_COMMENT_BLOCK], &(body.len() as u32).to_be_bytes()[1..], &body].concat()
+}
+
 impl FlacWriter {
     pub fn new(format: StreamFormat) -> Result<Self, String> {
-        // The encoder's own check stops at 96 kHz, but it only labels the frames with this rate.
-        let label = if format.rate > 96_000 { 0 } else { format.rate as usize };
+        let label = if format.rate > ENCODER_TOP_HZ { STAND_IN_HZ } else { format.rate } as usize;
         Ok(Self {
             format,
             config: flacenc::config::Encoder::default()
@@ -55,7 +91,11 @@ impl FlacWriter {
             | (format.channels as u64 - 1) << 41
             | (format.sample.bits() as u64 - 1) << 36
             | if frames >> 36 == 0 { frames } else { 0 };
-        [b"fLaC\x80\0\0\x22".as_slice(), &block, &block, &[0; 6], &packed.to_be_bytes(), &md5].concat()
+        let more = if format.channels > 2 { no_speakers_block() } else { Vec::new() };
+        // The stream information is block type 0, with 34 bytes. The top bit marks the last block.
+        let kind_and_length = [if more.is_empty() { 0x80 } else { 0 }, 0, 0, 34];
+        [b"fLaC".as_slice(), &kind_and_length, &block, &block, &[0; 6], &packed.to_be_bytes(), &md5, &more]
+            .concat()
     }
 
     fn encode_block(&self, number: usize, samples: &[i32]) -> io::Result<Vec<u8>> {
@@ -65,7 +105,11 @@ impl FlacWriter {
             flacenc::encode_fixed_size_frame(&self.config, &buffer, number, &self.info).map_err(failure)?;
         let mut sink = MemSink::<u8>::with_capacity(frame.count_bits());
         frame.write(&mut sink).map_err(failure)?;
-        Ok(sink.into_inner())
+        let mut bytes = sink.into_inner();
+        if self.format.rate > ENCODER_TOP_HZ {
+            relabel(&mut bytes, self.format.rate);
+        }
+        Ok(bytes)
     }
 
     fn flush(&mut self, samples: usize, file: &mut OutputFile) -> io::Result<()> {

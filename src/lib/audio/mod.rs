@@ -61,12 +61,56 @@ pub enum Container {
     Flac,
 }
 
+/// These endings promise a format that we do not write. Players and other programs trust a file's ending.
+const OTHER_FORMATS: &[&str] = &[
+    "aac", "ac3", "aif", "aifc", "aiff", "alac", "ape", "au", "caf", "m4a", "m4b", "mka", "mp2", "mp3",
+    "mp4", "oga", "ogg", "opus", "pcm", "raw", "snd", "spx", "w64", "webm", "wma", "wv",
+];
+
+/// Returns whether a name ends in `.amb`, which promises a WAV file that is marked as B-format.
+pub(crate) fn names_b_format(path: &Path) -> bool {
+    files::has_extension(path, &["amb"])
+}
+
+/// Returns whether the file at `path` is of the kind `container`, and of the kind that its name promises.
+pub(crate) fn is_what_its_name_says(path: &Path, container: Container) -> bool {
+    /// Our WAV files have their format chunk within this many bytes.
+    const HEAD_BYTES: u64 = 128;
+    let head = files::read_head(path, HEAD_BYTES).unwrap_or_default();
+    match container {
+        Container::Flac => head.starts_with(b"fLaC"),
+        Container::Wav if names_b_format(path) => {
+            memchr::memmem::find(&head, &wav_writer::B_FORMAT_GUID_TAIL).is_some()
+        }
+        Container::Wav => head.starts_with(b"RIFF") || head.starts_with(b"RF64"),
+    }
+}
+
+/// Returns how long an audio file lasts, if its headers can be read.
+pub(crate) fn seconds_of(path: &Path) -> Option<f64> {
+    let info = read::probe(&recording::Bytes::of_file(path).ok()?).ok()?;
+    Some(f64::from(info.frames) / f64::from(info.rate))
+}
+
 impl Container {
     /// Returns the container that the ending of `path` names, or else this one. It fails if that cannot hold
-    /// `sample`.
+    /// `sample`, or if the ending promises another format.
     pub(crate) fn unless_named(self, path: &Path, sample: SampleFormat) -> Result<Self> {
-        let named =
-            [Self::Wav, Self::Flac].into_iter().find(|kind| files::has_extension(path, &[kind.extension()]));
+        let promised =
+            OTHER_FORMATS.iter().chain(midi::EXTENSIONS).find(|ending| files::has_extension(path, &[ending]));
+        if let Some(ending) = promised {
+            let name = path.display();
+            let what = if midi::holds_midi(path) {
+                "would overwrite a MIDI file"
+            } else {
+                &format!("cannot be a .{ending} file")
+            };
+            return Err(Error::usage(format!("{name}: the output {what}; end its name in .wav or .flac")));
+        }
+        let named = names_b_format(path).then_some(Self::Wav);
+        let named = named.or_else(|| {
+            [Self::Wav, Self::Flac].into_iter().find(|kind| files::has_extension(path, &[kind.extension()]))
+        });
         match named.unwrap_or(self) {
             Self::Flac if sample == SampleFormat::Float32 => {
                 Err(Error::usage("FLAC holds integers only; use --bits 16 or 24, or write WAV"))
@@ -107,7 +151,7 @@ pub(crate) struct StreamFormat {
 /// name forgotten, would otherwise destroy the first piece.
 pub(crate) fn create_file(path: &Path, inputs: &InputFiles) -> Result<OutputFile> {
     inputs.check(path)?;
-    if path != Path::new("-") && midi::holds_midi(path) {
+    if !files::is_descriptor(path) && midi::holds_midi(path) {
         return Err(Error::usage(format!(
             "{}: the output would overwrite a MIDI file; give it another name",
             path.display()
@@ -129,8 +173,15 @@ pub(crate) struct AudioWriter {
 
 impl AudioWriter {
     pub fn new(file: OutputFile, container: Container, format: StreamFormat) -> Result<Self> {
+        let is_amb = names_b_format(file.name());
+        if is_amb && format.channels != 4 {
+            let name = file.name().display();
+            return Err(Error::usage(format!(
+                "{name}: an .amb file holds B-format; render it with --ambisonic"
+            )));
+        }
         let encoder: Box<dyn Encoder> = match container {
-            Container::Wav => Box::new(WavWriter::new(format)),
+            Container::Wav => Box::new(WavWriter::new(format, is_amb)),
             Container::Flac => {
                 Box::new(FlacWriter::new(format).map_err(|cause| Error::unsupported(file.name(), cause))?)
             }

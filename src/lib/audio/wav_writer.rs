@@ -13,16 +13,29 @@ const SAMPLES_AT_A_TIME: usize = 4096;
 /// Streaming programs put this in a length field that they cannot know, and RF64 puts it in one that is too small.
 const NO_LENGTH: u32 = u32::MAX;
 
+/// An extensible file names its coding by a GUID, whose first two bytes are the plain format tag. These are the rest.
+const PLAIN_GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
+/// An `.amb` file has this GUID, by which decoders know Furse-Malham channels (Richard Dobson's specification).
+pub(super) const B_FORMAT_GUID_TAIL: [u8; 14] =
+    [0, 0, 0x21, 0x07, 0xD3, 0x11, 0x86, 0x44, 0xC8, 0xC1, 0xCA, 0, 0, 0];
+
 pub(super) struct WavWriter {
     format: StreamFormat,
+    is_amb: bool,
     quantizer: Quantizer,
     pending: Vec<u8>,
     samples: u64,
 }
 
 impl WavWriter {
-    pub fn new(format: StreamFormat) -> Self {
-        Self { format, quantizer: Quantizer::new(format), pending: header(format), samples: 0 }
+    pub fn new(format: StreamFormat, is_amb: bool) -> Self {
+        Self {
+            format,
+            is_amb,
+            quantizer: Quantizer::new(format),
+            pending: header(format, is_amb),
+            samples: 0,
+        }
     }
 
     fn encode(&mut self, samples: &[f32]) {
@@ -68,7 +81,7 @@ impl Encoder for WavWriter {
     fn finish(&mut self, file: &mut OutputFile) -> io::Result<()> {
         file.write_all(&self.pending)?;
         let frames = Some(self.samples / self.format.channels as u64);
-        file.rewrite_start(&header(StreamFormat { frames, ..self.format }))
+        file.rewrite_start(&header(StreamFormat { frames, ..self.format }, self.is_amb))
     }
 }
 
@@ -77,8 +90,8 @@ fn chunk(name: &[u8; 4], fields: &[&[u8]]) -> Vec<u8> {
     [name.as_slice(), &(body.len() as u32).to_le_bytes(), &body].concat()
 }
 
-fn format_chunk(format: StreamFormat) -> Vec<u8> {
-    const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
+fn format_chunk(format: StreamFormat, is_amb: bool) -> Vec<u8> {
+    let guid_tail = if is_amb { B_FORMAT_GUID_TAIL } else { PLAIN_GUID_TAIL };
     let is_float = format.sample == SampleFormat::Float32;
     let tag = if is_float { 3_u16 } else { 1 }.to_le_bytes();
     let bits = (format.sample.bits() as u16).to_le_bytes();
@@ -93,16 +106,21 @@ fn format_chunk(format: StreamFormat) -> Vec<u8> {
     .concat();
     if format.channels > 2 {
         // The extensible form has a speaker mask of 0 here, since B-format channels are not speakers.
-        chunk(b"fmt ", &[&[0xFE, 0xFF], &common, &[22, 0], &bits, &[0; 4], &tag, &GUID_TAIL])
+        chunk(b"fmt ", &[&[0xFE, 0xFF], &common, &[22, 0], &bits, &[0; 4], &tag, &guid_tail])
     } else {
         chunk(b"fmt ", &[&tag, &common, if is_float { &[0, 0] } else { &[] }])
     }
 }
 
 /// Returns the file's header. It always has the same length, because a `JUNK` chunk keeps the place of RF64's `ds64`.
-fn header(format: StreamFormat) -> Vec<u8> {
+fn header(format: StreamFormat, is_amb: bool) -> Vec<u8> {
     const DS64_BYTES: usize = 28;
-    let described = format_chunk(format);
+    let mut described = format_chunk(format, is_amb);
+    if format.sample == SampleFormat::Float32 {
+        // Every WAV file that is not integer PCM must state its frames in a `fact` chunk.
+        let frames = format.frames.and_then(|frames| u32::try_from(frames).ok()).unwrap_or(NO_LENGTH);
+        described.extend(chunk(b"fact", &[&frames.to_le_bytes()]));
+    }
     let frames = format.frames.unwrap_or(0);
     let data_bytes = frames * (format.channels * format.sample.bits() / 8) as u64;
     let riff_bytes = (4 + 8 + DS64_BYTES + described.len() + 8) as u64 + data_bytes;
@@ -136,8 +154,8 @@ mod tests {
             frames,
             dither_seed: 0,
         };
-        let short = header(format(Some(700_000_000)));
-        let long = header(format(Some(800_000_000)));
+        let short = header(format(Some(700_000_000)), false);
+        let long = header(format(Some(800_000_000)), false);
         assert_eq!((&short[..4], &long[..4], &long[12..16]), (&b"RIFF"[..], &b"RF64"[..], &b"ds64"[..]));
         assert_eq!(short.len(), long.len());
         assert_eq!(long[20..28], (4_800_000_000 + long.len() as u64 - 8).to_le_bytes());

@@ -99,3 +99,11 @@ pub(crate) fn flushing_denormals<T>(work: impl FnOnce() -> T) -> T {
     // guards memory depends on such a value.
     unsafe { no_denormals::no_denormals(work) }
 }
+
+/// Starts a thread. The system may allow no more of them, which is an error here, where `thread::spawn` would panic.
+pub(crate) fn spawn<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> crate::Result<std::thread::JoinHandle<T>> {
+    let failure = |cause| crate::Error::Device(format!("cannot start threads: {cause}"));
+    std::thread::Builder::new().spawn(work).map_err(failure)
+}

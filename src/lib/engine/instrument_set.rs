@@ -21,8 +21,7 @@ struct RackSlot {
     model: Box<dyn Model>,
     inserts: Vec<Insert>,
     room: Option<Room>,
-    /// The slot's options name these files.
-    named_files: Vec<PathBuf>,
+    options: InstrumentOptions,
 }
 
 impl RackSlot {
@@ -30,13 +29,13 @@ impl RackSlot {
         let inserts = options.effects.iter().map(|spec| Insert::load(spec, setup)).collect::<Result<_>>()?;
         let room = Room::load(options, setup)?;
         // An impulse response takes the place of the instrument's own room.
-        let options = InstrumentOptions { dry: options.dry || room.is_some(), ..options.clone() };
+        let for_model = InstrumentOptions { dry: options.dry || room.is_some(), ..options.clone() };
         Ok(Self {
             channels: options.channels,
-            model: loader(&options, setup)?,
+            model: loader(&for_model, setup)?,
             inserts,
             room,
-            named_files: options.named_files(),
+            options: options.clone(),
         })
     }
 
@@ -86,7 +85,7 @@ impl InstrumentSet {
     pub fn files(&self) -> Vec<PathBuf> {
         self.slots
             .iter()
-            .flat_map(|slot| [slot.named_files.clone(), slot.model.files(), slot.model.further_files()])
+            .flat_map(|slot| [slot.options.named_files(), slot.model.files(), slot.model.further_files()])
             .flatten()
             .collect()
     }
@@ -122,6 +121,7 @@ impl InstrumentSet {
         let end_frame = piece.map(|piece| self.end_frame(piece));
         let silence = Piece::from_messages("", []);
         let piece = piece.unwrap_or(&silence);
+        let _claim = piece.claim_memory_to_play(self.slots.len())?;
         let mut report = PlayReport { warnings: piece.warnings.clone(), ..PlayReport::default() };
         report.warnings.extend(self.unheard_channels(piece));
 
@@ -138,6 +138,10 @@ impl InstrumentSet {
             let last_event = prepared.events.last().map_or(0, |event| event.frame);
             let end = end_frame.map(|end| Event { frame: end.max(last_event), message: Message::End });
             prepared.events.extend(end);
+            // An option belongs to the `-i` before it, so with several instruments each is told whole.
+            if self.slots.len() > 1 {
+                prepared.play_report.options = slot.options.words_with(&prepared.play_report.options);
+            }
             report.add(std::mem::take(&mut prepared.play_report));
             all_prepared.push(prepared);
         }

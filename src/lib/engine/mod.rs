@@ -5,6 +5,7 @@
 //! other programs call it directly, and `play` and the LSCP server call it from the callback in [`realtime`].
 
 mod convolution;
+mod cut_samples;
 mod inserts;
 mod instrument_set;
 mod live_rack;
@@ -22,6 +23,7 @@ use crate::dsp::threads::flushing_denormals;
 use crate::dsp::{TICK, check_rate, simd};
 use crate::instruments::{InputMap, MAX_LIVE_EVENTS, PlayReport, PrepareRequest, Setup};
 use crate::midi::{Event, Message, Piece, StreamParser};
+pub(crate) use cut_samples::CutSamples;
 pub(crate) use instrument_set::InstrumentSet;
 use live_rack::LiveRack;
 pub(crate) use rack::{Rack, mix_in};

@@ -1,15 +1,21 @@
 //! This module reads files within limits, finds them whatever their letter case, and writes them whole or not at all.
 
+mod edit;
+mod find;
 mod guard;
+mod mapping;
 mod output;
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::{Error, Result, text};
+pub(crate) use edit::{EditedFile, changed_meanwhile};
+pub(crate) use find::{FileFinder, entries_of, find, names_in};
 pub(crate) use guard::{InputFiles, is_same_file, output_key, resolve};
-pub(crate) use output::OutputFile;
+pub(crate) use mapping::{Mapping, files_cut_short};
+pub(crate) use output::{OutputFile, is_descriptor, is_stdout};
 
 pub(crate) const MIB: u64 = 1 << 20;
 
@@ -26,6 +32,7 @@ pub(crate) fn read_from(source: impl Read, size: u64, name: &Path, limit: u64) -
     if size > limit {
         return Err(too_large());
     }
+    let _claim = crate::memory::claim(size as usize, 1).map_err(|error| error.in_file(name))?;
     let mut bytes = Vec::with_capacity(size as usize + 1);
     source.take(limit + 1).read_to_end(&mut bytes).map_err(Error::io(name, "read"))?;
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
@@ -58,35 +65,12 @@ pub(crate) fn read_head(path: &Path, count: u64) -> Result<Vec<u8>> {
 /// Writes a file, whole or not at all, unless it would replace one of `inputs`.
 pub(crate) fn write(path: &Path, bytes: &[u8], inputs: &InputFiles) -> Result<()> {
     let mut output = OutputFile::create(path, inputs)?;
-    output.write_all(bytes).map_err(Error::io(path, "write"))?;
-    output.commit()
-}
-
-/// Finds `relative` under `directory` as Windows would: `\` separates too, and letter case does not matter.
-pub(crate) fn find(directory: &Path, relative: &str) -> Option<PathBuf> {
-    let relative = relative.replace('\\', "/");
-    let exact = directory.join(&relative);
-    if exact.exists() {
-        return Some(exact);
+    output.write_all(bytes).map_err(Error::io(output.name(), "write"))?;
+    // These are small files, such as presets and stops, whose earlier version may be the only copy.
+    if output.replaces_a_file() {
+        output.sync().map_err(Error::io(path, "write"))?;
     }
-    let start = if relative.starts_with('/') { Path::new("/") } else { directory };
-    relative.split('/').filter(|name| !name.is_empty()).try_fold(start.to_owned(), |parent, name| {
-        if parent.join(name).exists() {
-            return Some(parent.join(name));
-        }
-        let wanted = name.to_lowercase();
-        let names = names_in(&parent).into_iter();
-        names.filter(|entry| entry.to_lowercase() == wanted).min().map(|entry| parent.join(entry))
-    })
-}
-
-/// Returns the sorted names in a directory, or none if it cannot be read.
-pub(crate) fn names_in(directory: &Path) -> Vec<String> {
-    let directory = if directory.as_os_str().is_empty() { Path::new(".") } else { directory };
-    let entries = fs::read_dir(directory).into_iter().flatten().flatten();
-    let mut names: Vec<_> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    names.sort();
-    names
+    output.commit()
 }
 
 /// Returns the directory that an XDG variable names, else Windows's place for such files, else `under_home` in the
@@ -123,15 +107,6 @@ pub(crate) fn search(directory: &Path, extensions: &[&str]) -> Vec<Result<PathBu
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_windows_path_is_found_in_any_letter_case() {
-        let root = tempfile::tempdir().unwrap();
-        let path = root.path().join("Ranks/Flöte.ae0");
-        write(&path, b"rank", &InputFiles::none()).unwrap();
-        assert_eq!(fs::read(find(root.path(), "RANKS\\FLÖTE.AE0").unwrap()).unwrap(), b"rank");
-        assert_eq!(find(root.path(), "ranks/other.ae0"), None);
-    }
 
     #[test]
     fn a_source_over_the_limit_is_refused_whatever_size_it_claims() {

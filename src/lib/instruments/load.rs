@@ -1,7 +1,5 @@
 //! This module turns the `SPEC` of `-i` into a loaded instrument. A path is recognised by its content.
 
-use std::path::Path;
-
 use super::organ::{additive, sampled};
 use super::{InstrumentOptions, Model, Setup, sampler, synth, tonewheel};
 use crate::formats::bristol::MemoryFormat;
@@ -22,7 +20,7 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
     if let Some(model) = synth::model_in(&options.spec) {
         return synth::load(model, options, setup);
     }
-    let path = Path::new(&options.spec);
+    let path = &crate::names::text_to_path(&options.spec);
     let sample_set = if path.is_dir() { sampled::find_in(path)? } else { None };
     let path = sample_set.as_deref().unwrap_or(path);
     if path.is_dir() {
@@ -31,7 +29,18 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
     if !path.exists() && path.extension().is_none() && path.components().count() <= 1 {
         let hint = match MemoryFormat::named(&options.spec) {
             Some(model) => format!("; did you mean 'synth:{}'?", model.name),
-            None => text::suggestion(&options.spec, BUILT_IN),
+            None => {
+                let synths = synth::model_names().into_iter().map(|model| format!("synth:{model}"));
+                let known = BUILT_IN.iter().map(|&name| name.to_owned()).chain(synths);
+                let near = text::nearest(&options.spec, known).into_iter().next();
+                let near = near.map(|name| format!("; did you mean '{name}'?")).unwrap_or_default();
+                let separator = if near.is_empty() { "; the" } else { " The" };
+
+                format!(
+                    "{near}{separator} built-in ones are {} and synth:MODEL, such as synth:juno",
+                    BUILT_IN.join(", ")
+                )
+            }
         };
         return Err(Error::usage(format!("there is no instrument or file '{}'{hint}", options.spec)));
     }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::midi::Channels;
+use crate::names::{path_to_text, text_to_path};
 use crate::tuning::TuningOptions;
 use crate::{Error, Result};
 
@@ -10,7 +11,8 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct InstrumentOptions {
-    /// This is a built-in instrument's name, or a path.
+    /// This is a built-in instrument's name, or a path. Here and in the other fields that are text, a path that is
+    /// not UTF-8 is given as [`path_to_text`] makes it.
     pub spec: String,
     /// The instrument plays these MIDI channels.
     pub channels: Channels,
@@ -18,6 +20,7 @@ pub struct InstrumentOptions {
     pub preset: Option<String>,
     /// A synthesiser's controls are written to this file as a Bristol memory, once `preset` and `settings` are
     /// applied.
+    #[serde(serialize_with = "crate::names::serialize_optional_path")]
     pub save_preset: Option<PathBuf>,
     /// This lists the stops to draw, as `DIV:NAME,...`.
     pub stops: Option<String>,
@@ -29,8 +32,10 @@ pub struct InstrumentOptions {
     /// These are parameters as keys and values, applied in order.
     pub settings: Vec<(String, String)>,
     /// This names a setBfree `.cfg` file.
+    #[serde(serialize_with = "crate::names::serialize_optional_path")]
     pub config: Option<PathBuf>,
     /// This names a setBfree `.pgm` file.
+    #[serde(serialize_with = "crate::names::serialize_optional_path")]
     pub programs: Option<PathBuf>,
     /// If set, setBfree's `default.cfg` and `default.pgm` are first read from the user's configuration directory.
     pub setbfree_defaults: bool,
@@ -41,12 +46,14 @@ pub struct InstrumentOptions {
     /// If set, there is no reverb and no early reflections.
     pub dry: bool,
     /// This names an impulse response, which takes the place of the instrument's own room.
+    #[serde(serialize_with = "crate::names::serialize_optional_path")]
     pub room: Option<PathBuf>,
     /// This share of the sound, from 0 to 1, goes through `room`. By default all of it does.
     pub room_mix: Option<f64>,
     /// If set, a sample that cannot be loaded gives a warning and a silent pipe instead of an error.
     pub skip_missing: bool,
     /// An SFZ file may name nothing outside this folder. The path must be canonical.
+    #[serde(serialize_with = "crate::names::serialize_optional_path")]
     pub(crate) root: Option<PathBuf>,
 }
 
@@ -84,10 +91,55 @@ impl InstrumentOptions {
         let effect_values = self.effects.iter().flat_map(|effect| effect.split([',', '=']));
         let values =
             self.settings.iter().map(|(_, value)| value).chain([&self.spec]).chain(&self.tuning.temperament);
-        let texts = values.map(String::as_str).chain(preset_file).chain(effect_values).map(PathBuf::from);
+        let texts = values.map(String::as_str).chain(preset_file).chain(effect_values).map(text_to_path);
         let paths =
             [&self.config, &self.programs, &self.room, &self.tuning.keymap].into_iter().flatten().cloned();
         texts.chain(paths).filter(|path| path.is_file()).collect()
+    }
+
+    /// Returns the command-line words for this instrument, from its `-i` on, followed by the `chosen` ones. A chosen
+    /// option takes the place of the same option here. `--save-preset` changes no sound, and is left out.
+    pub(crate) fn words_with(&self, chosen: &[String]) -> Vec<String> {
+        let path = |path: &Option<PathBuf>| path.as_ref().map(path_to_text);
+        let number = |number: Option<f64>| number.map(|number| number.to_string());
+        let single = [
+            ("--preset", self.preset.clone()),
+            ("--stops", self.stops.clone()),
+            ("--route", self.route.clone()),
+            ("--config", path(&self.config)),
+            ("--programs", path(&self.programs)),
+            ("--pitch", number(self.tuning.pitch_hz)),
+            ("--temperament", self.tuning.temperament.clone()),
+            ("--keymap", path(&self.tuning.keymap)),
+            ("--transpose", (self.tuning.transpose != 0).then(|| self.tuning.transpose.to_string())),
+            ("--room", path(&self.room)),
+            ("--room-mix", number(self.room_mix)),
+        ];
+        let flags = [
+            ("--fit", self.fit),
+            ("--setbfree-defaults", self.setbfree_defaults),
+            ("--dry", self.dry),
+            ("--skip-missing", self.skip_missing),
+        ];
+        let is_left = |option: &str| !chosen.iter().any(|word| word == option);
+        let values = single
+            .into_iter()
+            .filter_map(|(option, value)| Some((option, value.filter(|_| is_left(option))?)));
+        let settings = self.settings.iter().map(|(key, value)| ("--set", format!("{key}={value}")));
+        let effects = self.effects.iter().map(|effect| ("--effect", effect.clone()));
+
+        let mut words = vec!["-i".to_owned(), format!("{}={}", self.channels, self.spec)];
+        words.extend(
+            values.chain(settings).chain(effects).flat_map(|(option, value)| [option.to_owned(), value]),
+        );
+        words.extend(
+            flags
+                .into_iter()
+                .filter(|&(flag, is_set)| is_set && is_left(flag))
+                .map(|(flag, _)| flag.to_owned()),
+        );
+        words.extend_from_slice(chosen);
+        words
     }
 
     /// Refuses an option that only other instruments take, rather than ignore it. `taken` lists the options of this

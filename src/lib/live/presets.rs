@@ -12,6 +12,7 @@ use crate::midi::Message;
 use crate::{Error, Result};
 
 const VERSION: i64 = 1;
+const LARGEST_FILE: u64 = 16 * MIB;
 const STORED: &str = "stored ";
 
 /// This is the whole of `console.toml`. Each instrument stands under the title that the console shows for it.
@@ -46,7 +47,15 @@ fn read(path: &Path) -> Result<File> {
     if !path.exists() {
         return Ok(File::default());
     }
-    versioned::parse_toml(&files::read_text(path, 16 * MIB)?, VERSION, |file: &File| file.version)
+    parse(&files::read(path, LARGEST_FILE)?, path)
+}
+
+fn parse(bytes: &[u8], path: &Path) -> Result<File> {
+    // The file is empty for a moment while it is first made.
+    if bytes.is_empty() {
+        return Ok(File::default());
+    }
+    versioned::parse_toml(&crate::text::decode(bytes), VERSION, |file: &File| file.version)
         .map_err(|error| error.in_file(path))
 }
 
@@ -111,10 +120,15 @@ impl UserPresets {
             .path
             .as_deref()
             .ok_or_else(|| Error::usage("there is no home directory to keep presets in; give --memory"))?;
-        let mut file = File { version: VERSION, ..read(path)? };
+        if path.exists() && !path.is_file() {
+            // `--memory /dev/null` is a way to keep nothing.
+            return Ok(());
+        }
+        let edited = files::EditedFile::open_or_create(path, LARGEST_FILE)?;
+        let mut file = File { version: VERSION, ..parse(edited.bytes(), path)? };
         apply(file.instruments.entry(self.title.clone()).or_default());
         let text = toml::to_string(&file).map_err(|error| Error::unsupported(path, error.to_string()))?;
-        files::write(path, text.as_bytes(), &files::InputFiles::none())
+        edited.replace(text.as_bytes())
     }
 }
 

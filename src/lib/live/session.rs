@@ -127,6 +127,7 @@ impl Session<'_> {
     ) -> Result<()> {
         let mut tui = self.options.console.then(Tui::open).transpose()?;
         let meters = self.link.meters.clone();
+        let mut cut_samples = crate::engine::CutSamples::default();
         let mut callbacks = 0;
         let mut last_callback = Instant::now();
         while !self.sent.is_empty() || self.loading.is_some() || !self.pieces.is_empty() {
@@ -144,6 +145,7 @@ impl Session<'_> {
             }
             stream.poll(&mut self.notices);
             inputs.poll(&mut self.notices);
+            cut_samples.poll(&mut self.notices);
             self.take_reports();
             self.recorder.as_mut().map_or(Ok(()), Recorder::drain)?;
             self.keep_loading();
@@ -256,7 +258,10 @@ impl Session<'_> {
         {
             let instrument_set = self.instrument_set.clone();
             let options = self.options.clone();
-            self.loading = Some(thread::spawn(move || load(instrument_set, Some(piece), &options)));
+            match crate::dsp::threads::spawn(move || load(instrument_set, Some(piece), &options)) {
+                Ok(loading) => self.loading = Some(loading),
+                Err(error) => self.failure = Some(error),
+            }
         }
     }
 
@@ -272,11 +277,13 @@ impl Session<'_> {
             self.notices.push(Notice::Status(format!("loading {spec}")));
             let setup = self.setup;
             let options = self.options.clone();
-            self.loading = Some(thread::spawn(move || {
+            let started = crate::dsp::threads::spawn(move || {
                 let instrument_set = Arc::new(load_instruments(&[InstrumentOptions::new(spec)], setup)?);
                 options.check_recordings(&instrument_set.input_files())?;
                 load(instrument_set, None, &options)
-            }));
+            });
+            self.loading =
+                started.map_err(|error| self.notices.push(Notice::Warning(error.to_string()))).ok();
             return;
         };
         self.notices.push(Notice::Warning(refusal.to_owned()));

@@ -22,6 +22,18 @@ impl Channels {
     }
 }
 
+impl std::fmt::Display for Channels {
+    /// Writes the set in the form that it parses from.
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let numbers: Vec<u8> = self.iter().map(|channel| channel + 1).collect();
+        let runs = numbers.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+            [first, .., last] => format!("{first}-{last}"),
+            _ => run[0].to_string(),
+        });
+        f.write_str(&runs.collect::<Vec<_>>().join(","))
+    }
+}
+
 impl FromStr for Channels {
     type Err = Error;
 

@@ -8,9 +8,15 @@ use super::smf::{self, Item, Smf};
 use super::tempo::Clock;
 use super::{Channels, Event, Message, StreamParser};
 use crate::files::{self, MIB};
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 const LARGEST_FILE: u64 = 256 * MIB;
+/// Parsing takes at most this many bytes of memory for each byte of a file. An event can be two bytes long, and is
+/// held in its track, whose list may be half empty, and again in the piece.
+const PARSING_BYTES_PER_BYTE: usize = 3 * size_of::<PieceEvent>() / 2;
+/// Arranging and playing take this many bytes for each event and instrument. It is the largest peak that was measured
+/// on a piece of two million events, over each kind of instrument, with a quarter added.
+const PLAYING_BYTES_PER_EVENT: usize = 120;
 
 /// A search of a directory takes the files with these endings for MIDI files.
 pub(crate) const EXTENSIONS: &[&str] = &["mid", "midi", "kar", "rmi", "rmid", "smf"];
@@ -71,6 +77,8 @@ impl Piece {
     /// Parses a MIDI file from memory, as [`Piece::read`] does from a path. `name` appears in errors.
     pub fn parse(bytes: &[u8], name: impl AsRef<Path>) -> Result<Self> {
         let name = name.as_ref();
+        let _claim =
+            memory::claim(bytes.len(), PARSING_BYTES_PER_BYTE).map_err(|error| error.in_file(name))?;
         smf::parse(bytes).map(|smf| Self::merge(smf, name)).map_err(|error| error.in_file(name))
     }
 
@@ -111,6 +119,13 @@ impl Piece {
     /// Returns the time of the last event, which may be the end of the last track.
     pub fn seconds(&self) -> f64 {
         self.seconds
+    }
+
+    /// Claims the memory that this many instruments need to play the piece.
+    pub(crate) fn claim_memory_to_play(&self, instruments: usize) -> Result<memory::Claim> {
+        // Each further instrument keeps only its own events, once it has been prepared.
+        let bytes_each = PLAYING_BYTES_PER_EVENT + instruments.saturating_sub(1) * size_of::<Event>();
+        memory::claim(self.events.len(), bytes_each).map_err(|error| error.in_file(&self.name))
     }
 
     /// Makes a piece of one track from messages and their times in seconds.

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::plan;
 use super::plan::SkipReason;
-use super::stamp::{self, Digest};
+use super::stamp::{self, Origin};
 use super::{Job, OutputOptions, Renderer, Report};
 use crate::engine::InstrumentSet;
 use crate::files::{InputFiles, output_key};
@@ -21,7 +22,7 @@ use crate::{Error, Result, interrupt};
 pub enum Outcome {
     /// The job's output has been written.
     Rendered(Report),
-    /// There was nothing to do.
+    /// There was nothing to do. If that is because the output was up to date, [`Job::kept_output`] tells of it.
     Skipped,
     /// Nothing was written for the job.
     Failed(Error),
@@ -45,7 +46,7 @@ pub trait Observer: Sync {
 }
 
 /// These are loaded instruments, with the digest of their options and files.
-type Loaded = (Arc<InstrumentSet>, Digest);
+type Loaded = (Arc<InstrumentSet>, Origin);
 
 /// A group's instruments are loaded for the first job that needs them, and freed after the last.
 struct Group {
@@ -62,8 +63,8 @@ impl Group {
             return known.clone().map_err(Error::Instrument);
         }
         let loaded = load_instruments(&self.instruments, self.setup).map(|instrument_set| {
-            let digest = stamp::of_instruments(&self.instruments, &instrument_set);
-            (Arc::new(instrument_set), digest)
+            let origin = Origin::of_instruments(&self.instruments, &instrument_set);
+            (Arc::new(instrument_set), origin)
         });
         *slot = Some(loaded.as_ref().cloned().map_err(ToString::to_string));
         loaded
@@ -88,7 +89,8 @@ pub struct Batch {
     entries: Vec<QueuedJob>,
     groups: Vec<Group>,
     group_indexes: HashMap<String, usize>,
-    outputs: HashSet<Vec<u8>>,
+    /// This is set once every job that would write another's output has been made to fail.
+    has_claimed_outputs: bool,
     /// The call reads these files, besides the instruments' own. They include the inputs of other shards.
     inputs: Vec<PathBuf>,
     skips_existing: bool,
@@ -110,18 +112,27 @@ impl Batch {
             self.groups.push(Group { instruments: instruments.to_vec(), setup, loaded, jobs_left });
             self.groups.len() - 1
         });
-        for mut job in jobs {
-            let is_taken =
-                |output: &&PathBuf| job.skip_reason.is_none() && !self.outputs.insert(output_key(output));
-            let taken = [&job.output].into_iter().chain(&job.picture).find(is_taken).cloned();
-            if let Some(taken) = taken {
-                job.skip_reason =
-                    Some(SkipReason::Unusable(format!("an earlier job writes {}", taken.display())));
-            }
+        self.has_claimed_outputs = false;
+        for job in jobs {
             self.inputs.push(job.input.clone());
             self.entries.push(QueuedJob { job, work: Some((group, options.clone())) });
         }
         Ok(())
+    }
+
+    /// Makes each job fail whose output or picture a job before it writes.
+    fn claim_outputs(&mut self) {
+        if std::mem::replace(&mut self.has_claimed_outputs, true) {
+            return;
+        }
+        let mut outputs = HashSet::new();
+        for job in self.entries.iter_mut().map(|entry| &mut entry.job).filter(|job| job.skip_reason.is_none())
+        {
+            let taken =
+                [&job.output].into_iter().chain(&job.picture).find(|path| !outputs.insert(output_key(path)));
+            let cause = taken.map(|taken| format!("an earlier job writes {}", taken.display()));
+            job.skip_reason = cause.map(SkipReason::Unusable);
+        }
     }
 
     /// Adds a job that fails for `cause`, such as a wrong line in a list of jobs. `name` says where it stands.
@@ -136,13 +147,31 @@ impl Batch {
     }
 
     /// Keeps every `count`th job by the name of its output, from the `number`th, counted from 1.
+    ///
+    /// Batches that were given the same jobs in any order agree on the shares. To that end, outputs that would share
+    /// a name are numbered here in the order of their inputs' paths.
     pub fn shard(&mut self, number: usize, count: usize) -> Result<()> {
         if !(1..=count).contains(&number) {
             return Err(Error::usage(format!("--shard K/N needs a K from 1 to N, not {number}/{count}")));
         }
-        // The order is by bytes, since shells sort the same files differently in each locale.
-        let name = |path: &Path| path.to_string_lossy().replace('\\', "/");
-        self.entries.sort_by_cached_key(|entry| (name(&entry.job.output), name(&entry.job.input)));
+        // The jobs of one call to `add` stand together, and share one copy of their options.
+        let call_of = |entry: &QueuedJob| entry.work.as_ref().map(|(_, options)| Arc::as_ptr(options));
+        for entries in self.entries.chunk_by_mut(|a, b| call_of(a) == call_of(b)) {
+            plan::separate_outputs_by_path(entries.iter_mut().map(|entry| &mut entry.job).collect());
+        }
+        let names = |entry: &QueuedJob| (plan::sort_key(&entry.job.output), plan::sort_key(&entry.job.input));
+        self.entries.sort_by_cached_key(names);
+        // Two lines of a manifest may differ only in their options.
+        let options =
+            |(group, options): &(usize, _)| format!("{:?} {options:?}", self.groups[*group].instruments);
+        for alike in
+            self.entries.chunk_by_mut(|a, b| (&a.job.output, &a.job.input) == (&b.job.output, &b.job.input))
+        {
+            alike.sort_by_cached_key(|entry| {
+                (entry.job.skip_reason.is_some(), entry.work.as_ref().map(options))
+            });
+        }
+        self.claim_outputs();
         self.entries =
             std::mem::take(&mut self.entries).into_iter().skip(number - 1).step_by(count).collect();
         Ok(())
@@ -161,6 +190,7 @@ impl Batch {
     /// Runs the jobs on rayon's current pool. If all have the same instruments and those fail to load, that is
     /// the error, and no job is begun.
     pub fn run(mut self, observer: &dyn Observer) -> Result<()> {
+        self.claim_outputs();
         let inputs = self.input_files()?;
         // The jobs of a group run together, so that few instruments are in memory at a time.
         self.entries.sort_by_key(|entry| entry.work.as_ref().map(|(group, _)| *group));
@@ -220,18 +250,22 @@ impl Batch {
         };
         let (instrument_set, instruments) = self.groups[*group].load()?;
         let (bytes, name) = Piece::read_bytes(&job.input)?;
-        let digest = stamp::of_job(&bytes, options, &instruments);
-        if self.skips_existing && stamp::is_current(&job.output, &digest) {
+        let origin = instruments.of_job(&bytes, options);
+        if self.skips_existing
+            && let Some(kept) = stamp::up_to_date(&job.output, &origin, options)
+        {
+            job.kept_output.get_or_init(|| kept);
             return Ok(Outcome::Skipped);
         }
         let piece = Piece::parse(&bytes, name)?;
         let renderer =
             Renderer { instrument_set, options: options.clone(), inputs: inputs.clone(), cancel: None };
         drop(bytes);
-        stamp::forget(&job.output);
+
         let mut report = renderer.render_files(&piece, &job.output, job.picture.as_deref(), progress)?;
         let companions = report.stems.iter().chain(&job.picture);
-        if let Err(error) = stamp::write(&job.output, &digest, companions, self.skips_existing) {
+        if let Err(error) = stamp::write(&job.output, origin, report.seconds, companions, self.skips_existing)
+        {
             report.warnings.push(format!("{error}; --skip-existing will render it again"));
         }
         if let Some(taken) = &job.displaced_from {

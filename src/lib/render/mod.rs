@@ -9,6 +9,7 @@ mod options;
 mod picture;
 mod plan;
 mod stamp;
+mod stem_folder;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -17,7 +18,7 @@ use std::sync::Arc;
 use crate::audio::{self, AudioWriter, StreamFormat};
 use crate::dsp::units::{db_to_gain, gain_to_db};
 use crate::engine::{InstrumentSet, Stem, TailDetector};
-use crate::files::{InputFiles, OutputFile};
+use crate::files::{self, InputFiles, OutputFile};
 use crate::instruments::{InstrumentOptions, PlayReport, PrepareRequest, RenderProgress};
 use crate::load::load_instruments;
 use crate::midi::Piece;
@@ -28,6 +29,8 @@ use master::{Master, Sink, Totals};
 pub use options::OutputOptions;
 use picture::Picture;
 pub use plan::{Job, plan, read_manifest};
+pub use stamp::KeptOutput;
+use stem_folder::StemFolder;
 
 /// A longer piece is nearly always a damaged file, and would fill the disk.
 const LONGEST_PIECE_SECONDS: f64 = 24.0 * 3600.0;
@@ -182,15 +185,22 @@ impl Renderer {
                 writer.write(samples)
             })?;
 
+        // From here on the earlier output's companions are replaced, so its stamp must no longer vouch for them.
+        let stem_folder = StemFolder::of(output);
+        stamp::forget(output);
+        let extension = self.options.container_for(output)?.extension();
         for (done, stem) in (1..).zip(&stems) {
             let pass = Pass { stem: Some((stem, mix.end_frame)), ..self.pass(piece, mix.gain_db, progress) };
-            mix.report.stems.extend(self.write_stem(
-                pass.telling(&step(done)),
-                stem,
-                mix.end_frame,
-                output,
-            )?);
+            let path = stem_folder.path_of(&format!("{}.{extension}", stem.name));
+            if self.write_stem(pass.telling(&step(done)), mix.end_frame, &path)? {
+                stem_folder.mark(&path)?;
+                mix.report.stems.push(path);
+            }
         }
+        mix.report.warnings.extend(match self.options.stems {
+            true => stem_folder.keep_only(&mix.report.stems, extension, &self.inputs),
+            false => stem_folder.warning_if_outdated(),
+        });
         if let Some((mut file, picture)) = picture_file.zip(picture) {
             let title = piece.name.file_name().unwrap_or_default().to_string_lossy();
             let png = picture.finish(&title, self.options.start_seconds).map_err(std::io::Error::other);
@@ -231,18 +241,11 @@ impl Renderer {
         Pass { piece, gain_db, limits: self.options.limiter, stem: None, progress }
     }
 
-    /// Writes one stem beside `mix`, and returns its path. A silent stem is not kept.
-    fn write_stem(&self, pass: Pass<'_>, stem: &Stem, end_frame: u64, mix: &Path) -> Result<Option<PathBuf>> {
-        let name = format!("{}.{}", stem.name, self.options.container_for(mix)?.extension());
-        let path = mix.with_extension("stems").join(name);
-        let mut writer = self.writer(&path, &TailDetector::at(end_frame))?;
+    /// Writes one stem to `path`, and returns whether it was kept. A silent stem is not.
+    fn write_stem(&self, pass: Pass<'_>, end_frame: u64, path: &Path) -> Result<bool> {
+        let mut writer = self.writer(path, &TailDetector::at(end_frame))?;
         let (totals, _) = self.play(pass, &mut |samples| writer.write(samples))?;
-        if totals.peak > 0.0 {
-            return writer.finish().map(|()| Some(path));
-        }
-        // A stem of an earlier render would pass for a part of this one. Mostly there is none.
-        let _ = std::fs::remove_file(path);
-        Ok(None)
+        if totals.peak > 0.0 { writer.finish().map(|()| true) } else { Ok(false) }
     }
 
     fn writer(&self, output: &Path, tail: &TailDetector) -> Result<AudioWriter> {
@@ -264,6 +267,7 @@ impl Renderer {
         let Pass { piece, progress, .. } = pass;
         let request = PrepareRequest { progress, ..PrepareRequest::new(driver::block_config()) };
         let excerpt = self.options.excerpt();
+
         let (rack, play_report) = match pass.stem {
             None => self.instrument_set.prepare(Some(piece), &request)?,
             Some((stem, _)) => self.instrument_set.prepare_stem(piece, &request, stem)?,
@@ -279,7 +283,19 @@ impl Renderer {
             (progress.rendering)((master.totals().end_frame as f64 / last_frame).min(1.0));
             Ok(flow)
         })?;
+        self.refuse_cut_samples()?;
         Ok((master.totals(), play_report))
+    }
+
+    /// Fails if a sample of these instruments was cut short while it was in use, since its lost part played as silence.
+    fn refuse_cut_samples(&self) -> Result<()> {
+        let mut cut_short = files::files_cut_short().into_iter();
+        match cut_short.find(|file| self.instrument_set.input_files().check(file).is_err()) {
+            Some(file) => {
+                Err(Error::unsupported(&file, "another program rewrote it while it played; render again"))
+            }
+            None => Ok(()),
+        }
     }
 
     fn tail(&self, piece: &Piece) -> TailDetector {

@@ -35,6 +35,7 @@ pub struct OutputOptions {
     /// go into `x.stems/`.
     pub stems: bool,
     /// The waveform and the spectrogram are also drawn, into this PNG file or this directory.
+    #[serde(serialize_with = "crate::names::serialize_optional_path")]
     pub picture: Option<PathBuf>,
     /// The seed decides every random choice.
     pub seed: u64,
@@ -102,6 +103,12 @@ impl OutputOptions {
     }
 
     pub(super) fn container_for(&self, output: &Path) -> Result<Container> {
+        if crate::audio::names_b_format(output) && !self.ambisonic {
+            return Err(Error::usage(format!(
+                "{}: an .amb file holds B-format; add --ambisonic",
+                output.display()
+            )));
+        }
         self.container.unless_named(output, self.bits)
     }
 }

@@ -1,9 +1,10 @@
 //! This file turns the inputs and the `-o` of a call into jobs, no two of which share an output.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use super::OutputOptions;
+use super::{KeptOutput, OutputOptions};
 use crate::files::{InputFiles, is_same_file, output_key};
 use crate::{Error, Result, files, midi};
 
@@ -19,6 +20,7 @@ pub struct Job {
     pub(super) skip_reason: Option<SkipReason>,
     /// The output would have had this name, if another job had not taken it.
     pub(super) displaced_from: Option<PathBuf>,
+    pub(super) kept_output: OnceLock<KeptOutput>,
 }
 
 #[derive(Debug)]
@@ -37,7 +39,26 @@ impl Job {
             picture: None,
             skip_reason: None,
             displaced_from: None,
+            kept_output: OnceLock::new(),
         }
+    }
+
+    /// Returns what is known of the output, once the job has been skipped because that was up to date.
+    pub fn kept_output(&self) -> Option<&KeptOutput> {
+        self.kept_output.get()
+    }
+
+    /// Returns whether the output is standard output, under the name `-` or another.
+    pub fn writes_to_stdout(&self) -> bool {
+        files::is_stdout(&self.output)
+    }
+
+    /// Gives the output another name in its folder. A picture that was named after the output follows it.
+    fn rename_output(&mut self, output: PathBuf) -> PathBuf {
+        if let Some(picture) = &mut self.picture {
+            picture.set_file_name(output.with_extension("png").file_name().unwrap_or_default());
+        }
+        std::mem::replace(&mut self.output, output)
     }
 
     pub(super) fn unusable(input: &Path, cause: String) -> Self {
@@ -50,7 +71,7 @@ impl Job {
 /// `output` is a file, a directory (it exists or ends in a slash), `-`, or `None` for the current directory.
 /// Where two inputs would share a name, the later gets `-2`, `-3` and so on before its extension.
 pub fn plan(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) -> Result<Vec<Job>> {
-    if options.stems && output == Some(Path::new("-")) {
+    if options.stems && output.is_some_and(files::is_descriptor) {
         return Err(Error::usage("--stems are named after the output, so it cannot be -"));
     }
     let mut jobs = name_outputs(inputs, output, options)?;
@@ -64,7 +85,7 @@ pub fn plan(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) 
         let within = output
             .filter(|output| names_a_directory(output))
             .and_then(|directory| job.output.strip_prefix(directory).ok());
-        let named_after = if job.output == Path::new("-") { &job.input } else { &job.output };
+        let named_after = if job.writes_to_stdout() { &job.input } else { &job.output };
         let whole = if output.is_none() {
             named_after
         } else {
@@ -124,7 +145,7 @@ fn name_outputs(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptio
             jobs.push(Job::new(input, output_for(Path::new(input.file_name().unwrap_or("output".as_ref())))));
         }
     }
-    separate_outputs(&mut jobs);
+    separate_outputs(jobs.iter_mut().collect());
     Ok(jobs)
 }
 
@@ -132,23 +153,51 @@ pub(super) fn names_a_directory(path: &Path) -> bool {
     path.is_dir() || path.as_os_str().to_string_lossy().ends_with(std::path::is_separator)
 }
 
-fn separate_outputs(jobs: &mut [Job]) {
+/// Numbers the outputs of one call's jobs anew, in the order of their inputs' paths. The names are then the same
+/// whatever the order in which the inputs were given.
+pub(super) fn separate_outputs_by_path(mut jobs: Vec<&mut Job>) {
+    if jobs.len() < 2 {
+        return;
+    }
+    for job in &mut jobs {
+        if let Some(wanted) = job.displaced_from.take() {
+            job.rename_output(wanted);
+        }
+        job.skip_reason.take_if(|reason| matches!(reason, SkipReason::Repeat));
+    }
+    jobs.sort_by_cached_key(|job| (sort_key(&job.input), sort_key(&job.output)));
+    separate_outputs(jobs);
+}
+
+/// Returns a key that sorts paths alike on every machine. Shells sort the same files differently in each locale.
+pub(super) fn sort_key(path: &Path) -> String {
+    crate::names::path_to_text(path).replace('\\', "/")
+}
+
+/// Gives each job that would share an earlier one's output a numbered name, and skips a job that is given twice.
+fn separate_outputs(jobs: Vec<&mut Job>) {
     let mut taken: HashSet<Vec<u8>> = jobs.iter().map(|job| output_key(&job.output)).collect();
-    let mut given = HashSet::new();
+    // For each name that has been given out, this holds the next number to try.
+    let mut next_numbers = HashMap::new();
     let mut done = HashSet::new();
-    for job in jobs.iter_mut().filter(|job| job.skip_reason.is_none()) {
+    for job in jobs.into_iter().filter(|job| job.skip_reason.is_none()) {
         let input = job.input.canonicalize().unwrap_or_else(|_| job.input.clone());
         if !done.insert((input, job.output.clone())) {
             job.skip_reason = Some(SkipReason::Repeat);
-        } else if !given.insert(output_key(&job.output)) || is_same_file(&job.input, &job.output) {
+            continue;
+        }
+        let key = output_key(&job.output);
+        let is_given_out = next_numbers.contains_key(&key);
+        let numbers = next_numbers.entry(key).or_insert(2..);
+        if is_given_out || is_same_file(&job.input, &job.output) {
             let numbered = |number: usize| {
                 let mut name = job.output.file_stem().unwrap_or_default().to_owned();
                 name.push(format!("-{number}."));
                 name.push(job.output.extension().unwrap_or_default());
                 job.output.with_file_name(name)
             };
-            let free = (2..).map(numbered).find(|name| taken.insert(output_key(name))).unwrap_or_default();
-            job.displaced_from = Some(std::mem::replace(&mut job.output, free));
+            let free = numbers.map(numbered).find(|name| taken.insert(output_key(name))).unwrap_or_default();
+            job.displaced_from = Some(job.rename_output(free));
         }
     }
 }

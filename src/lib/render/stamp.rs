@@ -3,6 +3,7 @@
 //! A stamp is an extended attribute of its output: it needs no lock among shards, moves with the file, and goes when
 //! the file is replaced. Where a file system has none, it is a hidden file beside the output.
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -11,26 +12,55 @@ use serde_json::Value;
 use sha1_smol::Sha1;
 
 use super::OutputOptions;
-use crate::Result;
+use crate::audio::{self, Container};
 use crate::engine::InstrumentSet;
 use crate::files::{self, InputFiles, MIB};
 use crate::instruments::InstrumentOptions;
+use crate::{Result, names};
 
 const VERSION: u32 = 1;
+const RELEASE: &str = env!("CARGO_PKG_VERSION");
 const ATTRIBUTE: &str = "user.windchest.stamp";
+/// Above this rate, the first release wrote FLAC that other programs cannot decode.
+const FIRST_RELEASE_FLAC_HZ: u32 = 96_000;
 /// An instrument's own files up to this size count by their content, so touching one changes nothing.
 const HASHED_UP_TO: u64 = MIB;
 
-pub(super) type Digest = String;
+type Digest = String;
 
-#[derive(Deserialize, Serialize)]
-struct Stamp {
+/// These digests say what an output was made from.
+#[derive(Clone)]
+pub(super) struct Origin {
+    /// This covers what the first release knew of. It must never cover more, or every older stamp would lapse.
+    digest: Digest,
+    /// This covers the files that `digest` leaves out. See [`Model::further_files`](crate::instruments::Model).
+    further_digest: Digest,
+    /// The newest of those files was changed at this time.
+    further_modified_nanoseconds: u128,
+}
+
+/// This is an output that [`Batch::skip_existing`](super::Batch::skip_existing) found to be up to date.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct KeptOutput {
+    /// The audio lasts this long, if that can be told.
+    pub seconds: Option<f64>,
+    /// If this is set, another release of windchest made the output, and this one might make it sound different.
+    pub is_from_another_release: bool,
+}
+
+/// The fields after `companions` are missing from the stamps of the first release.
+#[derive(Default, Deserialize, Serialize)]
+pub(super) struct Stamp {
     version: u32,
     digest: Digest,
     bytes: u64,
     /// These are the stems and pictures, with their lengths. A path is relative to the output's folder if it lies in
-    /// it.
-    companions: Vec<(PathBuf, u64)>,
+    /// it, and is written as [`names::path_to_text`] gives it.
+    companions: Vec<(String, u64)>,
+    release: Option<String>,
+    further_digest: Option<Digest>,
+    seconds: Option<f64>,
 }
 
 /// Spells out by name only what differs from the default, so that an option added in a later release leaves old
@@ -48,38 +78,58 @@ fn chosen<T: Serialize + Default>(options: &T) -> String {
     changes(value(options), &value(&T::default()))
 }
 
+/// Returns when a file was last changed, counted from 1970, or 0 if that cannot be told.
+pub(super) fn modified_nanoseconds(path: &Path) -> u128 {
+    path.metadata().map_or(0, |metadata| nanoseconds_of(&metadata))
+}
+
+fn nanoseconds_of(metadata: &fs::Metadata) -> u128 {
+    let since = metadata.modified().ok().and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
+    since.unwrap_or_default().as_nanos()
+}
+
 fn add_file(hash: &mut Sha1, path: &Path, by_content: bool) {
     let Some(metadata) = path.metadata().ok().filter(fs::Metadata::is_file) else {
         return hash.update(b"none;");
     };
-    let modified = || metadata.modified().ok()?.duration_since(std::time::UNIX_EPOCH).ok();
     match by_content.then(|| files::read(path, HASHED_UP_TO).ok()).flatten() {
         Some(content) => hash.update(&content),
-        None => hash
-            .update(format!("{} {};", metadata.len(), modified().unwrap_or_default().as_nanos()).as_bytes()),
+        None => hash.update(format!("{} {};", metadata.len(), nanoseconds_of(&metadata)).as_bytes()),
     }
 }
 
-pub(super) fn of_instruments(instruments: &[InstrumentOptions], instrument_set: &InstrumentSet) -> Digest {
-    let mut hash = Sha1::new();
-    let default = [InstrumentOptions::default()];
-    for (options, model) in instruments.iter().chain(&default).zip(instrument_set.models()) {
-        hash.update(format!("[{}]", chosen(options)).as_bytes());
-        let named = options.named_files();
-        named.iter().for_each(|path| add_file(&mut hash, path, true));
-        model
-            .files()
-            .iter()
-            .filter(|path| !named.contains(path))
-            .for_each(|path| add_file(&mut hash, path, false));
-    }
-    hash.digest().to_string()
-}
+impl Origin {
+    /// Digests the instruments' options and files.
+    pub fn of_instruments(instruments: &[InstrumentOptions], instrument_set: &InstrumentSet) -> Self {
+        let mut hash = Sha1::new();
+        let mut further_hash = Sha1::new();
+        let mut further_modified_nanoseconds = 0;
+        let default = [InstrumentOptions::default()];
+        for (options, model) in instruments.iter().chain(&default).zip(instrument_set.models()) {
+            hash.update(format!("[{}]", chosen(options)).as_bytes());
+            let named = options.named_files();
+            named.iter().for_each(|path| add_file(&mut hash, path, true));
+            let own = model.files();
+            own.iter().filter(|path| !named.contains(path)).for_each(|path| add_file(&mut hash, path, false));
 
-pub(super) fn of_job(midi: &[u8], options: &OutputOptions, instruments: &Digest) -> Digest {
-    let mut hash = Sha1::from(format!("{instruments} {} ", chosen(options)));
-    hash.update(midi);
-    hash.digest().to_string()
+            let further = model.further_files();
+            let counted: HashSet<_> =
+                named.iter().chain(own.iter().filter(|_| !further.is_empty())).collect();
+            for path in further.iter().filter(|path| !counted.contains(path)) {
+                add_file(&mut further_hash, path, false);
+                further_modified_nanoseconds = further_modified_nanoseconds.max(modified_nanoseconds(path));
+            }
+        }
+        let digest = hash.digest().to_string();
+        Self { digest, further_digest: further_hash.digest().to_string(), further_modified_nanoseconds }
+    }
+
+    /// Adds one job's piece and output options to the origin of its instruments.
+    pub fn of_job(&self, midi: &[u8], options: &OutputOptions) -> Self {
+        let mut hash = Sha1::from(format!("{} {} ", self.digest, chosen(options)));
+        hash.update(midi);
+        Self { digest: hash.digest().to_string(), ..self.clone() }
+    }
 }
 
 fn hidden_file(output: &Path) -> PathBuf {
@@ -90,60 +140,107 @@ fn hidden_file(output: &Path) -> PathBuf {
 
 /// Returns the length of a regular file, and `None` for anything else.
 fn length(path: &Path) -> Option<u64> {
-    path.metadata()
-        .ok()
-        .filter(|metadata| metadata.is_file() && path != Path::new("-"))
-        .map(|metadata| metadata.len())
+    let metadata =
+        path.metadata().ok().filter(|metadata| metadata.is_file() && !files::is_descriptor(path))?;
+    Some(metadata.len())
 }
 
-/// Returns whether `output` has a stamp with this digest. A stamp that is damaged, or of a later version, only means
-/// that the output is made again.
-pub(super) fn is_current(output: &Path, digest: &Digest) -> bool {
-    let text = xattr::get_deref(output, ATTRIBUTE)
-        .ok()
-        .flatten()
-        .or_else(|| files::read(&hidden_file(output), MIB).ok());
-    text.and_then(|text| serde_json::from_slice::<Stamp>(&text).ok()).is_some_and(|stamp| {
-        let is_whole = |(path, bytes): &(PathBuf, u64)| length(&output.with_file_name(path)) == Some(*bytes);
-        (stamp.version, &stamp.digest, Some(stamp.bytes)) == (VERSION, digest, length(output))
-            && stamp.companions.iter().all(is_whole)
+impl Stamp {
+    /// Reads the stamp of `output`. One that is damaged, of a later version, or for a file of another length counts
+    /// as none, which only means that the output is made again.
+    pub fn read(output: &Path) -> Option<Self> {
+        let attribute = xattr::get_deref(output, ATTRIBUTE).ok().flatten();
+        let text = attribute.or_else(|| files::read(&hidden_file(output), MIB).ok())?;
+        let stamp: Self = serde_json::from_slice(&text).ok()?;
+        (stamp.version == VERSION && Some(stamp.bytes) == length(output)).then_some(stamp)
+    }
+
+    /// Returns the companions that still have their length.
+    fn whole_companions(&self, output: &Path) -> impl Iterator<Item = PathBuf> {
+        self.companions.iter().filter_map(|(name, bytes)| {
+            Some(output.with_file_name(names::text_to_path(name))).filter(|path| length(path) == Some(*bytes))
+        })
+    }
+
+    /// Returns the companions of a stamp of the first release that have not changed since their output was written.
+    pub fn unmarked_companions(&self, output: &Path) -> Vec<PathBuf> {
+        let is_unchanged = |path: &PathBuf| modified_nanoseconds(path) <= modified_nanoseconds(output);
+        self.whole_companions(output).filter(|path| self.release.is_none() && is_unchanged(path)).collect()
+    }
+
+    /// Stores the stamp on `output`. Where there are no extended attributes, a hidden file is made only if the stamp
+    /// `is_needed`.
+    fn store(self, output: &Path, is_needed: bool) -> Result<()> {
+        let Some(bytes) = length(output) else { return Ok(()) };
+        let stamp = Self { version: VERSION, bytes, release: Some(RELEASE.to_owned()), ..self };
+        let text = serde_json::to_vec(&stamp).unwrap_or_default();
+        if xattr::set_deref(output, ATTRIBUTE, &text).is_ok() || !is_needed {
+            Ok(())
+        } else {
+            files::write(&hidden_file(output), &text, &InputFiles::none())
+        }
+    }
+}
+
+/// Returns what is known of `output` if it is whole and was made from `origin`.
+pub(super) fn up_to_date(output: &Path, origin: &Origin, options: &OutputOptions) -> Option<KeptOutput> {
+    let stamp = Stamp::read(output).filter(|stamp| stamp.digest == origin.digest)?;
+    let has_same_further_files = match &stamp.further_digest {
+        Some(digest) => *digest == origin.further_digest,
+        // The first release did not record these files, so the times must tell whether they have changed.
+        None => origin.further_modified_nanoseconds <= modified_nanoseconds(output),
+    };
+    let container = options.container_for(output).ok()?;
+    let is_valid = has_same_further_files
+        && stamp.whole_companions(output).count() == stamp.companions.len()
+        && audio::is_what_its_name_says(output, container)
+        && (stamp.release.is_some() || container != Container::Flac || options.rate <= FIRST_RELEASE_FLAC_HZ);
+    is_valid.then(|| KeptOutput {
+        seconds: stamp.seconds.or_else(|| audio::seconds_of(output)),
+        is_from_another_release: stamp.release.as_deref() != Some(RELEASE),
     })
 }
 
 /// Removes a stamp before its output or its companions are replaced. Mostly there is nothing to remove.
 pub(super) fn forget(output: &Path) {
-    let _ = (xattr::remove_deref(output, ATTRIBUTE), fs::remove_file(hidden_file(output)));
+    if !files::is_descriptor(output) {
+        let _ = (xattr::remove_deref(output, ATTRIBUTE), fs::remove_file(hidden_file(output)));
+    }
 }
 
-/// Stamps a finished output. Where there are no extended attributes, a hidden file is made only if the stamp
-/// `is_needed`.
+/// Stamps a finished output that lasts `seconds`. Where there are no extended attributes, a hidden file is made only
+/// if the stamp `is_needed`.
 pub(super) fn write<'a>(
     output: &Path,
-    digest: &Digest,
+    origin: Origin,
+    seconds: f64,
     companions: impl Iterator<Item = &'a PathBuf>,
     is_needed: bool,
 ) -> Result<()> {
-    let Some(bytes) = length(output) else { return Ok(()) };
     let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let folder = absolute(output).with_file_name("");
     let measured = |path: &PathBuf| {
-        Some((
-            absolute(path).strip_prefix(&folder).map_or_else(|_| absolute(path), Path::to_owned),
-            length(path)?,
-        ))
+        let path = absolute(path);
+        Some((names::path_to_text(path.strip_prefix(&folder).unwrap_or(&path)), length(&path)?))
     };
     let stamp = Stamp {
-        version: VERSION,
-        digest: digest.clone(),
-        bytes,
+        digest: origin.digest,
         companions: companions.filter_map(measured).collect(),
+        further_digest: Some(origin.further_digest),
+        seconds: Some(seconds),
+        ..Stamp::default()
     };
-    let text = serde_json::to_vec(&stamp).unwrap_or_default();
-    if xattr::set_deref(output, ATTRIBUTE, &text).is_ok() || !is_needed {
-        Ok(())
-    } else {
-        files::write(&hidden_file(output), &text, &InputFiles::none())
-    }
+    stamp.store(output, is_needed)
+}
+
+/// Stamps a file with `mark` in place of a digest.
+pub(super) fn write_mark(file: &Path, mark: String) -> Result<()> {
+    Stamp { digest: mark, ..Stamp::default() }.store(file, true)
+}
+
+/// Returns whether a file bears the `mark` that [`write_mark`] gave it.
+pub(super) fn has_mark(file: &Path, mark: &str) -> bool {
+    Stamp::read(file).is_some_and(|stamp| stamp.digest == mark)
 }
 
 #[cfg(test)]
@@ -155,17 +252,24 @@ mod tests {
         let mut organ = InstrumentOptions { preset: Some("plenum".into()), ..InstrumentOptions::default() };
         organ.tuning.pitch_hz = Some(415.0);
         assert_eq!(chosen(&organ), r#"preset="plenum";tuning=pitch_hz=415.0;;"#);
-        let digest =
-            of_job(b"MThd", &OutputOptions { rate: 44_100, ..OutputOptions::default() }, &"x".to_owned());
-        assert_eq!(digest, Sha1::from("x rate=44100; MThd").digest().to_string());
+        let options = OutputOptions { rate: 44_100, ..OutputOptions::default() };
+        let instruments =
+            Origin { digest: "x".into(), further_digest: "y".into(), further_modified_nanoseconds: 0 };
+        let origin = instruments.of_job(b"MThd", &options);
+        assert_eq!(origin.digest, Sha1::from("x rate=44100; MThd").digest().to_string());
 
         let folder = tempfile::tempdir().unwrap();
         let output = folder.path().join("a.wav");
         fs::write(&output, "RIFF").unwrap();
-        let stamp = format!(r#"{{"version":1,"digest":"{digest}","bytes":4,"companions":[]}}"#);
+        let stamp = format!(r#"{{"version":1,"digest":"{}","bytes":4,"companions":[]}}"#, origin.digest);
         fs::write(folder.path().join(".a.wav.stamp"), stamp).unwrap();
-        assert!(is_current(&output, &digest));
-        fs::write(&output, "cut").unwrap();
-        assert!(!is_current(&output, &digest));
+        assert!(up_to_date(&output, &origin, &options).unwrap().is_from_another_release);
+
+        let edited_since = Origin { further_modified_nanoseconds: u128::MAX, ..origin.clone() };
+        assert!(up_to_date(&output, &edited_since, &options).is_none());
+        for other in ["cut", "fLaC"] {
+            fs::write(&output, other).unwrap();
+            assert!(up_to_date(&output, &origin, &options).is_none());
+        }
     }
 }

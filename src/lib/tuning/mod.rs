@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use crate::dsp::units::{cents_to_ratio, ratio_to_cents};
 use crate::files::{self, MIB};
+use crate::names::text_to_path;
 use crate::{Error, Result, text};
 use scala::{Keymap, Scale};
 use temperament::Temperament;
@@ -14,7 +15,7 @@ use temperament::Temperament;
 pub(crate) const CONCERT_PITCH_HZ: f64 = 440.0;
 pub(crate) const PITCH_RANGE_HZ: std::ops::RangeInclusive<f64> = 100.0..=1000.0;
 
-/// How an instrument is to be tuned. The default leaves it is.
+/// These options say how an instrument is to be tuned. The default leaves it as it is.
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct TuningOptions {
@@ -23,6 +24,7 @@ pub struct TuningOptions {
     /// This is a temperament's name, `original`, or the path of a Scala `.scl` file.
     pub temperament: Option<String>,
     /// This Scala `.kbm` file maps the keys to the degrees of the scale.
+    #[serde(serialize_with = "crate::names::serialize_optional_path")]
     pub keymap: Option<PathBuf>,
     /// This many semitones are added to every key.
     pub transpose: i8,
@@ -56,9 +58,10 @@ impl Tuning {
             None => own,
             Some(name) => match Temperament::named(name) {
                 Some(temperament) => temperament,
-                None if Path::new(name).is_file() || files::has_extension(Path::new(name), &["scl"]) => {
-                    let source = files::read_text(Path::new(name), MIB)?;
-                    let scale = Scale::parse(&source).map_err(|error| error.in_file(Path::new(name)))?;
+                None if text_to_path(name).is_file() || files::has_extension(Path::new(name), &["scl"]) => {
+                    let path = text_to_path(name);
+                    let scale =
+                        Scale::parse(&files::read_text(&path, MIB)?).map_err(|error| error.in_file(&path))?;
                     return Self::mapped(&scale, options, pitch_hz);
                 }
                 None => {

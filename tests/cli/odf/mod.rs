@@ -3,6 +3,8 @@
 mod check;
 mod edit;
 mod formats;
+#[cfg(unix)]
+mod in_place;
 mod properties;
 
 use crate::support::Folder;

@@ -58,6 +58,21 @@ impl Folder {
         Run::from(self.command(line).output().unwrap())
     }
 
+    /// Runs a line of `sh` in the folder. In it, `$0` is the program.
+    #[cfg(unix)]
+    pub fn shell(&self, line: &str) -> Run {
+        let mut command = Command::new("sh");
+        command.args(["-c", line, env!("CARGO_BIN_EXE_windchest")]).current_dir(self.0.path());
+        Run::from(command.env("HOME", self.0.path()).output().unwrap())
+    }
+
+    /// Returns a folder that holds `a.mid`, which is one short note.
+    pub fn with_note() -> Self {
+        let folder = Self::new();
+        folder.write("a.mid", Midi::new().note(1, 60, 0.0, 0.3).bytes());
+        folder
+    }
+
     /// Runs a call that must succeed.
     #[track_caller]
     pub fn ok(&self, line: &str) -> Run {

@@ -49,14 +49,14 @@ pub(super) fn listen(
     ends_the_playing: bool,
 ) -> Result<()> {
     let read_once = |source: Box<dyn Read + Send>, sender: MidiSender| {
-        thread::spawn(move || {
+        let read = move || {
             let _ = forward(source, &sender);
             if ends_the_playing { sender.send(midi::Message::End) } else { sender.panic() }
-        });
+        };
+        crate::dsp::threads::spawn(read).map(drop)
     };
     if path == Path::new("-") {
-        read_once(Box::new(io::stdin()), sender);
-        return Ok(());
+        return read_once(Box::new(io::stdin()), sender);
     }
     let metadata = path.metadata().map_err(Error::io(path, "read"))?;
     if metadata.is_dir() || midi::holds_midi(path) {
@@ -68,11 +68,10 @@ pub(super) fn listen(
     let open = move |path: &Path| File::options().read(true).write(writes).open(path);
     let mut file = open(path).map_err(Error::io(path, "read"))?;
     if metadata.is_file() {
-        read_once(Box::new(file), sender);
-        return Ok(());
+        return read_once(Box::new(file), sender);
     }
     let path = path.to_owned();
-    thread::spawn(move || {
+    crate::dsp::threads::spawn(move || {
         // A device that merely has no bytes, such as /dev/null, is done with.
         while let Err(error) = forward(file, &sender) {
             sender.panic();
@@ -88,6 +87,6 @@ pub(super) fn listen(
                 return;
             }
         }
-    });
+    })?;
     Ok(())
 }

@@ -123,7 +123,10 @@ pub(crate) fn open_output(
     match spec.backend {
         Backend::Null => {
             let device = NullDevice { rate: spec.rate, buffer: DEFAULT_BUFFER, channels: count };
-            Ok(Box::new(FixedPorts { _stream: device.play(callback(spec.rate), meters), count }))
+            Ok(Box::new(FixedPorts {
+                _stream: device.play(callback(spec.rate), meters).map_err(|error| error.to_string())?,
+                count,
+            }))
         }
         #[cfg(all(feature = "live", target_os = "linux"))]
         Backend::Jack => jack::open_output(spec, meters, callback),

@@ -22,11 +22,11 @@ pub(in crate::devices) struct NullDevice {
 
 impl NullDevice {
     /// Starts the thread that asks `callback` for a period whenever one is due.
-    pub fn play(self, mut callback: Box<dyn Callback>, meters: Arc<Meters>) -> NullStream {
+    pub fn play(self, mut callback: Box<dyn Callback>, meters: Arc<Meters>) -> Result<NullStream> {
         let Self { rate, buffer, channels } = self;
         let stop = Arc::new(AtomicBool::new(false));
         let stopped = stop.clone();
-        let thread = thread::spawn(move || {
+        let thread = crate::dsp::threads::spawn(move || {
             let period = Duration::from_secs_f64(f64::from(buffer) / f64::from(rate));
             let mut samples = vec![0.0; channels * buffer as usize];
             let mut due = Instant::now();
@@ -40,12 +40,12 @@ impl NullDevice {
                 }
                 thread::sleep(due.saturating_duration_since(Instant::now()));
             }
-        });
-        NullStream {
+        })?;
+        Ok(NullStream {
             description: format!("no device, {rate} Hz, {buffer} frames"),
             stop,
             thread: Some(thread),
-        }
+        })
     }
 }
 
@@ -59,7 +59,7 @@ impl AudioDevice for NullDevice {
         callback: Box<dyn Callback>,
         meters: Arc<Meters>,
     ) -> Result<Box<dyn AudioStream>> {
-        Ok(Box::new(self.play(callback, meters)))
+        Ok(Box::new(self.play(callback, meters)?))
     }
 }
 

@@ -70,7 +70,8 @@ pub(super) fn open(path: &Path) -> Result<(Document, Storage, PathBuf)> {
 impl SampleSet {
     /// Loads an organ that was made in memory from the file `source`. Its paths start at `folder`.
     pub fn converted(document: &Document, folder: PathBuf, source: &Path) -> Result<Self> {
-        let set = Self::from_document(document, Storage::Folder(folder), source.to_owned())?;
+        let set =
+            Self::from_document(document, Storage::Folder(folder, Default::default()), source.to_owned())?;
         Ok(Self { is_converted: true, ..set })
     }
 

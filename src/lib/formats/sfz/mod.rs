@@ -55,18 +55,19 @@ impl fmt::Display for Line {
     }
 }
 
-/// This finds finds the includes and samples of one instrument.
+/// This finds the includes and samples of one instrument.
 #[derive(Clone, Copy)]
 pub(crate) struct Folder<'a> {
     pub main_file: &'a Path,
     /// The root is a canonical path, and nothing outside it may be read.
     pub root: Option<&'a Path>,
+    pub finder: &'a files::FileFinder,
 }
 
 impl Folder<'_> {
     /// Finds a file that the instrument names. An error is only the cause, without the file and line.
     pub fn find(&self, name: &str) -> Result<PathBuf, String> {
-        let found = files::find(self.main_file.parent().unwrap_or(Path::new("")), name);
+        let found = self.finder.find(self.main_file.parent().unwrap_or(Path::new("")), name);
         let found = found.filter(|path| path.is_file());
         let Some(root) = self.root else { return found.ok_or_else(|| format!("there is no file '{name}'")) };
         // One answer for both, so that it tells nothing of what lies outside.

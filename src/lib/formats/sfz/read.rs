@@ -11,6 +11,10 @@ use crate::error::ParseError;
 use crate::{Error, Result};
 
 const MAX_REGIONS: usize = 500_000;
+/// An instrument with fewer regions than this loads without a look at the free memory.
+const FIRST_CHECKED_REGIONS: usize = 4096;
+/// A region is taken to need this many times its own size, with the lists that it points to and its indexes.
+const REGION_COPIES: usize = 2;
 const MAX_LISTED: usize = 40;
 const LEVELS: [&str; 4] = ["global", "master", "group", "region"];
 const REGION: usize = 3;
@@ -32,6 +36,8 @@ struct Reader {
     /// This is what each level holds so far, or `None` until its header comes.
     levels: [Option<Region>; LEVELS.len()],
     headers: u32,
+    /// The memory has been found to hold this many regions.
+    checked_regions: usize,
     default_path: String,
     note_offset: i16,
     octave_offset: i16,
@@ -46,6 +52,7 @@ pub(crate) fn read(folder: Folder<'_>) -> Result<Sfz> {
         section: Section::Control,
         levels: Default::default(),
         headers: 0,
+        checked_regions: FIRST_CHECKED_REGIONS,
         default_path: String::new(),
         note_offset: 0,
         octave_offset: 0,
@@ -54,12 +61,10 @@ pub(crate) fn read(folder: Folder<'_>) -> Result<Sfz> {
     };
     reader.sfz.includes = Lexer::run(folder, &mut |token, line| {
         reader.take(token, line);
-        match reader.sfz.regions.len() {
-            ..=MAX_REGIONS => Ok(()),
-            _ => Err(Error::over_limit(folder.main_file, format!("has more than {MAX_REGIONS} regions"))),
-        }
+        reader.check_size(folder)
     })?;
     reader.close_section();
+    reader.check_size(folder)?;
     if reader.sfz.regions.is_empty() {
         return Err(ParseError::whole("holds no <region> with a sample").in_file(folder.main_file));
     }
@@ -79,6 +84,21 @@ fn is_cosmetic(pattern: &str) -> bool {
 }
 
 impl Reader {
+    /// Fails if there are more regions than the limit or the memory allows.
+    fn check_size(&mut self, folder: Folder<'_>) -> Result<()> {
+        let count = self.sfz.regions.len();
+        if count > MAX_REGIONS {
+            return Err(Error::over_limit(folder.main_file, format!("has more than {MAX_REGIONS} regions")));
+        }
+        if count >= self.checked_regions {
+            let more = (count / 2).max(FIRST_CHECKED_REGIONS);
+            let bytes_each = REGION_COPIES * size_of::<Region>();
+            drop(crate::memory::claim(more, bytes_each).map_err(|error| error.in_file(folder.main_file))?);
+            self.sfz.regions.reserve_exact(more + 1);
+            self.checked_regions = count + more;
+        }
+        Ok(())
+    }
     fn take(&mut self, token: Token<'_>, line: &Line) {
         match token {
             Token::Header(name) => self.open_section(&name.to_ascii_lowercase(), line),

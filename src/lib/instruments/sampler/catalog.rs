@@ -43,7 +43,10 @@ pub(crate) fn catalog_within(path: &Path, root: Option<&Path>) -> Result<Catalog
         Some(Family::Sf2) => {
             Ok(Catalog::of_font(&sf2::read(&Bytes::of_file(path)?, path).map_err(in_file)?, path))
         }
-        Some(Family::Sfz) => Ok(Catalog::of_sfz(&sfz::read(sfz::Folder { main_file: path, root })?, path)),
+        Some(Family::Sfz) => Ok(Catalog::of_sfz(
+            &sfz::read(sfz::Folder { main_file: path, root, finder: &Default::default() })?,
+            path,
+        )),
         None => Err(Error::unsupported(path, "not a gig, SoundFont or SFZ file")),
     }
 }

@@ -82,6 +82,18 @@ impl Bank {
         self.presets.iter().filter_map(|preset| preset.path.clone()).collect()
     }
 
+    /// Returns the files beside the memories that the sound depends on: the profile, and the chosen memory's sequence.
+    pub fn further_files(&self) -> Vec<PathBuf> {
+        let sequence = self.chosen.path.as_ref().map(|path| path.with_extension("seq"));
+        self.controllers
+            .profile_file
+            .iter()
+            .cloned()
+            .chain(self.chosen.path.clone())
+            .chain(sequence)
+            .collect()
+    }
+
     pub fn knobs(&self) -> Knobs<'_> {
         Knobs::new(&self.layout, &self.values, false)
     }
@@ -176,7 +188,7 @@ impl Bank {
 
     fn find(&self, wanted: &str, library: &Library) -> Result<Preset> {
         let model = self.format.name;
-        let path = Path::new(wanted);
+        let path = &crate::names::text_to_path(wanted);
         let listing = format!("'windchest info synth:{model}' lists the presets");
         if let Ok(number) = wanted.trim().parse() {
             return match (self.numbered(number), self.memory_paths(library).get(&number)) {
@@ -233,6 +245,9 @@ impl Bank {
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let memory = Memory { tag: self.format.tags[0].into(), name, slots };
         // Saving over the memory that was loaded is the usual way to change one.
+        if path.is_file() {
+            return files::EditedFile::open(path, files::MIB)?.replace(&memory.to_bytes());
+        }
         files::write(path, &memory.to_bytes(), &files::InputFiles::none())
     }
 }

@@ -69,6 +69,10 @@ impl Model for BassMaker {
         self.pattern.files()
     }
 
+    fn further_files(&self) -> Vec<std::path::PathBuf> {
+        [self.pattern.further_files(), self.synth.files(), self.synth.further_files()].concat()
+    }
+
     fn describe(&self) -> Description {
         let mut description = describe::describe(&self.pattern);
         let synth = self.synth.describe();

@@ -25,6 +25,8 @@ pub(super) struct Binding {
 
 #[derive(Default)]
 pub(super) struct Controllers {
+    /// The bindings were read from this file.
+    pub profile_file: Option<std::path::PathBuf>,
     pub bindings: Vec<Binding>,
     renumbered: Vec<(u8, u8)>,
 }
@@ -44,8 +46,8 @@ impl Controllers {
         warnings: &mut Vec<String>,
     ) -> Self {
         let Some(wheel) = layout.index("wheel") else { return Self::default() };
-        let mut profile =
-            library.profile(format.folder).map_or(Ok(Profile::default()), |path| Profile::read(&path));
+        let profile_file = library.profile(format.folder);
+        let mut profile = profile_file.as_deref().map_or(Ok(Profile::default()), Profile::read);
         let Profile { links, renumbered, .. } = match &mut profile {
             Ok(profile) => {
                 warnings.append(&mut profile.warnings);
@@ -78,7 +80,7 @@ impl Controllers {
             }
         }
         bindings.push(bind(1, wheel));
-        Self { bindings, renumbered }
+        Self { bindings, renumbered, profile_file }
     }
 
     pub fn renumber(&self, number: u8) -> u8 {

@@ -167,6 +167,10 @@ impl Model for Synth {
         self.bank.files()
     }
 
+    fn further_files(&self) -> Vec<std::path::PathBuf> {
+        self.bank.further_files()
+    }
+
     fn describe(&self) -> Description {
         let mut description = describe::describe(&self.bank);
         let tuning = &self.compass.tuning;

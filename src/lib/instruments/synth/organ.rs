@@ -126,6 +126,10 @@ impl Model for Organ {
         self.bank.files()
     }
 
+    fn further_files(&self) -> Vec<std::path::PathBuf> {
+        [self.bank.further_files(), self.organ.files()].concat()
+    }
+
     fn describe(&self) -> Description {
         let Description { pitch_hz, temperament, keyboards, controllers, .. } = self.organ.describe();
         Description {

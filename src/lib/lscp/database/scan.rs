@@ -2,6 +2,7 @@
 //! meanwhile.
 
 use std::collections::BTreeMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError};
 
@@ -57,7 +58,7 @@ impl Database {
         let id = self.new_job()?;
         let database = self.clone();
         let command = command.clone();
-        std::thread::spawn(move || {
+        let started = crate::dsp::threads::spawn(move || {
             let tell = |job: &Job| {
                 database.jobs.lock().unwrap_or_else(PoisonError::into_inner).insert(id, job.clone());
                 (database.listener)(Topic::JobInfo.with(id));
@@ -66,7 +67,10 @@ impl Database {
                 (database.listener)(Topic::Miscellaneous.with(quoting::text(&format!("job {id}: {cause}"))));
             }
         });
-        Ok(Reply::Created(id))
+        started.map(|_| Reply::Created(id)).map_err(|error| {
+            self.jobs.lock().unwrap_or_else(PoisonError::into_inner).remove(&id);
+            error.to_string()
+        })
     }
 
     fn new_job(&self) -> Result<u32, String> {
@@ -85,6 +89,7 @@ impl Database {
         let of_folder = command.is_given("folder");
         let finds = if of_folder { files_in(place, command) } else { vec![(place.to_owned(), Vec::new())] };
         let mut job = Job { total: finds.len(), ..Job::default() };
+        let mut numbers = NameNumbers::new();
         let outcome = finds.iter().try_for_each(|find| {
             let (path, _) = find;
             job.file.clone_from(path);
@@ -92,7 +97,7 @@ impl Database {
             match self.access.open(path).and_then(|file| {
                 sampler::catalog_within(&file, self.access.root()).map_err(|error| error.cause_first())
             }) {
-                Ok(catalog) => self.within(true, |tree| add(tree, command, find, &catalog))?,
+                Ok(catalog) => self.within(true, |tree| add(tree, command, find, &catalog, &mut numbers))?,
                 Err(cause) if !of_folder => return Err(cause),
                 Err(cause) => {
                     (self.listener)(Topic::Miscellaneous.with(quoting::text(&format!("left out: {cause}"))))
@@ -108,7 +113,7 @@ impl Database {
 
 fn files_in(folder: &Path, command: &Command) -> Vec<Find> {
     let files: Vec<PathBuf> = if command.has("NON_RECURSIVE") {
-        let mut own: Vec<PathBuf> = files::names_in(folder).iter().map(|name| folder.join(name)).collect();
+        let mut own: Vec<PathBuf> = files::entries_of(folder).iter().map(|name| folder.join(name)).collect();
         own.retain(|file| files::has_extension(file, EXTENSIONS));
         own.sort();
         own
@@ -129,19 +134,28 @@ fn files_in(folder: &Path, command: &Command) -> Vec<Find> {
     files.into_iter().map(with_directories).collect()
 }
 
-fn add(tree: &mut Tree<'_>, command: &Command, (file, below): &Find, catalog: &Catalog) -> Outcome<()> {
+/// This holds, for a directory's id and a name, the number that a scan last gave an instrument of that name there.
+/// The next one is looked for from there on, so that a thousand of one name do not each try all the earlier numbers.
+type NameNumbers = HashMap<(i64, String), usize>;
+
+/// Adds the instruments of one file that the database does not have yet.
+fn add(
+    tree: &mut Tree<'_>,
+    command: &Command,
+    (file, below): &Find,
+    catalog: &Catalog,
+    numbers: &mut NameNumbers,
+) -> Outcome<()> {
     let only = command.optional("index");
-    let known = tree.entries_of(file)?;
+    let known: HashSet<u32> = tree.entries_of(file)?.into_iter().map(|(_, number)| number).collect();
     if let Some(index) = only.filter(|&index| index as usize >= catalog.instruments.len()) {
         return Err(format!("there is no instrument {index} in {}", file.display()).into());
     }
-    let is_new = |number: u32| {
-        only.is_none_or(|only| only == number) && known.iter().all(|(_, known)| *known != number)
-    };
+    let is_new = |number: u32| only.is_none_or(|only| only == number) && !known.contains(&number);
     let new: Vec<_> = (0..).zip(&catalog.instruments).filter(|(number, _)| is_new(*number)).collect();
     let mut directory = tree.find(&command.names("directory"), true)?;
     for name in below.iter().filter(|_| !new.is_empty()) {
-        directory = match free_name(tree, &directory, name, DatabaseEntry::is_directory)? {
+        directory = match free_name(tree, &directory, name, &mut 1, DatabaseEntry::is_directory)? {
             (_, Some(existing)) => existing,
             (name, None) => tree.add(&directory, &name, &DatabaseEntry::default())?,
         };
@@ -163,26 +177,28 @@ fn add(tree: &mut Tree<'_>, command: &Command, (file, below): &Find, catalog: &C
             ..DatabaseEntry::default()
         };
         let name = Some(instrument.name.trim()).filter(|name| !name.is_empty()).unwrap_or(&stem);
-        tree.add(&directory, &free_name(tree, &directory, name, |_| false)?.0, &entry)?;
+        let number = numbers.entry((directory.id, name.to_owned())).or_insert(1);
+        let (name, _) = free_name(tree, &directory, name, number, |_| false)?;
+        tree.add(&directory, &name, &entry)?;
     }
     Ok(())
 }
 
-/// Returns the first of `Name`, `Name[2]`, `Name[3]` and so on that is free, or whose entry `will_do`.
+/// Returns the first of `Name`, `Name[2]`, `Name[3]` and so on that is free, or whose entry `will_do`. The search
+/// begins at `number`, where 1 is the plain name, and leaves it at the one that was found.
 fn free_name(
     tree: &Tree<'_>,
     directory: &DatabaseEntry,
     name: &str,
+    number: &mut usize,
     will_do: fn(&DatabaseEntry) -> bool,
 ) -> Outcome<(String, Option<DatabaseEntry>)> {
-    let mut candidate = name.to_owned();
-    let mut number = 1;
     loop {
+        let candidate = if *number == 1 { name.to_owned() } else { format!("{name}[{number}]") };
         let holder = tree.child(directory, &candidate)?;
         if holder.as_ref().is_none_or(will_do) {
             return Ok((candidate, holder));
         }
-        number += 1;
-        candidate = format!("{name}[{number}]");
+        *number += 1;
     }
 }

@@ -18,7 +18,7 @@ pub(crate) fn is_session(spec: &str) -> bool {
         let first = text.lines().map(str::as_bytes).find(|line| !is_silent(line));
         first.is_some_and(|line| parse(line, Dialect::Protocol).is_ok())
     };
-    let path = Path::new(spec);
+    let path = &crate::names::text_to_path(spec);
     path.is_file()
         && (files::has_extension(path, &["lscp"])
             || files::read_head(path, HEAD_BYTES).is_ok_and(begins_with_a_command))

@@ -27,9 +27,9 @@ struct Counts {
 type ToldCounts = BTreeMap<Option<u32>, Counts>;
 
 /// Starts the thread, which ends when the runtime is dropped.
-pub(super) fn spawn(runtime: &Arc<SamplerRuntime>, inputs: Option<MidiReceiver>) {
+pub(super) fn spawn(runtime: &Arc<SamplerRuntime>, inputs: Option<MidiReceiver>) -> crate::Result<()> {
     let weak = Arc::downgrade(runtime);
-    let handle = thread::spawn(move || {
+    let handle = crate::dsp::threads::spawn(move || {
         let mut told_at = Instant::now();
         let mut told = ToldCounts::new();
         while let Some(runtime) = weak.upgrade() {
@@ -49,8 +49,9 @@ pub(super) fn spawn(runtime: &Arc<SamplerRuntime>, inputs: Option<MidiReceiver>)
             drop(runtime);
             thread::park_timeout(READ_EVERY);
         }
-    });
+    })?;
     runtime.setup.link.set_control_thread(handle.thread().clone());
+    Ok(())
 }
 
 impl RuntimeState {

@@ -1,7 +1,6 @@
 //! A device set is a runtime with real devices, together with what the server's command line adds to it: its
 //! instruments, its MIDI files and inputs, and its recordings.
 
-use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::hardware::{ServerHardware, SharedRecorder};
@@ -54,7 +53,7 @@ impl DeviceSet {
         let recordings = options.record.iter().chain(&options.record_midi).cloned().collect();
         let setup = RuntimeSetup { base, seed: options.seed, listener, link, recordings };
         let sampler = SamplerState::new(options.rate.unwrap_or(DEFAULT_RATE), access);
-        let runtime = SamplerRuntime::start(sampler, Box::new(hardware), Some(midi.connect()), setup);
+        let runtime = SamplerRuntime::start(sampler, Box::new(hardware), Some(midi.connect()), setup)?;
         Ok(Self { runtime, options: options.clone(), midi, driver, speakers, inputs: None, recorder })
     }
 
@@ -74,7 +73,7 @@ impl DeviceSet {
             return Ok(());
         }
         // The user's own session may name any file. Only clients are confined.
-        let path = Path::new(&instrument.spec);
+        let path = &crate::names::text_to_path(&instrument.spec);
         let clients_access = self.runtime.access();
         self.runtime.set_access(Access::default().beside(path));
         for (line, command) in protocol::read_session(path)? {

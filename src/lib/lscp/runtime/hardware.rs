@@ -160,7 +160,9 @@ impl DeviceOutputs for ServerHardware {
             let cause =
                 running.meters.failure.get().map_or("its callbacks have ended", String::as_str).to_owned();
             // Closing a device that has gone can wait for ever.
-            std::thread::spawn(move || drop(running));
+            // Without a thread to close it on, it is left open.
+            let running = std::mem::ManuallyDrop::new(running);
+            let _ = crate::dsp::threads::spawn(move || drop(std::mem::ManuallyDrop::into_inner(running)));
             format!("{side} device {id} has stopped ({cause}); setting its ACTIVE to true opens it again")
         };
         self.troubles.drain(..).chain(self.running.extract_if(.., has_stopped).map(tell)).collect()

@@ -2,7 +2,6 @@
 //! only if the channel still wants that instrument.
 
 use std::sync::{Arc, MutexGuard, PoisonError};
-use std::thread;
 
 use super::player::{Player, SharedPlayer};
 use super::strip::{LoadRequest, Playing};
@@ -91,23 +90,31 @@ impl SamplerRuntime {
         }
     }
 
-    /// Runs `work` on a thread of its own, and then `end` under the lock.
+    /// Runs `work` on a thread of its own, and then `end` under the lock. Returns whether a thread could be started.
+    /// If not, `end` has been given that error.
     fn in_background<T>(
         self: &Arc<Self>,
         state: &mut RuntimeState,
-        work: impl FnOnce() -> T + Send + 'static,
-        end: impl FnOnce(&mut RuntimeState, T) + Send + 'static,
-    ) {
+        work: impl FnOnce() -> Result<T, String> + Send + 'static,
+        end: impl FnOnce(&mut RuntimeState, Result<T, String>) + Send + 'static,
+    ) -> bool {
+        // The thread is handed its job only once it exists, so that `end` is not lost with it.
+        let (hand_over, job) = std::sync::mpsc::channel::<Box<dyn FnOnce() + Send>>();
+        if let Err(error) = crate::dsp::threads::spawn(move || job.recv().map(|job| job())) {
+            end(state, Err(error.to_string()));
+            return false;
+        }
         state.running_loads += 1;
         let runtime = self.clone();
-        thread::spawn(move || {
+        let job = move || {
             let outcome = work();
             let state = &mut *runtime.lock();
             state.running_loads -= 1;
             end(state, outcome);
             runtime.follow(state);
             runtime.load_ended.notify_all();
-        });
+        };
+        hand_over.send(Box::new(job)).is_ok()
     }
 
     /// Brings each channel's status up to date, and starts as many of the loads that are due as may run at once.
@@ -134,7 +141,10 @@ impl SamplerRuntime {
                 let loader = self.loader(state, request.spec.clone());
                 let waits = self.setup.link.waits;
                 let end = move |state: &mut RuntimeState, outcome| state.end_load(id, load, request, outcome);
-                self.in_background(state, move || Player::new(loader()?, waits), end);
+                if !self.in_background(state, move || Player::new(loader()?, waits), end) {
+                    // The load has failed already, so `status` is out of date.
+                    return self.start_loads(state);
+                }
             }
             state.set_status(id, status);
         }

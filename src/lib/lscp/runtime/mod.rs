@@ -98,7 +98,7 @@ impl SamplerRuntime {
         outputs: Box<dyn DeviceOutputs>,
         inputs: Option<MidiReceiver>,
         setup: RuntimeSetup,
-    ) -> Arc<Self> {
+    ) -> crate::Result<Arc<Self>> {
         let state = RuntimeState {
             sampler,
             outputs,
@@ -114,8 +114,8 @@ impl SamplerRuntime {
         };
         let runtime = Arc::new(Self { state: Mutex::new(state), load_ended: Condvar::new(), setup });
         runtime.follow(&mut runtime.lock());
-        control_thread::spawn(&runtime, inputs);
-        runtime
+        control_thread::spawn(&runtime, inputs)?;
+        Ok(runtime)
     }
 
     fn lock(&self) -> MutexGuard<'_, RuntimeState> {

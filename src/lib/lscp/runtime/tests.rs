@@ -41,7 +41,7 @@ impl TestServer {
         let base = InstrumentOptions::default();
         let setup = RuntimeSetup { base, seed: 0, listener: Arc::new(drop), link, recordings: Vec::new() };
         let sampler = SamplerState::new(RATE, Access::default());
-        let runtime = SamplerRuntime::start(sampler, Box::new(TestDevice(sender)), None, setup);
+        let runtime = SamplerRuntime::start(sampler, Box::new(TestDevice(sender)), None, setup).unwrap();
         runtime.start_playlist(Arc::default());
         Self { runtime, callback, midi }
     }

@@ -33,7 +33,8 @@ pub fn bench() -> Result<QueryTimes> {
     let is_done = AtomicBool::new(false);
     let address = socket.local_addr();
     let times = thread::scope(|scope| {
-        scope.spawn(|| listener::run(socket, &service, || !is_done.load(Relaxed)));
+        thread::Builder::new()
+            .spawn_scoped(scope, || listener::run(socket, &service, || !is_done.load(Relaxed)))?;
         let times = address.and_then(time_queries);
         is_done.store(true, Relaxed);
         times

@@ -12,6 +12,7 @@ use std::path::PathBuf;
 
 use super::{protocol, session};
 use crate::devices::{Notice, Options};
+use crate::engine::CutSamples;
 use crate::files::InputFiles;
 use crate::instruments::InstrumentOptions;
 use crate::{Error, Result};
@@ -78,9 +79,11 @@ pub fn serve(
         )));
     }
     let mut polled = Ok(());
+    let mut cut_samples = CutSamples::default();
     let served = listener::run(socket, &service, || {
         polled = device_set.poll(&mut notices);
         notices.extend(service.hub.take_complaints().into_iter().map(Notice::Warning));
+        cut_samples.poll(&mut notices);
         notices.drain(..).for_each(&tell);
         polled.is_ok() && crate::interrupt::check().is_ok()
     });

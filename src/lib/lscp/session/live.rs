@@ -60,7 +60,7 @@ pub(super) fn prepare(session: &Session, piece: &Piece, request: &PrepareRequest
         link,
         recordings: Vec::new(),
     };
-    let runtime = SamplerRuntime::start(sampler, Box::new(FixedOutputs(senders)), None, setup);
+    let runtime = SamplerRuntime::start(sampler, Box::new(FixedOutputs(senders)), None, setup)?;
     runtime.settle().map_err(|cause| ParseError::whole(cause).in_file(&session.path))?;
     Ok(Prepared {
         instrument: Box::new(LiveSession { _runtime: runtime, graphs, switches: session.switches() }),

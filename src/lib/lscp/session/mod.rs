@@ -61,7 +61,7 @@ struct Session {
 }
 
 pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
-    let path = PathBuf::from(&options.spec);
+    let path = crate::names::text_to_path(&options.spec);
     let mut session = Session {
         sampler: SamplerState::new(setup.rate, Access::default().beside(&path)),
         base: shared_options(options)?,

@@ -40,7 +40,7 @@ impl Client {
         let stream = TcpStream::connect((host, port)).map_err(failed)?;
         let mut reader = BufReader::new(stream.set_nodelay(true).and(stream.try_clone()).map_err(failed)?);
         let (replies, lines) = mpsc::channel();
-        std::thread::spawn(move || {
+        crate::dsp::threads::spawn(move || {
             let mut bytes = Vec::new();
             while let Ok(1..) = reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut bytes) {
                 let line = without_end(&std::mem::take(&mut bytes));
@@ -50,7 +50,7 @@ impl Client {
                     break;
                 }
             }
-        });
+        })?;
         Ok(Self { link: Link::Socket(stream), lines, name, is_echoed: false })
     }
 
@@ -58,7 +58,7 @@ impl Client {
         let (service, device_set) = Service::without_devices()?;
         let (replies, lines) = mpsc::channel();
         let (queue, events) = mpsc::channel();
-        std::thread::spawn(move || events.iter().for_each(show_event));
+        crate::dsp::threads::spawn(move || events.iter().for_each(show_event))?;
         let connection =
             Connection::new(service, move |event| drop(queue.send(without_end(event.as_bytes()))));
         let link = Link::Embedded { connection, replies, _device_set: Box::new(device_set) };

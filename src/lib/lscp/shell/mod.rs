@@ -40,30 +40,47 @@ pub fn shell(options: &ShellOptions) -> Result<Vec<usize>> {
         return prompt::run(options).map(|()| Vec::new());
     }
     let lines: Box<dyn Iterator<Item = io::Result<Vec<u8>>>> = match script {
-        Some(path) => Box::new(io::Cursor::new(files::read_text(path, 64 * MIB)?).split(b'\n')),
-        None => Box::new(io::stdin().lock().split(b'\n')),
+        Some(path) => Box::new(io::Cursor::new(files::read_text(path, LARGEST_SCRIPT)?).split(b'\n')),
+        None => Box::new(std::iter::from_fn(|| read_line(io::stdin().lock()).transpose())),
     };
-    // A reader that has gone is noticed at the next reply.
+    // An output that fails is noticed at the next reply.
     let mut shell = Shell::open(options, |event| drop(print(&event)))?;
     let mut failed = Vec::new();
     for (number, line) in (1..).zip(lines) {
         let line = line.map_err(Error::io(Path::new("standard input"), "read"))?;
         let reply = shell.run(line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line))?;
         failed.extend(is_error(&reply).then_some(number));
-        if reply.iter().try_for_each(|line| print(line)).is_err() || shell.has_quit {
+        match reply.iter().try_for_each(|line| print(line)) {
+            // A script is run for what it does, so it goes on when nobody reads its replies any more.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
+            printed => printed.map_err(Error::io(Path::new("standard output"), "write"))?,
+        }
+        if shell.has_quit {
             break;
         }
     }
     Ok(failed)
 }
 
-/// Returns a line without control characters, so that a server cannot steer the terminal.
-fn printable(line: &str) -> String {
-    line.replace(|c: char| c.is_control() && c != '\t', "\u{fffd}")
+/// A script, or one line of standard input, may have this many bytes.
+const LARGEST_SCRIPT: u64 = 64 * MIB;
+
+/// Reads a line without its line feed, or returns `None` at the end of the input.
+fn read_line(input: impl BufRead) -> io::Result<Option<Vec<u8>>> {
+    let mut line = Vec::new();
+    let length = input.take(LARGEST_SCRIPT + 1).read_until(b'\n', &mut line)? as u64;
+    if length > LARGEST_SCRIPT {
+        return Err(io::Error::other(format!(
+            "a line is longer than the limit of {} MiB",
+            LARGEST_SCRIPT / MIB
+        )));
+    }
+    line.pop_if(|last| *last == b'\n');
+    Ok((length > 0).then_some(line))
 }
 
 fn print(line: &str) -> io::Result<()> {
-    writeln!(io::stdout().lock(), "{}", printable(line))
+    writeln!(io::stdout().lock(), "{}", crate::names::one_line(line))
 }
 
 fn is_error(reply: &[String]) -> bool {

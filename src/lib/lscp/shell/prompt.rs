@@ -11,7 +11,7 @@ use rustyline::history::FileHistory;
 use rustyline::validate::Validator;
 use rustyline::{CompletionType, Config, Context, Editor, ExternalPrinter, Helper};
 
-use super::{Shell, ShellOptions, print, printable};
+use super::{Shell, ShellOptions, print};
 use crate::lscp::protocol;
 use crate::lscp::protocol::Dialect;
 use crate::{Error, Result, files};
@@ -31,7 +31,7 @@ pub(super) fn run(options: &ShellOptions) -> Result<()> {
     let printer = Mutex::new(editor.create_external_printer().ok());
     let mut shell = Shell::open(options, move |event| {
         match &mut *printer.lock().unwrap_or_else(PoisonError::into_inner) {
-            Some(printer) => drop(printer.print(printable(&event) + "\n")),
+            Some(printer) => drop(printer.print(crate::names::within_line(&event) + "\n")),
             None => drop(print(&event)),
         }
     })?;

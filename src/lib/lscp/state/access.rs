@@ -35,7 +35,7 @@ impl Access {
     pub fn resolve(&self, named: &Path) -> Result<PathBuf, String> {
         let mut path = self.base.join(named);
         if !path.exists() && named.is_relative() {
-            path = files::find(&self.base, &named.to_string_lossy()).unwrap_or(path);
+            path = files::find(&self.base, &crate::names::path_to_text(named)).unwrap_or(path);
         }
         if self.root.as_ref().is_some_and(|root| !lies_within(&path, root)) {
             return Err(format!("{} is outside the folder of --lscp-root", named.display()));

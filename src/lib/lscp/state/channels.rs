@@ -157,7 +157,7 @@ impl SamplerState {
         let id = self.channels.add(SamplerChannel::new())?;
         let engine = EngineKind::for_spec(&options.spec);
         self.notify(Topic::ChannelCount, self.channels.count());
-        let file = options.spec.clone().into();
+        let file = crate::names::text_to_path(&options.spec);
         self.channels.get_mut(id)?.choose(InstrumentSource {
             engine,
             file,

@@ -141,7 +141,7 @@ impl LoadSpec {
         let InstrumentSource { engine, ref file, index, .. } = self.source;
         let is_built_in = engine.knows_by_name(file);
         let file = if is_built_in { file.clone() } else { access.open(file)? };
-        let text = file.to_str().ok_or_else(|| format!("the name of {} is not UTF-8", file.display()))?;
+        let text = &crate::names::path_to_text(&file);
         options.spec = text.to_owned();
         options.root = access.root().map(Path::to_owned);
         // Presets of the organs and synths count from 1, so 0 is left for the instrument as it comes.

@@ -106,11 +106,14 @@ fn check_file(path: &Path, options: &CheckOptions) -> Result<(Vec<Diagnostic>, u
     if is_package || (path.is_file() && files::has_extension(path, &["orgue"])) {
         return Ok((package::check(path, options), 0));
     }
-    let document = Document::parse(files::read(path, SIZE_LIMIT)?).map_err(|error| error.in_file(path))?;
+    let bytes = files::read(path, SIZE_LIMIT)?;
+    // `--fix *` also names samples, saved settings and backups, which may look much like an organ file.
+    let original = (options.fix && files::has_extension(path, &["organ"])).then(|| bytes.clone());
+    let document = Document::parse(bytes).map_err(|error| error.in_file(path))?;
     let storage = Storage::beside(path);
     let diagnose = |document: &Document| diagnose(document, Finder::new(&storage, document, false), options);
-    if options.fix {
-        repair::fix(path, &document, &options.allow, diagnose)
+    if let Some(original) = original {
+        repair::fix(path, &original, &document, &options.allow, diagnose)
     } else {
         Ok((diagnose(&document), 0))
     }

@@ -77,7 +77,7 @@ impl<'a> Finder<'a> {
 
     pub(super) fn find(&mut self, path: &str) -> Result<Location, Box<Miss>> {
         let found = match self.storage {
-            Storage::Folder(folder) => self.in_folder(folder, path),
+            Storage::Folder(folder, _) => self.in_folder(folder, path),
             Storage::Package(package) => self.in_package(package, path),
         };
         if found.is_ok() && self.garbles && !path.is_ascii() {

@@ -14,6 +14,7 @@ const MAX_PASSES: usize = 6;
 /// Rewrites the file if anything can be repaired. Returns the findings that remain, and the number of repairs.
 pub(super) fn fix(
     path: &Path,
+    original_bytes: &[u8],
     original: &Document,
     allowed: &[Code],
     diagnose: impl Fn(&Document) -> Vec<Diagnostic>,
@@ -34,9 +35,16 @@ pub(super) fn fix(
     }
     // Waking a key that was never read can wake a bad value with it.
     let loads = |findings: &[Diagnostic]| findings.iter().all(|finding| finding.severity != Severity::Error);
-    match mended.filter(|_| loads(&findings) || !loads(&first_findings)) {
+    let is_organ = |document: &Document| document.section("Organ").is_some();
+    match mended.filter(|mended| is_organ(mended) && (loads(&findings) || !loads(&first_findings))) {
         Some(document) => {
-            files::write(path, &document.to_bytes().map_err(in_file)?, &files::InputFiles::none())?;
+            // The file is locked only now, since a thread that waits in a check may take up the same file again.
+            let file = files::EditedFile::open(path, super::SIZE_LIMIT)?;
+            let bytes = document.to_bytes().map_err(in_file)?;
+            if file.bytes() != original_bytes && file.bytes() != bytes {
+                return Err(files::changed_meanwhile(path));
+            }
+            file.replace(&bytes)?;
             Ok((findings, total))
         }
         None => Ok((first_findings, 0)),

@@ -49,7 +49,12 @@ pub enum Edit {
 ///
 /// An edit that would add an error is refused, and nothing is written. Returns remarks on what else changed.
 pub fn edit(input: &Path, edit: &Edit, output: &Path) -> Result<Vec<String>> {
-    let bytes = files::read(input, SIZE_LIMIT)?;
+    let is_in_place = files::is_same_file(input, output) && !files::is_descriptor(output);
+    let edited_file = is_in_place.then(|| files::EditedFile::open(output, SIZE_LIMIT)).transpose()?;
+    let bytes = match &edited_file {
+        Some(file) => file.bytes().to_vec(),
+        None => files::read(input, SIZE_LIMIT)?,
+    };
     if Package::is_zip(&bytes) {
         return Err(Error::unsupported(
             input,
@@ -59,17 +64,33 @@ pub fn edit(input: &Path, edit: &Edit, output: &Path) -> Result<Vec<String>> {
     let in_file = |fault: ParseError| fault.in_file(input);
     let document = Document::parse(bytes).map_err(in_file)?;
     let storage = Storage::beside(input);
-    let (edited, remarks) = apply(&document, edit, &storage).map_err(in_file)?;
-    // An edit is meant to replace its organ file, but never a sample or a picture that the file names.
-    let named_files = if files::is_same_file(input, output) {
-        InputFiles::none()
-    } else {
-        InputFiles::lazy(move || {
-            storage.loose_files((0..document.entries.len()).map(|entry| document.value(entry).trim()))
-        })
-    };
-    files::write(output, &edited.to_bytes().map_err(in_file)?, &named_files)?;
+    let (edited, mut remarks) = apply(&document, edit, &storage).map_err(in_file)?;
+    let bytes = edited.to_bytes().map_err(in_file)?;
+    if let Some(file) = edited_file {
+        return file.replace(&bytes).map(|()| remarks);
+    }
+    // An edit may replace another organ file, but never a sample or a picture that this one names.
+    let named_files = files_named_by(&document, &storage);
+    files::write(output, &bytes, &InputFiles::of(named_files.into_iter().chain([input.to_owned()])))?;
+    if output.is_file() && !files::is_descriptor(output) {
+        let found_before = files_named_by(&edited, &storage).len();
+        if let lost @ 1.. =
+            found_before.saturating_sub(files_named_by(&edited, &Storage::beside(output)).len())
+        {
+            remarks.push(format!(
+                "paths start at the organ file's folder, so {} will miss {}; move it beside {}",
+                output.display(),
+                counted(lost, "file"),
+                input.display()
+            ));
+        }
+    }
     Ok(remarks)
+}
+
+/// Returns the samples, pictures and other files that a document names and `storage` holds.
+fn files_named_by(document: &Document, storage: &Storage) -> Vec<std::path::PathBuf> {
+    storage.loose_files((0..document.entries.len()).map(|entry| document.value(entry).trim()))
 }
 
 fn apply(document: &Document, edit: &Edit, storage: &Storage) -> Result<(Document, Vec<String>), ParseError> {
@@ -104,7 +125,21 @@ fn apply(document: &Document, edit: &Edit, storage: &Storage) -> Result<(Documen
 }
 
 fn encoded(document: &Document, encoding: TextEncoding) -> Result<Document, ParseError> {
-    let mut copy = document.with_text(document.text().to_owned())?;
+    // GrandOrgue reads each byte as Latin-1, but such files are written on Windows, which has letters where Latin-1
+    // has control characters. UTF-8 can hold what was meant.
+    let text = match (document.encoding, encoding) {
+        (TextEncoding::Latin1, TextEncoding::Utf8) => {
+            let bytes = encoding_rs::mem::encode_latin1_lossy(document.text());
+            encoding_rs::WINDOWS_1252.decode_without_bom_handling(&bytes).0.into_owned()
+        }
+        // Some lines of such a file are UTF-8 already.
+        (TextEncoding::MarkedLatin1 { .. }, TextEncoding::Utf8) => {
+            let bytes = encoding_rs::mem::encode_latin1_lossy(document.text());
+            bytes.split_inclusive(|&byte| byte == b'\n').map(crate::text::decode_name).collect()
+        }
+        _ => document.text().to_owned(),
+    };
+    let mut copy = document.with_text(text)?;
     copy.encoding = encoding;
     Ok(copy)
 }

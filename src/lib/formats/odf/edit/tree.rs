@@ -6,8 +6,8 @@ use std::path::Path;
 use super::id::Id;
 use super::links::{Form, Links};
 use crate::formats::odf::keys::{drawstop, element, image, organ, piston, rank};
-use crate::formats::odf::report::safe;
 use crate::formats::odf::{check, sample_set};
+use crate::names;
 use crate::{Error, Result};
 
 /// The tree is at most this deep. A chain of switches can be hundreds long, and the rest of one starts again under
@@ -44,7 +44,7 @@ pub fn tree(path: &Path) -> Result<String> {
         }
     }
     for section in sections.filter(|&section| !walk.reader.entered[section]) {
-        tree.text += &format!("{} (never read)\n", safe::text(document.section_name(section)));
+        tree.text += &format!("{} (never read)\n", names::within_line(document.section_name(section)));
     }
     Ok(tree.text)
 }
@@ -86,7 +86,7 @@ fn children(links: &Links<'_>) -> BTreeMap<Id, Vec<Id>> {
 
 impl Tree<'_> {
     fn write(&mut self, id: Id, branch: &str, indent: &str, depth: usize) {
-        self.text += format!("{branch}{id} {}", safe::text(&self.label(id))).trim_end();
+        self.text += format!("{branch}{id} {}", names::within_line(&self.label(id))).trim_end();
         self.text.push('\n');
         if depth == MAX_DEPTH || !self.opened.insert(id) {
             return;

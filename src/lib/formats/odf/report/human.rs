@@ -7,6 +7,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet}
 
 use super::{FileReport, safe};
 use crate::formats::odf::diagnostic::{Diagnostic, Severity};
+use crate::names;
 use crate::text::counted;
 
 pub(super) fn write(file: &FileReport, is_coloured: bool, out: &mut impl Write) -> io::Result<()> {
@@ -36,11 +37,11 @@ fn group(file: &FileReport, finding: &Diagnostic, echoes: &[u32]) -> Group<'stat
         Severity::Note => Level::NOTE,
     };
     let path = safe::path(&file.path, finding);
-    let title = level.primary_title(safe::text(&finding.message)).id(finding.code.name());
+    let title = level.primary_title(names::within_line(&finding.message)).id(finding.code.name());
     let mut group = match finding.excerpt.as_ref().zip(finding.line) {
         Some((excerpt, line)) => {
             // Replacing characters keeps their number, so the marked part is found again by counting.
-            let source = safe::text(&[&excerpt.before[..], &excerpt.marked, &excerpt.after].concat());
+            let source = names::within_line(&[&excerpt.before[..], &excerpt.marked, &excerpt.after].concat());
             let offset = |count| source.char_indices().nth(count).map_or(source.len(), |(offset, _)| offset);
             let start = excerpt.before.chars().count();
             let mark =
@@ -49,13 +50,13 @@ fn group(file: &FileReport, finding: &Diagnostic, echoes: &[u32]) -> Group<'stat
                 .section
                 .as_ref()
                 .filter(|_| !excerpt.before.starts_with('[') && finding.key.is_some());
-            let mark = mark.label(label.map(|section| safe::text(&format!("in [{section}]"))));
+            let mark = mark.label(label.map(|section| names::within_line(&format!("in [{section}]"))));
             title.element(Snippet::source(source).line_start(line as usize).path(path).annotation(mark))
         }
         None => title.element(Origin::path(format!("{path}{}", super::position(finding)))),
     };
     if let Some(help) = &finding.help {
-        group = group.element(Level::HELP.message(safe::text(help)));
+        group = group.element(Level::HELP.message(names::within_line(help)));
     }
     if !echoes.is_empty() {
         let listed: Vec<_> = echoes.iter().take(LINES_LISTED).map(u32::to_string).collect();

@@ -1,15 +1,16 @@
 //! This module holds the findings of a check, and the forms in which they are printed.
 
 mod human;
-pub(super) mod safe;
+mod safe;
 mod sarif;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 use super::diagnostic::{Diagnostic, Severity};
+use crate::names;
 use crate::text::counted;
 
 /// A report holds what [`check`](super::check()) found. It serializes to the documented JSON.
@@ -25,16 +26,12 @@ pub struct Report {
 #[non_exhaustive]
 pub struct FileReport {
     /// The path is given as it was named.
-    #[serde(serialize_with = "lossy")]
+    #[serde(serialize_with = "names::serialize_path")]
     pub path: PathBuf,
     /// The findings are sorted by their lines.
     pub diagnostics: Vec<Diagnostic>,
     /// This many repairs were written to the file.
     pub repairs: usize,
-}
-
-fn lossy<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.serialize_str(&path.to_string_lossy())
 }
 
 /// A format is a way to print a [`Report`].
@@ -84,7 +81,7 @@ impl Report {
             }
             Format::Short => self.findings().try_for_each(|(path, finding)| {
                 let Diagnostic { severity, code, .. } = finding;
-                let message = safe::text(&finding.sentence());
+                let message = names::within_line(&finding.sentence());
                 writeln!(
                     out,
                     "{}{}: {severity}[{code}]: {message}",
@@ -92,8 +89,8 @@ impl Report {
                     position(finding)
                 )
             }),
-            Format::Json => writeln!(out, "{}", safe::json(self)?),
-            Format::Sarif => writeln!(out, "{}", safe::json(&sarif::log(self))?),
+            Format::Json => writeln!(out, "{}", names::to_json(self)?),
+            Format::Sarif => writeln!(out, "{}", names::to_json(&sarif::log(self))?),
             Format::Github => self.findings().try_for_each(|(path, finding)| annotate(path, finding, out)),
         }
     }
@@ -119,7 +116,7 @@ fn line_and_message(finding: &Diagnostic) -> (Option<u32>, String) {
 }
 
 fn annotate(path: &Path, finding: &Diagnostic, out: &mut impl Write) -> io::Result<()> {
-    let data = |text: &str| safe::text(text).replace('%', "%25");
+    let data = |text: &str| names::within_line(text).replace('%', "%25");
     let file = data(&path.to_string_lossy()).replace(':', "%3A").replace(',', "%2C");
     let (line, message) = line_and_message(finding);
     let place =

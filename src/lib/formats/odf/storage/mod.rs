@@ -9,7 +9,7 @@ use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use memmap2::{Mmap, MmapOptions};
+use crate::files::{FileFinder, Mapping};
 
 use crate::{Error, Result, files};
 pub(crate) use package::{INDEX, Member, Package};
@@ -38,13 +38,10 @@ impl Location {
     }
 
     /// Maps the bytes, which suits a look at a few places in a large file.
-    #[allow(unsafe_code)]
-    pub fn map(&self) -> Result<Mmap> {
+    pub fn map(&self) -> Result<Mapping> {
         let file = File::open(&self.path).map_err(Error::io(&self.name, "read"))?;
-        // SAFETY: the range was measured within the file, and is only read, briefly and as plain bytes. No
-        // mapping can guard against another program cutting the file short meanwhile.
-        let map = unsafe { MmapOptions::new().offset(self.offset).len(self.length as usize).map(&file) };
-        map.map_err(Error::io(&self.name, "read"))
+        Mapping::new(&file, &self.path, self.offset, self.length as usize)
+            .map_err(Error::io(&self.name, "read"))
     }
 
     /// Reads all the bytes, unless there are more than `limit`.
@@ -54,28 +51,30 @@ impl Location {
 }
 
 pub(crate) enum Storage {
-    Folder(PathBuf),
+    Folder(PathBuf, FileFinder),
     Package(Package),
 }
 
 impl Storage {
     pub fn beside(organ_file: &Path) -> Self {
-        Self::Folder(organ_file.parent().unwrap_or(Path::new("")).to_owned())
+        Self::Folder(organ_file.parent().unwrap_or(Path::new("")).to_owned(), FileFinder::default())
     }
 
     /// Returns those of `paths` that are files of their own, sorted. Each folder is read once, however many it holds.
     pub fn loose_files<'a>(&self, paths: impl Iterator<Item = &'a str>) -> Vec<PathBuf> {
-        let Self::Folder(root) = self else { return Vec::new() };
+        let Self::Folder(root, finder) = self else { return Vec::new() };
         let mut by_folder: HashMap<&str, HashSet<String>> = HashMap::new();
         for (folder, name) in paths.map(|path| path.rsplit_once(['/', '\\']).unwrap_or((".", path))) {
             by_folder.entry(folder).or_default().insert(name.to_lowercase());
         }
         let mut found = Vec::new();
         for (folder, wanted) in
-            by_folder.iter().filter_map(|(folder, wanted)| Some((files::find(root, folder)?, wanted)))
+            by_folder.iter().filter_map(|(folder, wanted)| Some((finder.find(root, folder)?, wanted)))
         {
+            let lower_case =
+                |name: &std::ffi::OsStr| crate::text::decode_name(name.as_encoded_bytes()).to_lowercase();
             let names =
-                files::names_in(&folder).into_iter().filter(|name| wanted.contains(&name.to_lowercase()));
+                files::entries_of(&folder).into_iter().filter(|name| wanted.contains(&lower_case(name)));
             found.extend(names.map(|name| folder.join(name)));
         }
         found.sort();
@@ -85,7 +84,7 @@ impl Storage {
     /// Finds a path as an organ file writes it, with either separator and in any letter case.
     pub fn locate(&self, path: &str) -> Option<Location> {
         match self {
-            Self::Folder(folder) => Location::of_file(files::find(folder, path)?),
+            Self::Folder(folder, finder) => Location::of_file(finder.find(folder, path)?),
             Self::Package(package) => package.locate(package.find_loosely(path)?),
         }
     }

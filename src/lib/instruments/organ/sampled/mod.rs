@@ -81,11 +81,11 @@ pub(crate) fn find_in(folder: &Path) -> Result<Option<PathBuf>> {
     let definitions = files::find(folder, "OrganDefinitions").unwrap_or_else(|| folder.to_owned());
     let hauptwerk = ["organ_hauptwerk_xml", "organ_hauptwerk_hbx"];
     for (place, extensions) in [(folder, ["organ", "orgue"]), (&definitions, hauptwerk)] {
-        let mut names = files::names_in(place);
+        let mut names: Vec<_> = files::entries_of(place).iter().map(crate::names::path_to_text).collect();
         names.retain(|name| !name.starts_with('.') && files::has_extension(Path::new(name), &extensions));
         match &names[..] {
             [] => {}
-            [only] => return Ok(Some(place.join(only))),
+            [only] => return Ok(Some(place.join(crate::names::text_to_path(only)))),
             _ => {
                 let cause = format!("holds several organs; name one of {}", names.join(", "));
                 return Err(Error::unsupported(place, cause));

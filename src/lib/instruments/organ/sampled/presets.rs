@@ -66,10 +66,11 @@ pub(super) fn add_from_file(
 ) -> Result<Vec<String>> {
     let is_file = |name: &str| files::has_extension(Path::new(name), &["yaml", "yml"]);
     let (path, wanted) = match preset.rsplit_once(':') {
-        Some((path, name)) if is_file(path) => (Path::new(path), Some(name.trim())),
-        _ if is_file(preset) => (Path::new(preset), None),
+        Some((path, name)) if is_file(path) => (path, Some(name.trim())),
+        _ if is_file(preset) => (preset, None),
         _ => return Ok(Vec::new()),
     };
+    let path = &crate::names::text_to_path(path);
     let file =
         CombinationFile::parse(&files::read_text(path, SIZE_LIMIT)?).map_err(|error| error.in_file(path))?;
     let found =

@@ -40,7 +40,7 @@ pub(super) struct SfzInstrument {
 pub(super) fn load(path: &Path, options: &InstrumentOptions, setup: Setup) -> Result<Loaded<SfzInstrument>> {
     let name = name_or_stem("", path);
     options.preset.as_ref().map(|wanted| find_preset(wanted, &[&name], path)).transpose()?;
-    let folder = Folder { main_file: path, root: options.root.as_deref() };
+    let folder = Folder { main_file: path, root: options.root.as_deref(), finder: &Default::default() };
     let mut sfz = sfz::read(folder)?;
     let (samples, bindings) = files::bind(&mut sfz, folder)?;
     let warnings = sfz.repairs.warnings().into_iter().chain(sfz.ignored.take()).collect();
