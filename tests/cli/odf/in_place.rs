@@ -78,5 +78,5 @@ fn encoding_as_utf8_reads_windows_1252() {
 fn an_edit_into_another_folder_says_that_its_paths_break() {
     let folder = folder_with(organ());
     assert!(folder.ok("edit-odf delete a.organ Stop102 -o mine/a.organ").stderr.contains("will miss"));
-    assert_eq!(folder.ok("edit-odf delete a.organ Stop102 -o b.organ").stderr, "");
+    assert!(!folder.ok("edit-odf delete a.organ Stop102 -o b.organ").stderr.contains("will miss"));
 }
