@@ -98,13 +98,10 @@ impl Container {
     pub(crate) fn unless_named(self, path: &Path, sample: SampleFormat) -> Result<Self> {
         let promised =
             OTHER_FORMATS.iter().chain(midi::EXTENSIONS).find(|ending| files::has_extension(path, &[ending]));
-        if let Some(ending) = promised {
+        // An existing MIDI file is refused when it is created, with a message that says more.
+        if let Some(ending) = promised.filter(|_| !midi::holds_midi(path)) {
             let name = path.display();
-            let what = if midi::holds_midi(path) {
-                "would overwrite a MIDI file"
-            } else {
-                &format!("cannot be a .{ending} file")
-            };
+            let what = format!("cannot be a .{ending} file");
             return Err(Error::usage(format!("{name}: the output {what}; end its name in .wav or .flac")));
         }
         let named = names_b_format(path).then_some(Self::Wav);

@@ -78,6 +78,11 @@ impl Room {
                 return Err(Error::unsupported(path, format!("has {other} channels; a room has 1, 2 or 4")));
             }
         };
+        /// A response of four channels and 59 s at 192 kHz was measured to take 20 bytes for each of its samples.
+        const BYTES_PER_SAMPLE: usize = 24;
+        let frames = u64::from(info.frames) * u64::from(rate.max(info.rate)) / u64::from(info.rate);
+        let claim = crate::memory::claim(frames as usize * paths.len(), BYTES_PER_SAMPLE);
+        let _claim = claim.map_err(|error| error.in_file(path))?;
         let samples = read::decode(&bytes, &info).map_err(|error| error.in_file(path))?.into_floats();
         let channel =
             |index: usize| samples[index..].iter().step_by(info.channels).copied().collect::<Vec<_>>();

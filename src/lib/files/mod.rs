@@ -50,7 +50,15 @@ pub(crate) fn read_or_stdin(path: &Path, limit: u64) -> Result<(Vec<u8>, &Path)>
 
 /// Reads a text file in any common encoding; see [`text::decode`].
 pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String> {
-    Ok(text::decode(&read(path, limit)?).into_owned())
+    decode_text(&read(path, limit)?, path)
+}
+
+/// Decodes the text of the file `name`, if there is memory for it.
+pub(crate) fn decode_text(bytes: &[u8], name: &Path) -> Result<String> {
+    /// Decoding can triple a text, and changing its line ends copies it once more.
+    const BYTES_PER_BYTE: usize = 4;
+    let _claim = crate::memory::claim(bytes.len(), BYTES_PER_BYTE).map_err(|error| error.in_file(name))?;
+    Ok(text::decode(bytes).into_owned())
 }
 
 /// Reads the first `count` bytes of a file, from which its kind can be told.

@@ -16,7 +16,7 @@ const LARGEST_FILE: u64 = 256 * MIB;
 const PARSING_BYTES_PER_BYTE: usize = 3 * size_of::<PieceEvent>() / 2;
 /// Arranging and playing take this many bytes for each event and instrument. It is the largest peak that was measured
 /// on a piece of two million events, over each kind of instrument, with a quarter added.
-const PLAYING_BYTES_PER_EVENT: usize = 120;
+const PLAYING_BYTES_PER_EVENT: usize = 160;
 
 /// A search of a directory takes the files with these endings for MIDI files.
 pub(crate) const EXTENSIONS: &[&str] = &["mid", "midi", "kar", "rmi", "rmid", "smf"];

@@ -99,7 +99,12 @@ pub fn plan(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) 
 /// Reads the text of a list of jobs, in any common encoding. The path `-` is standard input.
 pub fn read_manifest(path: &Path) -> Result<String> {
     const LARGEST: u64 = 1024 * files::MIB;
-    Ok(crate::text::decode(&files::read_or_stdin(path, LARGEST)?.0).into_owned())
+    /// A job holds its paths and a copy of its options, and a line may bring instruments of its own.
+    const BYTES_PER_LINE: usize = 2048;
+    let (bytes, name) = files::read_or_stdin(path, LARGEST)?;
+    let text = files::decode_text(&bytes, name)?;
+    drop(crate::memory::claim(text.lines().count(), BYTES_PER_LINE).map_err(|error| error.in_file(name))?);
+    Ok(text)
 }
 
 fn name_outputs(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) -> Result<Vec<Job>> {
@@ -108,11 +113,10 @@ fn name_outputs(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptio
         return Err(Error::usage("standard input can be read only once"));
     }
     if let Some(file) = output.filter(|&output| is_standard(output) || !names_a_directory(output)) {
+        InputFiles::of(inputs).check(file)?;
         options.container_for(file)?;
         return match inputs {
-            [input] if !input.is_dir() => {
-                InputFiles::of([input]).check(file).map(|()| vec![Job::new(input, file)])
-            }
+            [input] if !input.is_dir() => Ok(vec![Job::new(input, file)]),
             _ => Err(Error::usage(format!(
                 "-o {}: several pieces cannot share one output; name a directory, with a slash at its end",
                 file.display()

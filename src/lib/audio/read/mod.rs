@@ -149,6 +149,8 @@ pub(crate) fn parts(bytes: &[u8], info: &SampleInfo) -> Result<Vec<DecodedPart>,
 
 /// Decodes all the frames of the file that gave `info`.
 pub(crate) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, ParseError> {
+    // The samples are floats at worst, and some codecs hold a second copy as integers.
+    let _claim = crate::memory::claim(info.frames as usize * info.channels, 2 * size_of::<f32>())?;
     let mut all = Vec::new();
     for part in parts(bytes, info)? {
         all.extend(decode_part(&bytes[part.bytes.clone()], &part, info)?.into_floats());

@@ -27,6 +27,10 @@ pub(crate) fn is_session(spec: &str) -> bool {
 /// Reads the commands of a session file, each with its line number.
 pub(crate) fn read_session(path: &Path) -> Result<Vec<(usize, Command)>> {
     let text = files::read_text(path, LARGEST_FILE)?;
+    /// A parsed command holds its line, its keywords and its arguments, in a list that may be half empty.
+    const BYTES_PER_LINE: usize = 640;
+    let _claim =
+        crate::memory::claim(text.lines().count(), BYTES_PER_LINE).map_err(|error| error.in_file(path))?;
     let lines = (1..).zip(text.lines().map(str::as_bytes)).filter(|(_, line)| !is_silent(line));
     let parse_line = |(number, line)| match parse(line, Dialect::Protocol) {
         Ok(command) => Ok((number, command)),

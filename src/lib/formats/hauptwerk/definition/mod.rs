@@ -52,6 +52,10 @@ pub(super) fn read(path: &Path) -> Result<(Tables, Option<String>)> {
             the file in its OrganDefinitions folder";
         return Err(Error::unsupported(path, cause));
     }
+    /// The objects, their indexes and the converted organ take up to this much for each byte of XML.
+    const BYTES_PER_BYTE: usize = 6;
+    let size = path.metadata().map_or(0, |metadata| metadata.len() as usize);
+    drop(crate::memory::claim(size, BYTES_PER_BYTE).map_err(|error| error.in_file(path))?);
     let is_wide = head.iter().take(4).any(|&byte| byte == 0);
     match if is_wide { Err(Refusal::NotUtf8) } else { xml::parse(source) } {
         Err(Refusal::NotUtf8) => {

@@ -44,6 +44,9 @@ pub(super) fn build(text: String, encoding: TextEncoding) -> Result<Document, Pa
     if line_starts.len() > LINE_LIMIT {
         return Err(ParseError::whole(format!("longer than the limit of {LINE_LIMIT} lines")));
     }
+    /// A line may be an entry or a whole section, with its indexes and its findings.
+    const BYTES_PER_LINE: usize = 160;
+    drop(crate::memory::claim(line_starts.len(), BYTES_PER_LINE)?);
     let mut document = Document {
         text,
         encoding,

@@ -106,7 +106,10 @@ impl Document {
     /// Decodes and indexes a file. It fails only on a broken gzip or UTF-16 stream, or past a limit.
     pub fn parse(bytes: Vec<u8>) -> Result<Self, ParseError> {
         let is_gzip = encoding::is_gzip(&bytes);
-        let (text, encoding) = encoding::decode(if is_gzip { encoding::inflate(&bytes)? } else { bytes })?;
+        let bytes = if is_gzip { encoding::inflate(&bytes)? } else { bytes };
+        // Decoding at most doubles a file.
+        drop(crate::memory::claim(bytes.len(), 2)?);
+        let (text, encoding) = encoding::decode(bytes)?;
         Ok(Self { is_gzip, ..Self::from_text(text, encoding)? })
     }
 
