@@ -41,9 +41,49 @@ struct PieceSummary {
     tracks: usize,
     notes: usize,
     channels: Vec<ChannelSummary>,
+    parts: Vec<PartSummary>,
+    /// Each line gives the reason for one choice.
+    reasons: Vec<String>,
     route: Option<serde_json::Map<String, serde_json::Value>>,
     options: String,
     warnings: Vec<String>,
+}
+
+/// This describes the notes of one track on one channel. Both count from 1.
+#[derive(Debug, Serialize)]
+struct PartSummary {
+    track: u32,
+    name: String,
+    channel: u8,
+    notes: usize,
+    /// This names the keyboards that play the part. It is empty if the instrument has none.
+    role: String,
+}
+
+/// Lists the parts of a piece, each with what `route` does with it.
+fn parts_of(piece: &Piece, route: Option<&[(String, String)]>) -> Vec<PartSummary> {
+    let mut notes = BTreeMap::<(u16, u8), usize>::new();
+    for event in &piece.events {
+        if let Message::NoteOn { channel, .. } = event.message {
+            *notes.entry((event.track, channel)).or_default() += 1;
+        }
+    }
+    let keyboards: BTreeMap<_, _> =
+        route.unwrap_or_default().iter().map(|(source, keyboard)| (source, keyboard)).collect();
+    let summary = |((track, channel), notes): ((u16, u8), usize)| {
+        let name = piece.tracks[usize::from(track)].name.clone();
+        let track = u32::from(track) + 1;
+        let channel = channel + 1;
+        let own = keyboards.get(&format!("t{track}")).or(keyboards.get(&channel.to_string()));
+        let role = match (own, keyboards.get(&format!("{channel}:bass"))) {
+            (Some(own), Some(bass)) => format!("on {own}, with its bass on {bass}"),
+            (Some(own), None) => format!("on {own}"),
+            (None, Some(bass)) => format!("only its bass, on {bass}"),
+            (None, None) => route.map(|_| "left out".to_owned()).unwrap_or_default(),
+        };
+        PartSummary { track, name, channel, notes, role }
+    };
+    notes.into_iter().map(summary).collect()
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -96,8 +136,9 @@ fn summarize(piece: &Piece, instruments: &[InstrumentOptions]) -> Result<PieceSu
         }
     }
     let block_config = BlockConfig { block_frames: TICK, threads: Threads::available() };
-    let (_, play_report) =
-        load_instruments(instruments, SETUP)?.prepare(Some(piece), &PrepareRequest::new(block_config))?;
+    let instruments = load_instruments(instruments, SETUP)?;
+    let fitted = instruments.fit_piece(piece, &Default::default())?;
+    let (_, play_report) = instruments.prepare(Some(&fitted), &PrepareRequest::new(block_config))?;
     Ok(PieceSummary {
         kind: "midi",
         name: names::path_to_text(&piece.name),
@@ -106,6 +147,8 @@ fn summarize(piece: &Piece, instruments: &[InstrumentOptions]) -> Result<PieceSu
         tracks: piece.tracks.len(),
         notes: channels.values().map(|channel| channel.notes).sum(),
         channels: channels.into_values().collect(),
+        parts: parts_of(piece, play_report.route.as_deref()),
+        reasons: play_report.reasons,
         route: play_report
             .route
             .map(|route| route.into_iter().map(|(source, keyboard)| (source, keyboard.into())).collect()),
@@ -221,6 +264,17 @@ fn write_piece(out: &mut impl Write, piece: &PieceSummary) -> fmt::Result {
         [number, counted(channel.notes, "note"), range, keyboard, channel.track_names.join(", ")]
     });
     write_table(out, "Channels", rows)?;
+    let parts = piece.parts.iter().map(|part| {
+        [
+            format!("t{}", part.track),
+            part.name.clone(),
+            format!("channel {}", part.channel),
+            counted(part.notes, "note"),
+            part.role.clone(),
+        ]
+    });
+    write_table(out, "Tracks", parts)?;
+    write_table(out, "Choices", piece.reasons.iter().map(|reason| [reason.clone()]))?;
     if !piece.options.is_empty() {
         writeln!(out, "\nWould be played with: {}", one_line(&piece.options))?;
     }

@@ -63,5 +63,5 @@ pub use instruments::InstrumentOptions;
 pub use instruments::organ::additive::wavetables;
 pub use instruments::tonewheel::midnam;
 pub use interrupt::{CancelToken, interrupt};
-pub use midi::{Channels, Piece};
+pub use midi::{Channels, Piece, PieceOptions};
 pub use tuning::TuningOptions;

@@ -5,12 +5,14 @@ mod batches;
 mod built_in_organ;
 mod effects;
 mod excerpts;
+mod first_calls;
 mod generated;
 mod hauptwerk;
 mod info;
 mod inputs_kept;
 mod layers;
 mod library;
+mod lossy;
 mod lscp;
 #[cfg(target_os = "linux")]
 mod names;
@@ -20,6 +22,7 @@ mod play;
 mod resuming;
 mod sample_sets;
 mod sampler;
+mod singing;
 mod stale;
 #[cfg(target_os = "linux")]
 mod strain;

@@ -15,6 +15,7 @@ mod instrument_args;
 mod lscp_shell;
 mod manifest;
 mod output_args;
+mod piece_args;
 mod play;
 mod render;
 mod startup;

@@ -17,8 +17,16 @@ pub struct OutputArgs {
     bits: Option<SampleFormat>,
 
     /// The kind of file, where no name given with -o says so [default: wav]
-    #[arg(long, value_name = "wav|flac")]
+    #[arg(long, value_name = "wav|flac|mp3|ogg|opus")]
     format: Option<Container>,
+
+    /// Bit rate of mp3, ogg and opus [default: 192 for mp3, about 160 for ogg, 128 for opus; half in mono]
+    #[arg(long, value_name = "KBIT/S", value_parser = kilobits)]
+    bitrate: Option<u32>,
+
+    /// Write one channel, the mean of left and right
+    #[arg(long)]
+    mono: bool,
 
     /// Gain before the limiter [default: 0]
     #[arg(long, value_name = "DB", allow_negative_numbers = true)]
@@ -63,6 +71,15 @@ pub struct OutputArgs {
     /// Allow pieces of more than 24 hours
     #[arg(long)]
     allow_long: bool,
+
+    #[command(flatten)]
+    piece: crate::piece_args::PieceArgs,
+}
+
+fn kilobits(text: &str) -> Result<u32, String> {
+    text.trim_end_matches(['k', 'K'])
+        .parse()
+        .map_err(|_| "it is not a number of kbit/s, such as 128".to_owned())
 }
 
 fn seconds(text: &str) -> Result<f64, String> {
@@ -91,6 +108,9 @@ impl OutputArgs {
         options.picture = self.picture.clone().or(options.picture);
         options.seed = self.seed.unwrap_or(options.seed);
         options.ambisonic |= self.ambisonic;
+        options.mono |= self.mono;
+        options.bitrate_kbps = self.bitrate.or(options.bitrate_kbps);
+        options.piece = self.piece.over(options.piece);
         options.allow_long |= self.allow_long;
         options
     }

@@ -46,6 +46,9 @@ pub struct Args {
     instruments: InstrumentArgs,
 
     #[command(flatten)]
+    piece: crate::piece_args::PieceArgs,
+
+    #[command(flatten)]
     sound: SoundArgs,
 
     #[command(flatten)]
@@ -141,6 +144,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut options = Options::default();
     options.console = !args.no_console && std::io::stdin().is_terminal() && std::io::stdout().is_terminal();
     options.pieces = args.pieces;
+    options.piece = args.piece.over(options.piece);
     options.midi = args.midi;
     options.interactive = args.interactive;
     options.memory = args.memory;

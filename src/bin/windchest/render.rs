@@ -15,7 +15,7 @@ use crate::manifest::{self, Defaults};
 use crate::output_args::OutputArgs;
 use crate::terminal;
 
-/// Render MIDI files to WAV or FLAC
+/// Render MIDI files to WAV, FLAC, MP3, Ogg Vorbis or Opus
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -44,6 +44,7 @@ pub struct Args {
 const EXAMPLES: &str = "\
 Examples:
   windchest render toccata.mid
+  windchest render hymns -o audio --format mp3 --intro --verses 3
   windchest render hymns/ -o audio/ --format flac --preset principals --normalize -18
   windchest render trio.mid --route 1=II,2=I,3=P --stops 'I:Principal 8,II:Gedackt 8,P:Subbass 16'
   windchest render fugue.mid -i /usr/share/aeolus/stops --temperament werckmeister3
@@ -53,9 +54,9 @@ Examples:
 #[derive(clap::Args)]
 #[command(next_help_heading = "Batch options")]
 struct BatchArgs {
-    /// Take the jobs from a file, or - for standard input: a JSON object a line, with "input", "output" and any
-    /// option. The command line's options are the defaults
-    #[arg(long, value_name = "JOBS.jsonl")]
+    /// Take the jobs from a file, or - for standard input: JSON objects (one a line, or an array) or rows of CSV, with
+    /// "input", "output" and any option. The command line's options are the defaults
+    #[arg(long, value_name = "JOBS")]
     manifest: Option<PathBuf>,
 
     /// Skip outputs that were made from the same input, instrument and options

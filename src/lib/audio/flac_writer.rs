@@ -9,7 +9,7 @@ use flacenc::source::{Context, Fill, FrameBuf};
 use rayon::prelude::*;
 
 use super::quantize::Quantizer;
-use super::{Encoder, StreamFormat};
+use super::{Encoder, Labels, StreamFormat, comment_list};
 use crate::dsp::threads::flushing_denormals;
 use crate::files::OutputFile;
 
@@ -27,6 +27,7 @@ pub(super) struct FlacWriter {
     quantizer: Quantizer,
     pending: Vec<i32>,
     blocks: usize,
+    comment_block: Vec<u8>,
 }
 
 fn failure(error: impl ToString) -> io::Error {
@@ -57,17 +58,22 @@ fn relabel(frame: &mut [u8], rate: u32) {
     checksum.copy_from_slice(&FRAME_CRC.checksum(covered).to_be_bytes());
 }
 
-/// Returns the last metadata block of a B-format file. Without it, four channels would be front and back speakers.
-fn no_speakers_block() -> Vec<u8> {
+/// Returns the metadata block that holds the comments, or nothing if there are none.
+fn comment_block(format: StreamFormat, labels: &Labels) -> Vec<u8> {
     const LAST_COMMENT_BLOCK: u8 = 0x84;
-    let counted = |text: &str| [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
-    let comment = counted("WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x0000");
-    let body = [counted("windchest"), 1_u32.to_le_bytes().to_vec(), comment].concat();
+    // Without this comment, the four channels of B-format would be front and back speakers.
+    let no_speakers = (format.channels > 2).then(|| "WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x0000".to_owned());
+    let comments: Vec<_> =
+        no_speakers.into_iter().chain(labels.title.iter().map(|title| format!("TITLE={title}"))).collect();
+    if comments.is_empty() {
+        return Vec::new();
+    }
+    let body = comment_list(comments);
     [&[LAST_COMMENT_BLOCK], &(body.len() as u32).to_be_bytes()[1..], &body].concat()
 }
 
 impl FlacWriter {
-    pub fn new(format: StreamFormat) -> Result<Self, String> {
+    pub fn new(format: StreamFormat, labels: &Labels) -> Result<Self, String> {
         let label = if format.rate > ENCODER_TOP_HZ { STAND_IN_HZ } else { format.rate } as usize;
         Ok(Self {
             format,
@@ -80,6 +86,7 @@ impl FlacWriter {
             quantizer: Quantizer::new(format),
             pending: Vec::new(),
             blocks: 0,
+            comment_block: comment_block(format, labels),
         })
     }
 
@@ -91,10 +98,10 @@ impl FlacWriter {
             | (format.channels as u64 - 1) << 41
             | (format.sample.bits() as u64 - 1) << 36
             | if frames >> 36 == 0 { frames } else { 0 };
-        let more = if format.channels > 2 { no_speakers_block() } else { Vec::new() };
+        let more = &self.comment_block;
         // The stream information is block type 0, with 34 bytes. The top bit marks the last block.
         let kind_and_length = [if more.is_empty() { 0x80 } else { 0 }, 0, 0, 34];
-        [b"fLaC".as_slice(), &kind_and_length, &block, &block, &[0; 6], &packed.to_be_bytes(), &md5, &more]
+        [b"fLaC".as_slice(), &kind_and_length, &block, &block, &[0; 6], &packed.to_be_bytes(), &md5, more]
             .concat()
     }
 

@@ -47,6 +47,11 @@ impl WavWriter {
                 let integers = self.quantizer.process(samples);
                 self.pending.extend(integers.iter().flat_map(|&sample| (sample as i16).to_le_bytes()));
             }
+            SampleFormat::Int24 if self.format.channels == 1 => {
+                let integers = self.quantizer.process(samples);
+                self.pending
+                    .extend(integers.iter().flat_map(|sample| sample.to_le_bytes().into_iter().take(3)));
+            }
             SampleFormat::Int24 => {
                 // Channels come in pairs, and so do samples: each pair is one store, whose last two bytes the next covers.
                 let pairs = self.quantizer.process(samples).as_chunks::<2>().0;
@@ -79,6 +84,10 @@ impl Encoder for WavWriter {
     }
 
     fn finish(&mut self, file: &mut OutputFile) -> io::Result<()> {
+        // A chunk of odd length is followed by a byte of padding. A pipe's reader would take that for sound.
+        let is_odd = self.samples * self.format.sample.bits() as u64 / 8 % 2 == 1;
+        self.pending
+            .extend((is_odd && (file.can_rewrite_start() || self.format.frames.is_some())).then_some(0));
         file.write_all(&self.pending)?;
         let frames = Some(self.samples / self.format.channels as u64);
         file.rewrite_start(&header(StreamFormat { frames, ..self.format }, self.is_amb))
@@ -123,7 +132,7 @@ fn header(format: StreamFormat, is_amb: bool) -> Vec<u8> {
     }
     let frames = format.frames.unwrap_or(0);
     let data_bytes = frames * (format.channels * format.sample.bits() / 8) as u64;
-    let riff_bytes = (4 + 8 + DS64_BYTES + described.len() + 8) as u64 + data_bytes;
+    let riff_bytes = (4 + 8 + DS64_BYTES + described.len() + 8) as u64 + data_bytes.next_multiple_of(2);
     let is_long = riff_bytes >= u64::from(NO_LENGTH);
     let short =
         |bytes: u64| if is_long || format.frames.is_none() { NO_LENGTH } else { bytes as u32 }.to_le_bytes();

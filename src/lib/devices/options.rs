@@ -12,6 +12,8 @@ use crate::{Error, Result};
 pub struct Options {
     /// These MIDI files are played in turn. With none, playing goes on until it is stopped.
     pub pieces: Vec<PathBuf>,
+    /// These options shape each of the pieces.
+    pub piece: crate::midi::PieceOptions,
     /// The sound system is `null`, `jack`, or a system's own: `alsa`, `coreaudio` or `wasapi`.
     pub audio: Option<String>,
     /// The output device is named by its ID, or by a part of its name.
@@ -81,6 +83,10 @@ impl Options {
 
     pub(crate) fn validate(&self) -> Result<()> {
         use crate::error::check_option as check;
+        self.piece.validate()?;
+        if self.pieces.is_empty() && self.piece != Default::default() {
+            return Err(Error::usage("--verses, --speed and the other options for singing need a MIDI file"));
+        }
         self.rate.map(crate::dsp::check_rate).transpose()?;
         check("--buffer", self.buffer.map(f64::from), 16.0, 16_384.0)?;
         check("--gain", Some(self.gain_db), -120.0, 120.0)?;

@@ -1,6 +1,8 @@
 //! An instrument set holds the loaded instruments of one call, each with its MIDI channels and its effects. It
 //! prepares a [`Rack`] for each piece.
 
+use crate::midi::PieceOptions;
+use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -92,6 +94,48 @@ impl InstrumentSet {
 
     pub fn rate(&self) -> u32 {
         self.setup.rate
+    }
+
+    /// Returns the piece as `options` shape it, with a warning for each long silence.
+    ///
+    /// If every instrument arranges its pieces, a long silence at the end is cut as well. A piece that is played
+    /// exactly is left as it is.
+    pub fn fit_piece<'a>(&self, piece: &'a Piece, options: &PieceOptions) -> Result<Cow<'a, Piece>> {
+        /// No rest in music lasts this long, and no reverberation.
+        const LONG_SILENCE_SECONDS: f64 = 10.0;
+        let mut piece = piece.shaped(options)?;
+        let is_exact = |slot: &RackSlot| slot.options.route.is_some() && !slot.model.arranges_pieces();
+        if piece.is_recording() || self.slots.iter().any(is_exact) {
+            return Ok(piece);
+        }
+        let _claim = piece.claim_memory_to_play(1)?;
+        let Some(mut silences) = piece.silences(LONG_SILENCE_SECONDS) else {
+            piece.to_mut().warnings.push("it has no notes, so it is silent".to_owned());
+            return Ok(piece);
+        };
+        let end = piece.seconds;
+        if let Some(last) =
+            silences.pop_if(|last| last.end == end && self.models().all(Model::arranges_pieces))
+        {
+            piece.to_mut().cut_at(last.start);
+            piece
+                .to_mut()
+                .warnings
+                .push(format!("the {:.0} s of silence after its last note were cut", end - last.start));
+        }
+        if let Some(first) = silences.first() {
+            let advice = if first.start == 0.0 || first.end == end { "; --trim cuts that" } else { "" };
+            let more = if silences.len() > 1 {
+                format!(", and {} more", text::counted(silences.len() - 1, "time"))
+            } else {
+                String::new()
+            };
+            piece
+                .to_mut()
+                .warnings
+                .push(format!("it is silent from {:.0} s to {:.0} s{more}{advice}", first.start, first.end));
+        }
+        Ok(piece)
     }
 
     /// Returns the frame of the piece's last event.

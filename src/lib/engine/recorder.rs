@@ -140,6 +140,7 @@ impl Recorder {
                 file,
                 container,
                 StreamFormat { rate, channels: 2, sample, frames: None, dither_seed },
+                Default::default(),
             )
         };
         let writer = self.sound_file.take().map(begin).transpose()?;

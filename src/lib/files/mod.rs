@@ -98,7 +98,9 @@ pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 /// Hidden files are left out: archives made on macOS hold a `._` twin of every file.
 pub(crate) fn search(directory: &Path, extensions: &[&str]) -> Vec<Result<PathBuf>> {
     let walk = walkdir::WalkDir::new(directory).follow_links(true).sort_by_file_name().into_iter();
-    walk.filter_entry(|entry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b"."))
+    // A title that begins with an ellipsis, or with a dot and a space, was not meant to hide its file.
+    let is_hidden = |name: &[u8]| name.starts_with(b".") && !matches!(name.get(1), Some(b'.' | b' '));
+    walk.filter_entry(move |entry| entry.depth() == 0 || !is_hidden(entry.file_name().as_encoded_bytes()))
         .filter_map(|entry| match entry {
             Ok(entry) => (entry.file_type().is_file() && has_extension(entry.path(), extensions))
                 .then(|| Ok(entry.into_path())),

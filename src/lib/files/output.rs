@@ -117,6 +117,11 @@ impl OutputFile {
         &self.name
     }
 
+    /// Returns whether [`rewrite_start`](Self::rewrite_start) has any effect.
+    pub fn can_rewrite_start(&self) -> bool {
+        self.origin.is_some()
+    }
+
     /// Replaces the first bytes, once a header's lengths are known. A pipe keeps what it was sent.
     pub fn rewrite_start(&mut self, header: &[u8]) -> io::Result<()> {
         let Some(origin) = self.origin else { return Ok(()) };

@@ -52,6 +52,11 @@ pub(crate) trait Model: Send + Sync {
     /// It may block; never call it from the audio thread.
     fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared>;
 
+    /// Returns whether the instrument arranges a file for itself, as an organ does in automatic mode.
+    fn arranges_pieces(&self) -> bool {
+        false
+    }
+
     /// Returns the parts into which `--stems` divides the instrument.
     fn stem_layout(&self) -> StemLayout {
         StemLayout::One

@@ -102,6 +102,8 @@ pub(crate) struct PlayReport {
     pub route: Option<Vec<(String, String)>>,
     /// These command-line words would repeat the choices.
     pub options: Vec<String>,
+    /// Each line gives the reason for one choice.
+    pub reasons: Vec<String>,
     pub warnings: Vec<String>,
 }
 
@@ -114,6 +116,7 @@ impl PlayReport {
             self.route.get_or_insert_default().extend(route);
         }
         self.options.extend(other.options);
+        self.reasons.extend(other.reasons);
         self.warnings.extend(other.warnings);
     }
 }

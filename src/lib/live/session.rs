@@ -65,7 +65,9 @@ fn load(
     options: &Options,
 ) -> Result<LoadedGraph> {
     let piece = piece.map(Piece::read).transpose()?;
-    let graph = LiveGraph::new(&instrument_set, piece.as_ref(), options.has_player(), options.tail_seconds)?;
+    let piece = piece.as_ref().map(|piece| instrument_set.fit_piece(piece, &options.piece)).transpose()?;
+    let graph =
+        LiveGraph::new(&instrument_set, piece.as_deref(), options.has_player(), options.tail_seconds)?;
     Ok(LoadedGraph { instrument_set, graph, piece_name: piece.map(|piece| piece.name.display().to_string()) })
 }
 

@@ -7,6 +7,7 @@ pub(crate) mod controller {
     pub const EXPRESSION: u8 = 11;
     pub const BANK_LOW: u8 = 32;
     pub const SUSTAIN: u8 = 64;
+    pub const SOSTENUTO: u8 = 66;
     pub const NRPN_LOW: u8 = 98;
     pub const NRPN_HIGH: u8 = 99;
     pub const ALL_SOUND_OFF: u8 = 120;

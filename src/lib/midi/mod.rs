@@ -1,9 +1,13 @@
 //! This module holds MIDI messages, and reads MIDI files into one timeline.
 
+pub(crate) mod bass;
 mod channels;
 mod message;
+pub(crate) mod notes;
 pub(crate) mod parts;
 mod piece;
+mod selection;
+mod shaping;
 mod smf;
 mod stream;
 mod tempo;
@@ -13,9 +17,12 @@ pub use channels::Channels;
 pub(crate) use message::{Event, EventSpan, Message, controller};
 pub use piece::Piece;
 pub(crate) use piece::{EXTENSIONS, PieceEvent, holds_midi};
+pub use shaping::PieceOptions;
 pub(crate) use smf::is_midi_file;
 pub(crate) use stream::StreamParser;
 pub(crate) use write::write_recording;
 
 /// This is General MIDI's percussion channel, counted from 0.
 pub(crate) const DRUM_CHANNEL: u8 = 9;
+/// GrandOrgue's recorder begins its system-exclusive messages with these bytes.
+pub(crate) const GRAND_ORGUE_PREFIX: [u8; 3] = [0x7D, b'G', b'O'];

@@ -1,22 +1,15 @@
 //! This file splits a piece into its parts, and finds which of them an organist would play with the feet.
 
-use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::{DRUM_CHANNEL, Message, Piece, controller};
+use super::notes::{self, PartNote};
+use super::{DRUM_CHANNEL, Message, Piece, PieceEvent};
 use crate::text;
 
 /// This key is the top of the largest pedalboard.
 const HIGHEST_PEDAL_KEY: u8 = 67;
 /// Onsets this close are one chord, even in a file played by hand.
 const CHORD_SECONDS: f64 = 0.03;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct PartNote {
-    pub start: f64,
-    pub end: f64,
-    pub key: u8,
-    pub velocity: u8,
-}
 
 /// A part holds the notes of one track on one channel.
 #[derive(Clone, Debug)]
@@ -25,6 +18,8 @@ pub(crate) struct TrackPart {
     pub channel: u8,
     /// This is the track's name in lower case, without accents.
     pub name: String,
+    /// This is the first General MIDI program of the part's channel.
+    pub program: Option<u8>,
     /// The notes stand in order of their start, and there is at least one.
     pub notes: Vec<PartNote>,
 }
@@ -32,6 +27,10 @@ pub(crate) struct TrackPart {
 impl TrackPart {
     pub fn mean_key(&self) -> f64 {
         self.notes.iter().map(|note| f64::from(note.key)).sum::<f64>() / self.notes.len() as f64
+    }
+
+    pub fn mean_seconds(&self) -> f64 {
+        self.notes.iter().map(|note| note.end - note.start).sum::<f64>() / self.notes.len() as f64
     }
 
     /// Returns how many keys are down on average, while any is.
@@ -53,12 +52,12 @@ impl TrackPart {
         words.any(|word| stems.iter().any(|stem| word == *stem || stem.len() > 3 && word.starts_with(stem)))
     }
 
-    fn is_named_pedal(&self) -> bool {
+    pub fn is_named_pedal(&self) -> bool {
         let spelled_out = ["pedal", "pedaal", "pedel"].iter().any(|word| self.name.contains(word));
         (spelled_out || self.is_named(&["ped", "pd", "feet"])) && !self.is_named(&["steel", "harp"])
     }
 
-    fn is_named_manual(&self) -> bool {
+    pub fn is_named_manual(&self) -> bool {
         self.is_named(&[
             "lh", "rh", "left", "right", "manual", "manuaal", "link", "recht", "gauche", "droite", "piano",
         ])
@@ -77,55 +76,38 @@ impl TrackPart {
     }
 }
 
-/// Splits a piece into parts. Note-ons are paired with note-offs first in, first out, and a note that never ends
-/// lasts to the end of the piece.
+/// Splits a piece into parts, muted ones included. It also returns a warning if any note lacked its note-off.
 ///
 /// General MIDI drums are left out, unless channel 10 is all that the instrument was given.
-pub(crate) fn split(piece: &Piece) -> Vec<TrackPart> {
+pub(crate) fn split(piece: &Piece) -> (Vec<TrackPart>, Option<String>) {
     let plays_drum_channel = piece.channels.iter().eq([DRUM_CHANNEL]);
-    let mut notes: Vec<(u16, u8, PartNote)> = Vec::new();
-    let mut held: Vec<VecDeque<usize>> = vec![VecDeque::new(); 16 * 128];
-    let slot = |channel: u8, key: u8| usize::from(channel) * 128 + usize::from(key);
-    for event in &piece.events {
-        match event.message {
-            Message::NoteOn { channel, key, velocity } if channel != DRUM_CHANNEL || plays_drum_channel => {
-                held[slot(channel, key)].push_back(notes.len());
-                notes.push((
-                    event.track,
-                    channel,
-                    PartNote { start: event.seconds, end: piece.seconds, key, velocity },
-                ));
-            }
-            Message::NoteOff { channel, key, .. } => {
-                let queue = &mut held[slot(channel, key)];
-                let own_track = queue.iter().take(16).position(|&index| notes[index].0 == event.track);
-                if let Some(index) = queue.remove(own_track.unwrap_or(0)) {
-                    notes[index].2.end = event.seconds;
-                }
-            }
-            Message::Controller {
-                channel,
-                number: controller::ALL_SOUND_OFF | controller::ALL_NOTES_OFF,
-                ..
-            } => {
-                for queue in &mut held[slot(channel, 0)..=slot(channel, 127)] {
-                    queue.drain(..).for_each(|index| notes[index].2.end = event.seconds);
-                }
-            }
-            _ => {}
+    let is_played = |event: &&PieceEvent| {
+        event.message.channel().is_some_and(|channel| {
+            piece.channels.contains(channel) && (channel != DRUM_CHANNEL || plays_drum_channel)
+        })
+    };
+    let mut events: Vec<_> =
+        piece.events.iter().chain(&piece.shape.muted_events).filter(is_played).copied().collect();
+    events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    let mut programs = [None; 16];
+    for event in events.iter().rev() {
+        if let Message::Program { channel, number } = event.message {
+            programs[usize::from(channel)] = Some(number);
         }
     }
+    let played = Piece { events, seconds: piece.seconds, ..Piece::from_messages("", []) };
+    let (played, warning) = played.with_every_note_released();
     let mut parts: BTreeMap<(u8, u16), Vec<PartNote>> = BTreeMap::new();
-    for (track, channel, note) in notes {
-        parts.entry((channel, track)).or_default().push(note);
+    for placed in notes::sounding_notes(&played.events, played.seconds) {
+        parts.entry((placed.channel, placed.track)).or_default().push(placed.note);
     }
     let part = |((channel, track), notes): ((u8, u16), _)| {
         // The only track of a file is named for the piece, not for a part.
         let name = if piece.tracks.len() > 1 { piece.tracks[usize::from(track)].name.as_str() } else { "" };
         let words: Vec<String> = name.split_whitespace().map(text::fold).collect();
-        TrackPart { track, channel, name: words.join(" "), notes }
+        TrackPart { track, channel, name: words.join(" "), program: programs[usize::from(channel)], notes }
     };
-    parts.into_iter().map(part).collect()
+    (parts.into_iter().map(part).collect(), warning)
 }
 
 /// Returns, for each part, the first part that plays the same line in any octave. That is the part itself, unless it
@@ -154,13 +136,33 @@ pub(crate) fn lines(parts: &[TrackPart]) -> Vec<usize> {
     lines
 }
 
+/// Returns, for each part, whether it only repeats other notes an octave up, as a score does to imitate a 4' stop.
+pub(crate) fn upper_doublings(parts: &[TrackPart]) -> Vec<bool> {
+    let place = |note: &PartNote, octaves_down: u8| {
+        ((note.start / CHORD_SECONDS).round() as u64, note.key.wrapping_sub(12 * octaves_down))
+    };
+    let all: HashSet<_> = parts.iter().flat_map(|part| &part.notes).map(|note| place(note, 0)).collect();
+    parts.iter().map(|part| part.share(|note| all.contains(&place(note, 1))) > 0.95).collect()
+}
+
+/// Returns, for each of the [`lines`], the part that plays it in the lowest octave.
+pub(crate) fn lowest_copies(parts: &[TrackPart], lines: &[usize]) -> Vec<usize> {
+    let mean_keys: Vec<f64> = parts.iter().map(TrackPart::mean_key).collect();
+    let mut lowest: Vec<usize> = (0..parts.len()).collect();
+    for (part, &line) in lines.iter().enumerate() {
+        if mean_keys[part] < mean_keys[lowest[line]] {
+            lowest[line] = part;
+        }
+    }
+    lowest
+}
+
 /// Returns, for each part, whether it belongs on the pedals. Its name decides, or else its range and texture.
-pub(crate) fn pedal_parts(parts: &[TrackPart]) -> Vec<bool> {
-    let lines = lines(parts);
+pub(crate) fn pedal_parts(parts: &[TrackPart], lines: &[usize]) -> Vec<bool> {
     let named = |part: &TrackPart| part.is_named_pedal() && part.mean_key() < 62.0;
     let mut pedal: Vec<bool> = parts.iter().map(named).collect();
     if !pedal.contains(&true) && staves(parts) > 2 {
-        let lowest = lowest_shares(parts, &lines);
+        let lowest = lowest_shares(parts, lines);
         for (index, part) in parts.iter().enumerate() {
             pedal[index] = lowest[lines[index]] > 0.7 && part.suits_feet() && !part.is_named_manual();
         }
@@ -189,8 +191,11 @@ fn staves(parts: &[TrackPart]) -> usize {
 /// Returns, for each line, the share of its onsets at which no other line sounds a lower key.
 fn lowest_shares(parts: &[TrackPart], lines: &[usize]) -> Vec<f64> {
     let mut notes: Vec<(usize, &PartNote)> = Vec::new();
-    for (part, &line) in parts.iter().zip(lines) {
-        notes.extend(part.notes.iter().map(|note| (line, note)));
+    // The upper copy of a doubled bass lies above the tenor, which must not count against it.
+    for (line, part) in
+        lowest_copies(parts, lines).into_iter().enumerate().filter(|(line, _)| lines[*line] == *line)
+    {
+        notes.extend(parts[part].notes.iter().map(|note| (line, note)));
     }
     notes.sort_by(|a, b| a.1.start.total_cmp(&b.1.start));
     let mut tallies: HashMap<usize, (f64, f64)> = HashMap::new();
@@ -219,13 +224,23 @@ fn lowest_shares(parts: &[TrackPart], lines: &[usize]) -> Vec<f64> {
 mod tests {
     use super::*;
 
+    fn pedal_parts(parts: &[TrackPart]) -> Vec<bool> {
+        super::pedal_parts(parts, &lines(parts))
+    }
+
     /// Makes a line that wanders over a fifth above `lowest`. `turn` makes it unlike the others.
     fn line(name: &str, lowest: u8, turn: u8) -> TrackPart {
         let note = |beat: u8| {
             let start = f64::from(beat);
             PartNote { start, end: start + 1.0, key: lowest + beat * turn % 7, velocity: 64 }
         };
-        TrackPart { track: 0, channel: 0, name: name.to_owned(), notes: (0..32).map(note).collect() }
+        TrackPart {
+            track: 0,
+            channel: 0,
+            name: name.to_owned(),
+            program: None,
+            notes: (0..32).map(note).collect(),
+        }
     }
 
     #[test]

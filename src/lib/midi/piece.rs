@@ -40,6 +40,10 @@ pub struct Piece {
     pub(crate) channels: Channels,
     /// Each warning tells of a defect in the file that was mended.
     pub(crate) warnings: Vec<String>,
+    /// These are the file's markers, each with its time in seconds.
+    pub(crate) markers: Vec<(f64, String)>,
+    pub(crate) karaoke_title: Option<String>,
+    pub(crate) shape: super::shaping::Shape,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -121,6 +125,31 @@ impl Piece {
         self.seconds
     }
 
+    /// Returns the name of the piece, which by the MIDI standard is that of its first track.
+    pub(crate) fn title(&self) -> Option<String> {
+        /// A tag must fit the headers of every format, and no real title is longer.
+        const MAX_CHARS: usize = 500;
+        /// Programs write these where the user gave no title.
+        const STAND_INS: [&str; 6] =
+            ["controltrack", "tempotrack", "tempo", "conductor", "untitled", "track"];
+        let name = self.karaoke_title.as_ref().or(self.tracks.first().map(|track| &track.name))?;
+        let plain = crate::text::fold(name);
+        let is_real = !plain.is_empty()
+            && !name.starts_with('@')
+            && !STAND_INS.contains(&plain.trim_end_matches(char::is_numeric));
+        is_real.then(|| name.chars().take(MAX_CHARS).map(|c| if c.is_control() { ' ' } else { c }).collect())
+    }
+
+    /// Returns whether the file says by itself which keyboard each channel plays, as a recording of an organ does.
+    pub(crate) fn is_recording(&self) -> bool {
+        let mut opening = self.events.iter().take_while(|event| !event.message.is_note_on());
+        opening.any(|event| match event.message {
+            Message::Route { .. } | Message::Control { .. } => true,
+            Message::SysEx(bytes) => bytes.starts_with(&super::GRAND_ORGUE_PREFIX),
+            _ => false,
+        })
+    }
+
     /// Claims the memory that this many instruments need to play the piece.
     pub(crate) fn claim_memory_to_play(&self, instruments: usize) -> Result<memory::Claim> {
         // Each further instrument keeps only its own events, once it has been prepared.
@@ -148,6 +177,9 @@ impl Piece {
             seconds: 0.0,
             channels: Channels::ALL,
             warnings: Vec::new(),
+            markers: Vec::new(),
+            karaoke_title: None,
+            shape: Default::default(),
         }
     }
 
@@ -163,6 +195,12 @@ impl Piece {
                 let track = (group + index) as u16;
                 match item {
                     Item::Tempo { microseconds_per_beat } => clock.set_tempo(tick, microseconds_per_beat),
+                    Item::Marker(marker) => {
+                        piece.markers.push((
+                            start + clock.seconds_at(tick),
+                            tracks[index].markers[marker as usize].clone(),
+                        ));
+                    }
                     Item::Message(message) => {
                         piece.events.push(PieceEvent {
                             seconds: start + clock.seconds_at(tick),
@@ -174,6 +212,7 @@ impl Piece {
             }
             piece.seconds += clock.seconds_at(tracks.iter().map(|track| track.end_tick).max().unwrap_or(0));
         }
+        piece.karaoke_title = smf.tracks.iter().find_map(|track| track.karaoke_title.clone());
         let names = |track: smf::Track| TrackNames { name: track.name, instrument: track.instrument };
         piece.tracks = smf.tracks.into_iter().map(names).collect();
         piece

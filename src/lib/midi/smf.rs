@@ -26,12 +26,20 @@ pub(super) struct Track {
     pub instrument: String,
     pub items: Vec<(u64, Item)>,
     pub end_tick: u64,
+    /// These are the texts of the track's markers and cue points.
+    pub markers: Vec<String>,
+    /// A karaoke file gives its title in the first text that begins with `@T`.
+    pub karaoke_title: Option<String>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Item {
     Message(Message),
-    Tempo { microseconds_per_beat: u32 },
+    Tempo {
+        microseconds_per_beat: u32,
+    },
+    /// This is an index into the track's markers.
+    Marker(u32),
 }
 
 pub(crate) fn is_midi_file(head: &[u8]) -> bool {
@@ -270,6 +278,13 @@ impl<'a> TrackReader<'a> {
         match (kind, self.counted_bytes()?) {
             (0x03, data) if self.track.name.is_empty() => self.track.name = name(data),
             (0x04, data) if self.track.instrument.is_empty() => self.track.instrument = name(data),
+            (0x01, [b'@', b'T', title @ ..]) if self.track.karaoke_title.is_none() => {
+                self.track.karaoke_title = Some(name(title))
+            }
+            (0x06 | 0x07, data) => {
+                self.push(Item::Marker(self.track.markers.len() as u32));
+                self.track.markers.push(name(data));
+            }
             (0x51, &[a, b, c, ..]) if a | b | c != 0 => {
                 self.push(Item::Tempo { microseconds_per_beat: u32::from_be_bytes([0, a, b, c]) });
             }

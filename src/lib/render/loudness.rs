@@ -50,8 +50,8 @@ fn measure(renderer: &Renderer, pass: Pass<'_>) -> Result<(f64, f64)> {
         Error::unsupported(&pass.piece.name, format!("cannot measure loudness: {error}"))
     };
     let setup = renderer.options.setup();
-    let mut meter =
-        EbuR128::new(setup.channels() as u32, setup.rate, Mode::I | Mode::HISTOGRAM).map_err(failed)?;
+    let mut meter = EbuR128::new(renderer.options.channels() as u32, setup.rate, Mode::I | Mode::HISTOGRAM)
+        .map_err(failed)?;
     if setup.ambisonic {
         // W, heard from two speakers, stands for the whole field.
         meter

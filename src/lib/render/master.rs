@@ -33,6 +33,8 @@ pub(super) struct Master<'a> {
     interleaved: Vec<f32>,
     unaligned: Vec<f32>,
     frames_taken: u64,
+    /// If this is set, both sides become their mean before the limiter, and only one is handed on.
+    is_mono: bool,
     totals: Totals,
 }
 
@@ -56,8 +58,13 @@ impl<'a> Master<'a> {
             interleaved: Vec::new(),
             unaligned: Vec::new(),
             frames_taken: 0,
+            is_mono: false,
             totals: Totals::default(),
         }
+    }
+
+    pub fn in_mono(self, is_mono: bool) -> Self {
+        Self { is_mono, ..self }
     }
 
     pub fn totals(&self) -> Totals {
@@ -69,6 +76,18 @@ impl<'a> Master<'a> {
         self.tail.observe(block, self.gain);
         self.interleaved.resize(block.frames() * channels, 0.0);
         interleave(block, self.gain, &mut self.interleaved);
+        let is_mono = self.is_mono;
+        if is_mono {
+            self.interleaved
+                .as_chunks_mut()
+                .0
+                .iter_mut()
+                .for_each(|frame: &mut [f32; 2]| *frame = [0.5 * (frame[0] + frame[1]); 2]);
+        }
+        let mut sink = |samples: &[f32]| match is_mono {
+            true => sink(&samples.iter().step_by(2).copied().collect::<Vec<_>>()),
+            false => sink(samples),
+        };
         self.tail.fade(self.frames_taken, &mut self.interleaved, channels);
         self.frames_taken += block.frames() as u64;
 

@@ -122,7 +122,7 @@ impl Renderer {
     }
 
     /// Renders to `sink` and writes no file. The sink gets the samples that a file of 32-bit floats would hold, in
-    /// order, as interleaved frames of two channels, or of four with [`OutputOptions::ambisonic`].
+    /// order, as interleaved frames of two channels, of one with [`OutputOptions::mono`], or of four with [`OutputOptions::ambisonic`].
     ///
     /// The sink may be called on any thread of the pool, but never on two at once. An error that it returns ends the
     /// render, and [`Error::sink`] wraps an error of its own. Stems and pictures are files, so they are refused here.
@@ -153,6 +153,7 @@ impl Renderer {
                 "stems and pictures are files, which render_with does not write; use render",
             ));
         }
+        let piece = &*self.instrument_set.fit_piece(piece, &self.options.piece)?;
         self.refuse_endless(piece)?;
         self.play_mix(piece, self.progress(), &mut sink).map(|mix| mix.report)
     }
@@ -169,6 +170,7 @@ impl Renderer {
         picture: Option<&Path>,
         progress: RenderProgress<'_>,
     ) -> Result<Report> {
+        let piece = &*self.instrument_set.fit_piece(piece, &self.options.piece)?;
         self.refuse_endless(piece)?;
         let stems = if self.options.stems { self.instrument_set.stems(piece) } else { Vec::new() };
         // The mix and each stem count as equal steps of the whole job.
@@ -176,9 +178,9 @@ impl Renderer {
         let step = |done: usize| move |share: f64| (progress.rendering)((done as f64 + share) / steps);
 
         // Files are opened first, so that a wrong path is told before the work and not after it.
-        let mut writer = self.writer(output, &self.tail(piece))?;
+        let mut writer = self.writer(output, piece, &self.tail(piece))?;
         let picture_file = picture.map(|path| OutputFile::create(path, &self.inputs)).transpose()?;
-        let mut picture = picture.map(|_| Picture::new(self.options.rate, self.options.setup().channels()));
+        let mut picture = picture.map(|_| Picture::new(self.options.rate, self.options.channels()));
         let mut mix =
             self.play_mix(piece, RenderProgress { rendering: &step(0), ..progress }, &mut |samples| {
                 picture.iter_mut().for_each(|picture| picture.add(samples));
@@ -243,23 +245,24 @@ impl Renderer {
 
     /// Writes one stem to `path`, and returns whether it was kept. A silent stem is not.
     fn write_stem(&self, pass: Pass<'_>, end_frame: u64, path: &Path) -> Result<bool> {
-        let mut writer = self.writer(path, &TailDetector::at(end_frame))?;
+        let mut writer = self.writer(path, pass.piece, &TailDetector::at(end_frame))?;
         let (totals, _) = self.play(pass, &mut |samples| writer.write(samples))?;
         if totals.peak > 0.0 { writer.finish().map(|()| true) } else { Ok(false) }
     }
 
-    fn writer(&self, output: &Path, tail: &TailDetector) -> Result<AudioWriter> {
+    fn writer(&self, output: &Path, piece: &Piece, tail: &TailDetector) -> Result<AudioWriter> {
         let setup = self.options.setup();
         let container = self.options.container_for(output)?;
         let excerpt = self.options.excerpt();
         let format = StreamFormat {
             rate: setup.rate,
-            channels: setup.channels(),
+            channels: self.options.channels(),
             sample: self.options.bits,
             frames: tail.frames().map(|end| end.min(excerpt.end).saturating_sub(excerpt.start)),
             dither_seed: setup.seed,
         };
-        AudioWriter::new(audio::create_file(output, &self.inputs)?, container, format)
+        let labels = audio::Labels { title: piece.title(), bitrate_kbps: self.options.bitrate_kbps };
+        AudioWriter::new(audio::create_file(output, &self.inputs)?, container, format, labels)
     }
 
     /// Plays one pass, and hands its finished frames to `sink`.
@@ -275,7 +278,8 @@ impl Renderer {
         let tail = pass.stem.map_or_else(|| self.tail(piece), |(_, end)| TailDetector::at(end));
         let last_frame = self.instrument_set.end_frame(piece).min(excerpt.end).max(1) as f64;
         let gain = db_to_gain(pass.gain_db) as f32;
-        let mut master = Master::new(&piece.name, self.options.setup(), tail, excerpt, gain, pass.limits);
+        let mut master = Master::new(&piece.name, self.options.setup(), tail, excerpt, gain, pass.limits)
+            .in_mono(self.options.mono);
         driver::run(rack, &request, &mut |block, _| {
             // A step has several blocks, and a cancelled render must not hand on the rest of them.
             progress.check()?;
@@ -317,7 +321,7 @@ impl Renderer {
     }
 
     fn report(&self, totals: Totals, play_report: PlayReport) -> Report {
-        let PlayReport { notes, notes_unplayed, route, options, mut warnings } = play_report;
+        let PlayReport { notes, notes_unplayed, route, options, mut warnings, .. } = play_report;
         let peak_dbfs = (totals.peak > 0.0).then(|| gain_to_db(f64::from(totals.peak)));
         if let Some(peak) = peak_dbfs.filter(|&peak| peak > 0.0 && self.options.bits.bits() < 32) {
             warnings.push(format!("clipped by {peak:.1} dB; lower --gain, or leave out --no-limiter"));

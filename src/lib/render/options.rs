@@ -17,7 +17,7 @@ pub struct OutputOptions {
     pub rate: u32,
     /// Samples are stored in this format.
     pub bits: SampleFormat,
-    /// An output whose name ends in neither `.wav` nor `.flac` is this kind of file.
+    /// An output whose name ends in no format's ending is this kind of file.
     pub container: Container,
     /// This gain is applied before the limiter.
     pub gain_db: f64,
@@ -44,6 +44,12 @@ pub struct OutputOptions {
     pub ambisonic: bool,
     /// If this is set, a piece may last more than 24 hours.
     pub allow_long: bool,
+    /// If this is set, one channel is written, which is the mean of left and right.
+    pub mono: bool,
+    /// MP3, Ogg Vorbis and Opus get this many kbit/s. With `None`, each has a default that suits music.
+    pub bitrate_kbps: Option<u32>,
+    /// These options shape each piece before it is played.
+    pub piece: crate::PieceOptions,
 }
 
 impl Default for OutputOptions {
@@ -63,6 +69,9 @@ impl Default for OutputOptions {
             seed: 0,
             ambisonic: false,
             allow_long: false,
+            mono: false,
+            bitrate_kbps: None,
+            piece: Default::default(),
         }
     }
 }
@@ -70,6 +79,10 @@ impl Default for OutputOptions {
 impl OutputOptions {
     pub(super) fn validate(&self) -> Result<()> {
         check_rate(self.rate)?;
+        self.piece.validate()?;
+        if self.mono && self.ambisonic {
+            return Err(Error::usage("--mono and --ambisonic both set the channels; give one of them"));
+        }
         check("--gain", Some(self.gain_db), -120.0, 120.0)?;
         check("--normalize", self.normalize_lufs, -60.0, 0.0)?;
         check("--tail", self.tail_seconds, 0.0, 1e6)?;
@@ -79,6 +92,11 @@ impl OutputOptions {
             return Err(Error::usage("--gain and --normalize both set the level; give one of them"));
         }
         Ok(())
+    }
+
+    /// Returns how many channels are written.
+    pub(super) fn channels(&self) -> usize {
+        if self.mono { 1 } else { self.setup().channels() }
     }
 
     pub(super) fn setup(&self) -> Setup {
@@ -109,6 +127,7 @@ impl OutputOptions {
                 output.display()
             )));
         }
-        self.container.unless_named(output, self.bits)
+        let container = self.container.unless_named(output, self.bits)?;
+        container.check(self.rate, self.channels(), self.bitrate_kbps).map(|()| container)
     }
 }

@@ -68,12 +68,26 @@ impl Job {
 
 /// Searches the directories among `inputs`, and names an output for each MIDI file.
 ///
-/// `output` is a file, a directory (it exists or ends in a slash), `-`, or `None` for the current directory.
+/// `output` is a file, a directory (it exists, ends in a slash, or is a plain name for several pieces), `-`, or `None` for the current directory.
 /// Where two inputs would share a name, the later gets `-2`, `-3` and so on before its extension.
 pub fn plan(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) -> Result<Vec<Job>> {
     if options.stems && output.is_some_and(files::is_descriptor) {
         return Err(Error::usage("--stems are named after the output, so it cannot be -"));
     }
+    if let (None, [_, .., last]) = (output, inputs)
+        && crate::Container::is_audio_name(last)
+        && !last.is_dir()
+        && !midi::holds_midi(last)
+    {
+        let name = last.display();
+        return Err(Error::usage(format!("{name} is not a MIDI file; to write it, give it as -o {name}")));
+    }
+    // Several pieces can only go into a directory, so a plain name needs no slash.
+    let is_plain = |name: &&Path| name.extension().is_none() && !name.exists() && !files::is_descriptor(name);
+    let directory =
+        output.filter(is_plain).filter(|_| inputs.len() > 1 || inputs.iter().any(|input| input.is_dir()));
+    let directory = directory.map(|name| name.join(""));
+    let output = directory.as_deref().or(output);
     let mut jobs = name_outputs(inputs, output, options)?;
     if let Some(file) = options.picture.as_ref().filter(|picture| !names_a_directory(picture))
         && (!files::has_extension(file, &["png"]) || jobs.len() > 1)

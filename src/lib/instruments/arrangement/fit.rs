@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::{Arrangement, Role, Routing, Score, Target, nrpn_channels, unrouted_warning};
-use crate::midi::parts::{PartNote, TrackPart};
+use crate::midi::bass::BassRole;
+use crate::midi::notes::PartNote;
+use crate::midi::parts::TrackPart;
 use crate::midi::{Message, PieceEvent, controller};
-use crate::text;
 
 /// A key rises this long before its note repeats, since a pipe must fall silent before the repeat can be heard.
 const REPEAT_GAP_SECONDS: f64 = 0.045;
@@ -15,23 +16,38 @@ const SHORTEST_NOTE_SECONDS: f64 = 0.02;
 const SAME_MOMENT_SECONDS: f64 = 0.002;
 
 pub(crate) fn fit(score: &Score<'_>, routing: &Routing, targets: &[Target], transpose: i8) -> Arrangement {
-    let mut arrangement = Arrangement::default();
+    let mut arrangement = Arrangement { warnings: score.warnings.clone(), ..Arrangement::default() };
     let mut by_key: BTreeMap<(u8, u8), Vec<PartNote>> = BTreeMap::new();
-    for part in &score.parts {
-        let keyboard = routing.keyboard(part.track, part.channel);
-        let Some((keyboard, channel)) =
-            keyboard.and_then(|index| Some((index, arrangement.channel_for(index)?)))
-        else {
-            arrangement.warnings.push(unrouted_warning(part.channel, part.notes.len()));
+    for (part, roles) in score.parts.iter().zip(&score.bass.roles) {
+        if score.piece.shape.muted.holds(part.track, part.channel) {
             continue;
-        };
-        let target = &targets[keyboard];
-        let shift = i32::from(transpose) + written_an_octave_low(part, target);
-        for note in &part.notes {
-            let key = fold(i32::from(note.key) + shift, target.keys);
-            by_key.entry((channel, key)).or_default().push(*note);
         }
-        arrangement.merged_notes += part.notes.len();
+        let mut place = |keyboard: Option<usize>| {
+            let target = &targets[keyboard?];
+            let shift = i32::from(transpose) + written_an_octave_low(part, target);
+            Some((arrangement.channel_for(keyboard?)?, shift, target.keys))
+        };
+        let own_place = place(routing.keyboard(part.track, part.channel));
+        let bass_place = place(routing.basses[usize::from(part.channel)])
+            .map(|(channel, _, keys)| (channel, transpose.into(), keys));
+        let mut unrouted = 0;
+        for (&note, role) in part.notes.iter().zip(roles) {
+            let (note, place) = match (role, bass_place) {
+                (BassRole::Line { until }, Some(_)) => {
+                    (PartNote { end: note.end.min(*until), ..note }, bass_place)
+                }
+                (BassRole::Doubling, Some(_)) => continue,
+                _ => (note, own_place),
+            };
+            match place {
+                Some((channel, shift, keys)) => {
+                    by_key.entry((channel, fold(i32::from(note.key) + shift, keys))).or_default().push(note)
+                }
+                None => unrouted += 1,
+            }
+        }
+        arrangement.warnings.extend((unrouted > 0).then(|| unrouted_warning(part.channel, unrouted)));
+        arrangement.merged_notes += part.notes.len() - unrouted;
     }
     add_controllers(score, routing, &mut arrangement);
     for ((channel, key), notes) in by_key {
@@ -48,12 +64,7 @@ pub(crate) fn fit(score: &Score<'_>, routing: &Routing, targets: &[Target], tran
         }
     }
     arrangement.events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    if score.parts.is_empty() && score.drum_notes() > 0 {
-        let drums = text::counted(score.drum_notes(), "note");
-        arrangement
-            .warnings
-            .push(format!("its {drums} are drums (channel 10); to hear them, add --route 10=KEYBOARD"));
-    }
+    arrangement.warnings.extend(score.drums_warning());
     arrangement
 }
 

@@ -4,16 +4,19 @@
 //! In exact mode the user's `--route` decides, and in automatic mode the music does. Both modes give plain events on
 //! one channel for each keyboard in use, so the instrument itself knows only its own MIDI map.
 
+mod character;
 mod fit;
 mod guess;
 mod routing;
+mod score;
 
-use crate::midi::parts::{self, TrackPart};
-use crate::midi::{DRUM_CHANNEL, Message, Piece, PieceEvent, controller};
+use crate::midi::{Message, Piece, PieceEvent, controller};
 use crate::text;
+pub(crate) use character::{Character, character, character_as_routed, verse_registrations};
 pub(crate) use fit::fit;
-pub(crate) use guess::{Character, character, guess};
+pub(crate) use guess::guess;
 pub(crate) use routing::Routing;
+pub(crate) use score::Score;
 
 /// A role says what a keyboard is for. The variants are in the order of preference for a manual part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -98,7 +101,18 @@ pub(crate) fn exact(piece: &Piece, routing: &Routing, transpose: i8) -> Arrangem
     for (channel, &notes) in unrouted.iter().enumerate().filter(|(_, notes)| **notes > 0) {
         arrangement.warnings.push(unrouted_warning(channel as u8, notes));
     }
+    if piece.shape.brought_out.is_some() {
+        arrangement.warnings.push("--bring-out chooses no keyboard where --route does".to_owned());
+    }
     arrangement
+}
+
+/// Returns whether a piece draws stops by CC 98, as files for Aeolus do.
+pub(crate) fn has_aeolus_stop_changes(piece: &Piece) -> bool {
+    let nrpn = nrpn_channels(piece);
+    piece.events.iter().any(|event| {
+        matches!(event.message, Message::Controller { channel, number: controller::NRPN_LOW, .. } if !nrpn[usize::from(channel)])
+    })
 }
 
 fn unrouted_warning(channel: u8, notes: usize) -> String {
@@ -116,29 +130,6 @@ fn nrpn_channels(piece: &Piece) -> [bool; 16] {
         }
     }
     sends
-}
-
-/// A score is a piece taken apart for automatic mode.
-pub(crate) struct Score<'a> {
-    piece: &'a Piece,
-    parts: Vec<TrackPart>,
-    pedal: Vec<bool>,
-    /// This is the result of [`parts::lines`].
-    lines: Vec<usize>,
-}
-
-impl<'a> Score<'a> {
-    pub fn new(piece: &'a Piece) -> Self {
-        let parts = parts::split(piece);
-        Self { piece, pedal: parts::pedal_parts(&parts), lines: parts::lines(&parts), parts }
-    }
-
-    fn drum_notes(&self) -> usize {
-        let is_drum =
-            |event: &&PieceEvent| matches!(event.message, Message::NoteOn { channel: DRUM_CHANNEL, .. });
-        let kept = self.parts.iter().any(|part| part.channel == DRUM_CHANNEL);
-        if kept { 0 } else { self.piece.events.iter().filter(is_drum).count() }
-    }
 }
 
 #[cfg(test)]

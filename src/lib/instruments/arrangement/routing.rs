@@ -13,10 +13,12 @@ pub(crate) struct Routing {
     /// These tracks, counted from 0, go elsewhere than their channel. Notation programs put all staves on one
     /// channel.
     pub tracks: BTreeMap<u16, usize>,
+    /// Those notes of each channel that belong to the piece's bass line go to this keyboard.
+    pub basses: [Option<usize>; 16],
 }
 
 impl Routing {
-    /// Parses `1=I,2-3=II,t4=P`. `find` turns a name into a keyboard, or says why it cannot.
+    /// Parses `1=I,2-3=II,t4=P,1:bass=P`. `find` turns a name into a keyboard, or says why it cannot.
     pub fn parse(text: &str, find: impl Fn(&str) -> Result<usize, String>) -> Result<Self> {
         let wrong = |cause: String| Error::usage(format!("--route: {cause}"));
         let mut routing = Self::default();
@@ -31,11 +33,17 @@ impl Routing {
                 routing.tracks.insert(index, keyboard);
                 continue;
             }
-            for channel in source.parse::<Channels>().map_err(|error| wrong(error.to_string()))?.iter() {
-                if routing.channels[usize::from(channel)]
-                    .replace(keyboard)
-                    .is_some_and(|other| other != keyboard)
-                {
+            let (channels, keyboards) = match source.split_once(':') {
+                None => (source, &mut routing.channels),
+                Some((channels, voice)) if voice.trim().eq_ignore_ascii_case("bass") => {
+                    (channels, &mut routing.basses)
+                }
+                Some((_, voice)) => {
+                    return Err(wrong(format!("'{voice}' is not a voice; only 'bass' can be taken out")));
+                }
+            };
+            for channel in channels.parse::<Channels>().map_err(|error| wrong(error.to_string()))?.iter() {
+                if keyboards[usize::from(channel)].replace(keyboard).is_some_and(|other| other != keyboard) {
                     let cause =
                         format!("channel {} is given two keyboards; draw a coupler instead", channel + 1);
                     return Err(wrong(cause));
@@ -91,6 +99,11 @@ impl Routing {
         input_map
     }
 
+    /// Returns whether a bass is taken out of any channel, which only automatic mode can do.
+    pub fn takes_out_a_bass(&self) -> bool {
+        self.basses.iter().any(Option::is_some)
+    }
+
     pub fn keyboard(&self, track: u16, channel: u8) -> Option<usize> {
         self.tracks.get(&track).copied().or(self.channels[usize::from(channel)])
     }
@@ -101,7 +114,10 @@ impl Routing {
             (1..).zip(self.channels).filter_map(|(number, keyboard)| Some((format!("{number}"), keyboard?)));
         let tracks =
             self.tracks.iter().map(|(track, &keyboard)| (format!("t{}", u32::from(*track) + 1), keyboard));
-        channels.chain(tracks).map(|(source, keyboard)| (source, name(keyboard))).collect()
+        let basses = (1..)
+            .zip(self.basses)
+            .filter_map(|(number, keyboard)| Some((format!("{number}:bass"), keyboard?)));
+        channels.chain(tracks).chain(basses).map(|(source, keyboard)| (source, name(keyboard))).collect()
     }
 
     /// Returns the options that repeat a guessed routing.

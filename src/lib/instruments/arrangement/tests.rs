@@ -1,5 +1,7 @@
 //! These tests route parts to keyboards and fit their notes to an organ.
 
+mod hymns;
+
 use super::*;
 
 fn note(channel: u8, key: u8, start: f64, end: f64) -> [(f64, Message); 2] {

@@ -23,6 +23,11 @@ enum Part {
 pub(super) struct Controls(Vec<(Control, Part)>);
 
 impl Controls {
+    /// Returns the index of the control that recalls a preset.
+    pub fn of_preset(&self, preset: usize) -> Option<u16> {
+        let index = self.0.iter().position(|(_, part)| matches!(part, Part::Preset(own) if *own == preset));
+        index?.try_into().ok()
+    }
     pub fn of(layout: &Layout) -> Self {
         let levers = levers(layout);
         let users = |lever: usize| levers.iter().filter(|own| own.contains(&lever)).count();

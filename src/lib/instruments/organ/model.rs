@@ -42,6 +42,10 @@ struct Plan<'a> {
     map: MidiMap,
     /// The piece starts from this registration, or from the organ as loaded if there is none.
     registration: Option<&'a Preset>,
+    /// Each line gives the reason for one choice.
+    reasons: Vec<String>,
+    /// If this is set, the stops change from verse to verse, so no one preset repeats them.
+    varies_by_verse: bool,
 }
 
 impl OrganModel {
@@ -59,9 +63,10 @@ impl OrganModel {
         layout.controls = Controls::of(&layout);
         let routing =
             options.route.as_deref().map(|text| Routing::parse(text, |name| layout.find_keyboard(name)));
+        let routing = routing.transpose()?;
         Ok(Self {
-            routing: routing.transpose()?,
-            is_exact: options.route.is_some() && !options.fit,
+            is_exact: !options.fit && routing.as_ref().is_some_and(|routing| !routing.takes_out_a_bass()),
+            routing,
             transpose: options.tuning.transpose,
             registration: registration::chosen(&layout, options)?,
             is_registered_by_user: options.stops.is_some() || options.preset.is_some(),
@@ -90,16 +95,66 @@ impl OrganModel {
         })
     }
 
-    fn fitting_registration(&self, score: &Score<'_>) -> Option<&Preset> {
+    fn preset_index(&self, name: &str) -> Option<usize> {
+        self.layout().presets.iter().position(|preset| preset.name == name)
+    }
+
+    /// Returns the name of the registration that suits a character on this organ.
+    fn registration_for(&self, character: Character) -> &'static str {
         let manuals =
             self.layout().playable().filter(|(_, keyboard)| keyboard.role != Some(Role::Pedal)).count();
-        let name = match arrangement::character(score) {
+        match character {
             Character::Trio if manuals > 1 => "trio",
-            Character::Gentle => "flutes",
-            Character::Trio | Character::Hymn => "principals",
-            Character::Grand => "plenum",
-        };
-        self.layout().presets.iter().find(|preset| preset.name == name)
+            Character::Solo if manuals > 1 => "solo",
+            Character::Solo | Character::Quiet => "flutes",
+            Character::Trio | Character::Moderate => "principals",
+            Character::Loud => "plenum",
+        }
+    }
+
+    fn named_registration(&self, character: Character) -> Option<&Preset> {
+        self.preset_index(self.registration_for(character)).map(|index| &self.layout().presets[index])
+    }
+
+    /// Returns the registration for a piece whose keyboards are given. It goes by pace and fullness alone, and has no
+    /// solo, since nothing is known of what each keyboard is to play.
+    fn fitting_registration(&self, piece: &Piece) -> Option<&Preset> {
+        self.named_registration(arrangement::character_as_routed(piece))
+    }
+
+    /// Arranges a piece in automatic mode, and chooses its stops unless the user or the organ has.
+    fn plan_by_ear(&self, piece: &Piece, score: &Score<'_>) -> Plan<'_> {
+        let (character, reason) = arrangement::character(score);
+        let registration = self.registration.as_ref().or_else(|| self.named_registration(character));
+        let (routing, mut arrangement) = self.fit(score, registration);
+        let mut reasons = Vec::new();
+        if self.routing.is_none() {
+            reasons.push(format!("Pedal: {}", score.pedal_reason()));
+        }
+        if self.registration.is_none() {
+            reasons.push(format!("Stops: {reason}"));
+        }
+        let changes = &piece.shape.verse_changes;
+        let varies_by_verse =
+            !changes.is_empty() && !self.is_registered_by_user && !character.wants_two_manuals();
+        if varies_by_verse {
+            let names = arrangement::verse_registrations(self.registration_for(character), changes.len());
+            // The first verse keeps the stops that the piece starts with.
+            for (&seconds, name) in changes.iter().zip(names).skip(1) {
+                let control =
+                    self.preset_index(name).and_then(|preset| self.layout().controls.of_preset(preset));
+                let message = control.map(|index| Message::Control { channel: 0, index, value: 1 });
+                arrangement.events.extend(message.map(|message| PieceEvent { seconds, track: 0, message }));
+            }
+            arrangement.events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        }
+        if !matches!(self.layout().dialect, Dialect::Aeolus) && arrangement::has_aeolus_stop_changes(piece) {
+            arrangement
+                .warnings
+                .push("its stop changes (CC 98) are meant for an Aeolus organ, and are left out".into());
+        }
+        let map = MidiMap::new(self.layout(), arrangement.keyboards.clone());
+        Plan { routing, arrangement, map, registration, reasons, varies_by_verse }
     }
 
     /// Arranges the score in automatic mode. Without a registration, every key of every keyboard is taken to sound.
@@ -116,10 +171,15 @@ impl OrganModel {
             Target { role: keyboard.role.unwrap_or(Role::OtherManual), keys }
         };
         let targets: Vec<Target> = self.layout().keyboards.iter().enumerate().map(target).collect();
-        let two_manuals = registration.is_some_and(|preset| ["trio", "solo"].contains(&preset.name.as_str()));
+        let two_manuals = score.brings_out_a_part()
+            || registration.is_some_and(|preset| ["trio", "solo"].contains(&preset.name.as_str()));
         let routing =
             self.routing.clone().unwrap_or_else(|| arrangement::guess(score, &targets, two_manuals));
-        let arrangement = arrangement::fit(score, &routing, &targets, self.transpose);
+        let mut arrangement = arrangement::fit(score, &routing, &targets, self.transpose);
+        let manuals = targets.iter().filter(|target| target.role != Role::Pedal && target.keys != 0).count();
+        if score.brings_out_a_part() && manuals < 2 {
+            arrangement.warnings.push("--bring-out needs stops on a second manual".to_owned());
+        }
         (routing, arrangement)
     }
 
@@ -137,6 +197,8 @@ impl OrganModel {
             routing,
             arrangement,
             registration,
+            reasons: Vec::new(),
+            varies_by_verse: false,
         };
         if let Some(mut recording) =
             Recording::of(piece, self.layout(), self.routing.as_ref(), self.transpose)
@@ -145,7 +207,7 @@ impl OrganModel {
             let is_obeyed =
                 !self.is_registered_by_user && self.draws_stops(obeyed, &recording.arrangement.events);
             let registration =
-                given.or_else(|| if is_obeyed { None } else { self.fitting_registration(&score) });
+                given.or_else(|| if is_obeyed { None } else { self.fitting_registration(piece) });
             recording.start_at_once();
             let map = recording.map(self.layout(), is_obeyed);
             return Plan {
@@ -153,6 +215,8 @@ impl OrganModel {
                 arrangement: recording.arrangement,
                 map,
                 registration,
+                reasons: Vec::new(),
+                varies_by_verse: false,
             };
         }
         let draws_stops =
@@ -169,7 +233,7 @@ impl OrganModel {
             if self.registration.is_some() && self.layout().programs_are_ours {
                 drop_set_up_programs(&mut arrangement.events);
             }
-            let fitting = || if draws_stops(&arrangement) { None } else { self.fitting_registration(&score) };
+            let fitting = || if draws_stops(&arrangement) { None } else { self.fitting_registration(piece) };
             let registration = given.or_else(fitting);
             return routed((routing, arrangement), registration);
         }
@@ -182,8 +246,7 @@ impl OrganModel {
                 return routed(fitted, given);
             }
         }
-        let registration = given.or_else(|| self.fitting_registration(&score));
-        routed(self.fit(&score, registration), registration)
+        self.plan_by_ear(piece, &score)
     }
 }
 
@@ -210,6 +273,10 @@ impl Model for OrganModel {
             None => Player::None,
         };
         self.build(plan, player, input_map, request)
+    }
+
+    fn arranges_pieces(&self) -> bool {
+        !self.is_exact
     }
 
     fn stem_layout(&self) -> StemLayout {
@@ -266,7 +333,7 @@ impl OrganModel {
         input_map: InputMap,
         request: &PrepareRequest<'_>,
     ) -> Result<Prepared> {
-        let Plan { routing, arrangement, map, registration } = plan;
+        let Plan { routing, arrangement, map, registration, reasons, varies_by_verse } = plan;
         let mut console = self.console.clone();
         if let Some(division) = request.solo_division {
             console.keep_only(division);
@@ -303,7 +370,7 @@ impl OrganModel {
         let name = |keyboard: usize| self.layout().keyboards[keyboard].name.clone();
         let is_guessed = self.routing.is_none() && !map.follows_recording() && player != Player::Recorded;
         let mut options = if is_guessed { routing.as_options(name) } else { Vec::new() };
-        if let Some(preset) = registration.filter(|_| self.registration.is_none()) {
+        if let Some(preset) = registration.filter(|_| self.registration.is_none() && !varies_by_verse) {
             options.extend(["--preset".to_owned(), preset.name.clone()]);
         }
         let play_report = PlayReport {
@@ -311,6 +378,7 @@ impl OrganModel {
             notes_unplayed: dry_run.notes_unplayed,
             route: Some(routing.pairs(name)),
             options,
+            reasons,
             warnings: [self.warnings.clone(), arrangement.warnings, shortfall.warnings].concat(),
         };
         let pipework = self.pipes.pipework(&dry_run.needs, request)?;

@@ -129,6 +129,13 @@ impl Synth {
         let ensemble = recipe.finish.map(|finish| Ensemble::new(panel.clone(), finish, self.is_dry, rate));
         let player = Player::new(recipe, panel, &self.compass, self.setup);
         let mut play_report = PlayReport { warnings: self.bank.warnings.clone(), ..PlayReport::default() };
+        // In a recording, a key that is still down at the end was really held.
+        let (piece, unreleased) = if piece.is_recording() {
+            (std::borrow::Cow::Borrowed(piece), None)
+        } else {
+            piece.with_every_note_released()
+        };
+        play_report.warnings.extend(unreleased);
         let mut first_notes = [f64::INFINITY; 16];
         // A note outside the key range is another instrument's, in a split.
         let range = self.bank.knobs()["low_key"] as u8..=self.bank.knobs()["high_key"] as u8;

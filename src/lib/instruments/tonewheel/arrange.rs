@@ -3,7 +3,7 @@
 use super::keyboards::Keyboards;
 use super::panel::{ChannelMap, Panel};
 use crate::formats::setbfree::{ControllerMap, KEY_STRIDE, KEYBOARDS, PEDALS, Property, UPPER};
-use crate::instruments::arrangement::{self, Character, Role, Routing, Score, Target};
+use crate::instruments::arrangement::{self, Role, Routing, Score, Target};
 use crate::midi::{Message, Piece, PieceEvent, controller};
 use crate::text;
 
@@ -23,6 +23,8 @@ pub(super) struct Arranged {
     /// This counts the notes that lie wholly within another note of the same key, and so are not heard apart.
     pub merged_notes: usize,
     pub warnings: Vec<String>,
+    /// Each line gives the reason for one choice.
+    pub reasons: Vec<String>,
 }
 
 pub(super) fn name(keyboard: usize) -> String {
@@ -60,7 +62,7 @@ pub(super) fn exact(piece: &Piece, routing: Routing, panel: &mut Panel) -> Arran
         format!("channel {channel} plays no keyboard: {} left out", text::counted(notes, "note"))
     };
     let warnings = (1..).zip(unrouted).filter(|(_, notes)| *notes > 0).map(warn).collect();
-    Arranged { events, routing, merged_notes: 0, warnings }
+    Arranged { events, routing, merged_notes: 0, warnings, reasons: Vec::new() }
 }
 
 /// Arranges in automatic mode, with the routing guessed unless one is given.
@@ -81,6 +83,7 @@ pub(super) fn fitted(piece: &Piece, routing: Option<Routing>, panel: &mut Panel,
         Target { role: [Role::Great, Role::Positive, Role::Pedal][keyboard], keys }
     };
     let targets = [0, 1, 2].map(target);
+    let reasons = routing.is_none().then(|| format!("Pedal: {}", score.pedal_reason())).into_iter().collect();
     let routing = routing.unwrap_or_else(|| guess(&score, &targets));
     let fitted = arrangement::fit(&score, &routing, &targets, 0);
     let on_keyboard = |event: &PieceEvent| {
@@ -99,19 +102,23 @@ pub(super) fn fitted(piece: &Piece, routing: Option<Routing>, panel: &mut Panel,
     panel.channels = BY_KEYBOARD;
     // The only controller left is our own swell pedal, whatever the configuration has done with its number.
     panel.controllers = ControllerMap::default();
-    Arranged { events, routing, merged_notes: fitted.merged_notes, warnings: fitted.warnings }
+    let mut warnings = fitted.warnings;
+    if arrangement::has_aeolus_stop_changes(piece) {
+        warnings.push("its stop changes (CC 98) are meant for an Aeolus organ, and are left out".to_owned());
+    }
+    Arranged { events, routing, merged_notes: fitted.merged_notes, warnings, reasons }
 }
 
-/// Guesses the routing. The hands share the upper manual, whose sound the options choose. Only a trio's second line
-/// leaves it.
+/// Guesses the routing. The hands share the upper manual, whose sound the options choose. In a trio or under a solo,
+/// the other lines go to the lower manual.
 fn guess(score: &Score<'_>, targets: &[Target; 3]) -> Routing {
     let mut targets = targets.clone();
-    let is_trio = arrangement::character(score) == Character::Trio;
-    if is_trio {
+    let (character, _) = arrangement::character(score);
+    if character.wants_two_manuals() {
         // The melody is given the second manual, which here must be the upper one.
         (targets[0].role, targets[1].role) = (Role::Swell, Role::Great);
     }
-    arrangement::guess(score, &targets, is_trio)
+    arrangement::guess(score, &targets, character.wants_two_manuals())
 }
 
 /// Returns the moves of the swell pedal, of which there is one for the whole organ. It follows the channel that is

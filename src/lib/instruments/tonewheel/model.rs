@@ -65,6 +65,10 @@ impl TonewheelModel {
         (setbfree::midnam(&self.config, &self.routing().channels), self.config.warnings)
     }
 
+    fn must_fit(&self) -> bool {
+        self.must_fit || self.routing.as_ref().is_some_and(Routing::takes_out_a_bass)
+    }
+
     /// Returns the routing that the options and files give.
     fn routing(&self) -> Routing {
         self.routing
@@ -82,7 +86,7 @@ impl TonewheelModel {
         let is_routed = self.routing.is_some() || self.config.names_a_channel;
         // With no events there is nothing to guess from, and the organ keeps its own channels.
         let is_its_own = || piece.events.is_empty() || arrange::is_written_for(panel, piece);
-        let is_exact = !self.must_fit && (is_routed || is_its_own());
+        let is_exact = !self.must_fit() && (is_routed || is_its_own());
         let arranged = match is_exact {
             true => arrange::exact(piece, self.routing(), panel),
             false => arrange::fitted(piece, is_routed.then(|| self.routing()), panel, self.transpose),
@@ -111,6 +115,10 @@ impl TonewheelModel {
 }
 
 impl Model for TonewheelModel {
+    fn arranges_pieces(&self) -> bool {
+        self.must_fit() || self.routing.is_none() && !self.config.names_a_channel
+    }
+
     fn describe(&self) -> Description {
         describe::describe(&self.config, &self.pitches)
     }
@@ -167,6 +175,7 @@ impl TonewheelModel {
             events: arranged.events.into_iter().map(|event| event.at_rate(self.rate)).collect(),
             input_map,
             play_report: PlayReport {
+                reasons: arranged.reasons,
                 notes: notes + arranged.merged_notes,
                 notes_unplayed,
                 route: Some(arranged.routing.pairs(arrange::name)),

@@ -90,6 +90,7 @@ impl DeviceSet {
         let mut start = 0.0;
         for path in &self.options.pieces {
             let piece = Piece::read(path)?;
+            let piece = piece.shaped(&self.options.piece)?;
             playlist.extend(piece.events.iter().map(|event| (start + event.seconds, event.message)));
             start += piece.seconds;
             playlist.push((start, Message::End));

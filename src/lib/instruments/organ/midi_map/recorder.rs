@@ -11,7 +11,6 @@ use crate::instruments::organ::console::Console;
 use crate::instruments::organ::layout::Layout;
 use crate::midi::{Message, Piece, controller};
 
-const PREFIX: [u8; 3] = [0x7d, b'G', b'O'];
 const DATA_ENTRY: u8 = 6;
 /// The opening state lies within this time, since the recorder takes a moment to write every knob.
 const OPENING_SECONDS: f64 = 0.05;
@@ -54,7 +53,7 @@ enum Announcement<'a> {
 
 fn announcement(message: &Message) -> Option<Announcement<'_>> {
     let Message::SysEx(bytes) = message else { return None };
-    Some(match bytes.strip_prefix(&PREFIX)? {
+    Some(match bytes.strip_prefix(&crate::midi::GRAND_ORGUE_PREFIX)? {
         [0] => Announcement::Reset,
         [1, identity @ ..] => Announcement::Identity(identity),
         [kind @ 0x10..=0x1f, high, low, name @ ..] => {

@@ -56,8 +56,12 @@ pub(crate) fn write_tone(path: &Path, hz: f64) -> Result<()> {
     };
     let format =
         StreamFormat { rate: RATE, channels: 2, sample: SampleFormat::Int24, frames: None, dither_seed: 0 };
-    let mut writer =
-        AudioWriter::new(OutputFile::create(path, &files::InputFiles::none())?, Container::Wav, format)?;
+    let mut writer = AudioWriter::new(
+        OutputFile::create(path, &files::InputFiles::none())?,
+        Container::Wav,
+        format,
+        Default::default(),
+    )?;
     writer.write(&(0..4 * RATE).flat_map(frame).collect::<Vec<_>>())?;
     writer.finish()
 }
