@@ -970,7 +970,7 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__play)
-            opts="-i -j -q -h --list --midi --interactive --no-console --memory --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --skip-missing --audio --device --rate --buffer --name --no-connect --gain --no-limiter --tail --seed --record --bits --record-midi --lscp --lscp-root --lscp-db --jobs --quiet --help"
+            opts="-i -j -q -h --list --midi --interactive --no-console --memory --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --skip-missing --verses --intro --speed --trim --mute --bring-out --audio --device --rate --buffer --name --no-connect --gain --no-limiter --tail --seed --record --bits --record-midi --lscp --lscp-root --lscp-db --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1069,6 +1069,22 @@ _windchest() {
                     fi
                     return 0
                     ;;
+                --verses)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --speed)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --mute)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --bring-out)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --audio)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1141,7 +1157,7 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__render)
-            opts="-o -i -j -q -h --output --json --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --skip-missing --rate --bits --format --gain --no-limiter --normalize --tail --start --duration --stems --picture --seed --ambisonic --allow-long --manifest --skip-existing --shard --jobs --quiet --help"
+            opts="-o -i -j -q -h --output --json --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --skip-missing --rate --bits --format --bitrate --mono --gain --no-limiter --normalize --tail --start --duration --stems --picture --seed --ambisonic --allow-long --verses --intro --speed --trim --mute --bring-out --manifest --skip-existing --shard --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1252,6 +1268,10 @@ _windchest() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --bitrate)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --gain)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1277,6 +1297,22 @@ _windchest() {
                     return 0
                     ;;
                 --seed)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --verses)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --speed)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --mute)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --bring-out)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

@@ -28,7 +28,7 @@ complete -c windchest -n "__fish_windchest_needs_command" -s j -l jobs -d 'Threa
 complete -c windchest -n "__fish_windchest_needs_command" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_needs_command" -s h -l help -d 'Print help'
 complete -c windchest -n "__fish_windchest_needs_command" -s V -l version -d 'Print version'
-complete -c windchest -n "__fish_windchest_needs_command" -f -a "render" -d 'Render MIDI files to WAV or FLAC'
+complete -c windchest -n "__fish_windchest_needs_command" -f -a "render" -d 'Render MIDI files to WAV, FLAC, MP3, Ogg Vorbis or Opus'
 complete -c windchest -n "__fish_windchest_needs_command" -f -a "check-odf" -d 'Check GrandOrgue organ files and packages as GrandOrgue would load them'
 complete -c windchest -n "__fish_windchest_needs_command" -f -a "convert-odf" -d 'Convert a Hauptwerk sample set\'s definition to a GrandOrgue organ file'
 complete -c windchest -n "__fish_windchest_needs_command" -f -a "edit-odf" -d 'Edit a GrandOrgue organ file; references and counts follow, and other lines keep their bytes'
@@ -59,6 +59,7 @@ complete -c windchest -n "__fish_windchest_using_subcommand render" -l room-mix 
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l rate -d 'Sample rate [default: 48000]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l bits -d 'Sample format; 16 bits are dithered [default: 24]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l format -d 'The kind of file, where no name given with -o says so [default: wav]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l bitrate -d 'Bit rate of mp3, ogg and opus [default: 192 for mp3, about 160 for ogg, 128 for opus; half in mono]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l gain -d 'Gain before the limiter [default: 0]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l normalize -d 'Reach this integrated loudness, such as -18' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l tail -d 'Time to go on after the last event [default: until silent]' -r
@@ -66,7 +67,11 @@ complete -c windchest -n "__fish_windchest_using_subcommand render" -l start -d 
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l duration -d 'Write no more than this, as seconds or M:SS' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l picture -d 'Also draw the waveform and the spectrogram' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l seed -d 'Seed for every random choice [default: 0]' -r
-complete -c windchest -n "__fish_windchest_using_subcommand render" -l manifest -d 'Take the jobs from a file, or - for standard input: a JSON object a line, with "input", "output" and any option. The command line\'s options are the defaults' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l verses -d 'Play this many verses, with a breath between. A pipe organ varies its stops, unless some are named' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l speed -d 'Multiply the tempo and keep the pitch, as in 0.9 [default: 1]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l mute -d 'Leave out these channels (1-16) or tracks (t1, t2, ...)' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l bring-out -d 'Put these channels or tracks on a solo stop, or make them louder than the rest, for practice' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l manifest -d 'Take the jobs from a file, or - for standard input: JSON objects (one a line, or an array) or rows of CSV, with "input", "output" and any option. The command line\'s options are the defaults' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l shard -d 'Do only the Kth of N equal shares of the jobs, counted from 1' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l json -d 'Print one line of JSON for each file'
@@ -74,10 +79,13 @@ complete -c windchest -n "__fish_windchest_using_subcommand render" -l fit -d 'W
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l setbfree-defaults -d 'First read default.cfg and default.pgm from $XDG_CONFIG_HOME/setBfree, as setBfree does'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l dry -d 'No room: no reverb and no early reflections'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l skip-missing -d 'Play on, with a warning, when a sample is missing or damaged'
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l mono -d 'Write one channel, the mean of left and right'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l no-limiter -d 'Leave out the limiter, which keeps peaks at or under -0.3 dBFS'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l stems -d 'Also write each division, instrument or sampler channel by itself, into NAME.stems/'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l ambisonic -d 'Write four channels of first-order B-format (W, X, Y, Z) in place of stereo'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l allow-long -d 'Allow pieces of more than 24 hours'
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l intro -d 'First play the last phrase, or the phrases between the file\'s markers [ and ]'
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l trim -d 'Cut the silence before the first note and after the last'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l skip-existing -d 'Skip outputs that were made from the same input, instrument and options'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -s h -l help -d 'Print help'
@@ -160,6 +168,10 @@ complete -c windchest -n "__fish_windchest_using_subcommand play" -l keymap -d '
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l transpose -d 'Semitones to add to every note' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l room -d 'Play in the room of this impulse response (WAV, FLAC or WavPack) instead of the instrument\'s own' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l room-mix -d 'How much of the sound goes through --room, from 0 to 1 [default: 1]' -r -f
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l verses -d 'Play this many verses, with a breath between. A pipe organ varies its stops, unless some are named' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l speed -d 'Multiply the tempo and keep the pitch, as in 0.9 [default: 1]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l mute -d 'Leave out these channels (1-16) or tracks (t1, t2, ...)' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l bring-out -d 'Put these channels or tracks on a solo stop, or make them louder than the rest, for practice' -r
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l audio -d 'The sound system; null keeps time without a device [default: jack if it runs, else the system\'s own]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l device -d 'The output device, or under JACK the ports to connect to' -r
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l rate -d 'Sample rate [default: 48000, or the device\'s own]' -r
@@ -182,6 +194,8 @@ complete -c windchest -n "__fish_windchest_using_subcommand play" -l fit -d 'Wit
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l setbfree-defaults -d 'First read default.cfg and default.pgm from $XDG_CONFIG_HOME/setBfree, as setBfree does'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l dry -d 'No room: no reverb and no early reflections'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l skip-missing -d 'Play on, with a warning, when a sample is missing or damaged'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l intro -d 'First play the last phrase, or the phrases between the file\'s markers [ and ]'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l trim -d 'Cut the silence before the first note and after the last'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l no-connect -d 'Under JACK, connect nothing that was not named'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l no-limiter -d 'Leave out the limiter, which has no look-ahead'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
@@ -242,7 +256,7 @@ complete -c windchest -n "__fish_windchest_using_subcommand bench" -s h -l help 
 complete -c windchest -n "__fish_windchest_using_subcommand generate" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand generate" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand generate" -s h -l help -d 'Print help'
-complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "render" -d 'Render MIDI files to WAV or FLAC'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "render" -d 'Render MIDI files to WAV, FLAC, MP3, Ogg Vorbis or Opus'
 complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "check-odf" -d 'Check GrandOrgue organ files and packages as GrandOrgue would load them'
 complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "convert-odf" -d 'Convert a Hauptwerk sample set\'s definition to a GrandOrgue organ file'
 complete -c windchest -n "__fish_windchest_using_subcommand help; and not __fish_seen_subcommand_from render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help" -f -a "edit-odf" -d 'Edit a GrandOrgue organ file; references and counts follow, and other lines keep their bytes'

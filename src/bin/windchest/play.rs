@@ -115,7 +115,7 @@ struct SoundArgs {
     seed: u64,
 
     /// Keep all that is heard
-    #[arg(long, value_name = "FILE.wav|FILE.flac")]
+    #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
 
     /// The recording's sample format [default: 32f, or 24 for FLAC]

@@ -3,7 +3,6 @@
 use std::io;
 
 use ogg::{PacketWriteEndInfo, PacketWriter};
-use unsafe_libopus as libopus;
 
 use super::lossy::{Runs, failure};
 use super::{Labels, StreamFormat, comment_list};
@@ -22,7 +21,7 @@ const SERIAL: u32 = 1;
 
 /// This owns libopus's encoder. The crate is a translation of the C library, and has only its unsafe interface.
 struct Encoder {
-    state: std::ptr::NonNull<libopus::OpusEncoder>,
+    state: std::ptr::NonNull<unsafe_libopus::OpusEncoder>,
     channels: usize,
     /// The encoder delays the sound by this many frames.
     delay_frames: u32,
@@ -33,18 +32,27 @@ impl Encoder {
     fn new(format: StreamFormat, kbps: u32) -> io::Result<Self> {
         let mut status = 0;
         let mut delay_frames = 0_i32;
-        let application = libopus::OPUS_APPLICATION_AUDIO;
+        let application = unsafe_libopus::OPUS_APPLICATION_AUDIO;
         // SAFETY: the call checks its numbers, and `status` outlives it.
         let state = unsafe {
-            libopus::opus_encoder_create(format.rate as i32, format.channels as i32, application, &mut status)
+            unsafe_libopus::opus_encoder_create(
+                format.rate as i32,
+                format.channels as i32,
+                application,
+                &mut status,
+            )
         };
         let state = std::ptr::NonNull::new(state).ok_or_else(|| failure("cannot start the Opus encoder"))?;
         // SAFETY: `state` is a live encoder, and each request has the argument that libopus documents for it.
         unsafe {
-            libopus::opus_encoder_ctl!(state.as_ptr(), libopus::OPUS_SET_BITRATE_REQUEST, 1000 * kbps as i32);
-            libopus::opus_encoder_ctl!(
+            unsafe_libopus::opus_encoder_ctl!(
                 state.as_ptr(),
-                libopus::OPUS_GET_LOOKAHEAD_REQUEST,
+                unsafe_libopus::OPUS_SET_BITRATE_REQUEST,
+                1000 * kbps as i32
+            );
+            unsafe_libopus::opus_encoder_ctl!(
+                state.as_ptr(),
+                unsafe_libopus::OPUS_GET_LOOKAHEAD_REQUEST,
                 &mut delay_frames
             );
         }
@@ -56,7 +64,7 @@ impl Encoder {
         let frames = (samples.len() / self.channels) as i32;
         // SAFETY: `state` is a live encoder, and the two lengths are those of the slices that it reads and writes.
         let length = unsafe {
-            libopus::opus_encode_float(
+            unsafe_libopus::opus_encode_float(
                 self.state.as_ptr(),
                 samples.as_ptr(),
                 frames,
@@ -74,7 +82,7 @@ impl Encoder {
 impl Drop for Encoder {
     fn drop(&mut self) {
         // SAFETY: `state` came from `opus_encoder_create`, and is not used again.
-        unsafe { libopus::opus_encoder_destroy(self.state.as_ptr()) }
+        unsafe { unsafe_libopus::opus_encoder_destroy(self.state.as_ptr()) }
     }
 }
 

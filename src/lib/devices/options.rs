@@ -37,7 +37,7 @@ pub struct Options {
     pub tail_seconds: Option<f64>,
     /// The seed decides every random choice.
     pub seed: u64,
-    /// All that is heard is recorded to this WAV or FLAC file. The LSCP server records one audio device: the first
+    /// All that is heard is recorded to this audio file. The LSCP server records one audio device: the first
     /// that runs.
     pub record: Option<PathBuf>,
     /// The recording has this sample format. The default is 32-bit float, or 24 bits for FLAC.

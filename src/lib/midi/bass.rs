@@ -7,9 +7,10 @@ use super::parts::TrackPart;
 const HIGHEST_KEY: u8 = 62;
 /// With fewer than three voices, only a note up to this key is a bass. Above it, the upper voices sing alone.
 const HIGHEST_KEY_OF_TWO_VOICES: u8 = 57;
-/// A sung bass lies around this key, and rarely goes below the next.
-const USUAL_KEY: f64 = 49.0;
-const LOWEST_SUNG_KEY: u8 = 38;
+/// A sung bass lies around key 49. Octaves whose lower notes lie below this on average were doubled downwards.
+const DOUBLED_DOWN_BELOW_KEY: f64 = 43.0;
+/// This is the lowest key of a pedalboard.
+const LOWEST_KEY: u8 = 36;
 /// An earlier note that ends within this time after a chord begins is only lingering.
 const LINGERING_SECONDS: f64 = 0.3;
 
@@ -124,11 +125,11 @@ impl Bass {
         let count = lowest_notes.len() as f64;
         let is_in_octaves = lowest_notes.iter().filter_map(octave_of).count() as f64 > OCTAVES_SHARE * count;
         let mean_key = lowest_notes.iter().map(|(lowest, _)| f64::from(lowest.note.key)).sum::<f64>() / count;
-        let takes_upper = is_in_octaves && mean_key < USUAL_KEY - 6.0;
+        let takes_upper = is_in_octaves && mean_key < DOUBLED_DOWN_BELOW_KEY;
 
         let mut until = f64::INFINITY;
         for entry @ &(lowest, chord) in lowest_notes.iter().rev() {
-            let upper = octave_of(entry).filter(|_| takes_upper || lowest.note.key < LOWEST_SUNG_KEY - 2);
+            let upper = octave_of(entry).filter(|_| takes_upper || lowest.note.key < LOWEST_KEY);
             let line = upper.unwrap_or(lowest);
             self.roles[lowest.part][lowest.index] = BassRole::Doubling;
             // Within one part, a second note on the bass's key adds nothing.

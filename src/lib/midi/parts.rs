@@ -76,10 +76,19 @@ impl TrackPart {
     }
 }
 
-/// Splits a piece into parts, muted ones included. It also returns a warning if any note lacked its note-off.
+/// This says how long a note is taken to last.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum NoteLengths {
+    /// A note lasts from its note-on to its note-off, or else to the end of the piece.
+    AsWritten,
+    /// Pedals hold notes, and a note that lacks its note-off is given one.
+    AsMeant,
+}
+
+/// Splits a piece into parts, muted ones included. It also returns a warning if any note was given a note-off.
 ///
 /// General MIDI drums are left out, unless channel 10 is all that the instrument was given.
-pub(crate) fn split(piece: &Piece) -> (Vec<TrackPart>, Option<String>) {
+pub(crate) fn split(piece: &Piece, lengths: NoteLengths) -> (Vec<TrackPart>, Option<String>) {
     let plays_drum_channel = piece.channels.iter().eq([DRUM_CHANNEL]);
     let is_played = |event: &&PieceEvent| {
         event.message.channel().is_some_and(|channel| {
@@ -95,8 +104,17 @@ pub(crate) fn split(piece: &Piece) -> (Vec<TrackPart>, Option<String>) {
             programs[usize::from(channel)] = Some(number);
         }
     }
+    if lengths == NoteLengths::AsWritten {
+        use super::controller::{SOSTENUTO, SUSTAIN};
+        events.retain(|event| {
+            !matches!(event.message, Message::Controller { number: SUSTAIN | SOSTENUTO, .. })
+        });
+    }
     let played = Piece { events, seconds: piece.seconds, ..Piece::from_messages("", []) };
-    let (played, warning) = played.with_every_note_released();
+    let (played, warning) = match lengths {
+        NoteLengths::AsWritten => (std::borrow::Cow::Borrowed(&played), None),
+        NoteLengths::AsMeant => played.with_every_note_released(),
+    };
     let mut parts: BTreeMap<(u8, u16), Vec<PartNote>> = BTreeMap::new();
     for placed in notes::sounding_notes(&played.events, played.seconds) {
         parts.entry((placed.channel, placed.track)).or_default().push(placed.note);

@@ -136,8 +136,8 @@ impl FlacIndex {
             let within =
                 |edge: u32| edge.saturating_sub(frame).min(block.duration()) as usize * info.channels;
             samples.extend(&interleaved[within(frames.start)..within(frames.end)], bits);
-            frame = frame + block.duration();
-            at = at + reader.into_inner().position() as usize;
+            frame += block.duration();
+            at += reader.into_inner().position() as usize;
             if self.0.last().is_some_and(|&(last, _)| last < frame) {
                 self.0.push((frame, at));
             }

@@ -32,8 +32,8 @@ fn open(bytes: &[u8]) -> Result<(Reader<'_>, u64), ParseError> {
         for &length in lengths {
             let segment = bytes[end..].get(..usize::from(length)).ok_or_else(cut_short)?;
             headers.get_mut(packet).into_iter().for_each(|header| header.extend_from_slice(segment));
-            end = end + segment.len();
-            packet = packet + usize::from(length < 255);
+            end += segment.len();
+            packet += usize::from(length < 255);
         }
         let position = i64::from_le_bytes(std::array::from_fn(|index| header[6 + index]));
         at = end;

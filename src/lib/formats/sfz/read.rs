@@ -91,7 +91,7 @@ impl Reader {
             return Err(Error::over_limit(folder.main_file, format!("has more than {MAX_REGIONS} regions")));
         }
         if count >= self.checked_regions {
-            let more = (count / 2).max(FIRST_CHECKED_REGIONS);
+            let more = (count / 2).max(FIRST_CHECKED_REGIONS).min(MAX_REGIONS + 1 - count);
             let bytes_each = REGION_COPIES * size_of::<Region>();
             drop(crate::memory::claim(more, bytes_each).map_err(|error| error.in_file(folder.main_file))?);
             self.sfz.regions.reserve_exact(more + 1);

@@ -1,7 +1,7 @@
 //! A score is a piece taken apart for automatic mode. It knows what each part is to an organist.
 
 use crate::midi::bass::Bass;
-use crate::midi::parts::{self, TrackPart};
+use crate::midi::parts::{self, NoteLengths, TrackPart};
 use crate::midi::{DRUM_CHANNEL, GRAND_ORGUE_PREFIX, Message, Piece, controller};
 use crate::text;
 
@@ -47,15 +47,11 @@ pub(crate) struct Score<'a> {
 impl<'a> Score<'a> {
     /// Takes a piece apart by its tracks and channels alone. No pedal holds a note, and no voice is taken out.
     pub(super) fn as_written(piece: &'a Piece) -> Self {
-        let is_pedal = |message| {
-            matches!(message, Message::Controller { number: controller::SUSTAIN | controller::SOSTENUTO, .. })
-        };
-        let mut keys_alone = piece.clone();
-        keys_alone.events.retain(|event| !is_pedal(event.message));
-        Self::of_parts(piece, parts::split(&keys_alone))
+        Self::of_parts(piece, NoteLengths::AsWritten)
     }
 
-    fn of_parts(piece: &'a Piece, (parts, unreleased): (Vec<TrackPart>, Option<String>)) -> Self {
+    fn of_parts(piece: &'a Piece, lengths: NoteLengths) -> Self {
+        let (parts, unreleased) = parts::split(piece, lengths);
         let lines = parts::lines(&parts);
         let lowest_copies = parts::lowest_copies(&parts, &lines);
         let upper_doublings = parts::upper_doublings(&parts);
@@ -76,7 +72,7 @@ impl<'a> Score<'a> {
 
     /// Takes a piece apart as an organist would.
     pub fn new(piece: &'a Piece) -> Self {
-        let mut score = Self::of_parts(piece, parts::split(piece));
+        let mut score = Self::of_parts(piece, NoteLengths::AsMeant);
         score.is_chordal = score.moves_in_chords();
         score.place_bass();
         score.place_solo();
@@ -91,7 +87,7 @@ impl<'a> Score<'a> {
 
     /// Returns whether the piece has the texture of a hymn, as a choir sings it or a pianist plays it.
     fn moves_in_chords(&self) -> bool {
-        /// The share of onsets that are chords is above 0.55 in each of eleven hymns of the Open Hymnal Project.
+        /// In a hymn at least this share of the onsets are chords. Passing notes and unison lines make up the rest.
         const CHORD_SHARE: f64 = 0.4;
         /// A pianist who holds the chords with the pedal breaks more of them up.
         const PEDALLED_CHORD_SHARE: f64 = 0.15;
@@ -100,7 +96,8 @@ impl<'a> Score<'a> {
         let is_pedalled = self.piece.events.iter().any(|event| {
             matches!(event.message, Message::Controller { number: controller::SUSTAIN, value: 64.., .. })
         });
-        self.bass.chord_share >= if is_pedalled { PEDALLED_CHORD_SHARE } else { CHORD_SHARE }
+        let least_share = if is_pedalled { PEDALLED_CHORD_SHARE } else { CHORD_SHARE };
+        self.bass.chord_share >= least_share
             && self.bass.onsets_a_second < BRISKEST_ONSETS_A_SECOND
             && self.bass.voices >= 2.5
             && self.bass.length >= FEWEST_BASS_NOTES

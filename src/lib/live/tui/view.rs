@@ -95,8 +95,8 @@ fn draw_columns(frame: &mut Frame<'_>, area: Rect, ui: &mut UiState, panel: &Pan
     for (lines, width) in columns.into_iter().skip(ui.first_column) {
         let width = width.min(rest.width);
         frame.render_widget(Paragraph::new(lines), Rect { width, ..rest });
-        rest.x = rest.x + width;
-        rest.width = rest.width - width;
+        rest.x += width;
+        rest.width -= width;
     }
 }
 

@@ -36,8 +36,8 @@ impl Column {
         columns.iter().fold(Self::new(), |mut sum, column| {
             sum.lowest = sum.lowest.min(column.lowest);
             sum.highest = sum.highest.max(column.highest);
-            sum.squares = sum.squares + column.squares;
-            sum.spectra = sum.spectra + column.spectra;
+            sum.squares += column.squares;
+            sum.spectra += column.spectra;
             sum.powers.iter_mut().zip(&column.powers).for_each(|(sum, power)| *sum += power);
             sum
         })

@@ -52,10 +52,13 @@ pub(super) fn read(path: &Path) -> Result<(Tables, Option<String>)> {
             the file in its OrganDefinitions folder";
         return Err(Error::unsupported(path, cause));
     }
-    /// The objects, their indexes and the converted organ take up to this much for each byte of XML.
-    const BYTES_PER_BYTE: usize = 6;
+    /// An object takes about 260 bytes besides its text, and can be written in 32 bytes of XML. There are at most four
+    /// million of them.
+    const BYTES_PER_BYTE: usize = 12;
+    const BYTES_OF_ALL_OBJECTS: usize = 1 << 30;
     let size = path.metadata().map_or(0, |metadata| metadata.len() as usize);
-    drop(crate::memory::claim(size, BYTES_PER_BYTE).map_err(|error| error.in_file(path))?);
+    let needed = size.saturating_mul(BYTES_PER_BYTE).min(size.saturating_add(BYTES_OF_ALL_OBJECTS));
+    drop(crate::memory::claim(needed, 1).map_err(|error| error.in_file(path))?);
     let is_wide = head.iter().take(4).any(|&byte| byte == 0);
     match if is_wide { Err(Refusal::NotUtf8) } else { xml::parse(source) } {
         Err(Refusal::NotUtf8) => {

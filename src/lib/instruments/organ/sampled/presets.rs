@@ -71,8 +71,12 @@ pub(super) fn add_from_file(
         _ => return Ok(Vec::new()),
     };
     let path = &crate::names::text_to_path(path);
-    let file =
-        CombinationFile::parse(&files::read_text(path, SIZE_LIMIT)?).map_err(|error| error.in_file(path))?;
+    /// A node of the YAML tree can be written in three bytes, and is held with its text in a list of its parent's.
+    const BYTES_PER_BYTE: usize = 64;
+    let source = files::read_text(path, SIZE_LIMIT)?;
+    let parsed =
+        crate::memory::claim(source.len(), BYTES_PER_BYTE).and_then(|_claim| CombinationFile::parse(&source));
+    let file = parsed.map_err(|error| error.in_file(path))?;
     let found =
         file.combinations.iter().find(|it| wanted.is_none_or(|name| it.name.eq_ignore_ascii_case(name)));
     let stored = found.ok_or_else(|| match wanted {
