@@ -42,7 +42,7 @@ pub enum Error {
     #[non_exhaustive]
     Sink { cause: Box<dyn std::error::Error + Send + Sync> },
 
-    /// [`interrupt`](crate::interrupt) was called, or the render's [`CancelToken`](crate::CancelToken) was cancelled.
+    /// [`interrupt`](crate::interrupt()) was called, or the render's [`CancelToken`](crate::CancelToken) was cancelled.
     #[error("interrupted; nothing unfinished was kept")]
     Interrupted,
 }

@@ -15,6 +15,13 @@ fn a_folder_goes_into_a_new_folder_and_a_title_may_begin_with_dots() {
 }
 
 #[test]
+fn a_spreadsheet_may_have_a_title_and_one_without_jobs_is_told_of() {
+    let folder = Folder::with_note();
+    folder.write("jobs.csv", "Hymns for Sunday,\n\ninput,output\n");
+    assert!(folder.ok("render --manifest jobs.csv").stderr.contains("jobs.csv: it lists no job"));
+}
+
+#[test]
 fn an_audio_name_after_the_input_points_to_the_option() {
     let folder = Folder::with_note();
     folder.fails("render a.mid out.flac", 2, "-o out.flac");

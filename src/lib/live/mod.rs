@@ -19,7 +19,7 @@ use crate::instruments::InstrumentOptions;
 use crate::{Error, Result};
 pub use bench::{CallbackTimes, bench};
 
-/// Plays until the pieces end, the player quits, or [`interrupt`](crate::interrupt) is called, which is no error here.
+/// Plays until the pieces end, the player quits, or [`interrupt`](crate::interrupt()) is called, which is no error here.
 ///
 /// Recordings are completed however it ends.
 pub fn play(instruments: &[InstrumentOptions], options: &Options, tell: impl Fn(Notice)) -> Result<()> {

@@ -49,7 +49,7 @@ fn bind(address: &str) -> Result<TcpListener> {
         .map_err(|cause| Error::Device(format!("cannot listen on {address}: {cause}")))
 }
 
-/// Serves until [`interrupt`](crate::interrupt) is called, which is no error here.
+/// Serves until [`interrupt`](crate::interrupt()) is called, which is no error here.
 ///
 /// Clients open the sound devices. A session among `instruments` is run before any client is served, and any other
 /// instrument gets a channel of its own. Recordings are completed however it ends.
