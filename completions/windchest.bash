@@ -970,7 +970,7 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__play)
-            opts="-i -j -q -h --list --midi --interactive --no-console --memory --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --skip-missing --verses --intro --speed --trim --mute --bring-out --audio --device --rate --buffer --name --no-connect --gain --no-limiter --tail --seed --record --bits --record-midi --lscp --lscp-root --lscp-db --jobs --quiet --help"
+            opts="-i -j -q -h --list --midi --interactive --no-console --memory --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --skip-missing --verses --intro --speed --trim --mute --bring-out --audio --device --rate --buffer --name --no-connect --gain --no-limiter --mono --tail --seed --record --bits --record-midi --lscp --lscp-root --lscp-db --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

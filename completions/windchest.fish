@@ -198,6 +198,7 @@ complete -c windchest -n "__fish_windchest_using_subcommand play" -l intro -d 'F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l trim -d 'Cut the silence before the first note and after the last'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l no-connect -d 'Under JACK, connect nothing that was not named'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l no-limiter -d 'Leave out the limiter, which has no look-ahead'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l mono -d 'Give both speakers the mean of left and right'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c windchest -n "__fish_windchest_using_subcommand convert-stop" -s o -l output -d 'The stop to write; - prints TOML' -r -F

@@ -116,8 +116,10 @@ fn a_long_silence_is_cut_on_an_organ_told_of_elsewhere_and_kept_in_exact_mode() 
 #[test]
 fn play_shapes_a_file_as_render_does() {
     let folder = Folder::new();
-    let options = format!("--verses 2 --speed 10 {DRY}");
+    let options = format!("--verses 2 --speed 10 --mono {DRY}");
     folder.render(&hymn(), &options);
     folder.ok(&format!("play in.mid --audio null --no-limiter --record take.wav {options}"));
-    assert_eq!(Audio::read(&folder.path("take.wav")).samples, Audio::read(&folder.path("out.wav")).samples);
+    let take = Audio::read(&folder.path("take.wav"));
+    let rendered = Audio::read(&folder.path("out.wav"));
+    assert!(take.channel(0).samples == rendered.samples && take.channel(1).samples == rendered.samples);
 }

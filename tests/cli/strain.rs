@@ -94,6 +94,33 @@ fn a_piece_too_large_for_the_memory_or_the_disk_fails_alone() {
     }
 }
 
+/// This stands in for NFS over its quota. Each file that was opened for writing reports an error when it is closed.
+#[cfg(target_env = "gnu")]
+const FAILING_CLOSE: &str = "
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+int close(int file) {
+    int was_written = file > 2 && (fcntl(file, F_GETFL) & O_ACCMODE) == O_WRONLY;
+    int result = syscall(SYS_close, file);
+    if (was_written) errno = EDQUOT;
+    return was_written ? -1 : result;
+}";
+
+#[test]
+#[cfg(target_env = "gnu")]
+fn an_error_at_close_fails_the_job_and_keeps_the_earlier_file() {
+    let folder = Folder::with_note();
+    folder.write("close.c", FAILING_CLOSE);
+    folder.write("a.wav", "earlier");
+    let render = format!("LD_PRELOAD=./close.so \"$0\" render a.mid --skip-existing {QUICK}");
+    let run = folder.shell(&format!("cc -shared -fPIC close.c -o close.so && {render}"));
+    assert!(run.code == Some(1) && run.stderr.contains("a.wav: cannot write"), "{}", run.stderr);
+    assert_eq!(folder.read("a.wav"), b"earlier");
+    assert_eq!(folder.list(""), ["a.mid", "a.wav", "close.c", "close.so"]);
+}
+
 #[test]
 fn one_region_over_the_limit_is_refused() {
     let folder = Folder::new();

@@ -106,6 +106,10 @@ struct SoundArgs {
     #[arg(long)]
     no_limiter: bool,
 
+    /// Give both speakers the mean of left and right
+    #[arg(long)]
+    mono: bool,
+
     /// Time to go on after a file's last event [default: until silent]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     tail: Option<f64>,
@@ -156,6 +160,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     options.no_connect = sound.no_connect;
     options.gain_db = sound.gain;
     options.no_limiter = sound.no_limiter;
+    options.mono = sound.mono;
     options.tail_seconds = sound.tail;
     options.seed = sound.seed;
     options.record = sound.record;

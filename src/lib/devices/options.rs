@@ -33,6 +33,8 @@ pub struct Options {
     pub gain_db: f64,
     /// If this is set, there is no limiter.
     pub no_limiter: bool,
+    /// If this is set, both channels of each stereo pair carry the mean of the two.
+    pub mono: bool,
     /// Playing goes on for this long after a piece's last event. With `None`, it goes on until silence.
     pub tail_seconds: Option<f64>,
     /// The seed decides every random choice.

@@ -66,6 +66,7 @@ pub(crate) struct RealtimeCallback<G> {
     /// This holds the last tick that was made, for each channel.
     tick: Vec<Tick>,
     gain: f32,
+    is_mono: bool,
     /// There is one limiter for each pair of channels, or none at all.
     limiters: Vec<InstantLimiter>,
     /// Under JACK, the present period begins at this frame of the server's count.
@@ -84,6 +85,7 @@ impl<G: Graph> RealtimeCallback<G> {
             due: Vec::with_capacity(MAX_LIVE_EVENTS),
             tick: vec![[0.0; TICK]; channels],
             gain: db_to_gain(options.gain_db) as f32,
+            is_mono: options.mono,
             limiters: (0..pairs).map(|_| InstantLimiter::new(rate)).collect(),
             server_frame: None,
             rate,
@@ -128,6 +130,12 @@ impl<G: Graph> RealtimeCallback<G> {
 
         self.tick.as_flattened_mut().iter_mut().for_each(|sample| *sample *= self.gain);
         let frames = self.graph.finish(&mut self.tick);
+        if self.is_mono {
+            for [left, right] in self.tick.as_chunks_mut().0 {
+                left.iter_mut().zip(&*right).for_each(|(left, right)| *left = 0.5 * (*left + right));
+                *right = *left;
+            }
+        }
         self.tick.iter_mut().for_each(|channel| channel[frames..].fill(0.0));
         for (pair, limiter) in self.tick.chunks_mut(2).zip(&mut self.limiters) {
             limiter.process(pair);

@@ -161,10 +161,11 @@ pub(crate) fn character_as_routed(piece: &crate::Piece) -> Character {
 
 /// Returns the named registration for each of `verses`. They begin with `first`, vary, and end with the fullest.
 pub(crate) fn verse_registrations(first: &'static str, verses: usize) -> impl Iterator<Item = &'static str> {
+    // The foundations are left out, because on some organs all their coupled stops are louder than the plenum.
     let (between, last) = match first {
-        "flutes" => (["foundations", "flutes"], "principals"),
-        "plenum" => (["principals", "foundations"], "tutti"),
-        _ => (["foundations", "principals"], "plenum"),
+        "flutes" => (["principals", "flutes"], "plenum"),
+        "plenum" => (["principals", "flutes"], "tutti"),
+        _ => (["flutes", "principals"], "plenum"),
     };
     (0..verses).map(move |verse| match verse {
         0 => first,

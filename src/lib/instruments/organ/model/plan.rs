@@ -64,13 +64,16 @@ impl OrganModel {
     /// Arranges a piece in automatic mode, and chooses its stops unless the user or the organ has.
     fn plan_by_ear(&self, piece: &Piece, score: &Score<'_>) -> Plan<'_> {
         let (character, reason) = arrangement::character(score);
-        let registration = self.registration.as_ref().or_else(|| self.named_registration(character));
+        // The stops that an organ has drawn by default have no solo for a part that is brought out.
+        let given =
+            self.registration.as_ref().filter(|_| self.is_registered_by_user || !score.brings_out_a_part());
+        let registration = given.or_else(|| self.named_registration(character));
         let (routing, mut arrangement) = self.fit(score, registration);
         let mut reasons = Vec::new();
         if self.routing.is_none() {
             reasons.push(format!("Pedal: {}", score.pedal_reason()));
         }
-        if self.registration.is_none() {
+        if given.is_none() {
             reasons.push(format!("Stops: {reason}"));
         }
         let changes = &piece.shape.verse_changes;
