@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::ParseError;
 
-const MIB: u64 = 1 << 20;
+pub(crate) const MIB: u64 = 1 << 20;
 /// Smaller needs are granted unasked, since asking the system would cost more than most files take to load.
 const SMALLEST_CHECKED_BYTES: u64 = 8 * MIB;
 /// This much must be left over for the small needs of all other work.

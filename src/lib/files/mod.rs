@@ -17,7 +17,7 @@ pub(crate) use guard::{InputFiles, is_same_file, output_key, resolve};
 pub(crate) use mapping::{Mapping, files_cut_short};
 pub(crate) use output::{OutputFile, is_descriptor, is_stdout};
 
-pub(crate) const MIB: u64 = 1 << 20;
+pub(crate) use crate::memory::MIB;
 
 /// Reads a whole file, refusing one of more than `limit` bytes.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {

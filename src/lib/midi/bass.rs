@@ -131,8 +131,7 @@ impl Bass {
         for entry @ &(lowest, chord) in lowest_notes.iter().rev() {
             let upper = octave_of(entry).filter(|_| takes_upper || lowest.note.key < LOWEST_KEY);
             let line = upper.unwrap_or(lowest);
-            self.roles[lowest.part][lowest.index] = BassRole::Doubling;
-            // Within one part, a second note on the bass's key adds nothing.
+            // The lowest key adds nothing to the line, however often its part has it, unless it is the line itself.
             for found in
                 chord.iter().filter(|found| found.part == lowest.part && found.note.key == lowest.note.key)
             {

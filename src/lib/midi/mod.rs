@@ -17,6 +17,7 @@ pub use channels::Channels;
 pub(crate) use message::{Event, EventSpan, Message, controller};
 pub use piece::Piece;
 pub(crate) use piece::{EXTENSIONS, PieceEvent, holds_midi};
+pub(crate) use selection::track_index;
 pub use shaping::PieceOptions;
 pub(crate) use smf::is_midi_file;
 pub(crate) use stream::StreamParser;

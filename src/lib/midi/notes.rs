@@ -31,7 +31,8 @@ pub(crate) struct PlacedNote {
     pub note: PartNote,
 }
 
-fn slot(channel: u8, key: u8) -> usize {
+/// Returns the place of a channel's key in a list that has every key of every channel.
+pub(super) fn slot(channel: u8, key: u8) -> usize {
     usize::from(channel) * 128 + usize::from(key)
 }
 

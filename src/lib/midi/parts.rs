@@ -77,7 +77,7 @@ impl TrackPart {
 }
 
 /// This says how long a note is taken to last.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(crate) enum NoteLengths {
     /// A note lasts from its note-on to its note-off, or else to the end of the piece.
     AsWritten,
@@ -104,15 +104,15 @@ pub(crate) fn split(piece: &Piece, lengths: NoteLengths) -> (Vec<TrackPart>, Opt
             programs[usize::from(channel)] = Some(number);
         }
     }
-    if lengths == NoteLengths::AsWritten {
-        use super::controller::{SOSTENUTO, SUSTAIN};
-        events.retain(|event| {
-            !matches!(event.message, Message::Controller { number: SUSTAIN | SOSTENUTO, .. })
-        });
-    }
-    let played = Piece { events, seconds: piece.seconds, ..Piece::from_messages("", []) };
+    let mut played = Piece { events, seconds: piece.seconds, ..Piece::from_messages("", []) };
     let (played, warning) = match lengths {
-        NoteLengths::AsWritten => (std::borrow::Cow::Borrowed(&played), None),
+        NoteLengths::AsWritten => {
+            use super::controller::{SOSTENUTO, SUSTAIN};
+            played.events.retain(|event| {
+                !matches!(event.message, Message::Controller { number: SUSTAIN | SOSTENUTO, .. })
+            });
+            (std::borrow::Cow::Owned(played), None)
+        }
         NoteLengths::AsMeant => played.with_every_note_released(),
     };
     let mut parts: BTreeMap<(u8, u16), Vec<PartNote>> = BTreeMap::new();

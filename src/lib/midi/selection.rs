@@ -5,6 +5,11 @@ use std::collections::BTreeSet;
 use super::Channels;
 use crate::{Error, Result};
 
+/// Reads the number in a track's name, such as the 4 of `t4`, and returns the track's index from 0.
+pub(crate) fn track_index(number: &str) -> Option<u16> {
+    number.parse::<u16>().ok()?.checked_sub(1)
+}
+
 /// This is a set of channels and tracks. It parses from text such as `1-2,t4`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Selection {
@@ -23,10 +28,7 @@ impl Selection {
                 ))
             };
             match item.strip_prefix(['t', 'T']) {
-                Some(track) => {
-                    let index = track.parse::<u16>().ok().and_then(|number| number.checked_sub(1));
-                    selection.tracks.insert(index.ok_or_else(wrong)?);
-                }
+                Some(number) => selection.tracks.extend([track_index(number).ok_or_else(wrong)?]),
                 None => selection.channels.extend(item.parse::<Channels>().map_err(|_| wrong())?.iter()),
             }
         }

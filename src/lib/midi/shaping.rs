@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::notes::{self, PlacedNote, ROLLED_CHORD_SECONDS};
+use super::notes::{self, PlacedNote, ROLLED_CHORD_SECONDS, slot};
 use super::selection::Selection;
 use super::{DRUM_CHANNEL, Message, Piece, PieceEvent, controller};
 use crate::Result;
@@ -175,7 +175,6 @@ impl Piece {
         let mut down = vec![Vec::new(); 16 * 128];
         let mut pedals = std::collections::BTreeSet::new();
         for event in events.iter().take_while(|event| event.seconds <= section.end) {
-            let slot = |channel: u8, key: u8| usize::from(channel) * 128 + usize::from(key);
             let is_kept = match event.message {
                 Message::NoteOn { channel, key, .. } => {
                     let is_within = section.contains(&event.seconds);

@@ -89,8 +89,6 @@ pub struct Batch {
     entries: Vec<QueuedJob>,
     groups: Vec<Group>,
     group_indexes: HashMap<String, usize>,
-    /// This is set once every job that would write another's output has been made to fail.
-    has_claimed_outputs: bool,
     /// The call reads these files, besides the instruments' own. They include the inputs of other shards.
     inputs: Vec<PathBuf>,
     skips_existing: bool,
@@ -112,7 +110,6 @@ impl Batch {
             self.groups.push(Group { instruments: instruments.to_vec(), setup, loaded, jobs_left });
             self.groups.len() - 1
         });
-        self.has_claimed_outputs = false;
         for job in jobs {
             self.inputs.push(job.input.clone());
             self.entries.push(QueuedJob { job, work: Some((group, options.clone())) });
@@ -120,11 +117,8 @@ impl Batch {
         Ok(())
     }
 
-    /// Makes each job fail whose output or picture a job before it writes.
+    /// Makes each job fail whose output or picture a job before it writes. Doing so again changes nothing.
     fn claim_outputs(&mut self) {
-        if std::mem::replace(&mut self.has_claimed_outputs, true) {
-            return;
-        }
         let mut outputs = HashSet::new();
         for job in self.entries.iter_mut().map(|entry| &mut entry.job).filter(|job| job.skip_reason.is_none())
         {

@@ -293,8 +293,8 @@ impl Renderer {
 
     /// Fails if a sample of these instruments was cut short while it was in use, since its lost part played as silence.
     fn refuse_cut_samples(&self) -> Result<()> {
-        let mut cut_short = files::files_cut_short().into_iter();
-        match cut_short.find(|file| self.instrument_set.input_files().check(file).is_err()) {
+        let own_files = self.instrument_set.input_files();
+        match files::files_cut_short().into_iter().find(|file| own_files.check(file).is_err()) {
             Some(file) => {
                 Err(Error::unsupported(&file, "another program rewrote it while it played; render again"))
             }

@@ -1,6 +1,7 @@
 //! This file chooses how loud a registration the music asks for, by rules that an organist would recognise.
 
 use super::score::{Feet, Score, Solo};
+use crate::midi::notes::PartNote;
 use crate::text;
 
 /// This is the kind of piece, as far as it bears on the registration.
@@ -48,8 +49,8 @@ const QUIET_WORDS: &[&str] = &[
     "reverie",
     "dolce",
 ];
-/// These forms and markings are played on the full chorus.
-const LOUD_WORDS: &[&str] = &[
+/// These forms and markings are played on the full chorus, and never stand in the title of a hymn.
+const LOUD_FORMS: &[&str] = &[
     "toccata",
     "fantasi",
     "fugue",
@@ -64,15 +65,28 @@ const LOUD_WORDS: &[&str] = &[
     "pleno",
     "maestoso",
     "carillon",
-    "final",
-    "march",
-    "marsch",
-    "plein",
-    "festiv",
-    "triumph",
 ];
-/// This many of [`LOUD_WORDS`], from the first, never stand in the title of a hymn.
-const UNSUNG_FORMS: usize = 14;
+/// These words call for the full chorus too, but a hymn's first line may have them.
+const LOUD_WORDS: &[&str] = &["final", "march", "marsch", "plein", "festiv", "triumph"];
+
+/// These are the notes of a score without its doublings, with the measures that both sets of rules take of them.
+struct Played<'a> {
+    notes: Vec<&'a PartNote>,
+    /// This is the time from the first note's start to the last note's end.
+    seconds: f64,
+    is_soft: bool,
+}
+
+impl<'a> Played<'a> {
+    fn of(score: &'a Score<'_>) -> Self {
+        let notes: Vec<_> = score.originals().flat_map(|part| &score.parts[part].notes).collect();
+        let first = notes.iter().map(|note| note.start).fold(f64::INFINITY, f64::min);
+        let seconds = (notes.iter().map(|note| note.end).fold(0.0, f64::max) - first).max(0.1);
+        let velocity =
+            notes.iter().map(|note| f64::from(note.velocity)).sum::<f64>() / notes.len().max(1) as f64;
+        Self { notes, seconds, is_soft: velocity < SOFT_VELOCITY }
+    }
+}
 
 /// Returns the character of the piece, with the reason for it in a line.
 pub(crate) fn character(score: &Score<'_>) -> (Character, &'static str) {
@@ -85,10 +99,7 @@ pub(crate) fn character(score: &Score<'_>) -> (Character, &'static str) {
     const LARGE_SECONDS: f64 = 150.0;
     const BUSY_PEDAL_NOTES_A_SECOND: f64 = 1.2;
 
-    let notes = || score.originals().flat_map(|part| &score.parts[part].notes);
-    let velocity = notes().map(|note| f64::from(note.velocity)).sum::<f64>() / notes().count().max(1) as f64;
-    let first = notes().map(|note| note.start).fold(f64::INFINITY, f64::min);
-    let played_seconds = (notes().map(|note| note.end).fold(0.0, f64::max) - first).max(0.1);
+    let Played { seconds: played_seconds, is_soft, .. } = Played::of(score);
     let seconds = score.piece.shape.verse_seconds.unwrap_or(played_seconds);
     let pedal_parts = score.parts.iter().zip(&score.pedal).filter(|(_, is_pedal)| **is_pedal);
     let pedal_pace = pedal_parts.map(|(part, _)| part.notes.len()).max().unwrap_or(0) as f64 / played_seconds;
@@ -105,17 +116,19 @@ pub(crate) fn character(score: &Score<'_>) -> (Character, &'static str) {
             (Character::Trio, "two single lines cross over the pedal, so each gets a colour")
         }
         // A hymn's title is its first line, which says nothing of how it is played.
-        None if score.is_chordal && velocity >= SOFT_VELOCITY && !is_titled(&LOUD_WORDS[..UNSUNG_FORMS]) => {
+        None if score.is_chordal && !is_soft && !is_titled(LOUD_FORMS) => {
             (Character::Moderate, "it moves in chords like a hymn, so it gets a chorus that can lead singing")
         }
-        _ if is_titled(LOUD_WORDS) && (voices >= THIN_VOICES || score.feet != Feet::Nothing) => {
+        _ if (is_titled(LOUD_FORMS) || is_titled(LOUD_WORDS))
+            && (voices >= THIN_VOICES || score.feet != Feet::Nothing) =>
+        {
             (Character::Loud, "its title names a form for the full chorus")
         }
         Some(_) => {
             (Character::Solo, "one line is a tune over an accompaniment, so it gets a manual of its own")
         }
         _ if is_titled(QUIET_WORDS) => (Character::Quiet, "its title names a quiet form or a slow tempo"),
-        _ if velocity < SOFT_VELOCITY => (Character::Quiet, "it is played softly"),
+        _ if is_soft => (Character::Quiet, "it is played softly"),
         _ if voices < THIN_VOICES && score.feet == Feet::Nothing => {
             (Character::Quiet, "it has only one or two lines")
         }
@@ -140,17 +153,14 @@ pub(crate) fn character_as_routed(piece: &crate::Piece) -> Character {
     if score.is_trio() {
         return Character::Trio;
     }
-    let notes: Vec<_> = score.originals().flat_map(|part| &score.parts[part].notes).collect();
-    let first = notes.iter().map(|note| note.start).fold(f64::INFINITY, f64::min);
-    let seconds = (notes.iter().map(|note| note.end).fold(0.0, f64::max) - first).max(0.1);
+    let Played { notes, seconds, is_soft } = Played::of(score);
     let voices = notes.iter().map(|note| note.end - note.start).sum::<f64>() / seconds;
-    let velocity = notes.iter().map(|note| f64::from(note.velocity)).sum::<f64>() / notes.len().max(1) as f64;
     let mut onsets: Vec<u64> = notes.iter().map(|note| (note.start * 20.0).round() as u64).collect();
     onsets.sort_unstable();
     onsets.dedup();
     let has_runs =
         notes.iter().filter(|note| note.end - note.start < QUICK_NOTE_SECONDS).count() * 5 > notes.len();
-    if velocity < SOFT_VELOCITY || voices < 1.9 && !score.pedal.contains(&true) {
+    if is_soft || voices < 1.9 && !score.pedal.contains(&true) {
         Character::Quiet
     } else if (onsets.len() as f64) < BRISK_ONSETS_A_SECOND * seconds && voices < 4.5 && !has_runs {
         Character::Moderate

@@ -107,12 +107,13 @@ pub(crate) fn exact(piece: &Piece, routing: &Routing, transpose: i8) -> Arrangem
     arrangement
 }
 
-/// Returns whether a piece draws stops by CC 98, as files for Aeolus do.
-pub(crate) fn has_aeolus_stop_changes(piece: &Piece) -> bool {
+/// Returns a warning if a piece draws stops by CC 98, as files for Aeolus do. It is for an organ that ignores those.
+pub(crate) fn aeolus_stop_changes_warning(piece: &Piece) -> Option<String> {
     let nrpn = nrpn_channels(piece);
-    piece.events.iter().any(|event| {
+    let draws_stops = piece.events.iter().any(|event| {
         matches!(event.message, Message::Controller { channel, number: controller::NRPN_LOW, .. } if !nrpn[usize::from(channel)])
-    })
+    });
+    draws_stops.then(|| "its stop changes (CC 98) are meant for an Aeolus organ, and are left out".to_owned())
 }
 
 fn unrouted_warning(channel: u8, notes: usize) -> String {

@@ -28,7 +28,7 @@ impl Routing {
                 .ok_or_else(|| wrong(format!("'{item}' is not CHANNEL=KEYBOARD, such as 1=I")))?;
             let keyboard = find(name.trim()).map_err(wrong)?;
             if let Some(track) = source.strip_prefix(['t', 'T']) {
-                let index = track.trim().parse::<u16>().ok().and_then(|number| number.checked_sub(1));
+                let index = crate::midi::track_index(track.trim());
                 let index = index.ok_or_else(|| wrong(format!("'{source}' is not a track from t1 up")))?;
                 routing.tracks.insert(index, keyboard);
                 continue;

@@ -13,7 +13,6 @@ pub(super) mod cc {
     pub const PAN: u8 = 10;
     pub const DATA_LOW: u8 = 38;
     pub const GLIDE: u8 = 65;
-    pub const SOSTENUTO: u8 = 66;
     pub const GLIDE_FROM: u8 = 84;
     pub const REVERB: u8 = 91;
     pub const RPN_LOW: u8 = 100;

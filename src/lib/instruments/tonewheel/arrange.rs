@@ -103,9 +103,7 @@ pub(super) fn fitted(piece: &Piece, routing: Option<Routing>, panel: &mut Panel,
     // The only controller left is our own swell pedal, whatever the configuration has done with its number.
     panel.controllers = ControllerMap::default();
     let mut warnings = fitted.warnings;
-    if arrangement::has_aeolus_stop_changes(piece) {
-        warnings.push("its stop changes (CC 98) are meant for an Aeolus organ, and are left out".to_owned());
-    }
+    warnings.extend(arrangement::aeolus_stop_changes_warning(piece));
     Arranged { events, routing, merged_notes: fitted.merged_notes, warnings, reasons }
 }
 

@@ -53,6 +53,15 @@ fn hymn(mut add: impl FnMut(&mut Layout, [u8; 4], f64)) -> Piece {
     layout.piece()
 }
 
+/// Turns a chord's soprano and bass into four quick notes each.
+fn add_running_voices(layout: &mut Layout, chord: [u8; 4], at: f64) {
+    for step in 0..4 {
+        let start = at + 0.25 * f64::from(step);
+        layout.note(0, chord[0] + step, start, start + 0.25);
+        layout.note(1, chord[3] + 2 * (step % 2), start, start + 0.25);
+    }
+}
+
 fn on_parts(parts: [u8; 4]) -> Piece {
     hymn(|layout, chord, at| {
         parts.into_iter().zip(chord).for_each(|(part, key)| layout.note(part, key, at, at + 0.98))
@@ -108,24 +117,13 @@ fn every_layout_of_a_hymn_gives_the_pedal_the_same_line() {
 
 #[test]
 fn two_running_voices_get_no_pedal() {
-    let piece = hymn(|layout, chord, at| {
-        for step in 0..4 {
-            let start = at + 0.25 * f64::from(step);
-            layout.note(0, chord[0] + step, start, start + 0.25);
-            layout.note(1, chord[3] + 2 * (step % 2), start, start + 0.25);
-        }
-    });
-    assert_eq!(played(&piece, PEDAL), []);
+    assert_eq!(played(&hymn(add_running_voices), PEDAL), []);
 }
 
 #[test]
 fn a_tune_on_the_pedal_staff_and_an_ornamented_one_each_get_a_manual() {
     let pedal_tune = hymn(|layout, chord, at| {
-        for step in 0..4 {
-            let start = at + 0.25 * f64::from(step);
-            layout.note(0, chord[0] + step, start, start + 0.25);
-            layout.note(1, chord[3] + 2 * (step % 2), start, start + 0.25);
-        }
+        add_running_voices(layout, chord, at);
         layout.note(2, chord[2], at, at + 1.0);
     });
     assert_eq!((played(&pedal_tune, PEDAL).len(), played(&pedal_tune, 1)[0].0), (0, CHORDS[0][2]));

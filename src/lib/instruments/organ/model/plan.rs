@@ -1,7 +1,5 @@
 //! This file chooses the routing and the registration with which an organ plays a piece.
 
-use std::cell::LazyCell;
-
 use super::OrganModel;
 use crate::instruments::arrangement::{self, Arrangement, Character, Role, Routing, Score, Target};
 use crate::instruments::organ::layout::{Keyboard, KnobKind, Preset, knobs_in};
@@ -90,10 +88,8 @@ impl OrganModel {
             }
             arrangement.events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
         }
-        if !matches!(self.layout().dialect, Dialect::Aeolus) && arrangement::has_aeolus_stop_changes(piece) {
-            arrangement
-                .warnings
-                .push("its stop changes (CC 98) are meant for an Aeolus organ, and are left out".into());
+        if !matches!(self.layout().dialect, Dialect::Aeolus) {
+            arrangement.warnings.extend(arrangement::aeolus_stop_changes_warning(piece));
         }
         let map = MidiMap::new(self.layout(), arrangement.keyboards.clone());
         Plan { routing, arrangement, map, registration, reasons, varies_by_verse }
@@ -132,7 +128,6 @@ impl OrganModel {
 
     /// Chooses how a piece is played: as a recording says, exactly as it is routed, or by ear.
     pub(super) fn plan(&self, piece: &Piece) -> Plan<'_> {
-        let score = LazyCell::new(|| Score::new(piece));
         let given = self.registration.as_ref();
         let map_of = |arrangement: &Arrangement| MidiMap::new(self.layout(), arrangement.keyboards.clone());
         let routed = |(routing, arrangement), registration| Plan {
@@ -180,6 +175,7 @@ impl OrganModel {
             let registration = given.or_else(fitting);
             return routed((routing, arrangement), registration);
         }
+        let score = Score::new(piece);
         let may_draw = |event: &PieceEvent| {
             matches!(event.message, Message::Controller { number: controller::NRPN_LOW, .. })
         };
