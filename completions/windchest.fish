@@ -67,10 +67,10 @@ complete -c windchest -n "__fish_windchest_using_subcommand render" -l start -d 
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l duration -d 'Write no more than this, as seconds or M:SS' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l picture -d 'Also draw the waveform and the spectrogram' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l seed -d 'Seed for every random choice [default: 0]' -r
-complete -c windchest -n "__fish_windchest_using_subcommand render" -l verses -d 'Play this many verses, with a breath between. A pipe organ varies its stops, unless some are named' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l verses -d 'Play this many verses, with a breath between. An organ varies its registration, unless one is named' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l speed -d 'Multiply the tempo and keep the pitch, as in 0.9 [default: 1]' -r
-complete -c windchest -n "__fish_windchest_using_subcommand render" -l mute -d 'Leave out these channels (1-16) or tracks (t1, t2, ...)' -r
-complete -c windchest -n "__fish_windchest_using_subcommand render" -l bring-out -d 'Put these channels or tracks on a solo stop, or make them louder than the rest, for practice' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l mute -d 'Leave out these channels (1-16), tracks (t1, t2, ...) or voices (soprano, alto, tenor, bass)' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l bring-out -d 'Put these channels, tracks or voices on a solo stop, or make them louder than the rest, for practice' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l manifest -d 'Take the jobs from a file, or - for standard input: JSON objects (one a line, or an array) or rows of CSV, with "input", "output" and any option. The command line\'s options are the defaults' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l shard -d 'Do only the Kth of N equal shares of the jobs, counted from 1' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
@@ -168,10 +168,10 @@ complete -c windchest -n "__fish_windchest_using_subcommand play" -l keymap -d '
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l transpose -d 'Semitones to add to every note' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l room -d 'Play in the room of this impulse response (WAV, FLAC or WavPack) instead of the instrument\'s own' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l room-mix -d 'How much of the sound goes through --room, from 0 to 1 [default: 1]' -r -f
-complete -c windchest -n "__fish_windchest_using_subcommand play" -l verses -d 'Play this many verses, with a breath between. A pipe organ varies its stops, unless some are named' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l verses -d 'Play this many verses, with a breath between. An organ varies its registration, unless one is named' -r
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l speed -d 'Multiply the tempo and keep the pitch, as in 0.9 [default: 1]' -r
-complete -c windchest -n "__fish_windchest_using_subcommand play" -l mute -d 'Leave out these channels (1-16) or tracks (t1, t2, ...)' -r
-complete -c windchest -n "__fish_windchest_using_subcommand play" -l bring-out -d 'Put these channels or tracks on a solo stop, or make them louder than the rest, for practice' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l mute -d 'Leave out these channels (1-16), tracks (t1, t2, ...) or voices (soprano, alto, tenor, bass)' -r
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l bring-out -d 'Put these channels, tracks or voices on a solo stop, or make them louder than the rest, for practice' -r
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l audio -d 'The sound system; null keeps time without a device [default: jack if it runs, else the system\'s own]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l device -d 'The output device, or under JACK the ports to connect to' -r
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l rate -d 'Sample rate [default: 48000, or the device\'s own]' -r

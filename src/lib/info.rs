@@ -11,6 +11,7 @@ use crate::instruments::settings::{Allowed, Value};
 use crate::instruments::{BlockConfig, Description, InstrumentOptions, PrepareRequest, Setup};
 use crate::load::load_instruments;
 use crate::load::load_model;
+use crate::midi::voices::Voice;
 use crate::midi::{self, Message, Piece};
 use crate::names::{self, one_line};
 use crate::text::{counted, shell_words};
@@ -75,11 +76,16 @@ fn parts_of(piece: &Piece, route: Option<&[(String, String)]>) -> Vec<PartSummar
         let track = u32::from(track) + 1;
         let channel = channel + 1;
         let own = keyboards.get(&format!("t{track}")).or(keyboards.get(&channel.to_string()));
-        let role = match (own, keyboards.get(&format!("{channel}:bass"))) {
-            (Some(own), Some(bass)) => format!("on {own}, with its bass on {bass}"),
-            (Some(own), None) => format!("on {own}"),
-            (None, Some(bass)) => format!("only its bass, on {bass}"),
-            (None, None) => route.map(|_| "left out".to_owned()).unwrap_or_default(),
+        let voices = Voice::ALL.into_iter().filter_map(|voice| {
+            let keyboard = keyboards.get(&format!("{channel}:{}", voice.name()))?;
+            Some(format!("its {} on {keyboard}", voice.name()))
+        });
+        let voices = voices.collect::<Vec<_>>().join(" and ");
+        let role = match (own, voices.is_empty()) {
+            (Some(own), false) => format!("on {own}, with {voices}"),
+            (Some(own), true) => format!("on {own}"),
+            (None, false) => format!("only {voices}"),
+            (None, true) => route.map(|_| "left out".to_owned()).unwrap_or_default(),
         };
         PartSummary { track, name, channel, notes, role }
     };

@@ -34,6 +34,34 @@ fn verses_have_a_breath_between_them_and_the_last_is_the_fullest() {
 }
 
 #[test]
+fn the_tonewheel_organ_varies_its_drawbars_unless_they_were_set() {
+    let growth_db = |options: &str| {
+        let audio = Folder::new().render(&hymn(), &format!("-i tonewheel --verses 2 {options} {DRY}"));
+        audio.band_db(5.2..8.8, 1500.0..7000.0) - audio.band_db(0.2..3.8, 1500.0..7000.0)
+    };
+    assert!(growth_db("") > 10.0);
+    assert_near(growth_db("--preset 1"), 0.0, 2.0);
+}
+
+#[test]
+fn a_voice_is_picked_out_of_one_track_and_the_told_options_repeat_that() {
+    let folder = Folder::new();
+    let keys = (0..6).flat_map(|beat| [72, 65, 57, 41 + beat].map(|key| (key, f64::from(beat))));
+    let midi = keys.fold(Midi::new(), |midi, (key, at)| midi.note(1, key, at, at + 0.9));
+    for instrument in ["organ --stops 'I:Harmonic Flute 8'", "synth:juno"] {
+        let level = |options: &str| {
+            folder.render(&midi, &format!("-i {instrument} {options} {DRY}")).partial_db(0.2..0.8, key_hz(57))
+        };
+        assert!(level("--mute tenor") < level("") - 15.0, "{instrument}");
+    }
+    let line = folder.ok(&format!("render in.mid --bring-out alto --json {DRY}")).json().remove(0);
+    assert_eq!(line["options"], "--route 1=I,1:alto=II,1:bass=P --fit --preset solo");
+    let told = line["options"].as_str().unwrap();
+    folder.ok(&format!("render in.mid -o told.wav {DRY} {told}"));
+    assert!(folder.read("in.wav") == folder.read("told.wav"));
+}
+
+#[test]
 fn the_told_options_repeat_varied_verses_and_a_bass_that_was_taken_out() {
     let folder = Folder::new();
     let keys = (0..6).flat_map(|beat| [67, 62, 59, 43 + beat].map(|key| (key, f64::from(beat))));
@@ -96,7 +124,7 @@ fn a_muted_bass_gives_no_other_voice_the_pedal_and_a_part_can_be_brought_out() {
     let line = folder.ok(&format!("render in.mid --bring-out 3 --json {DRY}")).json().remove(0);
     assert_eq!(line["options"], "--route 1=I,2=I,3=II,4=P --fit --preset solo");
     assert!(folder.ok(&format!("render in.mid --mute t9 {DRY}")).stderr.contains("--mute names no part"));
-    folder.fails("render in.mid --mute alto", 2, "--mute: 'alto' is neither");
+    folder.fails("render in.mid --mute descant", 2, "--mute: 'descant' is neither");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use windchest::PieceOptions;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Options for singing")]
 pub struct PieceArgs {
-    /// Play this many verses, with a breath between. A pipe organ varies its stops, unless some are named
+    /// Play this many verses, with a breath between. An organ varies its registration, unless one is named
     #[arg(long, value_name = "N")]
     verses: Option<u32>,
 
@@ -21,11 +21,11 @@ pub struct PieceArgs {
     #[arg(long)]
     trim: bool,
 
-    /// Leave out these channels (1-16) or tracks (t1, t2, ...)
+    /// Leave out these channels (1-16), tracks (t1, t2, ...) or voices (soprano, alto, tenor, bass)
     #[arg(long, value_name = "LIST")]
     mute: Option<String>,
 
-    /// Put these channels or tracks on a solo stop, or make them louder than the rest, for practice
+    /// Put these channels, tracks or voices on a solo stop, or make them louder than the rest, for practice
     #[arg(long, value_name = "LIST")]
     bring_out: Option<String>,
 }

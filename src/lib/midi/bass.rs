@@ -1,6 +1,6 @@
 //! This file finds a hymn's bass by pitch and time alone, so that it does not matter how the file lays out its voices.
 
-use super::notes::{PartNote, ROLLED_CHORD_SECONDS};
+use super::chords::{self, Found, HeldKeys};
 use super::parts::TrackPart;
 
 /// A bass rarely goes above this key, which is the D over middle C.
@@ -11,8 +11,6 @@ const HIGHEST_KEY_OF_TWO_VOICES: u8 = 57;
 const DOUBLED_DOWN_BELOW_KEY: f64 = 43.0;
 /// This is the lowest key of a pedalboard.
 const LOWEST_KEY: u8 = 36;
-/// An earlier note that ends within this time after a chord begins is only lingering.
-const LINGERING_SECONDS: f64 = 0.3;
 
 /// This says what a note has to do with the bass line.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,63 +37,33 @@ pub(crate) struct Bass {
     pub voices: f64,
 }
 
-/// This is a note with its place among the parts.
-#[derive(Clone, Copy)]
-struct Found {
-    part: usize,
-    index: usize,
-    note: PartNote,
-}
-
-/// Gathers notes, which are sorted by their starts, into the chords that they were struck as.
-fn chords(notes: &[Found]) -> impl Iterator<Item = &[Found]> {
-    let mut rest = notes;
-    std::iter::from_fn(move || {
-        let first = rest.first()?.note;
-        // In a quick run the next note starts as this one ends, while the notes of a rolled chord overlap.
-        let window = ROLLED_CHORD_SECONDS.min(0.8 * (first.end - first.start)).max(0.02);
-        let (chord, later) =
-            rest.split_at(rest.iter().take_while(|found| found.note.start <= first.start + window).count());
-        rest = later;
-        Some(chord)
-    })
-}
-
 impl Bass {
-    /// Finds the bass of `parts`. Those for which `is_left_out` holds, such as doublings, play no part in it.
-    pub fn find(parts: &[TrackPart], is_left_out: impl Fn(usize) -> bool) -> Self {
-        let mut notes = Vec::new();
-        for (part, own) in parts.iter().enumerate().filter(|(part, _)| !is_left_out(*part)) {
-            notes.extend(own.notes.iter().enumerate().map(|(index, &note)| Found { part, index, note }));
-        }
-        notes.sort_by(|a, b| a.note.start.total_cmp(&b.note.start));
+    /// Finds the bass of `parts`. Those that `doublings` marks play no part in it.
+    pub fn find(parts: &[TrackPart], doublings: &[bool]) -> Self {
+        let notes = chords::notes_in_order(parts, doublings);
         let mean_keys: Vec<f64> = parts.iter().map(TrackPart::mean_key).collect();
 
-        let mut held_until = [f64::NEG_INFINITY; 128];
+        let mut held_keys = HeldKeys::new();
         let mut lowest_notes = Vec::new();
         let mut onsets = 0;
         let mut full_chords = 0;
         let mut voices = 0;
         let mut sounding_seconds = 0.0;
         let mut silent_from = 0.0_f64;
-        for chord in chords(&notes) {
+        for chord in chords::chords(&notes) {
             // Where two voices meet on one key, the note belongs to the lower part.
             let order = |a: &&Found, b: &&Found| {
                 a.note.key.cmp(&b.note.key).then(mean_keys[a.part].total_cmp(&mean_keys[b.part]))
             };
             let Some(&lowest) = chord.iter().min_by(order) else { continue };
-            let moment =
-                lowest.note.start + LINGERING_SECONDS.min(0.6 * (lowest.note.end - lowest.note.start));
-            let held =
-                (0..128).filter(|&key| held_until[key] > moment).fold(0_u128, |keys, key| keys | 1 << key);
-            let struck = chord.iter().fold(0_u128, |keys, found| keys | 1 << found.note.key);
+            let held = held_keys.after(lowest.heard_at());
+            let struck = held_keys.strike(chord);
             let sounding = (held | struck).count_ones();
             let highest = if sounding >= 3 { HIGHEST_KEY } else { HIGHEST_KEY_OF_TWO_VOICES };
             if held.trailing_zeros() > u32::from(lowest.note.key) && lowest.note.key <= highest {
                 lowest_notes.push((lowest, chord));
             }
             for Found { note, .. } in chord {
-                held_until[usize::from(note.key)] = held_until[usize::from(note.key)].max(note.end);
                 sounding_seconds += (note.end - silent_from.max(note.start)).max(0.0);
                 silent_from = silent_from.max(note.end);
             }

@@ -2,6 +2,7 @@
 
 pub(crate) mod bass;
 mod channels;
+mod chords;
 mod message;
 pub(crate) mod notes;
 pub(crate) mod parts;
@@ -11,6 +12,7 @@ mod shaping;
 mod smf;
 mod stream;
 mod tempo;
+pub(crate) mod voices;
 mod write;
 
 pub use channels::Channels;

@@ -46,6 +46,11 @@ impl TrackPart {
         if sounding > 0.0 { held / sounding } else { 1.0 }
     }
 
+    /// Returns whether the part plays one note at a time.
+    pub fn is_single_line(&self) -> bool {
+        self.polyphony() < 1.05
+    }
+
     /// Returns whether a word of the part's name begins with one of `stems`.
     pub fn is_named(&self, stems: &[&str]) -> bool {
         let mut words = self.name.split(|c: char| !c.is_ascii_alphabetic());
@@ -154,17 +159,22 @@ pub(crate) fn lines(parts: &[TrackPart]) -> Vec<usize> {
     lines
 }
 
-/// Returns, for each part, whether it only repeats other notes an octave up, as a score does to imitate a 4' stop.
-pub(crate) fn upper_doublings(parts: &[TrackPart]) -> Vec<bool> {
+/// Returns, for each part, whether it adds no notes of its own. It then is a higher copy of one of the [`lines`], or
+/// repeats other notes an octave up, as a score does to imitate a 4' stop.
+pub(crate) fn doublings(parts: &[TrackPart], lines: &[usize]) -> Vec<bool> {
+    let lowest_copies = lowest_copies(parts, lines);
     let place = |note: &PartNote, octaves_down: u8| {
         ((note.start / CHORD_SECONDS).round() as u64, note.key.wrapping_sub(12 * octaves_down))
     };
     let all: HashSet<_> = parts.iter().flat_map(|part| &part.notes).map(|note| place(note, 0)).collect();
-    parts.iter().map(|part| part.share(|note| all.contains(&place(note, 1))) > 0.95).collect()
+    let is_doubling = |(index, part): (usize, &TrackPart)| {
+        lowest_copies[lines[index]] != index || part.share(|note| all.contains(&place(note, 1))) > 0.95
+    };
+    parts.iter().enumerate().map(is_doubling).collect()
 }
 
 /// Returns, for each of the [`lines`], the part that plays it in the lowest octave.
-pub(crate) fn lowest_copies(parts: &[TrackPart], lines: &[usize]) -> Vec<usize> {
+fn lowest_copies(parts: &[TrackPart], lines: &[usize]) -> Vec<usize> {
     let mean_keys: Vec<f64> = parts.iter().map(TrackPart::mean_key).collect();
     let mut lowest: Vec<usize> = (0..parts.len()).collect();
     for (part, &line) in lines.iter().enumerate() {
@@ -176,11 +186,12 @@ pub(crate) fn lowest_copies(parts: &[TrackPart], lines: &[usize]) -> Vec<usize> 
 }
 
 /// Returns, for each part, whether it belongs on the pedals. Its name decides, or else its range and texture.
-pub(crate) fn pedal_parts(parts: &[TrackPart], lines: &[usize]) -> Vec<bool> {
+/// The parts that `left_out` marks do not count in finding the lowest line.
+pub(crate) fn pedal_parts(parts: &[TrackPart], lines: &[usize], left_out: &[bool]) -> Vec<bool> {
     let named = |part: &TrackPart| part.is_named_pedal() && part.mean_key() < 62.0;
     let mut pedal: Vec<bool> = parts.iter().map(named).collect();
     if !pedal.contains(&true) && staves(parts) > 2 {
-        let lowest = lowest_shares(parts, lines);
+        let lowest = lowest_shares(parts, lines, left_out);
         for (index, part) in parts.iter().enumerate() {
             pedal[index] = lowest[lines[index]] > 0.7 && part.suits_feet() && !part.is_named_manual();
         }
@@ -207,15 +218,9 @@ fn staves(parts: &[TrackPart]) -> usize {
 }
 
 /// Returns, for each line, the share of its onsets at which no other line sounds a lower key.
-fn lowest_shares(parts: &[TrackPart], lines: &[usize]) -> Vec<f64> {
-    let mut notes: Vec<(usize, &PartNote)> = Vec::new();
-    // The upper copy of a doubled bass lies above the tenor, which must not count against it.
-    for (line, part) in
-        lowest_copies(parts, lines).into_iter().enumerate().filter(|(line, _)| lines[*line] == *line)
-    {
-        notes.extend(parts[part].notes.iter().map(|note| (line, note)));
-    }
-    notes.sort_by(|a, b| a.1.start.total_cmp(&b.1.start));
+fn lowest_shares(parts: &[TrackPart], lines: &[usize], left_out: &[bool]) -> Vec<f64> {
+    let found = super::chords::notes_in_order(parts, left_out);
+    let notes: Vec<(usize, &PartNote)> = found.iter().map(|found| (lines[found.part], &found.note)).collect();
     let mut tallies: HashMap<usize, (f64, f64)> = HashMap::new();
     // For each key, the line that holds it longest so far, and until when.
     let mut holders = [(usize::MAX, 0.0); 128];
@@ -243,7 +248,8 @@ mod tests {
     use super::*;
 
     fn pedal_parts(parts: &[TrackPart]) -> Vec<bool> {
-        super::pedal_parts(parts, &lines(parts))
+        let lines = lines(parts);
+        super::pedal_parts(parts, &lines, &doublings(parts, &lines))
     }
 
     /// Makes a line that wanders over a fifth above `lowest`. `turn` makes it unlike the others.

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::notes::{self, PlacedNote, ROLLED_CHORD_SECONDS, slot};
 use super::selection::Selection;
+use super::voices::Voices;
 use super::{DRUM_CHANNEL, Message, Piece, PieceEvent, controller};
 use crate::Result;
 use crate::error::check_option;
@@ -34,16 +35,16 @@ const MAX_VERSES: f64 = 100.0;
 pub struct PieceOptions {
     /// The tempo is multiplied by this, from 0.1 to 10. The pitch stays.
     pub speed: f64,
-    /// The piece is played this many times, with a breath between. A pipe organ varies its stops, unless the
-    /// instrument's options name some.
+    /// The piece is played this many times, with a breath between. An organ varies its registration, unless the
+    /// instrument's options name one.
     pub verses: u32,
     /// If this is set, the last phrase is played first, or else the phrases that the file's markers name.
     pub intro: bool,
     /// If this is set, the silence before the first note and after the last is cut.
     pub trim: bool,
-    /// The notes of these channels and tracks are left out. They are written as `1-2,t4`.
+    /// The notes of these channels, tracks and voices are left out. They are written as `1-2,t4,alto`.
     pub mute: Option<String>,
-    /// These channels and tracks get a solo stop on an organ, and are louder than the rest on other instruments.
+    /// These channels, tracks and voices get a solo stop on an organ, and are louder than the rest on other instruments.
     pub bring_out: Option<String>,
 }
 
@@ -99,29 +100,39 @@ impl Piece {
             .chain(&mut piece.shape.verse_changes)
             .chain([&mut piece.seconds])
             .for_each(|time| *time /= options.speed);
-        for (option, selection) in [("--mute", &muted), ("--bring-out", &brought_out)] {
-            let is_selected =
-                |event: &PieceEvent| selection.as_ref().is_some_and(|selection| event.is_note_in(selection));
-            if selection.is_some() && !piece.events.iter().any(is_selected) {
-                piece.warnings.push(format!(
-                    "{option} names no part that has notes; 'windchest info' lists the tracks"
-                ));
+        // A note that two voices share is brought out for either, and is muted only for both.
+        let brought_out_marks = piece.marked("--bring-out", brought_out.as_ref(), Voices::overlaps);
+        let mut muted_marks = piece.marked("--mute", muted.as_ref(), Voices::lie_within).into_iter();
+        for (event, is_brought_out) in piece.events.iter_mut().zip(brought_out_marks) {
+            if let Message::NoteOn { velocity, .. } = &mut event.message
+                && !is_brought_out
+            {
+                *velocity = (f64::from(*velocity) * ACCOMPANYING_VELOCITY).ceil() as u8;
             }
         }
-        if let Some(selection) = &brought_out {
-            for event in piece.events.iter_mut().filter(|event| !event.is_note_in(selection)) {
-                if let Message::NoteOn { velocity, .. } = &mut event.message {
-                    *velocity = (f64::from(*velocity) * ACCOMPANYING_VELOCITY).ceil() as u8;
-                }
-            }
-        }
-        if let Some(selection) = muted {
-            piece.shape.muted_events =
-                piece.events.extract_if(.., |event| event.is_note_in(&selection)).collect();
-            piece.shape.muted = selection;
-        }
+        piece.shape.muted_events =
+            piece.events.extract_if(.., |_| muted_marks.next() == Some(true)).collect();
+        piece.shape.muted = muted.unwrap_or_default();
         piece.shape.brought_out = brought_out;
         Ok(Cow::Owned(piece))
+    }
+
+    /// Returns [`Selection::marks`] for the selection of `option`, or nothing if there is none. It warns if the
+    /// selection holds no note.
+    fn marked(
+        &mut self,
+        option: &str,
+        selection: Option<&Selection>,
+        is_chosen: fn(Voices, Voices) -> bool,
+    ) -> Vec<bool> {
+        let Some(marks) = selection.map(|selection| selection.marks(self, is_chosen)) else {
+            return Vec::new();
+        };
+        if !marks.contains(&true) {
+            self.warnings
+                .push(format!("{option} names no part that has notes; 'windchest info' lists the tracks"));
+        }
+        marks
     }
 
     /// Returns the piece as its introduction and its verses, one after another.
@@ -259,12 +270,6 @@ impl Piece {
     pub(crate) fn cut_at(&mut self, seconds: f64) {
         self.events.retain(|event| event.seconds <= seconds);
         self.seconds = seconds;
-    }
-}
-
-impl PieceEvent {
-    fn is_note_in(&self, selection: &Selection) -> bool {
-        matches!(self.message, Message::NoteOn { channel, .. } | Message::NoteOff { channel, .. } if selection.holds(self.track, channel))
     }
 }
 

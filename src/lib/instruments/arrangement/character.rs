@@ -1,6 +1,7 @@
 //! This file chooses how loud a registration the music asks for, by rules that an organist would recognise.
 
-use super::score::{Feet, Score, Solo};
+use super::score::{Feet, Score};
+use super::solo::SoloReason;
 use crate::midi::notes::PartNote;
 use crate::text;
 
@@ -108,9 +109,14 @@ pub(crate) fn character(score: &Score<'_>) -> (Character, &'static str) {
     let is_titled = |stems: &[&str]| words.iter().any(|word| stems.iter().any(|stem| word.starts_with(stem)));
     let voices = score.bass.voices;
 
-    match score.solo {
-        Some((Solo::BroughtOut, _)) => {
+    // A congregation needs one chorus that grows from verse to verse, and no contrast between the manuals.
+    let has_verses = !score.piece.shape.verse_changes.is_empty();
+    match score.solo.as_ref().map(|solo| solo.reason) {
+        Some(SoloReason::BroughtOut) => {
             (Character::Solo, "a part is brought out, so it gets a solo stop over flutes")
+        }
+        reason if has_verses && (reason.is_some() || score.is_trio()) => {
+            (Character::Moderate, "it is played in verses, so it gets a chorus that can lead singing")
         }
         _ if score.is_trio() && !score.is_chordal => {
             (Character::Trio, "two single lines cross over the pedal, so each gets a colour")

@@ -6,6 +6,7 @@ use super::{Arrangement, Role, Routing, Score, Target, nrpn_channels, unrouted_w
 use crate::midi::bass::BassRole;
 use crate::midi::notes::PartNote;
 use crate::midi::parts::TrackPart;
+use crate::midi::voices::{Voice, Voices};
 use crate::midi::{Message, PieceEvent, controller};
 
 /// A key rises this long before its note repeats, since a pipe must fall silent before the repeat can be heard.
@@ -17,8 +18,9 @@ const SAME_MOMENT_SECONDS: f64 = 0.002;
 
 pub(crate) fn fit(score: &Score<'_>, routing: &Routing, targets: &[Target], transpose: i8) -> Arrangement {
     let mut arrangement = Arrangement { warnings: score.warnings.clone(), ..Arrangement::default() };
+    let mut played_notes = 0_usize;
     let mut by_key: BTreeMap<(u8, u8), Vec<PartNote>> = BTreeMap::new();
-    for (part, roles) in score.parts.iter().zip(&score.bass.roles) {
+    for (index, part) in score.parts.iter().enumerate() {
         if score.piece.shape.muted.holds(part.track, part.channel) {
             continue;
         }
@@ -28,31 +30,48 @@ pub(crate) fn fit(score: &Score<'_>, routing: &Routing, targets: &[Target], tran
             Some((arrangement.channel_for(keyboard?)?, shift, target.keys))
         };
         let own_place = place(routing.keyboard(part.track, part.channel));
-        let bass_place = place(routing.basses[usize::from(part.channel)])
-            .map(|(channel, _, keys)| (channel, transpose.into(), keys));
+        let voice_places = Voice::ALL.map(|voice| {
+            let keyboard = routing.voices.get(&(part.channel, voice)).copied();
+            place(keyboard).map(|(channel, _, keys)| (channel, transpose.into(), keys))
+        });
+        let muted = score.piece.shape.muted.voices_on(part.channel);
         let mut unrouted = 0;
-        for (&note, role) in part.notes.iter().zip(roles) {
-            let (note, place) = match (role, bass_place) {
-                (BassRole::Line { until }, Some(_)) => {
-                    (PartNote { end: note.end.min(*until), ..note }, bass_place)
-                }
-                (BassRole::Doubling, Some(_)) => continue,
-                _ => (note, own_place),
-            };
-            match place {
-                Some((channel, shift, keys)) => {
-                    by_key.entry((channel, fold(i32::from(note.key) + shift, keys))).or_default().push(note)
-                }
-                None => unrouted += 1,
+        for ((&note, &role), &voices) in
+            part.notes.iter().zip(&score.bass.roles[index]).zip(&score.voices[index])
+        {
+            if voices.lie_within(muted) {
+                continue;
             }
+            let mut play = |note: PartNote, (channel, shift, keys)| {
+                by_key.entry((channel, fold(i32::from(note.key) + shift, keys))).or_default().push(note)
+            };
+            let bass_place = voice_places[Voice::Bass as usize].filter(|_| !muted.contains(Voice::Bass));
+            let upper_voices = voices.without(muted).without(Voices::of(Voice::Bass));
+            let mut upper_places =
+                upper_voices.iter().filter_map(|voice| voice_places[voice as usize]).peekable();
+            match (role, bass_place) {
+                (BassRole::Line { until }, Some(place)) => {
+                    play(PartNote { end: note.end.min(until), ..note }, place)
+                }
+                (BassRole::Doubling, Some(_)) => {}
+                _ if upper_places.peek().is_some() => {}
+                _ => match own_place {
+                    Some(place) => play(note, place),
+                    None => {
+                        unrouted += 1;
+                        continue;
+                    }
+                },
+            }
+            upper_places.for_each(|place| play(note, place));
+            played_notes += 1;
         }
         arrangement.warnings.extend((unrouted > 0).then(|| unrouted_warning(part.channel, unrouted)));
-        arrangement.merged_notes += part.notes.len() - unrouted;
     }
     add_controllers(score, routing, &mut arrangement);
     for ((channel, key), notes) in by_key {
         for note in key_strokes(notes) {
-            arrangement.merged_notes -= 1;
+            played_notes = played_notes.saturating_sub(1);
             let down = Message::NoteOn { channel, key, velocity: note.velocity };
             let up = Message::NoteOff { channel, key, velocity: 0 };
             let events = [(note.start, down), (note.end, up)];
@@ -63,6 +82,7 @@ pub(crate) fn fit(score: &Score<'_>, routing: &Routing, targets: &[Target], tran
             }));
         }
     }
+    arrangement.merged_notes = played_notes;
     arrangement.events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
     arrangement.warnings.extend(score.drums_warning());
     arrangement

@@ -3,6 +3,7 @@
 use super::score::{Feet, Score};
 use super::{Role, Routing, Target};
 use crate::midi::parts::TrackPart;
+use crate::midi::voices::Voice;
 
 /// Sends each part to a keyboard that sounds. With `two_manuals`, the solo or else the melody gets the second to itself.
 pub(crate) fn guess(score: &Score<'_>, targets: &[Target], two_manuals: bool) -> Routing {
@@ -16,7 +17,7 @@ pub(crate) fn guess(score: &Score<'_>, targets: &[Target], two_manuals: bool) ->
     let second = usable.get(1).copied().filter(|&index| targets[index].role != Role::Pedal && two_manuals);
     let melody = score.melody();
     let is_solo =
-        |part: usize| score.solo.as_ref().map_or(melody == Some(score.lines[part]), |(_, solo)| solo[part]);
+        |part: usize| score.solo.as_ref().map_or(melody == Some(score.lines[part]), |solo| solo.parts[part]);
     let mut choices: Vec<(&TrackPart, usize)> = Vec::new();
     for (index, part) in score.parts.iter().enumerate() {
         let keyboard = if score.pedal[index] {
@@ -28,7 +29,13 @@ pub(crate) fn guess(score: &Score<'_>, targets: &[Target], two_manuals: bool) ->
         };
         let keeps_its_bass = score.solo.is_some() && is_solo(index);
         if score.feet == Feet::BassLine && score.bass.notes_in(index) > 0 && !keeps_its_bass {
-            routing.basses[usize::from(part.channel)] = with_role(Role::Pedal).filter(|&pedal| pedal != main);
+            let pedal = with_role(Role::Pedal).filter(|&pedal| pedal != main);
+            if let Some(pedal) = pedal {
+                routing.voices.entry((part.channel, Voice::Bass)).or_insert(pedal);
+            }
+        }
+        if let Some((solo, second)) = score.solo.as_ref().zip(second) {
+            routing.voices.extend(solo.voices[index].iter().map(|voice| ((part.channel, voice), second)));
         }
         choices.push((part, keyboard.unwrap_or(main)));
     }

@@ -9,6 +9,7 @@ mod fit;
 mod guess;
 mod routing;
 mod score;
+mod solo;
 
 use crate::midi::{Message, Piece, PieceEvent, controller};
 use crate::text;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Role;
 use crate::instruments::{InputMap, RoutedKeyboard};
+use crate::midi::voices::Voice;
 use crate::midi::{Channels, Message, Piece};
 use crate::{Error, Result};
 
@@ -13,8 +14,8 @@ pub(crate) struct Routing {
     /// These tracks, counted from 0, go elsewhere than their channel. Notation programs put all staves on one
     /// channel.
     pub tracks: BTreeMap<u16, usize>,
-    /// Those notes of each channel that belong to the piece's bass line go to this keyboard.
-    pub basses: [Option<usize>; 16],
+    /// The notes of these voices are taken out of their channels, and go to keyboards of their own.
+    pub voices: BTreeMap<(u8, Voice), usize>,
 }
 
 impl Routing {
@@ -33,17 +34,19 @@ impl Routing {
                 routing.tracks.insert(index, keyboard);
                 continue;
             }
-            let (channels, keyboards) = match source.split_once(':') {
-                None => (source, &mut routing.channels),
-                Some((channels, voice)) if voice.trim().eq_ignore_ascii_case("bass") => {
-                    (channels, &mut routing.basses)
-                }
-                Some((_, voice)) => {
-                    return Err(wrong(format!("'{voice}' is not a voice; only 'bass' can be taken out")));
-                }
+            let voice_named = |name: &str| {
+                Voice::named(name).ok_or_else(|| wrong(format!("'{name}' is not {}", Voice::CHOICES)))
+            };
+            let (channels, voice) = match source.split_once(':') {
+                None => (source, None),
+                Some((channels, name)) => (channels, Some(voice_named(name)?)),
             };
             for channel in channels.parse::<Channels>().map_err(|error| wrong(error.to_string()))?.iter() {
-                if keyboards[usize::from(channel)].replace(keyboard).is_some_and(|other| other != keyboard) {
+                let earlier = match voice {
+                    None => routing.channels[usize::from(channel)].replace(keyboard),
+                    Some(voice) => routing.voices.insert((channel, voice), keyboard),
+                };
+                if earlier.is_some_and(|other| other != keyboard) {
                     let cause =
                         format!("channel {} is given two keyboards; draw a coupler instead", channel + 1);
                     return Err(wrong(cause));
@@ -99,9 +102,9 @@ impl Routing {
         input_map
     }
 
-    /// Returns whether a bass is taken out of any channel, which only automatic mode can do.
-    pub fn takes_out_a_bass(&self) -> bool {
-        self.basses.iter().any(Option::is_some)
+    /// Returns whether a voice is taken out of any channel, which only automatic mode can do.
+    pub fn takes_out_a_voice(&self) -> bool {
+        !self.voices.is_empty()
     }
 
     pub fn keyboard(&self, track: u16, channel: u8) -> Option<usize> {
@@ -114,10 +117,11 @@ impl Routing {
             (1..).zip(self.channels).filter_map(|(number, keyboard)| Some((format!("{number}"), keyboard?)));
         let tracks =
             self.tracks.iter().map(|(track, &keyboard)| (format!("t{}", u32::from(*track) + 1), keyboard));
-        let basses = (1..)
-            .zip(self.basses)
-            .filter_map(|(number, keyboard)| Some((format!("{number}:bass"), keyboard?)));
-        channels.chain(tracks).chain(basses).map(|(source, keyboard)| (source, name(keyboard))).collect()
+        let voices = self
+            .voices
+            .iter()
+            .map(|((channel, voice), &keyboard)| (format!("{}:{}", channel + 1, voice.name()), keyboard));
+        channels.chain(tracks).chain(voices).map(|(source, keyboard)| (source, name(keyboard))).collect()
     }
 
     /// Returns the options that repeat a guessed routing.

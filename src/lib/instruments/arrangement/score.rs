@@ -1,12 +1,11 @@
 //! A score is a piece taken apart for automatic mode. It knows what each part is to an organist.
 
+use super::solo::{Solo, SoloReason};
 use crate::midi::bass::Bass;
 use crate::midi::parts::{self, NoteLengths, TrackPart};
+use crate::midi::voices::{self, Voices};
 use crate::midi::{DRUM_CHANNEL, GRAND_ORGUE_PREFIX, Message, Piece, controller};
 use crate::text;
-
-/// A part with fewer keys than this down on average plays one note at a time.
-const SINGLE_LINE: f64 = 1.05;
 
 /// This says what the feet play.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,16 +17,6 @@ pub(super) enum Feet {
     BassLine,
 }
 
-/// This says why a line has a manual to itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Solo {
-    BroughtOut,
-    /// It is a chorale on the pedal staff, above a bass that the left hand plays.
-    PedalTune,
-    /// It is a tune with ornaments, in long notes, or with a sound of its own, over an accompaniment.
-    Tune,
-}
-
 pub(crate) struct Score<'a> {
     pub(super) piece: &'a Piece,
     pub(super) parts: Vec<TrackPart>,
@@ -36,11 +25,12 @@ pub(crate) struct Score<'a> {
     /// This is the result of [`parts::lines`].
     pub(super) lines: Vec<usize>,
     pub(super) bass: Bass,
+    /// This holds the voices of each note of each part.
+    pub(super) voices: Vec<Vec<Voices>>,
     pub(super) feet: Feet,
     /// If this is set, the voices move in chords, as in a hymn.
     pub(super) is_chordal: bool,
-    /// This holds the reason for a solo, and says for each part whether it is in it.
-    pub(super) solo: Option<(Solo, Vec<bool>)>,
+    pub(super) solo: Option<Solo>,
     pub(super) warnings: Vec<String>,
 }
 
@@ -53,12 +43,16 @@ impl<'a> Score<'a> {
     fn of_parts(piece: &'a Piece, lengths: NoteLengths) -> Self {
         let (parts, unreleased) = parts::split(piece, lengths);
         let lines = parts::lines(&parts);
-        let lowest_copies = parts::lowest_copies(&parts, &lines);
-        let upper_doublings = parts::upper_doublings(&parts);
-        let bass = Bass::find(&parts, |part| lowest_copies[lines[part]] != part || upper_doublings[part]);
-        let pedal = parts::pedal_parts(&parts, &lines);
+        let doublings = match lengths {
+            NoteLengths::AsWritten => vec![false; parts.len()],
+            // The upper copy of a doubled bass lies above the tenor, which must not count against it.
+            NoteLengths::AsMeant => parts::doublings(&parts, &lines),
+        };
+        let bass = Bass::find(&parts, &doublings);
+        let pedal = parts::pedal_parts(&parts, &lines, &doublings);
         Self {
             piece,
+            voices: voices::find(&parts, &lines, &doublings, &bass),
             is_chordal: false,
             feet: if pedal.contains(&true) { Feet::Parts } else { Feet::Nothing },
             solo: None,
@@ -92,13 +86,21 @@ impl<'a> Score<'a> {
         /// A pianist who holds the chords with the pedal breaks more of them up.
         const PEDALLED_CHORD_SHARE: f64 = 0.15;
         const BRISKEST_ONSETS_A_SECOND: f64 = 5.0;
+        /// A gospel song is quicker still, but nearly every onset of it is a chord.
+        const SONG_CHORD_SHARE: f64 = 0.7;
+        const SONG_ONSETS_A_SECOND: f64 = 7.0;
         const FEWEST_BASS_NOTES: usize = 4;
         let is_pedalled = self.piece.events.iter().any(|event| {
             matches!(event.message, Message::Controller { number: controller::SUSTAIN, value: 64.., .. })
         });
         let least_share = if is_pedalled { PEDALLED_CHORD_SHARE } else { CHORD_SHARE };
+        let briskest = if self.bass.chord_share >= SONG_CHORD_SHARE {
+            SONG_ONSETS_A_SECOND
+        } else {
+            BRISKEST_ONSETS_A_SECOND
+        };
         self.bass.chord_share >= least_share
-            && self.bass.onsets_a_second < BRISKEST_ONSETS_A_SECOND
+            && self.bass.onsets_a_second < briskest
             && self.bass.voices >= 2.5
             && self.bass.length >= FEWEST_BASS_NOTES
     }
@@ -124,71 +126,22 @@ impl<'a> Score<'a> {
         }
     }
 
+    /// Gives a line a manual of its own if it is a solo, and takes it from the feet.
     fn place_solo(&mut self) {
-        let of_line = |line: usize| self.lines.iter().map(|&own| own == line).collect::<Vec<_>>();
-        let brought_out = self.piece.shape.brought_out.as_ref().map(|selection| {
-            self.parts.iter().map(|part| selection.holds(part.track, part.channel)).collect::<Vec<_>>()
-        });
-        self.solo = brought_out.filter(|parts| parts.contains(&true)).map(|parts| (Solo::BroughtOut, parts));
-        if self.solo.is_none()
-            && !self.is_chordal
-            && let Some(line) = self.pedal_tune()
-        {
-            self.solo = Some((Solo::PedalTune, of_line(line)));
-            self.pedal.fill(false);
+        /// Under an ornamented tune, this many voices in all are an organ chorale, whose bass is for the feet.
+        const CHORALE_VOICES: f64 = 3.5;
+        let Some(solo) = Solo::find(self) else { return };
+        for (is_pedal, &is_solo) in self.pedal.iter_mut().zip(&solo.parts) {
+            *is_pedal &= !is_solo && solo.reason != SoloReason::PedalTune;
         }
-        if self.solo.is_none() && !self.is_trio() {
-            self.solo = self.accompanied_tune().map(|line| (Solo::Tune, of_line(line)));
-        }
-        if let Some((_, solo)) = &self.solo {
-            self.pedal.iter_mut().zip(solo).for_each(|(is_pedal, is_solo)| *is_pedal &= !is_solo);
-        }
-        if self.feet == Feet::Parts && !self.pedal.contains(&true) {
-            self.feet = Feet::Nothing;
-        }
-    }
-
-    /// Returns the line of the last staff if it is a tune in long notes, and another line runs below it.
-    fn pedal_tune(&self) -> Option<usize> {
-        /// The tune's notes are at least this many times as long as those of the bass.
-        const LONGER: f64 = 2.0;
-        let last = self.lines[(0..self.parts.len()).max_by_key(|&part| self.parts[part].track)?];
-        let bass = (0..self.parts.len()).max_by_key(|&part| self.bass.notes_in(part))?;
-        let is_tune = self.lines[bass] != last
-            && self.parts[bass].track < self.parts[last].track
-            && self.originals().count() > 2
-            && self.is_single(last)
-            && !self.parts[last].is_named_manual()
-            && self.parts[last].mean_key() > self.parts[bass].mean_key()
-            && self.parts[last].mean_seconds() >= LONGER * self.parts[bass].mean_seconds();
-        is_tune.then_some(last)
-    }
-
-    /// Returns the top line if it stands apart from an accompaniment of at least two voices.
-    fn accompanied_tune(&self) -> Option<usize> {
-        /// An ornamented tune has notes this many times as short as its accompaniment's, and a plain chorale this many
-        /// times as long. The voices of a fugue differ by less.
-        const SHORTER: f64 = 1.35;
-        const LONGER: f64 = 2.5;
-        let line = self.melody()?;
-        let tune = &self.parts[line];
-        let others: Vec<_> = self
-            .manual_lines()
-            .into_iter()
-            .filter(|&other| other != line)
-            .map(|other| &self.parts[other])
-            .collect();
-        let notes: usize = others.iter().map(|part| part.notes.len()).sum();
-        let seconds = others.iter().map(|part| part.mean_seconds() * part.notes.len() as f64).sum::<f64>()
-            / notes as f64;
-        let has_own_sound =
-            others.iter().all(|part| part.program == others[0].program && part.program != tune.program);
-        let length = tune.mean_seconds() / seconds;
-        // The tune of a hymn often has another program or a few more notes, and is still sung with the rest.
-        let stands_apart = length >= LONGER || !self.is_chordal && (has_own_sound || length < 1.0 / SHORTER);
-        let is_accompanied =
-            self.feet == Feet::Parts && others.iter().map(|part| part.polyphony()).sum::<f64>() >= 1.7;
-        (stands_apart && is_accompanied).then_some(line)
+        self.feet = match self.feet {
+            Feet::Nothing if solo.reason == SoloReason::Tune && self.bass.voices >= CHORALE_VOICES => {
+                Feet::BassLine
+            }
+            Feet::Parts if !self.pedal.contains(&true) => Feet::Nothing,
+            feet => feet,
+        };
+        self.solo = Some(solo);
     }
 
     /// Returns the parts that are no doublings.
@@ -197,12 +150,12 @@ impl<'a> Score<'a> {
     }
 
     /// Returns the parts for the hands, without their doublings.
-    fn manual_lines(&self) -> Vec<usize> {
+    pub(super) fn manual_lines(&self) -> Vec<usize> {
         self.originals().filter(|&index| !self.pedal[index]).collect()
     }
 
     fn is_single(&self, part: usize) -> bool {
-        self.parts[part].polyphony() < SINGLE_LINE
+        self.parts[part].is_single_line()
     }
 
     /// Returns whether two single lines cross over a pedal.
@@ -222,7 +175,7 @@ impl<'a> Score<'a> {
 
     /// Returns whether a part was asked to be brought out.
     pub fn brings_out_a_part(&self) -> bool {
-        matches!(self.solo, Some((Solo::BroughtOut, _)))
+        self.solo.as_ref().is_some_and(|solo| solo.reason == SoloReason::BroughtOut)
     }
 
     /// Returns a warning if the piece has nothing but General MIDI drums.
@@ -237,8 +190,11 @@ impl<'a> Score<'a> {
 
     /// Says in a line why the pedal plays what it does.
     pub fn pedal_reason(&self) -> &'static str {
-        match (self.feet, &self.solo) {
-            (_, Some((Solo::PedalTune, _))) => {
+        match (self.feet, self.solo.as_ref().map(|solo| solo.reason)) {
+            (Feet::BassLine, Some(SoloReason::Tune)) if !self.is_chordal => {
+                "three voices accompany a tune, so the lowest goes to the pedal"
+            }
+            (_, Some(SoloReason::PedalTune)) => {
                 "the last staff has a tune in long notes, so it gets a solo stop at its own pitch"
             }
             (Feet::Nothing, _) => "no part is a pedal line, so the hands play everything",

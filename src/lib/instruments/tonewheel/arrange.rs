@@ -27,6 +27,29 @@ pub(super) struct Arranged {
     pub reasons: Vec<String>,
 }
 
+impl Arranged {
+    /// Changes the upper manual's drawbars at the time of each verse but the first, and ends with the fullest. It is
+    /// for automatic mode, in which the default controllers hold.
+    pub fn vary_drawbars(&mut self, verse_changes: &[f64]) {
+        /// The upper manual's drawbars have nine controllers from this one up. The value 0 pulls one fully out.
+        const FIRST_CONTROLLER: u8 = 70;
+        let registrations = arrangement::verse_registrations("principals", verse_changes.len());
+        for (&seconds, registration) in verse_changes.iter().zip(registrations).skip(1) {
+            let drawbars: [u8; 9] = match registration {
+                "flutes" => [0, 0, 8, 6, 0, 3, 0, 0, 0],
+                "principals" => [6, 4, 8, 7, 4, 5, 0, 0, 0],
+                _ => [8, 8, 8, 8, 6, 7, 4, 5, 6],
+            };
+            self.events.extend((FIRST_CONTROLLER..).zip(drawbars).map(|(number, position)| {
+                let value = (16 * (8 - position)).min(127);
+                let message = Message::Controller { channel: UPPER as u8, number, value };
+                PieceEvent { seconds, track: 0, message }
+            }));
+        }
+        self.events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    }
+}
+
 pub(super) fn name(keyboard: usize) -> String {
     KEYBOARDS[keyboard].to_owned()
 }

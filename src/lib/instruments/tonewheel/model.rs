@@ -27,6 +27,8 @@ pub(super) struct TonewheelModel {
     amplifier: Amplifier,
     routing: Option<Routing>,
     must_fit: bool,
+    /// If this is set, a programme or a file has chosen the drawbars, so they stay as they are from verse to verse.
+    is_registered_by_user: bool,
     is_dry: bool,
     transpose: i8,
     rate: u32,
@@ -52,6 +54,8 @@ impl TonewheelModel {
             amplifier: Amplifier::new(&mut config, programme_random, setup.rate)?,
             routing: options.route.as_deref().map(|route| Routing::parse(route, find)).transpose()?,
             machinery: Arc::new(machinery),
+            is_registered_by_user: options.preset.is_some()
+                || config.values.drawbars != setbfree::Values::default().drawbars,
             config,
             pitches,
             must_fit: options.fit,
@@ -66,7 +70,7 @@ impl TonewheelModel {
     }
 
     fn must_fit(&self) -> bool {
-        self.must_fit || self.routing.as_ref().is_some_and(Routing::takes_out_a_bass)
+        self.must_fit || self.routing.as_ref().is_some_and(Routing::takes_out_a_voice)
     }
 
     /// Returns the routing that the options and files give.
@@ -87,10 +91,13 @@ impl TonewheelModel {
         // With no events there is nothing to guess from, and the organ keeps its own channels.
         let is_its_own = || piece.events.is_empty() || arrange::is_written_for(panel, piece);
         let is_exact = !self.must_fit() && (is_routed || is_its_own());
-        let arranged = match is_exact {
+        let mut arranged = match is_exact {
             true => arrange::exact(piece, self.routing(), panel),
             false => arrange::fitted(piece, is_routed.then(|| self.routing()), panel, self.transpose),
         };
+        if !is_exact && !self.is_registered_by_user {
+            arranged.vary_drawbars(&piece.shape.verse_changes);
+        }
         let mut options = if is_routed { Vec::new() } else { arranged.routing.as_options(arrange::name) };
         options.retain(|word| !is_exact || word != "--fit");
         (arranged, options)

@@ -2,7 +2,7 @@
 
 use super::super::{Character, Role, Score, Target, character, fit, guess};
 use crate::dsp::random::Random;
-use crate::midi::{Message, Piece, PieceEvent};
+use crate::midi::{Message, Piece, PieceEvent, PieceOptions};
 
 /// These are the soprano, alto, tenor and bass of a plain hymn, with a second to each chord.
 const CHORDS: [[u8; 4]; 6] = [
@@ -135,6 +135,43 @@ fn a_tune_on_the_pedal_staff_and_an_ornamented_one_each_get_a_manual() {
         (1..4).for_each(|voice| layout.note(voice, chord[usize::from(voice)], at, at + 0.98));
     });
     assert_eq!((played(&ornamented, PEDAL).len(), played(&ornamented, 1).len()), (24, 96));
+}
+
+#[test]
+fn an_ornamented_tune_gets_a_manual_in_any_layout() {
+    for parts in [[0, 0, 0, 0], [0, 0, 1, 1], [0, 1, 1, 2]] {
+        let piece = hymn(|layout, chord, at| {
+            for step in 0..4 {
+                let start = at + 0.25 * f64::from(step);
+                layout.note(parts[0], chord[0] + 3 + step, start, start + 0.25);
+            }
+            (1..4).for_each(|voice| layout.note(parts[voice], chord[voice], at, at + 0.98));
+        });
+        assert_eq!([0, 1, PEDAL].map(|keyboard| played(&piece, keyboard).len()), [48, 96, 24], "{parts:?}");
+    }
+}
+
+#[test]
+fn a_voice_is_brought_out_or_muted_in_any_layout() {
+    let keys =
+        |piece: &Piece, keyboard| played(piece, keyboard).iter().map(|(key, ..)| *key).collect::<Vec<_>>();
+    for parts in [[0, 1, 2, 3], [0, 0, 1, 1], [0; 4]] {
+        for (voice, name) in ["soprano", "alto", "tenor", "bass"].into_iter().enumerate() {
+            let line = CHORDS.map(|chord| chord[voice]).repeat(4);
+            let options = PieceOptions { bring_out: Some(name.to_owned()), ..PieceOptions::default() };
+            assert_eq!(keys(&on_parts(parts).shaped(&options).unwrap(), 1), line, "{name} of {parts:?}");
+
+            let options = PieceOptions { mute: Some(name.to_owned()), ..PieceOptions::default() };
+            let muted = on_parts(parts).shaped(&options).unwrap().into_owned();
+            let muted_keys = muted.shape.muted_events.iter().filter_map(|event| match event.message {
+                Message::NoteOn { key, .. } => Some(key),
+                _ => None,
+            });
+            assert_eq!(muted_keys.collect::<Vec<_>>(), line, "{name} of {parts:?}");
+            let heard: usize = (0..3).map(|keyboard| keys(&muted, keyboard).len()).sum();
+            assert_eq!((heard, keys(&muted, PEDAL).is_empty()), (72, name == "bass"), "{name} of {parts:?}");
+        }
+    }
 }
 
 #[test]

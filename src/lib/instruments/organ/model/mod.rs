@@ -54,7 +54,7 @@ impl OrganModel {
             options.route.as_deref().map(|text| Routing::parse(text, |name| layout.find_keyboard(name)));
         let routing = routing.transpose()?;
         Ok(Self {
-            is_exact: !options.fit && routing.as_ref().is_some_and(|routing| !routing.takes_out_a_bass()),
+            is_exact: !options.fit && routing.as_ref().is_some_and(|routing| !routing.takes_out_a_voice()),
             routing,
             transpose: options.tuning.transpose,
             registration: registration::chosen(&layout, options)?,

@@ -76,7 +76,7 @@ impl OrganModel {
         }
         let changes = &piece.shape.verse_changes;
         let varies_by_verse =
-            !changes.is_empty() && !self.is_registered_by_user && !character.wants_two_manuals();
+            !changes.is_empty() && !self.is_registered_by_user && !score.brings_out_a_part();
         if varies_by_verse {
             let names = arrangement::verse_registrations(self.registration_for(character), changes.len());
             // The first verse keeps the stops that the piece starts with.
