@@ -129,22 +129,23 @@ impl FdnReverb {
         Self { lines: std::array::from_fn(line), filters, scratch: Channel::new(LINES * TICK) }
     }
 
+    /// Takes in a tick for each line.
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, input: &Tick) {
+    pub fn process<S: Simd>(&mut self, simd: S, inputs: [&Tick; LINES]) {
         let signals: &mut [Tick; LINES] =
             self.scratch.ticks_mut().first_chunk_mut().expect("one tick a line");
-        let mut returning = [input; LINES];
+        let mut returning = inputs;
         for (returning, line) in returning.iter_mut().zip(&self.lines) {
             *returning = line.delay.read(line.delay_length);
         }
         self.filters.process(simd, returning, signals);
-        for (line, signal) in self.lines.iter_mut().zip(signals.iter_mut()) {
+        for ((line, signal), input) in self.lines.iter_mut().zip(signals.iter_mut()).zip(&inputs) {
             let Line { coefficient, all_pass_gain, delay_gain, input_gain, .. } = *line;
             let (delayed, entering) = line.all_pass.read_and_next(line.all_pass_length);
             for step in 0..TICK / LANES {
                 let delayed = load(simd, &vectors(delayed)[step]) * all_pass_gain;
                 let arriving = load(simd, &vectors(signal)[step])
-                    .mul_add(delay_gain, load(simd, &vectors(input)[step]) * input_gain);
+                    .mul_add(delay_gain, load(simd, &vectors(*input)[step]) * input_gain);
                 let sum = delayed.mul_add(-coefficient, arriving);
                 sum.store_array(&mut vectors_mut(entering)[step]);
                 sum.mul_add(coefficient, delayed).store_array(&mut vectors_mut(signal)[step]);
@@ -211,7 +212,7 @@ mod tests {
         let tick = |index: usize| {
             let mut input = [0.0; TICK];
             input[0] = f32::from(index == 0);
-            vectorized!(simd => reverb.process(simd, &input));
+            vectorized!(simd => reverb.process(simd, [&input; LINES]));
             *reverb.output(2)
         };
         (0..250).flat_map(tick).collect()

@@ -52,11 +52,16 @@ pub(crate) enum PipeCurve {
     ChiffSeconds,
     WindDb,
     FlutterCents,
+    RattleDb,
+    WindResponse,
+    Overblown,
 }
 
 impl PipeCurve {
     pub const IN_AE0: usize = 8;
-    pub const PARAMETERS: [Parameter; 13] = [
+    /// A TOML stop of version 1 has this many. Only natural pipes read the rest.
+    pub const IN_VERSION_1: usize = 13;
+    pub const PARAMETERS: [Parameter; 16] = [
         ("volume_db", -20.0),
         ("offset_hz", 0.0),
         ("random_hz", 0.0),
@@ -70,6 +75,9 @@ impl PipeCurve {
         ("chiff_seconds", 0.04),
         ("wind_db", SILENT_DB),
         ("flutter_cents", 0.0),
+        ("rattle_db", SILENT_DB),
+        ("wind_response", 1.0),
+        ("overblown", 0.0),
     ];
 }
 
@@ -154,6 +162,8 @@ pub(crate) struct Stop {
     pub first_key: u8,
     pub last_key: u8,
     pub ratio: Ratio,
+    /// If this is set, the stop was voiced for natural pipes, as a TOML stop of version 2 is.
+    pub is_natural: bool,
     pub pipe: [Curve; PipeCurve::PARAMETERS.len()],
     /// There are [`HARMONICS`] curves for each [`HarmonicCurve`].
     pub harmonics: [Vec<Curve>; HarmonicCurve::PARAMETERS.len()],
@@ -175,6 +185,7 @@ impl Default for Stop {
             first_key: 36,
             last_key: 96,
             ratio: Ratio::UNISON,
+            is_natural: false,
             pipe: PipeCurve::PARAMETERS.map(|(_, absent)| Curve::flat(absent)),
             harmonics: HarmonicCurve::PARAMETERS.map(|(_, absent)| vec![Curve::flat(absent); HARMONICS]),
             breaks: Vec::new(),

@@ -73,7 +73,7 @@ fn a_fault_in_a_text_stop_names_its_line() {
     let fault = stop_text::parse(&FLUTE.replace("volume_db", "volum_db")).unwrap_err();
     assert_eq!(fault, ParseError::at_line(5, "unknown key 'volum_db'; did you mean 'volume_db'?"));
     assert_eq!(stop_text::parse(&FLUTE.replace("60 =", "61 =")).unwrap_err().place, Place::Line(5));
-    assert!(stop_text::parse("version = 2\nnew_key = 1").unwrap_err().cause.contains("version 2"));
+    assert!(stop_text::parse("version = 3\nnew_key = 1").unwrap_err().cause.contains("version 3"));
 }
 
 proptest! {

@@ -89,7 +89,7 @@ impl Hall {
         for diffuser in &mut self.diffusers {
             diffuser.process(simd, &mut diffused);
         }
-        self.reverb.process(simd, &diffused);
+        self.reverb.process(simd, [&diffused; _]);
         add_scaled(simd, self.reverb.output(1), level, left);
         add_scaled(simd, self.reverb.output(2), level, right);
         self.idle.observe(is_quiet(send) && is_quiet(self.reverb.output(1)));

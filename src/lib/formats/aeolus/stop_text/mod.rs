@@ -7,7 +7,8 @@ use super::stop::{Curve, POINTS, SILENT_DB};
 pub(super) use read::parse;
 pub(super) use write::write;
 
-const VERSION: i64 = 1;
+/// A stop for Aeolus's pipes has version 1, and one for natural pipes has this.
+const NATURAL_VERSION: i64 = 2;
 
 pub(super) fn is_stop(head: &str) -> bool {
     let has_key =

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
-use super::{VERSION, beyond, through};
+use super::{NATURAL_VERSION, beyond, through};
 use crate::error::ParseError;
 use crate::formats::aeolus::ae0::HEADER_BYTES;
 use crate::formats::aeolus::stop::{
@@ -50,7 +50,7 @@ struct Remains {
 }
 
 pub(in crate::formats::aeolus) fn parse(source: &str) -> Result<Stop, ParseError> {
-    let file = parse_toml(source, VERSION, |file: &File| file.version)?;
+    let file = parse_toml(source, NATURAL_VERSION, |file: &File| file.version)?;
     let fault =
         |at: &Spanned<String>, cause: String| ParseError::at_line(line_of(source, at.span().start), cause);
     let feet = |at: &Spanned<String>, text: &str| {
@@ -59,7 +59,8 @@ pub(in crate::formats::aeolus) fn parse(source: &str) -> Result<Stop, ParseError
     };
     let File { name, short_name, copyright, comment, .. } = file;
     let ratio = feet(&file.feet, file.feet.get_ref())?;
-    let mut stop = Stop { name, short_name, copyright, comment, ratio, ..Stop::default() };
+    let is_natural = file.version == NATURAL_VERSION;
+    let mut stop = Stop { name, short_name, copyright, comment, ratio, is_natural, ..Stop::default() };
     if let Some(keys) = file.keys {
         [stop.first_key, stop.last_key] = *keys.get_ref();
         if stop.first_key > stop.last_key || stop.last_key > 127 {
@@ -92,6 +93,9 @@ pub(in crate::formats::aeolus) fn parse(source: &str) -> Result<Stop, ParseError
     let about = |key: &Spanned<String>, cause: String| fault(key, format!("{}: {cause}", key.get_ref()));
     for (key, value) in &file.pipe {
         let index = find(key, &PipeCurve::PARAMETERS)?;
+        if index >= PipeCurve::IN_VERSION_1 && !is_natural {
+            return Err(about(key, format!("this key needs version = {NATURAL_VERSION}")));
+        }
         let (placed, values) = points(value, stop.first_key, number).map_err(|cause| about(key, cause))?;
         stop.pipe[index] = through(placed, |point| values[point]);
     }

@@ -1,13 +1,13 @@
 //! This file writes a stop as TOML, in the shortest form that gives back every bit.
 
-use super::{VERSION, beyond, through};
+use super::{NATURAL_VERSION, beyond, through};
 use crate::formats::aeolus::stop::{Curve, HarmonicCurve, POINT_SPACING, POINTS, PipeCurve, Stop};
 
 const EVERY_POINT: u32 = (1 << POINTS) - 1;
 
 pub(in crate::formats::aeolus) fn write(stop: &Stop) -> String {
     let mut lines = vec![
-        format!("version = {VERSION}"),
+        format!("version = {}", if stop.is_natural { NATURAL_VERSION } else { 1 }),
         format!("name = {}", quoted(&stop.name)),
         format!("feet = \"{}\"", stop.ratio),
         format!("keys = [{}, {}]", stop.first_key, stop.last_key),

@@ -5,7 +5,8 @@ use std::path::Path;
 use super::source::{OrganSource, Rank};
 use crate::Result;
 use crate::error::ParseError;
-use crate::formats::aeolus::{definition, extras};
+use crate::formats::aeolus::definition;
+use crate::formats::aeolus::extras::{self, Extras};
 
 static STOPS: include_dir::Dir<'_> = include_dir::include_dir!("$CARGO_MANIFEST_DIR/stops");
 
@@ -16,6 +17,11 @@ fn text(name: &str) -> Result<&'static str> {
 
 fn parsed<T>(name: &str, parse: fn(&str) -> Result<T, ParseError>) -> Result<T> {
     parse(text(name)?).map_err(|error| error.in_file(Path::new(name)))
+}
+
+/// Returns the settings that give other stops the built-in organ's pipes and room.
+pub(super) fn sound() -> Result<Extras> {
+    Ok(Extras { settings: parsed("organ/windchest.toml", extras::parse)?.settings, ..Extras::default() })
 }
 
 pub(super) fn source() -> Result<OrganSource> {

@@ -1,10 +1,14 @@
-//! A chest works out a division's swell box and tremulant once a block, for all of its pipes.
+//! A chest works out a division's swell box and tremulant once a tick, for all of its pipes.
+
+use fearless_simd::prelude::*;
 
 use super::settings::Sound;
-use crate::dsp::TICK;
+use crate::dsp::filter::one_pole::OnePole;
+use crate::dsp::mix::TickSum;
 use crate::dsp::units::{cents_to_ratio, db_to_gain};
+use crate::dsp::{TICK, Tick};
 use crate::formats::aeolus::definition::Division;
-use crate::instruments::organ::{Action, Change};
+use crate::instruments::organ::Change;
 
 /// Below this frequency, a closed swell box muffles less.
 pub(super) const BASS_HZ: f64 = 500.0;
@@ -19,11 +23,29 @@ pub(super) struct Gains {
     pub bass: f32,
 }
 
+impl Gains {
+    pub const OPEN: Self = Self { whole: 1.0, bass: 0.0 };
+
+    /// Adds `samples` to `sum` as they are heard through the swell box, whose gains move between these two. The samples
+    /// are spoilt by it.
+    #[inline(always)]
+    pub fn add_enclosed<S: Simd>(
+        [from, to]: [Self; 2],
+        bass_filter: &mut OnePole,
+        samples: &mut Tick,
+        sum: &mut TickSum<S>,
+    ) {
+        sum.add_ramped(samples, from.whole, (to.whole - from.whole) / TICK as f32);
+        if from.bass == 0.0 && to.bass == 0.0 {
+            bass_filter.reset();
+        } else {
+            bass_filter.process(sum.0[0].token(), samples);
+            sum.add_ramped(samples, from.bass, (to.bass - from.bass) / TICK as f32);
+        }
+    }
+}
+
 pub(super) struct Chest {
-    /// This holds the gains at the start of each tick, and at the end of the block.
-    pub gains: Vec<Gains>,
-    /// This holds the detuning of each tick.
-    pub bends: Vec<f32>,
     swell: f32,
     darken_db: f64,
     /// These are the treble gain that the pedal asks for, and the one that the shutters have reached.
@@ -60,12 +82,10 @@ impl Tremulant {
 }
 
 impl Chest {
-    pub fn new(division: &Division, sound: &Sound, rate: u32, ticks: usize) -> Self {
+    pub fn new(division: &Division, sound: &Sound, rate: u32) -> Self {
         let (hz, depth) = division.tremulant.unwrap_or(DEFAULT_TREMULANT);
         let bend = (cents_to_ratio(sound.tremulant_bend_cents) - 1.0) as f32;
         Self {
-            gains: vec![Gains { whole: 1.0, bass: 0.0 }; ticks + 1],
-            bends: vec![0.0; ticks],
             swell: 1.0,
             darken_db: sound.swell_darken_db,
             treble_target: 1.0,
@@ -76,19 +96,11 @@ impl Chest {
         }
     }
 
-    /// Fills `gains` and `bends` for the next block. `index` is this chest's, as actions name it.
-    pub fn advance(&mut self, index: usize, actions: &[Action]) {
-        self.gains[0] = self.gains[self.bends.len()];
-        let mut done = 0;
-        for action in actions.iter().filter(|action| chest_of(action.change) == Some(index)) {
-            self.run(done..action.frame / TICK);
-            done = action.frame / TICK;
-            self.apply(action.change);
+    /// Carries out a change if it is meant for this chest. `index` is the chest's, as changes name it.
+    pub fn apply(&mut self, index: usize, change: Change) {
+        if chest_of(change) != Some(index) {
+            return;
         }
-        self.run(done..self.bends.len());
-    }
-
-    fn apply(&mut self, change: Change) {
         match change {
             Change::Tremulant { on, .. } => {
                 (self.tremulant.on, self.tremulant.running) = (on, on || self.tremulant.running)
@@ -104,23 +116,24 @@ impl Chest {
         }
     }
 
-    fn run(&mut self, ticks: std::ops::Range<usize>) {
-        let gains = &mut self.gains[ticks.start + 1..ticks.end + 1];
-        let now = |gain: f32, treble: f32| Gains { whole: gain * treble, bass: gain * (1.0 - treble) };
-        if !self.tremulant.running && self.gain == self.swell && self.treble == self.treble_target {
-            gains.fill(now(self.gain, self.treble));
-            return self.bends[ticks].fill(0.0);
-        }
-        let towards = |from: f32, target: f32| {
-            let most = FASTEST_CHANGE * from.max(1e-3);
-            target.clamp(from - most, from + most)
-        };
-        for (gains, bend) in gains.iter_mut().zip(&mut self.bends[ticks]) {
-            let swing = self.tremulant.next_swing(self.ticks_a_second);
-            self.gain = towards(self.gain, self.swell * (1.0 + swing));
+    /// Returns the gains at the end of the next tick, and the tremulant's detuning in it. The tremulant swings the
+    /// pressure about what the wind supply gives, which is the share `supplied` above its resting value.
+    #[inline(always)]
+    pub fn step(&mut self, supplied: f32) -> (Gains, f32) {
+        let swing = self.tremulant.next_swing(self.ticks_a_second);
+        let gain = self.swell * (1.0 + swing + supplied);
+        if self.gain != gain || self.treble != self.treble_target {
+            let towards = |from: f32, target: f32| {
+                let most = FASTEST_CHANGE * from.max(1e-3);
+                target.clamp(from - most, from + most)
+            };
+            self.gain = towards(self.gain, gain);
             self.treble = towards(self.treble, self.treble_target);
-            (*gains, *bend) = (now(self.gain, self.treble), swing * self.tremulant.bend);
         }
+        (
+            Gains { whole: self.gain * self.treble, bass: self.gain * (1.0 - self.treble) },
+            swing * self.tremulant.bend,
+        )
     }
 }
 

@@ -1,23 +1,21 @@
 //! The additive organ makes its pipes by adding harmonics, as Aeolus does. The built-in organ is one of these.
 //!
-//! [`source`] reads the files, [`wiring`] lays out the console, [`voicing`] and [`table`] turn a stop's curves into
-//! one pipe's samples, and [`pipework`] plays them into the [`room`].
+//! [`source`] reads the files, [`wiring`] lays out the console, and [`voicing`] reads one pipe's numbers off its
+//! stop's curves. The [`natural_pipes`] or the [`aeolus_pipes`] play them into the [`room`].
 
+mod aeolus_pipes;
 mod built_in;
 mod chest;
-mod noise;
-mod pipe_group;
-mod pipework;
+mod natural_pipes;
+mod packed;
 mod room;
 mod settings;
 mod source;
-mod table;
 mod voicing;
 pub mod wavetables;
 mod wiring;
 
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
@@ -27,9 +25,11 @@ use crate::formats::aeolus::{self, definition};
 use crate::instruments::{Description, Effect, InstrumentOptions, Model, PrepareRequest, Setup};
 use crate::tuning::Tuning;
 use crate::{Result, text};
+use aeolus_pipes::AeolusPipes;
+use natural_pipes::NaturalPipes;
 use settings::Sound;
 use source::OrganSource;
-use table::Table;
+use voicing::Voicing;
 use wiring::PipeSite;
 
 /// Returns whether a file that begins with `head` is a stop or a definition.
@@ -63,67 +63,68 @@ fn build(source: OrganSource, options: &InstrumentOptions, setup: Setup) -> Resu
         settings: settings.0,
         ..Description::default()
     };
-    let tables = sites.iter().map(|_| OnceLock::new()).collect();
-    let store =
-        Store { source, tuning, sound, setup, sites, tables, wind: noise::WindTables::new(setup.rate) };
+    let pipes = if sound.has_natural_pipes {
+        Pipes::Natural(NaturalPipes::new(sites.len(), setup.rate))
+    } else {
+        Pipes::Aeolus(AeolusPipes::new(sites.len(), setup.rate))
+    };
+    let store = Store { builder: PipeBuilder { source, tuning, sound, setup, sites }, pipes };
     Ok(Box::new(OrganModel::new(layout, Box::new(store), description, options, setup.rate)?))
 }
 
-/// The store computes each table when a piece first needs it. That is faster than reading an `.ae1` file, and never
-/// stale.
-struct Store {
+/// This holds all that is needed to build any pipe of the organ.
+struct PipeBuilder {
     source: OrganSource,
     tuning: Tuning,
     sound: Sound,
     setup: Setup,
     sites: Vec<PipeSite>,
-    tables: Vec<OnceLock<Arc<Table>>>,
-    wind: noise::WindTables,
 }
 
-impl Store {
-    fn table(&self, pipe: usize) -> Arc<Table> {
-        let build = || {
-            let site = &self.sites[pipe];
-            let rank = &self.source.ranks[site.division][site.rank];
-            let voicing = voicing::Voicing::new(
-                rank,
-                site.key,
-                site.pipe,
-                &self.tuning,
-                self.setup.rate,
-                self.setup.seed,
-            );
-            let has_tremulant = self.source.definition.divisions[site.division].tremulant.is_some();
-            let is_bent = has_tremulant && self.sound.tremulant_bend_cents > 0.0;
-            Arc::new(Table::new(&voicing, &self.sound, is_bent, &self.wind))
-        };
-        self.tables[pipe].get_or_init(build).clone()
+impl PipeBuilder {
+    fn voicing(&self, index: usize) -> Voicing {
+        let site = &self.sites[index];
+        let rank = &self.source.ranks[site.division][site.rank];
+        Voicing::new(rank, site.key, site.pipe, &self.tuning, self.setup.rate, self.setup.seed)
     }
+
+    /// Calls `build` in parallel for each pipe that will sound, and returns the results with the pipes' indexes.
+    fn for_needed<T: Send>(
+        &self,
+        needs: &Needs,
+        request: &PrepareRequest<'_>,
+        build: impl Fn(usize) -> T + Sync,
+    ) -> Result<Vec<(usize, T)>> {
+        let needed = (0..self.sites.len()).into_par_iter().filter(|&index| needs.pipes[index]);
+        needed.map(|index| request.progress.check().map(|()| (index, build(index)))).collect()
+    }
+}
+
+enum Pipes {
+    Aeolus(AeolusPipes),
+    Natural(NaturalPipes),
+}
+
+/// The store computes each pipe when a piece first needs it. That is faster than reading an `.ae1` file, and never
+/// stale.
+struct Store {
+    builder: PipeBuilder,
+    pipes: Pipes,
 }
 
 impl PipeStore for Store {
     fn pipework(&self, needs: &Needs, request: &PrepareRequest<'_>) -> Result<Box<dyn Pipework>> {
-        let needed = needs.pipes.par_iter().enumerate().filter(|(_, sounds)| **sounds);
-        let tables = needed.map(|(pipe, _)| request.progress.check().map(|()| (pipe, self.table(pipe))));
-        let tables: Vec<_> = tables.collect::<Result<_>>()?;
-        let divisions = &self.source.definition.divisions;
-        Ok(Box::new(pipework::AdditivePipework::new(
-            divisions,
-            needs,
-            &self.sites,
-            tables,
-            &self.sound,
-            self.setup,
-            request.block,
-        )))
+        match &self.pipes {
+            Pipes::Aeolus(pipes) => pipes.pipework(&self.builder, needs, request),
+            Pipes::Natural(pipes) => pipes.pipework(&self.builder, needs, request),
+        }
     }
 
     fn files(&self) -> Vec<std::path::PathBuf> {
-        self.source.files.clone()
+        self.builder.source.files.clone()
     }
 
     fn effects(&self) -> Vec<Box<dyn Effect>> {
-        vec![Box::new(room::Room::new(&self.sound, self.setup))]
+        vec![room::build(&self.builder.sound, self.builder.setup)]
     }
 }

@@ -7,7 +7,7 @@ use crate::formats::aeolus::definition::SECTIONS;
 use crate::formats::aeolus::extras;
 use crate::instruments::InstrumentOptions;
 use crate::instruments::settings::{Setting, Settings};
-use crate::{Error, Result};
+use crate::{Error, Result, text};
 
 /// Each audio section has these keys. The plain key sets all four sections, and `section2.width` sets one.
 const SECTION_KEYS: [(&str, f64, [f64; 2], &str); 5] = [
@@ -18,6 +18,13 @@ const SECTION_KEYS: [(&str, f64, [f64; 2], &str); 5] = [
     ("reverb", 0.32, [0.0, 1.0], "level of the reverb"),
 ];
 
+/// Each stone room has a name, the seconds in which its reverb falls by 60 dB, and its size in seconds.
+const STONE_ROOMS: [(&str, f64, f64); 3] =
+    [("church", 3.2, 0.075), ("chapel", 1.5, 0.045), ("cathedral", 6.5, 0.13)];
+/// Each seat has a name, and factors for the direct sound, the early reflections and the reverb. All are about as loud.
+const SEATS: [(&str, [f64; 3]); 3] =
+    [("middle", [1.0, 1.0, 1.0]), ("near", [1.6, 0.75, 0.65]), ("far", [0.5, 0.95, 1.2])];
+
 fn section_key(section: usize, key: &str) -> String {
     format!("section{}.{key}", section + 1)
 }
@@ -25,7 +32,17 @@ fn section_key(section: usize, key: &str) -> String {
 fn defaults() -> Settings {
     let mut settings = vec![
         Setting::number("volume", 0.32, [0.0, 1.0], "master volume"),
-        Setting::choice("room", &["aeolus", "church"], "Aeolus's room, or a denser one of stone"),
+        Setting::choice(
+            "pipes",
+            &["aeolus", "natural"],
+            "Aeolus's pipes, or ones with a place, speech and wind of their own",
+        ),
+        Setting::choice(
+            "room",
+            &["aeolus", "chapel", "church", "cathedral"],
+            "Aeolus's room, or one of stone with its own time and size",
+        ),
+        Setting::choice("seat", &SEATS.map(|(name, _)| name), "how far the listener is from the organ"),
         Setting::number("reverb.time", 4.0, [0.5, 12.0], "seconds for the reverb to fall by 60 dB"),
         Setting::number("reverb.delay", 0.075, [0.025, 0.15], "size of the room, in seconds"),
         Setting::number("position", 0.5, [-1.0, 1.0], "where the stereo pair points: 1 is at the organ"),
@@ -44,9 +61,15 @@ fn defaults() -> Settings {
         Setting::choice(
             "release",
             &["cut", "smooth"],
-            "whether a dying pipe is cut at -20 dB, or fades right out",
+            "whether one of Aeolus's pipes is cut at -20 dB as it dies, or fades right out",
         ),
         Setting::number("noise", 1.0, [0.0, 4.0], "scales the chiff and wind of stops that have them"),
+        Setting::number(
+            "wind.sag",
+            1.0,
+            [0.0, 4.0],
+            "scales how far the wind of natural pipes gives under a chord",
+        ),
     ];
     settings
         .extend(SECTION_KEYS.map(|(key, default, range, help)| Setting::number(key, default, range, help)));
@@ -69,15 +92,25 @@ fn set(settings: &mut Settings, key: &str, value: &str) -> Result<(), String> {
     }
 }
 
+/// Sets the keys of one file or command line. A room comes first, so that its time and size can be changed.
+fn set_all(settings: &mut Settings, pairs: &[(String, String)]) -> Result<(), String> {
+    let is_room = |key: &str| text::fold(key) == "room";
+    if let Some((key, value)) = pairs.iter().rfind(|(key, _)| is_room(key)) {
+        settings.set(key, value)?;
+        if let Some((_, seconds, size)) = STONE_ROOMS.into_iter().find(|(name, ..)| settings.is("room", name))
+        {
+            settings.set("reverb.time", &seconds.to_string())?;
+            settings.set("reverb.delay", &size.to_string())?;
+        }
+    }
+    pairs.iter().try_for_each(|(key, value)| set(settings, key, value))
+}
+
 pub(super) fn resolve(source: &OrganSource, options: &InstrumentOptions) -> Result<Settings> {
     let mut settings = defaults();
-    for (key, value) in &source.extras.settings {
-        set(&mut settings, key, value)
-            .map_err(|cause| ParseError::whole(cause).in_file(&source.directory.join(extras::FILE_NAME)))?;
-    }
-    for (key, value) in &options.settings {
-        set(&mut settings, key, value).map_err(|cause| Error::usage(format!("--set: {cause}")))?;
-    }
+    set_all(&mut settings, &source.extras.settings)
+        .map_err(|cause| ParseError::whole(cause).in_file(&source.directory.join(extras::FILE_NAME)))?;
+    set_all(&mut settings, &options.settings).map_err(|cause| Error::usage(format!("--set: {cause}")))?;
     Ok(settings)
 }
 
@@ -94,7 +127,8 @@ pub(super) struct Section {
 #[derive(Clone, Debug)]
 pub(super) struct Sound {
     pub volume: f64,
-    pub is_church: bool,
+    pub has_natural_pipes: bool,
+    pub is_of_stone: bool,
     pub reverb_seconds: f64,
     pub room_seconds: f64,
     pub position: f64,
@@ -102,6 +136,7 @@ pub(super) struct Sound {
     pub tremulant_bend_cents: f64,
     pub smooth_release: bool,
     pub noise_gain: f32,
+    pub wind_softness: f32,
     /// Sections with equal settings are summed and processed once, so this holds only the different ones.
     pub sections: Vec<Section>,
     /// This gives each section of the definition its place in `sections`.
@@ -110,12 +145,25 @@ pub(super) struct Sound {
 
 impl Sound {
     pub fn new(settings: &Settings, dry: bool) -> Self {
+        let has_natural_pipes = settings.is("pipes", "natural");
+        let (_, seat) = SEATS.into_iter().find(|(name, _)| settings.is("seat", name)).unwrap_or(SEATS[0]);
         let mut sections: Vec<Section> = Vec::new();
         let section_of = std::array::from_fn(|index| {
             let [azimuth, width, direct, reflect, reverb] =
                 SECTION_KEYS.map(|(key, ..)| settings.number(&section_key(index, key)));
-            let wet = f64::from(u8::from(!dry));
-            let section = Section { azimuth, width, direct, reflect: reflect * wet, reverb: reverb * wet };
+            let mut section = Section {
+                azimuth,
+                width,
+                direct: seat[0] * direct,
+                reflect: seat[1] * reflect,
+                reverb: seat[2] * reverb,
+            };
+            if dry {
+                // Most of what is heard of natural pipes is their room, so without it they would be too quiet.
+                let whole = section.direct.hypot(section.reflect).hypot(section.reverb);
+                let direct = if has_natural_pipes { whole } else { section.direct };
+                section = Section { direct, reflect: 0.0, reverb: 0.0, ..section };
+            }
             sections.iter().position(|known| *known == section).unwrap_or_else(|| {
                 sections.push(section);
                 sections.len() - 1
@@ -123,7 +171,8 @@ impl Sound {
         });
         Self {
             volume: settings.number("volume"),
-            is_church: settings.is("room", "church"),
+            has_natural_pipes,
+            is_of_stone: !settings.is("room", "aeolus"),
             reverb_seconds: settings.number("reverb.time"),
             room_seconds: settings.number("reverb.delay"),
             position: settings.number("position"),
@@ -131,8 +180,14 @@ impl Sound {
             tremulant_bend_cents: settings.number("tremulant.bend"),
             smooth_release: settings.is("release", "smooth"),
             noise_gain: settings.number("noise") as f32,
+            wind_softness: settings.number("wind.sag") as f32,
             sections,
             section_of,
         }
+    }
+
+    /// Returns how many channels the pipes give the room for each audio section.
+    pub fn section_channels(&self) -> usize {
+        if self.has_natural_pipes { super::natural_pipes::SIDES } else { super::wiring::BUSES }
     }
 }

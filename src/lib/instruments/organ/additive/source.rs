@@ -60,7 +60,9 @@ impl OrganSource {
             return Self::read_instrument(&find_definition(path)?);
         }
         if aeolus::is_stop(&files::read_head(path, 8192)?) {
-            return Rank::read(path.to_owned()).map(Self::single_stop);
+            let rank = Rank::read(path.to_owned())?;
+            let extras = if rank.stop.is_natural { super::built_in::sound()? } else { Extras::default() };
+            return Ok(Self { extras, ..Self::single_stop(rank) });
         }
         Self::read_instrument(path)
     }

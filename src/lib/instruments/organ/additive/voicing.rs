@@ -5,7 +5,7 @@ use crate::dsp::TICK;
 use crate::dsp::harmonics::{self, HarmonicSweep, SEGMENT};
 use crate::dsp::random::Random;
 use crate::dsp::units::{cents_to_ratio, db_to_gain};
-use crate::formats::aeolus::stop::{HARMONICS, HarmonicCurve, PipeCurve, SILENT_DB};
+use crate::formats::aeolus::stop::{HARMONICS, HarmonicCurve, PipeCurve, SILENT_DB, Stop};
 use crate::tuning::Tuning;
 
 /// This is the highest frequency that sounds, as a share of the rate.
@@ -23,8 +23,34 @@ pub(super) struct Harmonic {
     /// This is the level as the stop has it, without volume and random spread.
     pub level_db: f32,
     pub amplitude: f32,
-    attack_samples: f32,
-    attack_peak: f32,
+    pub attack_samples: f32,
+    pub attack_peak: f32,
+}
+
+/// The bore says where a pipe's resonances lie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Bore {
+    /// They lie at all its harmonics.
+    Open,
+    /// Those at the odd harmonics are the strong ones.
+    Stopped,
+    /// The pipe is twice as long as its pitch needs, so they also lie halfway between the harmonics.
+    Overblown,
+}
+
+impl Bore {
+    /// Returns the bore of the pipe at `place`. A stopped pipe shows by its weak second harmonic.
+    fn of(stop: &Stop, place: f32) -> Self {
+        const WEAKER_DB: f32 = 6.0;
+        let level_db = |index| stop.harmonic(HarmonicCurve::LevelDb, index, place);
+        if stop.value(PipeCurve::Overblown, place) >= 0.5 {
+            Self::Overblown
+        } else if level_db(1) + WEAKER_DB < level_db(2) {
+            Self::Stopped
+        } else {
+            Self::Open
+        }
+    }
 }
 
 /// Chiff is the noise at the start of a pipe's speech.
@@ -39,15 +65,18 @@ pub(super) struct Voicing {
     pub hz: f64,
     /// These are the harmonics that sound, from the lowest up.
     pub harmonics: Vec<Harmonic>,
-    sweep: HarmonicSweep,
+    pub sweep: HarmonicSweep,
     pub release_ticks: u16,
     pub release_ratio: f64,
     /// Each tick, the pitch's wander moves this share of the way to a random value within half the depth.
     pub wander_speed: f32,
     pub wander_depth: f32,
     pub flutter_cents: f32,
-    pub chiff: Option<Chiff>,
+    pub chiff: Chiff,
     pub wind_rms: f32,
+    pub rattle_rms: f32,
+    pub wind_response: f32,
+    pub bore: Bore,
     pub random: Random,
 }
 
@@ -114,7 +143,10 @@ impl Voicing {
             wander_speed: (24.0 * instability / rate) as f32,
             wander_depth: (instability * rate / 960_000.0) as f32,
             flutter_cents: value(PipeCurve::FlutterCents).clamp(0.0, 20.0),
-            chiff: Some(chiff).filter(|chiff| chiff.rms > 0.0),
+            chiff,
+            rattle_rms: noise_rms(PipeCurve::RattleDb),
+            wind_response: value(PipeCurve::WindResponse).clamp(0.0, 4.0),
+            bore: Bore::of(stop, place),
             wind_rms: noise_rms(PipeCurve::WindDb),
             random,
         }
@@ -135,7 +167,7 @@ impl Voicing {
     /// Returns how many samples pass until the pitch and every harmonic have settled, rounded up to whole ticks.
     pub fn attack_samples(&self) -> usize {
         let times = self.harmonics.iter().map(|harmonic| harmonic.attack_samples.round() as usize);
-        let chiff = self.chiff.as_ref().map_or(0, |chiff| chiff.samples);
+        let chiff = if self.chiff.rms > 0.0 { self.chiff.samples } else { 0 };
         times.fold(chiff.max(self.sweep.glide_samples as usize), usize::max).next_multiple_of(TICK)
     }
 
@@ -165,7 +197,8 @@ impl Voicing {
         harmonics::synthesize(sweep, &self.steady_amplitudes(), self.harmonic_count(), output);
     }
 
-    fn steady_amplitudes(&self) -> Vec<f32> {
+    /// Returns the amplitude of each harmonic from the fundamental up to the highest that sounds.
+    pub fn steady_amplitudes(&self) -> Vec<f32> {
         let mut amplitudes = vec![0.0; self.harmonic_count()];
         self.harmonics.iter().for_each(|harmonic| amplitudes[harmonic.number - 1] = harmonic.amplitude);
         amplitudes

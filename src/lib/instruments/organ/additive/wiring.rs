@@ -7,6 +7,7 @@ use super::settings::Sound;
 use super::source::OrganSource;
 use crate::Result;
 use crate::dsp::TICK;
+use crate::dsp::random::Random;
 use crate::error::ParseError;
 use crate::formats::aeolus::definition::{Button, Pan};
 use crate::formats::aeolus::extras;
@@ -31,8 +32,12 @@ pub(super) struct PipeSite {
     pub key: u8,
     /// This counts among the pipes of that key, of which a mixture has several.
     pub pipe: usize,
-    /// This is the section's place in [`Sound::sections`] times [`BUSES`], plus the pan bus.
+    /// This is the place of its audio section in [`Sound::sections`].
+    pub section: usize,
+    /// One of Aeolus's pipes sounds on this pan bus of its section.
     pub bus: usize,
+    /// A natural pipe stands here, from -1 at the left to 1 at the right.
+    pub side: f64,
     pub delay_ticks: u8,
 }
 
@@ -126,17 +131,28 @@ fn place_pipes(
             for key in (stop.first_key..=stop.last_key).filter(|&key| has_key(key)) {
                 // Neighbouring semitones stand apart, as on the C and C sharp sides of a real chest.
                 let side = usize::from(key);
-                let pan = match placed.pan {
+                let bus = match placed.pan {
                     Pan::Left => side % 2,
                     Pan::Centre => 1 + side % 2,
                     Pan::Right => 2 + side % 2,
                     Pan::Wide => side % BUSES,
                 };
-                let bus = sound.section_of[division.section] * BUSES + pan;
+                let section = sound.section_of[division.section];
                 for pipe in 0..stop.pipes_at(key).len() {
                     tables.resize(tables.len().max(pipe + 1), [None; KEYS]);
                     tables[pipe][usize::from(key)] = Some(sites.len() as u32);
-                    sites.push(PipeSite { division: index, rank, key, pipe, bus, delay_ticks });
+                    let side =
+                        if source.is_single_stop { 0.0 } else { side_of(placed.pan, key, sites.len()) };
+                    sites.push(PipeSite {
+                        division: index,
+                        rank,
+                        key,
+                        pipe,
+                        section,
+                        bus,
+                        side,
+                        delay_ticks,
+                    });
                 }
             }
             of_division.push(tables);
@@ -144,6 +160,23 @@ fn place_pipes(
         key_tables.push(of_division);
     }
     (sites, key_tables)
+}
+
+/// Returns where a pipe stands, from -1 at the left to 1 at the right. The C and C sharp sides face each other, with
+/// the basses outermost, and no two pipes stand quite in line.
+fn side_of(pan: Pan, key: u8, pipe_index: usize) -> f64 {
+    const SCATTER: f64 = 0.15;
+    const INNERMOST: f64 = 0.3;
+    let (middle, reach) = match pan {
+        Pan::Left => (-0.35, 0.5),
+        Pan::Centre => (0.0, 0.55),
+        Pan::Right => (0.35, 0.5),
+        Pan::Wide => (0.0, 0.85),
+    };
+    let lowness = (f64::from(96 - key.min(96)) / 60.0).min(1.0);
+    let outward = reach * (INNERMOST + (1.0 - INNERMOST) * lowness);
+    let scatter = SCATTER * f64::from(Random::new(0, pipe_index as u64).bipolar());
+    middle + if key.is_multiple_of(2) { -outward } else { outward } + scatter
 }
 
 fn add_presets(layout: &mut Layout, source: &OrganSource) -> Result<()> {

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::super::table::Packed;
+use super::super::super::packed::Packed;
 use super::{Fade, Pipe, PipeGroup};
 use crate::dsp::TICK;
 use crate::dsp::block::Channel;

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use fearless_simd::prelude::*;
 use rayon::prelude::*;
 
-use super::chest::{BASS_HZ, Chest};
+use super::super::chest::{BASS_HZ, Chest, Gains};
+use super::super::settings::Sound;
+use super::super::wiring::{BUSES, PipeSite};
 use super::pipe_group::PipeGroup;
-use super::settings::Sound;
 use super::table::Table;
-use super::wiring::{BUSES, PipeSite};
 use crate::dsp::TICK;
 use crate::dsp::block::{Block, Channel};
 use crate::dsp::filter::one_pole::OnePole;
@@ -26,6 +26,30 @@ use crate::instruments::{BlockConfig, Setup};
 /// A premix lasts at most this long. Longer notes are few, and each then drifts in its own way.
 const LONGEST_PREMIX_SECONDS: f64 = 0.7;
 const MAX_PREMIX_BYTES: usize = 20 << 20;
+
+/// This holds what a chest does in a block, for all the buses that have pipes on it.
+struct ChestBlock {
+    chest: Chest,
+    /// This holds the gains at the start of each tick, and at the end of the block.
+    gains: Vec<Gains>,
+    /// This holds the detuning of each tick.
+    bends: Vec<f32>,
+}
+
+impl ChestBlock {
+    /// Works out the next block. `index` is this chest's, as actions name it.
+    fn advance(&mut self, index: usize, actions: &[Action]) {
+        self.gains[0] = self.gains[self.bends.len()];
+        let mut actions =
+            actions.iter().filter(|action| !matches!(action.change, Change::Pipe { .. })).peekable();
+        for (tick, (gains, bend)) in self.gains[1..].iter_mut().zip(&mut self.bends).enumerate() {
+            while let Some(action) = actions.next_if(|action| action.frame / TICK <= tick) {
+                self.chest.apply(index, action.change);
+            }
+            (*gains, *bend) = self.chest.step(0.0);
+        }
+    }
+}
 
 /// This names a pipe group whose swell box or tremulant is used. All other pipes of a bus share one group.
 struct Modulation {
@@ -109,7 +133,7 @@ impl Bus {
     fn play<S: Simd>(
         &mut self,
         simd: S,
-        chests: &[Chest],
+        chests: &[ChestBlock],
         directory: &Directory,
         mut actions: &[Action],
         output: &mut Channel,
@@ -130,16 +154,9 @@ impl Bus {
                 };
                 pipe_group.play(simd, bend, sum);
                 let Some(Modulation { chest, bass_filter }) = modulation else { continue };
-                let from = chests[*chest].gains[tick];
-                let to = chests[*chest].gains[tick + 1];
+                let gains = &chests[*chest].gains;
                 let mut sum = TickSum::of(simd, output);
-                sum.add_ramped(scratch, from.whole, (to.whole - from.whole) / TICK as f32);
-                if from.bass == 0.0 && to.bass == 0.0 {
-                    bass_filter.reset();
-                } else {
-                    bass_filter.process(simd, scratch);
-                    sum.add_ramped(scratch, from.bass, (to.bass - from.bass) / TICK as f32);
-                }
+                Gains::add_enclosed([gains[tick], gains[tick + 1]], bass_filter, scratch, &mut sum);
                 sum.store(output);
             }
         }
@@ -147,7 +164,7 @@ impl Bus {
 }
 
 pub(super) struct AdditivePipework {
-    chests: Vec<Chest>,
+    chests: Vec<ChestBlock>,
     buses: Vec<Bus>,
     directory: Directory,
     threads: Threads,
@@ -166,7 +183,8 @@ impl AdditivePipework {
     ) -> Self {
         let mut by_pipe_group: BTreeMap<(usize, Option<usize>), Vec<_>> = BTreeMap::new();
         for (index, table) in tables {
-            let PipeSite { division, bus, .. } = sites[index];
+            let PipeSite { division, section, bus, .. } = sites[index];
+            let bus = section * BUSES + bus;
             let is_modulated = needs.tremulants.contains(&division) || needs.enclosures.contains(&division);
             by_pipe_group.entry((bus, is_modulated.then_some(division))).or_default().push((index, table));
         }
@@ -186,7 +204,12 @@ impl AdditivePipework {
                 |chest| Modulation { chest, bass_filter: OnePole::with_cutoff(BASS_HZ, setup.rate.into()) };
             pipe_groups.push((PipeGroup::new(pipes.into_iter().map(pipe).collect()), chest.map(modulation)));
         }
-        let chest = |division| Chest::new(division, sound, setup.rate, block_config.block_frames / TICK);
+        let ticks = block_config.block_frames / TICK;
+        let chest = |division| ChestBlock {
+            chest: Chest::new(division, sound, setup.rate),
+            gains: vec![Gains::OPEN; ticks + 1],
+            bends: vec![0.0; ticks],
+        };
         let directory = Directory { shortcuts: addresses.iter().map(|_| Vec::new()).collect(), addresses };
         let mut chests = Self {
             chests: divisions.iter().map(chest).collect(),

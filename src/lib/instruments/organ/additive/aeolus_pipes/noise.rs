@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::table::Packed;
-use super::voicing::Chiff;
+use super::super::packed::Packed;
+use super::super::voicing::Chiff;
 use crate::dsp::TICK;
 use crate::dsp::filter::biquad::Biquad;
 use crate::dsp::random::Random;

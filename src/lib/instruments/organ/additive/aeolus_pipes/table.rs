@@ -2,43 +2,14 @@
 
 use std::sync::Arc;
 
-use fearless_simd::prelude::*;
-use fearless_simd::{i16x16, i32x16};
-
+use super::super::packed::Packed;
+use super::super::settings::Sound;
+use super::super::voicing::Voicing;
 use super::noise::{self, WindTables};
-use super::settings::Sound;
-use super::voicing::Voicing;
 use crate::dsp::TICK;
 use crate::dsp::harmonics::SEGMENT;
-use crate::dsp::mix::{load, peak_with, vectors, vectors_mut};
-use crate::dsp::simd::vectorized;
+
 use crate::dsp::units::cents_to_ratio;
-
-/// This holds whole ticks in 16 bits, scaled to their own peak. Memory bounds the speed of playing, and 16 bits halve
-/// the traffic.
-pub(super) struct Packed {
-    pub ticks: Vec<[i16; TICK]>,
-    pub scale: f32,
-}
-
-impl Packed {
-    pub fn new(samples: &[f32]) -> Self {
-        vectorized!(simd => Self::pack(simd, samples))
-    }
-
-    #[inline(always)]
-    fn pack<S: Simd>(simd: S, samples: &[f32]) -> Self {
-        let scale = peak_with(simd, samples).max(1e-20) / f32::from(i16::MAX);
-        let mut ticks = vec![[0; TICK]; samples.len() / TICK];
-        for (samples, packed) in vectors(samples).iter().zip(vectors_mut(ticks.as_flattened_mut())) {
-            let (low, high) =
-                (load(simd, samples) * (1.0 / scale)).round_ties_even().to_int::<i32x16<S>>().split();
-            let narrow: i16x16<S> = low.saturating_narrow(high);
-            narrow.store_array(packed);
-        }
-        Self { ticks, scale }
-    }
-}
 
 /// This many samples are kept before and after a loop. That is more than any detuning moves a reader within a tick.
 pub(super) const MARGIN: usize = 8;
@@ -115,8 +86,8 @@ impl Table {
     pub fn new(voicing: &Voicing, sound: &Sound, is_bent: bool, wind: &WindTables) -> Self {
         let mut attack = vec![0.0; voicing.attack_samples()];
         voicing.write_attack(&mut attack);
-        if let Some(chiff) = &voicing.chiff {
-            noise::add_chiff(chiff, sound.noise_gain, voicing.rate, voicing.random, &mut attack);
+        if voicing.chiff.rms > 0.0 {
+            noise::add_chiff(&voicing.chiff, sound.noise_gain, voicing.rate, voicing.random, &mut attack);
         }
         let to_minus_20_db = u32::from(voicing.release_ticks);
         let (ticks, taper_ticks) =

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i16x16};
 
-use super::super::table::{Packed, Release, Table};
+use super::super::super::packed::{Packed, unpack};
+use super::super::table::{Release, Table};
 use super::Fade;
 use crate::dsp::TICK;
 use crate::dsp::mix::{LANES, TickSum, count_up, vectors};
@@ -183,10 +183,4 @@ impl Streams {
 #[inline(always)]
 fn lesser(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
-}
-
-#[inline(always)]
-fn unpack<S: Simd>(simd: S, samples: &[i16; LANES]) -> f32x16<S> {
-    let (low, high) = i16x16::load_array_ref(simd, samples).widen();
-    low.combine(high).to_float()
 }

@@ -1,0 +1,216 @@
+//! A stone room scatters the sound from its first reflections on, and keeps the treble longer than Aeolus's room does.
+
+use fearless_simd::prelude::*;
+
+use super::super::settings::{Section, Sound};
+use super::{Field, Weights, bus_fields, diffuse_fields, turned, weights};
+use crate::dsp::TICK;
+use crate::dsp::block::{Block, Channel};
+use crate::dsp::filter::one_pole::OnePole;
+use crate::dsp::mix::{TickSum, add_scaled};
+use crate::dsp::reverb::diffuser::{Diffuser, PATHS};
+use crate::dsp::reverb::fdn::{Decay, FdnDesign, FdnReverb};
+use crate::dsp::simd::vectorized;
+use crate::instruments::{Effect, Setup};
+use crate::midi::EventSpan;
+
+/// At this weight from side to side, the two speakers' reverb is uncorrelated.
+const WIDTH: f64 = 1.33;
+/// The walls dull the sound above this frequency.
+const DAMPING_HZ: f64 = 8000.0;
+/// Below this frequency, the room gets little of the pipes' sound. That keeps the pedal even, since a room adds to one
+/// low note and cancels the next.
+const LOW_CUT_HZ: f64 = 110.0;
+
+/// These filters model what the walls do to the sound that reaches them.
+#[derive(Clone)]
+struct Colour {
+    damping: OnePole,
+    bass: OnePole,
+}
+
+impl Colour {
+    #[inline(always)]
+    fn filtered<S: Simd>(&mut self, samples: TickSum<S>) -> TickSum<S> {
+        let mut damped = self.damping.filtered(samples);
+        let bass = self.bass.filtered(damped);
+        for index in 0..bass.0.len() {
+            damped.0[index] -= bass.0[index];
+        }
+        damped
+    }
+}
+
+/// The walls turn a section's channels into its early reflections, which also feed the reverb.
+struct Walls {
+    colours: Vec<Colour>,
+    diffuser: Diffuser,
+    weights: Weights,
+    send: f32,
+}
+
+impl Walls {
+    fn new(section: &Section, sound: &Sound, microphones: &[Field], rate: f64) -> Self {
+        /// These delays are shares of the room's size. Most are short, so the reflections are dense from the start,
+        /// and then thin out as the reverb takes over.
+        const DELAYS: [[f64; PATHS]; 5] = [
+            [0.0571, 0.0797, 0.1213, 0.1039],
+            [0.0, 0.0611, 0.0173, 0.0359],
+            [0.0433, 0.0, 0.1871, 0.0977],
+            [0.1559, 0.3541, 0.0, 0.0523],
+            [0.6113, 0.0887, 0.2549, 0.0],
+        ];
+        let frames = DELAYS.map(|stage| stage.map(|share| (share * sound.room_seconds * rate) as usize));
+        let colour = Colour {
+            damping: OnePole::with_cutoff(DAMPING_HZ, rate),
+            bass: OnePole::with_cutoff(LOW_CUT_HZ, rate),
+        };
+        // Two channels each enter the diffuser twice, and four only once.
+        let gain = (sound.section_channels() as f64 / 2.0).sqrt();
+        Self {
+            colours: vec![colour; sound.section_channels()],
+            diffuser: Diffuser::new(&frames),
+            weights: weights(microphones, diffuse_fields(WIDTH), gain * sound.volume * section.reflect),
+            send: (gain * section.reverb) as f32,
+        }
+    }
+
+    #[inline(always)]
+    fn process<S: Simd>(&mut self, simd: S, channels: &[Channel], tick: usize) {
+        for (index, (colour, channel)) in self.colours.iter_mut().zip(channels).enumerate() {
+            let filtered = colour.filtered(TickSum::of(simd, &channel.ticks()[tick]));
+            for path in (index..PATHS).step_by(channels.len()) {
+                filtered.store(self.diffuser.input(path));
+            }
+        }
+        self.diffuser.process(simd);
+    }
+}
+
+/// A case holds the pipes of one audio section.
+struct Case {
+    direct: Weights,
+    walls: Option<Walls>,
+}
+
+/// Returns the fields of natural pipes' left and right channels.
+fn side_fields(section: &Section, is_ambisonic: bool) -> [Field; 4] {
+    // The two are already what a stereo pair hears, so by default each reaches only its own speaker.
+    let (gain, x, y) = if is_ambisonic { (0.707, 0.8, 0.6) } else { (0.79, 0.6, 1.3) };
+    let [left, right] = [y, -y].map(|y| turned(section, x, y).map(|component| gain * component));
+    [left, right, [0.0; 4], [0.0; 4]]
+}
+
+struct Tail {
+    /// This holds a tick of each path of all the walls together.
+    sends: Channel,
+    reverb: FdnReverb,
+    weights: Weights,
+}
+
+impl Tail {
+    fn new(sound: &Sound, microphones: &[Field], rate: f64) -> Self {
+        let frames = |milliseconds: f64| (milliseconds * rate / 1000.0) as usize | 1;
+        let seconds = sound.reverb_seconds;
+        let design = FdnDesign {
+            all_passes: [19.3, 23.9, 29.3, 35.9, 41.3, 47.9, 53.3, 61.7].map(frames),
+            // Each path enters two lines with opposite signs. What passes straight through their all-passes then
+            // cancels in the first four outputs, so the reverb begins after the early reflections.
+            coefficients: [0.62, -0.62, 0.62, -0.62, 0.62, -0.62, 0.62, -0.62],
+            input_gains: [1.0, 1.0, 1.0, 1.0, -1.0, -1.0, -1.0, -1.0],
+            delays: [131.9, 53.9, 167.3, 71.3, 109.7, 191.9, 89.3, 149.3].map(frames),
+            decay: Decay {
+                seconds,
+                bass_seconds: 1.15 * seconds,
+                bass_hz: 250.0,
+                treble_seconds: 0.6 * seconds,
+                treble_hz: 4000.0,
+            },
+        };
+        Self {
+            sends: Channel::new(PATHS * TICK),
+            reverb: FdnReverb::new(&design, rate),
+            // With this gain, the reverb has about the power of the direct sound at equal settings.
+            weights: weights(microphones, diffuse_fields(WIDTH), 0.56 * sound.volume / seconds.sqrt()),
+        }
+    }
+}
+
+pub(super) struct StoneRoom {
+    cases: Vec<Case>,
+    section_channels: usize,
+    tail: Option<Box<Tail>>,
+    channels: usize,
+}
+
+impl StoneRoom {
+    pub fn new(sound: &Sound, microphones: &[Field], setup: Setup) -> Self {
+        let rate = f64::from(setup.rate);
+        let case = |section: &Section| {
+            let fields = if sound.has_natural_pipes {
+                side_fields(section, setup.ambisonic)
+            } else {
+                bus_fields(section, 1.0)
+            };
+            Case {
+                direct: weights(microphones, fields, sound.volume * section.direct),
+                walls: (section.reflect + section.reverb > 0.0)
+                    .then(|| Walls::new(section, sound, microphones, rate)),
+            }
+        };
+        let has_reverb = sound.sections.iter().any(|section| section.reverb > 0.0);
+        Self {
+            cases: sound.sections.iter().map(case).collect(),
+            section_channels: sound.section_channels(),
+            tail: has_reverb.then(|| Box::new(Tail::new(sound, microphones, rate))),
+            channels: microphones.len(),
+        }
+    }
+
+    #[inline(always)]
+    fn process_with<S: Simd>(&mut self, simd: S, input: &Block, output: &mut Block) {
+        let sections = input.chunks_exact(self.section_channels);
+        for tick in 0..input.frames() / TICK {
+            for (case, channels) in self.cases.iter_mut().zip(sections.clone()) {
+                if let Some(walls) = &mut case.walls {
+                    walls.process(simd, channels, tick);
+                }
+            }
+            if let Some(Tail { sends, reverb, .. }) = self.tail.as_deref_mut() {
+                sends.fill(0.0);
+                for walls in self.cases.iter().filter_map(|case| case.walls.as_ref()) {
+                    add_scaled(simd, walls.diffuser.output().as_flattened(), walls.send, sends);
+                }
+                if let [a, b, c, d] = sends.ticks() {
+                    reverb.process(simd, [a, b, c, d, a, b, c, d]);
+                }
+            }
+            for (channel, output) in output.iter_mut().enumerate() {
+                let mut sum = TickSum::zero(simd);
+                for (case, inputs) in self.cases.iter().zip(sections.clone()) {
+                    for (input, &weight) in inputs.iter().zip(&case.direct[channel]) {
+                        sum.add(&input.ticks()[tick], weight);
+                    }
+                    if let Some(walls) = &case.walls {
+                        sum.add_weighted(walls.diffuser.output().each_ref(), &walls.weights[channel]);
+                    }
+                }
+                if let Some(Tail { reverb, weights, .. }) = self.tail.as_deref() {
+                    let signals = [reverb.output(0), reverb.output(1), reverb.output(2), reverb.output(3)];
+                    sum.add_weighted(signals, &weights[channel]);
+                }
+                sum.store(&mut output.ticks_mut()[tick]);
+            }
+        }
+    }
+}
+
+impl Effect for StoneRoom {
+    fn channels(&self) -> usize {
+        self.channels
+    }
+
+    fn process(&mut self, _: EventSpan<'_>, input: &Block, output: &mut Block) {
+        vectorized!(simd => self.process_with(simd, input, output));
+    }
+}
