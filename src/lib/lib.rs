@@ -22,6 +22,7 @@ mod dsp;
 mod engine;
 mod error;
 mod files;
+mod fitting;
 mod formats;
 #[cfg(any(fuzzing, all(test, clippy)))]
 pub mod fuzzing;
@@ -57,6 +58,7 @@ pub use audio::{Container, SampleFormat};
 pub use dsp::simd::simd_level;
 pub use engine::{Engine, EngineOptions};
 pub use error::{Error, Place, Result};
+pub use fitting::{FitOptions, FitReport, fit_stop};
 pub use formats::aeolus::convert_stop;
 pub use info::Info;
 pub use instruments::InstrumentOptions;

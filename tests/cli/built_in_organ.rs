@@ -97,10 +97,9 @@ fn the_tremulant_bends_the_pitch() {
 }
 
 #[test]
-fn a_key_struck_often_sounds_as_it_does_struck_once() {
+fn on_aeolus_pipes_a_key_struck_often_sounds_as_it_does_struck_once() {
     // Frequent onsets are premixed, and short and long ones leave the mix at different points.
-    let options =
-        "--dry --route 1=I --stops 'I:Principal 8,Octave 4,Trumpet 8,Flute 4,Bourdon 16' --set noise=0";
+    let options = "--dry --route 1=I --stops 'I:Principal 8,Octave 4,Trumpet 8,Flute 4,Bourdon 16' --set noise=0 --set pipes=aeolus";
     for length in [0.002, 0.03, 0.2] {
         let strikes = |count: u32| {
             (0..count).map(f64::from).fold(Midi::new(), |midi, at| midi.note(1, 61, at, at + length))

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A module may import only those before it.
-const LAYERS: [&str; 20] = [
+const LAYERS: [&str; 21] = [
     "error",
     "text",
     "names",
@@ -18,6 +18,7 @@ const LAYERS: [&str; 20] = [
     "audio",
     "formats",
     "instruments",
+    "fitting",
     "devices",
     "engine",
     "lscp",

@@ -6,6 +6,7 @@ mod built_in_organ;
 mod effects;
 mod excerpts;
 mod first_calls;
+mod fit_stop;
 mod generated;
 mod hauptwerk;
 mod info;
@@ -16,6 +17,7 @@ mod lossy;
 mod lscp;
 #[cfg(target_os = "linux")]
 mod names;
+mod natural_pipes;
 mod odf;
 mod output;
 mod play;

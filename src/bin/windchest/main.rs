@@ -8,6 +8,7 @@ mod check_odf;
 mod convert_odf;
 mod convert_stop;
 mod edit_odf;
+mod fit_stop;
 mod gen_wavetables;
 mod generate;
 mod info;
@@ -61,6 +62,7 @@ enum Command {
     EditOdf(edit_odf::Args),
     Play(play::Args),
     ConvertStop(convert_stop::Args),
+    FitStop(fit_stop::Args),
     GenWavetables(gen_wavetables::Args),
     LscpShell(lscp_shell::Args),
     Info(info::Args),
@@ -98,6 +100,7 @@ fn run(cli: Cli) -> anyhow::Result<ExitCode> {
         Command::EditOdf(args) => edit_odf::run(args),
         Command::Play(args) => play::run(args),
         Command::ConvertStop(args) => convert_stop::run(args),
+        Command::FitStop(args) => fit_stop::run(args),
         Command::GenWavetables(args) => gen_wavetables::run(args),
         Command::LscpShell(args) => lscp_shell::run(args),
         Command::Info(args) => info::run(args),

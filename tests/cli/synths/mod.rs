@@ -1,5 +1,6 @@
 //! These tests play the synthesisers.
 
+mod defects;
 mod files;
 mod keys;
 mod packaged;

@@ -29,6 +29,10 @@ impl OnePole {
         Self::new(1.0 - (-std::f64::consts::TAU * cutoff_hz / rate).exp())
     }
 
+    pub fn last(&self) -> f32 {
+        self.last
+    }
+
     pub fn reset(&mut self) {
         self.last = 0.0;
     }

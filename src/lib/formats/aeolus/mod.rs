@@ -18,6 +18,7 @@ use crate::error::ParseError;
 use crate::files::{self, InputFiles, MIB};
 use crate::{Error, Result, text};
 use stop::Stop;
+pub(crate) use stop_text::write as stop_to_toml;
 
 /// This limit holds for every file of an instrument but its wavetables. Real ones are under 100 kB.
 pub(crate) const LARGEST_FILE: u64 = 4 * MIB;
@@ -50,7 +51,7 @@ pub fn convert_stop(input: impl AsRef<Path>, output: impl AsRef<Path>) -> Result
         parse_stop(&files::read(input, LARGEST_FILE)?, input).map_err(|error| error.in_file(input))?;
     let inputs = InputFiles::of([input]);
     if !files::has_extension(output, &["ae0"]) {
-        files::write(output, stop_text::write(&stop).as_bytes(), &inputs)?;
+        files::write(output, stop_to_toml(&stop).as_bytes(), &inputs)?;
         return Ok(Vec::new());
     }
     let warnings = flatten::flatten(&mut stop);

@@ -9,6 +9,20 @@ use super::*;
 use crate::Place;
 use crate::testing::seeded;
 
+#[test]
+fn the_keys_of_natural_pipes_need_version_2_and_each_version_is_written_back() {
+    let text =
+        |version: u8, keys: &str| format!("version = {version}\nname = \"a\"\nfeet = \"8\"\n[pipe]\n{keys}");
+    assert!(stop_text::parse(&text(1, "rattle_db = -20")).unwrap_err().cause.contains("needs version = 2"));
+    for (version, keys) in [(1, "wind_db = -40"), (2, "rattle_db = -20")] {
+        let written = stop_text::write(&stop_text::parse(&text(version, keys)).unwrap());
+        assert!(
+            written.starts_with(&format!("version = {version}\n")) && written.contains(keys),
+            "{written}"
+        );
+    }
+}
+
 const FLUTE: &str = "version = 1\nname = \"Rohr-$flöte$4\"\nfeet = \"4\"\n[pipe]\nvolume_db = { 36 = -20, 60 = -24 }\n\
                      [harmonics]\nlevel_db = [0, -30, -12]\nattack_seconds = [0.08, 0.04]\n";
 

@@ -183,7 +183,7 @@ pub(crate) struct SampledPipe {
     pub windchest: usize,
     pub harmonic_number: u32,
     pub accepts_retuning: bool,
-    /// This replaces replaces the unity note of the first attack's file, and makes its fraction 0.
+    /// This replaces the unity note of the first attack's file, and makes its fraction 0.
     pub midi_key: Option<u8>,
     pub pitch_fraction_cents: Option<f64>,
     /// There is at least one attack, and the first is the pipe's own file.
@@ -226,7 +226,7 @@ pub(crate) struct Release {
     /// The sample is for this state of the wave tremulant, or with `None` for either.
     pub is_tremulant: Option<bool>,
     pub max_key_press_ms: Option<u32>,
-    /// This replaces replaces the file's cue.
+    /// This replaces the file's cue.
     pub cue: Option<u32>,
     /// The release ends before this frame.
     pub end: Option<u32>,

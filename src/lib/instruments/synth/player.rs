@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::circuit::{Engine, Sound};
+use super::circuit::{Engine, FADE_SECONDS, Sound};
 use super::keys::{Compass, Keyboard, Keying};
 use super::panel::Panel;
 use super::recipes::{Recipe, Wiring};
 use crate::dsp::block::Block;
+use crate::dsp::filter::dc_blocker::DcBlocker;
 use crate::dsp::random::Random;
 use crate::dsp::{TICK, Tick};
 use crate::instruments::{Instrument, Setup};
@@ -44,6 +45,8 @@ struct Section {
 pub(super) struct Player {
     pub panel: Panel,
     sections: Vec<Section>,
+    /// Frequency modulation and narrow pulses leave an offset, which an instrument's output capacitor would block.
+    dc_blocker: DcBlocker,
     gain: f32,
 }
 
@@ -57,8 +60,12 @@ impl Player {
             keyboard: Keyboard::new(compass.clone(), setup.rate, Random::new(setup.seed, 2 * stream)),
             engine: Engine::new(setup.rate, Random::new(setup.seed, 2 * stream + 1)),
         };
-        let mut player =
-            Self { panel, sections: (0..).zip(parts).map(section).collect(), gain: recipe.gain / FULL_SCALE };
+        let mut player = Self {
+            panel,
+            sections: (0..).zip(parts).map(section).collect(),
+            dc_blocker: DcBlocker::new(setup.rate, FADE_SECONDS),
+            gain: recipe.gain / FULL_SCALE,
+        };
         player.rewire();
         player
     }
@@ -87,6 +94,7 @@ impl Ticking for Player {
         self.sections.iter_mut().for_each(|section| section.keyboard.apply(message));
         if let Message::Controller { number: 120, .. } = message {
             self.sections.iter_mut().for_each(|section| section.engine.silence());
+            self.dc_blocker.fade_out();
         }
     }
 
@@ -107,6 +115,7 @@ impl Ticking for Player {
                 engine.run(keyboard, &self.panel.gestures, fed.as_ref(), &mut [left, right]);
             }
         }
+        self.dc_blocker.process([left, right]);
     }
 }
 

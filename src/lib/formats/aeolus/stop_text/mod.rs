@@ -5,7 +5,7 @@ mod write;
 
 use super::stop::{Curve, POINTS, SILENT_DB};
 pub(super) use read::parse;
-pub(super) use write::write;
+pub(crate) use write::write;
 
 /// A stop for Aeolus's pipes has version 1, and one for natural pipes has this.
 const NATURAL_VERSION: i64 = 2;

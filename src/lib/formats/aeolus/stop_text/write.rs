@@ -5,7 +5,19 @@ use crate::formats::aeolus::stop::{Curve, HarmonicCurve, POINT_SPACING, POINTS, 
 
 const EVERY_POINT: u32 = (1 << POINTS) - 1;
 
-pub(in crate::formats::aeolus) fn write(stop: &Stop) -> String {
+impl Stop {
+    /// Returns the stop with the editor's marks that its TOML form implies, so that it needs no `[ae0]` table.
+    pub fn with_marks_of_toml(mut self) -> Self {
+        let pipe_curves = self.pipe.iter_mut().map(std::slice::from_mut);
+        for curves in pipe_curves.chain(self.harmonics.iter_mut().map(Vec::as_mut_slice)) {
+            let placed = fewest_points(curves);
+            curves.iter_mut().for_each(|curve| curve.placed = placed);
+        }
+        self
+    }
+}
+
+pub(crate) fn write(stop: &Stop) -> String {
     let mut lines = vec![
         format!("version = {}", if stop.is_natural { NATURAL_VERSION } else { 1 }),
         format!("name = {}", quoted(&stop.name)),

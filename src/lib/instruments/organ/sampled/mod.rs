@@ -33,7 +33,7 @@ use pitch::Pitch;
 use store::Store;
 
 /// This is GrandOrgue's default volume, which the levels of sample sets are made for.
-const VOLUME_DB: f64 = -15.0;
+pub(crate) const VOLUME_DB: f64 = -15.0;
 
 /// This holds what `--set` says about the sound.
 #[derive(Clone, Copy)]

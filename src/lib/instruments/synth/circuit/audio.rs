@@ -3,13 +3,12 @@
 //! Filters take those voices as lanes. Everything else is vectorised over time, so that a lone voice wastes no lanes
 //! and a silent one costs nothing. Each kernel has one entry of its own, which all models share.
 
-use fearless_simd::prelude::*;
-
 use super::control::ControlRate;
 use super::node::{
     AudioOp, Circuit, MAX_AUDIO_NODES, MAX_ENVELOPES, MAX_FILTERS, MAX_KEPT, MAX_NOISES, MAX_OSCILLATORS,
     MAX_POLES, Node, Wire,
 };
+use super::output::Output;
 use crate::dsp::block::Channel;
 use crate::dsp::envelope::Envelope;
 use crate::dsp::filter::solo_ladder::SoloLadder;
@@ -140,16 +139,11 @@ impl<'a> Batch<'a> {
     }
 
     #[inline(never)]
-    fn add_up(&self, wires: &[Wire; 2], volumes: &[f32; MAX_VOICES], sides: &mut [&mut Tick]) {
+    fn add_up(&self, wires: &[Wire; 2], output: &mut Output, sides: &mut [&mut Tick]) {
         vectorized!(simd => for (side, total) in sides.iter_mut().enumerate() {
             let mut sum = TickSum::of(simd, total);
             for (place, &voice) in self.voices.iter().enumerate() {
-                let tap = self.tap(wires[side], place);
-                for part in 0..tap::PARTS {
-                    sum.0[part] = tap.part(simd, part).mul_add(volumes[voice], sum.0[part]);
-                }
-            }
-            sum.store(total);
+                output.add(voice, side, self.tap(wires[side], place), &mut sum); } sum.store(total);
         });
     }
 }
@@ -193,9 +187,9 @@ impl AudioRate {
         &mut self,
         circuit: &Circuit,
         control: &ControlRate,
-        (voices, volumes): (&[usize], &[f32; MAX_VOICES]),
+        voices: &[usize],
         input: Option<&Tick>,
-        sides: &mut [&mut Tick],
+        (output, sides): (&mut Output, &mut [&mut Tick]),
     ) {
         for voices in voices.chunks(BATCH) {
             for &index in &circuit.audio_order {
@@ -209,7 +203,7 @@ impl AudioRate {
                     batch.keep(wire, kept);
                 }
             }
-            batch.add_up(&circuit.sound.sides, volumes, sides);
+            batch.add_up(&circuit.sound.sides, output, sides);
         }
     }
 

@@ -9,6 +9,7 @@ mod audio;
 mod builder;
 mod control;
 mod node;
+mod output;
 mod signal;
 
 pub(super) use builder::{CircuitBuilder, Gate, Key, Lfo, Oscillator, Sound};
@@ -21,12 +22,15 @@ use crate::dsp::Tick;
 use crate::dsp::random::Random;
 use audio::AudioRate;
 use control::{ControlRate, Pass};
+pub(super) use output::FADE_SECONDS;
+use output::Output;
 
 /// This is a circuit with the state of all its voices.
 pub(super) struct Engine {
     pub builder: CircuitBuilder,
     control: ControlRate,
     audio: AudioRate,
+    output: Output,
     is_rewired: bool,
     /// This has a bit for each voice that sounded in the last tick.
     sounding: u32,
@@ -38,6 +42,7 @@ impl Engine {
             builder: CircuitBuilder::new(rate),
             audio: AudioRate::new(&mut random),
             control: ControlRate::new(random),
+            output: Output::new(rate),
             is_rewired: true,
             sounding: 0,
         }
@@ -59,8 +64,9 @@ impl Engine {
         self.sounding.count_ones() as usize
     }
 
+    /// Fades out the voices whose keys are up.
     pub fn silence(&mut self) {
-        self.sounding = 0;
+        self.output.fade_out(self.sounding);
     }
 
     /// Adds a tick to `sides`. `input` is what the section before feeds in, while that sounds.
@@ -75,6 +81,7 @@ impl Engine {
         let (open, struck) = keyboard.open_and_struck();
         let wanted = self.sounding | open | struck | u32::from(input.is_some());
         if wanted == 0 {
+            self.output.add_steps(sides);
             return keyboard.set_sounding(0);
         }
         let mut list = [0; MAX_VOICES];
@@ -102,10 +109,14 @@ impl Engine {
         if !circuit.sound.is_feed {
             keyboard.read(KeySource::Volume, gestures, voices, &mut volumes);
         }
-        self.audio.run(circuit, &self.control, (voices, &volumes), input, sides);
+
+        let faded = self.output.prepare(voices, &volumes, [self.sounding, open, struck]);
+        self.audio.run(circuit, &self.control, voices, input, (&mut self.output, sides));
+        self.output.add_steps(sides);
         let lasts = |voice: usize| u32::from(self.control.is_held(circuit, voice)) << voice;
         self.sounding =
-            voices.iter().fold(open | u32::from(input.is_some()), |bits, &voice| bits | lasts(voice));
+            voices.iter().fold(open | u32::from(input.is_some()), |bits, &voice| bits | lasts(voice))
+                & !faded;
         keyboard.set_sounding(self.sounding);
     }
 }

@@ -6,6 +6,7 @@
 
 mod division;
 mod noise;
+mod noise_readers;
 mod pipe;
 mod steering;
 mod supply;
@@ -113,5 +114,29 @@ impl Pipework for NaturalPipework {
 
     fn voices(&self) -> usize {
         self.divisions.iter().map(Division::voices).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::dsp::simd::testing::assert_levels_agree;
+    use crate::instruments::{BlockConfig, PrepareRequest, Setup};
+    use crate::midi::EventSpan;
+    use crate::{InstrumentOptions, Piece};
+
+    #[test]
+    fn every_simd_level_plays_the_same_chorus() {
+        let mut options = InstrumentOptions::new("organ");
+        options.preset = Some("plenum".into());
+        let model =
+            super::super::built_in(&options, Setup { rate: 48_000, seed: 0, ambisonic: false }).unwrap();
+        let piece = Piece::from_events([(0.0, [0x90, 60, 100]), (0.1, [0x80, 60, 0])]).unwrap();
+        assert_levels_agree(1e-3, || {
+            let block = BlockConfig { block_frames: 8192, threads: super::Threads::One };
+            let mut prepared = model.prepare(&piece, &PrepareRequest::new(block)).unwrap();
+            let mut output = super::Block::new(prepared.instrument.channels(), block.block_frames);
+            prepared.instrument.process(EventSpan::of(&prepared.events, 0, block.block_frames), &mut output);
+            output[0].to_vec()
+        });
     }
 }

@@ -23,8 +23,8 @@ const FEWEST_PERIODS: f64 = 12.0;
 pub(super) enum Kind {
     /// This is the steady hiss of the jet.
     Wind,
-    /// This is the ringing of the modes around a harmonic, before the tone has locked them together.
-    Chiff { harmonic: u8 },
+    /// This is the ringing of the modes around a multiple of half the pitch, before the tone has locked them together.
+    Chiff { half_harmonics: u8 },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -56,7 +56,9 @@ impl Key {
             Kind::Wind => {
                 Shape { harmonic: 8.5 * height.powf(-0.25), width: 0.02 / height.max(1.0).powf(0.7) }
             }
-            Kind::Chiff { harmonic } => Shape { harmonic: harmonic.into(), width: 0.05 },
+            Kind::Chiff { half_harmonics } => {
+                Shape { harmonic: 0.5 * f32::from(half_harmonics), width: 0.05 }
+            }
         }
     }
 

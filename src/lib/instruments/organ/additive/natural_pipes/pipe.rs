@@ -95,10 +95,10 @@ impl Place {
     }
 }
 
-/// This is a table of noise with the gain for its integers.
+/// This is a table of noise, with the left and right gains for its integers.
 pub(super) struct Noise {
     pub table: Arc<Packed>,
-    pub gain: f32,
+    pub gains: [f32; SIDES],
 }
 
 pub(super) struct Pipe {
@@ -119,7 +119,7 @@ pub(super) struct Pipe {
     pub flutter: f32,
     pub wind_response: f32,
     pub wind: Option<Noise>,
-    /// The modes ring with the gain `chiff` as the pipe speaks and `rattle` as it stops, both relative to `Noise::gain`.
+    /// The modes ring with the share `chiff` of their gains as the pipe speaks, and with `rattle` as it stops.
     pub modes: Option<Noise>,
     pub chiff: f32,
     pub rattle: f32,
@@ -142,11 +142,11 @@ impl Pipe {
         let place = Place::new(site.side * sound.sections[site.section].width, voicing);
         let table_of = |kind, rms: f32| {
             let table = (rms * sound.noise_gain > 0.0).then(|| noise.get(voicing.hz, voicing.bore, kind))?;
-            Some(Noise { gain: table.scale * rms * sound.noise_gain, table })
+            Some(Noise { gains: place.gains.map(|gain| gain * table.scale * rms * sound.noise_gain), table })
         };
         let chiff = &voicing.chiff;
         let modes_rms = chiff.rms.max(voicing.rattle_rms);
-        let chiff_harmonic = (chiff.hz / voicing.hz).round().clamp(1.0, 64.0) as u8;
+        let half_harmonics = (2.0 * chiff.hz / voicing.hz).round().clamp(1.0, 128.0) as u8;
         let chiff_gain = db_to_gain(CHIFF_SPREAD_DB * f64::from(random.bipolar())) as f32;
         Self {
             wave: Wave::new(voicing, &leads, place.ahead[0] + place.ahead[1]),
@@ -163,7 +163,7 @@ impl Pipe {
             flutter: (cents_to_ratio(voicing.flutter_cents.into()) - 1.0) as f32,
             wind_response: voicing.wind_response,
             wind: table_of(Kind::Wind, voicing.wind_rms),
-            modes: table_of(Kind::Chiff { harmonic: chiff_harmonic }, modes_rms),
+            modes: table_of(Kind::Chiff { half_harmonics }, modes_rms),
             chiff: chiff_gain * chiff.rms / modes_rms.max(f32::MIN_POSITIVE),
             rattle: voicing.rattle_rms / modes_rms.max(f32::MIN_POSITIVE),
             chiff_ticks: ticks(chiff.samples as f32 * slowness),

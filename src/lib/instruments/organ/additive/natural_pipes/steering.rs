@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u32x16};
 
+use super::SIDES;
 use super::pipe::{MARGIN, SEED};
 use crate::dsp::TICK;
 use crate::dsp::mix::{LANES, load};
@@ -10,7 +11,7 @@ use crate::dsp::mix::{LANES, load};
 /// This bound on the detuning keeps a tick's drift within the wave's margin.
 const WIDEST_DETUNE: f32 = 0.1;
 /// A lead below this is over, which saves reading its rows.
-const FAINTEST_LEAD: f32 = 0.01;
+const FAINTEST_LEAD: f32 = 0.03;
 
 /// These are the values that a voice keeps from tick to tick. Positions are counted in rows, which is samples times
 /// `Rows`. Each `Step` is the share of the way to its `Aim` that a value moves in a tick.
@@ -40,6 +41,8 @@ pub(super) enum Field {
     WanderKept,
     WanderPush,
     Flutter,
+    LeftGain,
+    RightGain,
     WindResponse,
 }
 use Field::*;
@@ -59,17 +62,34 @@ impl Ramp {
     }
 }
 
+/// In a tick, each voice blends the two runs of samples that begin at its `starts`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Blend {
+    pub starts: [[i32; LANES]; 2],
+    pub weights: [Ramp; 2],
+}
+
+impl Blend {
+    /// Makes a blend from the later run's share and the level of both, each at the tick's start and at its end.
+    #[inline(always)]
+    fn new<S: Simd>(starts: [[i32; LANES]; 2], shares: [f32x16<S>; 2], [from, to]: [f32x16<S>; 2]) -> Self {
+        let later = [shares[0] * from, shares[1] * to];
+        Self {
+            starts,
+            weights: [Ramp::between(from - later[0], to - later[1]), Ramp::between(later[0], later[1])],
+        }
+    }
+}
+
 /// A group steers one voice in each SIMD lane. Unused lanes are all zero.
 #[derive(Clone, Default)]
 #[repr(C, align(64))]
 pub(super) struct Group {
     fields: [[f32; LANES]; FIELDS],
     pub noise: [u32; LANES],
-    /// In the coming tick, each voice blends the two runs of samples that begin here, with these weights.
-    pub starts: [[i32; LANES]; 2],
-    pub weights: [Ramp; 2],
-    pub tone: Ramp,
-    pub lead: Ramp,
+    /// These are the coming tick's blends of the tone's rows and of the lead's, left and right.
+    pub tone: [Blend; SIDES],
+    pub lead: [Blend; SIDES],
     /// This has one bit for each lane whose lead is heard.
     pub leading: u64,
 }
@@ -116,7 +136,6 @@ impl Group {
         let to =
             ((from + grown) / (grown + 1.0)).mul_add(self.get(simd, Fall), -self.get(simd, Loss)).max(zero);
         self.store(Tone, to);
-        self.tone = Ramp::between(from, to);
 
         let lead = self.get(simd, Lead);
         let next_lead = (self.get(simd, LeadAim) * (one - to) - lead).mul_add(self.get(simd, LeadStep), lead);
@@ -125,11 +144,20 @@ impl Group {
             #[inline(always)]
             |lead| (lead - FAINTEST_LEAD).max(zero),
         );
-        self.lead = Ramp::between(heard[0], heard[1]);
+
         self.leading = (heard[0] + heard[1]).simd_gt(0.0).to_bitmask();
 
         let drift = self.next_detune(simd, bend) * self.get(simd, Rows) * TICK as f32;
-        self.choose_rows(simd, drift, [from, to]);
+        let (starts, [later_from, later_to]) = self.choose_rows(simd, drift);
+        for (side, field) in [LeftGain, RightGain].into_iter().enumerate() {
+            let from = from * self.get(simd, field);
+            let to = to * self.get(simd, field);
+            self.tone[side] = Blend::new(starts, [later_from, later_to], [from, to]);
+            if self.leading != 0 {
+                self.lead[side] =
+                    Blend::new(starts, [later_from, later_to], [from * heard[0], to * heard[1]]);
+            }
+        }
         let period = self.get(simd, Period).max(one);
         let position = self.get(simd, Position) + self.get(simd, Advance) + drift;
         self.store(Position, (position / period).floor().mul_add(-period, position));
@@ -151,24 +179,21 @@ impl Group {
         chance.mul_add(self.get(simd, Flutter), steady).max(-WIDEST_DETUNE).min(WIDEST_DETUNE)
     }
 
-    /// Chooses the two rows that enclose the position all through the tick, and weighs them by it and by the tone.
+    /// Chooses the two rows that enclose the position all through the tick. Returns where they begin, and the share of
+    /// the later one at the tick's start and at its end.
     #[inline(always)]
-    fn choose_rows<S: Simd>(&mut self, simd: S, drift: f32x16<S>, [from, to]: [f32x16<S>; 2]) {
+    fn choose_rows<S: Simd>(&self, simd: S, drift: f32x16<S>) -> ([[i32; LANES]; 2], [f32x16<S>; 2]) {
         let rows = self.get(simd, Rows);
         let first = rows.mul_add(MARGIN as f32, self.get(simd, Position));
         let last = first + drift;
         let bounds = [first.min(last).floor(), first.max(last).floor() + 1.0];
-        for (start, bound) in self.starts.iter_mut().zip(bounds) {
-            let sample = (bound * load(simd, &self.fields[SamplesInARow as usize])).floor();
+        let mut starts = [[0; LANES]; 2];
+        for (start, bound) in starts.iter_mut().zip(bounds) {
+            let sample = (bound * self.get(simd, SamplesInARow)).floor();
             let row = bound - sample * rows;
-            *start = row
-                .mul_add(load(simd, &self.fields[RowLength as usize]), sample)
-                .to_int::<i32x16<S>>()
-                .to_array();
+            *start = row.mul_add(self.get(simd, RowLength), sample).to_int::<i32x16<S>>().to_array();
         }
         let per_row = f32x16::splat(simd, 1.0) / (bounds[1] - bounds[0]);
-        let later_from = (first - bounds[0]) * per_row * from;
-        let later_to = (last - bounds[0]) * per_row * to;
-        self.weights = [Ramp::between(from - later_from, to - later_to), Ramp::between(later_from, later_to)];
+        (starts, [(first - bounds[0]) * per_row, (last - bounds[0]) * per_row])
     }
 }

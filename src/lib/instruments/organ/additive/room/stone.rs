@@ -16,34 +16,15 @@ use crate::midi::EventSpan;
 
 /// At this weight from side to side, the two speakers' reverb is uncorrelated.
 const WIDTH: f64 = 1.33;
-/// The walls dull the sound above this frequency.
-const DAMPING_HZ: f64 = 8000.0;
+
 /// Below this frequency, the room gets little of the pipes' sound. That keeps the pedal even, since a room adds to one
 /// low note and cancels the next.
 const LOW_CUT_HZ: f64 = 110.0;
 
-/// These filters model what the walls do to the sound that reaches them.
-#[derive(Clone)]
-struct Colour {
-    damping: OnePole,
-    bass: OnePole,
-}
-
-impl Colour {
-    #[inline(always)]
-    fn filtered<S: Simd>(&mut self, samples: TickSum<S>) -> TickSum<S> {
-        let mut damped = self.damping.filtered(samples);
-        let bass = self.bass.filtered(damped);
-        for index in 0..bass.0.len() {
-            damped.0[index] -= bass.0[index];
-        }
-        damped
-    }
-}
-
 /// The walls turn a section's channels into its early reflections, which also feed the reverb.
 struct Walls {
-    colours: Vec<Colour>,
+    /// These follow the bass of each channel, to take it out.
+    basses: Vec<OnePole>,
     diffuser: Diffuser,
     weights: Weights,
     send: f32,
@@ -61,14 +42,11 @@ impl Walls {
             [0.6113, 0.0887, 0.2549, 0.0],
         ];
         let frames = DELAYS.map(|stage| stage.map(|share| (share * sound.room_seconds * rate) as usize));
-        let colour = Colour {
-            damping: OnePole::with_cutoff(DAMPING_HZ, rate),
-            bass: OnePole::with_cutoff(LOW_CUT_HZ, rate),
-        };
+
         // Two channels each enter the diffuser twice, and four only once.
         let gain = (sound.section_channels() as f64 / 2.0).sqrt();
         Self {
-            colours: vec![colour; sound.section_channels()],
+            basses: vec![OnePole::with_cutoff(LOW_CUT_HZ, rate); sound.section_channels()],
             diffuser: Diffuser::new(&frames),
             weights: weights(microphones, diffuse_fields(WIDTH), gain * sound.volume * section.reflect),
             send: (gain * section.reverb) as f32,
@@ -77,8 +55,12 @@ impl Walls {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, simd: S, channels: &[Channel], tick: usize) {
-        for (index, (colour, channel)) in self.colours.iter_mut().zip(channels).enumerate() {
-            let filtered = colour.filtered(TickSum::of(simd, &channel.ticks()[tick]));
+        for (index, (bass, channel)) in self.basses.iter_mut().zip(channels).enumerate() {
+            let mut filtered = TickSum::of(simd, &channel.ticks()[tick]);
+            let bass = bass.filtered(filtered);
+            for vector in 0..bass.0.len() {
+                filtered.0[vector] -= bass.0[vector];
+            }
             for path in (index..PATHS).step_by(channels.len()) {
                 filtered.store(self.diffuser.input(path));
             }
@@ -212,5 +194,60 @@ impl Effect for StoneRoom {
 
     fn process(&mut self, _: EventSpan<'_>, input: &Block, output: &mut Block) {
         vectorized!(simd => self.process_with(simd, input, output));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::super::{built_in, settings};
+    use super::*;
+    use crate::InstrumentOptions;
+    use crate::dsp::simd::testing::assert_levels_agree;
+
+    const FRAMES_A_MS: usize = 48;
+
+    /// Returns both channels of the built-in organ's room, after a click from a pipe in the middle.
+    fn impulse_response() -> Block {
+        let settings =
+            settings::resolve(&built_in::source().unwrap(), &InstrumentOptions::new("organ")).unwrap();
+        let setup = Setup { rate: 48_000, seed: 0, ambisonic: false };
+        let mut room = super::super::build(&Sound::new(&settings, false), setup);
+        let mut input = Block::new(2, 2000 * FRAMES_A_MS);
+        let mut output = input.clone();
+        (input[0][0], input[1][7]) = (1.0, 1.0);
+        room.process(EventSpan::of(&[], 0, input.frames()), &input, &mut output);
+        output
+    }
+
+    /// The bounds are those that were measured in seven churches.
+    #[test]
+    fn the_room_is_as_distant_dense_and_wide_as_a_church() {
+        let response = impulse_response();
+        let part = |side: usize, from_ms: usize, to_ms: usize| {
+            &response[side][from_ms * FRAMES_A_MS..to_ms * FRAMES_A_MS]
+        };
+        let product = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
+        let energy = |samples: &[f32]| product(samples, samples);
+        let first_to_rest_db =
+            |ms: usize| 10.0 * (energy(part(0, 0, ms)) / energy(part(0, ms, 2000))).log10();
+        println!("{} {}", first_to_rest_db(2), first_to_rest_db(80));
+        assert!((-16.0..0.0).contains(&first_to_rest_db(2)) && (-3.6..6.7).contains(&first_to_rest_db(80)));
+        for ms in [30, 60] {
+            let window = part(0, ms - 10, ms + 10);
+            let deviation = (energy(window) / window.len() as f32).sqrt();
+            // In diffuse noise, this share of the samples lies beyond one standard deviation.
+            let density = window.iter().filter(|sample| sample.abs() > deviation).count() as f32
+                / window.len() as f32
+                / 0.317;
+            println!("{density}");
+            assert!(density > 0.8, "{density} at {ms} ms");
+        }
+        let [left, right] = [0, 1].map(|side| part(side, 300, 2000));
+        assert!((product(left, right) / (energy(left) * energy(right)).sqrt()).abs() < 0.12);
+    }
+
+    #[test]
+    fn every_simd_level_gives_the_same_response() {
+        assert_levels_agree(1e-6, || impulse_response()[0].to_vec());
     }
 }

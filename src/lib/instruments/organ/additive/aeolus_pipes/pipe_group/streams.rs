@@ -132,7 +132,7 @@ impl Streams {
     pub fn play<S: Simd>(&mut self, simd: S, sum: &mut TickSum<S>) -> bool {
         let mut some_ended = false;
         for stream in &mut self.0 {
-            let samples = &stream.samples.ticks[stream.tick];
+            let samples = &stream.samples.ticks[stream.tick].0;
             let from = stream.level;
             prefetch(samples, TICKS_PREFETCHED * size_of_val(samples), size_of_val(samples) / CACHE_LINE);
             stream.tick += 1;
