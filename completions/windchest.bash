@@ -31,6 +31,9 @@ _windchest() {
             windchest,edit-odf)
                 cmd="windchest__subcmd__edit__subcmd__odf"
                 ;;
+            windchest,fit-stop)
+                cmd="windchest__subcmd__fit__subcmd__stop"
+                ;;
             windchest,gen-wavetables)
                 cmd="windchest__subcmd__gen__subcmd__wavetables"
                 ;;
@@ -85,6 +88,9 @@ _windchest() {
             windchest__subcmd__help,edit-odf)
                 cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf"
                 ;;
+            windchest__subcmd__help,fit-stop)
+                cmd="windchest__subcmd__help__subcmd__fit__subcmd__stop"
+                ;;
             windchest__subcmd__help,gen-wavetables)
                 cmd="windchest__subcmd__help__subcmd__gen__subcmd__wavetables"
                 ;;
@@ -131,7 +137,7 @@ _windchest() {
 
     case "${cmd}" in
         windchest)
-            opts="-j -q -h -V --jobs --quiet --help --version render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help"
+            opts="-j -q -h -V --jobs --quiet --help --version render check-odf convert-odf edit-odf play convert-stop fit-stop gen-wavetables lscp-shell info bench generate help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -486,6 +492,48 @@ _windchest() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        windchest__subcmd__fit__subcmd__stop)
+            opts="-o -j -q -h --rank --output --name --feet --json --jobs --quiet --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --rank)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --name)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --feet)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         windchest__subcmd__gen__subcmd__wavetables)
             opts="-I -o -j -q -h --instrument --output --rate --pitch --temperament --seed --check --force --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
@@ -563,7 +611,7 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__help)
-            opts="render check-odf convert-odf edit-odf play convert-stop gen-wavetables lscp-shell info bench generate help"
+            opts="render check-odf convert-odf edit-odf play convert-stop fit-stop gen-wavetables lscp-shell info bench generate help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -719,6 +767,20 @@ _windchest() {
         windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__sort__subcmd__refs)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        windchest__subcmd__help__subcmd__fit__subcmd__stop)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi

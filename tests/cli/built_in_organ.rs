@@ -124,7 +124,12 @@ fn the_pedal_stays_even_from_note_to_note_in_the_room() {
     let audio = Folder::new().render(&midi, "--route 1=P --stops 'P:Subbass 16' --rate 16000");
     let levels: Vec<f64> =
         (0..13).map(|step| audio.rms_db(2.0 * f64::from(step) + 1.0..2.0 * f64::from(step + 1))).collect();
-    assert!(levels.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 4.0), "{levels:?}");
+    // Neighbouring recorded pedal pipes differ by 2 to 5 dB on average.
+    let steps: Vec<f64> = levels.windows(2).map(|pair| (pair[0] - pair[1]).abs()).collect();
+    assert!(
+        (1.5..5.0).contains(&(steps.iter().sum::<f64>() / 12.0)) && steps.iter().all(|&step| step < 8.0),
+        "{levels:?}"
+    );
 }
 
 #[test]

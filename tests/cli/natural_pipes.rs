@@ -51,8 +51,8 @@ fn the_wind_peaks_at_the_harmonics_and_does_not_repeat() {
     let around =
         |harmonic: f64| wind.band_db(1.0..4.0, (harmonic - 0.1) * key_hz(60)..(harmonic + 0.1) * key_hz(60));
     assert!(around(3.0) > around(3.5) + 10.0);
-    // The table of noise is 8,192 frames long.
-    assert!((1..12).all(|turns| likeness(&wind, 24_000, 24_000 + 8192 * turns, 96_000).abs() < 0.4));
+    // The table of noise is 4,096 frames long.
+    assert!((1..12).all(|turns| likeness(&wind, 24_000, 24_000 + 4096 * turns, 96_000).abs() < 0.4));
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn rooms_and_seats_are_chosen_by_name() {
 #[test]
 fn the_stems_add_up_to_the_mix_and_threads_change_nothing() {
     let folder = Folder::new();
-    let options = "--preset plenum --no-limiter --tail 0.5 --rate 16000";
+    let options = "--preset plenum --tail 0.5 --rate 16000";
     let mix = folder.render(&Midi::chorale(4), &format!("{options} --stems -j 3"));
     let stems = folder.list("out.stems").into_iter().filter(|name| name.ends_with(".wav"));
     let rest = stems.fold(mix.clone(), |rest, name| {

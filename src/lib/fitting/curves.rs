@@ -160,7 +160,7 @@ pub(super) fn errors_db(pipes: &[MeasuredPipe], first_key: u8) -> (f64, f64) {
 /// Fills in the curves of `stop`. If the pipes' level is not known, the stop gets that of a principal.
 pub(super) fn fit(pipes: &[MeasuredPipe], is_level_known: bool, mut stop: Stop) -> Stop {
     /// A stop that is played alone sounds this much below its volume.
-    const PLAYED_DB: f64 = -12.8;
+    const PLAYED_DB: f64 = -13.6;
     const PRINCIPAL_DB: f64 = -21.0;
     /// These were measured on the built-in principals. A stop's wind and its chiff lie so far above the noise between
     /// the harmonics, and its attack is so much longer than its rise in a room.

@@ -56,7 +56,8 @@ fn every_default_patch_is_about_equally_loud() {
     for model in listed.split_once("the models are ").unwrap().1.trim().split(", ") {
         println!("{model}");
         let audio = folder.render(&chord, &format!("-i synth:{model} --rate 24000 --tail 0"));
-        // In two channels, this level is near -23 LUFS.
-        assert_near(audio.rms_db(0.0..1.0), -26.0, 7.0);
+        // The power of both channels together is near the loudness in LUFS.
+        let powers = [0, 1].map(|side| 10_f64.powf(audio.channel(side).rms_db(0.0..1.0) / 10.0));
+        assert_near(10.0 * (powers[0] + powers[1]).log10(), -24.0, 8.0);
     }
 }

@@ -1,5 +1,5 @@
-//! This reverb is a feedback delay network of eight lines. Each has an all-pass, a Hadamard mix, a delay and a loss
-//! filter.
+//! This reverb is a feedback delay network of eight lines. Each has a Hadamard mix, a delay and a loss filter, and may
+//! have an all-pass.
 //!
 //! Every delay is longer than a tick, so the network runs in vectors over time. Only the loss filters recurse from
 //! sample to sample; they run across the lines.
@@ -11,7 +11,7 @@ use fearless_simd::prelude::*;
 
 use crate::dsp::block::Channel;
 use crate::dsp::delay::DelayLine;
-use crate::dsp::mix::{LANES, load, vectors, vectors_mut};
+use crate::dsp::mix::{LANES, TickSum, load, vectors, vectors_mut};
 use crate::dsp::transpose::{to_frames, to_signals};
 use crate::dsp::{TICK, Tick};
 
@@ -30,9 +30,9 @@ pub(crate) struct Decay {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FdnDesign {
-    /// The lengths of the all-passes and the delays are in frames.
-    pub all_passes: [usize; LINES],
-    pub coefficients: [f32; LINES],
+    /// Each all-pass has a length in frames and a coefficient. An input that is already diffuse needs none.
+    pub all_passes: Option<([usize; LINES], [f32; LINES])>,
+    /// The delays are in frames.
     pub delays: [usize; LINES],
     /// The input enters each line with one of these gains.
     pub input_gains: [f32; LINES],
@@ -87,6 +87,7 @@ struct Line {
 
 pub(crate) struct FdnReverb {
     lines: [Line; LINES],
+    has_all_passes: bool,
     filters: LossFilters,
     scratch: Channel,
 }
@@ -94,7 +95,10 @@ pub(crate) struct FdnReverb {
 impl FdnReverb {
     pub fn new(design: &FdnDesign, rate: f64) -> Self {
         let decay = design.decay;
-        let all_passes = design.all_passes.map(|n| n.max(TICK));
+        let (all_passes, coefficients) =
+            design.all_passes.map_or(([0; LINES], [0.0; LINES]), |(lengths, coefficients)| {
+                (lengths.map(|n| n.max(TICK)), coefficients)
+            });
         let delays = design.delays.map(|n| n.max(TICK));
         let kept = |length: usize, seconds: f64| 0.001_f64.powf(length as f64 / (seconds * rate));
         // One filter colours the whole way round a line.
@@ -112,7 +116,7 @@ impl FdnReverb {
         let line = |line: usize| Line {
             all_pass: DelayLine::new(all_passes[line]),
             all_pass_length: all_passes[line],
-            coefficient: design.coefficients[line],
+            coefficient: coefficients[line],
             all_pass_gain: kept(all_passes[line], decay.seconds) as f32,
             delay: DelayLine::new(delays[line]),
             delay_length: delays[line],
@@ -126,7 +130,12 @@ impl FdnReverb {
             treble: [0.0; LINES],
             bass: [0.0; LINES],
         };
-        Self { lines: std::array::from_fn(line), filters, scratch: Channel::new(LINES * TICK) }
+        Self {
+            lines: std::array::from_fn(line),
+            has_all_passes: design.all_passes.is_some(),
+            filters,
+            scratch: Channel::new(LINES * TICK),
+        }
     }
 
     /// Takes in a tick for each line.
@@ -141,6 +150,12 @@ impl FdnReverb {
         self.filters.process(simd, returning, signals);
         for ((line, signal), input) in self.lines.iter_mut().zip(signals.iter_mut()).zip(&inputs) {
             let Line { coefficient, all_pass_gain, delay_gain, input_gain, .. } = *line;
+            if !self.has_all_passes {
+                let mut sum = TickSum::zero(simd);
+                sum.add_weighted([signal, input], &[delay_gain, input_gain]);
+                sum.store(signal);
+                continue;
+            }
             let (delayed, entering) = line.all_pass.read_and_next(line.all_pass_length);
             for step in 0..TICK / LANES {
                 let delayed = load(simd, &vectors(delayed)[step]) * all_pass_gain;
@@ -202,8 +217,7 @@ mod tests {
         let decay =
             Decay { seconds: 2.0, bass_seconds: 2.0, bass_hz: 250.0, treble_seconds: 2.0, treble_hz: 3000.0 };
         let design = FdnDesign {
-            all_passes: [101, 131, 163, 197, 229, 263, 293, 331],
-            coefficients: [0.6; LINES],
+            all_passes: Some(([101, 131, 163, 197, 229, 263, 293, 331], [0.6; LINES])),
             delays: [401, 463, 523, 587, 653, 719, 787, 853],
             input_gains: [1.0; LINES],
             decay,

@@ -64,8 +64,7 @@ impl Hall {
         let frames = |ms: f64| (ms * rate / 1000.0) as usize | 1;
         let treble_hz = 4000.0_f64.min(0.4 * rate);
         let design = FdnDesign {
-            all_passes: ALL_PASS_MS.map(frames),
-            coefficients: [0.6, -0.6, 0.6, -0.6, -0.6, 0.6, -0.6, 0.6],
+            all_passes: Some((ALL_PASS_MS.map(frames), [0.6, -0.6, 0.6, -0.6, -0.6, 0.6, -0.6, 0.6])),
             delays: DELAY_MS.map(frames),
             input_gains: [1.0, 1.0, 1.0, -1.0, 1.0, -1.0, -1.0, -1.0].map(|sign| sign / LINES as f32),
             decay: Decay {

@@ -25,6 +25,9 @@ const STONE_ROOMS: [(&str, f64, f64); 3] =
 const SEATS: [(&str, [f64; 3]); 3] =
     [("middle", [1.0, 1.0, 1.0]), ("near", [1.6, 0.75, 0.65]), ("far", [0.5, 0.95, 1.2])];
 
+/// Without their room, natural pipes need this gain to be as loud as they are in the middle of the church.
+const DRY_GAIN: f64 = 2.0;
+
 fn section_key(section: usize, key: &str) -> String {
     format!("section{}.{key}", section + 1)
 }
@@ -160,8 +163,7 @@ impl Sound {
             };
             if dry {
                 // Most of what is heard of natural pipes is their room, so without it they would be too quiet.
-                let whole = section.direct.hypot(section.reflect).hypot(section.reverb);
-                let direct = if has_natural_pipes { whole } else { section.direct };
+                let direct = if has_natural_pipes { DRY_GAIN * direct } else { section.direct };
                 section = Section { direct, reflect: 0.0, reverb: 0.0, ..section };
             }
             sections.iter().position(|known| *known == section).unwrap_or_else(|| {

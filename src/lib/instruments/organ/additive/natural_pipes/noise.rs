@@ -15,9 +15,10 @@ use crate::dsp::random::Random;
 /// Pipes whose pitches round to the same step share their tables. A step is a quarter of a semitone.
 const STEPS_AN_OCTAVE: f64 = 48.0;
 const MIDDLE_C_HZ: f64 = 261.626;
-/// A table lasts at least this long, and at least so many periods, so that it can resolve the resonances.
-const SHORTEST_SECONDS: f64 = 0.16;
-const FEWEST_PERIODS: f64 = 12.0;
+/// A table lasts at least this long, and at least so many periods, so that it can resolve the resonances. Longer tables
+/// would not stay in the cache.
+const SHORTEST_SECONDS: f64 = 0.08;
+const FEWEST_PERIODS: f64 = 16.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
@@ -118,12 +119,9 @@ impl NoiseTables {
         const WIND_REACH: f32 = 12.0;
         const CHIFF_REACH: f32 = 5.0;
         let shape = key.shape();
-        let (shortest_seconds, reach) = match key.kind {
-            Kind::Wind => (SHORTEST_SECONDS, WIND_REACH),
-            Kind::Chiff { .. } => (SHORTEST_SECONDS / 2.0, CHIFF_REACH),
-        };
+        let reach = if key.kind == Kind::Wind { WIND_REACH } else { CHIFF_REACH };
         let length =
-            ((shortest_seconds.max(FEWEST_PERIODS / key.hz()) * self.rate) as usize).next_power_of_two();
+            ((SHORTEST_SECONDS.max(FEWEST_PERIODS / key.hz()) * self.rate) as usize).next_power_of_two();
         let transform = self.planner.lock().unwrap_or_else(PoisonError::into_inner).plan_fft_inverse(length);
         let harmonics_a_bin = (self.rate / (length as f64 * key.hz())) as f32;
         let bins = ((reach * shape.harmonic / harmonics_a_bin) as usize).min(length / 2);

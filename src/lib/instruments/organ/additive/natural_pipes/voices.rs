@@ -10,18 +10,16 @@ use super::noise_readers::{Burst, Wind};
 use super::pipe::Pipe;
 use super::steering::Field::*;
 use super::steering::{Blend, Group};
+use crate::dsp::TICK;
 use crate::dsp::mix::{LANES, TickSum};
 use crate::dsp::prefetch::{CACHE_LINE, prefetch};
 use crate::dsp::random::Random;
-use crate::dsp::{TICK, Tick};
 
-/// A run of a tick's samples touches this many cache lines.
-const RUN_LINES: usize = size_of::<Tick>() / CACHE_LINE + 1;
 const MAX_PREFETCHED_LINES: usize = 256;
 /// From stroke to stroke, a pipe's speed, lead, glide and chiff each differ by up to this share.
 const STROKE_SPREAD: f32 = 0.2;
 /// A dying tone runs out where it would have fallen to this share.
-const LAST_SHARE: f32 = 0.03;
+const LAST_SHARE: f32 = 0.05;
 
 struct Voice {
     /// This is the pipe's index in its division.
@@ -147,14 +145,6 @@ impl Voices {
         let mut sums = [TickSum::zero(simd); SIDES];
         for (group, voices) in self.groups.iter().zip(self.voices.chunks_mut(LANES)) {
             for (lane, voice) in (0..LANES).zip(voices.iter_mut()) {
-                // The rows arrive in the cache while the noise is added.
-                for starts in &group.tone[0].starts {
-                    prefetch(
-                        &voice.pipe.wave.samples,
-                        starts[lane].cast_unsigned() as usize * size_of::<f32>(),
-                        RUN_LINES,
-                    );
-                }
                 if let Some(wind) = &mut voice.wind {
                     wind.add(group.value(lane, Tone), &mut sums);
                 }

@@ -110,8 +110,10 @@ impl Tail {
         let pre_delay_seconds = if sound.room_seconds == DEFAULT_SIZE { 0.05 } else { sound.room_seconds };
         let pre_delay_frames = (pre_delay_seconds * rate) as usize;
         let design = FdnDesign {
-            all_passes: [839, 1181, 1229, 2477, 2731, 1361, 3203, 1949].map(|length| length * scale),
-            coefficients: [-0.6, 0.6, 0.6, -0.6, 0.6, -0.6, -0.6, 0.6],
+            all_passes: Some((
+                [839, 1181, 1229, 2477, 2731, 1361, 3203, 1949].map(|length| length * scale),
+                [-0.6, 0.6, 0.6, -0.6, 0.6, -0.6, -0.6, 0.6],
+            )),
             delays: [5893, 6158, 6780, 6254, 6790, 9020, 8118, 10_398].map(|length| length * scale),
             input_gains: [1.0; LINES],
             decay: Decay {

@@ -19,7 +19,10 @@ const WIDTH: f64 = 1.33;
 
 /// Below this frequency, the room gets little of the pipes' sound. That keeps the pedal even, since a room adds to one
 /// low note and cancels the next.
-const LOW_CUT_HZ: f64 = 110.0;
+const LOW_CUT_HZ: f64 = 150.0;
+/// With these gains, the settings give about the loudness that they give in Aeolus's room.
+const REFLECTION_GAIN: f64 = 1.6;
+const REVERB_GAIN: f64 = 1.0;
 
 /// The walls turn a section's channels into its early reflections, which also feed the reverb.
 struct Walls {
@@ -34,12 +37,12 @@ impl Walls {
     fn new(section: &Section, sound: &Sound, microphones: &[Field], rate: f64) -> Self {
         /// These delays are shares of the room's size. Most are short, so the reflections are dense from the start,
         /// and then thin out as the reverb takes over.
-        const DELAYS: [[f64; PATHS]; 5] = [
+        const DELAYS: [[f64; PATHS]; 6] = [
             [0.0571, 0.0797, 0.1213, 0.1039],
+            [0.0137, 0.0031, 0.0, 0.0223],
             [0.0, 0.0611, 0.0173, 0.0359],
             [0.0433, 0.0, 0.1871, 0.0977],
-            [0.1559, 0.3541, 0.0, 0.0523],
-            [0.6113, 0.0887, 0.2549, 0.0],
+            [0.1669, 0.2741, 0.0, 0.0583], [0.4713, 0.1187, 0.2969, 0.0],
         ];
         let frames = DELAYS.map(|stage| stage.map(|share| (share * sound.room_seconds * rate) as usize));
 
@@ -48,7 +51,11 @@ impl Walls {
         Self {
             basses: vec![OnePole::with_cutoff(LOW_CUT_HZ, rate); sound.section_channels()],
             diffuser: Diffuser::new(&frames),
-            weights: weights(microphones, diffuse_fields(WIDTH), gain * sound.volume * section.reflect),
+            weights: weights(
+                microphones,
+                diffuse_fields(WIDTH),
+                REFLECTION_GAIN * gain * sound.volume * section.reflect,
+            ),
             send: (gain * section.reverb) as f32,
         }
     }
@@ -95,12 +102,11 @@ impl Tail {
         let frames = |milliseconds: f64| (milliseconds * rate / 1000.0) as usize | 1;
         let seconds = sound.reverb_seconds;
         let design = FdnDesign {
-            all_passes: [19.3, 23.9, 29.3, 35.9, 41.3, 47.9, 53.3, 61.7].map(frames),
-            // Each path enters two lines with opposite signs. What passes straight through their all-passes then
-            // cancels in the first four outputs, so the reverb begins after the early reflections.
-            coefficients: [0.62, -0.62, 0.62, -0.62, 0.62, -0.62, 0.62, -0.62],
+            all_passes: None,
+            // Each path enters two lines with opposite signs. It then cancels in the first four outputs until it has
+            // been round once, so the reverb begins after the early reflections.
             input_gains: [1.0, 1.0, 1.0, 1.0, -1.0, -1.0, -1.0, -1.0],
-            delays: [131.9, 53.9, 167.3, 71.3, 109.7, 191.9, 89.3, 149.3].map(frames),
+            delays: [151.3, 37.9, 197.3, 83.9, 109.7, 251.9, 59.3, 173.9].map(frames),
             decay: Decay {
                 seconds,
                 bass_seconds: 1.15 * seconds,
@@ -112,8 +118,7 @@ impl Tail {
         Self {
             sends: Channel::new(PATHS * TICK),
             reverb: FdnReverb::new(&design, rate),
-            // With this gain, the reverb has about the power of the direct sound at equal settings.
-            weights: weights(microphones, diffuse_fields(WIDTH), 0.56 * sound.volume / seconds.sqrt()),
+            weights: weights(microphones, diffuse_fields(WIDTH), REVERB_GAIN * sound.volume / seconds.sqrt()),
         }
     }
 }
