@@ -127,10 +127,15 @@ impl Division {
             if !std::mem::replace(&mut self.has_sounded, true) {
                 output.iter_mut().for_each(|channel| channel[..tick * TICK].fill(0.0));
             }
-            let sums = self.voices.play(simd, tremulant_bend + sag * BEND_OF_SAG);
+            let [left, right] = &mut output[..] else { unreachable!("a division has two channels") };
+            self.voices.play(
+                simd,
+                tremulant_bend + sag * BEND_OF_SAG,
+                [&mut left.ticks_mut()[tick], &mut right.ticks_mut()[tick]],
+            );
             for side in 0..SIDES {
                 let samples = &mut output[side].ticks_mut()[tick];
-                sums[side].store(samples);
+
                 let mut sum = TickSum::zero(simd);
                 Gains::add_enclosed([from, to], &mut self.bass_filters[side], samples, &mut sum);
                 sum.store(samples);

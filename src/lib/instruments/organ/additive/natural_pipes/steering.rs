@@ -140,11 +140,7 @@ impl Group {
         let lead = self.get(simd, Lead);
         let next_lead = (self.get(simd, LeadAim) * (one - to) - lead).mul_add(self.get(simd, LeadStep), lead);
         self.store(Lead, next_lead);
-        let heard = [lead, next_lead].map(
-            #[inline(always)]
-            |lead| (lead - FAINTEST_LEAD).max(zero),
-        );
-
+        let heard = [(lead - FAINTEST_LEAD).max(zero), (next_lead - FAINTEST_LEAD).max(zero)];
         self.leading = (heard[0] + heard[1]).simd_gt(0.0).to_bitmask();
 
         let drift = self.next_detune(simd, bend) * self.get(simd, Rows) * TICK as f32;

@@ -10,10 +10,10 @@ use super::noise_readers::{Burst, Wind};
 use super::pipe::Pipe;
 use super::steering::Field::*;
 use super::steering::{Blend, Group};
-use crate::dsp::TICK;
 use crate::dsp::mix::{LANES, TickSum};
 use crate::dsp::prefetch::{CACHE_LINE, prefetch};
 use crate::dsp::random::Random;
+use crate::dsp::{TICK, Tick};
 
 const MAX_PREFETCHED_LINES: usize = 256;
 /// From stroke to stroke, a pipe's speed, lead, glide and chiff each differ by up to this share.
@@ -134,9 +134,9 @@ impl Voices {
         }
     }
 
-    /// Returns the next tick of both channels. `bend` is the detuning that the wind's pressure gives a flue pipe.
+    /// Writes the next tick of both channels. `bend` is the detuning that the wind's pressure gives a flue pipe.
     #[inline(always)]
-    pub fn play<S: Simd>(&mut self, simd: S, bend: f32) -> [TickSum<S>; SIDES] {
+    pub fn play<S: Simd>(&mut self, simd: S, bend: f32, mut outputs: [&mut Tick; SIDES]) {
         let mut some_are_silent = false;
         for (index, group) in self.groups[..self.voices.len().div_ceil(LANES)].iter_mut().enumerate() {
             let lanes = (self.voices.len() - index * LANES).min(LANES);
@@ -144,7 +144,7 @@ impl Voices {
         }
         let mut sums = [TickSum::zero(simd); SIDES];
         for (group, voices) in self.groups.iter().zip(self.voices.chunks_mut(LANES)) {
-            for (lane, voice) in (0..LANES).zip(voices.iter_mut()) {
+            for (lane, voice) in (0..LANES).zip(voices) {
                 if let Some(wind) = &mut voice.wind {
                     wind.add(group.value(lane, Tone), &mut sums);
                 }
@@ -152,23 +152,28 @@ impl Voices {
                     burst.add(&mut sums);
                 }
             }
-            for (lane, Voice { pipe, .. }) in (0..LANES).zip(voices.iter()) {
-                let samples = &pipe.wave.samples[..];
-                for side in 0..SIDES {
-                    add_tone(samples, pipe.place.ahead[side], &group.tone[side], lane, &mut sums[side]);
-                }
-                if group.leading >> lane & 1 == 1 {
-                    for side in 0..SIDES {
-                        let ahead = samples.len() / 2 + pipe.place.ahead[side];
-                        add_tone(samples, ahead, &group.lead[side], lane, &mut sums[side]);
+        }
+        for (sum, output) in sums.into_iter().zip(&mut outputs) {
+            sum.store(output);
+        }
+        // With AVX2, the registers hold the sum of only one side at a time.
+        for (group, voices) in self.groups.iter().zip(self.voices.chunks(LANES)) {
+            for (side, output) in outputs.iter_mut().enumerate() {
+                let mut sum = TickSum::of(simd, output);
+                for (lane, Voice { pipe, .. }) in (0..LANES).zip(voices) {
+                    let samples = &pipe.wave.samples[..];
+                    let ahead = pipe.place.ahead[side];
+                    add_tone(samples, ahead, &group.tone[side], lane, &mut sum);
+                    if group.leading >> lane & 1 == 1 {
+                        add_tone(samples, samples.len() / 2 + ahead, &group.lead[side], lane, &mut sum);
                     }
                 }
+                sum.store(output);
             }
         }
         if some_are_silent {
             self.remove_silent();
         }
-        sums
     }
 
     fn remove_silent(&mut self) {
