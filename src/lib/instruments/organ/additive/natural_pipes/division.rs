@@ -180,7 +180,7 @@ impl Division {
             (ValveState::Open, false) => {
                 valve.state = ValveState::Closed { until: self.tick + self.reopening_ticks };
                 self.supply.draw -= valve.pipe.draw;
-                self.voices.release(index, &mut valve.random);
+                self.voices.release(index, &valve.pipe, &mut valve.random);
             }
             _ => {}
         }

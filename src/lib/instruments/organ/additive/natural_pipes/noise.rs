@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex;
 
-use super::super::packed::Packed;
+use super::super::packed::{Packed, PackedTick};
 use super::super::voicing::Bore;
 use crate::dsp::random::Random;
 
@@ -90,9 +90,12 @@ impl Key {
     }
 }
 
+/// A table is a loop of noise. Its length in ticks is a power of two.
+pub(super) type Table = Arc<[PackedTick]>;
+
 pub(super) struct NoiseTables {
     rate: f64,
-    tables: Mutex<HashMap<Key, Arc<Packed>>>,
+    tables: Mutex<HashMap<Key, (Table, f32)>>,
     planner: Mutex<RealFftPlanner<f32>>,
 }
 
@@ -101,8 +104,8 @@ impl NoiseTables {
         Self { rate: rate.into(), tables: Mutex::default(), planner: Mutex::new(RealFftPlanner::new()) }
     }
 
-    /// Returns a loop of noise whose level is 1. Its length in ticks is a power of two.
-    pub fn get(&self, hz: f64, bore: Bore, kind: Kind) -> Arc<Packed> {
+    /// Returns a table, with the gain that brings its integers to a level of 1.
+    pub fn get(&self, hz: f64, bore: Bore, kind: Kind) -> (Table, f32) {
         let steps_above_middle_c = ((hz / MIDDLE_C_HZ).log2() * STEPS_AN_OCTAVE).round() as i32;
         let key = Key { steps_above_middle_c, bore, kind };
         let tables = || self.tables.lock().unwrap_or_else(PoisonError::into_inner);
@@ -110,11 +113,11 @@ impl NoiseTables {
             return known.clone();
         }
         // Two threads may build the same table at once, and get the same samples.
-        let table = Arc::new(self.build(key));
+        let table = self.build(key);
         tables().entry(key).or_insert(table).clone()
     }
 
-    fn build(&self, key: Key) -> Packed {
+    fn build(&self, key: Key) -> (Table, f32) {
         /// Above this many times the harmonic of its shape, the noise is too faint to compute.
         const WIND_REACH: f32 = 12.0;
         const CHIFF_REACH: f32 = 5.0;
@@ -136,8 +139,7 @@ impl NoiseTables {
         }
         let mut samples = transform.make_output_vec();
         transform.process(&mut spectrum, &mut samples).expect("the first and last bins are real");
-        let mut table = Packed::new(&samples);
-        table.scale /= f32::sqrt(total).max(1e-12);
-        table
+        let Packed { ticks, scale } = Packed::new(&samples);
+        (ticks.into(), scale / f32::sqrt(total).max(1e-12))
     }
 }

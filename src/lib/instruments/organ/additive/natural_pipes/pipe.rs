@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use super::super::packed::Packed;
 use super::super::settings::Sound;
 use super::super::voicing::{Harmonic, Voicing};
 use super::super::wiring::PipeSite;
 use super::SIDES;
-use super::noise::{Kind, NoiseTables};
+use super::noise::{Kind, NoiseTables, Table};
 use super::supply::LARGE_DRAW;
 use crate::dsp::TICK;
 use crate::dsp::harmonics::{self, HarmonicSweep, SEGMENT};
@@ -27,7 +26,7 @@ const TIME_CONSTANTS_OF_ATTACK: f32 = 5.6;
 pub(super) struct Wave {
     /// The rows of the steady tone come first. The rows of the lead follow, which is what each harmonic has more or
     /// less than its share while the tone grows.
-    pub samples: Vec<f32>,
+    pub samples: Arc<[f32]>,
     pub rows: usize,
     pub row_length: usize,
     /// The period is in samples.
@@ -51,7 +50,7 @@ impl Wave {
             let sweep = HarmonicSweep::steady((index % rows) as f64 / (rows as f64 * period), 1.0 / period);
             harmonics::synthesize(sweep, amplitudes, amplitudes.len(), row);
         }
-        Self { samples, rows, row_length, period }
+        Self { samples: samples.into(), rows, row_length, period }
     }
 }
 
@@ -96,8 +95,9 @@ impl Place {
 }
 
 /// This is a table of noise, with the left and right gains for its integers.
+#[derive(Clone)]
 pub(super) struct Noise {
-    pub table: Arc<Packed>,
+    pub table: Table,
     pub gains: [f32; SIDES],
 }
 
@@ -141,8 +141,9 @@ impl Pipe {
         let ticks = |samples: f32| (samples / TICK as f32).max(1.0);
         let place = Place::new(site.side * sound.sections[site.section].width, voicing);
         let table_of = |kind, rms: f32| {
-            let table = (rms * sound.noise_gain > 0.0).then(|| noise.get(voicing.hz, voicing.bore, kind))?;
-            Some(Noise { gains: place.gains.map(|gain| gain * table.scale * rms * sound.noise_gain), table })
+            let (table, scale) =
+                (rms * sound.noise_gain > 0.0).then(|| noise.get(voicing.hz, voicing.bore, kind))?;
+            Some(Noise { gains: place.gains.map(|gain| gain * scale * rms * sound.noise_gain), table })
         };
         let chiff = &voicing.chiff;
         let modes_rms = chiff.rms.max(voicing.rattle_rms);

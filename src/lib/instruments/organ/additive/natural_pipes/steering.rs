@@ -43,22 +43,26 @@ pub(super) enum Field {
     Flutter,
     LeftGain,
     RightGain,
+    /// Each side reads the wave this many samples ahead, and the lead's rows lie `LeadStart` after the tone's.
+    LeftAhead,
+    RightAhead,
+    LeadStart,
     WindResponse,
 }
 use Field::*;
 const FIELDS: usize = WindResponse as usize + 1;
 
-/// A ramp gives each lane a value at the tick's start, and its change in each frame.
+/// A ramp gives each lane a value at the tick's start, and its change from one vector of frames to the next.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Ramp {
     pub from: [f32; LANES],
-    pub slope: [f32; LANES],
+    pub step: [f32; LANES],
 }
 
 impl Ramp {
     #[inline(always)]
     fn between<S: Simd>(from: f32x16<S>, to: f32x16<S>) -> Self {
-        Self { from: from.to_array(), slope: ((to - from) * (1.0 / TICK as f32)).to_array() }
+        Self { from: from.to_array(), step: ((to - from) * (LANES as f32 / TICK as f32)).to_array() }
     }
 }
 
@@ -70,12 +74,21 @@ pub(super) struct Blend {
 }
 
 impl Blend {
-    /// Makes a blend from the later run's share and the level of both, each at the tick's start and at its end.
+    /// Makes a blend of the runs that lie `offset` after `starts`. It takes the later run's share and the level of both,
+    /// each at the tick's start and at its end.
     #[inline(always)]
-    fn new<S: Simd>(starts: [[i32; LANES]; 2], shares: [f32x16<S>; 2], [from, to]: [f32x16<S>; 2]) -> Self {
+    fn new<S: Simd>(
+        starts: [f32x16<S>; 2],
+        offset: f32x16<S>,
+        shares: [f32x16<S>; 2],
+        [from, to]: [f32x16<S>; 2],
+    ) -> Self {
         let later = [shares[0] * from, shares[1] * to];
         Self {
-            starts,
+            starts: [
+                (starts[0] + offset).to_int::<i32x16<S>>().to_array(),
+                (starts[1] + offset).to_int::<i32x16<S>>().to_array(),
+            ],
             weights: [Ramp::between(from - later[0], to - later[1]), Ramp::between(later[0], later[1])],
         }
     }
@@ -92,6 +105,15 @@ pub(super) struct Group {
     pub lead: [Blend; SIDES],
     /// This has one bit for each lane whose lead is heard.
     pub leading: u64,
+    /// This has one bit for each lane whose modes ring.
+    pub bursting: u64,
+}
+
+/// This is all that a lane keeps from tick to tick, for moving a voice to another.
+pub(super) struct Lane {
+    values: [f32; FIELDS],
+    noise: u32,
+    is_bursting: bool,
 }
 
 impl Group {
@@ -105,13 +127,18 @@ impl Group {
     }
 
     /// Clears a lane, and returns what it held.
-    pub fn take(&mut self, lane: usize) -> ([f32; FIELDS], u32) {
-        (std::array::from_fn(|field| std::mem::take(&mut self.fields[field][lane])), self.noise[lane])
+    pub fn take(&mut self, lane: usize) -> Lane {
+        let is_bursting = self.bursting >> lane & 1 == 1;
+        self.bursting &= !(1 << lane);
+        let values = std::array::from_fn(|field| std::mem::take(&mut self.fields[field][lane]));
+        Lane { values, noise: self.noise[lane], is_bursting }
     }
 
-    pub fn put(&mut self, lane: usize, (values, noise): ([f32; FIELDS], u32)) {
+    /// Fills a lane whose modes do not ring.
+    pub fn put(&mut self, lane: usize, Lane { values, noise, is_bursting }: Lane) {
         self.fields.iter_mut().zip(values).for_each(|(field, value)| field[lane] = value);
         self.noise[lane] = noise;
+        self.bursting |= u64::from(is_bursting) << lane;
     }
 
     #[inline(always)]
@@ -144,14 +171,16 @@ impl Group {
         self.leading = (heard[0] + heard[1]).simd_gt(0.0).to_bitmask();
 
         let drift = self.next_detune(simd, bend) * self.get(simd, Rows) * TICK as f32;
-        let (starts, [later_from, later_to]) = self.choose_rows(simd, drift);
-        for (side, field) in [LeftGain, RightGain].into_iter().enumerate() {
-            let from = from * self.get(simd, field);
-            let to = to * self.get(simd, field);
-            self.tone[side] = Blend::new(starts, [later_from, later_to], [from, to]);
+        let (starts, shares) = self.choose_rows(simd, drift);
+        for (side, (gain, ahead)) in [(LeftGain, LeftAhead), (RightGain, RightAhead)].into_iter().enumerate()
+        {
+            let from = from * self.get(simd, gain);
+            let to = to * self.get(simd, gain);
+            let ahead = self.get(simd, ahead);
+            self.tone[side] = Blend::new(starts, ahead, shares, [from, to]);
             if self.leading != 0 {
-                self.lead[side] =
-                    Blend::new(starts, [later_from, later_to], [from * heard[0], to * heard[1]]);
+                let offset = ahead + self.get(simd, LeadStart);
+                self.lead[side] = Blend::new(starts, offset, shares, [from * heard[0], to * heard[1]]);
             }
         }
         let period = self.get(simd, Period).max(one);
@@ -178,16 +207,16 @@ impl Group {
     /// Chooses the two rows that enclose the position all through the tick. Returns where they begin, and the share of
     /// the later one at the tick's start and at its end.
     #[inline(always)]
-    fn choose_rows<S: Simd>(&self, simd: S, drift: f32x16<S>) -> ([[i32; LANES]; 2], [f32x16<S>; 2]) {
+    fn choose_rows<S: Simd>(&self, simd: S, drift: f32x16<S>) -> ([f32x16<S>; 2], [f32x16<S>; 2]) {
         let rows = self.get(simd, Rows);
         let first = rows.mul_add(MARGIN as f32, self.get(simd, Position));
         let last = first + drift;
         let bounds = [first.min(last).floor(), first.max(last).floor() + 1.0];
-        let mut starts = [[0; LANES]; 2];
+        let mut starts = bounds;
         for (start, bound) in starts.iter_mut().zip(bounds) {
             let sample = (bound * self.get(simd, SamplesInARow)).floor();
             let row = bound - sample * rows;
-            *start = row.mul_add(self.get(simd, RowLength), sample).to_int::<i32x16<S>>().to_array();
+            *start = row.mul_add(self.get(simd, RowLength), sample);
         }
         let per_row = f32x16::splat(simd, 1.0) / (bounds[1] - bounds[0]);
         (starts, [(first - bounds[0]) * per_row, (last - bounds[0]) * per_row])

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
 use super::SIDES;
@@ -10,7 +11,7 @@ use super::noise_readers::{Burst, Wind};
 use super::pipe::Pipe;
 use super::steering::Field::*;
 use super::steering::{Blend, Group};
-use crate::dsp::mix::{LANES, TickSum};
+use crate::dsp::mix::{LANES, TickSum, count_up, load, vectors};
 use crate::dsp::prefetch::{CACHE_LINE, prefetch};
 use crate::dsp::random::Random;
 use crate::dsp::{TICK, Tick};
@@ -24,7 +25,8 @@ const LAST_SHARE: f32 = 0.05;
 struct Voice {
     /// This is the pipe's index in its division.
     index: usize,
-    pipe: Arc<Pipe>,
+    /// These are the samples of the pipe's wave.
+    wave: Arc<[f32]>,
     wind: Option<Wind>,
     burst: Option<Burst>,
 }
@@ -51,7 +53,7 @@ impl Voices {
     }
 
     /// Gives a silent pipe a voice, at a random phase.
-    fn add(&mut self, index: usize, pipe: &Arc<Pipe>, random: &mut Random) -> usize {
+    fn add(&mut self, index: usize, pipe: &Pipe, random: &mut Random) -> usize {
         let voice = self.voices.len();
         let wave = &pipe.wave;
         // A small pipe reads all its rows within a few ticks.
@@ -72,6 +74,9 @@ impl Voices {
                 (WanderKept, 1.0 - pipe.wander_speed),
                 (WanderPush, wander_push),
                 (Flutter, pipe.flutter),
+                (LeftAhead, pipe.place.ahead[0] as f32),
+                (RightAhead, pipe.place.ahead[1] as f32),
+                (LeadStart, (wave.samples.len() / 2) as f32),
                 (LeftGain, pipe.place.gains[0]),
                 (RightGain, pipe.place.gains[1]),
                 (WindResponse, pipe.wind_response),
@@ -81,7 +86,7 @@ impl Voices {
         let wind = pipe.wind.as_ref().map(|noise| Wind::new(noise, Random::new(random.bits().into(), 0)));
         self.voices.push(Voice {
             index,
-            pipe: pipe.clone(),
+            wave: wave.samples.clone(),
             wind,
             burst: pipe.modes.as_ref().map(Burst::new),
         });
@@ -90,7 +95,7 @@ impl Voices {
     }
 
     /// Lets wind into the pipe that has this index in its division.
-    pub fn blow(&mut self, index: usize, pipe: &Arc<Pipe>, random: &mut Random) {
+    pub fn blow(&mut self, index: usize, pipe: &Pipe, random: &mut Random) {
         let voice = self.voice_of[index].unwrap_or_else(|| self.add(index, pipe, random));
         let group = &mut self.groups[voice / LANES];
         let unspoken = 1.0 - group.value(voice % LANES, Tone);
@@ -109,15 +114,16 @@ impl Voices {
             ],
         );
         if let Some(burst) = &mut self.voices[voice].burst {
+            group.bursting |= 1 << (voice % LANES);
             burst.start(pipe.chiff * chiff * unspoken, pipe.chiff_ticks, random);
         }
     }
 
     /// Takes the wind from the pipe that has this index in its division.
-    pub fn release(&mut self, index: usize, random: &mut Random) {
+    pub fn release(&mut self, index: usize, pipe: &Pipe, random: &mut Random) {
         let Some(voice) = self.voice_of[index] else { return };
         let group = &mut self.groups[voice / LANES];
-        let Voice { pipe, burst, .. } = &mut self.voices[voice];
+
         group.set(
             voice % LANES,
             [
@@ -129,7 +135,8 @@ impl Voices {
                 (GlideStep, 1.0 - pipe.fall),
             ],
         );
-        if let Some(burst) = burst {
+        if let Some(burst) = &mut self.voices[voice].burst {
+            group.bursting |= 1 << (voice % LANES);
             burst.start(pipe.rattle * group.value(voice % LANES, Tone), pipe.chiff_ticks, random);
         }
     }
@@ -143,13 +150,18 @@ impl Voices {
             some_are_silent |= group.steer(simd, bend) & ((1 << lanes) - 1) != 0;
         }
         let mut sums = [TickSum::zero(simd); SIDES];
-        for (group, voices) in self.groups.iter().zip(self.voices.chunks_mut(LANES)) {
-            for (lane, voice) in (0..LANES).zip(voices) {
+        for (group, voices) in self.groups.iter_mut().zip(self.voices.chunks_mut(LANES)) {
+            for (lane, voice) in (0..LANES).zip(voices.iter_mut()) {
                 if let Some(wind) = &mut voice.wind {
                     wind.add(group.value(lane, Tone), &mut sums);
                 }
-                if let Some(burst) = &mut voice.burst {
-                    burst.add(&mut sums);
+            }
+            let mut bursting = group.bursting;
+            while bursting != 0 {
+                let lane = bursting.trailing_zeros() as usize;
+                bursting &= bursting - 1;
+                if !voices[lane].burst.as_mut().is_some_and(|burst| burst.add(&mut sums)) {
+                    group.bursting &= !(1 << lane);
                 }
             }
         }
@@ -160,13 +172,14 @@ impl Voices {
         for (group, voices) in self.groups.iter().zip(self.voices.chunks(LANES)) {
             for (side, output) in outputs.iter_mut().enumerate() {
                 let mut sum = TickSum::of(simd, output);
-                for (lane, Voice { pipe, .. }) in (0..LANES).zip(voices) {
-                    let samples = &pipe.wave.samples[..];
-                    let ahead = pipe.place.ahead[side];
-                    add_tone(samples, ahead, &group.tone[side], lane, &mut sum);
-                    if group.leading >> lane & 1 == 1 {
-                        add_tone(samples, samples.len() / 2 + ahead, &group.lead[side], lane, &mut sum);
-                    }
+                for (lane, Voice { wave, .. }) in (0..LANES).zip(voices) {
+                    add_tone(wave, &group.tone[side], lane, &mut sum);
+                }
+                let mut leading = group.leading;
+                while leading != 0 {
+                    let lane = leading.trailing_zeros() as usize % LANES;
+                    leading &= leading - 1;
+                    add_tone(&voices[lane].wave, &group.lead[side], lane, &mut sum);
                 }
                 sum.store(output);
             }
@@ -178,8 +191,8 @@ impl Voices {
 
     fn remove_silent(&mut self) {
         for voice in (0..self.voices.len()).rev() {
-            let still_rings = self.voices[voice].burst.as_ref().is_some_and(|burst| !burst.is_over());
-            if self.groups[voice / LANES].value(voice % LANES, Tone) > 0.0 || still_rings {
+            let group = &self.groups[voice / LANES];
+            if group.value(voice % LANES, Tone) > 0.0 || group.bursting >> (voice % LANES) & 1 == 1 {
                 continue;
             }
             self.voice_of[self.voices.swap_remove(voice).index] = None;
@@ -195,10 +208,16 @@ impl Voices {
 
 /// Adds a tick of one side of a voice's tone to `sum`.
 #[inline(always)]
-fn add_tone<S: Simd>(samples: &[f32], ahead: usize, blend: &Blend, lane: usize, sum: &mut TickSum<S>) {
+fn add_tone<S: Simd>(samples: &[f32], blend: &Blend, lane: usize, sum: &mut TickSum<S>) {
+    let simd = sum.0[0].token();
+    let within_vector = count_up(simd) * (1.0 / LANES as f32);
     for (starts, weight) in blend.starts.iter().zip(&blend.weights) {
-        let start = starts[lane].cast_unsigned() as usize + ahead;
-        let run = samples[start..start + TICK].try_into().expect("the range is a tick long");
-        sum.add_ramped(run, weight.from[lane], weight.slope[lane]);
+        let start = starts[lane].cast_unsigned() as usize;
+        let step = f32x16::splat(simd, weight.step[lane]);
+        let mut gain = within_vector.mul_add(step, weight.from[lane]);
+        for (sum, samples) in sum.0.iter_mut().zip(vectors(&samples[start..start + TICK])) {
+            *sum = load(simd, samples).mul_add(gain, *sum);
+            gain += step;
+        }
     }
 }
