@@ -1,5 +1,5 @@
-//! This reverb is a feedback delay network of eight lines. Each has a Hadamard mix, a delay and a loss filter, and may
-//! have an all-pass.
+//! This reverb is a feedback delay network of eight lines. Each has an all-pass, a Hadamard mix, a delay and a loss
+//! filter.
 //!
 //! Every delay is longer than a tick, so the network runs in vectors over time. Only the loss filters recurse from
 //! sample to sample; they run across the lines.
@@ -11,7 +11,7 @@ use fearless_simd::prelude::*;
 
 use crate::dsp::block::Channel;
 use crate::dsp::delay::DelayLine;
-use crate::dsp::mix::{LANES, TickSum, load, vectors, vectors_mut};
+use crate::dsp::mix::{LANES, load, vectors, vectors_mut};
 use crate::dsp::transpose::{to_frames, to_signals};
 use crate::dsp::{TICK, Tick};
 
@@ -30,9 +30,9 @@ pub(crate) struct Decay {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FdnDesign {
-    /// Each all-pass has a length in frames and a coefficient. An input that is already diffuse needs none.
-    pub all_passes: Option<([usize; LINES], [f32; LINES])>,
-    /// The delays are in frames.
+    /// The lengths of the all-passes and the delays are in frames.
+    pub all_passes: [usize; LINES],
+    pub coefficients: [f32; LINES],
     pub delays: [usize; LINES],
     /// The input enters each line with one of these gains.
     pub input_gains: [f32; LINES],
@@ -87,7 +87,6 @@ struct Line {
 
 pub(crate) struct FdnReverb {
     lines: [Line; LINES],
-    has_all_passes: bool,
     filters: LossFilters,
     scratch: Channel,
 }
@@ -95,10 +94,7 @@ pub(crate) struct FdnReverb {
 impl FdnReverb {
     pub fn new(design: &FdnDesign, rate: f64) -> Self {
         let decay = design.decay;
-        let (all_passes, coefficients) =
-            design.all_passes.map_or(([0; LINES], [0.0; LINES]), |(lengths, coefficients)| {
-                (lengths.map(|n| n.max(TICK)), coefficients)
-            });
+        let all_passes = design.all_passes.map(|n| n.max(TICK));
         let delays = design.delays.map(|n| n.max(TICK));
         let kept = |length: usize, seconds: f64| 0.001_f64.powf(length as f64 / (seconds * rate));
         // One filter colours the whole way round a line.
@@ -116,7 +112,7 @@ impl FdnReverb {
         let line = |line: usize| Line {
             all_pass: DelayLine::new(all_passes[line]),
             all_pass_length: all_passes[line],
-            coefficient: coefficients[line],
+            coefficient: design.coefficients[line],
             all_pass_gain: kept(all_passes[line], decay.seconds) as f32,
             delay: DelayLine::new(delays[line]),
             delay_length: delays[line],
@@ -130,37 +126,25 @@ impl FdnReverb {
             treble: [0.0; LINES],
             bass: [0.0; LINES],
         };
-        Self {
-            lines: std::array::from_fn(line),
-            has_all_passes: design.all_passes.is_some(),
-            filters,
-            scratch: Channel::new(LINES * TICK),
-        }
+        Self { lines: std::array::from_fn(line), filters, scratch: Channel::new(LINES * TICK) }
     }
 
-    /// Takes in a tick for each line.
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, inputs: [&Tick; LINES]) {
+    pub fn process<S: Simd>(&mut self, simd: S, input: &Tick) {
         let signals: &mut [Tick; LINES] =
             self.scratch.ticks_mut().first_chunk_mut().expect("one tick a line");
-        let mut returning = inputs;
+        let mut returning = [input; LINES];
         for (returning, line) in returning.iter_mut().zip(&self.lines) {
             *returning = line.delay.read(line.delay_length);
         }
         self.filters.process(simd, returning, signals);
-        for ((line, signal), input) in self.lines.iter_mut().zip(signals.iter_mut()).zip(&inputs) {
+        for (line, signal) in self.lines.iter_mut().zip(signals.iter_mut()) {
             let Line { coefficient, all_pass_gain, delay_gain, input_gain, .. } = *line;
-            if !self.has_all_passes {
-                let mut sum = TickSum::zero(simd);
-                sum.add_weighted([signal, input], &[delay_gain, input_gain]);
-                sum.store(signal);
-                continue;
-            }
             let (delayed, entering) = line.all_pass.read_and_next(line.all_pass_length);
             for step in 0..TICK / LANES {
                 let delayed = load(simd, &vectors(delayed)[step]) * all_pass_gain;
                 let arriving = load(simd, &vectors(signal)[step])
-                    .mul_add(delay_gain, load(simd, &vectors(*input)[step]) * input_gain);
+                    .mul_add(delay_gain, load(simd, &vectors(input)[step]) * input_gain);
                 let sum = delayed.mul_add(-coefficient, arriving);
                 sum.store_array(&mut vectors_mut(entering)[step]);
                 sum.mul_add(coefficient, delayed).store_array(&mut vectors_mut(signal)[step]);
@@ -168,42 +152,58 @@ impl FdnReverb {
             line.all_pass.advance();
         }
         let [a, b, c, d, e, f, g, h] = &mut self.lines;
-        let mixed = [
-            a.delay.next_mut(),
-            b.delay.next_mut(),
-            c.delay.next_mut(),
-            d.delay.next_mut(),
-            e.delay.next_mut(),
-            f.delay.next_mut(),
-            g.delay.next_mut(),
-            h.delay.next_mut(),
+        let delays = [
+            &mut a.delay,
+            &mut b.delay,
+            &mut c.delay,
+            &mut d.delay,
+            &mut e.delay,
+            &mut f.delay,
+            &mut g.delay,
+            &mut h.delay,
         ];
-        for step in 0..TICK / STEP {
-            let mut sums = [f32x8::splat(simd, 0.0); LINES];
-            for line in 0..LINES {
-                sums[line] = f32x8::load_array_ref(simd, &signals[line].as_chunks().0[step]);
-            }
-            for distance in [1, 2, 4] {
-                let before = sums;
-                for line in 0..LINES {
-                    let other = before[line ^ distance];
-                    sums[line] =
-                        if line & distance == 0 { before[line] + other } else { other - before[line] };
-                }
-            }
-            for line in 0..LINES {
-                sums[line].store_array(&mut mixed[line].as_chunks_mut().0[step]);
-            }
-        }
-        for line in &mut self.lines {
-            line.delay.advance();
-        }
+        mix_into(simd, signals, delays);
     }
 
     /// Returns the last tick of one of the mix's eight outputs, which are all but uncorrelated.
     #[inline(always)]
     pub fn output(&self, line: usize) -> &Tick {
         self.lines[line].delay.read(TICK)
+    }
+}
+
+/// Mixes the signals by a Hadamard matrix without its scale, and pushes the results into the lines.
+#[inline(always)]
+pub(super) fn mix_into<S: Simd>(simd: S, signals: &[Tick; LINES], mut lines: [&mut DelayLine; LINES]) {
+    let [a, b, c, d, e, f, g, h] = &mut lines;
+    let mixed = [
+        a.next_mut(),
+        b.next_mut(),
+        c.next_mut(),
+        d.next_mut(),
+        e.next_mut(),
+        f.next_mut(),
+        g.next_mut(),
+        h.next_mut(),
+    ];
+    for step in 0..TICK / STEP {
+        let mut sums = [f32x8::splat(simd, 0.0); LINES];
+        for line in 0..LINES {
+            sums[line] = f32x8::load_array_ref(simd, &signals[line].as_chunks().0[step]);
+        }
+        for distance in [1, 2, 4] {
+            let before = sums;
+            for line in 0..LINES {
+                let other = before[line ^ distance];
+                sums[line] = if line & distance == 0 { before[line] + other } else { other - before[line] };
+            }
+        }
+        for line in 0..LINES {
+            sums[line].store_array(&mut mixed[line].as_chunks_mut().0[step]);
+        }
+    }
+    for line in &mut lines {
+        line.advance();
     }
 }
 
@@ -217,7 +217,8 @@ mod tests {
         let decay =
             Decay { seconds: 2.0, bass_seconds: 2.0, bass_hz: 250.0, treble_seconds: 2.0, treble_hz: 3000.0 };
         let design = FdnDesign {
-            all_passes: Some(([101, 131, 163, 197, 229, 263, 293, 331], [0.6; LINES])),
+            all_passes: [101, 131, 163, 197, 229, 263, 293, 331],
+            coefficients: [0.6; LINES],
             delays: [401, 463, 523, 587, 653, 719, 787, 853],
             input_gains: [1.0; LINES],
             decay,
@@ -226,7 +227,7 @@ mod tests {
         let tick = |index: usize| {
             let mut input = [0.0; TICK];
             input[0] = f32::from(index == 0);
-            vectorized!(simd => reverb.process(simd, [&input; LINES]));
+            vectorized!(simd => reverb.process(simd, &input));
             *reverb.output(2)
         };
         (0..250).flat_map(tick).collect()

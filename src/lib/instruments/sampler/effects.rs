@@ -64,7 +64,8 @@ impl Hall {
         let frames = |ms: f64| (ms * rate / 1000.0) as usize | 1;
         let treble_hz = 4000.0_f64.min(0.4 * rate);
         let design = FdnDesign {
-            all_passes: Some((ALL_PASS_MS.map(frames), [0.6, -0.6, 0.6, -0.6, -0.6, 0.6, -0.6, 0.6])),
+            all_passes: ALL_PASS_MS.map(frames),
+            coefficients: [0.6, -0.6, 0.6, -0.6, -0.6, 0.6, -0.6, 0.6],
             delays: DELAY_MS.map(frames),
             input_gains: [1.0, 1.0, 1.0, -1.0, 1.0, -1.0, -1.0, -1.0].map(|sign| sign / LINES as f32),
             decay: Decay {
@@ -88,7 +89,7 @@ impl Hall {
         for diffuser in &mut self.diffusers {
             diffuser.process(simd, &mut diffused);
         }
-        self.reverb.process(simd, [&diffused; _]);
+        self.reverb.process(simd, &diffused);
         add_scaled(simd, self.reverb.output(1), level, left);
         add_scaled(simd, self.reverb.output(2), level, right);
         self.idle.observe(is_quiet(send) && is_quiet(self.reverb.output(1)));

@@ -110,10 +110,8 @@ impl Tail {
         let pre_delay_seconds = if sound.room_seconds == DEFAULT_SIZE { 0.05 } else { sound.room_seconds };
         let pre_delay_frames = (pre_delay_seconds * rate) as usize;
         let design = FdnDesign {
-            all_passes: Some((
-                [839, 1181, 1229, 2477, 2731, 1361, 3203, 1949].map(|length| length * scale),
-                [-0.6, 0.6, 0.6, -0.6, 0.6, -0.6, -0.6, 0.6],
-            )),
+            all_passes: [839, 1181, 1229, 2477, 2731, 1361, 3203, 1949].map(|length| length * scale),
+            coefficients: [-0.6, 0.6, 0.6, -0.6, 0.6, -0.6, -0.6, 0.6],
             delays: [5893, 6158, 6780, 6254, 6790, 9020, 8118, 10_398].map(|length| length * scale),
             input_gains: [1.0; LINES],
             decay: Decay {
@@ -137,7 +135,7 @@ impl Tail {
     fn process<S: Simd>(&mut self, simd: S, send: TickSum<S>) {
         self.damping.filtered(send).store(self.pre_delay.next_mut());
         self.pre_delay.advance();
-        self.reverb.process(simd, [self.pre_delay.read(self.pre_delay_frames + TICK); LINES]);
+        self.reverb.process(simd, self.pre_delay.read(self.pre_delay_frames + TICK));
     }
 }
 

@@ -9,7 +9,7 @@ use crate::dsp::block::{Block, Channel};
 use crate::dsp::filter::one_pole::OnePole;
 use crate::dsp::mix::{TickSum, add_scaled};
 use crate::dsp::reverb::diffuser::{Diffuser, PATHS};
-use crate::dsp::reverb::fdn::{Decay, FdnDesign, FdnReverb};
+use crate::dsp::reverb::plain::PlainReverb;
 use crate::dsp::simd::vectorized;
 use crate::instruments::{Effect, Setup};
 use crate::midi::EventSpan;
@@ -22,7 +22,7 @@ const WIDTH: f64 = 1.33;
 const LOW_CUT_HZ: f64 = 150.0;
 /// With these gains, the settings give about the loudness that they give in Aeolus's room.
 const REFLECTION_GAIN: f64 = 1.6;
-const REVERB_GAIN: f64 = 1.0;
+const REVERB_GAIN: f64 = 0.9;
 
 /// The walls turn a section's channels into its early reflections, which also feed the reverb.
 struct Walls {
@@ -35,15 +35,14 @@ struct Walls {
 
 impl Walls {
     fn new(section: &Section, sound: &Sound, microphones: &[Field], rate: f64) -> Self {
-        /// These delays are shares of the room's size. Most are short, so the reflections are dense from the start,
-        /// and then thin out as the reverb takes over.
+        /// These delays are shares of the room's size. They were searched for so that the reflections leave no gaps.
         const DELAYS: [[f64; PATHS]; 6] = [
-            [0.0571, 0.0797, 0.1213, 0.1039],
-            [0.0137, 0.0031, 0.0, 0.0223],
-            [0.0, 0.0611, 0.0173, 0.0359],
-            [0.0433, 0.0, 0.1871, 0.0977],
-            [0.1669, 0.2741, 0.0, 0.0583],
-            [0.4713, 0.1187, 0.2969, 0.0],
+            [0.0911, 0.1094, 0.05, 0.1082],
+            [0.0251, 0.0029, 0.0, 0.0116],
+            [0.0, 0.0846, 0.0213, 0.0422],
+            [0.0253, 0.0, 0.1924, 0.0829],
+            [0.1826, 0.5115, 0.0, 0.0578],
+            [0.4076, 0.0947, 0.1174, 0.0],
         ];
         let frames = DELAYS.map(|stage| stage.map(|share| (share * sound.room_seconds * rate) as usize));
 
@@ -92,33 +91,22 @@ fn side_fields(section: &Section, is_ambisonic: bool) -> [Field; 4] {
 }
 
 struct Tail {
-    /// This holds a tick of each path of all the walls together.
+    /// This holds a tick of each path of all the walls together, where there are several.
     sends: Channel,
-    reverb: FdnReverb,
+    reverb: PlainReverb,
     weights: Weights,
 }
 
 impl Tail {
     fn new(sound: &Sound, microphones: &[Field], rate: f64) -> Self {
-        let frames = |milliseconds: f64| (milliseconds * rate / 1000.0) as usize | 1;
+        /// At 4 kHz the reverb lasts this share of its time. Five measured churches have 0.46 to 0.92.
+        const TREBLE_SHARE: f64 = 0.65;
+        const DELAYS_MS: [f64; 8] = [151.3, 37.9, 197.3, 83.9, 109.7, 251.9, 59.3, 173.9];
+        let delays = DELAYS_MS.map(|milliseconds| (milliseconds * rate / 1000.0) as usize | 1);
         let seconds = sound.reverb_seconds;
-        let design = FdnDesign {
-            all_passes: None,
-            // Each path enters two lines with opposite signs. It then cancels in the first four outputs until it has
-            // been round once, so the reverb begins after the early reflections.
-            input_gains: [1.0, 1.0, 1.0, 1.0, -1.0, -1.0, -1.0, -1.0],
-            delays: [151.3, 37.9, 197.3, 83.9, 109.7, 251.9, 59.3, 173.9].map(frames),
-            decay: Decay {
-                seconds,
-                bass_seconds: 1.15 * seconds,
-                bass_hz: 250.0,
-                treble_seconds: 0.6 * seconds,
-                treble_hz: 4000.0,
-            },
-        };
         Self {
             sends: Channel::new(PATHS * TICK),
-            reverb: FdnReverb::new(&design, rate),
+            reverb: PlainReverb::new(delays, seconds, TREBLE_SHARE * seconds, rate),
             weights: weights(microphones, diffuse_fields(WIDTH), REVERB_GAIN * sound.volume / seconds.sqrt()),
         }
     }
@@ -165,13 +153,16 @@ impl StoneRoom {
                 }
             }
             if let Some(Tail { sends, reverb, .. }) = self.tail.as_deref_mut() {
-                sends.fill(0.0);
-                for walls in self.cases.iter().filter_map(|case| case.walls.as_ref()) {
-                    add_scaled(simd, walls.diffuser.output().as_flattened(), walls.send, sends);
-                }
-                if let [a, b, c, d] = sends.ticks() {
-                    reverb.process(simd, [a, b, c, d, a, b, c, d]);
-                }
+                let (paths, gain) = if let [Case { walls: Some(walls), .. }] = &self.cases[..] {
+                    (walls.diffuser.output(), walls.send)
+                } else {
+                    sends.fill(0.0);
+                    for walls in self.cases.iter().filter_map(|case| case.walls.as_ref()) {
+                        add_scaled(simd, walls.diffuser.output().as_flattened(), walls.send, sends);
+                    }
+                    (sends.ticks().first_chunk().expect("one tick a path"), 1.0)
+                };
+                reverb.process(simd, paths, gain);
             }
             for (channel, output) in output.iter_mut().enumerate() {
                 let mut sum = TickSum::zero(simd);
@@ -184,8 +175,7 @@ impl StoneRoom {
                     }
                 }
                 if let Some(Tail { reverb, weights, .. }) = self.tail.as_deref() {
-                    let signals = [reverb.output(0), reverb.output(1), reverb.output(2), reverb.output(3)];
-                    sum.add_weighted(signals, &weights[channel]);
+                    sum.add_weighted(reverb.outputs(), &weights[channel]);
                 }
                 sum.store(&mut output.ticks_mut()[tick]);
             }
@@ -236,7 +226,6 @@ mod tests {
         let energy = |samples: &[f32]| product(samples, samples);
         let first_to_rest_db =
             |ms: usize| 10.0 * (energy(part(0, 0, ms)) / energy(part(0, ms, 2000))).log10();
-        println!("{} {}", first_to_rest_db(2), first_to_rest_db(80));
         assert!((-16.0..0.0).contains(&first_to_rest_db(2)) && (-3.6..6.7).contains(&first_to_rest_db(80)));
         for ms in [30, 60] {
             let window = part(0, ms - 10, ms + 10);
@@ -245,7 +234,6 @@ mod tests {
             let density = window.iter().filter(|sample| sample.abs() > deviation).count() as f32
                 / window.len() as f32
                 / 0.317;
-            println!("{density}");
             assert!(density > 0.8, "{density} at {ms} ms");
         }
         let [left, right] = [0, 1].map(|side| part(side, 300, 2000));
