@@ -7,6 +7,7 @@ mod effects;
 mod excerpts;
 mod first_calls;
 mod fit_stop;
+mod general_midi;
 mod generated;
 mod hauptwerk;
 mod info;

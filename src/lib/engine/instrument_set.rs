@@ -14,6 +14,9 @@ use crate::instruments::{InstrumentOptions, Model, PlayReport, PrepareRequest, P
 use crate::midi::{Channels, Event, Message, Piece};
 use crate::{Error, Result, text};
 
+/// Each port of a piece costs an instrument with its effects. The largest orchestral scores have five.
+const MAX_PORTS: usize = 32;
+
 /// A loader turns one `-i` into a model. The caller hands it in, so that the engine need not know LSCP sessions.
 type Loader = fn(&InstrumentOptions, Setup) -> Result<Box<dyn Model>>;
 
@@ -149,7 +152,15 @@ impl InstrumentSet {
         let (rack, mut report) = self.build(piece, request, None)?;
         if report.notes_unplayed > 0 {
             let notes = text::counted(report.notes, "note");
-            report.warnings.push(format!("{} of {notes} found no pipe or sample", report.notes_unplayed));
+            let channels = Channels::of(report.unplayed_channels.iter().copied());
+            let place = match report.unplayed_channels.len() {
+                0 => String::new(),
+                1 => format!(", on channel {channels}"),
+                _ => format!(", on channels {channels}"),
+            };
+            report
+                .warnings
+                .push(format!("{} of {notes} found no pipe or sample{place}", report.notes_unplayed));
         }
         Ok((rack, report))
     }
@@ -169,9 +180,31 @@ impl InstrumentSet {
         let mut report = PlayReport { warnings: piece.warnings.clone(), ..PlayReport::default() };
         report.warnings.extend(self.unheard_channels(piece));
 
+        let slots = &self.slots[only.map_or(0..self.slots.len(), |index| index..index + 1)];
+        let ports = if slots.iter().any(|slot| slot.model.plays_ports_apart()) {
+            piece.by_port()
+        } else {
+            Vec::new()
+        };
+        if ports.len() > MAX_PORTS {
+            return Err(Error::over_limit(
+                &piece.name,
+                format!("it has notes on {} ports; the limit is {MAX_PORTS}", ports.len()),
+            ));
+        }
+        // The further ports come last and take no live input, so each instrument keeps its place in the rack.
+        let first_ports = slots.iter().map(|slot| {
+            (slot, ports.first().filter(|_| slot.model.plays_ports_apart()).unwrap_or(piece), true)
+        });
+        let further_ports = slots
+            .iter()
+            .filter(|slot| slot.model.plays_ports_apart())
+            .flat_map(|slot| ports.iter().skip(1).map(move |port| (slot, port, false)));
         let mut all_prepared = Vec::new();
-        for slot in &self.slots[only.map_or(0..self.slots.len(), |index| index..index + 1)] {
-            let mut prepared = slot.prepare(piece, request)?;
+        for (slot, piece, is_first) in first_ports.chain(further_ports) {
+            let mut prepared = slot
+                .prepare(piece, &PrepareRequest { live_input: request.live_input && is_first, ..*request })?;
+            prepared.play_report.warnings.retain(|warning| is_first || !report.warnings.contains(warning));
             if prepared.channels() != self.setup.channels() {
                 let name = slot.model.describe().name;
                 return Err(Error::usage(format!(
@@ -183,7 +216,7 @@ impl InstrumentSet {
             let end = end_frame.map(|end| Event { frame: end.max(last_event), message: Message::End });
             prepared.events.extend(end);
             // An option belongs to the `-i` before it, so with several instruments each is told whole.
-            if self.slots.len() > 1 {
+            if self.slots.len() > 1 && is_first {
                 prepared.play_report.options = slot.options.words_with(&prepared.play_report.options);
             }
             report.add(std::mem::take(&mut prepared.play_report));

@@ -57,6 +57,11 @@ pub(crate) trait Model: Send + Sync {
         false
     }
 
+    /// Returns whether each MIDI port of a piece gets an instrument to itself. The ports of an organ share its pipes.
+    fn plays_ports_apart(&self) -> bool {
+        false
+    }
+
     /// Returns the parts into which `--stems` divides the instrument.
     fn stem_layout(&self) -> StemLayout {
         StemLayout::One

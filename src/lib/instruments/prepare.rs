@@ -98,6 +98,8 @@ impl Prepared {
 pub(crate) struct PlayReport {
     pub notes: usize,
     pub notes_unplayed: usize,
+    /// The unplayed notes are on these channels, if the instrument can tell.
+    pub unplayed_channels: std::collections::BTreeSet<u8>,
     /// Each pair is a channel (`1`) or track (`t3`) and its keyboard. An instrument without keyboards has `None`.
     pub route: Option<Vec<(String, String)>>,
     /// These command-line words would repeat the choices.
@@ -112,6 +114,7 @@ impl PlayReport {
     pub fn add(&mut self, other: Self) {
         self.notes += other.notes;
         self.notes_unplayed += other.notes_unplayed;
+        self.unplayed_channels.extend(other.unplayed_channels);
         if let Some(route) = other.route {
             self.route.get_or_insert_default().extend(route);
         }

@@ -12,6 +12,11 @@ impl Channels {
     /// This set has all 16 channels.
     pub const ALL: Self = Self(u16::MAX);
 
+    /// Makes a set of these channels, which count from 0.
+    pub(crate) fn of(channels: impl IntoIterator<Item = u8>) -> Self {
+        Self(channels.into_iter().fold(0, |bits, channel| bits | 1 << channel))
+    }
+
     /// Returns whether the set has `channel`, which counts from 0 as on the wire.
     pub(crate) fn contains(self, channel: u8) -> bool {
         self.0 >> channel & 1 == 1

@@ -12,6 +12,7 @@ pub(crate) mod controller {
     pub const NRPN_HIGH: u8 = 99;
     pub const ALL_SOUND_OFF: u8 = 120;
     pub const RESET_ALL: u8 = 121;
+    /// The four mode messages that follow this one also end all notes.
     pub const ALL_NOTES_OFF: u8 = 123;
 }
 

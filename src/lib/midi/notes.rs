@@ -37,9 +37,9 @@ pub(super) fn slot(channel: u8, key: u8) -> usize {
 }
 
 /// Returns the channel on which `message` ends all notes, if it does.
-fn silenced_channel(message: Message) -> Option<u8> {
+pub(super) fn silenced_channel(message: Message) -> Option<u8> {
     use controller::{ALL_NOTES_OFF, ALL_SOUND_OFF};
-    if let Message::Controller { channel, number: ALL_SOUND_OFF | ALL_NOTES_OFF, .. } = message {
+    if let Message::Controller { channel, number: ALL_SOUND_OFF | ALL_NOTES_OFF.., .. } = message {
         Some(channel)
     } else {
         None
@@ -47,7 +47,7 @@ fn silenced_channel(message: Message) -> Option<u8> {
 }
 
 /// Returns the places among `events` of the note-ons that never get their note-off, in order.
-fn unreleased(events: &[PieceEvent]) -> Vec<usize> {
+pub(super) fn unreleased(events: &[PieceEvent]) -> Vec<usize> {
     let mut held = vec![Vec::new(); 16 * 128];
     let mut last_release = vec![0; 16 * 128];
     let mut lost = Vec::new();
@@ -150,7 +150,7 @@ pub(crate) fn sounding_notes(events: &[PieceEvent], last_second: f64) -> Vec<Pla
                         pedals.caught_keys.get_or_insert_with(|| held.fold(0, |keys, key| keys | 1 << key));
                     }
                     controller::RESET_ALL => (pedals.is_sustaining, pedals.caught_keys) = (false, None),
-                    controller::ALL_SOUND_OFF | controller::ALL_NOTES_OFF => {
+                    controller::ALL_SOUND_OFF | controller::ALL_NOTES_OFF.. => {
                         keys.iter_mut()
                             .flat_map(|queue| queue.drain(..))
                             .for_each(|index| notes[index].note.end = seconds);

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::notes::{self, PartNote};
-use super::{DRUM_CHANNEL, Message, Piece, PieceEvent};
+use super::{Channels, DRUM_CHANNEL, Message, Piece, PieceEvent};
 use crate::text;
 
 /// This key is the top of the largest pedalboard.
@@ -92,12 +92,16 @@ pub(crate) enum NoteLengths {
 
 /// Splits a piece into parts, muted ones included. It also returns a warning if any note was given a note-off.
 ///
-/// General MIDI drums are left out, unless channel 10 is all that the instrument was given.
+/// General MIDI drums are left out, unless their channel is all that the instrument was given.
 pub(crate) fn split(piece: &Piece, lengths: NoteLengths) -> (Vec<TrackPart>, Option<String>) {
-    let plays_drum_channel = piece.channels.iter().eq([DRUM_CHANNEL]);
+    let plays_drums = piece.channels.iter().count() == 1;
+    let drums = match lengths {
+        NoteLengths::AsWritten => Channels::of([DRUM_CHANNEL]),
+        NoteLengths::AsMeant => piece.drum_channels(),
+    };
     let is_played = |event: &&PieceEvent| {
         event.message.channel().is_some_and(|channel| {
-            piece.channels.contains(channel) && (channel != DRUM_CHANNEL || plays_drum_channel)
+            piece.channels.contains(channel) && (plays_drums || !drums.contains(channel))
         })
     };
     let mut events: Vec<_> =

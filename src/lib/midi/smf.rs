@@ -4,8 +4,8 @@
 //! The parser is our own. The `midly` crate either refuses such defects or drops the rest of the track in silence,
 //! and it tells no offset.
 
-use super::Message;
 use super::tempo::Division;
+use super::{Message, StreamParser};
 use crate::error::ParseError;
 use crate::text;
 
@@ -25,6 +25,8 @@ pub(super) struct Track {
     pub name: String,
     pub instrument: String,
     pub items: Vec<(u64, Item)>,
+    /// The first port that a track names holds for all of it, since programs write their set-up before the port.
+    pub port: Option<u8>,
     pub end_tick: u64,
     /// These are the texts of the track's markers and cue points.
     pub markers: Vec<String>,
@@ -193,6 +195,8 @@ struct TrackReader<'a> {
     at: usize,
     /// The status is kept across meta and system-exclusive events. The standard says otherwise, but files rely on it.
     running_status: Option<u8>,
+    /// This is the start of a system-exclusive message whose further packets are still to come.
+    unfinished: Option<Vec<u8>>,
     clamped: usize,
     track: Track,
 }
@@ -237,7 +241,12 @@ impl<'a> TrackReader<'a> {
     }
 
     fn read_event(&mut self) -> Result<(), Stop> {
-        self.track.end_tick += u64::from(self.variable_number()?);
+        let delay = self.variable_number()?;
+        // A message without its F7 belongs at its own time, unless a further packet follows.
+        if self.bytes.get(self.at) != Some(&0xF7) {
+            self.finish_sysex();
+        }
+        self.track.end_tick += u64::from(delay);
         let status = match self.byte()? {
             0..0x80 => {
                 self.at -= 1;
@@ -248,12 +257,10 @@ impl<'a> TrackReader<'a> {
         match status {
             0xFF => self.read_meta()?,
             0xF0 => {
-                let data = self.counted_bytes()?;
-                if let Some(message) = Message::from_sysex(data.strip_suffix(&[0xF7]).unwrap_or(data)) {
-                    self.push(Item::Message(message));
-                }
+                self.unfinished = Some(Vec::new());
+                self.read_packet()?
             }
-            0xF7 => drop(self.counted_bytes()?),
+            0xF7 => self.read_packet()?,
             // Live-only messages, which some recorders leave in.
             0xF1 | 0xF3 => drop(self.take(1)?),
             0xF2 => drop(self.take(2)?),
@@ -266,6 +273,28 @@ impl<'a> TrackReader<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Reads a packet of a system-exclusive message. Outside one, it is an escape that holds any MIDI bytes.
+    fn read_packet(&mut self) -> Result<(), Stop> {
+        let data = self.counted_bytes()?;
+        match &mut self.unfinished {
+            Some(unfinished) => unfinished.extend(data.strip_suffix(&[0xF7]).unwrap_or(data)),
+            None => {
+                let messages = StreamParser::parse_whole(data).into_iter().flatten();
+                messages.for_each(|message| self.push(Item::Message(message)));
+            }
+        }
+        if data.ends_with(&[0xF7]) {
+            self.finish_sysex();
+        }
+        Ok(())
+    }
+
+    fn finish_sysex(&mut self) {
+        if let Some(message) = self.unfinished.take().and_then(|data| Message::from_sysex(&data)) {
+            self.push(Item::Message(message));
+        }
     }
 
     fn read_meta(&mut self) -> Result<(), Stop> {
@@ -281,6 +310,7 @@ impl<'a> TrackReader<'a> {
             (0x01, [b'@', b'T', title @ ..]) if self.track.karaoke_title.is_none() => {
                 self.track.karaoke_title = Some(name(title))
             }
+            (0x21, &[port, ..]) => self.track.port = self.track.port.or(Some(port)),
             (0x06 | 0x07, data) => {
                 self.push(Item::Marker(self.track.markers.len() as u32));
                 self.track.markers.push(name(data));

@@ -48,17 +48,25 @@ fn first_word(line: &str) -> &str {
     line.split(|c: char| c.is_whitespace() || c == '!').next().unwrap_or_default()
 }
 
+/// Returns the number that `text` begins with. The format ignores whatever follows a pitch, even without a space.
+fn leading_number(text: &str) -> &str {
+    let (number, rest) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && !"./-+".contains(c)).unwrap_or(text.len()));
+    // Cents with a decimal comma must fail to parse, and not pass for a whole ratio.
+    let has_decimal_comma = matches!(rest.as_bytes(), [b',', b'0'..=b'9', ..]);
+    if has_decimal_comma { first_word(text) } else { number }
+}
+
 /// Parses an interval, which is in cents if it has a decimal point and is otherwise a ratio.
 fn interval_in_cents(line: &str) -> Option<f64> {
-    let word = first_word(line);
+    let word = leading_number(line);
     let cents = if word.contains('.') {
         word.parse().ok()?
     } else {
         let rest = line[word.len()..].trim_start();
         let (above, below) = match word.split_once('/') {
-            Some((above, "")) => (above, first_word(rest)),
+            Some((above, "")) => (above, leading_number(rest)),
             Some(both) => both,
-            None => (word, rest.strip_prefix('/').map_or("1", |rest| first_word(rest.trim_start()))),
+            None => (word, rest.strip_prefix('/').map_or("1", |rest| leading_number(rest.trim_start()))),
         };
         ratio_to_cents(above.parse::<f64>().ok()? / below.parse::<f64>().ok()?)
     };

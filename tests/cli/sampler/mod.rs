@@ -19,6 +19,18 @@ const FRAMES: u32 = 8820;
 /// This holds [`FRAMES`] frames of 441 Hz at half scale, encoded by libvorbis.
 const OGG_TONE: &[u8] = include_bytes!("tone.ogg");
 
+/// Returns a font whose programs 0, 1 and 2 play key 69 at 440, 660 and 1100 Hz, and whose drum kit plays it at 2000 Hz.
+/// It has no samples above key 100.
+pub fn band() -> Vec<u8> {
+    use sf2_file::{Storage, font, keys, zone};
+    const ROOT_KEY: u16 = 58;
+    let presets = [(0, 0, 440.0), (0, 1, 660.0), (0, 2, 1100.0), (128, 0, 2000.0)];
+    font(
+        &presets.map(|(bank, program, hz)| (bank, program, vec![zone(hz, &[keys(0, 100), (ROOT_KEY, 69)])])),
+        Storage::Bits16,
+    )
+}
+
 /// Returns a tone at half scale, in 24 bits.
 fn tone(hz: f64) -> Vec<i32> {
     (0..FRAMES)

@@ -157,7 +157,13 @@ fn add_controllers(score: &Score<'_>, routing: &Routing, arrangement: &mut Arran
     let nrpn = nrpn_channels(score.piece);
     let mut levels = [[1.0_f32; 2]; 16];
     for event in &score.piece.events {
-        let Message::Controller { channel, number, value } = event.message else { continue };
+        let (channel, number, value) = match event.message {
+            Message::Controller { channel, number: controller::RESET_ALL, .. } => {
+                (channel, controller::EXPRESSION, 127)
+            }
+            Message::Controller { channel, number, value } => (channel, number, value),
+            _ => continue,
+        };
         let source = usize::from(channel);
         let routed =
             routing.keyboard(event.track, channel).and_then(|keyboard| arrangement.channel_for(keyboard));

@@ -4,7 +4,7 @@ use super::solo::{Solo, SoloReason};
 use crate::midi::bass::Bass;
 use crate::midi::parts::{self, NoteLengths, TrackPart};
 use crate::midi::voices::{self, Voices};
-use crate::midi::{DRUM_CHANNEL, GRAND_ORGUE_PREFIX, Message, Piece, controller};
+use crate::midi::{GRAND_ORGUE_PREFIX, Message, Piece, controller};
 use crate::text;
 
 /// This says what the feet play.
@@ -180,12 +180,18 @@ impl<'a> Score<'a> {
 
     /// Returns a warning if the piece has nothing but General MIDI drums.
     pub(super) fn drums_warning(&self) -> Option<String> {
-        let is_drum = |message| matches!(message, Message::NoteOn { channel: DRUM_CHANNEL, .. });
-        let drums =
-            self.piece.events.iter().filter(|event| self.parts.is_empty() && is_drum(event.message)).count();
-        let notes = text::counted(drums, "note");
-        (drums > 0)
-            .then(|| format!("its {notes} are drums (channel 10); to hear them, add --route 10=KEYBOARD"))
+        if !self.parts.is_empty() {
+            return None;
+        }
+        let drums = self.piece.drum_channels();
+        let notes = self.piece.events.iter().filter(|event| event.message.is_note_on());
+        let channels: Vec<u8> = notes
+            .filter_map(|event| event.message.channel())
+            .filter(|&channel| drums.contains(channel))
+            .collect();
+        let notes = text::counted(channels.len(), "note");
+        let first = channels.first()? + 1;
+        Some(format!("its {notes} are drums (channel {first}); to hear them, add --route {first}=KEYBOARD"))
     }
 
     /// Says in a line why the pedal plays what it does.

@@ -13,6 +13,7 @@ pub(super) mod cc {
     pub const PAN: u8 = 10;
     pub const DATA_LOW: u8 = 38;
     pub const GLIDE: u8 = 65;
+    pub const LEGATO: u8 = 68;
     pub const GLIDE_FROM: u8 = 84;
     pub const REVERB: u8 = 91;
     pub const RPN_LOW: u8 = 100;
@@ -67,6 +68,10 @@ pub(super) struct Channel {
     /// If set, the channel is a drum part only because of its bank, so another bank ends that.
     pub has_drum_bank: bool,
     pub program: u8,
+    /// If set, the file has no such program, and `preset` stands in for it.
+    pub lacks_program: bool,
+    /// The notes are transposed by these semitones: the channel's own, and those of all channels.
+    pub key_shifts: [i8; 2],
     /// This is the preset's index in the file, for a format that has program changes.
     pub preset: Option<usize>,
     /// This is the last key that was struck, as it sounded, with its velocity.
@@ -102,6 +107,8 @@ impl Default for Channel {
             is_drum: false,
             has_drum_bank: false,
             program: 0,
+            lacks_program: false,
+            key_shifts: [0; 2],
             preset: None,
             previous: None,
             glide_from: None,

@@ -7,10 +7,11 @@ use super::channel::{Channel, cc};
 use super::format::{Cue, Format, Note, Standard};
 use super::keymap::Keymap;
 use super::knobs::Knob;
-use super::system::SystemMessage;
+
 use crate::dsp::random::Random;
 use crate::instruments::Setup;
 use crate::midi::Message;
+use crate::midi::system::SystemMessage;
 
 /// Notes go to a sink, which is either the voices or a dry run.
 pub(super) trait VoiceSink<F: Format> {
@@ -37,7 +38,8 @@ pub(super) struct NoteDispatcher<F: Format> {
     pub channels: Box<[Channel; 16]>,
     pub master_gain: f32,
     pub notes: usize,
-    pub notes_unplayed: usize,
+    /// This counts the notes without a sample on each channel.
+    pub notes_unplayed: [usize; 16],
     keymap: Arc<Keymap>,
     knobs: Vec<Knob>,
     memory: F::Memory,
@@ -56,7 +58,7 @@ impl<F: Format> NoteDispatcher<F> {
             channels: Box::new(std::array::from_fn(|number| format.new_channel(number as u8))),
             master_gain: 1.0,
             notes: 0,
-            notes_unplayed: 0,
+            notes_unplayed: [0; 16],
             keymap,
             knobs: format.knobs(),
             memory: format.new_memory(),
@@ -91,9 +93,16 @@ impl<F: Format> NoteDispatcher<F> {
             Message::NoteOn { channel, key, velocity } => {
                 let has_sounded = self.key_down(channel, key, velocity, sink);
                 self.notes += 1;
-                self.notes_unplayed += usize::from(!has_sounded && !self.format.is_keyswitch(key));
+                self.notes_unplayed[usize::from(channel & 15)] +=
+                    usize::from(!has_sounded && !self.format.is_keyswitch(key));
             }
-            Message::NoteOff { channel, key, velocity } => self.key_up(channel, key, velocity, sink),
+            Message::NoteOff { channel, key, velocity } => {
+                let returns_to = self.key_under(channel, key);
+                self.key_up(channel, key, velocity, sink);
+                if let Some((key, velocity)) = returns_to {
+                    self.key_down(channel, key, velocity, sink);
+                }
+            }
             Message::Controller { channel, number, value } => self.control(channel, number, value, sink),
             Message::Program { channel, number } => self.change_program(channel, number),
             Message::KeyPressure { channel, key, pressure } => {
@@ -130,8 +139,13 @@ impl<F: Format> NoteDispatcher<F> {
     /// Returns the note of a key, or `None` if the tuning leaves the key out.
     fn note(&self, number: u8, played_key: u8) -> Option<Note> {
         let channel = &self.channels[usize::from(number)];
+        let shifted_key = || {
+            played_key
+                .checked_add_signed(channel.key_shifts[0] + channel.key_shifts[1])
+                .filter(|&key| key < 128)
+        };
         let is_fixed = channel.is_drum || self.format.is_keyswitch(played_key);
-        let (key, cents) = if is_fixed { (played_key, 0.0) } else { self.keymap.sounding(played_key)? };
+        let (key, cents) = if is_fixed { (played_key, 0.0) } else { self.keymap.sounding(shifted_key()?)? };
         let state = channel.key(played_key);
         let held_seconds = self.now.saturating_sub(state.struck_at) as f32 / self.rate;
         Some(Note {
@@ -145,8 +159,27 @@ impl<F: Format> NoteDispatcher<F> {
         })
     }
 
+    /// Returns whether a channel plays one note at a time, by its mode or its legato pedal.
+    fn is_mono(&self, number: u8) -> bool {
+        let channel = &self.channels[usize::from(number & 15)];
+        F::HABITS.glides && (channel.is_mono || channel.is_down(cc::LEGATO) && !channel.is_drum)
+    }
+
+    /// Returns the key, with its velocity, that a mono channel goes back to when `key` rises.
+    fn key_under(&self, number: u8, key: u8) -> Option<(u8, u8)> {
+        if !self.is_mono(number) {
+            return None;
+        }
+        let channel = &self.channels[usize::from(number & 15)];
+        let others = (0..128).filter(|&other| other != key && channel.key(other).is_down);
+        let latest = others.max_by_key(|&other| channel.key(other).struck_at)?;
+        let was_sounding =
+            channel.key(key).is_down && channel.key(key).struck_at > channel.key(latest).struck_at;
+        was_sounding.then(|| (latest, channel.key(latest).velocity))
+    }
+
     fn key_down(&mut self, number: u8, key: u8, velocity: u8, sink: &mut impl VoiceSink<F>) -> bool {
-        let is_mono = F::HABITS.glides && self.channel(number).is_mono;
+        let is_mono = self.is_mono(number);
         self.act(number, if is_mono { Action::Cut } else { Action::KeyDown(key) }, sink);
         let now = self.now;
         let state = &mut self.channel(number).keys[usize::from(key)];
@@ -259,6 +292,12 @@ impl<F: Format> NoteDispatcher<F> {
             SystemMessage::Volume(share) => self.master_gain = share * share,
             SystemMessage::Tuning { cents } => {
                 (0..16).for_each(|number| self.changed(number).master_cents = cents)
+            }
+            SystemMessage::KeyShift { channel: Some(channel), semitones } => {
+                self.channel(channel).key_shifts[0] = semitones
+            }
+            SystemMessage::KeyShift { channel: None, semitones } => {
+                self.channels.iter_mut().for_each(|channel| channel.key_shifts[1] = semitones)
             }
             SystemMessage::Part { channel, is_drum } => {
                 if std::mem::replace(&mut self.channel(channel).is_drum, is_drum) != is_drum {

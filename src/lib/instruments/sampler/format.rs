@@ -40,6 +40,11 @@ pub(super) trait Format: Send + Sync + 'static {
     /// Returns the initial state of a channel. Channels count from 0.
     fn new_channel(&self, number: u8) -> Channel;
 
+    /// Returns whether a program change selects another preset.
+    fn follows_programs(&self) -> bool {
+        false
+    }
+
     /// Follows a program change.
     fn select(&self, _channel: &mut Channel, _standard: Standard) {}
 
@@ -94,13 +99,7 @@ pub(super) enum Restrike {
     Revives,
 }
 
-/// This is the extension of General MIDI that the last reset named. Each numbers its banks in its own way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Standard {
-    Gs,
-    Xg,
-    Gm2,
-}
+pub(super) use crate::midi::system::Standard;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Cue {

@@ -18,11 +18,12 @@ mod knobs;
 mod mixer;
 mod model;
 mod preparation;
+mod program_warnings;
 mod sample;
 mod sf2;
 mod sfz;
 mod shared;
-mod system;
+
 #[cfg(test)]
 mod tests;
 mod voice;

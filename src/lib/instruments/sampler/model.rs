@@ -88,7 +88,10 @@ impl<F: Format> SamplerModel<F> {
     fn timeline(&self, piece: &Piece) -> Vec<Event> {
         let rate = self.choices.setup.rate;
         let end = Event { frame: (piece.seconds * f64::from(rate)).round() as u64, message: Message::End };
-        piece.events.iter().map(|event| event.at_rate(rate)).chain([end]).collect()
+        // A recording must sound as it did when it was played.
+        let events =
+            if piece.is_recording() { piece.events.clone() } else { piece.events_without_overlaps() };
+        events.iter().map(|event| event.at_rate(rate)).chain([end]).collect()
     }
 
     /// Returns for how many voices there must be room to read ahead from the disk.
@@ -122,6 +125,9 @@ impl<F: Format> Model for SamplerModel<F> {
             (None, preparation::load(samples, &dry_run, reaches, request.progress)?)
         };
         play_report.warnings = [self.warnings.clone(), warnings].concat();
+        if F::HABITS.is_general_midi {
+            play_report.warnings.extend(dry_run.substitutes.warnings(piece, self.format.follows_programs()));
+        }
         // The engine appends the end itself.
         events.pop();
         let sampler =
@@ -135,6 +141,10 @@ impl<F: Format> Model for SamplerModel<F> {
             input_map: if request.live_input { InputMap::passing(piece.channels) } else { InputMap::CLOSED },
             play_report,
         })
+    }
+
+    fn plays_ports_apart(&self) -> bool {
+        true
     }
 
     fn stem_layout(&self) -> StemLayout {

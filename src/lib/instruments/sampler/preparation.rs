@@ -12,6 +12,7 @@ use super::dispatcher::{NoteDispatcher, VoiceSink};
 use super::engine::Player;
 use super::format::{Entrance, Format, Note};
 use super::jobs::Jobs;
+use super::program_warnings::Substitutes;
 use super::sample::{PAGE_FRAMES, Sample, Streams};
 use crate::Result;
 use crate::dsp::TICK;
@@ -26,11 +27,15 @@ const FOLLOWED_TAIL_SECONDS: u64 = 20;
 
 /// A dry run collects the samples that a piece starts.
 #[derive(Default)]
-pub(super) struct DryRun(BTreeSet<u32>);
+pub(super) struct DryRun {
+    samples: BTreeSet<u32>,
+    pub substitutes: Substitutes,
+}
 
 impl<F: Format> VoiceSink<F> for DryRun {
-    fn start(&mut self, format: &F, zone: F::Zone, sample: u32, _: &Channel, _: &Note) {
-        self.0.extend(std::iter::once(sample).chain(format.partner(zone)));
+    fn start(&mut self, format: &F, zone: F::Zone, sample: u32, channel: &Channel, note: &Note) {
+        self.substitutes.note(note.channel, channel);
+        self.samples.extend(std::iter::once(sample).chain(format.partner(zone)));
     }
 }
 
@@ -42,7 +47,10 @@ impl DryRun {
             dry_run,
             PlayReport {
                 notes: dispatcher.notes,
-                notes_unplayed: dispatcher.notes_unplayed,
+                notes_unplayed: dispatcher.notes_unplayed.iter().sum(),
+                unplayed_channels: (0..16)
+                    .filter(|&channel| dispatcher.notes_unplayed[usize::from(channel)] > 0)
+                    .collect(),
                 ..PlayReport::default()
             },
         )
@@ -101,7 +109,7 @@ pub(super) fn load(
     reaches: impl FnOnce() -> Vec<Option<Range<u32>>>,
     progress: RenderProgress<'_>,
 ) -> Result<Vec<String>> {
-    let wanted: Vec<_> = dry_run.0.iter().map(|&index| index as usize).collect();
+    let wanted: Vec<_> = dry_run.samples.iter().map(|&index| index as usize).collect();
     let is_long_and_coded = |&index: &usize| {
         samples[index].open().is_ok_and(|audio| audio.is_decoded_in_parts() && audio.frames > 4 * PAGE_FRAMES)
     };

@@ -178,6 +178,10 @@ impl Model for Synth {
         self.bank.further_files()
     }
 
+    fn plays_ports_apart(&self) -> bool {
+        true
+    }
+
     fn describe(&self) -> Description {
         let mut description = describe::describe(&self.bank);
         let tuning = &self.compass.tuning;

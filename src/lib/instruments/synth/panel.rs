@@ -21,9 +21,10 @@ pub(super) struct Gestures {
     /// Each channel has a bend from -1 to 1. `volumes` holds its gain.
     pub bends: [f32; 16],
     pub volumes: [f32; 16],
-    /// This is the bend range in semitones, once a registered parameter has set it.
-    pub bend_range: Option<f32>,
-    pub fine_tuning: f32,
+    /// This is each channel's bend range in semitones, once a registered parameter has set it.
+    pub bend_ranges: [Option<f32>; 16],
+    /// This is each channel's fine tuning, as a ratio.
+    pub fine_tunings: [f32; 16],
 }
 
 #[derive(Clone)]
@@ -35,9 +36,9 @@ pub(super) struct Panel {
     /// This holds each channel's volume and expression.
     faders: [[f32; 2]; 16],
     programme_bank: u8,
-    /// This says whether the selected parameter is a registered one, and holds the two halves of its number.
-    parameter: (bool, [u8; 2]),
-    data: u16,
+    /// This says for each channel whether its selected parameter is a registered one, and holds the two halves of its number.
+    parameters: [(bool, [u8; 2]); 16],
+    data: [u16; 16],
     /// This is the console's index of the panel's first control.
     first_control: usize,
     wheel: Option<usize>,
@@ -94,13 +95,13 @@ impl Panel {
                 controllers: [0.0; 128],
                 bends: [0.0; 16],
                 volumes: [1.0; 16],
-                bend_range: None,
-                fine_tuning: 1.0,
+                bend_ranges: [None; 16],
+                fine_tunings: [1.0; 16],
             },
             faders: [[1.0; 2]; 16],
             programme_bank: 0,
-            parameter: (true, [127; 2]),
-            data: 0,
+            parameters: [(true, [127; 2]); 16],
+            data: [0; 16],
             first_control,
             wheel: bank.layout.index("wheel"),
             jumps: true,
@@ -149,11 +150,11 @@ impl Panel {
         match number {
             0 | 32 => self.programme_bank = value,
             98..=101 => {
-                self.parameter.0 = number >= 100;
-                self.parameter.1[usize::from(number % 2)] = value;
+                self.parameters[channel].0 = number >= 100;
+                self.parameters[channel].1[usize::from(number % 2)] = value;
             }
-            6 => self.enter(u16::from(value) << 7),
-            38 => self.enter(self.data & !127 | u16::from(value)),
+            6 => self.enter(channel, u16::from(value) << 7),
+            38 => self.enter(channel, self.data[channel] & !127 | u16::from(value)),
             121 => (self.gestures.bends[channel], self.faders[channel][1]) = (0.0, 1.0),
             VOLUME | EXPRESSION if !is_bound && !self.bank.recipe.pedals.contains(&number) => {
                 self.faders[channel][usize::from(number == EXPRESSION)] = share * share;
@@ -164,13 +165,16 @@ impl Panel {
         self.is_moving = true;
     }
 
-    fn enter(&mut self, data: u16) {
-        self.data = data;
-        match self.parameter {
+    fn enter(&mut self, channel: usize, data: u16) {
+        self.data[channel] = data;
+        match self.parameters[channel] {
             (true, [0, 0]) => {
-                self.gestures.bend_range = Some(f32::from(data >> 7) + f32::from(data & 127) / 100.0)
+                self.gestures.bend_ranges[channel] =
+                    Some(f32::from(data >> 7) + f32::from(data & 127) / 100.0)
             }
-            (true, [1, 0]) => self.gestures.fine_tuning = ((f32::from(data) / 8192.0 - 1.0) / 12.0).exp2(),
+            (true, [1, 0]) => {
+                self.gestures.fine_tunings[channel] = ((f32::from(data) / 8192.0 - 1.0) / 12.0).exp2()
+            }
             (true, _) => {}
             (false, [low, high]) => {
                 self.turn(

@@ -66,7 +66,9 @@ impl Keyboards {
                 (channel, note, keyboard.and_then(|keyboard| self.key_for(&panel.values, keyboard, note)))
             }
             Message::NoteOff { channel, key: note, .. } => (channel, note, None),
-            Message::Controller { number: controller::ALL_SOUND_OFF | controller::ALL_NOTES_OFF, .. }
+            Message::Controller {
+                number: controller::ALL_SOUND_OFF | controller::ALL_NOTES_OFF.., ..
+            }
             | Message::End => {
                 return *self = Self::new(self.transpose);
             }

@@ -188,6 +188,7 @@ impl TonewheelModel {
                 route: Some(arranged.routing.pairs(arrange::name)),
                 options,
                 warnings: [self.config.warnings.clone(), arranged.warnings].concat(),
+                ..PlayReport::default()
             },
         }
     }

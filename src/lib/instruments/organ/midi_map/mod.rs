@@ -92,7 +92,9 @@ impl MidiMap {
                 console.lift_every_key();
             }
             (
-                Message::Controller { number: controller::ALL_SOUND_OFF | controller::ALL_NOTES_OFF, .. },
+                Message::Controller {
+                    number: controller::ALL_SOUND_OFF | controller::ALL_NOTES_OFF.., ..
+                },
                 Some(own),
             ) => {
                 console.lift_all(own);

@@ -195,6 +195,7 @@ impl OrganModel {
             options,
             reasons,
             warnings: [self.warnings.clone(), arrangement.warnings, shortfall.warnings].concat(),
+            ..PlayReport::default()
         };
         let pipework = self.pipes.pipework(&dry_run.needs, request)?;
         let instrument = Box::new(Organ {

@@ -217,6 +217,10 @@ impl Format for SoundFont {
         channel
     }
 
+    fn follows_programs(&self) -> bool {
+        self.follows_programs
+    }
+
     fn select(&self, channel: &mut Channel, standard: Standard) {
         if !self.follows_programs {
             return;
@@ -224,7 +228,7 @@ impl Format for SoundFont {
         let high = channel.step(cc::BANK_HIGH);
         let low = channel.step(cc::BANK_LOW);
         let (is_drum, bank) = match (standard, high) {
-            (Standard::Xg, 126 | 127) | (Standard::Gm2, 120) => (true, 0),
+            _ if standard.is_drum_bank(high) => (true, 0),
             (Standard::Gm2, 121) => (false, low),
             (Standard::Xg, 0) => (channel.is_drum && !channel.has_drum_bank, low),
             _ => (channel.is_drum, high),
@@ -232,6 +236,10 @@ impl Format for SoundFont {
         channel.has_drum_bank = is_drum && (channel.has_drum_bank || !channel.is_drum);
         channel.is_drum = is_drum;
         channel.preset = self.find(if is_drum { DRUM_BANK } else { bank.into() }, channel.program.into());
+        // A variation that falls back to its main bank is how General MIDI is meant to work.
+        channel.lacks_program = channel
+            .preset
+            .is_some_and(|index| self.file.font.presets[index].program != u16::from(channel.program));
     }
 
     fn choose(

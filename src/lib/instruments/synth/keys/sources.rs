@@ -38,11 +38,12 @@ impl Keyboard {
         let reading = Reading { keyboard: self, lanes, values };
         let is_fused = self.keying.is_fused;
         let bend = |voice: &Voice| gestures.bends[usize::from(voice.note.channel)];
-        let bent = |voice: &Voice| match bend(voice) {
-            0.0 => gestures.fine_tuning,
-            bend => {
-                gestures.fine_tuning
-                    * (bend * gestures.bend_range.unwrap_or(self.keying.bend_semitones) / 12.0).exp2()
+        let bent = |voice: &Voice| {
+            let channel = usize::from(voice.note.channel);
+            let range = gestures.bend_ranges[channel].unwrap_or(self.keying.bend_semitones);
+            match bend(voice) {
+                0.0 => gestures.fine_tunings[channel],
+                bend => gestures.fine_tunings[channel] * (bend * range / 12.0).exp2(),
             }
         };
         match source {
