@@ -891,7 +891,7 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__info)
-            opts="-i -j -q -h --json --midnam --tree --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --skip-missing --jobs --quiet --help"
+            opts="-i -j -q -h --json --midnam --tree --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --level --skip-missing --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -982,6 +982,13 @@ _windchest() {
                     fi
                     return 0
                     ;;
+                --level)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
                 --jobs)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1032,7 +1039,7 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__play)
-            opts="-i -j -q -h --list --midi --interactive --no-console --memory --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --skip-missing --verses --intro --speed --trim --mute --bring-out --audio --device --rate --buffer --name --no-connect --gain --no-limiter --mono --tail --seed --record --bits --record-midi --lscp --lscp-root --lscp-db --jobs --quiet --help"
+            opts="-i -j -q -h --list --midi --interactive --no-console --memory --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --level --skip-missing --verses --intro --speed --trim --mute --bring-out --audio --device --rate --buffer --name --no-connect --gain --no-limiter --mono --tail --seed --record --bits --record-midi --lscp --lscp-root --lscp-db --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1131,6 +1138,13 @@ _windchest() {
                     fi
                     return 0
                     ;;
+                --level)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
                 --verses)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1219,7 +1233,7 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__render)
-            opts="-o -i -j -q -h --output --json --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --skip-missing --rate --bits --format --bitrate --mono --gain --no-limiter --normalize --tail --start --duration --stems --picture --seed --ambisonic --allow-long --verses --intro --speed --trim --mute --bring-out --manifest --skip-existing --shard --jobs --quiet --help"
+            opts="-o -i -j -q -h --output --json --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --level --skip-missing --rate --bits --format --bitrate --mono --gain --no-limiter --normalize --tail --start --duration --stems --picture --seed --ambisonic --allow-long --verses --intro --speed --trim --mute --bring-out --manifest --skip-existing --shard --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1312,6 +1326,13 @@ _windchest() {
                     return 0
                     ;;
                 --room-mix)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --level)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o nospace

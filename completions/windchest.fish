@@ -57,6 +57,7 @@ complete -c windchest -n "__fish_windchest_using_subcommand render" -l keymap -d
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l transpose -d 'Semitones to add to every note' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l room -d 'Play in the room of this impulse response (WAV, FLAC or WavPack) instead of the instrument\'s own' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l room-mix -d 'How much of the sound goes through --room, from 0 to 1 [default: 1]' -r -f
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l level -d 'Make this instrument louder or softer, to balance it against the others' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l rate -d 'Sample rate [default: 48000]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l bits -d 'Sample format; 16 bits are dithered [default: 24]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l format -d 'The kind of file, where no name given with -o says so [default: wav]' -r
@@ -169,6 +170,7 @@ complete -c windchest -n "__fish_windchest_using_subcommand play" -l keymap -d '
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l transpose -d 'Semitones to add to every note' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l room -d 'Play in the room of this impulse response (WAV, FLAC or WavPack) instead of the instrument\'s own' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l room-mix -d 'How much of the sound goes through --room, from 0 to 1 [default: 1]' -r -f
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l level -d 'Make this instrument louder or softer, to balance it against the others' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l verses -d 'Play this many verses, with a breath between. An organ varies its registration, unless one is named' -r
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l speed -d 'Multiply the tempo and keep the pitch, as in 0.9 [default: 1]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l mute -d 'Leave out these channels (1-16), tracks (t1, t2, ...) or voices (soprano, alto, tenor, bass)' -r
@@ -248,6 +250,7 @@ complete -c windchest -n "__fish_windchest_using_subcommand info" -l keymap -d '
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l transpose -d 'Semitones to add to every note' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l room -d 'Play in the room of this impulse response (WAV, FLAC or WavPack) instead of the instrument\'s own' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l room-mix -d 'How much of the sound goes through --room, from 0 to 1 [default: 1]' -r -f
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l level -d 'Make this instrument louder or softer, to balance it against the others' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand info" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l json -d 'Print JSON'
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l midnam -d 'Print the tonewheel organ\'s programmes and controllers as a MIDI name document, for a sequencer'

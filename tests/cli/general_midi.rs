@@ -18,7 +18,7 @@ fn play(parts: &[Midi], options: &str) -> (Audio, String) {
     folder.write("band.sf2", band());
     folder.write("a.mid", tracks(parts));
     let font = if options.contains("-i ") { "" } else { "-i band.sf2" };
-    let run = folder.ok(&format!("render a.mid --dry --bits 32f --no-limiter --tail 1 {font} {options}"));
+    let run = folder.ok(&format!("render a.mid --bits 32f --no-limiter --tail 1 {font} {options} --dry"));
     (Audio::read(&folder.path("a.wav")), run.stderr)
 }
 
@@ -125,6 +125,15 @@ fn text_straight_after_a_scala_pitch_is_ignored() {
     let audio =
         folder.render(&Midi::new().note(1, 71, 0.0, 0.5), "-i band.sf2 --temperament fifths.scl --dry");
     assert_near(audio.pitch_hz(0.1..0.4), 880.0, 1.0);
+    folder.write("comma.scl", "Fifths\n2\n701,955\n2/1\n");
+    folder.fails("render in.mid --temperament comma.scl", 1, "comma.scl");
+}
+
+#[test]
+fn a_level_balances_one_instrument_against_another() {
+    let midi = Midi::new().note(1, 69, 0.0, 0.5).note(2, 69, 1.0, 1.5);
+    let (audio, _) = play(&[midi], "-i 1=band.sf2 --dry -i 2=band.sf2 --level -12");
+    assert_near(audio.rms_db(1.1..1.4) - audio.rms_db(0.1..0.4), -12.0, 0.1);
 }
 
 #[test]

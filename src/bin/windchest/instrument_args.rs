@@ -143,6 +143,12 @@ const OPTIONS: &[Spec] = &[
         apply: |options, value| set(&mut options.room_mix, value),
     },
     Spec {
+        name: "level",
+        value: Some("DB"),
+        help: "Make this instrument louder or softer, to balance it against the others",
+        apply: |options, value| set(&mut options.level_db, value),
+    },
+    Spec {
         name: "skip-missing",
         value: None,
         help: "Play on, with a warning, when a sample is missing or damaged",

@@ -9,6 +9,8 @@ use std::sync::Arc;
 use super::Rack;
 use super::convolution::Room;
 use super::inserts::Insert;
+use super::level::Level;
+use crate::dsp::units::db_to_gain;
 use crate::files::InputFiles;
 use crate::instruments::{InstrumentOptions, Model, PlayReport, PrepareRequest, Prepared, Setup};
 use crate::midi::{Channels, Event, Message, Piece};
@@ -31,6 +33,7 @@ struct RackSlot {
 
 impl RackSlot {
     fn load(options: &InstrumentOptions, setup: Setup, loader: Loader) -> Result<Self> {
+        crate::error::check_option("--level", options.level_db, -120.0, 60.0)?;
         let inserts = options.effects.iter().map(|spec| Insert::load(spec, setup)).collect::<Result<_>>()?;
         let room = Room::load(options, setup)?;
         // An impulse response takes the place of the instrument's own room.
@@ -52,6 +55,11 @@ impl RackSlot {
         };
         self.inserts.iter().for_each(|insert| insert.append_to(&mut prepared));
         prepared.effects.extend(self.room.as_ref().map(Room::effect));
+        if let Some(db) = self.options.level_db {
+            prepared
+                .effects
+                .push(Box::new(Level { gain: db_to_gain(db) as f32, channels: prepared.channels() }));
+        }
         Ok(prepared)
     }
 }

@@ -8,6 +8,7 @@ mod convolution;
 mod cut_samples;
 mod inserts;
 mod instrument_set;
+mod level;
 mod live_rack;
 pub(crate) mod plugins;
 mod rack;

@@ -50,6 +50,9 @@ pub struct InstrumentOptions {
     pub room: Option<PathBuf>,
     /// This share of the sound, from 0 to 1, goes through `room`. By default all of it does.
     pub room_mix: Option<f64>,
+    /// The instrument is this many decibels louder, after its effects and its room.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub level_db: Option<f64>,
     /// If set, a sample that cannot be loaded gives a warning and a silent pipe instead of an error.
     pub skip_missing: bool,
     /// An SFZ file may name nothing outside this folder. The path must be canonical.
@@ -77,6 +80,7 @@ impl InstrumentOptions {
             dry: false,
             room: None,
             room_mix: None,
+            level_db: None,
             skip_missing: false,
             root: None,
         }
@@ -114,6 +118,7 @@ impl InstrumentOptions {
             ("--transpose", (self.tuning.transpose != 0).then(|| self.tuning.transpose.to_string())),
             ("--room", path(&self.room)),
             ("--room-mix", number(self.room_mix)),
+            ("--level", number(self.level_db)),
         ];
         let flags = [
             ("--fit", self.fit),

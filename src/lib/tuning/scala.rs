@@ -50,7 +50,8 @@ fn first_word(line: &str) -> &str {
 
 /// Returns the number that `text` begins with. The format ignores whatever follows a pitch, even without a space.
 fn leading_number(text: &str) -> &str {
-    let (number, rest) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && !"./-+".contains(c)).unwrap_or(text.len()));
+    let (number, rest) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit() && !"./-+".contains(c)).unwrap_or(text.len()));
     // Cents with a decimal comma must fail to parse, and not pass for a whole ratio.
     let has_decimal_comma = matches!(rest.as_bytes(), [b',', b'0'..=b'9', ..]);
     if has_decimal_comma { first_word(text) } else { number }

@@ -82,8 +82,8 @@ fn csv_jobs(text: &str) -> Vec<Listed> {
 fn cell_value(key: &str, cell: &str) -> Value {
     static LINE: std::sync::LazyLock<clap::Command> =
         std::sync::LazyLock::new(<Line as clap::CommandFactory>::command);
-    const NUMBERS: [&str; 8] =
-        ["speed", "gain", "normalize", "tail", "start", "duration", "pitch", "room-mix"];
+    const NUMBERS: [&str; 9] =
+        ["speed", "gain", "normalize", "tail", "start", "duration", "pitch", "room-mix", "level"];
     let key = key.trim_start_matches('-').replace('_', "-");
     let option = LINE.get_arguments().find(|option| option.get_long() == Some(&key));
     let is_flag = option.is_some_and(|option| {
