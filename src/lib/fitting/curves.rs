@@ -2,6 +2,7 @@
 //!
 //! Each pipe and each place in a room has its own scatter, so a curve follows the trend of the neighbouring keys.
 
+use super::mean;
 use super::spectrum::Harmonics;
 use super::speech::{self, Speech};
 use crate::formats::aeolus::stop::{
@@ -52,11 +53,6 @@ impl MeasuredPipe {
         let counted = self.levels_db.iter().enumerate().filter(|(_, own)| **own > COUNTED_DB);
         mean(counted.filter_map(|(index, own)| Some((own - levels_db(index)?).abs())))
     }
-}
-
-fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    sum / f64::max(count, 1.0)
 }
 
 /// A trend weighs the pipes around one key.
@@ -162,7 +158,7 @@ pub(super) fn fit(pipes: &[MeasuredPipe], is_level_known: bool, mut stop: Stop) 
     /// A stop that is played alone sounds this much below its volume.
     const PLAYED_DB: f64 = -13.6;
     const PRINCIPAL_DB: f64 = -21.0;
-    /// These were measured on the built-in principals. A stop's wind and its chiff lie so far above the noise between
+    /// These are estimates, not measurements. A stop's wind and its chiff lie about so far above the noise between
     /// the harmonics, and its attack is so much longer than its rise in a room.
     const WIND_DB: f64 = 14.0;
     const CHIFF_DB: f64 = 10.0;

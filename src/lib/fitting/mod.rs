@@ -192,3 +192,9 @@ fn nearest_ratio(semitones: f64) -> Ratio {
     let octave = nearest(&[1]).filter(|(distance, _)| *distance < WIDEST_PITCH_SEMITONES);
     octave.or_else(|| nearest(&[1, 3, 5])).map_or(Ratio::UNISON, |(_, ratio)| ratio)
 }
+
+/// Returns the mean of the values, or 0 if there is none.
+fn mean(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    sum / f64::max(count, 1.0)
+}

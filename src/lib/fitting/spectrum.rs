@@ -87,10 +87,14 @@ impl Spectrum {
         })
     }
 
+    /// Returns the power that the harmonics of `hz` hold.
+    fn harmonic_power(&self, hz: f64) -> f64 {
+        self.bands(hz).map(|band| self.power_in(band)).sum()
+    }
+
     /// Returns the share of the power that the harmonics of `hz` hold. Rumble below half the pitch does not count.
     fn harmonic_share(&self, hz: f64) -> f64 {
-        self.bands(hz).map(|band| self.power_in(band)).sum::<f64>()
-            / self.power_in(0.45 * hz..self.highest_hz())
+        self.harmonic_power(hz) / self.power_in(0.45 * hz..self.highest_hz())
     }
 
     /// Returns the frequency of the strongest partial, if that stands out from the spectrum around it.
@@ -116,8 +120,7 @@ impl Spectrum {
         let strongest_hz = self.strongest_hz().ok_or_else(unpitched)?;
         let pitches =
             (1..=HARMONICS_TRIED).map(|number| strongest_hz / number as f64).filter(|&hz| hz >= LOWEST_HZ);
-        let held = |hz: f64| self.bands(hz).map(|band| self.power_in(band)).sum::<f64>();
-        let powers: Vec<(f64, f64)> = pitches.map(|hz| (hz, held(hz))).collect();
+        let powers: Vec<(f64, f64)> = pitches.map(|hz| (hz, self.harmonic_power(hz))).collect();
         let most = powers.iter().map(|(_, power)| *power).fold(0.0, f64::max);
         let pitch = powers.into_iter().find(|(_, power)| *power >= NEARLY * most).map(|(hz, _)| hz);
         pitch.filter(|&hz| self.harmonic_share(hz) >= PITCHED_SHARE).ok_or_else(unpitched)

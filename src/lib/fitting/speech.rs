@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use realfft::num_complex::Complex;
 
+use super::mean;
 use super::note::Note;
 
 /// The speech of this many harmonics is measured. Those above it are taken to follow the last.
@@ -28,7 +29,7 @@ pub(super) fn measure(note: &Note, hz: f64) -> Speech {
     let hop = (window / 8).max(1);
     let steady_from = note.steady_from / hop;
     let follow = |harmonic: f64| envelope(note, harmonic * hz, window, hop, 2 * steady_from + 1);
-    let steady_level = |powers: &[f64]| mean(&powers[steady_from..]);
+    let steady_level = |powers: &[f64]| mean(powers[steady_from..].iter().copied());
     let harmonics: [Vec<f64>; HARMONICS] = std::array::from_fn(|index| follow(index as f64 + 1.0));
     let whole: Vec<f64> =
         (0..harmonics[0].len()).map(|step| harmonics.iter().map(|own| own[step]).sum()).collect();
@@ -43,16 +44,13 @@ pub(super) fn measure(note: &Note, hz: f64) -> Speech {
         ((steps * hop) as f64 / note.rate).powi(2) - (0.4 * window_seconds).powi(2)
     };
     let chiff = onset..whole.len().min(onset + 1 + (CHIFF_SECONDS * note.rate) as usize / hop);
-    let between: f64 = (1..=HARMONICS).map(|number| mean(&follow(number as f64 + 0.5)[chiff.clone()])).sum();
+    let between: f64 =
+        (1..=HARMONICS).map(|number| mean(follow(number as f64 + 0.5)[chiff.clone()].iter().copied())).sum();
     Speech {
         rise_seconds: harmonics.each_ref().map(|powers| rise(powers).max(0.0).sqrt()),
         // The window passes a band of 1.5 bins, and there are `periods` bins from one harmonic to the next.
         chiff_share: between * periods / 1.5 / level.max(f64::MIN_POSITIVE),
     }
-}
-
-fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len().max(1) as f64
 }
 
 /// Returns the power near `hz` at `steps` times that are `hop` frames apart. The first window ends at the note's start.

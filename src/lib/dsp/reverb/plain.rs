@@ -1,7 +1,7 @@
 //! This reverb is a feedback delay network for sound that a [`diffuser`](super::diffuser) has already scattered.
 //!
 //! Its lines need no all-passes, and lose their treble through three taps. Nothing recurses from sample to sample, so
-//! it takes half the time of [`fdn`](super::fdn).
+//! it is faster than [`fdn`](super::fdn).
 
 use std::f64::consts::TAU;
 

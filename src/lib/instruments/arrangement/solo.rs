@@ -124,6 +124,9 @@ fn has_ornamented_soprano(score: &Score<'_>) -> bool {
     /// Without its highest and lowest tenth, a tune keeps within a ninth, as a voice would. A toccata's runs do not.
     const SUNG_COMPASS_SEMITONES: u8 = 14;
     const FEWEST_VOICES: f64 = 3.0;
+    if score.is_chordal || score.melody().is_some() {
+        return false;
+    }
     let mut tune = Vec::new();
     let mut others = Vec::new();
     for line in score.manual_lines() {
@@ -137,9 +140,7 @@ fn has_ornamented_soprano(score: &Score<'_>) -> bool {
     keys.sort_unstable();
     let usual_keys = &keys[keys.len() / 10..keys.len() - keys.len() / 10];
     let compass = usual_keys.last().zip(usual_keys.first()).map_or(0, |(high, low)| high - low);
-    score.melody().is_none()
-        && compass <= SUNG_COMPASS_SEMITONES
-        && !score.is_chordal
+    compass <= SUNG_COMPASS_SEMITONES
         && score.bass.voices >= FEWEST_VOICES
         && steps as f64 >= STEPWISE_SHARE * tune.len() as f64
         && ORNAMENTED_SHORTER * mean_seconds(tune.into_iter()) < mean_seconds(others.into_iter())

@@ -16,6 +16,7 @@ pub mod wavetables;
 mod wiring;
 
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
@@ -88,15 +89,17 @@ impl PipeBuilder {
         Voicing::new(rank, site.key, site.pipe, &self.tuning, self.setup.rate, self.setup.seed)
     }
 
-    /// Calls `build` in parallel for each pipe that will sound, and returns the results with the pipes' indexes.
-    fn for_needed<T: Send>(
+    /// Returns each pipe that will sound, with its index. Those that are not yet in `built` are built in parallel.
+    fn for_needed<T: Send + Sync>(
         &self,
+        built: &[OnceLock<Arc<T>>],
         needs: &Needs,
         request: &PrepareRequest<'_>,
         build: impl Fn(usize) -> T + Sync,
-    ) -> Result<Vec<(usize, T)>> {
+    ) -> Result<Vec<(usize, Arc<T>)>> {
+        let pipe = |index: usize| built[index].get_or_init(|| Arc::new(build(index))).clone();
         let needed = (0..self.sites.len()).into_par_iter().filter(|&index| needs.pipes[index]);
-        needed.map(|index| request.progress.check().map(|()| (index, build(index)))).collect()
+        needed.map(|index| request.progress.check().map(|()| (index, pipe(index)))).collect()
     }
 }
 

@@ -36,10 +36,9 @@ impl AeolusPipes {
         let build = |index: usize| {
             let is_bent =
                 divisions[sites[index].division].tremulant.is_some() && sound.tremulant_bend_cents > 0.0;
-            Arc::new(Table::new(&builder.voicing(index), sound, is_bent, &self.wind))
+            Table::new(&builder.voicing(index), sound, is_bent, &self.wind)
         };
-        let tables = builder
-            .for_needed(needs, request, |index| self.tables[index].get_or_init(|| build(index)).clone())?;
+        let tables = builder.for_needed(&self.tables, needs, request, build)?;
         Ok(Box::new(pipework::AdditivePipework::new(
             divisions,
             needs,

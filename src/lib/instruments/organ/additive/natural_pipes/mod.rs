@@ -48,12 +48,8 @@ impl NaturalPipes {
         request: &PrepareRequest<'_>,
     ) -> Result<Box<dyn Pipework>> {
         let PipeBuilder { source, sound, setup, sites, .. } = builder;
-        let build = |index: usize| {
-            let site = &sites[index];
-            Arc::new(Pipe::new(&builder.voicing(index), site, sound, &self.noise))
-        };
-        let pipes = builder
-            .for_needed(needs, request, |index| self.pipes[index].get_or_init(|| build(index)).clone())?;
+        let build = |index: usize| Pipe::new(&builder.voicing(index), &sites[index], sound, &self.noise);
+        let pipes = builder.for_needed(&self.pipes, needs, request, build)?;
         let mut divisions = Vec::new();
         let mut addresses = vec![None; sites.len()];
         for (index, definition) in source.definition.divisions.iter().enumerate() {
