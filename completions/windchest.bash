@@ -891,7 +891,7 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__info)
-            opts="-i -j -q -h --json --midnam --tree --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --level --skip-missing --jobs --quiet --help"
+            opts="-i -j -q -h --json --midnam --tree --instrument --preset --stack --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --level --skip-missing --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -906,6 +906,10 @@ _windchest() {
                     return 0
                     ;;
                 --preset)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --stack)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1039,7 +1043,7 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__play)
-            opts="-i -j -q -h --list --midi --interactive --no-console --memory --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --level --skip-missing --verses --intro --speed --trim --mute --bring-out --audio --device --rate --buffer --name --no-connect --gain --no-limiter --mono --tail --seed --record --bits --record-midi --lscp --lscp-root --lscp-db --jobs --quiet --help"
+            opts="-i -j -q -h --list --midi --interactive --no-console --memory --instrument --preset --stack --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --level --skip-missing --verses --intro --speed --trim --mute --bring-out --audio --device --rate --buffer --name --no-connect --gain --no-limiter --mono --tail --seed --record --bits --record-midi --lscp --lscp-root --lscp-db --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1062,6 +1066,10 @@ _windchest() {
                     return 0
                     ;;
                 --preset)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --stack)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1233,7 +1241,7 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__render)
-            opts="-o -i -j -q -h --output --json --instrument --preset --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --level --skip-missing --rate --bits --format --bitrate --mono --gain --no-limiter --normalize --tail --start --duration --stems --picture --seed --ambisonic --allow-long --verses --intro --speed --trim --mute --bring-out --manifest --skip-existing --shard --jobs --quiet --help"
+            opts="-o -i -j -q -h --output --json --instrument --preset --stack --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --level --skip-missing --rate --bits --format --bitrate --mono --gain --no-limiter --normalize --tail --start --duration --stems --stems-by --picture --seed --ambisonic --allow-long --verses --intro --speed --trim --mute --bring-out --manifest --skip-existing --shard --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1256,6 +1264,10 @@ _windchest() {
                     return 0
                     ;;
                 --preset)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --stack)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1372,6 +1384,10 @@ _windchest() {
                     return 0
                     ;;
                 --duration)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --stems-by)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

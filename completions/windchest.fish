@@ -42,8 +42,9 @@ complete -c windchest -n "__fish_windchest_needs_command" -f -a "bench" -d 'Time
 complete -c windchest -n "__fish_windchest_needs_command" -f -a "generate" -d 'Write completions/ and man/'
 complete -c windchest -n "__fish_windchest_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c windchest -n "__fish_windchest_using_subcommand render" -s o -l output -d 'A file, a directory (with a slash at its end), or - for standard output [default: NAME.wav, here]' -r -F
-complete -c windchest -n "__fish_windchest_using_subcommand render" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels, as in -i 1-3=organ, for several at once; the options after each then belong to it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand render" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels or tracks, as in -i 1-3=organ -i t5=piano.sfz, for several at once; the options after each then belong to it' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l preset -d 'A stored preset, or a named registration such as plenum or flutes; \'info\' lists them' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l stack -d 'Lay another SoundFont or DLS bank over the first; a preset comes from the last one that has it' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l save-preset -d 'Write a synthesiser\'s controls, after --preset and --set, as a Bristol memory' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l stops -d 'Draw exactly these stops, couplers and tremulants. NAME is a label, #N or *; \'all\' draws every stop' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l route -d 'Send MIDI channels (1-16) or tracks (t1, t2, ...) to keyboards, and play the file exactly as it is [default: worked out from the file]' -r -f
@@ -67,6 +68,7 @@ complete -c windchest -n "__fish_windchest_using_subcommand render" -l normalize
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l tail -d 'Time to go on after the last event [default: until silent]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l start -d 'Leave out what comes before this time, as seconds or M:SS' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l duration -d 'Write no more than this, as seconds or M:SS' -r
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l stems-by -d 'Write the stems for the file\'s own parts, each named for its part' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l picture -d 'Also draw the waveform and the spectrogram' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l seed -d 'Seed for every random choice [default: 0]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l verses -d 'Play this many verses, with a breath between. An organ varies its registration, unless one is named' -r
@@ -155,8 +157,9 @@ complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish
 complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from delete" -s h -l help -d 'Print help'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l midi -d 'MIDI input: part of a port\'s name, \'all\', \'virtual\', a device file, a FIFO, or - for standard input; may be repeated [default: all and virtual, or JACK\'s]' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l memory -d 'Where stored presets and learned controllers are kept [default: ~/.config/windchest/console.toml]' -r -F
-complete -c windchest -n "__fish_windchest_using_subcommand play" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels, as in -i 1-3=organ, for several at once; the options after each then belong to it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels or tracks, as in -i 1-3=organ -i t5=piano.sfz, for several at once; the options after each then belong to it' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l preset -d 'A stored preset, or a named registration such as plenum or flutes; \'info\' lists them' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l stack -d 'Lay another SoundFont or DLS bank over the first; a preset comes from the last one that has it' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l save-preset -d 'Write a synthesiser\'s controls, after --preset and --set, as a Bristol memory' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l stops -d 'Draw exactly these stops, couplers and tremulants. NAME is a label, #N or *; \'all\' draws every stop' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l route -d 'Send MIDI channels (1-16) or tracks (t1, t2, ...) to keyboards, and play the file exactly as it is [default: worked out from the file]' -r -f
@@ -235,8 +238,9 @@ complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -l no-au
 complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -l no-doc -d 'Show no help while a command is typed'
 complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -s h -l help -d 'Print help (see more with \'--help\')'
-complete -c windchest -n "__fish_windchest_using_subcommand info" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels, as in -i 1-3=organ, for several at once; the options after each then belong to it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand info" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels or tracks, as in -i 1-3=organ -i t5=piano.sfz, for several at once; the options after each then belong to it' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l preset -d 'A stored preset, or a named registration such as plenum or flutes; \'info\' lists them' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l stack -d 'Lay another SoundFont or DLS bank over the first; a preset comes from the last one that has it' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l save-preset -d 'Write a synthesiser\'s controls, after --preset and --set, as a Bristol memory' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l stops -d 'Draw exactly these stops, couplers and tremulants. NAME is a label, #N or *; \'all\' draws every stop' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l route -d 'Send MIDI channels (1-16) or tracks (t1, t2, ...) to keyboards, and play the file exactly as it is [default: worked out from the file]' -r -f

@@ -31,7 +31,7 @@ pub enum Error {
     /// A sound device, sound server or MIDI port is missing, busy or gone.
     #[error("{0}")]
     Device(String),
-    /// An instrument that several jobs share failed to load for an earlier one, with this message.
+    /// An instrument or a sample that several jobs share failed to load, with this message.
     #[error("{0}")]
     Instrument(String),
     /// An option is wrong, whatever the input files hold.

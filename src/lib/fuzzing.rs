@@ -75,14 +75,20 @@ pub fn midi(bytes: &[u8]) {
         load_instruments(&[InstrumentOptions::new("tonewheel")], SETUP).expect("the built-in organ")
     });
     let mut parser = StreamParser::default();
-    std::hint::black_box(bytes.iter().filter_map(|&byte| parser.push(byte)).count());
+    let mut tunings = crate::midi::retuning::Tunings::default();
+    for &byte in bytes {
+        parser.push(byte, |message| {
+            tunings.follow(message);
+        });
+    }
     if let Ok(piece) = Piece::parse(bytes, "") {
         drop(ORGAN.prepare(Some(&piece), &PrepareRequest::new(BLOCK)));
     }
 }
 
 pub fn audio(bytes: &[u8]) {
-    if let Ok(info) = audio::read::probe(bytes) {
+    drop(audio::read::probe(bytes));
+    if let Ok(info) = audio::read::probe_with(bytes, &mut audio::read::Tolerance::Lenient(None)) {
         drop((audio::read::parts(bytes, &info), audio::read::decode(bytes, &info)));
     }
 }
@@ -166,6 +172,10 @@ pub fn bristol(bytes: &[u8]) {
 
 pub fn sf2(bytes: &[u8]) {
     list_or_play(&file("x.sf2", bytes), bytes);
+}
+
+pub fn dls(bytes: &[u8]) {
+    list_or_play(&file("x.dls", bytes), bytes);
 }
 
 pub fn sfz(bytes: &[u8]) {

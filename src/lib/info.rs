@@ -11,6 +11,7 @@ use crate::instruments::settings::{Allowed, Value};
 use crate::instruments::{BlockConfig, Description, InstrumentOptions, PrepareRequest, Setup};
 use crate::load::load_instruments;
 use crate::load::load_model;
+use crate::midi::labels::PartLabel;
 use crate::midi::voices::Voice;
 use crate::midi::{self, Message, Piece};
 use crate::names::{self, one_line};
@@ -57,24 +58,23 @@ struct PartSummary {
     name: String,
     channel: u8,
     notes: usize,
+    port: u32,
+    /// These are the General MIDI programs that its notes are played with, counted from 0, and then their names.
+    programs: Vec<u8>,
+    program_names: Vec<&'static str>,
     /// This names the keyboards that play the part. It is empty if the instrument has none.
     role: String,
 }
 
 /// Lists the parts of a piece, each with what `route` does with it.
 fn parts_of(piece: &Piece, route: Option<&[(String, String)]>) -> Vec<PartSummary> {
-    let mut notes = BTreeMap::<(u16, u8), usize>::new();
-    for event in &piece.events {
-        if let Message::NoteOn { channel, .. } = event.message {
-            *notes.entry((event.track, channel)).or_default() += 1;
-        }
-    }
     let keyboards: BTreeMap<_, _> =
         route.unwrap_or_default().iter().map(|(source, keyboard)| (source, keyboard)).collect();
-    let summary = |((track, channel), notes): ((u16, u8), usize)| {
-        let name = piece.tracks[usize::from(track)].name.clone();
-        let track = u32::from(track) + 1;
-        let channel = channel + 1;
+    let summary = |label: PartLabel| {
+        let program_names = label.program_names().collect();
+        let PartLabel { name, programs, notes, .. } = label;
+        let track = u32::from(label.track) + 1;
+        let channel = label.channel + 1;
         let own = keyboards.get(&format!("t{track}")).or(keyboards.get(&channel.to_string()));
         let voices = Voice::ALL.into_iter().filter_map(|voice| {
             let keyboard = keyboards.get(&format!("{channel}:{}", voice.name()))?;
@@ -87,9 +87,18 @@ fn parts_of(piece: &Piece, route: Option<&[(String, String)]>) -> Vec<PartSummar
             (None, false) => format!("only {voices}"),
             (None, true) => route.map(|_| "left out".to_owned()).unwrap_or_default(),
         };
-        PartSummary { track, name, channel, notes, role }
+        PartSummary {
+            track,
+            name,
+            channel,
+            notes,
+            port: u32::from(label.port) + 1,
+            programs,
+            program_names,
+            role,
+        }
     };
-    notes.into_iter().map(summary).collect()
+    piece.labels().into_iter().map(summary).collect()
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -270,11 +279,14 @@ fn write_piece(out: &mut impl Write, piece: &PieceSummary) -> fmt::Result {
         [number, counted(channel.notes, "note"), range, keyboard, channel.track_names.join(", ")]
     });
     write_table(out, "Channels", rows)?;
+    let has_ports = piece.parts.windows(2).any(|pair| pair[0].port != pair[1].port);
     let parts = piece.parts.iter().map(|part| {
+        let port = if has_ports { format!("port {}, ", part.port) } else { String::new() };
         [
             format!("t{}", part.track),
             part.name.clone(),
-            format!("channel {}", part.channel),
+            format!("{port}channel {}", part.channel),
+            part.program_names.join(", "),
             counted(part.notes, "note"),
             part.role.clone(),
         ]

@@ -101,6 +101,14 @@ pub(crate) fn serialize_optional_path<S: serde::Serializer>(
     serde::Serialize::serialize(&path.as_ref().map(path_to_text), serializer)
 }
 
+/// Serializes a list of paths, each as [`serialize_path`] does.
+pub(crate) fn serialize_paths<S: serde::Serializer>(
+    paths: &[PathBuf],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(paths.iter().map(path_to_text))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

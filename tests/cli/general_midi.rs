@@ -1,10 +1,10 @@
 //! These tests play MIDI files as notation programs and sequencers write them.
 
 use crate::sampler::band;
-use crate::support::{Audio, Folder, Midi, assert_near};
+use crate::support::{Audio, Folder, Midi, assert_near, cents};
 
 /// Joins tracks in a file of type 1.
-fn tracks(tracks: &[Midi]) -> Vec<u8> {
+pub fn tracks(tracks: &[Midi]) -> Vec<u8> {
     const HEADER_BYTES: usize = 14;
     let mut bytes = tracks[0].bytes()[..HEADER_BYTES].to_vec();
     (bytes[9], bytes[11]) = (1, tracks.len() as u8);
@@ -13,7 +13,7 @@ fn tracks(tracks: &[Midi]) -> Vec<u8> {
 }
 
 /// Renders on the font of [`band`], unless the options name another instrument. It also returns the warnings.
-fn play(parts: &[Midi], options: &str) -> (Audio, String) {
+pub fn play(parts: &[Midi], options: &str) -> (Audio, String) {
     let folder = Folder::new();
     folder.write("band.sf2", band());
     folder.write("a.mid", tracks(parts));
@@ -26,13 +26,16 @@ fn sysex(midi: Midi, seconds: f64, data: &[u8]) -> Midi {
     midi.event(seconds, &[&[0xF0, data.len() as u8 + 1], data, &[0xF7]].concat())
 }
 
-fn part(program: u8, start: f64) -> Midi {
+pub fn on_port(port: u8, midi: Midi) -> Midi {
+    midi.event(0.0, &[0xFF, 0x21, 1, port])
+}
+
+pub fn part(program: u8, start: f64) -> Midi {
     Midi::new().program(1, program, 0.0).note(1, 69, start, start + 0.5)
 }
 
 #[test]
 fn each_port_has_its_own_channels_even_if_it_is_named_after_the_program() {
-    let on_port = |port: u8, midi: Midi| midi.event(0.0, &[0xFF, 0x21, 1, port]);
     let (audio, warnings) = play(&[on_port(0, part(1, 0.1)), on_port(1, part(2, 1.0))], "");
     assert_near(audio.pitch_hz(0.2..0.5), 660.0, 2.0);
     assert_near(audio.pitch_hz(1.1..1.4), 1100.0, 2.0);
@@ -147,4 +150,45 @@ fn a_synthesisers_bend_range_belongs_to_its_channel() {
     let bent = || range(1, 2).event(0.05, &[0xE0, 0x7F, 0x7F]).note(1, 69, 0.1, 0.6);
     let hz = |parts: &[Midi]| play(parts, "-i synth:dx").0.pitch_hz(0.2..0.5);
     assert_near(hz(&[bent(), range(2, 12)]), hz(&[bent()]), 1.0);
+}
+
+#[test]
+fn a_tuning_message_retunes_samplers_and_synthesisers_and_an_organ_says_that_it_cannot() {
+    // The first tunes key 69 of program 0 to 70.5, and the second tunes every A 50 cents down.
+    let one_key = [0x7F, 0x7F, 8, 2, 0, 1, 69, 70, 64, 0];
+    let octave: Vec<u8> = (0..12).flat_map(|note| [if note == 9 { 32 } else { 64 }, 0]).collect();
+    let octave = [&[0x7E, 0x7F, 8, 9, 3, 0x7F, 0x7F], &octave[..]].concat();
+    let note = || Midi::new().note(1, 69, 0.1, 1.0);
+    for instrument in ["-i band.sf2", "-i synth:dx --set voice_detune=0"] {
+        let pitch = |midi: Midi| play(&[midi], instrument).0.pitch_hz(0.3..0.9);
+        let plain_hz = pitch(note());
+        assert_near(cents(pitch(sysex(note(), 0.0, &one_key)), plain_hz), 150.0, 3.0);
+        assert_near(cents(pitch(sysex(note(), 0.0, &octave)), plain_hz), -50.0, 3.0);
+    }
+    let (_, warnings) = play(&[sysex(note(), 0.0, &one_key)], "-i organ");
+    assert!(warnings.contains("it retunes its notes by up to 150 cents"), "{warnings}");
+}
+
+#[test]
+fn an_organ_follows_a_key_shift_and_keeps_the_pedals_of_ports_apart() {
+    const FLUTE: &str = "-i organ --preset solo-flute";
+    let shifted = sysex(Midi::new(), 0.0, &[0x41, 0x10, 0x42, 0x12, 0x40, 0x11, 0x16, 0x4C, 0x4D]);
+    assert_near(play(&[shifted.note(1, 69, 0.1, 1.0)], FLUTE).0.pitch_hz(0.4..0.9), 880.0, 3.0);
+
+    let pedalled =
+        on_port(0, Midi::new().control(1, 64, 127, 0.0).note(1, 69, 0.0, 0.3).control(1, 64, 0, 1.5));
+    let (audio, _) = play(&[pedalled, on_port(1, Midi::new().note(1, 72, 0.0, 0.3))], FLUTE);
+    assert!(audio.partial_db(0.9..1.4, 523.3) < audio.partial_db(0.9..1.4, 440.0) - 30.0);
+}
+
+#[test]
+fn a_sample_above_half_the_rate_is_not_folded_down() {
+    // The drum kit plays 2000 Hz at key 69, and so 11.3 kHz at key 99.
+    let level = |key: u8, rate: u32| {
+        play(&[Midi::new().note(10, key, 0.1, 0.6)], &format!("--rate {rate}")).0.rms_db(0.2..0.5)
+    };
+    for rate in [8000, 16_000, 22_050] {
+        assert_near(level(69, rate), level(69, 48_000), 0.1);
+        assert!(level(99, rate) < level(99, 48_000) - 50.0, "{rate}");
+    }
 }

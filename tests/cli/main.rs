@@ -21,6 +21,7 @@ mod names;
 mod natural_pipes;
 mod odf;
 mod output;
+mod parts;
 mod play;
 mod resuming;
 mod sample_sets;

@@ -72,7 +72,7 @@ fn the_told_options_repeat_varied_verses_and_a_bass_that_was_taken_out() {
     assert!(folder.read("a.wav") == folder.read("b.wav"));
     let info = folder.ok("info a.mid").text();
     assert!(
-        info.contains("t1  channel 1  24 notes  on I, with its bass on P") && info.contains("Stops: "),
+        info.contains("Piano  24 notes  on I, with its bass on P") && info.contains("Stops: "),
         "{info}"
     );
 }

@@ -24,8 +24,8 @@ const OPTIONS: &[Spec] = &[
     Spec {
         name: INSTRUMENT,
         value: Some("[CHANNELS=]SPEC"),
-        help: "'organ' (the default), 'tonewheel', 'synth:MODEL' or the path of an instrument. Repeat it with channels, as in \
-               -i 1-3=organ, for several at once; the options after each then belong to it",
+        help: "'organ' (the default), 'tonewheel', 'synth:MODEL' or the path of an instrument. Repeat it with channels or tracks, \
+               as in -i 1-3=organ -i t5=piano.sfz, for several at once; the options after each then belong to it",
         apply: choose_instrument,
     },
     Spec {
@@ -33,6 +33,15 @@ const OPTIONS: &[Spec] = &[
         value: Some("N|NAME|FILE"),
         help: "A stored preset, or a named registration such as plenum or flutes; 'info' lists them",
         apply: |options, value| set(&mut options.preset, value),
+    },
+    Spec {
+        name: "stack",
+        value: Some("FILE"),
+        help: "Lay another SoundFont or DLS bank over the first; a preset comes from the last one that has it",
+        apply: |options, value| {
+            options.stack.push(names::text_to_path(value));
+            Ok(())
+        },
     },
     Spec {
         name: "save-preset",
@@ -177,8 +186,17 @@ fn raise(flag: &mut bool) -> Result<(), String> {
 }
 
 fn choose_instrument(options: &mut InstrumentOptions, value: &str) -> Result<(), String> {
-    let looks_like_channels = |text: &str| text.chars().all(|c| c.is_ascii_digit() || ",- ".contains(c));
-    options.spec = match value.split_once('=').filter(|(channels, _)| looks_like_channels(channels)) {
+    let is_number = |text: &str| text.chars().all(|c| c.is_ascii_digit());
+    let is_track =
+        |text: &str| text.strip_prefix(['t', 'T']).is_some_and(|rest| !rest.is_empty() && is_number(rest));
+    let is_list = |text: &str| text.split([',', '-', ' ']).all(|item| is_number(item) || is_track(item));
+    options.spec = match value.split_once('=').filter(|(parts, _)| is_list(parts)) {
+        Some((list, spec)) if list.contains(['t', 'T']) => {
+            options.tracks = tracks(list).ok_or_else(|| {
+                format!("'{list}' is not a list of tracks, such as t2-4,t7; channels need an -i of their own")
+            })?;
+            spec.to_owned()
+        }
         Some((channels, spec)) => {
             options.channels = channels.parse().map_err(|error: windchest::Error| error.to_string())?;
             spec.to_owned()
@@ -186,6 +204,18 @@ fn choose_instrument(options: &mut InstrumentOptions, value: &str) -> Result<(),
         None => value.to_owned(),
     };
     Ok(())
+}
+
+fn tracks(list: &str) -> Option<Vec<u16>> {
+    let number =
+        |text: &str| text.trim().trim_start_matches(['t', 'T']).parse().ok().filter(|&track: &u16| track > 0);
+    let mut tracks = Vec::new();
+    for item in list.split(',') {
+        let item = item.trim().strip_prefix(['t', 'T'])?;
+        let (first, last) = item.split_once('-').unwrap_or((item, item));
+        tracks.extend(Some(number(first)?..=number(last)?).filter(|range| !range.is_empty())?);
+    }
+    Some(tracks)
 }
 
 pub struct InstrumentArgs {

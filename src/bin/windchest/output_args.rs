@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use windchest::render::OutputOptions;
+use windchest::render::{OutputOptions, StemsBy};
 use windchest::{Container, SampleFormat};
 
 #[derive(clap::Args)]
@@ -56,6 +56,10 @@ pub struct OutputArgs {
     #[arg(long)]
     stems: bool,
 
+    /// Write the stems for the file's own parts, each named for its part
+    #[arg(long, value_name = "track|channel")]
+    stems_by: Option<StemsBy>,
+
     /// Also draw the waveform and the spectrogram
     #[arg(long, value_name = "FILE.png|DIR/")]
     picture: Option<PathBuf>,
@@ -105,6 +109,7 @@ impl OutputArgs {
         options.start_seconds = self.start.unwrap_or(options.start_seconds);
         options.duration_seconds = self.duration.or(options.duration_seconds);
         options.stems |= self.stems;
+        options.stems_by = self.stems_by.or(options.stems_by);
         options.picture = self.picture.clone().or(options.picture);
         options.seed = self.seed.unwrap_or(options.seed);
         options.ambisonic |= self.ambisonic;

@@ -256,6 +256,7 @@ fn json_line(job: &Job, outcome: &Outcome) -> Value {
         "notes_unplayed": report.map(|report| report.notes_unplayed),
         "options": report.map(|report| &report.options),
         "warnings": report.map_or(&[][..], |report| &report.warnings),
+        "parts": report.map(|report| &report.parts),
     });
     if let Some(report) = report.filter(|report| !report.stems.is_empty()) {
         line["stems"] = report.stems.iter().map(path_to_text).collect();

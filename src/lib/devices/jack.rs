@@ -111,8 +111,8 @@ impl jack::ProcessHandler for Process {
             for event in port.iter(scope) {
                 // JACK promises one whole message in each event, so no state is kept between them.
                 let mut parser = StreamParser::default();
-                if let Some(message) = event.bytes.iter().find_map(|&byte| parser.push(byte)) {
-                    self.callback.midi(number, event.time as usize, message);
+                for &byte in event.bytes {
+                    parser.push(byte, |message| self.callback.midi(number, event.time as usize, message));
                 }
             }
         }

@@ -13,6 +13,7 @@ use super::level::Level;
 use crate::dsp::units::db_to_gain;
 use crate::files::InputFiles;
 use crate::instruments::{InstrumentOptions, Model, PlayReport, PrepareRequest, Prepared, Setup};
+use crate::midi::labels::PartLabel;
 use crate::midi::{Channels, Event, Message, Piece};
 use crate::{Error, Result, text};
 
@@ -47,12 +48,15 @@ impl RackSlot {
         })
     }
 
-    /// Prepares the slot's instrument for its own channels of `piece`, and appends its effects.
+    /// Prepares the slot's instrument for its share of a piece, and appends its effects.
     fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared> {
-        let mut prepared = match self.channels {
-            Channels::ALL => self.model.prepare(piece, request)?,
-            some => self.model.prepare(&piece.only(some), request)?,
+        let (piece, warning) = if self.model.has_fixed_pitches() {
+            piece.for_fixed_pitches()
+        } else {
+            (Cow::Borrowed(piece), None)
         };
+        let mut prepared = self.model.prepare(&piece, request)?;
+        prepared.play_report.warnings.extend(warning);
         self.inserts.iter().for_each(|insert| insert.append_to(&mut prepared));
         prepared.effects.extend(self.room.as_ref().map(Room::effect));
         if let Some(db) = self.options.level_db {
@@ -86,6 +90,41 @@ impl InstrumentSet {
     /// Returns the MIDI channels of each instrument, in the order of [`models`](Self::models).
     pub(super) fn channels(&self) -> impl Iterator<Item = Channels> {
         self.slots.iter().map(|slot| slot.channels)
+    }
+
+    /// Returns whether a slot plays a track, which counts from 0. A track that is named goes to no other instrument.
+    fn plays_track(&self, slot: &RackSlot, track: u16) -> bool {
+        let names = |slot: &RackSlot| {
+            track.checked_add(1).is_some_and(|number| slot.options.tracks.contains(&number))
+        };
+        names(slot) || slot.options.tracks.is_empty() && !self.slots.iter().any(names)
+    }
+
+    fn has_tracks(&self) -> bool {
+        self.slots.iter().any(|slot| !slot.options.tracks.is_empty())
+    }
+
+    /// Narrows `piece` to the channels and tracks of a slot.
+    fn share_of<'a>(&self, slot: &RackSlot, piece: &'a Piece) -> Cow<'a, Piece> {
+        let mut piece = Cow::Borrowed(piece);
+        if slot.channels != Channels::ALL {
+            piece = Cow::Owned(piece.only(slot.channels));
+        }
+        if self.has_tracks() {
+            piece = Cow::Owned(piece.only_tracks(|track| self.plays_track(slot, track)));
+        }
+        piece
+    }
+
+    /// Labels the parts of `piece` that some instrument plays, each with the first of its instruments.
+    pub fn parts(&self, piece: &Piece) -> Vec<(PartLabel, &str)> {
+        let mut parts = std::collections::BTreeMap::new();
+        for slot in &self.slots {
+            for label in self.share_of(slot, piece).labels() {
+                parts.entry((label.track, label.channel)).or_insert((label, slot.options.spec.as_str()));
+            }
+        }
+        parts.into_values().collect()
     }
 
     /// Returns every file that the instruments read, which no output may replace.
@@ -186,32 +225,34 @@ impl InstrumentSet {
         let piece = piece.unwrap_or(&silence);
         let _claim = piece.claim_memory_to_play(self.slots.len())?;
         let mut report = PlayReport { warnings: piece.warnings.clone(), ..PlayReport::default() };
-        report.warnings.extend(self.unheard_channels(piece));
+        report.warnings.extend(self.unheard_parts(piece));
 
         let slots = &self.slots[only.map_or(0..self.slots.len(), |index| index..index + 1)];
-        let ports = if slots.iter().any(|slot| slot.model.plays_ports_apart()) {
-            piece.by_port()
-        } else {
-            Vec::new()
-        };
-        if ports.len() > MAX_PORTS {
+        let ports = piece.ports().len();
+        if ports > MAX_PORTS && slots.iter().any(|slot| slot.model.plays_ports_apart()) {
             return Err(Error::over_limit(
                 &piece.name,
-                format!("it has notes on {} ports; the limit is {MAX_PORTS}", ports.len()),
+                format!("it has notes on {ports} ports; the limit is {MAX_PORTS}"),
             ));
         }
+        let mut shares = Vec::new();
+        for slot in slots {
+            let share = self.share_of(slot, piece);
+            if slot.model.plays_ports_apart() && share.ports().len() > 1 {
+                let by_port = share.by_port().enumerate();
+                shares.extend(by_port.map(|(index, port)| (slot, Cow::Owned(port.into_owned()), index == 0)));
+            } else {
+                shares.push((slot, share, true));
+            }
+        }
         // The further ports come last and take no live input, so each instrument keeps its place in the rack.
-        let first_ports = slots.iter().map(|slot| {
-            (slot, ports.first().filter(|_| slot.model.plays_ports_apart()).unwrap_or(piece), true)
-        });
-        let further_ports = slots
-            .iter()
-            .filter(|slot| slot.model.plays_ports_apart())
-            .flat_map(|slot| ports.iter().skip(1).map(move |port| (slot, port, false)));
+        shares.sort_by_key(|&(_, _, is_first)| !is_first);
         let mut all_prepared = Vec::new();
-        for (slot, piece, is_first) in first_ports.chain(further_ports) {
-            let mut prepared = slot
-                .prepare(piece, &PrepareRequest { live_input: request.live_input && is_first, ..*request })?;
+        for (slot, piece, is_first) in shares {
+            let mut prepared = slot.prepare(
+                &piece,
+                &PrepareRequest { live_input: request.live_input && is_first, ..*request },
+            )?;
             prepared.play_report.warnings.retain(|warning| is_first || !report.warnings.contains(warning));
             if prepared.channels() != self.setup.channels() {
                 let name = slot.model.describe().name;
@@ -233,20 +274,37 @@ impl InstrumentSet {
         Ok((Rack::new(all_prepared, self.setup.channels(), request.block), report))
     }
 
-    /// Returns a warning for each MIDI channel that has notes and no instrument.
-    fn unheard_channels(&self, piece: &Piece) -> Vec<String> {
-        let mut notes = [0; 16];
+    /// Returns a warning for each channel or track that has notes and no instrument, and for each track that has an
+    /// instrument and no notes.
+    fn unheard_parts(&self, piece: &Piece) -> Vec<String> {
+        let mut notes = std::collections::BTreeMap::<_, usize>::new();
         for event in &piece.events {
             if let Message::NoteOn { channel, .. } = event.message {
-                notes[usize::from(channel)] += 1;
+                *notes.entry((self.has_tracks().then_some(event.track), channel)).or_default() += 1;
             }
         }
-        let is_unheard = |&(channel, notes): &(u8, usize)| {
-            notes > 0 && !self.slots.iter().any(|slot| slot.channels.contains(channel))
-        };
-        let warn = |(channel, notes)| {
-            format!("no instrument plays channel {}: {} left out", channel + 1, text::counted(notes, "note"))
-        };
-        (0..).zip(notes).filter(is_unheard).map(warn).collect()
+        let mut warnings = Vec::new();
+        for (&(track, channel), &count) in &notes {
+            let plays = |slot: &RackSlot| {
+                slot.channels.contains(channel) && track.is_none_or(|track| self.plays_track(slot, track))
+            };
+            if !self.slots.iter().any(plays) {
+                let track =
+                    track.map(|track| format!("track t{} on ", u32::from(track) + 1)).unwrap_or_default();
+                let count = text::counted(count, "note");
+                warnings
+                    .push(format!("no instrument plays {track}channel {}: {count} left out", channel + 1));
+            }
+        }
+        let has_notes = |number: &u16| notes.keys().any(|(track, _)| *track == number.checked_sub(1));
+        for InstrumentOptions { tracks, spec, .. } in self.slots.iter().map(|slot| &slot.options) {
+            if let Some(first) = tracks.first().filter(|_| !notes.is_empty() && !tracks.iter().any(has_notes))
+            {
+                warnings.push(format!(
+                    "track t{first} has no notes for '{spec}'; 'windchest info' lists the tracks"
+                ));
+            }
+        }
+        warnings
     }
 }

@@ -30,6 +30,7 @@ use live_rack::LiveRack;
 pub(crate) use rack::{Rack, mix_in};
 use schedule::Schedule;
 pub(crate) use stems::Stem;
+pub use stems::StemsBy;
 pub(crate) use tail::TailDetector;
 
 /// These options set up an [`Engine`]. The default is 48 kHz, and an engine that waits for its samples.
@@ -108,12 +109,11 @@ impl Engine {
     /// while 3,072 messages are waiting, and every message while 4,096 are.
     pub fn send(&mut self, offset: usize, bytes: &[u8]) {
         let frame = (self.schedule.position() + Self::LATENCY_FRAMES as u64).saturating_add(offset as u64);
-        for message in bytes.iter().filter_map(|&byte| self.parser.push(byte)) {
-            if self.may_wait {
-                self.schedule.insert_growing(frame, message);
-            } else {
-                self.schedule.insert(frame, message, message.is_note_on());
-            }
+        for &byte in bytes {
+            self.parser.push(byte, |message| match self.may_wait {
+                true => self.schedule.insert_growing(frame, message),
+                false => self.schedule.insert(frame, message, message.is_note_on()),
+            });
         }
     }
 

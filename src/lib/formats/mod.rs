@@ -3,6 +3,7 @@
 
 pub(crate) mod aeolus;
 pub(crate) mod bristol;
+pub(crate) mod dls;
 pub(crate) mod gig;
 pub(crate) mod hauptwerk;
 pub(crate) mod odf;

@@ -1,7 +1,7 @@
 //! This module turns the `SPEC` of `-i` into a loaded instrument. A path is recognised by its content.
 
 use super::organ::{additive, sampled};
-use super::{InstrumentOptions, Model, Setup, sampler, synth, tonewheel};
+use super::{InstrumentOptions, Model, Setup, oversampled, sampler, synth, tonewheel};
 use crate::formats::bristol::MemoryFormat;
 use crate::formats::{hauptwerk, odf};
 use crate::{Error, Result, files, midi, text};
@@ -46,16 +46,16 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
     }
     let head = files::read_head(path, HEAD_BYTES)?;
     if let Some(family) = sampler::Family::of(path, &head) {
-        return sampler::load(family, path, options, setup);
+        return oversampled::load(setup, |setup| sampler::load(family, path, options, setup));
     }
     if additive::recognises(&head) {
         return additive::load(path, options, setup);
     }
     if hauptwerk::recognises(path, &head) {
-        return sampled::load_hauptwerk(path, options, setup);
+        return oversampled::load(setup, |setup| sampled::load_hauptwerk(path, options, setup));
     }
     if odf::is_organ(path) {
-        return sampled::load(path, options, setup);
+        return oversampled::load(setup, |setup| sampled::load(path, options, setup));
     }
     let cause = if midi::is_midi_file(&head) {
         "this is a MIDI file, not an instrument; give it without -i"

@@ -9,6 +9,7 @@ mod description;
 mod load;
 mod options;
 pub(crate) mod organ;
+mod oversampled;
 mod prepare;
 pub(crate) mod sampler;
 pub(crate) mod settings;
@@ -59,6 +60,11 @@ pub(crate) trait Model: Send + Sync {
 
     /// Returns whether each MIDI port of a piece gets an instrument to itself. The ports of an organ share its pipes.
     fn plays_ports_apart(&self) -> bool {
+        false
+    }
+
+    /// Returns whether no MIDI message can tune the instrument, as none can tune an organ.
+    fn has_fixed_pitches(&self) -> bool {
         false
     }
 

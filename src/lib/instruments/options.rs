@@ -16,6 +16,13 @@ pub struct InstrumentOptions {
     pub spec: String,
     /// The instrument plays these MIDI channels.
     pub channels: Channels,
+    /// If this is not empty, the instrument plays only these tracks of a file, which count from 1. An instrument without
+    /// tracks then leaves them out.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tracks: Vec<u16>,
+    /// These SoundFonts or DLS banks are laid over the instrument in order. A preset comes from the last that has it.
+    #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "crate::names::serialize_paths")]
+    pub stack: Vec<PathBuf>,
     /// This selects a preset by its number or name, or names a file that holds one.
     pub preset: Option<String>,
     /// A synthesiser's controls are written to this file as a Bristol memory, once `preset` and `settings` are
@@ -53,7 +60,7 @@ pub struct InstrumentOptions {
     /// The instrument is this many decibels louder, after its effects and its room.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub level_db: Option<f64>,
-    /// If set, a sample that cannot be loaded gives a warning and a silent pipe instead of an error.
+    /// If set, a sample that cannot be loaded gives a warning and silence instead of an error.
     pub skip_missing: bool,
     /// An SFZ file may name nothing outside this folder. The path must be canonical.
     #[serde(serialize_with = "crate::names::serialize_optional_path")]
@@ -66,6 +73,8 @@ impl InstrumentOptions {
         Self {
             spec: spec.into(),
             channels: Channels::ALL,
+            tracks: Vec::new(),
+            stack: Vec::new(),
             preset: None,
             save_preset: None,
             stops: None,
@@ -98,7 +107,7 @@ impl InstrumentOptions {
         let texts = values.map(String::as_str).chain(preset_file).chain(effect_values).map(text_to_path);
         let paths =
             [&self.config, &self.programs, &self.room, &self.tuning.keymap].into_iter().flatten().cloned();
-        texts.chain(paths).filter(|path| path.is_file()).collect()
+        texts.chain(paths).chain(self.stack.iter().cloned()).filter(|path| path.is_file()).collect()
     }
 
     /// Returns the command-line words for this instrument, from its `-i` on, followed by the `chosen` ones. A chosen
@@ -133,9 +142,17 @@ impl InstrumentOptions {
         let settings = self.settings.iter().map(|(key, value)| ("--set", format!("{key}={value}")));
         let effects = self.effects.iter().map(|effect| ("--effect", effect.clone()));
 
-        let mut words = vec!["-i".to_owned(), format!("{}={}", self.channels, self.spec)];
+        let stack = self.stack.iter().map(|path| ("--stack", path_to_text(path)));
+
+        let tracks: Vec<_> = self.tracks.iter().map(|track| format!("t{track}")).collect();
+        let parts = if tracks.is_empty() { self.channels.to_string() } else { tracks.join(",") };
+        let mut words = vec!["-i".to_owned(), format!("{parts}={}", self.spec)];
         words.extend(
-            values.chain(settings).chain(effects).flat_map(|(option, value)| [option.to_owned(), value]),
+            stack
+                .chain(values)
+                .chain(settings)
+                .chain(effects)
+                .flat_map(|(option, value)| [option.to_owned(), value]),
         );
         words.extend(
             flags
@@ -152,6 +169,7 @@ impl InstrumentOptions {
     pub(crate) fn refuse_all_but(&self, taken: &[&str]) -> Result<()> {
         let given = [
             ("--save-preset", self.save_preset.is_some()),
+            ("--stack", !self.stack.is_empty()),
             ("--stops", self.stops.is_some()),
             ("--route", self.route.is_some()),
             ("--fit", self.fit),

@@ -3,6 +3,7 @@
 /// These controller numbers have a fixed meaning.
 pub(crate) mod controller {
     pub const BANK_HIGH: u8 = 0;
+    pub const DATA: u8 = 6;
     pub const VOLUME: u8 = 7;
     pub const EXPRESSION: u8 = 11;
     pub const BANK_LOW: u8 = 32;
@@ -10,6 +11,8 @@ pub(crate) mod controller {
     pub const SOSTENUTO: u8 = 66;
     pub const NRPN_LOW: u8 = 98;
     pub const NRPN_HIGH: u8 = 99;
+    pub const RPN_LOW: u8 = 100;
+    pub const RPN_HIGH: u8 = 101;
     pub const ALL_SOUND_OFF: u8 = 120;
     pub const RESET_ALL: u8 = 121;
     /// The four mode messages that follow this one also end all notes.
@@ -17,7 +20,7 @@ pub(crate) mod controller {
 }
 
 /// Our own system-exclusive messages begin with these bytes: the non-commercial ID, "WC", and the format's version.
-const OWN_SYSEX: [u8; 4] = [0x7D, b'W', b'C', 1];
+pub(super) const OWN_SYSEX: [u8; 4] = [0x7D, b'W', b'C', 1];
 
 /// A message is one thing that an instrument is told. Channels count from 0, and all data is below 128.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,17 +97,19 @@ impl Message {
         }
     }
 
-    /// Decodes a system-exclusive message from the bytes between F0 and F7.
-    pub fn from_sysex(data: &[u8]) -> Option<Self> {
+    /// Decodes a system-exclusive message from the bytes between F0 and F7. A long tuning message gives `take` several
+    /// short ones, and any other long message gives it nothing.
+    pub fn from_sysex(data: &[u8], mut take: impl FnMut(Self)) {
         let wide = |high: u8, low: u8| u16::from(high) << 7 | u16::from(low);
-        match data.strip_prefix(&OWN_SYSEX) {
-            Some(&[b'C', channel @ ..16, high, low, value @ ..128]) => {
-                Some(Self::Control { channel, index: wide(high, low), value })
+        match (data.strip_prefix(&OWN_SYSEX), SysEx::new(data)) {
+            (Some(&[b'C', channel @ ..16, high, low, value @ ..128]), _) => {
+                take(Self::Control { channel, index: wide(high, low), value })
             }
-            Some(&[b'R', channel @ ..16, high, low]) => {
-                Some(Self::Route { channel, keyboard: wide(high, low) })
+            (Some(&[b'R', channel @ ..16, high, low]), _) => {
+                take(Self::Route { channel, keyboard: wide(high, low) })
             }
-            _ => SysEx::new(data).map(Self::SysEx),
+            (_, Some(short)) => take(Self::SysEx(short)),
+            (_, None) => super::tuning_standard::cut_up(data, |short| take(Self::SysEx(short))),
         }
     }
 
@@ -181,8 +186,7 @@ pub(crate) struct SysEx {
 }
 
 impl SysEx {
-    /// This many bytes are enough for resets, part settings and control bindings. Bulk dumps mean nothing to our
-    /// instruments.
+    /// This many bytes are enough for resets, part settings and control bindings.
     const CAPACITY: usize = 19;
 
     pub fn new(data: &[u8]) -> Option<Self> {

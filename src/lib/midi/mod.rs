@@ -3,17 +3,21 @@
 pub(crate) mod bass;
 mod channels;
 mod chords;
+pub(crate) mod labels;
 mod message;
+mod narrowing;
 pub(crate) mod notes;
 mod overlaps;
 pub(crate) mod parts;
 mod piece;
+pub(crate) mod retuning;
 mod selection;
 mod shaping;
 mod smf;
 mod stream;
 pub(crate) mod system;
 mod tempo;
+mod tuning_standard;
 pub(crate) mod voices;
 mod write;
 

@@ -94,6 +94,18 @@ pub(crate) enum NoteLengths {
 ///
 /// General MIDI drums are left out, unless their channel is all that the instrument was given.
 pub(crate) fn split(piece: &Piece, lengths: NoteLengths) -> (Vec<TrackPart>, Option<String>) {
+    let mut parts = Vec::new();
+    let mut warning = None;
+    // Each port has its own pedals, programs and drum channels.
+    for (own, unreleased) in piece.by_port().map(|port| split_port(&port, lengths)) {
+        parts.extend(own);
+        warning = warning.or(unreleased);
+    }
+    parts.sort_by_key(|part| (part.channel, part.track));
+    (parts, warning)
+}
+
+fn split_port(piece: &Piece, lengths: NoteLengths) -> (Vec<TrackPart>, Option<String>) {
     let plays_drums = piece.channels.iter().count() == 1;
     let drums = match lengths {
         NoteLengths::AsWritten => Channels::of([DRUM_CHANNEL]),

@@ -1,7 +1,7 @@
 //! A piece is every track of a MIDI file, merged into one timeline in seconds.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap};
+use std::collections::BinaryHeap;
 use std::path::{Path, PathBuf};
 
 use super::smf::{self, Item, Smf};
@@ -221,33 +221,6 @@ impl Piece {
             port: track.port.unwrap_or(0),
         };
         piece.tracks = smf.tracks.into_iter().map(names).collect();
-        piece
-    }
-
-    /// Returns one piece for each port that has notes, or nothing if all notes are on one port.
-    ///
-    /// The tracks of a port without notes, such as a conductor's, belong to every piece.
-    pub(crate) fn by_port(&self) -> Vec<Self> {
-        let port_of =
-            |event: &PieceEvent| self.tracks.get(usize::from(event.track)).map_or(0, |track| track.port);
-        if self.tracks.iter().all(|track| track.port == 0) {
-            return Vec::new();
-        }
-        let ports: BTreeSet<u8> =
-            self.events.iter().filter(|event| event.message.is_note_on()).map(port_of).collect();
-        let on_port = |&port: &u8| {
-            let mut piece = self.clone();
-            piece.events.retain(|event| port_of(event) == port || !ports.contains(&port_of(event)));
-            piece.events.shrink_to_fit();
-            piece
-        };
-        ports.iter().filter(|_| ports.len() > 1).map(on_port).collect()
-    }
-
-    /// Returns the same piece without the messages of other channels.
-    pub(crate) fn only(&self, channels: Channels) -> Self {
-        let mut piece = Self { channels, ..self.clone() };
-        piece.events.retain(|event| event.message.channel().is_none_or(|channel| channels.contains(channel)));
         piece
     }
 }

@@ -50,6 +50,12 @@ impl Selection {
         Some(())
     }
 
+    /// Adds tracks and channels, which count from 0.
+    pub fn extend(&mut self, tracks: impl Iterator<Item = u16>, channels: impl Iterator<Item = u8>) {
+        self.tracks.extend(tracks);
+        self.channels.extend(channels);
+    }
+
     /// Returns whether the selection holds all of this track or of this channel. Both count from 0.
     pub fn holds(&self, track: u16, channel: u8) -> bool {
         self.channels.contains(&channel) || self.tracks.contains(&track)

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::notes::{self, PlacedNote, ROLLED_CHORD_SECONDS, slot};
 use super::selection::Selection;
 use super::voices::Voices;
-use super::{DRUM_CHANNEL, Message, Piece, PieceEvent, controller};
+use super::{Channels, Message, Piece, PieceEvent, controller};
 use crate::Result;
 use crate::error::check_option;
 
@@ -147,7 +147,7 @@ impl Piece {
             };
             return Self { shape, ..self.clone() };
         };
-        let onsets = onsets_of(&notes);
+        let onsets = onsets_of(&notes, self.drum_channels());
         let mut gaps: Vec<f64> = onsets.windows(2).map(|pair| pair[1] - pair[0]).collect();
         gaps.sort_by(f64::total_cmp);
         let breath =
@@ -281,10 +281,10 @@ fn span_of(notes: &[PlacedNote]) -> Option<Range<f64>> {
 }
 
 /// Returns the time of each chord, without the drums.
-fn onsets_of(notes: &[PlacedNote]) -> Vec<f64> {
+fn onsets_of(notes: &[PlacedNote], drums: Channels) -> Vec<f64> {
     let mut onsets: Vec<f64> = notes
         .iter()
-        .filter(|placed| placed.channel != DRUM_CHANNEL)
+        .filter(|placed| !drums.contains(placed.channel))
         .map(|placed| placed.note.start)
         .collect();
     onsets.dedup_by(|later, first| *later - *first < ROLLED_CHORD_SECONDS);

@@ -292,8 +292,8 @@ impl<'a> TrackReader<'a> {
     }
 
     fn finish_sysex(&mut self) {
-        if let Some(message) = self.unfinished.take().and_then(|data| Message::from_sysex(&data)) {
-            self.push(Item::Message(message));
+        if let Some(data) = self.unfinished.take() {
+            Message::from_sysex(&data, |message| self.push(Item::Message(message)));
         }
     }
 

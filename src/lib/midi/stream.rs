@@ -3,12 +3,20 @@
 
 use super::Message;
 
-#[derive(Default)]
+/// This many bytes hold the longest message that an instrument acts on, which retunes 127 keys.
+const LONGEST_SYSEX: usize = 7 + 4 * 127;
+
 pub(crate) struct StreamParser {
     /// This is the last status byte, or 0 while data bytes mean nothing.
     status: u8,
-    data: [u8; 32],
+    data: [u8; LONGEST_SYSEX],
     length: usize,
+}
+
+impl Default for StreamParser {
+    fn default() -> Self {
+        Self { status: 0, data: [0; LONGEST_SYSEX], length: 0 }
+    }
 }
 
 impl StreamParser {
@@ -25,35 +33,34 @@ impl StreamParser {
             if is_misplaced {
                 return None;
             }
-            let message = parser.push(byte);
-            is_within_message = message.is_none() && parser.status <= 0xF0;
-            messages.extend(message);
+            let count = messages.len();
+            parser.push(byte, |message| messages.push(message));
+            is_within_message = messages.len() == count && parser.status <= 0xF0;
         }
         (!bytes.is_empty() && !is_within_message).then_some(messages)
     }
 
-    pub fn push(&mut self, byte: u8) -> Option<Message> {
+    /// Takes in one byte, and hands `take` whatever that completes.
+    pub fn push(&mut self, byte: u8, mut take: impl FnMut(Message)) {
         if byte >= 0xF8 {
-            return None;
+            return;
         }
         if byte >= 0x80 {
             let ended = std::mem::replace(&mut self.status, byte);
             let length = std::mem::take(&mut self.length);
-            return if ended == 0xF0 && byte == 0xF7 {
-                Message::from_sysex(self.data.get(..length)?)
-            } else {
-                None
-            };
+            if let (0xF0, 0xF7, Some(data)) = (ended, byte, self.data.get(..length)) {
+                Message::from_sysex(data, take);
+            }
+            return;
         }
         if let Some(place) = self.data.get_mut(self.length) {
             *place = byte;
         }
         self.length = self.length.saturating_add(1);
-        if !(0x80..0xF0).contains(&self.status) || self.length < Message::data_length(self.status) {
-            return None;
+        if (0x80..0xF0).contains(&self.status) && self.length >= Message::data_length(self.status) {
+            self.length = 0;
+            take(Message::from_bytes(self.status, self.data[0], self.data[1]));
         }
-        self.length = 0;
-        Some(Message::from_bytes(self.status, self.data[0], self.data[1]))
     }
 }
 
@@ -63,7 +70,9 @@ mod tests {
 
     fn parsed(bytes: &[u8]) -> Vec<Message> {
         let mut parser = StreamParser::default();
-        bytes.iter().filter_map(|&byte| parser.push(byte)).collect()
+        let mut messages = Vec::new();
+        bytes.iter().for_each(|&byte| parser.push(byte, |message| messages.push(message)));
+        messages
     }
 
     #[test]

@@ -6,6 +6,7 @@ mod driver;
 mod loudness;
 mod master;
 mod options;
+mod part;
 mod picture;
 mod plan;
 mod stamp;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 
 use crate::audio::{self, AudioWriter, StreamFormat};
 use crate::dsp::units::{db_to_gain, gain_to_db};
+pub use crate::engine::StemsBy;
 use crate::engine::{InstrumentSet, Stem, TailDetector};
 use crate::files::{self, InputFiles, OutputFile};
 use crate::instruments::{InstrumentOptions, PlayReport, PrepareRequest, RenderProgress};
@@ -27,6 +29,7 @@ pub use batch::{Batch, Observer, Outcome};
 pub use bench::{Measurement, bench};
 use master::{Master, Sink, Totals};
 pub use options::OutputOptions;
+pub use part::Part;
 use picture::Picture;
 pub use plan::{Job, plan, read_manifest};
 pub use stamp::KeptOutput;
@@ -67,6 +70,8 @@ pub struct Report {
     pub warnings: Vec<String>,
     /// These files were written for [`OutputOptions::stems`].
     pub stems: Vec<PathBuf>,
+    /// These are the parts that were given to an instrument, in the order of their tracks and channels.
+    pub parts: Vec<Part>,
 }
 
 /// A pass is one playing of a piece. A render makes several when it measures loudness or writes stems.
@@ -148,7 +153,7 @@ impl Renderer {
         piece: &Piece,
         mut sink: impl FnMut(&[f32]) -> Result<()> + Send,
     ) -> Result<Report> {
-        if self.options.stems || self.options.picture.is_some() {
+        if self.options.has_stems() || self.options.picture.is_some() {
             return Err(Error::usage(
                 "stems and pictures are files, which render_with does not write; use render",
             ));
@@ -172,7 +177,11 @@ impl Renderer {
     ) -> Result<Report> {
         let piece = &*self.instrument_set.fit_piece(piece, &self.options.piece)?;
         self.refuse_endless(piece)?;
-        let stems = if self.options.stems { self.instrument_set.stems(piece) } else { Vec::new() };
+        let stems = match self.options.stems_by {
+            Some(by) => self.instrument_set.stems_of_parts(piece, by),
+            None if self.options.stems => self.instrument_set.stems(piece),
+            None => Vec::new(),
+        };
         // The mix and each stem count as equal steps of the whole job.
         let steps = (1 + stems.len()) as f64;
         let step = |done: usize| move |share: f64| (progress.rendering)((done as f64 + share) / steps);
@@ -196,10 +205,11 @@ impl Renderer {
             let path = stem_folder.path_of(&format!("{}.{extension}", stem.name));
             if self.write_stem(pass.telling(&step(done)), mix.end_frame, &path)? {
                 stem_folder.mark(&path)?;
+                mix.report.parts.iter_mut().for_each(|part| part.note_stem(stem, &path));
                 mix.report.stems.push(path);
             }
         }
-        mix.report.warnings.extend(match self.options.stems {
+        mix.report.warnings.extend(match self.options.has_stems() {
             true => stem_folder.keep_only(&mix.report.stems, extension, &self.inputs),
             false => stem_folder.warning_if_outdated(),
         });
@@ -233,7 +243,7 @@ impl Renderer {
         }
         play_report.warnings.extend(shortfall);
         Ok(Mix {
-            report: self.report(totals, play_report),
+            report: self.report(piece, totals, play_report),
             gain_db: pass.gain_db,
             end_frame: totals.end_frame,
         })
@@ -320,7 +330,7 @@ impl Renderer {
         Err(Error::over_limit(&piece.name, cause))
     }
 
-    fn report(&self, totals: Totals, play_report: PlayReport) -> Report {
+    fn report(&self, piece: &Piece, totals: Totals, play_report: PlayReport) -> Report {
         let PlayReport { notes, notes_unplayed, route, options, mut warnings, .. } = play_report;
         let peak_dbfs = (totals.peak > 0.0).then(|| gain_to_db(f64::from(totals.peak)));
         if let Some(peak) = peak_dbfs.filter(|&peak| peak > 0.0 && self.options.bits.bits() < 32) {
@@ -328,7 +338,18 @@ impl Renderer {
         }
         let seconds = totals.frames as f64 / f64::from(self.options.rate);
         let options = text::shell_words(&options);
-        Report { seconds, peak_dbfs, notes, notes_unplayed, route, options, warnings, stems: Vec::new() }
+        let parts = self.instrument_set.parts(piece).into_iter().map(Part::new).collect();
+        Report {
+            seconds,
+            peak_dbfs,
+            notes,
+            notes_unplayed,
+            route,
+            options,
+            warnings,
+            stems: Vec::new(),
+            parts,
+        }
     }
 }
 

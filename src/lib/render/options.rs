@@ -34,6 +34,9 @@ pub struct OutputOptions {
     /// If this is set, each division, instrument or sampler channel is also written by itself. The stems of `x.wav`
     /// go into `x.stems/`.
     pub stems: bool,
+    /// If this is set, stems are written whatever `stems` says, and there is one for each track or channel.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stems_by: Option<super::StemsBy>,
     /// The waveform and the spectrogram are also drawn, into this PNG file or this directory.
     #[serde(serialize_with = "crate::names::serialize_optional_path")]
     pub picture: Option<PathBuf>,
@@ -65,6 +68,7 @@ impl Default for OutputOptions {
             start_seconds: 0.0,
             duration_seconds: None,
             stems: false,
+            stems_by: None,
             picture: None,
             seed: 0,
             ambisonic: false,
@@ -92,6 +96,10 @@ impl OutputOptions {
             return Err(Error::usage("--gain and --normalize both set the level; give one of them"));
         }
         Ok(())
+    }
+
+    pub(super) fn has_stems(&self) -> bool {
+        self.stems || self.stems_by.is_some()
     }
 
     /// Returns how many channels are written.

@@ -71,7 +71,7 @@ impl Job {
 /// `output` is a file, a directory (it exists, ends in a slash, or is a plain name for several pieces), `-`, or `None` for the current directory.
 /// Where two inputs would share a name, the later gets `-2`, `-3` and so on before its extension.
 pub fn plan(inputs: &[PathBuf], output: Option<&Path>, options: &OutputOptions) -> Result<Vec<Job>> {
-    if options.stems && output.is_some_and(files::is_descriptor) {
+    if options.has_stems() && output.is_some_and(files::is_descriptor) {
         return Err(Error::usage("--stems are named after the output, so it cannot be -"));
     }
     if let (None, [_, .., last]) = (output, inputs)

@@ -79,3 +79,12 @@ fn the_bytes_do_not_depend_on_the_threads() {
     assert!(run.json()[0]["peak_dbfs"].as_f64().unwrap() > -20.0);
     assert!(folder.read("one.wav") == folder.read("many.wav"));
 }
+
+#[test]
+fn a_pipe_above_half_the_rate_is_not_folded_down() {
+    let folder = organ("");
+    let level = |rate: u32| folder.render(&held(0.6), &format!("{GREAT} --rate {rate}")).rms_db(0.1..0.5);
+    assert_near(level(16_000), level(48_000), 0.1);
+    folder.write("Pipes/1000.wav", super::set::tone(10_000, 10_000));
+    assert!(level(16_000) < level(48_000) - 50.0);
+}

@@ -15,12 +15,13 @@ fn place_of(id: &str, file: &[u8]) -> usize {
     file.windows(4).position(|window| window == id.as_bytes()).unwrap()
 }
 
-fn examples() -> [(&'static str, &'static str, Vec<u8>); 2] {
+fn examples() -> [(&'static str, &'static str, Vec<u8>); 3] {
     let cells = [cell(440.0, &[(132, 0xc0)]), Cell { mode: Some(4), ..cell(100.0, &[]) }];
     let zones = vec![Zone { modulators: vec![[0x81, 8, 100, 0, 0]], ..zone(440.0, &[(8, 9000)]) }];
     [
         ("a.sf2", "igen", font(&[(0, 0, zones)], Storage::Bits16)),
         ("a.gig", "3lnk", gig(&[region([0, 127], &[0x81], &cells)])),
+        ("a.dls", "art1", super::banks::small_dls()),
     ]
 }
 
@@ -86,11 +87,19 @@ fn a_damaged_compressed_block_is_named() {
     let at = file.windows(4).rposition(|window| window == b"data").unwrap() + 8;
     file[at] = 9;
     folder.write("a.gig", file);
-    let warnings = folder.ok("render in.mid -i a.gig").stderr;
-    assert!(
-        warnings.contains(&format!("a.gig: byte {at}: a compressed block has the unknown mode 9")),
-        "{warnings}"
-    );
+    let message = format!("a.gig: byte {at}: a compressed block has the unknown mode 9");
+    folder.fails("render in.mid -i a.gig", 1, &message);
+    assert!(folder.ok("render in.mid -i a.gig --skip-missing").stderr.contains(&message));
+}
+
+#[test]
+fn a_sample_that_cannot_be_decoded_fails_only_a_piece_that_plays_it() {
+    let folder = folder();
+    folder.write("a.wav", wav(440.0));
+    folder.write("b.wav", "version https://git-lfs");
+    folder.write("a.sfz", "<region> key=60 sample=a.wav\n<region> key=61 sample=b.wav");
+    assert!(folder.ok("render in.mid -i a.sfz").stderr.contains("a.sfz:2: b.wav: not a WAV"));
+    folder.fails("render in.mid -i a.sfz --transpose 1", 1, "run 'git lfs pull'; --skip-missing plays on");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! These tests play SoundFont, SFZ and GigaStudio instruments, built here from sine tones.
 
+mod banks;
 mod faults;
 mod gig;
 mod gig_file;
@@ -7,6 +8,7 @@ mod packaged;
 mod sf2;
 mod sf2_file;
 mod sfz;
+mod sfz_libraries;
 
 use std::f64::consts::TAU;
 use std::ops::Range;

@@ -3,7 +3,7 @@
 use super::{FRAMES, OGG_TONE, assert_levels, assert_pitches, during, strikes, tone, wav};
 use crate::support::{Audio, Folder, Midi, assert_near};
 
-fn played(text: &str, midi: &Midi) -> Audio {
+pub fn played(text: &str, midi: &Midi) -> Audio {
     let folder = Folder::new();
     folder.write("a.sfz", format!("<global> sample=*sine pitch_keytrack=0 pitch_keycenter=69 {text}"));
     let audio = folder.render(midi, "-i a.sfz");
@@ -29,7 +29,7 @@ fn a_library_from_windows_plays_whatever_its_spelling() {
 }
 
 #[test]
-fn wav_flac_aiff_and_ogg_samples_sound_alike() {
+fn wav_flac_aiff_ogg_and_mp3_samples_sound_alike() {
     let folder = Folder::new();
     let big = |id: &str, body: &[u8]| [id.as_bytes(), &(body.len() as u32).to_be_bytes(), body].concat();
     let format =
@@ -45,8 +45,10 @@ fn wav_flac_aiff_and_ogg_samples_sound_alike() {
         folder.render(&strikes(&[(60, 127)]), "-i a.sfz").partial_db(0.02..0.18, 441.0)
     };
     let plain_db = level("b.wav");
-    folder.ok(&format!("render in.mid -i a.sfz -o b.flac --gain {}", -6.02 - plain_db));
-    for name in ["b.aif", "b.ogg", "b.flac"] {
+    for name in ["b.flac", "b.mp3"] {
+        folder.ok(&format!("render in.mid -i a.sfz -o {name} --gain {}", -6.02 - plain_db));
+    }
+    for name in ["b.aif", "b.ogg", "b.flac", "b.mp3"] {
         assert_near(level(name), plain_db, 0.3);
     }
 }

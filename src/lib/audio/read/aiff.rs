@@ -1,4 +1,4 @@
-//! This file reads AIFF, and AIFF-C that is not compressed.
+//! This file reads AIFF, and AIFF-C that holds plain samples, A-law or mu-law.
 
 use super::{Codec, Markers, PcmEncoding, SampleInfo, SampleLoop, Samples, checked_frames};
 use crate::error::ParseError;
@@ -28,6 +28,8 @@ pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
         b"NONE" | b"twos" | b"sowt" | b"in24" | b"in32" => PcmEncoding::integer(number(format, 6, 2))?,
         b"fl32" | b"FL32" => PcmEncoding::Float32,
         b"fl64" | b"FL64" => PcmEncoding::Float64,
+        b"alaw" | b"ALAW" => PcmEncoding::ALaw,
+        b"ulaw" | b"ULAW" => PcmEncoding::MuLaw,
         _ => {
             return Err(ParseError::at_byte(
                 format_at,

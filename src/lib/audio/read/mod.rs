@@ -1,12 +1,16 @@
-//! This module reads recordings in WAV, AIFF, WavPack, FLAC and Ogg Vorbis, and tells them apart by their content.
+//! This module reads recordings in WAV, AIFF, WavPack, FLAC, Ogg and MP3, and tells them apart by their content.
 //!
 //! [`probe`] looks at headers only, so on a mapped file it touches a few pages. [`decode`] reads the audio.
 
+mod adpcm;
 mod aiff;
+mod decoder;
 mod flac;
+mod mp3;
 mod ogg;
 mod pcm;
 mod riff;
+mod tags;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]
@@ -19,6 +23,7 @@ use std::ops::Range;
 use crate::error::ParseError;
 pub(crate) use flac::FlacIndex;
 pub(crate) use pcm::{INT32_STEP, PcmEncoding, Samples};
+pub(crate) use riff::probe_chunks;
 
 /// A recording may have this many frames, which is three hours at 48 kHz. Sums of a few frame numbers still fit 32
 /// bits.
@@ -26,10 +31,13 @@ pub(crate) const MAX_FRAMES: u64 = 1 << 29;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Codec {
+    /// These are the samples of a WAV, RF64 or Wave64 file, unless they are ADPCM.
     Wav,
+    Adpcm(adpcm::Adpcm),
     WavPack,
     Flac,
-    Vorbis,
+    Ogg,
+    Mp3,
     /// AIFF's samples are big-endian, unless `is_little_endian` is set.
     Aiff {
         is_little_endian: bool,
@@ -63,8 +71,8 @@ pub(crate) struct Markers {
 
 impl Markers {
     /// Takes a loop from the comments of a FLAC or Ogg file, unless there is one already.
-    fn add_tagged_loop<'a>(&mut self, tag: impl Fn(&'static str) -> Option<&'a str>) {
-        let number = |name| tag(name).and_then(|value| value.trim().parse::<u32>().ok());
+    fn add_tagged_loop(&mut self, comments: &[u8]) {
+        let number = |name| tags::comment(comments, name).and_then(|value| value.trim().parse::<u32>().ok());
         if let (true, Some(start), Some(length @ 1..)) =
             (self.loops.is_empty(), number("LOOPSTART"), number("LOOPLENGTH"))
         {
@@ -100,11 +108,13 @@ pub(crate) struct SampleInfo {
 
 impl Codec {
     pub fn of(bytes: &[u8]) -> Option<Self> {
+        let tag_bytes = tags::id3_length(bytes);
         match bytes {
-            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'A', b'V', b'E', ..] => Some(Self::Wav),
+            _ if riff::Form::of(bytes).is_some() => Some(Self::Wav),
+            _ if bytes[tag_bytes..].starts_with(b"fLaC") => Some(Self::Flac),
+            _ if tag_bytes > 0 || mp3::recognises(bytes) => Some(Self::Mp3),
             [b'w', b'v', b'p', b'k', ..] => Some(Self::WavPack),
-            [b'f', b'L', b'a', b'C', ..] => Some(Self::Flac),
-            [b'O', b'g', b'g', b'S', ..] => Some(Self::Vorbis),
+            [b'O', b'g', b'g', b'S', ..] => Some(Self::Ogg),
             [b'F', b'O', b'R', b'M', _, _, _, _, b'A', b'I', b'F', ..] => {
                 Some(Self::Aiff { is_little_endian: false })
             }
@@ -113,17 +123,39 @@ impl Codec {
     }
 }
 
+/// This says what becomes of damage to a WAV file that leaves its audio, or the start of it, playable.
+pub(crate) enum Tolerance {
+    /// It is an error, as it is in GrandOrgue.
+    Strict,
+    /// What is there is read, as SFZ players do, and the first damage is kept here for a warning.
+    Lenient(Option<ParseError>),
+}
+
+impl Tolerance {
+    fn meet(&mut self, damage: ParseError) -> Result<(), ParseError> {
+        let Self::Lenient(first) = self else { return Err(damage) };
+        first.get_or_insert(damage);
+        Ok(())
+    }
+}
+
 /// Reads a recording's format, length and markers.
 pub(crate) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
+    probe_with(bytes, &mut Tolerance::Strict)
+}
+
+pub(crate) fn probe_with(bytes: &[u8], tolerance: &mut Tolerance) -> Result<SampleInfo, ParseError> {
     match Codec::of(bytes) {
-        Some(Codec::Wav) => riff::probe(bytes),
+        Some(Codec::Wav | Codec::Adpcm(_)) => riff::probe(bytes, tolerance),
+        Some(Codec::Mp3) => mp3::probe(bytes),
         Some(Codec::WavPack) => wavpack::probe(bytes),
         Some(Codec::Flac) => flac::probe(bytes),
-        Some(Codec::Vorbis) => ogg::probe(bytes),
+        Some(Codec::Ogg) => ogg::probe(bytes),
         Some(Codec::Aiff { .. }) => aiff::probe(bytes),
-        None => {
-            Err(ParseError::whole(format!("not a WAV, AIFF, WavPack, FLAC or Ogg file{}", what_else(bytes))))
-        }
+        None => Err(ParseError::whole(format!(
+            "not a WAV, AIFF, WavPack, FLAC, Ogg or MP3 file{}",
+            what_else(bytes)
+        ))),
     }
 }
 
@@ -137,11 +169,11 @@ pub(crate) struct DecodedPart {
 /// Lists the parts of the file that gave `info`, in order.
 pub(crate) fn parts(bytes: &[u8], info: &SampleInfo) -> Result<Vec<DecodedPart>, ParseError> {
     match info.codec {
-        Codec::Wav | Codec::Aiff { .. } => {
+        Codec::Wav | Codec::Adpcm(_) | Codec::Aiff { .. } => {
             Ok(vec![DecodedPart { frames: 0..info.frames, bytes: info.audio.clone() }])
         }
         Codec::WavPack => wavpack::parts(bytes),
-        Codec::Flac | Codec::Vorbis => {
+        Codec::Flac | Codec::Ogg | Codec::Mp3 => {
             Ok(vec![DecodedPart { frames: 0..info.frames, bytes: 0..bytes.len() }])
         }
     }
@@ -168,7 +200,9 @@ pub(crate) fn decode_part(
         Codec::Wav => info.encoding.decode(bytes),
         Codec::WavPack => wavpack::decode(bytes, part.bytes.start, info)?,
         Codec::Flac => flac::decode(bytes, info)?,
-        Codec::Vorbis => ogg::decode(bytes, info)?,
+        Codec::Ogg => ogg::decode(bytes, info)?,
+        Codec::Mp3 => mp3::decode(bytes)?,
+        Codec::Adpcm(adpcm) => adpcm.decode(bytes, info)?,
         Codec::Aiff { is_little_endian } => aiff::decode(bytes, info.encoding, is_little_endian),
     };
     let frames = samples.len() / info.channels;
@@ -187,8 +221,7 @@ pub(crate) fn decode_part(
 fn what_else(bytes: &[u8]) -> &'static str {
     match bytes {
         [] => ": it is empty",
-        [b'I', b'D', b'3', ..] | [0xff, 0xfb, ..] => ": it looks like MP3",
-        [b'R', b'F', b'6', b'4', ..] => ": it is RF64",
+
         _ if bytes.starts_with(b"version https://git-lfs") => ": it is a Git LFS pointer; run 'git lfs pull'",
         _ => "",
     }

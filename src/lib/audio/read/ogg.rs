@@ -1,84 +1,136 @@
-//! This file reads Ogg Vorbis, which is always decoded whole and to 16 bits.
+//! This file reads Ogg files that hold Vorbis or FLAC. Both are decoded whole, and Vorbis to 16 bits.
 
 use std::io::Cursor;
 
-use lewton::inside_ogg::OggStreamReader;
+use ogg::PacketReader;
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::codecs::audio::well_known::CODEC_ID_VORBIS;
+use symphonia::default::codecs::VorbisDecoder;
 
-use super::{Codec, Markers, PcmEncoding, SampleInfo, Samples, checked_frames, vorbis_headers};
+use super::decoder::Decoder;
+use super::{Codec, Markers, PcmEncoding, SampleInfo, Samples, checked_frames, flac, vorbis_headers};
 use crate::error::ParseError;
-
-type Reader<'a> = OggStreamReader<Cursor<&'a [u8]>>;
+use crate::little_endian::LittleEndian;
 
 const PAGE_HEADER: usize = 27;
+/// The first packet of Ogg FLAC begins with this, and four bytes later comes what a plain FLAC file begins with.
+const FLAC_MARK: &[u8] = b"\x7fFLAC";
 
-fn damaged(error: lewton::VorbisError) -> ParseError {
-    ParseError::whole(format!("damaged Ogg file, or not Vorbis ({error})"))
+/// This reads the packets of a file's first stream.
+struct Stream<'a> {
+    reader: PacketReader<Cursor<&'a [u8]>>,
+    first_packet: Vec<u8>,
+    /// The stream's last page ends at this frame.
+    frames: u64,
 }
 
-/// Returns a reader of the file's first stream, and the frame at which its last page ends.
-fn open(bytes: &[u8]) -> Result<(Reader<'_>, u64), ParseError> {
-    const SERIAL: std::ops::Range<usize> = 14..18;
-    let mut at = 0;
-    let mut frames = 0;
-    let mut headers = [const { Vec::new() }; 3];
-    let mut packet = 0;
-    while let Some(header) = bytes[at..].first_chunk::<PAGE_HEADER>().filter(|it| it.starts_with(b"OggS")) {
-        if header[SERIAL] != bytes[SERIAL] {
-            return Err(ParseError::at_byte(at, "this Ogg file holds several streams at once"));
+impl<'a> Stream<'a> {
+    fn open(bytes: &'a [u8]) -> Result<Self, ParseError> {
+        const SERIAL: std::ops::Range<usize> = 14..18;
+        let mut at = 0;
+        let mut frames = 0;
+        while let Some(header) = bytes[at..].first_chunk::<PAGE_HEADER>().filter(|it| it.starts_with(b"OggS"))
+        {
+            if header[SERIAL] != bytes[SERIAL] {
+                return Err(ParseError::at_byte(at, "this Ogg file holds several streams at once"));
+            }
+            let lengths = bytes[at + PAGE_HEADER..].get(..usize::from(header[26]));
+            let body =
+                lengths.map(|lengths| lengths.iter().map(|&length| 1 + usize::from(length)).sum::<usize>());
+            let end = body.map(|body| at + PAGE_HEADER + body).filter(|&end| end <= bytes.len());
+            at = end.ok_or_else(|| ParseError::at_byte(at, "this Ogg file is cut short"))?;
+            frames = u64::try_from(LittleEndian(header).u64(6).cast_signed()).unwrap_or(frames);
+            let is_last_page = header[5] & 4 != 0;
+            if is_last_page {
+                break;
+            }
         }
-        let cut_short = || ParseError::at_byte(at, "this Ogg file is cut short");
-        let lengths = bytes[at + PAGE_HEADER..].get(..usize::from(header[26])).ok_or_else(cut_short)?;
-        let mut end = at + PAGE_HEADER + lengths.len();
-        for &length in lengths {
-            let segment = bytes[end..].get(..usize::from(length)).ok_or_else(cut_short)?;
-            headers.get_mut(packet).into_iter().for_each(|header| header.extend_from_slice(segment));
-            end += segment.len();
-            packet += usize::from(length < 255);
-        }
-        let position = i64::from_le_bytes(std::array::from_fn(|index| header[6 + index]));
-        at = end;
-        frames = u64::try_from(position).unwrap_or(frames);
-        let is_last_page = header[5] & 4 != 0;
-        if is_last_page {
-            break;
-        }
+        let reader = PacketReader::new(Cursor::new(&bytes[..at]));
+        let mut stream = Self { reader, first_packet: Vec::new(), frames };
+        stream.first_packet = stream.next()?.unwrap_or_default();
+        Ok(stream)
     }
-    if !vorbis_headers::are_sound(&headers[1], &headers[2]) {
-        return Err(ParseError::whole(
-            "damaged Ogg file, or not Vorbis (its headers are cut short or too large)",
-        ));
+
+    fn next(&mut self) -> Result<Option<Vec<u8>>, ParseError> {
+        let packet = self.reader.read_packet();
+        Ok(packet
+            .map_err(|error| ParseError::whole(format!("damaged Ogg file ({error})")))?
+            .map(|it| it.data))
     }
-    Ok((OggStreamReader::new(Cursor::new(&bytes[..at])).map_err(damaged)?, frames))
+
+    /// Returns the plain FLAC file that the packets make up, if they hold FLAC.
+    fn plain_flac(&mut self) -> Result<Option<Vec<u8>>, ParseError> {
+        let start = self.first_packet.strip_prefix(FLAC_MARK).and_then(|rest| rest.get(4..));
+        let Some(mut file) = start.map(<[u8]>::to_vec) else { return Ok(None) };
+        while let Some(packet) = self.next()? {
+            file.extend(packet);
+        }
+        Ok(Some(file))
+    }
+
+    /// Reads the second and third header of Vorbis, which hold the comments and the codebooks.
+    fn vorbis_headers(&mut self) -> Result<[Vec<u8>; 2], ParseError> {
+        if !self.first_packet.starts_with(b"\x01vorbis") {
+            let held = if self.first_packet.starts_with(b"OpusHead") { "Opus" } else { "an unknown codec" };
+            return Err(ParseError::whole(format!(
+                "this Ogg file holds {held}; Vorbis and FLAC can be read"
+            )));
+        }
+        let comments = self.next()?.unwrap_or_default();
+        let setup = self.next()?.unwrap_or_default();
+        if LittleEndian(&self.first_packet).u8(11) == 0 || !vorbis_headers::are_sound(&comments, &setup) {
+            return Err(ParseError::whole("damaged Ogg file (its headers are cut short or too large)"));
+        }
+        Ok([comments, setup])
+    }
 }
 
 pub(super) fn probe(bytes: &[u8]) -> Result<SampleInfo, ParseError> {
-    let (reader, frames) = open(bytes)?;
+    let mut stream = Stream::open(bytes)?;
+    if let Some(file) = stream.plain_flac()? {
+        let info = flac::probe(&file).map_err(placeless)?;
+        return Ok(SampleInfo { codec: Codec::Ogg, audio: 0..bytes.len(), ..info });
+    }
+    let [comments, _] = stream.vorbis_headers()?;
     let mut markers = Markers::default();
-    markers.add_tagged_loop(|name| {
-        let mut comments = reader.comment_hdr.comment_list.iter();
-        comments.find(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| value.as_str())
-    });
+    markers.add_tagged_loop(&comments[vorbis_headers::SIGNATURE_BYTES..]);
+    let identity = LittleEndian(&stream.first_packet);
     Ok(SampleInfo {
-        codec: Codec::Vorbis,
+        codec: Codec::Ogg,
         encoding: PcmEncoding::Int16,
         is_extensible: false,
-        channels: reader.ident_hdr.audio_channels.into(),
-        rate: reader.ident_hdr.audio_sample_rate,
-        frames: checked_frames(frames)?,
+        channels: identity.u8(11).into(),
+        rate: identity.u32(12),
+        frames: checked_frames(stream.frames)?,
         markers,
         irregularity: None,
         audio: 0..bytes.len(),
     })
 }
 
+/// Drops the offset of a fault in the packets, since it is no offset in the file.
+fn placeless(fault: ParseError) -> ParseError {
+    ParseError::whole(fault.cause)
+}
+
 pub(super) fn decode(bytes: &[u8], info: &SampleInfo) -> Result<Samples, ParseError> {
-    let (mut reader, _) = open(bytes)?;
+    let mut stream = Stream::open(bytes)?;
+    if let Some(file) = stream.plain_flac()? {
+        return flac::probe(&file).and_then(|info| flac::decode(&file, &info)).map_err(placeless);
+    }
+    let [_, setup] = stream.vorbis_headers()?;
+    let mut parameters = AudioCodecParameters::new();
+    parameters.for_codec(CODEC_ID_VORBIS).with_extra_data([&stream.first_packet[..], &setup].concat().into());
+    let mut decoder = Decoder::new("Ogg Vorbis", VorbisDecoder::try_new, &parameters)?;
     let wanted = info.frames as usize * info.channels;
     let mut samples = Vec::new();
     while samples.len() < wanted
-        && let Some(packet) = reader.read_dec_packet_itl().map_err(damaged)?
+        && let Some(packet) = stream.next()?
     {
-        samples.extend(packet);
+        // Vorbis allows empty packets, which hold no audio.
+        if !packet.is_empty() {
+            decoder.append(&packet, 0, &mut samples)?;
+        }
     }
     samples.truncate(wanted);
     Ok(Samples::Int16(samples))

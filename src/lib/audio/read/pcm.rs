@@ -12,6 +12,9 @@ pub(crate) enum PcmEncoding {
     Int32,
     Float32,
     Float64,
+    /// This and the next are the two codings of ITU-T G.711, which spend 8 bits on a sign, an exponent and four digits.
+    ALaw,
+    MuLaw,
 }
 
 const INT16_STEP: f32 = 1.0 / 32_768.0;
@@ -31,7 +34,7 @@ impl PcmEncoding {
 
     pub fn bytes(self) -> usize {
         match self {
-            Self::Int8 => 1,
+            Self::Int8 | Self::ALaw | Self::MuLaw => 1,
             Self::Int16 => 2,
             Self::Int24 => 3,
             Self::Int32 | Self::Float32 => 4,
@@ -52,8 +55,27 @@ impl PcmEncoding {
             Self::Int32 => Samples::Float(each(bytes, scaled)),
             Self::Float32 => Samples::Float(each(bytes, f32::from_le_bytes)),
             Self::Float64 => Samples::Float(each(bytes, |word| f64::from_le_bytes(word) as f32)),
+            Self::ALaw => Samples::Int16(each(bytes, |[byte]| a_law(byte))),
+            Self::MuLaw => Samples::Int16(each(bytes, |[byte]| mu_law(byte))),
         }
     }
+}
+
+fn a_law(byte: u8) -> i16 {
+    let code = i16::from(byte ^ 0x55);
+    let middle_of_step = (code & 15) * 16 + 8;
+    let size = match code >> 4 & 7 {
+        0 => middle_of_step,
+        exponent => (middle_of_step + 256) << (exponent - 1),
+    };
+    if byte < 0x80 { -size } else { size }
+}
+
+fn mu_law(byte: u8) -> i16 {
+    const BIAS: i16 = 132;
+    let code = i16::from(!byte);
+    let size = (((code & 15) * 8 + BIAS) << (code >> 4 & 7)) - BIAS;
+    if byte < 0x80 { -size } else { size }
 }
 
 /// This is interleaved audio, in the smaller of two types that can hold it.

@@ -112,9 +112,66 @@ fn any_stretch_of_a_flac_file_decodes_alone_and_in_any_order() {
     let file = flac();
     let all = floats(&plain()).unwrap();
     let info = probe(&file).unwrap();
-    let mut index = FlacIndex::new(&info);
+    let mut index = FlacIndex::default();
     for frames in [150..260, 0..1, 99..101, 200..300] {
         let expected = &all[2 * frames.start as usize..2 * frames.end as usize];
         assert_eq!(index.decode(&file, &info, frames).unwrap().into_floats(), expected);
     }
+}
+
+#[test]
+fn a_flac_file_is_read_between_tags_and_a_damaged_block_is_named() {
+    let tagged = [&b"ID3\x03\0\0\0\0\0\x02ab"[..], &flac(), b"padding", b"TAG", &[0; 125]].concat();
+    assert_eq!(floats(&tagged), floats(&plain()));
+    let mut file = flac();
+    let audio_start = probe(&file).unwrap().audio.start;
+    file[audio_start + 20] ^= 1;
+    let cause = "damaged FLAC file (a block does not match its checksum)";
+    assert_eq!(floats(&file), Err(ParseError::at_byte(audio_start, cause)));
+}
+
+#[test]
+fn rf64_and_wave64_hold_the_same_audio_and_are_no_plain_wav() {
+    let format = format_chunk(1, 1, 8000, 16);
+    let sizes = chunk(b"ds64", &[74_u64, 2, 1, 0].map(u64::to_le_bytes).concat()[..28]);
+    let rf64 = [&b"RF64\xff\xff\xff\xffWAVE"[..], &sizes, &format, b"data\xff\xff\xff\xff\0\x40"].concat();
+    let guid = |name: &[u8]| [name, &[7; 12]].concat();
+    let wide =
+        |name: &[u8], body: &[u8]| [&guid(name)[..], &(24 + body.len() as u64).to_le_bytes(), body].concat();
+    let wave64 =
+        wide(b"riff", &[guid(b"wave"), wide(b"fmt ", &format[8..]), wide(b"data", &[0, 0x40])].concat());
+    for file in [rf64, wave64] {
+        assert_eq!(floats(&file).unwrap(), [0.5]);
+        assert!(probe(&file).unwrap().irregularity.unwrap().cause.contains("not plain WAV"));
+    }
+}
+
+#[test]
+fn g711_and_adpcm_decode_to_the_values_of_their_standards() {
+    let decoded = |format: Vec<u8>, data: &[u8]| {
+        let samples = floats(&wav(&[format, chunk(b"data", data)])).unwrap();
+        samples.iter().map(|sample| (sample * 32_768.0) as i32).collect::<Vec<_>>()
+    };
+    assert_eq!(decoded(format_chunk(6, 1, 8000, 8), &[0xd5, 0x55, 0xaa, 0x2a]), [8, -8, 32_256, -32_256]);
+    assert_eq!(decoded(format_chunk(7, 1, 8000, 8), &[0xff, 0xfe, 0x80, 0]), [0, 8, 32_124, -32_124]);
+    let mut ima = format_chunk(0x11, 1, 8000, 4);
+    ima[20] = 8;
+    // The block starts at 1000 with the smallest step, which is 7. The second block is cut short.
+    let samples = decoded(ima, &[0xe8, 3, 0, 0, 0x04, 0, 0, 0, 5, 0, 0, 0, 0]);
+    assert_eq!((&samples[..3], &samples[9..]), (&[1000, 1007, 1008][..], &[5, 5, 5][..]));
+}
+
+#[test]
+fn a_lenient_reader_plays_what_a_wav_file_with_wrong_sizes_holds() {
+    let read = |file: &[u8]| {
+        let mut tolerance = Tolerance::Lenient(None);
+        let info = probe_with(file, &mut tolerance).unwrap();
+        (info.frames, info.markers.loops.len(), matches!(tolerance, Tolerance::Lenient(Some(_))))
+    };
+    let format = format_chunk(1, 1, 8000, 16);
+    let whole = wav(&[format.clone(), chunk(b"data", &[1; 40])]);
+    assert_eq!(read(&whole[..whole.len() - 3]), (18, 0, true));
+    assert_eq!(read(&[whole.clone(), sampler_chunk(60, 0, &[(1, 9)])].concat()), (20, 1, false));
+    assert_eq!(read(&[whole.clone(), chunk(b"cue ", &[1, 0, 0, 0])].concat()), (20, 0, true));
+    assert_eq!(read(&[wav(&[format, chunk(b"data", &[])]), vec![1; 40]].concat()), (20, 0, false));
 }

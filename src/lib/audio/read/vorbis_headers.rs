@@ -4,7 +4,7 @@
 /// All codebooks together may hold this many values. Encoders use well under a million.
 const MAX_VECTOR_VALUES: u64 = 1 << 24;
 /// Each header begins with the packet's type and the word "vorbis", which take this many bytes.
-const SIGNATURE_BYTES: usize = 7;
+pub(super) const SIGNATURE_BYTES: usize = 7;
 
 /// This reads a packet bit by bit, with the lowest bit first. A read past the end gives `None`.
 struct Bits<'a> {

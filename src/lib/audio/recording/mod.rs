@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::read::{self, Codec, DecodedPart, SampleInfo};
+use super::read::{self, Codec, DecodedPart, SampleInfo, Tolerance};
 use crate::error::ParseError;
 use crate::{Error, Result};
 pub(crate) use storage::Bytes;
@@ -34,19 +34,24 @@ impl Extent {
     }
 
     /// Reads the headers of the mono or stereo recording that lies here, and lists its parts.
-    pub fn probe(&self) -> Result<(SampleInfo, Vec<DecodedPart>)> {
+    pub fn probe(&self, tolerance: &mut Tolerance) -> Result<(SampleInfo, Vec<DecodedPart>)> {
         let bytes = Bytes::map(self, 0..self.length as usize).map_err(Error::io(&self.name, "read"))?;
-        let in_file = |fault: ParseError| fault.in_file(&self.name);
-        let info = read::probe(&bytes).map_err(in_file)?;
-        if info.channels > 2 {
-            return Err(in_file(ParseError::whole(format!("has {} channels, not 1 or 2", info.channels))));
-        }
-        if !RATES.contains(&info.rate) {
-            return Err(in_file(ParseError::whole(format!("has a sample rate of {} Hz", info.rate))));
-        }
-        let parts = read::parts(&bytes, &info).map_err(in_file)?;
-        Ok((info, parts))
+        let found =
+            probe_playable(&bytes, tolerance).and_then(|info| Ok((read::parts(&bytes, &info)?, info)));
+        found.map(|(parts, info)| (info, parts)).map_err(|fault| fault.in_file(&self.name))
     }
+}
+
+/// Reads the headers of a recording, and refuses one that no voice could play.
+pub(crate) fn probe_playable(bytes: &[u8], tolerance: &mut Tolerance) -> Result<SampleInfo, ParseError> {
+    let info = read::probe_with(bytes, tolerance)?;
+    if info.channels > 2 {
+        return Err(ParseError::whole(format!("has {} channels, not 1 or 2", info.channels)));
+    }
+    if !RATES.contains(&info.rate) {
+        return Err(ParseError::whole(format!("has a sample rate of {} Hz", info.rate)));
+    }
+    Ok(info)
 }
 
 /// A recording is mono or stereo, and its parts are loaded as they come to be needed.
@@ -60,7 +65,7 @@ pub(crate) struct Recording {
 impl Recording {
     /// Opens a recording by reading its headers. No audio is loaded yet.
     pub fn open(extent: Extent) -> Result<Self> {
-        let (info, parts) = extent.probe()?;
+        let (info, parts) = extent.probe(&mut Tolerance::Strict)?;
         let parts = parts.into_iter().map(|part| (part, OnceLock::new())).collect();
         let packing = Packing::of(&info);
         Ok(Self { info, extent, packing, parts })

@@ -18,7 +18,7 @@ pub(crate) enum Packing {
 impl Packing {
     pub fn of(info: &SampleInfo) -> Self {
         match info.encoding {
-            PcmEncoding::Int8 | PcmEncoding::Int16 => Self::Int16,
+            PcmEncoding::Int8 | PcmEncoding::Int16 | PcmEncoding::ALaw | PcmEncoding::MuLaw => Self::Int16,
             PcmEncoding::Int24 => Self::Int24,
             PcmEncoding::Int32 if info.codec == Codec::Wav => Self::Int32,
             _ => Self::Float32,

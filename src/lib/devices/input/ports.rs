@@ -31,7 +31,7 @@ type Callback = Box<dyn FnMut(u64, &[u8], &mut ()) + Send>;
 
 pub(in crate::devices) fn forward(mut take: impl FnMut(Message) + Send + 'static) -> Callback {
     let mut parser = StreamParser::default();
-    Box::new(move |_, bytes, ()| bytes.iter().filter_map(|&byte| parser.push(byte)).for_each(&mut take))
+    Box::new(move |_, bytes, ()| bytes.iter().for_each(|&byte| parser.push(byte, &mut take)))
 }
 
 fn forward_to(sender: MidiSender) -> Callback {

@@ -20,10 +20,9 @@ fn forward(mut source: impl Read, sender: &MidiSender) -> io::Result<()> {
     loop {
         match source.read(&mut bytes) {
             Ok(0) => return Ok(()),
-            Ok(count) => bytes[..count]
-                .iter()
-                .filter_map(|&byte| parser.push(byte))
-                .for_each(|message| sender.send(message)),
+            Ok(count) => {
+                bytes[..count].iter().for_each(|&byte| parser.push(byte, |message| sender.send(message)))
+            }
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => return Err(error),
         }

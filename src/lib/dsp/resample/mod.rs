@@ -4,6 +4,7 @@
 //! fixed-point numbers: the output does not depend on how it is cut into calls. Like the samplers that it stands in
 //! for, it does not narrow its passband when it transposes upwards; [`convert_rate`] does.
 
+pub(crate) mod decimator;
 mod kernel;
 mod offline;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]

@@ -72,7 +72,7 @@ fn region(chunk: Chunk<'_>, version: u16) -> Result<Region, ParseError> {
     let list = chunk.children()?;
     let header = list.require(b"rgnh")?.fields(12)?;
     let Some(link_chunk) = list.find(b"3lnk") else {
-        return Err(chunk.fault("holds no '3lnk': it is damaged, or plain DLS, which is not played"));
+        return Err(chunk.fault("holds no '3lnk'"));
     };
     let slots = if version > 2 { MAX_DIMENSIONS } else { 5 };
     let waves_at = 4 + 8 * slots;

@@ -42,7 +42,7 @@ pub(crate) const ROOT_KEY: usize = 58;
 /// A filter that is wide open has this cutoff, in cents.
 pub(crate) const OPEN_CUTOFF: i16 = 13_500;
 
-pub(super) fn instrument_defaults() -> [i16; COUNT] {
+pub(crate) fn instrument_defaults() -> [i16; COUNT] {
     std::array::from_fn(|number| match number {
         CUTOFF => OPEN_CUTOFF,
         MOD_LFO | VIBRATO | 25..=28 | 30 | 33..=36 | 38 => -12_000,

@@ -10,14 +10,28 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::repairs::Repairs;
+use crate::audio::read::SampleInfo;
 pub(crate) use modulator::{Curve, DEFAULT_MODULATORS, Input, Modulator, ModulatorSource};
 pub(crate) use read::read;
 
+/// A stated decibel of attenuation counts as this many, because fonts are voiced for E-mu's hardware, which does the
+/// same.
+pub(crate) const ATTENUATION_WEIGHT: f32 = 0.4;
+
+/// Returns whether a file that begins with `head` is a font, packed or not.
 pub(crate) fn recognises(head: &[u8]) -> bool {
-    head.starts_with(b"RIFF") && head.get(8..12) == Some(b"sfbk")
+    head.starts_with(b"RIFF") && head.get(8..12) == Some(b"sfbk") || packer(head).is_some()
 }
 
-#[derive(Debug)]
+/// Returns the program that has packed a font into an archive of its own, if one has.
+fn packer(head: &[u8]) -> Option<&'static str> {
+    match head {
+        [b'S', b'F', b'P', b'K', ..] => Some("SFPack"),
+        _ => (head.get(26..31) == Some(b"sfArk")).then_some("sfArk"),
+    }
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct Font {
     pub version: u32,
     pub name: String,
@@ -35,7 +49,7 @@ pub(crate) struct Font {
 /// The drum kits are in this bank.
 pub(crate) const DRUM_BANK: u16 = 128;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Preset {
     pub name: String,
     pub bank: u16,
@@ -75,6 +89,39 @@ pub(crate) enum SampleData {
     /// A 24-bit sample has these words, and its low bytes start at this offset.
     WordsAndBytes(Range<usize>, usize),
     Vorbis(Range<usize>),
+    /// These are the chunks of a wave in a DLS bank, with what they say.
+    Wave(Range<usize>, Box<SampleInfo>),
+}
+
+impl Zone {
+    pub fn of_all_notes(target: usize, generators: [i16; generator::COUNT]) -> Self {
+        Self {
+            keys: 0..=127,
+            velocities: 0..=127,
+            target,
+            generators,
+            modulators: Arc::default(),
+            replaced_defaults: 0,
+        }
+    }
+
+    /// Adds a modulator, which takes the place of a default or earlier one with the same sources and generator.
+    pub fn set_modulator(&mut self, modulator: Modulator) {
+        self.set_modulators([modulator]);
+    }
+
+    fn set_modulators(&mut self, modulators: impl IntoIterator<Item = Modulator>) {
+        let mut all = self.modulators.to_vec();
+        for modulator in modulators {
+            if let Some(index) = DEFAULT_MODULATORS.iter().position(|default| modulator.replaces(default)) {
+                self.replaced_defaults |= 1 << index;
+            }
+            all.retain(|earlier| !modulator.replaces(earlier));
+            all.push(modulator);
+        }
+        all.retain(|modulator| modulator.amount != 0.0);
+        self.modulators = all.into();
+    }
 }
 
 impl Font {

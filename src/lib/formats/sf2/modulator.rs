@@ -38,7 +38,7 @@ pub(crate) struct ModulatorSource {
 }
 
 impl ModulatorSource {
-    const NONE: Self = Self::rising(Input::None);
+    pub const NONE: Self = Self::rising(Input::None);
 
     const fn rising(input: Input) -> Self {
         Self { input, curve: Curve::Linear, is_falling: false, is_bipolar: false }
@@ -134,7 +134,7 @@ pub(crate) static DEFAULT_MODULATORS: [Modulator; 9] = [
 ];
 
 impl Modulator {
-    const fn plain(
+    pub const fn plain(
         source: ModulatorSource,
         amount_source: ModulatorSource,
         generator: usize,

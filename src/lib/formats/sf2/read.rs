@@ -59,12 +59,24 @@ impl<'a, const N: usize> Table<'a, N> {
 
 /// Reads a font, and touches no sample data. `path` is named in the warnings.
 pub(crate) fn read(bytes: &[u8], path: &Path) -> Result<Font, ParseError> {
+    let packed = |packer| {
+        ParseError::whole(format!("this SoundFont is packed with {packer}; unpack it to an .sf2 first"))
+    };
+    if let Some(packer) = super::packer(bytes) {
+        return Err(packed(packer));
+    }
     let top = Chunk::root(bytes, 4)?.children()?;
     let info = top.list(b"INFO")?;
     let tables = top.require(b"pdta")?.children()?;
     let version = info.find(b"ifil").map_or(2, |chunk| LittleEndian(chunk.body).u16(0));
     if !(2..=3).contains(&version) {
         return Err(ParseError::whole(format!("this is SoundFont version {version}; 2 and 3 can be read")));
+    }
+    // SF2Pack keeps a font's headers, and puts one compressed file in the place of all its samples.
+    let audio = top.list(b"sdta")?.find(b"smpl").map_or(&[][..], |chunk| chunk.body);
+    let is_coded = [b"fLaC", b"wvpk", b"OggS", b"MAC "].iter().any(|mark| audio.starts_with(*mark));
+    if is_coded && !samples::has_vorbis(&tables)? || crate::files::has_extension(path, &["sf2pack"]) {
+        return Err(packed("SF2Pack"));
     }
     let mut repairs = Repairs::default();
     let mut note = |kind, fault| repairs.note_fault(kind, path, fault);

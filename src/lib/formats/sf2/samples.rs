@@ -11,6 +11,11 @@ const IS_VORBIS: u16 = 0x10;
 /// These are the samples, and for each of them what is wrong with its loop.
 type Samples = (Vec<Option<SampleHeader>>, Vec<Option<ParseError>>);
 
+pub(super) fn has_vorbis(tables: &List<'_>) -> Result<bool, ParseError> {
+    let headers = Table::<46>::new(tables, b"shdr")?;
+    Ok((0..headers.count()).any(|index| headers.fields(index).u16(44) & IS_VORBIS != 0))
+}
+
 pub(super) fn read(
     data: &List<'_>,
     tables: &List<'_>,

@@ -1,11 +1,10 @@
 //! This file reads the zones of presets and of instruments, which are stored alike.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::generator::{self, COUNT, KEY_RANGE, VELOCITY_RANGE};
 use super::read::Table;
-use super::{DEFAULT_MODULATORS, Modulator, Zone};
+use super::{Modulator, Zone};
 use crate::error::ParseError;
 use crate::formats::riff::List;
 
@@ -47,14 +46,8 @@ impl<'a> Level<'a> {
         targets: usize,
         note: &mut impl FnMut(&'static str, ParseError),
     ) -> Result<Vec<Zone>, ParseError> {
-        let mut global = Zone {
-            keys: 0..=127,
-            velocities: 0..=127,
-            target: 0,
-            generators: if self.is_preset { [0; COUNT] } else { generator::instrument_defaults() },
-            modulators: Arc::default(),
-            replaced_defaults: 0,
-        };
+        let defaults = if self.is_preset { [0; COUNT] } else { generator::instrument_defaults() };
+        let mut global = Zone::of_all_notes(0, defaults);
         let mut zones = Vec::new();
         for bag in bags.clone() {
             let mut zone = global.clone();
@@ -104,16 +97,7 @@ impl<'a> Level<'a> {
             let cause = format!("a zone has {} modulators; the first {MAX_MODULATORS} count", records.len());
             note("modulators", self.bags.fault(bag, cause));
         }
-        let mut all = zone.modulators.to_vec();
-        for modulator in Modulator::of_zone(&records[..records.len().min(MAX_MODULATORS)]) {
-            if let Some(index) = DEFAULT_MODULATORS.iter().position(|default| modulator.replaces(default)) {
-                zone.replaced_defaults |= 1 << index;
-            }
-            all.retain(|earlier| !modulator.replaces(earlier));
-            all.push(modulator);
-        }
-        all.retain(|modulator| modulator.amount != 0.0);
-        zone.modulators = all.into();
+        zone.set_modulators(Modulator::of_zone(&records[..records.len().min(MAX_MODULATORS)]));
         Ok(())
     }
 }

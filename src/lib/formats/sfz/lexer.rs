@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Folder, Line};
+use super::{Folder, Line, embedded};
 use crate::error::ParseError;
 use crate::files::{self, MIB};
 use crate::{Error, Result};
@@ -29,8 +29,16 @@ pub(super) struct Lexer<'a> {
     /// Each name stands here with its `$`, and the longest is first.
     variables: Vec<(String, String)>,
     open_files: Vec<PathBuf>,
-    includes: Vec<PathBuf>,
+    contents: Contents,
     text_bytes: u64,
+}
+
+/// This is what the lexer finds besides tokens.
+#[derive(Default)]
+pub(super) struct Contents {
+    pub includes: Vec<PathBuf>,
+    /// These are the files of the embedded samples, in the order in which they stand.
+    pub embedded: Vec<Arc<[u8]>>,
 }
 
 fn malformed(line: &Line, cause: impl Into<String>) -> Error {
@@ -38,20 +46,20 @@ fn malformed(line: &Line, cause: impl Into<String>) -> Error {
 }
 
 impl<'a> Lexer<'a> {
-    /// Hands every token of the instrument to `sink`, and returns the files that were included.
+    /// Hands every token of the instrument to `sink`.
     pub fn run(
         folder: Folder<'a>,
         sink: &'a mut dyn FnMut(Token<'_>, &Line) -> Result<()>,
-    ) -> Result<Vec<PathBuf>> {
+    ) -> Result<Contents> {
         let mut lexer = Self {
             folder,
             sink,
             variables: Vec::new(),
             open_files: Vec::new(),
-            includes: Vec::new(),
+            contents: Contents::default(),
             text_bytes: 0,
         };
-        lexer.file(folder.main_file).map(|()| lexer.includes)
+        lexer.file(folder.main_file).map(|()| lexer.contents)
     }
 
     fn spend(&mut self, bytes: usize) -> Result<()> {
@@ -64,8 +72,12 @@ impl<'a> Lexer<'a> {
     }
 
     fn file(&mut self, path: &Path) -> Result<()> {
-        let text = without_comments(&files::read_text(path, MAX_TEXT)?);
-        self.spend(text.len())?;
+        let bytes = files::read(path, MAX_TEXT)?;
+        self.spend(bytes.len())?;
+        let bytes =
+            embedded::take_out(bytes, &mut self.contents.embedded).map_err(|fault| fault.in_file(path))?;
+        let text = without_comments(&files::decode_text(&bytes, path)?);
+        drop(bytes);
         self.open_files.push(path.canonicalize().map_err(Error::io(path, "read"))?);
         let mut line = Line { file: Arc::from(path), number: 0 };
         for mut rest in text.lines() {
@@ -120,8 +132,8 @@ impl<'a> Lexer<'a> {
         if path.canonicalize().is_ok_and(|path| self.open_files.contains(&path)) {
             return Err(malformed(line, format!("#include: '{name}' includes itself, by way of this line")));
         }
-        self.includes.push(path.clone());
-        if self.open_files.len() > DEEPEST_INCLUDE || self.includes.len() > MAX_INCLUDES {
+        self.contents.includes.push(path.clone());
+        if self.open_files.len() > DEEPEST_INCLUDE || self.contents.includes.len() > MAX_INCLUDES {
             let cause = format!("#include: the limit is {MAX_INCLUDES} includes, {DEEPEST_INCLUDE} deep");
             return Err(malformed(line, cause));
         }

@@ -1,5 +1,6 @@
 //! This module reads SFZ, a text format that maps sample files to keys.
 
+mod embedded;
 mod lexer;
 mod modulation;
 mod opcodes;
@@ -8,7 +9,7 @@ mod read;
 mod region;
 mod values;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -36,10 +37,19 @@ pub(crate) struct Sfz {
     /// The controllers start at these values, from 0 to 127.
     pub initial_controllers: BTreeMap<u16, f32>,
     pub controller_labels: BTreeMap<u16, String>,
+    /// Some region gives each of these controllers a meaning.
+    pub used_controllers: BTreeSet<u16>,
     pub includes: Vec<PathBuf>,
+    /// These are the sample files that the instrument holds in itself, each under its [`embedded_name`].
+    pub embedded: BTreeMap<String, Arc<[u8]>>,
     pub repairs: Repairs,
     /// This one warning lists the opcodes and headers that have no effect.
     pub ignored: Option<String>,
+}
+
+/// Returns the form in which the name of an embedded sample is compared.
+pub(crate) fn embedded_name(name: &str) -> String {
+    name.trim_matches('"').replace('\\', "/").to_lowercase()
 }
 
 /// A line is a place in the main file or in an included one.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 pub(crate) const MAX_LFOS: usize = 12;
 pub(crate) const MAX_ENVELOPES: usize = 8;
+pub(crate) const MAX_VARIABLES: usize = 16;
 pub(crate) const MAX_ROUTES: usize = 32;
 
 /// These are the numbers of the sources beyond MIDI's 128 controllers.
@@ -105,6 +106,14 @@ pub(crate) struct Adsr {
     pub decay: Param,
     pub sustain: Param,
     pub release: Param,
+    /// If this is set, the stages follow their controllers while the note sounds.
+    pub is_dynamic: bool,
+    /// These are shapes as a [`Point`] has one. A decay or release without one is exponential.
+    pub attack_shape: f32,
+    pub decay_shape: Option<f32>,
+    pub release_shape: Option<f32>,
+    /// If this is set, the decay takes its time to reach the sustain level, and not to reach 0.
+    pub decays_to_sustain: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -121,6 +130,10 @@ pub(crate) struct Envelope {
     pub(super) number: u32,
     pub points: Vec<Point>,
     pub sustain_point: usize,
+    /// While its key is held, the envelope goes back to this point from the sustain point, or else from its last.
+    pub loop_point: Option<usize>,
+    /// It goes back this many times, or with 0 for ever.
+    pub loop_count: u32,
     /// If this is set, the envelope stands in for `ampeg`.
     pub is_amplitude: bool,
 }
@@ -138,14 +151,28 @@ pub(crate) struct Lfo {
     pub phase: Param,
     /// The LFO runs for this many cycles, or with 0 for ever.
     pub cycles: u32,
+    /// If there are steps, a cycle goes through them in place of the wave. Each is in percent.
+    pub steps: Vec<Param>,
+    /// A cycle has this many steps, or with `None` as many as are given.
+    pub step_count: Option<usize>,
 }
 
-/// A generator is an envelope or an LFO, named by its index in the region.
+/// A variable, of the `varNN` opcodes, joins several controllers into one value.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Variable {
+    pub(super) number: u32,
+    /// If this is set, the controllers multiply each other. Otherwise they add up.
+    pub is_product: bool,
+    pub controllers: Param,
+}
+
+/// A generator is an envelope, an LFO or a variable, named by its index in the region.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Generator {
     Adsr(usize),
     Envelope(usize),
     Lfo(usize),
+    Variable(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

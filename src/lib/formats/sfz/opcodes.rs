@@ -22,7 +22,8 @@ const FILTER_KINDS: &[(&str, FilterKind)] = &[
 ];
 
 pub(super) fn apply(region: &mut Region, name: &Name, value: Value<'_>) -> Parsed<()> {
-    let families = [conditions, playback, voices, pitch_and_level, crossfades, filters, params::apply];
+    let families =
+        [conditions, playback, voices, pedals, pitch_and_level, crossfades, filters, params::apply];
     let mut results = families.into_iter().map(|family| family(region, name, value));
     results.find(|result| *result != Err(Refusal::Unknown)).unwrap_or(Err(Refusal::Unknown))
 }
@@ -89,6 +90,9 @@ fn conditions(region: &mut Region, name: &Name, value: Value<'_>) -> Parsed<()> 
         "sw_down" => when.switch_down = Some(value.key()?).filter(|&key| key >= 0),
         "sw_up" => when.switch_up = Some(value.key()?).filter(|&key| key >= 0),
         "sw_previous" => when.previous_key = Some(value.key()?).filter(|&key| key >= 0),
+        "lotimer" | "hitimer" => {
+            *end_of(when.timer.get_or_insert(Bounds::new(0.0, f32::INFINITY)), name) = value.number()?;
+        }
         "sw_vel" => when.takes_previous_velocity = value.choice(&[("current", false), ("previous", true)])?,
         "trigger" => {
             when.trigger = value.choice(&[
@@ -123,6 +127,7 @@ fn playback(region: &mut Region, name: &Name, value: Value<'_>) -> Parsed<()> {
         "loop_type" | "looptype" => {
             playback.loop_alternates = value.choice(&[("forward", false), ("alternate", true)])?;
         }
+        "loop_crossfade" => playback.crossfade_seconds = value.number()?,
         "direction" => playback.is_reversed = value.choice(&[("forward", false), ("reverse", true)])?,
         "oscillator" => playback.is_oscillator = value.switch()?,
         _ => return Err(Refusal::Unknown),
@@ -139,6 +144,7 @@ fn voices(region: &mut Region, name: &Name, value: Value<'_>) -> Parsed<()> {
             region.off_mode = value.choice(&modes)?;
         }
         "off_time" => (region.off_seconds, region.off_mode) = (value.number()?, OffMode::Time),
+        "off_shape" => region.off_shape = Some(value.shape()?),
         "polyphony" => {
             region.polyphony = Some(value.count()?).filter(|&voices| voices > 0);
             region.polyphony_header = region.header;
@@ -146,10 +152,22 @@ fn voices(region: &mut Region, name: &Name, value: Value<'_>) -> Parsed<()> {
         "note_selfmask" => region.masks_itself = value.switch()?,
         "rt_dead" => region.releases_dead_notes = value.switch()?,
         "note_polyphony" => region.note_polyphony = Some(value.count()?).filter(|&voices| voices > 0),
-        "sustain_cc" => region.sustain_controller = Some(value.count()?.min(127) as u8),
-        "sustain_sw" => {
-            region.sustain_controller = value.switch()?.then(|| region.sustain_controller.unwrap_or(64))
-        }
+        _ => return Err(Refusal::Unknown),
+    }
+    Ok(())
+}
+
+fn pedals(region: &mut Region, name: &Name, value: Value<'_>) -> Parsed<()> {
+    let (pedal, what) = match name.pattern.split_once('_') {
+        Some(("sustain", what)) => (&mut region.pedals.sustain, what),
+        Some(("sostenuto", what)) => (&mut region.pedals.sostenuto, what),
+        _ => return Err(Refusal::Unknown),
+    };
+    match what {
+        "sw" => pedal.is_on = value.switch()?,
+        "cc" => pedal.controller = value.count()?.min(127) as u8,
+        // A pedal that is down at 0 could never rise.
+        "lo" => pedal.lowest = value.number()?.max(0.5),
         _ => return Err(Refusal::Unknown),
     }
     Ok(())
@@ -230,7 +248,9 @@ fn filters(region: &mut Region, name: &Name, value: Value<'_>) -> Parsed<()> {
         "fil_keycenter" | "fil#_keycenter" => filter.centre_key = value.key()?,
         "fil_type" | "filtype" | "fil#_type" => {
             let (text, order) = value.text.split_once('_').unwrap_or((value.text, "2p"));
-            filter.kind = Value { text, ..value }.choice(FILTER_KINDS)?;
+            let kind = Value { text, ..value };
+            let not_for_bands = [("pink", FilterKind::Pink), ("comb", FilterKind::Comb)];
+            filter.kind = kind.choice(FILTER_KINDS).or_else(|_| kind.choice(&not_for_bands))?;
             filter.poles = Value { text: order, ..value }.count()?.clamp(1, 6) as u8;
         }
         _ => return Err(Refusal::Unknown),

@@ -9,6 +9,8 @@ use super::opcodes::controller;
 use super::values::{Name, Parsed, Refusal, Value};
 
 const MAX_POINTS: usize = 64;
+const MAX_STEPS: usize = 128;
+const ADSRS: [&str; 3] = ["ampeg", "pitcheg", "fileg"];
 /// The LFOs of version 1 get numbers from here on, which no `lfoN` has.
 const FIRST_FIXED_LFO: u32 = u32::MAX - 3;
 
@@ -63,12 +65,24 @@ fn split(name: &Name) -> Parsed<(String, Field)> {
 }
 
 pub(super) fn apply(region: &mut Region, name: &Name, value: Value<'_>) -> Parsed<()> {
+    match adsr_form(region, name, value) {
+        Err(Refusal::Unknown) => {}
+        result => return result,
+    }
     match name.pattern.as_str() {
+        "lfo#_steps" => {
+            lfo_mut(region, name.number(0))?.step_count = Some(MAX_STEPS.min(value.count()? as usize));
+        }
+        "eg#_loop" => envelope_mut(region, name)?.loop_point = Some(value.count()? as usize),
+        "eg#_loop_count" => envelope_mut(region, name)?.loop_count = value.count()?,
+        "var#_mod" => {
+            variable_mut(region, name)?.is_product = value.choice(&[("add", false), ("mult", true)])?
+        }
         "lfo#_wave" => lfo_mut(region, name.number(0))?.wave = value.count()?.min(255) as u8,
         "lfo#_count" => lfo_mut(region, name.number(0))?.cycles = value.count()?,
         "eg#_sustain" => envelope_mut(region, name)?.sustain_point = value.count()? as usize,
         "eg#_ampeg" => envelope_mut(region, name)?.is_amplitude = value.switch()?,
-        "eg#_shape#" => point_mut(region, name)?.shape = value.number()?.clamp(-20.0, 20.0),
+        "eg#_shape#" => point_mut(region, name)?.shape = value.shape()?,
         // The points that are given tell their number.
         "eg#_points" => {}
         _ => {
@@ -83,6 +97,22 @@ pub(super) fn apply(region: &mut Region, name: &Name, value: Value<'_>) -> Parse
                 Field::Step(source) => param.link_mut(source).step = number,
             }
         }
+    }
+    Ok(())
+}
+
+/// Applies the opcodes of the envelopes of version 1 that no controller moves.
+fn adsr_form(region: &mut Region, name: &Name, value: Value<'_>) -> Parsed<()> {
+    let (owner, what) = name.pattern.split_once('_').ok_or(Refusal::Unknown)?;
+    let index = ADSRS.iter().position(|known| *known == owner).ok_or(Refusal::Unknown)?;
+    let adsr = &mut region.adsrs[index];
+    match what {
+        "dynamic" => Arc::make_mut(adsr).is_dynamic = value.switch()?,
+        "attack_shape" => Arc::make_mut(adsr).attack_shape = value.shape()?,
+        "decay_shape" => Arc::make_mut(adsr).decay_shape = Some(value.shape()?),
+        "release_shape" => Arc::make_mut(adsr).release_shape = Some(value.shape()?),
+        "decay_zero" => Arc::make_mut(adsr).decays_to_sustain = !value.switch()?,
+        _ => return Err(Refusal::Unknown),
     }
     Ok(())
 }
@@ -119,7 +149,7 @@ fn find<'a>(region: &'a mut Region, stem: &str, name: &Name) -> Parsed<&'a mut P
     const FIXED_TARGETS: [usize; 3] = [Target::VOLUME, Target::PITCH, Target::FILTERS];
     let (owner, what) = stem.split_once('_').unwrap_or((stem, ""));
     let fixed = |owners: [&str; 3]| owners.iter().position(|known| *known == owner);
-    if let Some(index) = fixed(["ampeg", "pitcheg", "fileg"]) {
+    if let Some(index) = fixed(ADSRS) {
         if what == "depth" && index > 0 {
             return depth_mut(region, Generator::Adsr(index), Destination::Param(FIXED_TARGETS[index]));
         }
@@ -138,15 +168,26 @@ fn find<'a>(region: &'a mut Region, stem: &str, name: &Name) -> Parsed<&'a mut P
             let to = lfo_index(region, name.number(1))?;
             depth_mut(region, Generator::Lfo(from), Destination::LfoRate(to))
         }
+        ("lfo#", "step#") => {
+            let index = (name.number(1) as usize).checked_sub(1).filter(|&index| index < MAX_STEPS);
+            let index = index.ok_or(Refusal::Unknown)?;
+            let steps = &mut lfo_mut(region, name.number(0))?.steps;
+            steps.resize(steps.len().max(index + 1), Param::default());
+            Ok(&mut steps[index])
+        }
+        ("var#", "") => Ok(&mut variable_mut(region, name)?.controllers),
         ("lfo#", _) => lfo_param(region, name.number(0), what, target(what, name.number(1)).ok()),
         ("eg#", "time#") => Ok(&mut point_mut(region, name)?.seconds),
         ("eg#", "level#") => Ok(&mut point_mut(region, name)?.level),
-        ("eg#", _) => {
+        ("eg#" | "var#", _) => {
             let to = match what {
                 "freq_lfo#" => Destination::LfoRate(lfo_index(region, name.number(1))?),
                 _ => Destination::Param(target(what, name.number(1))?),
             };
-            let from = Generator::Envelope(envelope_index(region, name)?);
+            let from = match owner {
+                "eg#" => Generator::Envelope(envelope_index(region, name)?),
+                _ => Generator::Variable(variable_index(region, name)?),
+            };
             depth_mut(region, from, to)
         }
         _ => Ok(&mut region.params[target(stem, name.number(0))?]),
@@ -222,6 +263,17 @@ fn envelope_index(region: &mut Region, name: &Name) -> Parsed<usize> {
 fn envelope_mut<'a>(region: &'a mut Region, name: &Name) -> Parsed<&'a mut Envelope> {
     let index = envelope_index(region, name)?;
     Ok(&mut Arc::make_mut(&mut region.envelopes)[index])
+}
+
+fn variable_index(region: &mut Region, name: &Name) -> Parsed<usize> {
+    let number = name.number(0);
+    let new = Variable { number, ..Variable::default() };
+    index_in(&mut region.variables, MAX_VARIABLES, |variable| variable.number == number, new)
+}
+
+fn variable_mut<'a>(region: &'a mut Region, name: &Name) -> Parsed<&'a mut Variable> {
+    let index = variable_index(region, name)?;
+    Ok(&mut Arc::make_mut(&mut region.variables)[index])
 }
 
 fn point_mut<'a>(region: &'a mut Region, name: &Name) -> Parsed<&'a mut Point> {

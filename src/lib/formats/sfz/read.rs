@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::lexer::{Lexer, Token};
 use super::opcodes::{self, controller};
 use super::values::{Name, Parsed, Refusal, Value, curve_through};
-use super::{Bounds, Folder, Line, Region, Sfz};
+use super::{Bounds, Folder, Line, Region, Sfz, embedded, embedded_name};
 use crate::error::ParseError;
 use crate::{Error, Result};
 
@@ -27,6 +27,11 @@ enum Section {
         index: Option<u8>,
         points: Vec<(u8, f32)>,
     },
+    /// An embedded sample has a name, and its data has an index among the lexer's.
+    Sample {
+        name: Option<String>,
+        index: Option<usize>,
+    },
     Ignored,
 }
 
@@ -41,6 +46,7 @@ struct Reader {
     default_path: String,
     note_offset: i16,
     octave_offset: i16,
+    embedded: Vec<(String, usize)>,
     ignored: BTreeSet<String>,
     first_ignored: Option<Line>,
 }
@@ -56,10 +62,11 @@ pub(crate) fn read(folder: Folder<'_>) -> Result<Sfz> {
         default_path: String::new(),
         note_offset: 0,
         octave_offset: 0,
+        embedded: Vec::new(),
         ignored: BTreeSet::new(),
         first_ignored: None,
     };
-    reader.sfz.includes = Lexer::run(folder, &mut |token, line| {
+    let contents = Lexer::run(folder, &mut |token, line| {
         reader.take(token, line);
         reader.check_size(folder)
     })?;
@@ -75,7 +82,9 @@ pub(crate) fn read(folder: Folder<'_>) -> Result<Sfz> {
     }
     let ignored =
         reader.first_ignored.map(|line| format!("{line}: ignored from here on: {}", names.join(", ")));
-    Ok(Sfz { ignored, ..reader.sfz })
+    let with_data = |(name, index): (String, usize)| Some((name, contents.embedded.get(index)?.clone()));
+    let embedded = reader.embedded.into_iter().filter_map(with_data).collect();
+    Ok(Sfz { ignored, embedded, includes: contents.includes, ..reader.sfz })
 }
 
 /// Returns whether an opcode is for editors or for other players' use of memory, and so changes no sound.
@@ -136,7 +145,11 @@ impl Reader {
                 self.levels[level] = Some(Region { line: line.clone(), header: self.headers, ..inherited });
                 Section::Level(level)
             }
-            ("control", _) => Section::Control,
+            ("control", _) => {
+                self.default_path.clear();
+                Section::Control
+            }
+            ("sample", _) => Section::Sample { name: None, index: None },
             ("curve", _) => Section::Curve { index: None, points: Vec::new() },
             _ => {
                 self.ignore(&format!("<{name}>"), line);
@@ -150,6 +163,11 @@ impl Reader {
             // Without an index, curves follow the seven that are built in.
             let next = self.sfz.curves.keys().last().map_or(7, |last| last.saturating_add(1));
             self.sfz.curves.insert(index.unwrap_or(next), curve_through(points));
+        }
+        if let Section::Sample { name: Some(name), index: Some(index) } = &self.section {
+            // A region has the default path before its sample's name.
+            self.embedded.push((embedded_name(name), *index));
+            self.embedded.push((embedded_name(&format!("{}{name}", self.default_path)), *index));
         }
         if let Some(mut region) = self.levels[REGION].take().filter(|region| region.sample.is_some()) {
             if !region.when.has_keys && !region.when.starting_controllers.is_empty() {
@@ -169,7 +187,11 @@ impl Reader {
             (Section::Level(level), pattern) => {
                 let region = self.levels[*level].as_mut().ok_or(Refusal::Unknown)?;
                 if pattern != "sample" {
-                    return opcodes::apply(region, name, value);
+                    opcodes::apply(region, name, value)?;
+                    self.sfz
+                        .used_controllers
+                        .extend(controller(name).ok().filter(|_| pattern.ends_with("cc#")));
+                    return Ok(());
                 }
                 let file = value.text.trim_matches('"');
                 let folder = if file.starts_with('*') { "" } else { &self.default_path };
@@ -179,6 +201,8 @@ impl Reader {
             (Section::Curve { points, .. }, "v#") if name.number(0) < 128 => {
                 points.push((name.number(0) as u8, value.number()?));
             }
+            (Section::Sample { name, .. }, "name") => *name = Some(value.text.to_owned()),
+            (Section::Sample { index, .. }, embedded::OPCODE) => *index = Some(value.count()? as usize),
             (Section::Ignored, _) => {}
             _ => return Err(Refusal::Unknown),
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Line;
-use super::modulation::{Adsr, Envelope, Lfo, Param, Route, Target};
+use super::modulation::{Adsr, Envelope, Lfo, Param, Route, Target, Variable};
 
 /// Bounds are a range that includes both of its ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,6 +61,31 @@ pub(crate) struct Conditions {
     pub switch_up: Option<i16>,
     pub previous_key: Option<i16>,
     pub takes_previous_velocity: bool,
+    /// So many seconds must have passed since a region of the same group last started.
+    pub timer: Option<Bounds>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Pedal {
+    /// Unless this is set, the pedal holds nothing.
+    pub is_on: bool,
+    pub controller: u8,
+    /// The pedal is down from this value on.
+    pub lowest: f32,
+}
+
+/// These are the two pedals that may hold a region's note.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Pedals {
+    pub sustain: Pedal,
+    pub sostenuto: Pedal,
+}
+
+impl Pedals {
+    pub const USUAL: Self = Self {
+        sustain: Pedal { is_on: true, controller: 64, lowest: 64.0 },
+        sostenuto: Pedal { is_on: true, controller: 66, lowest: 64.0 },
+    };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,6 +116,8 @@ pub(crate) struct Playback {
     pub loop_end: Option<u32>,
     pub loop_count: u32,
     pub loop_alternates: bool,
+    pub crossfade_seconds: f32,
+    /// If this is set, the offset, the end and the region's own loop count from the sample's last frame.
     pub is_reversed: bool,
     /// If this is set, the sample is one cycle of a wave.
     pub is_oscillator: bool,
@@ -106,6 +133,9 @@ pub(crate) enum FilterKind {
     Peak,
     LowShelf,
     HighShelf,
+    /// This filter falls by 3 dB an octave, whatever its cutoff.
+    Pink,
+    Comb,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -139,6 +169,7 @@ pub(crate) struct Region {
     pub off_by: Option<i64>,
     pub off_mode: OffMode,
     pub off_seconds: f32,
+    pub off_shape: Option<f32>,
     pub polyphony: Option<u32>,
     /// This header stated the polyphony. Without a group, the limit holds for the regions under that header.
     pub polyphony_header: u32,
@@ -147,8 +178,7 @@ pub(crate) struct Region {
     pub masks_itself: bool,
     /// If this is set, a release sounds even if its note has died away.
     pub releases_dead_notes: bool,
-    /// This controller holds the note, or with `None` no pedal does.
-    pub sustain_controller: Option<u8>,
+    pub pedals: Pedals,
     /// With `None`, the sample's own pitch is the centre key.
     pub centre_key: Option<i16>,
     pub cents_per_key: f32,
@@ -179,6 +209,7 @@ pub(crate) struct Region {
     pub adsrs: [Arc<Adsr>; 3],
     pub envelopes: Arc<Vec<Envelope>>,
     pub lfos: Arc<Vec<Lfo>>,
+    pub variables: Arc<Vec<Variable>>,
     pub routes: Arc<Vec<Route>>,
 }
 
@@ -212,6 +243,7 @@ impl Region {
             switch_up: None,
             previous_key: None,
             takes_previous_velocity: false,
+            timer: None,
         };
         Self {
             line,
@@ -223,12 +255,13 @@ impl Region {
             off_by: None,
             off_mode: OffMode::Fast,
             off_seconds: 0.006,
+            off_shape: None,
             polyphony: None,
             polyphony_header: 0,
             note_polyphony: None,
             masks_itself: true,
             releases_dead_notes: false,
-            sustain_controller: Some(64),
+            pedals: Pedals::USUAL,
             centre_key: Some(60),
             cents_per_key: 100.0,
             transpose: 0.0,
@@ -253,13 +286,8 @@ impl Region {
             adsrs: std::array::from_fn(|_| adsr.clone()),
             envelopes: Arc::default(),
             lfos: Arc::default(),
+            variables: Arc::default(),
             routes: Arc::default(),
         }
-    }
-
-    /// Returns whether the file gives this controller a meaning in this region.
-    pub fn uses_controller(&self, number: u16) -> bool {
-        let mut links = self.params.iter().flat_map(Param::links);
-        links.any(|link| link.source == number) || self.crossfades.iter().any(|fade| fade.source == number)
     }
 }

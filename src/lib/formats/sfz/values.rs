@@ -69,6 +69,11 @@ impl Value<'_> {
         Ok(self.double()? as u32)
     }
 
+    /// Reads the curvature of an envelope's stage. Beyond these bounds a stage is a step.
+    pub fn shape(self) -> Parsed<f32> {
+        Ok(self.number()?.clamp(-20.0, 20.0))
+    }
+
     /// Reads a key as a number, or as a name such as `c#4`. The value -1 is no key.
     pub fn key(self) -> Parsed<i16> {
         match self.double().map(|number| number.clamp(-1.0, 1000.0) as i16).or_else(|_| self.named_key())? {

@@ -40,9 +40,7 @@ pub(crate) fn catalog_within(path: &Path, root: Option<&Path>) -> Result<Catalog
     let in_file = |fault: crate::error::ParseError| fault.in_file(path);
     match Family::of(path, &files::read_head(path, 8192)?) {
         Some(Family::Gig) => Ok(Catalog::of_gig(&gig::read(&Bytes::of_file(path)?).map_err(in_file)?, path)),
-        Some(Family::Sf2) => {
-            Ok(Catalog::of_font(&sf2::read(&Bytes::of_file(path)?, path).map_err(in_file)?, path))
-        }
+        Some(Family::Sf2) => Ok(Catalog::of_font(&super::sf2::read_font(path)?, path)),
         Some(Family::Sfz) => Ok(Catalog::of_sfz(
             &sfz::read(sfz::Folder { main_file: path, root, finder: &Default::default() })?,
             path,

@@ -1,5 +1,6 @@
 //! A channel holds the state that MIDI messages have given it.
 
+use super::pedals::PedalSet;
 use crate::formats::sf2::generator;
 
 /// These are the numbers of MIDI controllers.
@@ -8,7 +9,7 @@ pub(super) mod cc {
 
     pub const MODULATION: u8 = 1;
     pub const GLIDE_TIME: u8 = 5;
-    pub const DATA: u8 = 6;
+
     pub const BALANCE: u8 = 8;
     pub const PAN: u8 = 10;
     pub const DATA_LOW: u8 = 38;
@@ -16,8 +17,7 @@ pub(super) mod cc {
     pub const LEGATO: u8 = 68;
     pub const GLIDE_FROM: u8 = 84;
     pub const REVERB: u8 = 91;
-    pub const RPN_LOW: u8 = 100;
-    pub const RPN_HIGH: u8 = 101;
+
     pub const RESET: u8 = 121;
     pub const MONO: u8 = 126;
     pub const POLY: u8 = 127;
@@ -31,10 +31,10 @@ pub(super) struct Key {
     pub velocity: u8,
     pub pressure: u8,
     pub is_down: bool,
-    /// If set, the sostenuto pedal holds the key.
-    pub is_latched: bool,
-    /// If set, the key is up but a pedal holds its note.
-    pub awaits_pedal: bool,
+    /// These sostenuto pedals hold the key.
+    pub latched: PedalSet,
+    /// The key is up, but these pedals hold its note.
+    pub awaited: PedalSet,
     pub struck_at: u64,
 }
 
@@ -58,7 +58,13 @@ pub(super) struct Channel {
     pub pressure: u8,
     fine_cents: f32,
     coarse_cents: f32,
-    pub master_cents: f32,
+    /// Master tuning and the MIDI Tuning Standard have moved each key by this much.
+    pub key_cents: [f32; 128],
+    /// These sustain pedals are down, and these sostenuto pedals.
+    pub sustaining: PedalSet,
+    pub latching: PedalSet,
+    /// This is the frame of the event that last started zones, or is about to.
+    pub cued_at: u64,
     /// This holds what SoundFont's NRPNs add to each generator, once any has come.
     pub generator_offsets: Option<[f32; generator::COUNT]>,
     entry: DataEntry,
@@ -70,8 +76,7 @@ pub(super) struct Channel {
     pub program: u8,
     /// If set, the file has no such program, and `preset` stands in for it.
     pub lacks_program: bool,
-    /// The notes are transposed by these semitones: the channel's own, and those of all channels.
-    pub key_shifts: [i8; 2],
+
     /// This is the preset's index in the file, for a format that has program changes.
     pub preset: Option<usize>,
     /// This is the last key that was struck, as it sounded, with its velocity.
@@ -99,7 +104,10 @@ impl Default for Channel {
             pressure: 0,
             fine_cents: 0.0,
             coarse_cents: 0.0,
-            master_cents: 0.0,
+            key_cents: [0.0; 128],
+            sustaining: 0,
+            latching: 0,
+            cued_at: 0,
             generator_offsets: None,
             entry: DataEntry::Nothing,
             keys: [Key::default(); 128],
@@ -108,7 +116,7 @@ impl Default for Channel {
             has_drum_bank: false,
             program: 0,
             lacks_program: false,
-            key_shifts: [0; 2],
+
             preset: None,
             previous: None,
             glide_from: None,
@@ -137,8 +145,10 @@ impl Channel {
         &self.keys[usize::from(key & 0x7f)]
     }
 
-    pub fn tuning_cents(&self) -> f32 {
-        self.fine_cents + self.coarse_cents + self.master_cents
+    /// Returns how far MIDI has tuned a key, which is given as it was played.
+    pub fn tuning_cents(&self, key: u8) -> f32 {
+        let own = if self.is_drum { 0.0 } else { self.key_cents[usize::from(key & 0x7f)] };
+        self.fine_cents + self.coarse_cents + own
     }
 
     pub fn touch(&mut self) {
@@ -146,14 +156,11 @@ impl Channel {
     }
 
     pub fn set(&mut self, number: u8, value: u8) {
-        let was_latching = self.is_down(cc::SOSTENUTO);
         self.controllers[usize::from(number)] = value.into();
         match number {
             cc::VOLUME => self.has_volume = true,
             cc::GLIDE_FROM => self.glide_from = Some(value),
-            cc::SOSTENUTO if was_latching != (value >= 64) => {
-                self.keys.iter_mut().for_each(|key| key.is_latched = key.is_down && !was_latching);
-            }
+
             cc::RPN_LOW | cc::RPN_HIGH => self.entry = DataEntry::Registered,
             cc::NRPN_LOW | cc::NRPN_HIGH => {
                 let is_ours = self.step(cc::NRPN_HIGH) == SOUNDFONT_NRPN;
@@ -181,6 +188,7 @@ impl Channel {
             (DataEntry::Registered, 0, 0) => self.bend_semitones = high + low / 100.0,
             (DataEntry::Registered, 0, 1) => self.fine_cents = centred * (100.0 / 8192.0),
             (DataEntry::Registered, 0, 2) => self.coarse_cents = 100.0 * (high - 64.0),
+
             (DataEntry::Generator(number), ..) if is_high => {
                 let offsets = self.generator_offsets.get_or_insert([0.0; generator::COUNT]);
                 offsets[number] = centred * generator::nrpn_step(number);
@@ -196,7 +204,7 @@ impl Channel {
         {
             self.controllers[number] = initial.controllers[number];
         }
-        self.keys.iter_mut().for_each(|key| (key.pressure, key.is_latched) = (0, false));
+        self.keys.iter_mut().for_each(|key| key.pressure = 0);
         (self.bend, self.pressure, self.entry) = (0.0, 0, DataEntry::Nothing);
         (self.generator_offsets, self.glide_from) = (None, None);
     }

@@ -21,11 +21,13 @@ pub(super) struct Loop {
     /// The loop is played this many times, or for ever if this is 0.
     pub passes: u32,
     pub ends_at_release: bool,
+    /// Over its last so many frames, a loop that wraps fades into the frames that lead to its start.
+    pub crossfade: u32,
 }
 
 impl Loop {
     pub fn endless(frames: Range<u32>) -> Self {
-        Self { frames, turn: Turn::Wrap, passes: 0, ends_at_release: false }
+        Self { frames, turn: Turn::Wrap, passes: 0, ends_at_release: false, crossfade: 0 }
     }
 }
 
@@ -47,6 +49,8 @@ pub(super) struct Cursor {
     loop_start: i32,
     loop_end: i32,
     passes: u32,
+    /// This is 0 once the cursor has left its loop.
+    pub crossfade: u32,
     turn: Option<Turn>,
     ends_at_release: bool,
     pub is_backward: bool,
@@ -63,7 +67,10 @@ impl Cursor {
         let [loop_start, loop_end] = course.looped.as_ref().map_or([0, 0], within);
         let is_ahead = if course.is_reversed { loop_start >= start } else { start < loop_end };
         let looped = course.looped.as_ref().filter(|it| loop_start < loop_end && is_ahead && it.passes != 1);
+        let lead_in = if course.is_reversed { end as i32 - loop_end } else { loop_start };
+        let room = lead_in.min(loop_end - loop_start) as u32;
         Self {
+            crossfade: looped.filter(|it| it.turn == Turn::Wrap).map_or(0, |it| it.crossfade.min(room)),
             frame: if course.is_reversed {
                 end as i32 - 1 + FRAMES_BEHIND as i32
             } else {
@@ -118,13 +125,31 @@ impl Cursor {
     }
 
     fn leave_loop(&mut self) {
-        (self.turn, self.is_backward) = (None, self.is_reversed);
+        (self.turn, self.is_backward, self.crossfade) = (None, self.is_reversed, 0);
     }
 
     pub fn release(&mut self) {
-        if self.ends_at_release {
-            self.leave_loop();
+        match self.ends_at_release {
+            // A crossfade that has begun must lead to the loop's start, or the level would jump.
+            true if self.run() <= self.crossfade => self.passes = 2,
+            true => self.leave_loop(),
+            false => {}
         }
+    }
+
+    /// Returns a cursor that lies one loop earlier, on the frames that a crossfade leads into.
+    pub fn lead_in(mut self) -> Self {
+        let length = self.loop_end - self.loop_start;
+        self.frame += if self.is_backward { length } else { -length };
+        self.leave_loop();
+        self
+    }
+
+    /// Returns the frames outside the loop that its crossfade reads.
+    pub fn lead_in_frames(&self) -> Range<u32> {
+        let start =
+            if self.is_backward { self.loop_end as u32 } else { self.loop_start as u32 - self.crossfade };
+        start..start + self.crossfade
     }
 
     pub fn loops_for_ever(&self) -> bool {

@@ -11,6 +11,7 @@ use super::knobs::Knob;
 use crate::dsp::random::Random;
 use crate::instruments::Setup;
 use crate::midi::Message;
+use crate::midi::retuning::Tunings;
 use crate::midi::system::SystemMessage;
 
 /// Notes go to a sink, which is either the voices or a dry run.
@@ -26,7 +27,7 @@ pub(super) enum Action {
     /// A key went down. This comes before the key's new voices.
     KeyDown(u8),
     KeyUp(u8),
-    /// A controller that may be a pedal has fallen.
+    /// Some pedal has risen.
     PedalUp,
     Cut,
     /// The piece ends, so whatever would sound for ever is released.
@@ -44,6 +45,7 @@ pub(super) struct NoteDispatcher<F: Format> {
     knobs: Vec<Knob>,
     memory: F::Memory,
     standard: Standard,
+    tunings: Tunings,
     random: Random,
     serial: u32,
     rate: f32,
@@ -54,8 +56,15 @@ pub(super) struct NoteDispatcher<F: Format> {
 
 impl<F: Format> NoteDispatcher<F> {
     pub fn new(format: Arc<F>, keymap: Arc<Keymap>, setup: Setup) -> Self {
+        let mut channels: Box<[Channel; 16]> =
+            Box::new(std::array::from_fn(|number| format.new_channel(number as u8)));
+        // A file may start with a pedal down.
+        for channel in channels.iter_mut() {
+            channel.follow_pedals(format.pedals());
+        }
         Self {
-            channels: Box::new(std::array::from_fn(|number| format.new_channel(number as u8))),
+            channels,
+            tunings: Tunings::default(),
             master_gain: 1.0,
             notes: 0,
             notes_unplayed: [0; 16],
@@ -89,6 +98,9 @@ impl<F: Format> NoteDispatcher<F> {
 
     pub fn handle(&mut self, frame: u64, message: Message, sink: &mut impl VoiceSink<F>) {
         self.now = frame;
+        if self.tunings.follow(message) {
+            self.retune();
+        }
         match message {
             Message::NoteOn { channel, key, velocity } => {
                 let has_sounded = self.key_down(channel, key, velocity, sink);
@@ -126,6 +138,7 @@ impl<F: Format> NoteDispatcher<F> {
         self.serial = self.serial.wrapping_add(1);
         let note =
             Note { chance: (self.random.bits() >> 8) as f32 / (1 << 24) as f32, serial: self.serial, ..note };
+        self.channels[usize::from(note.channel)].cued_at = self.now;
         let format = &*self.format;
         let channel = &self.channels[usize::from(note.channel)];
         let mut has_started = false;
@@ -139,13 +152,15 @@ impl<F: Format> NoteDispatcher<F> {
     /// Returns the note of a key, or `None` if the tuning leaves the key out.
     fn note(&self, number: u8, played_key: u8) -> Option<Note> {
         let channel = &self.channels[usize::from(number)];
-        let shifted_key = || {
-            played_key
-                .checked_add_signed(channel.key_shifts[0] + channel.key_shifts[1])
-                .filter(|&key| key < 128)
-        };
+        let shifted_key =
+            || played_key.checked_add_signed(self.tunings.key_shift(number)).filter(|&key| key < 128);
         let is_fixed = channel.is_drum || self.format.is_keyswitch(played_key);
         let (key, cents) = if is_fixed { (played_key, 0.0) } else { self.keymap.sounding(shifted_key()?)? };
+        // A key that is tuned far away takes the sample that is nearest to its pitch.
+        let semitones =
+            if is_fixed { 0.0 } else { (channel.key_cents[usize::from(played_key)] / 100.0).trunc() };
+        let nearest = (f32::from(key) + semitones).clamp(0.0, 127.0);
+        let (key, cents) = (nearest as u8, cents + 100.0 * (f32::from(key) - nearest));
         let state = channel.key(played_key);
         let held_seconds = self.now.saturating_sub(state.struck_at) as f32 / self.rate;
         Some(Note {
@@ -183,7 +198,7 @@ impl<F: Format> NoteDispatcher<F> {
         self.act(number, if is_mono { Action::Cut } else { Action::KeyDown(key) }, sink);
         let now = self.now;
         let state = &mut self.channel(number).keys[usize::from(key)];
-        (state.velocity, state.is_down, state.awaits_pedal, state.struck_at) = (velocity, true, false, now);
+        (state.velocity, state.is_down, state.awaited, state.struck_at) = (velocity, true, 0, now);
         let Some(note) = self.note(number, key) else { return false };
         let has_sounded = self.cue(Cue::KeyDown, note, sink);
         let channel = self.channel(number);
@@ -194,15 +209,15 @@ impl<F: Format> NoteDispatcher<F> {
 
     fn key_up(&mut self, number: u8, key: u8, release_velocity: u8, sink: &mut impl VoiceSink<F>) {
         let channel = self.channel(number);
-        let is_held = channel.is_down(cc::SUSTAIN) || channel.key(key).is_latched;
+        let held_by = channel.holding(key);
         let state = &mut channel.keys[usize::from(key)];
         if !std::mem::take(&mut state.is_down) {
             return;
         }
-        state.awaits_pedal = is_held;
+        state.awaited = held_by;
         self.act(number, Action::KeyUp(key), sink);
         if let Some(note) = self.note(number, key) {
-            self.cue(Cue::KeyUp { is_held }, Note { release_velocity, ..note }, sink);
+            self.cue(Cue::KeyUp { held_by }, Note { release_velocity, ..note }, sink);
         }
     }
 
@@ -210,18 +225,20 @@ impl<F: Format> NoteDispatcher<F> {
         (0..128).for_each(|key| self.key_up(number, key, 0, sink));
     }
 
-    fn lift_pedals(&mut self, number: u8, sink: &mut impl VoiceSink<F>) {
-        self.act(number, Action::PedalUp, sink);
-        if self.channel(number).is_down(cc::SUSTAIN) {
+    /// Lets go of the notes whose pedals have risen since the last call.
+    fn follow_pedals(&mut self, number: u8, sink: &mut impl VoiceSink<F>) {
+        if !self.channels[usize::from(number & 15)].follow_pedals(self.format.pedals()) {
             return;
         }
+        self.act(number, Action::PedalUp, sink);
         for key in 0..128 {
-            let state = &mut self.channel(number).keys[usize::from(key)];
-            if !state.is_latched
-                && std::mem::take(&mut state.awaits_pedal)
+            let channel = self.channel(number);
+            let risen = channel.key(key).awaited & !channel.holding(key);
+            channel.keys[usize::from(key)].awaited &= !risen;
+            if risen != 0
                 && let Some(note) = self.note(number, key)
             {
-                self.cue(Cue::PedalUp, note, sink);
+                self.cue(Cue::PedalUp(risen), note, sink);
             }
         }
     }
@@ -233,8 +250,12 @@ impl<F: Format> NoteDispatcher<F> {
 
     fn end(&mut self, number: u8, sink: &mut impl VoiceSink<F>) {
         self.all_keys_up(number, sink);
-        [cc::SUSTAIN, cc::SOSTENUTO].into_iter().for_each(|pedal| self.channel(number).set(pedal, 0));
-        self.lift_pedals(number, sink);
+        let channel = &mut self.channels[usize::from(number)];
+        let own = self.format.pedals().iter().flat_map(|pedals| [pedals.sustain, pedals.sostenuto]);
+        own.for_each(|pedal| channel.set(pedal.controller, 0));
+        // A half-pedalled piano lengthens its release by CC64, and must hear that fall.
+        channel.touch();
+        self.follow_pedals(number, sink);
         self.act(number, Action::End, sink);
     }
 
@@ -244,7 +265,7 @@ impl<F: Format> NoteDispatcher<F> {
             cc::RESET => {
                 let initial = self.format.new_channel(number);
                 self.changed(number).reset_controllers(&initial);
-                self.lift_pedals(number, sink);
+                self.follow_pedals(number, sink);
             }
             cc::ALL_NOTES_OFF.. => {
                 self.all_keys_up(number, sink);
@@ -257,11 +278,11 @@ impl<F: Format> NoteDispatcher<F> {
 
     fn move_controller(&mut self, number: u8, controller: u8, value: u8, sink: &mut impl VoiceSink<F>) {
         let before = self.channel(number).step(controller);
+
         self.changed(number).set(controller, value);
         self.latest_channel = number;
-        if before >= 64 && value < 64 {
-            self.lift_pedals(number, sink);
-        }
+        self.follow_pedals(number, sink);
+
         if before != value {
             let note = Note { channel: number, velocity: value, ..Note::default() };
             self.cue(Cue::Controller(controller), note, sink);
@@ -280,25 +301,27 @@ impl<F: Format> NoteDispatcher<F> {
         self.format.select(channel, self.standard);
     }
 
+    /// Gives the channels their present tuning. The notes that sound follow it.
+    fn retune(&mut self) {
+        for (number, channel) in (0..).zip(self.channels.iter_mut()) {
+            channel.key_cents = std::array::from_fn(|key| self.tunings.cents(number, key as u8));
+            channel.touch();
+        }
+    }
+
     fn obey(&mut self, message: SystemMessage, sink: &mut impl VoiceSink<F>) {
         match message {
             SystemMessage::Reset(standard) => {
                 (self.standard, self.master_gain) = (standard, 1.0);
+
                 for number in 0..16 {
                     self.silence(number, sink);
                     *self.channel(number) = self.format.new_channel(number);
                 }
+                self.retune();
             }
             SystemMessage::Volume(share) => self.master_gain = share * share,
-            SystemMessage::Tuning { cents } => {
-                (0..16).for_each(|number| self.changed(number).master_cents = cents)
-            }
-            SystemMessage::KeyShift { channel: Some(channel), semitones } => {
-                self.channel(channel).key_shifts[0] = semitones
-            }
-            SystemMessage::KeyShift { channel: None, semitones } => {
-                self.channels.iter_mut().for_each(|channel| channel.key_shifts[1] = semitones)
-            }
+            SystemMessage::Tuning { .. } | SystemMessage::KeyShift { .. } => {}
             SystemMessage::Part { channel, is_drum } => {
                 if std::mem::replace(&mut self.channel(channel).is_drum, is_drum) != is_drum {
                     self.change_program(channel, 0);
@@ -314,7 +337,7 @@ impl<F: Format> NoteDispatcher<F> {
                 // One note for a controller that starts notes, not sixteen.
                 Some(controller) if channel.is_none() && number != self.latest_channel => {
                     self.changed(number).set(controller, value);
-                    self.lift_pedals(number, sink);
+                    self.follow_pedals(number, sink);
                 }
                 Some(controller) => self.move_controller(number, controller, value, sink),
                 None => self.change_program(number, value),

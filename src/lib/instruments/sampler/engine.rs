@@ -83,7 +83,12 @@ impl<F: Format> Sampler<F> {
         };
         let lanes = |index: usize| index * SUM_LANES / count..(index + 1) * SUM_LANES / count;
         let mixer = |index| {
-            VoiceMixer::new(player.dispatcher.format.samples().clone(), lanes(index), slots, has_sends)
+            let format = &player.dispatcher.format;
+            let mut mixer = VoiceMixer::new(format.samples().clone(), lanes(index), slots, has_sends);
+            if format.has_combs() {
+                mixer.allow_combs();
+            }
+            mixer
         };
         let ticks_at_once = if is_threaded { (JOBS_AT_ONCE / slots).max(2) } else { 1 };
         Self {

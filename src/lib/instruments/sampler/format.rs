@@ -6,9 +6,11 @@ use std::sync::Arc;
 use super::channel::Channel;
 use super::cursor::{Course, Cursor};
 use super::knobs::Knob;
+use super::pedals::PedalSet;
 use super::sample::Sample;
 use crate::dsp::filter::sections::{FilterSection, SectionForm};
 use crate::dsp::random::Random;
+use crate::formats::sfz::Pedals;
 
 /// This is enough for two six-pole filters and three bands of equaliser.
 pub(super) const MAX_SECTIONS: usize = 9;
@@ -34,6 +36,16 @@ pub(super) trait Format: Send + Sync + 'static {
     fn entrances(&self) -> Vec<Entrance>;
 
     fn knobs(&self) -> Vec<Knob>;
+
+    /// Lists the pedals of the zones, with the usual ones first.
+    fn pedals(&self) -> &[Pedals] {
+        &[Pedals::USUAL]
+    }
+
+    /// Returns whether some zone has a comb filter, for which the mixers must make room.
+    fn has_combs(&self) -> bool {
+        false
+    }
 
     fn new_memory(&self) -> Self::Memory;
 
@@ -82,7 +94,7 @@ pub(super) trait Format: Send + Sync + 'static {
 }
 
 pub(super) struct Habits {
-    /// If set, the format has General MIDI's resets, drum parts, master volume and tuning, and a reverb and chorus.
+    /// If set, the format has General MIDI's resets, drum parts, master volume, and a reverb and chorus.
     pub is_general_midi: bool,
     /// If set, the format has portamento and mono mode.
     pub glides: bool,
@@ -105,10 +117,10 @@ pub(super) use crate::midi::system::Standard;
 pub(super) enum Cue {
     KeyDown,
     KeyUp {
-        is_held: bool,
+        held_by: PedalSet,
     },
-    /// The pedal that held a key's note has let it go.
-    PedalUp,
+    /// These pedals held a key's note, and have let it go.
+    PedalUp(PedalSet),
     Controller(u8),
 }
 
@@ -144,7 +156,8 @@ pub(super) struct Plan {
     pub is_abrupt: bool,
     /// If set, the end of the note does not release the voice.
     pub is_one_shot: bool,
-    pub sustain_controller: Option<u8>,
+    /// These pedals hold the voice.
+    pub pedals: PedalSet,
     pub group: Group,
 }
 
@@ -179,6 +192,8 @@ pub(super) enum Ending {
     Cut,
     Fade {
         seconds: f32,
+        /// The fade is [`bent`] by this.
+        shape: f32,
     },
     Release,
 }
@@ -245,6 +260,11 @@ pub(super) fn ratio_of_cents(cents: f32) -> f32 {
 #[inline]
 pub(super) fn gain_of_db(db: f32) -> f32 {
     (db * (std::f32::consts::LOG2_10 / 20.0)).exp2()
+}
+
+/// Bends a way from 0 to 1. The shape 0 is a straight line, and a higher one starts slowly.
+pub(super) fn bent(share: f32, shape: f32) -> f32 {
+    if shape.abs() < 1e-3 { share } else { (shape * share).exp_m1() / shape.exp_m1() }
 }
 
 /// Returns a triangle wave that goes from 0 up to 1, down to -1 and back, over one turn.

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use fearless_simd::prelude::*;
 
+use super::comb::CombLine;
 use super::format::{MAX_SECTIONS, gain};
 use super::jobs::{FilterStart, Job, Jobs};
 use super::sample::{Sample, Streams};
@@ -41,6 +42,8 @@ pub(super) struct VoiceMixer {
     bank: Box<SectionBank>,
     /// The filters' states are indexed by slot, section and channel.
     states: Vec<[[SectionState; 2]; MAX_SECTIONS]>,
+    /// Each slot has a line for both channels of two combs, if the instrument has any.
+    combs: Vec<[[CombLine; 2]; 2]>,
     /// This holds [`MAX_CHANNELS`] ticks for each lane.
     sums: Channel,
 }
@@ -50,7 +53,12 @@ impl VoiceMixer {
         let states = vec![Default::default(); slots];
         let sums = Channel::new(SUM_LANES * MAX_CHANNELS * TICK);
         let planes = vec![bytemuck::Zeroable::zeroed(); ROWS];
-        Self { samples, lanes, has_sends, planes, bank: SectionBank::new(), states, sums }
+        Self { samples, lanes, has_sends, planes, bank: SectionBank::new(), states, combs: Vec::new(), sums }
+    }
+
+    /// Makes room for comb filters. Without it they are passed over.
+    pub fn allow_combs(&mut self) {
+        self.combs = vec![[const { [CombLine::EMPTY; 2] }; 2]; self.states.len()];
     }
 
     /// Overwrites a tick of `output` for each of the jobs' ticks, from `first_tick` on.
@@ -64,6 +72,7 @@ impl VoiceMixer {
                     vectorized!(simd => self.resample(simd, seats));
                     if job.section_count > 0 {
                         self.filter(seats, &jobs.sections);
+                        self.comb(seats, &jobs.sections);
                     }
                     vectorized!(simd => self.add(simd, seats));
                 }
@@ -157,6 +166,24 @@ impl VoiceMixer {
                     if seat.channels == 2 {
                         self.bank.save(seat.row + 1, form, &mut states[1]);
                     }
+                }
+            }
+        }
+    }
+
+    /// Runs the combs. The filters are linear, so it does not matter that the combs come last.
+    fn comb(&mut self, seats: &[Seat<'_>], sections: &[FilterSection]) {
+        for &Seat { job, row, channels } in seats {
+            let Some(lines) = self.combs.get_mut(usize::from(job.slot)) else { return };
+            let own = &sections[job.first_section as usize..][..job.section_count.into()];
+            for (pair, (frequency, feedback)) in
+                lines.iter_mut().zip(own.iter().filter_map(FilterSection::as_comb))
+            {
+                for (line, signal) in pair.iter_mut().zip(&mut self.bank.rows[row..][..channels]) {
+                    if job.filter_start != FilterStart::AsLeft {
+                        *line = CombLine::EMPTY;
+                    }
+                    line.process(signal, frequency, feedback);
                 }
             }
         }

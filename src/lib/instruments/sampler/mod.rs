@@ -1,10 +1,11 @@
-//! The sampler is one engine for SoundFont, SFZ and GigaStudio instruments.
+//! The sampler is one engine for SoundFont, DLS, SFZ and GigaStudio instruments.
 //!
 //! A [`Format`](format::Format) chooses zones and shapes voices. The dispatcher follows MIDI, and the voices turn
 //! each tick into jobs. The mixer, which alone touches audio, carries them out in SIMD.
 
 mod catalog;
 mod channel;
+mod comb;
 mod cursor;
 mod dispatcher;
 mod effects;
@@ -17,6 +18,7 @@ mod keymap;
 mod knobs;
 mod mixer;
 mod model;
+mod pedals;
 mod preparation;
 mod program_warnings;
 mod sample;
@@ -33,6 +35,7 @@ mod window;
 use std::path::Path;
 
 use super::{InstrumentOptions, Model, Setup};
+use crate::audio::recording::Bytes;
 use crate::{Result, formats};
 pub(crate) use catalog::{Catalog, catalog, catalog_within};
 use model::Choices;
@@ -50,7 +53,11 @@ impl Family {
     pub fn of(path: &Path, head: &[u8]) -> Option<Self> {
         match () {
             () if formats::sf2::recognises(head) => Some(Self::Sf2),
-            () if formats::gig::recognises(head) => Some(Self::Gig),
+            // A DLS bank begins as a GigaStudio file does, and plays as a SoundFont.
+            () if formats::gig::recognises(head) => {
+                let is_bank = Bytes::of_file(path).is_ok_and(|bytes| formats::dls::recognises(&bytes));
+                Some(if is_bank { Self::Sf2 } else { Self::Gig })
+            }
             () => formats::sfz::recognises(path, head).then_some(Self::Sfz),
         }
     }

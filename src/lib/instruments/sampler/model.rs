@@ -33,12 +33,13 @@ pub(super) struct Choices {
     settings: Settings,
     keymap: Arc<Keymap>,
     effects: Option<Levels>,
+    skips_damaged: bool,
     setup: Setup,
 }
 
 impl Choices {
     pub fn new(family: Family, options: &InstrumentOptions, setup: Setup) -> Result<Self> {
-        options.refuse_all_but(&[])?;
+        options.refuse_all_but(if family == Family::Sf2 { &["--stack"] } else { &[] })?;
         let mut settings =
             Settings(vec![Setting::number("voices", 256.0, [1.0, 4096.0], "the most that sound at once")]);
         let help = "live: for how many voices there is room to read ahead from the disk";
@@ -52,7 +53,8 @@ impl Choices {
             settings.set(key, value).map_err(|cause| Error::usage(format!("--set: {cause}")))?;
         }
         let effects = (family == Family::Sf2 && !options.dry).then(|| Levels::of(&settings));
-        Ok(Self { settings, keymap: Arc::new(Keymap::new(&options.tuning)?), effects, setup })
+        let keymap = Arc::new(Keymap::new(&options.tuning)?);
+        Ok(Self { settings, keymap, effects, skips_damaged: options.skip_missing, setup })
     }
 
     /// Returns whether a SoundFont follows program changes under these options.
@@ -112,19 +114,20 @@ impl<F: Format> Model for SamplerModel<F> {
     }
 
     fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared> {
-        let Choices { effects, setup, .. } = self.choices;
+        let Choices { effects, skips_damaged, setup, .. } = self.choices;
         let samples = self.format.samples();
         let mut events = self.timeline(piece);
         let (dry_run, mut play_report) = DryRun::of(self.dispatcher(), &events);
-        let (streams, warnings) = if request.live_input {
-            let (streams, warnings) =
+        let (streams, faults) = if request.live_input {
+            let (streams, faults) =
                 preparation::get_ready_to_stream(&*self.format, self.stream_limit(request), request)?;
-            (Some(streams), warnings)
+            (Some(streams), faults)
         } else {
             let reaches = || preparation::reaches(self.player(), samples, &events, setup.rate);
             (None, preparation::load(samples, &dry_run, reaches, request.progress)?)
         };
-        play_report.warnings = [self.warnings.clone(), warnings].concat();
+        play_report.warnings = self.warnings.clone();
+        play_report.warnings.extend(preparation::verdict(&faults, skips_damaged)?);
         if F::HABITS.is_general_midi {
             play_report.warnings.extend(dry_run.substitutes.warnings(piece, self.format.follows_programs()));
         }

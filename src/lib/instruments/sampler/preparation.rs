@@ -14,9 +14,9 @@ use super::format::{Entrance, Format, Note};
 use super::jobs::Jobs;
 use super::program_warnings::Substitutes;
 use super::sample::{PAGE_FRAMES, Sample, Streams};
-use crate::Result;
 use crate::dsp::TICK;
-use crate::formats::repairs::Repairs;
+use crate::{Error, Result, text};
+
 use crate::instruments::{PlayReport, PrepareRequest, RenderProgress};
 use crate::midi::Event;
 
@@ -73,9 +73,11 @@ pub(super) fn reaches<F: Format>(
         jobs.clear();
         player.play(&mut events, frame, &mut jobs);
         for job in jobs.iter() {
-            for page in job.cursor.pages(job.stride.window_frames() as u32) {
-                let start = page * PAGE_FRAMES;
-                let end = (page + 1) * PAGE_FRAMES;
+            let pages = job.cursor.pages(job.stride.window_frames() as u32);
+            let lead_in = (job.cursor.crossfade > 0).then(|| job.cursor.lead_in_frames());
+            for Range { start, end } in
+                pages.map(|page| page * PAGE_FRAMES..(page + 1) * PAGE_FRAMES).chain(lead_in)
+            {
                 for sample in std::iter::once(job.sample).chain(job.partner) {
                     let reach = reaches[sample as usize].get_or_insert(start..end);
                     *reach = reach.start.min(start)..reach.end.max(end);
@@ -91,17 +93,27 @@ pub(super) fn reaches<F: Format>(
     reaches
 }
 
-/// Turns the results of loading into warnings. A sample that cannot be loaded is silent.
-fn warnings(results: Vec<Result<(), String>>, progress: RenderProgress<'_>) -> Result<Vec<String>> {
-    progress.check()?;
-    let mut repairs = Repairs::default();
-    for cause in results.into_iter().filter_map(Result::err) {
-        repairs.note("sample", || format!("{cause}; the sample is silent"));
-    }
-    Ok(repairs.warnings())
+/// Gathers the messages of the samples that could not be loaded, unless the loading was cancelled.
+fn faults(results: Vec<Result<(), String>>, progress: RenderProgress<'_>) -> Result<Vec<String>> {
+    progress.check().map(|()| results.into_iter().filter_map(Result::err).collect())
 }
 
-/// Loads the samples of a dry run, and returns the warnings. `reaches` is called only if some sample would otherwise
+/// Fails if there are `faults`. With `skips_damaged` they give a warning instead, and their samples are silent.
+pub(super) fn verdict(faults: &[String], skips_damaged: bool) -> Result<Option<String>> {
+    let [first, others @ ..] = faults else { return Ok(None) };
+    let more = match others.len() {
+        0 => String::new(),
+        count => format!(" ({} cannot be loaded either)", text::counted(count, "more sample")),
+    };
+    match skips_damaged {
+        true => Ok(Some(format!("{first}{more}; the sample is silent"))),
+        false => {
+            Err(Error::Instrument(format!("{first}{more}; --skip-missing plays on without such samples")))
+        }
+    }
+}
+
+/// Loads the samples of a dry run, and returns the faults. `reaches` is called only if some sample would otherwise
 /// be decoded further than it is heard.
 pub(super) fn load(
     samples: &[Arc<Sample>],
@@ -121,10 +133,10 @@ pub(super) fn load(
         (progress.loading)(done.fetch_add(1, Ordering::Relaxed) + 1, wanted.len());
         result
     };
-    warnings(wanted.par_iter().map(load).collect(), progress)
+    faults(wanted.par_iter().map(load).collect(), progress)
 }
 
-/// Loads the start of every sample and starts the streams. It also returns the warnings.
+/// Loads the start of every sample and starts the streams. It also returns the faults.
 pub(super) fn get_ready_to_stream(
     format: &impl Format,
     voice_limit: usize,
@@ -145,7 +157,7 @@ pub(super) fn get_ready_to_stream(
             })
         })
     };
-    let warnings = warnings(by_sample.par_iter().map(keep_heads).collect(), request.progress)?;
+    let faults = faults(by_sample.par_iter().map(keep_heads).collect(), request.progress)?;
     let fits = by_sample.keys().all(|&index| samples[index].audio().is_none_or(|audio| audio.is_all_kept()));
     Ok((
         if fits {
@@ -153,6 +165,6 @@ pub(super) fn get_ready_to_stream(
         } else {
             Streams::start(samples.clone(), voice_limit, request.waits_for_samples)?
         },
-        warnings,
+        faults,
     ))
 }

@@ -2,8 +2,9 @@
 
 use super::channel::Channel;
 use super::cursor::Cursor;
-use super::format::{Ending, Format, Group, Moment, Note, Plan, Sound, gain, ratio_of_cents};
+use super::format::{Ending, Format, Group, Moment, Note, Plan, Sound, bent, gain, ratio_of_cents};
 use super::jobs::{FilterStart, Job, Jobs};
+use super::pedals::PedalSet;
 use crate::dsp::TICK;
 use crate::dsp::resample::ResampleStep;
 use crate::dsp::resample::polynomial::Stride;
@@ -29,7 +30,7 @@ pub(super) struct Voice<F: Format> {
     pub partner: Option<u32>,
     pub cursor: Cursor,
     pub glide: Glide,
-    pub sustain_controller: Option<u8>,
+    pedals: PedalSet,
     pub is_key_down: bool,
     pub is_one_shot: bool,
     pub is_released: bool,
@@ -44,6 +45,8 @@ pub(super) struct Voice<F: Format> {
     /// The fade runs from 1 down to 0.
     fade: f32,
     fade_per_tick: f32,
+    /// A fade without a shape of its own is a parabola.
+    fade_shape: Option<f32>,
     seen_version: Option<u32>,
     stride: Stride,
     stepped_ratio: f32,
@@ -71,7 +74,7 @@ impl<F: Format> Voice<F> {
             cursor: Cursor::new(&plan.course, frames),
             group: plan.group,
             glide: Glide::default(),
-            sustain_controller: plan.sustain_controller,
+            pedals: plan.pedals,
             is_key_down: true,
             is_one_shot: plan.is_one_shot,
             is_released: false,
@@ -83,6 +86,7 @@ impl<F: Format> Voice<F> {
             is_abrupt: plan.is_abrupt,
             fade: 1.0,
             fade_per_tick: 0.0,
+            fade_shape: None,
             seen_version: None,
             stride: Stride::START,
             stepped_ratio: 1.0,
@@ -113,7 +117,13 @@ impl<F: Format> Voice<F> {
     pub fn end(&mut self, ending: Ending, rate: f32) {
         let seconds = match ending {
             Ending::Cut => CUT_SECONDS,
-            Ending::Fade { seconds } => seconds.max(CUT_SECONDS),
+            Ending::Fade { seconds, shape } => {
+                // A fade that has begun keeps its shape, so that the level does not jump.
+                if seconds > CUT_SECONDS && !self.is_fading() {
+                    self.fade_shape = Some(shape);
+                }
+                seconds.max(CUT_SECONDS)
+            }
             Ending::Release => f32::INFINITY,
         };
         self.is_released |= matches!(ending, Ending::Release);
@@ -123,8 +133,7 @@ impl<F: Format> Voice<F> {
 
     /// Releases the voice unless its key or a pedal holds it.
     pub fn follow_pedals(&mut self, channel: &Channel) {
-        let is_sustained = self.sustain_controller.is_some_and(|pedal| channel.is_down(pedal));
-        let is_held = self.is_key_down || is_sustained || channel.key(self.note.played_key).is_latched;
+        let is_held = self.is_key_down || channel.holding(self.note.played_key) & self.pedals != 0;
         self.is_released |= !is_held && !self.is_one_shot;
     }
 
@@ -156,7 +165,8 @@ impl<F: Format> Voice<F> {
         let stereo = &self.sound.gains[..gain::REVERB];
         let is_inaudible = || stereo.iter().all(|gain| (gain * self.sound.envelope).abs() < INAUDIBLE);
         goes_on &= self.fade > 0.0 && !(is_released && is_inaudible());
-        let level = self.sound.envelope * self.sound.tremolo * self.fade * self.fade * master_gain;
+        let faded = self.fade_shape.map_or(self.fade * self.fade, |shape| 1.0 - bent(1.0 - self.fade, shape));
+        let level = self.sound.envelope * self.sound.tremolo * faded * master_gain;
         let ratio = self.next_ratio();
         if ratio != self.stepped_ratio {
             (self.stride.step, self.stepped_ratio) = (ResampleStep::new(ratio.into()), ratio);

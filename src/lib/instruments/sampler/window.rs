@@ -7,6 +7,7 @@ use super::cursor::Cursor;
 use super::sample::{Audio, PAGE_FRAMES, Streams};
 use crate::audio::read::INT32_STEP;
 use crate::audio::recording::Packing;
+use crate::dsp::TICK;
 use crate::dsp::mix::{LANES, vectors_mut};
 use crate::dsp::prefetch::{CACHE_LINE, prefetch};
 use crate::dsp::resample::polynomial::Plane;
@@ -29,7 +30,7 @@ impl WindowSource<'_> {
     #[inline(always)]
     pub fn fill<S: Simd>(self, simd: S, cursor: &Cursor, frames: usize, planes: &mut [Plane]) {
         let is_inside = cursor.frame >= 0 && cursor.frame + frames as i32 <= cursor.end;
-        if is_inside && !cursor.is_backward && frames <= cursor.run() as usize {
+        if is_inside && !cursor.is_backward && frames as u32 + cursor.crossfade <= cursor.run() {
             let bytes = self.stretch(cursor.frame);
             let count = frames.div_ceil(LANES);
             let used = frames * self.audio.frame_bytes;
@@ -46,30 +47,54 @@ impl WindowSource<'_> {
     fn fill_any(self, mut cursor: Cursor, frames: usize, planes: &mut [Plane]) {
         let mut done = 0;
         while done < frames {
-            let count = (frames - done).min(cursor.run() as usize);
-            let lowest = if cursor.is_backward { cursor.frame + 1 - count as i32 } else { cursor.frame };
-            let mut at = 0;
-            while at < count {
-                let (bytes, most) = self.piece(&cursor, lowest + at as i32);
-                let part = done + at..done + count.min(at + most);
-                at += part.len();
-                match (bytes, &mut *planes) {
-                    (Some(bytes), [mono]) => self.audio.packing.unpack_mono(bytes, &mut mono.0[part]),
-                    (Some(bytes), [left, right]) => {
-                        self.audio.packing.unpack_stereo(
-                            bytes,
-                            &mut left.0[part.clone()],
-                            &mut right.0[part],
-                        );
-                    }
-                    _ => planes.iter_mut().for_each(|plane| plane.0[part.clone()].fill(0.0)),
-                }
-            }
-            if cursor.is_backward {
-                planes.iter_mut().for_each(|plane| plane.0[done..][..count].reverse());
+            let run = cursor.run();
+            let plain = run.saturating_sub(cursor.crossfade) as usize;
+            let count = (frames - done).min(if plain > 0 { plain } else { TICK.min(run as usize) });
+            let [left, rest @ ..] = planes else { return };
+            let left = &mut left.0[done..][..count];
+            let mut right = rest.first_mut().map(|right| &mut right.0[done..][..count]);
+            self.read(&cursor, left, right.as_deref_mut());
+            if plain == 0 {
+                self.crossfade(&cursor, left, right);
             }
             cursor.advance(count as u32);
             done += count;
+        }
+    }
+
+    /// Overwrites a channel or two with frames from the cursor on. They must not reach past the end of its loop.
+    fn read(self, cursor: &Cursor, left: &mut [f32], mut right: Option<&mut [f32]>) {
+        let count = left.len();
+        let lowest = if cursor.is_backward { cursor.frame + 1 - count as i32 } else { cursor.frame };
+        let mut at = 0;
+        while at < count {
+            let (bytes, most) = self.piece(cursor, lowest + at as i32);
+            let part = at..count.min(at + most);
+            at = part.end;
+            match (bytes, &mut left[part.clone()], right.as_mut().map(|right| &mut right[part])) {
+                (Some(bytes), mono, None) => self.audio.packing.unpack_mono(bytes, mono),
+                (Some(bytes), left, Some(right)) => self.audio.packing.unpack_stereo(bytes, left, right),
+                (None, left, right) => std::iter::once(left).chain(right).for_each(|part| part.fill(0.0)),
+            }
+        }
+        if cursor.is_backward {
+            std::iter::once(left).chain(right).for_each(<[f32]>::reverse);
+        }
+    }
+
+    /// Blends up to a tick of frames, near the end of a loop, with those that lead to its start.
+    #[cold]
+    fn crossfade(self, cursor: &Cursor, left: &mut [f32], right: Option<&mut [f32]>) {
+        let count = left.len();
+        let mut lead_in = [[0.0; TICK]; 2];
+        let [first, second] = &mut lead_in;
+        self.read(&cursor.lead_in(), &mut first[..count], right.is_some().then(|| &mut second[..count]));
+        let frames_left = cursor.run() as f32;
+        for (channel, lead_in) in std::iter::once(left).chain(right).zip(lead_in) {
+            for (index, (sample, other)) in channel.iter_mut().zip(lead_in).enumerate() {
+                let done = 1.0 - (frames_left - index as f32) / cursor.crossfade as f32;
+                *sample += (other - *sample) * done * done * (3.0 - 2.0 * done);
+            }
         }
     }
 

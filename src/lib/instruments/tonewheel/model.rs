@@ -122,6 +122,10 @@ impl TonewheelModel {
 }
 
 impl Model for TonewheelModel {
+    fn has_fixed_pitches(&self) -> bool {
+        true
+    }
+
     fn arranges_pieces(&self) -> bool {
         self.must_fit() || self.routing.is_none() && !self.config.names_a_channel
     }

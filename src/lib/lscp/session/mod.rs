@@ -145,6 +145,11 @@ impl Session {
         }
     }
 
+    /// Returns whether the session tells ports apart by itself. Otherwise each port of a file gets a session of its own.
+    fn listens_on_several_ports(&self) -> bool {
+        self.sampler.channels.values().flat_map(|channel| channel.input_ports()).any(|port| port > 0)
+    }
+
     fn switches(&self) -> Vec<u8> {
         self.sampler.controls().into_iter().map(|(_, on)| on.into()).collect()
     }
@@ -189,6 +194,10 @@ impl Model for Session {
         } else {
             offline::prepare(self, piece, request)
         }
+    }
+
+    fn plays_ports_apart(&self) -> bool {
+        !self.listens_on_several_ports()
     }
 
     fn stem_layout(&self) -> StemLayout {

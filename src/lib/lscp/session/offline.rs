@@ -14,7 +14,7 @@ use crate::dsp::threads::Threads;
 use crate::engine::Rack;
 use crate::error::ParseError;
 use crate::instruments::{InputMap, Instrument, PlayReport, PrepareRequest, Prepared};
-use crate::lscp::state::{BusRoute, DeviceMixer, InstrumentSource, MAX_SENDS};
+use crate::lscp::state::{BusRoute, DeviceMixer, InstrumentSource, MAX_SENDS, SamplerChannel};
 use crate::midi::{Channels, EventSpan, Piece, PieceEvent};
 
 /// A score holds all that a piece does to one sampler channel.
@@ -36,9 +36,16 @@ struct RouteChange {
 fn scores(session: &Session, piece: &Piece) -> BTreeMap<u32, Score> {
     let mut sampler = session.sampler.clone();
     let mut scores = BTreeMap::<u32, Score>::new();
+    let ports = Some(piece.ports()).filter(|ports| ports.len() > 1 && session.listens_on_several_ports());
+    let hears = |channel: &SamplerChannel, event: &PieceEvent| {
+        let port = piece.port_of(event.track);
+        let is_for_all = ports.as_ref().is_none_or(|ports| !ports.contains(&port));
+        is_for_all || channel.input_ports().any(|own| own == u32::from(port))
+    };
     // The messages that the session's own lines sent come first, and have no event.
     for event in [None].into_iter().chain(piece.events.iter().map(Some)) {
-        let has_changed = event.is_none_or(|event| sampler.hear(None, event.message, |_| true));
+        let has_changed =
+            event.is_none_or(|event| sampler.hear(None, event.message, |channel| hears(channel, event)));
         let (seconds, track) = event.map_or((0.0, 0), |event| (event.seconds, event.track));
         sampler.notifications.clear();
         for (id, message) in std::mem::take(&mut sampler.outbox) {

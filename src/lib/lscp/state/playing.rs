@@ -39,6 +39,11 @@ impl SamplerChannel {
             && self.midi_channel.zip(message.channel()).is_none_or(|(own, other)| own == other)
     }
 
+    /// Returns the numbers of the ports that the channel listens on, whatever their devices.
+    pub fn input_ports(&self) -> impl Iterator<Item = u32> {
+        self.inputs.iter().map(|input| input.port)
+    }
+
     /// Returns whether the message is the controller of one of the channel's sends.
     pub fn moves_a_send(&self, message: Message) -> bool {
         matches!(message, Message::Controller { number, .. } if self.sends.values().any(|send| send.controller == number))

@@ -62,6 +62,7 @@ impl SectionBank {
             match form {
                 SectionForm::StateVariable => self.run::<S, false>(simd, group * S::f32s::LEN),
                 SectionForm::Cubic => self.run::<S, true>(simd, group * S::f32s::LEN),
+                SectionForm::Comb => {}
             }
         }
     }

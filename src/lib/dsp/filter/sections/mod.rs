@@ -15,6 +15,8 @@ pub(crate) enum SectionForm {
     StateVariable,
     /// The section has three poles and three zeros, in direct form.
     Cubic,
+    /// The section is a comb. It needs a delay line, so no bank runs it.
+    Comb,
 }
 
 /// A section is the design of one filter, without its state. Its frequencies are shares of the sample rate.
@@ -37,6 +39,7 @@ impl FilterSection {
         match form {
             SectionForm::StateVariable => Self { form, coefficients: [0.0, 0.0, 0.0, 1.0, 0.0, 0.0] },
             SectionForm::Cubic => Self { form, coefficients: [0.0, 1.0, 1.0, 0.0, 0.0, 0.0] },
+            SectionForm::Comb => Self::comb(0.5, 0.0),
         }
     }
 
@@ -66,6 +69,20 @@ impl FilterSection {
     /// Makes a band-pass with a gain of 1 at its centre.
     pub fn band_pass(frequency: f32, damping: f32) -> Self {
         Self::state_variable(prewarp(frequency), damping, [0.0, damping, 0.0])
+    }
+
+    /// Makes a one-pole low-pass and a one-pole high-pass in series, whose gain at the centre is a half.
+    pub fn one_pole_band_pass(frequency: f32) -> Self {
+        Self::state_variable(prewarp(frequency), 2.0, [0.0, 1.0, 0.0])
+    }
+
+    pub const fn comb(frequency: f32, feedback: f32) -> Self {
+        Self { form: SectionForm::Comb, coefficients: [frequency, feedback, 0.0, 0.0, 0.0, 0.0] }
+    }
+
+    /// Returns the frequency and the feedback, if the section is a comb.
+    pub fn as_comb(&self) -> Option<(f32, f32)> {
+        (self.form == SectionForm::Comb).then_some((self.coefficients[0], self.coefficients[1]))
     }
 
     pub fn notch(frequency: f32, damping: f32) -> Self {

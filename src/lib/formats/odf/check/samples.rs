@@ -49,7 +49,10 @@ fn probe(location: &Location) -> Result<SampleInfo, String> {
     let info = read::probe(&bytes).map_err(|fault| fault.cause)?;
     let refused = match info.encoding {
         _ if info.codec == Codec::Flac => "FLAC",
-        _ if info.codec == Codec::Vorbis => "Ogg",
+        _ if info.codec == Codec::Ogg => "Ogg",
+        _ if info.codec == Codec::Mp3 => "MP3",
+        _ if matches!(info.codec, Codec::Adpcm(_)) => "ADPCM",
+        PcmEncoding::ALaw | PcmEncoding::MuLaw => "A-law or mu-law",
         _ if matches!(info.codec, Codec::Aiff { .. }) => "AIFF",
         _ if info.is_extensible => "the extensible WAV header (format tag FFFE)",
         _ if info.channels > 2 => "more than two channels",

@@ -94,6 +94,10 @@ impl Model for OrganModel {
         !self.is_exact
     }
 
+    fn has_fixed_pitches(&self) -> bool {
+        true
+    }
+
     fn stem_layout(&self) -> StemLayout {
         let divisions = self.layout().keyboards.iter().enumerate();
         let with_stops =

@@ -235,7 +235,7 @@ impl Format for GigInstrument {
         let instrument = self.instrument();
         let number = usize::from(note.channel);
         let is_release = cue != Cue::KeyDown;
-        if matches!(cue, Cue::Controller(_) | Cue::KeyUp { is_held: true }) {
+        if matches!(cue, Cue::Controller(_) | Cue::KeyUp { held_by: 1.. }) {
             return;
         }
         if !is_release && self.is_keyswitch(note.played_key) {
@@ -261,8 +261,8 @@ impl Format for GigInstrument {
             let velocity = match (cue, cell.articulation.pedal_release) {
                 _ if is_release && release_share(cell, note) <= 0.0 => continue,
                 (Cue::KeyUp { .. }, _) if cell.articulation.has_no_key_release => continue,
-                (Cue::PedalUp, PedalRelease::Never) => continue,
-                (Cue::PedalUp, PedalRelease::AtFullVelocity) => 127,
+                (Cue::PedalUp(_), PedalRelease::Never) => continue,
+                (Cue::PedalUp(_), PedalRelease::AtFullVelocity) => 127,
                 _ => note.velocity,
             };
             if let Some((sample, _)) = self.file.wave(cell) {

@@ -10,6 +10,7 @@ use crate::instruments::sampler::cursor::{Course, Loop, Turn};
 use crate::instruments::sampler::format::{
     Group, Moment, Note, Plan, Sound, gain, gain_of_db, ratio_of_cents,
 };
+use crate::instruments::sampler::pedals::USUAL_PEDALS;
 
 const MASTER_DB: f32 = -12.0;
 
@@ -66,7 +67,7 @@ impl Shape {
             delay_seconds: 0.0,
             is_abrupt: shape.envelope.level > 0.0,
             is_one_shot: zone.is_release,
-            sustain_controller: Some(cc::SUSTAIN),
+            pedals: USUAL_PEDALS,
             group: match zone.is_release {
                 true => Group::default(),
                 false => Group {
@@ -82,7 +83,7 @@ impl Shape {
     fn follow_controllers(&mut self, gig: &GigInstrument, channel: &Channel, note: &Note, sound: &mut Sound) {
         let cell = gig.cell(self.zone);
         let bend_cents = 100.0 * f32::from(gig.instrument().bend_semitones) * channel.bend;
-        self.ratio = self.own_ratio * ratio_of_cents(bend_cents + channel.tuning_cents());
+        self.ratio = self.own_ratio * ratio_of_cents(bend_cents + channel.tuning_cents(note.played_key));
         self.tremolo.follow(&cell.articulation.amplitude_lfo, channel, note);
         self.vibrato.follow(&cell.articulation.pitch_lfo, channel, note);
         if let (Some(filter), Some(design)) = (&mut self.filter, &cell.articulation.filter) {

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::audio::read::{self, Codec, DecodedPart, FlacIndex, PcmEncoding, SampleInfo};
-use crate::audio::recording::{Bytes, Extent, Packing};
+use crate::audio::read::{self, Codec, DecodedPart, FlacIndex, PcmEncoding, SampleInfo, Tolerance};
+use crate::audio::recording::{Bytes, Extent, Packing, probe_playable};
 use crate::error::ParseError;
 use crate::formats::gig::{Wave, compressed::Blocks};
 use crate::{Error, Result};
@@ -20,6 +20,10 @@ pub(in crate::instruments::sampler) enum Origin {
     Split(Extent, Extent),
     /// The sample is a file with headers of its own.
     File(Extent),
+    /// The sample is the chunks of a WAV file, whose headers have been read.
+    Wave(Extent, Box<SampleInfo>),
+    /// The sample is a file that an SFZ instrument holds in itself.
+    Embedded(Arc<[u8]>),
     CompressedGig(Extent, Wave),
     /// The sample is mono, and this function computes it.
     Generated(fn(usize) -> Vec<f32>, usize),
@@ -39,7 +43,8 @@ pub(super) enum Coding {
     Flac(Extent, SampleInfo, Mutex<FlacIndex>),
     Parts(Extent, SampleInfo, Vec<DecodedPart>),
     Gig(Extent, Blocks),
-    Generated(Arc<[f32]>),
+    /// The frames are floats, and have been decoded or computed already.
+    Ready(Arc<[f32]>, Option<SampleInfo>),
 }
 
 fn read_range(extent: &Extent, range: Range<usize>) -> Result<Bytes> {
@@ -51,7 +56,8 @@ fn map(extent: &Extent) -> Result<Bytes> {
 }
 
 impl Origin {
-    pub(super) fn open(&self) -> Result<(Coding, Layout)> {
+    /// Reads the headers of the sample `name`.
+    pub(super) fn open(&self, name: &str, tolerance: &mut Tolerance) -> Result<(Coding, Layout)> {
         let layout = |frames, channels, packing| Layout { frames, channels, packing };
         Ok(match self {
             &Self::Plain { ref extent, packing, channels } => {
@@ -62,9 +68,21 @@ impl Origin {
                 (Coding::Split(words.clone(), low.clone()), layout(words.length / 2, 1, Packing::Int24))
             }
             Self::File(extent) => {
-                let (info, parts) = extent.probe()?;
+                let (info, parts) = extent.probe(tolerance)?;
                 let layout = layout(info.frames.into(), info.channels, Packing::of(&info));
                 (Coding::of_file(extent.clone(), info, parts), layout)
+            }
+            Self::Wave(extent, info) => {
+                let parts = vec![DecodedPart { frames: 0..info.frames, bytes: info.audio.clone() }];
+                let layout = layout(info.frames.into(), info.channels, Packing::of(info));
+                (Coding::of_file(extent.clone(), SampleInfo::clone(info), parts), layout)
+            }
+            Self::Embedded(bytes) => {
+                let named = |fault: ParseError| fault.in_file(name.as_ref());
+                let info = probe_playable(bytes, tolerance).map_err(named)?;
+                let samples = read::decode(bytes, &info).map_err(named)?.into_floats();
+                let layout = layout(info.frames.into(), info.channels, Packing::Float32);
+                (Coding::Ready(samples.into(), Some(info)), layout)
             }
             Self::CompressedGig(extent, wave) => {
                 let blocks = Blocks::find(&map(extent)?, wave).map_err(|error| error.in_file(&wave.file))?;
@@ -75,7 +93,7 @@ impl Origin {
             Self::Generated(generate, argument) => {
                 let samples = generate(*argument);
                 let layout = layout(samples.len() as u64, 1, Packing::Float32);
-                (Coding::Generated(samples.into()), layout)
+                (Coding::Ready(samples.into(), None), layout)
             }
         })
     }
@@ -90,19 +108,19 @@ impl Coding {
                 Self::Plain(Extent { offset, length, ..extent }, Some(info))
             }
             (Codec::Wav | Codec::Aiff { .. }, _) => Self::Converted(extent, info),
-            (Codec::Flac, _) => {
-                let index = Mutex::new(FlacIndex::new(&info));
-                Self::Flac(extent, info, index)
+            // FLAC of 32 bits is decoded whole, so that its MD5 sum can be checked.
+            (Codec::Flac, encoding) if encoding != PcmEncoding::Int32 => {
+                Self::Flac(extent, info, Mutex::default())
             }
-            (Codec::WavPack | Codec::Vorbis, _) => Self::Parts(extent, info, parts),
+            _ => Self::Parts(extent, info, parts),
         }
     }
 
     pub fn info(&self) -> Option<&SampleInfo> {
         match self {
-            Self::Plain(_, info) => info.as_ref(),
+            Self::Plain(_, info) | Self::Ready(_, info) => info.as_ref(),
             Self::Converted(_, info) | Self::Flac(_, info, _) | Self::Parts(_, info, _) => Some(info),
-            Self::Split(..) | Self::Gig(..) | Self::Generated(_) => None,
+            Self::Split(..) | Self::Gig(..) => None,
         }
     }
 
@@ -114,7 +132,7 @@ impl Coding {
     pub fn is_seekable(&self) -> bool {
         match self {
             Self::Parts(_, _, parts) => parts.len() > 1,
-            Self::Generated(_) => false,
+            Self::Ready(..) => false,
             _ => true,
         }
     }
@@ -168,9 +186,10 @@ impl Coding {
                 let decoded = blocks.decode(&read_range(extent, bytes)?);
                 Ok(trimmed(decoded.map_err(|error| error.in_file(&extent.name))?, first))
             }
-            Self::Generated(samples) => {
-                Ok(samples[scaled(0, 1)].iter().flat_map(|it| it.to_le_bytes()).collect())
-            }
+            Self::Ready(samples, _) => Ok(samples[scaled(0, frame_bytes / size_of::<f32>())]
+                .iter()
+                .flat_map(|it| it.to_le_bytes())
+                .collect()),
         }
     }
 }

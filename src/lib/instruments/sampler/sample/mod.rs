@@ -6,7 +6,7 @@ mod stream;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use crate::audio::read::{MAX_FRAMES, SampleInfo};
+use crate::audio::read::{MAX_FRAMES, SampleInfo, Tolerance};
 use crate::audio::recording::{Bytes, Packing};
 use coding::Coding;
 pub(super) use coding::Origin;
@@ -34,20 +34,25 @@ impl Sample {
             Origin::Plain { extent, .. }
             | Origin::Split(extent, _)
             | Origin::File(extent)
+            | Origin::Wave(extent, _)
             | Origin::CompressedGig(extent, _) => Some(&extent.path),
-            Origin::Generated(..) => None,
+            Origin::Embedded(_) | Origin::Generated(..) => None,
         }
     }
 
     /// Opens the sample, to find its length and form.
     pub fn open(&self) -> Result<&Audio, String> {
         let open = || {
-            let (coding, layout) = self.origin.open().map_err(|error| error.to_string())?;
+            let mut tolerance = Tolerance::Lenient(None);
+            let (coding, layout) =
+                self.origin.open(&self.name, &mut tolerance).map_err(|error| error.to_string())?;
             if !(1..=MAX_FRAMES).contains(&layout.frames) {
                 return Err(format!("{} has {} frames, not 1 to {MAX_FRAMES}", self.name, layout.frames));
             }
             let frames = layout.frames as u32;
+            let damage = if let Tolerance::Lenient(damage) = tolerance { damage } else { None };
             Ok(Audio {
+                damage: damage.map(|damage| damage.in_file(self.name.as_ref()).to_string()),
                 frames,
                 is_stereo: layout.channels == 2,
                 packing: layout.packing,
@@ -75,6 +80,8 @@ pub(super) struct Audio {
     whole: OnceLock<Result<Bytes, String>>,
     pages: Box<[OnceLock<Vec<u8>>]>,
     coding: Coding,
+    /// This tells what is wrong with a file that is played as far as it goes.
+    pub damage: Option<String>,
 }
 
 impl Audio {

@@ -1,12 +1,11 @@
 //! This module plays a SoundFont as a General MIDI module, or plays one of its presets.
 
+mod bank;
 mod envelope;
 mod modulation;
 mod shape;
 mod stereo_pairs;
 
-use std::collections::BTreeMap;
-use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -15,67 +14,22 @@ use super::channel::{Channel, cc};
 use super::format::{Cue, Entrance, Format, Habits, Moment, Note, Plan, Restrike, Sound, Standard};
 use super::knobs::Knob;
 use super::model::Loaded;
-use super::sample::{Origin, Sample};
-use super::shared::shared;
+use super::sample::Sample;
 use crate::Result;
-use crate::audio::recording::{Bytes, Extent, Packing};
 use crate::dsp::random::Random;
-use crate::error::ParseError;
-use crate::formats::sf2::{self, DRUM_BANK, Font, SampleData, SampleHeader, Zone, generator};
+use crate::formats::sf2::{DRUM_BANK, Zone, generator};
 use crate::instruments::{Control, ControlKind, Description, InstrumentOptions, Setup};
 use crate::midi::DRUM_CHANNEL;
+use bank::Bank;
+pub(super) use bank::read_font;
 use shape::Shape;
 use stereo_pairs::Role;
 
 /// This is General MIDI's default for the reverb send.
 const REVERB_SEND: f32 = 40.0;
 
-struct File {
-    font: Font,
-    samples: Arc<[Arc<Sample>]>,
-    /// These are indexed by instrument and zone.
-    roles: Vec<Vec<Role>>,
-    /// This finds a preset's index by bank and program.
-    presets: BTreeMap<(u16, u16), usize>,
-}
-
-impl File {
-    fn read(path: &Path) -> Result<Self> {
-        let font = sf2::read(&Bytes::of_file(path)?, path).map_err(|error| error.in_file(path))?;
-        if font.presets.is_empty() {
-            return Err(ParseError::whole("holds no preset").in_file(path));
-        }
-        let samples = font.samples.iter().map(|header| Arc::new(sample(header.as_ref(), path))).collect();
-        // Reversed, so that the first of two with the same number stays.
-        let presets =
-            font.presets.iter().enumerate().rev().map(|(index, it)| ((it.bank, it.program), index)).collect();
-        let roles = font.instruments.iter().map(|zones| stereo_pairs::roles(&font, zones)).collect();
-        Ok(Self { font, samples, roles, presets })
-    }
-}
-
-fn sample(header: Option<&SampleHeader>, path: &Path) -> Sample {
-    let name = format!("{}: sample '{}'", path.display(), header.map_or("", |header| &header.name));
-    let extent = |bytes: Range<usize>| Extent {
-        path: path.to_owned(),
-        offset: bytes.start as u64,
-        length: bytes.len() as u64,
-        name: name.clone().into(),
-    };
-    let origin = match header.map_or(SampleData::Words(0..0), |header| header.data.clone()) {
-        SampleData::Words(words) => {
-            Origin::Plain { extent: extent(words), packing: Packing::Int16, channels: 1 }
-        }
-        SampleData::WordsAndBytes(words, low) => {
-            Origin::Split(extent(words.clone()), extent(low..low + words.len() / 2))
-        }
-        SampleData::Vorbis(bytes) => Origin::File(extent(bytes)),
-    };
-    Sample::new(name, origin)
-}
-
 pub(super) struct SoundFont {
-    file: Arc<File>,
+    file: Arc<Bank>,
     first_preset: Option<usize>,
     follows_programs: bool,
     rate: f32,
@@ -87,7 +41,7 @@ pub(super) fn load(
     follows_programs: bool,
     setup: Setup,
 ) -> Result<Loaded<SoundFont>> {
-    let file = shared(path, || File::read(path))?;
+    let file = Bank::load(path, &options.stack)?;
     let names: Vec<_> = file.font.presets.iter().map(|preset| preset.name.as_str()).collect();
     let first_preset = options.preset.as_ref().map(|wanted| find_preset(wanted, &names, path)).transpose()?;
     let path = path.to_owned();
@@ -104,7 +58,7 @@ pub(super) fn load(
             ..Description::default()
         }
     };
-    let warnings = file.font.repairs.warnings();
+    let warnings = file.warnings.clone();
     let format = SoundFont { file, first_preset, follows_programs, rate: setup.rate as f32 };
     Ok(Loaded { format, warnings, describe: Box::new(describe) })
 }

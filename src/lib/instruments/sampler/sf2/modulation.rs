@@ -3,15 +3,13 @@
 use std::sync::LazyLock;
 
 use crate::formats::sf2::generator::{self, ATTENUATION, FIXED_KEY, FIXED_VELOCITY};
-use crate::formats::sf2::{Curve, DEFAULT_MODULATORS, Input, Modulator, ModulatorSource, Zone};
+use crate::formats::sf2::{
+    ATTENUATION_WEIGHT, Curve, DEFAULT_MODULATORS, Input, Modulator, ModulatorSource, Zone,
+};
 use crate::instruments::sampler::channel::Channel;
 use crate::instruments::sampler::format::Note;
 
 pub(super) type Values = [f32; generator::COUNT];
-
-/// A stated decibel of attenuation counts as this many, because fonts are voiced for E-mu's hardware, which does the
-/// same.
-const ATTENUATION_WEIGHT: f32 = 0.4;
 
 /// The concave curve is the share of 96 dB by which the square of `1 - x` lies below 1.
 static CONCAVE: LazyLock<[f32; 129]> = LazyLock::new(|| {

@@ -14,6 +14,8 @@ use crate::instruments::sampler::format::{
     Group, Moment, Note, Plan, Sound, gain, gain_of_db, ratio_of_cents,
 };
 
+use crate::instruments::sampler::pedals::USUAL_PEDALS;
+
 /// This level leaves room for a full arrangement.
 const MASTER_DB: f32 = -14.0;
 
@@ -70,7 +72,7 @@ impl Shape {
             delay_seconds: 0.0,
             is_abrupt: false,
             is_one_shot: false,
-            sustain_controller: Some(cc::SUSTAIN),
+            pedals: USUAL_PEDALS,
             group: Group::exclusive(inner.generators[EXCLUSIVE_CLASS].into()),
         };
         let root_key = Some(inner.generators[ROOT_KEY]).filter(|key| (0..128).contains(key));
@@ -127,7 +129,10 @@ impl Shape {
         self.is_moving = self.to_pitch != [0.0; 3] || self.to_cutoff != [0.0; 2] || self.tremolo_db != 0.0;
 
         let key_cents = values[SCALE_TUNING] * (self.key - self.root_key) + 100.0 * values[COARSE_TUNE];
-        let cents = key_cents + values[FINE_TUNE] + self.correction_cents + channel.tuning_cents();
+        let cents = key_cents
+            + values[FINE_TUNE]
+            + self.correction_cents
+            + channel.tuning_cents(moment.note.played_key);
         self.ratio = self.rate_ratio * ratio_of_cents(cents);
         (sound.ratio, sound.tremolo) = (self.ratio, 1.0);
 

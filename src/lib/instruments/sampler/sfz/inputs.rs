@@ -1,7 +1,7 @@
 //! This module evaluates a region's parameters for one note, with its channel's controllers as they stand.
 
 use crate::dsp::random::Random;
-use crate::formats::sfz::{Bounds, Crossfade, Link, Param, Region, Sfz, source};
+use crate::formats::sfz::{Bounds, Crossfade, Link, Param, Region, Sfz, Variable, source};
 use crate::instruments::sampler::channel::Channel;
 use crate::instruments::sampler::format::Note;
 
@@ -97,6 +97,14 @@ impl<'a> Inputs<'a> {
     pub fn product(&self, param: &Param) -> f32 {
         let links = param.links().iter().filter(|link| link.depth != 0.0);
         links.fold(param.base, |product, link| (product * self.amount(link, 0) / 100.0).clamp(-1e6, 1e6))
+    }
+
+    pub fn variable(&self, variable: &Variable) -> f32 {
+        let amounts = variable.controllers.links().iter().map(|link| self.amount(link, 0));
+        match variable.is_product {
+            true => amounts.reduce(|product, amount| (product * amount).clamp(-1e6, 1e6)).unwrap_or(0.0),
+            false => amounts.sum(),
+        }
     }
 
     pub fn crossfades(&self, region: &Region) -> f32 {

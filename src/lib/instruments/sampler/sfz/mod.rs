@@ -20,7 +20,7 @@ use super::model::Loaded;
 use super::sample::Sample;
 use crate::Result;
 use crate::dsp::random::Random;
-use crate::formats::sfz::{self, Folder, Sfz};
+use crate::formats::sfz::{self, FilterKind, Folder, Pedals, Sfz};
 use crate::instruments::{Description, InstrumentOptions, Setup};
 use files::Binding;
 use shape::Shape;
@@ -43,9 +43,10 @@ pub(super) fn load(path: &Path, options: &InstrumentOptions, setup: Setup) -> Re
     let folder = Folder { main_file: path, root: options.root.as_deref(), finder: &Default::default() };
     let mut sfz = sfz::read(folder)?;
     let (samples, bindings) = files::bind(&mut sfz, folder)?;
+    let index = Index::new(&mut sfz, &bindings);
     let warnings = sfz.repairs.warnings().into_iter().chain(sfz.ignored.take()).collect();
-    let is_usual = [7, 10, 11].map(|number| !sfz.regions.iter().any(|region| region.uses_controller(number)));
-    let index = Index::new(&sfz, &bindings);
+    let is_usual = [7, 10, 11].map(|number| !sfz.used_controllers.contains(&number));
+
     let path = path.to_owned();
     let describe = move |format: &SfzInstrument| {
         let presets = Catalog::of_sfz(&format.sfz, &path).presets();
@@ -92,7 +93,10 @@ impl Format for SfzInstrument {
             .zip(&self.bindings)
             .filter_map(|(region, binding)| Some((region, (*binding)?)));
         bound
-            .flat_map(|(region, binding)| binding.samples().map(|sample| plan::entrance(region, sample)))
+            .flat_map(|(region, binding)| binding.samples().map(move |sample| (region, sample)))
+            .flat_map(|(region, sample)| {
+                plan::entrances(region, sample, self.samples[sample as usize].audio())
+            })
             .collect()
     }
 
@@ -104,8 +108,20 @@ impl Format for SfzInstrument {
         Knob::common().into_iter().chain(own).collect()
     }
 
+    fn pedals(&self) -> &[Pedals] {
+        &self.index.pedals
+    }
+
+    fn has_combs(&self) -> bool {
+        self.sfz
+            .regions
+            .iter()
+            .flat_map(|region| region.filters)
+            .any(|filter| filter.kind == FilterKind::Comb)
+    }
+
     fn new_memory(&self) -> Memory {
-        Memory::new(&self.sfz)
+        Memory::new(&self.sfz, &self.index)
     }
 
     fn new_channel(&self, _: u8) -> Channel {

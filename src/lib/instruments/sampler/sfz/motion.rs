@@ -2,7 +2,9 @@
 
 use super::envelope::{Adsr, Envelope, Lfo};
 use super::inputs::Inputs;
-use crate::formats::sfz::{Destination, Generator, MAX_ENVELOPES, MAX_LFOS, MAX_ROUTES, Region, Target};
+use crate::formats::sfz::{
+    Destination, Generator, MAX_ENVELOPES, MAX_LFOS, MAX_ROUTES, MAX_VARIABLES, Region, Target,
+};
 
 pub(super) type Values = [f32; Target::COUNT];
 
@@ -18,6 +20,7 @@ pub(super) struct Motion {
     envelopes: [Envelope; MAX_ENVELOPES],
     lfos: [Lfo; MAX_LFOS],
     added_hz: [f32; MAX_LFOS],
+    variables: [f32; MAX_VARIABLES],
     depths: [f32; MAX_ROUTES],
     tick_hz: f32,
 }
@@ -43,6 +46,7 @@ impl Motion {
             envelopes: Default::default(),
             lfos: Default::default(),
             added_hz: Default::default(),
+            variables: Default::default(),
             depths: Default::default(),
             tick_hz,
         };
@@ -70,6 +74,12 @@ impl Motion {
             .iter_mut()
             .zip(region.routes.iter())
             .for_each(|(depth, route)| *depth = inputs.plain(&route.depth));
+        for (value, variable) in self.variables.iter_mut().zip(region.variables.iter()) {
+            *value = inputs.variable(variable);
+        }
+        for (adsr, design) in self.adsrs.iter_mut().zip(&region.adsrs[1..]) {
+            adsr.follow(design, inputs, self.tick_hz);
+        }
         self.is_smoothing = true;
     }
 
@@ -98,8 +108,12 @@ impl Motion {
         }
         let mut waves = [0.0; MAX_LFOS];
         for (index, design) in region.lfos.iter().enumerate() {
-            waves[index] =
-                self.lfos[index].next(design, std::mem::take(&mut self.added_hz[index]), self.tick_hz);
+            waves[index] = self.lfos[index].next(
+                design,
+                inputs,
+                std::mem::take(&mut self.added_hz[index]),
+                self.tick_hz,
+            );
         }
         let mut values = self.smoothed;
         for (route, depth) in region.routes.iter().zip(self.depths) {
@@ -111,6 +125,7 @@ impl Motion {
                 }
                 Generator::Envelope(index) => self.envelopes[index].level,
                 Generator::Lfo(index) => waves[index],
+                Generator::Variable(index) => self.variables[index],
             };
             let amplitude = &mut values[Target::AMPLITUDE];
             match (route.to, route.from) {

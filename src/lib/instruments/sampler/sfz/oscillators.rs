@@ -10,11 +10,14 @@ use crate::instruments::sampler::sample::{Origin, Sample};
 const LEVELS: usize = 10;
 const LOOP_FRAMES: usize = 4096;
 const NOISE_FRAMES: usize = 1 << 18;
+/// Gaussian noise has this standard deviation, which puts it 9 dB under `*sine`, as measured in sfizz 1.2.
+const GAUSSIAN_DEVIATION: f32 = 0.25;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Oscillator {
     Silence,
     Noise,
+    GaussianNoise,
     Sine,
     Triangle,
     Saw,
@@ -37,13 +40,18 @@ impl Oscillator {
     pub fn named(name: &str) -> Option<Self> {
         match name.to_ascii_lowercase().as_str() {
             "*silence" => Some(Self::Silence),
-            "*noise" | "*gnoise" => Some(Self::Noise),
+            "*noise" => Some(Self::Noise),
+            "*gnoise" => Some(Self::GaussianNoise),
             "*sine" => Some(Self::Sine),
             "*tri" | "*triangle" => Some(Self::Triangle),
             "*saw" => Some(Self::Saw),
             "*square" => Some(Self::Square),
             _ => None,
         }
+    }
+
+    pub fn is_noise(self) -> bool {
+        matches!(self, Self::Noise | Self::GaussianNoise)
     }
 
     pub fn levels(self) -> usize {
@@ -60,7 +68,13 @@ impl Oscillator {
             Self::Silence => |_| vec![0.0; LOOP_FRAMES],
             Self::Noise => |_| {
                 let mut random = Random::new(0, 0);
-                (0..NOISE_FRAMES).map(|_| 0.25 * random.bipolar()).collect()
+                (0..NOISE_FRAMES).map(|_| random.bipolar()).collect()
+            },
+            Self::GaussianNoise => |_| {
+                let mut random = Random::new(0, 0);
+                // The sum of twelve draws from -1 to 1 is nearly Gaussian, with a deviation of 2.
+                let mut draw = || (0..12).map(|_| random.bipolar()).sum::<f32>() / 2.0;
+                (0..NOISE_FRAMES).map(|_| GAUSSIAN_DEVIATION * draw()).collect()
             },
             Self::Sine => |level| harmonics(level, |_| 1.0),
             Self::Triangle => {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::envelope::FALL;
 use super::inputs::Inputs;
 use super::oscillators::{Oscillator, cycle_frames};
 use super::{SfzInstrument, Zone};
@@ -26,30 +27,53 @@ pub(super) fn stated_loop(region: &Region, audio: &Audio) -> Option<Range<u32>> 
         None => own.is_some(),
         Some(mode) => matches!(mode, LoopMode::Continuous | LoopMode::Sustain),
     };
-    let start = playback.loop_start.or(own.map(|own| own.start)).unwrap_or(0);
-    let last = playback.loop_end.or(own.map(|own| own.end)).unwrap_or(audio.frames - 1);
-    (loops && playback.count == 0).then_some(start..last.saturating_add(1))
+    let own =
+        own.map_or(0..audio.frames, |own| as_played(region, own.start..own.end.saturating_add(1), audio));
+    let start = playback.loop_start.unwrap_or(own.start);
+    let end = playback.loop_end.map_or(own.end, |last| last.saturating_add(1));
+    (loops && playback.count == 0).then_some(start..end)
+}
+
+/// Turns frames of the file into those that the opcodes count, or back. In a reversed region they count from the end.
+fn as_played(region: &Region, frames: Range<u32>, audio: &Audio) -> Range<u32> {
+    let mirrored = audio.frames.saturating_sub(frames.end)..audio.frames.saturating_sub(frames.start);
+    if region.playback.is_reversed { mirrored } else { frames }
+}
+
+fn crossfade_frames(region: &Region, audio: &Audio) -> u32 {
+    audio.info().map_or(0, |info| (region.playback.crossfade_seconds * info.rate as f32) as u32)
 }
 
 fn end_frame(region: &Region) -> u32 {
     region.playback.end.map_or(u32::MAX, |last| (last + 1).clamp(0, u32::MAX.into()) as u32)
 }
 
-pub(super) fn entrance(region: &Region, sample: u32) -> Entrance {
+/// Returns where a region's voice may start, and where it reads from while its loop crossfades.
+pub(super) fn entrances(
+    region: &Region,
+    sample: u32,
+    audio: Option<&Audio>,
+) -> impl Iterator<Item = Entrance> {
     let offset = &region.playback.offset;
     let is_reversed = region.playback.is_reversed;
     let moved = |pick: fn(f32, f32) -> f32| {
         (offset.base + offset.links().iter().map(|it| pick(it.depth, 0.0)).sum::<f32>()) as u32
     };
-    let frames =
-        if is_reversed { end_frame(region)..end_frame(region) } else { moved(f32::min)..moved(f32::max) };
-    Entrance { sample, frames, is_reversed }
+    let lead_in = audio.filter(|audio| crossfade_frames(region, audio) > 0).and_then(|audio| {
+        let start = stated_loop(region, audio)?.start;
+        Some(start.saturating_sub(crossfade_frames(region, audio))..start)
+    });
+    std::iter::once(moved(f32::min)..moved(f32::max)).chain(lead_in).map(move |frames| Entrance {
+        sample,
+        frames: audio.map_or(0..0, |audio| as_played(region, frames, audio)),
+        is_reversed,
+    })
 }
 
 fn course(region: &Region, zone: Zone, audio: &Audio, inputs: &Inputs<'_>) -> Course {
     let playback = &region.playback;
     if zone.binding.oscillator.is_some() || playback.is_oscillator {
-        let is_noise = zone.binding.oscillator == Some(Oscillator::Noise);
+        let is_noise = zone.binding.oscillator.is_some_and(Oscillator::is_noise);
         let start = if is_noise { (inputs.draw(NOISE_DRAW) * (audio.frames - 1) as f32) as u32 } else { 0 };
         // With no end, silence that waits for no key would hold its voice for ever.
         let is_mute = zone.binding.oscillator == Some(Oscillator::Silence) && is_one_shot(region, zone);
@@ -60,11 +84,13 @@ fn course(region: &Region, zone: Zone, audio: &Audio, inputs: &Inputs<'_>) -> Co
             is_reversed: false,
         };
     }
-    let frames = inputs.value(&playback.offset, OFFSET_DRAW) as u32..end_frame(region);
+    let frames =
+        as_played(region, inputs.value(&playback.offset, OFFSET_DRAW) as u32..end_frame(region), audio);
     // No release would end such a loop, so it must be asked for outright.
     let is_endless = zone.is_keyless && playback.loop_mode != Some(LoopMode::Continuous);
     let looped = stated_loop(region, audio).filter(|_| !is_endless).map(|frames| Loop {
-        frames,
+        frames: as_played(region, frames, audio),
+        crossfade: crossfade_frames(region, audio),
         turn: if playback.loop_alternates { Turn::Alternate } else { Turn::Wrap },
         passes: if playback.loop_count == 0 { 0 } else { playback.loop_count.saturating_add(1) },
         ends_at_release: playback.loop_mode == Some(LoopMode::Sustain),
@@ -105,7 +131,7 @@ pub(super) fn plan(
         delay_seconds: inputs.value(&region.playback.delay, DELAY_DRAW).clamp(0.0, 100.0),
         is_abrupt,
         is_one_shot: is_one_shot(region, zone),
-        sustain_controller: region.sustain_controller,
+        pedals: instrument.index.pedals_of(region),
         group: Group {
             number: region.group,
             ended_by: region.off_by,
@@ -113,7 +139,9 @@ pub(super) fn plan(
             ending: match region.off_mode {
                 OffMode::Fast => Ending::Cut,
                 OffMode::Normal => Ending::Release,
-                OffMode::Time => Ending::Fade { seconds: region.off_seconds },
+                OffMode::Time => {
+                    Ending::Fade { seconds: region.off_seconds, shape: region.off_shape.unwrap_or(-FALL) }
+                }
             },
             max_voices: region.polyphony,
             pool: if region.group == 0 { region.polyphony_header } else { 0 },

@@ -16,6 +16,9 @@ use crate::instruments::sampler::format::{Moment, Note, Plan, Sound, gain_of_db,
 
 /// At this level and with CC7 at its first value, a full-scale sample peaks at -10 dB.
 const MASTER_DB: f32 = -6.0;
+/// A pink filter is three shelves, each with a corner in hertz and a depth in dB. From 60 Hz to 18 kHz they lie within
+/// 0.4 dB of a line through -16.6 dB at 1 kHz, which is what sfizz 1.2 measures.
+const PINK_SHELVES: [(f32, f32); 3] = [(42.6, -10.65), (438.0, -9.45), (3773.0, -9.0)];
 
 pub(in crate::instruments::sampler) struct Shape {
     region: usize,
@@ -63,7 +66,7 @@ impl Shape {
             motion: Motion::new(region, &inputs, tick_hz),
             values: [f32::NAN; Target::COUNT],
             key_ratio,
-            is_pitched: zone.binding.oscillator != Some(Oscillator::Noise),
+            is_pitched: !zone.binding.oscillator.is_some_and(Oscillator::is_noise),
             is_stereo: instrument.samples[zone.sample as usize].audio().is_some_and(|audio| audio.is_stereo),
             own_level: gain_of_db(MASTER_DB + db.min(100.0))
                 * if region.is_inverted { -amplitude } else { amplitude },
@@ -131,6 +134,7 @@ impl Shape {
         let channel = inputs.channel;
         let [has_volume, has_pan, has_expression] = instrument.is_usual;
         self.motion.follow(region, inputs);
+        self.envelope.follow(&region.adsrs[0], inputs, instrument.rate / TICK as f32);
         let fader = |is_usual: bool, number: u8| {
             if is_usual { (channel.controller(number) / 127.0).powi(2) } else { 1.0 }
         };
@@ -139,7 +143,7 @@ impl Shape {
         let bend = channel.bend.abs() * region.bend[usize::from(channel.bend < 0.0)];
         let bend =
             if region.bend_step > 1.0 { (bend / region.bend_step).round() * region.bend_step } else { bend };
-        self.channel_cents = bend + channel.tuning_cents();
+        self.channel_cents = bend + channel.tuning_cents(inputs.note.played_key);
         let by_key = region.pan_per_key * (f32::from(inputs.note.key) - f32::from(region.pan_centre_key));
         self.channel_pan =
             by_key + if has_pan { (channel.controller(cc::PAN) - 64.0) * (100.0 / 63.0) } else { 0.0 };
@@ -170,8 +174,12 @@ fn section(kind: FilterKind, poles: u8, frequency: f32, damping: f32, gain_db: f
         (FilterKind::LowPass, 1) => FilterSection::one_pole(frequency, 0.0, 1.0),
         (FilterKind::HighPass, 1) => FilterSection::one_pole(frequency, 1.0, -1.0),
         (FilterKind::AllPass, _) => FilterSection::one_pole(frequency, -1.0, 2.0),
-        (FilterKind::BandPass, 1) => FilterSection::band_pass(frequency, 2.0),
-        (FilterKind::Notch, 1) => FilterSection::notch(frequency, 2.0),
+        // These two are as wide as sfizz's, and its band-pass peaks at -6 dB.
+        (FilterKind::BandPass, 1) => FilterSection::one_pole_band_pass(frequency),
+        (FilterKind::Notch, 1) => FilterSection::notch(frequency, 1.0),
+        // The more resonance, the deeper the valleys between the peaks: 9.5 dB at 0.
+        (FilterKind::Comb, _) => FilterSection::comb(frequency, (1.0 - damping / 2.0).clamp(0.0, 0.99)),
+        (FilterKind::Pink, _) => FilterSection::one_pole(frequency, gain(), 1.0 - gain()),
         (FilterKind::LowPass, _) => FilterSection::low_pass(frequency, damping),
         (FilterKind::HighPass, _) => FilterSection::high_pass(frequency, damping),
         (FilterKind::BandPass, _) => FilterSection::band_pass(frequency, damping),
@@ -187,6 +195,12 @@ fn tune_filters(region: &Region, values: &Values, key: u8, rate: f32, sound: &mu
     sound.section_count = 0;
     let triples = values[Target::FILTERS..].as_chunks::<3>().0;
     for (filter, &[cents, resonance_db, gain_db]) in region.filters.iter().zip(triples) {
+        if filter.kind == FilterKind::Pink {
+            PINK_SHELVES
+                .into_iter()
+                .for_each(|(hz, db)| sound.add_section(section(filter.kind, 1, hz / rate, 1.0, db)));
+            continue;
+        }
         let Some(hz) = filter.cutoff_hz else { continue };
         let cents = cents + filter.cents_per_key * (f32::from(key) - f32::from(filter.centre_key));
         let frequency = (hz * ratio_of_cents(cents.min(24_000.0))).min(20_000.0) / rate;
@@ -197,7 +211,8 @@ fn tune_filters(region: &Region, values: &Values, key: u8, rate: f32, sound: &mu
             gain_of_db(-resonance_db.clamp(-20.0, 60.0)),
             gain_db,
         );
-        (0..filter.poles.div_ceil(2)).for_each(|_| sound.add_section(section));
+        let count = if filter.kind == FilterKind::Comb { 1 } else { filter.poles.div_ceil(2) };
+        (0..count).for_each(|_| sound.add_section(section));
     }
     for (band, (&kind, &[hz, octaves, gain_db])) in region.equalisers.iter().zip(&triples[2..]).enumerate() {
         let gain = Target::EQUALISERS + 3 * band + 2;

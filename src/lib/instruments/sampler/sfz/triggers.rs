@@ -1,12 +1,15 @@
 //! This module chooses which regions a key, a release or a controller starts.
 
+use std::collections::BTreeSet;
+
 use super::files::Binding;
 use super::inputs::Inputs;
 use super::plan::key_hz;
 use super::{SfzInstrument, Zone};
-use crate::formats::sfz::{Conditions, Region, Sfz, Target, Trigger};
+use crate::formats::sfz::{Conditions, Pedals, Region, Sfz, Target, Trigger};
 use crate::instruments::sampler::channel::Channel;
 use crate::instruments::sampler::format::{Cue, Note};
+use crate::instruments::sampler::pedals::{MAX_PEDALS, PedalSet, USUAL_PEDALS};
 
 /// The index lists the regions that each key and each controller may start.
 pub(super) struct Index {
@@ -16,10 +19,31 @@ pub(super) struct Index {
     latches: [bool; 128],
     /// These are the latching keys, and the keys that switch while they are down.
     switches: [bool; 128],
+    pub pedals: Vec<Pedals>,
+    /// These groups, in rising order, have a region with a timer.
+    timed_groups: Vec<i64>,
+}
+
+/// Lists the pedals of the regions, with the usual ones first.
+fn list_pedals(sfz: &mut Sfz) -> Vec<Pedals> {
+    let mut list = vec![Pedals::USUAL];
+    for region in &sfz.regions {
+        match list.contains(&region.pedals) {
+            true => {}
+            false if list.len() < MAX_PEDALS => list.push(region.pedals),
+            false => sfz.repairs.note("pedals", || {
+                format!(
+                    "{}: only {MAX_PEDALS} settings of the pedals count; this region has the usual ones",
+                    region.line
+                )
+            }),
+        }
+    }
+    list
 }
 
 impl Index {
-    pub fn new(sfz: &Sfz, bindings: &[Option<Binding>]) -> Self {
+    pub fn new(sfz: &mut Sfz, bindings: &[Option<Binding>]) -> Self {
         let mut by_key = vec![Vec::new(); 128];
         let mut by_controller = vec![Vec::new(); 128];
         let mut latches = [false; 128];
@@ -49,7 +73,16 @@ impl Index {
             switches[usize::from(key)] = true;
         }
         sfz.keyswitches().into_iter().for_each(|key| switches[usize::from(key)] = true);
-        Self { by_key, by_controller, latches, switches }
+        let timed = sfz.regions.iter().filter(|region| region.when.timer.is_some());
+        let timed_groups = Vec::from_iter(timed.map(|region| region.group).collect::<BTreeSet<_>>());
+        Self { by_key, by_controller, latches, switches, pedals: list_pedals(sfz), timed_groups }
+    }
+
+    pub fn pedals_of(&self, region: &Region) -> PedalSet {
+        self.pedals
+            .iter()
+            .position(|pedals| *pedals == region.pedals)
+            .map_or(USUAL_PEDALS, |place| 1 << place)
     }
 
     pub fn is_silent_switch(&self, key: u8) -> bool {
@@ -62,12 +95,31 @@ pub(in crate::instruments::sampler) struct Memory {
     last_switches: [Option<i16>; 16],
     /// This counts, for each region, how often its key or controller has come.
     turns: Vec<u32>,
+    /// Each of the timed groups has a timer on each channel.
+    timers: Vec<[Timer; 16]>,
+}
+
+/// A timer holds the frames of the last two events that started a region of its group.
+#[derive(Clone, Copy, Default)]
+struct Timer {
+    /// This is the serial number of the last of them.
+    serial: u32,
+    last: Option<u64>,
+    before: Option<u64>,
+}
+
+impl Timer {
+    /// Returns when the group last started before `note`, since the regions of one note do not time each other.
+    fn start_before(self, note: &Note) -> Option<u64> {
+        if self.serial == note.serial { self.before } else { self.last }
+    }
 }
 
 impl Memory {
-    pub(super) fn new(sfz: &Sfz) -> Self {
+    pub(super) fn new(sfz: &Sfz, index: &Index) -> Self {
         let default = sfz.regions.iter().rev().find_map(|region| region.when.default_switch);
-        Self { last_switches: [default; 16], turns: vec![0; sfz.regions.len()] }
+        let timers = vec![Default::default(); index.timed_groups.len()];
+        Self { last_switches: [default; 16], turns: vec![0; sfz.regions.len()], timers }
     }
 }
 
@@ -107,8 +159,8 @@ pub(super) fn choose(
             (Cue::KeyDown, Trigger::First | Trigger::Legato) => {
                 is_legato() == (when.trigger == Trigger::Legato)
             }
-            (Cue::KeyUp { is_held }, Trigger::Release) => !is_held || region.sustain_controller.is_none(),
-            (Cue::PedalUp, Trigger::Release) => region.sustain_controller.is_some(),
+            (Cue::KeyUp { held_by }, Trigger::Release) => held_by & index.pedals_of(region) == 0,
+            (Cue::PedalUp(risen), Trigger::Release) => risen & index.pedals_of(region) != 0,
             _ => false,
         };
         if cue == Cue::KeyDown || is_cued && matches!(cue, Cue::Controller(_)) {
@@ -123,6 +175,16 @@ pub(super) fn choose(
             && holds(when, &Inputs::new(&instrument.sfz, channel, &note), *last_switch)
             && let Some(binding) = instrument.bindings[at]
         {
+            if let Ok(group) = index.timed_groups.binary_search(&region.group) {
+                let timer = &mut memory.timers[group][usize::from(note.channel)];
+                let before = timer.start_before(&note);
+                let frames =
+                    before.map_or(f32::INFINITY, |frame| channel.cued_at.saturating_sub(frame) as f32);
+                if when.timer.is_some_and(|seconds| !seconds.holds(frames / instrument.rate)) {
+                    continue;
+                }
+                *timer = Timer { serial: note.serial, last: Some(channel.cued_at), before };
+            }
             let semitones =
                 f32::from(note.key) + region.transpose + region.params[Target::PITCH].base / 100.0;
             let level = binding.oscillator.map_or(0, |it| it.level_for(key_hz(semitones) / instrument.rate));

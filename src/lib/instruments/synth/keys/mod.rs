@@ -16,6 +16,7 @@ use crate::dsp::TICK;
 use crate::dsp::random::Random;
 use crate::formats::bristol::Sequence;
 use crate::midi::Message;
+use crate::midi::retuning::Tunings;
 use crate::tuning::Tuning;
 use arpeggio::Stepper;
 use voice::{Note, Voice};
@@ -35,6 +36,8 @@ pub(super) struct Compass {
 pub(super) struct Keyboard {
     keying: Keying,
     compass: Arc<Compass>,
+    /// A note takes the tuning that MIDI has set when it starts.
+    tunings: Tunings,
     /// The held notes are in the order played. Each is listed with whether a finger holds it, and not the pedal.
     held: Vec<(Note, bool)>,
     /// This has a bit for each channel whose sustain pedal is down.
@@ -58,6 +61,7 @@ impl Keyboard {
         Self {
             keying: Keying::default(),
             compass,
+            tunings: Tunings::default(),
             held: Vec::with_capacity(MAX_HELD),
             pedals: 0,
             voices: [Voice::default(); MAX_VOICES],
@@ -97,6 +101,7 @@ impl Keyboard {
     }
 
     pub fn apply(&mut self, message: Message) {
+        self.tunings.follow(message);
         match message {
             Message::NoteOn { channel, key, velocity } if self.takes(channel, key) => {
                 self.press(channel, key, velocity)
@@ -229,9 +234,11 @@ impl Keyboard {
         let is_stepped = matches!(keying.assignment(), Assignment::Arpeggio);
         let keeps_velocity =
             is_legato && keying.keeps_velocity && !is_poly && !is_stepped && !note.starts_phrase;
+        let shift = f32::from(self.tunings.key_shift(note.channel));
+        let cents = spread * keying.drift_cents + self.tunings.cents(note.channel, note.key) + 100.0 * shift;
         self.clock += 1;
         let voice = &mut self.voices[index];
-        voice.tune(hz as f32 * (spread * keying.drift_cents / 1200.0).exp2(), from.hz, glide_ticks);
+        voice.tune(hz as f32 * (cents / 1200.0).exp2(), from.hz, glide_ticks);
         voice.velocity = if keeps_velocity && from.is_open { from.velocity } else { note.velocity };
         voice.is_struck |= !is_legato || keying.retriggers || is_stepped;
         (voice.note, voice.is_open, voice.pressure, voice.changed_at) = (note, true, 0.0, self.clock);
