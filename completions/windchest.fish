@@ -45,6 +45,7 @@ complete -c windchest -n "__fish_windchest_using_subcommand render" -s o -l outp
 complete -c windchest -n "__fish_windchest_using_subcommand render" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels or tracks, as in -i 1-3=organ -i t5=piano.sfz, for several at once; the options after each then belong to it' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l preset -d 'A stored preset, or a named registration such as plenum or flutes; \'info\' lists them' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l stack -d 'Lay another SoundFont or DLS bank over the first; a preset comes from the last one that has it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand render" -l cmb -d 'Voice a sample set by these settings that GrandOrgue has saved [default: the .cmb beside the organ]' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l save-preset -d 'Write a synthesiser\'s controls, after --preset and --set, as a Bristol memory' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l stops -d 'Draw exactly these stops, couplers and tremulants. NAME is a label, #N or *; \'all\' draws every stop' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand render" -l route -d 'Send MIDI channels (1-16) or tracks (t1, t2, ...) to keyboards, and play the file exactly as it is [default: worked out from the file]' -r -f
@@ -160,6 +161,7 @@ complete -c windchest -n "__fish_windchest_using_subcommand play" -l memory -d '
 complete -c windchest -n "__fish_windchest_using_subcommand play" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels or tracks, as in -i 1-3=organ -i t5=piano.sfz, for several at once; the options after each then belong to it' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l preset -d 'A stored preset, or a named registration such as plenum or flutes; \'info\' lists them' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l stack -d 'Lay another SoundFont or DLS bank over the first; a preset comes from the last one that has it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l cmb -d 'Voice a sample set by these settings that GrandOrgue has saved [default: the .cmb beside the organ]' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l save-preset -d 'Write a synthesiser\'s controls, after --preset and --set, as a Bristol memory' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l stops -d 'Draw exactly these stops, couplers and tremulants. NAME is a label, #N or *; \'all\' draws every stop' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l route -d 'Send MIDI channels (1-16) or tracks (t1, t2, ...) to keyboards, and play the file exactly as it is [default: worked out from the file]' -r -f
@@ -238,9 +240,12 @@ complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -l no-au
 complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -l no-doc -d 'Show no help while a command is typed'
 complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l panel -d 'Show this panel of a sample set, where 0 is the main one; with --json, list what is on it' -r
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l picture -d 'Draw the panel to this PNG file, with the stops that --stops or --preset draws' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels or tracks, as in -i 1-3=organ -i t5=piano.sfz, for several at once; the options after each then belong to it' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l preset -d 'A stored preset, or a named registration such as plenum or flutes; \'info\' lists them' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l stack -d 'Lay another SoundFont or DLS bank over the first; a preset comes from the last one that has it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l cmb -d 'Voice a sample set by these settings that GrandOrgue has saved [default: the .cmb beside the organ]' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l save-preset -d 'Write a synthesiser\'s controls, after --preset and --set, as a Bristol memory' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l stops -d 'Draw exactly these stops, couplers and tremulants. NAME is a label, #N or *; \'all\' draws every stop' -r -f
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l route -d 'Send MIDI channels (1-16) or tracks (t1, t2, ...) to keyboards, and play the file exactly as it is [default: worked out from the file]' -r -f

@@ -7,6 +7,8 @@ use serde::Serialize;
 
 use crate::dsp::TICK;
 use crate::dsp::threads::Threads;
+use crate::instruments::StopInfo;
+use crate::instruments::organ::spell_feet;
 use crate::instruments::settings::{Allowed, Value};
 use crate::instruments::{BlockConfig, Description, InstrumentOptions, PrepareRequest, Setup};
 use crate::load::load_instruments;
@@ -211,21 +213,35 @@ fn write_table<const N: usize>(
     Ok(())
 }
 
+fn about_stop(stop: &StopInfo) -> String {
+    let feet = stop.feet.map(|feet| format!(" {}", spell_feet(feet))).unwrap_or_default();
+    let half = stop.other_half.map(|number| format!(", one stop with #{number}")).unwrap_or_default();
+    format!("{}{feet}{half}{}", stop.family, if stop.transposes { ", transposes" } else { "" })
+}
+
 fn write_instrument(out: &mut impl Write, instrument: &Description) -> fmt::Result {
     write!(out, "{}: {}", one_line(&instrument.name), instrument.kind.replace('-', " "))?;
     instrument.pitch_hz.iter().try_for_each(|pitch| write!(out, ", a' = {pitch} Hz"))?;
     instrument.temperament.iter().try_for_each(|name| write!(out, ", temperament {}", one_line(name)))?;
     writeln!(out)?;
+    instrument.cmb.iter().try_for_each(|file| writeln!(out, "Voiced by {}", one_line(file)))?;
+    let organs = instrument.organs.iter().map(|organ| [organ.path.clone(), organ.name.clone()]);
+    write_table(out, "Organs of this package (-i)", organs)?;
+    let panels =
+        instrument.panels.iter().enumerate().map(|(number, name)| [number.to_string(), name.clone()]);
+    write_table(out, "Panels (--panel)", panels)?;
     let keyboards = instrument.keyboards.iter();
     write_table(
         out,
         "Keyboards (--route)",
-        keyboards.map(|k| [k.name.clone(), key_range(k.first_key, k.last_key)]),
+        keyboards
+            .map(|k| [k.name.clone(), key_range(k.first_key, k.last_key), k.role.unwrap_or("").to_owned()]),
     )?;
     for division in &instrument.divisions {
         let rows = division.stops.iter().map(|button| {
             let kind = if button.kind == "stop" { "" } else { button.kind };
-            [format!("#{}", button.number), button.name.clone(), kind.to_owned()]
+            let about = button.stop.as_ref().map_or_else(|| kind.to_owned(), about_stop);
+            [format!("#{}", button.number), button.name.clone(), about]
         });
         write_table(out, &format!("Division {} (--stops)", division.name), rows)?;
     }

@@ -63,6 +63,7 @@ pub use formats::aeolus::convert_stop;
 pub use info::Info;
 pub use instruments::InstrumentOptions;
 pub use instruments::organ::additive::wavetables;
+pub use instruments::organ::sampled::PanelView;
 pub use instruments::tonewheel::midnam;
 pub use interrupt::{CancelToken, interrupt};
 pub use midi::{Channels, Piece, PieceOptions};

@@ -71,10 +71,7 @@ fn the_told_options_repeat_varied_verses_and_a_bass_that_was_taken_out() {
     folder.ok(&format!("render a.mid --verses 2 -o b.wav {DRY} {}", line["options"].as_str().unwrap()));
     assert!(folder.read("a.wav") == folder.read("b.wav"));
     let info = folder.ok("info a.mid").text();
-    assert!(
-        info.contains("Piano  24 notes  on I, with its bass on P") && info.contains("Stops: "),
-        "{info}"
-    );
+    assert!(info.contains("Piano  24 notes  on I, with its bass on P") && info.contains("Stops: "), "{info}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use windchest::Info;
+use windchest::{Info, PanelView};
 
 use crate::instrument_args::InstrumentArgs;
 use crate::terminal;
@@ -27,6 +27,14 @@ pub struct Args {
     #[arg(long, conflicts_with_all = ["json", "midnam"])]
     tree: bool,
 
+    /// Show this panel of a sample set, where 0 is the main one; with --json, list what is on it
+    #[arg(long, value_name = "N", conflicts_with_all = ["midnam", "tree"])]
+    panel: Option<usize>,
+
+    /// Draw the panel to this PNG file, with the stops that --stops or --preset draws
+    #[arg(long, value_name = "FILE.png", conflicts_with_all = ["midnam", "tree"])]
+    picture: Option<std::path::PathBuf>,
+
     #[command(flatten)]
     instruments: InstrumentArgs,
 }
@@ -37,13 +45,25 @@ Examples:
   windchest info /usr/share/aeolus/stops --json
   windchest info tonewheel --midnam > tonewheel.midnam
   windchest info chapel.organ --tree
+  windchest info chapel.organ --panel 0 --picture console.png
   windchest info toccata.mid";
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let subject = windchest::names::path_to_text(&args.subject);
+    let mut options = args.instruments.list.first().cloned().unwrap_or_default();
+    options.spec.clone_from(&subject);
+    if args.panel.is_some() || args.picture.is_some() {
+        let mut view = PanelView::of(&options, args.panel.unwrap_or(0))?;
+        let drawn = args.picture.as_ref().map(|picture| view.draw(picture));
+        view.warnings().iter().for_each(terminal::warning);
+        match (drawn.transpose()?, args.json) {
+            (_, true) => terminal::print_json(&view)?,
+            (None, false) => terminal::print(view)?,
+            (Some(()), false) => {}
+        }
+        return Ok(ExitCode::SUCCESS);
+    }
     if args.midnam {
-        let mut options = args.instruments.list.into_iter().next().unwrap_or_default();
-        options.spec = subject;
         let (document, warnings) = windchest::midnam(&options)?;
         warnings.iter().for_each(terminal::warning);
         terminal::print(document)?;

@@ -44,6 +44,15 @@ const OPTIONS: &[Spec] = &[
         },
     },
     Spec {
+        name: "cmb",
+        value: Some("FILE"),
+        help: "Voice a sample set by these settings that GrandOrgue has saved [default: the .cmb beside the organ]",
+        apply: |options, value| {
+            options.cmb = Some(names::text_to_path(value));
+            Ok(())
+        },
+    },
+    Spec {
         name: "save-preset",
         value: Some("FILE.mem"),
         help: "Write a synthesiser's controls, after --preset and --set, as a Bristol memory",

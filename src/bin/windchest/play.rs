@@ -167,7 +167,13 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     options.record_bits = sound.bits;
     options.record_midi = sound.record_midi;
 
+    let bar = std::cell::LazyCell::new(|| terminal::progress_bar(1).with_message("loading samples"));
     let tell = |notice| match notice {
+        Notice::Loading { done, total, .. } if done < total && !bar.is_finished() => {
+            bar.set_length(total as u64);
+            bar.set_position(done as u64);
+        }
+        Notice::Loading { .. } => bar.finish_and_clear(),
         Notice::Status(text) => terminal::note(text),
         Notice::Warning(text) => terminal::warning(text),
         _ => {}

@@ -35,6 +35,14 @@ pub enum Notice {
     Status(String),
     /// Playing goes on, but not quite as asked.
     Warning(String),
+    /// An instrument is being loaded. It is ready when `done` reaches `total`.
+    #[non_exhaustive]
+    Loading {
+        /// This many pipes or samples are loaded.
+        done: usize,
+        /// This many are needed.
+        total: usize,
+    },
 }
 
 /// A listing is a heading for `play --list`, with its names or with the reason why there are none.

@@ -1,5 +1,6 @@
 //! This module reads files within limits, finds them whatever their letter case, and writes them whole or not at all.
 
+mod archive;
 mod edit;
 mod find;
 mod guard;
@@ -11,6 +12,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::{Error, Result, text};
+pub(crate) use archive::{ARCHIVE_HEAD_BYTES, unpacking_advice};
 pub(crate) use edit::{EditedFile, changed_meanwhile};
 pub(crate) use find::{FileFinder, entries_of, find, names_in};
 pub(crate) use guard::{InputFiles, is_same_file, output_key, resolve};

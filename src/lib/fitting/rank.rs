@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 
 use crate::dsp::units::db_to_gain;
 use crate::files::{self, InputFiles};
-use crate::formats::hauptwerk;
 use crate::formats::odf::model::Pipe;
-use crate::formats::odf::{self, Location, SampleSet};
+use crate::formats::odf::{Location, SampleSet};
 use crate::instruments::organ::sampled;
 use crate::{Error, Result, text};
 
@@ -33,7 +32,6 @@ pub(super) struct Rank {
 impl Rank {
     /// Finds the rank in `source`. `wanted` chooses among those of a sample set.
     pub fn find(source: &Path, wanted: Option<&str>) -> Result<Self> {
-        const HEAD_BYTES: u64 = 8192;
         let definition = if source.is_dir() { sampled::find_in(source)? } else { Some(source.to_owned()) };
         let Some(path) = definition else {
             return match wanted {
@@ -41,13 +39,10 @@ impl Rank {
                 Some(_) => Err(Error::usage(format!("--rank: {} holds no sample set", source.display()))),
             };
         };
-        let set = if hauptwerk::recognises(&path, &files::read_head(&path, HEAD_BYTES)?) {
-            hauptwerk::load(&path)?.0
-        } else if odf::is_organ(&path) {
-            odf::load(&path)?
-        } else {
+        if path.exists() && !sampled::recognises(&path) {
             return Err(Error::unsupported(&path, "neither a sample set nor a folder of recorded pipes"));
-        };
+        }
+        let set = sampled::open(&path, None)?;
         Self::of_set(&set, choose_rank(&set, wanted)?, path)
     }
 
@@ -74,7 +69,7 @@ impl Rank {
         let mut pipes = Vec::new();
         for (file, note, voicing) in by_file.into_values() {
             pipes.push(RecordedPipe {
-                location: set.locate(file)?,
+                location: set.locate(file).map_err(|fault| set.error(fault))?,
                 key: Some(f64::from(note) - (voicing.tuning_cents / 100.0).round()),
                 gain: (voicing.gain * db_to_gain(sampled::VOLUME_DB)) as f32,
             });

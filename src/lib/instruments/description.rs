@@ -17,6 +17,15 @@ pub(crate) struct Description {
     pub divisions: Vec<DivisionInfo>,
     pub presets: Vec<PresetName>,
     pub settings: Vec<Setting>,
+    /// These are all the organs of the package that a sample set came from.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub organs: Vec<PackagedOrgan>,
+    /// These are the names of a sample set's panels, which are numbered from 0.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub panels: Vec<String>,
+    /// A sample set is voiced by this `.cmb` file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cmb: Option<String>,
     /// These are values that the instrument's files hold and that have no bearing on the sound.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub unused: Vec<String>,
@@ -25,6 +34,13 @@ pub(crate) struct Description {
     /// These are faults in the instrument's files that did not stop it from loading.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct PackagedOrgan {
+    /// This names the organ to `-i`.
+    pub path: String,
+    pub name: String,
 }
 
 /// This names something that a MIDI controller can move, and the controllers that now do.
@@ -47,6 +63,9 @@ pub(crate) struct KeyboardRange {
     pub name: String,
     pub first_key: u8,
     pub last_key: u8,
+    /// Automatic mode takes a pipe organ's keyboard for this: `pedal`, `great`, `positive` or `swell`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub role: Option<&'static str>,
 }
 
 /// This is a row of buttons, which `DIV` names in `--stops`.
@@ -63,6 +82,21 @@ pub(crate) struct ButtonInfo {
     pub name: String,
     /// This names the kind of button, such as `stop`, `coupler` or `tremulant`.
     pub kind: &'static str,
+    #[serde(flatten)]
+    pub stop: Option<StopInfo>,
+}
+
+/// This is a speaking stop as the named registrations understand it.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct StopInfo {
+    /// This names the family of tone, such as `principal` or `chorus reed`.
+    pub family: &'static str,
+    /// This is the pitch as a length in feet. A mixture or another compound stop has none.
+    pub feet: Option<f64>,
+    /// This is the `#N` of the other half of a divided stop.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub other_half: Option<usize>,
+    pub transposes: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]

@@ -3,7 +3,7 @@
 use super::organ::{additive, sampled};
 use super::{InstrumentOptions, Model, Setup, oversampled, sampler, synth, tonewheel};
 use crate::formats::bristol::MemoryFormat;
-use crate::formats::{hauptwerk, odf};
+use crate::formats::odf;
 use crate::{Error, Result, files, midi, text};
 
 pub(crate) const BUILT_IN: &[&str] = &["organ", "tonewheel"];
@@ -44,6 +44,10 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
         };
         return Err(Error::usage(format!("there is no instrument or file '{}'{hint}", options.spec)));
     }
+    let sampled = || oversampled::load(setup, |setup| sampled::load(path, options, setup));
+    if !path.exists() && odf::is_organ(path) {
+        return sampled();
+    }
     let head = files::read_head(path, HEAD_BYTES)?;
     if let Some(family) = sampler::Family::of(path, &head) {
         return oversampled::load(setup, |setup| sampler::load(family, path, options, setup));
@@ -51,13 +55,15 @@ pub(crate) fn load(options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn 
     if additive::recognises(&head) {
         return additive::load(path, options, setup);
     }
-    if hauptwerk::recognises(path, &head) {
-        return oversampled::load(setup, |setup| sampled::load_hauptwerk(path, options, setup));
+    if sampled::recognises(path) {
+        return sampled();
     }
-    if odf::is_organ(path) {
-        return oversampled::load(setup, |setup| sampled::load(path, options, setup));
-    }
-    let cause = if midi::is_midi_file(&head) {
+    let advice = files::unpacking_advice(&head);
+    let cause = if let Some(advice) = &advice {
+        advice
+    } else if files::has_extension(path, &[odf::saved_settings::EXTENSION]) {
+        "this holds settings that GrandOrgue has saved; give it as -i ORGAN --cmb FILE"
+    } else if midi::is_midi_file(&head) {
         "this is a MIDI file, not an instrument; give it without -i"
     } else if files::has_extension(path, &["mem"]) {
         "a Bristol memory is a preset; give it as -i synth:MODEL --preset FILE"

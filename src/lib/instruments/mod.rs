@@ -22,7 +22,8 @@ use crate::dsp::block::Block;
 use crate::midi::{EventSpan, Piece};
 pub(crate) use controls::{Control, ControlKind, InputMap, MAX_LIVE_EVENTS, RoutedKeyboard};
 pub(crate) use description::{
-    ButtonInfo, ControllerFunction, ControllerNumber, Description, DivisionInfo, KeyboardRange, PresetName,
+    ButtonInfo, ControllerFunction, ControllerNumber, Description, DivisionInfo, KeyboardRange,
+    PackagedOrgan, PresetName, StopInfo,
 };
 #[cfg(test)]
 pub(crate) use load::BUILT_IN;

@@ -23,6 +23,12 @@ pub struct InstrumentOptions {
     /// These SoundFonts or DLS banks are laid over the instrument in order. A preset comes from the last that has it.
     #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "crate::names::serialize_paths")]
     pub stack: Vec<PathBuf>,
+    /// GrandOrgue's saved settings in this file voice a sample set, in place of those that lie beside it.
+    #[serde(
+        skip_serializing_if = "Option::is_none",
+        serialize_with = "crate::names::serialize_optional_path"
+    )]
+    pub cmb: Option<PathBuf>,
     /// This selects a preset by its number or name, or names a file that holds one.
     pub preset: Option<String>,
     /// A synthesiser's controls are written to this file as a Bristol memory, once `preset` and `settings` are
@@ -75,6 +81,7 @@ impl InstrumentOptions {
             channels: Channels::ALL,
             tracks: Vec::new(),
             stack: Vec::new(),
+            cmb: None,
             preset: None,
             save_preset: None,
             stops: None,
@@ -105,8 +112,10 @@ impl InstrumentOptions {
         let values =
             self.settings.iter().map(|(_, value)| value).chain([&self.spec]).chain(&self.tuning.temperament);
         let texts = values.map(String::as_str).chain(preset_file).chain(effect_values).map(text_to_path);
-        let paths =
-            [&self.config, &self.programs, &self.room, &self.tuning.keymap].into_iter().flatten().cloned();
+        let paths = [&self.cmb, &self.config, &self.programs, &self.room, &self.tuning.keymap]
+            .into_iter()
+            .flatten()
+            .cloned();
         texts.chain(paths).chain(self.stack.iter().cloned()).filter(|path| path.is_file()).collect()
     }
 
@@ -119,6 +128,7 @@ impl InstrumentOptions {
             ("--preset", self.preset.clone()),
             ("--stops", self.stops.clone()),
             ("--route", self.route.clone()),
+            ("--cmb", path(&self.cmb)),
             ("--config", path(&self.config)),
             ("--programs", path(&self.programs)),
             ("--pitch", number(self.tuning.pitch_hz)),
@@ -170,6 +180,7 @@ impl InstrumentOptions {
         let given = [
             ("--save-preset", self.save_preset.is_some()),
             ("--stack", !self.stack.is_empty()),
+            ("--cmb", self.cmb.is_some()),
             ("--stops", self.stops.is_some()),
             ("--route", self.route.is_some()),
             ("--fit", self.fit),

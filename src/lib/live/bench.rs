@@ -9,7 +9,7 @@ use crate::devices::Callback;
 use crate::Result;
 use crate::devices::Options;
 use crate::dsp::TICK;
-use crate::instruments::{InstrumentOptions, Setup};
+use crate::instruments::{InstrumentOptions, RenderProgress, Setup};
 use crate::load::load_instruments;
 use crate::midi::Message;
 
@@ -40,7 +40,7 @@ pub struct CallbackTimes {
 pub fn bench() -> Result<CallbackTimes> {
     let started = Instant::now();
     let organ = InstrumentOptions { preset: Some("tutti".into()), ..InstrumentOptions::default() };
-    let graph = LiveGraph::new(&load_instruments(&[organ], SETUP)?, None, true, None)?;
+    let graph = LiveGraph::new(&load_instruments(&[organ], SETUP)?, None, true, None, RenderProgress::NONE)?;
     let load_seconds = started.elapsed().as_secs_f64();
     let (mut callback, mut link) = callback::new(&Options::default(), SETUP.rate, None);
     let _ = link.graphs.push(NextGraph { graph, at_once: true });

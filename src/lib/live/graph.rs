@@ -7,8 +7,7 @@ use std::sync::Arc;
 use super::panel::{Knob, Panel, PanelKeyboard};
 use crate::Result;
 use crate::engine::{Engine, InstrumentSet, TailDetector};
-use crate::instruments::PrepareRequest;
-use crate::instruments::RoutedKeyboard;
+use crate::instruments::{PrepareRequest, RenderProgress, RoutedKeyboard};
 use crate::midi::{Message, Piece};
 
 /// Our control message carries its index in two MIDI data bytes.
@@ -30,8 +29,9 @@ impl LiveGraph {
         piece: Option<&Piece>,
         has_player: bool,
         tail_seconds: Option<f64>,
+        progress: RenderProgress<'_>,
     ) -> Result<Box<Self>> {
-        let request = PrepareRequest { live_input: has_player, ..PrepareRequest::live() };
+        let request = PrepareRequest { live_input: has_player, progress, ..PrepareRequest::live() };
         let engine = Engine::prepare(instruments, piece, &request)?;
         let panel = Arc::new(panel_of(instruments, &engine));
         let tail = piece

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -18,7 +19,7 @@ use crate::devices::output::{self, AudioStream};
 use crate::devices::{Notice, Options};
 use crate::engine::InstrumentSet;
 use crate::engine::recorder::Recorder;
-use crate::instruments::{InstrumentOptions, PlayReport, Setup};
+use crate::instruments::{InstrumentOptions, PlayReport, RenderProgress, Setup};
 use crate::load::load_instruments;
 use crate::midi::Piece;
 use crate::{Error, Result, interrupt, text};
@@ -51,6 +52,8 @@ struct Session<'a> {
     /// These pieces have not been loaded yet.
     pieces: VecDeque<PathBuf>,
     loading: Option<JoinHandle<Result<LoadedGraph>>>,
+    /// The thread that loads tells its progress through this.
+    progress: (Sender<Notice>, Receiver<Notice>),
     /// The first of these is the one that plays.
     sent: VecDeque<SentGraph>,
     presets: UserPresets,
@@ -59,15 +62,29 @@ struct Session<'a> {
     failure: Option<Error>,
 }
 
+/// Builds a graph, and tells `progress` of each hundredth of its samples that is loaded.
 fn load(
     instrument_set: Arc<InstrumentSet>,
     piece: Option<PathBuf>,
     options: &Options,
+    progress: &Sender<Notice>,
 ) -> Result<LoadedGraph> {
+    let loading = |done: usize, total: usize| {
+        if done == total || done.is_multiple_of(total.div_ceil(100)) {
+            // No one listens once the session has ended.
+            let _ = progress.send(Notice::Loading { done, total });
+        }
+    };
+    let progress = RenderProgress { loading: &loading, ..RenderProgress::NONE };
     let piece = piece.map(Piece::read).transpose()?;
     let piece = piece.as_ref().map(|piece| instrument_set.fit_piece(piece, &options.piece)).transpose()?;
-    let graph =
-        LiveGraph::new(&instrument_set, piece.as_deref(), options.has_player(), options.tail_seconds)?;
+    let graph = LiveGraph::new(
+        &instrument_set,
+        piece.as_deref(),
+        options.has_player(),
+        options.tail_seconds,
+        progress,
+    )?;
     Ok(LoadedGraph { instrument_set, graph, piece_name: piece.map(|piece| piece.name.display().to_string()) })
 }
 
@@ -81,7 +98,13 @@ pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &d
     let (callback, link) = callback::new(options, setup.rate, tap);
 
     let mut pieces: VecDeque<PathBuf> = options.pieces.iter().cloned().collect();
-    let first = load(instrument_set.clone(), pieces.pop_front(), options)?;
+    let first = thread::scope(|scope| {
+        let (progress, notices) = mpsc::channel();
+        let (instrument_set, piece) = (instrument_set.clone(), pieces.pop_front());
+        let loader = scope.spawn(move || load(instrument_set, piece, options, &progress));
+        notices.into_iter().for_each(tell);
+        loader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })?;
     recorder.iter_mut().for_each(|recorder| recorder.begin_with(first.graph.panel.snapshot()));
     let (presets, _) = UserPresets::open(options.memory.as_deref(), &first.graph.panel);
     let mut session = Session {
@@ -92,6 +115,7 @@ pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &d
         recorder,
         pieces,
         loading: None,
+        progress: mpsc::channel(),
         sent: VecDeque::new(),
         presets,
         notices: Vec::new(),
@@ -242,6 +266,9 @@ impl Session<'_> {
 
     /// Keeps the next piece ready, so that it follows without a gap.
     fn keep_loading(&mut self) {
+        // The next piece loads while this one plays, and no one waits for it.
+        let is_awaited = self.options.pieces.is_empty();
+        self.notices.extend(self.progress.1.try_iter().filter(|_| is_awaited));
         if let Some(thread) = self.loading.take_if(|thread| thread.is_finished()) {
             match thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)) {
                 Ok(loaded) => self.send(loaded),
@@ -260,7 +287,8 @@ impl Session<'_> {
         {
             let instrument_set = self.instrument_set.clone();
             let options = self.options.clone();
-            match crate::dsp::threads::spawn(move || load(instrument_set, Some(piece), &options)) {
+            let progress = self.progress.0.clone();
+            match crate::dsp::threads::spawn(move || load(instrument_set, Some(piece), &options, &progress)) {
                 Ok(loading) => self.loading = Some(loading),
                 Err(error) => self.failure = Some(error),
             }
@@ -279,10 +307,11 @@ impl Session<'_> {
             self.notices.push(Notice::Status(format!("loading {spec}")));
             let setup = self.setup;
             let options = self.options.clone();
+            let progress = self.progress.0.clone();
             let started = crate::dsp::threads::spawn(move || {
                 let instrument_set = Arc::new(load_instruments(&[InstrumentOptions::new(spec)], setup)?);
                 options.check_recordings(&instrument_set.input_files())?;
-                load(instrument_set, None, &options)
+                load(instrument_set, None, &options, &progress)
             });
             self.loading =
                 started.map_err(|error| self.notices.push(Notice::Warning(error.to_string()))).ok();

@@ -10,15 +10,21 @@ use crate::engine::realtime::RealtimeCallback;
 use super::panel::{MidiSource, Panel, Target};
 use super::presets::UserPresets;
 use crate::devices::Options;
-use crate::instruments::{InstrumentOptions, Setup};
+use crate::instruments::{InstrumentOptions, RenderProgress, Setup};
 use crate::load::load_instruments;
 use crate::midi::Message;
 
 const SETUP: Setup = Setup { rate: 16_000, seed: 0, ambisonic: false };
 
 fn graph(spec: &str) -> Box<LiveGraph> {
-    LiveGraph::new(&load_instruments(&[InstrumentOptions::new(spec)], SETUP).unwrap(), None, true, None)
-        .unwrap()
+    LiveGraph::new(
+        &load_instruments(&[InstrumentOptions::new(spec)], SETUP).unwrap(),
+        None,
+        true,
+        None,
+        RenderProgress::NONE,
+    )
+    .unwrap()
 }
 
 fn started(spec: &str) -> (RealtimeCallback<GraphQueue>, SessionLink, Arc<Panel>) {

@@ -127,3 +127,13 @@ fn a_long_chain_of_switches_and_a_web_of_keyboards_come_to_an_end() {
     assert_eq!(left_out(&set.convert(""), "key-actions").len(), 2);
     assert!(set.text().contains("Name=Principal 8|Function=And|SwitchCount=1|Switch001=1|"));
 }
+
+#[test]
+fn a_crossfade_that_its_sample_has_no_room_for_is_a_warning() {
+    let mut set = Set::new();
+    set.change("Pipe_SoundEngine01_AttackSample UniqueID=1060", "LoopCrossfadeLengthInSrcSampleMs=150");
+    set.change("Pipe_SoundEngine01_AttackSample UniqueID=1061", "LoopCrossfadeLengthInSrcSampleMs=50");
+    set.folder.write(DEFINITION, set.xml());
+    let said = set.folder.ok(&format!("convert-odf {DEFINITION}")).stderr;
+    assert!(said.contains("crossfade") && said.contains("060.wav") && !said.contains("061.wav"), "{said}");
+}

@@ -82,3 +82,36 @@ fn a_piston_that_toggles_a_stop_is_a_reversible() {
     set.convert("");
     assert_holds(&set, "[ReversiblePiston001]|Name=Toe stud|ObjectType=SWITCH|ObjectNumber=2|");
 }
+
+#[test]
+fn of_two_buttons_in_one_place_the_player_gets_the_driving_one() {
+    let follows = "SwitchLinkage SourceSwitchID=1|DestSwitchID=3";
+    let half_a_pair = format!("{follows}|EngageLinkActionCode=1|DisengageLinkActionCode=7");
+    let way_back = "SwitchLinkage SourceSwitchID=3|DestSwitchID=1|ConditionSwitchID=2";
+    for (links, left) in
+        [(vec![follows], 50), (vec![follows], 52), (vec![&half_a_pair], 50), (vec![follows, way_back], 50)]
+    {
+        let mut set = Set::new();
+        set.images(2, 2, [40, 30]).button(3, "Principal 8 tremmed");
+        set.change("ImageSetInstance ImageSetInstanceID=3", &format!("ImageSetID=2|LeftXPosPixels={left}"));
+        links.iter().for_each(|link| _ = set.add(*link));
+        set.convert("");
+        assert_holds(&set, "NumberOfGUIElements=2|");
+        assert_holds(&set, "Type=Switch|Switch=1|PositionX=50|");
+        assert!(!set.text().contains("2-1.png"), "{links:?}");
+    }
+}
+
+#[test]
+fn a_page_is_drawn_from_the_definition() {
+    let set = Set::new();
+    set.folder.write(DEFINITION, set.xml());
+    for number in [1, 2] {
+        let picture = image::RgbImage::from_pixel(40, 30, image::Rgb([0, 100 * number, 0]));
+        picture.save(set.folder.path(&format!("{PACKAGE}/images/1-{number}.png"))).unwrap();
+    }
+    set.folder.ok(&format!("info {DEFINITION} --picture out.png --stops Swell:*"));
+    let drawn = image::open(set.folder.path("out.png")).unwrap().into_rgb8();
+    assert_ne!(drawn.get_pixel(60, 10), drawn.get_pixel(110, 10));
+    assert_eq!(drawn.get_pixel(60, 10)[1] + drawn.get_pixel(110, 10)[1] / 100, 102);
+}

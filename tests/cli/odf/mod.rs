@@ -9,7 +9,7 @@ mod properties;
 
 use crate::support::Folder;
 
-const METRICS: &str = "DispScreenSizeHoriz=800 DispScreenSizeVert=600 DispDrawstopBackgroundImageNum=1 \
+pub const METRICS: &str = "DispScreenSizeHoriz=800 DispScreenSizeVert=600 DispDrawstopBackgroundImageNum=1 \
     DispConsoleBackgroundImageNum=1 DispKeyHorizBackgroundImageNum=1 DispKeyVertBackgroundImageNum=1 \
     DispDrawstopInsetBackgroundImageNum=1 DispControlLabelFont=Serif DispShortcutKeyLabelFont=Serif \
     DispGroupLabelFont=Serif DispShortcutKeyLabelColour=Red DispDrawstopCols=2 DispDrawstopRows=4 \

@@ -79,6 +79,17 @@ impl Recording {
         self.packing.bytes() * self.info.channels
     }
 
+    /// Returns whether the audio is played from where it lies in its file, and takes no memory of its own.
+    pub fn is_mapped(&self) -> bool {
+        self.info.codec == Codec::Wav && self.info.encoding.bytes() == self.packing.bytes()
+    }
+
+    /// Returns the size in bytes of the audio that is not loaded yet.
+    pub fn bytes_to_load(&self) -> usize {
+        let unloaded = self.parts.iter().filter(|(_, audio)| audio.get().is_none());
+        unloaded.map(|(part, _)| part.frames.len() * self.frame_bytes()).sum()
+    }
+
     /// Makes these frames ready to [`read`](Self::read). What is ready stays so.
     pub fn load(&self, frames: Range<u32>) -> Result<()> {
         let overlaps = |part: &DecodedPart| part.frames.start < frames.end && frames.start < part.frames.end;
@@ -97,7 +108,7 @@ impl Recording {
             let stored = Bytes::read(&self.extent, part.bytes.clone()).map_err(unreadable)?;
             read::decode_part(&stored, part, &self.info)
         };
-        if self.info.codec == Codec::Wav && self.info.encoding.bytes() == self.packing.bytes() {
+        if self.is_mapped() {
             if self.packing == Packing::Float32 {
                 // Only floats can hold what is no sound at all.
                 decode()?;

@@ -53,12 +53,14 @@ pub fn convert(definition: &Path, output: Option<&Path>, options: &ConvertOption
     Ok(Summary { output: output.display().to_string(), ..summary })
 }
 
-/// Converts a definition in memory so that it can be played, and returns it with any warnings.
-pub(crate) fn load(definition: &Path) -> Result<(SampleSet, Vec<String>)> {
+/// Converts a definition in memory so that it can be played. It is voiced by GrandOrgue's saved `settings`, if any.
+pub(crate) fn load(definition: &Path, settings: Option<&Path>) -> Result<SampleSet> {
     let options = ConvertOptions::default();
     let (document, summary, base) =
         to_document(definition, folder_of(definition), &options, convert::Absent::KeepPath)?;
-    Ok((SampleSet::converted(&document, base, definition)?, summary.warnings))
+    let mut set = SampleSet::converted(document, base, definition, settings)?;
+    set.warnings.extend(summary.warnings);
+    Ok(set)
 }
 
 /// Converts a definition to a document. Returns it with the summary, and with the folder at which its paths start.

@@ -74,7 +74,7 @@ codes! {
         NeedsNewer "needs-newer" UntidyText "untidy-text" IgnoredKey "ignored-key" InfoFile "info-file"
         SampleChoice "sample-choice" Retuning "retuning" AbsolutePath "absolute-path"
         InDependency "in-dependency" SilentKeys "silent-keys" UnusedObject "unused-object"
-        OddReference "odd-reference" TooMany "too-many"
+        OddReference "odd-reference" TooMany "too-many" SettingsFile "settings-file"
     }
 }
 

@@ -17,11 +17,14 @@ pub(crate) mod document;
 mod edit;
 pub(crate) mod keys;
 pub(crate) mod model;
+pub(crate) mod panel;
 mod read;
 mod report;
 mod sample_set;
+pub(crate) mod saved_settings;
 mod storage;
 
+pub(crate) use check::has_room_for_crossfade;
 pub use check::{CheckOptions, Target, check};
 pub use diagnostic::{Code, Diagnostic, Severity};
 pub(crate) use document::Document;

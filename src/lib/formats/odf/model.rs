@@ -192,8 +192,8 @@ pub(crate) struct SampledPipe {
     pub releases: Vec<Release>,
 }
 
-/// This is a sample as the organ file names it.
-#[derive(Clone, Debug, Default, PartialEq)]
+/// This is a sample or a picture as the organ file names it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct FileName {
     pub path: String,
     pub line: u32,

@@ -45,6 +45,17 @@ impl Role {
             |stem: &&str| words().any(|word| word == *stem || stem.len() > 3 && word.starts_with(stem));
         STEMS.iter().find(|(_, stems)| stems.iter().any(fits)).map(|(role, _)| *role)
     }
+
+    /// Returns the name of the role, which a manual beyond the third does not have.
+    pub fn name(self) -> Option<&'static str> {
+        match self {
+            Self::Pedal => Some("pedal"),
+            Self::Great => Some("great"),
+            Self::Positive => Some("positive"),
+            Self::Swell => Some("swell"),
+            Self::OtherManual => None,
+        }
+    }
 }
 
 /// This is a keyboard that the arranger may send a part to.

@@ -86,8 +86,31 @@ pub(super) struct Stop {
     pub keyboard: usize,
     /// This holds, for each rank, the pipe of each key.
     pub ranks: Vec<[Option<u32>; KEYS]>,
-    /// This is the length that the file gives the stop. For a mixture it means little.
-    pub feet: f64,
+    pub pipes: Behaviour,
+}
+
+/// This is what the organ's files say about how a stop's pipes sound.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Behaviour {
+    /// These are the lengths in feet that the pipes stand for, each once. That of the lowest key is first.
+    pub feet: Vec<f64>,
+    /// The middle key sounds a pipe that was made for a key this many semitones higher.
+    pub shift: i32,
+    /// The pipes die away while the key is held, as bells do.
+    pub die_away: bool,
+}
+
+impl Behaviour {
+    /// Describes pipes that stand for these lengths, some of which may be the same.
+    pub fn of_lengths(lengths: impl IntoIterator<Item = f64>) -> Self {
+        let mut feet: Vec<f64> = Vec::new();
+        for length in lengths {
+            if feet.iter().all(|&known| !super::registration::is_same(known, length)) {
+                feet.push(length);
+            }
+        }
+        Self { feet, ..Self::default() }
+    }
 }
 
 impl Stop {
@@ -138,6 +161,11 @@ impl Layout {
         matches!(self.knobs[knob].kind, KnobKind::Stop | KnobKind::Coupler | KnobKind::Tremulant)
     }
 
+    /// Returns whether one of `knobs` is that of a speaking stop.
+    pub fn draws_a_stop(&self, knobs: &[usize]) -> bool {
+        knobs.iter().any(|&knob| self.knobs[knob].kind == KnobKind::Stop)
+    }
+
     pub fn drawn_at_start(&self) -> Vec<bool> {
         let mut drawn: Vec<bool> = self.knobs.iter().map(|knob| knob.drawn_at_start).collect();
         self.drive(&mut drawn);
@@ -170,35 +198,6 @@ impl Layout {
             })
     }
 
-    /// Gives each manual a role by its name. Where names do not tell, the largest is the great and an enclosed one
-    /// the swell.
-    pub fn assign_manual_roles(&mut self) {
-        let mut open: Vec<usize> =
-            self.playable().filter(|(_, k)| k.role != Some(Role::Pedal)).map(|(i, _)| i).collect();
-        open.sort_by_key(|&index| {
-            let keyboard = &self.keyboards[index];
-            (
-                keyboard.name != "I",
-                !keyboard.enclosures.is_empty(),
-                std::cmp::Reverse(self.own_stops(index).count()),
-            )
-        });
-        let mut roles = vec![Role::Great, Role::Positive, Role::Swell];
-        open.retain(|&index| {
-            let named = Role::named(&self.keyboards[index].name).filter(|role| roles.contains(role));
-            roles.retain(|role| Some(*role) != named);
-            self.keyboards[index].role = named.or(Some(Role::OtherManual));
-            named.is_none()
-        });
-        // Numbered manuals are in order of rank.
-        if open.iter().all(|&index| self.keyboards[index].name.chars().all(|c| c == 'I')) {
-            open.sort_by_key(|&index| self.keyboards[index].name.len());
-        }
-        for (index, role) in open.into_iter().zip(roles) {
-            self.keyboards[index].role = Some(role);
-        }
-    }
-
     /// Fills in the keyboards, divisions and presets.
     pub fn describe(&self, description: &mut Description) {
         description.keyboards = (self.playable())
@@ -206,8 +205,10 @@ impl Layout {
                 name: keyboard.name.clone(),
                 first_key: keys_in(keyboard.compass).next().unwrap_or(0) as u8,
                 last_key: keys_in(keyboard.compass).last().unwrap_or(0) as u8,
+                role: keyboard.role.and_then(Role::name),
             })
             .collect();
+        let stops = super::registration::describe_stops(self);
         let button = |(index, &knob): (usize, &usize)| {
             let kind = match self.knobs[knob].kind {
                 KnobKind::Stop => "stop",
@@ -216,7 +217,8 @@ impl Layout {
                 KnobKind::Effect => "effect",
                 KnobKind::Switch | KnobKind::Hidden => "switch",
             };
-            ButtonInfo { number: index + 1, name: self.knobs[knob].label.clone(), kind }
+            let stop = stops.get(&knob).cloned();
+            ButtonInfo { number: index + 1, name: self.knobs[knob].label.clone(), kind, stop }
         };
         description.divisions = (self.groups.iter())
             .map(|group| DivisionInfo {

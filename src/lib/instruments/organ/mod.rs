@@ -24,6 +24,7 @@ use crate::instruments::{Effect, Instrument, PrepareRequest, RenderProgress};
 use crate::midi::{EventSpan, Message};
 use console::Console;
 use midi_map::MidiMap;
+pub(crate) use registration::spell_feet;
 
 /// A change is what the console asks of the pipes and their wind. Indexes are those of the layout.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,6 +80,11 @@ impl Needs {
     fn add_all_pipes(&mut self) {
         self.pipes.fill(true);
         self.longest_holds.fill(u64::MAX);
+    }
+
+    /// Returns whether every pipe must be ready for a note of any length.
+    fn has_all_pipes(&self) -> bool {
+        self.longest_holds.iter().all(|&hold| hold == u64::MAX)
     }
 
     fn note(&mut self, change: Change) {

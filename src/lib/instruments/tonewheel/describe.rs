@@ -12,6 +12,7 @@ pub(super) fn describe(config: &Config, pitches: &Pitches) -> Description {
         name: name.into(),
         first_key,
         last_key: first_key + keys - 1,
+        role: None,
     };
     let presets = config.programmes.iter().map(|(number, programme)| PresetName {
         number: Some(number),

@@ -136,6 +136,9 @@ fn message<'a>(ui: &UiState, panel: &Panel) -> Line<'a> {
         }
         (Prompt::Instrument(spec), ..) => Line::from(format!("Instrument: {}▏", plain(spec))).bold(),
         (_, Some(Notice::Warning(text)), _) => Line::from(plain(text)).red(),
+        (_, Some(Notice::Loading { done, total }), _) => {
+            Line::from(format!("loading samples: {done} of {total}"))
+        }
         (_, Some(Notice::Status(text)), _) => Line::from(plain(text)),
         (_, None, Some(index)) => {
             let knob = &panel.knobs[index];

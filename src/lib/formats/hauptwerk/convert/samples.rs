@@ -1,16 +1,19 @@
 //! This file finds the sample files, and words the warnings about those that are missing.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::{Absent, Converter};
+use crate::audio::read::Tolerance;
+use crate::audio::recording::Extent;
 use crate::error::ParseError;
 use crate::formats::hauptwerk::definition::schema::Sample;
 use crate::formats::hauptwerk::definition::{ENCRYPTED, Id};
 use crate::formats::hauptwerk::packages::FIRST_OWN_PACKAGE;
 use crate::formats::hauptwerk::summary::listed;
+use crate::formats::odf;
 use crate::{Error, Result, files, text};
 
 /// These pitch methods mark a tremulant's waveform, which is no sound.
@@ -114,7 +117,33 @@ impl Converter<'_> {
         sentences.collect()
     }
 
+    /// Lists the samples whose loop has no room for the crossfade that the definition asks for.
+    fn cramped_crossfades(&self) -> Vec<String> {
+        let pipes = self.organ.ranks.iter().flat_map(|rank| rank.pipes.iter().flatten());
+        let attacks = pipes.filter(|pipe| !pipe.is_percussive).flat_map(|pipe| &pipe.attacks);
+        let mut faded: Vec<_> =
+            attacks.filter(|it| it.crossfade_ms > 0).map(|it| (&it.file, it.crossfade_ms)).collect();
+        faded.sort_unstable();
+        faded.dedup();
+        let faded: Vec<_> =
+            faded.into_iter().map(|(file, ms)| (file, self.packages.on_disk(file), ms)).collect();
+        let is_cramped = |(_, path, crossfade_ms): &(_, PathBuf, i32)| {
+            let probed = Extent::of_file(path).and_then(|it| it.probe(&mut Tolerance::Strict));
+            probed.is_ok_and(|(info, _)| !odf::has_room_for_crossfade(&info, *crossfade_ms as u32))
+        };
+        faded.into_par_iter().filter(is_cramped).map(|(file, ..)| file.clone()).collect()
+    }
+
     pub(super) fn report_files(&mut self) {
+        // The player shortens such a crossfade by itself.
+        let cramped = if self.absent == Absent::Silence { self.cramped_crossfades() } else { Vec::new() };
+        if !cramped.is_empty() {
+            self.notes.warnings.push(format!(
+                "the loop crossfade is longer than the sample has room for, so GrandOrgue cannot load the pipe \
+                 until its LoopCrossfadeLength is lowered: {}",
+                listed(&cramped)
+            ));
+        }
         let absences = self.absences();
         let warnings = &mut self.notes.warnings;
         warnings.extend(absences);

@@ -54,10 +54,7 @@ pub(super) fn attack_faults(attack: &Attack, is_percussive: bool, info: &SampleI
 fn loop_fault(attack: &Attack, loops: &[(u32, u32)], is_percussive: bool, rate: u32) -> Option<LoopFault> {
     let fade_ms = u64::from(attack.loop_crossfade_ms);
     let fade_key = attack::LOOP_CROSSFADE.name;
-    // GrandOrgue does add milliseconds to frames here.
-    let is_short =
-        |&&(start, end): &&(u32, u32)| fade_ms > 0 && u64::from(end - start) <= CROSSFADE_MARGIN + fade_ms;
-    if let Some((start, end)) = loops.iter().find(is_short) {
+    if let Some((start, end)) = loops.iter().find(|&&it| is_too_short(it, fade_ms)) {
         return Some(fault(
             Code::BadLoop,
             fade_key,
@@ -73,7 +70,7 @@ fn loop_fault(attack: &Attack, loops: &[(u32, u32)], is_percussive: bool, rate: 
     }
     let fade = fade_ms * u64::from(rate) / 1000;
     played.enumerate().find_map(|(index, &(start, end))| {
-        let room = (start - attack.start).min(end - start);
+        let room = crossfade_room(attack.start, (start, end));
         (fade > room.into()).then(|| {
             let message = format!(
                 "the crossfade takes {fade} frames, but the loop from {start} to {end} has room for {room}"
@@ -81,6 +78,24 @@ fn loop_fault(attack: &Attack, loops: &[(u32, u32)], is_percussive: bool, rate: 
             fault(if index == 0 { Code::BadLoop } else { Code::DroppedLoop }, fade_key, message)
         })
     })
+}
+
+/// Returns how many frames a loop's crossfade may take, in a sample that is played from `first_frame`.
+fn crossfade_room(first_frame: u32, (start, end): (u32, u32)) -> u32 {
+    (start - first_frame).min(end - start)
+}
+
+/// Returns whether GrandOrgue can load a sample whose own loops are to be crossfaded over this time.
+pub(crate) fn has_room_for_crossfade(info: &SampleInfo, crossfade_ms: u32) -> bool {
+    let fade_ms = u64::from(crossfade_ms);
+    let loops = || info.markers.loops.iter().filter(|it| it.fits(info.frames)).map(|it| (it.start, it.end));
+    let fits = |first| fade_ms * u64::from(info.rate) / 1000 <= crossfade_room(0, first).into();
+    !loops().any(|it| is_too_short(it, fade_ms)) && loops().next().is_none_or(fits)
+}
+
+fn is_too_short((start, end): (u32, u32), fade_ms: u64) -> bool {
+    // GrandOrgue does add milliseconds to frames here.
+    fade_ms > 0 && u64::from(end - start) <= CROSSFADE_MARGIN + fade_ms
 }
 
 pub(super) fn release_fault(release: &Release, info: &SampleInfo) -> Option<LoopFault> {

@@ -21,9 +21,11 @@ use super::diagnostic::{Code, Diagnostic, Findings, Severity};
 use super::document::{Document, SIZE_LIMIT};
 use super::read::{Reader, Walk};
 use super::report::{FileReport, Report};
-use super::storage::{Package, Storage};
+use super::saved_settings::{self, SavedSettings};
+use super::storage::{Package, Storage, split_member};
 use crate::{Error, Place, Result, files};
-pub(super) use panels::{OBJECT_TYPES, OLD_LISTS};
+pub(crate) use loops::has_room_for_crossfade;
+pub(super) use panels::{OBJECT_TYPES, OLD_LISTS, setter_look};
 use paths::Finder;
 
 /// The target is the release of GrandOrgue that must load the organ.
@@ -102,16 +104,27 @@ fn failure(code: Code, error: Error) -> Diagnostic {
 
 /// Checks one organ file or package. Returns the findings, and the number of repairs that were made.
 fn check_file(path: &Path, options: &CheckOptions) -> Result<(Vec<Diagnostic>, usize)> {
-    let is_package = path.is_file() && Package::is_zip(&files::read_head(path, 4)?);
-    if is_package || (path.is_file() && files::has_extension(path, &["orgue"])) {
-        return Ok((package::check(path, options), 0));
+    if let Some((package, member)) = split_member(path) {
+        return Ok((package::check(&package, Some(&member), options), 0));
+    }
+    if path.is_file() {
+        let head = files::read_head(path, files::ARCHIVE_HEAD_BYTES)?;
+        let is_archive = Package::is_zip(&head) || files::unpacking_advice(&head).is_some();
+        if is_archive || files::has_extension(path, &["orgue"]) {
+            return Ok((package::check(path, None, options), 0));
+        }
+        if files::has_extension(path, &[saved_settings::EXTENSION]) {
+            let message = "this holds settings that GrandOrgue has saved, and only their voicing is checked";
+            let note = Diagnostic::new(Code::SettingsFile, message).help("the organ is the .organ file");
+            return Ok(([vec![note], SavedSettings::open(path)?.faults()].concat(), 0));
+        }
     }
     let bytes = files::read(path, SIZE_LIMIT)?;
     // `--fix *` also names samples, saved settings and backups, which may look much like an organ file.
     let original = (options.fix && files::has_extension(path, &["organ"])).then(|| bytes.clone());
     let document = Document::parse(bytes).map_err(|error| error.in_file(path))?;
     let storage = Storage::beside(path);
-    let diagnose = |document: &Document| diagnose(document, Finder::new(&storage, document, false), options);
+    let diagnose = |document: &Document| diagnose(document, Finder::new(&storage, document), options);
     if let Some(original) = original {
         repair::fix(path, &original, &document, &options.allow, diagnose)
     } else {
@@ -122,7 +135,7 @@ fn check_file(path: &Path, options: &CheckOptions) -> Result<(Vec<Diagnostic>, u
 /// Walks all that decides whether GrandOrgue opens an organ. Samples are left out, since a bad one only mutes its
 /// pipe.
 pub(super) fn walk_with_pictures<'a>(document: &'a Document, storage: &Storage) -> Walk<'a> {
-    walk(document, Some(&mut Finder::new(storage, document, false)), Target::default())
+    walk(document, Some(&mut Finder::new(storage, document)), Target::default())
 }
 
 /// Walks all of a document as GrandOrgue does, panels included.

@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use rayon::prelude::*;
+
 use super::paths::Finder;
 use super::{CheckOptions, diagnose, failure, in_order, syntax};
 use crate::files::MIB;
@@ -15,31 +17,54 @@ use crate::formats::odf::storage::{INDEX, Member, Package, Storage};
 /// The text of all of a package's organs together may be this large.
 const TEXT_LIMIT: u64 = 2 * SIZE_LIMIT;
 
-pub(super) fn check(path: &Path, options: &CheckOptions) -> Vec<Diagnostic> {
+/// Checks a package with all its organs, or with the `only` one that is named.
+pub(super) fn check(path: &Path, only: Option<&str>, options: &CheckOptions) -> Vec<Diagnostic> {
     let storage = match Package::open(path) {
-        Ok(package) => Storage::Package(package),
+        Ok(package) => Storage::Package(Box::new(package)),
         Err(error) => return vec![failure(Code::BadPackage, error)],
     };
     let Storage::Package(package) = &storage else { return Vec::new() };
     let refusals = package.refusals.iter().map(|cause| Diagnostic::new(Code::BadPackage, cause));
     let mut found: Vec<_> =
         refusals.chain(package.flaws.iter().map(|cause| Diagnostic::new(Code::PackageFlaw, cause))).collect();
-    if let Err(fatal) = check_organs(&storage, package, options, &mut found) {
+    if !options.no_files {
+        found.extend(damaged_members(package));
+    }
+    if let Err(fatal) = check_organs(&storage, package, only, options, &mut found) {
         found.push(*fatal);
     }
     found
 }
 
+fn damaged_members(package: &Package) -> Vec<Diagnostic> {
+    let damaged =
+        package.members.par_iter().filter(|it| package.locate(it).is_some_and(|it| it.is_damaged()));
+    let finding = |member: &Member| {
+        Diagnostic::new(
+            Code::PackageFlaw,
+            format!("'{}' does not have the checksum that the package states", member.name),
+        )
+        .help("the package was damaged after it was made")
+        .caused_by("checksum")
+    };
+    damaged.map(finding).collect()
+}
+
 fn check_organs(
     storage: &Storage,
     package: &Package,
+    only: Option<&str>,
     options: &CheckOptions,
     found: &mut Vec<Diagnostic>,
 ) -> Result<(), Box<Diagnostic>> {
     let index_file = package.find_exactly(INDEX).ok_or_else(|| no_index(package))?;
     let index = read(package, index_file)?;
     let mut reader = Reader::new(&index);
-    let (organs, has_dependencies) = read_index(&mut reader, package);
+    let mut organs = read_index(&mut reader, package);
+    if let Some(name) = only {
+        let absent = || Diagnostic::new(Code::Unreadable, format!("the package holds no '{name}'"));
+        organs = vec![package.find_loosely(name).ok_or_else(absent)?];
+    }
     syntax::report(&mut reader);
     found.extend(in_order(reader.findings).into_iter().map(|finding| within(index_file, finding)));
     let mut unpacked = 0;
@@ -51,7 +76,7 @@ fn check_organs(
                 format!("the organ files unpack to more than the limit of {} MiB", TEXT_LIMIT / MIB);
             return Err(Diagnostic::new(Code::BadPackage, message).into());
         }
-        let findings = diagnose(&document, Finder::new(storage, &document, has_dependencies), options);
+        let findings = diagnose(&document, Finder::new(storage, &document), options);
         found.extend(findings.into_iter().map(|finding| within(member, finding)));
     }
     Ok(())
@@ -67,7 +92,7 @@ fn no_index(package: &Package) -> Diagnostic {
         Some(member) => {
             finding.help(format!("it has '{}'; pack the folder's contents, in this letter case", member.name))
         }
-        None => finding,
+        None => finding.help("if this is a download, unpack it"),
     }
 }
 
@@ -81,8 +106,8 @@ fn read(package: &Package, member: &Member) -> Result<Document, Box<Diagnostic>>
         .map_err(|error| within(member, failure(Code::Unreadable, error)).into())
 }
 
-/// Reads a package's index. Returns each organ file once, and whether other packages are searched too.
-fn read_index<'p>(reader: &mut Reader<'_>, package: &'p Package) -> (Vec<&'p Member>, bool) {
+/// Reads a package's index. Returns each organ file once.
+fn read_index<'p>(reader: &mut Reader<'_>, package: &'p Package) -> Vec<&'p Member> {
     reader.is_case_exact = true;
     reader.enter("General".into(), None);
     reader.check(&[&index::TITLE]);
@@ -103,11 +128,10 @@ fn read_index<'p>(reader: &mut Reader<'_>, package: &'p Package) -> (Vec<&'p Mem
         }
         members.extend(member.filter(|member| seen.insert(&member.name)));
     }
-    let last_dependency = dependencies.last(reader.document, "Dependency");
-    for number in 1..=last_dependency {
+    for number in 1..=dependencies.last(reader.document, "Dependency") {
         reader.enter(format!("Dependency{number:03}"), dependencies.entry);
         reader.check(&[&index::PACKAGE_ID, &index::TITLE]);
     }
     reader.close_gaps();
-    (members, last_dependency > 0)
+    members
 }

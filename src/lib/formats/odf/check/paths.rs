@@ -56,7 +56,6 @@ pub(crate) struct Finder<'a> {
     storage: &'a Storage,
     /// If this is set, GrandOrgue takes the organ file's UTF-8 for Latin-1.
     garbles: bool,
-    has_dependencies: bool,
     listings: HashMap<PathBuf, Listing>,
     speller: Speller,
 }
@@ -66,9 +65,9 @@ pub(super) fn is_absolute(path: &str) -> bool {
 }
 
 impl<'a> Finder<'a> {
-    pub(super) fn new(storage: &'a Storage, document: &Document, has_dependencies: bool) -> Self {
+    pub(super) fn new(storage: &'a Storage, document: &Document) -> Self {
         let garbles = document.encoding == TextEncoding::UnmarkedUtf8;
-        Self { storage, garbles, has_dependencies, listings: HashMap::new(), speller: Speller::default() }
+        Self { storage, garbles, listings: HashMap::new(), speller: Speller::default() }
     }
 
     pub(super) fn is_package(&self) -> bool {
@@ -89,13 +88,16 @@ impl<'a> Finder<'a> {
     }
 
     fn in_package(&mut self, package: &Package, path: &str) -> Result<Location, Box<Miss>> {
-        if let Some(member) = package.find_exactly(path) {
+        // Other packages are opened only for a file that this one lacks.
+        let packages =
+            || [package].into_iter().chain(std::iter::once_with(|| package.dependencies()).flatten());
+        if let Some((package, member)) = packages().find_map(|it| Some((it, it.find_exactly(path)?))) {
             let damaged = || {
                 Miss::new(Code::BadPackage, path, format!("the ZIP header of '{}' is damaged", member.name))
             };
             return package.locate(member).ok_or_else(|| damaged().into());
         }
-        if let Some(member) = package.find_loosely(path) {
+        if let Some(member) = packages().find_map(|it| it.find_loosely(path)) {
             return Err(Miss::respelled(
                 path,
                 "is not spelled as in the package",
@@ -104,8 +106,8 @@ impl<'a> Finder<'a> {
             .into());
         }
         let message = format!("'{}' is not in the package", shortened(path));
-        if self.has_dependencies {
-            let message = format!("{message}, so it must be in one that this depends on");
+        if let Some(absent) = package.absent_dependency() {
+            let message = format!("{message}; it may be in '{}', which is not in this folder", absent.title);
             return Err(Miss::new(Code::InDependency, "", message).into());
         }
         let help = self.suggest(&path.replace('\\', "/"), package.members.iter().map(|member| &member.name));

@@ -63,7 +63,10 @@ impl Walk<'_> {
         let mut read = Drawstop { name, function: function.unwrap_or_default(), ..Drawstop::default() };
         match function {
             Some(Input) => {
-                read.is_engaged_by_default = self.reader.is_yes(&drawstop::ENGAGED);
+                let is_engaged = self.reader.is_yes(&drawstop::ENGAGED);
+                let saved =
+                    self.reader.saved.and_then(|it| it.text(&self.reader.scope.name, drawstop::ENGAGED.name));
+                read.is_engaged_by_default = saved.map_or(is_engaged, |state| state.starts_with(['Y', 'y']));
                 read.after_cancel = self.reader.optional(&drawstop::CANCEL_STATE).map(|state| state == 1);
                 self.reader.check(&[&drawstop::CONTROL_KEY]);
             }

@@ -6,6 +6,7 @@ use super::{Reader, Walk};
 use crate::formats::odf::diagnostic::Code;
 use crate::formats::odf::keys::{Key, Limit, attack, pipe, rank, release, voicing};
 use crate::formats::odf::model::{Attack, FileName, Pipe, Rank, Release, SampledPipe, Voicing};
+use crate::formats::odf::saved_settings as saved;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Level {
@@ -36,7 +37,7 @@ pub(crate) fn parse_loan(text: &str) -> Option<[usize; 3]> {
 impl Walk<'_> {
     pub(super) fn voicing(&mut self, outer: Voicing, level: Level) -> Voicing {
         let reader = &mut self.reader;
-        let [amplitude, gain_db, tuning, correction] =
+        let [mut amplitude, mut gain_db, mut tuning, mut correction] =
             [&voicing::AMPLITUDE, &voicing::GAIN, &voicing::TUNING, &voicing::CORRECTION]
                 .map(|key| reader.float(key).unwrap_or(0.0));
         let is_percussive = reader.flag_or(&voicing::PERCUSSIVE, outer.is_percussive);
@@ -47,12 +48,23 @@ impl Walk<'_> {
             outer.has_independent_release && (is_percussive || level != Level::Pipe)
         };
         note_newer_voicing(reader, level, inherits_only);
+        let mut delay_ms = reader.unsigned(&voicing::DELAY);
+        if let Some(saved) = reader.saved {
+            let number = |number| saved.number(&reader.scope.name, &reader.prefix, number);
+            amplitude = number(&saved::AMPLITUDE).unwrap_or(amplitude);
+            gain_db = number(&saved::GAIN).unwrap_or(gain_db);
+            tuning = (number(&saved::MANUAL_TUNING).map(|cents| tuning + cents))
+                .or(number(&saved::TUNING))
+                .unwrap_or(tuning);
+            correction += number(&saved::CORRECTION).unwrap_or(0.0);
+            delay_ms = number(&saved::DELAY).map_or(delay_ms, |ms| ms as u32);
+        }
         Voicing {
             gain: outer.gain * amplitude / 100.0
                 * if gain_db == 0.0 { 1.0 } else { 10_f64.powf(gain_db / 20.0) },
             tuning_cents: outer.tuning_cents + tuning,
             correction_cents: outer.correction_cents + correction,
-            delay_ms: outer.delay_ms + reader.unsigned(&voicing::DELAY),
+            delay_ms: outer.delay_ms + delay_ms,
             is_percussive,
             has_independent_release,
         }

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use crate::formats::odf::Document;
 use crate::formats::odf::diagnostic::{Code, Diagnostic, Findings};
 use crate::formats::odf::keys::{Ask, Bound, Key, Limit};
+use crate::formats::odf::saved_settings::SavedSettings;
 
 /// A scope is the section that is being read.
 #[derive(Clone, Default)]
@@ -48,6 +49,8 @@ pub(crate) struct Reader<'a> {
     pub targets_old: bool,
     /// If this is set, nothing will look at the samples, so their pipes are checked and then left silent.
     pub forgets_samples: bool,
+    /// These settings take the place of the organ's own voicing and defaults.
+    pub saved: Option<&'a SavedSettings>,
     limits: [Option<i32>; Limit::COUNT],
     name: String,
     /// This gives the finding for the first gap in each list, and how many gaps followed.
@@ -71,6 +74,7 @@ impl<'a> Reader<'a> {
             is_case_exact: false,
             targets_old: false,
             forgets_samples: false,
+            saved: None,
             limits: [None; Limit::COUNT],
             name: String::new(),
             gaps: HashMap::new(),

@@ -9,24 +9,25 @@ use crate::text;
 
 const SIZES: [&str; 4] = ["SMALL", "MEDIUM", "MEDIUM LARGE", "LARGE"];
 const FONT_SIZES: [&str; 3] = ["SMALL", "NORMAL", "LARGE"];
-const COLOURS: [&str; 17] = [
-    "BLACK",
-    "WHITE",
-    "BROWN",
-    "LIGHT GREY",
-    "DARK GREY",
-    "BLUE",
-    "GREEN",
-    "CYAN",
-    "RED",
-    "MAGENTA",
-    "YELLOW",
-    "DARK BLUE",
-    "DARK GREEN",
-    "DARK CYAN",
-    "DARK RED",
-    "DARK MAGENTA",
-    "DARK YELLOW",
+const FONT_POINTS: [i32; 3] = [6, 7, 10];
+const COLOURS: [(&str, i32); 17] = [
+    ("BLACK", 0x000000),
+    ("WHITE", 0xFFFFFF),
+    ("BROWN", 0xA52A2A),
+    ("LIGHT GREY", 0xC0C0C0),
+    ("DARK GREY", 0x808080),
+    ("BLUE", 0x0000FF),
+    ("GREEN", 0x00FF00),
+    ("CYAN", 0x00FFFF),
+    ("RED", 0xFF0000),
+    ("MAGENTA", 0xFF00FF),
+    ("YELLOW", 0xFFFF00),
+    ("DARK BLUE", 0x000080),
+    ("DARK GREEN", 0x008000),
+    ("DARK CYAN", 0x008080),
+    ("DARK RED", 0x800000),
+    ("DARK MAGENTA", 0x800080),
+    ("DARK YELLOW", 0x808000),
 ];
 /// This release of GrandOrgue began to forgive blanks and odd forms in numbers.
 const LENIENT_NUMBERS: &str = "3.17.0";
@@ -52,7 +53,8 @@ pub(crate) fn leading_float(text: &str) -> (f64, bool) {
 }
 
 impl<'a> Reader<'a> {
-    /// Reads a whole number, a flag as 0 or 1, or the index of a choice. An absent key gives the table's default.
+    /// Reads a whole number, a flag as 0 or 1, the index of a choice, or a colour as `0xRRGGBB`. An absent key gives
+    /// the table's default.
     pub fn int(&mut self, ask: impl Into<Ask>) -> Option<i32> {
         let ask = ask.into();
         let default = ask.key.default.and_then(|default| self.bound(default));
@@ -168,17 +170,20 @@ impl<'a> Reader<'a> {
                 None => self.bad_word(entry, "one of its choices", words),
             },
             Type::Colour => {
-                let is_hex =
-                    |digits: &str| digits.len() == 6 && digits.bytes().all(|c| c.is_ascii_hexdigit());
-                let is_colour = word(&COLOURS).is_some() || text.strip_prefix('#').is_some_and(is_hex);
-                if is_colour { Some(0) } else { self.bad_word(entry, "a known colour or #RRGGBB", &COLOURS) }
+                let names = COLOURS.map(|(name, _)| name);
+                let digits = text.strip_prefix('#').filter(|it| it.len() == 6 && !it.starts_with(['+', '-']));
+                (word(&names).map(|index| COLOURS[index].1))
+                    .or_else(|| i32::from_str_radix(digits?, 16).ok())
+                    .or_else(|| self.bad_word(entry, "a known colour or #RRGGBB", &names))
             }
             Type::Size(pixels) => match word(&SIZES) {
                 Some(index) => Some(pixels[index]),
                 None => self.parse_size(entry, text, &SIZES, [100, 32_000, 4000]),
             },
-            Type::FontSize if word(&FONT_SIZES).is_some() => Some(0),
-            Type::FontSize => self.parse_size(entry, text, &FONT_SIZES, [1, 50, 50]),
+            Type::FontSize => match word(&FONT_SIZES) {
+                Some(index) => Some(FONT_POINTS[index]),
+                None => self.parse_size(entry, text, &FONT_SIZES, [1, 50, 50]),
+            },
             _ => self.parse_integer(entry, key, text),
         }
     }

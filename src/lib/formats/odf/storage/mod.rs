@@ -1,6 +1,7 @@
 //! This module finds an organ's files, which lie in its folder or inside its package.
 
 mod image;
+mod index;
 mod package;
 mod zip;
 
@@ -12,7 +13,8 @@ use std::path::{Path, PathBuf};
 use crate::files::{FileFinder, Mapping};
 
 use crate::{Error, Result, files};
-pub(crate) use package::{INDEX, Member, Package};
+pub(crate) use index::{INDEX, Index, split_member};
+pub(crate) use package::{Member, Package};
 
 /// A location names the bytes of one file, which are all of a file on disk or a stored member of a package.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -23,12 +25,24 @@ pub(crate) struct Location {
     pub length: u64,
     /// Messages use this name. That of a member is `package.orgue/member`.
     pub name: PathBuf,
+    /// A package states this CRC-32 for its member.
+    checksum: Option<u32>,
 }
 
 impl Location {
     pub fn of_file(path: PathBuf) -> Option<Self> {
         let metadata = fs::metadata(&path).ok().filter(fs::Metadata::is_file)?;
-        Some(Self { name: path.clone(), path, offset: 0, length: metadata.len() })
+        Some(Self { name: path.clone(), path, offset: 0, length: metadata.len(), checksum: None })
+    }
+
+    /// Returns whether this is a member of a package whose bytes do not have the checksum that the package states.
+    pub fn is_damaged(&self) -> bool {
+        let actual = |bytes: Mapping| {
+            let mut crc = flate2::Crc::new();
+            crc.update(&bytes);
+            crc.sum()
+        };
+        self.checksum.is_some_and(|stated| self.length > 0 && self.map().is_ok_and(|it| actual(it) != stated))
     }
 
     pub fn open(&self) -> Result<std::io::Take<File>> {
@@ -52,7 +66,7 @@ impl Location {
 
 pub(crate) enum Storage {
     Folder(PathBuf, FileFinder),
-    Package(Package),
+    Package(Box<Package>),
 }
 
 impl Storage {
@@ -60,9 +74,12 @@ impl Storage {
         Self::Folder(organ_file.parent().unwrap_or(Path::new("")).to_owned(), FileFinder::default())
     }
 
-    /// Returns those of `paths` that are files of their own, sorted. Each folder is read once, however many it holds.
+    /// Returns the files on disk that hold `paths`, sorted. Each folder is read once, however many it holds.
     pub fn loose_files<'a>(&self, paths: impl Iterator<Item = &'a str>) -> Vec<PathBuf> {
-        let Self::Folder(root, finder) = self else { return Vec::new() };
+        let (root, finder) = match self {
+            Self::Folder(root, finder) => (root, finder),
+            Self::Package(package) => return package.dependencies().map(|it| it.path.clone()).collect(),
+        };
         let mut by_folder: HashMap<&str, HashSet<String>> = HashMap::new();
         for (folder, name) in paths.map(|path| path.rsplit_once(['/', '\\']).unwrap_or((".", path))) {
             by_folder.entry(folder).or_default().insert(name.to_lowercase());
@@ -83,6 +100,14 @@ impl Storage {
 
     /// Finds a path as an organ file writes it, with either separator and in any letter case.
     pub fn locate(&self, path: &str) -> Option<Location> {
+        self.locate_in_own(path).or_else(|| match self {
+            Self::Folder(..) => None,
+            Self::Package(package) => package.dependencies().find_map(|it| it.locate(it.find_loosely(path)?)),
+        })
+    }
+
+    /// Finds a path as [`Self::locate`] does, but not in the packages that this one depends on.
+    pub fn locate_in_own(&self, path: &str) -> Option<Location> {
         match self {
             Self::Folder(folder, finder) => Location::of_file(finder.find(folder, path)?),
             Self::Package(package) => package.locate(package.find_loosely(path)?),

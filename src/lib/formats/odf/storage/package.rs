@@ -6,14 +6,15 @@ use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use super::Location;
+use super::index::{self, Dependency, Index};
 use super::zip::{self, DirectoryPlace, MemberRecord};
 use crate::error::ParseError;
 use crate::files::MIB;
-use crate::{Error, Result};
+use crate::{Error, Result, files};
 
-pub(crate) const INDEX: &str = "organindex.ini";
 /// A directory of this size has room for half a million members.
 const DIRECTORY_LIMIT: u64 = 64 * MIB;
 const ENCRYPTED_FLAG: u16 = 1;
@@ -28,11 +29,12 @@ pub(crate) struct Member {
     pub name: String,
     header_offset: u64,
     length: u64,
+    checksum: u32,
 }
 
 pub(crate) struct Package {
-    path: PathBuf,
-    size: u64,
+    pub path: PathBuf,
+    pub(super) size: u64,
     pub members: Vec<Member>,
     /// GrandOrgue refuses the package for these reasons, although its members can be read.
     pub refusals: Vec<String>,
@@ -40,6 +42,9 @@ pub(crate) struct Package {
     pub flaws: Vec<String>,
     by_name: HashMap<String, usize>,
     by_loose_name: HashMap<String, usize>,
+    index: OnceLock<Index>,
+    /// This holds each package that the index names, if it is at hand. They are looked for on first need.
+    dependencies: OnceLock<Vec<Option<Package>>>,
 }
 
 fn read_at(mut file: &File, offset: u64, length: u64) -> Option<Vec<u8>> {
@@ -66,6 +71,10 @@ impl Package {
     }
 
     pub fn open(path: &Path) -> Result<Self> {
+        let head = files::read_head(path, files::ARCHIVE_HEAD_BYTES)?;
+        if let Some(advice) = files::unpacking_advice(&head).filter(|_| !Self::is_zip(&head)) {
+            return Err(Error::unsupported(path, advice));
+        }
         let file = File::open(path).map_err(Error::io(path, "read"))?;
         let mut package = Self {
             path: path.to_owned(),
@@ -75,6 +84,8 @@ impl Package {
             flaws: Vec::new(),
             by_name: HashMap::new(),
             by_loose_name: HashMap::new(),
+            index: OnceLock::new(),
+            dependencies: OnceLock::new(),
         };
         let directory = package.read_directory(&file).map_err(|error| error.in_file(path))?;
         let mut rest = &directory[..];
@@ -83,6 +94,25 @@ impl Package {
             rest = package.read_member(rest, &mut told).map_err(|error| error.in_file(path))?;
         }
         Ok(package)
+    }
+
+    /// Returns what the index lists, which is nothing if it cannot be read.
+    pub fn index(&self) -> &Index {
+        self.index.get_or_init(|| Index::of(self).unwrap_or_default())
+    }
+
+    fn wanted_dependencies(&self) -> &[Option<Self>] {
+        self.dependencies.get_or_init(|| index::find_dependencies(&self.path, &self.index().dependencies))
+    }
+
+    /// Lists the packages that this one depends on and that lie in its folder, in the order in which they are searched.
+    pub fn dependencies(&self) -> impl Iterator<Item = &Self> {
+        self.wanted_dependencies().iter().flatten()
+    }
+
+    /// Returns the first package that this one depends on and that does not lie in its folder.
+    pub fn absent_dependency(&self) -> Option<&Dependency> {
+        self.index().dependencies.get(self.wanted_dependencies().iter().position(Option::is_none)?)
     }
 
     fn read_directory(&self, file: &File) -> Result<Vec<u8>, ParseError> {
@@ -118,7 +148,7 @@ impl Package {
     ) -> Result<&'a [u8], ParseError> {
         let (record, rest) =
             MemberRecord::read(directory).ok_or_else(|| ParseError::whole("the ZIP directory is damaged"))?;
-        let MemberRecord { flags, length, header_offset, name: raw_name, .. } = record;
+        let MemberRecord { flags, length, header_offset, checksum, name: raw_name, .. } = record;
         let name: String = if flags & UTF8_FLAG != 0 {
             String::from_utf8_lossy(raw_name).into()
         } else {
@@ -128,7 +158,7 @@ impl Package {
         if record.method != 0 || flags & ENCRYPTED_FLAG != 0 {
             let state = if flags & ENCRYPTED_FLAG != 0 { "encrypted" } else { "compressed" };
             return Err(ParseError::whole(format!(
-                "'{name}' is {state}, but a package must store its members as they are (zip -0)"
+                "'{name}' is {state}, but a package must store its members as they are (zip -0); if this is a download, unpack it"
             )));
         }
         if header_offset.saturating_add(length) > self.size {
@@ -161,7 +191,7 @@ impl Package {
         if !name.ends_with('/') {
             self.by_name.entry(name.clone()).or_insert(self.members.len());
             self.by_loose_name.entry(loosely(&name)).or_insert(self.members.len());
-            self.members.push(Member { name, header_offset, length });
+            self.members.push(Member { name, header_offset, length, checksum });
         }
         Ok(rest)
     }
@@ -186,6 +216,7 @@ impl Package {
             path: self.path.clone(),
             offset,
             length: member.length,
+            checksum: Some(member.checksum),
             name: format!("{}/{}", self.path.display(), member.name).into(),
         })
     }

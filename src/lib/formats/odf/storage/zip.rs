@@ -53,6 +53,7 @@ pub(super) struct MemberRecord<'a> {
     pub flags: u16,
     /// The method of compression is 0 for a member that is stored as it is.
     pub method: u16,
+    pub checksum: u32,
     pub internal_attributes: u16,
     pub length: u64,
     pub header_offset: u64,
@@ -86,6 +87,7 @@ impl<'a> MemberRecord<'a> {
             version_needed: fields.u8(6),
             flags: fields.u16(8),
             method: fields.u16(10),
+            checksum: fields.u32(16),
             internal_attributes: fields.u16(36),
             length,
             header_offset,

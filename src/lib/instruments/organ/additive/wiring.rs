@@ -10,12 +10,14 @@ use crate::dsp::TICK;
 use crate::dsp::random::Random;
 use crate::error::ParseError;
 use crate::formats::aeolus::definition::{Button, Pan};
-use crate::formats::aeolus::extras;
 use crate::formats::aeolus::presets::{Registration, SLOTS};
+use crate::formats::aeolus::{extras, stop};
 use crate::instruments::arrangement::Role;
 use crate::instruments::organ::couplers::Coupler;
-use crate::instruments::organ::layout::{Group, KEYS, Keyboard, Knob, KnobKind, Layout, Preset, Stop};
-use crate::instruments::organ::registration::parse_stops;
+use crate::instruments::organ::layout::{
+    Behaviour, Group, KEYS, Keyboard, Knob, KnobKind, Layout, Preset, Stop,
+};
+use crate::instruments::organ::registration::{assign_manual_roles, parse_stops};
 use crate::tuning::Tuning;
 
 /// An audio section has this many pan positions.
@@ -79,7 +81,9 @@ pub(super) fn wire(
                         knob,
                         keyboard: keyboard.unwrap_or(keyboard_of(*division)),
                         ranks: ranks.iter().flat_map(|&rank| key_tables[*division][rank].clone()).collect(),
-                        feet: 8.0 / voiced.ratio.value(),
+                        pipes: Behaviour::of_lengths(
+                            ranks.iter().flat_map(|&rank| lengths(&source.ranks[*division][rank].stop)),
+                        ),
                     });
                     (voiced.label(), KnobKind::Stop)
                 }
@@ -103,9 +107,14 @@ pub(super) fn wire(
         let is_narrowed = own_keys != 0 && (definition.keyboards[index].is_pedal || source.is_single_stop);
         layout.keyboards[index].compass = if is_narrowed { own_keys } else { AEOLUS_COMPASS };
     }
-    layout.assign_manual_roles();
+    assign_manual_roles(&mut layout);
     add_presets(&mut layout, source)?;
     Ok((layout, sites))
+}
+
+/// Returns the length in feet that each pipe of a rank stands for.
+fn lengths(stop: &stop::Stop) -> impl Iterator<Item = f64> {
+    (stop.first_key..=stop.last_key).flat_map(|key| stop.pipes_at(key)).map(|pipe| 8.0 / pipe.ratio)
 }
 
 /// Gives each pipe its site. It also returns the key tables of each rank of each division, with one table for each

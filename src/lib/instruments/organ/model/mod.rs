@@ -19,6 +19,9 @@ use crate::instruments::{
 use crate::midi::{Event, Piece};
 use plan::Plan;
 
+const NO_STOP: &str =
+    "the registration draws no speaking stop, so no pipe sounds; 'windchest info' lists the stops";
+
 pub(super) struct OrganModel {
     /// This console is at rest. Each piece starts from a copy.
     console: Console,
@@ -160,7 +163,8 @@ impl OrganModel {
         let events: Vec<Event> =
             arrangement.events.into_iter().map(|event| event.at_rate(self.rate)).collect();
         let as_loaded = || knobs_in(&self.layout().drawn_at_start());
-        console.draw_only(&registration.map_or_else(as_loaded, |preset| preset.drawn.clone()));
+        let opening = registration.map_or_else(as_loaded, |preset| preset.drawn.clone());
+        console.draw_only(&opening);
         let mut actions = Vec::new();
         console.settle(&mut |change| actions.push(Action { frame: 0, change }));
         let run_dry = |mute: &[usize]| {
@@ -192,13 +196,21 @@ impl OrganModel {
         if let Some(preset) = registration.filter(|_| self.registration.is_none() && !varies_by_verse) {
             options.extend(["--preset".to_owned(), preset.name.clone()]);
         }
+        let is_silent = dry_run.notes > 0 && dry_run.notes_unplayed == dry_run.notes;
+        let silence = (is_silent && !self.layout().draws_a_stop(&opening)).then(|| NO_STOP.to_owned());
         let play_report = PlayReport {
             notes: dry_run.notes + arrangement.merged_notes,
             notes_unplayed: dry_run.notes_unplayed,
             route: Some(routing.pairs(name)),
             options,
             reasons,
-            warnings: [self.warnings.clone(), arrangement.warnings, shortfall.warnings].concat(),
+            warnings: [
+                self.warnings.clone(),
+                arrangement.warnings,
+                shortfall.warnings,
+                Vec::from_iter(silence),
+            ]
+            .concat(),
             ..PlayReport::default()
         };
         let pipework = self.pipes.pipework(&dry_run.needs, request)?;

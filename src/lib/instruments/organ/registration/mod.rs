@@ -1,14 +1,39 @@
 //! This module chooses which knobs to draw: by `--stops`, by `--preset`, or by a recipe that suits any organ.
 
 mod family;
+mod length;
 mod recipes;
+mod roles;
+mod specification;
+
+use std::collections::HashMap;
 
 use super::layout::{Group, KnobKind, Layout, Preset, knobs_in};
-use crate::instruments::InstrumentOptions;
 use crate::instruments::arrangement::Role;
+use crate::instruments::{InstrumentOptions, StopInfo};
 use crate::{Error, Result, text};
-pub(super) use family::is_noise;
+pub(super) use family::{names_music, names_noise};
+pub(super) use length::is_same;
+pub(crate) use length::spell_feet;
 pub(super) use recipes::add_named;
+pub(super) use roles::assign_manual_roles;
+
+/// Returns, for the knob of each speaking stop, how the stop is understood.
+pub(super) fn describe_stops(layout: &Layout) -> HashMap<usize, StopInfo> {
+    let number = |knob: &usize| layout.groups.iter().find_map(|it| it.knobs.iter().position(|it| it == knob));
+    let mut described = HashMap::new();
+    for stop in (0..layout.keyboards.len()).flat_map(|keyboard| specification::of(layout, keyboard)) {
+        for &knob in &stop.knobs {
+            described.entry(knob).or_insert(StopInfo {
+                family: stop.family.name(),
+                feet: stop.single_feet(),
+                other_half: stop.knobs.iter().find(|&&half| half != knob).and_then(number).map(|it| it + 1),
+                transposes: stop.transposes,
+            });
+        }
+    }
+    described
+}
 
 /// Returns what the options draw, or else what the organ has drawn at the start. Returns `None` if no stop speaks.
 pub(super) fn chosen(layout: &Layout, options: &InstrumentOptions) -> Result<Option<Preset>> {
@@ -23,7 +48,7 @@ pub(super) fn chosen(layout: &Layout, options: &InstrumentOptions) -> Result<Opt
         (None, Some(name)) => find_preset(layout, name).cloned().map(Some),
         (None, None) => {
             let drawn = knobs_in(&layout.drawn_at_start());
-            Ok(drawn.iter().any(|&knob| layout.knobs[knob].kind == KnobKind::Stop).then(|| unnamed(drawn)))
+            Ok(layout.draws_a_stop(&drawn).then(|| unnamed(drawn)))
         }
     }
 }
@@ -66,6 +91,8 @@ pub(super) fn parse_stops(layout: &Layout, list: &str) -> Result<Vec<usize>, Str
         let group = group.map_or_else(|| only_group_with(layout, name), Ok)?;
         if name == "*" || name.eq_ignore_ascii_case("all") {
             drawn.extend(group.knobs.iter().copied().filter(is_stop));
+        } else if let Some(halves) = divided_stop_named(layout, group, name) {
+            drawn.extend(halves);
         } else {
             drawn.push(find_knob(layout, group, name)?);
         }
@@ -90,10 +117,27 @@ fn knob_named(layout: &Layout, group: &Group, name: &str) -> Option<usize> {
     let find = |plain: fn(&str) -> String| {
         group.knobs.iter().copied().find(|&knob| plain(&layout.knobs[knob].label) == plain(name))
     };
-    // A label that had to fit a round knob may be hyphenated, and Hauptwerk's read `009 Stop: Gt: Dulciana 8`.
+    // A label that had to fit a round knob may be hyphenated.
     find(text::fold)
         .or_else(|| find(|label| text::fold(label).replace('-', "")))
-        .or_else(|| find(|label| text::fold(label.rsplit(':').next().unwrap_or(label))))
+        .or_else(|| find(|label| text::fold(family::own_name(label))))
+}
+
+/// Finds both halves of a divided stop by the name that they share. `Gedackt 8'` names two knobs of that label, and
+/// also `Gedackt 8' B` with `Gedackt 8' D`.
+fn divided_stop_named(layout: &Layout, group: &Group, name: &str) -> Option<Vec<usize>> {
+    let wanted = text::fold(name);
+    let is_named = |&knob: &usize| text::fold(&layout.knobs[knob].label) == wanted;
+    let is_named_but_for_last_word = |&knob: &usize| {
+        layout.knobs[knob].label.rsplit_once(' ').is_some_and(|(start, _)| text::fold(start) == wanted)
+    };
+    let is_a_label = group.knobs.iter().any(is_named);
+    let stops = layout.playable().flat_map(|(keyboard, _)| specification::of(layout, keyboard));
+    stops.map(|stop| stop.knobs).filter(|knobs| knobs.len() > 1 && group.knobs.contains(&knobs[0])).find(
+        |knobs| {
+            if is_a_label { knobs.iter().all(is_named) } else { knobs.iter().any(is_named_but_for_last_word) }
+        },
+    )
 }
 
 fn qualified_names(layout: &Layout) -> impl Iterator<Item = (String, &str)> {
@@ -116,7 +160,11 @@ fn suggest_anywhere(layout: &Layout, name: &str) -> String {
 }
 
 fn only_group_with<'a>(layout: &'a Layout, name: &str) -> Result<&'a Group, String> {
-    let has_it = |group: &&Group| layout.groups.len() == 1 || knob_named(layout, group, name).is_some();
+    let has_it = |group: &&Group| {
+        layout.groups.len() == 1
+            || knob_named(layout, group, name).is_some()
+            || divided_stop_named(layout, group, name).is_some()
+    };
     match layout.groups.iter().filter(has_it).collect::<Vec<_>>()[..] {
         [group] => Ok(group),
         _ => Err(format!("'{name}' is not the label of exactly one stop{}", suggest_anywhere(layout, name))),

@@ -7,11 +7,12 @@
 mod align;
 pub(crate) mod example;
 mod knobs;
+mod panel;
 mod pipe;
 mod pipework;
 mod pitch;
 mod presets;
-mod saved;
+
 mod segment;
 mod store;
 mod voice;
@@ -25,10 +26,13 @@ use super::midi_map::Programs;
 use super::model::OrganModel;
 use crate::dsp::units::db_to_gain;
 use crate::formats::hauptwerk;
-use crate::formats::odf::{self, SampleSet};
+use crate::formats::odf::{self, SampleSet, saved_settings};
 use crate::instruments::settings::{Setting, Settings};
-use crate::instruments::{Description, InstrumentOptions, Model, Setup};
-use crate::{Error, Result, files};
+use crate::instruments::{Description, InstrumentOptions, Model, PackagedOrgan, Setup};
+use crate::names::path_to_text;
+use crate::tuning::temperament::Temperament;
+use crate::{Error, Result, files, text};
+pub use panel::PanelView;
 use pitch::Pitch;
 use store::Store;
 
@@ -81,7 +85,7 @@ pub(crate) fn find_in(folder: &Path) -> Result<Option<PathBuf>> {
     let definitions = files::find(folder, "OrganDefinitions").unwrap_or_else(|| folder.to_owned());
     let hauptwerk = ["organ_hauptwerk_xml", "organ_hauptwerk_hbx"];
     for (place, extensions) in [(folder, ["organ", "orgue"]), (&definitions, hauptwerk)] {
-        let mut names: Vec<_> = files::entries_of(place).iter().map(crate::names::path_to_text).collect();
+        let mut names: Vec<_> = files::entries_of(place).iter().map(path_to_text).collect();
         names.retain(|name| !name.starts_with('.') && files::has_extension(Path::new(name), &extensions));
         match &names[..] {
             [] => {}
@@ -95,33 +99,39 @@ pub(crate) fn find_in(folder: &Path) -> Result<Option<PathBuf>> {
     Ok(None)
 }
 
-/// Loads an organ from an `.organ` file or an `.orgue` package.
+fn is_hauptwerk(path: &Path) -> bool {
+    const HEAD_BYTES: u64 = 8192;
+    files::read_head(path, HEAD_BYTES).is_ok_and(|head| hauptwerk::recognises(path, &head))
+}
+
+/// Returns whether a path names a set that [`open`] takes.
+pub(crate) fn recognises(path: &Path) -> bool {
+    is_hauptwerk(path) || odf::is_organ(path)
+}
+
+/// Opens a GrandOrgue organ, or a Hauptwerk definition, which is converted in memory.
+pub(crate) fn open(path: &Path, cmb: Option<&Path>) -> Result<SampleSet> {
+    if is_hauptwerk(path) { hauptwerk::load(path, cmb) } else { odf::load(path, cmb) }
+}
+
+/// Returns the temperament that the set's saved settings choose. One that is unknown becomes a warning.
+fn saved_temperament(set: &mut SampleSet) -> Option<String> {
+    let saved = set.saved.as_ref()?;
+    let name = saved.text("Organ", "Temperament").filter(|name| !text::fold(name).starts_with("original"))?;
+    if Temperament::named(name).is_none() {
+        set.warnings.push(format!("{}: the temperament '{name}' is unknown", saved.location.name.display()));
+        return None;
+    }
+    Some(name.to_owned())
+}
+
 pub(crate) fn load(path: &Path, options: &InstrumentOptions, setup: Setup) -> Result<Box<dyn Model>> {
-    let mut set = odf::load(path)?;
-    let saved = saved::apply(path, &mut set.organ)?;
-    build(path, set, saved, options, setup)
-}
-
-/// Loads an organ from a Hauptwerk definition, which is converted in memory.
-pub(crate) fn load_hauptwerk(
-    path: &Path,
-    options: &InstrumentOptions,
-    setup: Setup,
-) -> Result<Box<dyn Model>> {
-    let (set, warnings) = hauptwerk::load(path)?;
-    build(path, set, saved::Saved { warnings, ..saved::Saved::default() }, options, setup)
-}
-
-fn build(
-    path: &Path,
-    set: SampleSet,
-    saved: saved::Saved,
-    options: &InstrumentOptions,
-    setup: Setup,
-) -> Result<Box<dyn Model>> {
-    let mut options = options.clone();
-    options.tuning.temperament = options.tuning.temperament.or(saved.temperament);
-    let settings = settings(saved.volume_db.unwrap_or(VOLUME_DB), &options)?;
+    let mut set = open(path, options.cmb.as_deref())?;
+    // The other kinds of organ refuse `--cmb`, and here it has done its work.
+    let mut options = InstrumentOptions { cmb: None, ..options.clone() };
+    options.tuning.temperament = options.tuning.temperament.or_else(|| saved_temperament(&mut set));
+    let saved_volume = set.saved.as_ref().and_then(|it| it.number("Organ", "", &saved_settings::VOLUME));
+    let settings = settings(saved_volume.unwrap_or(VOLUME_DB), &options)?;
     let sound = Sound {
         volume: db_to_gain(settings.number("volume.db")),
         detune_cents: settings.number("detune") as f32,
@@ -135,22 +145,26 @@ fn build(
     let pitch = Pitch::new(&options.tuning)?;
     let (mut layout, knobs, sites) =
         wiring::wire(&set.organ, &pitch, programs.map_or(Programs::Nothing, |it| it.1));
-    presets::add_own(&mut layout, &set.organ, &knobs);
-    let mut warnings = saved.warnings;
-    if let Some(preset) = &options.preset {
-        warnings.extend(presets::add_from_file(&mut layout, &set.organ, &knobs, preset)?);
-    }
+    let mut warnings = std::mem::take(&mut set.warnings);
+    warnings.extend(presets::add(&mut layout, &set.organ, &knobs, &options)?);
     let description = Description {
         kind: "pipe-organ",
         name: set.organ.church_name.clone(),
         pitch_hz: options.tuning.pitch_hz,
         temperament: Some(options.tuning.temperament.clone().unwrap_or_else(|| "original".to_owned())),
         settings: settings.0,
+        organs: (set.organs_of_package().into_iter())
+            .map(|(path, name)| PackagedOrgan { path: path_to_text(path), name })
+            .collect(),
+        panels: set.panel_names(),
+        cmb: set.saved.as_ref().map(|saved| path_to_text(&saved.location.name)),
+        warnings: warnings.clone(),
         ..Description::default()
     };
+    let definition_files = set.definition_files();
     let store = Store::new(set, sites, pitch, sound, setup, options.skip_missing);
     let mut model = OrganModel::new(layout, Box::new(store), description, &options, setup.rate)?;
     model.warnings = warnings;
-    model.definition_files = [path.to_owned()].into_iter().chain(saved.file).collect();
+    model.definition_files = definition_files;
     Ok(Box::new(model))
 }

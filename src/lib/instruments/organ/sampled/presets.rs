@@ -6,12 +6,24 @@ use super::knobs::Knobs;
 use crate::error::ParseError;
 use crate::formats::odf::combination_file::{CombinationEntry, CombinationFile, Kind, SIZE_LIMIT, Stored};
 use crate::formats::odf::model::{Combination, Control, CouplerKind, Organ};
+use crate::instruments::InstrumentOptions;
 use crate::instruments::organ::layout::{Layout, Preset, knobs_in};
 use crate::instruments::organ::pistons::{DivisionalLink, Piston, Pistons, Settings};
 use crate::{Error, Result, files, text};
 
+/// Adds the organ's own combinations, and those of a file that `--preset` names. Returns that file's warnings.
+pub(super) fn add(
+    layout: &mut Layout,
+    organ: &Organ,
+    knobs: &Knobs,
+    options: &InstrumentOptions,
+) -> Result<Vec<String>> {
+    add_own(layout, organ, knobs);
+    options.preset.as_ref().map_or(Ok(Vec::new()), |preset| add_from_file(layout, organ, knobs, preset))
+}
+
 /// Wires the pistons, and makes a preset of what each does to the organ as loaded.
-pub(super) fn add_own(layout: &mut Layout, organ: &Organ, knobs: &Knobs) {
+fn add_own(layout: &mut Layout, organ: &Organ, knobs: &Knobs) {
     let settings = |combination: &Combination| -> Settings {
         combination.settings.iter().filter_map(|&(control, on)| Some((knobs.of(control)?, on))).collect()
     };
@@ -58,12 +70,7 @@ pub(super) fn add_own(layout: &mut Layout, organ: &Organ, knobs: &Knobs) {
 }
 
 /// If `preset` is `FILE.yaml` or `FILE.yaml:NAME`, adds that combination under this name. It returns the warnings.
-pub(super) fn add_from_file(
-    layout: &mut Layout,
-    organ: &Organ,
-    knobs: &Knobs,
-    preset: &str,
-) -> Result<Vec<String>> {
+fn add_from_file(layout: &mut Layout, organ: &Organ, knobs: &Knobs, preset: &str) -> Result<Vec<String>> {
     let is_file = |name: &str| files::has_extension(Path::new(name), &["yaml", "yml"]);
     let (path, wanted) = match preset.rsplit_once(':') {
         Some((path, name)) if is_file(path) => (path, Some(name.trim())),

@@ -1,5 +1,6 @@
 //! The store loads the samples of a set as pieces come to need them, and shares them from then on.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -12,6 +13,7 @@ use super::pitch::Pitch;
 use super::segment::SampleSegment;
 use super::wiring::Site;
 use super::{Sound, align, wind};
+use crate::audio::read::Codec;
 use crate::audio::recording::{Extent, Recording};
 use crate::dsp::TICK;
 use crate::dsp::units::cents_to_ratio;
@@ -20,14 +22,15 @@ use crate::formats::odf::model::FileName;
 use crate::formats::odf::{Location, SampleSet};
 use crate::instruments::organ::{Needs, PipeStore, Pipework, Shortfall};
 use crate::instruments::{Effect, PrepareRequest, RenderProgress, Setup};
-use crate::{Result, text};
+use crate::{Error, Result, memory, text};
 
 /// At most this many warnings of one kind are listed. Any more are only counted.
 const MAX_LISTED: usize = 5;
 /// This factor covers the most that bending and detuning can speed a voice up.
 const SPEED_MARGIN: f64 = 1.25;
 
-type Opened = Result<Arc<Recording>, String>;
+/// This is a recording, and whether its package says that it is damaged.
+type Opened = Result<(Arc<Recording>, bool), String>;
 
 pub(super) struct Store {
     set: SampleSet,
@@ -53,9 +56,14 @@ impl Store {
         Self { set, sites, pitch, sound, setup, skips_missing, recordings: Mutex::default(), pipes }
     }
 
-    fn open(&self, file: &FileName) -> Result<Arc<Recording>, ParseError> {
+    /// Opens a sample, and adds it to `damaged` if its package says that it is so.
+    fn open(
+        &self,
+        file: &FileName,
+        damaged: &RefCell<Vec<ParseError>>,
+    ) -> Result<Arc<Recording>, ParseError> {
         let at_line = |cause: String| ParseError::at_line(file.line as usize, cause);
-        let location = self.set.locate(file).map_err(|_| at_line(format!("cannot find '{}'", file.path)))?;
+        let location = self.set.locate(file)?;
         let slot = self
             .recordings
             .lock()
@@ -63,13 +71,49 @@ impl Store {
             .entry(location.clone())
             .or_default()
             .clone();
-        let Location { path, offset, length, name } = location;
         let open = || {
-            Recording::open(Extent { path, offset, length, name })
-                .map(Arc::new)
-                .map_err(|error| error.to_string())
+            let Location { path, offset, length, name, .. } = location.clone();
+            let recording =
+                Recording::open(Extent { path, offset, length, name }).map_err(|it| it.to_string())?;
+            // WavPack checks each block that it decodes, which spares reading the rest.
+            let is_damaged = recording.info.codec != Codec::WavPack && location.is_damaged();
+            Ok((Arc::new(recording), is_damaged))
         };
-        slot.get_or_init(open).clone().map_err(at_line)
+        let (recording, is_damaged) = slot.get_or_init(open).clone().map_err(at_line)?;
+        let flaw = is_damaged.then(|| at_line(format!("'{}' is damaged: its checksum is wrong", file.path)));
+        let mut damaged = damaged.borrow_mut();
+        let flaw = flaw.filter(|flaw| damaged.iter().all(|known| known.cause != flaw.cause));
+        damaged.extend(flaw);
+        Ok(recording)
+    }
+
+    fn opened_pipe(&self, index: usize) -> Result<Arc<Pipe>, ParseError> {
+        self.pipes[index].get_or_init(|| self.open_pipe(self.sites[index]).map(Arc::new)).clone()
+    }
+
+    /// Reads the headers of all samples, to learn before any is loaded whether all of them fit in memory.
+    ///
+    /// Decoded samples must fit. Plain WAV is played from the system's cache, so too much of it gives only a warning.
+    fn check_memory(&self, progress: RenderProgress<'_>) -> Result<Option<String>> {
+        (0..self.sites.len()).into_par_iter().try_for_each(|index| {
+            // A pipe that cannot be opened is reported when it is loaded.
+            let _ = self.opened_pipe(index);
+            progress.check()
+        })?;
+        let recordings = self.recordings.lock().unwrap_or_else(PoisonError::into_inner);
+        let (mut decoded, mut mapped) = (0, 0);
+        for (recording, _) in recordings.values().filter_map(|slot| slot.get()?.as_ref().ok()) {
+            *(if recording.is_mapped() { &mut mapped } else { &mut decoded }) += recording.bytes_to_load();
+        }
+        let shortage = |bytes: usize| memory::claim(bytes, 1).err().map(|fault| fault.cause);
+        if let Some(cause) = shortage(decoded) {
+            let cause =
+                format!("for live playing {cause}; a render loads only the pipes that its piece needs");
+            return Err(Error::over_limit(&self.set.name, cause));
+        }
+        let name = self.set.name.display();
+        Ok(shortage(decoded + mapped)
+            .map(|cause| format!("{name}: {cause}, so a pipe may have to wait for the disk")))
     }
 
     fn open_pipe(&self, site: Site) -> Result<Pipe, ParseError> {
@@ -77,7 +121,8 @@ impl Store {
         let rate = f64::from(self.setup.rate);
         let pipe = site.pipe(organ);
         let rank = &organ.ranks[site.rank];
-        let first = self.open(pipe.attacks[0].file())?;
+        let damaged = RefCell::default();
+        let first = self.open(pipe.attacks[0].file(), &damaged)?;
         let gain = (pipe.voicing.gain * self.sound.volume) as f32;
         let voicing = Voicing {
             purpose: site.purpose,
@@ -86,7 +131,9 @@ impl Store {
             speed: cents_to_ratio(self.pitch.cents(pipe, site.note(organ), &first.info.markers)) / rate,
             delay_ticks: (f64::from(pipe.voicing.delay_ms) * rate / (1000 * TICK) as f64).round() as u64,
         };
-        Pipe::new(pipe, voicing, &first, &|file| self.open(file))
+        let mut opened = Pipe::new(pipe, voicing, &first, &|file| self.open(file, &damaged))?;
+        opened.flaws.extend(damaged.into_inner());
+        Ok(opened)
     }
 
     /// Opens a pipe, and loads as much of its samples as the piece can reach.
@@ -94,7 +141,7 @@ impl Store {
         let organ = &self.set.organ;
         let site = self.sites[index];
         let rate = f64::from(self.setup.rate);
-        let pipe = self.pipes[index].get_or_init(|| self.open_pipe(site).map(Arc::new)).clone()?;
+        let pipe = self.opened_pipe(index)?;
         let is_shaken =
             wind::wave_tremulants(organ, pipe.voicing.windchest).any(|it| needs.tremulants.contains(&it));
         let load = |segment: &SampleSegment, frames: f64| {
@@ -152,6 +199,7 @@ fn needed(needs: &Needs) -> Vec<usize> {
 impl PipeStore for Store {
     fn load(&self, needs: &Needs, progress: RenderProgress<'_>) -> Result<Shortfall> {
         let wanted = needed(needs);
+        let shortage = if needs.has_all_pipes() { self.check_memory(progress)? } else { None };
         let done = AtomicUsize::new(0);
         let outcomes = wanted.par_iter().map(|&index| {
             progress.check()?;
@@ -180,7 +228,8 @@ impl PipeStore for Store {
             return Err(self.set.error(ParseError { cause, place: first.place }));
         }
         let mut warnings = self.warnings(faults, "; the pipe stays silent", "more pipe");
-        warnings.extend(self.warnings(flaws, "", "more loop"));
+        warnings.extend(self.warnings(flaws, "", "more sample"));
+        warnings.extend(shortage);
         Ok(Shortfall { mute_pipes, warnings })
     }
 

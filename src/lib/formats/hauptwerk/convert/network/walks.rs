@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::{LinkKind, Network};
 use crate::formats::hauptwerk::definition::Id;
-use crate::formats::hauptwerk::definition::schema::Switch;
+use crate::formats::hauptwerk::definition::schema::{Link, Switch};
 
 /// A condition is a switch, and whether it has to be on. Switch 0 is no condition.
 pub(crate) type Condition = (Id, bool);
@@ -26,10 +26,29 @@ impl<'a> Network<'a> {
 
     /// Lists the switches that this one is or follows, with the nearest first.
     pub fn drivers(&self, switch: Id) -> Vec<&'a Switch> {
+        self.sources(switch, |link| LinkKind::of(link) == LinkKind::Follows)
+    }
+
+    /// Returns how firmly one switch works another: 0 not at all, 1 by links of any kind, 2 by links that make it
+    /// follow, and 3 if those have no condition either.
+    pub fn hold_on(&self, driver: Id, driven: Id) -> usize {
+        let tests: [fn(&Link) -> bool; 3] = [
+            |_| true,
+            |link| LinkKind::of(link) == LinkKind::Follows,
+            |link| LinkKind::of(link) == LinkKind::Follows && link.condition == 0,
+        ];
+        tests
+            .into_iter()
+            .take_while(|&test| self.sources(driven, test).iter().any(|it| it.id == driver))
+            .count()
+    }
+
+    /// Lists the switches that reach this one through links that `count`, itself included, with the nearest first.
+    fn sources(&self, switch: Id, counts: fn(&Link) -> bool) -> Vec<&'a Switch> {
         let mut nodes: Vec<usize> = self.node_of.get(&switch).copied().into_iter().collect();
         let mut done = 0;
         while let Some(&node) = nodes.get(done) {
-            let links = self.nodes[node].links.iter().filter(|link| LinkKind::of(link) == LinkKind::Follows);
+            let links = self.nodes[node].links.iter().filter(|link| counts(link));
             for source in links.map(|link| self.node_of[&link.source]) {
                 if nodes.len() < MAX_DRIVERS && !nodes.contains(&source) {
                     nodes.push(source);

@@ -53,6 +53,16 @@ impl View {
     }
 }
 
+/// Returns whether two buttons have the same corner, or share at least three quarters of the larger one's area.
+fn are_in_one_place(a: &Rectangle, b: &Rectangle) -> bool {
+    let shared = [0, 1].map(|axis| {
+        let end = (a.corner[axis] + a.size[axis]).min(b.corner[axis] + b.size[axis]);
+        (end - a.corner[axis].max(b.corner[axis])).max(0)
+    });
+    let area = |[width, height]: Point| f64::from(width) * f64::from(height);
+    a.corner == b.corner || area(shared) >= 0.75 * area(a.size).max(area(b.size))
+}
+
 struct Painter<'c, 'a> {
     converter: &'c mut Converter<'a>,
     actions: &'c Actions,
@@ -199,19 +209,17 @@ impl<'a> Painter<'_, 'a> {
         gate.map(Action::Switch)
     }
 
-    /// Arranges buttons so that, of two in one place where one drives the other, the player can reach the first.
+    /// Leaves out each button that lies in one place with another that drives it, so that the player reaches the
+    /// driving one and sees its pictures. Where each drives the other, the one with the firmer hold stays.
     fn uncovered(&self, mut buttons: Vec<(&Switch, (Element, Rectangle))>) -> Vec<(Element, Rectangle)> {
         buttons.truncate(2 * MAX_ELEMENTS);
         let network = &self.converter.network;
-        let places: Vec<(Id, Point)> =
-            buttons.iter().map(|(switch, (_, area))| (switch.id, area.corner)).collect();
+        let drivers =
+            buttons.iter().filter(|(switch, _)| network.members(switch.id).iter().any(|it| is_button(it)));
+        let places: Vec<(Id, Rectangle)> = drivers.map(|(switch, (_, area))| (switch.id, *area)).collect();
         buttons.retain(|(switch, (_, area))| {
-            let mut others = places
-                .iter()
-                .filter(|it| it.1 == area.corner && !network.are_one(it.0, switch.id))
-                .peekable();
-            let drivers = if others.peek().is_some() { network.drivers(switch.id) } else { Vec::new() };
-            !others.any(|(other, _)| drivers.iter().any(|it| it.id == *other && is_button(it)))
+            let mut others = places.iter().filter(|it| it.0 != switch.id && are_in_one_place(&it.1, area));
+            !others.any(|&(other, _)| network.hold_on(other, switch.id) > network.hold_on(switch.id, other))
         });
         buttons.into_iter().map(|(_, button)| button).collect()
     }

@@ -3,6 +3,7 @@
 use super::Panels;
 use crate::formats::odf::diagnostic::Code;
 use crate::formats::odf::keys::{Key, Pattern, element};
+use crate::formats::odf::model::Organ;
 use crate::formats::odf::read::Look;
 
 /// These elements show one of the organ's objects. Each has the key that names the object and is the element's type,
@@ -59,7 +60,7 @@ impl Panels<'_, '_, '_> {
             }
         } else if name == "Label" {
             self.label(!shows_objects);
-        } else if let Some((look, since)) = self.setter_type(name) {
+        } else if let Some((look, since)) = setter_look(&self.walk.organ, name) {
             if let Some(release) = since {
                 self.walk.reader.newer(entry, format!("Type={name}"), release, Code::RefusedByTarget);
             }
@@ -76,27 +77,28 @@ impl Panels<'_, '_, '_> {
             self.walk.reader.doubt();
         }
     }
+}
 
-    fn setter_type(&self, name: &str) -> Option<(Option<Look>, Option<&'static str>)> {
-        if let Some(&(look, since, _)) =
-            SETTER_TYPES.iter().find(|(.., names)| names.split(' ').any(|it| it == name))
-        {
-            return Some((look, since));
-        }
-        let pattern = Pattern::of(name);
-        let is_manual =
-            |manual| self.walk.organ.manual(manual).is_some() && pattern.fill(&pattern.shape) == name;
-        let look = match (pattern.shape.as_str(), &pattern.numbers[..]) {
-            ("General#", &[number @ 1..=50]) if name == format!("General{number:02}") => Some(Look::Piston),
-            ("Setter#Divisional#", &[manual, 0..=9])
-            | ("Setter#DivisionalPrevBank" | "Setter#DivisionalNextBank", &[manual])
-                if is_manual(manual) =>
-            {
-                Some(Look::Piston)
-            }
-            ("Setter#DivisionalBank", &[manual]) if is_manual(manual) => None,
-            _ => return None,
-        };
-        Some((look, None))
+/// Returns how one of GrandOrgue's own controls is drawn and since which release it exists, or `None` if there is no
+/// control of this type.
+pub(crate) fn setter_look(organ: &Organ, name: &str) -> Option<(Option<Look>, Option<&'static str>)> {
+    if let Some(&(look, since, _)) =
+        SETTER_TYPES.iter().find(|(.., names)| names.split(' ').any(|it| it == name))
+    {
+        return Some((look, since));
     }
+    let pattern = Pattern::of(name);
+    let is_manual = |manual| organ.manual(manual).is_some() && pattern.fill(&pattern.shape) == name;
+    let look = match (pattern.shape.as_str(), &pattern.numbers[..]) {
+        ("General#", &[number @ 1..=50]) if name == format!("General{number:02}") => Some(Look::Piston),
+        ("Setter#Divisional#", &[manual, 0..=9])
+        | ("Setter#DivisionalPrevBank" | "Setter#DivisionalNextBank", &[manual])
+            if is_manual(manual) =>
+        {
+            Some(Look::Piston)
+        }
+        ("Setter#DivisionalBank", &[manual]) if is_manual(manual) => None,
+        _ => return None,
+    };
+    Some((look, None))
 }

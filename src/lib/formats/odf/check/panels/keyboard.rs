@@ -1,11 +1,9 @@
 //! This file checks how a keyboard is drawn, key by key.
 
 use super::Panels;
-use super::pictures::key_size;
 use crate::formats::odf::keys::keyboard::*;
 use crate::formats::odf::keys::{key_shape, position};
-
-const NOTE_NAMES: [&str; 12] = ["C", "Cis", "D", "Dis", "E", "F", "Fis", "G", "Gis", "A", "Ais", "B"];
+use crate::formats::odf::panel::built_in::{key_size, key_type};
 
 impl Panels<'_, '_, '_> {
     pub(super) fn keyboard(&mut self, manual: i32) {
@@ -26,15 +24,8 @@ impl Panels<'_, '_, '_> {
                 reader.doubt();
                 continue;
             };
-            let edge = if place == 1 {
-                "First"
-            } else if place == count as usize {
-                "Last"
-            } else {
-                ""
-            };
-            let name = NOTE_NAMES[note as usize % 12];
-            reader.key_type = [edge, name].concat();
+            reader.key_type = key_type(note, place, count as usize);
+            let is_sharp = reader.key_type.ends_with("is");
             reader.check(&[&TYPE_WIDTH, &TYPE_OFFSET, &TYPE_Y_OFFSET]);
             let pictures = [
                 (&KEY_ON, &TYPE_ON),
@@ -43,7 +34,7 @@ impl Panels<'_, '_, '_> {
                 (&KEY_MASK_OFF, &TYPE_MASK_OFF),
             ];
             let pictures = pictures.map(|(own, of_type)| self.named(own.at(place)).or(self.named(of_type)));
-            self.picture_pair(pictures, key_size(is_pedal, name.ends_with("is"), style));
+            self.picture_pair(pictures, key_size(is_pedal, is_sharp, style));
             for key in key_shape::ALL {
                 self.walk.reader.int(key.at(place));
             }

@@ -1,12 +1,12 @@
 //! This file checks how buttons, enclosures, labels and images are drawn.
 
 use super::Panels;
-use super::pictures::{DRAWSTOP, ENCLOSURE, PISTON, label_size};
 use crate::formats::odf::diagnostic::Code;
 use crate::formats::odf::keys::{
     Key, Limit, button_look, caption, enclosure_axis, enclosure_look, enclosure_rects, extent, font, image,
     label, mouse_rect, position, text_rect, tiling,
 };
+use crate::formats::odf::panel::built_in::{DRAWSTOP, ENCLOSURE, LABEL_WITHOUT_PICTURE, PISTON, label_size};
 use crate::formats::odf::read::Look;
 
 impl Panels<'_, '_, '_> {
@@ -104,7 +104,7 @@ impl Panels<'_, '_, '_> {
     /// Checks a label. GrandOrgue writes the text of a setter's label itself.
     pub(super) fn label(&mut self, is_setters: bool) {
         use label::*;
-        const WITHOUT_PICTURE: (i32, i32) = (80, 25);
+
         let reader = &mut self.walk.reader;
         for (free, if_free, if_not) in [(&FREE_X, &X, &[&COLUMN, &SPAN][..]), (&FREE_Y, &Y, &[&AT_TOP])] {
             match reader.flag(free) {
@@ -120,7 +120,7 @@ impl Panels<'_, '_, '_> {
         let picture = self.named(&IMAGE).filter(|(path, _)| !path.is_empty());
         let mask = self.named(&MASK);
         let size = if picture.is_none() && style == Some(0) {
-            Some(WITHOUT_PICTURE)
+            Some(LABEL_WITHOUT_PICTURE)
         } else {
             self.picture(picture, mask, style.and_then(label_size))
         };

@@ -13,7 +13,7 @@ use crate::formats::odf::keys::{
     Key, built_in_panels, metrics, new_panel, offsets, old_lists, old_panel, organ, panel,
 };
 use crate::formats::odf::read::{Count, Look, Walk};
-pub(crate) use elements::OBJECT_TYPES;
+pub(crate) use elements::{OBJECT_TYPES, setter_look};
 use pictures::Measured;
 
 /// This describes a list of a panel in the old format: its count, the key of each member's manual, its members and

@@ -4,58 +4,13 @@ use super::Panels;
 use crate::formats::odf::check::failure;
 use crate::formats::odf::check::paths::{Miss, is_absolute};
 use crate::formats::odf::diagnostic::{Code, Diagnostic, shortened};
-use crate::formats::odf::keys::{Ask, Limit, Pattern};
+use crate::formats::odf::keys::{Ask, Limit};
+use crate::formats::odf::panel::built_in::{self, Size};
 
-/// A size is a width and a height, in pixels.
-pub(super) type Size = (i32, i32);
 /// This is a picture's size, or why it has none. The size is unknown if files are not looked at.
 pub(super) type Measured = Result<Option<Size>, Box<Miss>>;
 /// This is a path with the entry that holds it, if the key is there.
 pub(super) type Named<'a> = Option<(&'a str, usize)>;
-
-pub(super) const DRAWSTOP: Size = (65, 65);
-pub(super) const PISTON: Size = (32, 32);
-pub(super) const ENCLOSURE: Size = (46, 61);
-
-pub(super) fn label_size(style: usize) -> Option<Size> {
-    match style {
-        1 | 3 | 7 | 10 => Some((80, 25)),
-        2 | 6 => Some((80, 50)),
-        4 | 8 | 11 => Some((160, 25)),
-        5 | 12 => Some((200, 50)),
-        13..=15 => Some((400, 50)),
-        _ => None,
-    }
-}
-
-pub(super) fn key_size(is_pedal: bool, is_sharp: bool, style: usize) -> Option<Size> {
-    match (is_pedal, is_sharp) {
-        (false, false) => Some((12, 32)),
-        (false, true) => Some((6, 19)),
-        (true, false) => Some((7, 40)),
-        (true, true) => (style == 1).then_some((7, 18)),
-    }
-}
-
-/// Returns the size of a built-in picture, or `None` if GrandOrgue has no picture of this name.
-fn built_in(name: &str) -> Option<Option<Size>> {
-    let pattern = Pattern::of(name);
-    let [number] = pattern.numbers[..] else { return None };
-    if pattern.shape.replace('#', &format!("{number:02}")) != name {
-        return None;
-    }
-    Some(Some(match (pattern.shape.as_str(), number) {
-        ("drawstop#_on" | "drawstop#_off", 1..=7) => DRAWSTOP,
-        ("piston#_on" | "piston#_off", 1..=5) => PISTON,
-        ("enclosureA#" | "enclosureB#" | "enclosureC#" | "enclosureD#", 0..=15) => ENCLOSURE,
-        ("label#", _) => label_size(number)?,
-        ("wood#", 1..=64) => (256, 256),
-        (key, 1..=2) if key.starts_with("Manual") || key.starts_with("Pedal") => {
-            return Some(key_size(key.starts_with("Pedal"), key.ends_with("Sharp"), number));
-        }
-        _ => return None,
-    }))
-}
 
 impl<'a> Panels<'_, 'a, '_> {
     pub(super) fn named(&mut self, ask: impl Into<Ask>) -> Named<'a> {
@@ -68,9 +23,9 @@ impl<'a> Panels<'_, 'a, '_> {
             let bad = |cause: String| {
                 Miss::new(Code::BadImage, path, format!("'{}' {cause}", shortened(path))).into()
             };
-            match (path.strip_prefix("../GO:").or_else(|| path.strip_prefix("..\\GO:")), finder) {
+            match (built_in::name_in(path), finder) {
                 (Some(name), _) => {
-                    built_in(name).ok_or_else(|| bad("is none of GrandOrgue's own pictures".into()))
+                    built_in::size(name).ok_or_else(|| bad("is none of GrandOrgue's own pictures".into()))
                 }
                 (None, Some(finder)) => {
                     let size = finder.find(path)?.image_size();

@@ -4,6 +4,7 @@
 //! that it stands for. The enclosures are the organ's, the master volume, and each windchest's volume.
 
 mod couplers;
+mod stops;
 
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
@@ -11,11 +12,11 @@ use std::sync::Arc;
 
 use super::knobs::Knobs;
 use super::pitch::Pitch;
-use crate::formats::odf::model::{self, Control, Drawstop, Manual, Organ, Pipe, SampledPipe};
+use crate::formats::odf::model::{Control, Drawstop, Manual, Organ, Pipe, SampledPipe};
 use crate::instruments::arrangement::Role;
-use crate::instruments::organ::layout::{Group, KEYS, Keyboard, KnobKind, Layout, Stop};
+use crate::instruments::organ::layout::{Group, KEYS, Keyboard, KnobKind, Layout};
 use crate::instruments::organ::midi_map::{self, Dialect, Names, Programs};
-use crate::instruments::organ::registration::is_noise;
+use crate::instruments::organ::registration::assign_manual_roles;
 
 const COUPLING_MANUALS: usize = 4;
 
@@ -75,7 +76,7 @@ pub(super) fn wire(organ: &Organ, pitch: &Pitch, programs: Programs) -> (Layout,
     let Wiring { mut layout, knobs, sites, names, .. } = wiring;
     layout.dialect = Dialect::GrandOrgue { names: Arc::new(Names::new(&organ.church_name, names)), programs };
     layout.programs_are_ours = true;
-    layout.assign_manual_roles();
+    assign_manual_roles(&mut layout);
     (layout, knobs, sites)
 }
 
@@ -209,37 +210,6 @@ impl Wiring<'_> {
         let enclosures: BTreeSet<usize> = chests.flat_map(|chest| chest.enclosures.iter().copied()).collect();
         self.layout.keyboards[keyboard].enclosures =
             enclosures.into_iter().filter(|it| !is_fader(it)).collect();
-    }
-
-    fn add_stop(&mut self, keyboard: usize, manual: &Manual, place: usize) -> usize {
-        let stop = &manual.stops[place];
-        let is_drone = matches!(stop.ranks[..], [only] if self.pipes[only.rank].len() == 1);
-        let kind = if is_drone || is_noise(&stop.drawstop.name) { KnobKind::Effect } else { KnobKind::Stop };
-        let name = format!("M{}S{place}", manual.number);
-        let control = Control::Stop { manual: manual.number, place };
-        let knob = self.add_knob(name, control, &stop.drawstop, kind);
-        let table = |rank: &model::StopRank| -> [Option<u32>; KEYS] {
-            std::array::from_fn(|key| {
-                if is_drone {
-                    return self.pipes[rank.rank][0].filter(|_| key == 0);
-                }
-                let position = key as isize - manual.first_logical_note() as isize - stop.first_key as isize;
-                let position = usize::try_from(position).ok().filter(|&it| it < stop.accessible_pipes)?;
-                let offset = position.checked_sub(rank.first_position).filter(|&it| it < rank.pipe_count)?;
-                *self.pipes[rank.rank].get(rank.first_pipe + offset)?
-            })
-        };
-        let ranks: Vec<_> = stop.ranks.iter().map(table).collect();
-        // A borrowed pipe tells its pitch by the distance from its own note.
-        let feet_of = |(key, pipe): (usize, &Option<u32>)| {
-            let site = self.sites[(*pipe)? as usize];
-            let octaves_up = f64::from(site.note(self.organ) - key as i32) / 12.0;
-            Some(64.0 / f64::from(site.pipe(self.organ).harmonic_number.max(1)) / octaves_up.exp2())
-        };
-        let feet = ranks.first().and_then(|rank| rank.iter().enumerate().find_map(feet_of)).unwrap_or(8.0);
-        let keyboard = self.layout.drones.filter(|_| is_drone).unwrap_or(keyboard);
-        self.layout.stops.push(Stop { knob, keyboard, ranks, feet });
-        knob
     }
 
     /// Lets `--stops` reach the tremulants and the switches that no manual lists.
