@@ -55,6 +55,12 @@ _windchest() {
             windchest,render)
                 cmd="windchest__subcmd__render"
                 ;;
+            windchest__subcmd__edit__subcmd__odf,add)
+                cmd="windchest__subcmd__edit__subcmd__odf__subcmd__add"
+                ;;
+            windchest__subcmd__edit__subcmd__odf,clone)
+                cmd="windchest__subcmd__edit__subcmd__odf__subcmd__clone"
+                ;;
             windchest__subcmd__edit__subcmd__odf,delete)
                 cmd="windchest__subcmd__edit__subcmd__odf__subcmd__delete"
                 ;;
@@ -64,14 +70,32 @@ _windchest() {
             windchest__subcmd__edit__subcmd__odf,extend)
                 cmd="windchest__subcmd__edit__subcmd__odf__subcmd__extend"
                 ;;
+            windchest__subcmd__edit__subcmd__odf,link)
+                cmd="windchest__subcmd__edit__subcmd__odf__subcmd__link"
+                ;;
             windchest__subcmd__edit__subcmd__odf,move)
                 cmd="windchest__subcmd__edit__subcmd__odf__subcmd__move"
+                ;;
+            windchest__subcmd__edit__subcmd__odf,new)
+                cmd="windchest__subcmd__edit__subcmd__odf__subcmd__new"
                 ;;
             windchest__subcmd__edit__subcmd__odf,renumber)
                 cmd="windchest__subcmd__edit__subcmd__odf__subcmd__renumber"
                 ;;
+            windchest__subcmd__edit__subcmd__odf,replace)
+                cmd="windchest__subcmd__edit__subcmd__odf__subcmd__replace"
+                ;;
+            windchest__subcmd__edit__subcmd__odf,set)
+                cmd="windchest__subcmd__edit__subcmd__odf__subcmd__set"
+                ;;
             windchest__subcmd__edit__subcmd__odf,sort-refs)
                 cmd="windchest__subcmd__edit__subcmd__odf__subcmd__sort__subcmd__refs"
+                ;;
+            windchest__subcmd__edit__subcmd__odf,unlink)
+                cmd="windchest__subcmd__edit__subcmd__odf__subcmd__unlink"
+                ;;
+            windchest__subcmd__edit__subcmd__odf,unset)
+                cmd="windchest__subcmd__edit__subcmd__odf__subcmd__unset"
                 ;;
             windchest__subcmd__help,bench)
                 cmd="windchest__subcmd__help__subcmd__bench"
@@ -112,6 +136,12 @@ _windchest() {
             windchest__subcmd__help,render)
                 cmd="windchest__subcmd__help__subcmd__render"
                 ;;
+            windchest__subcmd__help__subcmd__edit__subcmd__odf,add)
+                cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__add"
+                ;;
+            windchest__subcmd__help__subcmd__edit__subcmd__odf,clone)
+                cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__clone"
+                ;;
             windchest__subcmd__help__subcmd__edit__subcmd__odf,delete)
                 cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__delete"
                 ;;
@@ -121,14 +151,32 @@ _windchest() {
             windchest__subcmd__help__subcmd__edit__subcmd__odf,extend)
                 cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__extend"
                 ;;
+            windchest__subcmd__help__subcmd__edit__subcmd__odf,link)
+                cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__link"
+                ;;
             windchest__subcmd__help__subcmd__edit__subcmd__odf,move)
                 cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__move"
+                ;;
+            windchest__subcmd__help__subcmd__edit__subcmd__odf,new)
+                cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__new"
                 ;;
             windchest__subcmd__help__subcmd__edit__subcmd__odf,renumber)
                 cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__renumber"
                 ;;
+            windchest__subcmd__help__subcmd__edit__subcmd__odf,replace)
+                cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__replace"
+                ;;
+            windchest__subcmd__help__subcmd__edit__subcmd__odf,set)
+                cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__set"
+                ;;
             windchest__subcmd__help__subcmd__edit__subcmd__odf,sort-refs)
                 cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__sort__subcmd__refs"
+                ;;
+            windchest__subcmd__help__subcmd__edit__subcmd__odf,unlink)
+                cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__unlink"
+                ;;
+            windchest__subcmd__help__subcmd__edit__subcmd__odf,unset)
+                cmd="windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__unset"
                 ;;
             *)
                 ;;
@@ -185,7 +233,7 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__check__subcmd__odf)
-            opts="-j -q -h --format --no-files --deny-warnings --allow --explain --fix --target --jobs --quiet --help"
+            opts="-j -q -h --format --no-files --listen --exclude --changed --baseline --write-baseline --deny-warnings --allow --explain --fix --target --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -193,6 +241,18 @@ _windchest() {
             case "${prev}" in
                 --format)
                     COMPREPLY=($(compgen -W "human short json sarif github" -- "${cur}"))
+                    return 0
+                    ;;
+                --exclude)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --baseline)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --write-baseline)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --allow)
@@ -283,8 +343,68 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__edit__subcmd__odf)
-            opts="-o -j -q -h --output --jobs --quiet --help encode sort-refs extend renumber move delete"
+            opts="-o -j -q -h --output --jobs --quiet --help encode sort-refs extend renumber move delete set unset replace add clone link unlink new"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        windchest__subcmd__edit__subcmd__odf__subcmd__add)
+            opts="-o -j -q -h --output --jobs --quiet --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        windchest__subcmd__edit__subcmd__odf__subcmd__clone)
+            opts="-o -j -q -h --output --jobs --quiet --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
@@ -402,6 +522,36 @@ _windchest() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        windchest__subcmd__edit__subcmd__odf__subcmd__link)
+            opts="-o -j -q -h --output --jobs --quiet --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         windchest__subcmd__edit__subcmd__odf__subcmd__move)
             opts="-o -j -q -h --output --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
@@ -409,6 +559,40 @@ _windchest() {
                 return 0
             fi
             case "${prev}" in
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        windchest__subcmd__edit__subcmd__odf__subcmd__new)
+            opts="-o -j -q -h --from-samples --output --jobs --quiet --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --from-samples)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --output)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -462,7 +646,127 @@ _windchest() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        windchest__subcmd__edit__subcmd__odf__subcmd__replace)
+            opts="-o -j -q -h --output --jobs --quiet --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        windchest__subcmd__edit__subcmd__odf__subcmd__set)
+            opts="-o -j -q -h --output --jobs --quiet --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         windchest__subcmd__edit__subcmd__odf__subcmd__sort__subcmd__refs)
+            opts="-o -j -q -h --output --jobs --quiet --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        windchest__subcmd__edit__subcmd__odf__subcmd__unlink)
+            opts="-o -j -q -h --output --jobs --quiet --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --jobs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -j)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        windchest__subcmd__edit__subcmd__odf__subcmd__unset)
             opts="-o -j -q -h --output --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -681,8 +985,36 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__help__subcmd__edit__subcmd__odf)
-            opts="encode sort-refs extend renumber move delete"
+            opts="encode sort-refs extend renumber move delete set unset replace add clone link unlink new"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__add)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__clone)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
@@ -736,7 +1068,35 @@ _windchest() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__link)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__move)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__new)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -764,7 +1124,63 @@ _windchest() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__replace)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__set)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__sort__subcmd__refs)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__unlink)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        windchest__subcmd__help__subcmd__edit__subcmd__odf__subcmd__unset)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -891,12 +1307,20 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__info)
-            opts="-i -j -q -h --json --midnam --tree --panel --picture --instrument --preset --stack --cmb --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --level --skip-missing --jobs --quiet --help"
+            opts="-i -j -q -h --json --midnam --tree --section --find --panel --picture --instrument --preset --stack --cmb --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --level --skip-missing --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --section)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --find)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --panel)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0

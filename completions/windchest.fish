@@ -99,12 +99,17 @@ short\t''
 json\t''
 sarif\t''
 github\t''"
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l exclude -d 'Leave out the files and folders that match this pattern, written as in .gitignore (repeatable)' -r
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l baseline -d 'Hide the findings that this file lists' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l write-baseline -d 'List the present findings in this file, for --baseline' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l allow -d 'Leave out findings with this code (repeat it, or list several with commas)' -r
 complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l explain -d 'Say what a code means, and check nothing' -r
 complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l target -d 'The oldest GrandOrgue that must load the organ' -r -f -a "3.18\t''
 3.9\t''"
 complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l no-files -d 'Look at no sample and no image'
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l listen -d 'Decode the samples, and warn of wrong pitches, silence, clipping, clicks and uneven levels'
+complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l changed -d 'Take the PATHs as the files that a commit changes, and check the organs under . that they or a deletion touch'
 complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l deny-warnings -d 'Exit with 1 on warnings too'
 complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -l fix -d 'First rewrite .organ files with the repairs that have one right answer'
 complete -c windchest -n "__fish_windchest_using_subcommand check-odf" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
@@ -122,16 +127,24 @@ complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -l pitc
 complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -l pitch-from-metadata -d 'Retune samples whose smpl chunks state another note'
 complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand convert-odf" -s h -l help -d 'Print help'
-complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
-complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
-complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
-complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -s h -l help -d 'Print help'
-complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -f -a "encode" -d 'Save as UTF-8 with a byte-order mark, or as Latin-1'
-complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -f -a "sort-refs" -d 'Put the lists of references in order'
-complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -f -a "extend" -d 'Extend a rank, stop or manual to a note, copying the pipes an octave nearer'
-complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -f -a "renumber" -d 'Give a section another number'
-complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -f -a "move" -d 'Move a section to another manual, panel or windchest'
-complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete" -f -a "delete" -d 'Remove a section and everything that refers to it'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "encode" -d 'Save as UTF-8 with a byte-order mark, or as Latin-1'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "sort-refs" -d 'Put the lists of references in order'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "extend" -d 'Extend a rank, stop or manual to a note, copying the pipes an octave nearer'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "renumber" -d 'Give a section another number'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "move" -d 'Move a section to another parent, such as a manual, a panel or a windchest'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "delete" -d 'Remove a section and everything that refers to it'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "set" -d 'Set keys of a section'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "unset" -d 'Remove keys of a section'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "replace" -d 'Replace a text in the values'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "add" -d 'Add a section with values that load, and print its name'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "clone" -d 'Copy a section, a manual or a panel with its parts, and print the copy\'s name'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "link" -d 'Make a stop use a rank, a windchest a tremulant, a panel a control, and the like'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "unlink" -d 'Undo a link'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and not __fish_seen_subcommand_from encode sort-refs extend renumber move delete set unset replace add clone link unlink new" -f -a "new" -d 'Write the smallest organ that loads, or one with a stop for each folder of samples'
 complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from encode" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from encode" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from encode" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
@@ -156,6 +169,39 @@ complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish
 complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from delete" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from delete" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from delete" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from set" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from set" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from set" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from set" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from unset" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from unset" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from unset" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from unset" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from replace" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from replace" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from replace" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from replace" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from add" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from add" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from add" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from add" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from clone" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from clone" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from clone" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from clone" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from link" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from link" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from link" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from link" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from unlink" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from unlink" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from unlink" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from unlink" -s h -l help -d 'Print help'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from new" -l from-samples -d 'A folder whose folders hold samples named for their keys, as 036-C.wav is' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from new" -s o -l output -d 'Write the result here and leave FILE alone; - prints it' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from new" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from new" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
+complete -c windchest -n "__fish_windchest_using_subcommand edit-odf; and __fish_seen_subcommand_from new" -s h -l help -d 'Print help'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l midi -d 'MIDI input: part of a port\'s name, \'all\', \'virtual\', a device file, a FIFO, or - for standard input; may be repeated [default: all and virtual, or JACK\'s]' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l memory -d 'Where stored presets and learned controllers are kept [default: ~/.config/windchest/console.toml]' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand play" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels or tracks, as in -i 1-3=organ -i t5=piano.sfz, for several at once; the options after each then belong to it' -r -F
@@ -240,6 +286,8 @@ complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -l no-au
 complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -l no-doc -d 'Show no help while a command is typed'
 complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l section -d 'Print only this section of the tree, and the sections that use it' -r
+complete -c windchest -n "__fish_windchest_using_subcommand info" -l find -d 'Print the lines of a GrandOrgue organ that hold this text, in any letter case; exit with 1 if there is none' -r
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l panel -d 'Show this panel of a sample set, where 0 is the main one; with --json, list what is on it' -r
 complete -c windchest -n "__fish_windchest_using_subcommand info" -l picture -d 'Draw the panel to this PNG file, with the stops that --stops or --preset draws' -r -F
 complete -c windchest -n "__fish_windchest_using_subcommand info" -s i -l instrument -d '\'organ\' (the default), \'tonewheel\', \'synth:MODEL\' or the path of an instrument. Repeat it with channels or tracks, as in -i 1-3=organ -i t5=piano.sfz, for several at once; the options after each then belong to it' -r -F
@@ -295,5 +343,13 @@ complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_see
 complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "sort-refs" -d 'Put the lists of references in order'
 complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "extend" -d 'Extend a rank, stop or manual to a note, copying the pipes an octave nearer'
 complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "renumber" -d 'Give a section another number'
-complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "move" -d 'Move a section to another manual, panel or windchest'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "move" -d 'Move a section to another parent, such as a manual, a panel or a windchest'
 complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "delete" -d 'Remove a section and everything that refers to it'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "set" -d 'Set keys of a section'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "unset" -d 'Remove keys of a section'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "replace" -d 'Replace a text in the values'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "add" -d 'Add a section with values that load, and print its name'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "clone" -d 'Copy a section, a manual or a panel with its parts, and print the copy\'s name'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "link" -d 'Make a stop use a rank, a windchest a tremulant, a panel a control, and the like'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "unlink" -d 'Undo a link'
+complete -c windchest -n "__fish_windchest_using_subcommand help; and __fish_seen_subcommand_from edit-odf" -f -a "new" -d 'Write the smallest organ that loads, or one with a stop for each folder of samples'

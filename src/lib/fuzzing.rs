@@ -127,8 +127,17 @@ pub fn organ(bytes: &[u8]) {
         odf::Edit::Renumber("Stop001".into(), 7),
         odf::Edit::Move("Stop001".into(), "Manual002".into()),
         odf::Edit::Delete("Stop001".into()),
+        odf::Edit::Add("stop".into(), Some("Manual001".into()), Vec::new()),
+        odf::Edit::Clone("Manual001".into(), None, Vec::new()),
+        odf::Edit::Link("Switch001".into(), vec!["Stop001".into(), "Panel000".into()]),
+        odf::Edit::Unlink("Rank001".into(), vec!["Stop001".into()]),
     ];
     drop(odf::edit(&path, &edits[bytes.len() % edits.len()], &edited));
+    let options = crate::InstrumentOptions::new(crate::names::path_to_text(&path));
+    drop(
+        crate::PanelView::of(&options, bytes.len() % 2)
+            .and_then(|mut it| it.draw(&FOLDER.path().join("panel.png"))),
+    );
     play(&path);
 }
 

@@ -50,7 +50,8 @@ pub mod hauptwerk {
 /// This module checks and edits GrandOrgue's organ definition files.
 pub mod odf {
     pub use crate::formats::odf::{
-        CheckOptions, Code, Diagnostic, Edit, FileReport, Format, Report, Severity, Target, check, edit, tree,
+        CheckOptions, Code, Diagnostic, Edit, Edited, Exclusion, FileReport, Format, Matches, Outline,
+        Report, Severity, Target, check, check_with_progress, edit, edit_and_tell, find, new_organ, tree,
     };
 }
 

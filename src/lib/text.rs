@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
 
 /// Decodes a text file by its byte-order mark, else as UTF-16, UTF-8 or Windows-1252, with `\n` line ends.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
@@ -32,6 +33,16 @@ pub(crate) fn decode_field(field: &[u8]) -> Cow<'_, str> {
 pub(crate) fn fold(name: &str) -> String {
     let plain = deunicode::deunicode(name);
     plain.chars().filter(|c| !c.is_whitespace() && *c != '\'').map(|c| c.to_ascii_lowercase()).collect()
+}
+
+/// Returns a file's name as it is compared: in lower case, and with the accents that macOS decomposes composed again.
+pub(crate) fn caseless(name: &str) -> String {
+    if name.is_ascii() { name.to_ascii_lowercase() } else { name.to_lowercase().nfc().collect() }
+}
+
+/// Returns whether each accented letter is written as one character.
+pub(crate) fn is_composed(name: &str) -> bool {
+    unicode_normalization::is_nfc(name)
 }
 
 /// Returns up to three of `known`, with the one that is most like `wrong` first.

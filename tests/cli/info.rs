@@ -13,7 +13,10 @@ fn the_built_in_organ_lists_its_divisions_presets_and_settings() {
         divisions.iter().map(|division| &division["name"]).collect::<Vec<_>>(),
         ["I", "II", "III", "P"]
     );
-    assert_eq!(divisions[0]["stops"][1], json!({ "number": 2, "name": "Principal 8", "kind": "stop" }));
+    assert_eq!(
+        divisions[0]["stops"][1],
+        json!({ "number": 2, "name": "Principal 8", "kind": "stop", "family": "principal", "feet": 8.0, "transposes": false })
+    );
     let text = folder.ok("info organ").text();
     assert!(
         ["solo-flute", "reverb.time=", "temperament equal"].iter().all(|word| text.contains(word)),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::ValueEnum;
-use windchest::odf::{self, CheckOptions, Code, Severity};
+use windchest::odf::{self, CheckOptions, Code, Exclusion, Severity};
 
 use crate::{BAD_INPUT, terminal};
 
@@ -13,8 +13,8 @@ use crate::{BAD_INPUT, terminal};
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// .organ files, .orgue packages, or directories to search for both
-    #[arg(value_name = "PATH", required_unless_present = "explain")]
+    /// .organ files, .orgue packages, Hauptwerk definitions, or directories to search for them
+    #[arg(value_name = "PATH", required_unless_present_any = ["explain", "changed"])]
     paths: Vec<PathBuf>,
 
     /// How findings are printed
@@ -24,6 +24,26 @@ pub struct Args {
     /// Look at no sample and no image
     #[arg(long)]
     no_files: bool,
+
+    /// Decode the samples, and warn of wrong pitches, silence, clipping, clicks and uneven levels
+    #[arg(long, conflicts_with = "no_files")]
+    listen: bool,
+
+    /// Leave out the files and folders that match this pattern, written as in .gitignore (repeatable)
+    #[arg(long, value_name = "GLOB")]
+    exclude: Vec<Exclusion>,
+
+    /// Take the PATHs as the files that a commit changes, and check the organs under . that they or a deletion touch
+    #[arg(long)]
+    changed: bool,
+
+    /// Hide the findings that this file lists
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+
+    /// List the present findings in this file, for --baseline
+    #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
+    write_baseline: Option<PathBuf>,
 
     /// Exit with 1 on warnings too
     #[arg(long)]
@@ -68,6 +88,7 @@ Examples:
   windchest check-odf chapel.organ
   windchest check-odf . --no-files --deny-warnings --format github
   windchest check-odf chapel.organ --fix --target 3.9
+  windchest check-odf . --listen --exclude 'drafts/**' --baseline known.json
   windchest check-odf --explain unused-key";
 
 impl Args {
@@ -88,7 +109,15 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         Target::Current => odf::Target::V3_18,
         Target::Debian => odf::Target::V3_9,
     };
-    let report = odf::check(&args.paths, &options);
+    (options.listen, options.exclude, options.paths_are_changes) = (args.listen, args.exclude, args.changed);
+    let bar = args.listen.then(|| terminal::progress_bar(1).with_message("listening"));
+    let mut report = odf::check_with_progress(&args.paths, &options, &|done, total| {
+        bar.iter()
+            .for_each(|bar| bar.update(|state| (state.set_len(total as u64), state.set_pos(done as u64)).1));
+    });
+    drop(bar);
+    args.write_baseline.iter().try_for_each(|path| report.write_baseline(path))?;
+    args.baseline.iter().chain(&args.write_baseline).try_for_each(|path| report.hide_known(path))?;
     let wants_colour =
         io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|it| it.is_empty());
     let format = match args.format {

@@ -61,14 +61,14 @@ enum Action {
         #[arg(value_name = "N", value_parser = clap::value_parser!(u16).range(1..=999))]
         number: u16,
     },
-    /// Move a section to another manual, panel or windchest
+    /// Move a section to another parent, such as a manual, a panel or a windchest
     #[command(after_help = "Examples:\n  windchest edit-odf move chapel.organ Stop102 Manual002")]
     Move {
         /// The .organ file
         file: PathBuf,
-        /// A stop, coupler, divisional, rank, element or image
+        /// A stop, coupler, divisional, element or image, or what `link` takes
         section: String,
-        /// The Manual, Panel or WindchestGroup section that takes it
+        /// The section that takes it
         parent: String,
     },
     /// Remove a section and everything that refers to it
@@ -79,6 +79,120 @@ enum Action {
         /// The section, such as Stop102
         section: String,
     },
+    /// Set keys of a section
+    #[command(
+        after_help = "Examples:\n  windchest edit-odf set chapel.organ Rank001 Gain=-3 Pipe025Gain=1.5"
+    )]
+    Set {
+        /// The .organ file
+        file: PathBuf,
+        /// The section, such as Rank001
+        section: String,
+        /// The keys and their values
+        #[arg(value_name = "KEY=VALUE", required = true, value_parser = entry)]
+        entries: Vec<(String, String)>,
+    },
+    /// Remove keys of a section
+    #[command(after_help = "Examples:\n  windchest edit-odf unset chapel.organ Rank001 Pipe025Gain")]
+    Unset {
+        /// The .organ file
+        file: PathBuf,
+        /// The section, such as Rank001
+        section: String,
+        /// The keys
+        #[arg(value_name = "KEY", required = true)]
+        keys: Vec<String>,
+    },
+    /// Replace a text in the values
+    #[command(after_help = "Examples:\n  windchest edit-odf replace chapel.organ 'pipes\\' 'principal\\'")]
+    Replace {
+        /// The .organ file
+        file: PathBuf,
+        /// The text to look for, in its letter case
+        #[arg(allow_negative_numbers = true)]
+        old: String,
+        /// The text that takes its place
+        #[arg(allow_negative_numbers = true)]
+        new: String,
+        /// The sections to look in [default: all]
+        #[arg(value_name = "SECTION")]
+        sections: Vec<String>,
+    },
+    /// Add a section with values that load, and print its name
+    #[command(
+        after_help = "Examples:\n  windchest edit-odf add chapel.organ coupler Manual001 Name=II/I DestinationManual=2"
+    )]
+    Add {
+        /// The .organ file
+        file: PathBuf,
+        /// manual, pedal, windchest, enclosure, tremulant, switch, rank, stop, coupler, divisional, general,
+        /// reversible-piston, divisional-coupler, panel, element, label or image
+        kind: String,
+        /// The section that takes it, if any, and then its keys and values
+        #[arg(value_name = "PARENT|KEY=VALUE")]
+        rest: Vec<String>,
+    },
+    /// Copy a section, a manual or a panel with its parts, and print the copy's name
+    #[command(
+        after_help = "Examples:\n  windchest edit-odf clone chapel.organ Stop101 Manual002 'Name=Echo 8'"
+    )]
+    Clone {
+        /// The .organ file
+        file: PathBuf,
+        /// The section to copy
+        section: String,
+        /// The section that takes the copy, if another, and then the keys and values that differ
+        #[arg(value_name = "PARENT|KEY=VALUE")]
+        rest: Vec<String>,
+    },
+    /// Make a stop use a rank, a windchest a tremulant, a panel a control, and the like
+    #[command(
+        after_help = "Examples:\n  windchest edit-odf link chapel.organ Tremulant001 Manual002 WindchestGroup002"
+    )]
+    Link(Pair),
+    /// Undo a link
+    #[command(after_help = "Examples:\n  windchest edit-odf unlink chapel.organ Rank002 Stop101")]
+    Unlink(Pair),
+    /// Write the smallest organ that loads, or one with a stop for each folder of samples
+    #[command(after_help = "Examples:\n  windchest edit-odf new set/chapel.organ --from-samples set")]
+    New {
+        /// The .organ file, which must not exist
+        file: PathBuf,
+        /// A folder whose folders hold samples named for their keys, as 036-C.wav is
+        #[arg(long, value_name = "DIR")]
+        from_samples: Option<PathBuf>,
+    },
+}
+
+#[derive(clap::Args)]
+struct Pair {
+    /// The .organ file
+    file: PathBuf,
+    /// A rank, switch, tremulant or enclosure, or any control for a panel
+    section: String,
+    /// The sections that use it
+    #[arg(value_name = "PARENT", required = true)]
+    parents: Vec<String>,
+}
+
+type Entry = (String, String);
+
+fn entry(text: &str) -> Result<Entry, String> {
+    let (key, value) = text.split_once('=').ok_or_else(|| format!("'{text}' is not written KEY=VALUE"))?;
+    Ok((key.to_owned(), value.to_owned()))
+}
+
+/// Builds an edit from words of which the first may be a parent, and the rest are entries.
+fn with_parent(
+    build: fn(String, Option<String>, Vec<Entry>) -> Edit,
+    subject: String,
+    words: Vec<String>,
+) -> windchest::Result<Edit> {
+    let mut words = words.into_iter().peekable();
+    let parent = words.next_if(|word| !word.contains('='));
+    let entries =
+        words.map(|word| entry(&word)).collect::<Result<_, _>>().map_err(windchest::Error::Usage)?;
+    Ok(build(subject, parent, entries))
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -104,13 +218,32 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         Action::Renumber { file, section, number } => (file, Edit::Renumber(section, number)),
         Action::Move { file, section, parent } => (file, Edit::Move(section, parent)),
         Action::Delete { file, section } => (file, Edit::Delete(section)),
+        Action::Set { file, section, entries } => (file, Edit::Set(section, entries)),
+        Action::Unset { file, section, keys } => (file, Edit::Unset(section, keys)),
+        Action::Replace { file, old, new, sections } => (file, Edit::Replace(old, new, sections)),
+        Action::Add { file, kind, rest } => (file, with_parent(Edit::Add, kind, rest)?),
+        Action::Clone { file, section, rest } => (file, with_parent(Edit::Clone, section, rest)?),
+        Action::Link(Pair { file, section, parents }) => (file, Edit::Link(section, parents)),
+        Action::Unlink(Pair { file, section, parents }) => (file, Edit::Unlink(section, parents)),
+        Action::New { file, from_samples } => {
+            let remarks = odf::new_organ(args.output.as_ref().unwrap_or(&file), from_samples.as_deref())?;
+            remarks.iter().for_each(terminal::warning);
+            return Ok(ExitCode::SUCCESS);
+        }
     };
-    let remarks = match odf::edit(&file, &edit, args.output.as_ref().unwrap_or(&file)) {
-        Err(error) if terminal::is_closed_stdout(&error) => Vec::new(),
+    let output = args.output.as_ref().unwrap_or(&file);
+    let edited = match odf::edit_and_tell(&file, &edit, output) {
+        Err(error) if terminal::is_closed_stdout(&error) => odf::Edited::default(),
         edited => edited?,
     };
-    for remark in remarks {
+    for remark in edited.remarks {
         terminal::warning(format_args!("{}: {remark}", file.display()));
+    }
+    match edited.new_section {
+        // Standard output may hold the organ file itself.
+        Some(name) if !output.is_file() => terminal::note(name),
+        Some(name) => terminal::print(name)?,
+        None => {}
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use windchest::{Info, PanelView};
+use windchest::{Info, PanelView, odf};
 
 use crate::instrument_args::InstrumentArgs;
 use crate::terminal;
@@ -11,7 +11,7 @@ use crate::terminal;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// An instrument as -i names it, a MIDI file, or the word 'temperaments'
+    /// An instrument as -i names it, a MIDI file, a sample, a picture, or the word 'temperaments'
     #[arg(value_name = "INSTRUMENT|MIDI", value_hint = clap::ValueHint::AnyPath)]
     subject: std::path::PathBuf,
 
@@ -24,8 +24,16 @@ pub struct Args {
     midnam: bool,
 
     /// Print the sections of a GrandOrgue organ as a tree
-    #[arg(long, conflicts_with_all = ["json", "midnam"])]
+    #[arg(long, conflicts_with = "midnam")]
     tree: bool,
+
+    /// Print only this section of the tree, and the sections that use it
+    #[arg(long, value_name = "SECTION", conflicts_with_all = ["midnam", "panel", "picture"])]
+    section: Option<String>,
+
+    /// Print the lines of a GrandOrgue organ that hold this text, in any letter case; exit with 1 if there is none
+    #[arg(long, value_name = "TEXT", conflicts_with_all = ["midnam", "tree", "section", "panel", "picture"])]
+    find: Option<String>,
 
     /// Show this panel of a sample set, where 0 is the main one; with --json, list what is on it
     #[arg(long, value_name = "N", conflicts_with_all = ["midnam", "tree"])]
@@ -56,10 +64,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         let mut view = PanelView::of(&options, args.panel.unwrap_or(0))?;
         let drawn = args.picture.as_ref().map(|picture| view.draw(picture));
         view.warnings().iter().for_each(terminal::warning);
-        match (drawn.transpose()?, args.json) {
-            (_, true) => terminal::print_json(&view)?,
-            (None, false) => terminal::print(view)?,
-            (Some(()), false) => {}
+        if drawn.transpose()?.is_none() || args.json {
+            print(&view, args.json)?;
         }
         return Ok(ExitCode::SUCCESS);
     }
@@ -69,11 +75,20 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         terminal::print(document)?;
         return Ok(ExitCode::SUCCESS);
     }
-    if args.tree {
-        terminal::print(windchest::odf::tree(args.subject.as_ref())?)?;
+    if args.tree || args.section.is_some() {
+        print(&odf::Outline::of(&args.subject, args.section.as_deref())?, args.json)?;
         return Ok(ExitCode::SUCCESS);
     }
+    if let Some(text) = &args.find {
+        let matches = odf::find(&args.subject, text)?;
+        print(&matches, args.json)?;
+        return Ok(if matches.is_empty() { ExitCode::from(crate::BAD_INPUT) } else { ExitCode::SUCCESS });
+    }
     let info = Info::about(&subject, &args.instruments.list)?;
-    if args.json { terminal::print_json(&info) } else { terminal::print(info) }?;
+    print(&info, args.json)?;
     Ok(ExitCode::SUCCESS)
+}
+
+fn print(answer: &(impl serde::Serialize + std::fmt::Display), as_json: bool) -> anyhow::Result<()> {
+    if as_json { terminal::print_json(answer) } else { terminal::print(answer) }
 }

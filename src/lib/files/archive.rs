@@ -1,4 +1,11 @@
-//! Instruments are downloaded as archives, and a new user often names the archive itself.
+//! Instruments are downloaded as archives or through Git LFS, and a new user often has only the wrapping.
+
+pub(crate) const LFS_ADVICE: &str = "it is a Git LFS pointer; run 'git lfs pull'";
+
+/// Returns whether a file that starts with `head` only stands in for one that Git LFS has not fetched.
+pub(crate) fn is_lfs_pointer(head: &[u8]) -> bool {
+    head.starts_with(b"version https://git-lfs")
+}
 
 /// This much of a file tells whether it is an archive.
 pub(crate) const ARCHIVE_HEAD_BYTES: u64 = 8;

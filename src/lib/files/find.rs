@@ -1,5 +1,5 @@
 //! This file finds a path as Windows would, because most sample libraries were made there. A backslash separates too,
-//! and letter case does not matter.
+//! and letter case does not matter. Neither does the way in which macOS writes accents.
 
 use std::collections::HashMap;
 use std::ffi::OsString;
@@ -30,7 +30,7 @@ impl FileFinder {
             if as_written.exists() {
                 return Some(as_written);
             }
-            self.listing(&parent).get(&name.to_lowercase()).map(|spelling| parent.join(spelling))
+            self.listing(&parent).get(&text::caseless(name)).map(|spelling| parent.join(spelling))
         })
     }
 
@@ -38,7 +38,7 @@ impl FileFinder {
         let mut listings = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let read = || {
             // An archive from Windows unpacks to names in Windows-1252, which is how its text files are read too.
-            let keyed = |name: OsString| (text::decode_name(name.as_encoded_bytes()).to_lowercase(), name);
+            let keyed = |name: OsString| (text::caseless(&text::decode_name(name.as_encoded_bytes())), name);
             // Of names that differ only in case, the first in order is inserted last, and so wins.
             Arc::new(entries_of(folder).into_iter().rev().map(keyed).collect())
         };

@@ -44,6 +44,18 @@ pub(crate) fn output_key(path: &Path) -> Vec<u8> {
     key
 }
 
+/// Returns the parts of the way from the folder `from` to `to`, which are both absolute. If they lie on two drives, the
+/// one part is all of `to`.
+pub(crate) fn relative(from: &Path, to: &Path) -> Vec<String> {
+    let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
+    if shared == 0 {
+        return vec![to.to_string_lossy().into_owned()];
+    }
+    let up = from.components().skip(shared).map(|_| "..".to_owned());
+    up.chain(to.components().skip(shared).map(|part| part.as_os_str().to_string_lossy().into_owned()))
+        .collect()
+}
+
 /// Returns the absolute path at which a file written to `path` would lie, with no link and no `..` left in it.
 pub(crate) fn resolve(path: &Path) -> PathBuf {
     /// Linux gives up after this many links too, which ends a ring of them.

@@ -12,10 +12,10 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::{Error, Result, text};
-pub(crate) use archive::{ARCHIVE_HEAD_BYTES, unpacking_advice};
+pub(crate) use archive::{ARCHIVE_HEAD_BYTES, LFS_ADVICE, is_lfs_pointer, unpacking_advice};
 pub(crate) use edit::{EditedFile, changed_meanwhile};
 pub(crate) use find::{FileFinder, entries_of, find, names_in};
-pub(crate) use guard::{InputFiles, is_same_file, output_key, resolve};
+pub(crate) use guard::{InputFiles, is_same_file, output_key, relative, resolve};
 pub(crate) use mapping::{Mapping, files_cut_short};
 pub(crate) use output::{OutputFile, is_descriptor, is_stdout};
 

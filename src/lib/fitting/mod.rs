@@ -25,6 +25,12 @@ const FEWEST_PIPES: usize = 4;
 /// A pipe may be this many semitones from where the rest of its rank puts it.
 const WIDEST_MISTUNING: f64 = 0.7;
 
+/// Returns the pitch of a recorded pipe's steady tone, if it has one.
+pub(crate) fn pitch_hz(location: crate::formats::odf::Location) -> Option<f64> {
+    let note = note::Note::read(&rank::RecordedPipe { location, key: None, gain: 1.0 }).ok()?;
+    note.spectrum.find_pitch_hz().ok()
+}
+
 /// These options say which rank [`fit_stop`] takes, and what the stop is called.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]

@@ -1,5 +1,7 @@
 //! These types hold what an instrument says about itself. The field names are those of `info --json`.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
 use super::settings::Setting;
@@ -17,6 +19,9 @@ pub(crate) struct Description {
     pub divisions: Vec<DivisionInfo>,
     pub presets: Vec<PresetName>,
     pub settings: Vec<Setting>,
+    /// A sample set says these things about itself: `address`, `builder`, `build_date`, `comments` and `recording`.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub about: BTreeMap<&'static str, String>,
     /// These are all the organs of the package that a sample set came from.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub organs: Vec<PackagedOrgan>,

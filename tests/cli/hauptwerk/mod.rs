@@ -3,5 +3,5 @@
 mod files;
 mod panels;
 mod properties;
-mod set;
+pub mod set;
 mod sound;

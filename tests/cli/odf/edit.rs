@@ -4,7 +4,7 @@ use super::*;
 
 /// Runs an action such as `delete Stop101`, and gives the result, which must be clean.
 #[track_caller]
-fn edited(text: &str, action: &str) -> String {
+pub fn edited(text: &str, action: &str) -> String {
     let (folder, (verb, rest)) = (folder_with(text), action.split_once(' ').unwrap());
     folder.ok(&format!("edit-odf {verb} a.organ {rest}"));
     assert_eq!(codes(&folder, "a.organ"), [""; 0], "{action}");
@@ -13,7 +13,7 @@ fn edited(text: &str, action: &str) -> String {
 
 /// Checks that the text has each run of lines. Lines are given with spaces between them.
 #[track_caller]
-fn assert_has(text: &str, runs: &[&str]) {
+pub fn assert_has(text: &str, runs: &[&str]) {
     for run in runs {
         assert!(text.contains(&run.replace(' ', "\n")), "no {run} in\n{text}");
     }

@@ -1,11 +1,14 @@
 //! These tests cover `check-odf`, `edit-odf` and `info --tree`, on a small organ that is made here.
 
 mod check;
+mod create;
 mod edit;
 mod formats;
 #[cfg(unix)]
 mod in_place;
+mod listen;
 mod properties;
+mod repository;
 
 use crate::support::Folder;
 
@@ -131,5 +134,16 @@ mod packaged {
     #[ignore = "needs Debian's grandorgue-demo"]
     fn the_demo_package_has_no_error_or_warning() {
         Folder::new().ok("check-odf /usr/share/GrandOrgue/packages --deny-warnings");
+    }
+
+    #[test]
+    #[ignore = "needs Debian's grandorgue-demo"]
+    fn listening_to_the_demo_package_finds_only_its_uneven_octavin() {
+        let said =
+            Folder::new().ok("check-odf /usr/share/GrandOrgue/packages --listen --format short").text();
+        assert!(
+            said.lines().all(|line| line.contains("uneven-level") && line.contains("Octavin2")),
+            "{said}"
+        );
     }
 }

@@ -40,6 +40,69 @@ fn edits(folder: &Folder, section: Index, number: u8) -> Vec<Edit> {
     ]
 }
 
+/// Returns an edit that gives values, makes sections or links them. Most parents are chosen among those that may fit.
+fn building_edit(folder: &Folder, (action, section, other): (u8, Index, Index)) -> Edit {
+    const KINDS: &str = "manual pedal windchest enclosure tremulant switch rank stop coupler divisional general \
+                         reversible-piston divisional-coupler panel element label image";
+    let all = sections(folder);
+    let among = |stems: &[&str], index: Index| {
+        let fits = |name: &&String| stems.contains(&name.trim_end_matches(|c: char| c.is_ascii_digit()));
+        index.get(&all.iter().filter(fits).collect::<Vec<_>>()).to_string()
+    };
+    let any = section.get(&all).clone();
+    let child =
+        among(&["Rank", "Switch", "Tremulant", "Enclosure", "Stop", "Manual", "Coupler", "General"], section);
+    let parent = among(&["Stop", "Switch", "Manual", "WindchestGroup", "Panel", "Organ"], other);
+    match action {
+        0 => Edit::Add(
+            section.get(&KINDS.split(' ').collect::<Vec<_>>()).to_string(),
+            Some(parent),
+            Vec::new(),
+        ),
+        1 => Edit::Add(section.get(&KINDS.split(' ').collect::<Vec<_>>()).to_string(), None, Vec::new()),
+        2 => Edit::Clone(any, None, Vec::new()),
+        3 => Edit::Clone(child, Some(parent), vec![("Name".into(), "Copy".into())]),
+        4..=6 => Edit::Link(child, vec![parent]),
+        7..=9 => Edit::Unlink(child, vec![parent]),
+        10 | 11 => Edit::Move(child, parent),
+        12 => Edit::Set(
+            among(&["Rank", "WindchestGroup"], section),
+            vec![("Gain".into(), other.index(60).to_string())],
+        ),
+        13 => Edit::Unset(among(&["Rank"], section), vec!["Pipe013".into()]),
+        14 => Edit::Replace("Flute".into(), "Flauto".into(), Vec::new()),
+        _ => Edit::Delete(any),
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn a_row_of_building_edits_leaves_no_error_and_no_warning(
+        is_old: bool,
+        steps in prop::collection::vec((0..16_u8, any::<Index>(), any::<Index>()), 25),
+    ) {
+        let folder = folder_with(if is_old { old_organ() } else { organ() });
+        for step in steps {
+            let (edit, before) = (building_edit(&folder, step), folder.read("a.organ"));
+            if let Err(refusal) = apply(&folder, &edit) {
+                prop_assert_eq!(folder.read("a.organ"), before);
+                // Only a value of the user's own, or a limit, may be left for the last check to catch.
+                let cause = refusal.to_string();
+                let is_fair = matches!(edit, Edit::Set(..) | Edit::Unset(..)) || cause.contains("[Organ], NumberOf") || cause.contains("in [Switch");
+                prop_assert!(!cause.contains("would not load") || is_fair, "{:?}: {}", edit, cause);
+            }
+            // A piston is rightly warned of once a switch drives its stop.
+            let mut options = CheckOptions::default();
+            options.allow.push(odf::Code::ReadOnlyTarget);
+            let report = odf::check(&[folder.path("a.organ")], &options);
+            let faults: Vec<_> = report.files[0].diagnostics.iter().filter(|it| it.severity != Severity::Note).collect();
+            prop_assert!(faults.is_empty(), "{:?}: {:?}", edit, faults.iter().map(|it| (&it.section, &it.message)).collect::<Vec<_>>());
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(150))]
 

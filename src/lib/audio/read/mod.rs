@@ -218,12 +218,11 @@ pub(crate) fn decode_part(
     }
 }
 
-fn what_else(bytes: &[u8]) -> &'static str {
+fn what_else(bytes: &[u8]) -> String {
     match bytes {
-        [] => ": it is empty",
-
-        _ if bytes.starts_with(b"version https://git-lfs") => ": it is a Git LFS pointer; run 'git lfs pull'",
-        _ => "",
+        [] => ": it is empty".into(),
+        _ if crate::files::is_lfs_pointer(bytes) => format!(": {}", crate::files::LFS_ADVICE),
+        _ => String::new(),
     }
 }
 

@@ -63,6 +63,15 @@ pub(crate) fn load(definition: &Path, settings: Option<&Path>) -> Result<SampleS
     Ok(set)
 }
 
+/// Converts a definition in memory so that it can be checked. Returns the organ file, the folder at which its paths
+/// start, and the warnings. With `no_files`, no sample needs to be there.
+pub(super) fn for_checking(definition: &Path, no_files: bool) -> Result<(Document, PathBuf, Vec<String>)> {
+    let absent = if no_files { convert::Absent::Expected } else { convert::Absent::KeepPath };
+    let (document, summary, base) =
+        to_document(definition, folder_of(definition), &Default::default(), absent)?;
+    Ok((document, base, summary.warnings))
+}
+
 /// Converts a definition to a document. Returns it with the summary, and with the folder at which its paths start.
 fn to_document(
     path: &Path,

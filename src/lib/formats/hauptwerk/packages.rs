@@ -159,12 +159,5 @@ pub(super) fn root_of(definition: &Path) -> PathBuf {
 }
 
 fn relative(from: &Path, to: &Path) -> String {
-    let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
-    if shared == 0 {
-        // They lie on two drives.
-        return to.to_string_lossy().into_owned();
-    }
-    let up = from.components().skip(shared).map(|_| "..".into());
-    let down = to.components().skip(shared).map(|part| part.as_os_str().to_string_lossy());
-    up.chain(down).collect::<Vec<_>>().join("\\")
+    crate::files::relative(from, to).join("\\")
 }

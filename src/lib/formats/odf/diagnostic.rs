@@ -69,12 +69,14 @@ codes! {
         UnusedSection "unused-section" SavedSettings "saved-settings" SkippedEntry "skipped-entry"
         ReadOnlyTarget "read-only-target" ReferenceCycle "reference-cycle" NoIndependentRelease "no-independent-release"
         DroppedLoop "dropped-loop" PackageFlaw "package-flaw" IgnoredByTarget "ignored-by-target"
+        WrongPitch "wrong-pitch" SilentSample "silent-sample" ClippedSample "clipped-sample" LoopClick "loop-click"
+        UnevenLevel "uneven-level" ReleaseMismatch "release-mismatch" DamagedSample "damaged-sample"
     }
     Note {
         NeedsNewer "needs-newer" UntidyText "untidy-text" IgnoredKey "ignored-key" InfoFile "info-file"
         SampleChoice "sample-choice" Retuning "retuning" AbsolutePath "absolute-path"
         InDependency "in-dependency" SilentKeys "silent-keys" UnusedObject "unused-object"
-        OddReference "odd-reference" TooMany "too-many" SettingsFile "settings-file"
+        OddReference "odd-reference" TooMany "too-many" SettingsFile "settings-file" Conversion "conversion"
     }
 }
 

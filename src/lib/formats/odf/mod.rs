@@ -25,10 +25,10 @@ pub(crate) mod saved_settings;
 mod storage;
 
 pub(crate) use check::has_room_for_crossfade;
-pub use check::{CheckOptions, Target, check};
+pub use check::{CheckOptions, Exclusion, Target, check, check_with_progress};
 pub use diagnostic::{Code, Diagnostic, Severity};
 pub(crate) use document::Document;
-pub use edit::{Edit, edit, tree};
+pub use edit::{Edit, Edited, Matches, Outline, edit, edit_and_tell, find, new_organ, tree};
 pub use report::{FileReport, Format, Report};
 pub(crate) use sample_set::{SampleSet, is_organ, load};
 pub(crate) use storage::Location;

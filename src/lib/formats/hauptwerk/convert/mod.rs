@@ -41,6 +41,8 @@ pub(super) enum Absent {
     Silence,
     /// The path is kept, so that the player will name it if a piece needs it.
     KeepPath,
+    /// The path is kept, and nothing is said, since the definition is checked without its files.
+    Expected,
 }
 
 /// These index the tables by the cells that they are searched by.

@@ -63,7 +63,7 @@ impl Converter<'_> {
         if let Some((sample, _)) = probes.par_iter().find_first(|(_, path)| is_sealed(path)) {
             return encrypted(&sample.file);
         }
-        if self.files.paths.is_empty() && sounds.count() > 0 {
+        if self.files.paths.is_empty() && sounds.count() > 0 && self.absent != Absent::Expected {
             let cause = format!("none of its samples is there: {}", self.absences().join("; "));
             return Err(ParseError::whole(cause).in_file(definition));
         }
@@ -79,7 +79,7 @@ impl Converter<'_> {
         let sample = self.index.samples.get(id);
         self.files.dangling += usize::from(sample.is_none());
         sample
-            .filter(|_| self.absent == Absent::KeepPath)
+            .filter(|_| self.absent != Absent::Silence)
             .map(|it| self.packages.presumed(it.package, &it.file))
     }
 
@@ -144,7 +144,7 @@ impl Converter<'_> {
                 listed(&cramped)
             ));
         }
-        let absences = self.absences();
+        let absences = if self.absent == Absent::Expected { Vec::new() } else { self.absences() };
         let warnings = &mut self.notes.warnings;
         warnings.extend(absences);
         if self.files.dangling > 0 {

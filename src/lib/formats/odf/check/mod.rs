@@ -1,6 +1,9 @@
 //! This module gives GrandOrgue's verdict on organ files and packages, with every fault in one run.
 
 mod built_in;
+mod hauptwerk;
+mod inputs;
+mod listen;
 mod loops;
 mod package;
 mod panels;
@@ -13,7 +16,8 @@ mod syntax;
 mod unused;
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -24,9 +28,12 @@ use super::report::{FileReport, Report};
 use super::saved_settings::{self, SavedSettings};
 use super::storage::{Package, Storage, split_member};
 use crate::{Error, Place, Result, files};
+pub use inputs::Exclusion;
 pub(crate) use loops::has_room_for_crossfade;
 pub(super) use panels::{OBJECT_TYPES, OLD_LISTS, setter_look};
 use paths::Finder;
+use samples::Usable;
+pub(super) use samples::probe;
 
 /// The target is the release of GrandOrgue that must load the organ.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,15 +58,59 @@ pub struct CheckOptions {
     pub allow: Vec<Code>,
     /// If this is set, each organ file is first rewritten with the repairs that have one right answer.
     pub fix: bool,
+    /// If this is set, the samples are decoded, and what sounds wrong in them is a warning.
+    pub listen: bool,
+    /// Files that match one of these are left out.
+    pub exclude: Vec<Exclusion>,
+    /// If this is set, the paths are the files that a commit changes. What is checked is then each organ under the
+    /// current directory that is among them, names one of them, or names a file that is gone.
+    pub paths_are_changes: bool,
 }
 
-/// Checks organ files, packages, and all of both under directories, in parallel.
+/// This counts the samples that have been listened to, over all organs.
+struct Progress<'a> {
+    tell: &'a (dyn Fn(usize, usize) + Sync),
+    done: AtomicUsize,
+    total: AtomicUsize,
+}
+
+impl<'a> Progress<'a> {
+    fn new(tell: &'a (dyn Fn(usize, usize) + Sync)) -> Self {
+        Self { tell, done: 0.into(), total: 0.into() }
+    }
+
+    fn expect(&self, count: usize) {
+        self.total.fetch_add(count, Relaxed);
+    }
+
+    fn advance(&self) {
+        (self.tell)(self.done.fetch_add(1, Relaxed) + 1, self.total.load(Relaxed));
+    }
+}
+
+/// A job is one run of the checker.
+struct Job<'a> {
+    options: &'a CheckOptions,
+    progress: Progress<'a>,
+}
+
+/// Checks organ files, packages, their indexes, Hauptwerk definitions, and all of these under directories, in parallel.
 ///
 /// A path that cannot be read is a finding like any other.
 pub fn check(paths: &[impl AsRef<Path>], options: &CheckOptions) -> Report {
-    let inputs: Vec<_> = paths.iter().flat_map(|path| expand(path.as_ref())).collect();
-    let check_one = |(path, error): (PathBuf, Option<Error>)| {
-        let checked = error.map_or_else(|| check_file(&path, options), Err);
+    check_with_progress(paths, options, &|_, _| {})
+}
+
+/// Checks as [`check`] does. While it listens, it tells `progress` how many samples are done and how many it knows of.
+pub fn check_with_progress(
+    paths: &[impl AsRef<Path>],
+    options: &CheckOptions,
+    progress: &(dyn Fn(usize, usize) + Sync),
+) -> Report {
+    let inputs = inputs::list(&paths.iter().map(AsRef::as_ref).collect::<Vec<_>>(), options);
+    let job = Job { options, progress: Progress::new(progress) };
+    let check_one = |(path, error): inputs::Input| {
+        let checked = error.map_or_else(|| check_file(&path, &job), Err);
         let (mut diagnostics, repairs) =
             checked.unwrap_or_else(|error| (vec![failure(Code::Unreadable, error)], 0));
         diagnostics.retain(|diagnostic| !options.allow.contains(&diagnostic.code));
@@ -70,22 +121,7 @@ pub fn check(paths: &[impl AsRef<Path>], options: &CheckOptions) -> Report {
         1 => inputs.into_iter().map(check_one).collect(),
         _ => inputs.into_par_iter().map(check_one).collect(),
     };
-    Report { files }
-}
-
-fn expand(path: &Path) -> Vec<(PathBuf, Option<Error>)> {
-    if !path.is_dir() {
-        return vec![(path.to_owned(), None)];
-    }
-    let mut found = files::search(path, &["organ", "orgue"]);
-    if found.is_empty() {
-        found.push(Err(Error::unsupported(path, "holds no .organ or .orgue file")));
-    }
-    let with_path = |error: Error| match &error {
-        Error::Io { path, .. } => (path.clone(), Some(error)),
-        _ => (path.to_owned(), Some(error)),
-    };
-    found.into_iter().map(|found| found.map_or_else(with_path, |path| (path, None))).collect()
+    Report { files, known: 0 }
 }
 
 /// Turns an error into a finding, without the path that the report has anyway.
@@ -103,15 +139,26 @@ fn failure(code: Code, error: Error) -> Diagnostic {
 }
 
 /// Checks one organ file or package. Returns the findings, and the number of repairs that were made.
-fn check_file(path: &Path, options: &CheckOptions) -> Result<(Vec<Diagnostic>, usize)> {
+fn check_file(path: &Path, job: &Job<'_>) -> Result<(Vec<Diagnostic>, usize)> {
+    const HEAD_BYTES: u64 = 1024;
+    let options = job.options;
     if let Some((package, member)) = split_member(path) {
-        return Ok((package::check(&package, Some(&member), options), 0));
+        return Ok((package::check(&package, Some(&member), job), 0));
     }
     if path.is_file() {
-        let head = files::read_head(path, files::ARCHIVE_HEAD_BYTES)?;
+        let head = files::read_head(path, HEAD_BYTES)?;
+        if files::is_lfs_pointer(&head) {
+            return Err(Error::unsupported(path, files::LFS_ADVICE));
+        }
+        if inputs::is_index(path) {
+            return Ok((package::check_unpacked_index(path)?, 0));
+        }
+        if crate::formats::hauptwerk::recognises(path, &head) {
+            return Ok((hauptwerk::check(path, job)?, 0));
+        }
         let is_archive = Package::is_zip(&head) || files::unpacking_advice(&head).is_some();
         if is_archive || files::has_extension(path, &["orgue"]) {
-            return Ok((package::check(path, None, options), 0));
+            return Ok((package::check(path, None, job), 0));
         }
         if files::has_extension(path, &[saved_settings::EXTENSION]) {
             let message = "this holds settings that GrandOrgue has saved, and only their voicing is checked";
@@ -124,7 +171,7 @@ fn check_file(path: &Path, options: &CheckOptions) -> Result<(Vec<Diagnostic>, u
     let original = (options.fix && files::has_extension(path, &["organ"])).then(|| bytes.clone());
     let document = Document::parse(bytes).map_err(|error| error.in_file(path))?;
     let storage = Storage::beside(path);
-    let diagnose = |document: &Document| diagnose(document, Finder::new(&storage, document), options);
+    let diagnose = |document: &Document| diagnose(document, Finder::new(&storage, document), job);
     if let Some(original) = original {
         repair::fix(path, &original, &document, &options.allow, diagnose)
     } else {
@@ -136,6 +183,12 @@ fn check_file(path: &Path, options: &CheckOptions) -> Result<(Vec<Diagnostic>, u
 /// pipe.
 pub(super) fn walk_with_pictures<'a>(document: &'a Document, storage: &Storage) -> Walk<'a> {
     walk(document, Some(&mut Finder::new(storage, document)), Target::default())
+}
+
+/// Returns all the findings of a plain check, for an organ that is only in memory.
+pub(super) fn findings_of(document: &Document, storage: &Storage) -> Vec<Diagnostic> {
+    let job = Job { options: &CheckOptions::default(), progress: Progress::new(&|_, _| {}) };
+    diagnose(document, Finder::new(storage, document), &job)
 }
 
 /// Walks all of a document as GrandOrgue does, panels included.
@@ -152,7 +205,8 @@ fn walk<'a>(document: &'a Document, finder: Option<&mut Finder<'_>>, target: Tar
     walk
 }
 
-fn diagnose(document: &Document, mut finder: Finder<'_>, options: &CheckOptions) -> Vec<Diagnostic> {
+fn diagnose(document: &Document, mut finder: Finder<'_>, job: &Job<'_>) -> Vec<Diagnostic> {
+    let options = job.options;
     if document.section("Organ").is_none() && document.sections.is_empty() {
         return vec![syntax::no_sections(document)];
     }
@@ -165,7 +219,14 @@ fn diagnose(document: &Document, mut finder: Finder<'_>, options: &CheckOptions)
     unused::report(&mut walk.reader);
     syntax::report(&mut walk.reader);
     if let Some(finder) = finder {
-        samples::check(&mut walk, finder);
+        let usable = samples::check(&mut walk.reader, &walk.organ, finder);
+        let heard =
+            if options.listen { listen::listen(&walk.organ, &usable, &job.progress) } else { Vec::new() };
+        for (entry, finding) in
+            heard.into_iter().filter_map(|(line, it)| Some((document.entry_on_line(line)?, it)))
+        {
+            walk.reader.findings.add(finding.at_value(document, entry));
+        }
     }
     in_order(walk.reader.findings)
 }

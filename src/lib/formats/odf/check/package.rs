@@ -1,4 +1,5 @@
-//! This file checks a package: its ZIP directory, its index, and every organ that the index lists.
+//! This file checks a package: its ZIP directory, its index, and every organ that the index lists. It also checks an
+//! index that has not been packed yet.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -6,8 +7,8 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::paths::Finder;
-use super::{CheckOptions, diagnose, failure, in_order, syntax};
-use crate::files::MIB;
+use super::{Job, diagnose, failure, in_order, syntax};
+use crate::files::{self, MIB};
 use crate::formats::odf::diagnostic::{Code, Diagnostic};
 use crate::formats::odf::document::{Document, SIZE_LIMIT};
 use crate::formats::odf::keys::index;
@@ -18,7 +19,7 @@ use crate::formats::odf::storage::{INDEX, Member, Package, Storage};
 const TEXT_LIMIT: u64 = 2 * SIZE_LIMIT;
 
 /// Checks a package with all its organs, or with the `only` one that is named.
-pub(super) fn check(path: &Path, only: Option<&str>, options: &CheckOptions) -> Vec<Diagnostic> {
+pub(super) fn check(path: &Path, only: Option<&str>, job: &Job<'_>) -> Vec<Diagnostic> {
     let storage = match Package::open(path) {
         Ok(package) => Storage::Package(Box::new(package)),
         Err(error) => return vec![failure(Code::BadPackage, error)],
@@ -27,10 +28,10 @@ pub(super) fn check(path: &Path, only: Option<&str>, options: &CheckOptions) -> 
     let refusals = package.refusals.iter().map(|cause| Diagnostic::new(Code::BadPackage, cause));
     let mut found: Vec<_> =
         refusals.chain(package.flaws.iter().map(|cause| Diagnostic::new(Code::PackageFlaw, cause))).collect();
-    if !options.no_files {
+    if !job.options.no_files {
         found.extend(damaged_members(package));
     }
-    if let Err(fatal) = check_organs(&storage, package, only, options, &mut found) {
+    if let Err(fatal) = check_organs(&storage, package, only, job, &mut found) {
         found.push(*fatal);
     }
     found
@@ -54,13 +55,14 @@ fn check_organs(
     storage: &Storage,
     package: &Package,
     only: Option<&str>,
-    options: &CheckOptions,
+    job: &Job<'_>,
     found: &mut Vec<Diagnostic>,
 ) -> Result<(), Box<Diagnostic>> {
     let index_file = package.find_exactly(INDEX).ok_or_else(|| no_index(package))?;
     let index = read(package, index_file)?;
     let mut reader = Reader::new(&index);
-    let mut organs = read_index(&mut reader, package);
+    let names = read_index(&mut reader, |name| Some(package.find_loosely(name)?.name.clone()));
+    let mut organs: Vec<&Member> = names.iter().filter_map(|name| package.find_loosely(name)).collect();
     if let Some(name) = only {
         let absent = || Diagnostic::new(Code::Unreadable, format!("the package holds no '{name}'"));
         organs = vec![package.find_loosely(name).ok_or_else(absent)?];
@@ -76,7 +78,7 @@ fn check_organs(
                 format!("the organ files unpack to more than the limit of {} MiB", TEXT_LIMIT / MIB);
             return Err(Diagnostic::new(Code::BadPackage, message).into());
         }
-        let findings = diagnose(&document, Finder::new(storage, &document), options);
+        let findings = diagnose(&document, Finder::new(storage, &document), job);
         found.extend(findings.into_iter().map(|finding| within(member, finding)));
     }
     Ok(())
@@ -106,8 +108,28 @@ fn read(package: &Package, member: &Member) -> Result<Document, Box<Diagnostic>>
         .map_err(|error| within(member, failure(Code::Unreadable, error)).into())
 }
 
-/// Reads a package's index. Returns each organ file once.
-fn read_index<'p>(reader: &mut Reader<'_>, package: &'p Package) -> Vec<&'p Member> {
+/// Checks the index of a folder that is to be packed. The folder's organs are checked as files of their own.
+pub(super) fn check_unpacked_index(path: &Path) -> crate::Result<Vec<Diagnostic>> {
+    let index = Document::parse(files::read(path, SIZE_LIMIT)?).map_err(|error| error.in_file(path))?;
+    let folder = files::resolve(path).parent().map(Path::to_owned).unwrap_or_default();
+    let mut reader = Reader::new(&index);
+    let within = |name: &str| {
+        let found = files::resolve(&files::find(&folder, name).filter(|it| it.is_file())?);
+        found.starts_with(&folder).then(|| files::relative(&folder, &found).join("/"))
+    };
+    read_index(&mut reader, within);
+    syntax::report(&mut reader);
+    if path.file_name().is_some_and(|name| name != INDEX) {
+        reader
+            .findings
+            .add(Diagnostic::new(Code::PathCase, format!("a package needs this file spelled {INDEX}")));
+    }
+    Ok(in_order(reader.findings).into_iter().map(|finding| Diagnostic { repair: None, ..finding }).collect())
+}
+
+/// Reads a package's index, and returns the name of each organ file once. `spelling` gives the true name of a file,
+/// with `/` between its parts.
+fn read_index(reader: &mut Reader<'_>, spelling: impl Fn(&str) -> Option<String>) -> Vec<String> {
     reader.is_case_exact = true;
     reader.enter("General".into(), None);
     reader.check(&[&index::TITLE]);
@@ -119,14 +141,13 @@ fn read_index<'p>(reader: &mut Reader<'_>, package: &'p Package) -> Vec<&'p Memb
         reader.enter(format!("Organ{number:03}"), organs.entry);
         reader.check(&[&index::CHURCH_NAME]);
         let Some((name, entry)) = reader.text_entry(&index::FILE) else { continue };
-        let member = package.find_loosely(name);
-        if package.find_exactly(name).is_none() {
-            let hint = member
-                .map(|member| format!("; write {}", member.name.replace('/', "\\")))
-                .unwrap_or_default();
+        let member = spelling(name);
+        let right = member.as_ref().map(|member| member.replace('/', "\\"));
+        if right.as_deref() != Some(name) {
+            let hint = right.map(|right| format!("; write {right}")).unwrap_or_default();
             reader.report(entry, Code::MissingFile, format!("the package holds no such file{hint}"));
         }
-        members.extend(member.filter(|member| seen.insert(&member.name)));
+        members.extend(member.filter(|member| seen.insert(member.clone())));
     }
     for number in 1..=dependencies.last(reader.document, "Dependency") {
         reader.enter(format!("Dependency{number:03}"), dependencies.entry);

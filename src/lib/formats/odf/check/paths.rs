@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::spelling::Speller;
-use crate::files;
 use crate::formats::odf::diagnostic::{Code, Diagnostic, shortened};
 use crate::formats::odf::document::{Document, TextEncoding};
 use crate::formats::odf::storage::{Location, Package, Storage};
+use crate::{files, text};
 
 /// A miss says why a path leads to no file.
 #[derive(Clone)]
@@ -26,6 +26,11 @@ impl Miss {
         Self { code, message, help: None, right_path: None, cause: shortened(path) }
     }
 
+    /// Makes a miss for a file that is there but cannot be used. All files that Git LFS has not fetched have one cause.
+    pub fn of_content(code: Code, path: &str, message: String) -> Self {
+        Self::new(code, if message.contains(files::LFS_ADVICE) { files::LFS_ADVICE } else { path }, message)
+    }
+
     fn missing(path: &str) -> Self {
         match path {
             "" => Self::new(Code::MissingFile, path, "the path is empty".into()),
@@ -34,6 +39,13 @@ impl Miss {
     }
 
     fn respelled(path: &str, message: &str, right_path: String) -> Self {
+        if !text::is_composed(&right_path) && text::is_composed(path) {
+            let message =
+                format!("'{}' is there, but with its accents decomposed as macOS does", shortened(path));
+            let help =
+                "rename it to composed Unicode (NFC), as `convmv -r -f utf8 -t utf8 --nfc` does".into();
+            return Self { help: Some(help), ..Self::new(Code::PathCase, "decomposed", message) };
+        }
         let miss = Self::new(Code::PathCase, path, format!("'{}' {message}", shortened(path)));
         Self { help: Some(format!("write {right_path}")), right_path: Some(right_path), ..miss }
     }
@@ -152,7 +164,7 @@ impl<'a> Finder<'a> {
         if !self.listings.contains_key(folder) {
             let names = files::names_in(folder);
             let by_lower_case =
-                names.iter().enumerate().rev().map(|(index, name)| (name.to_lowercase(), index)).collect();
+                names.iter().enumerate().rev().map(|(index, name)| (text::caseless(name), index)).collect();
             self.listings.insert(folder.to_owned(), Listing { names, by_lower_case });
         }
         let listing = &self.listings[folder];
@@ -160,8 +172,8 @@ impl<'a> Finder<'a> {
             return Some(name.to_owned());
         }
         let other_case =
-            listing.by_lower_case.get(&name.to_lowercase()).map(|&index| listing.names[index].clone());
-        // A folder may be closed to listing, or keep accents in another normal form.
+            listing.by_lower_case.get(&text::caseless(name)).map(|&index| listing.names[index].clone());
+        // A folder may be closed to listing.
         other_case.or_else(|| folder.join(name).exists().then(|| name.to_owned()))
     }
 

@@ -9,14 +9,16 @@ use super::loops::{LoopFault, attack_faults, release_fault};
 use super::paths::{Finder, Miss, is_absolute};
 use crate::audio::read::{self, Codec, PcmEncoding, SampleInfo};
 use crate::formats::odf::diagnostic::{Code, Diagnostic, shortened};
-use crate::formats::odf::model::{FileName, Pipe, Release, SampledPipe};
-use crate::formats::odf::read::{Reader, Walk};
+use crate::formats::odf::model::{Attack, FileName, Organ, Pipe, Release, SampledPipe};
+use crate::formats::odf::read::Reader;
 use crate::formats::odf::storage::Location;
 
-type Probed<'a> = HashMap<&'a str, Result<SampleInfo, Box<Miss>>>;
+type Probed<'a> = HashMap<&'a str, Result<(Location, SampleInfo), Box<Miss>>>;
+/// These are the samples that GrandOrgue can open, by their paths in the organ file.
+pub(super) type Usable<'a> = HashMap<&'a str, (Location, SampleInfo)>;
 
-pub(super) fn check(walk: &mut Walk<'_>, finder: &mut Finder<'_>) {
-    let ranks = walk.organ.ranks.iter();
+pub(super) fn check<'a>(reader: &mut Reader<'_>, organ: &'a Organ, finder: &mut Finder<'_>) -> Usable<'a> {
+    let ranks = organ.ranks.iter();
     let pipes: Vec<(i32, &SampledPipe)> = ranks
         .flat_map(|rank| (rank.first_note..).zip(&rank.pipes))
         .filter_map(|(note, pipe)| if let Pipe::Sampled(pipe) = pipe { Some((note, &**pipe)) } else { None })
@@ -26,17 +28,20 @@ pub(super) fn check(walk: &mut Walk<'_>, finder: &mut Finder<'_>) {
         located.entry(file.path.as_str()).or_insert_with(|| finder.find(&file.path));
     }
     let probe_one = |(path, location): (_, Result<Location, _>)| {
-        let bad = |cause| Miss::new(Code::BadSample, path, format!("'{}': {cause}", shortened(path))).into();
-        (path, location.and_then(|location| probe(&location).map_err(bad)))
+        let bad = |cause: String| {
+            Miss::of_content(Code::BadSample, path, format!("'{}': {cause}", shortened(path))).into()
+        };
+        (path, location.and_then(|location| probe(&location).map(|info| (location, info)).map_err(bad)))
     };
     let probed: Probed<'_> = located.into_par_iter().map(probe_one).collect();
     // After an error, notes and inherited values are not to be trusted.
-    let advises = !walk.reader.findings.has_errors();
+    let advises = !reader.findings.has_errors();
     for (note, pipe) in pipes {
-        if loads(&mut walk.reader, pipe, &probed) && advises {
-            advise(&mut walk.reader, note, pipe, &probed);
+        if loads(reader, pipe, &probed) && advises {
+            advise(reader, note, pipe, &probed);
         }
     }
+    probed.into_iter().filter_map(|(path, probed)| Some((path, probed.ok()?))).collect()
 }
 
 fn files_of(pipe: &SampledPipe) -> impl Iterator<Item = &FileName> {
@@ -44,7 +49,7 @@ fn files_of(pipe: &SampledPipe) -> impl Iterator<Item = &FileName> {
 }
 
 /// Reads a sample's headers, and refuses the kinds of file that our player reads but GrandOrgue does not.
-fn probe(location: &Location) -> Result<SampleInfo, String> {
+pub(in crate::formats::odf) fn probe(location: &Location) -> Result<SampleInfo, String> {
     let bytes = location.map().map_err(|error| failure(Code::BadSample, error).message)?;
     let info = read::probe(&bytes).map_err(|fault| fault.cause)?;
     let refused = match info.encoding {
@@ -70,8 +75,8 @@ fn loads(reader: &mut Reader<'_>, pipe: &SampledPipe, probed: &Probed<'_>) -> bo
     for (attack, release) in attacks.chain(pipe.releases.iter().map(|release| (None, release))) {
         let Some(entry) = document.entry_on_line(release.file.line) else { continue };
         let faults = match (&probed[release.file.path.as_str()], attack) {
-            (Ok(info), Some(attack)) => attack_faults(attack, pipe.voicing.is_percussive, info),
-            (Ok(info), None) => release_fault(release, info).into_iter().collect(),
+            (Ok((_, info)), Some(attack)) => attack_faults(attack, pipe.voicing.is_percussive, info),
+            (Ok((_, info)), None) => release_fault(release, info).into_iter().collect(),
             (Err(miss), _) => {
                 reader.findings.add(miss.at(document, entry));
                 all_load = false;
@@ -89,11 +94,33 @@ fn loads(reader: &mut Reader<'_>, pipe: &SampledPipe, probed: &Probed<'_>) -> bo
             reader.report(own_entry.unwrap_or(entry), code, message);
         }
     }
+    if all_load && let Some((attack, message)) = mixed_loops(pipe, probed) {
+        document
+            .entry_on_line(attack.line)
+            .into_iter()
+            .for_each(|entry| reader.report(entry, Code::BadLoop, message));
+        return false;
+    }
     all_load
 }
 
+/// Returns an attack that has loops where the pipe's first has none, or the reverse. GrandOrgue refuses such a pipe.
+fn mixed_loops<'p>(pipe: &'p SampledPipe, probed: &Probed<'_>) -> Option<(&'p FileName, &'static str)> {
+    let is_looped = |attack: &Attack| {
+        let has_own = |(_, info): &(_, SampleInfo)| info.markers.loops.iter().any(|it| it.fits(info.frames));
+        !attack.loops.is_empty() || probed[attack.file().path.as_str()].as_ref().is_ok_and(has_own)
+    };
+    let (first, further) = pipe.attacks.split_first().filter(|_| !pipe.voicing.is_percussive)?;
+    let odd = further.iter().find(|it| is_looped(it) != is_looped(first))?;
+    let message = match is_looped(odd) {
+        true => "this attack has a loop but the pipe's first has none; all must have one, or none",
+        false => "this attack has no loop but the pipe's first has one; all must have one, or none",
+    };
+    Some((odd.file(), message))
+}
+
 fn advise(reader: &mut Reader<'_>, note: i32, pipe: &SampledPipe, probed: &Probed<'_>) {
-    let info = |file: &FileName| probed[file.path.as_str()].as_ref().ok();
+    let info = |file: &FileName| probed[file.path.as_str()].as_ref().ok().map(|(_, info)| info);
     let document = reader.document;
     let own_file = pipe.attacks[0].file();
     let Some(entry) = document.entry_on_line(own_file.line) else { return };

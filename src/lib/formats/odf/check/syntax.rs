@@ -2,7 +2,7 @@
 
 use crate::formats::odf::diagnostic::{Code, Diagnostic, Findings, shortened};
 use crate::formats::odf::document::{Document, Flaw, Span, TextEncoding};
-use crate::formats::odf::keys::Type;
+use crate::formats::odf::keys::{Key, Type};
 use crate::formats::odf::read::Reader;
 
 pub(super) fn no_sections(document: &Document) -> Diagnostic {
@@ -14,7 +14,7 @@ pub(super) fn no_sections(document: &Document) -> Diagnostic {
 pub(super) fn report(reader: &mut Reader<'_>) {
     let document = reader.document;
     let findings = &mut reader.findings;
-    encoding(document).into_iter().for_each(|finding| findings.add(finding));
+    encoding(document, &reader.roles).into_iter().for_each(|finding| findings.add(finding));
     if document.has_cr_lines {
         let message = "the lines end in CR alone, so GrandOrgue sees the file as one line";
         findings.add(Diagnostic::new(Code::BadEncoding, message).help("save it with LF or CRLF line ends"));
@@ -26,16 +26,21 @@ pub(super) fn report(reader: &mut Reader<'_>) {
     trailing_comments(reader);
 }
 
-fn encoding(document: &Document) -> Option<Diagnostic> {
+fn encoding(document: &Document, roles: &[Option<&Key>]) -> Option<Diagnostic> {
     Some(match document.encoding {
         TextEncoding::Latin1 | TextEncoding::Utf8 => return None,
         TextEncoding::UnmarkedUtf8 => {
             let line = (1..=document.line_count())
                 .find(|&line| !document.slice(document.content(line)).is_ascii())?;
             let message = "the file is UTF-8 without a byte-order mark, so GrandOrgue reads it as Latin-1";
-            Diagnostic::new(Code::UnmarkedUtf8, message).at_line(document, line).help(
+            let finding = Diagnostic::new(Code::UnmarkedUtf8, message).help(
                 "accents in names and paths come out garbled; add the mark with `edit-odf encode FILE utf8`",
-            )
+            );
+            match (0..roles.len()).find(|&entry| roles[entry].is_some() && !document.value(entry).is_ascii())
+            {
+                Some(spoiled) => finding.at_value(document, spoiled),
+                None => finding.at_line(document, line),
+            }
         }
         TextEncoding::MarkedLatin1 { line } => Diagnostic::new(
             Code::BadEncoding,

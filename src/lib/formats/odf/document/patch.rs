@@ -6,15 +6,17 @@ use crate::error::ParseError;
 pub(crate) struct Patch<'a> {
     document: &'a Document,
     changes: Vec<(Span, String)>,
+    /// These are the lines of new sections, which must follow any new keys at the same place.
+    section_lines: Vec<(Span, String)>,
 }
 
 impl<'a> Patch<'a> {
     pub fn new(document: &'a Document) -> Self {
-        Self { document, changes: Vec::new() }
+        Self { document, changes: Vec::new(), section_lines: Vec::new() }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.changes.is_empty()
+        self.changes.is_empty() && self.section_lines.is_empty()
     }
 
     pub fn replace(&mut self, span: Span, text: impl Into<String>) {
@@ -43,6 +45,15 @@ impl<'a> Patch<'a> {
 
     /// Adds a line, with the same line ending as its neighbour.
     pub fn insert_after(&mut self, line: u32, text: &str) {
+        self.changes.push(self.insertion(line, text));
+    }
+
+    /// Adds a line of a new section.
+    pub fn insert_section_line(&mut self, line: u32, text: &str) {
+        self.section_lines.push(self.insertion(line, text));
+    }
+
+    fn insertion(&self, line: u32, text: &str) -> (Span, String) {
         let document = self.document;
         let ending =
             |line| document.slice(Span { start: document.line(line).end, ..document.whole_line(line) });
@@ -51,11 +62,12 @@ impl<'a> Patch<'a> {
             "" => [if ending(1).is_empty() { "\n" } else { ending(1) }, text].concat(),
             ending => [text, ending].concat(),
         };
-        self.changes.push((Span { start: end, end }, text));
+        (Span { start: end, end }, text)
     }
 
     /// Returns the changed document. Of changes that overlap, the one that starts first and reaches furthest counts.
     pub fn apply(mut self) -> Result<Document, ParseError> {
+        self.changes.append(&mut self.section_lines);
         self.changes.sort_by_key(|(span, _)| (span.start, span.start != span.end, !span.end));
         let old = self.document.text();
         let mut done = 0;

@@ -94,6 +94,15 @@ pub(super) fn delete<'a>(links: &'a Links<'a>, id: Id) -> Result<Plan<'a>, Parse
     Ok(plan)
 }
 
+/// Returns the section that holds the keys of the panel that `id` names. The main panel goes by both its names.
+pub(super) fn panel_of(links: &Links<'_>, id: Id) -> Option<Id> {
+    let main = [Id::ORGAN, Id::new("Panel", 0)];
+    match main.contains(&id) {
+        true => Some(main[usize::from(links.walk.has_new_panels)]),
+        false => (id.stem == "Panel" && links.is_read(id)).then_some(id),
+    }
+}
+
 pub(super) fn move_to<'a>(links: &'a Links<'a>, id: Id, parent: Id) -> Result<Plan<'a>, ParseError> {
     let mut plan = Plan::new(links);
     let Some(section) = links.section(parent).filter(|_| links.is_read(parent) && parent.panel.is_none())
@@ -130,7 +139,7 @@ pub(super) fn move_to<'a>(links: &'a Links<'a>, id: Id, parent: Id) -> Result<Pl
             plan.writer.set(section, rank::WINDCHEST.name, parent.number as i32, None);
         }
     } else {
-        let cause = "a stop, coupler or divisional moves to a manual, an element or image to a panel, a rank or stop to a windchest";
+        let cause = "a stop, coupler or divisional moves to a manual, an element or image to a panel, a rank or stop to a windchest, and the rest as `link` takes them";
         return Err(links.refusal(id, format_args!("cannot move to [{parent}]: {cause}")));
     }
     Ok(plan)

@@ -104,6 +104,15 @@ fn other_lists() -> Vec<ListKind> {
         .collect()
 }
 
+/// Finds the section that a user named, with or without its brackets.
+pub(super) fn find_section(document: &Document, name: &str) -> Result<usize, ParseError> {
+    let name = name.trim_matches(['[', ']']);
+    document.section(name).ok_or_else(|| {
+        let known = (0..document.sections.len()).map(|section| document.section_name(section));
+        ParseError::whole(format!("there is no section [{name}]{}", text::suggestion(name, known)))
+    })
+}
+
 impl<'a> Links<'a> {
     pub fn of(walk: &'a Walk<'a>) -> Self {
         let document = walk.reader.document;
@@ -254,16 +263,29 @@ impl<'a> Links<'a> {
         entry().and_then(|entry| self.number(entry)).map_or(0, |count| count.clamp(0, 999) as usize)
     }
 
-    /// Finds the section that a user named.
+    /// Returns the manual that lists a stop, a coupler or a divisional, and its place there, which counts from 1.
+    pub fn place_on_manual(&self, id: Id) -> Option<(usize, usize)> {
+        let mut lists = self.on_manuals.iter().filter(|_| id.is_on_a_manual());
+        lists.find_map(|((manual, _), listed)| Some((*manual, listed.iter().position(|&it| it == id)? + 1)))
+    }
+
+    pub fn manual_of(&self, id: Id) -> Option<Id> {
+        self.place_on_manual(id).map(|(manual, _)| Id::new("Manual", manual))
+    }
+
+    /// Returns the keys and values of a section that count, which leaves out those that a later line repeats.
+    pub fn entries(&self, id: Id) -> Vec<(String, String)> {
+        let document = self.document;
+        let Some(section) = self.section(id) else { return Vec::new() };
+        let counting =
+            document.entries_of(section).filter(|&it| document.find(section, document.key(it)) == Some(it));
+        counting.map(|it| (document.key(it).to_owned(), document.value(it).trim_end().to_owned())).collect()
+    }
+
+    /// Finds the object that a user named.
     pub fn named(&self, name: &str) -> Result<Id, ParseError> {
-        let name = name.trim_matches(['[', ']']);
-        let Some(section) = self.document.section(name) else {
-            let known = (0..self.document.sections.len()).map(|section| self.document.section_name(section));
-            return Err(ParseError::whole(format!(
-                "there is no section [{name}]{}",
-                text::suggestion(name, known)
-            )));
-        };
+        let section = find_section(self.document, name)?;
+        let name = self.document.section_name(section);
         self.id(section)
             .ok_or_else(|| ParseError::whole(format!("[{name}] is not one of an organ's objects")))
     }

@@ -51,7 +51,9 @@ impl Plan<'_> {
         self.fates.extend(look_section(list, item).map(|look| (look, None)));
         let is_out_of_reach =
             |target: &Id| self.fate(*target).is_some() && matches!(item.link.form, Form::Place { .. });
-        if let Some(target) = item.link.target.filter(is_out_of_reach) {
+        if let Some(target) =
+            item.link.target.filter(is_out_of_reach).filter(|_| !self.dropped.contains(&item.link.entry))
+        {
             let section = self.links.document.section_name(list.section);
             self.writer
                 .remarks

@@ -1,29 +1,35 @@
 //! This module changes an organ file. References and counts follow, and every other line keeps its bytes.
 
 mod actions;
+mod attach;
+mod create;
+mod defaults;
+mod draft;
 mod extend;
+mod find;
 mod id;
 mod links;
 mod lists;
+mod new_organ;
 mod pipes;
 mod plan;
 mod tree;
+mod values;
+mod verdict;
 mod writer;
 
-use std::collections::HashMap;
+use super::document::{Document, SIZE_LIMIT, TextEncoding};
 use std::path::Path;
 
-use super::check;
-use super::diagnostic::{Code, Diagnostic, Severity};
-use super::document::{Document, SIZE_LIMIT, TextEncoding};
-use super::read::Walk;
 use super::storage::{Package, Storage};
 use crate::error::ParseError;
 use crate::files::InputFiles;
 use crate::text::counted;
 use crate::{Error, Result, files};
-use links::Links;
-pub use tree::tree;
+use draft::Draft;
+pub use find::{Matches, find};
+pub use new_organ::new_organ;
+pub use tree::{Outline, tree};
 
 /// An edit is one change. A section is named as in its header, in any letter case.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,16 +45,45 @@ pub enum Edit {
     Extend(String, u8),
     /// This edit gives a section another number.
     Renumber(String, u16),
-    /// This edit moves the first section to the second, which is a manual, a panel or a windchest.
+    /// This edit moves the first section to the second, which becomes its only parent of that kind.
     Move(String, String),
     /// This edit removes a section and what refers to it.
     Delete(String),
+    /// This edit gives keys of a section these values.
+    Set(String, Vec<(String, String)>),
+    /// This edit removes keys of a section.
+    Unset(String, Vec<String>),
+    /// This edit replaces the first text by the second in the values of these sections, or of all if none is named.
+    Replace(String, String, Vec<String>),
+    /// This edit adds a section of a kind such as `stop`, under a parent and with these keys and values.
+    Add(String, Option<String>, Vec<(String, String)>),
+    /// This edit copies a section, under a parent and with these keys and values.
+    Clone(String, Option<String>, Vec<(String, String)>),
+    /// This edit makes each of the parents use the section.
+    Link(String, Vec<String>),
+    /// This edit makes the parents use the section no more.
+    Unlink(String, Vec<String>),
+}
+
+/// This says what an edit has done.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Edited {
+    /// These tell what else changed, and any new warnings.
+    pub remarks: Vec<String>,
+    /// This names the section that was added or cloned.
+    pub new_section: Option<String>,
 }
 
 /// Edits `input` and writes the result to `output`, which may be the same file, or `-` for standard output.
 ///
 /// An edit that would add an error is refused, and nothing is written. Returns remarks on what else changed.
 pub fn edit(input: &Path, edit: &Edit, output: &Path) -> Result<Vec<String>> {
+    edit_and_tell(input, edit, output).map(|edited| edited.remarks)
+}
+
+/// Edits as [`edit`](fn@edit) does, and also tells the name of a new section.
+pub fn edit_and_tell(input: &Path, edit: &Edit, output: &Path) -> Result<Edited> {
     let is_in_place = files::is_same_file(input, output) && !files::is_descriptor(output);
     let edited_file = is_in_place.then(|| files::EditedFile::open(output, SIZE_LIMIT)).transpose()?;
     let bytes = match &edited_file {
@@ -64,10 +99,10 @@ pub fn edit(input: &Path, edit: &Edit, output: &Path) -> Result<Vec<String>> {
     let in_file = |fault: ParseError| fault.in_file(input);
     let document = Document::parse(bytes).map_err(in_file)?;
     let storage = Storage::beside(input);
-    let (edited, mut remarks) = apply(&document, edit, &storage).map_err(in_file)?;
+    let (edited, mut outcome) = apply(&document, edit, &storage).map_err(in_file)?;
     let bytes = edited.to_bytes().map_err(in_file)?;
     if let Some(file) = edited_file {
-        return file.replace(&bytes).map(|()| remarks);
+        return file.replace(&bytes).map(|()| outcome);
     }
     // An edit may replace another organ file, but never a sample or a picture that this one names.
     let named_files = files_named_by(&document, &storage);
@@ -77,7 +112,7 @@ pub fn edit(input: &Path, edit: &Edit, output: &Path) -> Result<Vec<String>> {
         if let lost @ 1.. =
             found_before.saturating_sub(files_named_by(&edited, &Storage::beside(output)).len())
         {
-            remarks.push(format!(
+            outcome.remarks.push(format!(
                 "paths start at the organ file's folder, so {} will miss {}; move it beside {}",
                 output.display(),
                 counted(lost, "file"),
@@ -85,7 +120,7 @@ pub fn edit(input: &Path, edit: &Edit, output: &Path) -> Result<Vec<String>> {
             ));
         }
     }
-    Ok(remarks)
+    Ok(outcome)
 }
 
 /// Returns the samples, pictures and other files that a document names and `storage` holds.
@@ -93,35 +128,52 @@ fn files_named_by(document: &Document, storage: &Storage) -> Vec<std::path::Path
     storage.loose_files((0..document.entries.len()).map(|entry| document.value(entry).trim()))
 }
 
-fn apply(document: &Document, edit: &Edit, storage: &Storage) -> Result<(Document, Vec<String>), ParseError> {
+/// Makes an edit in memory.
+fn apply(document: &Document, edit: &Edit, storage: &Storage) -> Result<(Document, Edited), ParseError> {
     if document.section("Organ").is_none() {
         return Err(ParseError::whole("this is no organ file: it has no [Organ] section"));
     }
-    let walk = check::walk_with_pictures(document, storage);
-    let links = Links::of(&walk);
-    let (edited, mut remarks) = match edit {
-        Edit::EncodeUtf8 => return Ok((encoded(document, TextEncoding::Utf8)?, Vec::new())),
-        Edit::EncodeLatin1 => return Ok((encoded(document, TextEncoding::Latin1)?, Vec::new())),
-        Edit::SortReferences(sections) => actions::sort(&links, sections)?.carry_out(),
-        Edit::Extend(section, note) => extend::extend(&links, links.named(section)?, (*note).into()),
+    let mut draft = Draft::new(document, storage)?;
+    let named =
+        |draft: &Draft<'_>, name: &Option<String>| name.as_ref().map(|it| draft.named(it)).transpose();
+    let mut new_section = None;
+    match edit {
+        Edit::EncodeUtf8 => return Ok((encoded(document, TextEncoding::Utf8)?, Edited::default())),
+        Edit::EncodeLatin1 => return Ok((encoded(document, TextEncoding::Latin1)?, Edited::default())),
+        Edit::SortReferences(sections) => draft.plan(|links| actions::sort(links, sections))?,
+        Edit::Extend(section, note) => {
+            draft.replace(|links| extend::extend(links, links.named(section)?, (*note).into()))?
+        }
         Edit::Renumber(section, number) => {
-            actions::renumber(&links, links.named(section)?, (*number).into())?.carry_out()
+            draft.plan(|links| actions::renumber(links, links.named(section)?, (*number).into()))?
         }
-        Edit::Move(section, parent) => {
-            actions::move_to(&links, links.named(section)?, links.named(parent)?)?.carry_out()
+        Edit::Move(section, parent) => draft.move_to(draft.named(section)?, draft.named(parent)?)?,
+        Edit::Delete(section) => draft.plan(|links| actions::delete(links, links.named(section)?))?,
+        Edit::Set(section, entries) => draft.set(section, entries)?,
+        Edit::Unset(section, keys) => draft.unset(section, keys)?,
+        Edit::Replace(old, new, sections) => draft.replace_text(old, new, sections)?,
+        Edit::Add(kind, parent, entries) => {
+            new_section = Some(draft.add(kind, named(&draft, parent)?, entries)?)
         }
-        Edit::Delete(section) => actions::delete(&links, links.named(section)?)?.carry_out(),
-    }?;
-    refuse_new_errors(&walk, &check::walk_with_pictures(&edited, storage))?;
-    let is_about_files =
-        |code| matches!(code, Code::MissingFile | Code::PathCase | Code::BadImage | Code::ImageSize);
-    if let count @ 1.. = errors(&walk).filter(|error| !is_about_files(error.code)).count() {
-        remarks.push(format!(
-            "the file had {}, and references that they hide did not follow",
-            counted(count, "error")
-        ));
+        Edit::Clone(section, parent, entries) => {
+            new_section = Some(draft.clone_section(draft.named(section)?, named(&draft, parent)?, entries)?)
+        }
+        Edit::Link(section, parents) => {
+            let mut id = draft.named(section)?;
+            let mut parents = parents.iter().map(|it| draft.named(it)).collect::<Result<Vec<_>, _>>()?;
+            // Linking a switch to an earlier one renumbers those between them, so the latest parent goes first.
+            parents.sort_by_key(|parent| std::cmp::Reverse(parent.number));
+            parents.into_iter().try_for_each(|parent| draft.link(id, parent).map(|(moved, _)| id = moved))?
+        }
+        Edit::Unlink(section, parents) => {
+            parents.iter().try_for_each(|parent| draft.unlink(draft.named(section)?, draft.named(parent)?))?
+        }
     }
-    Ok((edited, remarks))
+    let Draft { document: edited, mut remarks, .. } = draft;
+    let gives_values =
+        matches!(edit, Edit::Set(..) | Edit::Unset(..) | Edit::Replace(..) | Edit::Add(..) | Edit::Clone(..));
+    remarks.extend(verdict::compare(document, &edited, storage, gives_values)?);
+    Ok((edited, Edited { remarks, new_section: new_section.map(|id| id.to_string()) }))
 }
 
 fn encoded(document: &Document, encoding: TextEncoding) -> Result<Document, ParseError> {
@@ -142,26 +194,4 @@ fn encoded(document: &Document, encoding: TextEncoding) -> Result<Document, Pars
     let mut copy = document.with_text(text)?;
     copy.encoding = encoding;
     Ok(copy)
-}
-
-fn errors<'w>(walk: &'w Walk<'_>) -> impl Iterator<Item = &'w Diagnostic> {
-    walk.reader.findings.list.iter().filter(|found| found.severity == Severity::Error)
-}
-
-/// Fails if an edit has added an error. Lines and numbers shift in an edit, so an error is known again by its kind
-/// and its key.
-fn refuse_new_errors(before: &Walk<'_>, after: &Walk<'_>) -> Result<(), ParseError> {
-    let kind =
-        |error: &Diagnostic| (error.code, error.key.as_ref().map(|key| key.replace(char::is_numeric, "")));
-    let mut known: HashMap<_, i64> = HashMap::new();
-    errors(before).for_each(|error| *known.entry(kind(error)).or_default() += 1);
-    let is_new =
-        |error: &&Diagnostic| *known.entry(kind(error)).and_modify(|left| *left -= 1).or_insert(-1) < 0;
-    errors(after).find(is_new).map_or(Ok(()), |error| {
-        let section = error.section.as_deref().unwrap_or("Organ");
-        Err(ParseError::whole(format!(
-            "refused, because GrandOrgue would not load the result: in [{section}], {}",
-            error.sentence()
-        )))
-    })
 }

@@ -17,6 +17,8 @@ pub(super) struct Plan<'a> {
     pub on_manuals: OnManuals,
     /// The lists with these indices are to be put in order.
     pub sorted: HashSet<usize>,
+    /// The references in these entries are to go, although their targets stay.
+    pub dropped: HashSet<usize>,
     /// This gives a section's new name, or `None` if it is deleted.
     pub fates: HashMap<Id, Option<Id>>,
     /// This gives the manual and the place of everything that manuals will list.
@@ -35,6 +37,7 @@ impl<'a> Plan<'a> {
             writer: Writer::new(links.document),
             on_manuals: links.on_manuals.clone(),
             sorted: HashSet::new(),
+            dropped: HashSet::new(),
             fates: HashMap::new(),
             places: HashMap::new(),
             first_ranks: HashMap::new(),
@@ -141,6 +144,9 @@ impl<'a> Plan<'a> {
 
     /// Returns a link's new values, or `None` if its target is gone or out of its reach.
     pub fn address(&self, link: &Link, owner: Option<Id>) -> Option<Address> {
+        if self.dropped.contains(&link.entry) {
+            return None;
+        }
         let old = self.links.number(link.entry).unwrap_or(0);
         let signed = |number: usize| if old < 0 { -(number as i32) } else { number as i32 };
         let Form::Place { manual, manual_entry } = link.form else {

@@ -1,7 +1,10 @@
 //! This file prints an organ's sections as a tree, with each under those that use it.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::fmt;
 use std::path::Path;
+
+use serde::Serialize;
 
 use super::id::Id;
 use super::links::{Form, Links};
@@ -14,39 +17,92 @@ use crate::{Error, Result};
 /// `Organ`.
 const MAX_DEPTH: usize = 12;
 
+/// An outline holds an organ's sections, each under those that use it. It displays as a tree, and serializes to the
+/// documented JSON.
+#[derive(Debug, Serialize)]
+pub struct Outline {
+    /// These sections use the one that was asked for, or refer to it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    parents: Option<Vec<Node>>,
+    sections: Vec<Node>,
+    /// GrandOrgue never reads these sections.
+    unread: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+struct Node {
+    section: String,
+    name: String,
+    line: u32,
+    children: Vec<Node>,
+}
+
 struct Tree<'a> {
     links: &'a Links<'a>,
+    /// A section's children are listed at its first appearance only, and then leave this map.
     children: BTreeMap<Id, Vec<Id>>,
-    /// These sections have appeared. A section's children are listed at its first appearance only.
     opened: HashSet<Id>,
-    text: String,
 }
 
 /// Returns the sections of an organ file, or of a package's first organ, as lines of text. The file may have errors.
 pub fn tree(path: &Path) -> Result<String> {
-    let (document, storage, name) = sample_set::open(path)?;
-    if document.section("Organ").is_none() {
-        return Err(Error::unsupported(&name, "this is no organ file: it has no [Organ] section"));
-    }
-    let walk = check::walk_with_pictures(&document, &storage);
-    let links = Links::of(&walk);
-    let mut tree =
-        Tree { links: &links, children: children(&links), opened: HashSet::new(), text: String::new() };
-    tree.write(Id::ORGAN, "", "", 0);
-    let sections = 0..document.sections.len();
-    for id in sections
-        .clone()
-        .filter(|&section| walk.reader.entered[section])
-        .filter_map(|section| links.id(section))
-    {
-        if !tree.opened.contains(&id) {
-            tree.write(id, "", "", 0);
+    Ok(Outline::of(path, None)?.to_string())
+}
+
+impl Outline {
+    /// Outlines an organ file or a package's organ, which may have errors. With a `section`, the outline has only that
+    /// one, with its parents.
+    pub fn of(path: &Path, section: Option<&str>) -> Result<Self> {
+        let (document, storage, name) = sample_set::open(path)?;
+        if document.section("Organ").is_none() {
+            return Err(Error::unsupported(&name, "this is no organ file: it has no [Organ] section"));
         }
+        let walk = check::walk_with_pictures(&document, &storage);
+        let links = Links::of(&walk);
+        let mut tree = Tree { links: &links, children: children(&links), opened: HashSet::new() };
+        if let Some(section) = section {
+            let id = links.named(section).map_err(|fault| fault.in_file(&name))?;
+            let parents = tree.parents(id).into_iter().map(|parent| tree.node(parent, MAX_DEPTH)).collect();
+            return Ok(Self { parents: Some(parents), sections: vec![tree.node(id, 0)], unread: Vec::new() });
+        }
+        let (read, unread): (Vec<_>, Vec<_>) =
+            (0..document.sections.len()).partition(|&it| walk.reader.entered[it]);
+        let ids = [Id::ORGAN].into_iter().chain(read.into_iter().filter_map(|section| links.id(section)));
+        let mut sections = Vec::new();
+        for id in ids {
+            if !tree.opened.contains(&id) {
+                sections.push(tree.node(id, 0));
+            }
+        }
+        let unread = unread.into_iter().map(|section| document.section_name(section).to_owned()).collect();
+        Ok(Self { parents: None, sections, unread })
     }
-    for section in sections.filter(|&section| !walk.reader.entered[section]) {
-        tree.text += &format!("{} (never read)\n", names::within_line(document.section_name(section)));
+}
+
+impl fmt::Display for Outline {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.sections.iter().try_for_each(|node| node.write(out, "", ""))?;
+        if let Some(parents) = self.parents.as_ref().filter(|parents| !parents.is_empty()) {
+            writeln!(out, "\nUsed by")?;
+            parents.iter().try_for_each(|node| node.write(out, "  ", ""))?;
+        }
+        self.unread.iter().try_for_each(|name| writeln!(out, "{} (never read)", names::within_line(name)))
     }
-    Ok(tree.text)
+}
+
+impl Node {
+    fn write(&self, out: &mut fmt::Formatter<'_>, branch: &str, indent: &str) -> fmt::Result {
+        writeln!(
+            out,
+            "{}",
+            format!("{branch}{} {}", self.section, names::within_line(&self.name)).trim_end()
+        )?;
+        self.children.iter().enumerate().try_for_each(|(index, child)| {
+            let (branch, below) =
+                if index + 1 == self.children.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
+            child.write(out, &format!("{indent}{branch}"), &format!("{indent}{below}"))
+        })
+    }
 }
 
 fn children(links: &Links<'_>) -> BTreeMap<Id, Vec<Id>> {
@@ -85,18 +141,28 @@ fn children(links: &Links<'_>) -> BTreeMap<Id, Vec<Id>> {
 }
 
 impl Tree<'_> {
-    fn write(&mut self, id: Id, branch: &str, indent: &str, depth: usize) {
-        self.text += format!("{branch}{id} {}", names::within_line(&self.label(id))).trim_end();
-        self.text.push('\n');
-        if depth == MAX_DEPTH || !self.opened.insert(id) {
-            return;
+    fn node(&mut self, id: Id, depth: usize) -> Node {
+        let is_opened = depth < MAX_DEPTH && self.opened.insert(id);
+        let children = is_opened.then(|| self.children.remove(&id)).flatten().unwrap_or_default();
+        Node {
+            section: id.to_string(),
+            name: self.label(id),
+            line: self.links.section(id).map_or(0, |it| self.links.document.first_header(it).line),
+            children: children.into_iter().map(|child| self.node(child, depth + 1)).collect(),
         }
-        let children = self.children.remove(&id).unwrap_or_default();
-        for (index, &child) in children.iter().enumerate() {
-            let (branch, below) =
-                if index + 1 == children.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
-            self.write(child, &format!("{indent}{branch}"), &format!("{indent}{below}"), depth + 1);
-        }
+    }
+
+    /// Returns the sections that a section stands under, and all others that refer to it.
+    fn parents(&self, id: Id) -> BTreeSet<Id> {
+        let links = self.links;
+        let all =
+            links.lists.iter().flat_map(|list| &list.items).map(|item| &item.link).chain(&links.singles);
+        let referring =
+            all.filter(|it| it.target == Some(id)).filter_map(|it| links.id(links.section_of(it.entry)));
+        let above =
+            self.children.iter().filter(|(_, children)| children.contains(&id)).map(|(parent, _)| *parent);
+        let is_child = |other: &Id| self.children.get(&id).is_some_and(|own| own.contains(other));
+        referring.filter(|it| !is_child(it) && *it != id).chain(above).collect()
     }
 
     fn label(&self, id: Id) -> String {

@@ -222,11 +222,15 @@ impl<'a> Reader<'a> {
         words: &[&str],
         [min, max, old_max]: [i32; 3],
     ) -> Option<i32> {
-        let Some((value, "")) =
+        let Some((value, rest)) =
             leading_integer(text).filter(|_| text.starts_with(|c: char| c.is_ascii_digit()))
         else {
             return self.bad_word(entry, "a number or a named size", words);
         };
+        if !rest.is_empty() {
+            self.sloppy(entry, format!("is read as {value}"), None);
+            self.refused_before(entry, "text in a size");
+        }
         if !(min..=max).contains(&value) {
             self.sloppy(entry, format!("is outside the intended range of {min} to {max}"), None);
         }

@@ -1,42 +1,28 @@
 //! This file prints findings for a person, each with its line, a caret and help.
 
-use std::collections::HashMap;
 use std::io::{self, Write};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
+use super::causes::{self, Cause};
 use super::{FileReport, safe};
-use crate::formats::odf::diagnostic::{Diagnostic, Severity};
+use crate::formats::odf::diagnostic::Severity;
 use crate::names;
 use crate::text::counted;
 
 pub(super) fn write(file: &FileReport, is_coloured: bool, out: &mut impl Write) -> io::Result<()> {
     let renderer = if is_coloured { Renderer::styled() } else { Renderer::plain() };
-    let mut shown = Vec::<(&Diagnostic, Vec<u32>)>::new();
-    let mut by_cause = HashMap::new();
-    for finding in &file.diagnostics {
-        let cause = finding.cause.as_ref().map(|cause| (finding.code, &finding.member, cause));
-        match cause
-            .map(|cause| *by_cause.entry(cause).or_insert(shown.len()))
-            .and_then(|first| shown.get_mut(first))
-        {
-            Some((_, echoes)) => echoes.extend(finding.line),
-            None => shown.push((finding, Vec::new())),
-        }
-    }
-    shown.iter().try_for_each(|(finding, echoes)| {
-        writeln!(out, "{}\n", renderer.render(&[group(file, finding, echoes)]))
-    })
+    causes::of_file(file).iter().try_for_each(|cause| writeln!(out, "{}\n", renderer.render(&[group(cause)])))
 }
 
-fn group(file: &FileReport, finding: &Diagnostic, echoes: &[u32]) -> Group<'static> {
+fn group(Cause { path, finding, echoes }: &Cause<'_>) -> Group<'static> {
     const LINES_LISTED: usize = 6;
     let level = match finding.severity {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
         Severity::Note => Level::NOTE,
     };
-    let path = safe::path(&file.path, finding);
+    let path = safe::path(path, finding);
     let title = level.primary_title(names::within_line(&finding.message)).id(finding.code.name());
     let mut group = match finding.excerpt.as_ref().zip(finding.line) {
         Some((excerpt, line)) => {
@@ -59,9 +45,15 @@ fn group(file: &FileReport, finding: &Diagnostic, echoes: &[u32]) -> Group<'stat
         group = group.element(Level::HELP.message(names::within_line(help)));
     }
     if !echoes.is_empty() {
-        let listed: Vec<_> = echoes.iter().take(LINES_LISTED).map(u32::to_string).collect();
+        let listed: Vec<_> =
+            echoes.iter().take(LINES_LISTED).filter_map(|it| Some(it.line?.to_string())).collect();
         let more = if echoes.len() > LINES_LISTED { ", ..." } else { "" };
-        let note = format!("likewise on {}: {}{more}", counted(echoes.len(), "more line"), listed.join(", "));
+        let note = match listed.is_empty() {
+            true => format!("likewise in {}", counted(echoes.len(), "more place")),
+            false => {
+                format!("likewise on {}: {}{more}", counted(echoes.len(), "more line"), listed.join(", "))
+            }
+        };
         group = group.element(Level::NOTE.message(note));
     }
     group

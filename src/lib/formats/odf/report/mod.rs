@@ -1,5 +1,8 @@
 //! This module holds the findings of a check, and the forms in which they are printed.
 
+mod baseline;
+mod causes;
+mod github;
 mod human;
 mod safe;
 mod sarif;
@@ -19,6 +22,8 @@ use crate::text::counted;
 pub struct Report {
     /// The files stand in the order in which they were named or found.
     pub files: Vec<FileReport>,
+    /// A baseline has hidden this many findings.
+    pub known: usize,
 }
 
 /// A file report holds the findings in one organ file or package.
@@ -34,11 +39,11 @@ pub struct FileReport {
     pub repairs: usize,
 }
 
-/// A format is a way to print a [`Report`].
+/// A format is a way to print a [`Report`]. In all but JSON, findings that have one cause are shown once with a count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// Each finding shows its line with a caret. Findings that have one cause are shown once.
+    /// Each finding shows its line with a caret.
     Human,
     /// This is the human form in a terminal's colours.
     Coloured,
@@ -65,6 +70,9 @@ impl Report {
         let mut summary = format!("{}: {}", counted(self.files.len(), "file"), totals.join(", "));
         let repairs: usize = self.files.iter().map(|file| file.repairs).sum();
         let repairable = self.findings().filter(|(_, finding)| finding.repair.is_some()).count();
+        if self.known > 0 {
+            summary += &format!(", besides {} in the baseline", self.known);
+        }
         if repairs > 0 {
             summary += &format!(", after {}", counted(repairs, "repair"));
         } else if repairable > 0 {
@@ -79,9 +87,10 @@ impl Report {
             Format::Human | Format::Coloured => {
                 self.files.iter().try_for_each(|file| human::write(file, format == Format::Coloured, out))
             }
-            Format::Short => self.findings().try_for_each(|(path, finding)| {
+            Format::Short => self.files.iter().flat_map(causes::of_file).try_for_each(|cause| {
+                let causes::Cause { path, finding, .. } = cause;
                 let Diagnostic { severity, code, .. } = finding;
-                let message = names::within_line(&finding.sentence());
+                let message = names::within_line(&cause.sentence());
                 writeln!(
                     out,
                     "{}{}: {severity}[{code}]: {message}",
@@ -91,7 +100,7 @@ impl Report {
             }),
             Format::Json => writeln!(out, "{}", names::to_json(self)?),
             Format::Sarif => writeln!(out, "{}", names::to_json(&sarif::log(self))?),
-            Format::Github => self.findings().try_for_each(|(path, finding)| annotate(path, finding, out)),
+            Format::Github => github::write(self, out),
         }
     }
 
@@ -104,30 +113,4 @@ impl Report {
 
 fn position(finding: &Diagnostic) -> String {
     [finding.line, finding.column].into_iter().flatten().map(|number| format!(":{number}")).collect()
-}
-
-/// Returns a finding's line, if it can be used, and its message. This is for tools that can point into a file but not
-/// into a package.
-fn line_and_message(finding: &Diagnostic) -> (Option<u32>, String) {
-    match &finding.member {
-        Some(member) => (None, format!("{member}{}: {}", position(finding), finding.sentence())),
-        None => (finding.line, finding.sentence()),
-    }
-}
-
-fn annotate(path: &Path, finding: &Diagnostic, out: &mut impl Write) -> io::Result<()> {
-    let data = |text: &str| names::within_line(text).replace('%', "%25");
-    let file = data(&path.to_string_lossy()).replace(':', "%3A").replace(',', "%2C");
-    let (line, message) = line_and_message(finding);
-    let place =
-        line.map(|line| format!(",line={line},col={}", finding.column.unwrap_or(1))).unwrap_or_default();
-    let level =
-        if finding.severity == Severity::Note { "notice".into() } else { finding.severity.to_string() };
-    writeln!(
-        out,
-        "::{level} file={}{place},title={}::{}",
-        file.trim_start_matches("./"),
-        finding.code,
-        data(&message)
-    )
 }

@@ -2,43 +2,35 @@
 
 use std::path::Path;
 
-use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{Report, line_and_message};
-use crate::formats::odf::diagnostic::{Code, Diagnostic};
+use super::causes::{self, Cause};
+use super::{Report, github};
+use crate::formats::odf::diagnostic::Code;
 
-#[derive(Serialize)]
-pub(super) struct Log<'a> {
-    #[serde(rename = "$schema")]
-    schema: &'static str,
-    version: &'static str,
-    runs: [Run<'a>; 1],
-}
+/// GitHub shows this many results of a run, and refuses a run with five times as many.
+const MAX_RESULTS: usize = 5000;
 
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Run<'a> {
-    tool: Value,
-    column_kind: &'static str,
-    #[serde(serialize_with = "results")]
-    results: &'a Report,
-}
-
-/// Serializes the findings one at a time, since a tree of values for each of many would take far more memory than
-/// their text.
-fn results<S: serde::Serializer>(report: &&Report, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(report.findings().map(|(path, finding)| result(path, finding)))
-}
-
-pub(super) fn log(report: &Report) -> Log<'_> {
+pub(super) fn log(report: &Report) -> Value {
     let rules: Vec<_> = Code::ALL.iter().copied().map(rule).collect();
-    let tool = json!({"driver": {"name": "windchest", "version": env!("CARGO_PKG_VERSION"), "rules": rules}});
-    Log {
-        schema: "https://json.schemastore.org/sarif-2.1.0.json",
-        version: "2.1.0",
-        runs: [Run { tool, column_kind: "unicodeCodePoints", results: report }],
+    let causes = causes::by_importance(report);
+    let (kept, left_out) =
+        causes.split_at(if causes.len() > MAX_RESULTS { MAX_RESULTS - 1 } else { causes.len() });
+    let mut results: Vec<Value> = kept.iter().map(result).collect();
+    if let Some(first) = left_out.first() {
+        let text =
+            format!("{} more findings are left out of this log; --format json has them all", left_out.len());
+        results.push(placed(Code::TooMany, &text, json!({"artifactLocation": {"uri": uri(first.path)}})));
     }
+    json!({
+        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+        "version": "2.1.0",
+        "runs": [{
+            "tool": {"driver": {"name": "windchest", "version": env!("CARGO_PKG_VERSION"), "rules": rules}},
+            "columnKind": "unicodeCodePoints",
+            "results": results,
+        }],
+    })
 }
 
 fn rule(code: Code) -> Value {
@@ -52,24 +44,30 @@ fn rule(code: Code) -> Value {
     })
 }
 
-fn result(path: &Path, finding: &Diagnostic) -> Value {
-    let (line, message) = line_and_message(finding);
+fn result(cause: &Cause<'_>) -> Value {
+    let Cause { path, finding, .. } = cause;
+    let (line, message) = cause.line_and_message();
     // In a SARIF message, brackets can make a link and braces a placeholder.
     let message = message.replace('{', "{{").replace('}', "}}").replace("](", "] (");
     let mut location = json!({"artifactLocation": {"uri": uri(path)}});
     if let Some(line) = line {
         location["region"] = json!({"startLine": line, "startColumn": finding.column.unwrap_or(1)});
     }
+    placed(finding.code, &message, location)
+}
+
+fn placed(code: Code, message: &str, location: Value) -> Value {
     json!({
-        "ruleId": finding.code,
-        "ruleIndex": Code::ALL.iter().position(|&code| code == finding.code),
-        "level": finding.severity,
+        "ruleId": code,
+        "ruleIndex": Code::ALL.iter().position(|&it| it == code),
+        "level": code.severity(),
         "message": {"text": message},
         "locations": [{"physicalLocation": location}],
     })
 }
 
 fn uri(path: &Path) -> String {
+    let path = github::in_workspace(path);
     let encode = |&byte: &u8| match byte {
         b'\\' if cfg!(windows) => "/".into(),
         _ if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) => char::from(byte).to_string(),

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use super::Location;
 use crate::Result;
 use crate::error::ParseError;
-use crate::files::MIB;
+use crate::files::{self, MIB};
 
 const FILE_LIMIT: u64 = 256 * MIB;
 const HEAD: u64 = 1024;
@@ -14,6 +14,9 @@ impl Location {
     /// Returns the picture's width and height, in pixels.
     pub fn image_size(&self) -> Result<(i32, i32)> {
         let head = Self { length: self.length.min(HEAD), ..self.clone() }.read(FILE_LIMIT)?;
+        if files::is_lfs_pointer(&head) {
+            return Err(ParseError::whole(format!("is no image: {}", files::LFS_ADVICE)).in_file(&self.name));
+        }
         // Only a JPEG file can keep its size further in.
         let bytes = if head.starts_with(b"\xff\xd8") { self.read(FILE_LIMIT)? } else { head };
         let size = imagesize::reader_type(Cursor::new(&bytes))

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use crate::files::{FileFinder, Mapping};
 
-use crate::{Error, Result, files};
+use crate::{Error, Result, files, text};
 pub(crate) use index::{INDEX, Index, split_member};
 pub(crate) use package::{Member, Package};
 
@@ -82,14 +82,14 @@ impl Storage {
         };
         let mut by_folder: HashMap<&str, HashSet<String>> = HashMap::new();
         for (folder, name) in paths.map(|path| path.rsplit_once(['/', '\\']).unwrap_or((".", path))) {
-            by_folder.entry(folder).or_default().insert(name.to_lowercase());
+            by_folder.entry(folder).or_default().insert(text::caseless(name));
         }
         let mut found = Vec::new();
         for (folder, wanted) in
             by_folder.iter().filter_map(|(folder, wanted)| Some((finder.find(root, folder)?, wanted)))
         {
             let lower_case =
-                |name: &std::ffi::OsStr| crate::text::decode_name(name.as_encoded_bytes()).to_lowercase();
+                |name: &std::ffi::OsStr| text::caseless(&text::decode_name(name.as_encoded_bytes()));
             let names =
                 files::entries_of(&folder).into_iter().filter(|name| wanted.contains(&lower_case(name)));
             found.extend(names.map(|name| folder.join(name)));

@@ -62,7 +62,7 @@ fn loosely(path: &str) -> String {
             _ => parts.push(part),
         }
     }
-    parts.join("/").to_lowercase()
+    crate::text::caseless(&parts.join("/"))
 }
 
 impl Package {

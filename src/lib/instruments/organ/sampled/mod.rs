@@ -147,7 +147,19 @@ pub(crate) fn load(path: &Path, options: &InstrumentOptions, setup: Setup) -> Re
         wiring::wire(&set.organ, &pitch, programs.map_or(Programs::Nothing, |it| it.1));
     let mut warnings = std::mem::take(&mut set.warnings);
     warnings.extend(presets::add(&mut layout, &set.organ, &knobs, &options)?);
+    let about = [
+        ("address", &set.organ.church_address),
+        ("builder", &set.organ.builder),
+        ("build_date", &set.organ.build_date),
+        ("comments", &set.organ.comments),
+        ("recording", &set.organ.recording_details),
+    ];
     let description = Description {
+        about: about
+            .into_iter()
+            .map(|(fact, it)| (fact, it.trim().to_owned()))
+            .filter(|it| !it.1.is_empty())
+            .collect(),
         kind: "pipe-organ",
         name: set.organ.church_name.clone(),
         pitch_hz: options.tuning.pitch_hz,

@@ -21,7 +21,7 @@ impl<'a> Panels<'_, 'a, '_> {
         let finder = &mut self.finder;
         let measured = self.measured.entry(path).or_insert_with(|| {
             let bad = |cause: String| {
-                Miss::new(Code::BadImage, path, format!("'{}' {cause}", shortened(path))).into()
+                Miss::of_content(Code::BadImage, path, format!("'{}' {cause}", shortened(path))).into()
             };
             match (built_in::name_in(path), finder) {
                 (Some(name), _) => {

@@ -1,5 +1,7 @@
 //! This file tells what an instrument or a MIDI file holds, as text and as JSON.
 
+mod media;
+
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
@@ -33,6 +35,7 @@ pub struct Info(Subject);
 enum Subject {
     Instrument(Description),
     Midi(PieceSummary),
+    Media(media::Media),
     Temperaments { kind: &'static str, names: Vec<&'static str> },
 }
 
@@ -113,7 +116,7 @@ struct ChannelSummary {
 }
 
 impl Info {
-    /// Describes `subject`: a MIDI file, an instrument as `-i` names it, or the word `temperaments`.
+    /// Describes `subject`: a MIDI file, a sample, a picture, an instrument as `-i` names it, or the word `temperaments`.
     ///
     /// A MIDI file is routed for `instruments`. An instrument takes the options of the first of them.
     pub fn about(subject: &str, instruments: &[InstrumentOptions]) -> Result<Self> {
@@ -126,6 +129,8 @@ impl Info {
             }
         } else if subject == "-" || files::has_extension(path, midi::EXTENSIONS) || midi::holds_midi(path) {
             Subject::Midi(summarize(&Piece::read(path)?, instruments)?)
+        } else if let Some(media) = media::Media::of(path)? {
+            Subject::Media(media)
         } else {
             let options = InstrumentOptions {
                 spec: subject.to_owned(),
@@ -178,17 +183,21 @@ impl fmt::Display for Info {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Subject::Instrument(description) => write_instrument(f, description),
+            Subject::Media(media) => media.fmt(f),
             Subject::Midi(summary) => write_piece(f, summary),
             Subject::Temperaments { names, .. } => names.iter().try_for_each(|name| writeln!(f, "{name}")),
         }
     }
 }
 
-/// Names a range of keys by their notes, where key 60 is C4.
-fn key_range(first: u8, last: u8) -> String {
+/// Names a key by its note, where key 60 is C4.
+fn key_name(key: u8) -> String {
     const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
-    let name = |key: u8| format!("{}{}", NAMES[usize::from(key % 12)], i32::from(key / 12) - 1);
-    format!("{first}-{last} ({}-{})", name(first), name(last))
+    format!("{}{}", NAMES[usize::from(key % 12)], i32::from(key / 12) - 1)
+}
+
+fn key_range(first: u8, last: u8) -> String {
+    format!("{first}-{last} ({}-{})", key_name(first), key_name(last))
 }
 
 /// Writes a heading and aligned columns, or nothing if there are no rows.
@@ -225,6 +234,8 @@ fn write_instrument(out: &mut impl Write, instrument: &Description) -> fmt::Resu
     instrument.temperament.iter().try_for_each(|name| write!(out, ", temperament {}", one_line(name)))?;
     writeln!(out)?;
     instrument.cmb.iter().try_for_each(|file| writeln!(out, "Voiced by {}", one_line(file)))?;
+    let about = instrument.about.iter().map(|(fact, text)| [fact.replace('_', " "), text.clone()]);
+    write_table(out, "About", about)?;
     let organs = instrument.organs.iter().map(|organ| [organ.path.clone(), organ.name.clone()]);
     write_table(out, "Organs of this package (-i)", organs)?;
     let panels =
