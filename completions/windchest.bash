@@ -839,7 +839,7 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__gen__subcmd__wavetables)
-            opts="-I -o -j -q -h --instrument --output --rate --pitch --temperament --seed --check --force --jobs --quiet --help"
+            opts="-I -o -j -q -h --instrument --output --rate --table-version --pitch --temperament --seed --check --force --json --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -862,6 +862,10 @@ _windchest() {
                     return 0
                     ;;
                 --rate)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --table-version)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1479,7 +1483,7 @@ _windchest() {
             return 0
             ;;
         windchest__subcmd__play)
-            opts="-i -j -q -h --list --midi --interactive --no-console --memory --instrument --preset --stack --cmb --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --level --skip-missing --verses --intro --speed --trim --mute --bring-out --audio --device --rate --buffer --name --no-connect --gain --no-limiter --mono --tail --seed --record --bits --record-midi --lscp --lscp-root --lscp-db --jobs --quiet --help"
+            opts="-i -j -q -h --list --midi --interactive --no-console --memory --instrument --preset --stack --cmb --save-preset --stops --route --fit --set --config --programs --setbfree-defaults --effect --pitch --temperament --keymap --transpose --dry --room --room-mix --level --skip-missing --verses --intro --speed --trim --mute --bring-out --audio --device --rate --buffer --name --no-connect --gain --no-limiter --mono --ambisonic --tail --seed --record --bits --record-midi --lscp --lscp-root --lscp-db --jobs --quiet --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

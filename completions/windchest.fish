@@ -253,6 +253,7 @@ complete -c windchest -n "__fish_windchest_using_subcommand play" -l trim -d 'Cu
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l no-connect -d 'Under JACK, connect nothing that was not named'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l no-limiter -d 'Leave out the limiter, which has no look-ahead'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -l mono -d 'Give both speakers the mean of left and right'
+complete -c windchest -n "__fish_windchest_using_subcommand play" -l ambisonic -d 'Four outputs with B-format (W, X, Y, Z), from a pipe organ'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand play" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c windchest -n "__fish_windchest_using_subcommand convert-stop" -s o -l output -d 'The stop to write; - prints TOML' -r -F
@@ -267,15 +268,17 @@ complete -c windchest -n "__fish_windchest_using_subcommand fit-stop" -s j -l jo
 complete -c windchest -n "__fish_windchest_using_subcommand fit-stop" -l json -d 'Print how well the stop fits as JSON'
 complete -c windchest -n "__fish_windchest_using_subcommand fit-stop" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand fit-stop" -s h -l help -d 'Print help'
-complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -s I -l instrument -d 'The instrument [default: Aeolus\'s -I, else Aeolus]' -r
-complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -s o -l output -d 'Where the tables belong [default: STOPS_DIR/waves, or Aeolus\'s -W]' -r -F
-complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -l rate -d 'The rate that Aeolus will run at [default: Aeolus\'s -r, else 48000]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -s I -l instrument -d 'The instrument; if repeated, each gets a folder of its name [default: Aeolus\'s -I, else Aeolus]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -s o -l output -d 'Where the tables belong [default: Aeolus\'s -W under STOPS_DIR, else STOPS_DIR/waves]' -r -F
+complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -l rate -d 'The rate that Aeolus will run at; of several, each gets a folder [default: Aeolus\'s -r with -A, else 48000]' -r
+complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -l table-version -d '1 for Aeolus 0.9 and Organnery, 2 for Aeolus 0.10 [default: that of the tables found, else 2]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -l pitch -d 'The pitch of a\' [default: the definition\'s]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -l temperament -d 'One of Aeolus\'s eleven temperaments [default: the definition\'s]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -l seed -d 'Seed for each pipe\'s random level and tuning; implies --force' -r
 complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -s j -l jobs -d 'Threads to use [default: one for each core]' -r
 complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -l check -d 'Write nothing; list the missing and stale tables, and exit 1 if there are any'
 complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -l force -d 'Write every table, current or not'
+complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -l json -d 'Print a line of JSON for each folder, with the state of each table'
 complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -s q -l quiet -d 'Print only errors, warnings and the data that was asked for'
 complete -c windchest -n "__fish_windchest_using_subcommand gen-wavetables" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c windchest -n "__fish_windchest_using_subcommand lscp-shell" -l host -d 'The server\'s name or address [default: 127.0.0.1]' -r

@@ -177,6 +177,7 @@ pub fn setbfree(bytes: &[u8]) {
 pub fn bristol(bytes: &[u8]) {
     let path = file("x.mem", bytes);
     drop((bristol::Memory::parse(bytes), bristol::Sequence::read(&path), bristol::Profile::read(&path)));
+    drop(bristol::KeyMaps::read(&path));
 }
 
 pub fn sf2(bytes: &[u8]) {

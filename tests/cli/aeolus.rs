@@ -196,3 +196,20 @@ mod packaged {
         }
     }
 }
+
+#[test]
+fn manuals_without_stops_play_floating_divisions_through_their_couplers() {
+    let folder = sine_organ();
+    folder.write(
+        "stops/Floating/definition",
+        "/instr/new\n/tuning 440 5\n/manual/new II\n/manual/new I\n\
+         /divis/new Swell 0 1\n/rank C 0 sine4.ae0\n/divis/end\n/divis/new Great 0 2\n/rank C 0 sine8.ae0\n/divis/end\n\
+         /group/new Swell\n/coupler 1 1 a II\n/coupler 2 1 b I\n/stop 0 1 1\n/group/end\n\
+         /group/new Great\n/coupler 1 2 a II\n/coupler 2 2 b I\n/stop 0 2 1\n/group/end\n/instr/end\n",
+    );
+    let midi = Midi::new().note(1, 69, 0.0, 1.0);
+    for (options, hz) in [("--preset flutes", 440.0), ("--preset flutes --route 1=II", 880.0)] {
+        let audio = folder.render(&midi, &format!("-i stops/Floating --dry {options}"));
+        assert_near(audio.pitch_hz(0.3..0.9), hz, 1.0);
+    }
+}

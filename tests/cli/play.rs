@@ -25,6 +25,16 @@ fn a_file_played_live_has_the_bytes_of_its_render() {
 }
 
 #[test]
+fn b_format_played_live_has_the_bytes_of_its_render() {
+    let folder = Folder::new();
+    folder.write("a.mid", Midi::chorale(1).bytes());
+    folder.ok("render a.mid -o a.amb --ambisonic --bits 32f --no-limiter --tail 0.1");
+    folder.ok("play a.mid --audio null --ambisonic --record live.amb --no-limiter --tail 0.1");
+    assert!(folder.read("live.amb") == folder.read("a.amb"));
+    folder.fails("play a.mid --audio null --ambisonic -i tonewheel", 2, "only stereo output");
+}
+
+#[test]
 fn files_play_in_turn_and_a_bad_one_fails_alone() {
     let folder = Folder::new();
     folder.write("a.mid", Midi::new().note(1, 69, 0.0, 0.4).bytes());
@@ -99,6 +109,23 @@ mod packaged {
         let _sequencer = jack.spawn("jack_midiseq seq 24000 0 69 20000");
         eventually(|| jack.run("jack_connect seq:out windchest:midi_in"));
         assert_near(jack.record(&folder, "windchest:out_1 windchest:out_2").pitch_hz(0.5..2.0), 440.0, 2.0);
+    }
+
+    #[test]
+    #[ignore = "needs Debian's packages"]
+    fn the_ports_of_a_setbfree_configuration_are_connected() {
+        let (folder, jack) = (Folder::new(), Jack::start("named"));
+        folder.write("my.cfg", "midi.port=se[q]:out\njack.out.left=system:playback_2\n");
+        let _sequencer = jack.spawn("jack_midiseq seq 24000 0 69 20000");
+        let _player = Started(start(jack.client(folder.command("play -i tonewheel --config my.cfg"))));
+        let connections = || {
+            let mut command = Command::new("jack_lsp");
+            command.args(["-c", "windchest"]);
+            String::from_utf8(jack.client(command).output().unwrap().stdout).unwrap()
+        };
+        eventually(|| connections().contains("seq:out"));
+        let found = connections();
+        assert!(found.contains("out_1\n   system:playback_2\n") && !found.contains("playback_1"), "{found}");
     }
 
     #[test]

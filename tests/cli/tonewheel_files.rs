@@ -139,8 +139,37 @@ fn packaged_configurations_and_programmes_all_load() {
             let info = &folder
                 .ok(&format!("info tonewheel --json {option} /usr/share/setBfree/{kind}/{name}"))
                 .json()[0];
-            // That one asks for a gain beyond the filter's range.
-            assert_eq!(info["warnings"].is_null(), name != "whirl-sharp.cfg", "{name}: {}", info["warnings"]);
+            // One asks for a gain beyond the filter's range, and one sets filters that setBfree no longer has.
+            let is_sound = !["whirl-sharp.cfg", "whirl-x100.cfg"].contains(&name.as_str());
+            assert_eq!(info["warnings"].is_null(), is_sound, "{name}: {}", info["warnings"]);
         }
     }
+}
+
+#[test]
+fn automatic_mode_obeys_the_users_controllers_and_programmes_and_no_others() {
+    let folder = Folder::new();
+    folder.write("my.cfg", "midi.controller.upper.16=upper.drawbar16-\n");
+    folder.write("my.pgm", "2 {name=Whistle drawbars=000008000}\n");
+    // Controller 72 and program 5 have only their built-in meanings.
+    let midi = Midi::new().note(1, 69, 0.0, 3.0).control(1, 72, 127, 0.1).program(1, 5, 0.1);
+    let midi = midi.control(1, 16, 0, 1.0).program(1, 1, 2.0);
+    let audio =
+        folder.render(&midi, "-i tonewheel --dry --set whirl.bypass=1 --config my.cfg --programs my.pgm");
+    let sounds =
+        |start: f64| [220.0, 440.0, 1760.0].map(|hz| audio.partial_db(start..start + 0.6, hz) > -40.0);
+    assert_eq!(
+        [0.3, 1.3, 2.3].map(sounds),
+        [[true, true, false], [false, true, false], [false, false, true]]
+    );
+}
+
+#[test]
+fn a_property_without_effect_says_so() {
+    let folder = Folder::with_note();
+    let told = folder.ok("info tonewheel --set whirl.horn.comb.a.delay=3 --set jack.connect=x").text();
+    assert!(
+        told.contains("whirl.horn.comb.a.delay has no effect") && !told.contains("--set: jack"),
+        "{told}"
+    );
 }

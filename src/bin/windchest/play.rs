@@ -110,6 +110,10 @@ struct SoundArgs {
     #[arg(long)]
     mono: bool,
 
+    /// Four outputs with B-format (W, X, Y, Z), from a pipe organ
+    #[arg(long, conflicts_with_all = ["mono", "lscp"])]
+    ambisonic: bool,
+
     /// Time to go on after a file's last event [default: until silent]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     tail: Option<f64>,
@@ -161,6 +165,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     options.gain_db = sound.gain;
     options.no_limiter = sound.no_limiter;
     options.mono = sound.mono;
+    options.ambisonic = sound.ambisonic;
     options.tail_seconds = sound.tail;
     options.seed = sound.seed;
     options.record = sound.record;

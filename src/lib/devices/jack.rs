@@ -46,10 +46,7 @@ pub(super) fn probe() -> Result<Client, String> {
 
 /// Lists the ports whose name or alias contains `wanted`. The word `all` gives every port, and `None` the hardware's.
 pub(super) fn ports(client: &Client, peer: Peer, wanted: Option<&str>) -> Vec<String> {
-    let (kind, direction) = match peer {
-        Peer::Speaker => ("audio", PortFlags::IS_INPUT),
-        Peer::Keyboard => ("midi", PortFlags::IS_OUTPUT),
-    };
+    let (kind, direction) = peer.kind_and_direction();
     let flags = if wanted.is_some() { direction } else { direction | PortFlags::IS_PHYSICAL };
     let mut names = client.ports(None, Some(kind), flags);
     if let Some(wanted) = wanted.filter(|wanted| *wanted != "all").map(text::fold) {
@@ -59,6 +56,21 @@ pub(super) fn ports(client: &Client, peer: Peer, wanted: Option<&str>) -> Vec<St
             .retain(|name| aliases(name).iter().chain([name]).any(|name| text::fold(name).contains(&wanted)));
     }
     names
+}
+
+/// Returns the ports whose names match a regular expression, as JACK itself reads one.
+pub(super) fn ports_matching(client: &Client, peer: Peer, pattern: &str) -> Vec<String> {
+    let (kind, direction) = peer.kind_and_direction();
+    client.ports(Some(&pattern.replace('\0', "")), Some(kind), direction)
+}
+
+impl Peer {
+    fn kind_and_direction(self) -> (&'static str, PortFlags) {
+        match self {
+            Self::Speaker => ("audio", PortFlags::IS_INPUT),
+            Self::Keyboard => ("midi", PortFlags::IS_OUTPUT),
+        }
+    }
 }
 
 /// This client runs its callback until it is dropped.

@@ -35,6 +35,8 @@ pub struct Options {
     pub no_limiter: bool,
     /// If this is set, both channels of each stereo pair carry the mean of the two.
     pub mono: bool,
+    /// If this is set, there are four outputs, with the W, X, Y and Z of B-format.
+    pub ambisonic: bool,
     /// Playing goes on for this long after a piece's last event. With `None`, it goes on until silence.
     pub tail_seconds: Option<f64>,
     /// The seed decides every random choice.
@@ -58,6 +60,11 @@ impl Options {
     #[cfg(any(feature = "live", not(target_os = "linux")))]
     pub(crate) fn client_name(&self) -> &str {
         self.name.as_deref().unwrap_or("windchest")
+    }
+
+    /// Returns how many channels `play` has, and a recording.
+    pub(crate) fn channels(&self) -> usize {
+        if self.ambisonic { 4 } else { 2 }
     }
 
     /// Returns whether `--audio null` was given, under which no hardware is touched.
@@ -88,6 +95,9 @@ impl Options {
         self.piece.validate()?;
         if self.pieces.is_empty() && self.piece != Default::default() {
             return Err(Error::usage("--verses, --speed and the other options for singing need a MIDI file"));
+        }
+        if self.mono && self.ambisonic {
+            return Err(Error::usage("--mono and --ambisonic both set the channels; give one of them"));
         }
         self.rate.map(crate::dsp::check_rate).transpose()?;
         check("--buffer", self.buffer.map(f64::from), 16.0, 16_384.0)?;

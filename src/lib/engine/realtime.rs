@@ -67,8 +67,10 @@ pub(crate) struct RealtimeCallback<G> {
     tick: Vec<Tick>,
     gain: f32,
     is_mono: bool,
-    /// There is one limiter for each pair of channels, or none at all.
+    /// There is one limiter for each group of `linked_channels`, or none at all.
     limiters: Vec<InstantLimiter>,
+    /// A stereo pair is limited as one, and so is B-format, so that nothing moves.
+    linked_channels: usize,
     /// Under JACK, the present period begins at this frame of the server's count.
     server_frame: Option<u32>,
     rate: u32,
@@ -77,7 +79,8 @@ pub(crate) struct RealtimeCallback<G> {
 impl<G: Graph> RealtimeCallback<G> {
     /// Makes the callback of a device with this rate and this many channels.
     pub fn new(graph: G, links: CallbackLinks, options: &Options, rate: u32, channels: usize) -> Self {
-        let pairs = if options.no_limiter { 0 } else { channels.div_ceil(2) };
+        let linked_channels = options.channels();
+        let groups = if options.no_limiter { 0 } else { channels.div_ceil(linked_channels) };
         Self {
             graph,
             links,
@@ -86,7 +89,8 @@ impl<G: Graph> RealtimeCallback<G> {
             tick: vec![[0.0; TICK]; channels],
             gain: db_to_gain(options.gain_db) as f32,
             is_mono: options.mono,
-            limiters: (0..pairs).map(|_| InstantLimiter::new(rate)).collect(),
+            linked_channels,
+            limiters: (0..groups).map(|_| InstantLimiter::new(rate)).collect(),
             server_frame: None,
             rate,
         }
@@ -137,8 +141,8 @@ impl<G: Graph> RealtimeCallback<G> {
             }
         }
         self.tick.iter_mut().for_each(|channel| channel[frames..].fill(0.0));
-        for (pair, limiter) in self.tick.chunks_mut(2).zip(&mut self.limiters) {
-            limiter.process(pair);
+        for (group, limiter) in self.tick.chunks_mut(self.linked_channels).zip(&mut self.limiters) {
+            limiter.process(group);
         }
 
         tap.iter_mut().for_each(|tap| tap.write_sound(&self.tick, frames));

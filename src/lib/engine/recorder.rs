@@ -29,6 +29,7 @@ pub(crate) type SharedTap = Arc<TryLock<RecordingTap>>;
 /// A tap is the audio callback's end of a recording.
 pub(crate) struct RecordingTap {
     sound: Option<Producer<f32>>,
+    channels: usize,
     messages: Producer<Event>,
     /// This many frames have been recorded, whether or not their sound is kept.
     frames: Arc<AtomicU64>,
@@ -38,7 +39,7 @@ impl RecordingTap {
     /// Returns whether the sound and the messages of one more tick are sure to fit.
     pub(super) fn has_room(&self) -> bool {
         self.messages.slots() > QUEUED_MESSAGES / 2
-            && self.sound.as_ref().is_none_or(|ring| ring.slots() >= 2 * TICK)
+            && self.sound.as_ref().is_none_or(|ring| ring.slots() >= self.channels * TICK)
     }
 
     /// Keeps a message that acts at `offset` in the tick whose sound will be written next.
@@ -46,13 +47,15 @@ impl RecordingTap {
         let _ = self.messages.push(Event { frame: self.frames.load(Relaxed) + offset as u64, message });
     }
 
-    /// Keeps the first `frames` of a tick as stereo: even channels go left, and odd ones right.
+    /// Keeps the first `frames` of a tick. Channels that the recording lacks are added to those that it has, so in
+    /// stereo the even ones go left and the odd ones right.
     pub(super) fn write_sound(&mut self, channels: &[Tick], frames: usize) {
-        if let Some(Ok(room)) = self.sound.as_mut().map(|ring| ring.write_chunk_uninit(2 * frames)) {
+        let count = self.channels;
+        if let Some(Ok(room)) = self.sound.as_mut().map(|ring| ring.write_chunk_uninit(count * frames)) {
             // A device with one channel is heard on both sides.
-            let side = |first: usize| channels[first.min(channels.len() - 1)..].iter().step_by(2);
-            let sample = |frame: usize, first| side(first).map(|tick| tick[frame]).sum();
-            room.fill_from_iter((0..frames).flat_map(|frame| [sample(frame, 0), sample(frame, 1)]));
+            let sources = |first: usize| channels[first.min(channels.len() - 1)..].iter().step_by(count);
+            let sample = |index: usize| sources(index % count).map(|tick| tick[index / count]).sum();
+            room.fill_from_iter((0..count * frames).map(sample));
         }
         self.frames.fetch_add(frames as u64, Relaxed);
     }
@@ -76,6 +79,7 @@ struct Take {
 }
 
 pub(crate) struct Recorder {
+    channels: usize,
     sound_file: Option<SoundFile>,
     midi_file: Option<OutputFile>,
     take: Option<Take>,
@@ -114,6 +118,7 @@ impl Recorder {
             })
         };
         Ok(Some(Self {
+            channels: options.channels(),
             sound_file: options.record.as_deref().map(open_sound).transpose()?,
             midi_file: options
                 .record_midi
@@ -135,21 +140,23 @@ impl Recorder {
             }
             None => {}
         }
+        let channels = self.channels;
         let begin = |SoundFile { file, container, sample, dither_seed }| {
             AudioWriter::new(
                 file,
                 container,
-                StreamFormat { rate, channels: 2, sample, frames: None, dither_seed },
+                StreamFormat { rate, channels, sample, frames: None, dither_seed },
                 Default::default(),
             )
         };
         let writer = self.sound_file.take().map(begin).transpose()?;
         let (sound_in, sound_out) =
-            writer.is_some().then(|| RingBuffer::new(2 * BUFFERED_SECONDS * rate as usize)).unzip();
+            writer.is_some().then(|| RingBuffer::new(channels * BUFFERED_SECONDS * rate as usize)).unzip();
         let (messages_in, messages) = RingBuffer::new(QUEUED_MESSAGES);
         let frames = Arc::new(AtomicU64::new(0));
         let tap = Arc::new(TryLock::new(RecordingTap {
             sound: sound_in,
+            channels,
             messages: messages_in,
             frames: frames.clone(),
         }));
@@ -176,7 +183,7 @@ impl Recorder {
         if let Ok(chunk) = ring.read_chunk(ring.slots()) {
             self.samples.extend(chunk);
         }
-        let whole_ticks = self.samples.len() - self.samples.len() % (2 * TICK);
+        let whole_ticks = self.samples.len() - self.samples.len() % (self.channels * TICK);
         let written = writer.write(&self.samples[..whole_ticks]);
         self.samples.drain(..whole_ticks);
         written.inspect_err(|_| take.sound = None)

@@ -88,6 +88,16 @@ pub(crate) trait Model: Send + Sync {
         Vec::new()
     }
 
+    /// Returns the ports that the instrument's own files ask `play` to connect.
+    fn named_ports(&self) -> Option<&crate::formats::setbfree::NamedPorts> {
+        None
+    }
+
+    /// Writes the patch that these values of the [`controls`](Self::controls) show, and returns any warning.
+    fn save_patch(&self, _values: &[u8], _path: &std::path::Path) -> Result<Option<String>> {
+        Err(crate::Error::usage("only a synthesiser has patches; S stores a preset of any instrument"))
+    }
+
     /// Returns the controls that a console offers. [`Message::Control`](crate::midi::Message::Control) sets one by
     /// its index here.
     fn controls(&self) -> Vec<Control>;

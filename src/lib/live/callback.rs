@@ -45,7 +45,7 @@ pub(super) struct SessionLink {
     pub meters: Arc<Meters>,
 }
 
-/// Makes the stereo callback of `play`, which is silent until it is sent a graph.
+/// Makes the callback of `play`, which is silent until it is sent a graph.
 pub(super) fn new(
     options: &Options,
     rate: u32,
@@ -65,7 +65,7 @@ pub(super) fn new(
         rate,
     };
     let links = CallbackLinks { midi: link.sender.connect(), meters: link.meters.clone(), tap };
-    (RealtimeCallback::new(queue, links, options, rate, 2), link)
+    (RealtimeCallback::new(queue, links, options, rate, options.channels()), link)
 }
 
 /// A graph queue holds the graph that plays, and the one that will follow it without a gap.

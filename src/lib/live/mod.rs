@@ -6,6 +6,7 @@ mod bench;
 mod callback;
 mod graph;
 mod panel;
+mod patch;
 mod presets;
 
 mod session;

@@ -12,13 +12,15 @@ use std::time::{Duration, Instant};
 use super::callback::{self, CallbackReport, NextGraph, SessionLink};
 use super::graph::LiveGraph;
 use super::panel::Panel;
+use super::patch::save_patch;
 use super::presets::UserPresets;
 use super::tui::{Request, Status, Tui};
 use crate::devices::input::MidiInputs;
-use crate::devices::output::{self, AudioStream};
-use crate::devices::{Notice, Options};
+use crate::devices::output::{self, AudioDevice, AudioStream};
+use crate::devices::{MidiSender, Notice, Options};
 use crate::engine::InstrumentSet;
 use crate::engine::recorder::Recorder;
+use crate::formats::setbfree::NamedPorts;
 use crate::instruments::{InstrumentOptions, PlayReport, RenderProgress, Setup};
 use crate::load::load_instruments;
 use crate::midi::Piece;
@@ -90,21 +92,21 @@ fn load(
 
 /// Opens the devices, plays until the end, and completes the recordings.
 pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &dyn Fn(Notice)) -> Result<()> {
-    let device = output::open(options)?;
-    let setup = Setup { rate: device.rate(), seed: options.seed, ambisonic: false };
+    let mut device = output::open(options)?;
+    let setup = Setup { rate: device.rate(), seed: options.seed, ambisonic: options.ambisonic };
     let instrument_set = Arc::new(load_instruments(instruments, setup)?);
     let mut recorder = Recorder::open(options, &options.input_files().and(&instrument_set.input_files()))?;
     let tap = recorder.as_mut().map(|recorder| recorder.tap(setup.rate)).transpose()?;
     let (callback, link) = callback::new(options, setup.rate, tap);
 
     let mut pieces: VecDeque<PathBuf> = options.pieces.iter().cloned().collect();
-    let first = thread::scope(|scope| {
-        let (progress, notices) = mpsc::channel();
-        let (instrument_set, piece) = (instrument_set.clone(), pieces.pop_front());
-        let loader = scope.spawn(move || load(instrument_set, piece, options, &progress));
-        notices.into_iter().for_each(tell);
-        loader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })?;
+    let (progress, notices) = mpsc::channel();
+    let loader = {
+        let (instrument_set, piece, options) = (instrument_set.clone(), pieces.pop_front(), options.clone());
+        crate::dsp::threads::spawn(move || load(instrument_set, piece, &options, &progress))?
+    };
+    notices.into_iter().for_each(tell);
+    let first = loader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
     recorder.iter_mut().for_each(|recorder| recorder.begin_with(first.graph.panel.snapshot()));
     let (presets, _) = UserPresets::open(options.memory.as_deref(), &first.graph.panel);
     let mut session = Session {
@@ -123,8 +125,9 @@ pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &d
     };
     session.send(first);
 
-    let sender = session.link.sender.clone();
-    let inputs = MidiInputs::open(options, |name| device.carries_midi(name), sender, &mut session.notices)?;
+    let named =
+        session.instrument_set.models().find_map(|model| model.named_ports()).cloned().unwrap_or_default();
+    let inputs = connect(&mut *device, &named, options, &session.link.sender, &mut session.notices)?;
     let stream = device.start(Box::new(callback), session.link.meters.clone())?;
     session.notices.insert(0, Notice::Status(format!("playing on {}", stream.description())));
     let played = session.play(stream, inputs, tell);
@@ -140,6 +143,29 @@ pub(super) fn run(instruments: &[InstrumentOptions], options: &Options, tell: &d
     }
     let recorded = session.recorder.map_or(Ok(()), Recorder::finish);
     recorded.and(session.failure.map_or(played, Err))
+}
+
+/// Opens the MIDI inputs. Where the options name no ports, those that the instrument's own files name are used.
+fn connect(
+    device: &mut dyn AudioDevice,
+    named: &NamedPorts,
+    options: &Options,
+    sender: &MidiSender,
+    notices: &mut Vec<Notice>,
+) -> Result<MidiInputs> {
+    let is_jack = device.adopt(named, notices);
+    if !is_jack && (named.speakers.is_some() || named.outputs.iter().any(Option::is_some)) {
+        notices.push(Notice::Warning("jack.connect and jack.out.* have no effect without JACK".to_owned()));
+    }
+    let is_open = options.midi.is_empty() && options.has_player() && (!is_jack || named.prefers_alsa);
+    if let Some(port) = named.midi.as_ref().filter(|_| is_open) {
+        let options = Options { midi: vec![port.clone()], ..options.clone() };
+        match MidiInputs::open(&options, |_| false, sender.clone(), notices) {
+            Ok(inputs) => return Ok(inputs),
+            Err(error) => notices.push(Notice::Warning(format!("midi.port={port} is not used: {error}"))),
+        }
+    }
+    MidiInputs::open(options, |name| device.carries_midi(name), sender.clone(), notices)
 }
 
 impl Session<'_> {
@@ -192,6 +218,10 @@ impl Session<'_> {
             match tui.step(STEP, &current.panel, &mut self.presets, &self.link.sender, &status)? {
                 Some(Request::Quit) => break,
                 Some(Request::Instrument(spec)) => self.change_instrument(spec),
+                Some(Request::SavePatch { knob, name }) => {
+                    let saved = save_patch(&self.instrument_set, &current.panel, knob, &name);
+                    self.notices.push(saved.unwrap_or_else(|error| Notice::Warning(error.to_string())));
+                }
                 None => {}
             }
         }

@@ -132,3 +132,20 @@ fn a_memory_of_version_1_opens_and_a_later_one_is_left_untouched() {
     assert!(error.unwrap().to_string().contains("version 2") && memory.store(1, &panel).is_err());
     assert_eq!(std::fs::read_to_string(&path).unwrap(), "version = 2");
 }
+
+#[test]
+fn a_patch_that_was_changed_live_is_saved_and_replaces_no_file() {
+    let instruments = load_instruments(&[InstrumentOptions::new("synth:prophet")], SETUP).unwrap();
+    let (mut callback, link, panel) = started("synth:prophet");
+    let cutoff = panel.knobs.iter().position(|knob| knob.control.name == "cutoff").unwrap();
+    link.sender.send(panel.knobs[cutoff].set_to(127));
+    (0..8).for_each(|_| drop(heard(&mut callback, 256)));
+
+    let folder = tempfile::tempdir().unwrap();
+    let name = folder.path().join("mine").display().to_string();
+    super::patch::save_patch(&instruments, &panel, cutoff, &name).unwrap();
+    let slots = crate::formats::bristol::Memory::read(&folder.path().join("mine.mem")).unwrap().slots;
+    // The tuning of oscillator B lies between two of the console's steps, and must keep its exact value.
+    assert_eq!((slots[33], slots[21]), (1.0, 0.505));
+    assert!(super::patch::save_patch(&instruments, &panel, cutoff, &name).is_err());
+}

@@ -336,6 +336,12 @@ impl Renderer {
         if let Some(peak) = peak_dbfs.filter(|&peak| peak > 0.0 && self.options.bits.bits() < 32) {
             warnings.push(format!("clipped by {peak:.1} dB; lower --gain, or leave out --no-limiter"));
         }
+        /// A sound that never rises above this level, in dBFS, spans only the last three steps of a 16-bit file.
+        const INAUDIBLE_DBFS: f64 = -80.0;
+        if notes > 0 && peak_dbfs.is_none_or(|peak| peak < INAUDIBLE_DBFS) {
+            let notes = text::counted(notes, "note");
+            warnings.push(format!("the sound is silent, though it has {notes}; try another --preset"));
+        }
         let seconds = totals.frames as f64 / f64::from(self.options.rate);
         let options = text::shell_words(&options);
         let parts = self.instrument_set.parts(piece).into_iter().map(Part::new).collect();

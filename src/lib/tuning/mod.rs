@@ -21,7 +21,8 @@ pub(crate) const PITCH_RANGE_HZ: std::ops::RangeInclusive<f64> = 100.0..=1000.0;
 pub struct TuningOptions {
     /// This is the pitch of a' (key 69), from 100 to 1000 Hz.
     pub pitch_hz: Option<f64>,
-    /// This is a temperament's name, `original`, or the path of a Scala `.scl` file.
+    /// This is a temperament's name, `original`, or the path of a Scala `.scl` file. With a note after `@`, as in
+    /// `meantone@Eb`, it starts on that note in place of C.
     pub temperament: Option<String>,
     /// This Scala `.kbm` file maps the keys to the degrees of the scale.
     #[serde(serialize_with = "crate::names::serialize_optional_path")]
@@ -54,7 +55,19 @@ impl Tuning {
             return Err(Error::usage(format!("--pitch {pitch}: a' must be from 100 to 1000 Hz")));
         }
         let pitch_hz = options.pitch_hz.unwrap_or(own_pitch_hz);
-        let temperament = match options.temperament.as_deref().filter(|name| text::fold(name) != "original") {
+        let (name, root) = temperament::split_root(options.temperament.as_deref().unwrap_or("original"));
+        if root != 0 && options.keymap.is_some() {
+            return Err(Error::usage(
+                "--keymap says where the scale starts; leave the root out of --temperament",
+            ));
+        }
+        let temperament = match Some(name).filter(|name| text::fold(name) != "original") {
+            // A sample set's own tuning lies in its recordings, and cannot be moved.
+            None if root != 0 && own == Temperament::equal() => {
+                return Err(Error::usage(
+                    "--temperament: name the temperament that is to start on another root",
+                ));
+            }
             None => own,
             Some(name) => match Temperament::named(name) {
                 Some(temperament) => temperament,
@@ -62,7 +75,12 @@ impl Tuning {
                     let path = text_to_path(name);
                     let scale =
                         Scale::parse(&files::read_text(&path, MIB)?).map_err(|error| error.in_file(&path))?;
-                    return Self::mapped(&scale, options, pitch_hz);
+                    return Self::mapped(&scale, root, options, pitch_hz);
+                }
+                None if name.contains('@') => {
+                    return Err(Error::usage(format!(
+                        "--temperament {name}: after @ comes a note, such as D, F# or Eb"
+                    )));
                 }
                 None => {
                     let hint = text::suggestion(name, temperament::temperament_names());
@@ -73,14 +91,20 @@ impl Tuning {
             },
         };
         match options.keymap {
-            Some(_) => Self::mapped(&Scale::from_ratios(&temperament.ratios_to_c()), options, pitch_hz),
-            None => Ok(Self::tempered(pitch_hz, temperament)),
+            Some(_) => Self::mapped(&Scale::from_ratios(&temperament.ratios_to_c()), 0, options, pitch_hz),
+            None => Ok(Self::tempered(pitch_hz, temperament.starting_on(root))),
         }
     }
 
-    fn mapped(scale: &Scale, options: &TuningOptions, pitch_hz: f64) -> Result<Self> {
+    /// Returns the same tuning, in which the keys that have a frequency in `given` take that one.
+    pub fn overlaid(self, given: &[Option<f64>; 128]) -> Self {
+        let frequencies = std::array::from_fn(|key| given[key].or(self.frequencies[key]));
+        Self { pitch_hz: frequencies[69].unwrap_or(self.pitch_hz), temperament: None, frequencies }
+    }
+
+    fn mapped(scale: &Scale, root: usize, options: &TuningOptions, pitch_hz: f64) -> Result<Self> {
         let keymap = match &options.keymap {
-            None => Keymap::linear(pitch_hz),
+            None => Keymap::linear(pitch_hz, root),
             Some(path) => {
                 let keymap =
                     Keymap::parse(&files::read_text(path, MIB)?).map_err(|error| error.in_file(path))?;
@@ -129,6 +153,17 @@ mod tests {
             assert!((ratio(&tuning, 64, 60) - 1.25).abs() < 1e-4);
             assert!((tuning.frequency(69).unwrap() - 440.0).abs() < 1e-9);
         }
+    }
+
+    #[test]
+    fn another_root_moves_the_wolf_and_keeps_a() {
+        // Meantone on C has no pure third from B to D sharp. On E it has, and loses that from E flat to G.
+        let (on_c, on_e) = (tuned("meantone", None).unwrap(), tuned("Meantone@e", None).unwrap());
+        assert!((ratio(&on_c, 63, 59) - 1.28).abs() < 1e-3 && (ratio(&on_e, 63, 59) - 1.25).abs() < 1e-4);
+        assert!((ratio(&on_e, 67, 63) - 1.28).abs() < 1e-3);
+        assert!((on_e.frequency(69).unwrap() - 440.0).abs() < 1e-9);
+        assert_eq!(tuned("pure@D#", None).unwrap().temperament.unwrap().name, "pure@Eb");
+        assert!(tuned("pure@H", None).unwrap_err().to_string().contains("such as D"));
     }
 
     #[test]

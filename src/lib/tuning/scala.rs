@@ -114,11 +114,12 @@ pub(super) struct Keymap {
 }
 
 impl Keymap {
-    /// Returns the map in which each key is the next degree, with degree 0 on middle C and a' at `pitch_hz`.
-    pub fn linear(pitch_hz: f64) -> Self {
+    /// Returns the map in which each key is the next degree, with a' at `pitch_hz`. Degree 0 lies `root` keys above
+    /// middle C.
+    pub fn linear(pitch_hz: f64, root: usize) -> Self {
         Self {
             keys: 0..=127,
-            middle_key: 60,
+            middle_key: 60 + root as i64,
             reference_key: 69,
             reference_hz: pitch_hz,
             repeat_degree: 0,

@@ -6,10 +6,28 @@ use crate::text;
 const RATIOS: &str = include_str!("ratios.tsv");
 const CENTS: &str = include_str!("cents.tsv");
 const A: usize = 9;
+const ROOT_NAMES: [&str; 12] = ["C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B"];
+
+/// Splits a name such as `meantone@Eb` into the temperament and its root, in semitones above C.
+pub(crate) fn split_root(written: &str) -> (&str, usize) {
+    let split = || {
+        let (name, root) = written.rsplit_once('@')?;
+        let (letter, accidental) = root.split_at_checked(1)?;
+        let natural = ROOT_NAMES.iter().position(|known| known.eq_ignore_ascii_case(letter))?;
+        let shift = match accidental {
+            "" => 0,
+            "#" | "♯" => 1,
+            "b" | "♭" => 11,
+            _ => return None,
+        };
+        Some((name, (natural + shift) % 12))
+    };
+    split().unwrap_or((written, 0))
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Temperament {
-    pub name: &'static str,
+    pub name: String,
     /// These are the notes' distances from equal temperament, beginning with C.
     pub cents: [f64; 12],
 }
@@ -30,7 +48,7 @@ pub fn temperament_names() -> impl Iterator<Item = &'static str> {
 
 impl Temperament {
     pub fn equal() -> Self {
-        Self { name: "equal", cents: [0.0; 12] }
+        Self { name: "equal".to_owned(), cents: [0.0; 12] }
     }
 
     /// Finds a temperament by the number that an Aeolus definition gives it.
@@ -38,7 +56,7 @@ impl Temperament {
         let (name, row) = rows(RATIOS).nth(index)?;
         let ratios = numbers(row);
         let cents = |note: usize| ratio_to_cents(ratios[note] / ratios[A]) - 100.0 * (note as f64 - A as f64);
-        Some(Self { name, cents: std::array::from_fn(cents) })
+        Some(Self { name: name.to_owned(), cents: std::array::from_fn(cents) })
     }
 
     /// Returns the number that an Aeolus definition gives this temperament, if Aeolus has it.
@@ -53,8 +71,20 @@ impl Temperament {
         let index = exact.or_else(|| temperament_names().position(|name| text::fold(name) == folded))?;
         Self::of_aeolus(index).or_else(|| {
             let (name, row) = rows(CENTS).nth(index - rows(RATIOS).count())?;
-            Some(Self { name, cents: numbers(row) })
+            Some(Self { name: name.to_owned(), cents: numbers(row) })
         })
+    }
+
+    /// Moves the temperament up by `root` semitones, so that this note gets what C had. The pitch of a' stays.
+    pub fn starting_on(self, root: usize) -> Self {
+        if root == 0 {
+            return self;
+        }
+        let moved = |note: usize| self.cents[(note + 12 - root) % 12];
+        Self {
+            name: format!("{}@{}", self.name, ROOT_NAMES[root]),
+            cents: std::array::from_fn(|note| moved(note) - moved(A) + self.cents[A]),
+        }
     }
 
     pub fn ratios_to_c(&self) -> [f64; 12] {

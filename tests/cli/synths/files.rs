@@ -3,7 +3,7 @@
 use super::SINE;
 use crate::support::{Folder, Midi, assert_near};
 
-fn memory(tag: &str, slots: &[f32]) -> Vec<u8> {
+pub fn memory(tag: &str, slots: &[f32]) -> Vec<u8> {
     let mut bytes = tag.as_bytes().to_vec();
     bytes.resize(68, 0);
     bytes.extend([slots.len() as u8, 0, 0, 0]);
@@ -49,6 +49,9 @@ fn saving_tells_what_it_cannot_keep_and_spares_other_files() {
             .contains("no place for voices")
     );
     assert_eq!((&folder.read("a.mem")[..5], folder.read("a.mem").len()), (&b"juno\0"[..], 72 + 4 * 39));
+    assert!(
+        folder.ok("info synth:memory --save-preset b.mem").text().contains("will not play the saved osc1_16")
+    );
     folder.write("song.mid", Midi::chorale(1).bytes());
     folder.fails("info synth:juno --save-preset song.mid", 1, "not a Bristol memory");
     folder.fails("info tonewheel --save-preset a.mem", 2, "--save-preset does not apply");
@@ -151,4 +154,34 @@ fn a_programme_change_loads_a_memory_unless_it_is_the_files_set_up() {
         880.0,
         0.2,
     );
+}
+
+#[test]
+fn a_monopoly_memory_is_found_where_bristol_saves_it() {
+    let folder = Folder::new();
+    folder.ok("info synth:monopoly --set cutoff=0.75 --save-preset .bristol/memory/mono/mono12.mem");
+    assert_eq!(setting(&folder, "synth:monopoly --preset 12", "cutoff"), 0.75);
+}
+
+#[test]
+fn an_obxa_memory_says_whether_its_layers_are_doubled() {
+    let (folder, mut slots) = (Folder::new(), [0.0; 142]);
+    (slots[15], slots[123]) = (16_384.0 * 3.0 + 5000.0, 1.0);
+    folder.write("a.mem", memory("obxa", &slots));
+    assert_eq!(setting(&folder, "synth:obxa --preset a.mem", "layers"), "dual");
+    assert_eq!(setting(&folder, "synth:obxa --preset a.mem", "width"), 5000.0);
+}
+
+#[test]
+fn the_users_maps_set_pitch_and_touch_unless_options_do() {
+    let (folder, midi) = (Folder::new(), Midi::new().note(1, 69, 0.0, 1.0));
+    let plain = folder.render(&midi, &format!("{SINE} --set velocity_curve=0")).rms_db(0.2..0.9);
+    folder.write(
+        ".bristol/memory/profiles/mini.mcm",
+        "microTonalMap: 68 400\nmicroTonalMap: 70 600\nvelocityMap: 0 0.071\n",
+    );
+    let mapped = folder.render(&midi, SINE);
+    assert_near(mapped.pitch_hz(0.2..0.9), 500.0, 0.1);
+    assert_near(mapped.rms_db(0.2..0.9), plain - 20.0, 0.2);
+    assert_near(folder.render(&midi, &format!("{SINE} --pitch 415")).pitch_hz(0.2..0.9), 415.0, 0.1);
 }

@@ -118,3 +118,16 @@ fn the_sequencer_plays_its_steps_from_the_held_key() {
         .for_each(|(step, key)| assert_key(&audio, 0.1 + 0.495 * f64::from(step), key));
     assert!(audio.rms_db(2.1..2.4) < -120.0);
 }
+
+#[test]
+fn with_128_voices_the_first_of_a_hundred_keys_still_sounds() {
+    let midi = (0..100).fold(Midi::new().note(1, 69, 0.0, 1.5), |midi, index| {
+        midi.event(0.1 + 0.001 * f64::from(index), &[0x91 + index / 20, 10 + index % 20, 1])
+    });
+    let level = |voices: u8| {
+        Folder::new()
+            .render(&midi, &format!("{POLY} --set voices={voices} --tail 0"))
+            .partial_db(0.5..1.4, 440.0)
+    };
+    assert!(level(128) > level(64) + 30.0);
+}

@@ -107,6 +107,12 @@ impl Card {
             }
             (None, SupportedBufferSize::Unknown) => BufferSize::Default,
         };
+        if options.ambisonic && usize::from(range.channels()) < channels_wanted {
+            return Err(Error::Device(format!(
+                "{name}: --ambisonic needs four channels, and it has {}",
+                range.channels()
+            )));
+        }
         let config = StreamConfig { channels: range.channels(), sample_rate, buffer_size };
         Ok(Self { channels_wanted, device, name, config, format: range.sample_format() })
     }

@@ -1,4 +1,4 @@
-//! Under JACK, `play` is one client with two outputs and a MIDI input, which connects itself to the hardware.
+//! Under JACK, `play` is one client with its outputs and a MIDI input, which connects itself to the hardware.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -6,11 +6,13 @@ use std::time::{Duration, Instant};
 use jack::Client;
 
 use super::{AudioDevice, AudioStream, latency};
-use crate::devices::jack::{Peer, RunningClient, connect, ports, probe};
+use crate::devices::jack::{Peer, RunningClient, connect, ports, ports_matching, probe};
 use crate::devices::{Callback, Listing, Meters, Notice, Options};
+use crate::formats::setbfree::NamedPorts;
 use crate::{Error, Result};
 
-const OUTPUTS: [&str; 2] = ["out_1", "out_2"];
+const STEREO_OUTPUTS: &[&str] = &["out_1", "out_2"];
+const AMBISONIC_OUTPUTS: &[&str] = &["W", "X", "Y", "Z"];
 const INPUT: &str = "midi_in";
 const RECONNECT_EVERY: Duration = Duration::from_secs(1);
 
@@ -31,12 +33,30 @@ pub(super) fn open(options: &Options) -> Result<Box<dyn AudioDevice>> {
     if let Some(device) = options.device.as_ref().filter(|_| speakers.is_empty()) {
         return Err(failed(format!("no audio port has '{device}' in its name")));
     }
-    Ok(Box::new(JackDevice { client, speakers, options: options.clone() }))
+    let outputs = if options.ambisonic { AMBISONIC_OUTPUTS } else { STEREO_OUTPUTS };
+    let speakers = match (options.ambisonic, &options.device) {
+        _ if options.no_connect => Vec::new(),
+        // B-format belongs in a decoder, and never straight in the loudspeakers.
+        (true, None) => Vec::new(),
+        (true, Some(device)) if speakers.len() < outputs.len() => {
+            return Err(failed(format!(
+                "--ambisonic needs four ports, and '{device}' has {}",
+                speakers.len()
+            )));
+        }
+        // A single speaker gets both outputs.
+        _ => speakers.into_iter().cycle().take(outputs.len()).map(Some).collect(),
+    };
+    Ok(Box::new(JackDevice { client, outputs, speakers, keyboard_pattern: None, options: options.clone() }))
 }
 
 struct JackDevice {
     client: Client,
-    speakers: Vec<String>,
+    outputs: &'static [&'static str],
+    /// Each output is connected to the port in its place.
+    speakers: Vec<Option<String>>,
+    /// The MIDI ports that match this regular expression take the place of the hardware's.
+    keyboard_pattern: Option<String>,
     options: Options,
 }
 
@@ -49,25 +69,52 @@ impl AudioDevice for JackDevice {
         name.is_none_or(|name| !ports(&self.client, Peer::Keyboard, Some(name)).is_empty())
     }
 
+    fn adopt(&mut self, named: &NamedPorts, notices: &mut Vec<Notice>) -> bool {
+        self.keyboard_pattern =
+            named.midi.clone().filter(|_| self.options.midi.is_empty() && !named.prefers_alsa);
+        if self.options.device.is_some() || self.options.no_connect {
+            return true;
+        }
+        let mut warn = |key: &str, name: &str| {
+            notices.push(Notice::Warning(format!("{key}={name}: JACK has no such audio port")));
+        };
+        if named.outputs.iter().any(Option::is_some) {
+            let present = ports(&self.client, Peer::Speaker, Some("all"));
+            self.speakers = named.outputs.to_vec();
+            for (key, speaker) in ["jack.out.left", "jack.out.right"].into_iter().zip(&mut self.speakers) {
+                speaker.take_if(|name| !present.contains(name)).inspect(|name| warn(key, name));
+            }
+        } else if let Some(pattern) = &named.speakers {
+            let found = ports_matching(&self.client, Peer::Speaker, pattern);
+            if found.is_empty() {
+                warn("jack.connect", pattern);
+            } else {
+                self.speakers = found.into_iter().cycle().take(self.outputs.len()).map(Some).collect();
+            }
+        }
+        true
+    }
+
     fn start(
         self: Box<Self>,
         callback: Box<dyn Callback>,
         meters: Arc<Meters>,
     ) -> Result<Box<dyn AudioStream>> {
-        let Self { client, speakers, options } = *self;
+        let Self { client, outputs, speakers, keyboard_pattern, options } = *self;
         let name = client.name().to_owned();
         let rate = client.sample_rate();
         let frames = client.buffer_size();
-        let running = RunningClient::start(client, &OUTPUTS, &[INPUT], callback, meters).map_err(failed)?;
+        let running = RunningClient::start(client, outputs, &[INPUT], callback, meters).map_err(failed)?;
         let mut keyboards: Vec<Option<String>> = options.midi.iter().cloned().map(Some).collect();
-        if !options.no_connect {
-            // A single speaker gets both outputs.
-            for (output, speaker) in OUTPUTS.iter().zip(speakers.iter().cycle()) {
+        for (output, speaker) in outputs.iter().zip(speakers) {
+            if let Some(speaker) = speaker {
                 running
                     .client()
-                    .connect_ports_by_name(&format!("{name}:{output}"), speaker)
+                    .connect_ports_by_name(&format!("{name}:{output}"), &speaker)
                     .map_err(failed)?;
             }
+        }
+        if !options.no_connect && keyboard_pattern.is_none() {
             keyboards.extend((keyboards.is_empty() && options.has_player()).then_some(None));
         }
         Ok(Box::new(JackStream {
@@ -75,6 +122,7 @@ impl AudioDevice for JackDevice {
             description: format!("JACK as '{name}', {rate} Hz, {frames} frames"),
             latency: latency(frames, rate),
             keyboards,
+            keyboard_pattern: keyboard_pattern.filter(|_| options.has_player()),
             connected: Vec::new(),
             next_look: Instant::now(),
         }))
@@ -87,6 +135,7 @@ struct JackStream {
     latency: Duration,
     /// The ports that match these names are connected to our MIDI input. `None` stands for the hardware's ports.
     keyboards: Vec<Option<String>>,
+    keyboard_pattern: Option<String>,
     connected: Vec<String>,
     next_look: Instant,
 }
@@ -108,7 +157,8 @@ impl AudioStream for JackStream {
         self.next_look = Instant::now() + RECONNECT_EVERY;
         let client = self.running.client();
         let wanted = |name: &Option<String>| ports(client, Peer::Keyboard, name.as_deref());
-        let present: Vec<String> = self.keyboards.iter().flat_map(wanted).collect();
+        let matching = self.keyboard_pattern.iter().flat_map(|it| ports_matching(client, Peer::Keyboard, it));
+        let present: Vec<String> = self.keyboards.iter().flat_map(wanted).chain(matching).collect();
         for port in present.iter().filter(|port| !self.connected.contains(port)) {
             if client.connect_ports_by_name(port, &format!("{}:{INPUT}", client.name())).is_ok() {
                 notices.push(Notice::Status(format!("MIDI from {port}")));

@@ -1,4 +1,4 @@
-//! This module opens the one stereo device that `play` sounds through.
+//! This module opens the one device that `play` sounds through.
 
 #[cfg(any(feature = "live", not(target_os = "linux")))]
 pub(super) mod card;
@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use super::{Callback, Listing, Meters, Notice, Options};
 use crate::Result;
+use crate::formats::setbfree::NamedPorts;
 
 /// An audio device is open, so its rate is known and instruments can be loaded for it, but it does not yet play.
 pub(crate) trait AudioDevice {
@@ -18,6 +19,12 @@ pub(crate) trait AudioDevice {
 
     /// Returns whether the device brings the MIDI input of this name itself. `None` asks about the default input.
     fn carries_midi(&self, _name: Option<&str>) -> bool {
+        false
+    }
+
+    /// Takes the ports that an instrument's files name, where the options name none. Returns whether it is a device
+    /// with such ports.
+    fn adopt(&mut self, _ports: &NamedPorts, _notices: &mut Vec<Notice>) -> bool {
         false
     }
 
@@ -50,7 +57,7 @@ pub(crate) fn open(options: &Options) -> Result<Box<dyn AudioDevice>> {
     if options.is_null() {
         let rate = options.rate.unwrap_or(crate::dsp::DEFAULT_RATE);
         let buffer = options.buffer.unwrap_or(super::DEFAULT_BUFFER);
-        return Ok(Box::new(null::NullDevice { rate, buffer, channels: 2 }));
+        return Ok(Box::new(null::NullDevice { rate, buffer, channels: options.channels() }));
     }
     #[cfg(any(feature = "live", not(target_os = "linux")))]
     {
@@ -61,7 +68,7 @@ pub(crate) fn open(options: &Options) -> Result<Box<dyn AudioDevice>> {
             (None, None) if super::jack::probe().is_ok() => return jack::open(options),
             _ => {}
         }
-        Ok(Box::new(card::Card::open(name.as_deref(), options, 2)?))
+        Ok(Box::new(card::Card::open(name.as_deref(), options, options.channels())?))
     }
     #[cfg(all(target_os = "linux", not(feature = "live")))]
     Err(crate::Error::Device(super::NOT_BUILT.to_owned()))

@@ -6,6 +6,7 @@ pub(crate) mod definition;
 pub(crate) mod extras;
 mod flatten;
 pub(crate) mod presets;
+pub(crate) mod refusals;
 pub(crate) mod startup;
 pub(crate) mod stop;
 mod stop_text;

@@ -12,7 +12,10 @@ pub(crate) struct Startup {
     pub stops: Option<PathBuf>,
     pub instrument: Option<String>,
     pub waves: Option<String>,
+    /// This is the value of `-r`, which counts only with ALSA.
     pub rate: Option<u32>,
+    /// If this is set, Aeolus opens an ALSA device. Otherwise it runs under JACK, at the server's rate.
+    pub uses_alsa: bool,
     /// If this is set, registrations are kept in [`user_presets`], and not beside the definition.
     pub presets_in_home: bool,
 }
@@ -37,6 +40,11 @@ impl Startup {
         self.stops.as_deref().unwrap_or(Path::new("stops"))
     }
 
+    /// Returns where Aeolus looks for tables. It joins `-W` to the stops directory even if that begins with a slash.
+    pub fn waves_directory(&self, stops: &Path) -> PathBuf {
+        stops.join(self.waves.as_deref().unwrap_or("waves").trim_start_matches('/'))
+    }
+
     pub fn instrument_name(&self) -> &str {
         self.instrument.as_deref().unwrap_or("Aeolus")
     }
@@ -54,6 +62,7 @@ impl Startup {
             let mut letters = word.strip_prefix('-').unwrap_or_default().chars();
             while let Some(letter) = letters.next() {
                 startup.presets_in_home |= letter == 'u';
+                startup.uses_alsa = letter == 'A' || startup.uses_alsa && letter != 'J';
                 if !TAKING_A_VALUE.contains(letter) {
                     continue;
                 }

@@ -153,6 +153,7 @@ fn start_up_options_come_from_the_first_line_that_is_no_comment() {
         instrument: Some("Small".into()),
         waves: None,
         rate: Some(44_100),
+        uses_alsa: true,
         presets_in_home: true,
     };
     assert_eq!(startup, expected);

@@ -21,6 +21,11 @@ impl Library {
         Self { roots: [variable("BRISTOL_CACHE"), home, Some(factory)].into_iter().flatten().collect() }
     }
 
+    /// Returns the library of the user's own files, without the factory set.
+    pub fn without_factory(&self) -> Self {
+        Self { roots: self.roots.split_last().map_or(&[][..], |(_, own)| own).to_vec() }
+    }
+
     fn directories(&self, folder: &str) -> impl DoubleEndedIterator<Item = PathBuf> {
         self.roots.iter().filter_map(move |root| files::find(root, &format!("memory/{folder}")))
     }
@@ -45,8 +50,9 @@ impl Library {
         found
     }
 
-    pub fn profile(&self, folder: &str) -> Option<PathBuf> {
-        self.directories("profiles").find_map(|directory| files::find(&directory, folder))
+    /// Finds a file of the profiles' folder, such as a model's profile or its `.mcm` maps.
+    pub fn profile(&self, name: &str) -> Option<PathBuf> {
+        self.directories("profiles").find_map(|directory| files::find(&directory, name))
     }
 
     /// Reads the names that a `readme.txt` among the memories gives them, in lines such as `50 - Trumpet`.

@@ -52,7 +52,8 @@ impl Memory {
             return Err(ParseError::at_byte(bytes.len(), cause));
         };
         let tag = text::decode_field(&header[..FIELD_BYTES]).trim().to_owned();
-        if !header[..FIELD_BYTES].contains(&0) || !tag.chars().all(|c| c.is_ascii_alphanumeric()) {
+        if !header[..FIELD_BYTES].contains(&0) || !tag.chars().all(|c| c.is_ascii_alphanumeric() || c == ' ')
+        {
             return Err(ParseError::at_byte(
                 0,
                 "not a Bristol memory, which begins with the name of its model",
@@ -153,7 +154,7 @@ mod tests {
         let mut slots = vec![3.0, 2.0, 50.0, 0.0, 50.0, 48.0, 7.0];
         slots.resize(261, 0.0);
         slots.extend([33.0, 36.0]);
-        let bytes = Memory { tag: " sequencer".into(), slots, ..Memory::default() }.to_bytes();
+        let bytes = Memory { tag: "bristol sequencer".into(), slots, ..Memory::default() }.to_bytes();
         assert_eq!(Sequence::parse(&bytes), Ok(Sequence { steps: vec![0, -2, 7], chord: vec![0, 3] }));
     }
 

@@ -21,6 +21,11 @@ pub(crate) const TEXT_PROPERTIES: &[[&str; 3]] = &[
     ["config.read", "FILE", "reads a .cfg file at this point"],
     ["program.read", "FILE", "reads a .pgm file at this point"],
     ["convolution.ir.file", "FILE", "the cabinet's impulse response; %04d stands for the sample rate"],
+    ["midi.port", "PORT", "the MIDI input of play, unless --midi names one; under JACK a regular expression"],
+    ["midi.driver", "jack|alsa", "with alsa, midi.port is an ALSA port even under JACK"],
+    ["jack.connect", "PATTERN", "the JACK ports that play connects to, unless --device names them"],
+    ["jack.out.left", "PORT", "the JACK port of the left output, in place of jack.connect"],
+    ["jack.out.right", "PORT", "the same for the right output"],
     ["midi.controller.reset", "1", "forgets every controller mapped so far"],
     ["midi.controller.upper.N", "FUNCTION[-]|unmap", "moves a function to controller N; '-' inverts it"],
     ["midi.controller.lower.N", "FUNCTION[-]|unmap", "the same on the lower channel"],
@@ -33,19 +38,28 @@ pub(crate) const TEXT_PROPERTIES: &[[&str; 3]] = &[
     ["osc.crosstalk.kN", "BUS:TERMINAL:LEVEL,...", "in place of the key's wiring crosstalk"],
 ];
 
-/// These properties are accepted so that files load, though they have no bearing on the sound.
-const IGNORED: &[&str] = &[
-    "midi.driver",
-    "midi.port",
-    "jack.connect",
-    "jack.out.left",
-    "jack.out.right",
-    "osc.x-precision",
-    "whirl.horn.comb.a.feedback",
-    "whirl.horn.comb.a.delay",
-    "whirl.horn.comb.b.feedback",
-    "whirl.horn.comb.b.delay",
+/// These properties have no effect, each for the reason beside it.
+const WITHOUT_EFFECT: &[(&str, &str)] = &[
+    ("osc.x-precision", "the wheels are always exactly in tune"),
+    ("whirl.horn.comb.a.feedback", COMBS_ARE_GONE),
+    ("whirl.horn.comb.a.delay", COMBS_ARE_GONE),
+    ("whirl.horn.comb.b.feedback", COMBS_ARE_GONE),
+    ("whirl.horn.comb.b.delay", COMBS_ARE_GONE),
+    ("xov.ctl_biased", "setBfree ignores it too, and overdrive.bias sets the bias"),
 ];
+const COMBS_ARE_GONE: &str = "setBfree no longer has these filters either";
+
+/// These are the ports that a configuration names for live playing.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct NamedPorts {
+    pub midi: Option<String>,
+    /// If this is set, `midi` is a port of ALSA even when the sound goes to JACK.
+    pub prefers_alsa: bool,
+    /// This regular expression matches the JACK ports for both outputs.
+    pub speakers: Option<String>,
+    /// These are the JACK ports of the left and the right output. If either is given, `speakers` is not used.
+    pub outputs: [Option<String>; 2],
+}
 
 /// A configuration holds all that files and settings have said so far.
 #[derive(Clone, Debug, Default)]
@@ -55,7 +69,10 @@ pub(crate) struct Config {
     pub console: Programme,
     pub overrides: Overrides,
     pub controllers: ControllerMap,
+    /// This has a bit for each controller of each keyboard that the user has mapped.
+    pub mapped_by_user: [u128; 3],
     pub programmes: Programmes,
+    pub ports: NamedPorts,
     pub names_a_channel: bool,
     /// These are the directory of the file that named the impulse response, and the name that it gave.
     pub impulse_response: Option<(PathBuf, String)>,
@@ -114,17 +131,22 @@ impl Config {
     fn line(&mut self, name: &str, value: &str, origin: Option<(&Path, usize)>) -> Result<Option<String>> {
         let key = name.to_lowercase();
         let directory = origin.and_then(|(path, _)| path.parent()).unwrap_or(Path::new(""));
+        if let Some((_, reason)) = WITHOUT_EFFECT.iter().find(|(known, _)| *known == key) {
+            return Ok(Some(format!("{name} has no effect: {reason}")));
+        }
+        let port = Some(value.trim_matches('"').to_owned()).filter(|port| !port.is_empty());
         match key.as_str() {
+            "midi.port" => self.ports.midi = port,
+            "midi.driver" => self.ports.prefers_alsa = port.is_some_and(|it| it.eq_ignore_ascii_case("alsa")),
+            "jack.connect" => self.ports.speakers = port,
+            "jack.out.left" => self.ports.outputs[0] = port,
+            "jack.out.right" => self.ports.outputs[1] = port,
             "config.read" | "program.read" | "convolution.ir.file" if value.is_empty() => {
                 return Ok(Some(format!("{name} needs the name of a file")));
             }
             "config.read" | "program.read" => self.include(&key, directory, value, origin)?,
             "convolution.ir.file" => self.impulse_response = Some((directory.to_owned(), value.to_owned())),
-            "xov.ctl_biased" => {
-                return Ok(Some(format!(
-                    "{name} has no effect, as in setBfree; overdrive.bias sets the bias"
-                )));
-            }
+
             _ => {
                 return Ok(match self.assign(&key, value) {
                     Ok(true) => None,
@@ -179,13 +201,14 @@ impl Config {
                 let Some(keyboard) = keyboard_named(keyboard) else { return Ok(false) };
                 let number = index(number, "", "controller", [0, 127])?;
                 self.controllers.assign(keyboard, number, value)?;
+                self.mapped_by_user[keyboard] |= 1 << number;
                 if ControllerMap::is_reserved(number) && !value.eq_ignore_ascii_case("unmap") {
                     return Err("will do nothing: controllers 0, 32 and 120 to 127 are reserved".into());
                 }
             }
             ref parts => {
                 let ceiling = self.values[Property::EqCeiling];
-                return Ok(IGNORED.contains(&key) || self.overrides.set(parts, value, ceiling)?);
+                return self.overrides.set(parts, value, ceiling);
             }
         }
         Ok(true)
@@ -207,8 +230,11 @@ impl Config {
 
 fn hint(key: &str) -> String {
     let numbers = Property::ALL.iter().map(|property| property.entry().key);
-    let others =
-        TEXT_PROPERTIES.iter().map(|[key, ..]| *key).chain(super::KEYBOARDS).chain(IGNORED.iter().copied());
+    let others = TEXT_PROPERTIES
+        .iter()
+        .map(|[key, ..]| *key)
+        .chain(super::KEYBOARDS)
+        .chain(WITHOUT_EFFECT.iter().map(|(key, _)| *key));
     // A very long name is near nothing, and would be slow to compare.
     let nearest = if key.len() < 100 { text::nearest(key, numbers.chain(others)) } else { Vec::new() };
     match nearest.first() {

@@ -18,6 +18,10 @@ enum Law {
     ScannerRouting,
     SpeedToggle,
     SpeedSelect,
+    /// The rotors are fast while a latching button is on, and slow while it is off.
+    SpeedLatch,
+    /// The rotors stand while the controller is on, and then return to the speed that was chosen.
+    Brake,
 }
 use Law::{Drawbar, Linear, Squared, Steps};
 
@@ -77,6 +81,8 @@ functions! {
     "rotary.speed-preset" [1; 3], Steps(Rotary, 43);
     "rotary.speed-toggle" [64; 3], Law::SpeedToggle;
     "rotary.speed-select" NONE, Law::SpeedSelect;
+    "rotary.speed-latch" NONE, Law::SpeedLatch;
+    "rotary.stop" NONE, Law::Brake;
     "whirl.bypass" NONE, Steps(Bypass, 64);
     "overdrive.enable" [65; 3], Steps(Overdrive, 64);
     "overdrive.character" [93, 0, 0], Linear(DriveCharacter, 0.0, 1.0);
@@ -135,6 +141,12 @@ impl Law {
                 values.set(HornSpeed, speed(value / 45));
                 values.set(DrumSpeed, speed(value / 15 % 3));
             }
+            Self::SpeedLatch => values.set(Rotary, if value >= 64 { FAST } else { SLOW }),
+            Self::Brake if value >= 64 => {
+                values.set(HornSpeed, STOP);
+                values.set(DrumSpeed, STOP);
+            }
+            Self::Brake => values.set(Rotary, values[Rotary]),
             Self::Bias | Self::SpeedToggle => {}
         }
     }
@@ -195,6 +207,18 @@ impl ControllerMap {
         }
         bindings[number] = Some(Binding { function, is_inverted: wanted.ends_with('-') });
         Ok(())
+    }
+
+    /// Returns the map with only the controllers that have a bit in their keyboard's mask.
+    pub fn restricted_to(&self, masks: [u128; 3]) -> Self {
+        let kept = |keyboard: usize, number: usize| {
+            self.0[keyboard][number].filter(|_| masks[keyboard] >> number & 1 == 1)
+        };
+        Self(std::array::from_fn(|keyboard| std::array::from_fn(|number| kept(keyboard, number))))
+    }
+
+    pub fn has_function(&self, keyboard: usize, number: u8) -> bool {
+        !Self::is_reserved(number.into()) && self.0[keyboard][usize::from(number)].is_some()
     }
 
     /// Lists the controllers of a keyboard's channel that do something, in order.

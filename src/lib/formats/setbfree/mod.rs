@@ -8,7 +8,7 @@ mod pgm;
 mod properties;
 mod values;
 
-pub(crate) use cfg::{Config, TEXT_PROPERTIES};
+pub(crate) use cfg::{Config, NamedPorts, TEXT_PROPERTIES};
 pub(crate) use functions::{ControllerMap, FUNCTIONS};
 pub(crate) use indexed::{Contact, Overrides};
 pub(crate) use midnam::midnam;

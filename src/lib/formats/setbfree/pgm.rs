@@ -53,6 +53,7 @@ const KEYWORDS: &[(&str, Meaning)] = &[
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Programme {
     pub name: String,
+    pub is_built_in: bool,
     pub drawbars: [Option<Registration>; 3],
     /// If this is set, every registration that the programme names is drawn at random at each recall.
     is_random: bool,
@@ -123,6 +124,7 @@ impl Default for Programmes {
     fn default() -> Self {
         let mut programmes = Self::NONE;
         programmes.read(include_str!("built_in.pgm")).expect("a test reads the built-in programmes");
+        programmes.0.iter_mut().flatten().for_each(|programme| programme.is_built_in = true);
         programmes
     }
 }

@@ -143,3 +143,16 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_latching_button_chooses_the_speed_and_the_rotors_return_to_it_after_a_stop() {
+    let mut config = Config::default();
+    config.set("midi.controller.upper.20", "rotary.speed-latch").unwrap();
+    config.set("midi.controller.upper.21", "rotary.stop").unwrap();
+    let speeds = [(20, 127), (20, 127), (21, 127), (21, 0), (20, 0)].map(|(number, value)| {
+        config.controllers.apply(0, number, value, &mut config.values);
+        [config.values[Property::HornSpeed], config.values[Property::DrumSpeed]]
+    });
+    let (slow, stopped, fast) = ([0.0; 2], [1.0; 2], [2.0; 2]);
+    assert_eq!(speeds, [fast, fast, stopped, fast, slow]);
+}

@@ -18,6 +18,7 @@ pub(super) struct Layout {
     pub groups: Vec<Group>,
     pub stops: Vec<Stop>,
     pub couplers: Vec<Coupler>,
+    pub floating: Vec<FloatingDivision>,
     /// This lists, for each tremulant, the knobs that switch it.
     pub tremulants: Vec<Vec<usize>>,
     pub pipes: usize,
@@ -51,6 +52,15 @@ impl Keyboard {
     pub fn key_of(&self, note: u8) -> u8 {
         self.note_map.get(usize::from(note)).copied().unwrap_or(note)
     }
+}
+
+/// A floating division belongs to no keyboard, and sounds only through a coupler.
+#[derive(Clone, Debug)]
+pub(super) struct FloatingDivision {
+    /// This is the division's index among the keyboards.
+    pub division: usize,
+    /// This keyboard has no stops of its own, and counts as the division's. Named registrations couple the two.
+    pub host: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -150,7 +160,7 @@ impl Layout {
         self.keyboards.iter().enumerate().filter(|(_, keyboard)| keyboard.role.is_some())
     }
 
-    /// Returns the stops that `keyboard` plays with no coupler drawn.
+    /// Returns the stops that `keyboard` plays with no coupler drawn, and those of a floating division that it hosts.
     pub fn own_stops(&self, keyboard: usize) -> impl Iterator<Item = &Stop> {
         let speaks = |stop: &&Stop| self.knobs[stop.knob].kind == KnobKind::Stop;
         self.stops.iter().filter(speaks).filter(move |stop| self.is_own(keyboard, stop.keyboard))
@@ -172,9 +182,10 @@ impl Layout {
         drawn
     }
 
-    /// Returns whether `keyboard` is `other`, or always plays it.
+    /// Returns whether `keyboard` is `other`, always plays it, or hosts it.
     pub fn is_own(&self, keyboard: usize, other: usize) -> bool {
         keyboard == other
+            || self.floating.iter().any(|it| (it.host, it.division) == (Some(keyboard), other))
             || self.couplers.iter().any(|c| c.knob.is_none() && (c.from, c.to) == (keyboard, other))
     }
 

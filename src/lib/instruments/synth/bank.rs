@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::controllers::Controllers;
 use super::layout::{Knobs, Layout, SECOND_LAYER};
 use super::recipes::{self, Recipe, SecondLayer};
-use crate::formats::bristol::{Library, Memory, MemoryFormat};
+use crate::formats::bristol::{KeyMaps, Library, Memory, MemoryFormat};
 use crate::{Error, Result, files, text};
 
 /// This `--set` key chooses the second layer's preset.
@@ -27,11 +27,18 @@ pub(super) struct Bank {
     pub format: &'static MemoryFormat,
     pub recipe: &'static Recipe,
     pub layout: Layout,
-    /// Our presets come first, and then Bristol's by number.
+    /// Our presets come first, then Bristol's by number, and last the neutral patch.
     pub presets: Vec<Preset>,
     pub chosen: Preset,
     pub values: Vec<f32>,
+    /// These controllers follow a profile. A General MIDI file gets `general_controllers` in their place.
     pub controllers: Controllers,
+    pub general_controllers: Controllers,
+    /// If this is set, a file's program changes may recall memories. They may not when the patch is one of ours and
+    /// all memories are the factory's, so that it sounds the same whether or not Bristol is installed.
+    pub follows_programs: bool,
+    pub key_maps: KeyMaps,
+    key_maps_file: Option<PathBuf>,
     pub warnings: Vec<String>,
 }
 
@@ -46,7 +53,11 @@ impl Bank {
         let layout = Layout::new(format, recipe);
         let mut warnings = Vec::new();
         let mut bank = Self {
-            controllers: Controllers::new(format, recipe, &layout, &library, &mut warnings),
+            controllers: Controllers::default(),
+            general_controllers: Controllers::new(None, recipe, &layout, &mut warnings),
+            follows_programs: false,
+            key_maps: KeyMaps::default(),
+            key_maps_file: None,
             presets: own_presets(recipe, &layout),
             values: layout.initial.clone(),
             chosen: Preset::default(),
@@ -56,8 +67,11 @@ impl Bank {
             warnings,
         };
         bank.read_memories(&library);
+        // A recorded take knows each preset by its place, so the neutral patch must not come before the memories.
+        bank.presets.sort_by_key(|preset| preset.path.is_none() && preset.name == "neutral");
         bank.chosen =
             preset.map_or_else(|| Ok(bank.presets[0].clone()), |wanted| bank.find(wanted, &library))?;
+        bank.read_profiles(&library);
         let is_layered = recipe.second_layer.is_some();
         let (second, settings): (Vec<_>, Vec<_>) =
             settings.iter().partition(|(key, _)| is_layered && key == SECOND_PRESET);
@@ -77,12 +91,33 @@ impl Bank {
         Ok(bank)
     }
 
+    /// Reads the model's profile and maps. Our own patches take only the user's profile, and none of the factory's.
+    fn read_profiles(&mut self, library: &Library) {
+        let own = library.without_factory();
+        let is_memory = self.chosen.path.is_some();
+        let profile = if is_memory { library } else { &own }.profile(self.format.folder);
+        self.controllers = Controllers::new(profile, self.recipe, &self.layout, &mut self.warnings);
+        self.follows_programs = is_memory || !self.memory_paths(&own).is_empty();
+        // The factory's maps hold equal temperament, and curves that Bristol's panels replace as they start.
+        self.key_maps_file = own.profile(&format!("{}.mcm", self.format.folder));
+        match self.key_maps_file.as_deref().map(KeyMaps::read) {
+            Some(Ok(maps)) => self.key_maps = maps,
+            Some(Err(error)) => self.warnings.push(error.to_string()),
+            None => {}
+        }
+        self.warnings.append(&mut self.key_maps.warnings);
+        let dial = self.layout.index("velocity_curve").filter(|&dial| dial >= self.layout.preset_dials);
+        if let Some((dial, curve)) = dial.zip(self.key_maps.velocity_curve) {
+            self.values[dial] = curve.into();
+        }
+    }
+
     /// Returns the file of every memory, since a programme change may choose any.
     pub fn files(&self) -> Vec<PathBuf> {
         self.presets.iter().filter_map(|preset| preset.path.clone()).collect()
     }
 
-    /// Returns the files beside the memories that the sound depends on: the profile, and the chosen memory's sequence.
+    /// Returns the files beside the memories that the sound depends on: the profile, the maps, and the chosen memory's sequence.
     pub fn further_files(&self) -> Vec<PathBuf> {
         let sequence = self.chosen.path.as_ref().map(|path| path.with_extension("seq"));
         self.controllers
@@ -91,6 +126,7 @@ impl Bank {
             .cloned()
             .chain(self.chosen.path.clone())
             .chain(sequence)
+            .chain(self.key_maps_file.clone())
             .collect()
     }
 
@@ -100,8 +136,11 @@ impl Bank {
 
     fn memory_paths(&self, library: &Library) -> std::collections::BTreeMap<u32, PathBuf> {
         let mut paths = library.memories(self.format.folder);
-        if self.format.name == "hammond" {
-            paths.extend(library.memories("hammond"));
+        // Bristol saves these two models' memories in other folders than those of the factory set.
+        match self.format.name {
+            "hammond" => paths.extend(library.memories("hammond")),
+            "monopoly" => paths.extend(library.memories("mono")),
+            _ => {}
         }
         paths
     }
@@ -177,6 +216,7 @@ impl Bank {
                 _ => {}
             }
         }
+        self.recipe.read_slots.inspect(|read| read(&self.layout, &memory.slots, &mut values));
         // Bristol names no memory, and we name all.
         if let Some(adapt) = self.recipe.after_load.filter(|_| memory.name.is_empty()) {
             adapt(&self.layout, &mut values);
@@ -219,36 +259,53 @@ impl Bank {
 
     /// Writes the dials as a memory, and warns of the settings that it has no slot for.
     pub fn save(&mut self, path: &Path) -> Result<()> {
+        let warning = self.save_values(&self.chosen, &self.values, path)?;
+        self.warnings.extend(warning.map(|warning| format!("--save-preset: {warning}")));
+        Ok(())
+    }
+
+    /// Writes `values` as a memory, which takes the slots that have no dial from `origin`. Returns a warning if
+    /// there are settings that it has no slot for, or that Bristol overrules as it loads.
+    pub fn save_values(&self, origin: &Preset, values: &[f32], path: &Path) -> Result<Option<String>> {
         if path.is_file() && !files::has_extension(path, &["mem"]) && Memory::read(path).is_err() {
             return Err(Error::unsupported(
                 path,
                 "--save-preset would overwrite a file that is not a Bristol memory",
             ));
         }
-        let mut slots = self.chosen.slots.clone();
+        let mut slots = origin.slots.clone();
         let mut lost = Vec::new();
         slots.resize(self.format.slot_count, 0.0);
-        let mut values = self.values.clone();
+        let mut values = values.to_vec();
         self.recipe.before_save.inspect(|adapt| adapt(&self.layout, &mut values));
+        let mut in_bristol = values.clone();
+        self.recipe.after_load.inspect(|adapt| adapt(&self.layout, &mut in_bristol));
+        let overruled =
+            self.layout.offered().filter(|&(index, _)| (in_bristol[index] - values[index]).abs() > 1e-3);
+        let overruled: Vec<&str> = overruled.map(|(_, dial)| dial.name.as_str()).collect();
         for (index, (dial, value)) in self.layout.dials.iter().zip(values).enumerate() {
             match (dial.slot, self.recipe.second_layer) {
                 (Some(slot), _) if !dial.is_second_layer => slots[slot] = value,
                 (Some(slot), Some(SecondLayer::InFile { start, .. })) => slots[start + slot] = value,
-                (Some(_), _) if value != self.chosen.values[index] => lost.push(dial.name.as_str()),
+                (Some(_), _) if value != origin.values[index] => lost.push(dial.name.as_str()),
                 (None, _) if value != self.layout.initial[index] => lost.push(dial.name.as_str()),
                 _ => {}
             }
         }
-        if !lost.is_empty() {
-            self.warnings.push(format!("--save-preset: a memory has no place for {}", lost.join(", ")));
-        }
+
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let memory = Memory { tag: self.format.tags[0].into(), name, slots };
         // Saving over the memory that was loaded is the usual way to change one.
         if path.is_file() {
-            return files::EditedFile::open(path, files::MIB)?.replace(&memory.to_bytes());
+            files::EditedFile::open(path, files::MIB)?.replace(&memory.to_bytes())?;
+        } else {
+            files::write(path, &memory.to_bytes(), &files::InputFiles::none())?;
         }
-        files::write(path, &memory.to_bytes(), &files::InputFiles::none())
+        let faults = [("a memory has no place for", lost), ("Bristol will not play the saved", overruled)];
+        let faults = faults.iter().filter(|(_, dials)| !dials.is_empty());
+        let told: Vec<String> =
+            faults.map(|(fault, dials)| format!("{fault} {}", dials.join(", "))).collect();
+        Ok((!told.is_empty()).then(|| told.join("; ")))
     }
 }
 

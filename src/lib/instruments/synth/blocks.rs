@@ -32,6 +32,9 @@ pub(super) const PULSE: Waves = Waves { pulse: 12.0, ..NONE };
 pub(super) const SQUARE: Waves = Waves { pulse: 6.0, ..NONE };
 pub(super) const TRIANGLE: Waves = Waves { triangle: 12.0, ..NONE };
 pub(super) const SINE: Waves = Waves { sine: 12.0, ..NONE };
+/// This saw has its edge in the middle of its cycle, as Bristol's tables do, provided that the width is a half. That
+/// matters where several oscillators keep in step.
+pub(super) const CENTRED_SAW: Waves = Waves { pulse: -SAW.saw, ..SAW };
 
 pub(super) mod lfo {
     use super::{LfoWaves, NOISE_PEAK};
@@ -55,6 +58,13 @@ pub(super) mod lfo {
 pub(super) fn tuning(x: f32, semitones: f32) -> f32 {
     let turn = 2.0 * x - 1.0;
     1.0 + turn.abs() * ((semitones.copysign(turn) / 12.0).exp2() - 1.0)
+}
+
+/// Returns the place of a tuning knob that gives this ratio, or that comes nearest to it.
+pub(super) fn tuning_knob(ratio: f32, semitones: f32) -> f32 {
+    let side = 1_f32.copysign(ratio - 1.0);
+    let turn = (ratio - 1.0) / ((side * semitones / 12.0).exp2() - 1.0);
+    0.5 + 0.5 * side * turn.min(1.0)
 }
 
 /// Returns a fine tuning knob's ratio, which reaches half a semitone either way.
@@ -196,17 +206,24 @@ pub(super) fn with_tremolo<'a>(envelope: Signal<'a>, tremolo: Signal<'a>) -> Sig
     envelope + tremolo * envelope.clamp(0.0, 1.0)
 }
 
-/// Returns an oscillator with a saw or else a triangle, and a pulse, as the part's switches say. The part's `width`
-/// is a knob, and `pwm` is in its units.
+/// Returns an oscillator with a saw, a triangle and a pulse, as the part's switches say. The part's `width` is a knob,
+/// and `pwm` is in its units.
+///
+/// The fundamentals of Bristol's saw and triangle are in opposite phase. With both on, the sound is an octave higher.
 pub(super) fn switched<'a>(p: Knobs, hz: Signal<'a>, pwm: Signal<'a>) -> Oscillator<'a> {
-    let triangle = p.or("triangle", 0.0);
     let waves = Waves {
-        saw: 12.0 * p["saw"] * (1.0 - triangle),
-        pulse: 12.0 * p["pulse"],
-        triangle: 12.0 * triangle,
+        saw: SAW.saw * p["saw"],
+        pulse: PULSE.pulse * p["pulse"],
+        triangle: -TRIANGLE.triangle * p.or("triangle", 0.0),
         ..NONE
     };
     Oscillator::new(hz, waves).width(pwm * WIDTH_PER_UNIT + 0.5 * p["width"])
+}
+
+/// Returns how often a [`switched`] oscillator rises through 0, which is what resets one that is synced to it.
+pub(super) fn sync_hz<'a>(p: Knobs, hz: Signal<'a>) -> Signal<'a> {
+    let lacks_fundamental = p.on("saw") && p.or("triangle", 0.0) != 0.0 && !p.on("pulse");
+    hz * if lacks_fundamental { 2.0 } else { 1.0 }
 }
 
 pub(super) fn wave(hz: Signal<'_>, waves: Waves) -> Signal<'_> {

@@ -2,7 +2,7 @@
 
 use super::layout::Layout;
 use super::recipes::Recipe;
-use crate::formats::bristol::{Library, MemoryFormat, Profile, ProfileSource};
+use crate::formats::bristol::{Profile, ProfileSource};
 
 /// On a model without a profile, each controller moves the first of these dials that the model has.
 const GENERAL_MIDI: [(u8, &[&str]); 6] = [
@@ -38,15 +38,14 @@ fn is_reserved(source: ProfileSource) -> bool {
 }
 
 impl Controllers {
+    /// With no `profile_file`, the controllers have their General MIDI meanings.
     pub fn new(
-        format: &MemoryFormat,
+        profile_file: Option<std::path::PathBuf>,
         recipe: &Recipe,
         layout: &Layout,
-        library: &Library,
         warnings: &mut Vec<String>,
     ) -> Self {
         let Some(wheel) = layout.index("wheel") else { return Self::default() };
-        let profile_file = library.profile(format.folder);
         let mut profile = profile_file.as_deref().map_or(Ok(Profile::default()), Profile::read);
         let Profile { links, renumbered, .. } = match &mut profile {
             Ok(profile) => {

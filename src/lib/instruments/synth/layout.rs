@@ -75,6 +75,7 @@ pub(super) struct Dial {
     pub row: Option<usize>,
     /// If set, the dial bears on the sound. The others are read and saved, and nothing more.
     pub is_offered: bool,
+    pub is_on_console: bool,
 }
 
 pub(super) struct Layout {
@@ -129,6 +130,7 @@ impl Layout {
                             is_second_layer,
                             row: recipe.row_of(slot.name),
                             is_offered,
+                            is_on_console: is_offered,
                         },
                         0.0,
                     );
@@ -137,8 +139,17 @@ impl Layout {
         }
         let add = |layout: &mut Self, (name, travel, value): (&str, Travel, f32)| {
             let is_offered = recipe.offers(name);
+            let is_on_console = is_offered && !recipe.keeps_off_console(name);
             layout.add(
-                Dial { name: name.into(), travel, slot: None, is_second_layer: false, row: None, is_offered },
+                Dial {
+                    name: name.into(),
+                    travel,
+                    slot: None,
+                    is_second_layer: false,
+                    row: None,
+                    is_offered,
+                    is_on_console,
+                },
                 value,
             );
         };
@@ -183,6 +194,10 @@ impl Layout {
 
     pub fn offered(&self) -> impl Iterator<Item = (usize, &Dial)> {
         self.dials.iter().enumerate().filter(|(_, dial)| dial.is_offered)
+    }
+
+    pub fn on_console(&self) -> impl Iterator<Item = (usize, &Dial)> {
+        self.dials.iter().enumerate().filter(|(_, dial)| dial.is_on_console)
     }
 
     /// Reads a dial's index and value, from what a user wrote.

@@ -10,6 +10,7 @@ mod circuit;
 mod controllers;
 mod describe;
 mod ensemble;
+mod general_midi;
 mod keys;
 mod layout;
 mod model;

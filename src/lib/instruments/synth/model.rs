@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::bank::Bank;
 use super::describe;
 use super::ensemble::Ensemble;
+use super::general_midi::Screen;
 use super::keys::Compass;
 use super::panel::{self, Panel};
 use super::player::Player;
@@ -14,7 +15,7 @@ use crate::instruments::{
     Control, Description, Effect, InputMap, Instrument, InstrumentOptions, Model, PlayReport, PrepareRequest,
     Prepared, Setup,
 };
-use crate::midi::{Channels, Message, Piece, controller};
+use crate::midi::{Channels, Message, Piece, PieceEvent};
 use crate::tuning::temperament::Temperament;
 use crate::tuning::{CONCERT_PITCH_HZ, Tuning};
 use crate::{Error, Result, text};
@@ -37,11 +38,7 @@ fn fixed_settings() -> Settings {
             "the steps of arpeggiator=sequence; by default those of the memory's .seq file",
         ),
         intervals("chord", "the notes of arpeggiator=chord; by default those of the memory's .seq file"),
-        Setting::choice(
-            "midi_setup",
-            &["skip", "obey"],
-            "a file's General MIDI set-up, such as its first programme",
-        ),
+        Setting::choice("midi_setup", &["skip", "obey"], "a file's General MIDI set-up, programs and drums"),
     ])
 }
 
@@ -78,7 +75,17 @@ impl Synth {
             }
         }
         let mut bank = Bank::load(format, options.preset.as_deref(), &dials)?;
-        let tuning = Tuning::resolve(&options.tuning, CONCERT_PITCH_HZ, Temperament::equal())?;
+        let mut tuning = Tuning::resolve(&options.tuning, CONCERT_PITCH_HZ, Temperament::equal())?;
+        // What the options say of the tuning or the touch comes before the user's maps.
+        let is_tuned = options.tuning.pitch_hz.is_some()
+            || options.tuning.temperament.is_some()
+            || options.tuning.keymap.is_some();
+        if let Some(frequencies) = bank.key_maps.frequencies.as_ref().filter(|_| !is_tuned) {
+            tuning = tuning.overlaid(frequencies);
+        }
+        let has_curve = bank.key_maps.velocity_curve.is_some()
+            || dials.iter().any(|(key, _)| text::fold(key).replace('-', "_") == "velocity_curve");
+        let velocity_gains = bank.key_maps.gains.filter(|_| !has_curve);
         let beside =
             bank.chosen.path.as_ref().map(|path| path.with_extension("seq")).filter(|path| path.is_file());
         let stored =
@@ -108,6 +115,7 @@ impl Synth {
                 transpose: options.tuning.transpose,
                 second_channel,
                 sequence,
+                velocity_gains,
             }),
             fixed,
             channels: options.channels,
@@ -125,7 +133,11 @@ impl Synth {
     ) -> Prepared {
         let recipe = self.bank.recipe;
         let rate = self.setup.rate;
-        let panel = Panel::new(self.bank.clone(), 0, rate);
+        let screen = (self.fixed.is("midi_setup", "skip"))
+            .then(|| Screen::new(piece, self.bank.follows_programs, self.channels != Channels::ALL));
+        let is_heard = |event: &&PieceEvent| screen.as_ref().is_none_or(|screen| screen.passes(event));
+        let mut panel = Panel::new(self.bank.clone(), 0, rate);
+        panel.is_general_midi = screen.as_ref().is_some_and(|screen| screen.is_general_midi);
         let ensemble = recipe.finish.map(|finish| Ensemble::new(panel.clone(), finish, self.is_dry, rate));
         let player = Player::new(recipe, panel, &self.compass, self.setup);
         let mut play_report = PlayReport { warnings: self.bank.warnings.clone(), ..PlayReport::default() };
@@ -136,29 +148,17 @@ impl Synth {
             piece.with_every_note_released()
         };
         play_report.warnings.extend(unreleased);
-        let mut first_notes = [f64::INFINITY; 16];
+        play_report.warnings.extend(screen.as_ref().and_then(|screen| screen.warning(&piece)));
         // A note outside the key range is another instrument's, in a split.
         let range = self.bank.knobs()["low_key"] as u8..=self.bank.knobs()["high_key"] as u8;
-        for event in piece.events.iter().rev() {
+        for event in piece.events.iter().filter(is_heard) {
             if let Message::NoteOn { channel, key, .. } = event.message {
-                first_notes[usize::from(channel)] = event.seconds;
                 play_report.notes += usize::from(range.contains(&key));
                 play_report.notes_unplayed +=
                     usize::from(range.contains(&key) && !player.takes(channel, key));
             }
         }
-        let skips_setup = self.fixed.is("midi_setup", "skip");
-        let is_setup = |message: Message, seconds: f64| {
-            let first_note = message.channel().map_or(0.0, |channel| first_notes[usize::from(channel)]);
-            seconds <= first_note
-                && match message {
-                    Message::Program { .. } | Message::Controller { number: 71..=79, value: 64, .. } => true,
-                    Message::Controller { number: controller::VOLUME, .. } => first_note.is_infinite(),
-                    _ => false,
-                }
-        };
-        let events =
-            piece.events.iter().filter(|event| !(skips_setup && is_setup(event.message, event.seconds)));
+        let events = piece.events.iter().filter(is_heard);
         Prepared {
             instrument: mount(player),
             effects: ensemble.into_iter().map(|ensemble| Box::new(ensemble) as Box<dyn Effect>).collect(),
@@ -186,13 +186,18 @@ impl Model for Synth {
         let mut description = describe::describe(&self.bank);
         let tuning = &self.compass.tuning;
         description.pitch_hz = Some(tuning.pitch_hz);
-        description.temperament = tuning.temperament.as_ref().map(|temperament| temperament.name.to_string());
+        description.temperament = tuning.temperament.as_ref().map(|temperament| temperament.name.clone());
         description.settings.extend(self.fixed.0.iter().cloned());
         description
     }
 
     fn prepare(&self, piece: &Piece, request: &PrepareRequest<'_>) -> Result<Prepared> {
         Ok(self.build(piece, request, |player| Box::new(player)))
+    }
+
+    fn save_patch(&self, values: &[u8], path: &std::path::Path) -> Result<Option<String>> {
+        let (origin, values) = panel::behind_console(&self.bank, values, self.setup.rate);
+        self.bank.save_values(origin, &values, path)
     }
 
     fn controls(&self) -> Vec<Control> {

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::bank::Bank;
+use super::bank::{Bank, Preset};
+use super::controllers::Controllers;
 use super::layout::{Knobs, Travel};
 use crate::dsp::TICK;
 use crate::formats::bristol::ProfileSource;
@@ -36,6 +37,8 @@ pub(super) struct Panel {
     /// This holds each channel's volume and expression.
     faders: [[f32; 2]; 16],
     programme_bank: u8,
+    /// If this is set, the controllers have their General MIDI meanings, whatever a profile says.
+    pub is_general_midi: bool,
     /// This says for each channel whether its selected parameter is a registered one, and holds the two halves of its number.
     parameters: [(bool, [u8; 2]); 16],
     data: [u16; 16],
@@ -48,6 +51,32 @@ pub(super) struct Panel {
     slew: f32,
 }
 
+fn controllers(bank: &Bank, is_general_midi: bool) -> &Controllers {
+    if is_general_midi { &bank.general_controllers } else { &bank.controllers }
+}
+
+/// Returns the dials' values behind what a console shows, and the preset that they were changed from.
+///
+/// A console has only 128 steps for a knob. So the values begin as those of the preset that the console shows most
+/// of, and only the dials that were moved take the console's.
+pub(super) fn behind_console<'a>(bank: &'a Arc<Bank>, shown: &[u8], rate: u32) -> (&'a Preset, Vec<f32>) {
+    let recalled = |preset: Option<usize>| {
+        let mut panel = Panel::new(bank.clone(), 0, rate);
+        panel.recall(preset);
+        panel
+    };
+    let moved = |preset: &Option<usize>| {
+        let panel = recalled(*preset);
+        bank.layout.on_console().zip(shown).filter(|((dial, _), value)| panel.shown(*dial) != **value).count()
+    };
+    let nearest = [None].into_iter().chain((0..bank.presets.len()).map(Some)).min_by_key(moved).flatten();
+    let mut panel = recalled(nearest);
+    for (index, &value) in shown.iter().enumerate().take(bank.layout.on_console().count()) {
+        panel.set_from_console(index, value);
+    }
+    (nearest.map_or(&bank.chosen, |index| &bank.presets[index]), panel.targets)
+}
+
 /// Returns how many steps a console gives a dial.
 fn console_top(travel: Travel) -> f32 {
     let [low, top] = travel.range();
@@ -56,7 +85,7 @@ fn console_top(travel: Travel) -> f32 {
 
 /// Returns the dials in columns by the first word of their names, then the presets.
 pub(super) fn controls(bank: &Bank) -> Vec<Control> {
-    let dials = bank.layout.offered().map(|(index, dial)| {
+    let dials = bank.layout.on_console().map(|(index, dial)| {
         let kind = match dial.travel {
             Travel::Steps(0, 1) => ControlKind::Switch,
             Travel::Words(words) => ControlKind::Choice(words.iter().map(|&word| word.to_owned()).collect()),
@@ -67,7 +96,7 @@ pub(super) fn controls(bank: &Bank) -> Vec<Control> {
         };
         let in_group = |group: &str| {
             bank.layout
-                .offered()
+                .on_console()
                 .filter(|(_, other)| other.name.split_once('_').is_some_and(|(own, _)| own == group))
                 .count()
         };
@@ -100,6 +129,7 @@ impl Panel {
             },
             faders: [[1.0; 2]; 16],
             programme_bank: 0,
+            is_general_midi: false,
             parameters: [(true, [127; 2]); 16],
             data: [0; 16],
             first_control,
@@ -119,7 +149,7 @@ impl Panel {
     pub fn apply(&mut self, message: Message) -> Message {
         match message {
             Message::Controller { channel, number, value } => {
-                let number = self.bank.controllers.renumber(number);
+                let number = controllers(&self.bank, self.is_general_midi).renumber(number);
                 self.control(usize::from(channel), number, value);
                 return Message::Controller { channel, number, value };
             }
@@ -188,7 +218,7 @@ impl Panel {
     /// Turns the dials that a source moves, and returns whether there are any.
     fn turn(&mut self, source: ProfileSource, share: f32) -> bool {
         let mut is_bound = false;
-        for binding in self.bank.controllers.of(source) {
+        for binding in controllers(&self.bank, self.is_general_midi).of(source) {
             let value = self.bank.layout.dials[binding.dial].travel.at(share * binding.share);
             self.bank.layout.set(&mut self.targets, binding.dial, value);
             is_bound = true;
@@ -204,7 +234,7 @@ impl Panel {
 
     fn set_from_console(&mut self, index: usize, value: u8) {
         let Some(index) = index.checked_sub(self.first_control) else { return };
-        let found = self.bank.layout.offered().nth(index).map(|(dial, found)| (dial, found.travel));
+        let found = self.bank.layout.on_console().nth(index).map(|(dial, found)| (dial, found.travel));
         match found {
             // Setting a control to what it shows changes nothing, so a finer value from a memory survives.
             Some((dial, _)) if self.shown(dial) == value => {}
@@ -216,12 +246,14 @@ impl Panel {
                 );
                 self.is_moving = true;
             }
-            None => self.recall(Some(index - self.bank.layout.offered().count())),
+            None => self.recall(Some(index - self.bank.layout.on_console().count())),
         }
     }
 
     pub fn read_controls(&self, values: &mut [u8]) {
-        for (value, (dial, _)) in values.iter_mut().skip(self.first_control).zip(self.bank.layout.offered()) {
+        for (value, (dial, _)) in
+            values.iter_mut().skip(self.first_control).zip(self.bank.layout.on_console())
+        {
             *value = self.shown(dial);
         }
     }

@@ -107,7 +107,7 @@ struct Tester {
 
 impl Tester {
     fn sound(&self, values: &[f32]) -> Vec<f32> {
-        let offered = self.bank.layout.offered();
+        let offered = self.bank.layout.on_console();
         let samples = if self.bank.format.name == "b3" {
             let settings =
                 offered.map(|(index, dial)| (dial.name.clone(), values[index].to_string())).collect();
@@ -144,13 +144,13 @@ impl Tester {
         // The sequencer's later steps are alike, and lie beyond the end of the piece.
         let is_tried =
             |(index, dial): &(usize, &Dial)| !dial.name.starts_with("step") || !(15..320).contains(index);
-        let mut idle: Vec<_> = layout.offered().filter(is_tried).collect();
+        let mut idle: Vec<_> = layout.on_console().filter(is_tried).collect();
         for round in 0..300 {
             let mut values = self.bank.values.clone();
             let ours = self.bank.presets.iter().filter(|preset| preset.number.is_none());
             let patch = &ours.cycle().nth(round).unwrap().values;
             values[..patch.len()].copy_from_slice(patch);
-            for (index, dial) in layout.offered() {
+            for (index, dial) in layout.on_console() {
                 if random.below(8) < round % 7 {
                     let value = plausible(dial, values[index], &mut random);
                     layout.set(&mut values, index, value);

@@ -1,7 +1,9 @@
 //! This module puts a piece on the two manuals and the pedals, either exactly as it says or fitted to them.
 
+use std::borrow::Cow;
+
 use super::keyboards::Keyboards;
-use super::panel::{ChannelMap, Panel};
+use super::panel::{ChannelMap, FIRST_USER_CHANNEL, Panel};
 use crate::formats::setbfree::{ControllerMap, KEY_STRIDE, KEYBOARDS, PEDALS, Property, UPPER};
 use crate::instruments::arrangement::{self, Role, Routing, Score, Target};
 use crate::midi::{Message, Piece, PieceEvent, controller};
@@ -88,6 +90,37 @@ pub(super) fn exact(piece: &Piece, routing: Routing, panel: &mut Panel) -> Arran
     Arranged { events, routing, merged_notes: 0, warnings, reasons: Vec::new() }
 }
 
+/// Takes out of a piece the events that are meant for the user's own controllers and programmes, which automatic mode
+/// obeys. It returns the rest of the piece, and those events as `panel` will understand them.
+///
+/// With `keeps_preset`, a program change before the first note is left in the piece, and so is not obeyed.
+pub(super) fn take_users_events<'a>(
+    piece: &'a Piece,
+    mapped_by_user: [u128; 3],
+    keeps_preset: bool,
+    panel: &mut Panel,
+) -> (Cow<'a, Piece>, Vec<PieceEvent>) {
+    panel.user_controllers = panel.controllers.restricted_to(mapped_by_user);
+    let start =
+        piece.events.iter().find(|event| event.message.is_note_on()).map_or(0.0, |event| event.seconds);
+    let for_panel = |event: &PieceEvent| match event.message {
+        Message::Controller { channel, number, .. } => {
+            let keyboard = panel.channels[usize::from(channel)]?;
+            let message = event.message.on_channel(FIRST_USER_CHANNEL + keyboard as u8);
+            panel.user_controllers.has_function(keyboard, number).then_some(PieceEvent { message, ..*event })
+        }
+        Message::Program { .. } if keeps_preset && event.seconds <= start => None,
+        Message::Program { number, .. } => panel.has_users_programme(number).then_some(*event),
+        _ => None,
+    };
+    let taken: Vec<PieceEvent> = piece.events.iter().filter_map(for_panel).collect();
+    let mut rest = Cow::Borrowed(piece);
+    if !taken.is_empty() {
+        rest.to_mut().events.retain(|event| for_panel(event).is_none());
+    }
+    (rest, taken)
+}
+
 /// Arranges in automatic mode, with the routing guessed unless one is given.
 pub(super) fn fitted(piece: &Piece, routing: Option<Routing>, panel: &mut Panel, transpose: i8) -> Arranged {
     let score = Score::new(piece);
@@ -123,7 +156,7 @@ pub(super) fn fitted(piece: &Piece, routing: Option<Routing>, panel: &mut Panel,
     events.extend(fitted.events.iter().filter_map(on_keyboard));
     events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
     panel.channels = BY_KEYBOARD;
-    // The only controller left is our own swell pedal, whatever the configuration has done with its number.
+    // The keyboards' channels carry only our own moves, whatever the configuration has done with their numbers.
     panel.controllers = ControllerMap::default();
     let mut warnings = fitted.warnings;
     warnings.extend(arrangement::aeolus_stop_changes_warning(piece));

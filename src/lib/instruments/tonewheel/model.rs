@@ -29,6 +29,7 @@ pub(super) struct TonewheelModel {
     must_fit: bool,
     /// If this is set, a programme or a file has chosen the drawbars, so they stay as they are from verse to verse.
     is_registered_by_user: bool,
+    has_preset: bool,
     is_dry: bool,
     transpose: i8,
     rate: u32,
@@ -58,6 +59,7 @@ impl TonewheelModel {
                 || config.values.drawbars != setbfree::Values::default().drawbars,
             config,
             pitches,
+            has_preset: options.preset.is_some(),
             must_fit: options.fit,
             is_dry: options.dry,
             transpose: options.tuning.transpose,
@@ -91,16 +93,26 @@ impl TonewheelModel {
         // With no events there is nothing to guess from, and the organ keeps its own channels.
         let is_its_own = || piece.events.is_empty() || arrange::is_written_for(panel, piece);
         let is_exact = !self.must_fit() && (is_routed || is_its_own());
-        let mut arranged = match is_exact {
+        let arranged = match is_exact {
             true => arrange::exact(piece, self.routing(), panel),
-            false => arrange::fitted(piece, is_routed.then(|| self.routing()), panel, self.transpose),
+            false => self.arrange_automatically(piece, is_routed.then(|| self.routing()), panel),
         };
-        if !is_exact && !self.is_registered_by_user {
-            arranged.vary_drawbars(&piece.shape.verse_changes);
-        }
         let mut options = if is_routed { Vec::new() } else { arranged.routing.as_options(arrange::name) };
         options.retain(|word| !is_exact || word != "--fit");
         (arranged, options)
+    }
+
+    fn arrange_automatically(&self, piece: &Piece, routing: Option<Routing>, panel: &mut Panel) -> Arranged {
+        let (rest, users_events) =
+            arrange::take_users_events(piece, self.config.mapped_by_user, self.has_preset, panel);
+        let mut arranged = arrange::fitted(&rest, routing, panel, self.transpose);
+        if users_events.is_empty() && !self.is_registered_by_user {
+            arranged.vary_drawbars(&piece.shape.verse_changes);
+        }
+        // They go first, so that a change acts on the notes of its own moment.
+        arranged.events.splice(..0, users_events);
+        arranged.events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        arranged
     }
 
     /// Counts the notes that reach a keyboard, and those of them that find no key.
@@ -157,6 +169,10 @@ impl Model for TonewheelModel {
 
     fn files(&self) -> Vec<std::path::PathBuf> {
         self.config.files.clone()
+    }
+
+    fn named_ports(&self) -> Option<&setbfree::NamedPorts> {
+        Some(&self.config.ports)
     }
 
     fn controls(&self) -> Vec<Control> {

@@ -12,11 +12,16 @@ use crate::midi::{EventSpan, Message};
 /// This holds the keyboard that each MIDI channel plays.
 pub(super) type ChannelMap = [Option<usize>; 16];
 
+/// In automatic mode, the controllers that the user has mapped arrive on this channel and the next two.
+pub(super) const FIRST_USER_CHANNEL: u8 = 3;
+
 #[derive(Clone)]
 pub(super) struct Panel {
     pub values: Values,
     pub channels: ChannelMap,
     pub controllers: ControllerMap,
+    /// This map serves the channels from [`FIRST_USER_CHANNEL`] up. It is empty outside automatic mode.
+    pub user_controllers: ControllerMap,
     programmes: Arc<Programmes>,
     random: Random,
     has_moved: bool,
@@ -29,7 +34,21 @@ impl Panel {
         for (keyboard, channel) in values.run::<3>(Property::UpperChannel).into_iter().enumerate().rev() {
             channels[channel as usize - 1] = Some(keyboard);
         }
-        Self { values, channels, controllers, programmes: Arc::new(programmes), random, has_moved: true }
+        let (user_controllers, programmes) = (ControllerMap::EMPTY, Arc::new(programmes));
+        Self { values, channels, controllers, user_controllers, programmes, random, has_moved: true }
+    }
+
+    /// Returns the place among the programmes that a program change asks for.
+    fn programme_number(&self, program: u8) -> Option<usize> {
+        Some(usize::from(program) + self.values[Property::ProgrammeOffset] as usize)
+            .filter(|&number| number > 0)
+    }
+
+    /// Returns whether a program change recalls a programme from the user's own files.
+    pub fn has_users_programme(&self, program: u8) -> bool {
+        self.programme_number(program)
+            .and_then(|it| self.programmes.get(it))
+            .is_some_and(|it| !it.is_built_in)
     }
 
     pub fn apply(&mut self, message: Message) {
@@ -37,11 +56,14 @@ impl Panel {
             Message::Controller { channel, number, value } => {
                 if let Some(keyboard) = self.channels[usize::from(channel)] {
                     self.has_moved |= self.controllers.apply(keyboard, number, value, &mut self.values);
+                } else if let Some(keyboard @ ..3) = channel.checked_sub(FIRST_USER_CHANNEL) {
+                    self.has_moved |=
+                        self.user_controllers.apply(keyboard.into(), number, value, &mut self.values);
                 }
             }
             Message::Program { number, .. } => {
-                let number = usize::from(number) + self.values[Property::ProgrammeOffset] as usize;
-                if let Some(programme) = self.programmes.get(number).filter(|_| number > 0) {
+                if let Some(programme) = self.programme_number(number).and_then(|it| self.programmes.get(it))
+                {
                     programme.recall(&mut self.values, &mut self.random);
                     self.has_moved = true;
                 }

@@ -24,6 +24,11 @@ use state::{Parts, UiState};
 pub(super) enum Request {
     Quit,
     Instrument(String),
+    /// This asks to save the patch of the instrument that has this knob.
+    SavePatch {
+        knob: usize,
+        name: String,
+    },
 }
 
 pub(super) struct Status<'a> {

@@ -29,6 +29,7 @@ pub(super) enum Prompt {
     /// It waits for a MIDI message, or for the number of a stored preset to learn in place of the chosen control.
     Learn,
     Instrument(String),
+    PatchFile(String),
 }
 
 #[derive(Default)]
@@ -47,6 +48,15 @@ pub(super) struct UiState {
     pub load: f32,
     /// This knob and value were sent and may not show yet. Quick presses build on it.
     sent: Option<(usize, u8)>,
+}
+
+/// Returns what has been typed at a prompt, after one more key.
+fn edited(mut typed: String, code: KeyCode) -> String {
+    if code == KeyCode::Backspace {
+        typed.pop();
+    }
+    typed.extend(code.as_char());
+    typed
 }
 
 impl UiState {
@@ -110,14 +120,12 @@ impl UiState {
             (Prompt::Instrument(spec), KeyCode::Enter, _) if !spec.is_empty() => {
                 return Some(Request::Instrument(spec));
             }
-            (Prompt::Store, ..) | (Prompt::Instrument(_), KeyCode::Esc, _) => {}
-            (Prompt::Instrument(mut spec), ..) => {
-                if code == KeyCode::Backspace {
-                    spec.pop();
-                }
-                spec.extend(code.as_char());
-                self.prompt = Prompt::Instrument(spec);
+            (Prompt::PatchFile(name), KeyCode::Enter, _) if !name.is_empty() => {
+                return Some(Request::SavePatch { knob: self.chosen().unwrap_or(0), name });
             }
+            (Prompt::Store, ..) | (Prompt::Instrument(_) | Prompt::PatchFile(_), KeyCode::Esc, _) => {}
+            (Prompt::Instrument(spec), ..) => self.prompt = Prompt::Instrument(edited(spec, code)),
+            (Prompt::PatchFile(name), ..) => self.prompt = Prompt::PatchFile(edited(name, code)),
         }
         None
     }
@@ -130,6 +138,7 @@ impl UiState {
             KeyCode::Up => self.move_to(self.column, self.row.saturating_sub(1)),
             KeyCode::Down => self.move_to(self.column, self.row + 1),
             KeyCode::Char('S') => self.prompt = Prompt::Store,
+            KeyCode::Char('M') => self.prompt = Prompt::PatchFile(String::new()),
             _ if panel.keyboards.is_empty() => {
                 self.notice = Some(Notice::Warning(
                     "the file plays as it renders; to join in, start with --interactive".into(),

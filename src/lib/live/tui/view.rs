@@ -19,7 +19,7 @@ use crate::live::presets::UserPresets;
 use crate::live::panel::PanelKeyboard;
 
 const HELP: [&str; 2] = [
-    "arrows choose  space draw  + - PgUp PgDn move  0-9 recall  S store  L/U learn",
+    "arrows choose  space draw  +- PgUp/Dn move  0-9 recall  S/M store  L/U learn",
     "a w s e d ... play  z x octave  Tab keyboard  Esc panic  I instrument  Q quit",
 ];
 const WIDEST_NAME: usize = 22;
@@ -134,6 +134,7 @@ fn message<'a>(ui: &UiState, panel: &Panel) -> Line<'a> {
         (Prompt::Learn, ..) => {
             Line::from("Move a controller or press a button. A digit first: learn that stored preset.").bold()
         }
+        (Prompt::PatchFile(name), ..) => Line::from(format!("Save the patch as: {}▏", plain(name))).bold(),
         (Prompt::Instrument(spec), ..) => Line::from(format!("Instrument: {}▏", plain(spec))).bold(),
         (_, Some(Notice::Warning(text)), _) => Line::from(plain(text)).red(),
         (_, Some(Notice::Loading { done, total }), _) => {

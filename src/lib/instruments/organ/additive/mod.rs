@@ -59,7 +59,7 @@ fn build(source: OrganSource, options: &InstrumentOptions, setup: Setup) -> Resu
         temperament: tuning
             .temperament
             .as_ref()
-            .map(|own| own.name.to_owned())
+            .map(|own| own.name.clone())
             .or(options.tuning.temperament.clone()),
         settings: settings.0,
         ..Description::default()

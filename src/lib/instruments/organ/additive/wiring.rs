@@ -9,13 +9,13 @@ use crate::Result;
 use crate::dsp::TICK;
 use crate::dsp::random::Random;
 use crate::error::ParseError;
-use crate::formats::aeolus::definition::{Button, Pan};
+use crate::formats::aeolus::definition::{Button, Definition, Pan};
 use crate::formats::aeolus::presets::{Registration, SLOTS};
 use crate::formats::aeolus::{extras, stop};
 use crate::instruments::arrangement::Role;
 use crate::instruments::organ::couplers::Coupler;
 use crate::instruments::organ::layout::{
-    Behaviour, Group, KEYS, Keyboard, Knob, KnobKind, Layout, Preset, Stop,
+    Behaviour, FloatingDivision, Group, KEYS, Keyboard, Knob, KnobKind, Layout, Preset, Stop,
 };
 use crate::instruments::organ::registration::{assign_manual_roles, parse_stops};
 use crate::tuning::Tuning;
@@ -102,6 +102,7 @@ pub(super) fn wire(
             .groups
             .push(Group { name: group.label.clone(), knobs: (first_knob..layout.knobs.len()).collect() });
     }
+    host_floating_divisions(&mut layout, definition);
     for index in 0..definition.keyboards.len() {
         let own_keys = layout.own_stops(index).fold(0, |keys, stop| keys | stop.keys());
         let is_narrowed = own_keys != 0 && (definition.keyboards[index].is_pedal || source.is_single_stop);
@@ -110,6 +111,36 @@ pub(super) fn wire(
     assign_manual_roles(&mut layout);
     add_presets(&mut layout, source)?;
     Ok((layout, sites))
+}
+
+/// Gives each keyboard without stops one of the floating divisions that its couplers reach. The first manual gets the
+/// great, and so on. The keyboard's controllers then move that division's swell box and tremulant.
+fn host_floating_divisions(layout: &mut Layout, definition: &Definition) {
+    let role_of = |division: usize| Role::named(&definition.divisions[division].label);
+    let mut divisions: Vec<usize> =
+        (0..definition.divisions.len()).filter(|&it| definition.divisions[it].keyboard.is_none()).collect();
+    divisions.sort_by_key(|&it| {
+        let rank =
+            [Role::Great, Role::Positive, Role::Swell].iter().position(|&role| Some(role) == role_of(it));
+        (rank.unwrap_or(usize::MAX), definition.divisions[it].has_swell)
+    });
+    let mut bare: Vec<usize> =
+        (0..definition.keyboards.len()).filter(|&it| layout.own_stops(it).next().is_none()).collect();
+    // This puts the manuals I, II and III in that order.
+    bare.sort_by_key(|&it| definition.keyboards[it].label.len());
+    for index in divisions {
+        let division = definition.keyboards.len() + index;
+        let fits = |&keyboard: &usize| {
+            definition.keyboards[keyboard].is_pedal == (role_of(index) == Some(Role::Pedal))
+                && layout.couplers.iter().any(|coupler| (coupler.from, coupler.to) == (keyboard, division))
+        };
+        let host = bare.iter().position(fits).map(|place| bare.remove(place));
+        if let Some(keyboard) = host.map(|host| &mut layout.keyboards[host]) {
+            keyboard.enclosures.extend(definition.divisions[index].has_swell.then_some(index));
+            keyboard.tremulants.push(index);
+        }
+        layout.floating.push(FloatingDivision { division, host });
+    }
 }
 
 /// Returns the length in feet that each pipe of a rank stands for.

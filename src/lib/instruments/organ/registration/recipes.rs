@@ -172,6 +172,7 @@ pub(in crate::instruments::organ) fn add_named(layout: &mut Layout) {
 /// Returns the stops and couplers that a recipe draws on this organ.
 ///
 /// A keyboard with no stop plays the great. A pedal or a great without 8' tone of its own gets it through couplers.
+/// A floating division is coupled to its host. One without a host joins the great when all the manuals do.
 fn follow(recipe: &Recipe, layout: &Layout, specifications: &[Vec<Entry>]) -> Vec<usize> {
     let great = keyboard_with(layout, Role::Great);
     let coupler = |from: Option<usize>, to: Option<usize>| {
@@ -209,6 +210,14 @@ fn follow(recipe: &Recipe, layout: &Layout, specifications: &[Vec<Entry>]) -> Ve
         Coupled::All => others.collect(),
     };
     drawn.extend(manuals.into_iter().filter_map(|manual| coupler(great, Some(manual))));
+    for floating in &layout.floating {
+        if floating.host.is_some() {
+            drawn.extend(coupler(floating.host, Some(floating.division)));
+        } else if let (Coupled::All, Some(knob)) = (coupled, coupler(great, Some(floating.division))) {
+            let stops = grant(recipe.other_manuals, &specifications[floating.division], false);
+            drawn.extend(stops.iter().flat_map(|stop| &stop.knobs).chain([&knob]));
+        }
+    }
     drawn
 }
 

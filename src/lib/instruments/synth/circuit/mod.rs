@@ -33,7 +33,10 @@ pub(super) struct Engine {
     output: Output,
     is_rewired: bool,
     /// This has a bit for each voice that sounded in the last tick.
-    sounding: u32,
+    sounding: u128,
+    /// These hold the voices of the present tick and their volumes. They are kept, so that no tick has to clear them.
+    list: [usize; MAX_VOICES],
+    volumes: [f32; MAX_VOICES],
 }
 
 impl Engine {
@@ -45,6 +48,8 @@ impl Engine {
             output: Output::new(rate),
             is_rewired: true,
             sounding: 0,
+            list: [0; MAX_VOICES],
+            volumes: [1.0; MAX_VOICES],
         }
     }
 
@@ -79,17 +84,17 @@ impl Engine {
     ) {
         let circuit = &*self.builder.circuit.get_mut();
         let (open, struck) = keyboard.open_and_struck();
-        let wanted = self.sounding | open | struck | u32::from(input.is_some());
+        let wanted = self.sounding | open | struck | u128::from(input.is_some());
         if wanted == 0 {
             self.output.add_steps(sides);
             return keyboard.set_sounding(0);
         }
-        let mut list = [0; MAX_VOICES];
+
         let mut count = 0;
         for voice in
-            (0..(u32::BITS - wanted.leading_zeros()) as usize).filter(|voice| wanted >> voice & 1 == 1)
+            (0..(u128::BITS - wanted.leading_zeros()) as usize).filter(|voice| wanted >> voice & 1 == 1)
         {
-            (list[count], count) = (voice, count + 1);
+            (self.list[count], count) = (voice, count + 1);
             if self.sounding >> voice & 1 == 0 {
                 self.control.reset(voice);
                 self.audio.reset(voice);
@@ -98,24 +103,25 @@ impl Engine {
                 self.audio.restart(circuit, voice);
             }
         }
-        let voices = &list[..count];
+        let voices = &self.list[..count];
         let pass = Pass { circuit, keyboard, gestures, audio: &self.audio, voices, advances: true };
         if struck != 0 || wanted != self.sounding || std::mem::take(&mut self.is_rewired) {
             // A new note's ramps start from its own pitch, and not from the last note's.
             self.control.run(&Pass { advances: false, ..pass });
         }
         self.control.run(&pass);
-        let mut volumes = [1.0; MAX_VOICES];
-        if !circuit.sound.is_feed {
-            keyboard.read(KeySource::Volume, gestures, voices, &mut volumes);
+        if circuit.sound.is_feed {
+            voices.iter().for_each(|&voice| self.volumes[voice] = 1.0);
+        } else {
+            keyboard.read(KeySource::Volume, gestures, voices, &mut self.volumes);
         }
 
-        let faded = self.output.prepare(voices, &volumes, [self.sounding, open, struck]);
+        let faded = self.output.prepare(voices, &self.volumes, [self.sounding, open, struck]);
         self.audio.run(circuit, &self.control, voices, input, (&mut self.output, sides));
         self.output.add_steps(sides);
-        let lasts = |voice: usize| u32::from(self.control.is_held(circuit, voice)) << voice;
+        let lasts = |voice: usize| u128::from(self.control.is_held(circuit, voice)) << voice;
         self.sounding =
-            voices.iter().fold(open | u32::from(input.is_some()), |bits, &voice| bits | lasts(voice))
+            voices.iter().fold(open | u128::from(input.is_some()), |bits, &voice| bits | lasts(voice))
                 & !faded;
         keyboard.set_sounding(self.sounding);
     }

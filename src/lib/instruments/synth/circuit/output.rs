@@ -18,11 +18,11 @@ pub(super) struct Output {
     /// Each voice's gain moves from the first of these to the second in this tick.
     gains: [[f32; 2]; MAX_VOICES],
     /// This has a bit for each voice that fades, and `shares` holds what is left of each.
-    fading: u32,
+    fading: u128,
     shares: [f32; MAX_VOICES],
     fade_step: f32,
     /// This has a bit for each voice that starts a note in this tick while it still sounds.
-    stolen: u32,
+    stolen: u128,
     /// These are the last two samples of each side of each voice.
     last_samples: [[[f32; 2]; 2]; MAX_VOICES],
     /// This is added to each side to make up for the steps, and keeps the share `step_kept` each frame.
@@ -44,7 +44,7 @@ impl Output {
         }
     }
 
-    pub fn fade_out(&mut self, voices: u32) {
+    pub fn fade_out(&mut self, voices: u128) {
         self.fading |= voices;
     }
 
@@ -55,8 +55,8 @@ impl Output {
         &mut self,
         voices: &[usize],
         volumes: &[f32; MAX_VOICES],
-        [sounding, held, struck]: [u32; 3],
-    ) -> u32 {
+        [sounding, held, struck]: [u128; 3],
+    ) -> u128 {
         self.fading &= sounding & !(held | struck);
         self.stolen = sounding & struck;
         let mut faded = 0;
@@ -66,7 +66,7 @@ impl Output {
             let to = share * volumes[voice];
             let from = if sounding >> voice & 1 == 1 { self.gains[voice][1] } else { to };
             (self.shares[voice], self.gains[voice]) = (share, [from, to]);
-            faded |= u32::from(share == 0.0) << voice;
+            faded |= u128::from(share == 0.0) << voice;
         }
         faded
     }

@@ -21,7 +21,8 @@ use crate::tuning::Tuning;
 use arpeggio::Stepper;
 use voice::{Note, Voice};
 
-pub(super) const MAX_VOICES: usize = 32;
+/// Each voice is a bit in a mask of this width.
+pub(super) const MAX_VOICES: usize = u128::BITS as usize;
 /// At most this many keys are held. A further key pushes out the oldest.
 const MAX_HELD: usize = 128;
 
@@ -31,6 +32,8 @@ pub(super) struct Compass {
     pub transpose: i8,
     pub second_channel: Option<u8>,
     pub sequence: Sequence,
+    /// These gains for each velocity take the place of the velocity curve.
+    pub velocity_gains: Option<[f32; 128]>,
 }
 
 pub(super) struct Keyboard {
@@ -45,7 +48,7 @@ pub(super) struct Keyboard {
     voices: [Voice; MAX_VOICES],
     /// This voice was given a note last.
     latest: usize,
-    sounding: u32,
+    sounding: u128,
     notes: u64,
     phrases: u64,
     /// The clock counts the starts and ends of notes.
@@ -149,7 +152,10 @@ impl Keyboard {
             self.held.remove(0);
         }
         (self.notes, self.phrases) = (self.notes + 1, self.phrases + u64::from(starts_phrase));
-        let velocity = velocity::curve(self.keying.velocity_curve, velocity);
+        let velocity = match &self.compass.velocity_gains {
+            Some(gains) => gains[usize::from(velocity) % gains.len()],
+            None => velocity::curve(self.keying.velocity_curve, velocity),
+        };
         let note = Note { channel, key, interval: 0, velocity, starts_phrase, serial: self.notes };
         self.held.push((note, true));
         self.is_powered = true;
@@ -264,19 +270,19 @@ impl Keyboard {
     }
 
     /// Returns two masks: the voices whose gate is open, and those that start a note in this tick.
-    pub fn open_and_struck(&self) -> (u32, u32) {
+    pub fn open_and_struck(&self) -> (u128, u128) {
         let mut open = 0;
         let mut struck = 0;
         for (index, voice) in self.voices[..self.keying.voices].iter().enumerate() {
             let lane = if self.keying.is_fused { 0 } else { index };
-            open |= u32::from(voice.is_open) << lane;
-            struck |= u32::from(voice.is_struck) << lane;
+            open |= u128::from(voice.is_open) << lane;
+            struck |= u128::from(voice.is_struck) << lane;
         }
         (open, struck)
     }
 
     /// Notes which voices still sound. Call it after each tick.
-    pub fn set_sounding(&mut self, sounding: u32) {
+    pub fn set_sounding(&mut self, sounding: u128) {
         self.sounding = sounding;
         self.voices[..self.keying.voices].iter_mut().for_each(Voice::advance);
     }

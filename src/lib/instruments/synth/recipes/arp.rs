@@ -2,6 +2,7 @@
 
 use super::{PLAIN, Recipe};
 use crate::instruments::synth::blocks::*;
+use crate::instruments::synth::layout::Layout;
 
 pub(super) const AXXE: Recipe = Recipe {
     models: &["axxe"],
@@ -39,8 +40,36 @@ pub(super) const ODYSSEY: Recipe = Recipe {
     sections: &[odyssey],
     patches: include_str!("../patches/odyssey.txt"),
     unused: "transpose single_trigger flat sharp voices unison voice_detune wheel",
+    // Bristol is never in tune with a memory's knobs: it plays a semitone sharp if the sharp button was saved down,
+    // and otherwise as much flat. Memories are tuned to allow for that. We save the button down, and allow for it too.
+    read_slots: Some(|layout, _, values| {
+        if values[layout.indices(["sharp"])[0]] != 0.0 {
+            retune(layout, values, semitones(1.0));
+        }
+    }),
+    after_load: Some(|layout, values| {
+        if values[layout.indices(["sharp"])[0]] == 0.0 {
+            retune(layout, values, 2.0 - semitones(1.0));
+        }
+    }),
+    before_save: Some(|layout, values| {
+        values[layout.indices(["sharp"])[0]] = 1.0;
+        retune(layout, values, semitones(-1.0));
+    }),
     ..PLAIN
 };
+
+/// Moves the coarse tuning of both the Odyssey's oscillators by a ratio.
+fn retune(layout: &Layout, values: &mut [f32], ratio: f32) {
+    for coarse in layout.indices(["vco1_coarse", "vco2_coarse"]) {
+        values[coarse] = tuning_knob(tuning(values[coarse], COARSE_SEMITONES) * ratio, COARSE_SEMITONES);
+    }
+}
+
+/// An oscillator's coarse tuning reaches this far either way.
+const COARSE_SEMITONES: f32 = 7.0;
+/// With this gain the noise is about as loud as an oscillator. Bristol's is 36 dB softer, and cannot be heard.
+const NOISE_GAIN: f32 = 0.25;
 
 fn odyssey(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.fuse(2, if p.on("unison_vcos") { Assignment::Mono(keys.priority) } else { Assignment::Duo });
@@ -65,8 +94,9 @@ fn odyssey(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
         let pitch = sine * (0.2 * p["trill"])
             + pick("fm2_source", held, adsr) * own["fm2"]
             + pick("fm1_source", sine, other_source) * own["fm1"];
-        let ratio =
-            tuning(own["coarse"], 7.0) * fine_tuning(own["fine"]) * (0.125 + 0.875 * own.or("audio", 1.0));
+        let ratio = tuning(own["coarse"], COARSE_SEMITONES)
+            * fine_tuning(own["fine"])
+            * (0.125 + 0.875 * own.or("audio", 1.0));
         let width =
             pick("pwm_source", sine, adsr) * (512.0 * WIDTH_PER_UNIT * own["pwm"]) + 0.5 * own["width"];
         Oscillator::new((pitch * HZ_PER_PITCH_UNIT + hz) * ratio, PULSE).width(width)
@@ -75,7 +105,7 @@ fn odyssey(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let second = oscillator(p.part("vco2_"), b.key_at(Some(1)).hz, mixed).synced(p.on("sync"), first.hz);
     let [(saw1, pulse1), (saw2, pulse2)] =
         [first, second].map(|own| (Oscillator { waves: SAW, ..own }.out(), own.out()));
-    let hiss = noise(b, p.on("pink")) * FAINT;
+    let hiss = noise(b, p.on("pink")) * NOISE_GAIN;
     let mixer =
         pick("sh_in1_source", saw1, pulse1) * p["sh_in1"] + pick("sh_in2_source", hiss, pulse2) * p["sh_in2"];
     b.close(mixer_loop, mixer);

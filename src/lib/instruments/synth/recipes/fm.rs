@@ -21,10 +21,18 @@ pub(super) const DX: Recipe = Recipe {
     ..PLAIN
 };
 
+/// These are the fixed settings of the electric piano's chorus in Bristol: its rate, and its pan and mix knobs.
+const SHIMMER_HZ: f32 = 0.1 * HZ_PER_PITCH_UNIT;
+const SHIMMER_PAN: f32 = 0.1;
+const SHIMMER_MIX: f32 = 0.5;
+
 pub(super) const RHODES: Recipe = Recipe {
     models: &["rhodes"],
     sections: &[|b, p, _| Sound::mono(carriers(b, p)[0])],
-    finish: Some(|_| Effects::chorus(chorus(0.1 * HZ_PER_PITCH_UNIT, 0.1, 0.1, 0.5))),
+    finish: Some(|p| Effects::chorus(chorus(SHIMMER_HZ, p["chorus_depth"], SHIMMER_PAN, SHIMMER_MIX))),
+    // This is Bristol's depth, which its memories get. It bends the pitch by a semitone, so our patches have less.
+    extra_dials: &[("chorus_depth", Travel::Knob(1.0), 0.1)],
+    off_console: "chorus_depth",
     patches: include_str!("../patches/rhodes.txt"),
     voices: 16,
     drift_cents: 0.0,

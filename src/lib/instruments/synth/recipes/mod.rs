@@ -26,6 +26,9 @@ pub(super) type Finish = fn(Knobs) -> Effects;
 /// This function alters the dials' values on their way from or to a file.
 pub(super) type Adaptation = fn(&Layout, &mut [f32]);
 
+/// This function is given a memory's slots, and sets the dials' values.
+pub(super) type SlotReading = fn(&Layout, &[f32], &mut [f32]);
+
 /// This says where the second layer's values come from. `slots` is how many slots, from the first, a layer has to
 /// itself.
 #[derive(Clone, Copy)]
@@ -76,12 +79,17 @@ pub(super) struct Recipe {
     pub rows: &'static [&'static str],
     /// These are controls of ours that belong to a patch, each with its default.
     pub extra_dials: &'static [(&'static str, Travel, f32)],
+    /// These extra dials are not on the console. A recorded take knows each control by its place there, so a dial
+    /// that a released model gains must not move the others. They are written as in `unused`.
+    pub off_console: &'static str,
     /// This holds the first slot of each panel, as profiles number them.
     pub panel_starts: &'static [usize],
     /// The circuit reads these controllers, so they do not set the volume.
     pub pedals: &'static [u8],
     /// Numbered memories take the slots from this one on from memory 0.
     pub first_global_slot: Option<usize>,
+    /// This sets dials from those slots of a memory that the model's map has no line for.
+    pub read_slots: Option<SlotReading>,
     /// This adapts a memory that Bristol saved.
     pub after_load: Option<Adaptation>,
     pub before_save: Option<Adaptation>,
@@ -105,6 +113,8 @@ pub(super) const PLAIN: Recipe = Recipe {
     panel_starts: &[0],
     pedals: &[],
     first_global_slot: None,
+    off_console: "",
+    read_slots: None,
     after_load: None,
     before_save: None,
 };
@@ -159,6 +169,10 @@ fn is_listed(list: &str, name: &str) -> bool {
 impl Recipe {
     pub fn offers(&self, name: &str) -> bool {
         !is_listed(self.unused, name)
+    }
+
+    pub fn keeps_off_console(&self, name: &str) -> bool {
+        is_listed(self.off_console, name)
     }
 
     pub fn row_of(&self, name: &str) -> Option<usize> {

@@ -15,11 +15,12 @@ fn mini_oscillator<'a>(p: Knobs, hz: Signal<'a>) -> Signal<'a> {
     let b = hz.builder;
     let shape = p.step("wave");
     let first = wave(hz, [SINE, SQUARE, SAW, SAW, TRIANGLE, SAW][shape]);
-    let above = wave(hz * 2.0, SAW);
+    let above = wave(hz * 2.0, CENTRED_SAW);
     let low = b.low_pass(first, 600.0);
     let shaped = match shape {
         // This wave has the saw's spectrum, made spikier by an all-pass.
         2 => (low * 2.0 - first) * (17.0 / 12.0),
+        // A second saw an octave higher takes away a part of this wave's even harmonics.
         5 => first.mix(above, 0.5),
         _ => first,
     };
@@ -199,7 +200,8 @@ fn memory(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let first_hz = pitch("freq1") * ratio(first);
     let second_hz = (pitch("freq2") + pedal2 * (12.0 * HZ_PER_PITCH_UNIT * p["pedal2_osc2"])) * ratio(second);
     let mix = switched(first, first_hz, pwm("pw1")).out() * first["level"]
-        + switched(second, second_hz, pwm("pw2")).synced(p.on("sync"), first_hz).out() * second["level"]
+        + switched(second, second_hz, pwm("pw2")).synced(p.on("sync"), sync_hz(first, first_hz)).out()
+            * second["level"]
         + third_out * third["level"]
         + white_noise(b) * p["noise_level"];
 

@@ -1,7 +1,8 @@
 //! These recipes have Oberheim's shallow filter: the OB-X, the OB-Xa and Baumann's BME-700.
 
-use super::{PLAIN, Recipe, SPLIT_KEY, SecondLayer, arrange_layer, layers};
+use super::{LAYERINGS, PLAIN, Recipe, SPLIT_KEY, SecondLayer, arrange_layer, layers};
 use crate::instruments::synth::blocks::*;
+use crate::instruments::synth::layout::Layout;
 
 pub(super) const OBX: Recipe = Recipe {
     models: &["obx"],
@@ -19,13 +20,34 @@ pub(super) const OBXA: Recipe = Recipe {
     models: &["obxa"],
     sections: &[|b, p, keys| {
         arrange_layer(p, keys, p.step("layers"), p["split_key"] as u8);
-        Sound::panned(obx(b, p, 0.4 * p["noise_on"], p["two_pole_mix"]), p["pan"])
+        // In the middle, each side is as loud as the OB-X.
+        Sound::panned(obx(b, p, 0.4 * p["noise_on"], p["two_pole_mix"]) * 2.0, p["pan"])
     }],
     patches: include_str!("../patches/obxa.txt"),
     second_layer: Some(SecondLayer::InFile { slots: 45, start: 62 }),
     extra_dials: &[layers(0.0), SPLIT_KEY],
+    read_slots: Some(read_keyboard_mode),
     ..OBX
 };
+
+/// Reads what an OB-Xa's memory keeps behind its second layer: whether the layers are split or doubled, and where.
+/// It also reads the pulse widths, of which Bristol takes the low 14 bits however large the number is.
+fn read_keyboard_mode(layout: &Layout, slots: &[f32], values: &mut [f32]) {
+    const MODE_SLOTS: [(usize, &str); 3] = [(121, "single"), (122, "split"), (123, "dual")];
+    const SPLIT_KEY_SLOT: usize = 126;
+    const WIDTH_SLOTS: [usize; 2] = [15, 77];
+    let [layers, split_key] = layout.indices(["layers", "split_key"]);
+    let stored = |slot: usize| slots.get(slot).copied().filter(|&value| value != 0.0);
+    if let Some((_, mode)) = MODE_SLOTS.into_iter().find(|(slot, _)| stored(*slot).is_some()) {
+        values[layers] = LAYERINGS.iter().position(|known| *known == mode).unwrap_or(0) as f32;
+    }
+    if let Some(key) = stored(SPLIT_KEY_SLOT).filter(|key| (1.0..127.0).contains(key)) {
+        values[split_key] = key.trunc();
+    }
+    for (dial, slot) in layout.indices(["width", "layer2_width"]).into_iter().zip(WIDTH_SLOTS) {
+        values[dial] = stored(slot).map_or(values[dial], |count| (count as i32 & 0x3fff) as f32);
+    }
+}
 
 fn obx<'a>(b: &'a CircuitBuilder, p: Knobs, noise_gain: f32, skirt: f32) -> Signal<'a> {
     let key = b.key();
@@ -73,8 +95,25 @@ pub(super) const BME700: Recipe = Recipe {
     sections: &[bme700],
     patches: include_str!("../patches/bme700.txt"),
     unused: "noise_per_voice wheel",
+    // Bristol loads the amount of tracking after its switch, and turns the switch on if there is any.
+    after_load: Some(|layout, values| {
+        let [switch, amount] = layout.indices(["filter_keyboard", "filter_tracking"]);
+        values[switch] = f32::from(values[amount] != 0.0);
+    }),
+    before_save: Some(|layout, values| {
+        let [switch, amount] = layout.indices(["filter_keyboard", "filter_tracking"]);
+        values[amount] *= values[switch];
+    }),
     ..PLAIN
 };
+
+/// This is half a cycle of the A below middle C, in Bristol's samples.
+const HALF_CYCLE_SAMPLES: i32 = 109;
+/// An edge that covers less than this share of its way in each sample hardly moves within half a cycle.
+const SLOWEST_EDGE: f32 = 0.01;
+
+/// Bristol gives the swept filter only this share of the resonance, so that it never rings.
+const SWEPT_RESONANCE: f32 = 0.3;
 
 fn bme700(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     keys.scale_glide(p["glide_on"]);
@@ -112,20 +151,20 @@ fn bme700(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
         2.0
     };
     let shifted = hz * (shift * (1.0 + 0.02 * p["octave_detune"] * p["octave_adds"]));
-    let pulses = Oscillator::new(shifted, SQUARE).width(width).out()
-        + Oscillator::new(hz, SQUARE).width(width).out() * p["octave_adds"];
-    let tone = b.high_pass(pulses, pole_hz(0.002)).mix(b.high_pass(pulses, pole_hz(0.064)) * 0.6, p["shape"]);
+    let main = Oscillator::new(shifted, SQUARE).width(width).out();
+    let added = Oscillator::new(hz, SQUARE).width(width).out() * p["octave_adds"];
+    // After each edge, Bristol's wave moves to its new level by a share of the way in each sample. The main rank
+    // jumps what is left at the next edge, and the added one does not.
+    let left_over = p["shape"].powi(HALF_CYCLE_SAMPLES);
+    let tone = b.low_pass(main + added, pole_hz((1.0 - p["shape"]).max(SLOWEST_EDGE))).mix(main, left_over);
     let source = (tinted_noise(b, p.on("pink"), p["pink_cutoff"]) * 0.25).mix(tone, p["noise_mix"]) * 96.0;
 
     let tracking = p["filter_tracking"] * p["filter_keyboard"];
     let sweep = (chosen(p.part("filter_")) * (1.0 - p["filter_keyboard"]))
         .mix(first_envelope.mix(second_envelope, p["filter_env_mix"]), p["filter_mod_mix"]);
-    let swept = Ladder::read(p, tracking).amount(p["filter_amount"]).oberheim(
-        source,
-        key,
-        sweep * 3.0,
-        p["filter_mix"],
-    );
+    let swept = Ladder { resonance: SWEPT_RESONANCE * p["resonance"], ..Ladder::read(p, tracking) }
+        .amount(p["filter_amount"])
+        .oberheim(source, key, sweep * 3.0, p["filter_mix"]);
     let switches =
         ["16", "8", "4", "2", "1"].into_iter().fold(0.0, |sum, name| 2.0 * sum + p.part("resonator_")[name]);
     let voicing = p.part(if p.on("resonator_sharp") { "sharp_" } else { "flat_" });

@@ -87,8 +87,16 @@ pub(super) const JUPITER: Recipe = Recipe {
     unused: "filter_mode mode_poly* options linked_memory own_memory",
     rows: &["mode_*", "whole dual split", "arp_range_*", "arp_up* arp_down arp_random"],
     second_layer: Some(SecondLayer::Linked { slots: 65, link_slot: 90 }),
+    // Bristol gives both layers the upper one's transposition, and its memories were voiced so.
+    after_load: Some(|layout, values| {
+        let [lower, upper] = layout.indices(["transpose_lower", "transpose_upper"]);
+        values[lower] = values[upper];
+    }),
     ..PLAIN
 };
+
+/// Bristol's memories count the split from this key.
+const LOWEST_SPLIT_KEY: u8 = 13;
 
 /// Sets up a layer's keys, and returns whether the bender and the second LFO reach it.
 fn jupiter_keying(p: Knobs, keys: &mut Keying) -> bool {
@@ -100,7 +108,7 @@ fn jupiter_keying(p: Knobs, keys: &mut Keying) -> bool {
     if p.on("mode_solo") {
         keys.voices = 1;
     }
-    arrange_layer(p, keys, layering, (p["split_key"] as u8 + 13).min(127));
+    arrange_layer(p, keys, layering, (p["split_key"] as u8 + LOWEST_SPLIT_KEY).min(127));
     let is_lower = p.is_second_layer;
     let own = |lower: &str, upper: &str| p[if is_lower { lower } else { upper }];
     keys.transpose = 12 * (own("transpose_lower", "transpose_upper") as i8 - 1);

@@ -69,7 +69,7 @@ fn prophet<'a>(b: &'a CircuitBuilder, p: Knobs) -> Signal<'a> {
     let pitch = wheeled * (0.025 * route["freq_a"]) + (by_contour * 2.56 + by_b * 0.128) * poly["freq_a"];
     let pwm = if route.on("pw_a") { wheeled * 16.0 } else { (by_contour + by_b) * (64.0 * poly["pw_a"]) };
     let a_hz = (key.hz + pitch * HZ_PER_PITCH_UNIT) * (octave(first["octave"]) * tune);
-    let osc_a = switched(first, a_hz, pwm).synced(first.on("sync"), b_hz).out();
+    let osc_a = switched(first, a_hz, pwm).synced(first.on("sync"), sync_hz(second, b_hz)).out();
     let mix = osc_a * first["level"] + osc_b * second["level"] + white_noise(b) * (FAINT * p["noise_level"]);
 
     let bus = wheeled * wheel * (0.1 * route["filter"])
@@ -118,8 +118,9 @@ fn pro1(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let buses = onto(buses, osc_b, "mod_oscb", "mod_oscb_wheel");
     let a_hz = (key.hz + buses[p.step("to_osca_freq")] * HZ_PER_PITCH_UNIT)
         * (octave(first["octave"]) * tuning(first["tune"], 7.0));
-    let osc_a =
-        switched(first, a_hz, buses[p.step("to_osca_pw")] * 24.0).synced(first.on("sync"), b_hz).out();
+    let osc_a = switched(first, a_hz, buses[p.step("to_osca_pw")] * 24.0)
+        .synced(first.on("sync"), sync_hz(second, b_hz))
+        .out();
     let mix = osc_a * first["level"] + osc_b * second["level"] + white_noise(b) * (FAINT * p["noise_level"]);
 
     let bus = [buses[0], buses[1], buses[2] * 0.5][p.step("to_filter")] * p["filter_env"];

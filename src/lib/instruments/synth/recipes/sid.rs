@@ -79,7 +79,8 @@ fn chip_filter<'a>(p: Knobs, input: Signal<'a>, octaves: Signal<'a>) -> Signal<'
     let b = input.builder;
     let resonance = p["resonance"] / 15.0;
     let hz = octaves.exp2() * (30.0 + 12_000.0 * p["cutoff"]);
-    let [two_pole, four_pole] = [1.0 - p["four_pole"], p["four_pole"]].map(|share| share * p["lowpass"]);
+    // Bristol's four-pole low-pass sounds whatever the chip's modes are, and drowns the chip's own low-pass.
+    let (two_pole, four_pole) = (p["lowpass"] * (1.0 - p["four_pole"]), p["four_pole"]);
     let multimode = VoiceFilter::Multimode {
         damping: 1.4 - 1.1 * resonance,
         low: two_pole,

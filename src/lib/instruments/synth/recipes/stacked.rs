@@ -3,6 +3,13 @@
 use super::{PLAIN, Recipe, SecondLayer, arrange_layer, layers};
 use crate::instruments::synth::blocks::*;
 
+/// These are the gains of Bristol's triangle, and of its square and pulse, beside its saw.
+const TRIANGLE_GAIN: f32 = 2.0;
+const PULSE_GAIN: f32 = 0.7;
+/// Each rank has its ratio to the key, and the ratio by which its pulse is sharp. A pulse lies an octave below its
+/// rank, and beats with the rest.
+const RANKS: [(f32, f32); 5] = [(0.5, 1.002), (1.0, 1.004), (2.0, 1.006), (4.0, 1.008), (8.0, 1.01)];
+
 /// A stack is five octaves of one mixture of waves.
 #[derive(Clone, Copy)]
 pub(super) struct Stack<'a> {
@@ -26,21 +33,22 @@ impl<'a> Stack<'a> {
     }
 
     pub fn out(self) -> Signal<'a> {
-        let waves =
-            Waves { triangle: 24.0 * self.triangle, saw: 12.0 * self.saw, pulse: 4.2 * self.square, ..SAW };
+        let waves = Waves {
+            triangle: TRIANGLE_GAIN * TRIANGLE.triangle * self.triangle,
+            saw: SAW.saw * self.saw,
+            pulse: PULSE_GAIN * SQUARE.pulse * self.square,
+            ..SAW
+        };
         let waves = if waves == Waves::default() && self.pulse == 0.0 { SINE } else { waves };
         let mut sum = self.hz.builder.zero();
-        // The pulses lie an octave below their rank, each a little sharp, so that they beat with the rest.
-        for ((ratio, sharpness), level) in
-            [(0.5, 1.002), (1.0, 1.004), (2.0, 1.006), (4.0, 1.008), (8.0, 1.01)].into_iter().zip(self.ranks)
-        {
+        for ((ratio, sharpness), level) in RANKS.into_iter().zip(self.ranks) {
             let rank = |ratio: f32, waves| {
                 let master_hz = self.master_hz.map(|hz| hz * ratio);
                 Oscillator { master_hz, sync_flips: false, ..Oscillator::new(self.hz * ratio, waves) }
                     .restarting()
             };
             let pulse = rank(0.5 * ratio * sharpness, PULSE).width(self.width).out();
-            sum += (rank(ratio, waves).out() + pulse * (0.7 * self.pulse)) * level;
+            sum += (rank(ratio, waves).out() + pulse * (PULSE_GAIN * self.pulse)) * level;
         }
         sum
     }
@@ -59,8 +67,24 @@ pub(super) const BITONE: Recipe = Recipe {
     second_layer: Some(SecondLayer::Copy { slots: 144 }),
     shared: "split_key transpose *er_volume",
     extra_dials: &[layers(0.0)],
+    // Some memories hold junk here, which Bristol skips. The knob's lowest place would transpose them.
+    read_slots: Some(|layout, slots, values| {
+        let [transpose] = layout.indices(["transpose"]);
+        if layout.dials[transpose]
+            .slot
+            .and_then(|slot| slots.get(slot))
+            .is_none_or(|it| !(0.0..=1.0).contains(it))
+        {
+            values[transpose] = NO_TRANSPOSITION;
+        }
+    }),
     ..PLAIN
 };
+
+/// At this place, the transposition knob leaves the keys as they are.
+const NO_TRANSPOSITION: f32 = 0.197;
+/// This gain was measured on Bristol's factory memories, with the `gain` knob fully up.
+const BITONE_OUTPUT_GAIN: f32 = 0.1;
 
 fn bitone_keying(p: Knobs, keys: &mut Keying) -> f32 {
     keys.glide_seconds = [30.0 * p["glide_limit"] * p["glide"].powi(2); 4];
@@ -70,13 +94,14 @@ fn bitone_keying(p: Knobs, keys: &mut Keying) -> f32 {
         keys.voices = keys.voices.div_ceil(2);
     }
     arrange_layer(p, keys, p.step("layers"), 36 + (60.0 * p["split_key"]).round() as u8);
+    // The transposition moves the second layer, or the only one. It has 60 steps, of which the twelfth is none.
+    if p.is_second_layer || !p.on("layers") {
+        keys.transpose = (60.0 * p["transpose"]) as i8 - 11;
+    }
     match (p.on("layers"), p.is_second_layer) {
         (false, _) => 1.0,
         (true, false) => p["upper_volume"],
-        (true, true) => {
-            keys.transpose = (61.0 * p["transpose"]).round() as i8 - 12;
-            p["lower_volume"]
-        }
+        (true, true) => p["lower_volume"],
     }
 }
 
@@ -118,8 +143,8 @@ fn bitone(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
 
     let bus = contour * (1.0 - 2.0 * p["filter_invert"]) + routed("filter") * 0.2;
     let filtered = Ladder::read(p, p["filter_tracking"]).amount(p["filter_env"]).filter(mix, key, bus);
-    let amplifier =
-        with_tremolo(envelope, routed("amp") * 0.5) * (0.0025 * 200.0 * p["gain"] * p["volume"] * layer_gain);
+    let amplifier = with_tremolo(envelope, routed("amp") * 0.5)
+        * (BITONE_OUTPUT_GAIN * p["gain"] * p["volume"] * layer_gain);
     // Successive notes lean to alternate sides.
     let right = b.source(KeySource::OddNote) * 0.5 + 0.25;
     Sound::stereo(filtered * (amplifier * (-right + 1.0)), filtered * (amplifier * right))

@@ -3,7 +3,21 @@
 use super::stacked::Stack;
 use super::{PLAIN, Recipe};
 use crate::instruments::synth::blocks::*;
-use crate::instruments::synth::keys::MAX_VOICES;
+
+/// The organ and the strings sound this many keys at once, as in Bristol.
+const DIVIDER_VOICES: usize = 32;
+
+/// Bristol's synthesiser section always has this much of the octave above the key, and this much of a triangle. No
+/// control reaches either. The triangle's phase is opposite to the saw's.
+const OCTAVE_LEVEL: f32 = 0.5;
+const TRIANGLE_LEVEL: f32 = -1.0;
+
+/// These are the gains of Bristol's three mixer knobs when they are fully up.
+const ORGAN_GAIN: f32 = 6.0;
+const STRING_GAIN: f32 = 2.8;
+const SYNTHESISER_GAIN: f32 = 1.5;
+/// With the chorus fully up, a rank's double is this share of its frequency higher, which is 14 cents.
+const WIDEST_DETUNE: f32 = 0.008;
 
 pub(super) const TRILOGY: Recipe = Recipe {
     models: &["trilogy"],
@@ -33,10 +47,10 @@ fn doubled<'a>(
     waves: Waves,
     gain: Signal<'a>,
 ) -> Sound {
-    keys.voices = if p.on("level") { MAX_VOICES } else { 0 };
+    keys.voices = if p.on("level") { DIVIDER_VOICES } else { 0 };
     (keys.drift_cents, keys.is_unison) = (0.0, false);
     keys.scale_glide(0.0);
-    let [first, second] = [1.0, 1.0 + 0.008 * p["chorus"]].map(|detune| {
+    let [first, second] = [1.0, 1.0 + WIDEST_DETUNE * p["chorus"]].map(|detune| {
         ranks
             .iter()
             .fold(hz.builder.zero(), |sum, &(ratio, level)| sum + wave(hz * (ratio * detune), waves) * level)
@@ -50,11 +64,16 @@ fn organ(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let key = b.key();
     let own = p.part("organ_");
     let lean = 2.0 * own["wave"] - 1.0;
-    let waves = Waves { pulse: 0.5 * (-lean).max(0.0), sine: 1.0 - lean.abs(), saw: lean.max(0.0), ..SAW };
+    let waves = Waves {
+        pulse: SQUARE.pulse * (-lean).max(0.0),
+        sine: SINE.sine * (1.0 - lean.abs()),
+        saw: SAW.saw * lean.max(0.0),
+        ..SAW
+    };
     let adsr =
         if own.on("percussive") { Adsr { decay: 0.4, sustain: 0.12, ..Adsr::GATE } } else { Adsr::GATE };
     let ranks = [(1.0, own["16"]), (2.0, own["8"]), (4.0, own["4"]), (8.0, own["2"])];
-    let gain = adsr.amplifier(key.gate) * (6.0 * own["level"] * p["volume"]);
+    let gain = adsr.amplifier(key.gate) * (ORGAN_GAIN * own["level"] * p["volume"]);
     doubled(own, keys, key.hz * tuning(own["tune"], 1.0), &ranks, waves, gain)
 }
 
@@ -71,8 +90,8 @@ fn strings(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
         (16.0, bright),
     ];
     let gain = Adsr::new(own["attack"], 0.0, 1.0, own["release"]).amplifier(key.gate)
-        * (2.8 * own["level"] * p["volume"]);
-    doubled(own, keys, key.hz, &ranks, Waves { saw: 1.0, ..SAW }, gain)
+        * (STRING_GAIN * own["level"] * p["volume"]);
+    doubled(own, keys, key.hz, &ranks, SAW, gain)
 }
 
 fn synthesiser(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
@@ -99,8 +118,14 @@ fn synthesiser(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
         let ratio = tuning(p["synth_tune"], 1.0) * tuning(own["tune"], 1.0) * semitones(own["semitones"]);
         let hz = (key.hz + vibrato * (2.0 * HZ_PER_PITCH_UNIT)) * shifted.exp2() * ratio;
         let bright = own["harmonics"];
-        let ranks = [0.0, 1.0 - bright, 0.0, 0.5 * bright, bright];
-        Stack { ranks, saw: 1.0 - p["wave"], square: p["wave"], ..Stack::read(own, hz, b.constant(0.5)) }
+        let ranks = [0.0, 1.0 - bright, OCTAVE_LEVEL, 0.5 * bright, bright];
+        Stack {
+            ranks,
+            triangle: TRIANGLE_LEVEL,
+            saw: 1.0 - p["wave"],
+            pulse: p["wave"],
+            ..Stack::read(own, hz, b.constant(0.5))
+        }
     };
     let first = stack(p.part("osc1_"), octaves * first_side);
     let second = stack(p.part("osc2_"), octaves * second_side - trill * (p["osc2_semitones"] / 12.0));
@@ -117,6 +142,7 @@ fn synthesiser(b: &CircuitBuilder, p: Knobs, keys: &mut Keying) -> Sound {
     let bus = envelope * (4.0 * p["filter_env"] - 2.0)
         + wah * 4.0
         + b.source(KeySource::Controller(11)) * (8.0 * p["filter_pedal"]);
-    let amplifier = with_tremolo(envelope, tremolo * 6.0) * (1.5 * p["synth_level"] * p["volume"]);
+    let amplifier =
+        with_tremolo(envelope, tremolo * 6.0) * (SYNTHESISER_GAIN * p["synth_level"] * p["volume"]);
     Sound::panned(Ladder::read(p, p["filter_tracking"]).filter(mix, key, bus) * amplifier, p["synth_pan"])
 }

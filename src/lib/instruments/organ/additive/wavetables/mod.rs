@@ -1,22 +1,29 @@
 //! This module precomputes the `.ae1` wavetables that Aeolus itself loads. windchest never plays them.
 
+mod objections;
+mod pipe;
+mod places;
+
+use std::fmt;
 use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::source::{self, OrganSource, Rank};
+use super::source::{OrganSource, Rank};
 use super::voicing::Voicing;
 use crate::dsp::RATES;
-use crate::dsp::harmonics::SEGMENT;
+
 use crate::files::{InputFiles, OutputFile};
-use crate::formats::aeolus::ae1::{GUARD_SAMPLES, Header, PipeHeader};
-use crate::formats::aeolus::definition::Button;
+use crate::formats::aeolus::ae1::{Header, OLD_VERSION, VERSION};
 use crate::formats::aeolus::startup::Startup;
 use crate::tuning::{Tuning, TuningOptions};
-use crate::{Error, Result, files, interrupt, text};
+use crate::{Error, Result, interrupt, text};
+
+/// Aeolus opens an ALSA device at this rate unless it is told another, and most JACK servers run at it.
+const USUAL_RATE: u32 = 48_000;
 
 /// These options say which tables to make. A field that is `None` comes from `~/.aeolusrc` or `/etc/aeolus.conf`, or
 /// else has Aeolus's default.
@@ -37,6 +44,44 @@ pub struct Options {
     pub temperament: Option<String>,
     /// This seeds each pipe's random level and tuning.
     pub seed: u64,
+    /// This is 1 for Aeolus 0.9 and Organnery, or 2 for Aeolus 0.10. By default it is that of the tables that are
+    /// already there, or else 2.
+    pub table_version: Option<u8>,
+    /// If this is set, the tables go to a folder of the instrument's name inside the output directory.
+    pub folder_for_instrument: bool,
+    /// If this is set, the tables go to a folder that is named for the rate, inside the instrument's if it has one.
+    pub folder_for_rate: bool,
+}
+
+/// The target says what the tables are made for, whether it was given or assumed. It displays as one line.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Target {
+    /// This is the instrument's name.
+    pub instrument: String,
+    /// The tables belong in this directory.
+    #[serde(serialize_with = "crate::names::serialize_path")]
+    pub directory: PathBuf,
+    /// This is the sample rate in Hz.
+    pub rate: u32,
+    /// If this is set, nothing gave the rate, because Aeolus takes it from the JACK server.
+    pub rate_is_assumed: bool,
+    /// This is the pitch of a'.
+    pub pitch_hz: f64,
+    /// This is the temperament's name.
+    pub temperament: String,
+    /// This is the version of the files.
+    pub table_version: u8,
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { instrument, rate, pitch_hz, temperament, table_version, .. } = self;
+        let doubt = if self.rate_is_assumed { " (assumed; give your JACK server's with --rate)" } else { "" };
+        let directory = self.directory.display();
+        write!(out, "{directory}: tables of version {table_version} for {instrument} at {rate} Hz{doubt}, ")?;
+        write!(out, "a' = {pitch_hz} Hz, {temperament}")
+    }
 }
 
 /// This is the state of one rank's file.
@@ -56,7 +101,8 @@ pub struct Wavetables {
     ranks: Vec<(Arc<Rank>, PathBuf)>,
     tuning: Tuning,
     ratios_to_c: [f32; 12],
-    rate: u32,
+    target: Target,
+    stops: PathBuf,
     seed: u64,
     warnings: Vec<String>,
     inputs: InputFiles,
@@ -66,9 +112,15 @@ impl Wavetables {
     /// Reads the instrument and works out which tables it needs. Nothing is written yet.
     pub fn plan(options: &Options) -> Result<Self> {
         let startup = Startup::read()?;
-        let (stops, definition) = locate(options, &startup)?;
+        let (stops, definition) = places::locate(options, &startup)?;
         let source = OrganSource::read_definition(&definition, &[&stops])?;
-        let rate = options.rate.or(startup.rate).unwrap_or(48_000);
+        let alsa_rate = startup.uses_alsa.then(|| startup.rate.unwrap_or(USUAL_RATE));
+        let rate = options.rate.or(alsa_rate).unwrap_or(USUAL_RATE);
+        if let Some(version) =
+            options.table_version.filter(|version| ![OLD_VERSION, VERSION].contains(version))
+        {
+            return Err(Error::usage(format!("--table-version must be 1 or 2, not {version}")));
+        }
         if !RATES.contains(&rate) {
             return Err(Error::usage(format!(
                 "--rate must be from {} to {}, not {rate}",
@@ -91,7 +143,7 @@ impl Wavetables {
                 "--temperament: Aeolus loads tables only in its own temperaments{known}"
             )));
         };
-        let mut warnings = Vec::new();
+        let mut warnings = objections::to_definition(&definition, &source.definition, &stops)?;
         if own.pitch_hz != tuning.pitch_hz
             || own.temperament != tuning.temperament
             || source.definition.tuning.is_none()
@@ -101,21 +153,54 @@ impl Wavetables {
             warnings
                 .push(format!("Aeolus loads these tables only once {path} says '/tuning {pitch} {index}'"));
         }
-        if rate != startup.rate.unwrap_or(48_000) {
+        if let Some(unused) =
+            startup.rate.filter(|&it| !startup.uses_alsa && options.rate.is_none() && it != rate)
+        {
+            warnings.push(format!(
+                "Aeolus heeds its -r {unused} only with -A; if your JACK server runs at that rate, add --rate {unused}"
+            ));
+        }
+        if rate != alsa_rate.unwrap_or(USUAL_RATE) && !options.folder_for_rate {
             warnings.push(format!("Aeolus loads these tables only when it runs at {rate} Hz"));
         }
-        let output =
-            options.output.clone().unwrap_or_else(|| stops.join(startup.waves.as_deref().unwrap_or("waves")));
-        let ratios_to_c = temperament.ratios_to_c().map(|ratio| ratio as f32);
-        Ok(Self {
-            ranks: ranks_with_buttons(&source, &output)?,
-            ratios_to_c,
-            tuning,
+        let folder =
+            definition.parent().and_then(|folder| std::path::absolute(folder).ok()).unwrap_or_default();
+        let instrument = folder.file_name().unwrap_or_default();
+        let mut directory = options.output.clone().unwrap_or_else(|| startup.waves_directory(&stops));
+        directory.extend(options.folder_for_instrument.then_some(instrument));
+        directory.extend(options.folder_for_rate.then(|| rate.to_string()));
+        let ranks = places::ranks_with_buttons(&source, &directory)?;
+        let table_version = options.table_version.unwrap_or_else(|| version_found(&ranks));
+        if table_version == OLD_VERSION && options.table_version.is_none() {
+            warnings.push(format!(
+                "{} holds tables of version 1, and keeps to it; Aeolus 0.10 needs --table-version 2",
+                directory.display()
+            ));
+        }
+        let target = Target {
+            instrument: instrument.to_string_lossy().into_owned(),
+            directory,
             rate,
+            rate_is_assumed: options.rate.or(alsa_rate).is_none(),
+            pitch_hz: tuning.pitch_hz,
+            temperament: temperament.name.clone(),
+            table_version,
+        };
+        Ok(Self {
+            ranks,
+            ratios_to_c: temperament.ratios_to_c().map(|ratio| ratio as f32),
+            tuning,
+            target,
+            stops,
             seed: options.seed,
             warnings,
             inputs: InputFiles::of(source.ranks.iter().flatten().map(|rank| &rank.path).chain([&definition])),
         })
+    }
+
+    /// Returns the instrument, folder, rate and tuning that the tables are for.
+    pub fn target(&self) -> &Target {
+        &self.target
     }
 
     /// Returns the conditions that must hold before Aeolus will load the tables.
@@ -138,9 +223,10 @@ impl Wavetables {
 
     fn header(&self, rank: &Rank) -> Header {
         Header {
+            version: self.target.table_version,
             first_key: rank.stop.first_key,
             last_key: rank.stop.last_key,
-            rate: self.rate as f32,
+            rate: self.target.rate as f32,
             pitch_hz: self.tuning.pitch_hz as f32,
             ratios_to_c: self.ratios_to_c,
             source_fingerprint: Some(rank.fingerprint),
@@ -148,9 +234,9 @@ impl Wavetables {
     }
 
     fn state(&self, rank: &Rank, path: &Path) -> Result<State> {
-        let found = match File::open(path).and_then(|mut file| Header::read_whole(&mut file)) {
+        let found = match read_header(path) {
             Ok(Some(header)) => header,
-            Ok(None) => return Ok(State::Stale("truncated, or not a table of version 2".to_owned())),
+            Ok(None) => return Ok(State::Stale("truncated, or not a table of version 1 or 2".to_owned())),
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(State::Missing),
             Err(error) => return Err(Error::io(path, "read")(error)),
         };
@@ -177,7 +263,8 @@ impl Wavetables {
         bytes.clear();
         self.header(rank).write(bytes);
         for key in rank.stop.first_key..=rank.stop.last_key {
-            encode_pipe(&Voicing::new(rank, key, 0, &self.tuning, self.rate, self.seed), samples, bytes);
+            let voicing = Voicing::new(rank, key, 0, &self.tuning, self.target.rate, self.seed);
+            pipe::encode(&voicing, self.target.table_version, samples, bytes);
             if bytes.len() >= WRITE_BYTES || key == rank.stop.last_key {
                 file.write_all(bytes).map_err(Error::io(path, "write"))?;
                 bytes.clear();
@@ -187,89 +274,15 @@ impl Wavetables {
     }
 }
 
-/// Returns the stops directory and the instrument's definition.
-fn locate(options: &Options, startup: &Startup) -> Result<(PathBuf, PathBuf)> {
-    let stops = options.stops_directory.as_deref().unwrap_or(startup.stops_directory());
-    fs::read_dir(stops).map_err(Error::io(stops, "read the stops directory"))?;
-    let named = |name: &str| source::definition_in(&files::find(stops, name)?);
-    let definition = match (&options.instrument, source::definition_in(stops)) {
-        (Some(name), _) => named(name).ok_or_else(|| {
-            let hint = text::suggestion(name, source::instruments_in(stops));
-            Error::unsupported(stops, format!("it holds no instrument '{name}'{hint}"))
-        })?,
-        (None, Some(own)) => return Ok((source::parent_of(stops), own)),
-        (None, None) => {
-            named(startup.instrument_name()).map_or_else(|| source::find_definition(stops), Ok)?
-        }
-    };
-    Ok((stops.to_owned(), definition))
+/// Returns `None` for a file that is no whole table.
+fn read_header(path: &Path) -> io::Result<Option<Header>> {
+    Header::read_whole(&mut File::open(path)?)
 }
 
-fn ranks_with_buttons(source: &OrganSource, output: &Path) -> Result<Vec<(Arc<Rank>, PathBuf)>> {
-    let mut found: Vec<(Arc<Rank>, PathBuf)> = Vec::new();
-    for button in source.definition.groups.iter().flat_map(|group| &group.buttons) {
-        let Button::Stop { division, ranks, .. } = button else { continue };
-        for &index in ranks {
-            let rank = &source.ranks[*division][index];
-            if files::has_extension(&rank.path, &["toml"]) {
-                return Err(Error::unsupported(
-                    &rank.path,
-                    "Aeolus reads only .ae0 stops; convert-stop makes one",
-                ));
-            }
-            // A definition may reach outside its directory for a stop, but never to write.
-            let file =
-                Path::new(&source.definition.divisions[*division].ranks[index].file).with_extension("ae1");
-            let inside: PathBuf =
-                file.components().filter(|part| matches!(part, std::path::Component::Normal(_))).collect();
-            let path = output.join(inside);
-            if found.iter().all(|(_, known)| *known != path) {
-                found.push((rank.clone(), path));
-            }
-        }
-    }
-    Ok(found)
-}
-
-fn encode_pipe(voicing: &Voicing, samples: &mut Vec<f32>, bytes: &mut Vec<u8>) {
-    // Aeolus interpolates in straight lines, so a bright loop is stored at a higher rate.
-    let brightness = voicing.highest_above(-40.0) as f64 * voicing.hz / voicing.rate;
-    let step = 1 + usize::from(brightness > 0.125) + usize::from(brightness > 0.25);
-    let (periods, loop_samples) = whole_loop(voicing, step);
-    let attack_samples = voicing.attack_samples();
-    let guard = GUARD_SAMPLES * step;
-    samples.resize(attack_samples + loop_samples.next_multiple_of(SEGMENT), 0.0);
-    let (attack, steady) = samples.split_at_mut(attack_samples);
-    voicing.write_attack(attack);
-    voicing.write_steady(0.0, periods / loop_samples as f64, steady);
-    samples.truncate(attack_samples + loop_samples);
-    samples.extend_from_within(attack_samples..attack_samples + guard);
-    let header = PipeHeader {
-        attack_samples,
-        loop_samples,
-        step: step as u16,
-        release_ticks: voicing.release_ticks,
-        fall_per_release_tick: 1.0 - 0.1_f32.powf(1.0 / f32::from(voicing.release_ticks)),
-        release_detune: (step as f64 * (voicing.release_ratio - 1.0)) as f32,
-        instability_depth: voicing.wander_depth,
-        instability_speed: voicing.wander_speed,
-    };
-    header.write(samples, bytes);
-}
-
-/// Returns the fewest periods, and their samples, that outlast the guard and are in tune to half a cent and 0.1 Hz.
-fn whole_loop(voicing: &Voicing, step: usize) -> (f64, usize) {
-    let period = step as f64 * voicing.rate / voicing.hz;
-    let tolerance = (0.1 / voicing.hz).min(3e-4);
-    let fewest = ((GUARD_SAMPLES * step) as f64 / period).ceil();
-    let longest = voicing.rate / 6.0;
-    let mut best = (f64::INFINITY, fewest);
-    let mut periods = fewest;
-    while best.0 >= tolerance && (periods == fewest || periods * period <= longest) {
-        let exact = periods * period;
-        let error = ((exact + 0.5) as i64 as f64 - exact).abs() / exact;
-        best = if error < best.0 { (error, periods) } else { best };
-        periods += 1.0;
-    }
-    (best.1, (best.1 * period).round() as usize)
+/// Returns the version that most of the tables already have. With no tables it is the newest.
+fn version_found(ranks: &[(Arc<Rank>, PathBuf)]) -> u8 {
+    let versions: Vec<u8> =
+        ranks.par_iter().filter_map(|(_, path)| Some(read_header(path).ok()??.version)).collect();
+    let old = versions.iter().filter(|&&version| version == OLD_VERSION).count();
+    if 2 * old > versions.len() { OLD_VERSION } else { VERSION }
 }
