@@ -84,7 +84,9 @@ pub fn edit(input: &Path, edit: &Edit, output: &Path) -> Result<Vec<String>> {
 
 /// Edits as [`edit`](fn@edit) does, and also tells the name of a new section.
 pub fn edit_and_tell(input: &Path, edit: &Edit, output: &Path) -> Result<Edited> {
-    let is_in_place = files::is_same_file(input, output) && !files::is_descriptor(output);
+    // The names are compared first, since another edit may replace the file between two looks at it.
+    let has_one_name = input.is_file() && files::resolve(input) == files::resolve(output);
+    let is_in_place = (has_one_name || files::is_same_file(input, output)) && !files::is_descriptor(output);
     let edited_file = is_in_place.then(|| files::EditedFile::open(output, SIZE_LIMIT)).transpose()?;
     let bytes = match &edited_file {
         Some(file) => file.bytes().to_vec(),
