@@ -96,9 +96,7 @@ impl Options {
         if self.pieces.is_empty() && self.piece != Default::default() {
             return Err(Error::usage("--verses, --speed and the other options for singing need a MIDI file"));
         }
-        if self.mono && self.ambisonic {
-            return Err(Error::usage("--mono and --ambisonic both set the channels; give one of them"));
-        }
+        crate::dsp::check_channels(self.mono, self.ambisonic)?;
         self.rate.map(crate::dsp::check_rate).transpose()?;
         check("--buffer", self.buffer.map(f64::from), 16.0, 16_384.0)?;
         check("--gain", Some(self.gain_db), -120.0, 120.0)?;

@@ -51,3 +51,11 @@ pub(crate) fn check_rate(rate: u32) -> crate::Result<()> {
         f64::from(*RATES.end()),
     )
 }
+
+/// Fails if the user has asked for two layouts of the output's channels.
+pub(crate) fn check_channels(mono: bool, ambisonic: bool) -> crate::Result<()> {
+    if mono && ambisonic {
+        return Err(crate::Error::usage("--mono and --ambisonic both set the channels; give one of them"));
+    }
+    Ok(())
+}

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::audio::{Container, SampleFormat};
-use crate::dsp::check_rate;
+use crate::dsp::{check_channels, check_rate};
 use crate::error::check_option as check;
 use crate::instruments::Setup;
 use crate::{Error, Result};
@@ -84,9 +84,7 @@ impl OutputOptions {
     pub(super) fn validate(&self) -> Result<()> {
         check_rate(self.rate)?;
         self.piece.validate()?;
-        if self.mono && self.ambisonic {
-            return Err(Error::usage("--mono and --ambisonic both set the channels; give one of them"));
-        }
+        check_channels(self.mono, self.ambisonic)?;
         check("--gain", Some(self.gain_db), -120.0, 120.0)?;
         check("--normalize", self.normalize_lufs, -60.0, 0.0)?;
         check("--tail", self.tail_seconds, 0.0, 1e6)?;

@@ -165,6 +165,13 @@ pub(crate) struct Rank {
     pub pipes: Vec<Pipe>,
 }
 
+impl Rank {
+    /// Lists the pipes that have samples of their own, each with its MIDI note.
+    pub fn sampled_pipes(&self) -> impl Iterator<Item = (i32, &SampledPipe)> {
+        (self.first_note..).zip(&self.pipes).filter_map(|(note, pipe)| Some((note, pipe.sampled()?)))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Pipe {
     /// The pipe is a `DUMMY`, or a `REF:` that leads to one or round in a circle.
@@ -175,6 +182,13 @@ pub(crate) enum Pipe {
         pipe: usize,
     },
     Sampled(Box<SampledPipe>),
+}
+
+impl Pipe {
+    /// Returns the pipe if it has samples of its own. A `REF:` is not followed.
+    pub fn sampled(&self) -> Option<&SampledPipe> {
+        if let Self::Sampled(pipe) = self { Some(pipe) } else { None }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

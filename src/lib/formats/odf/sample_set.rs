@@ -141,8 +141,10 @@ impl SampleSet {
 
     /// Returns the files on disk that define the organ, and those with this extension that any of its keys names.
     pub fn files_named(&self, extension: &str) -> Vec<PathBuf> {
-        let values = (0..self.document.entries.len()).map(|entry| self.document.value(entry).trim());
-        let paths = values.filter(|value| files::has_extension(Path::new(value), &[extension]));
+        let paths = self
+            .document
+            .trimmed_values()
+            .filter(|value| files::has_extension(Path::new(value), &[extension]));
         [self.definition_files(), self.storage.loose_files(paths)].concat()
     }
 

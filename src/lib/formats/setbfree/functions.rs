@@ -217,22 +217,23 @@ impl ControllerMap {
         Self(std::array::from_fn(|keyboard| std::array::from_fn(|number| kept(keyboard, number))))
     }
 
+    fn binding(&self, keyboard: usize, number: u8) -> Option<Binding> {
+        let number = usize::from(number);
+        if Self::is_reserved(number) { None } else { self.0[keyboard][number] }
+    }
+
     pub fn has_function(&self, keyboard: usize, number: u8) -> bool {
-        !Self::is_reserved(number.into()) && self.0[keyboard][usize::from(number)].is_some()
+        self.binding(keyboard, number).is_some()
     }
 
     /// Lists the controllers of a keyboard's channel that do something, in order.
     pub fn bindings(&self, keyboard: usize) -> impl Iterator<Item = (u8, Binding)> {
-        let usable =
-            (0..128).zip(self.0[keyboard]).filter(|(number, _)| !Self::is_reserved(usize::from(*number)));
-        usable.filter_map(|(number, binding)| Some((number, binding?)))
+        (0..128).filter_map(move |number| Some((number, self.binding(keyboard, number)?)))
     }
 
     /// Applies a controller's value to `values`, and returns whether that controller has a function.
     pub fn apply(&self, keyboard: usize, number: u8, value: u8, values: &mut Values) -> bool {
-        let number = usize::from(number);
-        let binding = if Self::is_reserved(number) { None } else { self.0[keyboard][number] };
-        let Some(binding) = binding else { return false };
+        let Some(binding) = self.binding(keyboard, number) else { return false };
         binding.function().law.apply(if binding.is_inverted { 127 - value } else { value }, values);
         true
     }

@@ -110,6 +110,11 @@ fn common_dials(recipe: &Recipe) -> [(&'static str, Travel, f32); 17] {
     ]
 }
 
+/// Returns the name of the dial that a user means by `key`, in any letter case and with `-` or `_`.
+pub(super) fn dial_name(key: &str) -> String {
+    text::fold(key).replace('-', "_")
+}
+
 impl Layout {
     pub fn new(format: &MemoryFormat, recipe: &Recipe) -> Self {
         let mut layout =
@@ -202,7 +207,7 @@ impl Layout {
 
     /// Reads a dial's index and value, from what a user wrote.
     pub fn parse(&self, key: &str, value: &str) -> Result<(usize, f32), String> {
-        let Some(index) = self.index(&text::fold(key).replace('-', "_")) else {
+        let Some(index) = self.index(&dial_name(key)) else {
             let near = text::nearest(key, self.offered().map(|(_, dial)| &dial.name));
             let hint = if near.is_empty() {
                 "; 'windchest info' lists them".into()

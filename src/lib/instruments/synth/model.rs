@@ -7,6 +7,7 @@ use super::describe;
 use super::ensemble::Ensemble;
 use super::general_midi::Screen;
 use super::keys::Compass;
+use super::layout::dial_name;
 use super::panel::{self, Panel};
 use super::player::Player;
 use crate::formats::bristol::{MemoryFormat, Sequence};
@@ -84,7 +85,7 @@ impl Synth {
             tuning = tuning.overlaid(frequencies);
         }
         let has_curve = bank.key_maps.velocity_curve.is_some()
-            || dials.iter().any(|(key, _)| text::fold(key).replace('-', "_") == "velocity_curve");
+            || dials.iter().any(|(key, _)| dial_name(key) == "velocity_curve");
         let velocity_gains = bank.key_maps.gains.filter(|_| !has_curve);
         let beside =
             bank.chosen.path.as_ref().map(|path| path.with_extension("seq")).filter(|path| path.is_file());

@@ -104,9 +104,8 @@ fn is_touched(path: &Path, changed: &HashSet<PathBuf>) -> bool {
         return false;
     };
     let storage = Storage::beside(&files::resolve(path));
-    let values = (0..document.entries.len()).map(|entry| document.value(entry).trim());
     let named: HashSet<&str> =
-        values.filter(|it| files::has_extension(Path::new(it), &NAMED_FILES)).collect();
+        document.trimmed_values().filter(|it| files::has_extension(Path::new(it), &NAMED_FILES)).collect();
     named
         .into_iter()
         .any(|it| storage.locate(it).is_none_or(|found| changed.contains(&files::resolve(&found.path))))

@@ -9,7 +9,7 @@ use super::loops::{LoopFault, attack_faults, release_fault};
 use super::paths::{Finder, Miss, is_absolute};
 use crate::audio::read::{self, Codec, PcmEncoding, SampleInfo};
 use crate::formats::odf::diagnostic::{Code, Diagnostic, shortened};
-use crate::formats::odf::model::{Attack, FileName, Organ, Pipe, Release, SampledPipe};
+use crate::formats::odf::model::{Attack, FileName, Organ, Rank, Release, SampledPipe};
 use crate::formats::odf::read::Reader;
 use crate::formats::odf::storage::Location;
 
@@ -18,11 +18,7 @@ type Probed<'a> = HashMap<&'a str, Result<(Location, SampleInfo), Box<Miss>>>;
 pub(super) type Usable<'a> = HashMap<&'a str, (Location, SampleInfo)>;
 
 pub(super) fn check<'a>(reader: &mut Reader<'_>, organ: &'a Organ, finder: &mut Finder<'_>) -> Usable<'a> {
-    let ranks = organ.ranks.iter();
-    let pipes: Vec<(i32, &SampledPipe)> = ranks
-        .flat_map(|rank| (rank.first_note..).zip(&rank.pipes))
-        .filter_map(|(note, pipe)| if let Pipe::Sampled(pipe) = pipe { Some((note, &**pipe)) } else { None })
-        .collect();
+    let pipes: Vec<(i32, &SampledPipe)> = organ.ranks.iter().flat_map(Rank::sampled_pipes).collect();
     let mut located = HashMap::new();
     for file in pipes.iter().flat_map(|(_, pipe)| files_of(pipe)) {
         located.entry(file.path.as_str()).or_insert_with(|| finder.find(&file.path));

@@ -171,6 +171,11 @@ impl Document {
         self.slice(self.entries[entry].value())
     }
 
+    /// Returns the value of every entry in the file's order, without the spaces around it.
+    pub fn trimmed_values(&self) -> impl Iterator<Item = &str> {
+        (0..self.entries.len()).map(|entry| self.value(entry).trim())
+    }
+
     pub fn header_of(&self, entry: usize) -> &Header {
         &self.headers[self.headers.partition_point(|header| header.entries.end <= entry)]
     }

@@ -127,7 +127,7 @@ pub fn edit_and_tell(input: &Path, edit: &Edit, output: &Path) -> Result<Edited>
 
 /// Returns the samples, pictures and other files that a document names and `storage` holds.
 fn files_named_by(document: &Document, storage: &Storage) -> Vec<std::path::PathBuf> {
-    storage.loose_files((0..document.entries.len()).map(|entry| document.value(entry).trim()))
+    storage.loose_files(document.trimmed_values())
 }
 
 /// Makes an edit in memory.

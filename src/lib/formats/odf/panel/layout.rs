@@ -12,8 +12,8 @@ use crate::formats::odf::read::Reader;
 pub(super) const FIRST_EXTRA_ROW: i32 = 100;
 const EXTRA_PEDAL_ROW: i32 = 99;
 const TRIM_HEIGHT: i32 = 8;
-/// A side of a panel may be this long.
-const LONGEST_SIDE: i32 = 32_000;
+/// A side of a panel may be this long, and so may that of a picture on it.
+pub(super) const LONGEST_SIDE: i32 = 32_000;
 
 #[derive(Clone, Copy, Default)]
 struct Cell {

@@ -3,13 +3,11 @@
 use std::collections::HashMap;
 
 use super::built_in::{self, Size};
+use super::layout::LONGEST_SIDE;
 use super::{Builder, Picture};
 use crate::error::ParseError;
 use crate::formats::odf::keys::{Ask, Limit};
 use crate::formats::odf::model::FileName;
-
-/// A side of a picture may be this long, which is that of the largest panel.
-const LONGEST_SIDE: i32 = 32_000;
 
 #[derive(Default)]
 pub(super) struct Sizes {

@@ -17,7 +17,7 @@ use super::loops::holds_release;
 use super::{Progress, Usable};
 use crate::dsp::units::gain_to_db;
 use crate::formats::odf::diagnostic::{Code, Diagnostic, shortened};
-use crate::formats::odf::model::{Attack, FileName, Organ, Pipe, Rank, Release, SampledPipe};
+use crate::formats::odf::model::{Attack, FileName, Organ, Rank, Release, SampledPipe};
 use measure::{Measured, Part, Tone};
 
 /// A tone below this level is silence. Real pipes are recorded at -50 dB or more.
@@ -57,7 +57,7 @@ pub(super) fn listen<'a>(
 ) -> Vec<(u32, Diagnostic)> {
     let mut listener = Listener { usable, measured: HashMap::new() };
     let mut parts: HashMap<&str, Vec<Part>> = HashMap::new();
-    for (_, pipe) in organ.ranks.iter().flat_map(sampled_pipes) {
+    for (_, pipe) in organ.ranks.iter().flat_map(Rank::sampled_pipes) {
         let attacks = pipe.attacks.iter().map(|it| (it.file(), listener.held_part(pipe, it)));
         let releases = listener.releases(pipe).map(|it| (&it.file, listener.release_part(it)));
         for (file, part) in attacks.chain(releases).filter_map(|(file, part)| Some((file, part?))) {
@@ -82,13 +82,6 @@ pub(super) fn listen<'a>(
         (file.line, Diagnostic::new(code, format!("'{name}' {text}")).caused_by(name))
     };
     faults.map(finding).collect()
-}
-
-fn sampled_pipes(rank: &Rank) -> impl Iterator<Item = (i32, &SampledPipe)> {
-    (rank.first_note..).zip(&rank.pipes).filter_map(|(note, pipe)| match pipe {
-        Pipe::Sampled(pipe) => Some((note, &**pipe)),
-        _ => None,
-    })
 }
 
 fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
@@ -146,14 +139,14 @@ impl<'a> Listener<'a> {
                 let first = &pipe.attacks[0];
                 Some(Heard { note, pipe, tone: self.tone(first.file(), self.held_part(pipe, first))? })
             };
-            let mut pipes: Vec<Heard<'_>> = sampled_pipes(rank).filter_map(heard).collect();
+            let mut pipes: Vec<Heard<'_>> = rank.sampled_pipes().filter_map(heard).collect();
             pipes.retain(|it| it.tone.level_db > SILENCE_DB);
             // A rank that is all silent was meant to speak, unless it is a noise that lies in its releases.
             let is_mute = pipes.is_empty()
                 && rank.accepts_retuning
-                && has_files_of_its_own(sampled_pipes(rank).map(|it| it.1));
+                && has_files_of_its_own(rank.sampled_pipes().map(|it| it.1));
             let is_music = is_music(&pipes);
-            sampled_pipes(rank)
+            rank.sampled_pipes()
                 .for_each(|(_, pipe)| faults.extend(self.faults_of_files(pipe, is_music || is_mute)));
             if is_music {
                 ranks.push((rank, pipes));

@@ -14,8 +14,7 @@ use rayon::prelude::*;
 
 use super::source::{OrganSource, Rank};
 use super::voicing::Voicing;
-use crate::dsp::RATES;
-
+use crate::dsp::check_rate;
 use crate::files::{InputFiles, OutputFile};
 use crate::formats::aeolus::ae1::{Header, OLD_VERSION, VERSION};
 use crate::formats::aeolus::startup::Startup;
@@ -121,13 +120,7 @@ impl Wavetables {
         {
             return Err(Error::usage(format!("--table-version must be 1 or 2, not {version}")));
         }
-        if !RATES.contains(&rate) {
-            return Err(Error::usage(format!(
-                "--rate must be from {} to {}, not {rate}",
-                RATES.start(),
-                RATES.end()
-            )));
-        }
+        check_rate(rate)?;
         let wanted = TuningOptions {
             pitch_hz: options.pitch_hz,
             temperament: options.temperament.clone(),

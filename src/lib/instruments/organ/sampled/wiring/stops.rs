@@ -75,8 +75,8 @@ fn holds_no_note(organ: &Organ, stop: &model::Stop) -> bool {
     let pipes = stop.ranks.iter().flat_map(|it| &organ.ranks[it.rank].pipes);
     let mut sampled = pipes
         .filter_map(|pipe| match *pipe {
-            Pipe::Borrowed { rank, pipe } => sampled(&organ.ranks[rank].pipes[pipe]),
-            ref own => sampled(own),
+            Pipe::Borrowed { rank, pipe } => organ.ranks[rank].pipes[pipe].sampled(),
+            ref own => own.sampled(),
         })
         .peekable();
     let Some(&first) = sampled.peek() else { return false };
@@ -86,11 +86,4 @@ fn holds_no_note(organ: &Organ, stop: &model::Stop) -> bool {
         !pipe.accepts_retuning
             && (pipe.voicing.is_percussive || has_same_attack(pipe) && has_same_pitch(pipe))
     })
-}
-
-fn sampled(pipe: &Pipe) -> Option<&SampledPipe> {
-    match pipe {
-        Pipe::Sampled(pipe) => Some(pipe),
-        _ => None,
-    }
 }
